@@ -1,0 +1,103 @@
+import { spawn } from 'node:child_process';
+import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { npm, run, toolCache } from './project';
+import { compiler, ensureTools } from './system-packages';
+
+/** VS Code 1.100.3, the last build of code-server for Node.js 20. */
+const VERSION = '4.100.3';
+const home = join(toolCache, `code-server-${VERSION}`);
+const packageFolder = join(home, 'node_modules', 'code-server');
+const entry = join(packageFolder, 'out', 'node', 'entry.js');
+
+export interface BrowserEditor {
+  readonly url: string;
+  readonly exited: Promise<void>;
+  stop(): Promise<void>;
+}
+
+export interface BrowserEditorOptions {
+  /** Holds the editor's settings and extensions. */
+  readonly profile: string;
+  /** Without one anybody on this machine can connect, which only tests may allow. */
+  readonly password?: string;
+  readonly asksForTrust?: boolean;
+  readonly env?: NodeJS.ProcessEnv;
+}
+
+/** Its own install script builds native modules that we do not need and that download things, so these are by hand. */
+export async function installBrowserEditor(): Promise<void> {
+  const marker = join(home, 'installed');
+  if (existsSync(marker)) return;
+  if (process.platform === 'win32') {
+    throw new Error('VS Code for the browser does not run on Windows. Run:\n\n  winget install Microsoft.VisualStudioCode');
+  }
+  await ensureTools(compiler);
+  console.error(`Installing VS Code for the browser in ${home}. This takes a minute or two, once.`);
+  rmSync(home, { recursive: true, force: true });
+  mkdirSync(home, { recursive: true });
+  writeFileSync(join(home, 'package.json'), JSON.stringify({ private: true }));
+
+  const install = 'install --omit=dev --ignore-scripts --no-audit --no-fund --loglevel=error';
+  const vscode = join(packageFolder, 'lib', 'vscode');
+  npm(`${install} code-server@${VERSION}`, home);
+  npm('rebuild argon2 --build-from-source --loglevel=error', home);
+  npm(install, vscode);
+  npm('rebuild @vscode/spdlog native-watchdog --loglevel=error', vscode);
+  symlinkSync('node_modules', join(vscode, 'node_modules.asar'));
+  npm(install, join(vscode, 'extensions'));
+  writeFileSync(marker, '');
+}
+
+function profileArguments(profile: string): string[] {
+  const config = join(profile, 'config.yaml');
+  mkdirSync(profile, { recursive: true });
+  writeFileSync(config, 'cert: false\n');
+  return ['--config', config, '--user-data-dir', join(profile, 'data'), '--extensions-dir', join(profile, 'extensions')];
+}
+
+export function installInBrowserEditor(profile: string, vsix: string): void {
+  run(process.execPath, [entry, ...profileArguments(profile), '--install-extension', vsix, '--force'], {
+    env: { ...process.env, EXTENSIONS_GALLERY: '{}' },
+    stdio: ['ignore', 'ignore', 'inherit'],
+  });
+}
+
+/** Starts the editor's server on a free loopback port. */
+export function startBrowserEditor(options: BrowserEditorOptions): Promise<BrowserEditor> {
+  const args = [
+    ...profileArguments(options.profile),
+    ...['--bind-addr', '127.0.0.1:0', '--auth', options.password ? 'password' : 'none'],
+    ...['--session-socket', join(options.profile, 'ipc.sock')],
+    ...['--disable-telemetry', '--disable-update-check', '--disable-getting-started-override', '--disable-proxy'],
+    ...(options.asksForTrust ? [] : ['--disable-workspace-trust']),
+  ];
+  const server = spawn(process.execPath, [entry, ...args], {
+    env: { ...process.env, ...options.env, EXTENSIONS_GALLERY: '{}', PASSWORD: options.password, PORT: undefined },
+    stdio: ['ignore', 'pipe', 'pipe'],
+    // Its own process group, so that stopping it also stops its extension hosts.
+    detached: true,
+  });
+  const exited = new Promise<void>((resolve) => server.on('exit', () => resolve()));
+  const kill = (): void => {
+    if (server.pid !== undefined && server.exitCode === null && server.signalCode === null) process.kill(-server.pid);
+  };
+  process.once('exit', kill);
+  const stop = async (): Promise<void> => {
+    process.off('exit', kill);
+    kill();
+    await exited;
+  };
+
+  return new Promise((resolve, reject) => {
+    let output = '';
+    const read = (chunk: Buffer): void => {
+      output = output.slice(-4000) + chunk.toString();
+      const url = /listening on (http:\/\/127\.0\.0\.1:\d+)\//.exec(output)?.[1];
+      if (url) resolve({ url, exited, stop });
+    };
+    server.stdout.on('data', read);
+    server.stderr.on('data', read);
+    void exited.then(() => reject(new Error(`VS Code for the browser did not start:\n${output}`)));
+  });
+}

@@ -1,0 +1,48 @@
+import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build, type BuildOptions } from 'esbuild';
+import { cliPath, projectRoot } from './project';
+
+const dist = join(projectRoot, 'dist');
+
+/** Bundles everything that runs into dist/. */
+export async function bundle(options: { sourceMaps: boolean } = { sourceMaps: false }): Promise<void> {
+  const common = {
+    absWorkingDir: projectRoot,
+    outdir: dist,
+    bundle: true,
+    metafile: true,
+    sourcemap: options.sourceMaps,
+    logLevel: 'warning',
+  } satisfies BuildOptions;
+  const node = { ...common, platform: 'node', target: 'node20', format: 'cjs' } satisfies BuildOptions;
+  mkdirSync(dist, { recursive: true });
+
+  const results = await Promise.all([
+    build({ ...node, entryPoints: { cli: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
+    build({ ...node, entryPoints: { extension: 'src/extension.ts', worker: 'src/engine/worker.ts' }, external: ['vscode'] }),
+    build({
+      ...common,
+      entryPoints: { webview: 'webview/main.ts', panel: 'media/panel.css' },
+      target: 'chrome120',
+      minify: !options.sourceMaps,
+      loader: { '.ttf': 'file' },
+      assetNames: '[name]',
+    }),
+  ]);
+  chmodSync(cliPath, 0o755);
+  copyFileSync(join(projectRoot, 'node_modules/sql.js/dist/sql-wasm.wasm'), join(dist, 'sql-wasm.wasm'));
+  writeNotices(results.flatMap(({ metafile }) => Object.keys(metafile.inputs)));
+}
+
+/** The licences of the bundled packages ask that their text travels with the code. */
+function writeNotices(inputs: readonly string[]): void {
+  const folders = new Set(inputs.flatMap((input) => /^(.*node_modules\/(?:@[^/]+\/)?[^/]+)\//.exec(input)?.[1] ?? []));
+  const notices = [...folders].sort().map((folder) => {
+    const read = (name: string): string => readFileSync(join(projectRoot, folder, name), 'utf8');
+    const { name, version, license } = JSON.parse(read('package.json')) as Record<string, string>;
+    const texts = readdirSync(join(projectRoot, folder)).filter((file) => /^licen[cs]e/i.test(file));
+    return [`${name} ${version} (${license})`, ...texts.map(read)].join('\n\n');
+  });
+  writeFileSync(join(dist, 'THIRD-PARTY-NOTICES.txt'), notices.join(`\n\n${'-'.repeat(80)}\n\n`));
+}

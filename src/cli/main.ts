@@ -1,0 +1,37 @@
+import { Command, CommanderError } from 'commander';
+import { version } from '../../package.json';
+import { problemOf } from '../errors';
+import { systemCode } from '../index/index-file';
+import { addQuestions } from './questions';
+import { addCommonOptions, UsageError } from './session';
+import { printable } from './terminal';
+
+const EXIT = { failed: 1, wrongUsage: 2 };
+
+async function main(): Promise<void> {
+  const program = new Command('svn-lineage')
+    .description('Follows files through a Subversion history, across renames, branches, tags and revivals.')
+    .version(version)
+    .showHelpAfterError('Add --help for usage.')
+    .exitOverride();
+  addQuestions(program);
+  program.commands.forEach(addCommonOptions);
+
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? 0 : EXIT.wrongUsage;
+      return;
+    }
+    const isUsage = error instanceof UsageError;
+    process.stderr.write(`error: ${printable(isUsage ? error.message : problemOf(error).message)}\n`);
+    process.exitCode = isUsage ? EXIT.wrongUsage : EXIT.failed;
+  }
+}
+
+// A reader such as `head` may close the pipe once it has enough.
+process.stdout.on('error', (error) => {
+  if (systemCode(error) !== 'EPIPE') throw error;
+});
+void main();

@@ -1,0 +1,131 @@
+import { resolve } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { Option, type Command } from 'commander';
+import type { CallContext, Engine } from '../engine/api';
+import { createEngine } from '../engine/local-engine';
+import type { SyncResult } from '../engine/results';
+import { parseTarget, type Target } from '../engine/target';
+import { hasCode, LineageError } from '../errors';
+import { parseSettings, type SettingName } from '../settings';
+import { expandTypedPath } from '../svn/executable';
+import { jsonText, printable, Reporter } from './terminal';
+
+export interface CommonOptions extends Partial<Record<SettingName, unknown>> {
+  readonly json?: boolean;
+  readonly offline?: boolean;
+  readonly verbose?: boolean;
+  readonly cacheDir?: string;
+  readonly branchRoot?: string[];
+  readonly username?: string;
+  readonly passwordFromStdin?: boolean;
+  readonly trustServerCert?: boolean;
+}
+
+/** A mistake in the command line, as opposed to a failure of the work. */
+export class UsageError extends Error {}
+
+export function addCommonOptions(command: Command): Command {
+  const collect = (glob: string, earlier: string[] = []): string[] => [...earlier, glob];
+  return command
+    .option('--json', 'print JSON')
+    .option('--offline', 'answer from the saved index, without asking the server')
+    .option('--cache-dir <dir>', 'where indexes are kept')
+    .addOption(new Option('--scope <scope>', 'how much of the repository to index').choices(['auto', 'repository', 'project']))
+    .option('--trunk-name <name>', 'the name of a trunk (default: trunk)')
+    .option('--branches-name <name>', 'the name of a directory of branches (default: branches)')
+    .option('--tags-name <name>', 'the name of a directory of tags (default: tags)')
+    .option('--branch-root <glob>', 'more branch roots, such as "releases/*"; may be repeated', collect)
+    .option('--guid-entity <entity>', 'make GUIDs tag: URIs of this entity, such as example.com,2006')
+    .option('--guid-property <name>', 'the property that overrides a GUID (default: daizu:guid)')
+    .option('--username <name>', 'log in as this user')
+    .option('--password-from-stdin', 'read the password from standard input')
+    .option('--trust-server-cert', "accept the server's certificate although it cannot be verified")
+    .option('--server-timeout <seconds>', 'how long to wait for a first answer (default: 15)', Number)
+    .option('--svn-path <path>', 'the svn program, or its folder')
+    .option('--verbose', 'show each svn call on standard error');
+}
+
+function flagOf(setting: string): string {
+  const flags: Record<string, string> = { cacheDirectory: '--cache-dir', branchRoots: '--branch-root' };
+  return flags[setting] ?? `--${setting.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+}
+
+/** PowerShell may put a byte-order mark in front, or send UTF-16. */
+async function readPassword(): Promise<string> {
+  const bytes = await buffer(process.stdin);
+  const text = new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : 'utf-8').decode(bytes);
+  return text.split(/\r?\n/, 1)[0] ?? '';
+}
+
+/** One run of one command. */
+export class Session {
+  readonly reporter = new Reporter();
+  readonly context: CallContext;
+  readonly engine: Engine;
+
+  private constructor(
+    private readonly options: CommonOptions,
+    password: string | undefined,
+  ) {
+    const interruption = new AbortController();
+    for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => interruption.abort());
+    const { onProgress, onWarning } = this.reporter;
+    this.context = { signal: interruption.signal, onProgress, onWarning };
+
+    const { cacheDir, branchRoot, svnPath, username, trustServerCert, verbose } = options;
+    const here = (path: string): string => resolve(expandTypedPath(path));
+    const settings = parseSettings(
+      {
+        ...options,
+        branchRoots: branchRoot,
+        cacheDirectory: cacheDir === undefined ? undefined : here(cacheDir),
+        svnPath: typeof svnPath === 'string' && /[\\/]/.test(svnPath) ? here(svnPath) : svnPath,
+      },
+      flagOf,
+    );
+    const access = { username, password, trustCertificate: trustServerCert };
+    this.engine = createEngine(
+      { settings, offline: options.offline ?? false, trusted: true, access },
+      { onLog: verbose ? (line) => this.reporter.say(line) : undefined },
+    );
+  }
+
+  static async start(options: CommonOptions): Promise<Session> {
+    try {
+      return new Session(options, options.passwordFromStdin ? await readPassword() : undefined);
+    } catch (error) {
+      throw hasCode(error, 'invalid-setting') ? new UsageError(error.message) : error;
+    }
+  }
+
+  /** Brings the index up to date, or says which revision the answers are as of. */
+  async target(text: string): Promise<Target> {
+    const target = parseTarget(text, process.cwd());
+    const { problem, verified, revision } = await this.sync(target, false);
+    if (problem) this.reporter.onWarning(problem.message);
+    if (!verified) this.reporter.say(`Answering from the saved index, as of r${revision}.`);
+    return target;
+  }
+
+  /** Like `target`, for work that is pointless unless the index is brought up to date. */
+  async syncOrFail(target: Target, rebuild: boolean): Promise<SyncResult> {
+    const result = await this.sync(target, rebuild);
+    const { problem, verified, revision } = result;
+    if (problem) throw new LineageError(problem.code, problem.message + (verified ? '' : ` The saved index still answers, as of r${revision}.`));
+    return result;
+  }
+
+  print(json: unknown, text: () => readonly string[]): void {
+    this.reporter.clear();
+    const output = this.options.json ? jsonText(json) : printable(text().join('\n'));
+    if (output !== '') process.stdout.write(`${output}\n`);
+  }
+
+  private async sync(target: Target, rebuild: boolean): Promise<SyncResult> {
+    try {
+      return await this.engine.sync({ target, rebuild }, this.context);
+    } finally {
+      this.reporter.clear();
+    }
+  }
+}

@@ -1,0 +1,81 @@
+import { describeFold, type Graph, type Lane } from '../../webview/layout/lanes';
+import { groupBy } from '../collections';
+import type { Containment, FoundFile, Identity, ListEntry, LogRow, ShareList } from '../engine/results';
+import { branchLabel, counted, dayOf, describeFound, describeReach, describeShare, pathLabel } from '../wording';
+import { columns } from './terminal';
+
+export function identityText(identity: Identity): string[] {
+  const { copiedFrom, oldUri, repository } = identity;
+  const facts = [
+    ['GUID', identity.guid],
+    ...(oldUri === null ? [] : [['Old URI', oldUri]]),
+    ...(copiedFrom ? [['Copied from', `${pathLabel(copiedFrom.path)}@${copiedFrom.revision} (${copiedFrom.guid})`]] : []),
+    ['Node ID', identity.nodeId],
+    ['Copy ID', identity.copyId],
+    ['Last change', `r${identity.changedRevision}`],
+    ['Repository', `${repository.uuid}, as of r${repository.revision}`],
+  ];
+  const paths = identity.paths.map(({ branch, path, firstRevision, lastRevision, began, ended }) => [
+    branchLabel(branch),
+    pathLabel(path),
+    `r${firstRevision}-${lastRevision === null ? 'now' : `r${lastRevision}`}`,
+    ended ? `${began}, then ${ended}` : began,
+  ]);
+  const table = columns([['Branch', 'Path', 'Revisions', 'What happened'], ...paths]);
+  return [`${pathLabel(identity.path)}@${identity.revision}`, identity.story, '', ...columns(facts), '', ...table];
+}
+
+export function listText(entries: readonly ListEntry[]): string[] {
+  return columns(entries.map(({ guid, changedRevision, path, kind }) => [guid, `r${changedRevision}`, kind === 'dir' ? `${path}/` : path]));
+}
+
+export function logText(rows: readonly LogRow[]): string[] {
+  return rows.flatMap(({ revision, date, author, path, message }) => [
+    [`r${revision}`, dayOf(date), author, pathLabel(path)].filter(Boolean).join('  '),
+    ...(message?.trim() ? message.trimEnd().split(/\r\n|\r|\n/) : []).map((line) => `    ${line}`),
+    '',
+  ]);
+}
+
+export function treeText({ model, lanes }: Graph): string[] {
+  const copies = groupBy(lanes, ({ parent }) => parent);
+  const lines = [model.lineage.identity.story, ''];
+
+  function draw(lane: Lane, lead: string, indent: string): void {
+    const { stay, unchanged, isUnfolded } = lane;
+    const edits = stay.changes.filter((revision) => revision > stay.firstRevision).length;
+    const facts = [
+      model.happenings(stay),
+      model.isSoftCopy(stay) && 'soft copy',
+      stay.relation === 'copy' && 'a new file',
+      edits > 0 && counted(edits, 'change'),
+    ];
+    lines.push(`${lead}${pathLabel(stay.path)}  ${model.span(stay)}  ${facts.filter(Boolean).join(', ')}${stay === model.current ? '  <- this one' : ''}`);
+
+    const below = (copies.get(lane) ?? []).toReversed();
+    if (unchanged.length > 0 && !isUnfolded) lines.push(`${indent}${below.length > 0 ? '├─' : '└─'} unchanged in ${describeFold(unchanged)}`);
+    below.forEach((copy, index) => {
+      const isLast = index === below.length - 1;
+      draw(copy, `${indent}${isLast ? '└─' : '├─'} `, `${indent}${isLast ? '   ' : '│  '}`);
+    });
+  }
+  for (const origin of copies.get(undefined) ?? []) draw(origin, '', '');
+  return lines;
+}
+
+export function foundText(files: readonly FoundFile[]): string[] {
+  return columns(files.map((file) => [file.status === 'deleted' ? `${file.path}@${file.revision}` : file.path, describeFound(file)]));
+}
+
+export function containmentText({ summary, rows }: Containment): string[] {
+  return [summary, '', ...columns(rows.map((row) => [pathLabel(row.path), describeReach(row)]))];
+}
+
+export function sharesText(lists: readonly ShareList[]): string[] {
+  if (lists.length === 0) return ['No shared files.'];
+  return lists.flatMap(({ root, secondaries, warnings }) => [
+    `${root} (root)`,
+    ...secondaries.map((share) => `  ${describeShare(share)}`),
+    ...warnings.map((warning) => `  warning: ${warning}`),
+  ]);
+}

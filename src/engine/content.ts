@@ -1,0 +1,43 @@
+import { readFile } from 'node:fs/promises';
+import { LineageError } from '../errors';
+import type { Svn } from '../svn/client';
+import { readContent } from '../svn/content';
+import { pathLabel } from '../wording';
+import type { Keywords } from './api';
+import type { Subject } from './subjects';
+
+/** `$Name: value $`, or the fixed-width `$Name:: value $`. */
+const EXPANDED_KEYWORD = /\$(\w+)(::?) [^$\n]{0,250}?[ #]\$/g;
+const BARE_KEYWORD = /\$(\w+)(:: +)?\$/g;
+
+/** Zero bytes mean binary, unless they fall as they do in UTF-16. */
+export function isBinary(content: Uint8Array): boolean {
+  const start = content.subarray(0, 8000);
+  const [first, second] = start;
+  if ((first === 0xff && second === 0xfe) || (first === 0xfe && second === 0xff) || !start.includes(0)) return false;
+  const zerosOnlyAt = (parity: number): boolean => start.every((byte, offset) => (byte === 0) === (offset % 2 === parity));
+  return !zerosOnlyAt(0) && !zerosOnlyAt(1);
+}
+
+/** Fills bare keywords with the values that another file has for them. Latin-1 carries any encoding's bytes unchanged. */
+export function withKeywordsOf(model: Buffer, content: Buffer): Buffer {
+  const values = new Map<string, string>();
+  for (const [whole, name, colons] of model.toString('latin1').matchAll(EXPANDED_KEYWORD)) {
+    const key = colons === '::' ? `${name}:${whole.length}` : `${name}`;
+    if (!values.has(key)) values.set(key, whole);
+  }
+  const fill = (whole: string, name: string, fixedWidth?: string): string => values.get(fixedWidth ? `${name}:${whole.length}` : name) ?? whole;
+  return values.size === 0 ? content : Buffer.from(content.toString('latin1').replace(BARE_KEYWORD, fill), 'latin1');
+}
+
+export async function contentOf(svn: Svn, subject: Subject, keywords: Keywords, signal?: AbortSignal): Promise<Uint8Array> {
+  const { snapshot, repository, path, revision } = subject;
+  if (snapshot.atlas.history.isDirectory(subject.stay)) {
+    throw new LineageError('invalid-input', `${pathLabel(path)} is a directory, so it has no text to show. Pick a file.`);
+  }
+  const content = await readContent(svn, repository.key.rootUrl, { path, revision }, keywords === 'expanded', signal);
+  if (isBinary(content)) {
+    throw new LineageError('binary', `${path} in r${revision} is a binary file, which cannot be shown as text. Save it with "svn export".`);
+  }
+  return typeof keywords === 'object' ? withKeywordsOf(await readFile(keywords.like), content) : content;
+}

@@ -1,0 +1,46 @@
+import { hasCode } from '../errors';
+import type { RepositoryKey } from '../index/cache';
+import type { HistoryIndex } from '../index/history-index';
+import type { Settings } from '../settings';
+import type { IndexStatus } from './results';
+import { Snapshot } from './snapshot';
+
+/** One index in memory, as seen through one URL. */
+export class Repository {
+  /** Whether the last sync found the server to hold this history. Nothing else is fetched from it until then. */
+  verified = false;
+  private current?: Snapshot;
+
+  constructor(
+    readonly key: RepositoryKey,
+    public index: HistoryIndex,
+    private revision: number,
+  ) {}
+
+  get status(): IndexStatus {
+    const { uuid, rootUrl, scope } = this.key;
+    return { uuid, revision: this.revision, rootUrl, scope, verified: this.verified };
+  }
+
+  snapshot(settings: Settings): Snapshot {
+    const { current, index, revision } = this;
+    if (current?.settings === settings && current.index === index && current.revision === revision) return current;
+    return (this.current = new Snapshot(index, revision, settings));
+  }
+
+  show(index: HistoryIndex, revision: number): void {
+    this.index = index;
+    this.revision = revision;
+  }
+
+  /** Saves what was fetched on demand, unless another process has saved since: its index may reach further. */
+  async keepFetched(onWarning: ((message: string) => void) | undefined): Promise<void> {
+    const { index } = this;
+    try {
+      if (index.isDirty && !(await index.isStale())) await index.save();
+    } catch (error) {
+      if (!hasCode(error, 'write-failed')) throw error;
+      onWarning?.(error.message);
+    }
+  }
+}

@@ -1,0 +1,95 @@
+import { existsSync, lstatSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { LineageError } from '../errors';
+import type { Branch } from '../lineage/branches';
+import type { Stay } from '../lineage/family';
+import { isWithin, joinPath, nameOf, parentOf, relativeTo, segmentsOf, selfAndAncestors, type LocalPath, type RepoPath } from '../paths';
+import type { Svn } from '../svn/client';
+import { pegged } from '../svn/urls';
+import { branchLabel } from '../wording';
+import type { Subject } from './subjects';
+import type { LocalEntry, WorkingCopies } from './working-copies';
+
+/** The branch that a working copy is in. One that holds many branches stands for the file's own. */
+function branchOfWorkingCopy({ snapshot, stay }: Subject, { rootInfo }: LocalEntry): Branch {
+  const branch = snapshot.atlas.branches.at(rootInfo.path, Math.min(rootInfo.revision ?? 0, snapshot.revision));
+  return branch.path === '' ? stay.branch : branch;
+}
+
+function localPathOf({ root, rootInfo }: LocalEntry, path: RepoPath): LocalPath | undefined {
+  if (!isWithin(path, rootInfo.path)) return undefined;
+  const names = segmentsOf(relativeTo(path, rootInfo.path));
+  // A name from a repository made on another system could climb out of the working copy here.
+  return process.platform === 'win32' && names.some((name) => /[\\:]/.test(name)) ? undefined : join(root, ...names);
+}
+
+/** The file in a working copy that has the subject's GUID, whatever it is called there. */
+export async function workingFileOf(workingCopies: WorkingCopies, subject: Subject, folder: LocalPath): Promise<LocalPath | null> {
+  const workingCopy = await workingCopies.entryOf(folder);
+  const { snapshot, repository, stay } = subject;
+  if (workingCopy.info.uuid !== repository.key.uuid) return null;
+  const branch = branchOfWorkingCopy(subject, workingCopy);
+  const preferred = (other: Stay): number => Number(other.branch === branch);
+
+  for (const candidate of stay.guid.stays.toSorted((a, b) => preferred(b) - preferred(a) || b.first - a.first)) {
+    const path = localPathOf(workingCopy, candidate.path);
+    if (path === undefined || !existsSync(path)) continue;
+    const { info, unversioned } = await workingCopies.entryOf(path);
+    const place = info.copiedFrom ?? { path: info.path, revision: info.revision ?? 0 };
+    const there = snapshot.atlas.stayAt(place.path, Math.min(place.revision, snapshot.revision));
+    if (unversioned.length === 0 && there?.guid === stay.guid) return path;
+  }
+  return null;
+}
+
+/** The file's old place in a branch, under the names that its directories have there now. */
+function placeIn(branch: Branch, { snapshot, stay, revision }: Subject): RepoPath {
+  for (const directory of selfAndAncestors(parentOf(stay.path))) {
+    if (!isWithin(directory, stay.branch.path)) break;
+    const now = snapshot.atlas.stayAt(directory, revision)?.guid.stays.find((other) => other.isLive && other.branch === branch);
+    if (now) return joinPath(now.path, relativeTo(stay.path, directory));
+  }
+  return joinPath(branch.path, stay.pathInBranch);
+}
+
+export async function restore(
+  svn: Svn,
+  workingCopies: WorkingCopies,
+  subject: Subject,
+  request: { readonly workingCopy: LocalPath; readonly name?: string },
+): Promise<LocalPath> {
+  const { repository, stay, path, revision } = subject;
+  const workingCopy = await workingCopies.entryOf(request.workingCopy);
+  if (workingCopy.info.uuid !== repository.key.uuid) {
+    throw new LineageError('invalid-input', `${workingCopy.root} is a working copy of another repository. Open one of this repository.`);
+  }
+  const branch = branchOfWorkingCopy(subject, workingCopy);
+  const living = stay.guid.stays.find((other) => other.isLive && other.branch === branch)?.path;
+  const present = living ?? (await workingFileOf(workingCopies, subject, request.workingCopy));
+  if (present) {
+    throw new LineageError('invalid-input', `This file is already in ${branchLabel(branch.path)}, as ${present}. Update your working copy if you do not see it.`);
+  }
+
+  const name = request.name?.trim();
+  if (name !== undefined && (/[\\/]/.test(name) || ['', '.', '..'].includes(name))) {
+    throw new LineageError('invalid-input', `"${name}" is not a file name. Give a name without a directory.`);
+  }
+  const oldPlace = placeIn(branch, subject);
+  const place = name === undefined ? oldPlace : joinPath(parentOf(oldPlace), name);
+  const destination = localPathOf(workingCopy, place);
+  if (destination === undefined) {
+    throw new LineageError('invalid-input', `${place} is outside the working copy ${workingCopy.root}. Open one that holds its directory.`);
+  }
+  const { unversioned } = await workingCopies.entryOf(destination);
+  if (unversioned.length === 0 || lstatSync(destination, { throwIfNoEntry: false })) {
+    throw new LineageError('occupied', `${destination} is taken by another file, and nothing is overwritten. Choose another name.`);
+  }
+
+  // Copying into "." keeps the name off the command line, where Windows may mangle it.
+  const keepsName = unversioned.length === 1 && nameOf(place) === nameOf(path);
+  const cwd = keepsName ? dirname(destination) : workingCopy.root;
+  const to = keepsName ? '.' : `${relative(cwd, destination)}${place.includes('@') ? '@' : ''}`;
+  const { rootUrl } = workingCopy.info;
+  await svn.run(['copy', '--parents', '--ignore-externals', '--', pegged(rootUrl, path, revision), to], { cwd, url: rootUrl });
+  return destination;
+}

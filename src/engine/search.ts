@@ -1,0 +1,69 @@
+import { LineageError } from '../errors';
+import type { Stay } from '../lineage/family';
+import { isValidUri } from '../lineage/uris';
+import { fetchAllOverrides, nameGuids } from './guid-uris';
+import type { PropertyFetcher } from './property-fetcher';
+import type { FoundFile } from './results';
+import type { Site } from './subjects';
+import { homeBranch, presentStay } from './whereabouts';
+
+function describe(site: Site, matched: Stay, guid: string): FoundFile {
+  const { atlas, index } = site.snapshot;
+  const present = presentStay(atlas.log, matched, homeBranch(site));
+  const hasMoved = present.pathInBranch !== matched.pathInBranch;
+  let liveCount = 0;
+  for (const stay of matched.guid.stays) if (stay.isLive) liveCount++;
+  return {
+    guid,
+    path: present.path,
+    revision: present.through,
+    branch: present.branch.path,
+    kind: atlas.history.isDirectory(present) ? 'dir' : 'file',
+    matchedPath: matched.path,
+    status: present.isLive ? (hasMoved ? 'moved' : 'live') : 'deleted',
+    deleted: present.isLive ? null : index.revision(present.through + 1),
+    liveCount,
+  };
+}
+
+export async function findFiles(site: Site, fetcher: PropertyFetcher, text: string, limit = Infinity): Promise<FoundFile[]> {
+  const { catalogue } = site.snapshot;
+  if (text.trim() === '') return [];
+  function* matches(): Generator<Stay> {
+    let count = 0;
+    for (const stay of catalogue.search(text)) {
+      yield stay;
+      if (++count >= limit) return;
+    }
+  }
+  const { nameOf } = await nameGuids(site, fetcher, () => Array.from(matches(), ({ guid }) => guid));
+  return Array.from(matches(), (stay) => describe(site, stay, nameOf(stay.guid).uri));
+}
+
+/** A URI as it comes out of a chat or an email: perhaps labelled, quoted, wrapped or followed by a full stop. */
+function spellingsOf(pasted: string): string[] {
+  const uri = pasted
+    .replace(/^\s*GUID:?\s+/i, '')
+    .replace(/[\s\u200b]+/g, '')
+    .replace(/^[<"'`“‘]+|[>"'`”’]+\.?$/g, '');
+  const full = /^[0-9a-f-]{36}\.?$/i.test(uri) ? `urn:uuid:${uri}` : uri;
+  return [full, full.replace(/[.,;]$/, '')].filter(isValidUri);
+}
+
+export async function findGuid(site: Site, fetcher: PropertyFetcher, pasted: string): Promise<FoundFile | null> {
+  const { snapshot } = site;
+  const spellings = spellingsOf(pasted);
+  if (spellings.length === 0) {
+    throw new LineageError('invalid-input', 'That is not a GUID. Paste a URI, such as urn:uuid:1b4e28ba-2fa1-51d2-883f-0016d3cca427.');
+  }
+  const search = (): Stay | undefined =>
+    spellings.map((uri) => snapshot.guidNames.holderOf(uri, snapshot.reader(snapshot.settings.guidProperty))).find(Boolean)?.birth;
+
+  let birth = search();
+  if (!birth) await fetchAllOverrides(site, fetcher);
+  birth ??= search();
+  if (!birth) return null;
+  const { guid } = birth;
+  const { nameOf } = await nameGuids(site, fetcher, () => [guid]);
+  return describe(site, birth, nameOf(guid).uri);
+}

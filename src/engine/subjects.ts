@@ -1,0 +1,194 @@
+import { existsSync } from 'node:fs';
+import { remember } from '../collections';
+import { hasCode, isServerFailure, LineageError } from '../errors';
+import type { Change } from '../lineage/change-log';
+import type { Stay } from '../lineage/family';
+import type { Arrival, History } from '../lineage/history';
+import { foldName, isWithin, joinPath, nameOf, parentOf, segmentsOf, selfAndAncestors, type RepoPath, type Url } from '../paths';
+import { remoteInfo } from '../svn/info';
+import { decodePath, parentUrl, pathOfUrl } from '../svn/urls';
+import { pathLabel } from '../wording';
+import type { CallContext } from './api';
+import { noIndex, type Address, type Environment, type Repositories } from './repositories';
+import type { Repository } from './repository';
+import type { SyncResult } from './results';
+import type { Snapshot } from './snapshot';
+import type { LocalTarget, Peg, Target } from './target';
+import type { LocalEntry, WorkingCopies } from './working-copies';
+
+/** The index that a target belongs to, and the target's path in it. The path need not exist. */
+export interface Site {
+  readonly repository: Repository;
+  readonly snapshot: Snapshot;
+  readonly path: RepoPath;
+  readonly local?: LocalEntry;
+}
+
+/** A target that exists in the index. */
+export interface Subject extends Site {
+  readonly stay: Stay;
+  readonly revision: number;
+  readonly warnings: readonly string[];
+}
+
+interface Located {
+  readonly address: Address;
+  readonly path: RepoPath;
+  readonly local?: LocalEntry;
+}
+
+/** Turns what the user pointed at into a place in an index. */
+export class Subjects {
+  private readonly afterCommit = new WeakMap<readonly Change[], WeakMap<Snapshot, Snapshot>>();
+
+  constructor(
+    private readonly environment: () => Environment,
+    private readonly repositories: Repositories,
+    private readonly workingCopies: WorkingCopies,
+  ) {}
+
+  async sync(target: Target, rebuild: boolean, context: CallContext): Promise<SyncResult> {
+    const { offline } = this.environment().configuration;
+    if (target.kind !== 'url' || offline) return this.repositories.sync((await this.locate(target)).address, rebuild, context);
+
+    let address: Address;
+    try {
+      address = await this.askServer(target.url, context);
+    } catch (error) {
+      if (!isServerFailure(error) || !(await this.repositories.addressOf(target.url))) throw error;
+      return this.repositories.sync((await this.locate(target)).address, rebuild, context, error);
+    }
+    return this.repositories.sync(address, rebuild, context);
+  }
+
+  async siteOf(target: Target): Promise<Site> {
+    const { address, path, local } = await this.locate(target);
+    const repository = await this.repositories.open(address);
+    return { repository, snapshot: repository.snapshot(this.environment().configuration.settings), path, local };
+  }
+
+  async subjectOf(target: Target): Promise<Subject> {
+    if (target.kind === 'local') await this.checkVersioned(target);
+    const site = await this.siteOf(target);
+    const { snapshot, local } = site;
+    if (snapshot.revision === 0 && site.path !== '') {
+      throw new LineageError('empty-repository', 'The repository is empty, so nothing has a history yet. Commit something first.');
+    }
+    if (target.kind === 'history') return subjectAt(site, target.revision);
+    if (local?.isCopied && target.peg === undefined) return this.uncommittedSubject(site, local);
+    if (!local || (target.peg !== undefined && target.peg !== 'BASE')) return subjectAt(site, revisionOf(target.peg ?? 'HEAD', site));
+
+    const base = local.info.revision ?? 0;
+    if (base <= snapshot.revision) return subjectAt(site, base);
+    const ahead = `The working copy is at r${base}, but the history is known up to r${snapshot.revision} only.`;
+    if (snapshot.atlas.history.trace(site.path, snapshot.revision)) return { ...subjectAt(site, snapshot.revision), warnings: [ahead] };
+    throw new LineageError('no-index', `${ahead} Update the index when the server has that revision.`);
+  }
+
+  private async checkVersioned({ path, peg }: LocalTarget): Promise<void> {
+    const { info, unversioned, isCopied } = await this.workingCopies.entryOf(path);
+    if (peg !== undefined && peg !== 'BASE') return;
+    if (unversioned.length > 0 && info.schedule !== 'delete') {
+      if (existsSync(path)) throw new LineageError('unversioned', `${path} is not under version control, so it has no history. Add and commit it first.`);
+      throw new LineageError('not-found', `${path} does not exist. For a deleted file, add @REV or search the history for its name.`);
+    }
+    if (!isCopied && (info.schedule === 'add' || info.schedule === 'replace')) {
+      throw new LineageError('not-committed', `${path} is newly added. It gets its identity when you commit it.`);
+    }
+  }
+
+  private async uncommittedSubject(site: Site, local: LocalEntry): Promise<Subject> {
+    const changes = await this.workingCopies.uncommittedChanges(local.root);
+    const { history, head } = site.snapshot.atlas;
+    const unknown = changes.find(({ source }) => source && (source.revision > head || !history.trace(source.path, source.revision)));
+    const known = remember(this.afterCommit, changes, () => new WeakMap());
+    const snapshot = remember(known, site.snapshot, () => site.snapshot.afterCommit(changes.filter(({ source }) => !source || source.revision <= head)));
+
+    if (unknown && isWithin(site.path, unknown.path)) {
+      throw new LineageError('no-index', `${site.path} is a copy of something that the index does not hold. Update the index, or commit the copy.`);
+    }
+    if (!selfAndAncestors(site.path).every((path) => snapshot.atlas.history.trace(path, head + 1))) {
+      throw new LineageError('out-of-date', `The directory of ${site.path} is gone from the repository. Update your working copy.`);
+    }
+    return subjectAt({ ...site, snapshot }, head + 1);
+  }
+
+  private async locate(target: Target): Promise<Located> {
+    if (target.kind === 'history') {
+      const { rootUrl, uuid, scope } = target.repository;
+      return { address: { rootUrl, uuid, within: { scope } }, path: target.path };
+    }
+    if (target.kind === 'url') {
+      const known = await this.repositories.addressOf(target.url);
+      if (!known) throw noIndex(target.url);
+      const path = pathOfUrl(known.rootUrl, target.url) ?? '';
+      return { address: { rootUrl: known.rootUrl, uuid: known.uuid, within: { directory: path } }, path };
+    }
+
+    const local = await this.workingCopies.entryOf(target.path);
+    const { info, rootInfo } = local;
+    const own = info.kind === 'dir' ? info.path : parentOf(info.path);
+    // Switched paths and file externals may lie in another project than the rest of the working copy.
+    const directory = isWithin(info.path, rootInfo.path) ? rootInfo.path : own;
+    const address = { rootUrl: info.rootUrl, uuid: info.uuid, within: { directory } };
+    return { address, path: joinPath(info.path, local.unversioned.join('/')), local };
+  }
+
+  /** A URL that is gone at HEAD still lies in a repository, which its nearest living ancestor names. */
+  private async askServer(url: Url, context: CallContext): Promise<Address> {
+    try {
+      const { rootUrl, uuid, path, kind } = await remoteInfo(this.environment().svn, url, 'HEAD', context.signal);
+      return { rootUrl, uuid, within: { directory: kind === 'dir' ? path : parentOf(path) } };
+    } catch (error) {
+      const parent = parentUrl(url);
+      if (!hasCode(error, 'not-found')) throw error;
+      if (parent) return this.askServer(parent, context);
+      throw new LineageError('unreachable', `There is no repository at ${decodePath(url)}. Check the URL.`, url);
+    }
+  }
+}
+
+function revisionOf(peg: Peg, { snapshot, local }: Site): number {
+  if (typeof peg === 'number') return peg;
+  if (typeof peg === 'object') return snapshot.index.revisionAtDate(peg.date, snapshot.revision);
+  if (peg === 'HEAD') return snapshot.revision;
+  const changed = local?.unversioned.length === 0 ? local.info.changedRevision : undefined;
+  if (changed === undefined) throw new LineageError('invalid-input', `@${peg} needs a committed path in a working copy. Give a revision number.`);
+  return peg === 'PREV' ? changed - 1 : changed;
+}
+
+export function subjectAt(site: Site, revision: number): Subject {
+  const { atlas, index } = site.snapshot;
+  if (revision > atlas.head) {
+    const advice = site.repository.verified ? 'Give an earlier one.' : 'Update the index, or give an earlier one.';
+    throw new LineageError('not-found', `There is no r${revision}: the newest known revision is r${atlas.head}. ${advice}`);
+  }
+  const arrival = atlas.history.trace(site.path, revision) ?? traceByComposition(atlas.history, site.path, revision);
+  if (!index.header.segments.some(({ path }) => isWithin(site.path, path))) {
+    throw new LineageError('not-found', `${pathLabel(site.path)} is outside ${index.header.scope}, the project that is indexed. Ask about a path in it, or widen the scope.`);
+  }
+  if (!arrival) {
+    const advice = `Check the spelling, add @REV for a revision that had it, or search the history for "${nameOf(site.path)}".`;
+    throw new LineageError('not-found', `${site.path} does not exist in r${revision}. ${caseHint(atlas.history, site.path, revision) ?? advice}`);
+  }
+  return { ...site, path: arrival.path, stay: atlas.stayOf(arrival), revision, warnings: [] };
+}
+
+/** The one path that is spelled the same once both are put through `fold`. */
+function traceSimilar(history: History, path: RepoPath, revision: number, fold: (name: string) => string): Arrival | undefined {
+  let current = history.trace('', revision);
+  for (const name of segmentsOf(path)) {
+    const matches: Arrival[] = current ? history.children(current, revision).filter((child) => fold(nameOf(child.path)) === fold(name)) : [];
+    current = matches.length === 1 ? matches[0] : matches.find((child) => nameOf(child.path) === name);
+  }
+  return current;
+}
+
+function traceByComposition(history: History, path: RepoPath, revision: number): Arrival | undefined {
+  return traceSimilar(history, path, revision, (name) => name.normalize());
+}
+
+function caseHint(history: History, path: RepoPath, revision: number): string | undefined {
+  const similar = traceSimilar(history, path, revision, foldName);
+  return similar && `Letter case matters in Subversion: did you mean ${similar.path}?`;
+}

@@ -1,0 +1,52 @@
+import { resolve } from 'node:path';
+import type { RepositoryKey } from '../index/cache';
+import type { LocalPath, Location, Url } from '../paths';
+import { canonicalUrl, isUrl } from '../svn/urls';
+
+export type Peg = number | 'HEAD' | 'BASE' | 'COMMITTED' | 'PREV' | { readonly date: string };
+
+export interface LocalTarget {
+  readonly kind: 'local';
+  readonly path: LocalPath;
+  readonly peg?: Peg;
+}
+
+export interface UrlTarget {
+  readonly kind: 'url';
+  readonly url: Url;
+  readonly peg?: Peg;
+}
+
+/** A place in an index. It needs no working copy, so it also names deleted files. */
+export interface HistoryTarget extends Location {
+  readonly kind: 'history';
+  readonly repository: RepositoryKey;
+}
+
+export type Target = LocalTarget | UrlTarget | HistoryTarget;
+
+export function localTarget(path: LocalPath): LocalTarget {
+  return { kind: 'local', path };
+}
+
+export function historyTarget({ rootUrl, uuid, scope }: RepositoryKey, { path, revision }: Location): HistoryTarget {
+  return { kind: 'history', repository: { rootUrl, uuid, scope }, path, revision };
+}
+
+function parsePeg(text: string): Peg | undefined {
+  if (/^r?\d+$/i.test(text)) return Number(text.replace(/^r/i, ''));
+  const keyword = (['HEAD', 'BASE', 'COMMITTED', 'PREV'] as const).find((word) => word === text.toUpperCase());
+  if (keyword) return keyword;
+  // As in svn, a day alone means its first moment in local time.
+  const date = /^\{(\d{4}-\d\d-\d\d)(?:[T ](.+))?\}$/.exec(text);
+  const time = date ? new Date(`${date[1]}T${date[2]?.replace(' ', '') ?? '00:00'}`) : undefined;
+  return time && !Number.isNaN(time.getTime()) ? { date: time.toISOString().replace('Z', '000Z') } : undefined;
+}
+
+/** A path or URL with an optional `@REV`. An `@` that starts no revision is part of the name. */
+export function parseTarget(text: string, directory: LocalPath): LocalTarget | UrlTarget {
+  const at = text.lastIndexOf('@');
+  const peg = at < 0 ? undefined : parsePeg(text.slice(at + 1));
+  const name = peg !== undefined || text.endsWith('@') ? text.slice(0, at) : text;
+  return isUrl(name) ? { kind: 'url', url: canonicalUrl(name), peg } : { kind: 'local', path: resolve(directory, name), peg };
+}

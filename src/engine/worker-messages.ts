@@ -1,0 +1,14 @@
+import type { Problem } from '../errors';
+import type { Engine, SyncProgress } from './api';
+
+export type ToWorker =
+  | { readonly type: 'call'; readonly id: number; readonly operation: keyof Engine; readonly request: unknown }
+  | { readonly type: 'cancel'; readonly id: number };
+
+export type FromWorker =
+  | { readonly type: 'result'; readonly id: number; readonly result: unknown }
+  | { readonly type: 'failure'; readonly id: number; readonly problem: Problem }
+  | { readonly type: 'progress'; readonly id: number; readonly progress: SyncProgress }
+  | { readonly type: 'warning'; readonly id: number; readonly message: string }
+  | { readonly type: 'log'; readonly line: string }
+  | { readonly type: 'change' };

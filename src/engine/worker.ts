@@ -1,0 +1,44 @@
+import { parentPort, workerData } from 'node:worker_threads';
+import { LineageError, problemOf, required } from '../errors';
+import type { CallContext, Configuration } from './api';
+import { createEngine } from './local-engine';
+import type { FromWorker, ToWorker } from './worker-messages';
+
+const PROGRESS_INTERVAL_MS = 100;
+
+const port = required(parentPort, 'parent thread');
+const send = (message: FromWorker): void => port.postMessage(message);
+const engine = createEngine(workerData as Configuration, {
+  onLog: (line) => send({ type: 'log', line }),
+  onChange: () => send({ type: 'change' }),
+});
+const running = new Map<number, AbortController>();
+
+async function answer({ id, operation, request }: Extract<ToWorker, { type: 'call' }>): Promise<void> {
+  const controller = new AbortController();
+  running.set(id, controller);
+  let reportedAt = -Infinity;
+  const context: CallContext = {
+    signal: controller.signal,
+    onWarning: (message) => send({ type: 'warning', id, message }),
+    onProgress: (progress) => {
+      if (performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
+      reportedAt = performance.now();
+      send({ type: 'progress', id, progress });
+    },
+  };
+  try {
+    // The caller's side of the channel is typed by the same Engine interface.
+    send({ type: 'result', id, result: await engine[operation](request as never, context) });
+  } catch (error) {
+    if (error instanceof Error && !(error instanceof LineageError)) send({ type: 'log', line: error.stack ?? error.message });
+    send({ type: 'failure', id, problem: problemOf(error) });
+  } finally {
+    running.delete(id);
+  }
+}
+
+port.on('message', (message: ToWorker) => {
+  if (message.type === 'cancel') running.get(message.id)?.abort();
+  else void answer(message);
+});

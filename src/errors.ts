@@ -1,0 +1,76 @@
+export type ErrorCode =
+  | 'svn-missing'
+  | 'svn-failed'
+  | 'not-working-copy'
+  | 'unversioned'
+  | 'not-committed'
+  | 'not-found'
+  | 'empty-repository'
+  | 'invalid-setting'
+  | 'invalid-input'
+  | 'unreachable'
+  | 'login'
+  | 'forbidden'
+  | 'certificate'
+  | 'other-repository'
+  | 'no-index'
+  | 'newer-index'
+  | 'damaged-index'
+  | 'write-failed'
+  | 'history-too-large'
+  | 'too-large'
+  | 'binary'
+  | 'occupied'
+  | 'conflict'
+  | 'out-of-date'
+  | 'untrusted'
+  | 'cancelled'
+  | 'internal';
+
+/** A failure as plain data, which can cross to another thread or into the webview. */
+export interface Problem {
+  readonly code: ErrorCode;
+  readonly message: string;
+  /** The URL that was being asked, when a server is the cause. */
+  readonly url?: string;
+}
+
+/** A failure whose message is written for the user: what happened, then what to do. */
+export class LineageError extends Error implements Problem {
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    readonly url?: string,
+  ) {
+    super(message);
+    this.name = 'LineageError';
+  }
+}
+
+export function hasCode(error: unknown, ...codes: ErrorCode[]): error is LineageError {
+  return error instanceof LineageError && codes.includes(error.code);
+}
+
+/** Whether the server could not be used at all, so that a saved index is the best there is. */
+export function isServerFailure(error: unknown): error is LineageError {
+  return hasCode(error, 'unreachable', 'login', 'forbidden', 'certificate', 'other-repository', 'untrusted');
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function problemOf(error: unknown): Problem {
+  if (error instanceof LineageError) return { code: error.code, message: error.message, url: error.url };
+  return { code: 'internal', message: `SVN Lineage met an unexpected error: ${messageOf(error)}` };
+}
+
+export function cancellation(): LineageError {
+  return new LineageError('cancelled', 'Cancelled.');
+}
+
+/** For values that the surrounding logic guarantees, where the type system cannot see it. */
+export function required<T>(value: T | undefined | null, what: string): T {
+  if (value === undefined || value === null) throw new Error(`Missing ${what}`);
+  return value;
+}

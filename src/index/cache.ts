@@ -1,0 +1,79 @@
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import * as v from 'valibot';
+import type { LocalPath, RepoPath, Url } from '../paths';
+import { namesIn, writePrivately } from './index-file';
+
+/** Names one index as seen through one URL. */
+export interface RepositoryKey {
+  readonly rootUrl: Url;
+  readonly uuid: string;
+  readonly scope: RepoPath;
+}
+
+const pointerSchema = v.object({
+  rootUrl: v.string(),
+  uuid: v.pipe(v.string(), v.regex(/^[\w-]+$/)),
+  scope: v.string(),
+  file: v.pipe(v.string(), v.regex(/^[\w-]+\.sqlite$/)),
+  /** A digest of the first commit, which shows that two UUIDs name the same content. */
+  birthmark: v.string(),
+  savedAt: v.number(),
+});
+
+/** Which index last matched the server at a URL. It is a hint online, and all there is to go by offline. */
+export type Pointer = v.InferOutput<typeof pointerSchema>;
+
+export function shortDigest(...parts: string[]): string {
+  return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 12);
+}
+
+/** The cache folder: a folder of indexes for each UUID, and a pointer for each URL. */
+export class Cache {
+  constructor(readonly folder: LocalPath) {}
+
+  folderOf(uuid: string): LocalPath {
+    return join(this.folder, uuid);
+  }
+
+  fileOf(pointer: Pointer): LocalPath {
+    return join(this.folderOf(pointer.uuid), pointer.file);
+  }
+
+  /** All indexes of one UUID and scope: more than one where histories have diverged. */
+  async indexFiles({ uuid, scope }: RepositoryKey): Promise<LocalPath[]> {
+    const names = await namesIn(this.folderOf(uuid));
+    return names
+      .filter((name) => name.startsWith(`${shortDigest(scope)}-`) && name.endsWith('.sqlite'))
+      .map((name) => join(this.folderOf(uuid), name));
+  }
+
+  /** The same for two processes that index one server at once, and different for two servers. */
+  newIndexFile({ rootUrl, uuid, scope }: RepositoryKey, taken: readonly LocalPath[]): LocalPath {
+    for (let number = 1; ; number++) {
+      const file = join(this.folderOf(uuid), `${shortDigest(scope)}-${shortDigest(rootUrl)}-${number}.sqlite`);
+      if (!taken.includes(file)) return file;
+    }
+  }
+
+  /** Newest first. A pointer that cannot be read counts as absent, and the next sync writes it again. */
+  async pointers(): Promise<Pointer[]> {
+    const folder = join(this.folder, 'servers');
+    const names = (await namesIn(folder)).filter((name) => name.endsWith('.json'));
+    const texts = await Promise.all(names.map((name) => readFile(join(folder, name), 'utf8').catch(() => '')));
+    return texts
+      .map((text) => v.safeParse(v.pipe(v.string(), v.parseJson(), pointerSchema), text))
+      .flatMap((parsed) => (parsed.success ? [parsed.output] : []))
+      .sort((left, right) => right.savedAt - left.savedAt);
+  }
+
+  async savePointer(pointer: Pointer): Promise<void> {
+    const name = `${shortDigest(pointer.rootUrl, pointer.uuid, pointer.scope)}.json`;
+    await writePrivately(join(this.folder, 'servers', name), JSON.stringify(pointer));
+  }
+}
+
+export function isSameKey(left: RepositoryKey, right: RepositoryKey): boolean {
+  return left.rootUrl === right.rootUrl && left.uuid === right.uuid && left.scope === right.scope;
+}

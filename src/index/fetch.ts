@@ -1,0 +1,117 @@
+import { LineageError } from '../errors';
+import type { LogEntry } from '../lineage/change-log';
+import type { RepoPath } from '../paths';
+import { streamLog } from '../svn/log';
+import { decodePath } from '../svn/urls';
+import { counted } from '../wording';
+import { mayHideCopies, revealHiddenCopies } from './hidden-copies';
+import type { HistoryIndex } from './history-index';
+import { confine, type ScopeSegment } from './scope';
+import type { Server } from './server';
+
+export interface Limits {
+  readonly revisions: number;
+  readonly changedPaths: number;
+}
+
+export const LIMITS: Limits = { revisions: 1_000_000, changedPaths: 5_000_000 };
+
+/** Several logs at once use a second core and hide a server's latency, without crowding the server. */
+const PARALLEL_RANGES = 3;
+const RANGE_SIZE = { smallest: 1000, largest: 7000 };
+
+export interface Range {
+  readonly path: RepoPath;
+  readonly from: number;
+  readonly to: number;
+}
+
+/** The parts of `from..to` in which the project existed, each under the path it had then. */
+export function rangesIn(segments: readonly ScopeSegment[], from: number, to: number): Range[] {
+  return segments
+    .map(({ path, first, last }) => ({ path, from: Math.max(from, first), to: Math.min(to, last ?? to) }))
+    .filter((range) => range.from <= range.to);
+}
+
+function split({ path, from, to }: Range): Range[] {
+  const even = Math.max(RANGE_SIZE.smallest, Math.ceil((to - from + 1) / (2 * PARALLEL_RANGES)));
+  // A project's revisions are spread thinly over the repository's, so its ranges may be long.
+  const size = path === '' ? Math.min(even, RANGE_SIZE.largest) : even;
+  const ranges: Range[] = [];
+  for (let start = from; start <= to; start += size) ranges.push({ path, from: start, to: Math.min(to, start + size - 1) });
+  return ranges;
+}
+
+/** A log that is being read, whose entries wait until it is their turn. */
+class RangeReader {
+  private entries: LogEntry[] = [];
+  private outcome?: { error?: unknown };
+  private wake?: () => void;
+
+  constructor(server: Server, readonly range: Range, signal: AbortSignal) {
+    const request = { rootUrl: server.rootUrl, path: range.path, peg: range.to, signal };
+    streamLog(server.svn, { ...request, ranges: [[range.from, range.to]] }, (entry) => {
+      this.entries.push(entry);
+      this.wake?.();
+    }).then(
+      () => this.finish({}),
+      (error: unknown) => this.finish({ error }),
+    );
+  }
+
+  async *batches(): AsyncGenerator<LogEntry[]> {
+    while (!this.outcome || this.entries.length > 0) {
+      if (this.entries.length > 0) yield this.entries.splice(0);
+      else await new Promise<void>((resolve) => (this.wake = resolve));
+    }
+    if ('error' in this.outcome) throw this.outcome.error;
+  }
+
+  private finish(outcome: { error?: unknown }): void {
+    this.outcome = outcome;
+    this.wake?.();
+  }
+}
+
+export function tooLarge({ rootUrl, scope }: Server, limit: string): LineageError {
+  const advice = scope === '' ? 'Index just your project: set svnLineage.scope (--scope) to "project".' : 'Use "svn log" for it.';
+  const subject = scope === '' ? decodePath(rootUrl) : `The project ${scope}`;
+  return new LineageError('history-too-large', `${subject} has more than ${limit}, the most that can be indexed. ${advice}`);
+}
+
+/** Appends the revisions that the index lacks, in order, so that it is whole up to its head whenever this stops. */
+export async function fetchInto(
+  index: HistoryIndex,
+  server: Server,
+  limits: Limits,
+  afterBatch: () => Promise<void>,
+): Promise<void> {
+  const { segments } = index.header;
+  const waiting = rangesIn(segments, index.head + 1, server.head).flatMap(split);
+  const stop = new AbortController();
+  const signal = server.signal ? AbortSignal.any([server.signal, stop.signal]) : stop.signal;
+  const start = (count: number): RangeReader[] => waiting.splice(0, count).map((range) => new RangeReader(server, range, signal));
+
+  const readers = start(PARALLEL_RANGES);
+  try {
+    for (let reader = readers.shift(); reader; reader = readers.shift()) {
+      for await (const batch of reader.batches()) {
+        for (const logged of batch) {
+          let entry = confine(logged, segments);
+          if (mayHideCopies(entry, server)) entry = await revealHiddenCopies(entry, server);
+          if (index.revisionCount > limits.revisions) throw tooLarge(server, counted(limits.revisions, 'revision'));
+          if (index.log.length + entry.changes.length > limits.changedPaths) {
+            throw tooLarge(server, counted(limits.changedPaths, 'changed path'));
+          }
+          index.append(entry);
+        }
+        await afterBatch();
+      }
+      index.advanceTo(reader.range.to);
+      readers.push(...start(1));
+    }
+    index.advanceTo(server.head);
+  } finally {
+    stop.abort();
+  }
+}

@@ -1,0 +1,93 @@
+import { createHash } from 'node:crypto';
+import { mkdir, readdir, readFile, rm, stat } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
+import writeFileAtomic from 'write-file-atomic';
+import { LineageError, messageOf } from '../errors';
+import type { LocalPath } from '../paths';
+
+/** Stored as SQLite's `user_version`. Raising it needs a migration from every released version. */
+export const FORMAT_VERSION = 1;
+
+const SQLITE_MAGIC = 'SQLite format 3\0';
+const USER_VERSION_OFFSET = 60;
+const CHECKSUM_BYTES = 32;
+const ABANDONED_AFTER_MS = 60 * 60 * 1000;
+
+function checksum(bytes: Uint8Array): Buffer {
+  return createHash('sha256').update(bytes).digest();
+}
+
+export function systemCode(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error ? String(error.code) : undefined;
+}
+
+/** The database in an index file, or nothing if there is no such file. SQLite alone would miss most damage. */
+export async function readIndexFile(file: LocalPath): Promise<Uint8Array | undefined> {
+  let bytes: Buffer;
+  try {
+    bytes = await readFile(file);
+  } catch (error) {
+    if (systemCode(error) === 'ENOENT') return undefined;
+    throw new LineageError('damaged-index', `The index ${file} cannot be read (${messageOf(error)}).`);
+  }
+
+  const hasHeader = bytes.length > 100 && bytes.toString('latin1', 0, SQLITE_MAGIC.length) === SQLITE_MAGIC;
+  const version = hasHeader ? bytes.readInt32BE(USER_VERSION_OFFSET) : 0;
+  if (version > FORMAT_VERSION) {
+    const message = `The index ${file} was saved by a newer SVN Lineage (format ${version}) and is left untouched. Upgrade to use it.`;
+    throw new LineageError('newer-index', message);
+  }
+  const database = bytes.subarray(0, -CHECKSUM_BYTES);
+  if (!hasHeader || !checksum(database).equals(bytes.subarray(-CHECKSUM_BYTES))) {
+    throw new LineageError('damaged-index', `The index ${file} is damaged.`);
+  }
+  return database;
+}
+
+export async function writeIndexFile(file: LocalPath, database: Uint8Array): Promise<void> {
+  await writePrivately(file, Buffer.concat([database, checksum(database)]));
+}
+
+/** Replaces a file whole or not at all, readable by its owner only: an index holds log messages. */
+export async function writePrivately(file: LocalPath, content: Buffer | string): Promise<void> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      await mkdir(dirname(file), { recursive: true, mode: 0o700 });
+      await writeFileAtomic(file, content, { mode: 0o600 });
+      return;
+    } catch (error) {
+      // On Windows a virus scanner or another reader can hold the old file for a moment.
+      if (process.platform === 'win32' && attempt < 10 && ['EPERM', 'EBUSY'].includes(systemCode(error) ?? '')) {
+        await pause(100 * attempt);
+        continue;
+      }
+      const advice = 'Free some space, or choose another svnLineage.cacheDirectory (--cache-dir).';
+      throw new LineageError('write-failed', `Could not save ${file} (${messageOf(error)}). ${advice}`);
+    }
+  }
+}
+
+export async function namesIn(folder: LocalPath): Promise<string[]> {
+  try {
+    return (await readdir(folder)).sort();
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR'].includes(systemCode(error) ?? '')) return [];
+    throw error;
+  }
+}
+
+/** Changes whenever the file is replaced. Empty if there is no file. */
+export async function stampOf(file: LocalPath): Promise<string> {
+  const found = await stat(file).catch(() => undefined);
+  return found ? `${found.ino}:${found.size}:${found.mtimeMs}` : '';
+}
+
+/** A process that is killed while it saves leaves a temporary file as large as the index. */
+export async function removeAbandonedWrites(folder: LocalPath): Promise<void> {
+  for (const name of await namesIn(folder)) {
+    if (!/\.sqlite\.\d+$/.test(name)) continue;
+    const found = await stat(join(folder, name)).catch(() => undefined);
+    if (found && Date.now() - found.mtimeMs > ABANDONED_AFTER_MS) await rm(join(folder, name), { force: true });
+  }
+}

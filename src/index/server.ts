@@ -1,0 +1,57 @@
+import { hasCode, LineageError } from '../errors';
+import type { Layout } from '../lineage/branches';
+import { isWithin, parentOf, selfAndAncestors, type RepoPath, type Url } from '../paths';
+import type { Svn } from '../svn/client';
+import { remoteInfo } from '../svn/info';
+import { decodePath, pathOfUrl, urlOf } from '../svn/urls';
+import { projectOf } from './scope';
+
+export type ScopeSetting = 'auto' | 'repository' | 'project';
+
+/** A repository that has just answered, and the part of it that is to be indexed. */
+export interface Server {
+  readonly svn: Svn;
+  readonly rootUrl: Url;
+  readonly uuid: string;
+  readonly scope: RepoPath;
+  readonly head: number;
+  readonly signal?: AbortSignal;
+}
+
+/** The scopes that could serve a directory, widest first. */
+export function candidateScopes(path: RepoPath, setting: ScopeSetting, layout: Layout): RepoPath[] {
+  if (setting === 'repository') return [''];
+  const project = projectOf(path, layout);
+  const narrower = selfAndAncestors(path)
+    .filter((ancestor) => isWithin(ancestor, project))
+    .reverse();
+  // Without a trunk to mark the project, any directory on the way down may be where the user's access begins.
+  const wider = project === path ? selfAndAncestors(parentOf(path)).reverse() : [''];
+  return [...new Set(setting === 'project' ? narrower : [...wider, ...narrower])];
+}
+
+/** Asks for the widest of the scopes that the user may read. */
+export async function contact(svn: Svn, rootUrl: Url, scopes: readonly RepoPath[], signal?: AbortSignal): Promise<Server> {
+  let refusal: LineageError | undefined;
+  let failedLogins = 0;
+  for (const scope of scopes) {
+    try {
+      const url = urlOf(rootUrl, scope);
+      const info = await remoteInfo(svn, url, 'HEAD', signal);
+      if (info.kind === 'file') break;
+      if (pathOfUrl(info.rootUrl, url) === undefined) {
+        const message = `The repository at ${decodePath(rootUrl)} has moved to ${decodePath(info.rootUrl)}. Run "svn relocate".`;
+        throw new LineageError('unreachable', message, rootUrl);
+      }
+      return { svn, rootUrl, uuid: info.uuid, scope, head: info.revision ?? 0, signal };
+    } catch (error) {
+      if (!hasCode(error, 'forbidden', 'login', 'not-found')) throw error;
+      if (error.code !== 'not-found' || !refusal) refusal = error;
+      // A project can be public while the root needs a login, but each wrong password counts towards a lockout.
+      if (error.code === 'login' && (svn.hasPassword(rootUrl) || ++failedLogins === 2)) break;
+    }
+  }
+  if (refusal && refusal.code !== 'not-found') throw refusal;
+  const message = `${decodePath(urlOf(rootUrl, scopes[0] ?? ''))} is not a directory on the server now. Check the URL, or set the scope to "repository".`;
+  throw new LineageError('unreachable', message, rootUrl);
+}

@@ -1,0 +1,197 @@
+import { basename } from 'node:path';
+import { hasCode, type LineageError } from '../errors';
+import type { LocalPath } from '../paths';
+import { decodePath } from '../svn/urls';
+import { counted } from '../wording';
+import { isSameKey, shortDigest, type Cache, type Pointer } from './cache';
+import { fetchInto, tooLarge, type Limits } from './fetch';
+import { HistoryIndex } from './history-index';
+import { removeAbandonedWrites } from './index-file';
+import { scaffolding, traceScope } from './scope';
+import type { Server } from './server';
+import { verify, type Verdict } from './verify';
+import { witnessDigest } from './witness';
+
+export interface SyncProgress {
+  readonly revision: number;
+  readonly first: number;
+  readonly head: number;
+}
+
+export interface SyncJob {
+  readonly cache: Cache;
+  readonly server: Server;
+  readonly limits: Limits;
+  /** The index that is already in memory. It is never closed here. */
+  readonly current: HistoryIndex | undefined;
+  /** Fetch everything again. The old index stays until the new one is complete. */
+  readonly rebuild: boolean;
+  readonly onProgress: (progress: SyncProgress) => void;
+  readonly onNotice: (message: string) => void;
+}
+
+export interface SyncOutcome {
+  readonly index: HistoryIndex;
+  readonly fetched: number;
+  /** Set if the index is up to date in memory only. */
+  readonly saveFailure: LineageError | undefined;
+}
+
+const FIRST_CHECKPOINT_MS = 2000;
+/** Saving rewrites the whole file, so the wait between checkpoints grows with its cost. */
+const WORK_PER_SAVE = 25;
+
+/** Finds or makes the index whose history is the server's, and brings it up to date. */
+export async function sync(job: SyncJob): Promise<SyncOutcome> {
+  const { cache, server, limits } = job;
+  if (server.scope === '' && server.head > limits.revisions) throw tooLarge(server, counted(limits.revisions, 'revision'));
+
+  const pointers = await cache.pointers();
+  const index = await chooseIndex(job, pointers);
+  const countBefore = commitCount(index);
+  const known = index.serverRevision(server.rootUrl);
+  if (server.head < index.head && known !== server.head) {
+    job.onNotice(
+      `${decodePath(server.rootUrl)} is at r${server.head}, behind the index (r${index.head}), as a lagging mirror or a ` +
+        `restored backup is. Answers are as of r${server.head}, and the index keeps the rest.`,
+    );
+  }
+
+  let saveFailure: LineageError | undefined;
+  async function checkpoint(): Promise<void> {
+    index.setServerRevision(server.rootUrl, Math.min(index.head, server.head));
+    try {
+      if (index.isDirty) await index.save();
+      await point(job, index, pointers);
+      saveFailure = undefined;
+    } catch (error) {
+      if (!hasCode(error, 'write-failed')) throw error;
+      saveFailure = error;
+    }
+  }
+
+  try {
+    await fetchWithCheckpoints(job, index, checkpoint);
+    if (index.latestWitness(server.head)?.revision !== server.head) {
+      const digest = await witnessDigest(server, index.log, server.head);
+      if (digest !== undefined) index.addWitness({ revision: server.head, digest });
+    }
+  } catch (error) {
+    if (!job.rebuild && commitCount(index) > countBefore) await checkpoint();
+    if (index !== job.current) index.close();
+    throw error;
+  }
+  await checkpoint();
+  return { index, fetched: commitCount(index) - countBefore, saveFailure };
+}
+
+/** Revision 0 is no commit. */
+function commitCount(index: HistoryIndex): number {
+  return index.revisionCount - (index.revisionsUpTo(0, 1).length > 0 ? 1 : 0);
+}
+
+async function fetchWithCheckpoints(job: SyncJob, index: HistoryIndex, checkpoint: () => Promise<void>): Promise<void> {
+  const first = index.head + 1;
+  let due = performance.now() + FIRST_CHECKPOINT_MS;
+  await fetchInto(index, job.server, job.limits, async () => {
+    job.onProgress({ revision: index.head, first, head: job.server.head });
+    const started = performance.now();
+    if (job.rebuild || started < due) return;
+    await checkpoint();
+    due = performance.now() + Math.max(FIRST_CHECKPOINT_MS, (performance.now() - started) * WORK_PER_SAVE);
+  });
+}
+
+async function chooseIndex(job: SyncJob, pointers: readonly Pointer[]): Promise<HistoryIndex> {
+  const { cache, server } = job;
+  const pointer = pointers.find((candidate) => isSameKey(candidate, server));
+  const usual = pointer && cache.fileOf(pointer);
+  const files = (await cache.indexFiles(server)).sort((a, b) => Number(b === usual) - Number(a === usual));
+  const taken: LocalPath[] = [];
+  let mismatch: Exclude<Verdict, { kind: 'same' }> | undefined;
+
+  for (const file of files) {
+    const index = await openCandidate(job, file, taken);
+    if (!index) continue;
+    let isChosen = false;
+    try {
+      const verdict = await verify(index, server);
+      if (verdict.kind !== 'same') {
+        mismatch ??= verdict;
+        taken.push(file);
+        continue;
+      }
+      if (usual && file !== usual && mismatch) job.onNotice(explain(server, mismatch, 'Its own saved index is used'));
+      if (job.rebuild && index.head <= server.head) return await createIndex(server, file);
+      if (job.rebuild) {
+        // Rebuilding from a server that is behind must not cost the revisions that it lacks.
+        taken.push(file);
+        continue;
+      }
+      index.editRevisions(verdict.edits);
+      isChosen = true;
+      return index;
+    } finally {
+      if (!isChosen && index !== job.current) index.close();
+    }
+  }
+
+  if (mismatch) job.onNotice(explain(server, mismatch, 'It gets an index of its own, and the other is kept'));
+  await removeAbandonedWrites(cache.folderOf(server.uuid));
+  return createIndex(server, cache.newIndexFile(server, taken));
+}
+
+async function openCandidate(job: SyncJob, file: LocalPath, taken: LocalPath[]): Promise<HistoryIndex | undefined> {
+  if (job.current?.file === file && !(await job.current.isStale())) return job.current;
+  try {
+    return await HistoryIndex.open(file);
+  } catch (error) {
+    if (!hasCode(error, 'damaged-index', 'newer-index')) throw error;
+    if (error.code === 'newer-index') taken.push(file);
+    job.onNotice(`${error.message} ${error.code === 'newer-index' ? 'A separate index is used.' : 'The history is fetched again.'}`);
+    return undefined;
+  }
+}
+
+async function createIndex({ svn, rootUrl, uuid, scope, head, signal }: Server, file: LocalPath): Promise<HistoryIndex> {
+  const segments = await traceScope(svn, rootUrl, scope, head, signal);
+  const index = await HistoryIndex.create(file, { uuid, scope, segments });
+  index.log.append(0, scaffolding(segments));
+  return index;
+}
+
+function explain({ rootUrl }: Server, { kind, revision }: Exclude<Verdict, { kind: 'same' }>, outcome: string): string {
+  const url = decodePath(rootUrl);
+  if (kind === 'wider access') return `${url} now shows paths in r${revision} that it hid when it was indexed. ${outcome}.`;
+  return (
+    `${url} has diverged from the history that was indexed under the same UUID: r${revision} is a different commit. ` +
+    `This happens when a copy or a restored backup is committed to. ${outcome}.`
+  );
+}
+
+function birthmarkOf(index: HistoryIndex): string {
+  const first = index.log.revisionOf(index.log.countThrough(0));
+  if (first < 0) return '';
+  const paths = index.log.changesOf(first).map(({ path }) => path);
+  return shortDigest(String(first), index.revision(first).date ?? '', ...paths.sort());
+}
+
+/** Records which index this URL has, and says so when a new UUID is about to change the user's GUIDs. */
+async function point(job: SyncJob, index: HistoryIndex, pointers: Pointer[]): Promise<void> {
+  const { rootUrl, uuid, scope } = job.server;
+  const file = basename(index.file);
+  const latest = pointers.find((other) => other.rootUrl === rootUrl && other.scope === scope);
+  if (latest?.uuid === uuid && latest.file === file && latest.birthmark !== '') return;
+
+  const pointer = { rootUrl, uuid, scope, file, birthmark: birthmarkOf(index), savedAt: Date.now() };
+  const isNewUuid = !pointers.some((other) => other.uuid === uuid);
+  const twin = isNewUuid && pointers.find((other) => other.birthmark !== '' && other.birthmark === pointer.birthmark);
+  const consequence = 'GUIDs are derived from the UUID, so they differ, and it has a separate index.';
+  if (twin) {
+    job.onNotice(`${decodePath(rootUrl)} holds a history that was indexed before under the UUID ${twin.uuid}, but its UUID is ${uuid}. ${consequence}`);
+  } else if (latest && latest.uuid !== uuid) {
+    job.onNotice(`${decodePath(rootUrl)} is now another repository: its UUID is ${uuid}, and it was ${latest.uuid}. ${consequence}`);
+  }
+  await job.cache.savePointer(pointer);
+  pointers.unshift(pointer);
+}

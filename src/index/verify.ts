@@ -1,0 +1,142 @@
+import { hasCode } from '../errors';
+import { Flag, type Change, type LogEntry, type RevisionInfo } from '../lineage/change-log';
+import { readLog } from '../svn/log';
+import { rangesIn } from './fetch';
+import { mayBeCensored } from './hidden-copies';
+import type { HistoryIndex } from './history-index';
+import { confine } from './scope';
+import type { Server } from './server';
+import { witnessDigest } from './witness';
+
+export type Verdict =
+  | { readonly kind: 'same'; readonly edits: readonly RevisionInfo[] }
+  | { readonly kind: 'diverged' | 'wider access'; readonly revision: number };
+
+const WINDOW = { revisions: 100, changes: 3000 };
+const SAMPLES = 16;
+
+/** Whether the server holds the history that the index holds, as far as both go. */
+export async function verify(index: HistoryIndex, server: Server): Promise<Verdict> {
+  const common = Math.min(index.head, server.head);
+  const isNewServer = index.serverRevision(server.rootUrl) === undefined;
+  const edits: LogEntry[] = [];
+  let newest: Pair | undefined;
+
+  // Commits are dated to the microsecond, so a revision with an equal date vouches for all before it.
+  for (let top = common, isAnchored = false; top > 0 && !isAnchored; ) {
+    const bottom = windowStart(index, top);
+    const ranges: [number, number][] = [[bottom, top]];
+    if (isNewServer && top === common) ranges.unshift(...samplesBelow(index, bottom));
+    const compared = await compare(index, server, ranges);
+    if (compared.kind !== 'compared') return compared;
+
+    const window = compared.pairs.filter(({ theirs }) => theirs.revision >= bottom && theirs.date !== null);
+    newest ??= window.at(-1);
+    isAnchored = window.length === 0 || window.some(({ ours, theirs }) => ours.date === theirs.date);
+    edits.push(...compared.pairs.filter((pair) => isEdited(pair, server)).map(({ theirs }) => theirs));
+    top = bottom - 1;
+  }
+  if (edits.length === 0 && !isNewServer) return { kind: 'same', edits };
+
+  const firstEdit = edits.reduce((first, { revision }) => Math.min(first, revision), common);
+  const witness = index.latestWitness(common);
+  const digest = witness && (await witnessDigest(server, index.log, witness.revision));
+  if (digest !== undefined && digest !== witness?.digest) return { kind: 'diverged', revision: firstEdit };
+  // Fetching again costs time only; taking a twin for an edit would mix two histories.
+  const isVouchedFor = digest !== undefined && witness?.revision === common;
+  const isRedated = newest !== undefined && newest.ours.date !== newest.theirs.date;
+  const isReworded = newest?.ours.message !== newest?.theirs.message;
+  if (isRedated && ((!isVouchedFor && server.head < index.head) || (isNewServer && isReworded))) {
+    return { kind: 'diverged', revision: firstEdit };
+  }
+  return { kind: 'same', edits };
+}
+
+interface Pair {
+  readonly ours: RevisionInfo;
+  readonly theirs: LogEntry;
+}
+
+async function compare(
+  index: HistoryIndex,
+  server: Server,
+  ranges: readonly [number, number][],
+): Promise<Exclude<Verdict, { kind: 'same' }> | { kind: 'compared'; pairs: Pair[] }> {
+  const { log, header } = index;
+  const entries = await readRanges(index, server, ranges);
+  const theirs = new Map(entries?.map((entry) => [entry.revision, confine(entry, header.segments)]));
+  const expected = ranges.flatMap(([from, to]) => index.revisionsUpTo(to, to - from + 1).filter((number) => number >= from));
+  const pairs: Pair[] = [];
+
+  for (const ours of index.revisions([...new Set([...expected, ...theirs.keys()])].sort((a, b) => a - b))) {
+    const { revision } = ours;
+    const entry = theirs.get(revision);
+    if (!entry) return { kind: 'diverged', revision };
+    const indexed = log.changesOf(revision);
+    if (!fitsWithin(entry.changes, indexed, mayBeCensored(entry, server))) {
+      const wasCensored = mayBeCensored(ours, server) && (ours.date === entry.date || (ours.date === null && header.scope === ''));
+      return { kind: wasCensored ? 'wider access' : 'diverged', revision };
+    }
+    pairs.push({ ours, theirs: entry });
+  }
+  return { kind: 'compared', pairs };
+}
+
+/** Nothing if the project is not where the index has it. */
+async function readRanges(index: HistoryIndex, server: Server, wanted: readonly [number, number][]): Promise<LogEntry[] | undefined> {
+  const { svn, rootUrl, signal } = server;
+  const entries: LogEntry[][] = [];
+  try {
+    for (const segment of index.header.segments) {
+      const ranges = wanted.flatMap(([from, to]) => rangesIn([segment], from, to)).map(({ from, to }) => [from, to] as const);
+      if (ranges.length === 0) continue;
+      // From the server's head, so that a project that was replaced by an unrelated one is noticed.
+      const peg = Math.min(segment.last ?? server.head, server.head);
+      entries.push(await readLog(svn, { rootUrl, path: segment.path, peg, ranges, signal }));
+    }
+  } catch (error) {
+    if (hasCode(error, 'not-found')) return undefined;
+    throw error;
+  }
+  return entries.flat();
+}
+
+/** Whether the server's changes are the indexed ones or, where it censors the revision, some of them. */
+function fitsWithin(theirs: readonly Change[], indexed: readonly Change[], censored: boolean): boolean {
+  const ours = new Map(indexed.map((change) => [change.path, change]));
+  const action = ({ flags }: Change): number => flags & (Flag.Added | Flag.Deleted);
+  const allKnown = theirs.every((change) => {
+    const own = ours.get(change.path);
+    if (!own) return false;
+    if (own.flags & Flag.Inferred) return !change.source;
+    if (action(own) !== action(change)) return false;
+    if (censored && !change.source) return true;
+    return own.source?.path === change.source?.path && own.source?.revision === change.source?.revision;
+  });
+  if (!allKnown || censored) return allKnown;
+  const logged = new Set(theirs.map(({ path }) => path));
+  return indexed.every(({ path, flags }) => logged.has(path) || flags & Flag.Inferred);
+}
+
+function isEdited({ ours, theirs }: Pair, server: Server): boolean {
+  if (mayBeCensored(theirs, server)) return theirs.date !== null && ours.date !== theirs.date;
+  return ours.date !== theirs.date || ours.author !== theirs.author || ours.message !== theirs.message;
+}
+
+/** The oldest revision of a window that ends at `top` and is cheap to fetch. It holds one revision at least. */
+function windowStart(index: HistoryIndex, top: number): number {
+  const recent = index.revisionsUpTo(top, WINDOW.revisions);
+  const end = index.log.countThrough(top);
+  const affordable = recent.filter((revision) => end - index.log.countThrough(revision - 1) <= WINDOW.changes);
+  return Math.max(1, affordable.at(-1) ?? recent[0] ?? 1);
+}
+
+/** Single revisions spread over the older history, for a server that this index has not met. */
+function samplesBelow(index: HistoryIndex, limit: number): [number, number][] {
+  const spread = Array.from({ length: SAMPLES }, (_, step) => index.revisionsUpTo(Math.floor(((limit - 1) * (step + 1)) / SAMPLES), 1));
+  const revisions = new Set([...spread.flat(), index.latestWithoutMessage(limit - 1) ?? 0]);
+  return [...revisions]
+    .filter((revision) => revision > 0 && index.log.rowsOf(revision).length <= WINDOW.changes)
+    .sort((a, b) => a - b)
+    .map((revision) => [revision, revision]);
+}

@@ -1,0 +1,68 @@
+import { required } from '../errors';
+import type { RepoPath } from '../paths';
+import { Branches, type Layout } from './branches';
+import type { ChangeLog } from './change-log';
+import { firstAbove } from './columns';
+import { CopyIds } from './copy-ids';
+import { buildFamily, type Family, type Stay } from './family';
+import { History, originOf, type Arrival } from './history';
+
+/** About 30 MB of families. */
+const REMEMBERED_STAYS = 100_000;
+
+/** Everything that follows from one history and one layout, worked out when it is first asked for. */
+export class Atlas {
+  readonly history: History;
+  readonly branches: Branches;
+  readonly copyIds: CopyIds;
+  private readonly families = new Map<number, Family>();
+  private rememberedStays = 0;
+
+  constructor(
+    readonly log: ChangeLog,
+    readonly head: number,
+    layout: Layout,
+  ) {
+    this.history = new History(log, head);
+    this.branches = new Branches(this.history, layout);
+    this.copyIds = new CopyIds(this.history);
+  }
+
+  stayAt(path: RepoPath, revision: number): Stay | undefined {
+    const arrival = this.history.trace(path, revision);
+    return arrival && this.stayOf(arrival);
+  }
+
+  stayOf(arrival: Arrival): Stay {
+    const { stays } = this.familyOf(arrival);
+    let index = firstAbove(0, stays.length, arrival.first - 1, (at) => stays[at]?.first ?? 0);
+    while (index < stays.length && stays[index]?.path !== arrival.path) index++;
+    return required(stays[index], `stay of ${arrival.path}`);
+  }
+
+  familyOf(arrival: Arrival): Family {
+    const origin = originOf(arrival);
+    let family = this.families.get(origin.change);
+    if (!family) {
+      family = buildFamily(this.history, this.branches, origin);
+      this.forgetOldest();
+      this.families.set(origin.change, family);
+      this.rememberedStays += family.stays.length;
+    }
+    return family;
+  }
+
+  /** Drops the remembered families, so that the next question is answered from the log. */
+  forgetFamilies(): void {
+    this.families.clear();
+    this.rememberedStays = 0;
+  }
+
+  private forgetOldest(): void {
+    for (const [key, family] of this.families) {
+      if (this.rememberedStays <= REMEMBERED_STAYS) return;
+      this.families.delete(key);
+      this.rememberedStays -= family.stays.length;
+    }
+  }
+}

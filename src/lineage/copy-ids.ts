@@ -1,0 +1,83 @@
+import { required } from '../errors';
+import { parentOf, type Location, type RepoPath } from '../paths';
+import { originOf, type Arrival, type History } from './history';
+
+export interface CopyId {
+  readonly id: string;
+  /** "none" is the ID "0", of what has never been copied. */
+  readonly kind: 'none' | 'real' | 'soft';
+  readonly revision: number;
+  readonly createdPath: RepoPath;
+  readonly source: Location | null;
+}
+
+export interface NodeRevision {
+  readonly copyId: CopyId;
+  readonly changedRevision: number;
+  /** Where it was made. A cheap copy shows the same node-revision at another path. */
+  readonly createdPath: RepoPath;
+}
+
+const NEVER_COPIED: CopyId = { id: '0', kind: 'none', revision: 0, createdPath: '', source: null };
+const REMEMBERED_LINES = 200_000;
+
+/** An ID names the place where its thing began, so it is the same on every machine. */
+function spell(revision: number, path: RepoPath): string {
+  return `r${revision}:${path}`;
+}
+
+export function nodeIdOf(arrival: Arrival): string {
+  const { first, path } = originOf(arrival);
+  return spell(first, path);
+}
+
+/** Rebuilds the copy IDs that the server keeps but no client protocol reveals. */
+export class CopyIds {
+  private readonly lines = new Map<string, CopyId>();
+
+  constructor(private readonly history: History) {}
+
+  nodeRevision(arrival: Arrival, revision: number): NodeRevision {
+    const changed = this.history.changedSpan(arrival, revision);
+    if (!changed) return this.nodeRevision(required(arrival.source, 'source of a cheap copy'), arrival.sourceRevision);
+    return { copyId: this.lineOf(arrival, changed.first), changedRevision: changed.last, createdPath: arrival.path };
+  }
+
+  /** The copy ID that a stay has from its first change on. */
+  private lineOf(arrival: Arrival, firstChange: number): CopyId {
+    const key = spell(arrival.first, arrival.path);
+    let line = this.lines.get(key);
+    if (!line) {
+      line = this.inherit(arrival, firstChange);
+      if (this.lines.size >= REMEMBERED_LINES) this.lines.clear();
+      this.lines.set(key, line);
+    }
+    return line;
+  }
+
+  private inherit(arrival: Arrival, revision: number): CopyId {
+    const { path, source, sourceRevision } = arrival;
+    if (path === '') return NEVER_COPIED;
+    if (!source) return this.ofParent(path, revision);
+
+    const copy = { id: spell(revision, path), revision, createdPath: path };
+    const from = { path: source.path, revision: sourceRevision };
+    if (arrival.direct) return { ...copy, kind: 'real', source: from };
+    if (!isBranchPoint(source)) return this.ofParent(path, revision);
+
+    const before = this.nodeRevision(source, sourceRevision);
+    if (before.createdPath === path) return before.copyId;
+    // A copy that is reached through another copy is a branch of a branch.
+    return { ...copy, kind: 'soft', source: from };
+  }
+
+  private ofParent(path: RepoPath, revision: number): CopyId {
+    return this.nodeRevision(required(this.history.trace(parentOf(path), revision), 'parent'), revision).copyId;
+  }
+}
+
+/** Whether the node was ever the target of a copy itself, and not only carried along in a directory. */
+function isBranchPoint(arrival: Arrival): boolean {
+  for (let current = arrival; current.source; current = current.source) if (current.direct) return true;
+  return false;
+}

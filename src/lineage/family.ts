@@ -1,0 +1,151 @@
+import { LineageError } from '../errors';
+import { compareUtf8, joinPath, relativeTo, segmentsOf, type BranchPath, type RepoPath } from '../paths';
+import { counted, pathLabel } from '../wording';
+import { NO_BRANCH, type Branch, type Branches } from './branches';
+import { NONE } from './columns';
+import type { Arrival, History } from './history';
+
+/** Directories copied into each other over and over can double a family with each revision. */
+export const MAX_STAYS = 500_000;
+
+/** One file across renames, branches and revival. */
+export class Guid {
+  /** In order of first revision, then path. The first is where the GUID was minted. */
+  readonly stays: Stay[] = [];
+
+  constructor(readonly birth: Stay) {}
+}
+
+/** The time that a file spent at one path: a row of a path table. */
+export class Stay implements Arrival {
+  branch: Branch = NO_BRANCH;
+  /** Set while the family is built. */
+  guid!: Guid;
+  /** The same GUID's neighbouring stays in the same branch. */
+  previous: Stay | undefined = undefined;
+  next: Stay | undefined = undefined;
+  /** The deletion or replacement that ended it, or NONE while it is live. */
+  endingChange: number = NONE;
+  /** Its last revision, which is the head while it is live. */
+  through: number = NONE;
+
+  constructor(
+    readonly path: RepoPath,
+    readonly node: number,
+    /** The path's own node or its nearest ancestor's. */
+    readonly nearestNode: number,
+    readonly first: number,
+    readonly change: number,
+    readonly direct: boolean,
+    readonly source: Stay | undefined,
+    readonly sourceRevision: number,
+  ) {}
+
+  get isLive(): boolean {
+    return this.endingChange === NONE;
+  }
+
+  get last(): number | null {
+    return this.isLive ? null : this.through;
+  }
+
+  get pathInBranch(): BranchPath {
+    return relativeTo(this.path, this.branch.path);
+  }
+}
+
+/** All stays of one node ID. */
+export interface Family {
+  readonly origin: Stay;
+  readonly isDirectory: boolean;
+  /** In order of first revision, then path, so a source comes before its copies. */
+  readonly stays: readonly Stay[];
+}
+
+export function byArrival(left: Arrival, right: Arrival): number {
+  return left.first - right.first || compareUtf8(left.path, right.path);
+}
+
+/** Follows a node forward from its creation through every copy of it or of a directory above it. */
+export function buildFamily(history: History, branches: Branches, created: Arrival): Family {
+  const { path, node, first, change } = created;
+  const origin = new Stay(path, node, node, first, change, true, undefined, NONE);
+  const stays = [origin];
+  for (const stay of stays) {
+    stay.branch = branches.of(stay);
+    stay.endingChange = history.endingChange(stay.nearestNode, stay.first);
+    stay.through = stay.isLive ? history.head : history.log.revisionOf(stay.endingChange) - 1;
+    addCopies(history, stay, stays);
+    if (stays.length > MAX_STAYS) {
+      throw new LineageError(
+        'too-large',
+        `${pathLabel(path)} has been at more than ${counted(MAX_STAYS, 'place')}, which is past the limit. ` +
+          'Set the scope to "project" to follow it in one project.',
+      );
+    }
+  }
+  stays.sort(byArrival);
+  assignGuids(stays);
+  return { origin, isDirectory: history.isDirectory(created), stays };
+}
+
+function addCopies(history: History, stay: Stay, stays: Stay[]): void {
+  const { copies, log, tree } = history;
+  for (let copied = stay.nearestNode; copied !== NONE; copied = tree.parent(copied)) {
+    const start = copies.start(copied);
+    const end = copies.end(copied);
+    if (start === end) continue;
+
+    const below = relativeTo(stay.path, tree.pathOf(copied));
+    const names = segmentsOf(below);
+    for (let slot = start; slot < end; slot++) {
+      const change = copies.valueAt(slot);
+      const revision = log.columns.sourceRevision.at(change);
+      if (revision < stay.first || revision > stay.through) continue;
+      const copy = arriveBy(history, change, below, names, stay);
+      if (copy) stays.push(copy);
+    }
+  }
+}
+
+/** The stay that a copy starts, unless the same revision deleted or replaced the way down to it. */
+function arriveBy(history: History, change: number, below: string, names: string[], source: Stay): Stay | undefined {
+  const { log, tree, structuralChanges } = history;
+  const first = log.revisionOf(change);
+  let nearest = log.nodeOf(change);
+  let depth = 0;
+  for (const name of names) {
+    const child = tree.child(nearest, name);
+    if (child === NONE) break;
+    for (let slot = structuralChanges.start(child); slot < structuralChanges.end(child); slot++) {
+      if (log.revisionOf(structuralChanges.valueAt(slot)) === first) return undefined;
+    }
+    nearest = child;
+    depth++;
+  }
+  const path = joinPath(log.pathOf(change), below);
+  const node = depth === names.length ? nearest : NONE;
+  return new Stay(path, node, nearest, first, change, below === '', source, log.columns.sourceRevision.at(change));
+}
+
+/**
+ * A copy keeps its source's GUID unless that is still live in the target branch. The stays come in path order within
+ * a revision, so of several copies into one branch the first takes the GUID and the others find it live.
+ */
+function assignGuids(stays: readonly Stay[]): void {
+  const latestInBranch = new Map<Guid, Map<Branch, Stay>>();
+  for (const stay of stays) {
+    const offered = stay.source?.guid;
+    const holder = offered && latestInBranch.get(offered)?.get(stay.branch);
+    if (offered && (!holder || holder.through < stay.first)) {
+      stay.guid = offered;
+      stay.previous = holder;
+      if (holder) holder.next = stay;
+    } else {
+      stay.guid = new Guid(stay);
+      latestInBranch.set(stay.guid, new Map());
+    }
+    stay.guid.stays.push(stay);
+    latestInBranch.get(stay.guid)?.set(stay.branch, stay);
+  }
+}

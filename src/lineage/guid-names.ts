@@ -1,0 +1,116 @@
+import type { Location } from '../paths';
+import { pathLabel } from '../wording';
+import type { Atlas } from './atlas';
+import { NO_BRANCH } from './branches';
+import { Flag } from './change-log';
+import { byArrival, type Guid, type Stay } from './family';
+import type { Arrival } from './history';
+import { mintingPlaces } from './names';
+import type { PropertyReader, PropertyValue } from './property-facts';
+import { generatedId, generatedIdIn, isValidUri, spellUri } from './uris';
+
+export interface GuidName {
+  readonly uri: string;
+  readonly oldUri: string | null;
+  readonly warning?: string;
+}
+
+/** Gives GUIDs their URIs, and finds the GUID of a URI. */
+export class GuidNames {
+  private mintedById?: Map<string, Location>;
+
+  constructor(
+    private readonly atlas: Atlas,
+    private readonly repositoryUuid: string,
+    private readonly entity: string,
+  ) {}
+
+  generatedUri({ birth }: Guid): string {
+    return this.uriMintedAt({ path: birth.path, revision: birth.first });
+  }
+
+  uriMintedAt(place: Location): string {
+    return spellUri(generatedId(this.repositoryUuid, place), this.entity);
+  }
+
+  /** The URI in force. Whether another GUID holds an override is only certain once `readTrunks` has no needs. */
+  nameOf(guid: Guid, overrides: PropertyReader): GuidName {
+    const generated = { uri: this.generatedUri(guid), oldUri: null };
+    const claimed = claimOf(guid, overrides)?.trim();
+    if (claimed === undefined || claimed === generated.uri) return generated;
+
+    const where = `The ${overrides.name} property of ${pathLabel(decidingStay(guid)?.path ?? '')}`;
+    if (!isValidUri(claimed)) {
+      const warning = `${where} is not a valid URI, so the generated one is used. Correct or delete the property.`;
+      return { ...generated, warning };
+    }
+    const holder = this.holderOf(claimed, overrides);
+    if (holder && byArrival(holder.birth, guid.birth) !== 0) {
+      const other = pathLabel((decidingStay(holder) ?? holder.birth).path);
+      const warning = `${where} repeats the GUID of ${other}, so the generated one is used. Change or delete the property.`;
+      return { ...generated, warning };
+    }
+    return { uri: claimed, oldUri: generated.uri };
+  }
+
+  /** The GUID that has this URI, or had it before an override. */
+  holderOf(uri: string, overrides: PropertyReader): Guid | undefined {
+    const generated = this.generatedWith(uri);
+    if (generated) return generated;
+
+    const claimants = overrides.facts
+      .originsWith(overrides.name, uri)
+      .flatMap(({ path, revision }) => (revision <= this.atlas.head && this.atlas.history.trace(path, revision)) || [])
+      .flatMap((arrival) => this.atlas.familyOf(arrival).stays)
+      .filter((stay) => stay.guid.birth === stay && claimOf(stay.guid, overrides)?.trim() === uri);
+    return claimants.sort(byArrival)[0]?.guid;
+  }
+
+  private generatedWith(uri: string): Guid | undefined {
+    const id = generatedIdIn(uri);
+    if (id === undefined) return undefined;
+    if (!this.mintedById) {
+      this.mintedById = new Map();
+      for (const place of mintingPlaces(this.atlas)) this.mintedById.set(generatedId(this.repositoryUuid, place), place);
+      const root = { path: '', revision: 0 };
+      this.mintedById.set(generatedId(this.repositoryUuid, root), root);
+    }
+    const place = this.mintedById.get(id);
+    const stay = place && this.atlas.stayAt(place.path, place.revision);
+    return stay?.guid.birth === stay ? stay?.guid : undefined;
+  }
+}
+
+/** The trunk stay whose property counts: the oldest live one, or else the one that ended last. */
+function decidingStay(guid: Guid): Stay | undefined {
+  let deciding: Stay | undefined;
+  for (const stay of guid.stays) {
+    if (stay.branch.kind === 'trunk' && (!deciding || stay.through > deciding.through)) deciding = stay;
+  }
+  return deciding;
+}
+
+export function claimOf(guid: Guid, overrides: PropertyReader): PropertyValue {
+  const stay = overrides.name === '' ? undefined : decidingStay(guid);
+  return stay ? overrides.valueOf(stay, stay.through) : null;
+}
+
+/** Reads the override of everything that is on a trunk, or was until it was deleted, so that the reader notes needs. */
+export function readTrunks(atlas: Atlas, overrides: PropertyReader): void {
+  const { history, log, branches } = atlas;
+
+  function read(top: Arrival | undefined, revision: number): void {
+    if (!top) return;
+    for (const start of branches.of(top) === NO_BRANCH ? branches.rootsWithin(top, revision) : [top]) {
+      if (branches.of(start).kind !== 'trunk') continue;
+      overrides.valueOf(start, revision);
+      for (const below of history.descendants(start, revision)) overrides.valueOf(below, revision);
+    }
+  }
+
+  read(history.trace('', atlas.head), atlas.head);
+  for (const change of history.changesWith(Flag.Deleted)) {
+    const before = log.revisionOf(change) - 1;
+    read(history.trace(log.pathOf(change), before), before);
+  }
+}

@@ -1,0 +1,94 @@
+import * as v from 'valibot';
+import type { Containment, Gap, Lineage, MergeEdge, RevisionDetails, ShareList } from './engine/results';
+import type { Problem } from './errors';
+
+const MAX_EXPORT_CHARACTERS = 100_000_000;
+
+const revision = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
+const path = v.pipe(v.string(), v.maxLength(10_000));
+const place = v.object({ path, revision });
+
+export const TABLE_COLUMNS = ['branch', 'path', 'revisions', 'event'] as const;
+export type TableColumn = (typeof TABLE_COLUMNS)[number];
+
+/** What the user has chosen in the panel. The host keeps it for the workspace. */
+export const choicesSchema = v.object({
+  tags: v.optional(v.boolean(), true),
+  deletedBranches: v.optional(v.boolean(), true),
+  copies: v.optional(v.boolean(), true),
+  merges: v.optional(v.boolean(), true),
+  text: v.optional(v.pipe(v.string(), v.maxLength(1000)), ''),
+  sortBy: v.optional(v.picklist(TABLE_COLUMNS), 'revisions'),
+  descending: v.optional(v.boolean(), false),
+  showIds: v.optional(v.boolean(), true),
+  follow: v.optional(v.boolean(), false),
+});
+export type Choices = v.InferOutput<typeof choicesSchema>;
+
+export const REMEDIES = ['retry', 'signIn', 'trustCertificate', 'indexProject', 'settings', 'log'] as const;
+export type Remedy = (typeof REMEDIES)[number];
+
+const requestSchema = v.variant('type', [
+  v.object({ type: v.literal('ready') }),
+  v.object({ type: v.literal('choose'), choices: choicesSchema }),
+  v.object({ type: v.literal('navigate'), place }),
+  v.object({ type: v.literal('travel'), step: v.picklist([-1, 1]) }),
+  v.object({ type: v.literal('remedy'), remedy: v.picklist(REMEDIES) }),
+  v.object({ type: v.literal('copy'), text: v.pipe(v.string(), v.maxLength(100_000)) }),
+  v.object({ type: v.literal('export'), format: v.picklist(['svg', 'png']), data: v.pipe(v.string(), v.maxLength(MAX_EXPORT_CHARACTERS)) }),
+  v.object({ type: v.literal('open'), place }),
+  v.object({ type: v.literal('compare'), left: place, right: place }),
+  v.object({ type: v.literal('comparePrevious'), place }),
+  v.object({ type: v.literal('compareWorking'), place }),
+  v.object({ type: v.literal('restore'), place }),
+  v.object({ type: v.literal('fixShare'), share: path, action: v.picklist(['repoint', 'pin']) }),
+  v.object({ type: v.literal('details'), revision }),
+  v.object({ type: v.literal('contains'), place, fetch: v.boolean() }),
+  v.object({ type: v.literal('merges') }),
+  v.object({ type: v.literal('gaps'), place, paths: v.strictTuple([path, path]) }),
+  v.object({ type: v.literal('shares') }),
+]);
+export type Request = v.InferOutput<typeof requestSchema>;
+
+/** Every message from the webview is a request with a number, and gets one reply. */
+export const envelopeSchema = v.object({ id: v.number(), request: requestSchema });
+export type Envelope = v.InferOutput<typeof envelopeSchema>;
+
+interface Answers {
+  details: RevisionDetails;
+  contains: Containment;
+  merges: MergeEdge[];
+  gaps: Gap[];
+  shares: ShareList[];
+}
+export type AnswerTo<Type extends Request['type']> = Type extends keyof Answers ? Answers[Type] : void;
+
+export type View =
+  | { readonly kind: 'waiting'; readonly message: string }
+  | { readonly kind: 'problem'; readonly message: string; readonly remedies: readonly Remedy[] }
+  | {
+      readonly kind: 'lineage';
+      readonly lineage: Lineage;
+      /** The stay that the user's working copy holds. */
+      readonly workingStay: number | null;
+      /** Why the answer may be out of date. */
+      readonly notice: { readonly message: string; readonly remedies: readonly Remedy[] } | null;
+    };
+
+export type Focus = 'identity' | 'graph';
+
+export interface PanelState {
+  /** Stays the same while one target is only refreshed, so that the webview can keep its selection. */
+  readonly visit: number;
+  readonly title: string;
+  readonly view: View;
+  readonly choices: Choices;
+  readonly canGoBack: boolean;
+  readonly canGoForward: boolean;
+  readonly focus: Focus | null;
+}
+
+export type HostMessage =
+  | { readonly type: 'state'; readonly state: PanelState }
+  | { readonly type: 'answer'; readonly id: number; readonly answer: unknown }
+  | { readonly type: 'failure'; readonly id: number; readonly problem: Problem };

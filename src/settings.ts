@@ -1,0 +1,96 @@
+import { isAbsolute } from 'node:path';
+import envPaths from 'env-paths';
+import * as v from 'valibot';
+import { LineageError } from './errors';
+import { expandTypedPath } from './svn/executable';
+
+const directoryName = (fallback: string): v.GenericSchema<string | undefined, string> =>
+  v.optional(
+    v.pipe(
+      v.string('must be text'),
+      v.transform((name) => name.trim().replace(/^[\\/]+|[\\/]+$/g, '')),
+      v.regex(/^[^\\/]+$/, `must be the name of one directory, such as "${fallback}"`),
+    ),
+    fallback,
+  );
+
+const branchRoot = v.pipe(
+  v.string('must be a list of globs'),
+  v.transform((glob) =>
+    glob
+      .trim()
+      .replaceAll('\\', '/')
+      .replace(/^\^?\/+|\/+$/g, ''),
+  ),
+  v.regex(/^[^!]/, 'must hold globs for paths in the repository, such as "releases/*", none empty or starting with "!"'),
+  v.maxLength(1000, 'must hold globs of at most 1,000 characters'),
+);
+
+/** RFC 4151: a domain name or an email address, a comma and a date. */
+const TAG_ENTITY = /^([\w.+-]+@)?[a-z0-9]([a-z0-9.-]*[a-z0-9])?,\d{4}(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01]))?)?$/;
+
+const text = v.pipe(v.string('must be text'), v.trim());
+
+const schema = v.object({
+  trunkName: directoryName('trunk'),
+  branchesName: directoryName('branches'),
+  tagsName: directoryName('tags'),
+  branchRoots: v.optional(v.array(branchRoot, 'must be a list of globs, such as ["releases/*"]'), []),
+  guidEntity: v.optional(
+    v.pipe(
+      text,
+      v.transform((entity) => entity.toLowerCase().replace(/\s*,\s*/, ',')),
+      v.check(
+        (entity) => entity === '' || TAG_ENTITY.test(entity),
+        'must be a domain or email address, a comma and a date, such as "example.com,2006"',
+      ),
+    ),
+    '',
+  ),
+  guidProperty: v.optional(
+    v.pipe(text, v.regex(/^([A-Za-z:_][\w:.-]*)?$/, 'must be a property name, such as "daizu:guid", or empty')),
+    'daizu:guid',
+  ),
+  scope: v.optional(v.picklist(['auto', 'repository', 'project'], 'must be "auto", "repository" or "project"'), 'auto'),
+  serverTimeout: v.optional(
+    v.pipe(
+      v.number('must be a number of seconds'),
+      v.check((seconds) => seconds >= 1 && seconds <= 3600, 'must be between 1 and 3600 seconds'),
+    ),
+    15,
+  ),
+  svnPath: v.optional(text, ''),
+  cacheDirectory: v.optional(
+    v.pipe(
+      text,
+      v.transform((folder) => expandTypedPath(folder) || envPaths('svn-lineage', { suffix: '' }).cache),
+      v.check((folder) => isAbsolute(folder), 'must be a full path'),
+    ),
+    '',
+  ),
+});
+
+export type Settings = v.InferOutput<typeof schema>;
+export type SettingName = keyof Settings;
+/** Settings as the user gave them, not yet checked. */
+export type RawSettings = Partial<Record<SettingName, unknown>>;
+
+export const SETTING_NAMES = Object.keys(schema.entries) as SettingName[];
+
+/** Checks the settings and fills in defaults. `describe` gives the name under which the user knows a setting. */
+export function parseSettings(raw: RawSettings, describe = (name: string): string => `svnLineage.${name}`): Settings {
+  const given = Object.fromEntries(Object.entries(raw).filter(([, value]) => value !== null));
+  const result = v.safeParse(schema, given);
+  if (!result.success) {
+    const [issue] = result.issues;
+    const name = String(issue.path?.[0]?.key);
+    const value = JSON.stringify(given[name]).slice(0, 200);
+    throw new LineageError('invalid-setting', `${describe(name)} ${issue.message}, but it is ${value}. Correct it.`);
+  }
+  const { trunkName, branchesName, tagsName } = result.output;
+  if (new Set([trunkName, branchesName, tagsName].map((name) => name.toLowerCase())).size < 3) {
+    const names = `${describe('trunkName')}, ${describe('branchesName')} and ${describe('tagsName')}`;
+    throw new LineageError('invalid-setting', `${names} must be three different names. Correct one of them.`);
+  }
+  return result.output;
+}

@@ -1,0 +1,61 @@
+import { accessSync, constants, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { delimiter, isAbsolute, join } from 'node:path';
+import { LineageError } from '../errors';
+import type { LocalPath } from '../paths';
+
+const INSTALL_HINTS: Partial<Record<NodeJS.Platform, string>> = {
+  win32: 'Run the TortoiseSVN installer again with "command line client tools" ticked, or "winget install Slik.Subversion"',
+  darwin: 'Install it with "brew install subversion"',
+};
+
+function programName(name: string): string {
+  return process.platform === 'win32' && !/\.exe$/i.test(name) ? `${name}.exe` : name;
+}
+
+function isProgram(path: LocalPath): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** Relative entries of PATH are passed over: they would let a working copy supply the program. */
+export function findOnPath(name: string, more: readonly string[] = []): LocalPath | undefined {
+  return [...(process.env.PATH ?? '').split(delimiter), ...more]
+    .map((folder) => folder.replace(/^"(.*)"$/, '$1'))
+    .filter((folder) => isAbsolute(folder))
+    .map((folder) => join(folder, programName(name)))
+    .find(isProgram);
+}
+
+/** An editor started from the desktop often has a shorter PATH than a terminal. */
+function usualFolders(): string[] {
+  if (process.platform !== 'win32') return ['/opt/homebrew/bin', '/usr/local/bin', '/opt/local/bin'];
+  return ['TortoiseSVN', 'SlikSvn', 'VisualSVN'].map((name) => join(process.env.ProgramFiles ?? '', name, 'bin'));
+}
+
+/** A path as people paste it: perhaps in quotes, with `~` or with `%VARIABLES%`. */
+export function expandTypedPath(typed: string): string {
+  return typed
+    .trim()
+    .replace(/^["'“‘](.*)["'”’]$/, '$1')
+    .replace(/^~(?=$|[\\/])/, () => homedir())
+    .replace(/%(\w+)%/g, (whole, name: string) => (process.platform === 'win32' && process.env[name]) || whole);
+}
+
+/** The `svn` program. The setting may name the program, its folder or the folder above `bin`. */
+export function findSvn(setting: string): LocalPath {
+  const typed = expandTypedPath(setting);
+  const program = programName('svn');
+  const found = isAbsolute(typed)
+    ? [programName(typed), join(typed, program), join(typed, 'bin', program)].find(isProgram)
+    : findOnPath(typed === '' ? 'svn' : typed, usualFolders());
+  if (found) return found;
+
+  const hint = INSTALL_HINTS[process.platform] ?? 'Install the "subversion" package, as with "sudo apt install subversion"';
+  const cause = typed === '' ? 'The svn command was not found.' : `There is no svn program at "${typed}".`;
+  throw new LineageError('svn-missing', `${cause} ${hint}, or give its full path in svnLineage.svnPath (--svn-path).`);
+}

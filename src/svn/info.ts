@@ -1,0 +1,73 @@
+import { LineageError } from '../errors';
+import type { LocalPath, Location, RepoPath, Url } from '../paths';
+import type { Svn } from './client';
+import { canonicalUrl, pathOfUrl } from './urls';
+import { childOf, elementsNamed, numberIn, type XmlElement } from './xml';
+
+export interface RemoteInfo {
+  readonly rootUrl: Url;
+  readonly uuid: string;
+  readonly path: RepoPath;
+  readonly kind: 'file' | 'dir';
+  /** Absent for something that is added but not committed. */
+  readonly revision: number | undefined;
+  readonly changedRevision: number | undefined;
+}
+
+export interface LocalInfo extends RemoteInfo {
+  /** "." for the directory that was asked about. */
+  readonly name: string;
+  readonly workingCopyRoot: LocalPath;
+  readonly schedule: string;
+  readonly copiedFrom: Location | undefined;
+}
+
+/** It names a folder of the cache, and comes from a server or a working copy. */
+const SAFE_UUID = /^[\w-]{1,80}$/;
+
+function remoteInfoFrom(entry: XmlElement): RemoteInfo {
+  const rootUrl = canonicalUrl(childOf(entry, 'repository', 'root')?.text ?? '');
+  const uuid = childOf(entry, 'repository', 'uuid')?.text ?? '';
+  if (!SAFE_UUID.test(uuid)) {
+    throw new LineageError('svn-failed', `The repository at ${rootUrl} has no usable UUID. "svnadmin setuuid" gives it one.`);
+  }
+  return {
+    rootUrl,
+    uuid,
+    path: pathOfUrl(rootUrl, childOf(entry, 'url')?.text ?? '') ?? '',
+    kind: entry.attributes.kind === 'dir' ? 'dir' : 'file',
+    revision: numberIn(entry.attributes.revision),
+    changedRevision: numberIn(childOf(entry, 'commit')?.attributes.revision),
+  };
+}
+
+/** `peg` is a revision as `svn` spells it: a number, HEAD or {DATE}. */
+export async function remoteInfo(svn: Svn, url: Url, peg: string, signal?: AbortSignal): Promise<RemoteInfo> {
+  const [entry] = elementsNamed(await svn.run(['info', '--xml', `${url}@${peg}`], { url, signal, probe: true }), 'entry');
+  if (!entry) throw new LineageError('not-found', `${url} does not exist. Check the URL.`, url);
+  return remoteInfoFrom(entry);
+}
+
+/**
+ * A directory of a working copy and its children. No name is passed as an argument, since on Windows `svn` mangles
+ * those that the system's code page lacks.
+ */
+export async function directoryInfo(svn: Svn, directory: LocalPath): Promise<LocalInfo[]> {
+  const xml = await svn.run(['info', '--xml', '--depth=immediates', '.'], { cwd: directory });
+  // The victim of a tree conflict may have an entry without being in the repository.
+  const entries = elementsNamed(xml, 'entry').filter((entry) => childOf(entry, 'repository', 'uuid'));
+  return entries.map((entry) => {
+    const remote = remoteInfoFrom(entry);
+    const local = (name: string): string | undefined => childOf(entry, 'wc-info', name)?.text;
+    const sourceUrl = local('copy-from-url');
+    const path = sourceUrl === undefined ? undefined : pathOfUrl(remote.rootUrl, sourceUrl);
+    const revision = numberIn(local('copy-from-rev'));
+    return {
+      ...remote,
+      name: entry.attributes.path ?? '',
+      workingCopyRoot: local('wcroot-abspath') ?? directory,
+      schedule: local('schedule') ?? 'normal',
+      copiedFrom: path === undefined || revision === undefined ? undefined : { path, revision },
+    };
+  });
+}

@@ -1,0 +1,89 @@
+import { groupBy } from '../collections';
+import { hasCode } from '../errors';
+import type { Location, RepoPath, Url } from '../paths';
+import type { Svn } from './client';
+import { pathOfUrl, pegged } from './urls';
+import { decodeLines, elementsNamed, type XmlElement } from './xml';
+
+export type Properties = ReadonlyMap<string, string>;
+
+/** Windows allows a command line 32,767 characters. */
+const MAX_ARGUMENT_CHARACTERS = 24_000;
+
+function propertiesIn(target: XmlElement | undefined): Properties {
+  const properties = new Map<string, string>();
+  for (const { attributes, text } of target?.children ?? []) {
+    const value = attributes.encoding === 'base64' ? decodeLines(Buffer.from(text, 'base64')) : text;
+    properties.set(attributes.name ?? '', value);
+  }
+  return properties;
+}
+
+function batches(rootUrl: Url, places: readonly Location[]): Location[][] {
+  const all: Location[][] = [];
+  let size = Infinity;
+  for (const place of places) {
+    const length = pegged(rootUrl, place.path, place.revision).length + 3;
+    if (size + length > MAX_ARGUMENT_CHARACTERS) {
+      all.push([]);
+      size = 0;
+    }
+    all.at(-1)?.push(place);
+    size += length;
+  }
+  return all;
+}
+
+/** The properties of many places, with few processes. A place that the user may not read is left out. */
+export async function readProperties(
+  svn: Svn,
+  rootUrl: Url,
+  places: readonly Location[],
+  signal?: AbortSignal,
+): Promise<Map<Location, Properties>> {
+  const found = new Map<Location, Properties>();
+
+  async function readInHalves(batch: readonly Location[]): Promise<void> {
+    const middle = batch.length >> 1;
+    await read(batch.slice(0, middle));
+    await read(batch.slice(middle));
+  }
+
+  async function read(batch: readonly Location[]): Promise<void> {
+    const args = ['proplist', '--verbose', '--xml', ...batch.map(({ path, revision }) => pegged(rootUrl, path, revision))];
+    let targets: XmlElement[];
+    try {
+      targets = elementsNamed(await svn.run(args, { url: rootUrl, signal }), 'target');
+    } catch (error) {
+      if (!hasCode(error, 'forbidden', 'not-found', 'svn-failed')) throw error;
+      if (batch.length > 1) await readInHalves(batch);
+      return;
+    }
+
+    const answers = groupBy(targets, (target) => pathOfUrl(rootUrl, target.attributes.path ?? '') ?? '');
+    for (const [path, asked] of groupBy(batch, (place) => place.path)) {
+      const given = answers.get(path) ?? [];
+      // The output names no revisions and skips what has no properties, so a gap among one path's answers is ambiguous.
+      if (given.length > 0 && given.length < asked.length) await readInHalves(asked);
+      else asked.forEach((place, index) => found.set(place, propertiesIn(given[index])));
+    }
+  }
+
+  for (const batch of batches(rootUrl, places)) await read(batch);
+  return found;
+}
+
+/** One property of everything at and below a place, over one connection. */
+export async function readPropertyBelow(
+  svn: Svn,
+  rootUrl: Url,
+  top: Location,
+  name: string,
+  signal?: AbortSignal,
+): Promise<Map<RepoPath, string>> {
+  const args = ['propget', '--recursive', '--xml', '--', name, pegged(rootUrl, top.path, top.revision)];
+  const targets = elementsNamed(await svn.run(args, { url: rootUrl, signal }), 'target');
+  return new Map(
+    targets.map((target) => [pathOfUrl(rootUrl, target.attributes.path ?? '') ?? '', propertiesIn(target).get(name) ?? '']),
+  );
+}

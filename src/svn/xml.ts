@@ -1,0 +1,81 @@
+import { isUtf8 } from 'node:buffer';
+import { SaxesParser } from 'saxes';
+import { LineageError } from '../errors';
+
+export interface XmlElement {
+  readonly name: string;
+  readonly attributes: Readonly<Record<string, string | undefined>>;
+  readonly children: XmlElement[];
+  text: string;
+}
+
+const NEWLINE = 0x0a;
+const legacyText = new TextDecoder('windows-1252');
+
+/** UTF-8, except that a line which is not valid UTF-8 is read as Windows-1252, as old log messages usually are. */
+export function decodeLines(bytes: Buffer): string {
+  if (isUtf8(bytes)) return bytes.toString();
+  let text = '';
+  for (let start = 0; start < bytes.length; ) {
+    const end = bytes.indexOf(NEWLINE, start) + 1 || bytes.length;
+    const line = bytes.subarray(start, end);
+    text += isUtf8(line) ? line.toString() : legacyText.decode(line);
+    start = end;
+  }
+  return text;
+}
+
+/** A saxes parser that takes the client's bytes in chunks of any size. */
+export class XmlStream {
+  readonly parser = new SaxesParser<{ xmlns: false; position: false }>({ xmlns: false, position: false });
+  private unfinishedLine: Buffer[] = [];
+
+  constructor() {
+    this.parser.on('error', (error) => {
+      // Subversion stores characters that XML forbids, and the client prints some of them as they are.
+      if (error.message.includes('disallowed character')) return;
+      throw new LineageError('svn-failed', `svn printed XML that cannot be read (${error.message}). Check svnLineage.svnPath.`);
+    });
+  }
+
+  write(chunk: Buffer): void {
+    const end = chunk.lastIndexOf(NEWLINE) + 1;
+    if (end > 0) this.parser.write(decodeLines(Buffer.concat([...this.unfinishedLine.splice(0), chunk.subarray(0, end)])));
+    this.unfinishedLine.push(chunk.subarray(end));
+  }
+
+  flush(): void {
+    this.parser.write(decodeLines(Buffer.concat(this.unfinishedLine.splice(0))));
+  }
+}
+
+/** Every element of that name in a document, however deep. The document may break off after an error. */
+export function elementsNamed(xml: Buffer, name: string): XmlElement[] {
+  const stream = new XmlStream();
+  const open: XmlElement[] = [];
+  const found: XmlElement[] = [];
+  stream.parser.on('opentag', (tag) => {
+    const element = { name: tag.name, attributes: tag.attributes, children: [], text: '' };
+    open.at(-1)?.children.push(element);
+    open.push(element);
+  });
+  stream.parser.on('text', (text) => {
+    const element = open.at(-1);
+    if (element) element.text += text;
+  });
+  stream.parser.on('closetag', () => {
+    const element = open.pop();
+    if (element?.name === name) found.push(element);
+  });
+  stream.write(xml);
+  stream.flush();
+  return found;
+}
+
+export function childOf(element: XmlElement | undefined, ...names: string[]): XmlElement | undefined {
+  return names.reduce((parent, name) => parent?.children.find((child) => child.name === name), element);
+}
+
+export function numberIn(text: string | undefined): number | undefined {
+  return text !== undefined && /^\d+$/.test(text) ? Number(text) : undefined;
+}

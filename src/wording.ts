@@ -1,0 +1,52 @@
+import type { ContainmentRow, FoundFile, SecondaryShare } from './engine/results';
+import type { RepoPath } from './paths';
+
+/** "1 branch", "1,200 branches". */
+export function counted(count: number, singular: string, plural = `${singular}s`): string {
+  return `${count.toLocaleString('en-US')} ${count === 1 ? singular : plural}`;
+}
+
+/** "a, b and c", or "a, b and 7 more" past `limit`. */
+export function listed(items: readonly string[], limit = 3): string {
+  const shown = items.length > limit ? [...items.slice(0, limit), `${items.length - limit} more`] : items;
+  return shown.length < 2 ? shown.join('') : `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}`;
+}
+
+/** The day of an `svn:date`, in UTC, so that colleagues in all time zones read the same one. */
+export function dayOf(date: string | null | undefined): string {
+  return date?.slice(0, 10) ?? '';
+}
+
+export function firstLine(text: string | null | undefined): string {
+  return text?.trimStart().split(/[\r\n]/, 1)[0] ?? '';
+}
+
+export function pathLabel(path: string): string {
+  return path === '' ? '/' : path;
+}
+
+export function branchLabel(branch: RepoPath): string {
+  return branch === '' ? '(no branch)' : branch;
+}
+
+/** "r12 (2006-05-01, ana)", leaving out what the revision lacks. */
+export function revisionLabel(info: { revision: number; date: string | null; author: string | null }): string {
+  const facts = [dayOf(info.date), info.author].filter(Boolean).join(', ');
+  return facts === '' ? `r${info.revision}` : `r${info.revision} (${facts})`;
+}
+
+export function describeFound({ status, matchedPath, deleted, liveCount }: FoundFile): string {
+  if (status === 'moved') return `moved here from ${matchedPath}`;
+  const holders = counted(liveCount, 'branch or tag', 'branches and tags');
+  if (!deleted) return `in ${holders}`;
+  return `deleted in ${revisionLabel(deleted)}${liveCount > 0 ? `, still in ${holders}` : ''}`;
+}
+
+export function describeReach({ status, mergedIn }: ContainmentRow): string {
+  if (!mergedIn) return status === 'unchecked' ? 'not checked' : status;
+  return mergedIn.touchedFile ? `merged in r${mergedIn.revision}` : `recorded as merged in r${mergedIn.revision}, which did not touch the file`;
+}
+
+export function describeShare({ path, pinnedRevision }: SecondaryShare): string {
+  return pinnedRevision === null ? path : `${path}, pinned to r${pinnedRevision}`;
+}

@@ -23,6 +23,8 @@ export type ErrorCode =
   | 'occupied'
   | 'conflict'
   | 'out-of-date'
+  | 'external-failed'
+  | 'locked'
   | 'untrusted'
   | 'cancelled'
   | 'internal';

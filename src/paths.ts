@@ -47,7 +47,7 @@ export function relativeTo(path: RepoPath, ancestor: RepoPath): string {
 /** The path itself, then each ancestor, ending with the root. */
 export function selfAndAncestors(path: RepoPath): RepoPath[] {
   const paths = [path];
-  for (let current = path; current !== ''; ) paths.push((current = parentOf(current)));
+  for (let current = path; current !== '';) paths.push((current = parentOf(current)));
   return paths;
 }
 

@@ -25,17 +25,29 @@ export const choicesSchema = v.object({
 });
 export type Choices = v.InferOutput<typeof choicesSchema>;
 
-export const REMEDIES = ['retry', 'signIn', 'trustCertificate', 'indexProject', 'settings', 'log'] as const;
-export type Remedy = (typeof REMEDIES)[number];
+export const REMEDY_LABELS = {
+  retry: 'Try Again',
+  signIn: 'Sign In',
+  trustCertificate: 'Trust Server…',
+  indexProject: 'Index Just This Project',
+  svnPath: 'Set the svn Path',
+  settings: 'Open Settings',
+  log: 'Show Log',
+} as const;
+export type Remedy = keyof typeof REMEDY_LABELS;
 
 const requestSchema = v.variant('type', [
   v.object({ type: v.literal('ready') }),
   v.object({ type: v.literal('choose'), choices: choicesSchema }),
   v.object({ type: v.literal('navigate'), place }),
   v.object({ type: v.literal('travel'), step: v.picklist([-1, 1]) }),
-  v.object({ type: v.literal('remedy'), remedy: v.picklist(REMEDIES) }),
+  v.object({ type: v.literal('remedy'), remedy: v.picklist(Object.keys(REMEDY_LABELS) as Remedy[]) }),
   v.object({ type: v.literal('copy'), text: v.pipe(v.string(), v.maxLength(100_000)) }),
-  v.object({ type: v.literal('export'), format: v.picklist(['svg', 'png']), data: v.pipe(v.string(), v.maxLength(MAX_EXPORT_CHARACTERS)) }),
+  v.object({
+    type: v.literal('export'),
+    format: v.picklist(['svg', 'png']),
+    data: v.pipe(v.string(), v.maxLength(MAX_EXPORT_CHARACTERS)),
+  }),
   v.object({ type: v.literal('open'), place }),
   v.object({ type: v.literal('compare'), left: place, right: place }),
   v.object({ type: v.literal('comparePrevious'), place }),
@@ -50,6 +62,9 @@ const requestSchema = v.variant('type', [
 ]);
 export type Request = v.InferOutput<typeof requestSchema>;
 
+/** The requests that are about the lineage on show, and leave the panel where it is. */
+export type LineageRequest = Exclude<Request, { type: 'ready' | 'choose' | 'navigate' | 'travel' | 'remedy' | 'copy' }>;
+
 /** Every message from the webview is a request with a number, and gets one reply. */
 export const envelopeSchema = v.object({ id: v.number(), request: requestSchema });
 export type Envelope = v.InferOutput<typeof envelopeSchema>;
@@ -59,8 +74,15 @@ interface Answers {
   contains: Containment;
   merges: MergeEdge[];
   gaps: Gap[];
-  shares: ShareList[];
+  shares: { lists: ShareList[]; warnings: string[] };
 }
+export const QUESTIONS: readonly Request['type'][] = [
+  'details',
+  'contains',
+  'merges',
+  'gaps',
+  'shares',
+] satisfies (keyof Answers)[];
 export type AnswerTo<Type extends Request['type']> = Type extends keyof Answers ? Answers[Type] : void;
 
 export type View =

@@ -22,7 +22,10 @@ const branchRoot = v.pipe(
       .replaceAll('\\', '/')
       .replace(/^\^?\/+|\/+$/g, ''),
   ),
-  v.regex(/^[^!]/, 'must hold globs for paths in the repository, such as "releases/*", none empty or starting with "!"'),
+  v.regex(
+    /^[^!]/,
+    'must hold globs for paths in the repository, such as "releases/*", none empty or starting with "!"',
+  ),
   v.maxLength(1000, 'must hold globs of at most 1,000 characters'),
 );
 

@@ -44,7 +44,9 @@ export function describeFound({ status, matchedPath, deleted, liveCount }: Found
 
 export function describeReach({ status, mergedIn }: ContainmentRow): string {
   if (!mergedIn) return status === 'unchecked' ? 'not checked' : status;
-  return mergedIn.touchedFile ? `merged in r${mergedIn.revision}` : `recorded as merged in r${mergedIn.revision}, which did not touch the file`;
+  return mergedIn.touchedFile
+    ? `merged in r${mergedIn.revision}`
+    : `recorded as merged in r${mergedIn.revision}, which did not touch the file`;
 }
 
 export function describeShare({ path, pinnedRevision }: SecondaryShare): string {

@@ -30,7 +30,9 @@ export async function installBrowserEditor(): Promise<void> {
   const marker = join(home, 'installed');
   if (existsSync(marker)) return;
   if (process.platform === 'win32') {
-    throw new Error('VS Code for the browser does not run on Windows. Run:\n\n  winget install Microsoft.VisualStudioCode');
+    throw new Error(
+      'VS Code for the browser does not run on Windows. Run:\n\n  winget install Microsoft.VisualStudioCode',
+    );
   }
   await ensureTools(compiler);
   console.error(`Installing VS Code for the browser in ${home}. This takes a minute or two, once.`);
@@ -53,7 +55,14 @@ function profileArguments(profile: string): string[] {
   const config = join(profile, 'config.yaml');
   mkdirSync(profile, { recursive: true });
   writeFileSync(config, 'cert: false\n');
-  return ['--config', config, '--user-data-dir', join(profile, 'data'), '--extensions-dir', join(profile, 'extensions')];
+  return [
+    '--config',
+    config,
+    '--user-data-dir',
+    join(profile, 'data'),
+    '--extensions-dir',
+    join(profile, 'extensions'),
+  ];
 }
 
 export function installInBrowserEditor(profile: string, vsix: string): void {

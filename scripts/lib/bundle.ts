@@ -20,7 +20,11 @@ export async function bundle(options: { sourceMaps: boolean } = { sourceMaps: fa
 
   const results = await Promise.all([
     build({ ...node, entryPoints: { cli: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
-    build({ ...node, entryPoints: { extension: 'src/extension.ts', worker: 'src/engine/worker.ts' }, external: ['vscode'] }),
+    build({
+      ...node,
+      entryPoints: { extension: 'src/extension.ts', worker: 'src/engine/worker.ts' },
+      external: ['vscode'],
+    }),
     build({
       ...common,
       entryPoints: { webview: 'webview/main.ts', panel: 'media/panel.css' },

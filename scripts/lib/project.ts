@@ -4,8 +4,9 @@ import envPaths from 'env-paths';
 
 export const projectRoot = join(__dirname, '..', '..');
 export const cliPath = join(projectRoot, 'dist', 'cli.js');
+export const demoFolder = join(projectRoot, '.demo');
 
-/** Large downloads and the demo live here, outside the checkout. */
+/** Large downloads live here, outside the checkout. */
 export const toolCache = process.env.SVN_LINEAGE_TOOL_CACHE ?? envPaths('svn-lineage-tools', { suffix: '' }).cache;
 
 /** Runs a program with its output on the terminal, and throws if it fails. */

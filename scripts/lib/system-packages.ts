@@ -73,7 +73,8 @@ export async function ensureTools(...tools: SystemTool[]): Promise<void> {
   if (!findOnPath('apt-get')) {
     const system = process.platform === 'darwin' || process.platform === 'win32' ? process.platform : 'other';
     const commands = missing.flatMap((tool) => tool.elsewhere?.[system] ?? []);
-    if (commands.length > 0) throw new Error(`Missing: ${names}. Run this, then try again:\n\n  ${commands.join(' && ')}`);
+    if (commands.length > 0)
+      throw new Error(`Missing: ${names}. Run this, then try again:\n\n  ${commands.join(' && ')}`);
     return;
   }
 

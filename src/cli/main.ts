@@ -4,6 +4,7 @@ import { problemOf } from '../errors';
 import { systemCode } from '../index/index-file';
 import { addQuestions } from './questions';
 import { addCommonOptions, UsageError } from './session';
+import { addShareCommands } from './share-commands';
 import { printable } from './terminal';
 
 const EXIT = { failed: 1, wrongUsage: 2 };
@@ -15,6 +16,7 @@ async function main(): Promise<void> {
     .showHelpAfterError('Add --help for usage.')
     .exitOverride();
   addQuestions(program);
+  addShareCommands(program);
   program.commands.forEach(addCommonOptions);
 
   try {

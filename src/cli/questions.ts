@@ -19,36 +19,52 @@ export function wholeNumber(text: string): number {
 /** The commands that only read. */
 export function addQuestions(program: Command): void {
   const question = (name: string, description: string): Command =>
-    program.command(name).description(description).argument('<target>', 'a working-copy path or a URL, with an optional @REV');
+    program
+      .command(name)
+      .description(description)
+      .argument('<target>', 'a working-copy path or a URL, with an optional @REV');
 
   question('index', 'bring the index up to date')
-    .addOption(new Option('--rebuild', 'fetch the whole history again, which picks up edited log messages').conflicts('offline'))
+    .addOption(
+      new Option('--rebuild', 'fetch the whole history again, which picks up edited log messages').conflicts('offline'),
+    )
     .action(async (text: string, options: CommonOptions & { rebuild?: boolean }) => {
       const session = await Session.start(options);
-      const { uuid, revision, fetched, rootUrl, scope } = await session.syncOrFail(parseTarget(text, process.cwd()), options.rebuild ?? false);
+      const { uuid, revision, fetched, rootUrl, scope } = await session.syncOrFail(
+        parseTarget(text, process.cwd()),
+        options.rebuild ?? false,
+      );
       if (revision === 0) session.reporter.onWarning('The repository is empty, so nothing has a history yet.');
       const subject = scope === '' ? `Repository ${uuid}` : `Project ${scope} of repository ${uuid}`;
-      session.print({ uuid, revision, fetched, rootUrl, scope }, () => [`${subject} is indexed up to r${revision} (${counted(fetched, 'new revision')}).`]);
+      session.print({ uuid, revision, fetched, rootUrl, scope }, () => [
+        `${subject} is indexed up to r${revision} (${counted(fetched, 'new revision')}).`,
+      ]);
     });
 
-  question('identity', "show a file's GUID, node ID, copy ID and path table").action(async (text: string, options: CommonOptions) => {
-    const session = await Session.start(options);
-    const identity = await session.engine.identity({ target: await session.target(text) }, session.context);
-    identity.warnings.forEach(session.reporter.onWarning);
-    session.print(identity, () => identityText(identity));
-  });
+  question('identity', "show a file's GUID, node ID, copy ID and path table").action(
+    async (text: string, options: CommonOptions) => {
+      const session = await Session.start(options);
+      const identity = await session.engine.identity({ target: await session.target(text) }, session.context);
+      identity.warnings.forEach(session.reporter.onWarning);
+      session.print(identity, () => identityText(identity));
+    },
+  );
 
-  question('ls', 'list everything below a directory, with its identities').action(async (text: string, options: CommonOptions) => {
-    const session = await Session.start(options);
-    const entries = await session.engine.list({ target: await session.target(text) }, session.context);
-    session.print(entries, () => listText(entries));
-  });
+  question('ls', 'list everything below a directory, with its identities').action(
+    async (text: string, options: CommonOptions) => {
+      const session = await Session.start(options);
+      const entries = await session.engine.list({ target: await session.target(text) }, session.context);
+      session.print(entries, () => listText(entries));
+    },
+  );
 
-  question('log', 'list the revisions of a file, with the path that it had in each').action(async (text: string, options: CommonOptions) => {
-    const session = await Session.start(options);
-    const rows = await session.engine.log({ target: await session.target(text) }, session.context);
-    session.print(rows, () => logText(rows));
-  });
+  question('log', 'list the revisions of a file, with the path that it had in each').action(
+    async (text: string, options: CommonOptions) => {
+      const session = await Session.start(options);
+      const rows = await session.engine.log({ target: await session.target(text) }, session.context);
+      session.print(rows, () => logText(rows));
+    },
+  );
 
   question('lineage', 'draw the copy-ID tree')
     .option('--all', 'also list the branches and tags that hold the file unchanged')
@@ -63,9 +79,14 @@ export function addQuestions(program: Command): void {
       if (options.svg !== undefined) {
         const merges = mergeLinks(model, await session.engine.merges(request, session.context));
         const shares = lineage.identity.kind === 'file' ? await session.engine.shares(request, session.context) : [];
-        await writeFile(options.svg, pictureOf(layOut(model, { ...view, shares }), merges).svg).catch((error: unknown) => {
-          throw new LineageError('write-failed', `Could not write ${options.svg} (${messageOf(error)}). Choose another place.`);
-        });
+        await writeFile(options.svg, pictureOf(layOut(model, { ...view, shares }), merges).svg).catch(
+          (error: unknown) => {
+            throw new LineageError(
+              'write-failed',
+              `Could not write ${options.svg} (${messageOf(error)}). Choose another place.`,
+            );
+          },
+        );
       }
       session.print(lineage, () => treeText(layOut(model, view)));
     });
@@ -74,9 +95,13 @@ export function addQuestions(program: Command): void {
     .argument('<text>', 'part of a name or a path, in any letter case')
     .option('--limit <count>', 'stop after this many files', wholeNumber)
     .action(async (text: string, wanted: string, options: CommonOptions & { limit?: number }) => {
-      if (wanted.trim() === '' || options.limit === 0) throw new UsageError('Give some text to search for, and a limit of 1 or more.');
+      if (wanted.trim() === '' || options.limit === 0)
+        throw new UsageError('Give some text to search for, and a limit of 1 or more.');
       const session = await Session.start(options);
-      const files = await session.engine.find({ target: await session.target(text), text: wanted, limit: options.limit }, session.context);
+      const files = await session.engine.find(
+        { target: await session.target(text), text: wanted, limit: options.limit },
+        session.context,
+      );
       if (files.length === 0) session.reporter.say(`No file ever had "${wanted}" in its path.`);
       session.print(files, () => foundText(files));
     });
@@ -85,23 +110,33 @@ export function addQuestions(program: Command): void {
     .requiredOption('--change <rev>', 'a revision that changed the file', wholeNumber)
     .action(async (text: string, options: CommonOptions & { change: number }) => {
       const session = await Session.start(options);
-      const containment = await session.engine.contains({ target: await session.target(text), change: options.change }, session.context);
+      const containment = await session.engine.contains(
+        { target: await session.target(text), change: options.change },
+        session.context,
+      );
       containment.warnings.forEach(session.reporter.onWarning);
       session.print(containment.rows, () => containmentText(containment));
     });
 
-  question('shares', 'list the share lists of a file, or of everything below a directory').action(async (text: string, options: CommonOptions) => {
-    const session = await Session.start(options);
-    const lists = await session.engine.shares({ target: await session.target(text) }, session.context);
-    session.print(lists, () => sharesText(lists));
-  });
+  question('shares', 'list the share lists of a file, or of everything below a directory').action(
+    async (text: string, options: CommonOptions) => {
+      const session = await Session.start(options);
+      const lists = await session.engine.shares({ target: await session.target(text) }, session.context);
+      session.print(lists, () => sharesText(lists));
+    },
+  );
 
   question('export', 'write the GUIDs and path tables of the whole index to a SQLite file')
     .requiredOption('--out <file>', 'the file to write')
     .action(async (text: string, options: CommonOptions & { out: string }) => {
       const session = await Session.start(options);
       const file = resolve(options.out);
-      const { guids, paths } = await session.engine.export({ target: await session.target(text), file }, session.context);
-      session.print({ file, guids, paths }, () => [`Wrote ${counted(guids, 'GUID')} and ${counted(paths, 'path row')} to ${file}.`]);
+      const { guids, paths } = await session.engine.export(
+        { target: await session.target(text), file },
+        session.context,
+      );
+      session.print({ file, guids, paths }, () => [
+        `Wrote ${counted(guids, 'GUID')} and ${counted(paths, 'path row')} to ${file}.`,
+      ]);
     });
 }

@@ -30,7 +30,9 @@ export function addCommonOptions(command: Command): Command {
     .option('--json', 'print JSON')
     .option('--offline', 'answer from the saved index, without asking the server')
     .option('--cache-dir <dir>', 'where indexes are kept')
-    .addOption(new Option('--scope <scope>', 'how much of the repository to index').choices(['auto', 'repository', 'project']))
+    .addOption(
+      new Option('--scope <scope>', 'how much of the repository to index').choices(['auto', 'repository', 'project']),
+    )
     .option('--trunk-name <name>', 'the name of a trunk (default: trunk)')
     .option('--branches-name <name>', 'the name of a directory of branches (default: branches)')
     .option('--tags-name <name>', 'the name of a directory of tags (default: tags)')
@@ -70,7 +72,12 @@ export class Session {
     const interruption = new AbortController();
     for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => interruption.abort());
     const { onProgress, onWarning } = this.reporter;
-    this.context = { signal: interruption.signal, onProgress, onWarning };
+    this.context = {
+      signal: interruption.signal,
+      onProgress,
+      onWarning,
+      onNote: (message) => this.reporter.say(message),
+    };
 
     const { cacheDir, branchRoot, svnPath, username, trustServerCert, verbose } = options;
     const here = (path: string): string => resolve(expandTypedPath(path));
@@ -92,7 +99,9 @@ export class Session {
 
   static async start(options: CommonOptions): Promise<Session> {
     try {
-      return new Session(options, options.passwordFromStdin ? await readPassword() : undefined);
+      const session = new Session(options, options.passwordFromStdin ? await readPassword() : undefined);
+      (await session.engine.interruptions({})).forEach(session.reporter.onWarning);
+      return session;
     } catch (error) {
       throw hasCode(error, 'invalid-setting') ? new UsageError(error.message) : error;
     }
@@ -111,7 +120,11 @@ export class Session {
   async syncOrFail(target: Target, rebuild: boolean): Promise<SyncResult> {
     const result = await this.sync(target, rebuild);
     const { problem, verified, revision } = result;
-    if (problem) throw new LineageError(problem.code, problem.message + (verified ? '' : ` The saved index still answers, as of r${revision}.`));
+    if (problem)
+      throw new LineageError(
+        problem.code,
+        problem.message + (verified ? '' : ` The saved index still answers, as of r${revision}.`),
+      );
     return result;
   }
 

@@ -9,7 +9,9 @@ export function identityText(identity: Identity): string[] {
   const facts = [
     ['GUID', identity.guid],
     ...(oldUri === null ? [] : [['Old URI', oldUri]]),
-    ...(copiedFrom ? [['Copied from', `${pathLabel(copiedFrom.path)}@${copiedFrom.revision} (${copiedFrom.guid})`]] : []),
+    ...(copiedFrom
+      ? [['Copied from', `${pathLabel(copiedFrom.path)}@${copiedFrom.revision} (${copiedFrom.guid})`]]
+      : []),
     ['Node ID', identity.nodeId],
     ['Copy ID', identity.copyId],
     ['Last change', `r${identity.changedRevision}`],
@@ -26,7 +28,13 @@ export function identityText(identity: Identity): string[] {
 }
 
 export function listText(entries: readonly ListEntry[]): string[] {
-  return columns(entries.map(({ guid, changedRevision, path, kind }) => [guid, `r${changedRevision}`, kind === 'dir' ? `${path}/` : path]));
+  return columns(
+    entries.map(({ guid, changedRevision, path, kind }) => [
+      guid,
+      `r${changedRevision}`,
+      kind === 'dir' ? `${path}/` : path,
+    ]),
+  );
 }
 
 export function logText(rows: readonly LogRow[]): string[] {
@@ -50,10 +58,13 @@ export function treeText({ model, lanes }: Graph): string[] {
       stay.relation === 'copy' && 'a new file',
       edits > 0 && counted(edits, 'change'),
     ];
-    lines.push(`${lead}${pathLabel(stay.path)}  ${model.span(stay)}  ${facts.filter(Boolean).join(', ')}${stay === model.current ? '  <- this one' : ''}`);
+    lines.push(
+      `${lead}${pathLabel(stay.path)}  ${model.span(stay)}  ${facts.filter(Boolean).join(', ')}${stay === model.current ? '  <- this one' : ''}`,
+    );
 
     const below = (copies.get(lane) ?? []).toReversed();
-    if (unchanged.length > 0 && !isUnfolded) lines.push(`${indent}${below.length > 0 ? '├─' : '└─'} unchanged in ${describeFold(unchanged)}`);
+    if (unchanged.length > 0 && !isUnfolded)
+      lines.push(`${indent}${below.length > 0 ? '├─' : '└─'} unchanged in ${describeFold(unchanged)}`);
     below.forEach((copy, index) => {
       const isLast = index === below.length - 1;
       draw(copy, `${indent}${isLast ? '└─' : '├─'} `, `${indent}${isLast ? '   ' : '│  '}`);
@@ -64,7 +75,9 @@ export function treeText({ model, lanes }: Graph): string[] {
 }
 
 export function foundText(files: readonly FoundFile[]): string[] {
-  return columns(files.map((file) => [file.status === 'deleted' ? `${file.path}@${file.revision}` : file.path, describeFound(file)]));
+  return columns(
+    files.map((file) => [file.status === 'deleted' ? `${file.path}@${file.revision}` : file.path, describeFound(file)]),
+  );
 }
 
 export function containmentText({ summary, rows }: Containment): string[] {

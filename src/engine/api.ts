@@ -14,6 +14,8 @@ import type {
   MergeEdge,
   Place,
   RevisionDetails,
+  ShareList,
+  SharePlan,
   SyncResult,
 } from './results';
 import type { HistoryTarget, Target } from './target';
@@ -33,6 +35,8 @@ export interface CallContext {
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: SyncProgress) => void;
   readonly onWarning?: (message: string) => void;
+  /** Worth a line in a terminal or a log, but no interruption. */
+  readonly onNote?: (message: string) => void;
 }
 
 export interface EngineEvents {
@@ -44,10 +48,21 @@ export interface EngineEvents {
 /** How `$Id$` and the like are shown: as a checkout would, bare, or with the values they have in a working file. */
 export type Keywords = 'expanded' | 'bare' | { readonly like: LocalPath };
 
+export interface ShareRequest {
+  readonly action: 'share' | 'unshare' | 'pin' | 'repoint' | 'commit';
+  readonly target: Target;
+  /** For "share". */
+  readonly destination?: LocalPath;
+  /** For "pin". */
+  readonly revision?: number;
+  /** The working copy to update afterwards, if the target is not local. */
+  readonly workingCopy?: LocalPath;
+}
+
 type Operation<Request, Result> = (request: Request, context?: CallContext) => Promise<Result>;
 type Question<Extra, Result> = Operation<{ readonly target: Target } & Extra, Result>;
 
-/** All that the editor and the command line can ask. Only `sync` fetches history; the rest answer from the index. */
+/** All that the editor and the command line can ask. Questions answer from the index, and fetch no history. */
 export interface Engine {
   readonly configure: Operation<Configuration, void>;
   readonly setAccess: Operation<{ server: string; access: ServerAccess | undefined }, void>;
@@ -70,7 +85,7 @@ export interface Engine {
   /** The other branches and tags that hold the file now. */
   readonly places: Question<unknown, Place[]>;
   /** `target` gives the repository, and the branch whose names are preferred. */
-  readonly find: Question<{ text: string; limit?: number }, FoundFile[]>;
+  readonly find: Question<{ text: string; limit?: number; deletedOnly?: boolean; fetch?: boolean }, FoundFile[]>;
   readonly findGuid: Question<{ uri: string }, FoundFile | null>;
   /** The same file in a working copy, if that has it. */
   readonly workingFile: Question<{ workingCopy: LocalPath }, LocalPath | null>;
@@ -82,4 +97,13 @@ export interface Engine {
   readonly merges: Question<unknown, MergeEdge[]>;
   /** What each of two live paths of the file has and the other lacks. */
   readonly gaps: Question<{ paths: readonly [RepoPath, RepoPath] }, Gap[]>;
+
+  /** The share lists of a file, or of everything below a directory. */
+  readonly shares: Question<unknown, ShareList[]>;
+  /** Brings the index up to date, and says what `commitShares` would do. */
+  readonly planShares: Operation<ShareRequest, SharePlan>;
+  /** Makes one revision or none. With a plan's fingerprint, it fails if the plan has changed since. */
+  readonly commitShares: Operation<ShareRequest & { message: string; fingerprint?: string }, { revision: number }>;
+  /** Says, once, where the edits of operations that were killed are kept. */
+  readonly interruptions: Operation<object, string[]>;
 }

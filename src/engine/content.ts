@@ -15,7 +15,8 @@ export function isBinary(content: Uint8Array): boolean {
   const start = content.subarray(0, 8000);
   const [first, second] = start;
   if ((first === 0xff && second === 0xfe) || (first === 0xfe && second === 0xff) || !start.includes(0)) return false;
-  const zerosOnlyAt = (parity: number): boolean => start.every((byte, offset) => (byte === 0) === (offset % 2 === parity));
+  const zerosOnlyAt = (parity: number): boolean =>
+    start.every((byte, offset) => (byte === 0) === (offset % 2 === parity));
   return !zerosOnlyAt(0) && !zerosOnlyAt(1);
 }
 
@@ -26,18 +27,40 @@ export function withKeywordsOf(model: Buffer, content: Buffer): Buffer {
     const key = colons === '::' ? `${name}:${whole.length}` : `${name}`;
     if (!values.has(key)) values.set(key, whole);
   }
-  const fill = (whole: string, name: string, fixedWidth?: string): string => values.get(fixedWidth ? `${name}:${whole.length}` : name) ?? whole;
+  const fill = (whole: string, name: string, fixedWidth?: string): string =>
+    values.get(fixedWidth ? `${name}:${whole.length}` : name) ?? whole;
   return values.size === 0 ? content : Buffer.from(content.toString('latin1').replace(BARE_KEYWORD, fill), 'latin1');
 }
 
-export async function contentOf(svn: Svn, subject: Subject, keywords: Keywords, signal?: AbortSignal): Promise<Uint8Array> {
+/** Empties the keywords that the stored text has bare. */
+export function withoutKeywords(content: Buffer, stored: Buffer): Buffer {
+  const names = new Set([...stored.toString('latin1').matchAll(BARE_KEYWORD)].map(([, name]) => name));
+  function empty(whole: string, name: string, colons: string): string {
+    if (!names.has(name)) return whole;
+    return `${colons === '::' ? `$${name}::`.padEnd(whole.length - 1) : `$${name}`}$`;
+  }
+  return Buffer.from(content.toString('latin1').replace(EXPANDED_KEYWORD, empty), 'latin1');
+}
+
+export async function contentOf(
+  svn: Svn,
+  subject: Subject,
+  keywords: Keywords,
+  signal?: AbortSignal,
+): Promise<Uint8Array> {
   const { snapshot, repository, path, revision } = subject;
   if (snapshot.atlas.history.isDirectory(subject.stay)) {
-    throw new LineageError('invalid-input', `${pathLabel(path)} is a directory, so it has no text to show. Pick a file.`);
+    throw new LineageError(
+      'invalid-input',
+      `${pathLabel(path)} is a directory, so it has no text to show. Pick a file.`,
+    );
   }
   const content = await readContent(svn, repository.key.rootUrl, { path, revision }, keywords === 'expanded', signal);
   if (isBinary(content)) {
-    throw new LineageError('binary', `${path} in r${revision} is a binary file, which cannot be shown as text. Save it with "svn export".`);
+    throw new LineageError(
+      'binary',
+      `${path} in r${revision} is a binary file, which cannot be shown as text. Save it with "svn export".`,
+    );
   }
   return typeof keywords === 'object' ? withKeywordsOf(await readFile(keywords.like), content) : content;
 }

@@ -42,7 +42,9 @@ export async function exportTables(
   const { atlas, index, guidNames, settings, revision: head } = site.snapshot;
   const { history, log } = atlas;
   if (!(await fetchAllOverrides(site, fetcher))) {
-    context.onWarning?.(`Not every ${settings.guidProperty} property could be fetched, so some overrides may be missing.`);
+    context.onWarning?.(
+      `Not every ${settings.guidProperty} property could be fetched, so some overrides may be missing.`,
+    );
   }
   const overrides = site.snapshot.reader(settings.guidProperty);
   const created = history.changesWith(Flag.Added).filter((change) => !log.sourceOf(change));
@@ -58,19 +60,34 @@ export async function exportTables(
       const { uri, oldUri } = guidNames.nameOf(guid, overrides);
       const branchId = (branch: Branch): number => remember(branchIds, branch, () => branchIds.size + 1);
       insertRows(database, 'file_guid', [[id, Number(isDirectory), uri, oldUri, Number(oldUri !== null)]]);
-      insertRows(database, 'file_path', guid.stays.map((stay) => [id, stay.pathInBranch, branchId(stay.branch), stay.first, stay.last]));
+      insertRows(
+        database,
+        'file_path',
+        guid.stays.map((stay) => [id, stay.pathInBranch, branchId(stay.branch), stay.first, stay.last]),
+      );
     }
     if ((totals.paths += stays.length) > MAX_PATH_ROWS) {
-      throw new LineageError('too-large', `The export would have more than ${counted(MAX_PATH_ROWS, 'path row')}. Export one project, with --scope project.`);
+      throw new LineageError(
+        'too-large',
+        `The export would have more than ${counted(MAX_PATH_ROWS, 'path row')}. Export one project, with --scope project.`,
+      );
     }
   }
 
   try {
     database.run(`${SCHEMA} BEGIN;`);
     const revisions = index.revisions([...new Set([0, ...index.revisionsUpTo(head, head + 1)])]);
-    insertRows(database, 'revision', revisions.map(({ revision, date }) => [revision, date]));
+    insertRows(
+      database,
+      'revision',
+      revisions.map(({ revision, date }) => [revision, date]),
+    );
     for (const origin of [history.trace('', 0), ...origins]) addFamily(required(origin, 'created path'));
-    insertRows(database, 'branch', [...branchIds].map(([{ path, kind }, id]) => [id, path, kind]));
+    insertRows(
+      database,
+      'branch',
+      [...branchIds].map(([{ path, kind }, id]) => [id, path, kind]),
+    );
     database.run('COMMIT');
     await writeFileAtomic(file, Buffer.from(database.export().buffer)).catch((error: unknown) => {
       throw new LineageError('write-failed', `Could not write ${file} (${messageOf(error)}). Choose another place.`);

@@ -34,7 +34,8 @@ export async function fetchOverridesIfFew(site: Site, fetcher: PropertyFetcher):
   const { index } = site.snapshot;
   if (index.note(TRIED) === sweepMark(site)) return;
   const limit = isLocalUrl(site.repository.key.rootUrl) ? EAGER_VALUES.local : EAGER_VALUES.remote;
-  if (!(await fetchAllOverrides(site, fetcher, limit)) && site.repository.verified) index.setNote(TRIED, sweepMark(site));
+  if (!(await fetchAllOverrides(site, fetcher, limit)) && site.repository.verified)
+    index.setNote(TRIED, sweepMark(site));
 }
 
 export interface NamedGuids {
@@ -44,7 +45,11 @@ export interface NamedGuids {
 }
 
 /** Fetches what the URIs of these GUIDs depend on. `guids` may be called more than once. */
-export async function nameGuids(site: Site, fetcher: PropertyFetcher, guids: () => Iterable<Guid>): Promise<NamedGuids> {
+export async function nameGuids(
+  site: Site,
+  fetcher: PropertyFetcher,
+  guids: () => Iterable<Guid>,
+): Promise<NamedGuids> {
   const { snapshot } = site;
   const { guidProperty } = snapshot.settings;
   let isComplete = areAllKnown(site);
@@ -59,6 +64,8 @@ export async function nameGuids(site: Site, fetcher: PropertyFetcher, guids: () 
   const reader = snapshot.reader(guidProperty);
   return {
     nameOf: (guid) => snapshot.guidNames.nameOf(guid, reader),
-    caveat: isComplete ? undefined : `The ${guidProperty} property has not been fetched, so an override of the GUID may not show.`,
+    caveat: isComplete
+      ? undefined
+      : `The ${guidProperty} property has not been fetched, so an override of the GUID may not show.`,
   };
 }

@@ -17,7 +17,15 @@ const MOST_CHANGED_PATHS_SHOWN = 500;
 function listEntry(atlas: Atlas, stay: Stay, revision: number, guid: string): ListEntry {
   const { copyId, changedRevision } = atlas.copyIds.nodeRevision(stay, revision);
   const kind = atlas.history.isDirectory(stay) ? 'dir' : 'file';
-  return { path: stay.path, branch: stay.branch.path, kind, guid, nodeId: nodeIdOf(stay), copyId: copyId.id, changedRevision };
+  return {
+    path: stay.path,
+    branch: stay.branch.path,
+    kind,
+    guid,
+    nodeId: nodeIdOf(stay),
+    copyId: copyId.id,
+    changedRevision,
+  };
 }
 
 export async function identityHeader(subject: Subject, fetcher: PropertyFetcher): Promise<IdentityHeader> {
@@ -38,8 +46,10 @@ export async function identityHeader(subject: Subject, fetcher: PropertyFetcher)
     uncommittedRevision,
     warnings: [
       ...subject.warnings,
-      uncommittedRevision !== null && `Not committed yet. Its ${provisional} it gets if it is committed next, as r${uncommittedRevision}.`,
-      startsOutOfSight(subject) && 'Its story starts earlier than can be seen: it was copied from a place that you cannot read, or that is outside the indexed project.',
+      uncommittedRevision !== null &&
+        `Not committed yet. Its ${provisional} it gets if it is committed next, as r${uncommittedRevision}.`,
+      startsOutOfSight(subject) &&
+        'Its story starts earlier than can be seen: it was copied from a place that you cannot read, or that is outside the indexed project.',
       name.warning,
       caveat,
     ].filter((warning) => typeof warning === 'string'),
@@ -59,10 +69,16 @@ export async function identityOf(subject: Subject, fetcher: PropertyFetcher): Pr
   return { ...(await identityHeader(subject, fetcher)), paths };
 }
 
-export async function listBelow(subject: Subject, fetcher: PropertyFetcher, context: CallContext): Promise<ListEntry[]> {
+export async function listBelow(
+  subject: Subject,
+  fetcher: PropertyFetcher,
+  context: CallContext,
+): Promise<ListEntry[]> {
   const { atlas } = subject.snapshot;
   const { revision } = subject;
-  const arrivals = atlas.history.isDirectory(subject.stay) ? [...atlas.history.descendants(subject.stay, revision)] : [subject.stay];
+  const arrivals = atlas.history.isDirectory(subject.stay)
+    ? [...atlas.history.descendants(subject.stay, revision)]
+    : [subject.stay];
   // Taking one node at a time builds each family once, however many branches it is in.
   const byNode = [...groupBy(arrivals.entries(), ([, arrival]) => originOf(arrival).change).values()];
   function* guids(): Generator<Guid> {
@@ -76,7 +92,8 @@ export async function listBelow(subject: Subject, fetcher: PropertyFetcher, cont
     for (const [guid, members] of groupBy(group, ([, arrival]) => atlas.stayOf(arrival).guid)) {
       const { uri, warning } = nameOf(guid);
       warnings.add(warning);
-      for (const [position, arrival] of members) entries[position] = listEntry(atlas, atlas.stayOf(arrival), revision, uri);
+      for (const [position, arrival] of members)
+        entries[position] = listEntry(atlas, atlas.stayOf(arrival), revision, uri);
     }
   }
   for (const warning of warnings) if (warning !== undefined) context.onWarning?.(warning);
@@ -90,13 +107,20 @@ export function logOf({ snapshot, stay, revision }: Subject): LogRow[] {
     return snapshot.index
       .revisions(revisions.filter((number) => number <= snapshot.revision).reverse())
       .filter((info) => info.revision > 0 || info.message !== null)
-      .map(({ revision: number, author, date, message }) => ({ revision: number, path: arrival.path, author, date, message }));
+      .map(({ revision: number, author, date, message }) => ({
+        revision: number,
+        path: arrival.path,
+        author,
+        date,
+        message,
+      }));
   });
 }
 
 export function revisionDetails({ snapshot }: Site, revision: number): RevisionDetails {
   const { log } = snapshot.atlas;
-  const rows = revision > snapshot.atlas.head ? [] : log.rowsOf(revision).filter((change) => !log.has(change, Flag.Inferred));
+  const rows =
+    revision > snapshot.atlas.head ? [] : log.rowsOf(revision).filter((change) => !log.has(change, Flag.Inferred));
   function actionOf(change: number): ChangedPath['action'] {
     if (log.has(change, Flag.Added)) return log.has(change, Flag.Deleted) ? 'replaced' : 'added';
     return log.has(change, Flag.Deleted) ? 'deleted' : 'modified';

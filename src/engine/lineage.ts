@@ -46,7 +46,9 @@ export async function lineageOf(subject: Subject, fetcher: PropertyFetcher): Pro
       began: arrivalKind(log, stay),
       ended: departureKind(log, stay),
       relation: stay.guid === current.guid ? 'same' : other,
-      source: stay.source ? { stay: required(ids.get(stay.source), 'source stay'), revision: stay.sourceRevision } : null,
+      source: stay.source
+        ? { stay: required(ids.get(stay.source), 'source stay'), revision: stay.sourceRevision }
+        : null,
       copyId: copyId.id,
       changes,
     };

@@ -1,11 +1,12 @@
-import { LineageError, messageOf } from '../errors';
+import { hasCode, LineageError, messageOf } from '../errors';
 import { LIMITS, type Limits } from '../index/fetch';
+import { announceInterrupted } from '../shares/kept-edits';
 import { Svn, type ServerAccess } from '../svn/client';
 import type { CallContext, Configuration, Engine, EngineEvents } from './api';
 import { contentOf } from './content';
 import { exportTables } from './export';
 import { fetchOverridesIfFew } from './guid-uris';
-import { hoversFor } from './hovers';
+import { Hovers } from './hovers';
 import { identityOf, listBelow, logOf, revisionDetails } from './identity';
 import { lineageOf } from './lineage';
 import { PropertyFetcher } from './property-fetcher';
@@ -13,12 +14,19 @@ import { containmentOf, gapsBetween, mergesOf } from './reach';
 import { Repositories, type Environment } from './repositories';
 import { restore, workingFileOf } from './restore';
 import { findFiles, findGuid } from './search';
+import { ShareOperations } from './share-operations';
+import { rootSubject, shareListsOf } from './shares';
 import { Subjects, type Site, type Subject } from './subjects';
 import { historyTarget, type Target } from './target';
 import { otherPlaces, previousPlace } from './whereabouts';
 import { WorkingCopies } from './working-copies';
 
-type Answer<Place, Request, Result> = (place: Place, fetcher: PropertyFetcher, request: Request, context: CallContext) => Result | Promise<Result>;
+type Answer<Place, Request, Result> = (
+  place: Place,
+  fetcher: PropertyFetcher,
+  request: Request,
+  context: CallContext,
+) => Result | Promise<Result>;
 type Operation<Request, Result> = (request: Request, context?: CallContext) => Promise<Result>;
 
 export interface LocalEngine extends Engine {
@@ -33,6 +41,16 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
   const repositories = new Repositories(() => environment);
   const workingCopies = new WorkingCopies(() => environment.svn);
   const subjects = new Subjects(() => environment, repositories, workingCopies);
+  const shareOperations = new ShareOperations(() => environment, subjects, workingCopies);
+  const hovers = new Hovers({
+    subjects,
+    events,
+    fetcherFor: (site, mayFetch) => new PropertyFetcher(environment.svn, site, {}, mayFetch),
+    inBackground: (work) => {
+      const earlier = background;
+      background = tracked(() => earlier.then(work)).catch((error: unknown) => events.onLog?.(messageOf(error)));
+    },
+  });
   let running = 0;
   let background = Promise.resolve();
 
@@ -55,26 +73,42 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     }
   }
 
-  function asking<Place extends Site>(find: (target: Target) => Promise<Place>) {
-    return <Request extends { target: Target; fetch?: boolean }, Result>(answer: Answer<Place, Request, Result>): Operation<Request, Result> =>
+  function asking<Place extends Site>(find: (target: Target, context: CallContext) => Promise<Place>) {
+    return <Request extends { target: Target; fetch?: boolean }, Result>(
+        answer: Answer<Place, Request, Result>,
+      ): Operation<Request, Result> =>
       (request, context = {}) =>
         tracked(async () => {
-          const place = await find(request.target);
+          const place = await find(request.target, context);
           return answer(place, new PropertyFetcher(environment.svn, place, context, request.fetch), request, context);
         });
   }
-  const aboutSubject = asking<Subject>((target) => subjects.subjectOf(target));
+
+  async function subjectOrRoot(target: Target, context: CallContext): Promise<Subject> {
+    try {
+      return await subjects.subjectOf(target);
+    } catch (error) {
+      const site = hasCode(error, 'not-found', 'unversioned') && (await subjects.siteOf(target).catch(() => undefined));
+      const root = site && (await rootSubject(site, target, new PropertyFetcher(environment.svn, site, context)));
+      if (root) return root;
+      throw error;
+    }
+  }
+  const aboutSubject = asking(subjectOrRoot);
   const aboutSite = asking<Site>((target) => subjects.siteOf(target));
 
-  function checkMayWrite(): void {
-    if (environment.configuration.trusted) return;
-    throw new LineageError('untrusted', 'Nothing is written in a workspace that is not trusted. Trust it, then try again.');
+  function writing<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (environment.configuration.trusted) return tracked(work);
+    return Promise.reject(
+      new LineageError('untrusted', 'Nothing is written in a workspace that is not trusted. Trust it, then try again.'),
+    );
   }
 
   return {
     siteOf: (target) => subjects.siteOf(target),
     configure: (configuration) => {
-      if (configuration.settings.cacheDirectory !== environment.configuration.settings.cacheDirectory) repositories.forgetAll();
+      if (configuration.settings.cacheDirectory !== environment.configuration.settings.cacheDirectory)
+        repositories.forgetAll();
       environment = environmentFor(configuration);
       return Promise.resolve();
     },
@@ -90,21 +124,7 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
       }),
 
     identity: aboutSubject(identityOf),
-    hovers: ({ paths }) =>
-      tracked(() =>
-        hoversFor(
-          {
-            subjects,
-            events,
-            fetcherFor: (site, mayFetch) => new PropertyFetcher(environment.svn, site, {}, mayFetch),
-            inBackground: (work) => {
-              const earlier = background;
-              background = tracked(() => earlier.then(work)).catch((error: unknown) => events.onLog?.(messageOf(error)));
-            },
-          },
-          paths,
-        ),
-      ),
+    hovers: ({ paths }) => tracked(() => hovers.of(paths)),
     list: aboutSubject((subject, fetcher, _, context) => listBelow(subject, fetcher, context)),
     log: aboutSubject((subject, _fetcher, _, context) => {
       for (const warning of subject.warnings) context.onWarning?.(warning);
@@ -116,18 +136,24 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     resolve: aboutSubject((subject) => historyTarget(subject.repository.key, subject)),
     revisionDetails: aboutSite((site, _, { revision }) => revisionDetails(site, revision)),
     previous: aboutSubject(previousPlace),
-    content: aboutSubject((subject, _, { keywords }, { signal }) => contentOf(environment.svn, subject, keywords, signal)),
+    content: aboutSubject((subject, _, { keywords }, { signal }) =>
+      contentOf(environment.svn, subject, keywords, signal),
+    ),
     places: aboutSubject(otherPlaces),
-    find: aboutSite((site, fetcher, { text, limit }) => findFiles(site, fetcher, text, limit)),
+    find: aboutSite((site, fetcher, request) => findFiles(site, fetcher, request)),
     findGuid: aboutSite((site, fetcher, { uri }) => findGuid(site, fetcher, uri)),
     workingFile: aboutSubject((subject, _, { workingCopy }) => workingFileOf(workingCopies, subject, workingCopy)),
-    restore: aboutSubject((subject, _, request) => {
-      checkMayWrite();
-      return restore(environment.svn, workingCopies, subject, request);
-    }),
+    restore: aboutSubject((subject, _, request) =>
+      writing(() => restore(environment.svn, workingCopies, subject, request)),
+    ),
 
     contains: aboutSubject((subject, fetcher, { change }) => containmentOf(subject, fetcher, change)),
     merges: aboutSubject(mergesOf),
     gaps: aboutSubject((subject, fetcher, { paths }) => gapsBetween(subject, fetcher, paths)),
+
+    shares: aboutSite((site, fetcher, { target }, context) => shareListsOf(site, target, fetcher, context)),
+    planShares: (request, context = {}) => writing(() => shareOperations.plan(request, context)),
+    commitShares: (request, context = {}) => writing(() => shareOperations.commit(request, context)),
+    interruptions: () => announceInterrupted(environment.configuration.settings.cacheDirectory),
   };
 }

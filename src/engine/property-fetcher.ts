@@ -2,12 +2,11 @@ import { groupBy } from '../collections';
 import { isServerFailure } from '../errors';
 import { MERGEINFO } from '../lineage/mergeinfo';
 import type { PropertyNeed, PropertyReader } from '../lineage/property-facts';
+import { EXTERNALS } from '../shares/definitions';
 import type { Svn } from '../svn/client';
 import { readProperties, readPropertyBelow } from '../svn/properties';
 import type { CallContext } from './api';
 import type { Site } from './subjects';
-
-export const EXTERNALS = 'svn:externals';
 
 /** From this many files of one branch on, a recursive read over one connection beats a connection for each. */
 const WORTH_A_SWEEP = 100;
@@ -28,7 +27,11 @@ export class PropertyFetcher {
   ) {}
 
   /** Runs `compute` until it lacks nothing that can be fetched. Each round takes one batch of values. */
-  async read<Result>(name: string, compute: (reader: PropertyReader) => Result, limit = Infinity): Promise<Reading<Result>> {
+  async read<Result>(
+    name: string,
+    compute: (reader: PropertyReader) => Result,
+    limit = Infinity,
+  ): Promise<Reading<Result>> {
     const { snapshot, repository } = this.site;
     const asked = new Set<number>();
     for (;;) {
@@ -41,7 +44,10 @@ export class PropertyFetcher {
       }
       for (const [change] of fresh) asked.add(change);
       try {
-        await this.fetch(name, fresh.map(([, need]) => need));
+        await this.fetch(
+          name,
+          fresh.map(([, need]) => need),
+        );
       } catch (error) {
         if (!isServerFailure(error)) throw error;
         repository.verified = false;
@@ -55,7 +61,9 @@ export class PropertyFetcher {
     const { index, atlas, settings } = snapshot;
     const { rootUrl } = repository.key;
     const { signal } = this.context;
-    const needs = wanted.map((need) => (need.seenAt.revision > snapshot.revision ? { ...need, seenAt: need.origin } : need));
+    const needs = wanted.map((need) =>
+      need.seenAt.revision > snapshot.revision ? { ...need, seenAt: need.origin } : need,
+    );
     const branchOf = ({ seenAt }: PropertyNeed): string => atlas.branches.at(seenAt.path, seenAt.revision).path;
     const singles: PropertyNeed[][] = [];
 
@@ -65,13 +73,26 @@ export class PropertyFetcher {
         singles.push(group);
         continue;
       }
-      const values = await readPropertyBelow(this.svn, rootUrl, { path: branchOf(first), revision: first.seenAt.revision }, name, signal);
-      index.addProperties(group.map(({ origin, seenAt }) => ({ origin, name, value: values.get(seenAt.path) ?? null })));
+      const values = await readPropertyBelow(
+        this.svn,
+        rootUrl,
+        { path: branchOf(first), revision: first.seenAt.revision },
+        name,
+        signal,
+      );
+      index.addProperties(
+        group.map(({ origin, seenAt }) => ({ origin, name, value: values.get(seenAt.path) ?? null })),
+      );
     }
 
     // One answer holds all of a node's properties, so the others that we may need later come free.
     const names = [...new Set([name, MERGEINFO, EXTERNALS, settings.guidProperty])].filter(Boolean);
-    const found = await readProperties(this.svn, rootUrl, singles.flat().map(({ seenAt }) => seenAt), signal);
+    const found = await readProperties(
+      this.svn,
+      rootUrl,
+      singles.flat().map(({ seenAt }) => seenAt),
+      signal,
+    );
     index.addProperties(
       singles.flat().flatMap(({ origin, seenAt }) => {
         const properties = found.get(seenAt);

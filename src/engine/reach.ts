@@ -26,7 +26,10 @@ function changeIn(subject: Subject, revision: number): Moment {
     (candidate) => revision <= candidate.through && history.changedSpan(candidate, revision)?.last === revision,
   );
   if (stay) return { stay, revision };
-  throw new LineageError('not-found', `r${revision} did not change ${pathLabel(subject.path)} on any branch. Pick a revision from its log.`);
+  throw new LineageError(
+    'not-found',
+    `r${revision} did not change ${pathLabel(subject.path)} on any branch. Pick a revision from its log.`,
+  );
 }
 
 function summarise(rows: readonly ContainmentRow[]): string {
@@ -49,7 +52,11 @@ function summarise(rows: readonly ContainmentRow[]): string {
     .join(' ');
 }
 
-export async function containmentOf(subject: Subject, fetcher: PropertyFetcher, revision: number): Promise<Containment> {
+export async function containmentOf(
+  subject: Subject,
+  fetcher: PropertyFetcher,
+  revision: number,
+): Promise<Containment> {
   const { history, branches, head } = subject.snapshot.atlas;
   const change = changeIn(subject, revision);
   // In the order in which the branches and tags were made, which is the order of releases.
@@ -76,7 +83,9 @@ export async function mergesOf(subject: Subject, fetcher: PropertyFetcher): Prom
 
   const { result } = await fetcher.read(MERGEINFO, (reader) => {
     const finder = new MergeFinder(new MergeRecord(history, reader), stays);
-    const moments = stays.flatMap((stay) => history.changedRevisions(stay, stay.through).map((revision) => ({ stay, revision })));
+    const moments = stays.flatMap((stay) =>
+      history.changedRevisions(stay, stay.through).map((revision) => ({ stay, revision })),
+    );
     return moments.flatMap((moment) => {
       const merged = finder.mergedBy(moment)?.filter((change) => finder.isWorthMerging(change)) ?? [];
       return [...groupBy(merged, ({ stay }) => stay)].map(([stay, changes]) => {
@@ -88,7 +97,11 @@ export async function mergesOf(subject: Subject, fetcher: PropertyFetcher): Prom
   return result;
 }
 
-export async function gapsBetween(subject: Subject, fetcher: PropertyFetcher, paths: readonly [RepoPath, RepoPath]): Promise<Gap[]> {
+export async function gapsBetween(
+  subject: Subject,
+  fetcher: PropertyFetcher,
+  paths: readonly [RepoPath, RepoPath],
+): Promise<Gap[]> {
   const { atlas, index } = subject.snapshot;
   function liveAt(path: RepoPath): Stay {
     const stay = subject.stay.guid.stays.find((candidate) => candidate.isLive && candidate.path === path);
@@ -105,9 +118,17 @@ export async function gapsBetween(subject: Subject, fetcher: PropertyFetcher, pa
       return {
         from: from.branch.path,
         to: to.branch.path,
-        changes: lacked.map(({ change, isChecked }) => ({ ...index.revision(change.revision), path: change.stay.path, checked: isChecked })),
+        changes: lacked.map(({ change, isChecked }) => ({
+          ...index.revision(change.revision),
+          path: change.stay.path,
+          checked: isChecked,
+        })),
         commands: [...groupBy(certain, ({ stay }) => stay)].map(([source, changes]) =>
-          mergeCommand(source.path, changes.map(({ revision }) => revision), to.pathInBranch),
+          mergeCommand(
+            source.path,
+            changes.map(({ revision }) => revision),
+            to.pathInBranch,
+          ),
         ),
       };
     }

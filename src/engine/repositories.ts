@@ -73,7 +73,12 @@ export class Repositories {
     return new Cache(this.environment().configuration.settings.cacheDirectory);
   }
 
-  private async syncNow(address: Address, rebuild: boolean, context: CallContext, knownFailure?: LineageError): Promise<SyncResult> {
+  private async syncNow(
+    address: Address,
+    rebuild: boolean,
+    context: CallContext,
+    knownFailure?: LineageError,
+  ): Promise<SyncResult> {
     const { configuration, limits } = this.environment();
     if (configuration.offline) {
       const repository = this.findLoaded(address) ?? (await this.load(address));
@@ -140,7 +145,12 @@ export class Repositories {
     if (key.rootUrl !== address.rootUrl || key.uuid !== address.uuid) return false;
     if (this.scopesFor(address).includes(key.scope)) return true;
     const allowsProjects = this.environment().configuration.settings.scope !== 'repository';
-    return allowsProjects && key.scope !== '' && 'directory' in address.within && isWithin(address.within.directory, key.scope);
+    return (
+      allowsProjects &&
+      key.scope !== '' &&
+      'directory' in address.within &&
+      isWithin(address.within.directory, key.scope)
+    );
   }
 
   private findLoaded(address: Address): Repository | undefined {
@@ -164,7 +174,11 @@ export class Repositories {
       index.close();
       return loadedMeanwhile;
     }
-    const repository = new Repository({ rootUrl: pointer.rootUrl, uuid: pointer.uuid, scope: pointer.scope }, index, revision);
+    const repository = new Repository(
+      { rootUrl: pointer.rootUrl, uuid: pointer.uuid, scope: pointer.scope },
+      index,
+      revision,
+    );
     this.loaded.push(repository);
     return repository;
   }
@@ -172,9 +186,16 @@ export class Repositories {
 
 function withAdvice(error: unknown): never {
   if (!hasCode(error, 'damaged-index')) throw error;
-  throw new LineageError(error.code, `${error.message} It is built again the next time that the server can be reached.`);
+  throw new LineageError(
+    error.code,
+    `${error.message} It is built again the next time that the server can be reached.`,
+  );
 }
 
 export function noIndex(url: Url): LineageError {
-  return new LineageError('no-index', `${decodePath(url)} has not been indexed yet. Index it once while the server can be reached.`, url);
+  return new LineageError(
+    'no-index',
+    `${decodePath(url)} has not been indexed yet. Index it once while the server can be reached.`,
+    url,
+  );
 }

@@ -3,7 +3,17 @@ import { dirname, join, relative } from 'node:path';
 import { LineageError } from '../errors';
 import type { Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
-import { isWithin, joinPath, nameOf, parentOf, relativeTo, segmentsOf, selfAndAncestors, type LocalPath, type RepoPath } from '../paths';
+import {
+  isWithin,
+  joinPath,
+  nameOf,
+  parentOf,
+  relativeTo,
+  segmentsOf,
+  selfAndAncestors,
+  type LocalPath,
+  type RepoPath,
+} from '../paths';
 import type { Svn } from '../svn/client';
 import { pegged } from '../svn/urls';
 import { branchLabel } from '../wording';
@@ -24,7 +34,11 @@ function localPathOf({ root, rootInfo }: LocalEntry, path: RepoPath): LocalPath 
 }
 
 /** The file in a working copy that has the subject's GUID, whatever it is called there. */
-export async function workingFileOf(workingCopies: WorkingCopies, subject: Subject, folder: LocalPath): Promise<LocalPath | null> {
+export async function workingFileOf(
+  workingCopies: WorkingCopies,
+  subject: Subject,
+  folder: LocalPath,
+): Promise<LocalPath | null> {
   const workingCopy = await workingCopies.entryOf(folder);
   const { snapshot, repository, stay } = subject;
   if (workingCopy.info.uuid !== repository.key.uuid) return null;
@@ -46,7 +60,9 @@ export async function workingFileOf(workingCopies: WorkingCopies, subject: Subje
 function placeIn(branch: Branch, { snapshot, stay, revision }: Subject): RepoPath {
   for (const directory of selfAndAncestors(parentOf(stay.path))) {
     if (!isWithin(directory, stay.branch.path)) break;
-    const now = snapshot.atlas.stayAt(directory, revision)?.guid.stays.find((other) => other.isLive && other.branch === branch);
+    const now = snapshot.atlas
+      .stayAt(directory, revision)
+      ?.guid.stays.find((other) => other.isLive && other.branch === branch);
     if (now) return joinPath(now.path, relativeTo(stay.path, directory));
   }
   return joinPath(branch.path, stay.pathInBranch);
@@ -61,13 +77,19 @@ export async function restore(
   const { repository, stay, path, revision } = subject;
   const workingCopy = await workingCopies.entryOf(request.workingCopy);
   if (workingCopy.info.uuid !== repository.key.uuid) {
-    throw new LineageError('invalid-input', `${workingCopy.root} is a working copy of another repository. Open one of this repository.`);
+    throw new LineageError(
+      'invalid-input',
+      `${workingCopy.root} is a working copy of another repository. Open one of this repository.`,
+    );
   }
   const branch = branchOfWorkingCopy(subject, workingCopy);
   const living = stay.guid.stays.find((other) => other.isLive && other.branch === branch)?.path;
   const present = living ?? (await workingFileOf(workingCopies, subject, request.workingCopy));
   if (present) {
-    throw new LineageError('invalid-input', `This file is already in ${branchLabel(branch.path)}, as ${present}. Update your working copy if you do not see it.`);
+    throw new LineageError(
+      'invalid-input',
+      `This file is already in ${branchLabel(branch.path)}, as ${present}. Update your working copy if you do not see it.`,
+    );
   }
 
   const name = request.name?.trim();
@@ -78,11 +100,17 @@ export async function restore(
   const place = name === undefined ? oldPlace : joinPath(parentOf(oldPlace), name);
   const destination = localPathOf(workingCopy, place);
   if (destination === undefined) {
-    throw new LineageError('invalid-input', `${place} is outside the working copy ${workingCopy.root}. Open one that holds its directory.`);
+    throw new LineageError(
+      'invalid-input',
+      `${place} is outside the working copy ${workingCopy.root}. Open one that holds its directory.`,
+    );
   }
   const { unversioned } = await workingCopies.entryOf(destination);
   if (unversioned.length === 0 || lstatSync(destination, { throwIfNoEntry: false })) {
-    throw new LineageError('occupied', `${destination} is taken by another file, and nothing is overwritten. Choose another name.`);
+    throw new LineageError(
+      'occupied',
+      `${destination} is taken by another file, and nothing is overwritten. Choose another name.`,
+    );
   }
 
   // Copying into "." keeps the name off the command line, where Windows may mangle it.
@@ -90,6 +118,9 @@ export async function restore(
   const cwd = keepsName ? dirname(destination) : workingCopy.root;
   const to = keepsName ? '.' : `${relative(cwd, destination)}${place.includes('@') ? '@' : ''}`;
   const { rootUrl } = workingCopy.info;
-  await svn.run(['copy', '--parents', '--ignore-externals', '--', pegged(rootUrl, path, revision), to], { cwd, url: rootUrl });
+  await svn.run(['copy', '--parents', '--ignore-externals', '--', pegged(rootUrl, path, revision), to], {
+    cwd,
+    url: rootUrl,
+  });
   return destination;
 }

@@ -5,7 +5,7 @@ import type { RevisionInfo } from '../lineage/change-log';
 import type { ContainmentStatus } from '../lineage/containment';
 import type { CopyId } from '../lineage/copy-ids';
 import type { ArrivalKind, DepartureKind } from '../lineage/stay-events';
-import type { BranchPath, Location, RepoPath } from '../paths';
+import type { BranchPath, LocalPath, Location, RepoPath } from '../paths';
 
 // The command line prints these as JSON, so a field keeps its name and meaning once it is released.
 
@@ -179,4 +179,20 @@ export interface ShareList {
   readonly secondaries: readonly SecondaryShare[];
   readonly warnings: readonly string[];
   readonly fixes: readonly ShareFix[];
+}
+
+export interface ShareConflict {
+  readonly message: string;
+  readonly files: readonly [LocalPath, LocalPath];
+  /** In the second file. Null for binary files. */
+  readonly line: number | null;
+}
+
+export interface SharePlan {
+  /** What the revision will do. */
+  readonly steps: readonly string[];
+  /** What else the user should know before confirming. */
+  readonly notes: readonly string[];
+  readonly conflict: ShareConflict | null;
+  readonly fingerprint: string;
 }

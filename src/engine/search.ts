@@ -26,12 +26,19 @@ function describe(site: Site, matched: Stay, guid: string): FoundFile {
   };
 }
 
-export async function findFiles(site: Site, fetcher: PropertyFetcher, text: string, limit = Infinity): Promise<FoundFile[]> {
-  const { catalogue } = site.snapshot;
+export async function findFiles(
+  site: Site,
+  fetcher: PropertyFetcher,
+  request: { text: string; limit?: number; deletedOnly?: boolean },
+): Promise<FoundFile[]> {
+  const { text, limit = Infinity, deletedOnly } = request;
+  const { catalogue, atlas } = site.snapshot;
+  const home = homeBranch(site);
   if (text.trim() === '') return [];
   function* matches(): Generator<Stay> {
     let count = 0;
     for (const stay of catalogue.search(text)) {
+      if (deletedOnly && presentStay(atlas.log, stay, home).isLive) continue;
       yield stay;
       if (++count >= limit) return;
     }
@@ -54,10 +61,15 @@ export async function findGuid(site: Site, fetcher: PropertyFetcher, pasted: str
   const { snapshot } = site;
   const spellings = spellingsOf(pasted);
   if (spellings.length === 0) {
-    throw new LineageError('invalid-input', 'That is not a GUID. Paste a URI, such as urn:uuid:1b4e28ba-2fa1-51d2-883f-0016d3cca427.');
+    throw new LineageError(
+      'invalid-input',
+      'That is not a GUID. Paste a URI, such as urn:uuid:1b4e28ba-2fa1-51d2-883f-0016d3cca427.',
+    );
   }
   const search = (): Stay | undefined =>
-    spellings.map((uri) => snapshot.guidNames.holderOf(uri, snapshot.reader(snapshot.settings.guidProperty))).find(Boolean)?.birth;
+    spellings
+      .map((uri) => snapshot.guidNames.holderOf(uri, snapshot.reader(snapshot.settings.guidProperty)))
+      .find(Boolean)?.birth;
 
   let birth = search();
   if (!birth) await fetchAllOverrides(site, fetcher);

@@ -34,7 +34,9 @@ function past({ stay, revision }: Subject): Stay[] {
 
 function formerNames(subject: Subject): string[] {
   const names = past(subject).map((stay) => stay.pathInBranch);
-  return unique(names.reverse()).filter((name) => name !== subject.stay.pathInBranch).map(pathLabel);
+  return unique(names.reverse())
+    .filter((name) => name !== subject.stay.pathInBranch)
+    .map(pathLabel);
 }
 
 /** "trunk, 2 branches and 14 tags", or nothing if it is live nowhere. */
@@ -73,13 +75,19 @@ function sequel({ snapshot, stay }: Subject): string | undefined {
 export function storyOf(subject: Subject): string {
   const { snapshot, stay } = subject;
   const stays = past(subject);
-  const renames = stays.filter((step) => step.source?.guid === step.guid && step.source.pathInBranch !== step.pathInBranch);
+  const renames = stays.filter(
+    (step) => step.source?.guid === step.guid && step.source.pathInBranch !== step.pathInBranch,
+  );
   const lastRename = renames.at(-1);
   const revival = stays.findLast((step) => step.previous && arrivalKind(snapshot.atlas.log, step) === 'revived');
-  const short = (step: Stay): string => (step.first === snapshot.uncommittedRevision ? 'your working copy' : `r${step.first}`);
+  const short = (step: Stay): string =>
+    step.first === snapshot.uncommittedRevision ? 'your working copy' : `r${step.first}`;
   const times = renames.length > 1 ? `${renames.length} times, last ` : '';
   const events = [
-    lastRename && { at: lastRename.first, text: `renamed ${times}to ${pathLabel(lastRename.pathInBranch)} in ${short(lastRename)}` },
+    lastRename && {
+      at: lastRename.first,
+      text: `renamed ${times}to ${pathLabel(lastRename.pathInBranch)} in ${short(lastRename)}`,
+    },
     revival && { at: revival.first, text: `revived in ${short(revival)}` },
   ].filter((event) => event !== undefined);
 

@@ -4,7 +4,17 @@ import { hasCode, isServerFailure, LineageError } from '../errors';
 import type { Change } from '../lineage/change-log';
 import type { Stay } from '../lineage/family';
 import type { Arrival, History } from '../lineage/history';
-import { foldName, isWithin, joinPath, nameOf, parentOf, segmentsOf, selfAndAncestors, type RepoPath, type Url } from '../paths';
+import {
+  foldName,
+  isWithin,
+  joinPath,
+  nameOf,
+  parentOf,
+  segmentsOf,
+  selfAndAncestors,
+  type RepoPath,
+  type Url,
+} from '../paths';
 import { remoteInfo } from '../svn/info';
 import { decodePath, parentUrl, pathOfUrl } from '../svn/urls';
 import { pathLabel } from '../wording';
@@ -49,7 +59,8 @@ export class Subjects {
 
   async sync(target: Target, rebuild: boolean, context: CallContext): Promise<SyncResult> {
     const { offline } = this.environment().configuration;
-    if (target.kind !== 'url' || offline) return this.repositories.sync((await this.locate(target)).address, rebuild, context);
+    if (target.kind !== 'url' || offline)
+      return this.repositories.sync((await this.locate(target)).address, rebuild, context);
 
     let address: Address;
     try {
@@ -72,25 +83,44 @@ export class Subjects {
     const site = await this.siteOf(target);
     const { snapshot, local } = site;
     if (snapshot.revision === 0 && site.path !== '') {
-      throw new LineageError('empty-repository', 'The repository is empty, so nothing has a history yet. Commit something first.');
+      throw new LineageError(
+        'empty-repository',
+        'The repository is empty, so nothing has a history yet. Commit something first.',
+      );
     }
     if (target.kind === 'history') return subjectAt(site, target.revision);
     if (local?.isCopied && target.peg === undefined) return this.uncommittedSubject(site, local);
-    if (!local || (target.peg !== undefined && target.peg !== 'BASE')) return subjectAt(site, revisionOf(target.peg ?? 'HEAD', site));
+    if (!local || (target.peg !== undefined && target.peg !== 'BASE'))
+      return subjectAt(site, revisionOf(target.peg ?? 'HEAD', site));
 
     const base = local.info.revision ?? 0;
     if (base <= snapshot.revision) return subjectAt(site, base);
     const ahead = `The working copy is at r${base}, but the history is known up to r${snapshot.revision} only.`;
-    if (snapshot.atlas.history.trace(site.path, snapshot.revision)) return { ...subjectAt(site, snapshot.revision), warnings: [ahead] };
+    if (snapshot.atlas.history.trace(site.path, snapshot.revision))
+      return { ...subjectAt(site, snapshot.revision), warnings: [ahead] };
     throw new LineageError('no-index', `${ahead} Update the index when the server has that revision.`);
+  }
+
+  async checkCommitted(target: LocalTarget): Promise<void> {
+    await this.checkVersioned(target);
+    if ((await this.workingCopies.entryOf(target.path)).isCopied) {
+      throw new LineageError('not-committed', `${target.path} is an uncommitted copy or move. Commit it first.`);
+    }
   }
 
   private async checkVersioned({ path, peg }: LocalTarget): Promise<void> {
     const { info, unversioned, isCopied } = await this.workingCopies.entryOf(path);
     if (peg !== undefined && peg !== 'BASE') return;
     if (unversioned.length > 0 && info.schedule !== 'delete') {
-      if (existsSync(path)) throw new LineageError('unversioned', `${path} is not under version control, so it has no history. Add and commit it first.`);
-      throw new LineageError('not-found', `${path} does not exist. For a deleted file, add @REV or search the history for its name.`);
+      if (existsSync(path))
+        throw new LineageError(
+          'unversioned',
+          `${path} is not under version control, so it has no history. Add and commit it first.`,
+        );
+      throw new LineageError(
+        'not-found',
+        `${path} does not exist. For a deleted file, add @REV or search the history for its name.`,
+      );
     }
     if (!isCopied && (info.schedule === 'add' || info.schedule === 'replace')) {
       throw new LineageError('not-committed', `${path} is newly added. It gets its identity when you commit it.`);
@@ -100,15 +130,25 @@ export class Subjects {
   private async uncommittedSubject(site: Site, local: LocalEntry): Promise<Subject> {
     const changes = await this.workingCopies.uncommittedChanges(local.root);
     const { history, head } = site.snapshot.atlas;
-    const unknown = changes.find(({ source }) => source && (source.revision > head || !history.trace(source.path, source.revision)));
+    const unknown = changes.find(
+      ({ source }) => source && (source.revision > head || !history.trace(source.path, source.revision)),
+    );
     const known = remember(this.afterCommit, changes, () => new WeakMap());
-    const snapshot = remember(known, site.snapshot, () => site.snapshot.afterCommit(changes.filter(({ source }) => !source || source.revision <= head)));
+    const snapshot = remember(known, site.snapshot, () =>
+      site.snapshot.afterCommit(changes.filter(({ source }) => !source || source.revision <= head)),
+    );
 
     if (unknown && isWithin(site.path, unknown.path)) {
-      throw new LineageError('no-index', `${site.path} is a copy of something that the index does not hold. Update the index, or commit the copy.`);
+      throw new LineageError(
+        'no-index',
+        `${site.path} is a copy of something that the index does not hold. Update the index, or commit the copy.`,
+      );
     }
     if (!selfAndAncestors(site.path).every((path) => snapshot.atlas.history.trace(path, head + 1))) {
-      throw new LineageError('out-of-date', `The directory of ${site.path} is gone from the repository. Update your working copy.`);
+      throw new LineageError(
+        'out-of-date',
+        `The directory of ${site.path} is gone from the repository. Update your working copy.`,
+      );
     }
     return subjectAt({ ...site, snapshot }, head + 1);
   }
@@ -148,12 +188,16 @@ export class Subjects {
   }
 }
 
-function revisionOf(peg: Peg, { snapshot, local }: Site): number {
+export function revisionOf(peg: Peg, { snapshot, local }: Site): number {
   if (typeof peg === 'number') return peg;
   if (typeof peg === 'object') return snapshot.index.revisionAtDate(peg.date, snapshot.revision);
   if (peg === 'HEAD') return snapshot.revision;
   const changed = local?.unversioned.length === 0 ? local.info.changedRevision : undefined;
-  if (changed === undefined) throw new LineageError('invalid-input', `@${peg} needs a committed path in a working copy. Give a revision number.`);
+  if (changed === undefined)
+    throw new LineageError(
+      'invalid-input',
+      `@${peg} needs a committed path in a working copy. Give a revision number.`,
+    );
   return peg === 'PREV' ? changed - 1 : changed;
 }
 
@@ -161,24 +205,40 @@ export function subjectAt(site: Site, revision: number): Subject {
   const { atlas, index } = site.snapshot;
   if (revision > atlas.head) {
     const advice = site.repository.verified ? 'Give an earlier one.' : 'Update the index, or give an earlier one.';
-    throw new LineageError('not-found', `There is no r${revision}: the newest known revision is r${atlas.head}. ${advice}`);
+    throw new LineageError(
+      'not-found',
+      `There is no r${revision}: the newest known revision is r${atlas.head}. ${advice}`,
+    );
   }
   const arrival = atlas.history.trace(site.path, revision) ?? traceByComposition(atlas.history, site.path, revision);
   if (!index.header.segments.some(({ path }) => isWithin(site.path, path))) {
-    throw new LineageError('not-found', `${pathLabel(site.path)} is outside ${index.header.scope}, the project that is indexed. Ask about a path in it, or widen the scope.`);
+    throw new LineageError(
+      'not-found',
+      `${pathLabel(site.path)} is outside ${index.header.scope}, the project that is indexed. Ask about a path in it, or widen the scope.`,
+    );
   }
   if (!arrival) {
     const advice = `Check the spelling, add @REV for a revision that had it, or search the history for "${nameOf(site.path)}".`;
-    throw new LineageError('not-found', `${site.path} does not exist in r${revision}. ${caseHint(atlas.history, site.path, revision) ?? advice}`);
+    throw new LineageError(
+      'not-found',
+      `${site.path} does not exist in r${revision}. ${caseHint(atlas.history, site.path, revision) ?? advice}`,
+    );
   }
   return { ...site, path: arrival.path, stay: atlas.stayOf(arrival), revision, warnings: [] };
 }
 
 /** The one path that is spelled the same once both are put through `fold`. */
-function traceSimilar(history: History, path: RepoPath, revision: number, fold: (name: string) => string): Arrival | undefined {
+function traceSimilar(
+  history: History,
+  path: RepoPath,
+  revision: number,
+  fold: (name: string) => string,
+): Arrival | undefined {
   let current = history.trace('', revision);
   for (const name of segmentsOf(path)) {
-    const matches: Arrival[] = current ? history.children(current, revision).filter((child) => fold(nameOf(child.path)) === fold(name)) : [];
+    const matches: Arrival[] = current
+      ? history.children(current, revision).filter((child) => fold(nameOf(child.path)) === fold(name))
+      : [];
     current = matches.length === 1 ? matches[0] : matches.find((child) => nameOf(child.path) === name);
   }
   return current;

@@ -37,10 +37,15 @@ function parsePeg(text: string): Peg | undefined {
   if (/^r?\d+$/i.test(text)) return Number(text.replace(/^r/i, ''));
   const keyword = (['HEAD', 'BASE', 'COMMITTED', 'PREV'] as const).find((word) => word === text.toUpperCase());
   if (keyword) return keyword;
-  // As in svn, a day alone means its first moment in local time.
-  const date = /^\{(\d{4}-\d\d-\d\d)(?:[T ](.+))?\}$/.exec(text);
-  const time = date ? new Date(`${date[1]}T${date[2]?.replace(' ', '') ?? '00:00'}`) : undefined;
-  return time && !Number.isNaN(time.getTime()) ? { date: time.toISOString().replace('Z', '000Z') } : undefined;
+  const date = parseDate(/^\{(.*)\}$/.exec(text)?.[1] ?? '');
+  return date === undefined ? undefined : { date };
+}
+
+/** A date as `svn:date` spells it. As in `svn`, a day alone means its first moment in local time. */
+export function parseDate(text: string): string | undefined {
+  const parts = /^(\d{4}-\d\d-\d\d)(?:[T ](.+))?$/.exec(text);
+  const time = parts ? new Date(`${parts[1]}T${parts[2]?.replace(' ', '') ?? '00:00'}`) : undefined;
+  return time && !Number.isNaN(time.getTime()) ? time.toISOString().replace('Z', '000Z') : undefined;
 }
 
 /** A path or URL with an optional `@REV`. An `@` that starts no revision is part of the name. */
@@ -48,5 +53,7 @@ export function parseTarget(text: string, directory: LocalPath): LocalTarget | U
   const at = text.lastIndexOf('@');
   const peg = at < 0 ? undefined : parsePeg(text.slice(at + 1));
   const name = peg !== undefined || text.endsWith('@') ? text.slice(0, at) : text;
-  return isUrl(name) ? { kind: 'url', url: canonicalUrl(name), peg } : { kind: 'local', path: resolve(directory, name), peg };
+  return isUrl(name)
+    ? { kind: 'url', url: canonicalUrl(name), peg }
+    : { kind: 'local', path: resolve(directory, name), peg };
 }

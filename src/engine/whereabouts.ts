@@ -22,8 +22,8 @@ export function presentStay(log: ChangeLog, seen: Stay, preferred: Branch | unde
     stays.findLast(({ branch }) => branch.kind === 'trunk') ??
     stays.findLast(({ branch }) => branch === seen.branch) ??
     seen;
-  for (let moved; !present.isLive && (moved = movedTo(log, present)); ) {
-    for (present = moved; present.next; ) present = present.next;
+  for (let moved; !present.isLive && (moved = movedTo(log, present));) {
+    for (present = moved; present.next;) present = present.next;
   }
   return present;
 }
@@ -50,7 +50,9 @@ export function otherPlaces({ snapshot, stay, revision }: Subject): Place[] {
     let revisions = edits.get(changed);
     if (!revisions) {
       const changesText = (at: number): boolean =>
-        isDirectory ? at > changed.first : log.rowsOf(at).some((row) => log.nodeOf(row) === changed.node && log.has(row, Flag.Text));
+        isDirectory
+          ? at > changed.first
+          : log.rowsOf(at).some((row) => log.nodeOf(row) === changed.node && log.has(row, Flag.Text));
       edits.set(changed, (revisions = history.changedRevisions(changed, changed.through).filter(changesText)));
     }
     return revisions;

@@ -28,7 +28,10 @@ export class EngineThread {
     private readonly events: EngineEvents,
   ) {
     this.engine = new Proxy({} as Engine, {
-      get: (_, operation: keyof Engine) => (request: unknown, context: CallContext = {}) => this.call(operation, request, context),
+      get:
+        (_, operation: keyof Engine) =>
+        (request: unknown, context: CallContext = {}) =>
+          this.call(operation, request, context),
     });
   }
 
@@ -67,7 +70,10 @@ export class EngineThread {
     worker.on('error', (error) => this.events.onLog?.(error.stack ?? error.message));
     worker.on('exit', () => {
       this.worker = undefined;
-      const stopped = new LineageError('internal', 'The history engine stopped. Try again, and see the SVN Lineage log if it recurs.');
+      const stopped = new LineageError(
+        'internal',
+        'The history engine stopped. Try again, and see the SVN Lineage log if it recurs.',
+      );
       for (const { reject } of this.pending.values()) reject(stopped);
     });
     for (const request of this.accesses.values()) {

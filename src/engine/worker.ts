@@ -21,6 +21,7 @@ async function answer({ id, operation, request }: Extract<ToWorker, { type: 'cal
   const context: CallContext = {
     signal: controller.signal,
     onWarning: (message) => send({ type: 'warning', id, message }),
+    onNote: (line) => send({ type: 'log', line }),
     onProgress: (progress) => {
       if (performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
       reportedAt = performance.now();
@@ -31,7 +32,8 @@ async function answer({ id, operation, request }: Extract<ToWorker, { type: 'cal
     // The caller's side of the channel is typed by the same Engine interface.
     send({ type: 'result', id, result: await engine[operation](request as never, context) });
   } catch (error) {
-    if (error instanceof Error && !(error instanceof LineageError)) send({ type: 'log', line: error.stack ?? error.message });
+    if (error instanceof Error && !(error instanceof LineageError))
+      send({ type: 'log', line: error.stack ?? error.message });
     send({ type: 'failure', id, problem: problemOf(error) });
   } finally {
     running.delete(id);

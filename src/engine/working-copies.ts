@@ -3,7 +3,7 @@ import { basename, dirname, join, relative, sep } from 'node:path';
 import { remember } from '../collections';
 import { hasCode, LineageError, required } from '../errors';
 import { Flag, type Change } from '../lineage/change-log';
-import { foldName, type LocalPath } from '../paths';
+import { foldName, joinPath, type LocalPath, type RepoPath } from '../paths';
 import type { Svn } from '../svn/client';
 import { directoryInfo, type LocalInfo } from '../svn/info';
 import { localStatus } from '../svn/status';
@@ -15,6 +15,8 @@ export interface LocalEntry {
   /** The path itself or, if it is not versioned, its nearest ancestor that is. */
   readonly info: LocalInfo;
   readonly infoPath: LocalPath;
+  /** Where that stands in its directory. It is not `info.path` for a file external, which has its root's. */
+  readonly ownPath: RepoPath;
   /** The names that lead from there to the path. Empty if it is versioned. */
   readonly unversioned: readonly string[];
   /** Whether it came by a copy or a move that is not committed, its own or a directory's. */
@@ -78,7 +80,15 @@ export class WorkingCopies {
     const memory = this.memoryOf(root);
     const rootInfo = required((await this.listing(memory, root)).byName.get('.'), 'working copy root');
     const names = relative(root, path).split(sep).filter(Boolean);
-    let entry: LocalEntry = { root, rootInfo, info: rootInfo, infoPath: root, unversioned: names, isCopied: false };
+    let entry: LocalEntry = {
+      root,
+      rootInfo,
+      info: rootInfo,
+      infoPath: root,
+      ownPath: rootInfo.path,
+      unversioned: names,
+      isCopied: false,
+    };
 
     for (const name of names) {
       if (entry.info.kind !== 'dir' || !existsSync(entry.infoPath)) break;
@@ -87,7 +97,8 @@ export class WorkingCopies {
       if (!info) break;
       const isAdded = info.schedule === 'add' || info.schedule === 'replace';
       const isCopied: boolean = isAdded ? info.copiedFrom !== undefined : entry.isCopied;
-      entry = { root, rootInfo, info, infoPath, unversioned: entry.unversioned.slice(1), isCopied };
+      const ownPath = info.kind === 'dir' ? info.path : joinPath(entry.info.path, info.name);
+      entry = { root, rootInfo, info, infoPath, ownPath, unversioned: entry.unversioned.slice(1), isCopied };
     }
     return entry;
   }
@@ -117,13 +128,14 @@ export class WorkingCopies {
   private async readChanges(root: LocalPath): Promise<Change[]> {
     const changes: Change[] = [];
     try {
-      for (const { path, item } of await localStatus(this.svn(), root, 'infinity')) {
+      for (const { path, item } of await localStatus(this.svn(), root)) {
         if (!['added', 'deleted', 'replaced', 'modified'].includes(item)) continue;
         const { info, unversioned } = await this.entryOf(path);
         if (unversioned.length > 0) continue;
         const added = item === 'added' || item === 'replaced' ? Flag.Added : 0;
         const deleted = item === 'deleted' || item === 'replaced' ? Flag.Deleted : 0;
-        const flags = added | deleted | (item === 'modified' ? Flag.Text : 0) | (info.kind === 'dir' ? Flag.Directory : Flag.File);
+        const flags =
+          added | deleted | (item === 'modified' ? Flag.Text : 0) | (info.kind === 'dir' ? Flag.Directory : Flag.File);
         changes.push({ path: info.path, flags, source: added ? info.copiedFrom : undefined });
       }
     } catch (error) {
@@ -141,5 +153,7 @@ function findName(listing: Listing, name: string, directory: LocalPath): LocalIn
   if (!similar) return exact;
   const typed = statSync(join(directory, name), { throwIfNoEntry: false, bigint: true });
   if (!typed) return similar.name.normalize() === name.normalize() ? similar : undefined;
-  return typed.ino === statSync(join(directory, similar.name), { throwIfNoEntry: false, bigint: true })?.ino ? similar : undefined;
+  return typed.ino === statSync(join(directory, similar.name), { throwIfNoEntry: false, bigint: true })?.ino
+    ? similar
+    : undefined;
 }

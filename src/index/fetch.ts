@@ -38,7 +38,8 @@ function split({ path, from, to }: Range): Range[] {
   // A project's revisions are spread thinly over the repository's, so its ranges may be long.
   const size = path === '' ? Math.min(even, RANGE_SIZE.largest) : even;
   const ranges: Range[] = [];
-  for (let start = from; start <= to; start += size) ranges.push({ path, from: start, to: Math.min(to, start + size - 1) });
+  for (let start = from; start <= to; start += size)
+    ranges.push({ path, from: start, to: Math.min(to, start + size - 1) });
   return ranges;
 }
 
@@ -48,7 +49,11 @@ class RangeReader {
   private outcome?: { error?: unknown };
   private wake?: () => void;
 
-  constructor(server: Server, readonly range: Range, signal: AbortSignal) {
+  constructor(
+    server: Server,
+    readonly range: Range,
+    signal: AbortSignal,
+  ) {
     const request = { rootUrl: server.rootUrl, path: range.path, peg: range.to, signal };
     streamLog(server.svn, { ...request, ranges: [[range.from, range.to]] }, (entry) => {
       this.entries.push(entry);
@@ -74,9 +79,13 @@ class RangeReader {
 }
 
 export function tooLarge({ rootUrl, scope }: Server, limit: string): LineageError {
-  const advice = scope === '' ? 'Index just your project: set svnLineage.scope (--scope) to "project".' : 'Use "svn log" for it.';
+  const advice =
+    scope === '' ? 'Index just your project: set svnLineage.scope (--scope) to "project".' : 'Use "svn log" for it.';
   const subject = scope === '' ? decodePath(rootUrl) : `The project ${scope}`;
-  return new LineageError('history-too-large', `${subject} has more than ${limit}, the most that can be indexed. ${advice}`);
+  return new LineageError(
+    'history-too-large',
+    `${subject} has more than ${limit}, the most that can be indexed. ${advice}`,
+  );
 }
 
 /** Appends the revisions that the index lacks, in order, so that it is whole up to its head whenever this stops. */
@@ -90,7 +99,8 @@ export async function fetchInto(
   const waiting = rangesIn(segments, index.head + 1, server.head).flatMap(split);
   const stop = new AbortController();
   const signal = server.signal ? AbortSignal.any([server.signal, stop.signal]) : stop.signal;
-  const start = (count: number): RangeReader[] => waiting.splice(0, count).map((range) => new RangeReader(server, range, signal));
+  const start = (count: number): RangeReader[] =>
+    waiting.splice(0, count).map((range) => new RangeReader(server, range, signal));
 
   const readers = start(PARALLEL_RANGES);
   try {

@@ -42,6 +42,8 @@ export class HistoryIndex implements PropertyFacts {
   head: number;
   revisionCount: number;
   isDirty = false;
+  /** How many property values have been added since it was opened. */
+  propertyCount = 0;
   private stamp = '';
   private packedChanges: number;
   private unwritten: RevisionRow[] = [];
@@ -117,7 +119,10 @@ export class HistoryIndex implements PropertyFacts {
 
   editRevisions(edited: readonly RevisionInfo[]): void {
     this.flush();
-    this.write('revision', edited.map(({ revision, author, date, message }) => [revision, author, date, message]));
+    this.write(
+      'revision',
+      edited.map(({ revision, author, date, message }) => [revision, author, date, message]),
+    );
     this.revisionCache.clear();
   }
 
@@ -170,6 +175,10 @@ export class HistoryIndex implements PropertyFacts {
     return this.query<[number]>('SELECT revision FROM server WHERE root_url = ?', rootUrl)[0]?.[0];
   }
 
+  serverUrls(): Url[] {
+    return this.query<[Url]>('SELECT root_url FROM server').flat();
+  }
+
   setServerRevision(rootUrl: Url, revision: number): void {
     if (this.serverRevision(rootUrl) !== revision) this.write('server', [[rootUrl, revision]]);
   }
@@ -194,7 +203,11 @@ export class HistoryIndex implements PropertyFacts {
   }
 
   addProperties(facts: readonly { origin: Location; name: string; value: string | null }[]): void {
-    this.write('property', facts.map(({ origin, name, value }) => [name, origin.path, origin.revision, value]));
+    this.propertyCount += facts.length;
+    this.write(
+      'property',
+      facts.map(({ origin, name, value }) => [name, origin.path, origin.revision, value]),
+    );
   }
 
   note(name: string): string | undefined {
@@ -222,7 +235,8 @@ export class HistoryIndex implements PropertyFacts {
 
 /** Columns go in whole, because reading millions of rows out of sql.js would take longer than asking the server. */
 function pack(database: Database, { tree, columns }: ChangeLog): void {
-  const put = (name: string, data: Uint8Array): unknown => database.run('INSERT INTO packed VALUES (?, ?)', [name, data]);
+  const put = (name: string, data: Uint8Array): unknown =>
+    database.run('INSERT INTO packed VALUES (?, ?)', [name, data]);
   const bytesOf = (column: Column): Uint8Array => {
     const view = column.view();
     return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);

@@ -1,7 +1,16 @@
 import { hasCode } from '../errors';
 import type { Layout } from '../lineage/branches';
 import { Flag, type Change, type LogEntry } from '../lineage/change-log';
-import { foldName, isWithin, joinPath, relativeTo, segmentsOf, selfAndAncestors, type RepoPath, type Url } from '../paths';
+import {
+  foldName,
+  isWithin,
+  joinPath,
+  relativeTo,
+  segmentsOf,
+  selfAndAncestors,
+  type RepoPath,
+  type Url,
+} from '../paths';
 import type { Svn } from '../svn/client';
 import { readLog } from '../svn/log';
 
@@ -33,7 +42,7 @@ export async function traceScope(
 ): Promise<readonly ScopeSegment[]> {
   if (scope === '') return WHOLE_REPOSITORY;
   const segments: ScopeSegment[] = [];
-  for (let path = scope, peg = head; ; ) {
+  for (let path = scope, peg = head; ;) {
     let oldest: LogEntry | undefined;
     try {
       [oldest] = await readLog(svn, { rootUrl, path, peg, ranges: [[0, peg]], limit: 1, stopOnCopy: true, signal });
@@ -67,7 +76,8 @@ export function confine(entry: LogEntry, segments: readonly ScopeSegment[]): Log
 
   // The project was replaced together with a directory above it.
   const above = arrivalOf(segment.path, entry);
-  if (!above || above.path === segment.path || changes.some(({ path }) => path === segment.path)) return { ...entry, changes };
+  if (!above || above.path === segment.path || changes.some(({ path }) => path === segment.path))
+    return { ...entry, changes };
   const flags = Flag.Added | Flag.Deleted | Flag.Directory | Flag.Properties | Flag.HiddenSource;
   return { ...entry, changes: [{ path: segment.path, flags }, ...changes] };
 }

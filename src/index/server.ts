@@ -31,7 +31,12 @@ export function candidateScopes(path: RepoPath, setting: ScopeSetting, layout: L
 }
 
 /** Asks for the widest of the scopes that the user may read. */
-export async function contact(svn: Svn, rootUrl: Url, scopes: readonly RepoPath[], signal?: AbortSignal): Promise<Server> {
+export async function contact(
+  svn: Svn,
+  rootUrl: Url,
+  scopes: readonly RepoPath[],
+  signal?: AbortSignal,
+): Promise<Server> {
   let refusal: LineageError | undefined;
   let failedLogins = 0;
   for (const scope of scopes) {

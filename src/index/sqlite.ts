@@ -13,7 +13,11 @@ export function select<Row extends SqlValue[]>(database: Database, sql: string, 
 }
 
 /** Inserts rows through one JSON parameter, since each call into WebAssembly costs more than SQLite's own work. */
-export function insertRows(database: Database, table: string, rows: readonly (readonly (string | number | null)[])[]): void {
+export function insertRows(
+  database: Database,
+  table: string,
+  rows: readonly (readonly (string | number | null)[])[],
+): void {
   const width = rows[0]?.length;
   if (width === undefined) return;
   const columns = Array.from({ length: width }, (_, index) => `value ->> ${index}`).join(', ');

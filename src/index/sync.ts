@@ -44,7 +44,8 @@ const WORK_PER_SAVE = 25;
 /** Finds or makes the index whose history is the server's, and brings it up to date. */
 export async function sync(job: SyncJob): Promise<SyncOutcome> {
   const { cache, server, limits } = job;
-  if (server.scope === '' && server.head > limits.revisions) throw tooLarge(server, counted(limits.revisions, 'revision'));
+  if (server.scope === '' && server.head > limits.revisions)
+    throw tooLarge(server, counted(limits.revisions, 'revision'));
 
   const pointers = await cache.pointers();
   const index = await chooseIndex(job, pointers);
@@ -148,12 +149,17 @@ async function openCandidate(job: SyncJob, file: LocalPath, taken: LocalPath[]):
   } catch (error) {
     if (!hasCode(error, 'damaged-index', 'newer-index')) throw error;
     if (error.code === 'newer-index') taken.push(file);
-    job.onNotice(`${error.message} ${error.code === 'newer-index' ? 'A separate index is used.' : 'The history is fetched again.'}`);
+    job.onNotice(
+      `${error.message} ${error.code === 'newer-index' ? 'A separate index is used.' : 'The history is fetched again.'}`,
+    );
     return undefined;
   }
 }
 
-async function createIndex({ svn, rootUrl, uuid, scope, head, signal }: Server, file: LocalPath): Promise<HistoryIndex> {
+async function createIndex(
+  { svn, rootUrl, uuid, scope, head, signal }: Server,
+  file: LocalPath,
+): Promise<HistoryIndex> {
   const segments = await traceScope(svn, rootUrl, scope, head, signal);
   const index = await HistoryIndex.create(file, { uuid, scope, segments });
   index.log.append(0, scaffolding(segments));
@@ -162,7 +168,8 @@ async function createIndex({ svn, rootUrl, uuid, scope, head, signal }: Server, 
 
 function explain({ rootUrl }: Server, { kind, revision }: Exclude<Verdict, { kind: 'same' }>, outcome: string): string {
   const url = decodePath(rootUrl);
-  if (kind === 'wider access') return `${url} now shows paths in r${revision} that it hid when it was indexed. ${outcome}.`;
+  if (kind === 'wider access')
+    return `${url} now shows paths in r${revision} that it hid when it was indexed. ${outcome}.`;
   return (
     `${url} has diverged from the history that was indexed under the same UUID: r${revision} is a different commit. ` +
     `This happens when a copy or a restored backup is committed to. ${outcome}.`
@@ -188,9 +195,13 @@ async function point(job: SyncJob, index: HistoryIndex, pointers: Pointer[]): Pr
   const twin = isNewUuid && pointers.find((other) => other.birthmark !== '' && other.birthmark === pointer.birthmark);
   const consequence = 'GUIDs are derived from the UUID, so they differ, and it has a separate index.';
   if (twin) {
-    job.onNotice(`${decodePath(rootUrl)} holds a history that was indexed before under the UUID ${twin.uuid}, but its UUID is ${uuid}. ${consequence}`);
+    job.onNotice(
+      `${decodePath(rootUrl)} holds a history that was indexed before under the UUID ${twin.uuid}, but its UUID is ${uuid}. ${consequence}`,
+    );
   } else if (latest && latest.uuid !== uuid) {
-    job.onNotice(`${decodePath(rootUrl)} is now another repository: its UUID is ${uuid}, and it was ${latest.uuid}. ${consequence}`);
+    job.onNotice(
+      `${decodePath(rootUrl)} is now another repository: its UUID is ${uuid}, and it was ${latest.uuid}. ${consequence}`,
+    );
   }
   await job.cache.savePointer(pointer);
   pointers.unshift(pointer);

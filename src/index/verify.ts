@@ -23,7 +23,7 @@ export async function verify(index: HistoryIndex, server: Server): Promise<Verdi
   let newest: Pair | undefined;
 
   // Commits are dated to the microsecond, so a revision with an equal date vouches for all before it.
-  for (let top = common, isAnchored = false; top > 0 && !isAnchored; ) {
+  for (let top = common, isAnchored = false; top > 0 && !isAnchored;) {
     const bottom = windowStart(index, top);
     const ranges: [number, number][] = [[bottom, top]];
     if (isNewServer && top === common) ranges.unshift(...samplesBelow(index, bottom));
@@ -65,7 +65,9 @@ async function compare(
   const { log, header } = index;
   const entries = await readRanges(index, server, ranges);
   const theirs = new Map(entries?.map((entry) => [entry.revision, confine(entry, header.segments)]));
-  const expected = ranges.flatMap(([from, to]) => index.revisionsUpTo(to, to - from + 1).filter((number) => number >= from));
+  const expected = ranges.flatMap(([from, to]) =>
+    index.revisionsUpTo(to, to - from + 1).filter((number) => number >= from),
+  );
   const pairs: Pair[] = [];
 
   for (const ours of index.revisions([...new Set([...expected, ...theirs.keys()])].sort((a, b) => a - b))) {
@@ -74,7 +76,8 @@ async function compare(
     if (!entry) return { kind: 'diverged', revision };
     const indexed = log.changesOf(revision);
     if (!fitsWithin(entry.changes, indexed, mayBeCensored(entry, server))) {
-      const wasCensored = mayBeCensored(ours, server) && (ours.date === entry.date || (ours.date === null && header.scope === ''));
+      const wasCensored =
+        mayBeCensored(ours, server) && (ours.date === entry.date || (ours.date === null && header.scope === ''));
       return { kind: wasCensored ? 'wider access' : 'diverged', revision };
     }
     pairs.push({ ours, theirs: entry });
@@ -83,12 +86,18 @@ async function compare(
 }
 
 /** Nothing if the project is not where the index has it. */
-async function readRanges(index: HistoryIndex, server: Server, wanted: readonly [number, number][]): Promise<LogEntry[] | undefined> {
+async function readRanges(
+  index: HistoryIndex,
+  server: Server,
+  wanted: readonly [number, number][],
+): Promise<LogEntry[] | undefined> {
   const { svn, rootUrl, signal } = server;
   const entries: LogEntry[][] = [];
   try {
     for (const segment of index.header.segments) {
-      const ranges = wanted.flatMap(([from, to]) => rangesIn([segment], from, to)).map(({ from, to }) => [from, to] as const);
+      const ranges = wanted
+        .flatMap(([from, to]) => rangesIn([segment], from, to))
+        .map(({ from, to }) => [from, to] as const);
       if (ranges.length === 0) continue;
       // From the server's head, so that a project that was replaced by an unrelated one is noticed.
       const peg = Math.min(segment.last ?? server.head, server.head);
@@ -133,7 +142,9 @@ function windowStart(index: HistoryIndex, top: number): number {
 
 /** Single revisions spread over the older history, for a server that this index has not met. */
 function samplesBelow(index: HistoryIndex, limit: number): [number, number][] {
-  const spread = Array.from({ length: SAMPLES }, (_, step) => index.revisionsUpTo(Math.floor(((limit - 1) * (step + 1)) / SAMPLES), 1));
+  const spread = Array.from({ length: SAMPLES }, (_, step) =>
+    index.revisionsUpTo(Math.floor(((limit - 1) * (step + 1)) / SAMPLES), 1),
+  );
   const revisions = new Set([...spread.flat(), index.latestWithoutMessage(limit - 1) ?? 0]);
   return [...revisions]
     .filter((revision) => revision > 0 && index.log.rowsOf(revision).length <= WINDOW.changes)

@@ -28,15 +28,21 @@ function latestChanged(log: ChangeLog, revision: number, wanted: number, also: n
  */
 export async function witnessDigest(server: Server, log: ChangeLog, revision: number): Promise<string | undefined> {
   const { svn, rootUrl, signal } = server;
-  const files = latestChanged(log, revision, Flag.Text, Flag.File).map((file) => pegged(rootUrl, file.path, file.revision));
+  const files = latestChanged(log, revision, Flag.Text, Flag.File).map((file) =>
+    pegged(rootUrl, file.path, file.revision),
+  );
   const withProperties = latestChanged(log, revision, Flag.Properties, Flag.Properties);
   try {
     const [content, properties] = await Promise.all([
-      files.length === 0 ? Buffer.alloc(0) : svn.runUpTo(['cat', '--ignore-keywords', ...files], { url: rootUrl, signal }, BYTES),
+      files.length === 0
+        ? Buffer.alloc(0)
+        : svn.runUpTo(['cat', '--ignore-keywords', ...files], { url: rootUrl, signal }, BYTES),
       readProperties(svn, rootUrl, withProperties, signal),
     ]);
     if (properties.size < withProperties.length) return undefined;
-    const values = withProperties.map((place) => [...(properties.get(place) ?? [])].sort(([a], [b]) => compareUtf8(a, b)));
+    const values = withProperties.map((place) =>
+      [...(properties.get(place) ?? [])].sort(([a], [b]) => compareUtf8(a, b)),
+    );
     return createHash('sha256').update(content.subarray(0, BYTES)).update(JSON.stringify(values)).digest('hex');
   } catch (error) {
     if (hasCode(error, 'forbidden', 'not-found', 'svn-failed')) return undefined;

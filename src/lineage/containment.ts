@@ -35,7 +35,9 @@ export function judge(record: MergeRecord, stay: Stay, change: Moment, locate: b
   // The names differ. Either the file was renamed after the merge, or the merge met a tree conflict.
   const merge = findMerge(record, stay, change);
   if (!merge) return { status: 'unchecked' };
-  return matchAt(record, merge, change) === 'exact' || record.touches(merge) ? { status: 'merged', merge } : { status: 'missing' };
+  return matchAt(record, merge, change) === 'exact' || record.touches(merge)
+    ? { status: 'merged', merge }
+    : { status: 'missing' };
 }
 
 /** The moment in a stay's past from which its record has held the change. Nothing while values are lacking. */

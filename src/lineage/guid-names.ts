@@ -71,7 +71,8 @@ export class GuidNames {
     if (id === undefined) return undefined;
     if (!this.mintedById) {
       this.mintedById = new Map();
-      for (const place of mintingPlaces(this.atlas)) this.mintedById.set(generatedId(this.repositoryUuid, place), place);
+      for (const place of mintingPlaces(this.atlas))
+        this.mintedById.set(generatedId(this.repositoryUuid, place), place);
       const root = { path: '', revision: 0 };
       this.mintedById.set(generatedId(this.repositoryUuid, root), root);
     }

@@ -68,7 +68,10 @@ export class History {
   ) {
     this.tree = log.tree;
     this.changeCount = log.countThrough(head);
-    this.hasProperties = log.columns.flags.view().subarray(0, this.changeCount).some((flags) => flags & Flag.Properties);
+    this.hasProperties = log.columns.flags
+      .view()
+      .subarray(0, this.changeCount)
+      .some((flags) => flags & Flag.Properties);
     this.structuralChanges = this.changesByPath(Flag.Added | Flag.Deleted);
     this.copies = new Groups(this.tree.size, (add) => {
       for (let change = 0; change < this.changeCount; change++) {
@@ -93,7 +96,26 @@ export class History {
     if (!source && !direct) return undefined;
 
     const node = tree.pathOf(nearest).length === path.length ? nearest : NONE;
-    return { path, node, first: log.revisionOf(change), change, direct, source, sourceRevision: copied?.revision ?? NONE };
+    return {
+      path,
+      node,
+      first: log.revisionOf(change),
+      change,
+      direct,
+      source,
+      sourceRevision: copied?.revision ?? NONE,
+    };
+  }
+
+  /** What was at the path last, up to that revision. */
+  lastOccupant(path: RepoPath, revision: number): Arrival | undefined {
+    const nearest = this.tree.nearest(path);
+    for (let at = revision; ;) {
+      const arrival = this.trace(path, at);
+      const change = this.latestStructuralChange(nearest, at);
+      if (arrival || change === NONE) return arrival;
+      at = this.log.revisionOf(change) - 1;
+    }
   }
 
   isDirectory(arrival: Arrival): boolean {

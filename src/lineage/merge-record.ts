@@ -33,7 +33,9 @@ export class MergeRecord {
   /** The revisions of a stay in which its mergeinfo may have changed, oldest first. */
   turningPoints(stay: Stay): number[] {
     return remember(this.turningPointsByStay, stay, () => {
-      const changes = selfAndAncestors(stay.path).flatMap((path) => this.history.propertyRevisions(path, stay.first, stay.through));
+      const changes = selfAndAncestors(stay.path).flatMap((path) =>
+        this.history.propertyRevisions(path, stay.first, stay.through),
+      );
       return unique([stay.first, ...changes]).sort(ascending);
     });
   }
@@ -59,7 +61,8 @@ export class MergeRecord {
       const value = arrival ? this.reader.valueOf(arrival, revision) : null;
       // Going on past an unknown value lets one fetch bring every level that may turn out to matter.
       if (value === undefined) isKnown = false;
-      if (typeof value === 'string') return isKnown ? { info: this.parse(value, holder), below: relativeTo(path, holder) } : null;
+      if (typeof value === 'string')
+        return isKnown ? { info: this.parse(value, holder), below: relativeTo(path, holder) } : null;
     }
     return isKnown ? NO_MERGES : null;
   }
@@ -69,7 +72,10 @@ export class MergeRecord {
     const [line] = info.malformedLines;
     if (line !== undefined) {
       const shown = JSON.stringify(line.slice(0, 120));
-      this.warnings.set(holder, `The svn:mergeinfo of ${pathLabel(holder)} is malformed at ${shown}. The rest of it is used.`);
+      this.warnings.set(
+        holder,
+        `The svn:mergeinfo of ${pathLabel(holder)} is malformed at ${shown}. The rest of it is used.`,
+      );
     }
     return info;
   }

@@ -39,7 +39,13 @@ export function parseMergeinfo(value: string): Mergeinfo {
   for (const line of value.split(/\r\n|\r|\n/).filter((text) => text.trim() !== '')) {
     // A path may hold a colon; a range list never does.
     const colon = line.lastIndexOf(':');
-    const parsed = colon < 0 ? [undefined] : line.slice(colon + 1).split(',').map(parseRange);
+    const parsed =
+      colon < 0
+        ? [undefined]
+        : line
+            .slice(colon + 1)
+            .split(',')
+            .map(parseRange);
     const ranges = parsed.filter((range) => range !== undefined);
     if (ranges.length < parsed.length || ranges.some(({ first }) => first === 0)) malformedLines.push(line);
     if (ranges.length === 0) continue;

@@ -28,18 +28,26 @@ export class MergeFinder {
     const { record } = this;
     const { stay, revision } = moment;
     if (!record.turningPoints(stay).includes(revision)) return [];
-    const earlier = revision > stay.first ? { stay, revision: revision - 1 } : stay.source && { stay: stay.source, revision: stay.sourceRevision };
+    const earlier =
+      revision > stay.first
+        ? { stay, revision: revision - 1 }
+        : stay.source && { stay: stay.source, revision: stay.sourceRevision };
     const before = earlier ? record.at(earlier) : NO_MERGES;
     const after = record.at(moment);
     if (!before || !after) return undefined;
     if (before.info === after.info) return [];
 
-    const candidates = new Map([...after.info.sources.keys()].flatMap((source) => this.changedBelow.get(source) ?? []).map((entry) => [entry.stay, entry.revisions]));
+    const candidates = new Map(
+      [...after.info.sources.keys()]
+        .flatMap((source) => this.changedBelow.get(source) ?? [])
+        .map((entry) => [entry.stay, entry.revisions]),
+    );
     return [...candidates]
       .flatMap(([from, revisions]) => revisions.map((changed) => ({ stay: from, revision: changed })))
       .filter((change) => {
         const place = { path: change.stay.path, revision: change.revision };
-        const isNew = change.revision < revision && matchMerge(after, place) !== 'no' && matchMerge(before, place) === 'no';
+        const isNew =
+          change.revision < revision && matchMerge(after, place) !== 'no' && matchMerge(before, place) === 'no';
         return isNew && !inherits(moment, change);
       });
   }
@@ -53,7 +61,9 @@ export class MergeFinder {
     const status = (change: Moment): string => judge(record, other, change, false).status;
     return ancestry(stay, stay.through)
       .reverse()
-      .flatMap(({ arrival, through }) => record.history.changedRevisions(arrival, through).map((revision) => ({ stay: arrival, revision })))
+      .flatMap(({ arrival, through }) =>
+        record.history.changedRevisions(arrival, through).map((revision) => ({ stay: arrival, revision })),
+      )
       .filter((change) => ['missing', 'unchecked'].includes(status(change)) && this.isWorthMerging(change))
       .filter((change) => {
         const merged = this.mergedBy(change)?.filter((origin) => this.isWorthMerging(origin)) ?? [];

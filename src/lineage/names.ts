@@ -76,7 +76,12 @@ export class NameCatalogue {
 
   /** One stay for each GUID that had the text in a path: whole names first, then beginnings, parts and directories. */
   *search(text: string): Generator<Stay> {
-    const wanted = this.withoutBranch(text.trim().replace(/^(["'])(.*)\1$/, '$2').replaceAll('\\', '/'));
+    const wanted = this.withoutBranch(
+      text
+        .trim()
+        .replace(/^(["'])(.*)\1$/, '$2')
+        .replaceAll('\\', '/'),
+    );
     const seen = new Set<string>();
     for (const { path, revision } of this.ranked(foldName(wanted))) {
       const stay = this.atlas.stayAt(path, revision);

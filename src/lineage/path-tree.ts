@@ -25,7 +25,7 @@ export class PathTree {
   /** The path's node, which is made if it is new. */
   intern(path: RepoPath): number {
     let node = ROOT;
-    for (let start = 0; start < path.length; ) {
+    for (let start = 0; start < path.length;) {
       const slash = path.indexOf('/', start);
       const end = slash < 0 ? path.length : slash;
       const name = path.slice(start, end);
@@ -50,7 +50,7 @@ export class PathTree {
   /** The node of the path itself or, failing that, of its nearest ancestor. */
   nearest(path: RepoPath): number {
     let node = ROOT;
-    for (let start = 0; start < path.length; ) {
+    for (let start = 0; start < path.length;) {
       const slash = path.indexOf('/', start);
       const end = slash < 0 ? path.length : slash;
       const child = this.child(node, path.slice(start, end));

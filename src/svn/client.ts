@@ -72,7 +72,11 @@ export class Svn {
     const { log, serverTimeout } = this.options;
     if (signal?.aborted) throw cancellation();
     if (url?.startsWith('svn+') && !this.options.allowTunnels) {
-      throw new LineageError('untrusted', `${serverOf(url)} is reached by running a program. Trust the workspace to use it.`, url);
+      throw new LineageError(
+        'untrusted',
+        `${serverOf(url)} is reached by running a program. Trust the workspace to use it.`,
+        url,
+      );
     }
     const program = (this.program ??= findSvn(this.options.svnPath));
     const access = url ? this.options.accessFor(serverOf(url)) : undefined;
@@ -129,7 +133,10 @@ export class Svn {
   private startFailure(program: LocalPath, error: Error, { cwd }: Call): LineageError {
     if (cwd && !existsSync(cwd)) return new LineageError('not-found', `${cwd} does not exist. Check the path.`);
     this.program = undefined;
-    return new LineageError('svn-missing', `Could not run ${program} (${error.message}). Check svnLineage.svnPath (--svn-path).`);
+    return new LineageError(
+      'svn-missing',
+      `Could not run ${program} (${error.message}). Check svnLineage.svnPath (--svn-path).`,
+    );
   }
 }
 

@@ -7,7 +7,13 @@ import { childOf, elementsNamed } from './xml';
 export const MAX_CONTENT_BYTES = 20 * 1024 * 1024;
 
 /** A file's bytes, with line ends as a checkout on this machine would have them. */
-export async function readContent(svn: Svn, rootUrl: Url, file: Location, expandKeywords: boolean, signal?: AbortSignal): Promise<Buffer> {
+export async function readContent(
+  svn: Svn,
+  rootUrl: Url,
+  file: Location,
+  expandKeywords: boolean,
+  signal?: AbortSignal,
+): Promise<Buffer> {
   const args = ['cat', ...(expandKeywords ? [] : ['--ignore-keywords']), pegged(rootUrl, file.path, file.revision)];
   const content = await svn.runUpTo(args, { url: rootUrl, signal }, MAX_CONTENT_BYTES);
   if (content.length <= MAX_CONTENT_BYTES) return content;
@@ -23,7 +29,10 @@ export interface ListedPath {
 }
 
 export async function listBelow(svn: Svn, rootUrl: Url, top: Location, signal?: AbortSignal): Promise<ListedPath[]> {
-  const xml = await svn.run(['list', '--recursive', '--xml', pegged(rootUrl, top.path, top.revision)], { url: rootUrl, signal });
+  const xml = await svn.run(['list', '--recursive', '--xml', pegged(rootUrl, top.path, top.revision)], {
+    url: rootUrl,
+    signal,
+  });
   return elementsNamed(xml, 'entry').map((entry) => ({
     path: joinPath(top.path, childOf(entry, 'name')?.text ?? ''),
     isDirectory: entry.attributes.kind === 'dir',

@@ -5,7 +5,8 @@ import { LineageError } from '../errors';
 import type { LocalPath } from '../paths';
 
 const INSTALL_HINTS: Partial<Record<NodeJS.Platform, string>> = {
-  win32: 'Run the TortoiseSVN installer again with "command line client tools" ticked, or "winget install Slik.Subversion"',
+  win32:
+    'Run the TortoiseSVN installer again with "command line client tools" ticked, or "winget install Slik.Subversion"',
   darwin: 'Install it with "brew install subversion"',
 };
 
@@ -55,7 +56,8 @@ export function findSvn(setting: string): LocalPath {
     : findOnPath(typed === '' ? 'svn' : typed, usualFolders());
   if (found) return found;
 
-  const hint = INSTALL_HINTS[process.platform] ?? 'Install the "subversion" package, as with "sudo apt install subversion"';
+  const hint =
+    INSTALL_HINTS[process.platform] ?? 'Install the "subversion" package, as with "sudo apt install subversion"';
   const cause = typed === '' ? 'The svn command was not found.' : `There is no svn program at "${typed}".`;
   throw new LineageError('svn-missing', `${cause} ${hint}, or give its full path in svnLineage.svnPath (--svn-path).`);
 }

@@ -4,6 +4,8 @@ import { decodePath, isLocalUrl } from './urls';
 
 /** The first row that has one of the client's codes wins: a failed login also says "unable to connect". */
 const CAUSES: readonly (readonly [ErrorCode, readonly number[]])[] = [
+  ['external-failed', [205011]],
+  ['locked', [160037, 160038, 160039, 160035, 195022, 170007]],
   ['certificate', [230001]],
   ['login', [215004, 215000, 215001]],
   ['forbidden', [170001, 175013, 220000, 220001, 220002, 220003, 220004]],
@@ -28,6 +30,10 @@ function explain(code: ErrorCode, url: Url | undefined, said: string): string {
       return url && isLocalUrl(url)
         ? `There is no repository at ${place}. Check the URL, or run "svn relocate" if it moved.`
         : `Could not reach ${place}. Check the URL and your connection.`;
+    case 'locked':
+      return `A file is locked. Ask the lock's owner to release it, or run "svn unlock" if it is yours. svn said: ${said}`;
+    case 'external-failed':
+      return `An external could not be updated. Correct its line in svn:externals. svn said: ${said}`;
     case 'out-of-date':
       return `Someone changed these paths meanwhile. Update your working copy and try again. svn said: ${said}`;
     default:
@@ -41,6 +47,10 @@ export function failureFrom(stderr: string, url: Url | undefined): LineageError 
   const known = CAUSES.find(([, numbers]) => numbers.some((number) => codes.includes(number)))?.[0];
   // A hook's refusal comes wrapped in a network code over HTTP.
   const code = codes.includes(165001) ? 'svn-failed' : (known ?? 'svn-failed');
-  const said = stderr.replace(/^svn\w*: /gm, '').trim().slice(0, 2000) || 'it stopped without a message.';
+  const said =
+    stderr
+      .replace(/^svn\w*: /gm, '')
+      .trim()
+      .slice(0, 2000) || 'it stopped without a message.';
   return new LineageError(code, explain(code, url, said), url);
 }

@@ -29,7 +29,10 @@ function remoteInfoFrom(entry: XmlElement): RemoteInfo {
   const rootUrl = canonicalUrl(childOf(entry, 'repository', 'root')?.text ?? '');
   const uuid = childOf(entry, 'repository', 'uuid')?.text ?? '';
   if (!SAFE_UUID.test(uuid)) {
-    throw new LineageError('svn-failed', `The repository at ${rootUrl} has no usable UUID. "svnadmin setuuid" gives it one.`);
+    throw new LineageError(
+      'svn-failed',
+      `The repository at ${rootUrl} has no usable UUID. "svnadmin setuuid" gives it one.`,
+    );
   }
   return {
     rootUrl,
@@ -43,7 +46,10 @@ function remoteInfoFrom(entry: XmlElement): RemoteInfo {
 
 /** `peg` is a revision as `svn` spells it: a number, HEAD or {DATE}. */
 export async function remoteInfo(svn: Svn, url: Url, peg: string, signal?: AbortSignal): Promise<RemoteInfo> {
-  const [entry] = elementsNamed(await svn.run(['info', '--xml', `${url}@${peg}`], { url, signal, probe: true }), 'entry');
+  const [entry] = elementsNamed(
+    await svn.run(['info', '--xml', `${url}@${peg}`], { url, signal, probe: true }),
+    'entry',
+  );
   if (!entry) throw new LineageError('not-found', `${url} does not exist. Check the URL.`, url);
   return remoteInfoFrom(entry);
 }

@@ -1,6 +1,6 @@
 import { groupBy } from '../collections';
 import { hasCode } from '../errors';
-import type { Location, RepoPath, Url } from '../paths';
+import type { LocalPath, Location, RepoPath, Url } from '../paths';
 import type { Svn } from './client';
 import { pathOfUrl, pegged } from './urls';
 import { decodeLines, elementsNamed, type XmlElement } from './xml';
@@ -50,7 +50,12 @@ export async function readProperties(
   }
 
   async function read(batch: readonly Location[]): Promise<void> {
-    const args = ['proplist', '--verbose', '--xml', ...batch.map(({ path, revision }) => pegged(rootUrl, path, revision))];
+    const args = [
+      'proplist',
+      '--verbose',
+      '--xml',
+      ...batch.map(({ path, revision }) => pegged(rootUrl, path, revision)),
+    ];
     let targets: XmlElement[];
     try {
       targets = elementsNamed(await svn.run(args, { url: rootUrl, signal }), 'target');
@@ -84,6 +89,23 @@ export async function readPropertyBelow(
   const args = ['propget', '--recursive', '--xml', '--', name, pegged(rootUrl, top.path, top.revision)];
   const targets = elementsNamed(await svn.run(args, { url: rootUrl, signal }), 'target');
   return new Map(
-    targets.map((target) => [pathOfUrl(rootUrl, target.attributes.path ?? '') ?? '', propertiesIn(target).get(name) ?? '']),
+    targets.map((target) => [
+      pathOfUrl(rootUrl, target.attributes.path ?? '') ?? '',
+      propertiesIn(target).get(name) ?? '',
+    ]),
   );
+}
+
+/** A property of a local directory: as it is now, or as it was checked out. */
+export async function readLocalProperty(
+  svn: Svn,
+  directory: LocalPath,
+  name: string,
+  peg: '' | 'BASE' = '',
+): Promise<string | undefined> {
+  const [target] = elementsNamed(
+    await svn.run(['proplist', '--verbose', '--xml', ...(peg === '' ? [] : [`-r${peg}`]), '.'], { cwd: directory }),
+    'target',
+  );
+  return propertiesIn(target).get(name);
 }

@@ -16,7 +16,7 @@ const legacyText = new TextDecoder('windows-1252');
 export function decodeLines(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
   let text = '';
-  for (let start = 0; start < bytes.length; ) {
+  for (let start = 0; start < bytes.length;) {
     const end = bytes.indexOf(NEWLINE, start) + 1 || bytes.length;
     const line = bytes.subarray(start, end);
     text += isUtf8(line) ? line.toString() : legacyText.decode(line);
@@ -34,13 +34,17 @@ export class XmlStream {
     this.parser.on('error', (error) => {
       // Subversion stores characters that XML forbids, and the client prints some of them as they are.
       if (error.message.includes('disallowed character')) return;
-      throw new LineageError('svn-failed', `svn printed XML that cannot be read (${error.message}). Check svnLineage.svnPath.`);
+      throw new LineageError(
+        'svn-failed',
+        `svn printed XML that cannot be read (${error.message}). Check svnLineage.svnPath.`,
+      );
     });
   }
 
   write(chunk: Buffer): void {
     const end = chunk.lastIndexOf(NEWLINE) + 1;
-    if (end > 0) this.parser.write(decodeLines(Buffer.concat([...this.unfinishedLine.splice(0), chunk.subarray(0, end)])));
+    if (end > 0)
+      this.parser.write(decodeLines(Buffer.concat([...this.unfinishedLine.splice(0), chunk.subarray(0, end)])));
     this.unfinishedLine.push(chunk.subarray(end));
   }
 

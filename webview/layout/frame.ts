@@ -77,12 +77,19 @@ export class Frame {
   }
 
   hit(x: number, y: number): Hit | undefined {
-    const lane = y < AXIS_HEIGHT ? undefined : this.graph.lanes[Math.floor((y - AXIS_HEIGHT + this.viewport.scrollTop) / ROW_HEIGHT)];
+    const lane =
+      y < AXIS_HEIGHT
+        ? undefined
+        : this.graph.lanes[Math.floor((y - AXIS_HEIGHT + this.viewport.scrollTop) / ROW_HEIGHT)];
     if (!lane) return undefined;
     if (x > this.plotRight && lane.unchanged.length > 0) return { kind: 'fold', lane };
     if (x < this.plotLeft || lane.share) return { kind: 'lane', lane };
     const distance = (revision: number): number => Math.abs(this.x(revision) - x);
-    const revision = this.graph.model.moments(lane.stay).reduce((best, next) => (distance(next) < distance(best) ? next : best));
-    return distance(revision) <= DOT_REACH ? { kind: 'dot', lane, selection: { stay: lane.stay, revision } } : { kind: 'lane', lane };
+    const revision = this.graph.model
+      .moments(lane.stay)
+      .reduce((best, next) => (distance(next) < distance(best) ? next : best));
+    return distance(revision) <= DOT_REACH
+      ? { kind: 'dot', lane, selection: { stay: lane.stay, revision } }
+      : { kind: 'lane', lane };
   }
 }

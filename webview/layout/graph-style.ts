@@ -1,5 +1,21 @@
 export type Palette = Readonly<
-  Record<'paper' | 'ink' | 'quiet' | 'rule' | 'selection' | 'accent' | 'pill' | 'pillInk' | 'blue' | 'purple' | 'orange' | 'green' | 'red' | 'font', string>
+  Record<
+    | 'paper'
+    | 'ink'
+    | 'quiet'
+    | 'rule'
+    | 'selection'
+    | 'accent'
+    | 'pill'
+    | 'pillInk'
+    | 'blue'
+    | 'purple'
+    | 'orange'
+    | 'green'
+    | 'red'
+    | 'font',
+    string
+  >
 >;
 
 /** For files that are looked at outside the editor, where its theme variables do not exist. */

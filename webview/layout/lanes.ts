@@ -46,7 +46,11 @@ function edgeKind(model: LineageModel, stay: LineageStay): EdgeKind | undefined 
   return 'rename';
 }
 
-function withAncestors(model: LineageModel, stays: Iterable<LineageStay>, into = new Set<LineageStay>()): Set<LineageStay> {
+function withAncestors(
+  model: LineageModel,
+  stays: Iterable<LineageStay>,
+  into = new Set<LineageStay>(),
+): Set<LineageStay> {
   for (const stay of stays) {
     for (let next: LineageStay | undefined = stay; next && !into.has(next); next = model.sourceOf(next)) into.add(next);
   }
@@ -55,15 +59,21 @@ function withAncestors(model: LineageModel, stays: Iterable<LineageStay>, into =
 
 export function layOut(model: LineageModel, { filters, unfolded, kept = [], shares = [] }: GraphOptions): Graph {
   const passing = new Set(model.stays.filter((stay) => model.passes(stay, filters)));
-  const sharesOf = new Map(shares.map((list) => [model.stayAt({ path: list.root, revision: model.head }), list.secondaries]));
+  const sharesOf = new Map(
+    shares.map((list) => [model.stayAt({ path: list.root, revision: model.head }), list.secondaries]),
+  );
   const isSearching = searchText(filters) !== '';
-  const foldable = (stay: LineageStay): boolean => !isSearching && stay.changes.length === 0 && edgeKind(model, stay) === 'branch' && !sharesOf.has(stay);
+  const foldable = (stay: LineageStay): boolean =>
+    !isSearching && stay.changes.length === 0 && edgeKind(model, stay) === 'branch' && !sharesOf.has(stay);
   const standing = withAncestors(model, [model.current, ...[...passing].filter((stay) => !foldable(stay))]);
 
   const owners = new Map<LineageStay, LineageStay>();
   const ownerOf = (stay: LineageStay): LineageStay =>
     standing.has(stay) ? stay : remember(owners, stay, () => ownerOf(model.sourceOf(stay) ?? model.current));
-  const folds = groupBy([...passing].filter((stay) => !standing.has(stay)), ownerOf);
+  const folds = groupBy(
+    [...passing].filter((stay) => !standing.has(stay)),
+    ownerOf,
+  );
   const isUnfolded = (stay: LineageStay): boolean => unfolded === 'all' || unfolded.has(stay.id);
   const opened = [...folds].flatMap(([owner, stays]) => (isUnfolded(owner) ? stays : []));
   const shown = withAncestors(model, [...opened, ...kept], new Set(standing));
@@ -71,7 +81,9 @@ export function layOut(model: LineageModel, { filters, unfolded, kept = [], shar
   // With the newest copy nearest its source, no edge has to cross a lane.
   const copies = groupBy(shown, (stay) => model.sourceOf(stay));
   const oldestFirst = (a: LineageStay, b: LineageStay): number =>
-    (a.source?.revision ?? 0) - (b.source?.revision ?? 0) || Number(a.branch === model.sourceOf(a)?.branch) - Number(b.branch === model.sourceOf(b)?.branch) || a.id - b.id;
+    (a.source?.revision ?? 0) - (b.source?.revision ?? 0) ||
+    Number(a.branch === model.sourceOf(a)?.branch) - Number(b.branch === model.sourceOf(b)?.branch) ||
+    a.id - b.id;
   const lanes: Lane[] = [];
   const laneOfStay = new Map<LineageStay, Lane>();
   const waiting = [...(copies.get(undefined) ?? [])];
@@ -88,12 +100,15 @@ export function layOut(model: LineageModel, { filters, unfolded, kept = [], shar
     };
     lanes.push(lane);
     laneOfStay.set(stay, lane);
-    for (const share of sharesOf.get(stay) ?? []) lanes.push({ ...lane, row: lanes.length, share, parent: lane, edge: 'share', unchanged: [] });
+    for (const share of sharesOf.get(stay) ?? [])
+      lanes.push({ ...lane, row: lanes.length, share, parent: lane, edge: 'share', unchanged: [] });
     for (const copy of (copies.get(stay) ?? []).sort(oldestFirst)) waiting.push(copy);
   }
 
   const events = lanes.flatMap(({ stay, share }) =>
-    share ? [share.pinnedRevision ?? model.head] : [...model.moments(stay), stay.source?.revision ?? stay.firstRevision, endOf(model, stay)],
+    share
+      ? [share.pinnedRevision ?? model.head]
+      : [...model.moments(stay), stay.source?.revision ?? stay.firstRevision, endOf(model, stay)],
   );
   const axis = [...new Set(events)].sort(ascending);
   return { model, lanes, laneOfStay, axis, rankOf: new Map(axis.map((revision, rank) => [revision, rank])) };
@@ -108,5 +123,8 @@ export function endOf(model: LineageModel, stay: LineageStay): number {
 export function describeFold(stays: readonly LineageStay[]): string {
   const tags = stays.filter(({ branchKind }) => branchKind === 'tag').length;
   const branches = stays.length - tags;
-  return listed([...(branches > 0 ? [counted(branches, 'branch', 'branches')] : []), ...(tags > 0 ? [counted(tags, 'tag')] : [])]);
+  return listed([
+    ...(branches > 0 ? [counted(branches, 'branch', 'branches')] : []),
+    ...(tags > 0 ? [counted(tags, 'tag')] : []),
+  ]);
 }

@@ -4,7 +4,18 @@ import { nameOf, type RepoPath } from '../../src/paths';
 import { dayOf, pathLabel } from '../../src/wording';
 import type { Frame } from './frame';
 import { endOf, type Lane } from './lanes';
-import { AXIS_HEIGHT, box, label, markOutline, path, round, ROW_HEIGHT, shorten, type MarkKind, type Shape } from './shapes';
+import {
+  AXIS_HEIGHT,
+  box,
+  label,
+  markOutline,
+  path,
+  round,
+  ROW_HEIGHT,
+  shorten,
+  type MarkKind,
+  type Shape,
+} from './shapes';
 import { isDeleted, pathInBranch, type LineageModel, type Selection } from './stays';
 
 export interface MergeLink {
@@ -25,7 +36,12 @@ export interface Highlights {
   readonly search?: string;
 }
 
-export const REACH_SIGNS: Record<ContainmentStatus, string> = { inherited: '✓', merged: '✓', missing: '✗', unchecked: '?' };
+export const REACH_SIGNS: Record<ContainmentStatus, string> = {
+  inherited: '✓',
+  merged: '✓',
+  missing: '✗',
+  unchecked: '?',
+};
 
 const TICK_SPACING = 96;
 const DOT_SPACING = 5;
@@ -34,7 +50,9 @@ const CORNER = 6;
 export function mergeLinks(model: LineageModel, merges: readonly MergeEdge[]): MergeLink[] {
   return merges.flatMap((merge) => {
     const [from, to] = [model.stayAt(merge.from), model.stayAt(merge.to)];
-    return from && to ? [{ from: { stay: from, revision: merge.from.revision }, to: { stay: to, revision: merge.to.revision } }] : [];
+    return from && to
+      ? [{ from: { stay: from, revision: merge.from.revision }, to: { stay: to, revision: merge.to.revision } }]
+      : [];
   });
 }
 
@@ -115,7 +133,9 @@ function edges(frame: Frame): Shape[] {
 }
 
 function joined(outlines: readonly { className: string; outline: string }[]): Shape[] {
-  return [...groupBy(outlines, ({ className }) => className)].map(([className, group]) => path(className, group.map(({ outline }) => outline).join('')));
+  return [...groupBy(outlines, ({ className }) => className)].map(([className, group]) =>
+    path(className, group.map(({ outline }) => outline).join('')),
+  );
 }
 
 function mergeEdges(frame: Frame, merges: readonly MergeLink[]): Shape[] {
@@ -124,12 +144,20 @@ function mergeEdges(frame: Frame, merges: readonly MergeLink[]): Shape[] {
     merges.flatMap(({ from, to }) => {
       const [source, target] = [frame.graph.laneOfStay.get(from.stay), frame.graph.laneOfStay.get(to.stay)];
       if (!source || !target) return [];
-      const [x1, y1, x2, y2] = [round(frame.x(from.revision)), frame.y(source), round(frame.x(to.revision)), frame.y(target)];
+      const [x1, y1, x2, y2] = [
+        round(frame.x(from.revision)),
+        frame.y(source),
+        round(frame.x(to.revision)),
+        frame.y(target),
+      ];
       if (x2 < frame.plotLeft || x1 > frame.plotRight || !(isOnScreen(y1) || isOnScreen(y2))) return [];
       const direction = y2 >= y1 ? 1 : -1;
       const [tip, middle] = [y2 - 5 * direction, (y1 + y2) / 2 - 3 * direction];
       return [
-        { className: 'edge merge', outline: `M${x1} ${y1}C${x1} ${middle} ${x2} ${middle - 4 * direction} ${x2} ${tip}` },
+        {
+          className: 'edge merge',
+          outline: `M${x1} ${y1}C${x1} ${middle} ${x2} ${middle - 4 * direction} ${x2} ${tip}`,
+        },
         { className: 'merge-head', outline: `M${x2} ${tip}l-3.5 ${-6 * direction}h7z` },
       ];
     }),
@@ -171,7 +199,10 @@ function laneShapes(frame: Frame, lane: Lane, highlights: Highlights): Shape[] {
   if (stay.lastRevision === null) mark('live', end);
 
   const weight = share || stay.changes.length === 0 ? 'thin' : 'own';
-  const line = path(`lane ${weight} ${reachOf(lane, highlights) ?? ''}${tone}`, `M${round(frame.clampX(start))} ${y}H${round(frame.clampX(end))}`);
+  const line = path(
+    `lane ${weight} ${reachOf(lane, highlights) ?? ''}${tone}`,
+    `M${round(frame.clampX(start))} ${y}H${round(frame.clampX(end))}`,
+  );
   return [line, ...joined(outlines)];
 }
 
@@ -187,7 +218,10 @@ export function laneTitle(model: LineageModel, { stay, share }: Lane): { branch:
   const source = model.sourceOf(stay);
   const [own, earlier] = [pathInBranch(stay), source && pathInBranch(source)];
   if (own === earlier && source?.branch !== stay.branch) return { branch: stay.branch, name: '' };
-  return { branch: stay.branch, name: earlier !== undefined && earlier !== own && nameOf(earlier) === nameOf(own) ? own : nameOf(own) };
+  return {
+    branch: stay.branch,
+    name: earlier !== undefined && earlier !== own && nameOf(earlier) === nameOf(own) ? own : nameOf(own),
+  };
 }
 
 function laneLabels(frame: Frame, lane: Lane, highlights: Highlights): Shape[] {
@@ -198,14 +232,20 @@ function laneLabels(frame: Frame, lane: Lane, highlights: Highlights): Shape[] {
   const left = 22;
   const room = frame.plotLeft - left - 6;
   const title = laneTitle(frame.graph.model, lane);
-  const branch = shorten(title.branch, title.name === '' ? room : Math.max(room * 0.55, room - measure(title.name) - 8), measure);
+  const branch = shorten(
+    title.branch,
+    title.name === '' ? room : Math.max(room * 0.55, room - measure(title.name) - 8),
+    measure,
+  );
   const nameLeft = measure(branch) + 8;
   const isQuiet = lane.isContext || lane.stay.lastRevision !== null || lane.stay.relation !== 'same';
   return [
     ...(reach ? [label(`sign ${reach}`, 7, y, REACH_SIGNS[reach])] : []),
     ...(isOwn ? [box('own-row', 0, y - ROW_HEIGHT / 2, 3, ROW_HEIGHT)] : []),
     label(`name${isQuiet ? ' quiet' : ''}`, left, y, branch),
-    ...(title.name === '' ? [] : [label('name file quiet', left + nameLeft, y, shorten(title.name, room - nameLeft, measure))]),
+    ...(title.name === ''
+      ? []
+      : [label('name file quiet', left + nameLeft, y, shorten(title.name, room - nameLeft, measure))]),
   ];
 }
 
@@ -218,6 +258,11 @@ function foldPill(frame: Frame, lane: Lane, { reach }: Highlights): Shape[] {
   const [left, width, y] = [frame.plotRight + 4, frame.viewport.width - frame.plotRight - 10, frame.y(lane)];
   return [
     box('pill', left, y - 9, width, 18, 9),
-    label('pill-text', left + width / 2, y, `${isUnfolded ? '−' : '+'}${unchanged.length}${frame.isWide ? detail : ''}`),
+    label(
+      'pill-text',
+      left + width / 2,
+      y,
+      `${isUnfolded ? '−' : '+'}${unchanged.length}${frame.isWide ? detail : ''}`,
+    ),
   ];
 }

@@ -57,7 +57,7 @@ export function estimateWidth(text: string): number {
 export function shorten(text: string, width: number, measure: (text: string) => number): string {
   const characters = [...text];
   let shortened = text;
-  for (let keep = characters.length; keep > 0 && measure(shortened) > width; ) {
+  for (let keep = characters.length; keep > 0 && measure(shortened) > width;) {
     keep = Math.min(keep - 1, Math.ceil((keep * width) / measure(shortened)));
     shortened = keep > 0 ? `…${characters.slice(-keep).join('')}` : '';
   }

@@ -17,7 +17,9 @@ export interface Selection {
 export class LineageModel {
   readonly stays: readonly LineageStay[];
   readonly current: LineageStay;
+  /** One more than `committedHead` for an uncommitted move or copy. */
   readonly head: number;
+  readonly committedHead: number;
   private readonly revisions: Map<number, RevisionInfo>;
   private readonly softCopyIds: Set<string>;
   private readonly branchEnds = new Map<string, number>();
@@ -26,7 +28,8 @@ export class LineageModel {
   constructor(readonly lineage: Lineage) {
     this.stays = lineage.stays;
     this.current = this.stay(lineage.currentStay);
-    this.head = lineage.identity.uncommittedRevision ?? lineage.identity.repository.revision;
+    this.committedHead = lineage.identity.repository.revision;
+    this.head = lineage.identity.uncommittedRevision ?? this.committedHead;
     this.revisions = new Map(lineage.revisions.map((info) => [info.revision, info]));
     this.softCopyIds = new Set(lineage.copyIds.filter(({ kind }) => kind === 'soft').map(({ id }) => id));
     for (const { branch, ended, lastRevision } of this.stays) {
@@ -41,7 +44,9 @@ export class LineageModel {
   }
 
   stayAt({ path, revision }: Location): LineageStay | undefined {
-    return this.stays.find((stay) => stay.path === path && stay.firstRevision <= revision && revision <= this.through(stay));
+    return this.stays.find(
+      (stay) => stay.path === path && stay.firstRevision <= revision && revision <= this.through(stay),
+    );
   }
 
   sourceOf(stay: LineageStay): LineageStay | undefined {
@@ -82,7 +87,10 @@ export class LineageModel {
 
   revisionMatches(revision: number, foldedText: string): boolean {
     this.searchable ??= new Map(
-      this.lineage.revisions.map(({ revision: number, author, message }) => [number, foldName(`r${number}\n${author ?? ''}\n${message ?? ''}`)]),
+      this.lineage.revisions.map(({ revision: number, author, message }) => [
+        number,
+        foldName(`r${number}\n${author ?? ''}\n${message ?? ''}`),
+      ]),
     );
     return this.searchable.get(revision)?.includes(foldedText) ?? false;
   }
@@ -92,24 +100,36 @@ export class LineageModel {
     if (!filters.copies && stay.relation === 'copy') return false;
     if (!filters.deletedBranches && stay.firstRevision <= (this.branchEnds.get(stay.branch) ?? -1)) return false;
     const text = searchText(filters);
-    return text === '' || foldName(stay.path).includes(text) || this.moments(stay).some((revision) => this.revisionMatches(revision, text));
+    return (
+      text === '' ||
+      foldName(stay.path).includes(text) ||
+      this.moments(stay).some((revision) => this.revisionMatches(revision, text))
+    );
   }
 
-  /** "renamed from a.c, deleted in r9". */
-  happenings(stay: LineageStay): string {
+  /** "renamed from a.c". */
+  beginning(stay: LineageStay): string {
     const source = this.sourceOf(stay);
     const began: Record<LineageStay['began'], () => string> = {
       created: () => 'created',
       copied: () => `copied from ${pathLabel(source?.path ?? '')}`,
-      renamed: () => (source && pathInBranch(source) !== pathInBranch(stay) ? `renamed from ${pathLabel(pathInBranch(source))}` : 'renamed by a merge'),
+      renamed: () =>
+        source && pathInBranch(source) !== pathInBranch(stay)
+          ? `renamed from ${pathLabel(pathInBranch(source))}`
+          : 'renamed by a merge',
       moved: () => `moved from ${branchLabel(source?.branch ?? '')}`,
       replaced: () => `replaced from r${stay.source?.revision}`,
       revived: () => `revived from r${stay.source?.revision}`,
       branched: () => `branched from ${branchLabel(source?.branch ?? '')}`,
       tagged: () => `tagged from ${branchLabel(source?.branch ?? '')}`,
     };
+    return began[stay.began]();
+  }
+
+  /** "renamed from a.c, deleted in r9". */
+  happenings(stay: LineageStay): string {
     const ending = stay.ended === 'branch deleted' && stay.branchKind === 'tag' ? 'tag deleted' : stay.ended;
-    return began[stay.began]() + (ending ? `, ${ending} in ${this.revisionName(this.through(stay) + 1)}` : '');
+    return this.beginning(stay) + (ending ? `, ${ending} in ${this.revisionName(this.through(stay) + 1)}` : '');
   }
 
   span(stay: LineageStay): string {

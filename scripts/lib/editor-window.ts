@@ -1,0 +1,159 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { chromium, type Browser, type FrameLocator, type Locator, type Page } from 'playwright-core';
+import { installInBrowserEditor, startBrowserEditor, type BrowserEditor } from './browser-editor';
+import { findBrowser } from './system-packages';
+
+export const THEMES = {
+  light: 'Default Light Modern',
+  dark: 'Default Dark Modern',
+  contrast: 'Default High Contrast',
+  contrastLight: 'Default High Contrast Light',
+};
+
+const QUIET_EDITOR = {
+  'workbench.startupEditor': 'none',
+  'workbench.tips.enabled': false,
+  'workbench.welcomePage.walkthroughs.openOnInstall': false,
+  'workbench.colorTheme': THEMES.light,
+  'editor.minimap.enabled': false,
+  'explorer.compactFolders': false,
+  'extensions.ignoreRecommendations': true,
+  'files.autoSave': 'off',
+  'git.enabled': false,
+  'chat.commandCenter.enabled': false,
+};
+
+export interface StudioOptions {
+  readonly profile: string;
+  readonly vsix?: string;
+  readonly asksForTrust?: boolean;
+}
+
+/** VS Code for the browser with the extension installed, and a browser to drive it. For tests, pictures and the benchmark. */
+export class Studio {
+  private constructor(
+    private readonly profile: string,
+    readonly editor: BrowserEditor,
+    private readonly browser: Browser,
+  ) {}
+
+  static async start({ profile, vsix, asksForTrust }: StudioOptions): Promise<Studio> {
+    if (vsix !== undefined) installInBrowserEditor(profile, vsix);
+    const args = [
+      '--disable-background-networking',
+      '--disable-component-update',
+      '--disable-quic',
+      '--disable-sync',
+      '--no-first-run',
+      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+    ];
+    const [editor, browser] = await Promise.all([
+      startBrowserEditor({ profile, asksForTrust }),
+      chromium.launch({ executablePath: findBrowser(), args }),
+    ]);
+    const studio = new Studio(profile, editor, browser);
+    studio.configure({});
+    return studio;
+  }
+
+  /** Replaces the user's settings. Open windows follow. */
+  configure(settings: Record<string, unknown>, machine: Record<string, unknown> = {}): void {
+    const files = {
+      User: { ...QUIET_EDITOR, ...settings },
+      Machine: { 'svnLineage.cacheDirectory': join(this.profile, 'indexes'), ...machine },
+    };
+    for (const [level, values] of Object.entries(files)) {
+      mkdirSync(join(this.profile, 'data', level), { recursive: true });
+      writeFileSync(join(this.profile, 'data', level, 'settings.json'), JSON.stringify(values));
+    }
+  }
+
+  async open(query: Record<string, string>, viewport = { width: 1440, height: 900 }): Promise<EditorWindow> {
+    const context = await this.browser.newContext({
+      viewport,
+      locale: 'en-GB',
+      timezoneId: 'UTC',
+      permissions: ['clipboard-read', 'clipboard-write'],
+    });
+    const page = await context.newPage();
+    await page.goto(`${this.editor.url}/?${new URLSearchParams(query).toString()}`);
+    await page.locator('.monaco-workbench .statusbar').waitFor();
+    return new EditorWindow(page);
+  }
+
+  async stop(): Promise<void> {
+    await this.browser.close();
+    await this.editor.stop();
+  }
+}
+
+/** One window, driven as a user would. */
+export class EditorWindow {
+  readonly panel: FrameLocator;
+  readonly picker: Locator;
+
+  constructor(readonly page: Page) {
+    this.panel = page.frameLocator('iframe.webview').frameLocator('#active-frame');
+    this.picker = page.locator('.quick-input-widget');
+  }
+
+  async status(text: string | RegExp): Promise<void> {
+    await this.page.locator('.statusbar-item').filter({ hasText: text }).waitFor({ timeout: 90_000 });
+  }
+
+  async indexed(): Promise<void> {
+    await this.status(/Lineage r\d+/);
+  }
+
+  async command(title: string): Promise<void> {
+    await this.page.keyboard.press('F1');
+    await this.choose(`>${title}`, title);
+  }
+
+  async openFile(name: string): Promise<void> {
+    await this.page.keyboard.press('F1');
+    await this.choose(name, name.split('/').at(-1));
+    await this.page
+      .locator('.editor-group-container.active .tab.active')
+      .filter({ hasText: name.split('/').at(-1) })
+      .waitFor();
+  }
+
+  /** Types into the quick pick, and accepts its first item once that has the expected text. */
+  async choose(typed: string, expected = typed): Promise<void> {
+    await this.picker.locator('input[type=text]').fill(typed);
+    await this.picker.locator('.monaco-list-row.focused').filter({ hasText: expected }).waitFor();
+    await this.page.keyboard.press('Enter');
+  }
+
+  async answer(prompt: string, text: string): Promise<void> {
+    await this.picker.filter({ hasText: prompt }).waitFor();
+    await this.picker.locator('.quick-input-box input').fill(text);
+    await this.page.keyboard.press('Enter');
+  }
+
+  explorerRow(name: string): Locator {
+    return this.page.locator('.explorer-folders-view').getByRole('treeitem', { name, exact: true });
+  }
+
+  /** The explorer's hover, which is tried again until it has the expected text. */
+  async hover(name: string, expected: string): Promise<string> {
+    const hover = this.page.locator('.monaco-hover').filter({ hasText: expected });
+    for (let attempt = 0; attempt < 12 && !(await hover.isVisible()); attempt++) {
+      await this.page.mouse.move(700, 5);
+      await this.explorerRow(name).locator('.label-name').hover();
+      await hover.waitFor({ timeout: 2000 }).catch(() => undefined);
+    }
+    return hover.innerText({ timeout: 1000 });
+  }
+
+  /** Clicks the table row with that text, which selects its newest dot. */
+  async selectRow(text: string | RegExp): Promise<void> {
+    await this.panel.locator('.table-body [role=row]').filter({ hasText: text }).first().click();
+  }
+
+  async close(): Promise<void> {
+    await this.page.context().close();
+  }
+}

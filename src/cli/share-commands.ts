@@ -1,0 +1,66 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import type { ShareRequest } from '../engine/api';
+import { localTarget } from '../engine/target';
+import { LineageError } from '../errors';
+import { isUrl } from '../svn/urls';
+import { wholeNumber } from './questions';
+import { Session, UsageError, type CommonOptions } from './session';
+
+interface CommitOptions extends CommonOptions {
+  readonly message?: string;
+  readonly dryRun?: boolean;
+  readonly revision?: number;
+}
+
+/** As in `svn`, a trailing @ only says that the name has no peg. */
+function localPath(text: string): string {
+  if (isUrl(text)) throw new UsageError(`${text} is a URL. Give a path in a working copy.`);
+  return resolve(text.replace(/(@.*)@$/, '$1'));
+}
+
+async function perform(request: ShareRequest, options: CommitOptions): Promise<void> {
+  const { message, dryRun } = options;
+  if (message === undefined && !dryRun)
+    throw new UsageError('Give a log message with -m, or --dry-run to see the plan.');
+  const session = await Session.start(options);
+  const { engine, context, reporter } = session;
+  const { steps, notes, conflict, fingerprint } = await engine.planShares(request, context);
+  if (conflict) throw new LineageError('conflict', conflict.message);
+  if (dryRun || message === undefined)
+    return session.print({ revision: null, steps, notes }, () => [...steps, ...notes]);
+
+  for (const line of [...steps, ...notes]) reporter.say(line);
+  const { revision } = await engine.commitShares({ ...request, message, fingerprint }, context);
+  session.print({ revision }, () => [`Committed r${revision}.`]);
+}
+
+/** The commands that commit. */
+export function addShareCommands(program: Command): void {
+  const committing = (usage: string, description: string): Command =>
+    program
+      .command(usage)
+      .description(description)
+      .option('-m, --message <text>', 'the log message')
+      .option('--dry-run', 'show the plan and change nothing');
+  const on = (action: ShareRequest['action']) => (path: string, options: CommitOptions) =>
+    perform({ action, target: localTarget(localPath(path)), revision: options.revision }, options);
+
+  committing('share <source> <new-path>', 'make a file appear at another path too').action(
+    (source: string, path: string, options: CommitOptions) =>
+      perform({ action: 'share', target: localTarget(localPath(source)), destination: localPath(path) }, options),
+  );
+  committing('unshare <path>', 'make a share a file of its own').action(on('unshare'));
+  committing('pin <path>', 'freeze a share at a revision')
+    .option(
+      '--revision <rev>',
+      'the revision (default: the one that its directory was copied from, else the newest)',
+      wholeNumber,
+    )
+    .action(on('pin'));
+  committing('repoint <path>', 'point a share at the place that its root has moved to').action(on('repoint'));
+  committing(
+    'commit-shares <path>',
+    "merge and commit the edits in a file's shares, or in all shares below a directory",
+  ).action(on('commit'));
+}

@@ -1,0 +1,33 @@
+import { readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import * as vscode from 'vscode';
+import { realPath, workingCopyRootOf } from '../engine/working-copies';
+import type { LocalPath } from '../paths';
+
+/** Deeper working copies are found when the explorer draws them. */
+const SEARCH_DEPTH = 2;
+const MOST_SUBFOLDERS = 200;
+
+export function rootOf(path: LocalPath): LocalPath | undefined {
+  return workingCopyRootOf(realPath(path)) ?? workingCopyRootOf(path);
+}
+
+async function rootsAt(folder: LocalPath, depth: number): Promise<LocalPath[]> {
+  const root = rootOf(folder);
+  if (root !== undefined) return [root];
+  if (depth === 0) return [];
+  const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
+  const subfolders = entries.filter(
+    (entry) => entry.isDirectory() && !entry.name.startsWith('.') && entry.name !== 'node_modules',
+  );
+  const roots: LocalPath[] = [];
+  for (const { name } of subfolders.slice(0, MOST_SUBFOLDERS))
+    roots.push(...(await rootsAt(join(folder, name), depth - 1)));
+  return roots;
+}
+
+/** The working copies at, above and just below the workspace's folders. It runs no `svn`. */
+export async function workspaceRoots(): Promise<LocalPath[]> {
+  const folders = vscode.workspace.workspaceFolders?.filter(({ uri }) => uri.scheme === 'file') ?? [];
+  return (await Promise.all(folders.map(({ uri }) => rootsAt(uri.fsPath, SEARCH_DEPTH)))).flat();
+}

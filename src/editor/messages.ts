@@ -1,0 +1,75 @@
+import * as vscode from 'vscode';
+import type { Problem } from '../errors';
+import { REMEDY_LABELS, type Remedy } from '../protocol';
+
+/** Notifications turn `[text](command:…)` into a link, and pickers turn `$(name)` into an icon. A path may hold either. */
+export function plainText(text: string): string {
+  return text.replaceAll('](', ']\u200b(').replaceAll('$(', '$\u200b(');
+}
+
+/** The engine's messages also name command-line flags, which mean nothing here. */
+export function editorMessage({ message }: Problem): string {
+  return message.replace(/ \(--[a-z-]+(?: and --[a-z-]+)?\)/g, '');
+}
+
+export function remediesFor({ code, message }: Problem): Remedy[] {
+  switch (code) {
+    case 'login':
+    case 'forbidden':
+      return ['signIn'];
+    case 'certificate':
+      return ['trustCertificate'];
+    case 'history-too-large':
+      return message.includes('svnLineage.scope') ? ['indexProject'] : [];
+    case 'svn-missing':
+      return ['svnPath', 'retry'];
+    case 'invalid-setting':
+    case 'write-failed':
+      return ['settings'];
+    case 'unreachable':
+    case 'no-index':
+    case 'cancelled':
+    case 'damaged-index':
+      return ['retry'];
+    case 'internal':
+    case 'svn-failed':
+      return ['log'];
+    default:
+      return [];
+  }
+}
+
+export function inform(message: string): void {
+  void vscode.window.showInformationMessage(plainText(message));
+}
+
+export function warn(message: string): void {
+  void vscode.window.showWarningMessage(plainText(message));
+}
+
+/** Shows a problem with its remedies, and gives the one that the user chose. */
+export async function offer(problem: Problem, remedies = remediesFor(problem)): Promise<Remedy | undefined> {
+  const items = remedies.map((remedy) => ({ title: REMEDY_LABELS[remedy], remedy }));
+  return (await vscode.window.showWarningMessage(plainText(editorMessage(problem)), ...items))?.remedy;
+}
+
+/** Shows that slow work is going on, with Cancel. Quick work shows nothing. */
+export async function whileBusy<Result>(
+  title: string,
+  work: (signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
+  const controller = new AbortController();
+  const result = work(controller.signal);
+  const timer = setTimeout(() => {
+    const options = { location: vscode.ProgressLocation.Notification, title: plainText(title), cancellable: true };
+    void vscode.window.withProgress(options, async (_, token) => {
+      token.onCancellationRequested(() => controller.abort());
+      await Promise.allSettled([result]);
+    });
+  }, 600);
+  try {
+    return await result;
+  } finally {
+    clearTimeout(timer);
+  }
+}

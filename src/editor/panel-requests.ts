@@ -1,0 +1,92 @@
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import * as vscode from 'vscode';
+import type { Lineage } from '../engine/results';
+import { historyTarget, type HistoryTarget } from '../engine/target';
+import { LineageError } from '../errors';
+import { nameOf, type Location } from '../paths';
+import type { LineageRequest } from '../protocol';
+import { FileActions } from './file-actions';
+import { inform } from './messages';
+import { indexOf } from './panel-views';
+import { changeShares } from './share-commands';
+import type { Visit } from './trail';
+import type { Workbench } from './workbench';
+
+export interface Shown {
+  readonly visit: Visit;
+  readonly lineage: Lineage;
+  /** Where files open, so that they do not cover the panel. */
+  readonly editorColumn: vscode.ViewColumn;
+}
+
+/** Answers a request about the lineage on show. The webview names places only: the repository is the host's to say. */
+export async function answer(
+  workbench: Workbench,
+  { visit, lineage, editorColumn }: Shown,
+  request: LineageRequest,
+): Promise<unknown> {
+  const { engine, log } = workbench;
+  const { identity } = lineage;
+  const workingCopy = indexOf(workbench, visit)?.root;
+  const actions = new FileActions(workbench, workingCopy, editorColumn);
+  const context = { onWarning: (message: string) => log.warn(message) };
+  const at = (place: Location): HistoryTarget => historyTarget(identity.repository, place);
+  const ownFile = visit.target.kind === 'local' ? visit.target.path : undefined;
+
+  switch (request.type) {
+    case 'details':
+      return engine.revisionDetails({ target: at(identity), revision: request.revision });
+    case 'contains':
+      return engine.contains(
+        { target: at(request.place), change: request.place.revision, fetch: request.fetch },
+        context,
+      );
+    case 'merges':
+      return engine.merges({ target: visit.target }, context);
+    case 'gaps':
+      return engine.gaps({ target: at(request.place), paths: request.paths }, context);
+    case 'shares': {
+      const warnings: string[] = [];
+      const lists =
+        identity.uncommittedRevision === null
+          ? await engine.shares({ target: visit.target }, { onWarning: (message) => warnings.push(message) })
+          : [];
+      return { lists, warnings: warnings.filter((message) => !lists.some((list) => list.warnings.includes(message))) };
+    }
+    case 'open':
+      return actions.open(at(request.place));
+    case 'compare':
+      return actions.compare(at(request.left), at(request.right));
+    case 'comparePrevious':
+      return actions.compareWithPrevious(at(request.place));
+    case 'compareWorking':
+      return actions.compareWithWorking(at(request.place), ownFile);
+    case 'restore':
+      return actions.restore(at(request.place));
+    case 'fixShare':
+      return changeShares(workbench, {
+        action: request.action,
+        target: at({ path: request.share, revision: identity.repository.revision }),
+        workingCopy,
+      });
+    case 'export':
+      return saveExport(`${nameOf(identity.path) || 'root'}-lineage.${request.format}`, request);
+  }
+}
+
+async function saveExport(name: string, { format, data }: Extract<LineageRequest, { type: 'export' }>): Promise<void> {
+  const defaultUri = vscode.Uri.file(join(homedir(), name.replace(/[\\:*?"<>|]/g, '_')));
+  const file = await vscode.window.showSaveDialog({
+    defaultUri,
+    filters: { [format.toUpperCase()]: [format] },
+    title: 'Export the lineage graph',
+  });
+  if (!file) return;
+  try {
+    await vscode.workspace.fs.writeFile(file, Buffer.from(data, format === 'png' ? 'base64' : 'utf8'));
+  } catch (error) {
+    throw new LineageError('invalid-input', `Could not write ${file.fsPath} (${String(error)}). Choose another place.`);
+  }
+  inform(`Exported the graph to ${file.fsPath}.`);
+}

@@ -1,0 +1,64 @@
+import type { Lineage } from '../engine/results';
+import { historyTarget, localTarget } from '../engine/target';
+import { problemOf, type Problem } from '../errors';
+import type { View } from '../protocol';
+import { editorMessage, remediesFor } from './messages';
+import type { Visit } from './trail';
+import type { Workbench } from './workbench';
+import type { WorkingCopyIndex } from './working-copy-index';
+
+export interface Loaded {
+  readonly view: View;
+  /** What the view's remedies are for. */
+  readonly problem?: Problem;
+}
+
+export function indexOf({ indexer }: Workbench, { target, workingCopy }: Visit): WorkingCopyIndex | undefined {
+  if (target.kind === 'local') return indexer.of(target.path);
+  return workingCopy === undefined ? indexer.ofRepository(target.repository) : indexer.of(workingCopy);
+}
+
+async function workingStayOf(workbench: Workbench, visit: Visit, lineage: Lineage): Promise<number | null> {
+  const { engine } = workbench;
+  if (visit.target.kind === 'local') return lineage.currentStay;
+  const workingCopy = indexOf(workbench, visit)?.root;
+  const file =
+    workingCopy &&
+    (await engine.workingFile({ target: historyTarget(lineage.identity.repository, lineage.identity), workingCopy }));
+  if (!file) return null;
+  const { path, revision } = await engine.resolve({ target: localTarget(file) });
+  return (
+    lineage.stays.find(
+      (stay) => stay.path === path && stay.firstRevision <= revision && revision <= (stay.lastRevision ?? Infinity),
+    )?.id ?? null
+  );
+}
+
+/** Never rejects: a failure is a view too. */
+export async function loadView(workbench: Workbench, visit: Visit): Promise<Loaded> {
+  const { engine, indexer, log } = workbench;
+  const { target } = visit;
+  try {
+    const lineage = await indexer.whenIndexed(target, () => engine.lineage({ target }));
+    const workingStay = await workingStayOf(workbench, visit, lineage).catch((error: unknown) => {
+      log.warn(problemOf(error).message);
+      return null;
+    });
+    const index = indexOf(workbench, visit);
+    const { verified, revision } = lineage.identity.repository;
+    const problem = verified ? undefined : index?.problem;
+    const reason = problem
+      ? editorMessage(problem)
+      : index?.isSyncing
+        ? 'Checking the server for newer revisions.'
+        : 'The server has not confirmed the index.';
+    const notice = {
+      message: `As of r${revision}. ${reason}`,
+      remedies: problem ? remediesFor(problem) : index?.isSyncing ? [] : (['retry'] as const),
+    };
+    return { view: { kind: 'lineage', lineage, workingStay, notice: verified ? null : notice }, problem };
+  } catch (error) {
+    const problem = problemOf(error);
+    return { view: { kind: 'problem', message: editorMessage(problem), remedies: remediesFor(problem) }, problem };
+  }
+}

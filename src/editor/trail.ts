@@ -1,0 +1,54 @@
+import * as v from 'valibot';
+import type { HistoryTarget, LocalTarget } from '../engine/target';
+import type { LocalPath } from '../paths';
+
+const LONGEST_TRAIL = 50;
+
+/** One file shown in the panel. */
+export interface Visit {
+  readonly target: LocalTarget | HistoryTarget;
+  /** The working copy that the user came from. */
+  readonly workingCopy?: LocalPath;
+}
+
+export const visitSchema: v.GenericSchema<Visit> = v.object({
+  target: v.variant('kind', [
+    v.object({ kind: v.literal('local'), path: v.string() }),
+    v.object({
+      kind: v.literal('history'),
+      repository: v.object({ rootUrl: v.string(), uuid: v.string(), scope: v.string() }),
+      path: v.string(),
+      revision: v.number(),
+    }),
+  ]),
+  workingCopy: v.optional(v.string()),
+});
+
+/** What Back and Forward move through. */
+export class Trail {
+  private visits: Visit[] = [];
+  private position = -1;
+  /** Changes whenever another visit becomes the current one. */
+  serial = 0;
+
+  get current(): Visit | undefined {
+    return this.visits[this.position];
+  }
+
+  canTravel(step: -1 | 1): boolean {
+    return this.visits[this.position + step] !== undefined;
+  }
+
+  travel(step: -1 | 1): void {
+    if (!this.canTravel(step)) return;
+    this.position += step;
+    this.serial++;
+  }
+
+  visit(visit: Visit): void {
+    if (JSON.stringify(visit.target) === JSON.stringify(this.current?.target)) return;
+    this.visits = [...this.visits.slice(0, this.position + 1), visit].slice(-LONGEST_TRAIL);
+    this.position = this.visits.length - 1;
+    this.serial++;
+  }
+}

@@ -1,0 +1,124 @@
+import { existsSync } from 'node:fs';
+import { lstat, readdir, readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { LineageError } from '../errors';
+import { isWithin, relativeTo, segmentsOf, type LocalPath, type RepoPath } from '../paths';
+import { EXTERNALS } from '../shares/definitions';
+import type { Edit } from '../shares/kept-edits';
+import type { Svn } from '../svn/client';
+import { readLocalProperty } from '../svn/properties';
+import { localStatus, type LocalStatus } from '../svn/status';
+import { databaseOf, type LocalEntry, type WorkingCopies } from './working-copies';
+
+/** A file of the working copy that is edited, or is a file external. */
+export interface LocalShare {
+  readonly file: LocalPath;
+  readonly entry: LocalEntry;
+  readonly status: LocalStatus;
+}
+
+/** The state of one working copy, as an operation on shares needs it. */
+export class LocalShares {
+  private constructor(
+    private readonly svn: Svn,
+    private readonly workingCopies: WorkingCopies,
+    readonly top: LocalEntry,
+    private readonly statuses: readonly LocalStatus[],
+    /** By where each stands in the tree. */
+    readonly files: ReadonlyMap<RepoPath, LocalShare>,
+  ) {}
+
+  static async read(svn: Svn, workingCopies: WorkingCopies, root: LocalPath): Promise<LocalShares> {
+    const statuses = await localStatus(svn, root);
+    const files = new Map<RepoPath, LocalShare>();
+    for (const status of statuses) {
+      if (status.item === 'external') continue;
+      const entry = await workingCopies.entryOf(status.path);
+      if (entry.info.kind === 'file' && entry.unversioned.length === 0)
+        files.set(entry.ownPath, { file: status.path, entry, status });
+    }
+    return new LocalShares(svn, workingCopies, await workingCopies.entryOf(root), statuses, files);
+  }
+
+  /** The local file or directory that is checked out from that path, if there is one. */
+  async checkoutOf(path: RepoPath): Promise<LocalPath | undefined> {
+    const { root, rootInfo } = this.top;
+    const switched = this.statuses
+      .filter((status) => status.switched && !status.fileExternal)
+      .map((status) => status.path);
+    for (const base of [root, ...switched]) {
+      const basePath = base === root ? rootInfo.path : (await this.workingCopies.entryOf(base)).info.path;
+      if (!isWithin(path, basePath)) continue;
+      const local = join(base, ...segmentsOf(relativeTo(path, basePath)));
+      const entry = existsSync(local) ? await this.workingCopies.entryOf(local) : undefined;
+      if (entry?.root === root && entry.unversioned.length === 0 && entry.info.path === path) return local;
+    }
+    return undefined;
+  }
+
+  /** The content of a share, if the user has changed it. */
+  async editOf(path: RepoPath): Promise<(Edit & LocalShare) | undefined> {
+    const share = this.files.get(path);
+    if (!share || ['normal', 'missing'].includes(share.status.item)) return undefined;
+    const { file, status, entry } = share;
+    if (status.item !== 'modified' || entry.isCopied || !(await lstat(file)).isFile()) {
+      const state = status.item === 'modified' ? 'a link or an uncommitted copy' : status.item;
+      throw new LineageError(
+        'conflict',
+        `${file} is ${state} in your working copy. Resolve, commit or revert that first.`,
+      );
+    }
+    return { ...share, content: await readFile(file) };
+  }
+
+  /** An update removes a share's uncommitted properties together with its definition. */
+  checkPropertiesUnchanged(path: RepoPath): void {
+    const share = this.files.get(path);
+    if (!share || ['none', 'normal'].includes(share.status.properties)) return;
+    throw new LineageError(
+      'conflict',
+      `${share.file} has uncommitted property changes, which would be lost. Commit or revert them first.`,
+    );
+  }
+
+  async checkDefinitionsUnchanged(directory: LocalPath): Promise<void> {
+    const status = this.statuses.find(({ path }) => path === directory);
+    if (!status) return;
+    const [working, base] = await Promise.all([
+      readLocalProperty(this.svn, directory, EXTERNALS),
+      readLocalProperty(this.svn, directory, EXTERNALS, 'BASE'),
+    ]);
+    if (status.item === 'normal' && !status.copied && working === base) return;
+    throw new LineageError(
+      'conflict',
+      `${directory} or its svn:externals has an uncommitted change. Commit or revert it first.`,
+    );
+  }
+
+  /** Every file external below the directories that may hold an edit. An update deletes those that lost their definition. */
+  async externalsAtRisk(directories: readonly LocalPath[]): Promise<Edit[]> {
+    const isBelow = ({ path }: LocalStatus): boolean =>
+      directories.some((directory) => join(path, '/').startsWith(join(directory, '/')));
+    const files = (await Promise.all(this.statuses.filter(isBelow).map((status) => this.filesAtRisk(status)))).flat();
+    return Promise.all(files.map(async (file) => ({ file, content: await readFile(file) })));
+  }
+
+  private async filesAtRisk({ path, item, fileExternal }: LocalStatus): Promise<LocalPath[]> {
+    if (!existsSync(path)) return [];
+    if (fileExternal) return item === 'normal' ? [] : [path];
+    if (item !== 'external') return [];
+    if (existsSync(databaseOf(path))) {
+      const statuses = await localStatus(this.svn, path);
+      return (await Promise.all(statuses.map((status) => this.filesAtRisk(status)))).flat();
+    }
+    // `svn status` is blind to file externals in a directory that was made only to hold them.
+    const children = await readdir(path, { withFileTypes: true });
+    const below = children.map(async (child) => {
+      const inner = join(path, child.name);
+      return child.isDirectory() ? this.filesAtRisk({ ...NOT_VERSIONED, path: inner }) : child.isFile() ? [inner] : [];
+    });
+    return (await Promise.all(below)).flat();
+  }
+}
+
+const NOT_VERSIONED = { item: 'external', properties: 'none', copied: false, switched: false, fileExternal: false };

@@ -1,0 +1,188 @@
+import { existsSync } from 'node:fs';
+import { chmod, readFile, stat, writeFile } from 'node:fs/promises';
+import { basename, dirname } from 'node:path';
+import { hasCode, LineageError, messageOf, problemOf, required } from '../errors';
+import type { LocalPath } from '../paths';
+import { EXTERNALS } from '../shares/definitions';
+import { KeptEdits, type Edit } from '../shares/kept-edits';
+import { commit, literal } from '../svn/commit';
+import { localStatus } from '../svn/status';
+import { listed } from '../wording';
+import type { CallContext, ShareRequest } from './api';
+import { LocalShares } from './local-shares';
+import { PropertyFetcher } from './property-fetcher';
+import type { Environment } from './repositories';
+import type { SharePlan } from './results';
+import { ShareDraft } from './share-draft';
+import { planCommit } from './share-edits';
+import { planPin, planRepoint, planShare, planUnshare } from './share-plans';
+import { readShareMap, shareWorld } from './shares';
+import type { Subjects } from './subjects';
+import type { WorkingCopies } from './working-copies';
+
+interface Prepared {
+  readonly draft: ShareDraft;
+  /** The local directories whose definitions change. Only an update of all below one fetches its externals. */
+  readonly directories: readonly LocalPath[];
+}
+
+/** Plans and carries out the operations that change shares. */
+export class ShareOperations {
+  constructor(
+    private readonly environment: () => Environment,
+    private readonly subjects: Subjects,
+    private readonly workingCopies: WorkingCopies,
+  ) {}
+
+  async plan(request: ShareRequest, context: CallContext): Promise<SharePlan> {
+    return (await this.prepare(request, context)).draft.plan;
+  }
+
+  /** Plans again from the newest state, and commits only if that gives the plan which the user saw. */
+  async commit(
+    request: ShareRequest & { message: string; fingerprint?: string },
+    context: CallContext,
+  ): Promise<{ revision: number }> {
+    const { svn, configuration } = this.environment();
+    const prepared = await this.prepare(request, context);
+    const { draft, directories } = prepared;
+    const { plan, local } = draft;
+    if (plan.conflict) throw new LineageError('conflict', plan.conflict.message);
+    if (request.fingerprint !== undefined && request.fingerprint !== plan.fingerprint) {
+      throw new LineageError(
+        'out-of-date',
+        'These files changed while you were confirming, so nothing was committed. Run the command again.',
+      );
+    }
+
+    const kept = new KeptEdits(configuration.settings.cacheDirectory, local?.top.root ?? '');
+    await kept.keep([...((await local?.externalsAtRisk(directories)) ?? []), ...draft.edits]);
+    if (!kept.isEmpty) context.onNote?.(`Until this ends well, a copy of your edits is kept in ${kept.folder}.`);
+    let revision: number | undefined;
+    try {
+      revision = await commit(svn, draft.transaction, request.message, context.signal);
+      const troubles = await this.refresh(prepared, kept, context);
+      if (troubles.length === 0) await kept.discard();
+      else context.onWarning?.(`${troubles.join(' ')} ${await kept.handOver()}`.trim());
+    } catch (error) {
+      const { code, message, url } = problemOf(error);
+      if (revision === undefined) throw new LineageError(code, `${message} ${await kept.handOver()}`.trim(), url);
+      context.onWarning?.(
+        `r${revision} is committed, but your working copy could not be updated. ${message} Then run "svn update" twice. ${await kept.handOver()}`.trim(),
+      );
+    }
+    return { revision };
+  }
+
+  private async prepare(request: ShareRequest, context: CallContext): Promise<Prepared> {
+    const { svn, configuration } = this.environment();
+    const { target, action } = request;
+    if (configuration.offline)
+      throw new LineageError(
+        'invalid-input',
+        'Shares can only be changed while the server can be reached. Leave out --offline.',
+      );
+    if (action === 'share' && target.kind === 'local') await this.subjects.checkCommitted(target);
+    const { verified, problem } = await this.subjects.sync(target, false, context);
+    if (!verified && problem) throw new LineageError(problem.code, problem.message, problem.url);
+
+    const site = await this.subjects.siteOf(target);
+    const fetcher = new PropertyFetcher(svn, site, context);
+    const { result: map } = await readShareMap(shareWorld(site), fetcher);
+    if (!site.repository.verified)
+      throw new LineageError(
+        'unreachable',
+        'The server went away, and nothing was changed. Try again when it is back.',
+      );
+    const root = site.local?.root ?? request.workingCopy;
+    const local = root === undefined ? undefined : await LocalShares.read(svn, this.workingCopies, root);
+    const draft = new ShareDraft(site, map, site.snapshot.reader(EXTERNALS), local);
+
+    if (action === 'share') await planShare(draft, this.workingCopies, required(request.destination, 'destination'));
+    else if (action === 'unshare') await planUnshare(draft, fetcher);
+    else if (action === 'pin') await planPin(draft, fetcher, request.revision);
+    else if (action === 'repoint') await planRepoint(draft, fetcher);
+    else await planCommit(svn, draft, context.signal);
+
+    const directories: LocalPath[] = [];
+    for (const holder of draft.holders) {
+      const directory = await local?.checkoutOf(holder);
+      if (directory === undefined) continue;
+      await local?.checkDefinitionsUnchanged(directory);
+      directories.push(directory);
+    }
+    if (directories.length > 0) draft.notes.add(`Afterwards "svn update" is run on ${listed(directories)}.`);
+    return { draft, directories };
+  }
+
+  /** Brings the working copy in line with the new revision. Gives what the user must know about their edits. */
+  private async refresh({ draft, directories }: Prepared, kept: KeptEdits, context: CallContext): Promise<string[]> {
+    const { svn } = this.environment();
+    if (!draft.local) return [];
+    const url = draft.transaction.rootUrl;
+    const update = (cwd: LocalPath, name: string): Promise<Buffer> =>
+      svn.run(['update', '--accept=postpone', name], { cwd, url });
+
+    const merging = draft.committed.filter(({ file }) => !draft.converted.includes(file));
+    for (const { file, content, merged } of merging) {
+      // A file that was saved again meanwhile keeps its new text, and the update merges into that.
+      if (!merged.equals(content) && content.equals(await readFile(file))) await overwrite(file, merged);
+    }
+    for (const file of [...merging.map((edit) => edit.file), ...draft.stale])
+      await update(dirname(file), literal(basename(file)));
+
+    // Read again, for what was saved while the server was at work.
+    const atRisk = await (
+      await LocalShares.read(svn, this.workingCopies, draft.local.top.root)
+    ).externalsAtRisk(directories);
+    await kept.keep(atRisk);
+    let failure: Error | undefined;
+    try {
+      for (const directory of directories) {
+        await update(directory, '.').catch((error: unknown) => {
+          if (!hasCode(error, 'external-failed')) throw error;
+          context.onWarning?.(error.message);
+        });
+      }
+      // The update that removes an external skips the file that takes its place.
+      for (const file of draft.converted) await update(dirname(file), literal(basename(file)));
+    } catch (error) {
+      failure = error instanceof Error ? error : new Error(messageOf(error));
+    }
+    const troubles = await putBack(atRisk, draft);
+    if (failure) throw failure;
+
+    const conflicted = (await localStatus(svn, draft.local.top.root)).filter(
+      ({ path, item }) => item === 'conflicted' && [...atRisk, ...draft.edits].some(({ file }) => file === path),
+    );
+    return [
+      ...troubles,
+      ...conflicted.map(({ path }) => `The update left a conflict in ${path}. Resolve it as usual.`),
+    ];
+  }
+}
+
+async function putBack(edits: readonly Edit[], draft: ShareDraft): Promise<string[]> {
+  const troubles: string[] = [];
+  for (const { file, content } of edits) {
+    const isCommitted = draft.committed.some((edit) => edit.file === file && edit.content.equals(content));
+    if (isCommitted && draft.converted.includes(file)) continue;
+    if (existsSync(file)) {
+      if (draft.converted.includes(file)) await overwrite(file, content);
+      continue;
+    }
+    if (existsSync(dirname(file))) await writeFile(file, content);
+    troubles.push(
+      `The update removed ${file}, which is no longer a share. ${existsSync(file) ? 'Your edit is back there, as an unversioned file.' : ''}`.trim(),
+    );
+  }
+  return troubles;
+}
+
+/** Keeps the file's mode, which is read-only under svn:needs-lock. */
+async function overwrite(file: LocalPath, content: Buffer): Promise<void> {
+  const { mode } = await stat(file);
+  await chmod(file, mode | 0o200);
+  await writeFile(file, content);
+  await chmod(file, mode);
+}

@@ -1,0 +1,126 @@
+import { unique } from '../collections';
+import { hasCode } from '../errors';
+import { isWithin, joinPath, type RepoPath } from '../paths';
+import { EXTERNALS } from '../shares/definitions';
+import { ShareHistory } from '../shares/share-lists';
+import { ShareMap, type Secondary, type ShareWorld } from '../shares/share-map';
+import type { CallContext } from './api';
+import type { PropertyFetcher, Reading } from './property-fetcher';
+import type { ShareFix, ShareList } from './results';
+import { revisionOf, subjectAt, type Site, type Subject } from './subjects';
+import { parseDate, type Target } from './target';
+
+export function shareWorld({ snapshot, repository }: Site, revision = snapshot.revision): ShareWorld {
+  const { atlas, index } = snapshot;
+  return {
+    atlas,
+    revision,
+    scope: index.header.scope,
+    rootUrls: unique([repository.key.rootUrl, ...index.serverUrls()]),
+    revisionAtDate: (text) => {
+      const date = parseDate(text);
+      return date === undefined ? undefined : index.revisionAtDate(date, snapshot.revision);
+    },
+  };
+}
+
+export function readShareMap(
+  world: ShareWorld,
+  fetcher: PropertyFetcher,
+  within?: RepoPath,
+  limit?: number,
+): Promise<Reading<ShareMap>> {
+  return fetcher.read(EXTERNALS, (reader) => new ShareMap(world, reader, within), limit);
+}
+
+/** Where a target stands in the tree. For a file external, the site's own path is its root's. */
+export function ownPathOf({ local, path }: Site): RepoPath {
+  return local ? joinPath(local.ownPath, local.unversioned.join('/')) : path;
+}
+
+function revisionAsked(site: Site, target: Target): number {
+  const { revision } = site.snapshot;
+  const peg = target.kind === 'history' ? undefined : target.peg;
+  return peg === undefined || peg === 'BASE' ? revision : Math.min(revision, revisionOf(peg, site));
+}
+
+/** A secondary share is in no revision of the repository. It stands for its root. */
+export async function rootSubject(site: Site, target: Target, fetcher: PropertyFetcher): Promise<Subject | undefined> {
+  const path = ownPathOf(site);
+  const { result: map } = await readShareMap(shareWorld(site, revisionAsked(site, target)), fetcher, path);
+  const content = map.byPath.get(path)?.content;
+  return content && subjectAt({ ...site, path: content.path }, content.revision);
+}
+
+/** The roots of the lists that concern a path: as a secondary, as a root under any of its names, or as a directory. */
+function rootsConcerning(map: ShareMap, site: Site, target: Target): { roots: RepoPath[]; path: RepoPath } {
+  const { atlas, revision } = map.world;
+  const own = map.byPath.get(ownPathOf(site));
+  if (own) return { roots: [own.root], path: own.path };
+
+  let seen = target.kind === 'history' ? target.revision : revision;
+  if (target.kind === 'local' && target.peg === undefined) seen = site.local?.info.revision ?? revision;
+  let subject: Subject;
+  try {
+    subject = subjectAt(site, Math.min(seen, revision));
+  } catch (error) {
+    if (hasCode(error, 'not-found') && map.byRoot.has(site.path)) return { roots: [site.path], path: site.path };
+    throw error;
+  }
+
+  const { stay, path } = subject;
+  const names = new Set(stay.guid.stays.filter(({ branch }) => branch === stay.branch).map((other) => other.path));
+  const concerns = atlas.history.isDirectory(stay)
+    ? (share: Secondary) => isWithin(share.path, path) || isWithin(share.root, path)
+    : ({ root, found }: Secondary) =>
+        root === path || (names.has(root) && atlas.stayAt(root, found.revision)?.guid === stay.guid);
+  return { roots: [...map.byRoot].flatMap(([root, shares]) => (shares.some(concerns) ? [root] : [])).sort(), path };
+}
+
+function describeList(map: ShareMap, history: ShareHistory, root: RepoPath): ShareList {
+  const shares = history.inOrder(map.byRoot.get(root) ?? []);
+  const fixes = shares.flatMap((share): ShareFix[] => {
+    const trouble = history.troubleOf(share);
+    if (!trouble) return [];
+    const { warning, action, to } = trouble;
+    return [
+      {
+        share: share.path,
+        warning,
+        action,
+        label: action === 'pin' ? `Pin to r${to.revision}` : `Repoint to ${to.path}`,
+      },
+    ];
+  });
+  const holders = new Set(shares.map(({ holder }) => holder));
+  return {
+    root,
+    secondaries: shares.map(({ path, pinnedRevision }) => ({ path, pinnedRevision })),
+    warnings: [
+      ...fixes.map(({ warning }) => warning),
+      ...map.warnings.filter(({ holder }) => holders.has(holder)).map(({ message }) => message),
+    ],
+    fixes,
+  };
+}
+
+export async function shareListsOf(
+  site: Site,
+  target: Target,
+  fetcher: PropertyFetcher,
+  context: CallContext,
+): Promise<ShareList[]> {
+  const { result: map, isComplete } = await readShareMap(shareWorld(site, revisionAsked(site, target)), fetcher);
+  if (!isComplete)
+    context.onWarning?.(
+      'Not every svn:externals property could be fetched, so shares may be missing. Ask again when the server can be reached.',
+    );
+  const { roots, path } = rootsConcerning(map, site, target);
+  for (const { holder, message } of map.warnings)
+    if (isWithin(holder, path) || isWithin(path, holder)) context.onWarning?.(message);
+
+  const { result } = await fetcher.read(EXTERNALS, (reader) =>
+    roots.map((root) => describeList(map, new ShareHistory(map, reader), root)),
+  );
+  return result;
+}

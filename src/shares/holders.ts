@@ -1,0 +1,37 @@
+import { remember } from '../collections';
+import type { Atlas } from '../lineage/atlas';
+import { Flag } from '../lineage/change-log';
+import { NONE } from '../lineage/columns';
+import type { Stay } from '../lineage/family';
+import { originOf, type Arrival } from '../lineage/history';
+
+/** Directories that show the same properties, because none has changed them since they were copied. */
+export interface Holders {
+  readonly example: Arrival;
+  readonly paths: string[];
+}
+
+const known = new WeakMap<Atlas, { revision: number; holders: Holders[] }>();
+
+/** Every directory of a revision that may have a property. It starts from the log's property changes, not from the tree. */
+export function propertyHolders(atlas: Atlas, revision: number): readonly Holders[] {
+  const kept = known.get(atlas);
+  if (kept?.revision === revision) return kept.holders;
+
+  const { history, log } = atlas;
+  const byOrigin = new Map<number, Holders>();
+  const searched = new Set<number>();
+  const existed = ({ first, through }: Stay): boolean => first <= revision && revision <= through;
+  for (const change of history.hasProperties ? history.changesWith(Flag.Properties) : []) {
+    const changed = log.has(change, Flag.File) ? undefined : history.trace(log.pathOf(change), log.revisionOf(change));
+    if (!changed || searched.has(originOf(changed).change) || !history.isDirectory(changed)) continue;
+    searched.add(originOf(changed).change);
+    for (const stay of atlas.familyOf(changed).stays.filter(existed)) {
+      const origin = history.propertyOrigin(stay, revision);
+      if (origin !== NONE) remember(byOrigin, origin, () => ({ example: stay, paths: [] })).paths.push(stay.path);
+    }
+  }
+  const holders = [...byOrigin.values()];
+  known.set(atlas, { revision, holders });
+  return holders;
+}

@@ -1,0 +1,126 @@
+import { groupBy, remember } from '../collections';
+import type { Atlas } from '../lineage/atlas';
+import { ancestry, type Arrival } from '../lineage/history';
+import type { PropertyReader } from '../lineage/property-facts';
+import { isWithin, joinPath, selfAndAncestors, type Location, type RepoPath, type Url } from '../paths';
+import { pathLabel } from '../wording';
+import { parseDefinitions, resolveUrl, type Definition, type Definitions, type RevisionSpec } from './definitions';
+import { propertyHolders } from './holders';
+
+/** A file external. */
+export interface Secondary {
+  readonly path: RepoPath;
+  /** The directory whose property defines it. */
+  readonly holder: RepoPath;
+  readonly definition: Definition;
+  /** The path that the definition names. */
+  readonly root: RepoPath;
+  /** The root as the definition finds it or, if it finds nothing there any more, as it last was. */
+  readonly found: Location;
+  readonly isBroken: boolean;
+  readonly pinnedRevision: number | null;
+  /** Where the content comes from. A pin may reach back past a rename. */
+  readonly content: Location;
+}
+
+export interface DefinitionWarning {
+  readonly holder: RepoPath;
+  readonly message: string;
+}
+
+export interface ShareWorld {
+  readonly atlas: Atlas;
+  readonly revision: number;
+  /** Nothing is known of paths outside it. */
+  readonly scope: RepoPath;
+  readonly rootUrls: readonly Url[];
+  readonly revisionAtDate: (date: string) => number | undefined;
+}
+
+/** The file externals of one revision, as far as their definitions have been fetched. */
+export class ShareMap {
+  readonly byPath = new Map<RepoPath, Secondary>();
+  readonly byRoot: ReadonlyMap<RepoPath, readonly Secondary[]>;
+  readonly warnings: DefinitionWarning[] = [];
+  private readonly parsed = new Map<string, Definitions>();
+
+  /** `within` leaves out the definitions that cannot put anything at or below that path. */
+  constructor(
+    readonly world: ShareWorld,
+    reader: PropertyReader,
+    within: RepoPath = '',
+  ) {
+    const above = new Set(selfAndAncestors(within));
+    for (const { example, paths } of propertyHolders(world.atlas, world.revision)) {
+      const holders = within === '' ? paths : paths.filter((path) => above.has(path) || isWithin(path, within));
+      const value = holders.length > 0 && reader.valueOf(example, world.revision);
+      if (value) for (const holder of holders) this.read(holder, this.parse(value));
+    }
+    this.byRoot = groupBy(this.byPath.values(), ({ root }) => root);
+  }
+
+  parse(value: string): Definitions {
+    return remember(this.parsed, value, () => parseDefinitions(value));
+  }
+
+  private read(holder: RepoPath, { definitions, unreadable }: Definitions): void {
+    const warn = (lineNumber: number, trouble: string): void =>
+      void this.warnings.push({
+        holder,
+        message: `Line ${lineNumber} of svn:externals on ${pathLabel(holder)} ${trouble}. Correct it with "svn propedit".`,
+      });
+    for (const { lineNumber, text, reason } of unreadable)
+      warn(lineNumber, `cannot be read, as ${reason}: ${JSON.stringify(text.slice(0, 120))}`);
+    for (const definition of definitions) {
+      const share = this.resolve(holder, definition);
+      if (typeof share === 'string') warn(definition.lineNumber, share);
+      else if (share) this.byPath.set(share.path, share);
+    }
+  }
+
+  /** Nothing for a directory external, or one from another repository. Text for what is wrong with the line. */
+  private resolve(holder: RepoPath, definition: Definition): Secondary | string | undefined {
+    const { atlas, rootUrls, scope, revision: head } = this.world;
+    const { history } = atlas;
+    const root = resolveUrl(definition.url, holder, rootUrls);
+    if (root === undefined) return undefined;
+    const [peg, revision] = [this.numberOf(definition.peg), this.numberOf(definition.revision)];
+    if (peg === undefined || revision === undefined) return 'has a date that cannot be read';
+
+    const atPeg = history.trace(root, Math.min(peg, head));
+    const rootArrival = atPeg ?? history.lastOccupant(root, head);
+    if (!rootArrival) return isWithin(root, scope) ? `names ${root}, which has never existed` : undefined;
+    if (history.isDirectory(rootArrival)) return undefined;
+
+    const found = { path: root, revision: Math.min(atPeg ? peg : history.lastRevisionOf(rootArrival), head) };
+    const pinnedRevision = definition.revision === 'HEAD' ? null : revision;
+    const content = placeOf(rootArrival, found, revision);
+    if (!content && atPeg) return `pins ${root} to r${revision}, when it did not exist`;
+    return {
+      path: joinPath(holder, definition.target),
+      holder,
+      definition,
+      root,
+      found,
+      isBroken: !atPeg,
+      pinnedRevision,
+      content: content ?? found,
+    };
+  }
+
+  private numberOf(spec: RevisionSpec): number | undefined {
+    if (spec === 'HEAD') return this.world.revision;
+    return typeof spec === 'number' ? spec : this.world.revisionAtDate(spec.date);
+  }
+
+  /** A revision's view of the file that is found at a peg, as `svn` traces it. */
+  placeAt({ found }: Secondary, revision: number): Location | undefined {
+    const arrival = this.world.atlas.history.trace(found.path, found.revision);
+    return arrival && placeOf(arrival, found, revision);
+  }
+}
+
+function placeOf(arrival: Arrival, found: Location, revision: number): Location | undefined {
+  const segment = ancestry(arrival, Math.max(found.revision, revision)).find((step) => step.arrival.first <= revision);
+  return segment && { path: segment.arrival.path, revision: Math.min(revision, segment.through) };
+}

@@ -1,0 +1,37 @@
+import { create, select, type Selection } from 'd3';
+import { element } from './dom';
+import { LEGEND, LEGEND_SAMPLE_WIDTH, type Shape } from './layout/shapes';
+
+export type Canvas = Selection<SVGSVGElement, undefined, null, undefined>;
+
+export function newCanvas(): Canvas {
+  return create('svg').attr('aria-hidden', true);
+}
+
+/** Makes the SVG show exactly these shapes, reusing the elements that it has. */
+export function drawShapes(canvas: Canvas, shapes: readonly Shape[]): void {
+  canvas
+    .selectChildren<SVGElement, Shape>()
+    .data(shapes, ({ tag }, position) => `${tag}${position}`)
+    .join((enter) => enter.append(({ tag }) => document.createElementNS('http://www.w3.org/2000/svg', tag)))
+    .attr('class', ({ className }) => className)
+    .text(({ text }) => text ?? null)
+    .each(function ({ attributes }) {
+      for (const [name, value] of Object.entries(attributes)) select(this).attr(name, value);
+    });
+}
+
+export function legend(): HTMLElement {
+  const entries = LEGEND.map(({ name, shape }) => {
+    const sample = newCanvas().attr('width', LEGEND_SAMPLE_WIDTH).attr('height', 16);
+    drawShapes(sample, [shape]);
+    return element('li', {}, sample.node(), name);
+  });
+  return element('ul', { class: 'legend', 'aria-label': 'Legend' }, ...entries);
+}
+
+export function textMeasurer(): (text: string) => number {
+  const context = document.createElement('canvas').getContext('2d');
+  if (context) context.font = `12px ${getComputedStyle(document.body).fontFamily}`;
+  return (text) => context?.measureText(text).width ?? 7 * text.length;
+}

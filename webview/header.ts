@@ -1,0 +1,89 @@
+import type { IdentityHeader } from '../src/engine/results';
+import { REMEDY_LABELS, type AnswerTo, type Remedy } from '../src/protocol';
+import { describeShare, pathLabel } from '../src/wording';
+import { announce, button, element, fill, icon, iconButton, link, notice, type Child } from './dom';
+import { tell } from './host';
+
+export function remedyButtons(remedies: readonly Remedy[]): HTMLElement[] {
+  return remedies.map((remedy) => button(REMEDY_LABELS[remedy], () => tell({ type: 'remedy', remedy })));
+}
+
+export function copyButton(name: string, text: string): HTMLElement {
+  const copier = iconButton('copy', `Copy ${name}`, () => {
+    tell({ type: 'copy', text });
+    announce('Copied.');
+    fill(copier, icon('check'));
+    setTimeout(() => fill(copier, icon('copy')), 1200);
+  });
+  return copier;
+}
+
+function idRow(name: string, value: string, meaning: string): HTMLElement[] {
+  return [
+    element('dt', {}, name),
+    element(
+      'dd',
+      {},
+      element('code', {}, value),
+      copyButton(name, value),
+      element('span', { class: 'meaning' }, meaning),
+    ),
+  ];
+}
+
+export function identityList(identity: IdentityHeader): HTMLElement {
+  const { guid, oldUri, nodeId, copyId, repository, copiedFrom } = identity;
+  const source =
+    copiedFrom &&
+    link(`${pathLabel(copiedFrom.path)}@${copiedFrom.revision}`, () => tell({ type: 'navigate', place: copiedFrom }));
+  return element(
+    'dl',
+    { class: 'ids' },
+    ...idRow('GUID', guid, 'This file, under any name and on any branch.'),
+    ...(oldUri === null ? [] : idRow('Old URI', oldUri, 'Its GUID before a property overrode it.')),
+    ...(source
+      ? [
+          element('dt', {}, 'Copied from'),
+          element('dd', {}, source, element('span', { class: 'meaning' }, 'Another file, with its own GUID.')),
+        ]
+      : []),
+    ...idRow('Node ID', nodeId, 'It and everything ever copied from it.'),
+    ...idRow(
+      'Copy ID',
+      copyId,
+      copyId === '0' ? 'Its line of development. 0 means never copied.' : 'Its line of development.',
+    ),
+    ...idRow('Repository', repository.uuid, 'The same at any URL, and on mirrors.'),
+  );
+}
+
+export function shareSection({ lists, warnings }: AnswerTo<'shares'>, revision: number): Child[] {
+  const sections = lists.map(({ root, secondaries, warnings: troubles, fixes }) => {
+    const isLost = fixes.some(({ action }) => action === 'repoint');
+    const rootName = isLost ? root : link(root, () => tell({ type: 'navigate', place: { path: root, revision } }));
+    const shares = element(
+      'ul',
+      {},
+      element('li', {}, rootName, ' (root)'),
+      ...secondaries.map((share) => element('li', {}, describeShare(share))),
+    );
+    const notices = troubles.map((warning) => {
+      const fix = fixes.find((candidate) => candidate.warning === warning);
+      return notice(
+        'warning',
+        warning,
+        fix &&
+          button(`${fix.label}…`, () => tell({ type: 'fixShare', share: fix.share, action: fix.action }), {
+            'data-key': fix.share,
+          }),
+      );
+    });
+    return element(
+      'div',
+      { class: 'share-list' },
+      element('div', { class: 'row' }, element('h2', {}, 'Shared as'), shares),
+      ...notices,
+    );
+  });
+  return [...sections, ...warnings.map((warning) => notice('warning', warning))];
+}

@@ -1,0 +1,135 @@
+import { messageOf } from '../src/errors';
+import type { Choices, PanelState, View } from '../src/protocol';
+import { pathLabel } from '../src/wording';
+import { announcer, element, fill, icon, iconButton, notice } from './dom';
+import { Explorer } from './explorer';
+import { filterBar } from './filters';
+import { identityList, remedyButtons, shareSection } from './header';
+import { ask, tell } from './host';
+import { LineageModel } from './layout/stays';
+
+type LineageView = Extract<View, { kind: 'lineage' }>;
+
+/** The whole panel. After the first state, the user's choices are changed here and only reported to the host. */
+export class Page {
+  private readonly toolbar = element('header', { class: 'toolbar' });
+  private readonly main = element('main');
+  private readonly summary = element('section', { class: 'identity', 'aria-label': 'Identity' });
+  private readonly shares = element('div', { class: 'shares' });
+  private choices: Choices;
+  private shown?: { visit: number; explorer: Explorer; lineage: string };
+
+  constructor(private state: PanelState) {
+    this.choices = state.choices;
+    document.body.append(this.toolbar, this.main, announcer);
+    document.addEventListener('keydown', (event) => {
+      if (event.altKey && (event.key === 'ArrowLeft' || event.key === 'ArrowRight')) {
+        // The editor would also take it for its own Go Back.
+        event.stopPropagation();
+        event.preventDefault();
+        tell({ type: 'travel', step: event.key === 'ArrowLeft' ? -1 : 1 });
+      }
+    });
+  }
+
+  show(state: PanelState): void {
+    this.state = state;
+    const { view, visit } = state;
+    this.drawToolbar();
+    if (this.shown && (view.kind !== 'lineage' || visit !== this.shown.visit)) {
+      this.shown.explorer.dispose();
+      this.shown.explorer.details.pane.remove();
+      this.shown = undefined;
+    }
+    if (view.kind === 'lineage') this.showLineage(view);
+    else if (view.kind === 'waiting')
+      fill(
+        this.main,
+        element('p', { class: 'waiting', role: 'status' }, icon('loading codicon-modifier-spin'), view.message),
+      );
+    else
+      fill(
+        this.main,
+        element('div', { role: 'alert' }, notice('warning', view.message, ...remedyButtons(view.remedies))),
+      );
+  }
+
+  private readonly choose = (change: Partial<Choices>): void => {
+    this.choices = { ...this.choices, ...change };
+    tell({ type: 'choose', choices: this.choices });
+    this.drawToolbar();
+    this.shown?.explorer.setChoices(this.choices);
+  };
+
+  private drawToolbar(): void {
+    const { view, title, canGoBack, canGoForward } = this.state;
+    const { follow } = this.choices;
+    const heading = view.kind === 'lineage' ? pathLabel(view.lineage.identity.path) : title;
+    const mode = follow
+      ? 'Following the active editor. Click to pin this file.'
+      : 'Pinned to this file. Click to follow the active editor.';
+    fill(
+      this.toolbar,
+      iconButton('arrow-left', 'Back', () => tell({ type: 'travel', step: -1 }), { 'aria-disabled': !canGoBack }),
+      iconButton('arrow-right', 'Forward', () => tell({ type: 'travel', step: 1 }), { 'aria-disabled': !canGoForward }),
+      element('h1', { title: heading }, element('bdi', {}, heading)),
+      iconButton(follow ? 'sync' : 'pinned', 'Follow the active editor', () => this.choose({ follow: !follow }), {
+        'aria-pressed': follow,
+        title: mode,
+      }),
+    );
+  }
+
+  private showLineage(view: LineageView): void {
+    const { visit, focus } = this.state;
+    const model = new LineageModel(view.lineage);
+    const working = view.workingStay === null ? undefined : model.stay(view.workingStay);
+    const lineage = JSON.stringify([view.lineage, view.workingStay]);
+    const isNew = !this.shown;
+    const isChanged = lineage !== this.shown?.lineage;
+    const explorer = this.shown?.explorer ?? new Explorer(model, working, this.choices, this.choose);
+    this.shown = { visit, explorer, lineage };
+    this.drawSummary(view);
+
+    if (isNew) {
+      fill(this.main, this.summary, fill(this.shares), filterBar(this.choices, this.choose), ...explorer.sections);
+      this.main.after(explorer.details.pane);
+    }
+    if (isChanged) {
+      explorer.refresh(model, working);
+      this.fetchShares(model, explorer);
+    }
+    if (isNew || focus) explorer.start(focus === 'graph');
+  }
+
+  private drawSummary({ lineage: { identity }, notice: staleness }: LineageView): void {
+    const ids = element(
+      'details',
+      { open: this.choices.showIds },
+      element('summary', { 'data-key': 'ids' }, 'Identities'),
+      identityList(identity),
+    );
+    ids.addEventListener('toggle', () => ids.open !== this.choices.showIds && this.choose({ showIds: ids.open }));
+    fill(
+      this.summary,
+      element('p', { class: 'story' }, identity.story),
+      staleness && notice('info', staleness.message, ...remedyButtons(staleness.remedies)),
+      ...identity.warnings.map((warning) => notice('warning', warning)),
+      ids,
+    );
+  }
+
+  private fetchShares(model: LineageModel, explorer: Explorer): void {
+    const { shown } = this;
+    const isCurrent = (): boolean => this.shown?.explorer === explorer && this.shown.lineage === shown?.lineage;
+    ask({ type: 'shares' }).then(
+      (answer) => {
+        if (!isCurrent()) return;
+        fill(this.shares, ...shareSection(answer, model.committedHead));
+        explorer.setShares(answer.lists);
+      },
+      (error: unknown) =>
+        isCurrent() && fill(this.shares, notice('warning', `Shares are not shown. ${messageOf(error)}`)),
+    );
+  }
+}

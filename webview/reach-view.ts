@@ -1,0 +1,113 @@
+import type { Containment, ContainmentRow, Gap } from '../src/engine/results';
+import { messageOf } from '../src/errors';
+import type { Location } from '../src/paths';
+import { branchLabel, counted, describeReach, firstLine } from '../src/wording';
+import { element, fill, link, notice, type Child } from './dom';
+import { copyButton } from './header';
+import { ask } from './host';
+import { REACH_SIGNS } from './layout/scene';
+import type { LineageModel, Selection } from './layout/stays';
+
+const FIRST_ROWS = 12;
+
+/** A list that starts short, and shows the rest on request. */
+export function shortList<Item>(
+  items: readonly Item[],
+  draw: (item: Item) => Child[],
+  first = FIRST_ROWS,
+): HTMLElement {
+  const list = element('ul', { class: 'plain-list' });
+  const rows = (shown: readonly Item[]): HTMLElement[] => shown.map((item) => element('li', {}, ...draw(item)));
+  const more = link(`Show all ${items.length}`, () => {
+    fill(list, ...rows(items));
+    list.children[first]?.querySelector('button')?.focus();
+  });
+  return items.length <= first + 1
+    ? fill(list, ...rows(items))
+    : fill(list, ...rows(items.slice(0, first)), element('li', {}, more));
+}
+
+/** Which branches and tags have a change: the branches first, then the newest tags. */
+export function reachSection({ summary, rows, warnings }: Containment, onPick: (path: string) => void): Child[] {
+  const ordered = [
+    ...rows.filter(({ branchKind }) => branchKind !== 'tag'),
+    ...rows.filter(({ branchKind }) => branchKind === 'tag').reverse(),
+  ];
+  const draw = (row: ContainmentRow): Child[] => [
+    element('span', { class: `sign ${row.status}`, 'aria-hidden': true }, REACH_SIGNS[row.status]),
+    element(
+      'span',
+      {},
+      link(branchLabel(row.branch), () => onPick(row.path)),
+      ' ',
+      element('span', { class: 'quiet' }, describeReach(row)),
+    ),
+  ];
+  return [
+    element('h3', {}, 'Who has this change'),
+    element('p', { class: 'summary' }, summary),
+    ...warnings.map((warning) => notice('warning', warning)),
+    shortList(ordered, draw),
+  ];
+}
+
+function gapSection({ from, to, changes, commands }: Gap, onPick: (place: Location) => void): Child[] {
+  const [source, target] = [branchLabel(from), branchLabel(to)];
+  if (changes.length === 0) return [element('p', {}, `${target} has every change of ${source}.`)];
+  const draw = (change: Gap['changes'][number]): Child[] => [
+    link(`r${change.revision}`, () => onPick(change)),
+    element(
+      'span',
+      {},
+      firstLine(change.message),
+      !change.checked && element('span', { class: 'quiet' }, ' (not checked)'),
+    ),
+  ];
+  return [
+    element('p', {}, `${target} lacks ${counted(changes.length, 'change')} of ${source}:`),
+    shortList(changes, draw),
+    commands.length > 0 && element('p', { class: 'quiet' }, `To merge, run this in a working copy of ${target}:`),
+    commands.length > 0 &&
+      element(
+        'div',
+        { class: 'command' },
+        element('code', {}, commands.join('\n')),
+        copyButton('the merge command', commands.join('\n')),
+      ),
+  ];
+}
+
+/** The changes that the selected branch and another lack of each other. */
+export function gapsSection(model: LineageModel, { stay }: Selection, onPick: (place: Location) => void): Child[] {
+  const isLive = (other: typeof stay): boolean =>
+    other.lastRevision === null && other.relation === 'same' && other.firstRevision <= model.committedHead;
+  const own = model.stays.find((other) => isLive(other) && other.branch === stay.branch);
+  const others = model.stays.filter((other) => isLive(other) && other !== own).reverse();
+  if (!own || stay.relation !== 'same' || others.length === 0) return [];
+
+  const options = [
+    ...others.filter(({ branchKind }) => branchKind !== 'tag'),
+    ...others.filter(({ branchKind }) => branchKind === 'tag'),
+  ];
+  const picker = element(
+    'select',
+    {},
+    element('option', { value: '' }, 'Choose a branch or tag'),
+    ...options.map(({ path, branch }) => element('option', { value: path }, branchLabel(branch))),
+  );
+  const result = element('div', { class: 'gaps', 'aria-live': 'polite' });
+  picker.addEventListener('change', () => {
+    const { value } = picker;
+    fill(result, value !== '' && element('p', { class: 'quiet' }, 'Checking merges…'));
+    if (value === '') return;
+    ask({ type: 'gaps', place: { path: own.path, revision: model.committedHead }, paths: [own.path, value] }).then(
+      (gaps) => picker.value === value && fill(result, ...gaps.flatMap((gap) => gapSection(gap, onPick))),
+      (error: unknown) => fill(result, notice('warning', messageOf(error))),
+    );
+  });
+  return [
+    element('h3', {}, 'Unmerged changes'),
+    element('label', { class: 'between' }, `Between ${branchLabel(own.branch)} and`, picker),
+    result,
+  ];
+}

@@ -24,6 +24,7 @@ export type ErrorCode =
   | 'conflict'
   | 'out-of-date'
   | 'external-failed'
+  | 'bad-date'
   | 'locked'
   | 'untrusted'
   | 'cancelled'

@@ -36,7 +36,7 @@ export function revisionLabel(info: { revision: number; date: string | null; aut
 }
 
 export function describeFound({ status, matchedPath, deleted, liveCount }: FoundFile): string {
-  if (status === 'moved') return `moved here from ${matchedPath}`;
+  if (status === 'moved') return `formerly ${matchedPath}`;
   const holders = counted(liveCount, 'branch or tag', 'branches and tags');
   if (!deleted) return `in ${holders}`;
   return `deleted in ${revisionLabel(deleted)}${liveCount > 0 ? `, still in ${holders}` : ''}`;

@@ -156,8 +156,8 @@ export class Explorer {
     fill(
       this.rowCount,
       this.rows.length === total
-        ? counted(total, 'stay')
-        : `${this.rows.length} of ${counted(total, 'stay')} pass the filters`,
+        ? counted(total, 'row')
+        : `${this.rows.length} of ${counted(total, 'row')} pass the filters`,
     );
     const isOpen = unfolded === 'all' || unfolded.size > 0;
     const toggle = (): void => {

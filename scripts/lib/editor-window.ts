@@ -5,17 +5,17 @@ import { installInBrowserEditor, startBrowserEditor, type BrowserEditor } from '
 import { findBrowser } from './system-packages';
 
 export const THEMES = {
-  light: 'Default Light Modern',
-  dark: 'Default Dark Modern',
-  contrast: 'Default High Contrast',
-  contrastLight: 'Default High Contrast Light',
+  light: 'Light Modern',
+  dark: 'Dark Modern',
+  'high-contrast': 'Dark High Contrast',
+  'high-contrast-light': 'Light High Contrast',
 };
 
 const QUIET_EDITOR = {
   'workbench.startupEditor': 'none',
   'workbench.tips.enabled': false,
   'workbench.welcomePage.walkthroughs.openOnInstall': false,
-  'workbench.colorTheme': THEMES.light,
+  'workbench.colorTheme': 'Default Light Modern',
   'editor.minimap.enabled': false,
   'explorer.compactFolders': false,
   'extensions.ignoreRecommendations': true,
@@ -28,6 +28,7 @@ export interface StudioOptions {
   readonly profile: string;
   readonly vsix?: string;
   readonly asksForTrust?: boolean;
+  readonly env?: NodeJS.ProcessEnv;
 }
 
 /** VS Code for the browser with the extension installed, and a browser to drive it. For tests, pictures and the benchmark. */
@@ -38,7 +39,7 @@ export class Studio {
     private readonly browser: Browser,
   ) {}
 
-  static async start({ profile, vsix, asksForTrust }: StudioOptions): Promise<Studio> {
+  static async start({ profile, vsix, asksForTrust, env }: StudioOptions): Promise<Studio> {
     if (vsix !== undefined) installInBrowserEditor(profile, vsix);
     const args = [
       '--disable-background-networking',
@@ -49,7 +50,7 @@ export class Studio {
       '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
     ];
     const [editor, browser] = await Promise.all([
-      startBrowserEditor({ profile, asksForTrust }),
+      startBrowserEditor({ profile, asksForTrust, env }),
       chromium.launch({ executablePath: findBrowser(), args }),
     ]);
     const studio = new Studio(profile, editor, browser);
@@ -57,7 +58,7 @@ export class Studio {
     return studio;
   }
 
-  /** Replaces the user's settings. Open windows follow. */
+  /** Replaces the user's settings. Windows that are opened later get them. */
   configure(settings: Record<string, unknown>, machine: Record<string, unknown> = {}): void {
     const files = {
       User: { ...QUIET_EDITOR, ...settings },
@@ -111,20 +112,41 @@ export class EditorWindow {
     await this.choose(`>${title}`, title);
   }
 
-  async openFile(name: string): Promise<void> {
-    await this.page.keyboard.press('F1');
-    await this.choose(name, name.split('/').at(-1));
-    await this.page
-      .locator('.editor-group-container.active .tab.active')
-      .filter({ hasText: name.split('/').at(-1) })
-      .waitFor();
+  /** Expands the explorer down to a path, and gives its row. This build of the editor cannot search for files. */
+  async reveal(path: string): Promise<Locator> {
+    const rows = path.split('/').map((name, depth) => this.explorerRow(name).and(this.page.locator(`[aria-level="${depth + 1}"]`)));
+    for (const row of rows.slice(0, -1)) if ((await row.getAttribute('aria-expanded')) === 'false') await row.click();
+    return rows.at(-1) ?? this.explorerRow(path);
   }
 
-  /** Types into the quick pick, and accepts its first item once that has the expected text. */
+  async openFile(path: string): Promise<void> {
+    await (await this.reveal(path)).dblclick();
+    await this.page.locator('.editor-group-container.active .tab.active').filter({ hasText: path.split('/').at(-1) }).waitFor();
+  }
+
+  async contextMenu(path: string, item: string): Promise<void> {
+    await (await this.reveal(path)).click({ button: 'right' });
+    // A menu ignores a click that ends just after it opened.
+    await this.page.getByRole('menuitem', { name: item }).click({ delay: 300 });
+  }
+
+  /** Types into the quick pick, and accepts the first item that has the expected text. */
   async choose(typed: string, expected = typed): Promise<void> {
     await this.picker.locator('input[type=text]').fill(typed);
-    await this.picker.locator('.monaco-list-row.focused').filter({ hasText: expected }).waitFor();
+    const row = this.picker.locator('.monaco-list-row').filter({ hasText: expected }).first();
+    await row.waitFor();
+    for (let step = 0; step < 20 && !(await row.getAttribute('class'))?.includes('focused'); step++) {
+      await this.page.keyboard.press('ArrowDown');
+    }
     await this.page.keyboard.press('Enter');
+  }
+
+  /** Waits for the panel to take it on. */
+  async setTheme(theme: keyof typeof THEMES): Promise<void> {
+    await this.command('Preferences: Color Theme');
+    await this.picker.getByPlaceholder('Select Color Theme').waitFor();
+    await this.choose(THEMES[theme]);
+    await this.panel.locator(`body[data-vscode-theme-kind=vscode-${theme}]`).waitFor();
   }
 
   async answer(prompt: string, text: string): Promise<void> {
@@ -133,16 +155,16 @@ export class EditorWindow {
     await this.page.keyboard.press('Enter');
   }
 
-  explorerRow(name: string): Locator {
+  private explorerRow(name: string): Locator {
     return this.page.locator('.explorer-folders-view').getByRole('treeitem', { name, exact: true });
   }
 
   /** The explorer's hover, which is tried again until it has the expected text. */
-  async hover(name: string, expected: string): Promise<string> {
+  async hover(path: string, expected: string): Promise<string> {
     const hover = this.page.locator('.monaco-hover').filter({ hasText: expected });
     for (let attempt = 0; attempt < 12 && !(await hover.isVisible()); attempt++) {
       await this.page.mouse.move(700, 5);
-      await this.explorerRow(name).locator('.label-name').hover();
+      await (await this.reveal(path)).locator('.label-name').hover();
       await hover.waitFor({ timeout: 2000 }).catch(() => undefined);
     }
     return hover.innerText({ timeout: 1000 });

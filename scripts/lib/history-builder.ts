@@ -81,7 +81,7 @@ export class LocalRepository {
   }
 
   checkout(path: string, folder: string, ...options: string[]): string {
-    svn(undefined, 'checkout', '--quiet', ...options, this.urlOf(path), `${folder}@`);
+    svn(undefined, 'checkout', '--quiet', ...options, this.urlOf(path), folder);
     return folder;
   }
 

@@ -177,7 +177,7 @@ export class Subjects {
   /** A URL that is gone at HEAD still lies in a repository, which its nearest living ancestor names. */
   private async askServer(url: Url, context: CallContext): Promise<Address> {
     try {
-      const { rootUrl, uuid, path, kind } = await remoteInfo(this.environment().svn, url, 'HEAD', context.signal);
+      const { rootUrl, uuid, path, kind } = await remoteInfo(this.environment().svn, url, context.signal);
       return { rootUrl, uuid, within: { directory: kind === 'dir' ? path : parentOf(path) } };
     } catch (error) {
       const parent = parentUrl(url);

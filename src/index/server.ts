@@ -42,7 +42,7 @@ export async function contact(
   for (const scope of scopes) {
     try {
       const url = urlOf(rootUrl, scope);
-      const info = await remoteInfo(svn, url, 'HEAD', signal);
+      const info = await remoteInfo(svn, url, signal);
       if (info.kind === 'file') break;
       if (pathOfUrl(info.rootUrl, url) === undefined) {
         const message = `The repository at ${decodePath(rootUrl)} has moved to ${decodePath(info.rootUrl)}. Run "svn relocate".`;

@@ -6,6 +6,7 @@ import { decodePath, isLocalUrl } from './urls';
 const CAUSES: readonly (readonly [ErrorCode, readonly number[]])[] = [
   ['external-failed', [205011]],
   ['locked', [160037, 160038, 160039, 160035, 195022, 170007]],
+  ['bad-date', [125003]],
   ['certificate', [230001]],
   ['login', [215004, 215000, 215001]],
   ['forbidden', [170001, 175013, 220000, 220001, 220002, 220003, 220004]],
@@ -30,6 +31,8 @@ function explain(code: ErrorCode, url: Url | undefined, said: string): string {
       return url && isLocalUrl(url)
         ? `There is no repository at ${place}. Check the URL, or run "svn relocate" if it moved.`
         : `Could not reach ${place}. Check the URL and your connection.`;
+    case 'bad-date':
+      return `A revision of ${place} has an svn:date that svn cannot read. Correct it with "svnadmin setrevprop".`;
     case 'locked':
       return `A file is locked. Ask the lock's owner to release it, or run "svn unlock" if it is yours. svn said: ${said}`;
     case 'external-failed':
@@ -44,6 +47,8 @@ function explain(code: ErrorCode, url: Url | undefined, said: string): string {
 /** Reads the client's numeric codes, since its text is in the user's language. */
 export function failureFrom(stderr: string, url: Url | undefined): LineageError {
   const codes = [...stderr.matchAll(/^svn\w*: (?:[^\n:]*: )?[EW](\d{6}):/gm)].map((match) => Number(match[1]));
+  // svnserve has one code for a bad login and for a path that is off limits, but only the first fails to connect.
+  if (codes.includes(170013) && codes.includes(170001)) codes.push(215004);
   const known = CAUSES.find(([, numbers]) => numbers.some((number) => codes.includes(number)))?.[0];
   // A hook's refusal comes wrapped in a network code over HTTP.
   const code = codes.includes(165001) ? 'svn-failed' : (known ?? 'svn-failed');

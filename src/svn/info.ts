@@ -1,7 +1,7 @@
-import { LineageError } from '../errors';
+import { hasCode, LineageError } from '../errors';
 import type { LocalPath, Location, RepoPath, Url } from '../paths';
 import type { Svn } from './client';
-import { canonicalUrl, pathOfUrl } from './urls';
+import { canonicalUrl, parentUrl, pathOfUrl } from './urls';
 import { childOf, elementsNamed, numberIn, type XmlElement } from './xml';
 
 export interface RemoteInfo {
@@ -44,14 +44,32 @@ function remoteInfoFrom(entry: XmlElement): RemoteInfo {
   };
 }
 
-/** `peg` is a revision as `svn` spells it: a number, HEAD or {DATE}. */
-export async function remoteInfo(svn: Svn, url: Url, peg: string, signal?: AbortSignal): Promise<RemoteInfo> {
-  const [entry] = elementsNamed(
-    await svn.run(['info', '--xml', `${url}@${peg}`], { url, signal, probe: true }),
-    'entry',
-  );
-  if (!entry) throw new LineageError('not-found', `${url} does not exist. Check the URL.`, url);
-  return remoteInfoFrom(entry);
+/** What the server has at a URL now. */
+export async function remoteInfo(svn: Svn, url: Url, signal?: AbortSignal): Promise<RemoteInfo> {
+  const call = { url, signal, probe: true };
+  async function infoAt(target: string): Promise<RemoteInfo> {
+    const [entry] = elementsNamed(await svn.run(['info', '--xml', target], call), 'entry');
+    if (!entry) throw new LineageError('not-found', `${url} does not exist. Check the URL.`, url);
+    return remoteInfoFrom(entry);
+  }
+  /** Only the root exists in r0. */
+  function rootFrom(start: Url): Promise<RemoteInfo> {
+    return infoAt(`${start}@0`).catch((error: unknown) => {
+      const parent = parentUrl(start);
+      if (!parent || !hasCode(error, 'not-found')) throw error;
+      return rootFrom(parent);
+    });
+  }
+
+  try {
+    return await infoAt(`${url}@HEAD`);
+  } catch (error) {
+    if (!hasCode(error, 'bad-date')) throw error;
+    // `svn info` gives up on a last change whose date it cannot read, but `svn log --xml` does not.
+    const root = await rootFrom(url);
+    const [newest] = elementsNamed(await svn.run(['log', '--xml', '--quiet', '-rHEAD', `${root.rootUrl}@HEAD`], call), 'logentry');
+    return { ...root, path: pathOfUrl(root.rootUrl, url) ?? '', revision: numberIn(newest?.attributes.revision) };
+  }
 }
 
 /**

@@ -1,0 +1,74 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { installBrowserEditor } from './lib/browser-editor';
+import { bundle } from './lib/bundle';
+import { ensureDemo } from './lib/demo';
+import { Studio, type EditorWindow } from './lib/editor-window';
+import { projectRoot, script } from './lib/project';
+import { chromium, ensureTools, subversion } from './lib/system-packages';
+import { packExtension } from './lib/vsix';
+
+const SIZE = { width: 1400, height: 860 };
+const TOP_LEFT = { x: 0, y: 0, width: 1060, height: 400 };
+
+async function capture({ page }: EditorWindow, name: string, clip?: typeof TOP_LEFT): Promise<void> {
+  await page.waitForTimeout(900);
+  await page.screenshot({ path: join(projectRoot, 'media', 'screenshots', `${name}.png`), clip });
+}
+
+async function tour(studio: Studio, folder: string): Promise<void> {
+  const window = await studio.open({ folder }, SIZE);
+  const { page, panel } = window;
+  await window.indexed();
+  await window.openFile('src/parser.c');
+  await window.hover('src/parser.c', 'GUID');
+  await capture(window, 'hover', TOP_LEFT);
+  await page.mouse.move(700, 5);
+
+  await window.command('Compare with Branch or Tag');
+  await window.picker.getByText('branches/1.4.x').waitFor();
+  await capture(window, 'compare', TOP_LEFT);
+  await window.choose('branches/1.3.x');
+  await page.locator('.monaco-diff-editor').waitFor();
+  await capture(window, 'diff', { ...TOP_LEFT, width: SIZE.width, height: 440 });
+
+  await window.command('Find File in History');
+  await window.picker.getByText('Find File in History', { exact: true }).waitFor();
+  await page.keyboard.type('r');
+  await window.picker.getByText('rtf_export.c').first().waitFor();
+  await capture(window, 'find', TOP_LEFT);
+  await page.keyboard.press('Escape');
+
+  await window.command('View: Close All Editors');
+  await window.contextMenu('src/parser.c', 'Show File Identity');
+  await panel.locator('.edge.merge').first().waitFor({ state: 'attached' });
+  await capture(window, 'panel-light');
+
+  await window.setTheme('dark');
+  await window.selectRow(/^trunk\s*src\/parse\.c/);
+  await panel.getByText('First released in').waitFor();
+  await capture(window, 'contains');
+
+  await window.setTheme('light');
+  await window.contextMenu('NOTICE.txt', 'Show File Identity');
+  await panel.getByText('is not frozen').waitFor();
+  await capture(window, 'shares');
+}
+
+script(async () => {
+  await ensureTools(subversion, chromium);
+  await installBrowserEditor();
+  await bundle();
+  const scratch = mkdtempSync(join(tmpdir(), 'demo-'));
+  const studio = await Studio.start({
+    // Paths then show as ~/inkwell.
+    env: { HOME: join(scratch, 'demo') },
+ profile: join(scratch, 'profile'), vsix: packExtension(join(scratch, 'extension.vsix')) });
+  try {
+    await tour(studio, ensureDemo(join(scratch, 'demo')).workingCopy);
+  } finally {
+    await studio.stop();
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
+  }
+});

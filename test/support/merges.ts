@@ -1,0 +1,50 @@
+import { expect } from 'vitest';
+import { svn, type TestRepository } from './repository';
+
+/** Merges with the real client in a fresh working copy, and commits. Conflicts keep the target's side. */
+export function merge(repo: TestRepository, target: string, ...args: string[]) {
+  const workingCopy = repo.workingCopy(target);
+  svn(workingCopy, 'merge', '--accept=postpone', ...args);
+  svn(workingCopy, 'resolve', '--accept=working', '--recursive', '.');
+  svn(workingCopy, 'commit', '-m', `Merge ${args.join(' ')}`);
+  return repo.head;
+}
+
+function listedBySvn(which, source, target) {
+  return new Set(svn(undefined, 'mergeinfo', `--show-revs=${which}`, source, target).match(/\d+/g)?.map(Number));
+}
+
+/**
+ * Compares every change of a file with what `svn mergeinfo` says for each other place that holds it. Gives the number
+ * of "merged" and "missing" answers that were compared, and the differences.
+ */
+export async function compareWithMergeinfo(repo: TestRepository, path: string) {
+  const { client, head } = repo;
+  const { stays } = await client.ask('lineage', repo.urlOf(path));
+  const tally = { merged: 0, missing: 0, differences: [] as string[] };
+
+  for (const source of stays.filter(({ relation, changes }) => relation === 'same' && changes.length > 0)) {
+    const sourceUrl = repo.urlOf(`${source.path}@${source.lastRevision ?? head}`);
+    const lists = new Map();
+    for (const change of source.changes) {
+      const { rows } = await client.ask('contains', repo.urlOf(`${source.path}@${change}`), { change });
+      for (const { path: holder, status } of rows.filter((row) => row.path !== source.path)) {
+        if (!lists.has(holder)) lists.set(holder, ['merged', 'eligible'].map((which) => listedBySvn(which, sourceUrl, repo.urlOf(`${holder}@${head}`))));
+        const [merged, eligible] = lists.get(holder).map((revisions) => revisions.has(change));
+        const theirs = merged ? 'merged' : eligible ? 'missing' : 'unlisted';
+        if (status === theirs) tally[status]++;
+        else if (status !== 'inherited' || eligible) {
+          const isArrival = change === source.firstRevision;
+          tally.differences.push(`${source.path}@${change}${isArrival ? ' (arrival)' : ''} is ${status} in ${holder}, and for svn ${theirs}`);
+        }
+      }
+    }
+  }
+  return tally;
+}
+
+export async function expectStatuses(repo: TestRepository, path, change, expected) {
+  const { rows } = await repo.ask('contains', path, { change });
+  expect(Object.fromEntries(rows.map(({ branch, status }) => [branch, status]))).toMatchObject(expected);
+  return rows;
+}

@@ -1,0 +1,122 @@
+import { execFile } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { LocalRepository, mkdir, tool, type Step } from '../../scripts/lib/history-builder';
+import { cliPath } from '../../scripts/lib/project';
+import { createEngine } from '../../src/engine/local-engine';
+import { parseTarget } from '../../src/engine/target';
+import { parseSettings } from '../../src/settings';
+
+export * from '../../scripts/lib/history-builder';
+
+export const layout = mkdir('trunk', 'branches', 'tags');
+
+/** A folder that lasts until the run ends. */
+export function lastingScratch() {
+  return mkdtempSync(join(process.env.TEST_SCRATCH!, 't'));
+}
+
+export function scratch() {
+  const folder = lastingScratch();
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+  return folder;
+}
+
+/** An engine that records what it says and runs. A new client on the same cache is a new start of the program. */
+export class Client {
+  warnings: string[] = [];
+  calls: string[] = [];
+  changes = 0;
+  context = { onWarning: (message) => void this.warnings.push(message) };
+  engine;
+
+  constructor(
+    readonly cache = scratch(),
+    { offline = false, trusted = true, access = undefined, limits = undefined, ...settings } = {},
+  ) {
+    const events = { onLog: (line) => line.startsWith('svn ') && this.calls.push(line), onChange: () => this.changes++ };
+    this.engine = createEngine({ settings: parseSettings({ cacheDirectory: cache, ...settings }), offline, trusted, access }, events, limits);
+  }
+
+  sync(target, extra = {}) {
+    return this.ask('sync', target, extra);
+  }
+
+  /** Asks without a sync. */
+  ask(operation, target, extra = {}) {
+    return this.engine[operation]({ target: parseTarget(target, '/'), ...extra }, this.context);
+  }
+
+  async fresh(operation, target, extra = {}) {
+    await this.sync(target);
+    return this.ask(operation, target, extra);
+  }
+}
+
+export class TestRepository extends LocalRepository {
+  client = new Client(`${this.folder}-cache`);
+
+  ask(operation, path, extra = {}) {
+    return this.client.fresh(operation, this.urlOf(path), extra);
+  }
+
+  identity(path) {
+    return this.ask('identity', path);
+  }
+
+  async guidOf(path) {
+    return (await this.identity(path)).guid;
+  }
+
+  workingCopy(path = 'trunk', ...options) {
+    return this.checkout(path, mkdtempSync(`${this.folder}-wc`), ...options);
+  }
+
+  cat(path) {
+    return tool('svn', ['cat', this.urlOf(path)]);
+  }
+
+  hook(name, script) {
+    const isWindows = process.platform === 'win32';
+    writeFileSync(join(this.folder, 'hooks', isWindows ? `${name}.bat` : name), isWindows ? script : `#!/bin/sh\n${script}\n`, { mode: 0o755 });
+  }
+
+  /** The same UUID and history, in a folder of its own. */
+  hotCopy(folder = join(scratch(), 'copy')) {
+    tool('svnadmin', ['hotcopy', this.folder, folder]);
+    return new TestRepository(folder);
+  }
+}
+
+export function repositoryAt(folder, ...commits: (Step | Step[])[]) {
+  LocalRepository.create(folder);
+  const made = new TestRepository(folder);
+  for (const steps of commits) made.commit(steps);
+  return made;
+}
+
+/** Each argument is one revision, from r1 on. */
+export function repository(...commits: (Step | Step[])[]) {
+  return repositoryAt(join(scratch(), 'repo'), ...commits);
+}
+
+export function loaded(dump: Buffer | string, made = repository()) {
+  tool('svnadmin', ['load', '--quiet', '--bypass-prop-validation', '--no-flush-to-disk', made.folder], { input: dump });
+  return made;
+}
+
+export function read(...path) {
+  return readFileSync(join(...path), 'utf8');
+}
+
+export function cli(args, { input = '', onStart = undefined, ...options } = {}) {
+  return new Promise<{ status; stdout; stderr; json }>((resolve) => {
+    const child = execFile(process.execPath, [cliPath, ...args], { maxBuffer: 2 ** 28, ...options }, (error, stdout, stderr) => {
+      const status = error ? (error.code ?? error.signal) : 0;
+      resolve({ status, stdout, stderr, json: status === 0 && args.includes('--json') ? JSON.parse(stdout) : undefined });
+    });
+    child.stdin!.end(input);
+    onStart?.(child);
+  });
+}

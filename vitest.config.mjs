@@ -1,0 +1,15 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    globalSetup: 'test/support/setup.ts',
+    setupFiles: 'test/support/yield.ts',
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+    expect: { poll: { timeout: 30_000, interval: 100 } },
+    // Most of the time goes to waiting for svn and the browser.
+    minWorkers: 3,
+    maxWorkers: 3,
+  },
+});

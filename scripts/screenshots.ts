@@ -64,7 +64,9 @@ script(async () => {
   const studio = await Studio.start({
     // Paths then show as ~/inkwell.
     env: { HOME: join(scratch, 'demo') },
- profile: join(scratch, 'profile'), vsix: packExtension(join(scratch, 'extension.vsix')) });
+    profile: join(scratch, 'profile'),
+    vsix: packExtension(join(scratch, 'extension.vsix')),
+  });
   try {
     await tour(studio, ensureDemo(join(scratch, 'demo')).workingCopy);
   } finally {

@@ -3,18 +3,40 @@ import { expect, test } from 'vitest';
 import { mergeCommand } from '../src/engine/merge-command';
 import { expectStatuses, merge } from './support/merges';
 import { dumpOf, dumpProperty, dumpRevision } from '../scripts/lib/dump';
-import { Client, copy, layout, loaded, mkdir, move, put, read, remove, repository, setProperty } from './support/repository';
+import {
+  Client,
+  copy,
+  layout,
+  loaded,
+  mkdir,
+  move,
+  put,
+  read,
+  remove,
+  repository,
+  setProperty,
+} from './support/repository';
 
 const FILE = 'trunk/d/f';
 const recorded = (path, value) => setProperty(path, 'svn:mergeinfo', value);
 
 /** r3 is a fix on the trunk, made after the branches x and y. */
-const fixed = () => repository([layout, mkdir('trunk/d'), put(FILE, 'bug\n')], [copy('trunk', 'branches/x'), copy('trunk', 'branches/y')], put(FILE, 'fix\n'));
+const fixed = () =>
+  repository(
+    [layout, mkdir('trunk/d'), put(FILE, 'bug\n')],
+    [copy('trunk', 'branches/x'), copy('trunk', 'branches/y')],
+    put(FILE, 'fix\n'),
+  );
 
 test("ancestry follows a copy's source revision, not its date", async () => {
   const repo = fixed();
   repo.commit([copy('trunk@2', 'tags/late'), copy('trunk', 'tags/new')]);
-  await expectStatuses(repo, FILE, 3, { trunk: 'inherited', 'tags/late': 'missing', 'tags/new': 'inherited', 'branches/x': 'missing' });
+  await expectStatuses(repo, FILE, 3, {
+    trunk: 'inherited',
+    'tags/late': 'missing',
+    'tags/new': 'inherited',
+    'branches/x': 'missing',
+  });
 });
 
 test('a merge reaches tags of the branch and a third branch, and a reverse merge takes it back', async () => {
@@ -22,22 +44,35 @@ test('a merge reaches tags of the branch and a third branch, and a reverse merge
   const merged = merge(repo, 'branches/x', '-c3', '^/trunk');
   repo.commit(copy('branches/x', 'tags/1'));
   const passedOn = merge(repo, 'branches/y', `-c${merged}`, '^/branches/x');
-  expect((await repo.ask('contains', FILE, { change: 3 })).summary).toBe('First released in tags/1. Every live branch has it.');
+  expect((await repo.ask('contains', FILE, { change: 3 })).summary).toBe(
+    'First released in tags/1. Every live branch has it.',
+  );
   merge(repo, 'branches/x', '-c-3', '^/trunk');
 
-  const rows = await expectStatuses(repo, FILE, 3, { 'branches/x': 'missing', 'branches/y': 'merged', 'tags/1': 'merged' });
+  const rows = await expectStatuses(repo, FILE, 3, {
+    'branches/x': 'missing',
+    'branches/y': 'merged',
+    'tags/1': 'merged',
+  });
   expect(rows.flatMap(({ mergedIn }) => mergedIn ?? [])).toEqual([
     { path: 'branches/y/d/f', revision: passedOn, touchedFile: true },
     { path: 'branches/x/d/f', revision: merged, touchedFile: true },
   ]);
-  expect(await repo.ask('merges', FILE)).toContainEqual({ from: { path: FILE, revision: 3 }, to: { path: 'branches/x/d/f', revision: merged }, revisions: [3] });
+  expect(await repo.ask('merges', FILE)).toContainEqual({
+    from: { path: FILE, revision: 3 },
+    to: { path: 'branches/x/d/f', revision: merged },
+    revisions: [3],
+  });
 });
 
 test('a record-only merge counts, and says that it did not touch the file', async () => {
   const repo = fixed();
   merge(repo, 'branches/x', '--record-only', '-c3', '^/trunk');
   const rows = await expectStatuses(repo, FILE, 3, { 'branches/x': 'merged' });
-  expect(rows.find(({ branch }) => branch === 'branches/x').mergedIn).toMatchObject({ revision: 4, touchedFile: false });
+  expect(rows.find(({ branch }) => branch === 'branches/x').mergedIn).toMatchObject({
+    revision: 4,
+    touchedFile: false,
+  });
 });
 
 test.each([
@@ -71,7 +106,9 @@ test('malformed mergeinfo gives a warning that names the path, and the rest of t
   const node = dumpProperty('branches/x', 'svn:mergeinfo', '/trunk:3\n/old:9-x');
   const repo = loaded(dumpOf([dumpRevision(4, [node])]), fixed());
   await expectStatuses(repo, FILE, 3, { 'branches/x': 'merged', 'branches/y': 'missing' });
-  expect((await repo.ask('contains', FILE, { change: 3 })).warnings).toEqual([expect.stringContaining('svn:mergeinfo of branches/x is malformed')]);
+  expect((await repo.ask('contains', FILE, { change: 3 })).warnings).toEqual([
+    expect.stringContaining('svn:mergeinfo of branches/x is malformed'),
+  ]);
 });
 
 test('mergeinfo is "unchecked" until it is fetched, is fetched once for all tags, and then works offline', async () => {
@@ -81,7 +118,8 @@ test('mergeinfo is "unchecked" until it is fetched, is fetched once for all tags
   const settings = { guidProperty: '' };
   const client = new Client(undefined, settings);
   await client.sync(repo.url);
-  const statuses = async (asked) => new Set((await asked.fresh('contains', repo.urlOf(FILE), { change: 3 })).rows.map(({ status }) => status));
+  const statuses = async (asked) =>
+    new Set((await asked.fresh('contains', repo.urlOf(FILE), { change: 3 })).rows.map(({ status }) => status));
   const offline = () => new Client(client.cache, { ...settings, offline: true });
   expect(await statuses(offline())).toEqual(new Set(['inherited', 'unchecked', 'missing']));
 
@@ -99,7 +137,8 @@ test('the command for what a branch lacks works where the file has another name'
   expect([toBranch.changes.map(({ revision }) => revision), toTrunk.changes]).toEqual([[3], []]);
 
   const cwd = repo.workingCopy('branches/x');
-  for (const command of toBranch.commands) execSync(command, { cwd, shell: process.platform === 'win32' ? 'powershell.exe' : undefined });
+  for (const command of toBranch.commands)
+    execSync(command, { cwd, shell: process.platform === 'win32' ? 'powershell.exe' : undefined });
   expect(read(cwd, "it's $(x)@1.c")).toBe('fix\n');
   expect(mergeCommand('trunk/a b', [5, 7], 'a b', 'win32')).toBe('svn merge -c 5 -c 7 "^/trunk/a%20b@7" "a b"');
 });

@@ -29,7 +29,13 @@ function spell({ root, target, form, syntax, quoting, isEncoded, pin, gap, befor
     return quoting === 'double' ? `"${text}"` : `'${text.replaceAll("'", "\\'")}'`;
   };
   const isOld = syntax.startsWith('name');
-  const base = { whole: `${rootUrl}/`, '^/': '^/', '../': '../', '//': `${rootUrl.slice('file:'.length)}/`, '/': `${rootUrl.slice('file://'.length)}/` };
+  const base = {
+    whole: `${rootUrl}/`,
+    '^/': '^/',
+    '../': '../',
+    '//': `${rootUrl.slice('file:'.length)}/`,
+    '/': `${rootUrl.slice('file://'.length)}/`,
+  };
   const url = base[syntax === 'name url' ? 'whole' : form] + (isEncoded ? encodePath(root) : root.replace('%', '%25'));
   const peg = syntax === 'peg' ? `@${pin}` : syntax === 'both' ? '@2' : !isOld && url.includes('@') ? '@' : '';
   const flag = syntax.includes('-r N') ? ['-r', pin] : syntax.includes('-rN') || syntax === 'both' ? [`-r${pin}`] : [];
@@ -50,11 +56,17 @@ test('our reading of definitions agrees with what svn checkout fetches', async (
       .filter((name) => existsSync(join(folder, name)) && statSync(join(folder, name)).isFile())
       .map((name) => `app/${name} = ${read(folder, name)}`);
     const lists = await repo.ask('shares', 'app');
-    const ours = lists.flatMap(({ root, secondaries }) => secondaries.map(({ path, pinnedRevision }) => `${path} = ${root} ${pinnedRevision ?? 3}`));
+    const ours = lists.flatMap(({ root, secondaries }) =>
+      secondaries.map(({ path, pinnedRevision }) => `${path} = ${root} ${pinnedRevision ?? 3}`),
+    );
     expect(ours.sort(), value).toEqual(fetched.sort());
     compared += ours.length;
   });
-  await fc.assert(property, { seed: Number(process.env.SEED ?? 2004), numRuns: Number(process.env.RUNS ?? 25), endOnFailure: true });
+  await fc.assert(property, {
+    seed: Number(process.env.SEED ?? 2004),
+    numRuns: Number(process.env.RUNS ?? 25),
+    endOnFailure: true,
+  });
   expect([compared > 50, repo.client.warnings]).toEqual([true, []]);
 });
 
@@ -66,7 +78,9 @@ test('rewriting or removing one line leaves every other byte as it is', () => {
     const { before, ending } = lines[chosen];
     const line = lineFor('^/new', 7, target);
     expect(rewrite(texts.join(''), target, line)).toBe(texts.with(chosen, before + line + ending).join(''));
-    expect(rewrite(texts.join(''), target, null)).toBe(texts.with(chosen, before.trim() === '' && !before.includes('\n') ? '' : before).join(''));
+    expect(rewrite(texts.join(''), target, null)).toBe(
+      texts.with(chosen, before.trim() === '' && !before.includes('\n') ? '' : before).join(''),
+    );
     expect(rewrite(texts.join(''), 'added', '^/a added').startsWith(texts.join(''))).toBe(true);
   });
   fc.assert(property, { seed: 2004, numRuns: 300 });
@@ -82,9 +96,18 @@ test('a line that we write reads back as the same root and name', () => {
   fc.assert(property, { seed: 2004, numRuns: 500 });
 });
 
-test.each(['only-one-word', '^/a b c', '-r soon ^/a b', '^/a ../outside', '^/a@then b', 'a b'])('the line %j gives a warning that names the directory and the line', async (line) => {
-  const repo = repository([mkdir('app'), put('a')]);
-  loaded(dumpOf([dumpRevision(2, [dumpProperty('app', 'svn:externals', `^/a good\n${line}\n`)])]), repo);
-  expect(() => repo.workingCopy('app')).toThrow();
-  expect(await repo.ask('shares', '')).toMatchObject([{ root: 'a', secondaries: [{ path: 'app/good' }], warnings: [expect.stringContaining('Line 2 of svn:externals on app cannot be read')] }]);
-});
+test.each(['only-one-word', '^/a b c', '-r soon ^/a b', '^/a ../outside', '^/a@then b', 'a b'])(
+  'the line %j gives a warning that names the directory and the line',
+  async (line) => {
+    const repo = repository([mkdir('app'), put('a')]);
+    loaded(dumpOf([dumpRevision(2, [dumpProperty('app', 'svn:externals', `^/a good\n${line}\n`)])]), repo);
+    expect(() => repo.workingCopy('app')).toThrow();
+    expect(await repo.ask('shares', '')).toMatchObject([
+      {
+        root: 'a',
+        secondaries: [{ path: 'app/good' }],
+        warnings: [expect.stringContaining('Line 2 of svn:externals on app cannot be read')],
+      },
+    ]);
+  },
+);

@@ -11,7 +11,10 @@ const REVISIONS = 1200;
 let repo, clean;
 
 const answers = async (client, url = repo.url) => [await client.fresh('list', url), await client.ask('log', url)];
-const indexFiles = (cache) => readdirSync(cache, { recursive: true }).map((name) => join(cache, String(name))).filter((path) => path.endsWith('.sqlite'));
+const indexFiles = (cache) =>
+  readdirSync(cache, { recursive: true })
+    .map((name) => join(cache, String(name)))
+    .filter((path) => path.endsWith('.sqlite'));
 
 async function indexed() {
   const client = new Client();
@@ -22,7 +25,10 @@ async function indexed() {
 beforeAll(async () => {
   const records = (revision) =>
     revision % 3 === 0
-      ? [dumpNode(`f${revision}`, 'add', { kind: 'file', from: { path: `f${revision - 1}`, revision: revision - 1 } }), dumpNode(`f${revision - 1}`, 'delete')]
+      ? [
+          dumpNode(`f${revision}`, 'add', { kind: 'file', from: { path: `f${revision - 1}`, revision: revision - 1 } }),
+          dumpNode(`f${revision - 1}`, 'delete'),
+        ]
       : [dumpNode(`f${revision}`, 'add', { kind: 'file', text: 'x' })];
   const revisions = Array.from({ length: REVISIONS }, (_, index) => dumpRevision(index + 1, records(index + 1)));
   repo = loaded(dumpOf(revisions), repositoryAt(join(lastingScratch(), 'repo')));
@@ -35,11 +41,15 @@ test('indexing that is killed at 20 seeded points ends with the answers of a cle
   await cli(args(scratch()));
   const duration = performance.now() - started;
   let killed = 0;
-  for (const [position, fraction] of fc.sample(fc.noBias(fc.integer({ min: 20, max: 95 })), { seed: 2006, numRuns: 20 }).entries()) {
+  for (const [position, fraction] of fc
+    .sample(fc.noBias(fc.integer({ min: 20, max: 95 })), { seed: 2006, numRuns: 20 })
+    .entries()) {
     const cache = scratch();
     // SIGTERM lets it save what it has; SIGKILL does not.
     const signal = position % 4 === 0 ? 'SIGTERM' : 'SIGKILL';
-    const { status } = await cli(args(cache), { onStart: (child) => setTimeout(() => child.kill(signal), (duration * fraction) / 100) });
+    const { status } = await cli(args(cache), {
+      onStart: (child) => setTimeout(() => child.kill(signal), (duration * fraction) / 100),
+    });
     if (status !== 0) killed++;
     const client = new Client(cache);
     expect(await answers(client)).toEqual(clean);
@@ -63,7 +73,9 @@ test('a cancelled first index keeps what it has', async () => {
   const client = new Client();
   const controller = new AbortController();
   const context = { signal: controller.signal, onProgress: () => controller.abort() };
-  await expect(client.engine.sync({ target: { kind: 'url', url: repo.url } }, context)).rejects.toMatchObject({ code: 'cancelled' });
+  await expect(client.engine.sync({ target: { kind: 'url', url: repo.url } }, context)).rejects.toMatchObject({
+    code: 'cancelled',
+  });
   expect((await client.sync(repo.url)).fetched).toBeLessThan(REVISIONS);
   expect(await answers(client)).toEqual(clean);
 });

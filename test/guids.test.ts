@@ -21,7 +21,10 @@ describe('GUIDs', () => {
     const repo = repository(start);
     tool('svnadmin', ['setuuid', repo.folder, '11111111-2222-3333-4444-555555555555']);
     expect(await repo.guidOf('trunk/a')).toBe('urn:uuid:73e89fbf-9b46-579b-9faf-f14cdfb7091b');
-    const tagged = await new Client(repo.client.cache, { guidEntity: ' Example.com, 2006' }).fresh('identity', repo.urlOf('trunk/a'));
+    const tagged = await new Client(repo.client.cache, { guidEntity: ' Example.com, 2006' }).fresh(
+      'identity',
+      repo.urlOf('trunk/a'),
+    );
     expect(tagged.guid).toBe('tag:example.com,2006:73e89fbf-9b46-579b-9faf-f14cdfb7091b');
   });
 });
@@ -35,8 +38,11 @@ describe('the override property', () => {
     const generated = await repo.guidOf('trunk/a');
     repo.commit(claim('trunk/a'));
     await repo.client.sync(repo.url);
-    expect(await new Client(repo.client.cache, { offline: true }).fresh('identity', repo.urlOf('tags/1/a'))).toMatchObject({ guid: uri, oldUri: generated });
-    for (const pasted of [uri, ` <${generated}> `]) expect(await repo.ask('findGuid', 'tags/1', { uri: pasted })).toMatchObject({ path: 'tags/1/a' });
+    expect(
+      await new Client(repo.client.cache, { offline: true }).fresh('identity', repo.urlOf('tags/1/a')),
+    ).toMatchObject({ guid: uri, oldUri: generated });
+    for (const pasted of [uri, ` <${generated}> `])
+      expect(await repo.ask('findGuid', 'tags/1', { uri: pasted })).toMatchObject({ path: 'tags/1/a' });
     repo.commit(claim('trunk/a', null));
     expect(await repo.identity('tags/1/a')).toMatchObject({ guid: generated, oldUri: null });
   });
@@ -52,21 +58,37 @@ describe('the override property', () => {
   });
 
   test('is refused with a warning if it is invalid, or came with a copy from an older GUID', async () => {
-    const repo = repository([...start, put('trunk/bad')], [claim('trunk/a'), claim('trunk/bad', 'not a uri')], copy('trunk/a', 'trunk/b'));
-    expect(await repo.identity('trunk/bad')).toMatchObject({ oldUri: null, warnings: [expect.stringContaining('not a valid URI')] });
-    expect(await repo.identity('trunk/b')).toMatchObject({ oldUri: null, warnings: [expect.stringContaining('repeats the GUID of trunk/a')] });
+    const repo = repository(
+      [...start, put('trunk/bad')],
+      [claim('trunk/a'), claim('trunk/bad', 'not a uri')],
+      copy('trunk/a', 'trunk/b'),
+    );
+    expect(await repo.identity('trunk/bad')).toMatchObject({
+      oldUri: null,
+      warnings: [expect.stringContaining('not a valid URI')],
+    });
+    expect(await repo.identity('trunk/b')).toMatchObject({
+      oldUri: null,
+      warnings: [expect.stringContaining('repeats the GUID of trunk/a')],
+    });
     expect(await repo.guidOf('trunk/a')).toBe(uri);
   });
 
   test('can have another name, and applies to directories', async () => {
     const repo = repository([layout, mkdir('trunk/d')], setProperty('trunk/d', 'my:id', uri));
-    expect((await new Client(undefined, { guidProperty: 'my:id' }).fresh('identity', repo.urlOf('trunk/d'))).guid).toBe(uri);
+    expect((await new Client(undefined, { guidProperty: 'my:id' }).fresh('identity', repo.urlOf('trunk/d'))).guid).toBe(
+      uri,
+    );
   });
 });
 
 describe('branches', () => {
   const branchesOf = async (repo, client = repo.client) =>
-    Object.fromEntries((await client.fresh('list', repo.url)).filter(({ kind }) => kind === 'file').map(({ path, branch }) => [path, branch]));
+    Object.fromEntries(
+      (await client.fresh('list', repo.url))
+        .filter(({ kind }) => kind === 'file')
+        .map(({ path, branch }) => [path, branch]),
+    );
 
   test('a trunk is a branch at any depth and in any case, and branches do not nest', async () => {
     const repo = repository([mkdir('p', 'p/Trunk', 'p/Trunk/trunk'), put('p/Trunk/trunk/f'), put('p/loose')]);
@@ -74,8 +96,17 @@ describe('branches', () => {
   });
 
   test('a copied branch root is a root anywhere outside a branch, also with an ancestor', async () => {
-    const repo = repository([mkdir('p', 'p/trunk', 'p/releases'), put('p/trunk/f')], copy('p/trunk', 'p/releases/1.0'), move('p', 'q'), copy('q/trunk', 'q/trunk/inner'));
-    expect(await branchesOf(repo)).toEqual({ 'q/trunk/f': 'q/trunk', 'q/trunk/inner/f': 'q/trunk', 'q/releases/1.0/f': 'q/releases/1.0' });
+    const repo = repository(
+      [mkdir('p', 'p/trunk', 'p/releases'), put('p/trunk/f')],
+      copy('p/trunk', 'p/releases/1.0'),
+      move('p', 'q'),
+      copy('q/trunk', 'q/trunk/inner'),
+    );
+    expect(await branchesOf(repo)).toEqual({
+      'q/trunk/f': 'q/trunk',
+      'q/trunk/inner/f': 'q/trunk',
+      'q/releases/1.0/f': 'q/releases/1.0',
+    });
     expect(await repo.guidOf('q/releases/1.0/f')).toBe(await repo.guidOf('p/trunk/f@1'));
   });
 
@@ -85,7 +116,12 @@ describe('branches', () => {
       mkdir('branches/team', 'branches/team/empty', 'branches/cvs'),
       [copy('trunk', 'branches/team/fix'), copy('trunk/lib', 'branches/cvs/lib'), copy('trunk/lib', 'tags/lib-1')],
     );
-    expect(await branchesOf(repo)).toEqual({ 'trunk/lib/f': 'trunk', 'branches/team/fix/lib/f': 'branches/team/fix', 'branches/cvs/lib/f': 'branches/cvs', 'tags/lib-1/f': 'tags/lib-1' });
+    expect(await branchesOf(repo)).toEqual({
+      'trunk/lib/f': 'trunk',
+      'branches/team/fix/lib/f': 'branches/team/fix',
+      'branches/cvs/lib/f': 'branches/cvs',
+      'tags/lib-1/f': 'tags/lib-1',
+    });
   });
 
   test('other names and globs apply without a new fetch', async () => {

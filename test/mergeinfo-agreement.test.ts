@@ -6,24 +6,47 @@ import { copy, layout, loaded, mkdir, put, repository, svn } from './support/rep
 
 const FILES = ['top', 'd/inner'];
 const step = fc.record({
-  kind: fc.constantFrom('edit', 'edit', 'edit', 'branch', 'pick', 'pick', 'sync', 'subtree', 'shallow', 'record', 'reverse'),
+  kind: fc.constantFrom(
+    'edit',
+    'edit',
+    'edit',
+    'branch',
+    'pick',
+    'pick',
+    'sync',
+    'subtree',
+    'shallow',
+    'record',
+    'reverse',
+  ),
   picks: fc.array(fc.nat(99), { minLength: 3, maxLength: 3 }),
 });
 
 function playMerges(steps) {
-  const repo = repository([layout, mkdir('trunk/d'), ...FILES.map((file) => put(`trunk/${file}`))], copy('trunk', 'branches/b0'));
+  const repo = repository(
+    [layout, mkdir('trunk/d'), ...FILES.map((file) => put(`trunk/${file}`))],
+    copy('trunk', 'branches/b0'),
+  );
   const branches = ['trunk', 'branches/b0'];
-  const edits = FILES.map((file, index) => ({ branch: branches[index], revision: repo.commit(put(`${branches[index]}/${file}`)) }));
+  const edits = FILES.map((file, index) => ({
+    branch: branches[index],
+    revision: repo.commit(put(`${branches[index]}/${file}`)),
+  }));
   const picked: { target; branch; revision }[] = [];
 
   for (const { kind, picks } of steps) {
     const pick = (items, which) => items[picks[which] % items.length];
     const { branch, revision } = pick(edits, 0);
-    const target = pick(branches.filter((other) => other !== branch), 1);
+    const target = pick(
+      branches.filter((other) => other !== branch),
+      1,
+    );
     if (kind === 'edit') edits.push({ branch: target, revision: repo.commit(put(`${target}/${pick(FILES, 2)}`)) });
-    else if (kind === 'branch' && branches.length < 4) repo.commit(copy(branch, branches[branches.push(`branches/b${branches.length}`) - 1]));
+    else if (kind === 'branch' && branches.length < 4)
+      repo.commit(copy(branch, branches[branches.push(`branches/b${branches.length}`) - 1]));
     else if (kind === 'pick') picked.push({ target, branch, revision });
-    if (kind === 'pick' || kind === 'record') merge(repo, target, ...(kind === 'record' ? ['--record-only'] : []), `-c${revision}`, `^/${branch}`);
+    if (kind === 'pick' || kind === 'record')
+      merge(repo, target, ...(kind === 'record' ? ['--record-only'] : []), `-c${revision}`, `^/${branch}`);
     else if (kind === 'sync') merge(repo, target, '-r0:HEAD', `^/${branch}`);
     else if (kind === 'subtree') merge(repo, target, `-c${revision}`, `^/${branch}/d`, 'd');
     else if (kind === 'shallow') merge(repo, target, '--depth=files', `-c${revision}`, `^/${branch}`);
@@ -47,7 +70,11 @@ test('merged and missing agree with svn mergeinfo on random histories made with 
       total.missing += missing;
     }
   });
-  await fc.assert(property, { seed: Number(process.env.SEED ?? 15), numRuns: Number(process.env.RUNS ?? 5), endOnFailure: true });
+  await fc.assert(property, {
+    seed: Number(process.env.SEED ?? 15),
+    numRuns: Number(process.env.RUNS ?? 5),
+    endOnFailure: true,
+  });
   expect(Math.min(total.merged, total.missing)).toBeGreaterThan(5);
 });
 

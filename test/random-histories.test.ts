@@ -6,7 +6,11 @@ import { branchOf, eagerGuids, histories, play } from './support/random-history'
 import { Client, loaded, repository } from './support/repository';
 
 /** For a longer search: RUNS=2000 SEED=7 npm test random-histories */
-const runs = (usual) => ({ seed: Number(process.env.SEED ?? 2006), numRuns: Number(process.env.RUNS ?? usual), endOnFailure: true });
+const runs = (usual) => ({
+  seed: Number(process.env.SEED ?? 2006),
+  numRuns: Number(process.env.RUNS ?? usual),
+  endOnFailure: true,
+});
 
 function pathTables(trees, guids) {
   const tables = new Map();
@@ -31,12 +35,18 @@ test('GUIDs, branches and path tables agree with an eager model of the rules', a
 
     for (let revision = 1; revision < trees.length; revision++) {
       const entries = await repo.client.ask('list', `${repo.url}@${revision}`);
-      expect(entries.map(({ path, branch }) => `${path} in ${branch}`).sort()).toEqual([...trees[revision].keys()].map((path) => `${path} in ${branchOf(path)}`).sort());
+      expect(entries.map(({ path, branch }) => `${path} in ${branch}`).sort()).toEqual(
+        [...trees[revision].keys()].map((path) => `${path} in ${branchOf(path)}`).sort(),
+      );
       for (const { path, guid } of entries) sameGuid(guid, guids[revision].get(path), `${path}@${revision}`);
     }
     for (const [minted, rows] of pathTables(trees, guids)) {
       const { paths, guid } = await repo.client.ask('identity', repo.urlOf(minted));
-      expect(paths.map((row) => `${[row.branch, row.path].filter(Boolean).join('/')} ${row.firstRevision} ${row.lastRevision}`).sort()).toEqual(rows.sort());
+      expect(
+        paths
+          .map((row) => `${[row.branch, row.path].filter(Boolean).join('/')} ${row.firstRevision} ${row.lastRevision}`)
+          .sort(),
+      ).toEqual(rows.sort());
       expect((await repo.client.ask('findGuid', repo.url, { uri: guid }))?.guid, minted).toBe(guid);
     }
   });
@@ -44,7 +54,10 @@ test('GUIDs, branches and path tables agree with an eager model of the rules', a
 });
 
 test('node IDs, copy IDs, trees and logs agree with Subversion', async () => {
-  await fc.assert(fc.asyncProperty(histories, (history) => expectToAgreeWithSubversion(loaded(dumpOf(play(history).revisions)), 15)), runs(12));
+  await fc.assert(
+    fc.asyncProperty(histories, (history) => expectToAgreeWithSubversion(loaded(dumpOf(play(history).revisions)), 15)),
+    runs(12),
+  );
 });
 
 test('indexing one revision at a time gives the same answers as indexing at once', async () => {
@@ -59,7 +72,8 @@ test('indexing one revision at a time gives the same answers as indexing at once
     const atOnce = new Client();
     const entries = await atOnce.fresh('list', repo.url);
     expect(await repo.ask('list', '')).toEqual(entries);
-    for (const { path } of entries) expect(await repo.client.ask('lineage', repo.urlOf(path))).toEqual(await atOnce.ask('lineage', repo.urlOf(path)));
+    for (const { path } of entries)
+      expect(await repo.client.ask('lineage', repo.urlOf(path))).toEqual(await atOnce.ask('lineage', repo.urlOf(path)));
   });
   await fc.assert(property, runs(2));
 });

@@ -1,10 +1,23 @@
 import { renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Client, layout, move, put, repository, repositoryAt, scratch, setProperty, svn, TestRepository, tool } from './support/repository';
+import {
+  Client,
+  layout,
+  move,
+  put,
+  repository,
+  repositoryAt,
+  scratch,
+  setProperty,
+  svn,
+  TestRepository,
+  tool,
+} from './support/repository';
 
 const history = () => repository([layout, put('trunk/a')], put('trunk/a'));
-const messages = async (client, repo, path = 'trunk/a') => (await client.fresh('log', repo.urlOf(path))).map(({ message }) => message);
+const messages = async (client, repo, path = 'trunk/a') =>
+  (await client.fresh('log', repo.urlOf(path))).map(({ message }) => message);
 
 function restore(repo, backup) {
   rmSync(repo.folder, { recursive: true });
@@ -36,7 +49,9 @@ test('a server that is behind is answered as of its own revision, and the index 
   const { client } = repo;
   await client.sync(repo.url);
   expect(await client.sync(lagging.url)).toMatchObject({ revision: 2, fetched: 0 });
-  expect((await client.ask('identity', lagging.urlOf('trunk/a'))).paths).toMatchObject([{ path: 'a', lastRevision: null }]);
+  expect((await client.ask('identity', lagging.urlOf('trunk/a'))).paths).toMatchObject([
+    { path: 'a', lastRevision: null },
+  ]);
   expect(client.warnings).toEqual([expect.stringContaining('behind the index')]);
   expect(await new Client(client.cache).sync(repo.url)).toMatchObject({ revision: 3, fetched: 0 });
 });
@@ -45,7 +60,11 @@ test.each([
   ['other paths', [put('trunk/one')], [put('trunk/other')]],
   ['the same paths', [put('trunk/a', 'one')], [put('trunk/a', 'other')]],
   ['the same property', [setProperty('trunk/a', 'p', 'one')], [setProperty('trunk/a', 'p', 'other')]],
-  ['the same paths, after a revision that differs', [put('trunk/one'), put('trunk/a', 'same')], [put('trunk/other'), put('trunk/a', 'same')]],
+  [
+    'the same paths, after a revision that differs',
+    [put('trunk/one'), put('trunk/a', 'same')],
+    [put('trunk/other'), put('trunk/a', 'same')],
+  ],
 ])('twins whose newest revisions change %s are told apart, and neither is fetched twice', async (_, ones, others) => {
   const one = history();
   const other = one.hotCopy();
@@ -57,7 +76,11 @@ test.each([
   expect(client.warnings).toEqual([expect.stringMatching(/diverged.*r3 is a different commit/)]);
 
   for (const user of [client, new Client(client.cache)]) {
-    for (const [twin, message] of [[one, 'one'], [other, 'other'], [one, 'one']]) {
+    for (const [twin, message] of [
+      [one, 'one'],
+      [other, 'other'],
+      [one, 'one'],
+    ]) {
       expect((await user.sync(twin.url)).fetched).toBe(0);
       expect((await messages(user, twin, 'trunk'))[0]).toBe(message);
     }
@@ -91,7 +114,9 @@ test('another repository at the same URL gets its own index, and its old working
   repositoryAt(repo.folder, [layout, put('trunk/a')]);
 
   expect(await repo.guidOf('trunk/a')).not.toBe(before);
-  expect(client.warnings).toEqual([expect.stringMatching(/is now another repository.*GUIDs are derived from the UUID/)]);
+  expect(client.warnings).toEqual([
+    expect.stringMatching(/is now another repository.*GUIDs are derived from the UUID/),
+  ]);
   expect(await client.sync(file)).toMatchObject({ verified: false, problem: { code: 'other-repository' } });
   expect((await client.ask('identity', file)).guid).toBe(before);
 });
@@ -108,7 +133,11 @@ test('the same content under a new UUID has other GUIDs, and a message says why'
 test('an edited message, author or date is no divergence, and a rebuild picks it up', async () => {
   const repo = history();
   await repo.client.sync(repo.url);
-  for (const [name, value] of [['svn:log', 'Edited'], ['svn:author', 'editor'], ['svn:date', '2001-01-01T00:00:00.000000Z']]) {
+  for (const [name, value] of [
+    ['svn:log', 'Edited'],
+    ['svn:author', 'editor'],
+    ['svn:date', '2001-01-01T00:00:00.000000Z'],
+  ]) {
     for (const revision of [1, 2]) repo.setRevisionProperty(revision, name, value);
     expect((await repo.client.sync(repo.url)).fetched).toBe(0);
   }

@@ -9,7 +9,11 @@ import { change, externals, LINES, withLine } from './support/shares';
 const EDITS = { 'd/s': withLine(1, 'first'), 'd/t': withLine(5, 'last'), 'd/pinned': withLine(3, 'own') };
 const MERGED = withLine(1, 'first', withLine(5, 'last'));
 
-const shared = () => repository([layout, mkdir('trunk/d'), put('trunk/a', LINES)], externals('trunk/d', '^/trunk/a s', '^/trunk/a t', '^/trunk/a@1 pinned'));
+const shared = () =>
+  repository(
+    [layout, mkdir('trunk/d'), put('trunk/a', LINES)],
+    externals('trunk/d', '^/trunk/a s', '^/trunk/a t', '^/trunk/a@1 pinned'),
+  );
 
 function edited(root) {
   for (const [path, text] of Object.entries(EDITS)) writeFileSync(join(root, path), text);
@@ -30,8 +34,16 @@ function expectWhole(repo) {
 }
 
 test.each([
-  ['a hook rejects it', (repo) => repo.hook('pre-commit', 'echo Frozen until Monday>&2\nexit 1'), /Frozen until Monday.*A copy of your edits is in/s],
-  ['a colleague holds a lock', (repo) => svn(undefined, 'lock', '--username=colleague', repo.urlOf('trunk/a')), /A file is locked.*A copy of your edits is in/s],
+  [
+    'a hook rejects it',
+    (repo) => repo.hook('pre-commit', 'echo Frozen until Monday>&2\nexit 1'),
+    /Frozen until Monday.*A copy of your edits is in/s,
+  ],
+  [
+    'a colleague holds a lock',
+    (repo) => svn(undefined, 'lock', '--username=colleague', repo.urlOf('trunk/a')),
+    /A file is locked.*A copy of your edits is in/s,
+  ],
   ['a share is out of date', (repo) => repo.commit(put('trunk/a', withLine(3, 'theirs'))), /is out of date/],
 ])('when %s, nothing is committed and every edit is where it was', async (_, obstruct, message) => {
   const repo = shared();
@@ -43,14 +55,17 @@ test.each([
   expectEditsIn(root);
 });
 
-test.skipIf(process.platform === 'win32')('a commit that slips in at the last moment makes the server refuse ours', async () => {
-  const repo = shared();
-  const root = repo.workingCopy();
-  const rival = `rm "$0"; '${findSvn('')}mucc' -m rival propset svn:externals '^/trunk/a other' '${repo.urlOf('trunk/d')}'`;
-  repo.hook('start-commit', rival);
-  await expect(change(repo.client, 'unshare', join(root, 'd/s'))).rejects.toMatchObject({ code: 'out-of-date' });
-  expect(repo.head).toBe(3);
-});
+test.skipIf(process.platform === 'win32')(
+  'a commit that slips in at the last moment makes the server refuse ours',
+  async () => {
+    const repo = shared();
+    const root = repo.workingCopy();
+    const rival = `rm "$0"; '${findSvn('')}mucc' -m rival propset svn:externals '^/trunk/a other' '${repo.urlOf('trunk/d')}'`;
+    repo.hook('start-commit', rival);
+    await expect(change(repo.client, 'unshare', join(root, 'd/s'))).rejects.toMatchObject({ code: 'out-of-date' });
+    expect(repo.head).toBe(3);
+  },
+);
 
 describe('when the server goes away', () => {
   async function cutAt(isFatal) {
@@ -111,14 +126,21 @@ describe.skipIf(process.platform === 'win32')('a kill after any step', () => {
       });
       writeFileSync(count, '');
       const env = { ...process.env, KILL_AT: String(step), TMPDIR: home };
-      ({ status } = await cli([command, path, '-m', 'Go', '--svn-path', wrapper, '--cache-dir', cache], { cwd: root, env }));
+      ({ status } = await cli([command, path, '-m', 'Go', '--svn-path', wrapper, '--cache-dir', cache], {
+        cwd: root,
+        env,
+      }));
       expect([0, 'SIGKILL']).toContain(status);
       if (status === 0) break;
 
       heads.add(repo.head);
       if (repo.head === 2) expectEditsIn(root);
       else {
-        if (command === 'unshare') expect([repo.cat('trunk/d/s'), svn(root, 'propget', 'svn:externals', '^/trunk/d')]).toEqual([LINES, expect.not.stringContaining(' s\n')]);
+        if (command === 'unshare')
+          expect([repo.cat('trunk/d/s'), svn(root, 'propget', 'svn:externals', '^/trunk/d')]).toEqual([
+            LINES,
+            expect.not.stringContaining(' s\n'),
+          ]);
         else expectWhole(repo);
         const [kept] = keptFolders(cache);
         expectEditsIn(join(kept, 'files'));

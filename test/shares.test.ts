@@ -1,7 +1,20 @@
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { cli, Client, copy, layout, mkdir, move, put, read, remove, repository, setProperty, svn } from './support/repository';
+import {
+  cli,
+  Client,
+  copy,
+  layout,
+  mkdir,
+  move,
+  put,
+  read,
+  remove,
+  repository,
+  setProperty,
+  svn,
+} from './support/repository';
 import { change, externals, LINES, withLine } from './support/shares';
 
 test('the examples of the shared files proposal, seen from a second, plain checkout', async () => {
@@ -9,7 +22,8 @@ test('the examples of the shared files proposal, seen from a second, plain check
   const [mine, theirs] = [repo.workingCopy(''), repo.workingCopy('')];
   const run = (...args) => cli([...args, '--json', '--cache-dir', repo.client.cache], { cwd: mine });
   const commit = async (...args) => (await run(...args, '-m', args.join(' '))).json?.revision;
-  const lists = async () => (await run('shares', '.')).json.map(({ root, secondaries }) => [root, ...secondaries.map(({ path }) => path)]);
+  const lists = async () =>
+    (await run('shares', '.')).json.map(({ root, secondaries }) => [root, ...secondaries.map(({ path }) => path)]);
   function expectEverywhere(text, ...paths) {
     for (let twice = 0; twice < 2; twice++) svn(theirs, 'update');
     for (const path of paths) expect([read(mine, path), read(theirs, path)], path).toEqual([text, text]);
@@ -18,11 +32,16 @@ test('the examples of the shared files proposal, seen from a second, plain check
 
   expect(await commit('share', 'prj1/f1', 'prj2/f1')).toBe(4);
   expectEverywhere(LINES, 'prj2/f1');
-  expect(await run('share', 'prj1/f1', 'prj3/f1', '-m', 'no directory')).toMatchObject({ status: 1, stderr: expect.stringContaining('not a directory in the repository') });
+  expect(await run('share', 'prj1/f1', 'prj3/f1', '-m', 'no directory')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('not a directory in the repository'),
+  });
 
   repo.commit(mkdir('prj3'));
   svn(mine, 'update');
-  expect([await commit('share', 'prj1/f1', 'prj3/second'), await commit('share', 'prj2/f1', 'prj1/third')]).toEqual([6, 7]);
+  expect([await commit('share', 'prj1/f1', 'prj3/second'), await commit('share', 'prj2/f1', 'prj1/third')]).toEqual([
+    6, 7,
+  ]);
   expect(await lists()).toEqual([['prj1/f1', 'prj2/f1', 'prj3/second', 'prj1/third']]);
   expectEverywhere(LINES, 'prj3/second', 'prj1/third');
 
@@ -44,7 +63,9 @@ test('the examples of the shared files proposal, seen from a second, plain check
 
   repo.commit(copy('prj1', 'prj4'));
   svn(mine, 'update');
-  expect((await run('shares', 'prj4/third')).json[0].warnings).toEqual([expect.stringContaining('still follows the original root prj2/f1')]);
+  expect((await run('shares', 'prj4/third')).json[0].warnings).toEqual([
+    expect.stringContaining('still follows the original root prj2/f1'),
+  ]);
   expect(await commit('pin', 'prj4/third')).toBe(12);
   writeFileSync(join(mine, 'prj1/third'), withLine(3, 'later', merged));
   expect(await commit('commit-shares', 'prj1/third')).toBe(13);
@@ -58,13 +79,20 @@ test('the examples of the shared files proposal, seen from a second, plain check
   expect(readdirSync(join(repo.client.cache, 'kept-edits'))).toEqual([]);
 });
 
-const shared = (content = LINES, ...more) => repository([layout, mkdir('trunk/d'), put('trunk/a', content), put('trunk/other'), ...more], externals('trunk/d', '^/trunk/a s', '^/trunk/a t'));
+const shared = (content = LINES, ...more) =>
+  repository(
+    [layout, mkdir('trunk/d'), put('trunk/a', content), put('trunk/other'), ...more],
+    externals('trunk/d', '^/trunk/a s', '^/trunk/a t'),
+  );
 
 test("a secondary has its root's identity, by path and by URL, and a badge", async () => {
   const repo = shared();
   const root = repo.workingCopy();
   const guid = await repo.guidOf('trunk/a');
-  expect([await repo.guidOf('trunk/d/s'), (await repo.client.fresh('identity', join(root, 'd/s'))).guid]).toEqual([guid, guid]);
+  expect([await repo.guidOf('trunk/d/s'), (await repo.client.fresh('identity', join(root, 'd/s'))).guid]).toEqual([
+    guid,
+    guid,
+  ]);
   const hovers = await repo.client.engine.hovers({ paths: ['a', 'd/s', 'other'].map((path) => join(root, path)) });
   expect(hovers.map(({ isShared }) => isShared)).toEqual([true, true, false]);
   expect(hovers[1].text).toContain('• trunk/a (root)\n• trunk/d/s\n• trunk/d/t');
@@ -74,7 +102,11 @@ test('a moved root is offered a repoint, and a deleted one a pin', async () => {
   const repo = shared();
   const root = repo.workingCopy();
   repo.commit(move('trunk/a', 'trunk/b'));
-  expect((await repo.ask('shares', 'trunk/b'))[0].fixes[0]).toMatchObject({ share: 'trunk/d/s', action: 'repoint', label: 'Repoint to trunk/b' });
+  expect((await repo.ask('shares', 'trunk/b'))[0].fixes[0]).toMatchObject({
+    share: 'trunk/d/s',
+    action: 'repoint',
+    label: 'Repoint to trunk/b',
+  });
   await change(repo.client, 'repoint', join(root, 'd/s'));
   expect(svn(root, 'propget', 'svn:externals', 'd').trim()).toBe('../b s\n^/trunk/a t');
 
@@ -89,7 +121,10 @@ test('a tag is frozen at the revision that was copied, without a working copy of
   repo.commit(put('trunk/a', 'newer'));
   repo.commit(copy('trunk@2', 'tags/1'));
   for (const name of ['s', 't']) await change(repo.client, 'pin', repo.urlOf(`tags/1/d/${name}`));
-  expect([read(repo.workingCopy('tags/1'), 'd/s'), (await repo.ask('shares', 'tags/1'))[0].warnings]).toEqual([LINES, []]);
+  expect([read(repo.workingCopy('tags/1'), 'd/s'), (await repo.ask('shares', 'tags/1'))[0].warnings]).toEqual([
+    LINES,
+    [],
+  ]);
 });
 
 test("a new share inside a branch follows each copy's own file, and a rename makes none dangle", async () => {
@@ -98,27 +133,38 @@ test("a new share inside a branch follows each copy's own file, and a rename mak
   await change(repo.client, 'share', join(root, 'other'), { destination: join(root, 'd', "-r it's@1") });
   expect(read(root, "d/-r it's@1")).toBe(read(root, 'other'));
   repo.commit(copy('trunk', 'tags/1'));
-  expect(await repo.ask('shares', 'tags/1/other')).toMatchObject([{ secondaries: [{ path: "tags/1/d/-r it's@1" }], warnings: [] }]);
+  expect(await repo.ask('shares', 'tags/1/other')).toMatchObject([
+    { secondaries: [{ path: "tags/1/d/-r it's@1" }], warnings: [] },
+  ]);
   repo.commit(move('trunk/d', 'trunk/e'));
-  expect((await repo.ask('shares', 'trunk/e/s'))[0].fixes.map(({ share }) => share)).toEqual(['tags/1/d/s', 'tags/1/d/t']);
+  expect((await repo.ask('shares', 'trunk/e/s'))[0].fixes.map(({ share }) => share)).toEqual([
+    'tags/1/d/s',
+    'tags/1/d/t',
+  ]);
 });
 
 test('an occupied name, a dry run, a changed plan and an untrusted workspace commit nothing', async () => {
   const repo = shared();
   const root = repo.workingCopy();
   for (const name of ['other', 'OTHER', 'd/s']) {
-    await expect(change(repo.client, 'share', join(root, 'a'), { destination: join(root, name) })).rejects.toMatchObject({ code: 'occupied' });
+    await expect(
+      change(repo.client, 'share', join(root, 'a'), { destination: join(root, name) }),
+    ).rejects.toMatchObject({ code: 'occupied' });
   }
   const { stdout } = await cli(['unshare', 'd/s', '--dry-run', '--cache-dir', repo.client.cache], { cwd: root });
   expect(stdout).toMatch(/Make trunk\/d\/s a file of its own[^]*"svn update" twice/);
-  await expect(change(new Client(undefined, { trusted: false }), 'unshare', join(root, 'd/s'))).rejects.toMatchObject({ code: 'untrusted' });
+  await expect(change(new Client(undefined, { trusted: false }), 'unshare', join(root, 'd/s'))).rejects.toMatchObject({
+    code: 'untrusted',
+  });
 
   const request = { action: 'unshare', target: { kind: 'local', path: join(root, 'd/s') }, message: 'Unshare' };
   const { fingerprint } = await repo.client.engine.planShares(request);
   repo.commit(put('trunk/other'));
   expect((await repo.client.engine.planShares(request)).fingerprint).toBe(fingerprint);
   repo.commit(put('trunk/a'));
-  await expect(repo.client.engine.commitShares({ ...request, fingerprint })).rejects.toMatchObject({ code: 'out-of-date' });
+  await expect(repo.client.engine.commitShares({ ...request, fingerprint })).rejects.toMatchObject({
+    code: 'out-of-date',
+  });
   expect(repo.head).toBe(4);
 });
 
@@ -140,7 +186,10 @@ test('an edited share whose definition a colleague removed survives the update t
   writeFileSync(join(root, 'd/t'), 'mine');
   repo.commit(externals('trunk/d', '^/trunk/a s'));
   await change(repo.client, 'unshare', join(root, 'd/s'));
-  expect([read(root, 'd/t'), repo.client.warnings]).toEqual(['mine', [expect.stringMatching(/no longer a share.*A copy of your edits is in/)]]);
+  expect([read(root, 'd/t'), repo.client.warnings]).toEqual([
+    'mine',
+    [expect.stringMatching(/no longer a share.*A copy of your edits is in/)],
+  ]);
 });
 
 test.each([
@@ -160,7 +209,11 @@ test.each([
 });
 
 test('keywords, line ends and a legacy encoding make no conflict, and are stored as svn would', async () => {
-  const repo = shared(`$Id$\n${LINES}`, setProperty('trunk/a', 'svn:keywords', 'Id'), setProperty('trunk/a', 'svn:eol-style', 'native'));
+  const repo = shared(
+    `$Id$\n${LINES}`,
+    setProperty('trunk/a', 'svn:keywords', 'Id'),
+    setProperty('trunk/a', 'svn:eol-style', 'native'),
+  );
   const root = repo.workingCopy();
   const working = read(root, 'd/s').replaceAll('\r', '');
   writeFileSync(join(root, 'd/s'), withLine(2, 'caf\xe9', working).replaceAll('\n', '\r\n'), 'latin1');
@@ -168,5 +221,10 @@ test('keywords, line ends and a legacy encoding make no conflict, and are stored
   await change(repo.client, 'commit', root);
   const stored = await repo.ask('content', 'trunk/a', { keywords: 'bare' });
   expect(stored.toString('latin1').replaceAll('\r', '')).toBe(`$Id$\n${withLine(1, 'caf\xe9', withLine(5, 'end'))}`);
-  expect([read(root, 'd/s'), read(root, 'd/t'), svn(root, 'status').match(/^[MC]/m), existsSync(join(root, 'd/s.mine'))]).toEqual([read(root, 'a'), read(root, 'a'), null, false]);
+  expect([
+    read(root, 'd/s'),
+    read(root, 'd/t'),
+    svn(root, 'status').match(/^[MC]/m),
+    existsSync(join(root, 'd/s.mine')),
+  ]).toEqual([read(root, 'a'), read(root, 'a'), null, false]);
 });

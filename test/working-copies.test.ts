@@ -3,7 +3,12 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { copy, layout, mkdir, move, put, remove, repository, scratch, setProperty, svn } from './support/repository';
 
-const project = () => repository([layout, mkdir('trunk/d'), put('trunk/a'), put('trunk/d/b')], copy('trunk', 'branches/x'), put('branches/x/d/b'));
+const project = () =>
+  repository(
+    [layout, mkdir('trunk/d'), put('trunk/a'), put('trunk/d/b')],
+    copy('trunk', 'branches/x'),
+    put('branches/x/d/b'),
+  );
 
 test('a file is looked up by its own URL and base revision', async () => {
   const repo = project();
@@ -12,7 +17,10 @@ test('a file is looked up by its own URL and base revision', async () => {
   svn(root, 'switch', '^/branches/x/d', 'd');
   const identity = (path) => repo.client.fresh('identity', join(root, path));
   expect(await identity('d/b')).toMatchObject({ path: 'branches/x/d/b', changedRevision: 3 });
-  expect(await identity('a')).toMatchObject({ nodeId: 'r1:trunk/a', story: expect.stringContaining('deleted from trunk in r4') });
+  expect(await identity('a')).toMatchObject({
+    nodeId: 'r1:trunk/a',
+    story: expect.stringContaining('deleted from trunk in r4'),
+  });
   svn(root, 'update', 'a');
   expect((await identity('a')).nodeId).toBe('r4:trunk/a');
 });
@@ -53,7 +61,11 @@ test('an uncommitted move or copy shows the identity that it will have', async (
 });
 
 test('a hover tells the story in a few lines, and a directory of them costs no process for each file', async () => {
-  const repo = repository([layout, ...Array.from({ length: 30 }, (_, number) => put(`trunk/f${number}`))], copy('trunk', 'tags/1'), move('trunk/f0', 'trunk/new'));
+  const repo = repository(
+    [layout, ...Array.from({ length: 30 }, (_, number) => put(`trunk/f${number}`))],
+    copy('trunk', 'tags/1'),
+    move('trunk/f0', 'trunk/new'),
+  );
   const root = repo.workingCopy();
   const { client } = repo;
   await client.sync(root);
@@ -61,6 +73,11 @@ test('a hover tells the story in a few lines, and a directory of them costs no p
   const names = ['new', '.svn', ...readdirSync(root)];
   const [hover, none] = await client.engine.hovers({ paths: names.map((name) => join(root, name)) });
   expect(client.calls).toEqual([]);
-  expect(hover.text.split('\n')).toEqual([expect.stringMatching(/^Created as trunk\/f0 in r1 \(\d{4}-\d\d-\d\d, dev\)$/), 'Formerly f0', 'In trunk and 1 tag', `GUID ${await repo.guidOf('trunk/new')}`]);
+  expect(hover.text.split('\n')).toEqual([
+    expect.stringMatching(/^Created as trunk\/f0 in r1 \(\d{4}-\d\d-\d\d, dev\)$/),
+    'Formerly f0',
+    'In trunk and 1 tag',
+    `GUID ${await repo.guidOf('trunk/new')}`,
+  ]);
   expect([hover.isShared, none]).toEqual([false, null]);
 });

@@ -15,7 +15,9 @@ function joined(...parts: (string | Buffer)[]): Buffer {
 }
 
 function withProperties(values: Values): Buffer {
-  const pairs = Object.entries(values).flatMap(([name, value]) => (value === null ? [] : [`K ${name.length}\n${name}\nV ${Buffer.byteLength(value)}\n`, value, '\n']));
+  const pairs = Object.entries(values).flatMap(([name, value]) =>
+    value === null ? [] : [`K ${name.length}\n${name}\nV ${Buffer.byteLength(value)}\n`, value, '\n'],
+  );
   const block = joined(...pairs, 'PROPS-END\n');
   return joined(`Prop-content-length: ${block.length}\nContent-length: ${block.length}\n\n`, block, '\n');
 }
@@ -27,9 +29,19 @@ export function dumpRevision(revision: number, records: readonly string[], prope
   return joined(`Revision-number: ${revision}\n`, withProperties(values), records.join(''));
 }
 
-export function dumpNode(path: string, action: 'add' | 'change' | 'delete' | 'replace', { kind, from, text }: NodeFacts = {}): string {
-  const lines = [`Node-path: ${path}`, kind && `Node-kind: ${kind}`, `Node-action: ${action}`, from && `Node-copyfrom-rev: ${from.revision}\nNode-copyfrom-path: ${from.path}`];
-  const body = text === undefined ? '' : `Text-content-length: ${text.length}\nContent-length: ${text.length}\n\n${text}`;
+export function dumpNode(
+  path: string,
+  action: 'add' | 'change' | 'delete' | 'replace',
+  { kind, from, text }: NodeFacts = {},
+): string {
+  const lines = [
+    `Node-path: ${path}`,
+    kind && `Node-kind: ${kind}`,
+    `Node-action: ${action}`,
+    from && `Node-copyfrom-rev: ${from.revision}\nNode-copyfrom-path: ${from.path}`,
+  ];
+  const body =
+    text === undefined ? '' : `Text-content-length: ${text.length}\nContent-length: ${text.length}\n\n${text}`;
   return `${lines.filter(Boolean).join('\n')}\n${body}\n\n`;
 }
 

@@ -114,14 +114,19 @@ export class EditorWindow {
 
   /** Expands the explorer down to a path, and gives its row. This build of the editor cannot search for files. */
   async reveal(path: string): Promise<Locator> {
-    const rows = path.split('/').map((name, depth) => this.explorerRow(name).and(this.page.locator(`[aria-level="${depth + 1}"]`)));
+    const rows = path
+      .split('/')
+      .map((name, depth) => this.explorerRow(name).and(this.page.locator(`[aria-level="${depth + 1}"]`)));
     for (const row of rows.slice(0, -1)) if ((await row.getAttribute('aria-expanded')) === 'false') await row.click();
     return rows.at(-1) ?? this.explorerRow(path);
   }
 
   async openFile(path: string): Promise<void> {
     await (await this.reveal(path)).dblclick();
-    await this.page.locator('.editor-group-container.active .tab.active').filter({ hasText: path.split('/').at(-1) }).waitFor();
+    await this.page
+      .locator('.editor-group-container.active .tab.active')
+      .filter({ hasText: path.split('/').at(-1) })
+      .waitFor();
   }
 
   async contextMenu(path: string, item: string): Promise<void> {

@@ -67,7 +67,10 @@ export async function remoteInfo(svn: Svn, url: Url, signal?: AbortSignal): Prom
     if (!hasCode(error, 'bad-date')) throw error;
     // `svn info` gives up on a last change whose date it cannot read, but `svn log --xml` does not.
     const root = await rootFrom(url);
-    const [newest] = elementsNamed(await svn.run(['log', '--xml', '--quiet', '-rHEAD', `${root.rootUrl}@HEAD`], call), 'logentry');
+    const [newest] = elementsNamed(
+      await svn.run(['log', '--xml', '--quiet', '-rHEAD', `${root.rootUrl}@HEAD`], call),
+      'logentry',
+    );
     return { ...root, path: pathOfUrl(root.rootUrl, url) ?? '', revision: numberIn(newest?.attributes.revision) };
   }
 }

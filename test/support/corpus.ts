@@ -8,4 +8,5 @@ const folder = process.env.SVN_LINEAGE_CORPUS ?? join(projectRoot, '..', 'shared
 export const corpus = (existsSync(folder) ? readdirSync(folder) : []).filter((name) => name.endsWith('.dump'));
 export const dumpNamed = (name) => readFileSync(join(folder, name));
 
-if (corpus.length === 0) console.warn('The corpus tests are skipped: set SVN_LINEAGE_CORPUS to a folder of dump files.');
+if (corpus.length === 0)
+  console.warn('The corpus tests are skipped: set SVN_LINEAGE_CORPUS to a folder of dump files.');

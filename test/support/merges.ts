@@ -29,13 +29,19 @@ export async function compareWithMergeinfo(repo: TestRepository, path: string) {
     for (const change of source.changes) {
       const { rows } = await client.ask('contains', repo.urlOf(`${source.path}@${change}`), { change });
       for (const { path: holder, status } of rows.filter((row) => row.path !== source.path)) {
-        if (!lists.has(holder)) lists.set(holder, ['merged', 'eligible'].map((which) => listedBySvn(which, sourceUrl, repo.urlOf(`${holder}@${head}`))));
+        if (!lists.has(holder))
+          lists.set(
+            holder,
+            ['merged', 'eligible'].map((which) => listedBySvn(which, sourceUrl, repo.urlOf(`${holder}@${head}`))),
+          );
         const [merged, eligible] = lists.get(holder).map((revisions) => revisions.has(change));
         const theirs = merged ? 'merged' : eligible ? 'missing' : 'unlisted';
         if (status === theirs) tally[status]++;
         else if (status !== 'inherited' || eligible) {
           const isArrival = change === source.firstRevision;
-          tally.differences.push(`${source.path}@${change}${isArrival ? ' (arrival)' : ''} is ${status} in ${holder}, and for svn ${theirs}`);
+          tally.differences.push(
+            `${source.path}@${change}${isArrival ? ' (arrival)' : ''} is ${status} in ${holder}, and for svn ${theirs}`,
+          );
         }
       }
     }

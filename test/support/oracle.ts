@@ -11,7 +11,9 @@ export function correspondence(what) {
     if (!forward.has(ours)) forward.set(ours, theirs);
     if (!backward.has(theirs)) backward.set(theirs, ours);
     if (forward.get(ours) !== theirs || backward.get(theirs) !== ours) {
-      expect.fail(`${what} of ${where}: ours ${ours} is ${forward.get(ours)} elsewhere, and theirs ${theirs} is ${backward.get(theirs)}`);
+      expect.fail(
+        `${what} of ${where}: ours ${ours} is ${forward.get(ours)} elsewhere, and theirs ${theirs} is ${backward.get(theirs)}`,
+      );
     }
   };
 }
@@ -21,7 +23,9 @@ function svnXml(name, ...args) {
 }
 
 function spread(items, count) {
-  return items.length <= count ? items : Array.from({ length: count }, (_, step) => items[Math.round((step * (items.length - 1)) / (count - 1))]);
+  return items.length <= count
+    ? items
+    : Array.from({ length: count }, (_, step) => items[Math.round((step * (items.length - 1)) / (count - 1))]);
 }
 
 /** Compares IDs in every revision with `svnlook`, the newest tree with `svn ls`, and logs with `svn log`. */
@@ -33,21 +37,34 @@ export async function expectToAgreeWithSubversion(repo: TestRepository, logCount
 
   for (let revision = 0; revision <= head; revision++) {
     const entries = await client.ask('list', `${repo.url}@${revision}`);
-    const lines = tool('svnlook', ['tree', '--show-ids', '--full-paths', `-r${revision}`, repo.folder]).trimEnd().split(/\r?\n/).slice(1);
-    const theirs = new Map(lines.map((line) => /^(.*?)(\/?) <([^.]+)\.([^.]+)\.r(\d+)\/\d+>$/s.exec(line)!).map(([, path, ...id]) => [path, id]));
+    const lines = tool('svnlook', ['tree', '--show-ids', '--full-paths', `-r${revision}`, repo.folder])
+      .trimEnd()
+      .split(/\r?\n/)
+      .slice(1);
+    const theirs = new Map(
+      lines
+        .map((line) => /^(.*?)(\/?) <([^.]+)\.([^.]+)\.r(\d+)\/\d+>$/s.exec(line)!)
+        .map(([, path, ...id]) => [path, id]),
+    );
     expect(entries.map(({ path }) => path).sort()).toEqual([...theirs.keys()].sort());
     for (const { path, kind, nodeId, copyId, changedRevision } of entries) {
       const [slash, node, copy, changed] = theirs.get(path)!;
       sameNode(nodeId, node, `${path}@${revision}`);
       sameCopy(copyId, copy, `${path}@${revision}`);
-      if (changedRevision !== Number(changed) || kind !== (slash ? 'dir' : 'file')) expect.fail(`${path}@${revision} is not a ${kind} of r${changedRevision}`);
+      if (changedRevision !== Number(changed) || kind !== (slash ? 'dir' : 'file'))
+        expect.fail(`${path}@${revision} is not a ${kind} of r${changedRevision}`);
       lastSeen.set(path, revision);
     }
   }
 
   // `svn ls` fails on a date that it cannot read, even if there is nothing to list.
-  const listed = (lastSeen.size > 1 ? svnXml('entry', 'ls', '-R', repo.url) : []).map((entry) => `${childOf(entry, 'name')!.text} ${entry.attributes.kind} ${childOf(entry, 'commit')!.attributes.revision}`);
-  const ours = (await client.ask('list', repo.url)).map(({ path, kind, changedRevision }) => `${path} ${kind} ${changedRevision}`);
+  const listed = (lastSeen.size > 1 ? svnXml('entry', 'ls', '-R', repo.url) : []).map(
+    (entry) =>
+      `${childOf(entry, 'name')!.text} ${entry.attributes.kind} ${childOf(entry, 'commit')!.attributes.revision}`,
+  );
+  const ours = (await client.ask('list', repo.url)).map(
+    ({ path, kind, changedRevision }) => `${path} ${kind} ${changedRevision}`,
+  );
   expect(ours.sort()).toEqual(listed.sort());
 
   for (const [path, revision] of spread([...lastSeen], logCount)) {

@@ -35,8 +35,15 @@ export class Client {
     readonly cache = scratch(),
     { offline = false, trusted = true, access = undefined, limits = undefined, ...settings } = {},
   ) {
-    const events = { onLog: (line) => line.startsWith('svn ') && this.calls.push(line), onChange: () => this.changes++ };
-    this.engine = createEngine({ settings: parseSettings({ cacheDirectory: cache, ...settings }), offline, trusted, access }, events, limits);
+    const events = {
+      onLog: (line) => line.startsWith('svn ') && this.calls.push(line),
+      onChange: () => this.changes++,
+    };
+    this.engine = createEngine(
+      { settings: parseSettings({ cacheDirectory: cache, ...settings }), offline, trusted, access },
+      events,
+      limits,
+    );
   }
 
   sync(target, extra = {}) {
@@ -79,7 +86,11 @@ export class TestRepository extends LocalRepository {
 
   hook(name, script) {
     const isWindows = process.platform === 'win32';
-    writeFileSync(join(this.folder, 'hooks', isWindows ? `${name}.bat` : name), isWindows ? script : `#!/bin/sh\n${script}\n`, { mode: 0o755 });
+    writeFileSync(
+      join(this.folder, 'hooks', isWindows ? `${name}.bat` : name),
+      isWindows ? script : `#!/bin/sh\n${script}\n`,
+      { mode: 0o755 },
+    );
   }
 
   /** The same UUID and history, in a folder of its own. */
@@ -112,10 +123,20 @@ export function read(...path) {
 
 export function cli(args, { input = '', onStart = undefined, ...options } = {}) {
   return new Promise<{ status; stdout; stderr; json }>((resolve) => {
-    const child = execFile(process.execPath, [cliPath, ...args], { maxBuffer: 2 ** 28, ...options }, (error, stdout, stderr) => {
-      const status = error ? (error.code ?? error.signal) : 0;
-      resolve({ status, stdout, stderr, json: status === 0 && args.includes('--json') ? JSON.parse(stdout) : undefined });
-    });
+    const child = execFile(
+      process.execPath,
+      [cliPath, ...args],
+      { maxBuffer: 2 ** 28, ...options },
+      (error, stdout, stderr) => {
+        const status = error ? (error.code ?? error.signal) : 0;
+        resolve({
+          status,
+          stdout,
+          stderr,
+          json: status === 0 && args.includes('--json') ? JSON.parse(stdout) : undefined,
+        });
+      },
+    );
     child.stdin!.end(input);
     onStart?.(child);
   });

@@ -26,16 +26,23 @@ async function freePort() {
 }
 
 async function daemon(program, args, port) {
-  const child = spawn(program, args, { env: svnEnvironment(), stdio: 'ignore', detached: process.platform !== 'win32' });
+  const child = spawn(program, args, {
+    env: svnEnvironment(),
+    stdio: 'ignore',
+    detached: process.platform !== 'win32',
+  });
   const exited = once(child, 'exit');
   const stop = async () => {
-    if (child.exitCode === null && child.signalCode === null) process.kill(process.platform === 'win32' ? child.pid! : -child.pid!);
+    if (child.exitCode === null && child.signalCode === null)
+      process.kill(process.platform === 'win32' ? child.pid! : -child.pid!);
     await exited;
   };
   onTestFinished(stop);
   const accepts = () =>
     new Promise((resolve) => {
-      const socket = connect(port, '127.0.0.1', () => resolve(Boolean(socket.destroy()))).on('error', () => resolve(false));
+      const socket = connect(port, '127.0.0.1', () => resolve(Boolean(socket.destroy()))).on('error', () =>
+        resolve(false),
+      );
     });
   await expect.poll(accepts, { interval: 20 }).toBe(true);
   return stop;
@@ -46,9 +53,16 @@ export async function svnserve(repo: TestRepository, rules?: string, givenPort?:
   const write = (name, text) => writeFileSync(join(repo.folder, 'conf', name), text);
   write('passwd', `[users]\n${USERS.map((user) => `${user} = ${PASSWORD}`).join('\n')}\n`);
   write('authz', rules ?? '');
-  write('svnserve.conf', `[general]\n${rules === undefined ? 'anon-access = write' : 'anon-access = none\npassword-db = passwd\nauthz-db = authz'}\n`);
+  write(
+    'svnserve.conf',
+    `[general]\n${rules === undefined ? 'anon-access = write' : 'anon-access = none\npassword-db = passwd\nauthz-db = authz'}\n`,
+  );
   const port = givenPort ?? (await freePort());
-  const stop = await daemon('svnserve', ['-d', '--foreground', '--listen-host=127.0.0.1', `--listen-port=${port}`, '-r', dirname(repo.folder)], port);
+  const stop = await daemon(
+    'svnserve',
+    ['-d', '--foreground', '--listen-host=127.0.0.1', `--listen-port=${port}`, '-r', dirname(repo.folder)],
+    port,
+  );
   return { url: `svn://127.0.0.1:${port}/${basename(repo.folder)}`, port, stop };
 }
 
@@ -56,10 +70,37 @@ export async function apache(repo: TestRepository, rules: string, scheme: 'http'
   const home = dirname(repo.folder);
   const file = (name, text) => (writeFileSync(join(home, name), text), join(home, name));
   const port = await freePort();
-  const modules = ['mpm_prefork', 'authn_core', 'authn_file', 'authz_core', 'authz_user', 'auth_basic', 'dav', 'dav_svn', 'authz_svn', 'ssl'];
+  const modules = [
+    'mpm_prefork',
+    'authn_core',
+    'authn_file',
+    'authz_core',
+    'authz_user',
+    'auth_basic',
+    'dav',
+    'dav_svn',
+    'authz_svn',
+    'ssl',
+  ];
   const [key, certificate] = [join(home, 'key.pem'), join(home, 'certificate.pem')];
-  tool('openssl', ['req', '-x509', '-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:prime256v1', '-nodes', '-subj', '/CN=127.0.0.1', '-keyout', key, '-out', certificate]);
-  const passwords = USERS.map((user) => `${user}:{SHA}${createHash('sha1').update(PASSWORD).digest('base64')}\n`).join('');
+  tool('openssl', [
+    'req',
+    '-x509',
+    '-newkey',
+    'ec',
+    '-pkeyopt',
+    'ec_paramgen_curve:prime256v1',
+    '-nodes',
+    '-subj',
+    '/CN=127.0.0.1',
+    '-keyout',
+    key,
+    '-out',
+    certificate,
+  ]);
+  const passwords = USERS.map((user) => `${user}:{SHA}${createHash('sha1').update(PASSWORD).digest('base64')}\n`).join(
+    '',
+  );
   // Started by root, Apache serves as another user, who must be able to get to the repository.
   const isRoot = process.getuid?.() === 0;
   if (isRoot) for (const folder of [home, dirname(home)]) chmodSync(folder, 0o755);
@@ -90,10 +131,16 @@ export async function apache(repo: TestRepository, rules: string, scheme: 'http'
 /** Stands in for a bad network in front of a real server. `fault` sees each chunk, and may hang or cut the line. */
 export async function faultyLine(server: { url: string; port: number }) {
   const sockets = new Set<ReturnType<typeof connect>>();
-  const line = { url: '', fault: undefined as undefined | ((chunk: Buffer, direction: 'up' | 'down') => 'hang' | 'cut' | undefined) };
+  const line = {
+    url: '',
+    fault: undefined as undefined | ((chunk: Buffer, direction: 'up' | 'down') => 'hang' | 'cut' | undefined),
+  };
   const proxy = createServer((client) => {
     const upstream = connect(server.port, '127.0.0.1');
-    for (const [from, to, direction] of [[client, upstream, 'up'], [upstream, client, 'down']] as const) {
+    for (const [from, to, direction] of [
+      [client, upstream, 'up'],
+      [upstream, client, 'down'],
+    ] as const) {
       sockets.add(from.setNoDelay());
       from.on('error', () => to.destroy()).on('close', () => to.end());
       from.on('data', (chunk) => {

@@ -4,7 +4,10 @@ import { setProperty, type Client } from './repository';
 export const LINES = '1\n2\n3\n4\n5\n';
 
 export function withLine(number, text, base = LINES) {
-  return base.split('\n').with(number - 1, text).join('\n');
+  return base
+    .split('\n')
+    .with(number - 1, text)
+    .join('\n');
 }
 
 export function externals(directory, ...lines) {
@@ -12,5 +15,8 @@ export function externals(directory, ...lines) {
 }
 
 export function change(client: Client, action, target, extra = {}) {
-  return client.engine.commitShares({ action, target: parseTarget(target, '/'), message: action, ...extra }, client.context);
+  return client.engine.commitShares(
+    { action, target: parseTarget(target, '/'), message: action, ...extra },
+    client.context,
+  );
 }

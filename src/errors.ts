@@ -25,6 +25,7 @@ export type ErrorCode =
   | 'out-of-date'
   | 'external-failed'
   | 'bad-date'
+  | 'mixed-line-ends'
   | 'locked'
   | 'untrusted'
   | 'cancelled'

@@ -1,6 +1,6 @@
 import { execSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { mergeCommand } from '../src/engine/merge-command';
+import { mergeCommands } from '../src/engine/merge-command';
 import { expectStatuses, merge } from './support/merges';
 import { dumpOf, dumpProperty, dumpRevision } from '../scripts/lib/dump';
 import {
@@ -15,6 +15,7 @@ import {
   remove,
   repository,
   setProperty,
+  svn,
 } from './support/repository';
 
 const FILE = 'trunk/d/f';
@@ -129,16 +130,26 @@ test('mergeinfo is "unchecked" until it is fetched, is fetched once for all tags
   expect(await statuses(offline())).toEqual(new Set(['inherited', 'merged', 'missing']));
 });
 
-test('the command for what a branch lacks works where the file has another name', async () => {
-  const repo = fixed();
-  repo.commit([move(FILE, 'trunk/new'), move('branches/x/d/f', "branches/x/it's $(x)@1.c")]);
-  const paths = ['trunk/new', "branches/x/it's $(x)@1.c"];
-  const [toBranch, toTrunk] = await repo.ask('gaps', 'trunk/new', { paths });
-  expect([toBranch.changes.map(({ revision }) => revision), toTrunk.changes]).toEqual([[3], []]);
+test.each(["it's $(x).c", '-a@1.c'])(
+  'the command for what a branch lacks works where the file is called %s',
+  async (name) => {
+    const repo = fixed();
+    repo.commit([move(FILE, 'trunk/new'), move('branches/x/d/f', `branches/x/${name}`)]);
+    const paths = ['trunk/new', `branches/x/${name}`];
+    const [toBranch, toTrunk] = await repo.ask('gaps', 'trunk/new', { paths });
+    expect([toBranch.changes.map(({ revision }) => revision), toTrunk.changes]).toEqual([[3], []]);
 
-  const cwd = repo.workingCopy('branches/x');
-  for (const command of toBranch.commands)
-    execSync(command, { cwd, shell: process.platform === 'win32' ? 'powershell.exe' : undefined });
-  expect(read(cwd, "it's $(x)@1.c")).toBe('fix\n');
-  expect(mergeCommand('trunk/a b', [5, 7], 'a b', 'win32')).toBe('svn merge -c 5 -c 7 "^/trunk/a%20b@7" "a b"');
+    const cwd = repo.workingCopy('branches/x');
+    for (const command of toBranch.commands)
+      execSync(command, { cwd, shell: process.platform === 'win32' ? 'powershell.exe' : undefined });
+    expect(read(cwd, name)).toBe('fix\n');
+    svn(cwd, 'commit', '-m', 'Merge');
+    await expectStatuses(repo, 'trunk/new', 3, { 'branches/x': 'merged' });
+  },
+);
+
+test('the command is quoted for the shells of Windows there', () => {
+  expect(mergeCommands('svn://host', { path: 'trunk/a b' }, [5, 7], 'a b', 'win32')).toEqual([
+    'svn merge -c 5 -c 7 "^/trunk/a%20b@7" "a b"',
+  ]);
 });

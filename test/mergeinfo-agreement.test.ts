@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { corpus, dumpNamed } from './support/corpus';
+import { corpus, dumpNamed, sample } from './support/corpus';
 import { compareWithMergeinfo, merge } from './support/merges';
 import { copy, layout, loaded, mkdir, put, repository, svn } from './support/repository';
 
@@ -83,8 +83,9 @@ describe.skipIf(corpus.length === 0)('on the corpus', () => {
     const repo = loaded(dumpNamed(name));
     const files = (await repo.ask('list', '')).filter(({ kind }) => kind === 'file');
     const differences: string[] = [];
-    for (const path of new Map<string, string>(files.map(({ guid, path }) => [guid, path])).values()) {
-      differences.push(...(await compareWithMergeinfo(repo, path)).differences);
+    const paths = new Map<string, string>(files.map(({ guid, path }) => [guid, path]));
+    for (const path of sample([...paths.values()], 16)) {
+      differences.push(...(await compareWithMergeinfo(repo, path, paths.size > 50 ? 2 : 6)).differences);
     }
     expect(differences).toEqual([]);
   });

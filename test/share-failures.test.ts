@@ -1,5 +1,7 @@
+import { execFile } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { findSvn } from '../src/svn/executable';
 import { cli, Client, layout, mkdir, put, read, repository, scratch, svn } from './support/repository';
@@ -72,7 +74,8 @@ describe('when the server goes away', () => {
     const repo = shared();
     const line = await faultyLine(await svnserve(repo));
     const root = scratch();
-    svn(root, 'checkout', `${line.url}/trunk`, '.');
+    // The line runs in this process, which a blocking call would stop.
+    await promisify(execFile)('svn', ['checkout', `${line.url}/trunk`, root]);
     let isGone = false;
     line.fault = (chunk, direction) => ((isGone ||= isFatal(chunk.toString(), direction, repo)) ? 'cut' : undefined);
     const client = new Client();
@@ -110,12 +113,12 @@ describe.skipIf(process.platform === 'win32')('a kill after any step', () => {
     const repo = shared();
     const root = edited(repo.workingCopy());
     const home = scratch();
-    const [cache, count, wrapper] = ['cache', 'count', 'svn'].map((name) => join(home, name));
+    const [cache, count, victim, wrapper] = ['cache', 'count', 'victim', 'svn'].map((name) => join(home, name));
     await new Client(cache).fresh('shares', root);
     const places = [repo.folder, root, cache];
     places.forEach((place, index) => cpSync(place, join(home, `saved${index}`), { recursive: true }));
     // The real client, which then kills the program that called it. Calls that only read leave nothing to interrupt.
-    const script = `'${findSvn('')}' "$@"; status=$?\ncase $1 in info|log|cat|proplist) ;; *) echo >>'${count}'; [ $(wc -l <'${count}') -eq $KILL_AT ] && kill -9 $PPID;; esac\nexit $status`;
+    const script = `'${findSvn('')}' "$@"; status=$?\ncase $1 in info|log|cat|proplist) ;; *) echo >>'${count}'; [ $(wc -l <'${count}') -eq $KILL_AT ] && kill -9 $(cat '${victim}');; esac\nexit $status`;
     writeFileSync(wrapper, `#!/bin/sh\n${script}\n`, { mode: 0o755 });
 
     const heads = new Set();
@@ -129,6 +132,7 @@ describe.skipIf(process.platform === 'win32')('a kill after any step', () => {
       ({ status } = await cli([command, path, '-m', 'Go', '--svn-path', wrapper, '--cache-dir', cache], {
         cwd: root,
         env,
+        onStart: ({ pid }) => writeFileSync(victim, String(pid)),
       }));
       expect([0, 'SIGKILL']).toContain(status);
       if (status === 0) break;

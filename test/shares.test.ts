@@ -224,7 +224,7 @@ test('keywords, line ends and a legacy encoding make no conflict, and are stored
   expect([
     read(root, 'd/s'),
     read(root, 'd/t'),
-    svn(root, 'status').match(/^[MC]/m),
+    svn(root, 'status').match(/^([MC!]| {4}S)/m),
     existsSync(join(root, 'd/s.mine')),
   ]).toEqual([read(root, 'a'), read(root, 'a'), null, false]);
 });

@@ -35,8 +35,13 @@ export async function bundle(options: { sourceMaps: boolean } = { sourceMaps: fa
     }),
   ]);
   chmodSync(cliPath, 0o755);
-  copyFileSync(join(projectRoot, 'node_modules/sql.js/dist/sql-wasm.wasm'), join(dist, 'sql-wasm.wasm'));
+  copySqliteTo(dist);
   writeNotices(results.flatMap(({ metafile }) => Object.keys(metafile.inputs)));
+}
+
+/** sql.js looks for its WebAssembly beside the bundle. */
+export function copySqliteTo(folder: string): void {
+  copyFileSync(join(projectRoot, 'node_modules/sql.js/dist/sql-wasm.wasm'), join(folder, 'sql-wasm.wasm'));
 }
 
 /** The licences of the bundled packages ask that their text travels with the code. */

@@ -114,6 +114,8 @@ export class EditorWindow {
 
   /** Expands the explorer down to a path, and gives its row. This build of the editor cannot search for files. */
   async reveal(path: string): Promise<Locator> {
+    // An open hover would cover the rows below its own.
+    await this.page.mouse.move(700, 5);
     const rows = path
       .split('/')
       .map((name, depth) => this.explorerRow(name).and(this.page.locator(`[aria-level="${depth + 1}"]`)));
@@ -168,7 +170,6 @@ export class EditorWindow {
   async hover(path: string, expected: string): Promise<string> {
     const hover = this.page.locator('.monaco-hover').filter({ hasText: expected });
     for (let attempt = 0; attempt < 12 && !(await hover.isVisible()); attempt++) {
-      await this.page.mouse.move(700, 5);
       await (await this.reveal(path)).locator('.label-name').hover();
       await hover.waitFor({ timeout: 2000 }).catch(() => undefined);
     }

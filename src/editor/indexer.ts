@@ -103,10 +103,9 @@ export class Indexer implements vscode.Disposable {
     const url = problem?.url;
     if (remedy === 'log') return this.log.show();
     if (remedy === 'settings' || remedy === 'svnPath') {
-      return vscode.commands.executeCommand(
-        'workbench.action.openSettings',
-        remedy === 'svnPath' ? `${SECTION}.svnPath` : SECTION,
-      );
+      // In a remote window, a setting of machine scope shows on the remote's tab only.
+      const command = vscode.env.remoteName ? 'workbench.action.openRemoteSettings' : 'workbench.action.openSettings';
+      return vscode.commands.executeCommand(command, { query: remedy === 'svnPath' ? `${SECTION}.svnPath` : SECTION });
     }
     if (remedy === 'indexProject') return vscode.workspace.getConfiguration(SECTION).update('scope', 'project');
     if (remedy === 'signIn' && !(url && (await this.access.signIn(url)))) return;

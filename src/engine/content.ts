@@ -20,6 +20,10 @@ export function isBinary(content: Uint8Array): boolean {
   return !zerosOnlyAt(0) && !zerosOnlyAt(1);
 }
 
+export function hasKeywords(content: Buffer): boolean {
+  return content.toString('latin1').search(EXPANDED_KEYWORD) >= 0;
+}
+
 /** Fills bare keywords with the values that another file has for them. Latin-1 carries any encoding's bytes unchanged. */
 export function withKeywordsOf(model: Buffer, content: Buffer): Buffer {
   const values = new Map<string, string>();

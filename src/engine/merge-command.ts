@@ -1,5 +1,6 @@
-import type { BranchPath, RepoPath } from '../paths';
-import { encodePath } from '../svn/urls';
+import type { Stay } from '../lineage/family';
+import type { BranchPath, RepoPath, Url } from '../paths';
+import { pegged } from '../svn/urls';
 
 /** Double quotes suit both Windows shells, until PowerShell or cmd would expand something in them. */
 function quote(argument: string, platform: NodeJS.Platform): string {
@@ -9,15 +10,27 @@ function quote(argument: string, platform: NodeJS.Platform): string {
 }
 
 /** Merges the changes of one file into itself under another name. The peg finds a source that has since been renamed. */
-export function mergeCommand(
-  source: RepoPath,
+export function mergeCommands(
+  rootUrl: Url,
+  source: Pick<Stay, 'path' | 'first' | 'source' | 'sourceRevision'>,
   revisions: readonly number[],
   target: BranchPath,
   platform: NodeJS.Platform = process.platform,
-): string {
-  const relative = target === '' || /^[-^]/.test(target) ? `./${target}` : target;
-  const words = [`^/${encodePath(source)}@${revisions.at(-1)}`, relative.includes('@') ? `${relative}@` : relative];
-  // PowerShell would read a bare 5,7 as an array.
-  const changes = revisions.map((revision) => `-c ${revision}`).join(' ');
-  return `svn merge ${changes} ${words.map((word) => quote(word, platform)).join(' ')}`;
+): string[] {
+  const hasAt = target.includes('@');
+  const url = (path: RepoPath, revision = 0): string => quote(pegged(hasAt ? rootUrl : '^', path, revision), platform);
+  const file = quote(target === '' || /^[-^]/.test(target) ? `./${target}` : target, platform);
+  if (!hasAt) {
+    // PowerShell would read a bare 5,7 as an array.
+    const changes = revisions.map((revision) => `-c ${revision}`).join(' ');
+    return [`svn merge ${changes} ${url(source.path, revisions.at(-1))} ${file}`];
+  }
+  // Only the form with two whole URLs accepts an @ in its target.
+  return revisions.map((revision) => {
+    const before =
+      revision === source.first && source.source
+        ? url(source.source.path, source.sourceRevision)
+        : url(source.path, revision - 1);
+    return `svn merge ${before} ${url(source.path, revision)} ${file}`;
+  });
 }

@@ -9,7 +9,7 @@ import { MergeFinder } from '../lineage/merges';
 import type { Location, RepoPath } from '../paths';
 import { branchLabel, counted, listed, pathLabel } from '../wording';
 import { relatedStays } from './lineage';
-import { mergeCommand } from './merge-command';
+import { mergeCommands } from './merge-command';
 import type { PropertyFetcher } from './property-fetcher';
 import type { Containment, ContainmentRow, Gap, MergeEdge } from './results';
 import type { Subject } from './subjects';
@@ -123,9 +123,10 @@ export async function gapsBetween(
           path: change.stay.path,
           checked: isChecked,
         })),
-        commands: [...groupBy(certain, ({ stay }) => stay)].map(([source, changes]) =>
-          mergeCommand(
-            source.path,
+        commands: [...groupBy(certain, ({ stay }) => stay)].flatMap(([source, changes]) =>
+          mergeCommands(
+            subject.repository.key.rootUrl,
+            source,
             changes.map(({ revision }) => revision),
             to.pathInBranch,
           ),

@@ -23,8 +23,10 @@ export class ShareDraft {
   readonly edits: Edit[] = [];
   /** Edits that go into the revision. Each file gets this content, and is then updated. */
   readonly committed: (Edit & { readonly merged: Buffer })[] = [];
-  /** Shares and roots that only need an update. */
-  readonly stale: LocalPath[] = [];
+  /** The roots in the working copy whose text changes. */
+  readonly staleRoots: LocalPath[] = [];
+  /** The directories that define shares of those roots. Updating a file external by name would turn it into a switched file. */
+  readonly staleHolders = new Set<RepoPath>();
   /** Shares that become files. An edit in one that is not committed is put back afterwards. */
   readonly converted: LocalPath[] = [];
   private readonly values = new Map<RepoPath, string>();
@@ -141,10 +143,6 @@ export class ShareDraft {
       const message = `Line ${bad.lineNumber} of svn:externals on ${pathLabel(holder)} cannot be read, as ${bad.reason}, and svn refuses to commit it. Correct it with "svn propedit" first.`;
       throw new LineageError('invalid-input', message);
     }
-    if (value?.includes('\r'))
-      this.notes.add(
-        `The lines of svn:externals on ${pathLabel(holder)} will end in LF, since servers refuse CR in it.`,
-      );
-    this.values.set(holder, rewrite((value ?? '').replace(/\r\n?/g, '\n'), target, line));
+    this.values.set(holder, rewrite(value ?? '', target, line));
   }
 }

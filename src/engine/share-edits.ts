@@ -47,7 +47,6 @@ async function planList(svn: Svn, draft: ShareDraft, root: RepoPath, signal?: Ab
   const { atlas, revision } = draft.site.snapshot;
   const following = (draft.map.byRoot.get(root) ?? []).filter(({ pinnedRevision }) => pinnedRevision === null);
   const edits: (Edit & { path: RepoPath })[] = [];
-  const unedited: (string | undefined)[] = [];
 
   for (const path of [root, ...following.map((share) => share.path)]) {
     const isEdited = (await local.editOf(path)) !== undefined;
@@ -55,7 +54,6 @@ async function planList(svn: Svn, draft: ShareDraft, root: RepoPath, signal?: Ab
     const edit =
       isEdited && atlas.history.trace(root, revision) && (await draft.editOf(path, { path: root, revision }));
     if (edit) edits.push({ ...edit, path });
-    else unedited.push(path === root ? await local.checkoutOf(root) : local.files.get(path)?.file);
   }
   const [first] = edits;
   if (!first) return;
@@ -67,7 +65,9 @@ async function planList(svn: Svn, draft: ShareDraft, root: RepoPath, signal?: Ab
   }
   draft.modify(root, merged);
   draft.committed.push(...edits.map((edit) => ({ ...edit, merged })));
-  draft.stale.push(...unedited.filter((file) => file !== undefined));
+  const rootFile = await local.checkoutOf(root);
+  if (rootFile !== undefined) draft.staleRoots.push(rootFile);
+  for (const { path, holder } of following) if (local.files.has(path)) draft.staleHolders.add(holder);
   const names = listed(
     edits.map(({ path }) => path),
     10,

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
-import { chmod, readFile, stat, writeFile } from 'node:fs/promises';
-import { basename, dirname } from 'node:path';
+import { chmod, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
 import { hasCode, LineageError, messageOf, problemOf, required } from '../errors';
 import type { LocalPath } from '../paths';
 import { EXTERNALS } from '../shares/definitions';
@@ -9,6 +9,7 @@ import { commit, literal } from '../svn/commit';
 import { localStatus } from '../svn/status';
 import { listed } from '../wording';
 import type { CallContext, ShareRequest } from './api';
+import { hasKeywords } from './content';
 import { LocalShares } from './local-shares';
 import { PropertyFetcher } from './property-fetcher';
 import type { Environment } from './repositories';
@@ -22,7 +23,7 @@ import type { WorkingCopies } from './working-copies';
 
 interface Prepared {
   readonly draft: ShareDraft;
-  /** The local directories whose definitions change. Only an update of all below one fetches its externals. */
+  /** The local directories whose shares change. Only an update of all below one fetches its externals. */
   readonly directories: readonly LocalPath[];
 }
 
@@ -104,13 +105,14 @@ export class ShareOperations {
     else if (action === 'repoint') await planRepoint(draft, fetcher);
     else await planCommit(svn, draft, context.signal);
 
-    const directories: LocalPath[] = [];
-    for (const holder of draft.holders) {
+    const concerned: LocalPath[] = [];
+    for (const holder of new Set([...draft.holders, ...draft.staleHolders])) {
       const directory = await local?.checkoutOf(holder);
       if (directory === undefined) continue;
-      await local?.checkDefinitionsUnchanged(directory);
-      directories.push(directory);
+      if (draft.holders.includes(holder)) await local?.checkDefinitionsUnchanged(directory);
+      concerned.push(directory);
     }
+    const directories = concerned.filter((inner) => !concerned.some((outer) => inner.startsWith(join(outer, '/'))));
     if (directories.length > 0) draft.notes.add(`Afterwards "svn update" is run on ${listed(directories)}.`);
     return { draft, directories };
   }
@@ -128,8 +130,7 @@ export class ShareOperations {
       // A file that was saved again meanwhile keeps its new text, and the update merges into that.
       if (!merged.equals(content) && content.equals(await readFile(file))) await overwrite(file, merged);
     }
-    for (const file of [...merging.map((edit) => edit.file), ...draft.stale])
-      await update(dirname(file), literal(basename(file)));
+    for (const file of draft.staleRoots) await update(dirname(file), literal(basename(file)));
 
     // Read again, for what was saved while the server was at work.
     const atRisk = await (
@@ -146,6 +147,7 @@ export class ShareOperations {
       }
       // The update that removes an external skips the file that takes its place.
       for (const file of draft.converted) await update(dirname(file), literal(basename(file)));
+      for (const { file, merged } of merging) await this.renewKeywords(file, merged);
     } catch (error) {
       failure = error instanceof Error ? error : new Error(messageOf(error));
     }
@@ -159,6 +161,21 @@ export class ShareOperations {
       ...troubles,
       ...conflicted.map(({ path }) => `The update left a conflict in ${path}. Resolve it as usual.`),
     ];
+  }
+
+  /** An update leaves a file alone that already has the new text, so its `$Id$` would go on naming the old revision. */
+  private async renewKeywords(file: LocalPath, committed: Buffer): Promise<void> {
+    if (!hasKeywords(committed) || !existsSync(file)) return;
+    const { svn } = this.environment();
+    if (
+      (await localStatus(svn, dirname(file))).some(
+        ({ path, item, properties }) => path === file && (item !== 'normal' || properties === 'modified'),
+      )
+    )
+      return;
+    if (!committed.equals(await readFile(file))) return;
+    await rm(file);
+    await svn.run(['revert', literal(basename(file))], { cwd: dirname(file) });
   }
 }
 

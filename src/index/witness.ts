@@ -45,7 +45,7 @@ export async function witnessDigest(server: Server, log: ChangeLog, revision: nu
     );
     return createHash('sha256').update(content.subarray(0, BYTES)).update(JSON.stringify(values)).digest('hex');
   } catch (error) {
-    if (hasCode(error, 'forbidden', 'not-found', 'svn-failed')) return undefined;
+    if (hasCode(error, 'forbidden', 'not-found', 'svn-failed', 'mixed-line-ends')) return undefined;
     throw error;
   }
 }

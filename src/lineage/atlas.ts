@@ -52,8 +52,9 @@ export class Atlas {
     return family;
   }
 
-  /** Drops the remembered families, so that the next question is answered from the log. */
-  forgetFamilies(): void {
+  /** Drops what was worked out about single files, so that the next question is answered from the log. */
+  forget(): void {
+    this.copyIds.forget();
     this.families.clear();
     this.rememberedStays = 0;
   }

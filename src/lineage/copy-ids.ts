@@ -43,6 +43,10 @@ export class CopyIds {
     return { copyId: this.lineOf(arrival, changed.first), changedRevision: changed.last, createdPath: arrival.path };
   }
 
+  forget(): void {
+    this.lines.clear();
+  }
+
   /** The copy ID that a stay has from its first change on. */
   private lineOf(arrival: Arrival, firstChange: number): CopyId {
     const key = spell(arrival.first, arrival.path);

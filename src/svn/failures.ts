@@ -7,13 +7,14 @@ const CAUSES: readonly (readonly [ErrorCode, readonly number[]])[] = [
   ['external-failed', [205011]],
   ['locked', [160037, 160038, 160039, 160035, 195022, 170007]],
   ['bad-date', [125003]],
+  ['mixed-line-ends', [135000]],
   ['certificate', [230001]],
   ['login', [215004, 215000, 215001]],
   ['forbidden', [170001, 175013, 220000, 220001, 220002, 220003, 220004]],
   ['not-working-copy', [155007]],
   ['unversioned', [155010, 200005]],
   ['out-of-date', [160024, 160028, 170004, 155011, 160020]],
-  ['not-found', [160013, 160006, 195012, 160017, 160016]],
+  ['not-found', [160013, 160006, 195012, 160017, 160016, 200017]],
   ['unreachable', [170013, 210002, 210003, 210004, 175002, 175012, 120108, 180001, 210005, 104, 10054, 730054]],
   ['not-found', [170000, 200009]],
 ];
@@ -33,6 +34,8 @@ function explain(code: ErrorCode, url: Url | undefined, said: string): string {
         : `Could not reach ${place}. Check the URL and your connection.`;
     case 'bad-date':
       return `A revision of ${place} has an svn:date that svn cannot read. Correct it with "svnadmin setrevprop".`;
+    case 'mixed-line-ends':
+      return `svn refuses a text that mixes line ends. Give all of its lines the same ending. svn said: ${said}`;
     case 'locked':
       return `A file is locked. Ask the lock's owner to release it, or run "svn unlock" if it is yours. svn said: ${said}`;
     case 'external-failed':

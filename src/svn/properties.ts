@@ -14,7 +14,9 @@ function propertiesIn(target: XmlElement | undefined): Properties {
   const properties = new Map<string, string>();
   for (const { attributes, text } of target?.children ?? []) {
     const value = attributes.encoding === 'base64' ? decodeLines(Buffer.from(text, 'base64')) : text;
-    properties.set(attributes.name ?? '', value);
+    const name = attributes.name ?? '';
+    // The client gives its own properties the line ends of this system, or leaves them as an old server stored them.
+    properties.set(name, name.startsWith('svn:') ? value.replace(/\r\n?/g, '\n') : value);
   }
   return properties;
 }
@@ -32,6 +34,17 @@ function batches(rootUrl: Url, places: readonly Location[]): Location[][] {
     size += length;
   }
   return all;
+}
+
+/** `svn proplist --verbose` gives up on a value with mixed line ends, which `svn propget` passes on. */
+async function readOneByOne(svn: Svn, rootUrl: Url, place: Location, signal?: AbortSignal): Promise<Properties> {
+  async function ask(command: string, ...names: string[]): Promise<Properties> {
+    const args = [command, '--xml', '--', ...names, pegged(rootUrl, place.path, place.revision)];
+    return propertiesIn(elementsNamed(await svn.run(args, { url: rootUrl, signal }), 'target')[0]);
+  }
+  const properties = new Map<string, string>();
+  for (const name of (await ask('proplist')).keys()) properties.set(name, (await ask('propget', name)).get(name) ?? '');
+  return properties;
 }
 
 /** The properties of many places, with few processes. A place that the user may not read is left out. */
@@ -60,8 +73,11 @@ export async function readProperties(
     try {
       targets = elementsNamed(await svn.run(args, { url: rootUrl, signal }), 'target');
     } catch (error) {
-      if (!hasCode(error, 'forbidden', 'not-found', 'svn-failed')) throw error;
+      if (!hasCode(error, 'forbidden', 'not-found', 'svn-failed', 'mixed-line-ends')) throw error;
+      const [only] = batch;
       if (batch.length > 1) await readInHalves(batch);
+      else if (only && error.code === 'mixed-line-ends')
+        found.set(only, await readOneByOne(svn, rootUrl, only, signal));
       return;
     }
 
@@ -103,9 +119,7 @@ export async function readLocalProperty(
   name: string,
   peg: '' | 'BASE' = '',
 ): Promise<string | undefined> {
-  const [target] = elementsNamed(
-    await svn.run(['proplist', '--verbose', '--xml', ...(peg === '' ? [] : [`-r${peg}`]), '.'], { cwd: directory }),
-    'target',
-  );
+  const args = ['propget', '--xml', ...(peg === '' ? [] : [`-r${peg}`]), '--', name, '.'];
+  const [target] = elementsNamed(await svn.run(args, { cwd: directory, partialResults: true }), 'target');
   return propertiesIn(target).get(name);
 }

@@ -10,3 +10,9 @@ export const dumpNamed = (name) => readFileSync(join(folder, name));
 
 if (corpus.length === 0)
   console.warn('The corpus tests are skipped: set SVN_LINEAGE_CORPUS to a folder of dump files.');
+
+/** A run takes an even sample where comparing everything takes long. THOROUGH=1 compares everything. */
+export function sample<Item>(items: Item[], count: number): Item[] {
+  if (process.env.THOROUGH || items.length <= count) return items;
+  return Array.from({ length: count }, (_, step) => items[Math.round((step * (items.length - 1)) / (count - 1))]);
+}

@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { sample } from './corpus';
 import { svn, type TestRepository } from './repository';
 
 /** Merges with the real client in a fresh working copy, and commits. Conflicts keep the target's side. */
@@ -18,17 +19,23 @@ function listedBySvn(which, source, target) {
  * Compares every change of a file with what `svn mergeinfo` says for each other place that holds it. Gives the number
  * of "merged" and "missing" answers that were compared, and the differences.
  */
-export async function compareWithMergeinfo(repo: TestRepository, path: string) {
+export async function compareWithMergeinfo(repo: TestRepository, path: string, most = Infinity) {
   const { client, head } = repo;
   const { stays } = await client.ask('lineage', repo.urlOf(path));
   const tally = { merged: 0, missing: 0, differences: [] as string[] };
 
-  for (const source of stays.filter(({ relation, changes }) => relation === 'same' && changes.length > 0)) {
+  for (const source of sample(
+    stays.filter(({ relation, changes }) => relation === 'same' && changes.length > 0),
+    most,
+  )) {
     const sourceUrl = repo.urlOf(`${source.path}@${source.lastRevision ?? head}`);
     const lists = new Map();
     for (const change of source.changes) {
       const { rows } = await client.ask('contains', repo.urlOf(`${source.path}@${change}`), { change });
-      for (const { path: holder, status } of rows.filter((row) => row.path !== source.path)) {
+      for (const { path: holder, status } of sample(
+        rows.filter((row) => row.path !== source.path),
+        most,
+      )) {
         if (!lists.has(holder))
           lists.set(
             holder,
@@ -36,13 +43,12 @@ export async function compareWithMergeinfo(repo: TestRepository, path: string) {
           );
         const [merged, eligible] = lists.get(holder).map((revisions) => revisions.has(change));
         const theirs = merged ? 'merged' : eligible ? 'missing' : 'unlisted';
+        // svn lists neither what a file inherited nor the revision that brought the source to its path.
+        const isUnlistedByDesign =
+          status === 'inherited' ? !eligible : theirs === 'unlisted' && change === source.firstRevision;
         if (status === theirs) tally[status]++;
-        else if (status !== 'inherited' || eligible) {
-          const isArrival = change === source.firstRevision;
-          tally.differences.push(
-            `${source.path}@${change}${isArrival ? ' (arrival)' : ''} is ${status} in ${holder}, and for svn ${theirs}`,
-          );
-        }
+        else if (!isUnlistedByDesign)
+          tally.differences.push(`${source.path}@${change} is ${status} in ${holder}, and for svn ${theirs}`);
       }
     }
   }

@@ -2,6 +2,7 @@ import { expect } from 'vitest';
 import { childOf, elementsNamed } from '../../src/svn/xml';
 import { execFileSync } from 'node:child_process';
 import { svnEnvironment } from '../../src/svn/locale';
+import { sample } from './corpus';
 import { tool, type TestRepository } from './repository';
 
 /** Checks that two spellings of an ID always go together. */
@@ -20,12 +21,6 @@ export function correspondence(what) {
 
 function svnXml(name, ...args) {
   return elementsNamed(execFileSync('svn', [...args, '--xml'], { env: svnEnvironment(), maxBuffer: 2 ** 30 }), name);
-}
-
-function spread(items, count) {
-  return items.length <= count
-    ? items
-    : Array.from({ length: count }, (_, step) => items[Math.round((step * (items.length - 1)) / (count - 1))]);
 }
 
 /** Compares IDs in every revision with `svnlook`, the newest tree with `svn ls`, and logs with `svn log`. */
@@ -67,7 +62,7 @@ export async function expectToAgreeWithSubversion(repo: TestRepository, logCount
   );
   expect(ours.sort()).toEqual(listed.sort());
 
-  for (const [path, revision] of spread([...lastSeen], logCount)) {
+  for (const [path, revision] of sample([...lastSeen], logCount)) {
     const target = repo.urlOf(`${path}@${revision}`);
     const logged = svnXml('logentry', 'log', target).map((entry) => {
       const [author, date, message] = ['author', 'date', 'msg'].map((name) => childOf(entry, name)?.text ?? null);

@@ -1,0 +1,64 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseTarget } from '../src/engine/target';
+import { isUrl, urlOf } from '../src/svn/urls';
+import { containment } from './bench/containment';
+import { indexing } from './bench/indexing';
+import { describeFigure, engineOn, type Bench, type Figure } from './bench/measure';
+import { panel } from './bench/panel';
+import { questions, search } from './bench/questions';
+import { scaling } from './bench/scaling';
+import { bundle } from './lib/bundle';
+import { svn } from './lib/history-builder';
+import { script } from './lib/project';
+import { ensureTools, subversion } from './lib/system-packages';
+
+const PARTS: Record<string, (bench: Bench) => Figure[] | Promise<Figure[]>> = {
+  indexing,
+  questions,
+  search,
+  scaling,
+  containment,
+  panel,
+};
+
+async function prepare(url: string, scratch: string): Promise<Bench> {
+  const [cache, workingCopy] = [join(scratch, 'cache'), join(scratch, 'work')];
+  const engine = engineOn(cache);
+  const target = parseTarget(url, scratch);
+  const { rootUrl } = await engine.sync({ target });
+  const { snapshot, path } = await engine.siteOf(target);
+  const trunk = path === '' ? 'trunk' : `${path}/trunk`;
+  svn(
+    undefined,
+    'checkout',
+    '--quiet',
+    '--ignore-externals',
+    urlOf(rootUrl, snapshot.atlas.history.trace(trunk, snapshot.revision) ? trunk : path),
+    workingCopy,
+  );
+  return { url: rootUrl, scratch, cache, workingCopy };
+}
+
+script(async () => {
+  const [url = '', ...chosen] = process.argv.slice(2);
+  if (!isUrl(url) || chosen.some((name) => !Object.hasOwn(PARTS, name))) {
+    throw new Error(`Usage: npm run bench -- URL [PART…]\nThe parts are ${Object.keys(PARTS).join(', ')}.`);
+  }
+  await ensureTools(subversion);
+  await bundle();
+  const scratch = mkdtempSync(join(tmpdir(), 'bench-'));
+  try {
+    const bench = await prepare(url, scratch);
+    const client = svn(undefined, '--version', '--quiet').trim();
+    console.log(`${cpus().length} × ${cpus()[0]?.model}, Node.js ${process.versions.node}, svn ${client}\n`);
+    console.log('| Work | Result | Baseline | Ratio | Target |\n| --- | --- | --- | --- | --- |');
+    for (const [name, measure] of Object.entries(PARTS)) {
+      if (chosen.length > 0 && !chosen.includes(name)) continue;
+      for (const figure of await measure(bench)) console.log(describeFigure(figure));
+    }
+  } finally {
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
+  }
+});

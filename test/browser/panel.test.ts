@@ -1,0 +1,212 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import axe from 'axe-core';
+import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { ensureDemo } from '../../scripts/lib/demo';
+import type { EditorWindow } from '../../scripts/lib/editor-window';
+import { elementsNamed } from '../../src/svn/xml';
+import { Client, lastingScratch, read, scratch, svn } from '../support/repository';
+import { activeEditor, expectText, hasStudio, notifications, pictureOnFailure, useStudio } from '../support/studio';
+
+describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
+  const place = useStudio();
+  let demo, window: EditorWindow;
+  const guidOf = async (target) => (await new Client().fresh('identity', target)).guid;
+  const press = async (...keys) => {
+    for (const key of keys) await window.page.keyboard.press(key);
+  };
+  const inPanel = (selector) => window.panel.locator(selector);
+  const clickButton = (name) => window.panel.getByRole('button', { name, exact: true }).click();
+
+  async function showParser() {
+    await window.contextMenu('src/parser.c', 'Show File Identity');
+    await expectText(inPanel('.story'), 'Created as trunk/src/parse.c');
+  }
+
+  async function expectDiff(older, newer) {
+    await expectText(activeEditor(window, '.editor.original'), older);
+    await expectText(activeEditor(window, '.editor.modified'), newer);
+  }
+
+  beforeAll(async () => {
+    demo = ensureDemo(join(lastingScratch(), 'demo'));
+    place.studio.configure({ 'diffEditor.useInlineViewWhenSpaceIsLimited': false });
+    window = await place.studio.open({ folder: demo.workingCopy });
+    await window.indexed();
+  });
+
+  beforeEach(async () => {
+    pictureOnFailure(window);
+    await press('Escape');
+    await window.command('View: Close All Editors');
+  });
+
+  test('the hover and the panel tell who a file is', async () => {
+    const guid = await guidOf(demo.showpiece);
+    const hover = await window.hover('src/parser.c', 'GUID');
+    for (const line of ['Created as trunk/src/parse.c in r2', 'Formerly src/parse.c', '3 branches and 7 tags', guid]) {
+      expect(hover).toContain(line);
+    }
+    await window.openFile('src/parser.c');
+    await window.command('Show File Identity');
+    await expectText(inPanel('.story'), 'renamed to src/parser.c in r16, revived in r24');
+    await clickButton('Copy GUID');
+    await expect.poll(() => window.page.evaluate(() => navigator.clipboard.readText())).toBe(guid);
+    await window.panel.getByRole('button', { name: 'Revisions' }).click();
+    await expectText(inPanel('[role=row]:has(.badge)'), /trunk\s+yours\s+src\/parser\.c\s+r24–now\s+revived from r22/);
+    await window.panel.getByRole('button', { name: 'Revisions' }).click();
+    for (const kind of ['branch', 'soft', 'rename', 'revival', 'copy', 'merge']) {
+      await expect.poll(() => inPanel(`.graph .edge.${kind}`).count(), { message: kind }).toBe(1);
+    }
+  });
+
+  test('a fix says where it was released and where it is missing', async () => {
+    await showParser();
+    await window.selectRow(/^trunk\s*src\/parse\.c/);
+    await expectText(inPanel('.summary'), 'First released in tags/1.4.2. Missing from branches/1.3.x.');
+    await expectText(inPanel('.reach'), 'branches/1.4.x merged in r13');
+    await inPanel('.details select').selectOption({ label: 'branches/1.3.x' });
+    await expectText(inPanel('.gaps'), "svn merge -c 12 '^/trunk/src/parse.c@12' src/parse.c");
+  });
+
+  test('a fold opens on a click, and selecting in the graph selects in the table', async () => {
+    await showParser();
+    await inPanel('.graph .pill-text').filter({ hasText: '+3' }).click();
+    await inPanel('.graph .name').filter({ hasText: 'tags/1.4.1' }).click();
+    await expectText(inPanel('[role=row][aria-selected=true]'), 'tags/1.4.1');
+  });
+
+  test('a file is compared with its renamed self on a release branch', async () => {
+    await window.contextMenu('src/parser.c', 'Compare with Branch or Tag');
+    await expectText(window.picker, /branches\/1\.3\.x\s*src\/parse\.c\s+Changed on both sides/);
+    await window.picker.getByText('branches/1.3.x').click();
+    await expectDiff('curl_quotes', 'link_footnotes');
+  });
+
+  test("an old tag leads to today's name, and Back and Forward return", async () => {
+    await showParser();
+    await window.selectRow('tags/1.0.0');
+    await clickButton('Open');
+    await expectText(activeEditor(window), /read_heading\(&at, document\)\) continue;\s+read_paragraph/);
+    await window.command('Show File Identity');
+    await expectText(inPanel('h1'), 'tags/1.0.0/src/parse.c');
+    await expectText(inPanel('.story'), 'now trunk/src/parser.c');
+    await clickButton('Back');
+    await expectText(inPanel('h1'), 'trunk/src/parser.c');
+    await clickButton('Forward');
+    await expectText(inPanel('h1'), 'tags/1.0.0/src/parse.c');
+    await window.selectRow('tags/1.0.0');
+    await clickButton('Compare with Working File');
+    await expectDiff('read_heading', 'link_footnotes');
+  });
+
+  describe('a file that was deleted years ago is found and restored with its GUID', () => {
+    const file = () => join(demo.workingCopy, 'src', 'rtf_export.c');
+    beforeEach(() => () => void svn(demo.workingCopy, 'revert', '--remove-added', file()));
+
+    async function expectRestored() {
+      await expectText(activeEditor(window), 'void export_rtf(node *document) {}');
+      expect(await guidOf(file())).toBe(await guidOf(`${file()}@7`));
+      expect([svn(demo.workingCopy, 'status', file()).slice(0, 4), demo.repository.head]).toEqual(['A  +', 28]);
+    }
+
+    test('with the mouse', async () => {
+      await window.command('Find File in History');
+      await window.picker.getByPlaceholder('Any part of a name').fill('RTF');
+      await expectText(window.picker, 'deleted in r8 (2013-02-11, core-team)');
+      await window.picker.getByText('rtf_export.c').first().click();
+      await clickButton('Restore');
+      await expectRestored();
+    });
+
+    test('by keyboard', async () => {
+      await window.command('Restore Deleted File');
+      await window.picker.getByPlaceholder('Any part of a name').waitFor();
+      await window.choose('rtf', 'rtf_export.c');
+      await expectRestored();
+    });
+  });
+
+  test("by keyboard, a renamed file is compared across branches, and an old tag leads to today's name", async () => {
+    await window.command('Go to GUID');
+    await window.answer("Paste a file's GUID", await guidOf(demo.repository.urlOf('tags/1.0.0/src/parse.c')));
+    await expectText(activeEditor(window), 'link_footnotes');
+    await window.command('Compare with Branch or Tag');
+    await window.picker.getByPlaceholder('A branch or tag').waitFor();
+    await window.choose('1.3.x');
+    await expectDiff('curl_quotes', 'link_footnotes');
+
+    await window.command('Show Lineage Graph');
+    await expectText(inPanel('.details h2'), 'r25: changed');
+    await inPanel('.graph:focus').waitFor();
+    await press('Tab', 'Home', 'ArrowDown');
+    await expectText(inPanel('.details'), 'tags/1.0.0/src/parse.c');
+    await press('Shift+Tab', 'Space', 'ArrowLeft', 'End', 'ArrowRight', 'End', 'ArrowRight', 'End');
+    await expectText(inPanel('.details'), /r25: changed.*trunk\/src\/parser\.c/s);
+    await press('Space');
+    await expectDiff(/read_heading\(&at, document\)\) continue;\s+read_paragraph/, 'link_footnotes');
+  });
+
+  test('the graph is exported as SVG and PNG', async () => {
+    const folder = scratch();
+    await showParser();
+    for (const format of ['SVG', 'PNG']) {
+      await clickButton(`Export as ${format}`);
+      await expect
+        .poll(() => window.picker.locator('.quick-input-box input').inputValue())
+        .toContain(`parser.c-lineage.${format.toLowerCase()}`);
+      await window.answer('Export the lineage graph', join(folder, `graph.${format.toLowerCase()}`));
+      await expectText(notifications(window), `graph.${format.toLowerCase()}`);
+      await window.command('Notifications: Clear All Notifications');
+    }
+    const svg = readFileSync(join(folder, 'graph.svg'));
+    expect(elementsNamed(svg, 'text').map(({ text }) => text)).toContain('branches/tables');
+    expect(read(folder, 'graph.svg')).not.toContain('var(');
+    const png = readFileSync(join(folder, 'graph.png'));
+    expect([png.toString('latin1', 1, 4), png.readUInt32BE(16)]).toEqual([
+      'PNG',
+      2 * Number(elementsNamed(svg, 'svg')[0].attributes.width),
+    ]);
+  });
+
+  test('axe finds nothing serious in light, dark and high contrast, beside an editor too', async () => {
+    async function seriousFindings() {
+      const frame = await (await inPanel('body').elementHandle())!.ownerFrame();
+      await frame!.evaluate(axe.source);
+      const { violations, passes } = await frame!.evaluate(() => globalThis.axe.run(document, { iframes: false }));
+      expect(passes.map(({ id }) => id)).toContain('color-contrast');
+      return violations
+        .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+        .flatMap(({ id, nodes }) => nodes.map(({ target, failureSummary }) => `${id} ${target}: ${failureSummary}`));
+    }
+    await window.openFile('NOTICE.txt');
+    await window.command('Show Lineage Graph');
+    await expectText(inPanel('.shares'), 'is not frozen');
+    await expectText(inPanel('.summary'), 'First released');
+    for (const theme of ['dark', 'high-contrast', 'high-contrast-light', 'light'] as const) {
+      await window.setTheme(theme);
+      expect(await seriousFindings(), theme).toEqual([]);
+    }
+    expect(await inPanel('main').evaluate((main) => main.scrollWidth - main.clientWidth)).toBe(0);
+  });
+
+  test('the panel follows the editor when asked, and its choices survive a reload', async () => {
+    await window.openFile('src/render.c');
+    await window.command('Show File Identity');
+    await clickButton('Follow the active editor');
+    await window.page
+      .locator('.tab')
+      .filter({ hasText: /^render\.c/ })
+      .click();
+    await window.openFile('src/parser.c');
+    await expectText(inPanel('h1'), 'trunk/src/parser.c');
+    await window.panel.getByRole('checkbox', { name: 'Tags' }).uncheck();
+    await window.panel.getByRole('searchbox').fill('CURL');
+    await expectText(inPanel('.table-section'), /1 of 14 rows pass the filters.*branches\/1\.3\.x/s);
+
+    await Promise.all([window.page.waitForEvent('load'), window.command('Developer: Reload Window')]);
+    await window.indexed();
+    await expectText(inPanel('.table-section'), '1 of 14 rows pass the filters');
+    expect(await window.panel.getByRole('checkbox', { name: 'Tags' }).isChecked()).toBe(false);
+  });
+});

@@ -1,0 +1,47 @@
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, onTestFailed, onTestFinished } from 'vitest';
+import { Studio, type EditorWindow } from '../../scripts/lib/editor-window';
+import { projectRoot } from '../../scripts/lib/project';
+import { lastingScratch } from './repository';
+
+/** VS Code for the browser does not run on Windows, where the editor suite uses the desktop build. */
+export const hasStudio = process.platform !== 'win32';
+
+/** Real VS Code with the packed extension installed, for the tests of one file. */
+export function useStudio(options = {}) {
+  const place = { studio: undefined as unknown as Studio, profile: '' };
+  beforeAll(async () => {
+    place.profile = lastingScratch();
+    place.studio = await Studio.start({ profile: place.profile, vsix: process.env.TEST_VSIX, ...options });
+  });
+  afterAll(() => place.studio?.stop());
+  return place;
+}
+
+function picture({ page }: EditorWindow, name: string) {
+  return page.screenshot({ path: join(projectRoot, 'test-results', `${name.replace(/\W+/g, '-').slice(0, 60)}.png`) });
+}
+
+export function pictureOnFailure(window: EditorWindow) {
+  onTestFailed(async ({ task }) => void (await picture(window, task.name)));
+}
+
+/** A window that closes with the test. */
+export async function windowFor(studio: Studio, query: Record<string, string>) {
+  const window = await studio.open(query);
+  onTestFinished(async ({ task }) => {
+    if (task.result?.state === 'fail') await picture(window, task.name);
+    await window.close();
+  });
+  return window;
+}
+
+/** Text as the editor draws it, where spaces do not break. */
+export async function expectText(locator, expected: string | RegExp) {
+  await expect.poll(async () => (await locator.allInnerTexts()).join('\n').replaceAll('\u00a0', ' ')).toMatch(expected);
+}
+
+export const activeEditor = ({ page }: EditorWindow, side = '') =>
+  page.locator(`.editor-group-container.active ${side} .view-lines`);
+
+export const notifications = ({ page }: EditorWindow) => page.locator('.notification-list-item-message');

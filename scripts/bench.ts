@@ -5,7 +5,7 @@ import { parseTarget } from '../src/engine/target';
 import { isUrl, urlOf } from '../src/svn/urls';
 import { containment } from './bench/containment';
 import { indexing } from './bench/indexing';
-import { describeFigure, engineOn, type Bench, type Figure } from './bench/measure';
+import { describeFigure, engineMaker, type Bench, type Figure } from './bench/measure';
 import { panel } from './bench/panel';
 import { questions, search } from './bench/questions';
 import { scaling } from './bench/scaling';
@@ -25,6 +25,7 @@ const PARTS: Record<string, (bench: Bench) => Figure[] | Promise<Figure[]>> = {
 
 async function prepare(url: string, scratch: string): Promise<Bench> {
   const [cache, workingCopy] = [join(scratch, 'cache'), join(scratch, 'work')];
+  const engineOn = engineMaker(scratch);
   const engine = engineOn(cache);
   const target = parseTarget(url, scratch);
   const { rootUrl } = await engine.sync({ target });
@@ -38,7 +39,7 @@ async function prepare(url: string, scratch: string): Promise<Bench> {
     urlOf(rootUrl, snapshot.atlas.history.trace(trunk, snapshot.revision) ? trunk : path),
     workingCopy,
   );
-  return { url: rootUrl, scratch, cache, workingCopy };
+  return { url: rootUrl, scratch, cache, workingCopy, engineOn };
 }
 
 script(async () => {

@@ -31,8 +31,9 @@ function installPackages() {
   process.exit(1);
 }
 
-if (Number.parseInt(process.versions.node, 10) < 20) {
-  console.error(`SVN Lineage needs Node.js 20 or later, and this is ${process.version}. Install a newer one.`);
+const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
+if (major < 20 || (major === 20 && minor < 15)) {
+  console.error(`SVN Lineage needs Node.js 20.15 or later, and this is ${process.version}. Install a newer one.`);
   process.exit(1);
 }
 if (!packagesAreCurrent()) installPackages();

@@ -3,7 +3,8 @@ import type { RepoPath } from './paths';
 
 /** "1 branch", "1,200 branches". */
 export function counted(count: number, singular: string, plural = `${singular}s`): string {
-  return `${count.toLocaleString('en-US')} ${count === 1 ? singular : plural}`;
+  // Not toLocaleString, whose first call takes 20 ms.
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? singular : plural}`;
 }
 
 /** "a, b and c", or "a, b and 7 more" past `limit`. */

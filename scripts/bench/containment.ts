@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseTarget } from '../../src/engine/target';
 import { copy, LocalRepository, mkdir, put, svn } from '../lib/history-builder';
-import { engineOn, median, ROUNDS, timed, timeSvn, type Bench, type Figure } from './measure';
+import { median, ROUNDS, timed, timeSvn, type Bench, type Figure } from './measure';
 
 const BRANCHES = 30;
 const TAGS_PER_BRANCH = 9;
@@ -34,7 +34,7 @@ function generate(folder: string): { repository: LocalRepository; fix: number; p
   return { repository, fix, places };
 }
 
-export async function containment({ scratch }: Bench): Promise<Figure[]> {
+export async function containment({ scratch, engineOn }: Bench): Promise<Figure[]> {
   const { repository, fix, places } = generate(join(scratch, 'merges'));
   const source = repository.urlOf(`trunk/${FILE}`);
   const request = { target: parseTarget(source, scratch), change: fix };

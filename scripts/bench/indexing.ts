@@ -1,5 +1,6 @@
 import { readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { svn } from '../lib/history-builder';
 import { cliPath } from '../lib/project';
 import { median, ROUNDS, timeNode, timeSvn, type Bench, type Figure } from './measure';
 import { sampleFiles } from './questions';
@@ -19,7 +20,14 @@ export function indexing(bench: Bench): Figure[] {
       return {
         log: timeSvn('log', '-v', '--xml', bench.url),
         index: timeNode(cliPath, 'index', bench.url, '--cache-dir', cache),
-        identity: timeNode(cliPath, 'identity', `${file}@`, '--cache-dir', cache),
+        byPath: timeNode(cliPath, 'identity', `${file}@`, '--cache-dir', cache),
+        byUrl: timeNode(
+          cliPath,
+          'identity',
+          `${svn(undefined, 'info', '--show-item=url', `${file}@`).trim()}@`,
+          '--cache-dir',
+          cache,
+        ),
       };
     });
   const baseline = { name: '`svn log -v --xml`', value: median(rounds.map(({ log }) => log)) };
@@ -32,12 +40,12 @@ export function indexing(bench: Bench): Figure[] {
       target: 400,
     },
     { work: 'Its size on disk', value: megabytesIn(cache), unit: 'MB', target: 60 },
-    {
-      work: 'Start, open the index, answer `identity`',
-      value: median(rounds.map(({ identity }) => identity.ms)),
+    ...(['byUrl', 'byPath'] as const).map((way): Figure => ({
+      work: `Start, open the index, answer \`identity\` for ${way === 'byUrl' ? 'a URL' : 'a working file'}`,
+      value: median(rounds.map((round) => round[way].ms)),
       unit: 'ms',
       baseline,
       target: 0.25,
-    },
+    })),
   ];
 }

@@ -1,8 +1,13 @@
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { createEngine, type LocalEngine } from '../../src/engine/local-engine';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { buildSync } from 'esbuild';
+import type { createEngine, LocalEngine } from '../../src/engine/local-engine';
 import { parseSettings } from '../../src/settings';
 import { svnEnvironment } from '../../src/svn/locale';
+import { copySqliteTo } from '../lib/bundle';
+import { projectRoot } from '../lib/project';
 
 export interface Bench {
   /** The repository's root. */
@@ -12,6 +17,7 @@ export interface Bench {
   readonly cache: string;
   /** A working copy of its trunk. */
   readonly workingCopy: string;
+  readonly engineOn: (cacheDirectory: string) => LocalEngine;
 }
 
 export interface Figure {
@@ -71,8 +77,20 @@ export function seededSample(items: readonly string[], count: number, seed: numb
     .map(({ item }) => item);
 }
 
-export function engineOn(cacheDirectory: string): LocalEngine {
-  return createEngine({ settings: parseSettings({ cacheDirectory }), offline: false, trusted: true });
+/** Bundles a module as the product is bundled. The loader that runs these scripts would slow every closure of it. */
+export function bundled(source: string, scratch: string): string {
+  const outfile = join(scratch, `${source.replace(/\W/g, '-')}.cjs`);
+  buildSync({ entryPoints: [join(projectRoot, source)], outfile, bundle: true, platform: 'node', target: 'node20' });
+  copySqliteTo(scratch);
+  return outfile;
+}
+
+export function engineMaker(scratch: string): Bench['engineOn'] {
+  const engine = createRequire(__filename)(bundled('src/engine/local-engine.ts', scratch)) as {
+    createEngine: typeof createEngine;
+  };
+  return (cacheDirectory) =>
+    engine.createEngine({ settings: parseSettings({ cacheDirectory }), offline: false, trusted: true });
 }
 
 export function describeFigure({ work, value, unit, baseline, target }: Figure): string {

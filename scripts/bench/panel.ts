@@ -1,18 +1,18 @@
-import { join, relative, sep } from 'node:path';
+import { join, relative } from 'node:path';
 import { localTarget } from '../../src/engine/target';
 import { required } from '../../src/errors';
 import { installBrowserEditor } from '../lib/browser-editor';
 import { Studio, type EditorWindow } from '../lib/editor-window';
 import { chromium, ensureTools } from '../lib/system-packages';
 import { packExtension } from '../lib/vsix';
-import { engineOn, type Bench, type Figure } from './measure';
+import { type Bench, type Figure } from './measure';
 
 const STEPS = 80;
 /** Shorter tasks are not reported by the browser. */
 const LONG_TASK_MS = 50;
 
 /** The trunk's file with the most stays. */
-async function largestLineage({ cache, workingCopy }: Bench): Promise<{ file: string; stays: number }> {
+async function largestLineage({ cache, workingCopy, engineOn }: Bench): Promise<{ guid: string; stays: number }> {
   const engine = engineOn(cache);
   await engine.sync({ target: localTarget(workingCopy) });
   const { snapshot, path } = await engine.siteOf(localTarget(workingCopy));
@@ -22,7 +22,7 @@ async function largestLineage({ cache, workingCopy }: Bench): Promise<{ file: st
     const stays = atlas.history.isDirectory(arrival) ? 0 : atlas.stayOf(arrival).guid.stays.length;
     if (stays > largest.stays) largest = { file: join(workingCopy, relative(path, arrival.path)), stays };
   }
-  return largest;
+  return { ...largest, guid: (await engine.identity({ target: localTarget(largest.file) })).guid };
 }
 
 /** Scrolls the graph and the table, then zooms and drags. Gives the most elements that the panel had meanwhile. */
@@ -54,16 +54,21 @@ async function wander({ page, panel }: EditorWindow): Promise<number> {
 export async function panel(bench: Bench): Promise<Figure[]> {
   await ensureTools(chromium);
   await installBrowserEditor();
-  const { file, stays } = await largestLineage(bench);
+  const { guid, stays } = await largestLineage(bench);
   const studio = await Studio.start({
     profile: join(bench.scratch, 'profile'),
     vsix: packExtension(join(bench.scratch, 'extension.vsix')),
   });
   try {
     studio.configure({}, { 'svnLineage.cacheDirectory': bench.cache });
-    const window = await studio.open({ folder: join(file, '..') });
+    const window = await studio.open({ folder: bench.workingCopy });
     await window.indexed();
-    await window.contextMenu(file.slice(file.lastIndexOf(sep) + 1), 'Show File Identity');
+    await window.command('Go to GUID');
+    await window.answer("Paste a file's GUID", guid);
+    await window.page.locator('.editor-instance').waitFor();
+    await window.command('Show File Identity');
+    await window.panel.locator('.story').waitFor();
+    await window.command('View: Toggle Maximize Editor Group');
     await window.panel.getByRole('button', { name: 'Unfold all' }).click();
     const body = window.panel.locator('body');
     await window.page.waitForTimeout(2000);
@@ -76,6 +81,15 @@ export async function panel(bench: Bench): Promise<Figure[]> {
     });
     const elements = await wander(window);
     const longest = await body.getAttribute('data-longest');
+    // A task that is known to be long shows that the observer reports them.
+    await body.evaluate(() =>
+      setTimeout(() => {
+        for (const end = Date.now() + 500; Date.now() < end;);
+      }),
+    );
+    await window.page.waitForTimeout(1500);
+    if (Number(await body.getAttribute('data-longest')) < 450)
+      throw new Error('The browser does not report long tasks.');
     const work = `Longest task while panning and scrolling ${stays.toLocaleString('en-US')} stays, unfolded`;
     return [
       {

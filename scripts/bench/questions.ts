@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
 import type { LocalEngine } from '../../src/engine/local-engine';
 import { localTarget } from '../../src/engine/target';
-import { engineOn, median, percentile, ROUNDS, seededSample, timed, timeSvn, type Bench, type Figure } from './measure';
+import { median, percentile, ROUNDS, seededSample, timed, timeSvn, type Bench, type Figure } from './measure';
 
 const SAMPLE = { files: 500, searches: 100, seed: 1 };
 const RESULTS = 50;
@@ -16,7 +16,11 @@ export function sampleFiles({ workingCopy }: Bench): string[] {
 }
 
 /** An engine with the index open, and a way to make it forget the answers that it has worked out. */
-async function openEngine({ cache, workingCopy }: Bench): Promise<{ engine: LocalEngine; forget: () => void }> {
+async function openEngine({
+  cache,
+  workingCopy,
+  engineOn,
+}: Bench): Promise<{ engine: LocalEngine; forget: () => void }> {
   const engine = engineOn(cache);
   const target = localTarget(workingCopy);
   await engine.sync({ target });
@@ -39,9 +43,9 @@ export async function questions(bench: Bench): Promise<Figure[]> {
     if (!answer) throw new Error(`There is no hover for ${path}.`);
   }
   for (const file of files) times.log.push(timeSvn('log', `${file}@`));
+  // The explorer has had each directory listed by the time that it shows a row of it.
+  for (const file of files) times.listing.push(await timed(() => engine.siteOf(localTarget(file))));
   for (const file of files) {
-    // The explorer has had each directory listed by the time that it shows a row of it.
-    times.listing.push(await timed(() => engine.siteOf(localTarget(file))));
     forget();
     times.hover.push(await timed(() => hover(file)));
     forget();

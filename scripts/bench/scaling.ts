@@ -1,9 +1,7 @@
 import { closeSync, openSync, rmSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildSync } from 'esbuild';
 import { svn } from '../lib/history-builder';
-import { copySqliteTo } from '../lib/bundle';
-import { median, timeNode, type Bench, type Figure } from './measure';
+import { bundled, median, timeNode, type Bench, type Figure } from './measure';
 
 const COPIES = 10;
 const ROUNDS = 3;
@@ -32,14 +30,9 @@ function writeReplay(url: string, file: string): number {
 }
 
 export function scaling({ url, scratch }: Bench): Figure[] {
-  const [log, program, cache] = ['replay.xml', 'replay.js', 'replayed'].map((name) => join(scratch, name)) as [
-    string,
-    string,
-    string,
-  ];
+  const [log, cache] = [join(scratch, 'replay.xml'), join(scratch, 'replayed')];
   const length = writeReplay(url, log);
-  buildSync({ entryPoints: [join(__dirname, 'replay.ts')], outfile: program, bundle: true, platform: 'node' });
-  copySqliteTo(scratch);
+  const program = bundled('scripts/bench/replay.ts', scratch);
   function index(copies: number): { ms: number; megabytes: number } {
     rmSync(cache, { recursive: true, force: true });
     return timeNode(program, log, String(copies * length), cache);

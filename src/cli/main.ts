@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
 import { problemOf } from '../errors';
@@ -32,6 +33,9 @@ async function main(): Promise<void> {
   }
 }
 
+// Otherwise V8 optimises SQLite in the background, which takes longer than a command gains and delays its exit.
+setFlagsFromString('--no-wasm-dynamic-tiering');
+setFlagsFromString('--no-wasm-tier-up');
 // A reader such as `head` may close the pipe once it has enough.
 process.stdout.on('error', (error) => {
   if (systemCode(error) !== 'EPIPE') throw error;

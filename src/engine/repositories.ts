@@ -1,6 +1,6 @@
 import { remember } from '../collections';
 import { hasCode, isServerFailure, LineageError, problemOf } from '../errors';
-import { Cache, isSameKey, type RepositoryKey } from '../index/cache';
+import { Cache, isSameKey, type Pointer, type RepositoryKey } from '../index/cache';
 import type { Limits } from '../index/fetch';
 import { HistoryIndex } from '../index/history-index';
 import { candidateScopes, contact, type Server } from '../index/server';
@@ -31,6 +31,8 @@ export class Repositories {
   /** Most recently synced first. */
   private loaded: Repository[] = [];
   private readonly loading = new Map<string, Promise<Repository | undefined>>();
+  /** The servers whose sync is still opening the saved index. */
+  private readonly opening = new Set<Url>();
   private readonly syncs = new Map<Url, Promise<unknown>>();
   private readonly retired: HistoryIndex[] = [];
 
@@ -44,7 +46,7 @@ export class Repositories {
 
   async open(address: Address): Promise<Repository> {
     // A first index is saved now and then as it grows, and must not be taken for the whole history meanwhile.
-    const mayLoad = !this.syncs.has(address.rootUrl) || this.loading.has(JSON.stringify(address));
+    const mayLoad = !this.syncs.has(address.rootUrl) || this.opening.has(address.rootUrl);
     const repository = this.findLoaded(address) ?? (mayLoad ? await this.load(address) : undefined);
     if (repository) return repository;
     throw noIndex(address.rootUrl);
@@ -88,7 +90,7 @@ export class Repositories {
 
     // A saved index that cannot be opened is reported and replaced by the sync.
     const [saved, reached] = await Promise.allSettled([
-      this.findLoaded(address) ?? this.load(address),
+      this.findLoaded(address) ?? this.loadForSync(address),
       knownFailure ? Promise.reject(knownFailure) : this.reach(address, context),
     ]);
     let repository = saved.status === 'fulfilled' ? saved.value : undefined;
@@ -102,6 +104,7 @@ export class Repositories {
         rebuild,
         current: this.loaded.find(({ key }) => isSameKey(key, server))?.index,
         onProgress: (progress) => context.onProgress?.(progress),
+        onVerifying: () => repository?.snapshot(configuration.settings),
         onNotice: (message) => context.onWarning?.(message),
       });
       repository = this.adopt(server, index);
@@ -157,16 +160,25 @@ export class Repositories {
     return this.loaded.find(({ key }) => this.serves(key, address));
   }
 
-  private load(address: Address): Promise<Repository | undefined> {
-    const name = JSON.stringify(address);
-    return remember(this.loading, name, () => this.loadNow(address).finally(() => this.loading.delete(name)));
+  private loadForSync(address: Address): Promise<Repository | undefined> {
+    this.opening.add(address.rootUrl);
+    return this.load(address).finally(() => this.opening.delete(address.rootUrl));
   }
 
-  private async loadNow(address: Address): Promise<Repository | undefined> {
-    const { cache } = this;
-    const pointer = (await cache.pointers()).find((key) => this.serves(key, address));
-    const index = pointer && (await HistoryIndex.open(cache.fileOf(pointer)).catch(withAdvice));
-    if (!pointer || !index) return undefined;
+  /** Two addresses that lead to one index file share its loading. */
+  private async load(address: Address): Promise<Repository | undefined> {
+    const pointer = (await this.cache.pointers()).find((key) => this.serves(key, address));
+    if (!pointer) return undefined;
+    const name = JSON.stringify([pointer.rootUrl, pointer.uuid, pointer.scope]);
+    return (
+      this.findLoaded(address) ??
+      remember(this.loading, name, () => this.loadNow(address, pointer).finally(() => this.loading.delete(name)))
+    );
+  }
+
+  private async loadNow(address: Address, pointer: Pointer): Promise<Repository | undefined> {
+    const index = await HistoryIndex.open(this.cache.fileOf(pointer)).catch(withAdvice);
+    if (!index) return undefined;
 
     const revision = index.serverRevision(pointer.rootUrl);
     const loadedMeanwhile = this.findLoaded(address);

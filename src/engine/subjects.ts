@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { remember } from '../collections';
 import { hasCode, isServerFailure, LineageError } from '../errors';
+import { loadSqlite } from '../index/sqlite';
 import type { Change } from '../lineage/change-log';
 import type { Stay } from '../lineage/family';
 import type { Arrival, History } from '../lineage/history';
@@ -58,11 +59,17 @@ export class Subjects {
   ) {}
 
   async sync(target: Target, rebuild: boolean, context: CallContext): Promise<SyncResult> {
+    // Ready by the time that svn has said which index is wanted. A failure shows when one is opened.
+    loadSqlite().catch(() => undefined);
     const { offline } = this.environment().configuration;
     if (target.kind !== 'url' || offline)
       return this.repositories.sync((await this.locate(target)).address, rebuild, context);
 
     let address: Address;
+    // The index that served this URL last is opened while the server is asked. What is wrong with it shows in the sync.
+    void this.locate(target)
+      .then((last) => this.repositories.open(last.address))
+      .catch(() => undefined);
     try {
       address = await this.askServer(target.url, context);
     } catch (error) {

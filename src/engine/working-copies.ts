@@ -78,8 +78,12 @@ export class WorkingCopies {
     const root = workingCopyRootOf(path);
     if (root === undefined) return undefined;
     const memory = this.memoryOf(root);
-    const rootInfo = required((await this.listing(memory, root)).byName.get('.'), 'working copy root');
     const names = relative(root, path).split(sep).filter(Boolean);
+    // At first, all directories on the way are listed at once. One that is not versioned fails, and is not reached below.
+    for (const depth of memory.listings.size === 0 ? names.keys() : []) {
+      this.listing(memory, join(root, ...names.slice(0, depth))).catch(() => undefined);
+    }
+    const rootInfo = required((await this.listing(memory, root)).byName.get('.'), 'working copy root');
     let entry: LocalEntry = {
       root,
       rootInfo,

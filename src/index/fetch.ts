@@ -2,7 +2,7 @@ import { LineageError } from '../errors';
 import type { LogEntry } from '../lineage/change-log';
 import type { RepoPath } from '../paths';
 import { streamLog } from '../svn/log';
-import { decodePath } from '../svn/urls';
+import { decodePath, isLocalUrl } from '../svn/urls';
 import { counted } from '../wording';
 import { mayHideCopies, revealHiddenCopies } from './hidden-copies';
 import type { HistoryIndex } from './history-index';
@@ -18,7 +18,8 @@ export const LIMITS: Limits = { revisions: 1_000_000, changedPaths: 5_000_000 };
 
 /** Several logs at once use a second core and hide a server's latency, without crowding the server. */
 const PARALLEL_RANGES = 3;
-const RANGE_SIZE = { smallest: 1000, largest: 7000 };
+/** What waits behind an unfinished range is lost to an interruption, which only matters where fetching is slow. */
+const RANGE_SIZE = { smallest: 1000, largest: 7000, largestLocal: 30_000 };
 
 export interface Range {
   readonly path: RepoPath;
@@ -33,10 +34,10 @@ export function rangesIn(segments: readonly ScopeSegment[], from: number, to: nu
     .filter((range) => range.from <= range.to);
 }
 
-function split({ path, from, to }: Range): Range[] {
-  const even = Math.max(RANGE_SIZE.smallest, Math.ceil((to - from + 1) / (2 * PARALLEL_RANGES)));
+function split({ path, from, to }: Range, largest: number): Range[] {
+  const even = Math.max(RANGE_SIZE.smallest, Math.ceil((to - from + 1) / PARALLEL_RANGES));
   // A project's revisions are spread thinly over the repository's, so its ranges may be long.
-  const size = path === '' ? Math.min(even, RANGE_SIZE.largest) : even;
+  const size = path === '' ? Math.min(even, largest) : Math.ceil(even / 2);
   const ranges: Range[] = [];
   for (let start = from; start <= to; start += size)
     ranges.push({ path, from: start, to: Math.min(to, start + size - 1) });
@@ -45,7 +46,8 @@ function split({ path, from, to }: Range): Range[] {
 
 /** A log that is being read, whose entries wait until it is their turn. */
 class RangeReader {
-  private entries: LogEntry[] = [];
+  private readonly waiting: LogEntry[][] = [];
+  private takeTurn?: () => void;
   private outcome?: { error?: unknown };
   private wake?: () => void;
 
@@ -55,18 +57,22 @@ class RangeReader {
     signal: AbortSignal,
   ) {
     const request = { rootUrl: server.rootUrl, path: range.path, peg: range.to, signal };
-    streamLog(server.svn, { ...request, ranges: [[range.from, range.to]] }, (entry) => {
-      this.entries.push(entry);
+    const turn = new Promise<void>((resolve) => (this.takeTurn = resolve));
+    const onEntries = (entries: LogEntry[]): void => {
+      this.waiting.push(entries);
       this.wake?.();
-    }).then(
+    };
+    streamLog(server.svn, { ...request, ranges: [[range.from, range.to]] }, onEntries, turn).then(
       () => this.finish({}),
       (error: unknown) => this.finish({ error }),
     );
   }
 
   async *batches(): AsyncGenerator<LogEntry[]> {
-    while (!this.outcome || this.entries.length > 0) {
-      if (this.entries.length > 0) yield this.entries.splice(0);
+    this.takeTurn?.();
+    while (!this.outcome || this.waiting.length > 0) {
+      const batch = this.waiting.shift();
+      if (batch) yield batch;
       else await new Promise<void>((resolve) => (this.wake = resolve));
     }
     if ('error' in this.outcome) throw this.outcome.error;
@@ -96,7 +102,8 @@ export async function fetchInto(
   afterBatch: () => Promise<void>,
 ): Promise<void> {
   const { segments } = index.header;
-  const waiting = rangesIn(segments, index.head + 1, server.head).flatMap(split);
+  const largest = isLocalUrl(server.rootUrl) ? RANGE_SIZE.largestLocal : RANGE_SIZE.largest;
+  const waiting = rangesIn(segments, index.head + 1, server.head).flatMap((range) => split(range, largest));
   const stop = new AbortController();
   const signal = server.signal ? AbortSignal.any([server.signal, stop.signal]) : stop.signal;
   const start = (count: number): RangeReader[] =>

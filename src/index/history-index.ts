@@ -1,26 +1,26 @@
-import type { Database } from 'sql.js';
+import type { Database, SqlValue } from 'sql.js';
 import { required } from '../errors';
-import { CHANGE_COLUMNS, ChangeLog, type ChangeColumns, type LogEntry, type RevisionInfo } from '../lineage/change-log';
-import { Column } from '../lineage/columns';
-import { PathTree } from '../lineage/path-tree';
+import { ChangeLog, type LogEntry, type RevisionInfo } from '../lineage/change-log';
 import type { PropertyFacts, PropertyValue } from '../lineage/property-facts';
 import type { LocalPath, Location, RepoPath, Url } from '../paths';
 import { FORMAT_VERSION, readIndexFile, stampOf, writeIndexFile } from './index-file';
+import { pack, unpack } from './packing';
 import type { ScopeSegment } from './scope';
-import { insertRows, openDatabase, select } from './sqlite';
+import { beginWithRoom, insertRows, insertTextRows, loadSqlite, openDatabase, select } from './sqlite';
 
 /** docs/index-format.md describes each table. */
 const SCHEMA = `
   PRAGMA user_version = ${FORMAT_VERSION};
   CREATE TABLE meta (name TEXT PRIMARY KEY, value TEXT NOT NULL);
   CREATE TABLE revision (revision INTEGER PRIMARY KEY, author TEXT, date TEXT, message TEXT);
-  CREATE TABLE packed (name TEXT PRIMARY KEY, data BLOB NOT NULL);
+  CREATE TABLE packed (name TEXT PRIMARY KEY, size INTEGER NOT NULL, data BLOB NOT NULL);
   CREATE TABLE server (root_url TEXT PRIMARY KEY, revision INTEGER NOT NULL);
   CREATE TABLE witness (revision INTEGER PRIMARY KEY, digest TEXT NOT NULL);
   CREATE TABLE property (name TEXT, path TEXT, revision INTEGER, value TEXT, PRIMARY KEY (name, path, revision));
 `;
 
-const REVISIONS_PER_INSERT = 2000;
+const REVISIONS_PER_INSERT = 500;
+const ROOM = { perRevision: 1024, most: 256 * 1024 * 1024 };
 
 export interface IndexHeader {
   readonly uuid: string;
@@ -45,6 +45,7 @@ export class HistoryIndex implements PropertyFacts {
   /** How many property values have been added since it was opened. */
   propertyCount = 0;
   private stamp = '';
+  private isInTransaction = false;
   private packedChanges: number;
   private unwritten: RevisionRow[] = [];
   private readonly revisionCache = new Map<number, RevisionInfo>();
@@ -60,20 +61,23 @@ export class HistoryIndex implements PropertyFacts {
     this.packedChanges = this.head < 0 ? -1 : log.length;
   }
 
-  static async create(file: LocalPath, header: IndexHeader): Promise<HistoryIndex> {
+  static async create(file: LocalPath, header: IndexHeader, expectedRevisions: number): Promise<HistoryIndex> {
     const database = await openDatabase();
     database.run(SCHEMA);
     insertRows(database, 'meta', [['header', JSON.stringify(header)]]);
-    return new HistoryIndex(file, header, new ChangeLog(), database);
+    const room = Math.min(ROOM.most, expectedRevisions * ROOM.perRevision);
+    const index = new HistoryIndex(file, header, new ChangeLog(), await beginWithRoom(database, room));
+    index.isInTransaction = true;
+    return index;
   }
 
   static async open(file: LocalPath): Promise<HistoryIndex | undefined> {
     const stamp = await stampOf(file);
-    const bytes = await readIndexFile(file);
+    const [bytes] = await Promise.all([readIndexFile(file), loadSqlite()]);
     if (!bytes) return undefined;
     const database = await openDatabase(bytes);
     const [header] = required(select<[string]>(database, `SELECT value FROM meta WHERE name = 'header'`)[0], 'header');
-    const index = new HistoryIndex(file, JSON.parse(header) as IndexHeader, unpack(database), database);
+    const index = new HistoryIndex(file, JSON.parse(header) as IndexHeader, await unpack(database), database);
     index.stamp = stamp;
     return index;
   }
@@ -89,6 +93,8 @@ export class HistoryIndex implements PropertyFacts {
     this.setNote('revisionCount', String(this.revisionCount));
     if (this.packedChanges !== this.log.length) pack(this.database, this.log);
     this.packedChanges = this.log.length;
+    if (this.isInTransaction) this.database.run('COMMIT');
+    this.isInTransaction = false;
     this.isDirty = false;
     try {
       await writeIndexFile(this.file, this.database.export());
@@ -129,14 +135,7 @@ export class HistoryIndex implements PropertyFacts {
   /** In the order asked. A revision outside the scope has no author, date or message. */
   revisions(numbers: readonly number[]): RevisionInfo[] {
     const missing = numbers.filter((revision) => !this.revisionCache.has(revision));
-    if (missing.length > 0) {
-      const sql = `SELECT json_group_array(json_array(revision, author, date, message))
-        FROM json_each(?) JOIN revision ON revision = value`;
-      const rows = JSON.parse(this.query<[string]>(sql, JSON.stringify(missing))[0]?.[0] ?? '[]') as RevisionRow[];
-      for (const [revision, author, date, message] of rows) {
-        this.revisionCache.set(revision, { revision, author, date, message });
-      }
-    }
+    if (missing.length > 0) this.readRevisions(missing);
     const found = numbers.map(
       (revision) => this.revisionCache.get(revision) ?? { revision, author: null, date: null, message: null },
     );
@@ -218,7 +217,28 @@ export class HistoryIndex implements PropertyFacts {
     if (this.note(name) !== value) this.write('meta', [[name, value]]);
   }
 
-  private query<Row extends (string | number | null)[]>(sql: string, ...values: (string | number)[]): Row[] {
+  /** One row for all of them, with the messages end to end: a row each, or messages in JSON, take twice as long. */
+  private readRevisions(numbers: readonly number[]): void {
+    const sql = `SELECT json_group_array(json_array(revision, author, date, octet_length(message))), CAST(group_concat(message, '') AS BLOB)
+      FROM json_each(?) JOIN revision ON revision = value`;
+    const [json, bytes] = required(
+      this.query<[string, Uint8Array | null]>(sql, JSON.stringify(numbers))[0],
+      'revisions',
+    );
+    const messages = Buffer.from(bytes?.buffer ?? new ArrayBuffer(0));
+    let start = 0;
+    for (const [revision, author, date, length] of JSON.parse(json) as [
+      number,
+      string | null,
+      string | null,
+      number | null,
+    ][]) {
+      const message = length === null ? null : messages.toString('utf8', start, (start += length));
+      this.revisionCache.set(revision, { revision, author, date, message });
+    }
+  }
+
+  private query<Row extends SqlValue[]>(sql: string, ...values: (string | number)[]): Row[] {
     this.flush();
     return select<Row>(this.database, sql, ...values);
   }
@@ -229,31 +249,6 @@ export class HistoryIndex implements PropertyFacts {
   }
 
   private flush(): void {
-    insertRows(this.database, 'revision', this.unwritten.splice(0));
+    insertTextRows(this.database, 'revision', this.unwritten.splice(0));
   }
-}
-
-/** Columns go in whole, because reading millions of rows out of sql.js would take longer than asking the server. */
-function pack(database: Database, { tree, columns }: ChangeLog): void {
-  const put = (name: string, data: Uint8Array): unknown =>
-    database.run('INSERT INTO packed VALUES (?, ?)', [name, data]);
-  const bytesOf = (column: Column): Uint8Array => {
-    const view = column.view();
-    return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
-  };
-  database.run('DELETE FROM packed');
-  put('names', Buffer.from(tree.names.join('\0')));
-  put('parents', bytesOf(tree.parents));
-  for (const name of CHANGE_COLUMNS) put(name, bytesOf(columns[name]));
-}
-
-function unpack(database: Database): ChangeLog {
-  const packed = new Map(select<[string, Uint8Array]>(database, 'SELECT name, data FROM packed'));
-  const column = (name: string): Column => {
-    const bytes = required(packed.get(name), `column ${name}`);
-    return new Column(new Int32Array(bytes.buffer, bytes.byteOffset, bytes.byteLength / Int32Array.BYTES_PER_ELEMENT));
-  };
-  const names = new TextDecoder('utf-8', { ignoreBOM: true }).decode(packed.get('names')).split('\0');
-  const columns = Object.fromEntries(CHANGE_COLUMNS.map((name) => [name, column(name)])) as ChangeColumns;
-  return new ChangeLog(new PathTree(names, column('parents')), columns);
 }

@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
-import { mkdir, readdir, readFile, rm, stat } from 'node:fs/promises';
+import { mkdir, open, readdir, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
+import { crc32 } from 'node:zlib';
 import writeFileAtomic from 'write-file-atomic';
 import { LineageError, messageOf } from '../errors';
 import type { LocalPath } from '../paths';
@@ -11,22 +11,42 @@ export const FORMAT_VERSION = 1;
 
 const SQLITE_MAGIC = 'SQLite format 3\0';
 const USER_VERSION_OFFSET = 60;
-const CHECKSUM_BYTES = 32;
+/** SQLite's `application_id`. It holds the CRC-32 that the file has when this field is zero. */
+const CHECKSUM_OFFSET = 68;
 const ABANDONED_AFTER_MS = 60 * 60 * 1000;
 
-function checksum(bytes: Uint8Array): Buffer {
-  return createHash('sha256').update(bytes).digest();
+/** Writes the checksum into the database, and gives it. */
+function seal(database: Buffer): number {
+  database.writeUInt32BE(0, CHECKSUM_OFFSET);
+  const checksum = crc32(database);
+  database.writeUInt32BE(checksum, CHECKSUM_OFFSET);
+  return checksum;
 }
 
 export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error ? String(error.code) : undefined;
 }
 
+/** `readFile` comes back to the event loop for every half megabyte, which a busy thread makes slow. */
+async function readAtOnce(file: LocalPath): Promise<Buffer> {
+  const handle = await open(file);
+  try {
+    const bytes = Buffer.allocUnsafeSlow((await handle.stat()).size);
+    let length = 0;
+    for (let more = 1; more > 0 && length < bytes.length; length += more) {
+      more = (await handle.read(bytes, length, bytes.length - length, length)).bytesRead;
+    }
+    return bytes.subarray(0, length);
+  } finally {
+    await handle.close();
+  }
+}
+
 /** The database in an index file, or nothing if there is no such file. SQLite alone would miss most damage. */
 export async function readIndexFile(file: LocalPath): Promise<Uint8Array | undefined> {
   let bytes: Buffer;
   try {
-    bytes = await readFile(file);
+    bytes = await readAtOnce(file);
   } catch (error) {
     if (systemCode(error) === 'ENOENT') return undefined;
     throw new LineageError('damaged-index', `The index ${file} cannot be read (${messageOf(error)}).`);
@@ -38,15 +58,16 @@ export async function readIndexFile(file: LocalPath): Promise<Uint8Array | undef
     const message = `The index ${file} was saved by a newer SVN Lineage (format ${version}) and is left untouched. Upgrade to use it.`;
     throw new LineageError('newer-index', message);
   }
-  const database = bytes.subarray(0, -CHECKSUM_BYTES);
-  if (!hasHeader || !checksum(database).equals(bytes.subarray(-CHECKSUM_BYTES))) {
+  if (!hasHeader || bytes.readUInt32BE(CHECKSUM_OFFSET) !== seal(bytes)) {
     throw new LineageError('damaged-index', `The index ${file} is damaged.`);
   }
-  return database;
+  return bytes;
 }
 
 export async function writeIndexFile(file: LocalPath, database: Uint8Array): Promise<void> {
-  await writePrivately(file, Buffer.concat([database, checksum(database)]));
+  const bytes = Buffer.from(database.buffer, database.byteOffset, database.length);
+  seal(bytes);
+  await writePrivately(file, bytes);
 }
 
 /** Replaces a file whole or not at all, readable by its owner only: an index holds log messages. */

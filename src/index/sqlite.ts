@@ -1,10 +1,33 @@
 import initSqlJs, { type Database, type SqlJsStatic, type SqlValue } from 'sql.js';
 
+const scratch = Buffer.allocUnsafe(64 * 1024);
 let library: Promise<SqlJsStatic> | undefined;
 
+/** Compiles SQLite, once. Its functions are compiled when they first run, so a trial query gets that done early. */
+export function loadSqlite(): Promise<SqlJsStatic> {
+  return (library ??= initSqlJs().then((sqlite) => {
+    new sqlite.Database()
+      .run(`CREATE TABLE t (a TEXT PRIMARY KEY, b); SELECT b FROM t WHERE a = '' ORDER BY b`)
+      .close();
+    return sqlite;
+  }));
+}
+
 export async function openDatabase(bytes?: Uint8Array): Promise<Database> {
-  const { Database } = await (library ??= initSqlJs());
+  const { Database } = await loadSqlite();
   return new Database(bytes);
+}
+
+/**
+ * The same database in a transaction, in a file with room to grow. sql.js otherwise copies the whole file each time it
+ * has grown by an eighth. The room costs no memory until it is used, and the commit trims what is left.
+ */
+export async function beginWithRoom(database: Database, room: number): Promise<Database> {
+  const content = database.export();
+  database.close();
+  const file = Buffer.alloc(content.length + room);
+  file.set(content);
+  return (await openDatabase(file)).run('BEGIN');
 }
 
 /** The rows of a query. The caller vouches for their shape, which the schema fixes. */
@@ -23,4 +46,30 @@ export function insertRows(
   const columns = Array.from({ length: width }, (_, index) => `value ->> ${index}`).join(', ');
   const json = Buffer.from(JSON.stringify(rows));
   database.run(`INSERT OR REPLACE INTO ${table} SELECT ${columns} FROM json_each(CAST(? AS TEXT))`, [json]);
+}
+
+/** For rows with long texts, which SQLite takes long to read out of JSON. sql.js copies bytes faster than strings. */
+export function insertTextRows(
+  database: Database,
+  table: string,
+  rows: readonly (readonly [number, ...(string | null)[]])[],
+): void {
+  const [first] = rows;
+  if (!first) return;
+  const insert = database.prepare(
+    `INSERT OR REPLACE INTO ${table} VALUES (?${', CAST(? AS TEXT)'.repeat(first.length - 1)})`,
+  );
+  database.run('SAVEPOINT batch');
+  for (const row of rows) {
+    let used = 0;
+    insert.run(
+      row.map((value) => {
+        if (typeof value !== 'string') return value;
+        if (used + 3 * value.length > scratch.length) return Buffer.from(value);
+        return scratch.subarray(used, (used += scratch.write(value, used)));
+      }),
+    );
+  }
+  database.run('RELEASE batch');
+  insert.free();
 }

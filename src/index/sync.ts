@@ -28,6 +28,8 @@ export interface SyncJob {
   readonly rebuild: boolean;
   readonly onProgress: (progress: SyncProgress) => void;
   readonly onNotice: (message: string) => void;
+  /** The server is being asked about the index in memory, so there is time for other work. */
+  readonly onVerifying?: () => void;
 }
 
 export interface SyncOutcome {
@@ -37,7 +39,7 @@ export interface SyncOutcome {
   readonly saveFailure: LineageError | undefined;
 }
 
-const FIRST_CHECKPOINT_MS = 2000;
+const FIRST_CHECKPOINT_MS = 10_000;
 /** Saving rewrites the whole file, so the wait between checkpoints grows with its cost. */
 const WORK_PER_SAVE = 25;
 
@@ -116,7 +118,7 @@ async function chooseIndex(job: SyncJob, pointers: readonly Pointer[]): Promise<
     if (!index) continue;
     let isChosen = false;
     try {
-      const verdict = await verify(index, server);
+      const [verdict] = await Promise.all([verify(index, server), index === job.current && job.onVerifying?.()]);
       if (verdict.kind !== 'same') {
         mismatch ??= verdict;
         taken.push(file);
@@ -161,7 +163,7 @@ async function createIndex(
   file: LocalPath,
 ): Promise<HistoryIndex> {
   const segments = await traceScope(svn, rootUrl, scope, head, signal);
-  const index = await HistoryIndex.create(file, { uuid, scope, segments });
+  const index = await HistoryIndex.create(file, { uuid, scope, segments }, head);
   index.log.append(0, scaffolding(segments));
   return index;
 }

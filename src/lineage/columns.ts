@@ -39,31 +39,41 @@ export function firstAbove(start: number, end: number, limit: number, keyAt: (in
   return low;
 }
 
+function countKeys(keys: Int32Array, counts: Int32Array): void {
+  for (let pair = 0; pair < keys.length; pair++) {
+    const key = keys[pair] ?? NONE;
+    if (key !== NONE) counts[key + 2] = (counts[key + 2] ?? 0) + 1;
+  }
+}
+
+function store(keys: Int32Array, values: Int32Array, starts: Int32Array): Int32Array {
+  const stored = new Int32Array(starts.at(-1) ?? 0);
+  for (let pair = 0; pair < keys.length; pair++) {
+    const key = keys[pair] ?? NONE;
+    if (key === NONE) continue;
+    const slot = starts[key + 1] ?? 0;
+    stored[slot] = values[pair] ?? NONE;
+    starts[key + 1] = slot + 1;
+  }
+  return stored;
+}
+
 /** A list of integers for each key in `0..keyCount`, all in one array. Unknown keys have empty lists. */
 export class Groups {
   private readonly starts: Int32Array;
   private readonly values: Int32Array;
 
-  /** `fill` runs twice, to count and then to store, and must add the same pairs both times. */
+  /** Pair by pair, in order. A key of NONE leaves its pair out. */
   constructor(
     private readonly keyCount: number,
-    fill: (add: (key: number, value: number) => void) => void,
+    keys: Int32Array,
+    values: Int32Array,
   ) {
-    const starts = new Int32Array(keyCount + 1);
-    fill((key) => {
-      starts[key + 1] = (starts[key + 1] ?? 0) + 1;
-    });
-    for (let key = 1; key <= keyCount; key++) starts[key] = (starts[key] ?? 0) + (starts[key - 1] ?? 0);
-
-    const values = new Int32Array(starts[keyCount] ?? 0);
-    const next = starts.slice();
-    fill((key, value) => {
-      const slot = next[key] ?? 0;
-      values[slot] = value;
-      next[key] = slot + 1;
-    });
-    this.starts = starts;
-    this.values = values;
+    // Counted two slots on, so that storing moves each key's start into its place.
+    const starts = (this.starts = new Int32Array(keyCount + 2));
+    countKeys(keys, starts);
+    for (let key = 2; key < starts.length; key++) starts[key] = (starts[key] ?? 0) + (starts[key - 1] ?? 0);
+    this.values = store(keys, values, starts);
   }
 
   start(key: number): number {
@@ -81,10 +91,9 @@ export class Groups {
     return firstAbove(this.start(key), this.end(key), limit, this.valueAt);
   }
 
-  /** The key's smallest value above `limit`, or NONE. */
-  nextAbove(key: number, limit: number): number {
-    const slot = this.slotAbove(key, limit);
-    return slot < this.end(key) ? this.valueAt(slot) : NONE;
+  /** The values of `count` keys from `first` on, one list after the other. */
+  ofKeys(first: number, count: number): Int32Array {
+    return this.values.subarray(this.starts[first], this.starts[first + count]);
   }
 
   /** The key's largest value up to `limit`, or NONE. */

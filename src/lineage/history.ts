@@ -1,7 +1,8 @@
 import { compareUtf8, joinPath, parentOf, relativeTo, type RepoPath } from '../paths';
 import { Flag, type ChangeLog } from './change-log';
-import { Groups, NONE } from './columns';
+import { firstAbove, Groups, NONE, type Column } from './columns';
 import { ROOT, type PathTree } from './path-tree';
+import { SubtreeRevisions } from './subtree-revisions';
 
 /** How a file or directory came to be at a path, linked back through its copies to its creation. */
 export interface Arrival {
@@ -42,6 +43,11 @@ export function ancestry<T extends Arrival & { source: T | undefined }>(arrival:
   return segments;
 }
 
+function anyHas(flags: Int32Array, wanted: number): boolean {
+  for (let change = 0; change < flags.length; change++) if ((flags[change] ?? 0) & wanted) return true;
+  return false;
+}
+
 export function originOf(arrival: Arrival): Arrival {
   let origin = arrival;
   while (origin.source) origin = origin.source;
@@ -59,7 +65,7 @@ export class History {
   /** Whether anything may ever have had a property. */
   readonly hasProperties: boolean;
   private propertyChanges?: Groups;
-  private subtreeRevisions?: Groups;
+  private subtreeRevisions?: SubtreeRevisions;
   private parentOrigins?: Set<number>;
 
   constructor(
@@ -68,17 +74,10 @@ export class History {
   ) {
     this.tree = log.tree;
     this.changeCount = log.countThrough(head);
-    this.hasProperties = log.columns.flags
-      .view()
-      .subarray(0, this.changeCount)
-      .some((flags) => flags & Flag.Properties);
-    this.structuralChanges = this.changesByPath(Flag.Added | Flag.Deleted);
-    this.copies = new Groups(this.tree.size, (add) => {
-      for (let change = 0; change < this.changeCount; change++) {
-        const source = log.columns.sourcePath.at(change);
-        if (source !== NONE) add(source, change);
-      }
-    });
+    this.hasProperties = anyHas(log.columns.flags.view().subarray(0, this.changeCount), Flag.Properties);
+    const structural = this.rowsWith(Flag.Added | Flag.Deleted);
+    this.structuralChanges = this.grouped(structural, log.columns.path);
+    this.copies = this.grouped(structural, log.columns.sourcePath);
   }
 
   /** How the path's occupant in that revision got there, or nothing if the path did not exist. */
@@ -130,16 +129,16 @@ export class History {
     // Even an empty commit makes a new root.
     if (arrival.node === ROOT) return Array.from({ length: through + 1 }, (_, revision) => revision);
     if (arrival.node === NONE) return [];
-    return this.revisionsBySubtree().between(arrival.node, arrival.first, through);
+    return Array.from(this.revisionsBelow(arrival, through));
   }
 
   /** The first and last of `changedRevisions`, without making the list. */
   changedSpan(arrival: Arrival, through: number): { first: number; last: number } | undefined {
     if (arrival.node === ROOT) return { first: 0, last: through };
     if (arrival.node === NONE) return undefined;
-    const revisions = this.revisionsBySubtree();
-    const last = revisions.lastUpTo(arrival.node, through);
-    return last < arrival.first ? undefined : { first: revisions.nextAbove(arrival.node, arrival.first - 1), last };
+    const revisions = this.revisionsBelow(arrival, through);
+    const [first, last] = [revisions[0], revisions.at(-1)];
+    return first === undefined || last === undefined ? undefined : { first, last };
   }
 
   /** The change that gave the file the properties it has in that revision, or NONE if it never had any. */
@@ -163,9 +162,7 @@ export class History {
 
   /** The rows of all changes that have one of the flags, oldest first. */
   changesWith(flags: number): number[] {
-    const found: number[] = [];
-    for (let change = 0; change < this.changeCount; change++) if (this.log.has(change, flags)) found.push(change);
-    return found;
+    return Array.from(this.rowsWith(flags));
   }
 
   children(directory: Arrival, revision: number): Arrival[] {
@@ -219,30 +216,30 @@ export class History {
   }
 
   private changesOfProperties(): Groups {
-    return (this.propertyChanges ??= this.changesByPath(Flag.Properties));
+    return (this.propertyChanges ??= this.grouped(this.rowsWith(Flag.Properties), this.log.columns.path));
   }
 
-  private changesByPath(flags: number): Groups {
-    const { log } = this;
-    return new Groups(this.tree.size, (add) => {
-      for (let change = 0; change < this.changeCount; change++) {
-        if (log.has(change, flags)) add(log.nodeOf(change), change);
-      }
-    });
+  private rowsWith(wanted: number): Int32Array {
+    const flags = this.log.columns.flags.view();
+    const rows = new Int32Array(this.changeCount);
+    let count = 0;
+    for (let change = 0; change < rows.length; change++) if ((flags[change] ?? 0) & wanted) rows[count++] = change;
+    return rows.subarray(0, count);
   }
 
-  private revisionsBySubtree(): Groups {
-    const { log, tree } = this;
-    return (this.subtreeRevisions ??= new Groups(tree.size, (add) => {
-      const latest = new Int32Array(tree.size).fill(NONE);
-      for (let change = 0; change < this.changeCount; change++) {
-        const revision = log.revisionOf(change);
-        for (let node = log.nodeOf(change); node !== NONE && latest[node] !== revision; node = tree.parent(node)) {
-          latest[node] = revision;
-          add(node, revision);
-        }
-      }
-    }));
+  private grouped(changes: Int32Array, nodes: Column): Groups {
+    return new Groups(
+      this.tree.size,
+      changes.map((change) => nodes.at(change)),
+      changes,
+    );
+  }
+
+  /** The revisions of an arrival through `through` that changed anything at or below it. */
+  private revisionsBelow({ node, first }: Arrival, through: number): Int32Array {
+    const revisions = (this.subtreeRevisions ??= new SubtreeRevisions(this.log, this.head)).of(node);
+    const slotAbove = (limit: number): number => firstAbove(0, revisions.length, limit, (slot) => revisions[slot] ?? 0);
+    return revisions.subarray(slotAbove(first - 1), slotAbove(through));
   }
 
   /** Where the server gives no kinds, a node is a directory if anything was ever added to it. */

@@ -6,6 +6,7 @@ import type { LocalPath, Url } from '../paths';
 import { findSvn } from './executable';
 import { failureFrom } from './failures';
 import { svnEnvironment } from './locale';
+import { Spool } from './spool';
 import { decodePath, serverOf } from './urls';
 
 /** What the user has granted for one server, beyond what `svn` has cached. */
@@ -31,6 +32,8 @@ export interface Call {
   readonly signal?: AbortSignal;
   /** A first contact, which a live server answers at once. */
   readonly probe?: boolean;
+  /** For long output that comes in many small writes. It is not needed before this settles. */
+  readonly bulk?: Promise<void>;
   /** For calls that report a bad target and still describe the others. */
   readonly partialResults?: boolean;
 }
@@ -67,6 +70,7 @@ export class Svn {
     return this.options.accessFor(serverOf(url))?.password !== undefined;
   }
 
+  /** A chunk may be overwritten once `onOutput` has returned, if the call is `bulk`. */
   async stream(args: readonly string[], call: Call, onOutput: (chunk: Buffer) => 'stop' | undefined): Promise<void> {
     const { url, signal } = call;
     const { log, serverTimeout } = this.options;
@@ -84,14 +88,23 @@ export class Svn {
     log(`svn ${fullArgs.join(' ').slice(0, 600)}`);
 
     await new Promise<void>((resolve, reject) => {
-      const child = spawn(program, fullArgs, { cwd: call.cwd ?? tmpdir(), env: svnEnvironment(), windowsHide: true });
+      const spool = call.bulk ? Spool.open() : undefined;
+      const child = spawn(program, fullArgs, {
+        cwd: call.cwd ?? tmpdir(),
+        env: svnEnvironment(),
+        windowsHide: true,
+        stdio: ['pipe', spool?.descriptor ?? 'pipe', 'pipe'],
+      });
       const seconds = call.probe ? serverTimeout : serverTimeout * PATIENCE_FACTOR;
-      const silence = url && setTimeout(() => stop(silentServer(url, seconds)), seconds * 1000);
+      const silence = url && setTimeout(() => onSilence(url), seconds * 1000);
+      const following = spool && call.bulk?.then(() => spool.follow(receive)).catch(stop);
       const abort = (): void => stop(cancellation());
       let stderr = '';
       let produced = false;
+      let spooled = 0;
 
       function settle(error?: Error): void {
+        spool?.close();
         if (silence) clearTimeout(silence);
         signal?.removeEventListener('abort', abort);
         if (error) reject(error);
@@ -101,31 +114,41 @@ export class Svn {
         child.removeAllListeners('close');
         // svn only looks for a polite signal between reads, so it would go on waiting for a server that hangs.
         child.kill(call.cwd ? 'SIGTERM' : 'SIGKILL');
-        child.stdout.destroy();
-        child.stderr.destroy();
+        child.stdout?.destroy();
+        child.stderr?.destroy();
         settle(error);
       }
 
-      signal?.addEventListener('abort', abort);
-      // The client may exit before it reads its input; its exit status then tells why.
-      child.stdin.on('error', () => undefined);
-      child.stdin.end(access?.password === undefined ? undefined : `${access.password}\n`);
-      child.stderr.on('data', (chunk: Buffer) => (stderr = stderr.slice(-20_000) + chunk.toString()));
-      child.stdout.on('data', (chunk: Buffer) => {
-        produced = true;
+      function onSilence(server: Url): void {
+        if (!spool || spool.size === spooled) return stop(silentServer(server, seconds));
+        spooled = spool.size;
         if (silence) silence.refresh();
+      }
+
+      function receive(chunk: Buffer): void {
+        produced = true;
+        if (silence && !spool) silence.refresh();
         try {
           if (onOutput(chunk) === 'stop') stop();
         } catch (error) {
           stop(error instanceof Error ? error : new Error(String(error)));
         }
-      });
+      }
+
+      signal?.addEventListener('abort', abort);
+      // The client may exit before it reads its input; its exit status then tells why.
+      child.stdin?.on('error', () => undefined);
+      child.stdin?.end(access?.password === undefined ? undefined : `${access.password}\n`);
+      child.stderr?.on('data', (chunk: Buffer) => (stderr = stderr.slice(-20_000) + chunk.toString()));
+      child.stdout?.on('data', receive);
       child.on('error', (error) => stop(this.startFailure(program, error, call)));
       child.on('close', (status) => {
+        if (silence) clearTimeout(silence);
+        spool?.complete();
         if (stderr !== '') log(stderr.trimEnd());
         const failure = status === 0 ? undefined : failureFrom(stderr, url);
         const isPartial = call.partialResults && produced && ['not-found', 'unversioned'].includes(failure?.code ?? '');
-        settle(isPartial ? undefined : failure);
+        void Promise.resolve(following).then(() => settle(isPartial ? undefined : failure));
       });
     });
   }

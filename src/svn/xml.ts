@@ -25,54 +25,38 @@ export function decodeLines(bytes: Buffer): string {
   return text;
 }
 
-/** A saxes parser that takes the client's bytes in chunks of any size. */
-export class XmlStream {
-  readonly parser = new SaxesParser<{ xmlns: false; position: false }>({ xmlns: false, position: false });
-  private unfinishedLine: Buffer[] = [];
-
-  constructor() {
-    this.parser.on('error', (error) => {
-      // Subversion stores characters that XML forbids, and the client prints some of them as they are.
-      if (error.message.includes('disallowed character')) return;
-      throw new LineageError(
-        'svn-failed',
-        `svn printed XML that cannot be read (${error.message}). Check svnLineage.svnPath.`,
-      );
-    });
-  }
-
-  write(chunk: Buffer): void {
-    const end = chunk.lastIndexOf(NEWLINE) + 1;
-    if (end > 0)
-      this.parser.write(decodeLines(Buffer.concat([...this.unfinishedLine.splice(0), chunk.subarray(0, end)])));
-    this.unfinishedLine.push(chunk.subarray(end));
-  }
-
-  flush(): void {
-    this.parser.write(decodeLines(Buffer.concat(this.unfinishedLine.splice(0))));
-  }
+function newParser(): SaxesParser<{ xmlns: false; position: false }> {
+  const parser = new SaxesParser<{ xmlns: false; position: false }>({ xmlns: false, position: false });
+  parser.on('error', (error) => {
+    // Subversion stores characters that XML forbids, and the client prints some of them as they are.
+    if (error.message.includes('disallowed character')) return;
+    throw new LineageError(
+      'svn-failed',
+      `svn printed XML that cannot be read (${error.message}). Check svnLineage.svnPath.`,
+    );
+  });
+  return parser;
 }
 
 /** Every element of that name in a document, however deep. The document may break off after an error. */
 export function elementsNamed(xml: Buffer, name: string): XmlElement[] {
-  const stream = new XmlStream();
+  const parser = newParser();
   const open: XmlElement[] = [];
   const found: XmlElement[] = [];
-  stream.parser.on('opentag', (tag) => {
+  parser.on('opentag', (tag) => {
     const element = { name: tag.name, attributes: tag.attributes, children: [], text: '' };
     open.at(-1)?.children.push(element);
     open.push(element);
   });
-  stream.parser.on('text', (text) => {
+  parser.on('text', (text) => {
     const element = open.at(-1);
     if (element) element.text += text;
   });
-  stream.parser.on('closetag', () => {
+  parser.on('closetag', () => {
     const element = open.pop();
     if (element?.name === name) found.push(element);
   });
-  stream.write(xml);
-  stream.flush();
+  parser.write(decodeLines(xml));
   return found;
 }
 

@@ -7,5 +7,7 @@ script(async () => {
   await ensureTools(subversion, chromium, apache);
   if (process.platform !== 'win32') await installBrowserEditor();
   const vitest = join(projectRoot, 'node_modules', 'vitest', 'vitest.mjs');
-  run(process.execPath, [vitest, 'run', ...process.argv.slice(2)], { cwd: projectRoot });
+  const args = process.argv.slice(2);
+  const env = args.includes('--all') ? { ...process.env, THOROUGH: '1' } : process.env;
+  run(process.execPath, [vitest, 'run', ...args.filter((word) => word !== '--all')], { cwd: projectRoot, env });
 });

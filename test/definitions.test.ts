@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { lineFor, parseDefinitions, resolveUrl, rewrite, urlFor } from '../src/shares/definitions';
 import { encodePath } from '../src/svn/urls';
 import { dumpOf, dumpProperty, dumpRevision } from '../scripts/lib/dump';
+import { runs } from './support/depth';
 import { loaded, mkdir, put, read, repository } from './support/repository';
 
 const ROOTS = ['lib/plain', 'lib/two words', "lib/it's", 'lib/文', 'lib/a@b', 'lib/50%'];
@@ -62,12 +63,8 @@ test('our reading of definitions agrees with what svn checkout fetches', async (
     expect(ours.sort(), value).toEqual(fetched.sort());
     compared += ours.length;
   });
-  await fc.assert(property, {
-    seed: Number(process.env.SEED ?? 2004),
-    numRuns: Number(process.env.RUNS ?? 25),
-    endOnFailure: true,
-  });
-  expect([compared > 50, repo.client.warnings]).toEqual([true, []]);
+  await fc.assert(property, runs(2004, 6));
+  expect([compared > 12, repo.client.warnings]).toEqual([true, []]);
 });
 
 test('rewriting or removing one line leaves every other byte as it is', () => {

@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { projectRoot } from '../scripts/lib/project';
+import { isThorough } from './support/depth';
 import { layout, put, repository, scratch, tool } from './support/repository';
 
 const npm = async (cwd, command) => (await promisify(execFile)(command, { cwd, shell: true })).stdout;
@@ -35,7 +36,8 @@ async function packed() {
 
 test.each([
   ['npm pack', packed],
-  ['a Git URL', () => `git+${pathToFileURL(cleanClone()).href}`],
+  // This installs every npm package again.
+  ...(isThorough ? [['a Git URL', () => `git+${pathToFileURL(cleanClone()).href}`]] : []),
 ])('svn-lineage works outside the checkout when it is installed from %s', { timeout: 400_000 }, async (_, source) => {
   const repo = repository([layout, put('trunk/a')]);
   const user = scratch();

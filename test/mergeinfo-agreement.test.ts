@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { corpus, dumpNamed, sample } from './support/corpus';
+import { corpus, dumpNamed, someOf } from './support/corpus';
+import { runs, sample } from './support/depth';
 import { compareWithMergeinfo, merge } from './support/merges';
 import { copy, layout, loaded, mkdir, put, repository, svn } from './support/repository';
 
@@ -70,22 +71,23 @@ test('merged and missing agree with svn mergeinfo on random histories made with 
       total.missing += missing;
     }
   });
-  await fc.assert(property, {
-    seed: Number(process.env.SEED ?? 15),
-    numRuns: Number(process.env.RUNS ?? 5),
-    endOnFailure: true,
-  });
-  expect(Math.min(total.merged, total.missing)).toBeGreaterThan(5);
+  await fc.assert(property, runs(15, 2));
+  expect(Math.min(total.merged, total.missing)).toBeGreaterThan(2);
 });
 
 describe.skipIf(corpus.length === 0)('on the corpus', () => {
-  test.each(corpus.filter((name) => dumpNamed(name).includes('svn:mergeinfo')))('%s', async (name) => {
+  test.each(
+    someOf(
+      corpus.filter((name) => dumpNamed(name).includes('svn:mergeinfo')),
+      5,
+    ),
+  )('%s', async (name) => {
     const repo = loaded(dumpNamed(name));
     const files = (await repo.ask('list', '')).filter(({ kind }) => kind === 'file');
     const differences: string[] = [];
     const paths = new Map<string, string>(files.map(({ guid, path }) => [guid, path]));
-    for (const path of sample([...paths.values()], 16)) {
-      differences.push(...(await compareWithMergeinfo(repo, path, paths.size > 50 ? 2 : 6)).differences);
+    for (const path of sample([...paths.values()], 5)) {
+      differences.push(...(await compareWithMergeinfo(repo, path)).differences);
     }
     expect(differences).toEqual([]);
   });

@@ -2,15 +2,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { correspondence, expectToAgreeWithSubversion } from './support/oracle';
 import { dumpOf } from '../scripts/lib/dump';
+import { runs } from './support/depth';
 import { branchOf, eagerGuids, histories, play } from './support/random-history';
 import { Client, loaded, repository } from './support/repository';
-
-/** For a longer search: RUNS=2000 SEED=7 npm test random-histories */
-const runs = (usual) => ({
-  seed: Number(process.env.SEED ?? 2006),
-  numRuns: Number(process.env.RUNS ?? usual),
-  endOnFailure: true,
-});
 
 function pathTables(trees, guids) {
   const tables = new Map();
@@ -50,13 +44,13 @@ test('GUIDs, branches and path tables agree with an eager model of the rules', a
       expect((await repo.client.ask('findGuid', repo.url, { uri: guid }))?.guid, minted).toBe(guid);
     }
   });
-  await fc.assert(property, runs(40));
+  await fc.assert(property, runs(2006, 20));
 });
 
 test('node IDs, copy IDs, trees and logs agree with Subversion', async () => {
   await fc.assert(
     fc.asyncProperty(histories, (history) => expectToAgreeWithSubversion(loaded(dumpOf(play(history).revisions)), 15)),
-    runs(12),
+    runs(2006, 4),
   );
 });
 
@@ -75,5 +69,5 @@ test('indexing one revision at a time gives the same answers as indexing at once
     for (const { path } of entries)
       expect(await repo.client.ask('lineage', repo.urlOf(path))).toEqual(await atOnce.ask('lineage', repo.urlOf(path)));
   });
-  await fc.assert(property, runs(2));
+  await fc.assert(property, runs(2006, 1));
 });

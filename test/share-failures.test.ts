@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { findSvn } from '../src/svn/executable';
+import { isThorough } from './support/depth';
 import { cli, Client, layout, mkdir, put, read, repository, scratch, svn } from './support/repository';
 import { faultyLine, svnserve } from './support/servers';
 import { change, externals, LINES, withLine } from './support/shares';
@@ -77,7 +78,10 @@ describe('when the server goes away', () => {
     // The line runs in this process, which a blocking call would stop.
     await promisify(execFile)('svn', ['checkout', `${line.url}/trunk`, root]);
     let isGone = false;
-    line.fault = (chunk, direction) => ((isGone ||= isFatal(chunk.toString(), direction, repo)) ? 'cut' : undefined);
+    line.fault = (chunk, direction) => {
+      isGone ||= isFatal(chunk.toString(), direction, { head: Number.parseInt(read(repo.folder, 'db', 'current')) });
+      return isGone ? 'cut' : undefined;
+    };
     const client = new Client();
     const outcome = await change(client, 'commit', edited(root)).catch((error) => error);
     expectEditsIn(join(keptFolders(client.cache)[0], 'files'));
@@ -122,7 +126,7 @@ describe.skipIf(process.platform === 'win32')('a kill after any step', () => {
     writeFileSync(wrapper, `#!/bin/sh\n${script}\n`, { mode: 0o755 });
 
     const heads = new Set();
-    for (let step = 1, status; status !== 0; step++) {
+    for (let step = 1, status; status !== 0; step += isThorough ? 1 : 3) {
       places.forEach((place, index) => {
         rmSync(place, { recursive: true });
         cpSync(join(home, `saved${index}`), place, { recursive: true });

@@ -1,6 +1,13 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { chromium, type Browser, type FrameLocator, type Locator, type Page } from 'playwright-core';
+import {
+  chromium,
+  type Browser,
+  type BrowserContext,
+  type FrameLocator,
+  type Locator,
+  type Page,
+} from 'playwright-core';
 import { installInBrowserEditor, startBrowserEditor, type BrowserEditor } from './browser-editor';
 import { findBrowser } from './system-packages';
 
@@ -16,6 +23,8 @@ const QUIET_EDITOR = {
   'workbench.tips.enabled': false,
   'workbench.welcomePage.walkthroughs.openOnInstall': false,
   'workbench.colorTheme': 'Default Light Modern',
+  'workbench.reduceMotion': 'on',
+  'editor.cursorBlinking': 'solid',
   'editor.minimap.enabled': false,
   'explorer.compactFolders': false,
   'extensions.ignoreRecommendations': true,
@@ -37,6 +46,8 @@ export class Studio {
     private readonly profile: string,
     readonly editor: BrowserEditor,
     private readonly browser: Browser,
+    /** One for all windows, so that the editor's code is fetched and compiled once. */
+    private readonly context: BrowserContext,
   ) {}
 
   static async start({ profile, vsix, asksForTrust, env }: StudioOptions): Promise<Studio> {
@@ -44,6 +55,7 @@ export class Studio {
     const args = [
       '--disable-background-networking',
       '--disable-component-update',
+      '--disable-gpu',
       '--disable-quic',
       '--disable-sync',
       '--no-first-run',
@@ -53,7 +65,12 @@ export class Studio {
       startBrowserEditor({ profile, asksForTrust, env }),
       chromium.launch({ executablePath: findBrowser(), args }),
     ]);
-    const studio = new Studio(profile, editor, browser);
+    const context = await browser.newContext({
+      locale: 'en-GB',
+      timezoneId: 'UTC',
+      permissions: ['clipboard-read', 'clipboard-write'],
+    });
+    const studio = new Studio(profile, editor, browser, context);
     studio.configure({});
     return studio;
   }
@@ -71,13 +88,8 @@ export class Studio {
   }
 
   async open(query: Record<string, string>, viewport = { width: 1440, height: 900 }): Promise<EditorWindow> {
-    const context = await this.browser.newContext({
-      viewport,
-      locale: 'en-GB',
-      timezoneId: 'UTC',
-      permissions: ['clipboard-read', 'clipboard-write'],
-    });
-    const page = await context.newPage();
+    const page = await this.context.newPage();
+    await page.setViewportSize(viewport);
     await page.goto(`${this.editor.url}/?${new URLSearchParams(query).toString()}`);
     await page.locator('.monaco-workbench .statusbar').waitFor();
     return new EditorWindow(page);
@@ -182,6 +194,6 @@ export class EditorWindow {
   }
 
   async close(): Promise<void> {
-    await this.page.context().close();
+    await this.page.close();
   }
 }

@@ -136,7 +136,9 @@ export class ShareOperations {
     const atRisk = await (
       await LocalShares.read(svn, this.workingCopies, draft.local.top.root)
     ).externalsAtRisk(directories);
-    await kept.keep(atRisk);
+    await kept.keep(
+      atRisk.filter((edit) => !merging.some(({ file, merged }) => file === edit.file && merged.equals(edit.content))),
+    );
     let failure: Error | undefined;
     try {
       for (const directory of directories) {

@@ -118,7 +118,8 @@ async function chooseIndex(job: SyncJob, pointers: readonly Pointer[]): Promise<
     if (!index) continue;
     let isChosen = false;
     try {
-      const [verdict] = await Promise.all([verify(index, server), index === job.current && job.onVerifying?.()]);
+      if (index === job.current && job.onVerifying) setImmediate(job.onVerifying);
+      const verdict = await verify(index, server);
       if (verdict.kind !== 'same') {
         mismatch ??= verdict;
         taken.push(file);

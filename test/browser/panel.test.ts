@@ -5,7 +5,7 @@ import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { ensureDemo } from '../../scripts/lib/demo';
 import type { EditorWindow } from '../../scripts/lib/editor-window';
 import { elementsNamed } from '../../src/svn/xml';
-import { Client, lastingScratch, read, scratch, svn } from '../support/repository';
+import { Client, lastingScratch, svn } from '../support/repository';
 import { activeEditor, expectText, hasStudio, notifications, pictureOnFailure, useStudio } from '../support/studio';
 
 describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
@@ -148,21 +148,23 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
   });
 
   test('the graph is exported as SVG and PNG', async () => {
-    const folder = scratch();
+    const stem = join(place.profile, 'parser.c-lineage');
     await showParser();
     for (const format of ['SVG', 'PNG']) {
       await clickButton(`Export as ${format}`);
+      // The dialog ignores its button while it lists the folder.
+      const accept = window.picker.getByRole('button', { name: 'OK' });
       await expect
         .poll(() => window.picker.locator('.quick-input-box input').inputValue())
-        .toContain(`parser.c-lineage.${format.toLowerCase()}`);
-      await window.answer('Export the lineage graph', join(folder, `graph.${format.toLowerCase()}`));
-      await expectText(notifications(window), `graph.${format.toLowerCase()}`);
+        .toContain(`${stem}.${format.toLowerCase()}`);
+      while (await accept.isVisible()) await accept.click({ timeout: 1000 }).catch(() => undefined);
+      await expectText(notifications(window), `Exported the graph to ${stem}.${format.toLowerCase()}`);
       await window.command('Notifications: Clear All Notifications');
     }
-    const svg = readFileSync(join(folder, 'graph.svg'));
+    const svg = readFileSync(`${stem}.svg`);
     expect(elementsNamed(svg, 'text').map(({ text }) => text)).toContain('branches/tables');
-    expect(read(folder, 'graph.svg')).not.toContain('var(');
-    const png = readFileSync(join(folder, 'graph.png'));
+    expect(svg.toString()).not.toContain('var(');
+    const png = readFileSync(`${stem}.png`);
     expect([png.toString('latin1', 1, 4), png.readUInt32BE(16)]).toEqual([
       'PNG',
       2 * Number(elementsNamed(svg, 'svg')[0].attributes.width),

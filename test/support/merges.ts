@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { sample } from './corpus';
+import { sample } from './depth';
 import { svn, type TestRepository } from './repository';
 
 /** Merges with the real client in a fresh working copy, and commits. Conflicts keep the target's side. */
@@ -19,14 +19,14 @@ function listedBySvn(which, source, target) {
  * Compares every change of a file with what `svn mergeinfo` says for each other place that holds it. Gives the number
  * of "merged" and "missing" answers that were compared, and the differences.
  */
-export async function compareWithMergeinfo(repo: TestRepository, path: string, most = Infinity) {
+export async function compareWithMergeinfo(repo: TestRepository, path: string) {
   const { client, head } = repo;
   const { stays } = await client.ask('lineage', repo.urlOf(path));
   const tally = { merged: 0, missing: 0, differences: [] as string[] };
 
   for (const source of sample(
     stays.filter(({ relation, changes }) => relation === 'same' && changes.length > 0),
-    most,
+    6,
   )) {
     const sourceUrl = repo.urlOf(`${source.path}@${source.lastRevision ?? head}`);
     const lists = new Map();
@@ -34,7 +34,7 @@ export async function compareWithMergeinfo(repo: TestRepository, path: string, m
       const { rows } = await client.ask('contains', repo.urlOf(`${source.path}@${change}`), { change });
       for (const { path: holder, status } of sample(
         rows.filter((row) => row.path !== source.path),
-        most,
+        6,
       )) {
         if (!lists.has(holder))
           lists.set(

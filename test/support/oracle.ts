@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { childOf, elementsNamed } from '../../src/svn/xml';
 import { execFileSync } from 'node:child_process';
 import { svnEnvironment } from '../../src/svn/locale';
-import { sample } from './corpus';
+import { sample } from './depth';
 import { tool, type TestRepository } from './repository';
 
 /** Checks that two spellings of an ID always go together. */

@@ -8,11 +8,15 @@ import { lastingScratch } from './repository';
 export const hasStudio = process.platform !== 'win32';
 
 /** Real VS Code with the packed extension installed, for the tests of one file. */
-export function useStudio(options = {}) {
+export function useStudio() {
   const place = { studio: undefined as unknown as Studio, profile: '' };
   beforeAll(async () => {
     place.profile = lastingScratch();
-    place.studio = await Studio.start({ profile: place.profile, vsix: process.env.TEST_VSIX, ...options });
+    place.studio = await Studio.start({
+      profile: place.profile,
+      vsix: process.env.TEST_VSIX,
+      env: { HOME: place.profile },
+    });
   });
   afterAll(() => place.studio?.stop());
   return place;

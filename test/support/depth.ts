@@ -1,0 +1,14 @@
+/** The usual run fits in a few minutes on two cores. `npm run test:all` leaves nothing out. */
+export const isThorough = Boolean(process.env.THOROUGH);
+
+/** An even sample, or everything in a thorough run. */
+export function sample<Item>(items: Item[], count: number): Item[] {
+  if (isThorough || items.length <= count) return items;
+  return Array.from({ length: count }, (_, step) => items[Math.round((step * (items.length - 1)) / (count - 1))]);
+}
+
+/** For a longer search: RUNS=2000 SEED=7 npm test random-histories */
+export function runs(seed: number, usual: number) {
+  const numRuns = Number(process.env.RUNS ?? (isThorough ? 10 * usual : usual));
+  return { seed: Number(process.env.SEED ?? seed), numRuns, endOnFailure: true };
+}

@@ -1,11 +1,23 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { join } from 'node:path';
-import { installBrowserEditor } from './lib/browser-editor';
 import { projectRoot, run, script } from './lib/project';
-import { apache, chromium, ensureTools, subversion } from './lib/system-packages';
+import { apache, chromium, compiler, ensureTools, subversion } from './lib/system-packages';
+
+/** The editor comes from npm and the rest from the system, so a second process installs it meanwhile. */
+async function installEverything(): Promise<void> {
+  if (process.platform === 'win32') return ensureTools(subversion, chromium);
+  await ensureTools(compiler);
+  const installer = spawn(process.execPath, [join(__dirname, 'bootstrap.mjs'), 'install-editor'], {
+    stdio: ['ignore', 2, 2],
+  });
+  const installed = once(installer, 'exit');
+  await ensureTools(subversion, chromium, apache).finally(() => installed);
+  if (installer.exitCode !== 0) throw new Error('VS Code for the browser could not be installed. See above.');
+}
 
 script(async () => {
-  await ensureTools(subversion, chromium, apache);
-  if (process.platform !== 'win32') await installBrowserEditor();
+  await installEverything();
   const vitest = join(projectRoot, 'node_modules', 'vitest', 'vitest.mjs');
   const args = process.argv.slice(2);
   const env = args.includes('--all') ? { ...process.env, THOROUGH: '1' } : process.env;

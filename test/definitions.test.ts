@@ -108,3 +108,10 @@ test.each(['only-one-word', '^/a b c', '-r soon ^/a b', '^/a ../outside', '^/a@t
     ]);
   },
 );
+
+test('a value with mixed line ends, which svn proplist refuses, is read all the same', async () => {
+  const repo = repository([mkdir('app'), put('a')]);
+  loaded(dumpOf([dumpRevision(2, [dumpProperty('app', 'svn:externals', '^/a one\r\n^/a two\n')])]), repo);
+  const [{ secondaries }] = await repo.ask('shares', 'app');
+  expect(secondaries.map(({ path }) => path)).toEqual(['app/one', 'app/two']);
+});

@@ -5,7 +5,7 @@ import * as v from 'valibot';
 import { dumpNode, dumpOf, dumpRevision } from '../scripts/lib/dump';
 import { envelopeSchema } from '../src/protocol';
 import { contentHeight, Frame } from '../webview/layout/frame';
-import { layOut } from '../webview/layout/lanes';
+import { describeFold, layOut } from '../webview/layout/lanes';
 import { sceneOf } from '../webview/layout/scene';
 import { AXIS_HEIGHT, estimateWidth } from '../webview/layout/shapes';
 import { LineageModel, NO_FILTERS } from '../webview/layout/stays';
@@ -34,9 +34,10 @@ beforeAll(async () => {
 const graphWith = (filters = {}, unfolded: Set<number> | 'all' = 'all') =>
   layOut(model, { filters: { ...NO_FILTERS, ...filters }, unfolded });
 
-test('what holds the file unchanged folds into a count on its source lane', () => {
+test('what holds the file unchanged folds into a count on its source lane, and in a crowd so do deleted branches', () => {
   const { lanes } = graphWith({}, new Set());
-  expect([lanes.length, lanes[0].unchanged.length, graphWith().lanes.length]).toEqual([101, 200, 301]);
+  expect([lanes.length, graphWith().lanes.length]).toEqual([101 - 34, 301]);
+  expect(describeFold(lanes[0])).toBe('unchanged in 200 tags; changed in 34 branches, since deleted');
 });
 
 test('filters leave out tags, deleted branches and what lacks the text', () => {

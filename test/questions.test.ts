@@ -17,6 +17,12 @@ import {
 } from './support/repository';
 
 describe('finding', () => {
+  test('a name without its extension is a whole match, and one that was given inside a tag comes later', async () => {
+    const repo = repository([layout, mkdir('tags/1'), put('tags/1/log.c')], [put('trunk/logs'), put('trunk/log.cpp')]);
+    const found = await repo.ask('find', '', { text: 'log' });
+    expect(found.map(({ path }) => path)).toEqual(['trunk/log.cpp', 'tags/1/log.c', 'trunk/logs']);
+  });
+
   test('any old name matches in any case, once for each GUID, best matches first', async () => {
     const repo = repository(
       [layout, mkdir('trunk/util'), put('trunk/util/x'), put('trunk/myutil.c'), put('trunk/Util.c'), put('trunk/Café')],

@@ -21,10 +21,9 @@ export function describeSelection(model: LineageModel, selection: Selection): st
 }
 
 export function describeHit(model: LineageModel, hit: Hit): string[] {
-  const { stay, share, unchanged, isUnfolded } = hit.lane;
+  const { stay, share, isUnfolded } = hit.lane;
   if (hit.kind === 'dot') return describeSelection(model, hit.selection);
-  if (hit.kind === 'fold')
-    return [`Unchanged in ${describeFold(unchanged)}`, `Click to ${isUnfolded ? 'fold' : 'unfold'}`];
+  if (hit.kind === 'fold') return [`Also ${describeFold(hit.lane)}`, `Click to ${isUnfolded ? 'fold' : 'unfold'}`];
   if (share)
     return [
       share.path,

@@ -17,6 +17,7 @@ export interface DetailsEvents {
 
 /** Holding an arrow key must not ask the server about every dot that it passes. */
 const FETCH_DELAY_MS = 250;
+const MESSAGE_START = 160;
 
 /** The selected revision, and what can be done with it. */
 export class DetailsView {
@@ -49,7 +50,7 @@ export class DetailsView {
       ),
       element('p', { class: 'quiet' }, [info?.author, date].filter(Boolean).join(', ')),
       element('p', {}, element('code', {}, pathLabel(stay.path))),
-      element('p', { class: 'message' }, info?.message?.trim()),
+      messageView(info?.message?.trim() ?? ''),
       this.actions,
       reach,
       element('section', {}, ...gapsSection(model, selection, this.events.onPick)),
@@ -112,6 +113,18 @@ export class DetailsView {
       stay.relation !== 'same' && button('Show Its Lineage', () => tell({ type: 'navigate', place })),
     ];
   }
+}
+
+/** A long message starts short, so that it does not push the buttons out of sight. */
+function messageView(message: string): HTMLElement {
+  const view = element('p', { class: 'message' });
+  const start = /^(?:.*(?:\r?\n|$)){1,4}/u.exec([...message].slice(0, MESSAGE_START).join(''))?.[0].trimEnd() ?? '';
+  if (message.length <= start.length + 40) return fill(view, message);
+  const more = link('Show all', () => {
+    view.tabIndex = -1;
+    fill(view, message).focus();
+  });
+  return fill(view, `${start}… `, more);
 }
 
 /** The older side goes on the left. */

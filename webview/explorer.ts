@@ -213,7 +213,7 @@ export class Explorer {
     this.graphView.reveal(selection);
     this.table.reveal(selection.stay);
     const lane = this.graph?.laneOfStay.get(selection.stay);
-    const fold = lane && lane.unchanged.length > 0 ? [`Unchanged in ${describeFold(lane.unchanged)}`] : [];
+    const fold = lane && lane.folded.length > 0 ? [`Also ${describeFold(lane)}`] : [];
     announce([...describeSelection(this.model, selection), ...fold].join('. '));
   }
 
@@ -248,12 +248,13 @@ export class Explorer {
     this.draw();
   }
 
-  private fold({ stay, isUnfolded, unchanged }: Lane): void {
+  private fold(lane: Lane): void {
+    const { stay, isUnfolded } = lane;
     const open = this.unfolded === 'all' ? new Set(this.model.stays.map(({ id }) => id)) : this.unfolded;
     if (isUnfolded) open.delete(stay.id);
     else open.add(stay.id);
     this.unfolded = open;
-    announce(`${isUnfolded ? 'Folded' : 'Unfolded'} ${describeFold(unchanged) || 'nothing'}.`);
+    announce(`${isUnfolded ? 'Folded' : 'Unfolded'}: ${describeFold(lane) || 'nothing'}.`);
     this.layOut();
   }
 

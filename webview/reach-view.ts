@@ -1,4 +1,4 @@
-import type { Containment, ContainmentRow, Gap } from '../src/engine/results';
+import type { BranchKind, Containment, ContainmentRow, Gap } from '../src/engine/results';
 import { messageOf } from '../src/errors';
 import type { Location } from '../src/paths';
 import { branchLabel, counted, describeReach, firstLine } from '../src/wording';
@@ -27,12 +27,15 @@ export function shortList<Item>(
     : fill(list, ...rows(items.slice(0, first)), element('li', {}, more));
 }
 
-/** Which branches and tags have a change: the branches first, then the newest tags. */
+/** Trunks, then branches, then tags, the newest of each first. `items` come oldest first. */
+function newestFirst<Item extends { readonly branchKind: BranchKind }>(items: readonly Item[]): Item[] {
+  return (['trunk', 'branch', 'tag'] as const).flatMap((kind) =>
+    items.filter(({ branchKind }) => branchKind === kind).reverse(),
+  );
+}
+
+/** Which branches and tags have a change. */
 export function reachSection({ summary, rows, warnings }: Containment, onPick: (path: string) => void): Child[] {
-  const ordered = [
-    ...rows.filter(({ branchKind }) => branchKind !== 'tag'),
-    ...rows.filter(({ branchKind }) => branchKind === 'tag').reverse(),
-  ];
   const draw = (row: ContainmentRow): Child[] => [
     element('span', { class: `sign ${row.status}`, 'aria-hidden': true }, REACH_SIGNS[row.status]),
     element(
@@ -47,7 +50,7 @@ export function reachSection({ summary, rows, warnings }: Containment, onPick: (
     element('h3', {}, 'Who has this change'),
     element('p', { class: 'summary' }, summary),
     ...warnings.map((warning) => notice('warning', warning)),
-    shortList(ordered, draw),
+    shortList(newestFirst(rows), draw),
   ];
 }
 
@@ -82,18 +85,14 @@ export function gapsSection(model: LineageModel, { stay }: Selection, onPick: (p
   const isLive = (other: typeof stay): boolean =>
     other.lastRevision === null && other.relation === 'same' && other.firstRevision <= model.committedHead;
   const own = model.stays.find((other) => isLive(other) && other.branch === stay.branch);
-  const others = model.stays.filter((other) => isLive(other) && other !== own).reverse();
+  const others = model.stays.filter((other) => isLive(other) && other !== own);
   if (!own || stay.relation !== 'same' || others.length === 0) return [];
 
-  const options = [
-    ...others.filter(({ branchKind }) => branchKind !== 'tag'),
-    ...others.filter(({ branchKind }) => branchKind === 'tag'),
-  ];
   const picker = element(
     'select',
     {},
     element('option', { value: '' }, 'Choose a branch or tag'),
-    ...options.map(({ path, branch }) => element('option', { value: path }, branchLabel(branch))),
+    ...newestFirst(others).map(({ path, branch }) => element('option', { value: path }, branchLabel(branch))),
   );
   const result = element('div', { class: 'gaps', 'aria-live': 'polite' });
   picker.addEventListener('change', () => {

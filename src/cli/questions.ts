@@ -67,7 +67,7 @@ export function addQuestions(program: Command): void {
   );
 
   question('lineage', 'draw the copy-ID tree')
-    .option('--all', 'also list the branches and tags that hold the file unchanged')
+    .option('--all', 'list every branch and tag, instead of counting the unchanged and deleted ones')
     .option('--svg <file>', 'write the graph to an SVG file')
     .action(async (text: string, options: CommonOptions & { all?: boolean; svg?: string }) => {
       const session = await Session.start(options);

@@ -50,7 +50,7 @@ export function treeText({ model, lanes }: Graph): string[] {
   const lines = [model.lineage.identity.story, ''];
 
   function draw(lane: Lane, lead: string, indent: string): void {
-    const { stay, unchanged, isUnfolded } = lane;
+    const { stay, folded, isUnfolded } = lane;
     const edits = stay.changes.filter((revision) => revision > stay.firstRevision).length;
     const facts = [
       model.happenings(stay),
@@ -63,8 +63,8 @@ export function treeText({ model, lanes }: Graph): string[] {
     );
 
     const below = (copies.get(lane) ?? []).toReversed();
-    if (unchanged.length > 0 && !isUnfolded)
-      lines.push(`${indent}${below.length > 0 ? '├─' : '└─'} unchanged in ${describeFold(unchanged)}`);
+    if (folded.length > 0 && !isUnfolded)
+      lines.push(`${indent}${below.length > 0 ? '├─' : '└─'} ${describeFold(lane)}`);
     below.forEach((copy, index) => {
       const isLast = index === below.length - 1;
       draw(copy, `${indent}${isLast ? '└─' : '├─'} `, `${indent}${isLast ? '   ' : '│  '}`);

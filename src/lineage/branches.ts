@@ -81,6 +81,11 @@ export class Branches {
     }
   }
 
+  /** A guess from the names alone, which costs no look at the history. */
+  seemsInTag(foldedPath: string): boolean {
+    return `/${foldedPath}`.includes(`/${this.tagsName}/`);
+  }
+
   private named(path: RepoPath): Branch {
     let branch = this.branches.get(path);
     if (!branch) this.branches.set(path, (branch = { path, kind: this.kindOf(path) }));

@@ -58,6 +58,8 @@ export function* mintingPlaces(atlas: Atlas): Generator<Location> {
 interface Entry extends Location {
   readonly folded: string;
   readonly nameStart: number;
+  /** Among equally good matches, the lowest comes first. */
+  readonly order: number;
 }
 
 /** Searches every name that any file ever had. */
@@ -67,14 +69,21 @@ export class NameCatalogue {
   constructor(private readonly atlas: Atlas) {
     this.entries = namingPlaces(atlas).map(({ path, revision }) => {
       const folded = foldName(path);
-      return { path, revision, folded, nameStart: folded.lastIndexOf('/') + 1 };
+      const nameStart = folded.lastIndexOf('/') + 1;
+      // A name that was given inside a tag is mostly an accident, such as a trunk copied into an existing tag.
+      return {
+        path,
+        revision,
+        folded,
+        nameStart,
+        order: folded.length - nameStart + (atlas.branches.seemsInTag(folded) ? 10_000 : 0),
+      };
     });
     // Sorted once, so that each search only has to sort its matches into ranks.
-    const nameLength = (entry: Entry): number => entry.folded.length - entry.nameStart;
-    this.entries.sort((left, right) => nameLength(left) - nameLength(right) || left.revision - right.revision);
+    this.entries.sort((left, right) => left.order - right.order || left.revision - right.revision);
   }
 
-  /** One stay for each GUID that had the text in a path: whole names first, then beginnings, parts and directories. */
+  /** One stay for each GUID that had the text in a path: whole names first, with or without an extension, then beginnings, parts and directories. */
   *search(text: string): Generator<Stay> {
     const wanted = this.withoutBranch(
       text
@@ -100,7 +109,8 @@ export class NameCatalogue {
       const { folded, nameStart } = entry;
       if (!folded.includes(wanted)) continue;
       let rank = 3;
-      if (folded.startsWith(wantedName, nameStart)) rank = folded.length - nameStart === wantedName.length ? 0 : 1;
+      if (folded.startsWith(wantedName, nameStart))
+        rank = ['', '.'].includes(folded.charAt(nameStart + wantedName.length)) ? 0 : 1;
       else if (folded.includes(wantedName, nameStart)) rank = 2;
       ranks[rank]?.push(entry);
     }

@@ -38,7 +38,7 @@ export class Frame {
     readonly viewport: Viewport,
   ) {
     const { width, height, scrollTop, zoom } = viewport;
-    const hasFolds = graph.lanes.some((lane) => lane.unchanged.length > 0);
+    const hasFolds = graph.lanes.some((lane) => lane.folded.length > 0);
     this.isWide = width >= 760;
     this.plotLeft = Math.round(Math.min(320, Math.max(110, width * 0.32)));
     this.plotRight = width - (hasFolds ? (this.isWide ? 132 : 60) : 4);
@@ -82,7 +82,7 @@ export class Frame {
         ? undefined
         : this.graph.lanes[Math.floor((y - AXIS_HEIGHT + this.viewport.scrollTop) / ROW_HEIGHT)];
     if (!lane) return undefined;
-    if (x > this.plotRight && lane.unchanged.length > 0) return { kind: 'fold', lane };
+    if (x > this.plotRight && lane.folded.length > 0) return { kind: 'fold', lane };
     if (x < this.plotLeft || lane.share) return { kind: 'lane', lane };
     const distance = (revision: number): number => Math.abs(this.x(revision) - x);
     const revision = this.graph.model

@@ -1,4 +1,4 @@
-import { ascending, groupBy, remember } from '../../src/collections';
+import { ascending, groupBy, remember, unique } from '../../src/collections';
 import type { LineageStay, SecondaryShare, ShareList } from '../../src/engine/results';
 import { counted, listed } from '../../src/wording';
 import { searchText, type Filters, type LineageModel } from './stays';
@@ -15,8 +15,8 @@ export interface Lane {
   readonly edge: EdgeKind | undefined;
   /** The filters leave it out, but a lane that they keep comes from it. */
   readonly isContext: boolean;
-  /** The branches and tags that hold this lane's file unchanged. */
-  readonly unchanged: readonly LineageStay[];
+  /** The branches and tags that hold this lane's file unchanged and, in a crowded graph, those that were deleted. */
+  readonly folded: readonly LineageStay[];
   readonly isUnfolded: boolean;
 }
 
@@ -31,12 +31,15 @@ export interface Graph {
 
 export interface GraphOptions {
   readonly filters: Filters;
-  /** The stays whose unchanged copies are shown. */
+  /** The stays whose folded copies are shown. */
   readonly unfolded: ReadonlySet<number> | 'all';
   /** Stays that get a lane whatever the filters and folds. */
   readonly kept?: readonly LineageStay[];
   readonly shares?: readonly ShareList[];
 }
+
+/** Past this, finished feature branches would bury the few lines that are still alive. */
+const CROWDED_LANES = 30;
 
 function edgeKind(model: LineageModel, stay: LineageStay): EdgeKind | undefined {
   if (stay.began === 'created') return undefined;
@@ -44,6 +47,10 @@ function edgeKind(model: LineageModel, stay: LineageStay): EdgeKind | undefined 
   if (stay.began === 'revived') return 'revival';
   if (stay.began === 'branched' || stay.began === 'tagged') return model.isSoftCopy(stay) ? 'soft' : 'branch';
   return 'rename';
+}
+
+function isUnchanged(model: LineageModel, stay: LineageStay): boolean {
+  return stay.changes.length === 0 && edgeKind(model, stay) === 'branch';
 }
 
 function withAncestors(
@@ -63,10 +70,13 @@ export function layOut(model: LineageModel, { filters, unfolded, kept = [], shar
     shares.map((list) => [model.stayAt({ path: list.root, revision: model.head }), list.secondaries]),
   );
   const isSearching = searchText(filters) !== '';
-  const foldable = (stay: LineageStay): boolean =>
-    !isSearching && stay.changes.length === 0 && edgeKind(model, stay) === 'branch' && !sharesOf.has(stay);
-  const standing = withAncestors(model, [model.current, ...[...passing].filter((stay) => !foldable(stay))]);
-
+  const mustStand = (stay: LineageStay): boolean => isSearching || sharesOf.has(stay) || !isUnchanged(model, stay);
+  const notable = [...passing].filter(mustStand);
+  const isCrowded = !isSearching && notable.length > CROWDED_LANES;
+  const standing = withAncestors(model, [
+    model.current,
+    ...notable.filter((stay) => !isCrowded || !model.isOnEndedBranch(stay)),
+  ]);
   const owners = new Map<LineageStay, LineageStay>();
   const ownerOf = (stay: LineageStay): LineageStay =>
     standing.has(stay) ? stay : remember(owners, stay, () => ownerOf(model.sourceOf(stay) ?? model.current));
@@ -95,13 +105,13 @@ export function layOut(model: LineageModel, { filters, unfolded, kept = [], shar
       parent: source && laneOfStay.get(source),
       edge: edgeKind(model, stay),
       isContext: !passing.has(stay),
-      unchanged: folds.get(stay) ?? [],
+      folded: folds.get(stay) ?? [],
       isUnfolded: isUnfolded(stay),
     };
     lanes.push(lane);
     laneOfStay.set(stay, lane);
     for (const share of sharesOf.get(stay) ?? [])
-      lanes.push({ ...lane, row: lanes.length, share, parent: lane, edge: 'share', unchanged: [] });
+      lanes.push({ ...lane, row: lanes.length, share, parent: lane, edge: 'share', folded: [] });
     for (const copy of (copies.get(stay) ?? []).sort(oldestFirst)) waiting.push(copy);
   }
 
@@ -119,12 +129,25 @@ export function endOf(model: LineageModel, stay: LineageStay): number {
   return model.moments(stay).at(-1) === model.through(stay) + 1 ? model.through(stay) + 1 : model.through(stay);
 }
 
-/** "2 branches and 14 tags". */
-export function describeFold(stays: readonly LineageStay[]): string {
-  const tags = stays.filter(({ branchKind }) => branchKind === 'tag').length;
-  const branches = stays.length - tags;
+function countPlaces(stays: readonly LineageStay[]): string {
+  const count = (isTag: boolean): number =>
+    unique(stays.filter(({ branchKind }) => (branchKind === 'tag') === isTag).map(({ branch }) => branch)).length;
+  const [branches, tags] = [count(false), count(true)];
   return listed([
     ...(branches > 0 ? [counted(branches, 'branch', 'branches')] : []),
     ...(tags > 0 ? [counted(tags, 'tag')] : []),
   ]);
+}
+
+export function isAllUnchanged({ folded }: Lane): boolean {
+  return folded.every(({ changes }) => changes.length === 0);
+}
+
+/** "unchanged in 2 branches and 14 tags; changed in 3 branches, since deleted". */
+export function describeFold({ folded }: Lane): string {
+  const unchanged = countPlaces(folded.filter(({ changes }) => changes.length === 0));
+  const changed = countPlaces(folded.filter(({ changes }) => changes.length > 0));
+  return [unchanged && `unchanged in ${unchanged}`, changed && `changed in ${changed}, since deleted`]
+    .filter(Boolean)
+    .join('; ');
 }

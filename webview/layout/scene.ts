@@ -3,7 +3,7 @@ import type { ContainmentStatus, LineageStay, MergeEdge } from '../../src/engine
 import { nameOf, type RepoPath } from '../../src/paths';
 import { dayOf, pathLabel } from '../../src/wording';
 import type { Frame } from './frame';
-import { endOf, type Lane } from './lanes';
+import { endOf, isAllUnchanged, type Lane } from './lanes';
 import {
   AXIS_HEIGHT,
   box,
@@ -250,19 +250,14 @@ function laneLabels(frame: Frame, lane: Lane, highlights: Highlights): Shape[] {
 }
 
 function foldPill(frame: Frame, lane: Lane, { reach }: Highlights): Shape[] {
-  const { unchanged, isUnfolded } = lane;
-  if (unchanged.length === 0) return [];
-  const statuses = unchanged.flatMap((stay) => (stay.lastRevision === null && reach?.get(stay.path)) || []);
+  const { folded, isUnfolded } = lane;
+  if (folded.length === 0) return [];
+  const statuses = folded.flatMap((stay) => (stay.lastRevision === null && reach?.get(stay.path)) || []);
   const reached = statuses.filter((status) => REACH_SIGNS[status] === '✓').length;
-  const detail = statuses.length > 0 ? ` · ${reached} ✓` : ' unchanged';
+  const detail = statuses.length > 0 ? ` · ${reached} ✓` : isAllUnchanged(lane) ? ' unchanged' : ' more';
   const [left, width, y] = [frame.plotRight + 4, frame.viewport.width - frame.plotRight - 10, frame.y(lane)];
   return [
     box('pill', left, y - 9, width, 18, 9),
-    label(
-      'pill-text',
-      left + width / 2,
-      y,
-      `${isUnfolded ? '−' : '+'}${unchanged.length}${frame.isWide ? detail : ''}`,
-    ),
+    label('pill-text', left + width / 2, y, `${isUnfolded ? '−' : '+'}${folded.length}${frame.isWide ? detail : ''}`),
   ];
 }

@@ -95,10 +95,19 @@ export class LineageModel {
     return this.searchable.get(revision)?.includes(foldedText) ?? false;
   }
 
+  /** Whether its branch has since been deleted, or moved as a whole. */
+  isOnEndedBranch(stay: LineageStay): boolean {
+    return stay.ended === 'moved' || this.isOnDeletedBranch(stay);
+  }
+
+  private isOnDeletedBranch(stay: LineageStay): boolean {
+    return stay.firstRevision <= (this.branchEnds.get(stay.branch) ?? -1);
+  }
+
   passes(stay: LineageStay, filters: Filters): boolean {
     if (!filters.tags && stay.branchKind === 'tag') return false;
     if (!filters.copies && stay.relation === 'copy') return false;
-    if (!filters.deletedBranches && stay.firstRevision <= (this.branchEnds.get(stay.branch) ?? -1)) return false;
+    if (!filters.deletedBranches && this.isOnDeletedBranch(stay)) return false;
     const text = searchText(filters);
     return (
       text === '' ||

@@ -1,0 +1,4 @@
+import { installBrowserEditor } from './lib/browser-editor';
+import { script } from './lib/project';
+
+script(installBrowserEditor);

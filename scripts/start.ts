@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { existsSync, statSync } from 'node:fs';
-import { delimiter, join, resolve } from 'node:path';
+import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { delimiter, dirname, join, resolve } from 'node:path';
 import { installBrowserEditor, installInBrowserEditor, startBrowserEditor } from './lib/browser-editor';
 import { bundle } from './lib/bundle';
 import { ensureDemo } from './lib/demo';
@@ -32,6 +32,10 @@ async function openInBrowser(folder: string): Promise<void> {
   await installBrowserEditor();
   const profile = join(toolCache, 'profile');
   installInBrowserEditor(profile, packExtension(join(toolCache, 'svn-lineage.vsix')));
+  const settings = join(profile, 'data', 'User', 'settings.json');
+  mkdirSync(dirname(settings), { recursive: true });
+  // The editor's own welcome page would take half of the panel's room.
+  if (!existsSync(settings)) writeFileSync(settings, JSON.stringify({ 'workbench.startupEditor': 'none' }));
   const password = randomBytes(12).toString('base64url');
   const editor = await startBrowserEditor({ profile, password, asksForTrust: true });
   console.log(
@@ -51,7 +55,10 @@ script(async () => {
   await bundle();
 
   const demo = own === undefined ? ensureDemo(demoFolder) : undefined;
-  if (demo) run(process.execPath, [cliPath, 'identity', demo.showpiece]);
+  if (demo) {
+    run(process.execPath, [cliPath, 'identity', demo.showpiece]);
+    console.log('\nIn VS Code, right-click src/parser.c and choose "Show File Identity".');
+  }
   const folder = demo?.workingCopy ?? own ?? '.';
   const code = findDesktopEditor();
   if (code === undefined || !openOnDesktop(code, folder)) await openInBrowser(folder);

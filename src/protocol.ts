@@ -29,6 +29,7 @@ export const REMEDY_LABELS = {
   retry: 'Try Again',
   signIn: 'Sign In',
   trustCertificate: 'Trust Server…',
+  trustWorkspace: 'Manage Workspace Trust',
   indexProject: 'Index Just This Project',
   svnPath: 'Set the svn Path',
   settings: 'Open Settings',

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { mergeThreeWays } from '../src/shares/three-way';
 import {
   cli,
   Client,
@@ -227,4 +228,16 @@ test('keywords, line ends and a legacy encoding make no conflict, and are stored
     svn(root, 'status').match(/^([MC!]| {4}S)/m),
     existsSync(join(root, 'd/s.mine')),
   ]).toEqual([read(root, 'a'), read(root, 'a'), null, false]);
+});
+
+test('edits in UTF-16 text are merged by line, in either byte order', () => {
+  for (const order of [(bytes) => bytes, (bytes) => bytes.swap16()]) {
+    const [base, ours, theirs, merged] = [
+      LINES,
+      withLine(1, '上'),
+      withLine(5, 'last'),
+      withLine(1, '上', withLine(5, 'last')),
+    ].map((text) => order(Buffer.from(`\ufeff${text}`, 'utf16le')));
+    expect(mergeThreeWays(base, ours, theirs, false)).toEqual({ merged });
+  }
 });

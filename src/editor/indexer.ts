@@ -107,6 +107,7 @@ export class Indexer implements vscode.Disposable {
       const command = vscode.env.remoteName ? 'workbench.action.openRemoteSettings' : 'workbench.action.openSettings';
       return vscode.commands.executeCommand(command, { query: remedy === 'svnPath' ? `${SECTION}.svnPath` : SECTION });
     }
+    if (remedy === 'trustWorkspace') return vscode.commands.executeCommand('workbench.trust.manage');
     if (remedy === 'indexProject') return vscode.workspace.getConfiguration(SECTION).update('scope', 'project');
     if (remedy === 'signIn' && !(url && (await this.access.signIn(url)))) return;
     if (remedy === 'trustCertificate' && !(url && (await this.access.trustCertificate(url)))) return;

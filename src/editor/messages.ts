@@ -19,6 +19,8 @@ export function remediesFor({ code, message }: Problem): Remedy[] {
       return ['signIn'];
     case 'certificate':
       return ['trustCertificate'];
+    case 'untrusted':
+      return ['trustWorkspace'];
     case 'history-too-large':
       return message.includes('svnLineage.scope') ? ['indexProject'] : [];
     case 'svn-missing':
@@ -39,17 +41,21 @@ export function remediesFor({ code, message }: Problem): Remedy[] {
   }
 }
 
+/** A notification without a button shows only its first line, and the next step is usually in the last. */
+const DISMISS = { title: 'Dismiss', remedy: undefined };
+
 export function inform(message: string): void {
   void vscode.window.showInformationMessage(plainText(message));
 }
 
 export function warn(message: string): void {
-  void vscode.window.showWarningMessage(plainText(message));
+  void vscode.window.showWarningMessage(plainText(message), DISMISS);
 }
 
 /** Shows a problem with its remedies, and gives the one that the user chose. */
 export async function offer(problem: Problem, remedies = remediesFor(problem)): Promise<Remedy | undefined> {
-  const items = remedies.map((remedy) => ({ title: REMEDY_LABELS[remedy], remedy }));
+  const items: { title: string; remedy?: Remedy }[] =
+    remedies.length === 0 ? [DISMISS] : remedies.map((remedy) => ({ title: REMEDY_LABELS[remedy], remedy }));
   return (await vscode.window.showWarningMessage(plainText(editorMessage(problem)), ...items))?.remedy;
 }
 

@@ -2,9 +2,25 @@ import { diff3Merge } from 'node-diff3';
 
 export type MergeOutcome = { readonly merged: Buffer } | { readonly conflictLine: number | null };
 
-/** Latin-1 carries the bytes of any encoding unchanged. */
-function linesOf(content: Buffer): string[] {
-  return content.toString('latin1').split(/(?<=\n|\r(?!\n))/);
+interface Codec {
+  readonly decode: (content: Buffer) => string;
+  readonly encode: (text: string) => Buffer;
+}
+
+/** Nothing for binary content. Latin-1 carries the bytes of any encoding but UTF-16 unchanged, line by line. */
+function codecFor(contents: readonly Buffer[]): Codec | undefined {
+  const allStartWith = (mark: string): boolean =>
+    contents.every((content) => content.length % 2 === 0 && content.toString('hex', 0, 2) === mark);
+  if (allStartWith('fffe'))
+    return { decode: (content) => content.toString('utf16le'), encode: (text) => Buffer.from(text, 'utf16le') };
+  if (allStartWith('feff')) {
+    return {
+      decode: (content) => Buffer.from(content).swap16().toString('utf16le'),
+      encode: (text) => Buffer.from(text, 'utf16le').swap16(),
+    };
+  }
+  if (contents.some((content) => content.includes(0))) return undefined;
+  return { decode: (content) => content.toString('latin1'), encode: (text) => Buffer.from(text, 'latin1') };
 }
 
 function commonLength(
@@ -21,10 +37,11 @@ function commonLength(
 export function mergeThreeWays(base: Buffer, ours: Buffer, theirs: Buffer, isBinary: boolean): MergeOutcome {
   if (ours.equals(theirs) || theirs.equals(base)) return { merged: ours };
   if (ours.equals(base)) return { merged: theirs };
-  if (isBinary || [base, ours, theirs].some((content) => content.includes(0))) return { conflictLine: null };
+  const codec = isBinary ? undefined : codecFor([base, ours, theirs]);
+  if (!codec) return { conflictLine: null };
 
   // The library's time grows with the square of the repeated lines, so it only gets the part that differs.
-  const sides = [ours, base, theirs].map(linesOf);
+  const sides = [ours, base, theirs].map((content) => codec.decode(content).split(/(?<=\n|\r(?!\n))/));
   const shortest = Math.min(...sides.map(({ length }) => length));
   const head = commonLength(sides, (lines, offset) => lines[offset], shortest);
   const tail = commonLength(sides, (lines, offset) => lines.at(-1 - offset), shortest - head);
@@ -35,5 +52,5 @@ export function mergeThreeWays(base: Buffer, ours: Buffer, theirs: Buffer, isBin
   if (conflict) return { conflictLine: head + conflict.aIndex + 1 };
   const [all = []] = sides;
   const lines = [all.slice(0, head), ...regions.map(({ ok }) => ok ?? []), all.slice(all.length - tail)].flat();
-  return { merged: Buffer.from(lines.join(''), 'latin1') };
+  return { merged: codec.encode(lines.join('')) };
 }

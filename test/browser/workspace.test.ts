@@ -21,19 +21,26 @@ describe.skipIf(!hasStudio)('the installed extension', () => {
     expect(existsSync(join(place.profile, 'indexes'))).toBe(false);
   });
 
-  test('serves several roots, shows HTML as text, and catches up with other tools', async () => {
+  test('serves folders below and above working copies, shows HTML as text, and catches up with other tools', async () => {
     const markup = '<img src=x onerror=alert(1)>';
     const [first, second] = [repository([layout, mkdir('trunk/below'), put('trunk/below/a.txt')]), repository(layout)];
     second.commit(put(`trunk/${markup}.txt`), { message: '<b id="injected">bold</b>' });
-    const [one, two] = [first.workingCopy(), second.workingCopy()];
+    const [one, above] = [first.workingCopy(), scratch()];
+    second.checkout('trunk', join(above, 'two'));
     const workspace = join(scratch(), 'both.code-workspace');
-    writeFileSync(workspace, JSON.stringify({ folders: [{ path: join(one, 'below') }, { path: two }] }));
+    writeFileSync(
+      workspace,
+      JSON.stringify({
+        folders: [{ path: join(one, 'below') }, { path: above }],
+        settings: { 'svnLineage.svnPath': '/not/chosen/by/a/workspace' },
+      }),
+    );
     writeFileSync(join(one, 'below', 'loose.txt'), '');
     const window = await windowFor(place.studio, { workspace });
     const { panel } = window;
     await window.indexed();
 
-    await window.contextMenu(`${basename(two)}/${markup}.txt`, 'Show Lineage Graph');
+    await window.contextMenu(`${basename(above)}/two/${markup}.txt`, 'Show Lineage Graph');
     await expectText(panel.locator('.story'), markup);
     await expectText(panel.locator('.details'), '<b id="injected">bold</b>');
     expect(await panel.locator('img, #injected').count()).toBe(0);

@@ -5,7 +5,12 @@ import { svn, type TestRepository } from './repository';
 /** Merges with the real client in a fresh working copy, and commits. Conflicts keep the target's side. */
 export function merge(repo: TestRepository, target: string, ...args: string[]) {
   const workingCopy = repo.workingCopy(target);
-  svn(workingCopy, 'merge', '--accept=postpone', ...args);
+  try {
+    svn(workingCopy, 'merge', '--accept=postpone', ...args);
+  } catch (error) {
+    // A conflict can stop a merge part of the way, which is a history worth having too.
+    if (!String(error).includes('E155015')) throw error;
+  }
   svn(workingCopy, 'resolve', '--accept=working', '--recursive', '.');
   svn(workingCopy, 'commit', '-m', `Merge ${args.join(' ')}`);
   return repo.head;

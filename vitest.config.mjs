@@ -5,7 +5,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     globalSetup: 'test/support/setup.ts',
     setupFiles: 'test/support/yield.ts',
-    testTimeout: process.env.THOROUGH ? 3_600_000 : 180_000,
+    testTimeout: process.env.THOROUGH || process.env.RUNS ? 3_600_000 : 180_000,
     hookTimeout: 180_000,
     expect: { poll: { timeout: 30_000, interval: 100 } },
     isolate: false,

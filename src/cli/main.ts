@@ -33,9 +33,8 @@ async function main(): Promise<void> {
   }
 }
 
-// Otherwise V8 optimises SQLite in the background, which takes longer than a command gains and delays its exit.
-setFlagsFromString('--no-wasm-dynamic-tiering');
-setFlagsFromString('--no-wasm-tier-up');
+// Otherwise V8 optimises SQLite in the background, which delays the exit. Only an export gains from it.
+if (process.argv[2] !== 'export') setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up');
 // A reader such as `head` may close the pipe once it has enough.
 process.stdout.on('error', (error) => {
   if (systemCode(error) !== 'EPIPE') throw error;

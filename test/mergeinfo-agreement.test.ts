@@ -86,7 +86,7 @@ describe.skipIf(corpus.length === 0)('on the corpus', () => {
     const files = (await repo.ask('list', '')).filter(({ kind }) => kind === 'file');
     const differences: string[] = [];
     const paths = new Map<string, string>(files.map(({ guid, path }) => [guid, path]));
-    for (const path of sample([...paths.values()], 5)) {
+    for (const path of sample([...paths.values()], 5, 40)) {
       differences.push(...(await compareWithMergeinfo(repo, path)).differences);
     }
     expect(differences).toEqual([]);

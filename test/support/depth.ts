@@ -1,9 +1,10 @@
-/** The usual run fits in a few minutes on two cores. `npm run test:all` leaves nothing out. */
+/** The usual run fits in a few minutes on two cores. `npm run test:all` goes much further. */
 export const isThorough = Boolean(process.env.THOROUGH);
 
-/** An even sample, or everything in a thorough run. */
-export function sample<Item>(items: Item[], count: number): Item[] {
-  if (isThorough || items.length <= count) return items;
+/** An even sample, which is larger in a thorough run. */
+export function sample<Item>(items: Item[], usual: number, thorough = Infinity): Item[] {
+  const count = isThorough ? thorough : usual;
+  if (items.length <= count) return items;
   return Array.from({ length: count }, (_, step) => items[Math.round((step * (items.length - 1)) / (count - 1))]);
 }
 

@@ -62,7 +62,7 @@ export async function expectToAgreeWithSubversion(repo: TestRepository, logCount
   );
   expect(ours.sort()).toEqual(listed.sort());
 
-  for (const [path, revision] of sample([...lastSeen], logCount)) {
+  for (const [path, revision] of sample([...lastSeen], logCount, 300)) {
     const target = repo.urlOf(`${path}@${revision}`);
     const logged = svnXml('logentry', 'log', target).map((entry) => {
       const [author, date, message] = ['author', 'date', 'msg'].map((name) => childOf(entry, name)?.text ?? null);

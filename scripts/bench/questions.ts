@@ -25,13 +25,7 @@ async function openEngine({
   const target = localTarget(workingCopy);
   await engine.sync({ target });
   const { snapshot } = await engine.siteOf(target);
-  return {
-    engine,
-    forget: () => {
-      snapshot.atlas.forget();
-      snapshot.index.forgetRevisions();
-    },
-  };
+  return { engine, forget: () => snapshot.atlas.forget() };
 }
 
 export async function questions(bench: Bench): Promise<Figure[]> {

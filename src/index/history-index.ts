@@ -6,7 +6,7 @@ import type { LocalPath, Location, RepoPath, Url } from '../paths';
 import { FORMAT_VERSION, readIndexFile, stampOf, writeIndexFile } from './index-file';
 import { pack, unpack } from './packing';
 import type { ScopeSegment } from './scope';
-import { beginWithRoom, insertRows, insertTextRows, loadSqlite, openDatabase, select } from './sqlite';
+import { beginWithRoom, insertRows, insertTextRows, loadSqlite, openDatabase, select, widenPageCache } from './sqlite';
 
 /** docs/index-format.md describes each table. */
 const SCHEMA = `
@@ -35,6 +35,7 @@ export interface Witness {
 }
 
 type RevisionRow = [revision: number, author: string | null, date: string | null, message: string | null];
+type MeasuredRevisionRow = [revision: number, author: string | null, date: string | null, messageBytes: number | null];
 
 /** One history of one repository, in memory, and the file that it is saved to. */
 export class HistoryIndex implements PropertyFacts {
@@ -48,7 +49,6 @@ export class HistoryIndex implements PropertyFacts {
   private isInTransaction = false;
   private packedChanges: number;
   private unwritten: RevisionRow[] = [];
-  private readonly revisionCache = new Map<number, RevisionInfo>();
 
   private constructor(
     readonly file: LocalPath,
@@ -76,6 +76,7 @@ export class HistoryIndex implements PropertyFacts {
     const [bytes] = await Promise.all([readIndexFile(file), loadSqlite()]);
     if (!bytes) return undefined;
     const database = await openDatabase(bytes);
+    widenPageCache(database);
     const [header] = required(select<[string]>(database, `SELECT value FROM meta WHERE name = 'header'`)[0], 'header');
     const index = new HistoryIndex(file, JSON.parse(header) as IndexHeader, await unpack(database), database);
     index.stamp = stamp;
@@ -97,7 +98,10 @@ export class HistoryIndex implements PropertyFacts {
     this.isInTransaction = false;
     this.isDirty = false;
     try {
-      await writeIndexFile(this.file, this.database.export());
+      const content = this.database.export();
+      // An export reopens the database, with the default cache.
+      widenPageCache(this.database);
+      await writeIndexFile(this.file, content);
       this.stamp = await stampOf(this.file);
     } catch (error) {
       this.isDirty = true;
@@ -129,26 +133,16 @@ export class HistoryIndex implements PropertyFacts {
       'revision',
       edited.map(({ revision, author, date, message }) => [revision, author, date, message]),
     );
-    this.revisionCache.clear();
   }
 
   /** In the order asked. A revision outside the scope has no author, date or message. */
   revisions(numbers: readonly number[]): RevisionInfo[] {
-    const missing = numbers.filter((revision) => !this.revisionCache.has(revision));
-    if (missing.length > 0) this.readRevisions(missing);
-    const found = numbers.map(
-      (revision) => this.revisionCache.get(revision) ?? { revision, author: null, date: null, message: null },
-    );
-    if (this.revisionCache.size > 50_000) this.revisionCache.clear();
-    return found;
+    const found = this.readRevisions(numbers);
+    return numbers.map((revision) => found.get(revision) ?? { revision, author: null, date: null, message: null });
   }
 
   revision(number: number): RevisionInfo {
     return required(this.revisions([number])[0], 'revision');
-  }
-
-  forgetRevisions(): void {
-    this.revisionCache.clear();
   }
 
   /** The numbers of the newest indexed revisions up to `limit`, newest first. */
@@ -217,8 +211,11 @@ export class HistoryIndex implements PropertyFacts {
     if (this.note(name) !== value) this.write('meta', [[name, value]]);
   }
 
-  /** One row for all of them, with the messages end to end: a row each, or messages in JSON, take twice as long. */
-  private readRevisions(numbers: readonly number[]): void {
+  /**
+   * One row for all of them, with the messages end to end: a row each, or messages in JSON, take twice as long.
+   * They are not cached, since keeping thousands of strings costs the garbage collector more than reading them again.
+   */
+  private readRevisions(numbers: readonly number[]): Map<number, RevisionInfo> {
     const sql = `SELECT json_group_array(json_array(revision, author, date, octet_length(message))), CAST(group_concat(message, '') AS BLOB)
       FROM json_each(?) JOIN revision ON revision = value`;
     const [json, bytes] = required(
@@ -226,16 +223,13 @@ export class HistoryIndex implements PropertyFacts {
       'revisions',
     );
     const messages = Buffer.from(bytes?.buffer ?? new ArrayBuffer(0));
+    const found = new Map<number, RevisionInfo>();
     let start = 0;
-    for (const [revision, author, date, length] of JSON.parse(json) as [
-      number,
-      string | null,
-      string | null,
-      number | null,
-    ][]) {
+    for (const [revision, author, date, length] of JSON.parse(json) as MeasuredRevisionRow[]) {
       const message = length === null ? null : messages.toString('utf8', start, (start += length));
-      this.revisionCache.set(revision, { revision, author, date, message });
+      found.set(revision, { revision, author, date, message });
     }
+    return found;
   }
 
   private query<Row extends SqlValue[]>(sql: string, ...values: (string | number)[]): Row[] {

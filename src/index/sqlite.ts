@@ -1,5 +1,6 @@
 import initSqlJs, { type Database, type SqlJsStatic, type SqlValue } from 'sql.js';
 
+const PAGE_CACHE_KIB = 24 * 1024;
 const scratch = Buffer.allocUnsafe(64 * 1024);
 let library: Promise<SqlJsStatic> | undefined;
 
@@ -28,6 +29,11 @@ export async function beginWithRoom(database: Database, room: number): Promise<D
   const file = Buffer.alloc(content.length + room);
   file.set(content);
   return (await openDatabase(file)).run('BEGIN');
+}
+
+/** A long lineage reads a page for each of thousands of revisions, and most are the same from file to file. */
+export function widenPageCache(database: Database): void {
+  database.run(`PRAGMA cache_size = -${PAGE_CACHE_KIB}`);
 }
 
 /** The rows of a query. The caller vouches for their shape, which the schema fixes. */

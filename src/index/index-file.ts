@@ -1,4 +1,4 @@
-import { mkdir, open, readdir, rm, stat } from 'node:fs/promises';
+import { mkdir, open, readdir, rm, stat, type FileHandle } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
@@ -13,6 +13,7 @@ const SQLITE_MAGIC = 'SQLite format 3\0';
 const USER_VERSION_OFFSET = 60;
 /** SQLite's `application_id`. It holds the CRC-32 that the file has when this field is zero. */
 const CHECKSUM_OFFSET = 68;
+const READ_PARTS = 3;
 const ABANDONED_AFTER_MS = 60 * 60 * 1000;
 
 /** Writes the checksum into the database, and gives it. */
@@ -27,16 +28,22 @@ export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error ? String(error.code) : undefined;
 }
 
-/** `readFile` comes back to the event loop for every half megabyte, which a busy thread makes slow. */
+/** A file that was cut short meanwhile leaves the rest of `part` as it is, which the checksum then shows. */
+async function readPart(handle: FileHandle, part: Buffer, position: number): Promise<void> {
+  for (let length = 0, more = 1; more > 0 && length < part.length; length += more) {
+    more = (await handle.read(part, length, part.length - length, position + length)).bytesRead;
+  }
+}
+
+/** In a few parts side by side. `readFile` waits for the event loop after each half megabyte, which is often busy. */
 async function readAtOnce(file: LocalPath): Promise<Buffer> {
   const handle = await open(file);
   try {
     const bytes = Buffer.allocUnsafeSlow((await handle.stat()).size);
-    let length = 0;
-    for (let more = 1; more > 0 && length < bytes.length; length += more) {
-      more = (await handle.read(bytes, length, bytes.length - length, length)).bytesRead;
-    }
-    return bytes.subarray(0, length);
+    const size = Math.ceil(bytes.length / READ_PARTS);
+    const starts = Array.from({ length: READ_PARTS }, (_, part) => part * size);
+    await Promise.all(starts.map((start) => readPart(handle, bytes.subarray(start, start + size), start)));
+    return bytes;
   } finally {
     await handle.close();
   }

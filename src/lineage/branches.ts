@@ -143,15 +143,21 @@ export class Branches {
       const cargo = log
         .rowsOf(revision)
         .filter((change) => log.has(change, Flag.Added) && log.tree.isBelow(log.nodeOf(change), directory.node))
-        .map((change) => {
-          const added = required(history.trace(log.pathOf(change), revision), 'added path');
-          if (added.source) return this.cargoOf(added.source, added.sourceRevision);
-          return history.isDirectory(added) ? 'nothing' : 'content';
-        });
+        .map((change) => this.cargoAddedBy(change));
       if (cargo.includes('branch root')) return { role: 'plain', revision };
       if (cargo.includes('content')) return { role: 'root', revision };
     }
     return { role: 'undecided', revision: known };
+  }
+
+  private cargoAddedBy(change: number): Cargo {
+    const { history } = this;
+    const { log } = history;
+    // A converted branch arrives as thousands of files, which need no tracing.
+    if (log.has(change, Flag.File)) return 'content';
+    const added = required(history.trace(log.pathOf(change), log.revisionOf(change)), 'added path');
+    if (added.source) return this.cargoOf(added.source, added.sourceRevision);
+    return history.isDirectory(added) ? 'nothing' : 'content';
   }
 
   private cargoOf(source: Arrival, revision: number): Cargo {

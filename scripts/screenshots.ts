@@ -24,7 +24,8 @@ async function tour(studio: Studio, folder: string): Promise<void> {
   await window.openFile('src/parser.c');
   await window.hover('src/parser.c', 'GUID');
   await capture(window, 'hover', TOP_LEFT);
-  await page.mouse.move(700, 5);
+  // Rest the pointer where nothing has a tooltip.
+  await page.mouse.move(200, 600);
 
   await window.command('Compare with Branch or Tag');
   await window.picker.getByText('branches/1.4.x').waitFor();

@@ -1,29 +1,32 @@
-import { LineageError } from '../errors';
+import { LineageError, required } from '../errors';
 import type { Stay } from '../lineage/family';
 import { isValidUri } from '../lineage/uris';
-import { fetchAllOverrides, nameGuids } from './guid-uris';
+import { fetchAllOverrides, nameGuids, type NamedGuids } from './guid-uris';
 import type { PropertyFetcher } from './property-fetcher';
 import type { FoundFile } from './results';
 import type { Site } from './subjects';
 import { homeBranch, presentStay } from './whereabouts';
 
-function describe(site: Site, matched: Stay, guid: string): FoundFile {
+function describe(site: Site, matches: readonly Stay[], nameOf: NamedGuids['nameOf']): FoundFile[] {
   const { atlas, index } = site.snapshot;
-  const present = presentStay(atlas.log, matched, homeBranch(site));
-  const hasMoved = present.pathInBranch !== matched.pathInBranch;
-  let liveCount = 0;
-  for (const stay of matched.guid.stays) if (stay.isLive) liveCount++;
-  return {
-    guid,
-    path: present.path,
-    revision: present.through,
-    branch: present.branch.path,
-    kind: atlas.history.isDirectory(present) ? 'dir' : 'file',
-    matchedPath: matched.path,
-    status: present.isLive ? (hasMoved ? 'moved' : 'live') : 'deleted',
-    deleted: present.isLive ? null : index.revision(present.through + 1),
-    liveCount,
-  };
+  const home = homeBranch(site);
+  const files = matches.map((matched) => ({ matched, present: presentStay(atlas.log, matched, home) }));
+  // In one query, since each takes longer to prepare than to run.
+  const endings = index.revisions(files.map(({ present }) => present.through + 1));
+  return files.map(({ matched, present }, position) => {
+    const hasMoved = present.pathInBranch !== matched.pathInBranch;
+    return {
+      guid: nameOf(matched.guid).uri,
+      path: present.path,
+      revision: present.through,
+      branch: present.branch.path,
+      kind: atlas.history.isDirectory(present) ? 'dir' : 'file',
+      matchedPath: matched.path,
+      status: present.isLive ? (hasMoved ? 'moved' : 'live') : 'deleted',
+      deleted: present.isLive ? null : required(endings[position], 'deletion'),
+      liveCount: matched.guid.stays.filter(({ isLive }) => isLive).length,
+    };
+  });
 }
 
 export async function findFiles(
@@ -44,7 +47,7 @@ export async function findFiles(
     }
   }
   const { nameOf } = await nameGuids(site, fetcher, () => Array.from(matches(), ({ guid }) => guid));
-  return Array.from(matches(), (stay) => describe(site, stay, nameOf(stay.guid).uri));
+  return describe(site, [...matches()], nameOf);
 }
 
 /** A URI as it comes out of a chat or an email: perhaps labelled, quoted, wrapped or followed by a full stop. */
@@ -77,5 +80,5 @@ export async function findGuid(site: Site, fetcher: PropertyFetcher, pasted: str
   if (!birth) return null;
   const { guid } = birth;
   const { nameOf } = await nameGuids(site, fetcher, () => [guid]);
-  return describe(site, birth, nameOf(guid).uri);
+  return describe(site, [birth], nameOf)[0] ?? null;
 }

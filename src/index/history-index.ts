@@ -5,6 +5,7 @@ import type { PropertyFacts, PropertyValue } from '../lineage/property-facts';
 import type { LocalPath, Location, RepoPath, Url } from '../paths';
 import { FORMAT_VERSION, readIndexFile, stampOf, writeIndexFile } from './index-file';
 import { pack, unpack } from './packing';
+import { readRevisions } from './revision-reader';
 import type { ScopeSegment } from './scope';
 import { beginWithRoom, insertRows, insertTextRows, loadSqlite, openDatabase, select, widenPageCache } from './sqlite';
 
@@ -35,7 +36,6 @@ export interface Witness {
 }
 
 type RevisionRow = [revision: number, author: string | null, date: string | null, message: string | null];
-type MeasuredRevisionRow = [revision: number, author: string | null, date: string | null, messageBytes: number | null];
 
 /** One history of one repository, in memory, and the file that it is saved to. */
 export class HistoryIndex implements PropertyFacts {
@@ -137,8 +137,8 @@ export class HistoryIndex implements PropertyFacts {
 
   /** In the order asked. A revision outside the scope has no author, date or message. */
   revisions(numbers: readonly number[]): RevisionInfo[] {
-    const found = this.readRevisions(numbers);
-    return numbers.map((revision) => found.get(revision) ?? { revision, author: null, date: null, message: null });
+    this.flush();
+    return readRevisions(this.database, numbers);
   }
 
   revision(number: number): RevisionInfo {
@@ -209,27 +209,6 @@ export class HistoryIndex implements PropertyFacts {
 
   setNote(name: string, value: string): void {
     if (this.note(name) !== value) this.write('meta', [[name, value]]);
-  }
-
-  /**
-   * One row for all of them, with the messages end to end: a row each, or messages in JSON, take twice as long.
-   * They are not cached, since keeping thousands of strings costs the garbage collector more than reading them again.
-   */
-  private readRevisions(numbers: readonly number[]): Map<number, RevisionInfo> {
-    const sql = `SELECT json_group_array(json_array(revision, author, date, octet_length(message))), CAST(group_concat(message, '') AS BLOB)
-      FROM json_each(?) JOIN revision ON revision = value`;
-    const [json, bytes] = required(
-      this.query<[string, Uint8Array | null]>(sql, JSON.stringify(numbers))[0],
-      'revisions',
-    );
-    const messages = Buffer.from(bytes?.buffer ?? new ArrayBuffer(0));
-    const found = new Map<number, RevisionInfo>();
-    let start = 0;
-    for (const [revision, author, date, length] of JSON.parse(json) as MeasuredRevisionRow[]) {
-      const message = length === null ? null : messages.toString('utf8', start, (start += length));
-      found.set(revision, { revision, author, date, message });
-    }
-    return found;
   }
 
   private query<Row extends SqlValue[]>(sql: string, ...values: (string | number)[]): Row[] {

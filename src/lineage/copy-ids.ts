@@ -33,7 +33,7 @@ export function nodeIdOf(arrival: Arrival): string {
 
 /** Rebuilds the copy IDs that the server keeps but no client protocol reveals. */
 export class CopyIds {
-  private readonly lines = new Map<string, CopyId>();
+  private readonly lines = new Map<number, CopyId>();
 
   constructor(private readonly history: History) {}
 
@@ -49,7 +49,8 @@ export class CopyIds {
 
   /** The copy ID that a stay has from its first change on. */
   private lineOf(arrival: Arrival, firstChange: number): CopyId {
-    const key = spell(arrival.first, arrival.path);
+    // What has changed is named in the log, so it has a node.
+    const key = arrival.node * (this.history.head + 1) + arrival.first;
     let line = this.lines.get(key);
     if (!line) {
       line = this.inherit(arrival, firstChange);

@@ -1,7 +1,9 @@
+import { required } from '../errors';
 import { foldName, nameOf, relativeTo, type Location, type RepoPath } from '../paths';
 import type { Atlas } from './atlas';
 import { NO_BRANCH } from './branches';
 import { Flag } from './change-log';
+import { Column } from './columns';
 import type { Stay } from './family';
 import { originOf, type Arrival } from './history';
 
@@ -55,32 +57,38 @@ export function* mintingPlaces(atlas: Atlas): Generator<Location> {
   }
 }
 
-interface Entry extends Location {
-  readonly folded: string;
-  readonly nameStart: number;
-  /** Among equally good matches, the lowest comes first. */
-  readonly order: number;
+/** No path can hold it. */
+const PATH_END = '\0';
+
+function rankOf(name: string, wanted: string): number {
+  if (name.startsWith(wanted)) return name.length === wanted.length || name[wanted.length] === '.' ? 0 : 1;
+  return name.includes(wanted) ? 2 : 3;
 }
 
 /** Searches every name that any file ever had. */
 export class NameCatalogue {
-  private readonly entries: Entry[];
+  /** In the order in which equally good matches come. */
+  private readonly places: Location[];
+  /** Their folded paths end to end, since one scan is much quicker than a search in each. */
+  private readonly text: string;
+  private readonly starts = new Column(Int32Array.of(0));
+  private readonly nameStarts = new Column();
 
   constructor(private readonly atlas: Atlas) {
-    this.entries = namingPlaces(atlas).map(({ path, revision }) => {
-      const folded = foldName(path);
-      const nameStart = folded.lastIndexOf('/') + 1;
+    const entries = namingPlaces(atlas).map((place) => {
+      const folded = foldName(place.path);
+      const nameLength = nameOf(folded).length;
       // A name that was given inside a tag is mostly an accident, such as a trunk copied into an existing tag.
-      return {
-        path,
-        revision,
-        folded,
-        nameStart,
-        order: folded.length - nameStart + (atlas.branches.seemsInTag(folded) ? 10_000 : 0),
-      };
+      return { place, folded, nameLength, order: nameLength + (atlas.branches.seemsInTag(folded) ? 10_000 : 0) };
     });
-    // Sorted once, so that each search only has to sort its matches into ranks.
-    this.entries.sort((left, right) => left.order - right.order || left.revision - right.revision);
+    entries.sort((left, right) => left.order - right.order || left.place.revision - right.place.revision);
+    this.places = entries.map(({ place }) => place);
+    this.text = [...entries.map(({ folded }) => folded), ''].join(PATH_END);
+    let start = 0;
+    for (const { folded, nameLength } of entries) {
+      this.nameStarts.push(start + folded.length - nameLength);
+      this.starts.push((start += folded.length + 1));
+    }
   }
 
   /** One stay for each GUID that had the text in a path: whole names first, with or without an extension, then beginnings, parts and directories. */
@@ -102,19 +110,20 @@ export class NameCatalogue {
     }
   }
 
-  private ranked(wanted: string): Entry[] {
-    const ranks: Entry[][] = [[], [], [], []];
+  /** The best matches come as they are found, so a caller that has enough ends the scan. */
+  private *ranked(wanted: string): Generator<Location> {
+    if (wanted.includes(PATH_END)) return;
+    const { text, starts, places } = this;
+    const lesser: number[][] = [[], [], []];
     const wantedName = nameOf(wanted);
-    for (const entry of this.entries) {
-      const { folded, nameStart } = entry;
-      if (!folded.includes(wanted)) continue;
-      let rank = 3;
-      if (folded.startsWith(wantedName, nameStart))
-        rank = ['', '.'].includes(folded.charAt(nameStart + wantedName.length)) ? 0 : 1;
-      else if (folded.includes(wantedName, nameStart)) rank = 2;
-      ranks[rank]?.push(entry);
+    let entry = 0;
+    for (let at = text.indexOf(wanted); at >= 0 && at < text.length; at = text.indexOf(wanted, starts.at(entry + 1))) {
+      while (starts.at(entry + 1) <= at) entry++;
+      const rank = rankOf(text.slice(this.nameStarts.at(entry), starts.at(entry + 1) - 1), wantedName);
+      if (rank === 0) yield required(places[entry], 'place');
+      else lesser[rank - 1]?.push(entry);
     }
-    return ranks.flat();
+    for (const rank of lesser) for (const found of rank) yield required(places[found], 'place');
   }
 
   /** A pasted path may start with a branch that only ever carried the file along. */

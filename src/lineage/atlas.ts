@@ -15,7 +15,7 @@ export class Atlas {
   readonly history: History;
   readonly branches: Branches;
   readonly copyIds: CopyIds;
-  private readonly families = new Map<number, Family>();
+  private families = new Map<number, Family>();
   private rememberedStays = 0;
 
   constructor(
@@ -55,7 +55,8 @@ export class Atlas {
   /** Drops what was worked out about single files, so that the next question is answered from the log. */
   forget(): void {
     this.copyIds.forget();
-    this.families.clear();
+    // A cleared map would keep its old entries alive until the next full collection.
+    this.families = new Map();
     this.rememberedStays = 0;
   }
 

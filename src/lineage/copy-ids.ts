@@ -33,7 +33,7 @@ export function nodeIdOf(arrival: Arrival): string {
 
 /** Rebuilds the copy IDs that the server keeps but no client protocol reveals. */
 export class CopyIds {
-  private readonly lines = new Map<number, CopyId>();
+  private lines = new Map<number, CopyId>();
 
   constructor(private readonly history: History) {}
 
@@ -44,7 +44,7 @@ export class CopyIds {
   }
 
   forget(): void {
-    this.lines.clear();
+    this.lines = new Map();
   }
 
   /** The copy ID that a stay has from its first change on. */

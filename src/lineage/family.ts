@@ -1,3 +1,4 @@
+import { groupBy } from '../collections';
 import { LineageError } from '../errors';
 import { compareUtf8, joinPath, relativeTo, segmentsOf, type BranchPath, type RepoPath } from '../paths';
 import { counted, pathLabel } from '../wording';
@@ -12,8 +13,15 @@ export const MAX_STAYS = 500_000;
 export class Guid {
   /** In order of first revision, then path. The first is where the GUID was minted. */
   readonly stays: Stay[] = [];
+  /** Not in a WeakMap, which would keep each family alive until the next full collection. */
+  private staysBySource?: Map<Stay | undefined, Stay[]>;
 
   constructor(readonly birth: Stay) {}
+
+  /** The copies of a stay that kept this GUID. */
+  copiesOf(stay: Stay): readonly Stay[] {
+    return (this.staysBySource ??= groupBy(this.stays, ({ source }) => source)).get(stay) ?? [];
+  }
 }
 
 /** The time that a file spent at one path: a row of a path table. */

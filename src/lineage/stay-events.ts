@@ -1,6 +1,5 @@
-import { groupBy, remember } from '../collections';
 import { Flag, type ChangeLog } from './change-log';
-import type { Guid, Stay } from './family';
+import type { Stay } from './family';
 
 export type ArrivalKind = 'created' | 'copied' | 'renamed' | 'moved' | 'replaced' | 'revived' | 'branched' | 'tagged';
 export type DepartureKind = 'renamed' | 'moved' | 'replaced' | 'deleted' | 'branch deleted' | 'out of sight';
@@ -34,15 +33,7 @@ export function departureKind(log: ChangeLog, stay: Stay): DepartureKind | null 
 
 /** The stay in another branch that took over when this one ended. */
 export function movedTo(log: ChangeLog, stay: Stay): Stay | undefined {
-  return copiesOf(stay).find((copy) => copy.first === stay.through + 1 && arrivalKind(log, copy) === 'moved');
-}
-
-const copiesBySource = new WeakMap<Guid, Map<Stay | undefined, Stay[]>>();
-
-/** The copies of a stay that kept its GUID. */
-function copiesOf(stay: Stay): readonly Stay[] {
-  const groups = remember(copiesBySource, stay.guid, () => groupBy(stay.guid.stays, (copy) => copy.source));
-  return groups.get(stay) ?? [];
+  return stay.guid.copiesOf(stay).find((copy) => copy.first === stay.through + 1 && arrivalKind(log, copy) === 'moved');
 }
 
 function isAtOrAboveBranch(log: ChangeLog, change: number, stay: Stay): boolean {

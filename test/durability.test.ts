@@ -72,7 +72,7 @@ test('a first index that loses its server resumes where it stopped', async () =>
 test('a cancelled first index keeps what it has', async () => {
   const client = new Client();
   const controller = new AbortController();
-  const context = { signal: controller.signal, onProgress: () => controller.abort() };
+  const context = { signal: controller.signal, onProgress: ({ revision }) => revision > 0 && controller.abort() };
   await expect(client.engine.sync({ target: { kind: 'url', url: repo.url } }, context)).rejects.toMatchObject({
     code: 'cancelled',
   });

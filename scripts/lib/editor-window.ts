@@ -119,9 +119,17 @@ export class EditorWindow {
     await this.status(/Lineage r\d+/);
   }
 
+  /** A busy editor learns late that a workspace is trusted, and an open palette does not catch up, so it is reopened. */
   async command(title: string): Promise<void> {
-    await this.page.keyboard.press('F1');
-    await this.choose(`>${title}`, title);
+    const row = this.rowWith(title);
+    for (let attempt = 0; attempt < 10; attempt++) {
+      if (attempt > 0) await this.page.keyboard.press('Escape');
+      await this.page.keyboard.press('F1');
+      await this.picker.locator('input[type=text]').fill(`>${title}`);
+      await row.waitFor({ timeout: 3000 }).catch(() => undefined);
+      if (await row.isVisible()) break;
+    }
+    await this.accept(row);
   }
 
   /** Expands the explorer down to a path, and gives its row. This build of the editor cannot search for files. */
@@ -152,7 +160,14 @@ export class EditorWindow {
   /** Types into the quick pick, and accepts the first item that has the expected text. */
   async choose(typed: string, expected = typed): Promise<void> {
     await this.picker.locator('input[type=text]').fill(typed);
-    const row = this.picker.locator('.monaco-list-row').filter({ hasText: expected }).first();
+    await this.accept(this.rowWith(expected));
+  }
+
+  private rowWith(text: string): Locator {
+    return this.picker.locator('.monaco-list-row').filter({ hasText: text }).first();
+  }
+
+  private async accept(row: Locator): Promise<void> {
     await row.waitFor();
     for (let step = 0; step < 20 && !(await row.getAttribute('class'))?.includes('focused'); step++) {
       await this.page.keyboard.press('ArrowDown');

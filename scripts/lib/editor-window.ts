@@ -145,9 +145,13 @@ export class EditorWindow {
 
   async openFile(path: string): Promise<void> {
     await (await this.reveal(path)).dblclick();
-    await this.page
-      .locator('.editor-group-container.active .tab.active')
-      .filter({ hasText: path.split('/').at(-1) })
+    const name = path.slice(path.lastIndexOf('/') + 1);
+    const group = this.page.locator('.editor-group-container.active');
+    await group.locator('.tab.active').filter({ hasText: name }).waitFor();
+    // The editor takes the focus when the file has loaded, which would close a palette.
+    await group
+      .locator(`.monaco-editor[data-uri$="/${encodeURIComponent(name)}"], .monaco-editor-pane-placeholder`)
+      .first()
       .waitFor();
   }
 

@@ -4,6 +4,7 @@ import type { ShareRequest } from '../engine/api';
 import { historyTarget, localTarget, type HistoryTarget, type LocalTarget } from '../engine/target';
 import { cancellation, LineageError } from '../errors';
 import type { LocalPath } from '../paths';
+import { visibleUris } from './active-file';
 import { FileActions } from './file-actions';
 import { showStatus, signIn, updateIndex } from './index-commands';
 import { inform, plainText, whileBusy } from './messages';
@@ -16,11 +17,7 @@ import type { WorkingCopyIndex } from './working-copy-index';
 
 /** The resource of a context menu, or else the file that the user is looking at, which need not be text. */
 function chosenUri(argument: unknown): vscode.Uri | undefined {
-  const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
-  const tabUri =
-    input instanceof vscode.TabInputCustom || input instanceof vscode.TabInputNotebook ? input.uri : undefined;
-  const editors = [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors];
-  return [argument, tabUri, ...editors.map((editor) => editor?.document.uri)].find(
+  return [argument, ...visibleUris()].find(
     (uri): uri is vscode.Uri => uri instanceof vscode.Uri && ['file', OLD_CONTENT_SCHEME].includes(uri.scheme),
   );
 }

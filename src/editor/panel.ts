@@ -13,6 +13,7 @@ import {
   type HostMessage,
   type Request,
 } from '../protocol';
+import { activeUri, onDidChangeActiveUri } from './active-file';
 import { editorMessage } from './messages';
 import { loadPage } from './panel-page';
 import { answer } from './panel-requests';
@@ -41,7 +42,7 @@ export class Panel implements vscode.Disposable {
     this.subscriptions = [
       workbench.indexer.onDidChange(() => this.load()),
       workbench.indexer.onDidChangeStatus(() => this.loaded ?? this.postState()),
-      vscode.window.onDidChangeActiveTextEditor(() => this.follow()),
+      onDidChangeActiveUri(() => this.follow()),
       vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
         deserializeWebviewPanel: (panel) => Promise.resolve(this.revive(panel)),
       }),
@@ -95,7 +96,7 @@ export class Panel implements vscode.Disposable {
   }
 
   private async follow(): Promise<void> {
-    const uri = vscode.window.activeTextEditor?.document.uri;
+    const uri = activeUri();
     if (!this.panel || !this.choices.follow || uri?.scheme !== 'file' || !this.workbench.indexer.of(uri.fsPath)) return;
     await this.go(() => this.trail.visit({ target: localTarget(uri.fsPath) }));
   }

@@ -61,6 +61,26 @@ describe.skipIf(!hasStudio)('the installed extension', () => {
     expect(await window.hover('below/a.txt', '1 tag')).toContain(await first.guidOf('trunk/below/a.txt'));
   });
 
+  test('takes a binary file for the active one, beside a text editor and when following', async () => {
+    const binary = Buffer.from([0, 1, 2, 0, 0, 0, 5, 0, 0]);
+    const repo = repository([layout, put('trunk/a.txt'), put('trunk/b.dll', binary), put('trunk/c.dll', binary)]);
+    const window = await windowFor(place.studio, { folder: repo.workingCopy() });
+    const story = window.panel.locator('.story');
+    await window.indexed();
+    await window.openFile('a.txt');
+    await window.command('View: New Editor Group Below');
+    await window.page.locator('.editor-group-container.active.empty').waitFor();
+    await window.openFile('b.dll');
+    await window.command('Show File Identity');
+    await expectText(story, 'Created as trunk/b.dll');
+
+    await window.panel.getByRole('button', { name: 'Follow the active editor' }).click();
+    await window.page.locator('.tab').filter({ hasText: 'a.txt' }).click();
+    await expectText(story, 'Created as trunk/a.txt');
+    await window.openFile('c.dll');
+    await expectText(story, 'Created as trunk/c.dll');
+  });
+
   test('shares a file, shows a conflict, and commits the edits of two shares as one revision', async () => {
     const repo = repository([layout, mkdir('trunk/docs'), put('trunk/notice.txt', LINES)]);
     const folder = repo.workingCopy();

@@ -22,7 +22,12 @@ export function useStudio() {
   return place;
 }
 
-function picture({ page }: EditorWindow, name: string) {
+async function picture({ page }: EditorWindow, name: string) {
+  // A message that explains the failure has faded by the time that a wait runs out.
+  await page
+    .locator('#status\\.notifications')
+    .click({ timeout: 2000 })
+    .catch(() => undefined);
   return page.screenshot({ path: join(projectRoot, 'test-results', `${name.replace(/\W+/g, '-').slice(0, 60)}.png`) });
 }
 

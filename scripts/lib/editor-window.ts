@@ -8,6 +8,7 @@ import {
   type Locator,
   type Page,
 } from 'playwright-core';
+import { nameOf } from '../../src/paths';
 import { installInBrowserEditor, startBrowserEditor, type BrowserEditor } from './browser-editor';
 import { findBrowser } from './system-packages';
 
@@ -145,7 +146,7 @@ export class EditorWindow {
 
   async openFile(path: string): Promise<void> {
     await (await this.reveal(path)).dblclick();
-    const name = path.slice(path.lastIndexOf('/') + 1);
+    const name = nameOf(path);
     const group = this.page.locator('.editor-group-container.active');
     await group.locator('.tab.active').filter({ hasText: name }).waitFor();
     // The editor takes the focus when the file has loaded, which would close a palette.

@@ -1,3 +1,4 @@
+import { ascending } from '../collections';
 import { required } from '../errors';
 import type { CopyId } from '../lineage/copy-ids';
 import type { Stay } from '../lineage/family';
@@ -58,6 +59,6 @@ export async function lineageOf(subject: Subject, fetcher: PropertyFetcher): Pro
     currentStay: required(ids.get(current), 'current stay'),
     stays,
     copyIds: [...lines.values()],
-    revisions: snapshot.index.revisions(Array.from(Int32Array.from(named).sort())),
+    revisions: snapshot.index.revisions([...named].sort(ascending)),
   };
 }

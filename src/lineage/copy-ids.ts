@@ -54,7 +54,7 @@ export class CopyIds {
     let line = this.lines.get(key);
     if (!line) {
       line = this.inherit(arrival, firstChange);
-      if (this.lines.size >= REMEMBERED_LINES) this.lines.clear();
+      if (this.lines.size >= REMEMBERED_LINES) this.forget();
       this.lines.set(key, line);
     }
     return line;

@@ -72,23 +72,18 @@ export class NameCatalogue {
   /** Their folded paths end to end, since one scan is much quicker than a search in each. */
   private readonly text: string;
   private readonly starts = new Column(Int32Array.of(0));
-  private readonly nameStarts = new Column();
 
   constructor(private readonly atlas: Atlas) {
     const entries = namingPlaces(atlas).map((place) => {
       const folded = foldName(place.path);
-      const nameLength = nameOf(folded).length;
       // A name that was given inside a tag is mostly an accident, such as a trunk copied into an existing tag.
-      return { place, folded, nameLength, order: nameLength + (atlas.branches.seemsInTag(folded) ? 10_000 : 0) };
+      return { place, folded, order: nameOf(folded).length + (atlas.branches.seemsInTag(folded) ? 10_000 : 0) };
     });
     entries.sort((left, right) => left.order - right.order || left.place.revision - right.place.revision);
     this.places = entries.map(({ place }) => place);
     this.text = [...entries.map(({ folded }) => folded), ''].join(PATH_END);
     let start = 0;
-    for (const { folded, nameLength } of entries) {
-      this.nameStarts.push(start + folded.length - nameLength);
-      this.starts.push((start += folded.length + 1));
-    }
+    for (const { folded } of entries) this.starts.push((start += folded.length + 1));
   }
 
   /** One stay for each GUID that had the text in a path: whole names first, with or without an extension, then beginnings, parts and directories. */
@@ -119,7 +114,7 @@ export class NameCatalogue {
     let entry = 0;
     for (let at = text.indexOf(wanted); at >= 0 && at < text.length; at = text.indexOf(wanted, starts.at(entry + 1))) {
       while (starts.at(entry + 1) <= at) entry++;
-      const rank = rankOf(text.slice(this.nameStarts.at(entry), starts.at(entry + 1) - 1), wantedName);
+      const rank = rankOf(nameOf(text.slice(starts.at(entry), starts.at(entry + 1) - 1)), wantedName);
       if (rank === 0) yield required(places[entry], 'place');
       else lesser[rank - 1]?.push(entry);
     }

@@ -24,3 +24,9 @@ export function unique<Item>(items: Iterable<Item>): Item[] {
 export function ascending(left: number, right: number): number {
   return left - right;
 }
+
+/** Makes the value when it is first asked for. */
+export function once<Value>(make: () => Value): () => Value {
+  let made: { value: Value } | undefined;
+  return () => (made ??= { value: make() }).value;
+}

@@ -51,6 +51,14 @@ export function selfAndAncestors(path: RepoPath): RepoPath[] {
   return paths;
 }
 
+/** How many names two paths have in common, counted from their ends. */
+export function sharedEnding(left: string, right: string): number {
+  const [ours, theirs] = [segmentsOf(left), segmentsOf(right)];
+  let count = 0;
+  while (count < ours.length && ours.at(-1 - count) === theirs.at(-1 - count)) count++;
+  return count;
+}
+
 /** UTF-8 byte order. It is code point order, which JavaScript's own comparison breaks for surrogate pairs. */
 export function compareUtf8(left: string, right: string): number {
   const shared = Math.min(left.length, right.length);

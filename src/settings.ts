@@ -1,15 +1,32 @@
 import { isAbsolute } from 'node:path';
 import envPaths from 'env-paths';
 import * as v from 'valibot';
+import { unique } from './collections';
 import { LineageError } from './errors';
+import { foldName } from './paths';
 import { expandTypedPath } from './svn/executable';
 
-const directoryName = (fallback: string): v.GenericSchema<string | undefined, string> =>
+const tidyName = (name: string): string =>
+  name
+    .trim()
+    .replace(/^(["'])(.*)\1$/, '$2')
+    .replace(/^\^?[\\/]+|[\\/]+$/g, '');
+
+/** A name may itself hold a comma, so the whole text counts as one too. */
+function namesIn(text: string): string[] {
+  const parts = text.split(/[,;]/).map(tidyName).filter(Boolean);
+  return parts.length > 1 ? [...parts, text.replace(/[\\/]/g, '').trim()] : [parts[0] ?? ''];
+}
+
+const directoryNames = (fallback: string): v.GenericSchema<string | string[] | undefined, string[]> =>
   v.optional(
     v.pipe(
-      v.string('must be text'),
-      v.transform((name) => name.trim().replace(/^[\\/]+|[\\/]+$/g, '')),
-      v.regex(/^[^\\/]+$/, `must be the name of one directory, such as "${fallback}"`),
+      v.union([v.string(), v.array(v.string())], 'must be a name or a list of names'),
+      v.transform((given) => [given].flat().flatMap(namesIn)),
+      v.check(
+        (names) => names.length > 0 && names.every((name) => /^[^\\/]+$/.test(name)),
+        `must be the name of one directory, such as "${fallback}", or several such names`,
+      ),
     ),
     fallback,
   );
@@ -20,12 +37,9 @@ const branchRoot = v.pipe(
     glob
       .trim()
       .replaceAll('\\', '/')
-      .replace(/^\^?\/+|\/+$/g, ''),
+      .replace(/^(!?)\s*\^?\/+|\/+$/g, '$1'),
   ),
-  v.regex(
-    /^[^!]/,
-    'must hold globs for paths in the repository, such as "releases/*", none empty or starting with "!"',
-  ),
+  v.regex(/^!?[^!]/, 'must hold globs for paths in the repository, such as "releases/*" or "!tags/old", none empty'),
   v.maxLength(1000, 'must hold globs of at most 1,000 characters'),
 );
 
@@ -35,9 +49,9 @@ const TAG_ENTITY = /^([\w.+-]+@)?[a-z0-9]([a-z0-9.-]*[a-z0-9])?,\d{4}(-(0[1-9]|1
 const text = v.pipe(v.string('must be text'), v.trim());
 
 const schema = v.object({
-  trunkName: directoryName('trunk'),
-  branchesName: directoryName('branches'),
-  tagsName: directoryName('tags'),
+  trunkName: directoryNames('trunk'),
+  branchesName: directoryNames('branches'),
+  tagsName: directoryNames('tags'),
   branchRoots: v.optional(v.array(branchRoot, 'must be a list of globs, such as ["releases/*"]'), []),
   guidEntity: v.optional(
     v.pipe(
@@ -91,9 +105,14 @@ export function parseSettings(raw: RawSettings, describe = (name: string): strin
     throw new LineageError('invalid-setting', `${describe(name)} ${issue.message}, but it is ${value}. Correct it.`);
   }
   const { trunkName, branchesName, tagsName } = result.output;
-  if (new Set([trunkName, branchesName, tagsName].map((name) => name.toLowerCase())).size < 3) {
-    const names = `${describe('trunkName')}, ${describe('branchesName')} and ${describe('tagsName')}`;
-    throw new LineageError('invalid-setting', `${names} must be three different names. Correct one of them.`);
+  const names = [trunkName, branchesName, tagsName].flatMap((list) => unique(list.map(foldName)));
+  const repeated = names.find((name, position) => names.indexOf(name) < position);
+  if (repeated !== undefined) {
+    const settings = `${describe('trunkName')}, ${describe('branchesName')} and ${describe('tagsName')}`;
+    throw new LineageError(
+      'invalid-setting',
+      `${settings} must be three different names, but two of them have "${repeated}". Correct one of them.`,
+    );
   }
   return result.output;
 }

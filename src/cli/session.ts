@@ -25,7 +25,7 @@ export interface CommonOptions extends Partial<Record<SettingName, unknown>> {
 export class UsageError extends Error {}
 
 export function addCommonOptions(command: Command): Command {
-  const collect = (glob: string, earlier: string[] = []): string[] => [...earlier, glob];
+  const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   return command
     .option('--json', 'print JSON')
     .option('--offline', 'answer from the saved index, without asking the server')
@@ -33,10 +33,10 @@ export function addCommonOptions(command: Command): Command {
     .addOption(
       new Option('--scope <scope>', 'how much of the repository to index').choices(['auto', 'repository', 'project']),
     )
-    .option('--trunk-name <name>', 'the name of a trunk (default: trunk)')
-    .option('--branches-name <name>', 'the name of a directory of branches (default: branches)')
-    .option('--tags-name <name>', 'the name of a directory of tags (default: tags)')
-    .option('--branch-root <glob>', 'more branch roots, such as "releases/*"; may be repeated', collect)
+    .option('--trunk-name <names>', 'the names of a trunk, with commas between (default: trunk)', collect)
+    .option('--branches-name <names>', 'more names for a directory of branches', collect)
+    .option('--tags-name <names>', 'more names for a directory of tags', collect)
+    .option('--branch-root <glob>', 'a branch root, as "builds/*", or none, as "!tags/old"; may be repeated', collect)
     .option('--guid-entity <entity>', 'make GUIDs tag: URIs of this entity, such as example.com,2006')
     .option('--guid-property <name>', 'the property that overrides a GUID (default: daizu:guid)')
     .option('--username <name>', 'log in as this user')

@@ -4,6 +4,7 @@ import { Flag } from '../lineage/change-log';
 import { nodeIdOf } from '../lineage/copy-ids';
 import type { Guid, Stay } from '../lineage/family';
 import { ancestry, originOf } from '../lineage/history';
+import { layoutDoubt } from '../lineage/layout-doubt';
 import { arrivalKind, departureKind } from '../lineage/stay-events';
 import type { CallContext } from './api';
 import { nameGuids } from './guid-uris';
@@ -50,6 +51,7 @@ export async function identityHeader(subject: Subject, fetcher: PropertyFetcher)
         `Not committed yet. Its ${provisional} it gets if it is committed next, as r${uncommittedRevision}.`,
       startsOutOfSight(subject) &&
         'Its story starts earlier than can be seen: it was copied from a place that you cannot read, or that is outside the indexed project.',
+      layoutDoubt(snapshot.atlas, [stay], snapshot.index.header.scope),
       name.warning,
       caveat,
     ].filter((warning) => typeof warning === 'string'),

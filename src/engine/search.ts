@@ -1,5 +1,6 @@
 import { LineageError, required } from '../errors';
 import type { Stay } from '../lineage/family';
+import { isRenamedBetween } from '../lineage/stay-events';
 import { isValidUri } from '../lineage/uris';
 import { fetchAllOverrides, nameGuids, type NamedGuids } from './guid-uris';
 import type { PropertyFetcher } from './property-fetcher';
@@ -14,7 +15,7 @@ function describe(site: Site, matches: readonly Stay[], nameOf: NamedGuids['name
   // In one query, since each takes longer to prepare than to run.
   const endings = index.revisions(files.map(({ present }) => present.through + 1));
   return files.map(({ matched, present }, position) => {
-    const hasMoved = present.pathInBranch !== matched.pathInBranch;
+    const hasMoved = isRenamedBetween(present, matched);
     return {
       guid: nameOf(matched.guid).uri,
       path: present.path,
@@ -76,7 +77,7 @@ export async function findGuid(site: Site, fetcher: PropertyFetcher, pasted: str
 
   let birth = search();
   if (!birth) await fetchAllOverrides(site, fetcher);
-  birth ??= search();
+  birth ??= search() ?? spellings.map((uri) => snapshot.guidNames.formerHolderOf(uri)).find(Boolean);
   if (!birth) return null;
   const { guid } = birth;
   const { nameOf } = await nameGuids(site, fetcher, () => [guid]);

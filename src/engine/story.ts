@@ -3,7 +3,8 @@ import { NO_BRANCH } from '../lineage/branches';
 import { Flag } from '../lineage/change-log';
 import type { Stay } from '../lineage/family';
 import { ancestry } from '../lineage/history';
-import { arrivalKind } from '../lineage/stay-events';
+import { lateMovesOf } from '../lineage/late-moves';
+import { arrivalKind, isRename, isRenamedBetween, movedTo } from '../lineage/stay-events';
 import { counted, listed, pathLabel, revisionLabel } from '../wording';
 import type { Snapshot } from './snapshot';
 import type { Subject } from './subjects';
@@ -33,7 +34,7 @@ function past({ stay, revision }: Subject): Stay[] {
 }
 
 function formerNames(subject: Subject): string[] {
-  const names = past(subject).map((stay) => stay.pathInBranch);
+  const names = past(subject).flatMap((stay) => (isRename(stay) && stay.source?.pathInBranch) || []);
   return unique(names.reverse())
     .filter((name) => name !== subject.stay.pathInBranch)
     .map(pathLabel);
@@ -61,13 +62,19 @@ function holders({ guid }: Stay): string | undefined {
 
 /** What became of it, where that is news: the name it has today, or its deletion. */
 function sequel({ snapshot, stay }: Subject): string | undefined {
-  const isFrozen = stay.branch.kind === 'tag';
-  const present = presentStay(snapshot.atlas.log, stay, isFrozen ? undefined : stay.branch);
+  const { atlas } = snapshot;
+  const isOwnLine = stay.branch.kind !== 'tag' && stay.branch !== NO_BRANCH;
+  const present = presentStay(atlas.log, stay, isOwnLine ? stay.branch : undefined);
   if (!present.isLive) {
     const from = present.branch === NO_BRANCH || present.pathInBranch === '' ? '' : ` from ${present.branch.path}`;
-    return `deleted${from} in ${when(snapshot, present.through + 1)}`;
+    const heirs = lateMovesOf(atlas.history, atlas.familyOf(present), present.guid).filter(
+      ({ branch }) => branch === present.branch,
+    );
+    const copied = heirs.length > 0 ? `, after it was copied to ${listed(heirs.map(({ path }) => path))}` : '';
+    return `deleted${from} in ${when(snapshot, present.through + 1)}${copied}`;
   }
-  const isNews = present.pathInBranch !== stay.pathInBranch || (!stay.isLive && present.path !== stay.path);
+  if (movedTo(atlas.log, stay)) return `moved in r${stay.through + 1}, now ${present.path}`;
+  const isNews = isRenamedBetween(stay, present) || (!stay.isLive && present.path !== stay.path);
   return isNews ? `now ${present.path}` : undefined;
 }
 
@@ -75,11 +82,10 @@ function sequel({ snapshot, stay }: Subject): string | undefined {
 export function storyOf(subject: Subject): string {
   const { snapshot, stay } = subject;
   const stays = past(subject);
-  const renames = stays.filter(
-    (step) => step.source?.guid === step.guid && step.source.pathInBranch !== step.pathInBranch,
-  );
+  const renames = stays.filter(isRename);
   const lastRename = renames.at(-1);
   const revival = stays.findLast((step) => step.previous && arrivalKind(snapshot.atlas.log, step) === 'revived');
+  const move = stays.findLast((step) => step.source && arrivalKind(snapshot.atlas.log, step) === 'moved');
   const short = (step: Stay): string =>
     step.first === snapshot.uncommittedRevision ? 'your working copy' : `r${step.first}`;
   const times = renames.length > 1 ? `${renames.length} times, last ` : '';
@@ -88,6 +94,7 @@ export function storyOf(subject: Subject): string {
       at: lastRename.first,
       text: `renamed ${times}to ${pathLabel(lastRename.pathInBranch)} in ${short(lastRename)}`,
     },
+    move && { at: move.first, text: `moved to ${move.path} in ${short(move)}` },
     revival && { at: revival.first, text: `revived in ${short(revival)}` },
   ].filter((event) => event !== undefined);
 

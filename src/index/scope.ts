@@ -1,16 +1,7 @@
 import { hasCode } from '../errors';
-import type { Layout } from '../lineage/branches';
 import { Flag, type Change, type LogEntry } from '../lineage/change-log';
-import {
-  foldName,
-  isWithin,
-  joinPath,
-  relativeTo,
-  segmentsOf,
-  selfAndAncestors,
-  type RepoPath,
-  type Url,
-} from '../paths';
+import { Layout, type LayoutSettings } from '../lineage/layout';
+import { isWithin, joinPath, relativeTo, segmentsOf, selfAndAncestors, type RepoPath, type Url } from '../paths';
 import type { Svn } from '../svn/client';
 import { readLog } from '../svn/log';
 
@@ -25,10 +16,10 @@ export interface ScopeSegment {
 export const WHOLE_REPOSITORY: readonly ScopeSegment[] = [{ path: '', first: 0, last: null }];
 
 /** The directory that holds a path's trunk, branches and tags, or else the path itself. */
-export function projectOf(path: RepoPath, layout: Layout): RepoPath {
-  const markers = [layout.trunkName, layout.branchesName, layout.tagsName].map(foldName);
+export function projectOf(path: RepoPath, settings: LayoutSettings): RepoPath {
+  const layout = new Layout(settings);
   const names = segmentsOf(path);
-  const marker = names.findIndex((name) => markers.includes(foldName(name)));
+  const marker = names.findIndex((name) => layout.isLayoutName(name));
   return (marker < 0 ? names : names.slice(0, marker)).join('/');
 }
 

@@ -1,5 +1,5 @@
 import { hasCode, LineageError } from '../errors';
-import type { Layout } from '../lineage/branches';
+import type { LayoutSettings } from '../lineage/layout';
 import { isWithin, parentOf, selfAndAncestors, type RepoPath, type Url } from '../paths';
 import type { Svn } from '../svn/client';
 import { remoteInfo } from '../svn/info';
@@ -19,7 +19,7 @@ export interface Server {
 }
 
 /** The scopes that could serve a directory, widest first. */
-export function candidateScopes(path: RepoPath, setting: ScopeSetting, layout: Layout): RepoPath[] {
+export function candidateScopes(path: RepoPath, setting: ScopeSetting, layout: LayoutSettings): RepoPath[] {
   if (setting === 'repository') return [''];
   const project = projectOf(path, layout);
   const narrower = selfAndAncestors(path)

@@ -1,11 +1,12 @@
 import { required } from '../errors';
 import type { RepoPath } from '../paths';
-import { Branches, type Layout } from './branches';
+import { Branches } from './branches';
 import type { ChangeLog } from './change-log';
 import { firstAbove } from './columns';
 import { CopyIds } from './copy-ids';
 import { buildFamily, type Family, type Stay } from './family';
 import { History, originOf, type Arrival } from './history';
+import type { LayoutSettings } from './layout';
 
 /** About 30 MB of families. */
 const REMEMBERED_STAYS = 100_000;
@@ -21,7 +22,7 @@ export class Atlas {
   constructor(
     readonly log: ChangeLog,
     readonly head: number,
-    layout: Layout,
+    layout: LayoutSettings,
   ) {
     this.history = new History(log, head);
     this.branches = new Branches(this.history, layout);

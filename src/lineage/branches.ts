@@ -1,9 +1,10 @@
-import picomatch from 'picomatch';
-import { required } from '../errors';
-import { foldName, joinPath, nameOf, parentOf, segmentsOf, type RepoPath } from '../paths';
-import { Flag } from './change-log';
+import { remember } from '../collections';
+import { isWithin, nameOf, parentOf, type RepoPath } from '../paths';
+import type { BranchRoots, Position } from './branch-roots';
 import { NONE } from './columns';
 import type { Arrival, History } from './history';
+import { Layout, looksLikeVersion, type LayoutSettings } from './layout';
+import { findBranchRoots } from './main-lines';
 
 export type BranchKind = 'trunk' | 'branch' | 'tag';
 
@@ -12,166 +13,103 @@ export interface Branch {
   readonly kind: BranchKind;
 }
 
-export interface Layout {
-  readonly trunkName: string;
-  readonly branchesName: string;
-  readonly tagsName: string;
-  readonly branchRoots: readonly string[];
-}
-
 /** Holds every path that is in no other branch. */
 export const NO_BRANCH: Branch = { path: '', kind: 'branch' };
 
-/** A directory made with mkdir below `branches` or `tags` is undecided until something arrives in it. */
-type Role = 'root' | 'plain' | 'undecided';
-type Cargo = 'branch root' | 'content' | 'nothing';
-
-interface Verdict {
-  readonly role: Role;
-  /** The revision that decided it or, while it is undecided, the last one looked at. */
-  readonly revision: number;
-}
-
-/** Finds branch roots. Nothing is stored, so a change of layout needs no new fetch. */
+/** The branches of a history. Nothing is stored, so a change of layout needs no new fetch. */
 export class Branches {
-  private readonly trunkName: string;
-  private readonly tagsName: string;
-  private readonly containerNames: readonly string[];
-  private readonly isListedRoot: (path: RepoPath) => boolean;
-  private readonly branches = new Map<RepoPath, Branch>([['', NO_BRANCH]]);
-  private readonly branchOfChange = new Map<number, Branch>();
-  private readonly birthRoles = new Map<string, Role>();
-  private readonly verdicts = new Map<string, Verdict>();
+  readonly layout: Layout;
+  private readonly roots: BranchRoots;
+  private readonly branches = new Map<RepoPath, Branch>();
+  /** Null for a change that may bring several branches at once, as the copy of a whole project does. */
+  private readonly branchOfChange = new Map<number, Branch | null>();
+  private readonly ages = new Map<Branch, number>();
 
   constructor(
     private readonly history: History,
-    layout: Layout,
+    settings: LayoutSettings,
   ) {
-    this.trunkName = foldName(layout.trunkName);
-    this.tagsName = foldName(layout.tagsName);
-    this.containerNames = [foldName(layout.branchesName), this.tagsName];
-    const matches = picomatch(layout.branchRoots.map(foldName), { dot: true, windows: false });
-    this.isListedRoot = (path) => matches(foldName(path));
+    this.layout = new Layout(settings);
+    this.roots = findBranchRoots(history, this.layout);
   }
 
   /** The branch that holds the arrival for the whole of its stay. */
-  of(arrival: Pick<Arrival, 'path' | 'first' | 'change' | 'direct'>): Branch {
-    const { change } = arrival;
+  of({ path, first, change }: Pick<Arrival, 'path' | 'first' | 'change'>): Branch {
     if (change === NONE) return NO_BRANCH;
     let branch = this.branchOfChange.get(change);
-    if (!branch) {
-      branch = this.at(this.history.log.pathOf(change), arrival.first);
-      this.branchOfChange.set(change, branch);
+    if (branch === undefined) {
+      const position = this.roots.positionOf(this.history.log.pathOf(change), first);
+      this.branchOfChange.set(change, (branch = this.roots.mayHoldRoots(position) ? null : this.branchAt(position)));
     }
-    // A copy of a whole project brings several branches at once.
-    return branch === NO_BRANCH && !arrival.direct ? this.at(arrival.path, arrival.first) : branch;
+    return branch ?? this.at(path, first);
   }
 
   at(path: RepoPath, revision: number): Branch {
-    return this.named(this.enclosing(path, revision, this.history.head)?.path ?? '');
+    return this.branchAt(this.roots.positionOf(path, revision));
   }
 
-  /** The branch roots at or below the arrival. */
+  /** The outermost branch roots at or below the arrival. */
   *rootsWithin(arrival: Arrival, revision: number): Generator<Arrival> {
-    const branch = this.of(arrival);
-    if (branch === NO_BRANCH) {
+    if (!this.history.isDirectory(arrival)) return;
+    const { root, isOpen } = this.roots.positionOf(arrival.path, revision);
+    if (root?.path === arrival.path) yield arrival;
+    else if (isOpen)
       for (const child of this.history.children(arrival, revision)) yield* this.rootsWithin(child, revision);
-    } else if (branch.path === arrival.path) {
-      yield arrival;
-    }
   }
 
-  /** A guess from the names alone, which costs no look at the history. */
-  seemsInTag(foldedPath: string): boolean {
-    return `/${foldedPath}`.includes(`/${this.tagsName}/`);
+  holdsRoots(arrival: Arrival): boolean {
+    return !this.rootsWithin(arrival, this.history.head).next().done;
   }
 
-  private named(path: RepoPath): Branch {
-    let branch = this.branches.get(path);
-    if (!branch) this.branches.set(path, (branch = { path, kind: this.kindOf(path) }));
-    return branch;
+  isInContainer({ path, first }: Arrival): boolean {
+    return this.roots.positionOf(path, first).containers.length > 0;
   }
 
-  private kindOf(root: RepoPath): BranchKind {
-    if (segmentsOf(foldName(parentOf(root))).includes(this.tagsName)) return 'tag';
-    return foldName(nameOf(root)) === this.trunkName ? 'trunk' : 'branch';
-  }
-
-  /** Branches do not nest, so the outermost directory that is not plain wins. Looks no later than `known`. */
-  private enclosing(path: RepoPath, revision: number, known: number): { path: RepoPath; role: Role } | undefined {
-    let prefix: RepoPath = '';
-    for (const name of segmentsOf(path)) {
-      prefix = joinPath(prefix, name);
-      const directory = this.history.trace(prefix, revision);
-      if (!directory || !this.history.isDirectory(directory)) return undefined;
-      const role = this.roleOf(directory, known);
-      if (role !== 'plain') return { path: prefix, role };
-    }
-    return undefined;
-  }
-
-  private roleOf(directory: Arrival, known: number): Role {
-    const key = `${directory.first}:${directory.path}`;
-    let role = this.birthRoles.get(key);
-    if (!role) this.birthRoles.set(key, (role = this.roleAtBirth(directory)));
-    if (role !== 'undecided') return role;
-
-    let verdict = this.verdicts.get(key);
-    if (!verdict || (verdict.role === 'undecided' && verdict.revision < known)) {
-      verdict = this.judgeByFirstCargo(directory, verdict?.revision ?? NONE, known);
-      this.verdicts.set(key, verdict);
-    }
-    return verdict.revision <= known ? verdict.role : 'undecided';
-  }
-
-  private roleAtBirth({ path, source, sourceRevision }: Arrival): Role {
-    if (foldName(nameOf(path)) === this.trunkName || this.isListedRoot(path)) return 'root';
-    const belowContainer = segmentsOf(foldName(parentOf(path))).some((name) => this.containerNames.includes(name));
-    if (!source) return belowContainer ? 'undecided' : 'plain';
-
-    const home = this.enclosing(source.path, sourceRevision, sourceRevision);
-    if (home && (belowContainer || home.path === source.path)) return home.role;
-    return 'plain';
-  }
-
-  /** A container if the first thing to arrive, empty directories aside, is a copied branch root. */
-  private judgeByFirstCargo(directory: Arrival, after: number, known: number): Verdict {
+  /** The revision in which a live branch or tag was first made, however it has been moved since. */
+  madeIn(branch: Branch): number {
     const { history } = this;
-    const { log } = history;
-    for (const revision of history.changedRevisions(directory, Math.min(known, history.lastRevisionOf(directory)))) {
-      if (revision <= after) continue;
-      const cargo = log
-        .rowsOf(revision)
-        .filter((change) => log.has(change, Flag.Added) && log.tree.isBelow(log.nodeOf(change), directory.node))
-        .map((change) => this.cargoAddedBy(change));
-      if (cargo.includes('branch root')) return { role: 'plain', revision };
-      if (cargo.includes('content')) return { role: 'root', revision };
-    }
-    return { role: 'undecided', revision: known };
+    return remember(this.ages, branch, () => {
+      let root = history.trace(branch.path, history.head);
+      while (root?.source && this.continues(root, root.source, branch.kind)) root = root.source;
+      return root?.first ?? 0;
+    });
   }
 
-  private cargoAddedBy(change: number): Cargo {
+  private continues(root: Arrival, source: Arrival, kind: BranchKind): boolean {
+    const earlier = this.of(source);
+    if (earlier.path !== source.path || earlier.kind !== kind) return false;
+    if (!root.direct || this.history.lastRevisionOf(source) < root.first) return true;
+    // A move may be committed in two halves.
+    return nameOf(root.path) === nameOf(source.path) && this.history.lastRevisionOf(source) < this.history.head;
+  }
+
+  private branchAt({ root }: Position): Branch {
+    if (!root) return NO_BRANCH;
     const { history } = this;
-    const { log } = history;
-    // A converted branch arrives as thousands of files, which need no tracing.
-    if (log.has(change, Flag.File)) return 'content';
-    const added = required(history.trace(log.pathOf(change), log.revisionOf(change)), 'added path');
-    if (added.source) return this.cargoOf(added.source, added.sourceRevision);
-    return history.isDirectory(added) ? 'nothing' : 'content';
+    return remember(this.branches, root.path, () => {
+      // A branch is known by its path, so the last directory there speaks for all that it replaced.
+      const last = history.lastOccupant(root.path, history.head) ?? root;
+      return { path: root.path, kind: this.kindOf(last) };
+    });
   }
 
-  private cargoOf(source: Arrival, revision: number): Cargo {
-    if (!this.history.isDirectory(source)) return 'content';
-    const home = this.enclosing(source.path, revision, revision);
-    if (home?.role === 'root' && home.path === source.path) return 'branch root';
+  private kindOf(root: Arrival): BranchKind {
+    const { history } = this;
+    const { containers } = this.roots.positionOf(root.path, root.first);
+    if (containers.some(({ holds, isSure }) => holds === 'tags' && isSure)) return 'tag';
+    if (this.layout.isTrunkName(nameOf(root.path))) return 'trunk';
+    const holds = containers.at(-1)?.holds;
+    // `branches/releases` holds the branches on which releases are prepared.
+    if (holds === 'releases') return containers.some(({ isSure }) => isSure) ? 'branch' : 'tag';
+    if (holds) return holds === 'tags' ? 'tag' : 'branch';
 
-    let cargo: Cargo = 'nothing';
-    for (const child of this.history.children(source, revision)) {
-      const found = this.cargoOf(child, revision);
-      // Inside a branch there is no root to find, so the first file settles it.
-      if (found === 'branch root' || (found === 'content' && home)) return found;
-      if (found === 'content') cargo = found;
-    }
-    return cargo;
+    const { source, sourceRevision } = root;
+    const from = source && this.roots.positionOf(source.path, sourceRevision).root;
+    if (!source || !from) return 'trunk';
+    if (!root.direct || history.wasMoved(root)) return from.path === source.path ? this.kindOf(source) : 'trunk';
+    const lastChange = history.changedSpan(root, history.lastRevisionOf(root))?.last ?? root.first;
+    // A folder that was made for such copies is a container too, as `feature` is. Only their names can tell of what.
+    const liesBesideSource = isWithin(source.path, parentOf(root.path));
+    return lastChange === root.first && (liesBesideSource || looksLikeVersion(nameOf(root.path))) ? 'tag' : 'branch';
   }
 }

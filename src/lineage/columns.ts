@@ -96,6 +96,10 @@ export class Groups {
     return this.values.subarray(this.starts[first], this.starts[first + count]);
   }
 
+  all(): Int32Array {
+    return this.values;
+  }
+
   /** The key's largest value up to `limit`, or NONE. */
   lastUpTo(key: number, limit: number): number {
     const slot = this.slotAbove(key, limit);

@@ -5,7 +5,7 @@ import { NO_BRANCH } from './branches';
 import { Flag } from './change-log';
 import { byArrival, type Guid, type Stay } from './family';
 import type { Arrival } from './history';
-import { mintingPlaces } from './names';
+import { formerMintingPlaces, mintingPlaces } from './names';
 import type { PropertyReader, PropertyValue } from './property-facts';
 import { generatedId, generatedIdIn, isValidUri, spellUri } from './uris';
 
@@ -64,6 +64,14 @@ export class GuidNames {
       .flatMap((arrival) => this.atlas.familyOf(arrival).stays)
       .filter((stay) => stay.guid.birth === stay && claimOf(stay.guid, overrides)?.trim() === uri);
     return claimants.sort(byArrival)[0]?.guid;
+  }
+
+  /** The file that a URI stood for while branches were read differently. Slow in an untidy history, so it is asked last. */
+  formerHolderOf(uri: string): Stay | undefined {
+    const id = generatedIdIn(uri);
+    if (id === undefined) return undefined;
+    const place = formerMintingPlaces(this.atlas).find((minted) => generatedId(this.repositoryUuid, minted) === id);
+    return place && this.atlas.stayAt(place.path, place.revision);
   }
 
   private generatedWith(uri: string): Guid | undefined {

@@ -48,6 +48,11 @@ function anyHas(flags: Int32Array, wanted: number): boolean {
   return false;
 }
 
+/** The same for two traces of one arrival. */
+export function keyOf({ first, path }: Arrival): string {
+  return `${first}:${path}`;
+}
+
 export function originOf(arrival: Arrival): Arrival {
   let origin = arrival;
   while (origin.source) origin = origin.source;
@@ -56,6 +61,7 @@ export function originOf(arrival: Arrival): Arrival {
 
 /** Answers what was where, from the change log alone and as of one head revision. Later changes do not show. */
 export class History {
+  readonly root = ROOT_ARRIVAL;
   readonly tree: PathTree;
   readonly changeCount: number;
   /** Additions, deletions and replacements, by path node. */
@@ -65,6 +71,7 @@ export class History {
   /** Whether anything may ever have had a property. */
   readonly hasProperties: boolean;
   private propertyChanges?: Groups;
+  private textChanges?: Groups;
   private subtreeRevisions?: SubtreeRevisions;
   private parentOrigins?: Set<number>;
 
@@ -104,6 +111,21 @@ export class History {
       source,
       sourceRevision: copied?.revision ?? NONE,
     };
+  }
+
+  /** What a change left at its own path. */
+  arrivalOf(change: number): Arrival | undefined {
+    return this.trace(this.log.pathOf(change), this.log.revisionOf(change));
+  }
+
+  /** Whether the revision that brought it also removed its source. */
+  wasMoved({ source, first }: Arrival): boolean {
+    return source !== undefined && this.lastRevisionOf(source) === first - 1;
+  }
+
+  /** The rows of all copies, in no useful order. */
+  copyChanges(): Int32Array {
+    return this.copies.all();
   }
 
   /** What was at the path last, up to that revision. */
@@ -148,6 +170,16 @@ export class History {
     const latest = this.changesOfProperties().lastUpTo(arrival.node, log.countThrough(revision) - 1);
     if (latest !== NONE && log.revisionOf(latest) >= arrival.first) return latest;
     return arrival.source ? this.propertyOrigin(arrival.source, arrival.sourceRevision) : NONE;
+  }
+
+  /** The revisions of an arrival through `through` that wrote a file's text, oldest first. Its creation is one. */
+  textRevisions({ node, first, source }: Arrival, through: number): number[] {
+    const { log } = this;
+    this.textChanges ??= this.grouped(this.rowsWith(Flag.Text), log.columns.path);
+    const written = this.textChanges
+      .between(node, log.countThrough(first - 1), log.countThrough(through) - 1)
+      .map(log.revisionOf);
+    return source || written[0] === first ? written : [first, ...written];
   }
 
   /** The revisions in `first..last` that changed properties at the path itself. */

@@ -1,5 +1,5 @@
 import { required } from '../errors';
-import { foldName, nameOf, relativeTo, type Location, type RepoPath } from '../paths';
+import { foldName, nameOf, relativeTo, segmentsOf, type Location, type RepoPath } from '../paths';
 import type { Atlas } from './atlas';
 import { NO_BRANCH } from './branches';
 import { Flag } from './change-log';
@@ -11,14 +11,16 @@ import { originOf, type Arrival } from './history';
  * Every place where a file was given a name or may have been given a GUID. Copies of whole branches do neither, which
  * keeps this list about as long as the log.
  */
-export function namingPlaces(atlas: Atlas): Location[] {
-  const { history, log, branches } = atlas;
+export function namingPlaces(
+  atlas: Atlas,
+  isRoot = (arrival: Arrival): boolean => arrival.path !== '' && atlas.branches.of(arrival).path === arrival.path,
+): Location[] {
+  const { history, log } = atlas;
   const places: Location[] = [];
 
   function addCarried(directory: Arrival, revision: number): void {
     const { source } = directory;
     if (!source || !history.isDirectory(directory)) return;
-    const isRoot = (arrival: Arrival): boolean => arrival.path !== '' && branches.of(arrival).path === arrival.path;
     if (isRoot(directory) && isRoot(source)) return;
     for (const child of history.children(directory, revision)) {
       if (child.change !== directory.change) continue;
@@ -57,6 +59,23 @@ export function* mintingPlaces(atlas: Atlas): Generator<Location> {
   }
 }
 
+/**
+ * Where a file may have been given a GUID under other rules for branches: those of an earlier release, of other
+ * settings, or of a time before the copies that showed the layout. Only the standard layout was always read alike.
+ */
+export function formerMintingPlaces(atlas: Atlas): Location[] {
+  const { branches } = atlas;
+  const { layout } = branches;
+  function isStandardRoot(arrival: Arrival): boolean {
+    const names = segmentsOf(arrival.path);
+    const marker = names.findIndex((name) => layout.isLayoutName(name));
+    if (marker < 0 || branches.of(arrival).path !== arrival.path) return false;
+    if (marker === names.length - 1) return true;
+    return marker === names.length - 2 && arrival.source !== undefined && isStandardRoot(arrival.source);
+  }
+  return namingPlaces(atlas, isStandardRoot);
+}
+
 /** No path can hold it. */
 const PATH_END = '\0';
 
@@ -74,10 +93,12 @@ export class NameCatalogue {
   private readonly starts = new Column(Int32Array.of(0));
 
   constructor(private readonly atlas: Atlas) {
+    const inTags = atlas.branches.layout.tagsNames.map((name) => `/${name}/`);
     const entries = namingPlaces(atlas).map((place) => {
       const folded = foldName(place.path);
       // A name that was given inside a tag is mostly an accident, such as a trunk copied into an existing tag.
-      return { place, folded, order: nameOf(folded).length + (atlas.branches.seemsInTag(folded) ? 10_000 : 0) };
+      const seemsInTag = inTags.some((name) => `/${folded}`.includes(name));
+      return { place, folded, order: nameOf(folded).length + (seemsInTag ? 10_000 : 0) };
     });
     entries.sort((left, right) => left.order - right.order || left.place.revision - right.place.revision);
     this.places = entries.map(({ place }) => place);

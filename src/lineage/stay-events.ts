@@ -1,3 +1,5 @@
+import { isWithin, nameOf } from '../paths';
+import { NO_BRANCH } from './branches';
 import { Flag, type ChangeLog } from './change-log';
 import type { Stay } from './family';
 
@@ -15,11 +17,30 @@ export function arrivalKind(log: ChangeLog, stay: Stay): ArrivalKind {
     if (previous.through < stay.first - 1) return 'revived';
     return previous.path === stay.path ? 'replaced' : 'renamed';
   }
-  if (!source.isLive && source.through === stay.first - 1 && source.branch.kind === stay.branch.kind) {
-    // A merged rename ends the source too, but there the file lives on in the source's branch.
-    if (source.next?.first !== stay.first) return 'moved';
-  }
+  // A merged rename ends the source too, but there the file lives on in the source's branch.
+  if (tookOver(log, stay, source) && source.next?.first !== stay.first) return 'moved';
   return stay.branch.kind === 'tag' ? 'tagged' : 'branched';
+}
+
+/** Whether all that was copied was deleted with it. A file that is deleted as its branch is tagged has not moved. */
+function tookOver(log: ChangeLog, stay: Stay, source: Stay): boolean {
+  if (source.isLive || source.through !== stay.first - 1) return false;
+  if (source.branch === NO_BRANCH) return true;
+  return isWithin(log.sourceOf(stay.change)?.path ?? '', log.pathOf(source.endingChange));
+}
+
+/** Whether the stay began with a change of the file's own name or place. Branching a subdirectory is none. */
+export function isRename({ source, guid, branch, path, direct }: Stay): boolean {
+  if (source?.guid !== guid) return false;
+  if (source.branch === branch) return source.path !== path;
+  return direct && path !== branch.path && source.path !== source.branch.path && nameOf(source.path) !== nameOf(path);
+}
+
+/** Whether a rename lies between two stays of one GUID, and was not taken back. */
+export function isRenamedBetween(one: Stay, other: Stay): boolean {
+  const lastRename = (stay: Stay | undefined): Stay | undefined =>
+    !stay || isRename(stay) ? stay : lastRename(stay.source);
+  return one.pathInBranch !== other.pathInBranch && lastRename(one) !== lastRename(other);
 }
 
 /** What ended the stay, or null while it is live. */

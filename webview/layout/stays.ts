@@ -1,7 +1,7 @@
 import type { Lineage, LineageStay, RevisionInfo } from '../../src/engine/results';
 import { foldName, relativeTo, type Location } from '../../src/paths';
 import type { Choices, TableColumn } from '../../src/protocol';
-import { branchLabel, pathLabel } from '../../src/wording';
+import { pathLabel } from '../../src/wording';
 
 export type Filters = Pick<Choices, 'tags' | 'deletedBranches' | 'copies' | 'text'>;
 
@@ -119,6 +119,7 @@ export class LineageModel {
   /** "renamed from a.c". */
   beginning(stay: LineageStay): string {
     const source = this.sourceOf(stay);
+    const origin = source?.branch || pathLabel(source?.path ?? '');
     const began: Record<LineageStay['began'], () => string> = {
       created: () => 'created',
       copied: () => `copied from ${pathLabel(source?.path ?? '')}`,
@@ -126,11 +127,11 @@ export class LineageModel {
         source && pathInBranch(source) !== pathInBranch(stay)
           ? `renamed from ${pathLabel(pathInBranch(source))}`
           : 'renamed by a merge',
-      moved: () => `moved from ${branchLabel(source?.branch ?? '')}`,
+      moved: () => `moved from ${origin}`,
       replaced: () => `replaced from r${stay.source?.revision}`,
       revived: () => `revived from r${stay.source?.revision}`,
-      branched: () => `branched from ${branchLabel(source?.branch ?? '')}`,
-      tagged: () => `tagged from ${branchLabel(source?.branch ?? '')}`,
+      branched: () => `branched from ${origin}`,
+      tagged: () => `tagged from ${origin}`,
     };
     return began[stay.began]();
   }

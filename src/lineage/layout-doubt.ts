@@ -1,0 +1,57 @@
+import { unique } from '../collections';
+import { isWithin, relativeTo, segmentsOf, type RepoPath } from '../paths';
+import { listed, pathLabel } from '../wording';
+import type { Atlas } from './atlas';
+import { NO_BRANCH } from './branches';
+import { Flag } from './change-log';
+import type { Stay } from './family';
+
+const SETTLE =
+  'If so, list it in svnLineage.branchRoots (--branch-root), or name its folder in svnLineage.tagsName (--tags-name) or svnLineage.branchesName (--branches-name).';
+
+/** Whether a copy of a directory looks like a branch or tag, although the rules made it none. */
+function isUnplaced({ history, log, branches }: Atlas, copy: Stay, hasOtherBranches: () => boolean): boolean {
+  const { source, branch } = copy;
+  if (!source || !copy.isLive || (copy.direct && !history.isDirectory(copy))) return false;
+  if (branch !== NO_BRANCH && branch !== source.branch) return false;
+  const top = log.pathOf(copy.change);
+  // A copy of what had been deleted is a move or a revival.
+  if (source.through < copy.first || branches.layout.isNonRoot(top)) return false;
+  if (branch === NO_BRANCH) return !branches.holdsRoots(copy);
+  const containers = (path: RepoPath): number =>
+    segmentsOf(relativeTo(path, branch.path)).filter((name) => branches.layout.containerNamed(name)?.isSure).length;
+  return containers(copy.path) > containers(source.path) || (source.isLive && !hasOtherBranches());
+}
+
+/** A live copy of a directory, in a history that has no branches at all. */
+function copiedDirectory({ history, log, branches }: Atlas): RepoPath | undefined {
+  if (branches.holdsRoots(history.root)) return undefined;
+  for (const change of history.copyChanges()) {
+    const copy = log.has(change, Flag.File) ? undefined : history.arrivalOf(change);
+    if (!copy || !history.isDirectory(copy) || history.wasMoved(copy) || branches.layout.isNonRoot(copy.path)) continue;
+    if (history.lastRevisionOf(copy) === history.head) return copy.path;
+  }
+  return undefined;
+}
+
+/** Why the branches that are known for some files may not be all, and what would settle it. */
+export function layoutDoubt(atlas: Atlas, files: readonly Stay[], scope: RepoPath): string | undefined {
+  const unplaced = files.flatMap((file) => {
+    const { guid, branch } = file;
+    const hasOtherBranches = (): boolean => guid.stays.some((stay) => stay.branch !== branch);
+    return atlas
+      .familyOf(file)
+      .stays.filter((copy) => copy.source?.guid === guid || copy === guid.birth)
+      .filter((copy) => isUnplaced(atlas, copy, hasOtherBranches))
+      .map((copy) => atlas.log.pathOf(copy.change));
+  });
+  if (unplaced.length > 0) {
+    const paths = unique(unplaced).map(pathLabel);
+    const subject = paths.length === 1 ? 'is a copied directory that' : 'are copied directories, and each';
+    return `${listed(paths)} ${subject} may be a branch or tag, but is not recognised as one. ${SETTLE}`;
+  }
+  if (scope !== '' && files.some(({ branch }) => branch === NO_BRANCH || isWithin(scope, branch.path)))
+    return `Only ${scope} is indexed, so branches and tags outside it are not known. If you may read them, set svnLineage.scope (--scope) to "repository".`;
+  const copied = files.some(({ branch }) => branch === NO_BRANCH) ? copiedDirectory(atlas) : undefined;
+  return copied && `No branches are recognised, but ${copied} is a copied directory and may be one. ${SETTLE}`;
+}

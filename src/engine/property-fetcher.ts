@@ -1,6 +1,6 @@
 import { groupBy } from '../collections';
 import { isServerFailure } from '../errors';
-import { MERGEINFO } from '../lineage/mergeinfo';
+import { MERGEINFO } from '../merges/mergeinfo';
 import type { PropertyNeed, PropertyReader } from '../lineage/property-facts';
 import { EXTERNALS } from '../shares/definitions';
 import type { Svn } from '../svn/client';

@@ -1,11 +1,11 @@
 import { groupBy } from '../collections';
 import { LineageError } from '../errors';
-import { judge } from '../lineage/containment';
+import { judge } from '../merges/record-verdict';
 import type { Stay } from '../lineage/family';
 import { ancestry } from '../lineage/history';
-import { MergeRecord, type Moment } from '../lineage/merge-record';
-import { MERGEINFO } from '../lineage/mergeinfo';
-import { MergeFinder } from '../lineage/merges';
+import { MergeRecord, type Moment } from '../merges/merge-record';
+import { MERGEINFO } from '../merges/mergeinfo';
+import { MergeFinder } from '../merges/merge-finder';
 import type { Location, RepoPath } from '../paths';
 import { branchLabel, counted, listed, pathLabel } from '../wording';
 import { relatedStays } from './lineage';

@@ -2,7 +2,7 @@ import type { Problem } from '../errors';
 import type { RepositoryKey } from '../index/cache';
 import type { BranchKind } from '../lineage/branches';
 import type { RevisionInfo } from '../lineage/change-log';
-import type { ContainmentStatus } from '../lineage/containment';
+import type { ContainmentStatus } from '../merges/record-verdict';
 import type { CopyId } from '../lineage/copy-ids';
 import type { ArrivalKind, DepartureKind } from '../lineage/stay-events';
 import type { BranchPath, LocalPath, Location, RepoPath } from '../paths';

@@ -1,11 +1,11 @@
 import { ascending, remember, unique } from '../collections';
 import { relativeTo, selfAndAncestors, type RepoPath } from '../paths';
 import { pathLabel } from '../wording';
-import { Flag } from './change-log';
-import type { Stay } from './family';
-import type { History } from './history';
+import { Flag } from '../lineage/change-log';
+import type { Stay } from '../lineage/family';
+import type { History } from '../lineage/history';
 import { NO_MERGES, parseMergeinfo, type AppliedMergeinfo, type Mergeinfo } from './mergeinfo';
-import type { PropertyReader } from './property-facts';
+import type { PropertyReader } from '../lineage/property-facts';
 
 /** A stay as it was in one revision. */
 export interface Moment {

@@ -1,9 +1,9 @@
 import { groupBy } from '../collections';
 import { selfAndAncestors, type RepoPath } from '../paths';
-import { Flag } from './change-log';
-import { inherits, judge } from './containment';
-import type { Stay } from './family';
-import { ancestry } from './history';
+import { Flag } from '../lineage/change-log';
+import { inherits, judge } from './record-verdict';
+import type { Stay } from '../lineage/family';
+import { ancestry } from '../lineage/history';
 import type { MergeRecord, Moment } from './merge-record';
 import { matchMerge, NO_MERGES } from './mergeinfo';
 

@@ -1,6 +1,6 @@
 import { required } from '../errors';
-import type { Stay } from './family';
-import { ancestry } from './history';
+import type { Stay } from '../lineage/family';
+import { ancestry } from '../lineage/history';
 import type { MergeRecord, Moment } from './merge-record';
 import { matchMerge, type MergeMatch } from './mergeinfo';
 

@@ -24,7 +24,7 @@ export default defineConfig(
   },
   forbidImports(['src/{cli,engine}/**'], [], ['vscode', '**/editor/*'], 'Only src/editor knows the editor.'),
   forbidImports(
-    ['src/{index,shares,svn}/**'],
+    ['src/{index,merges,shares,svn}/**'],
     [],
     ['vscode', '**/editor/*', '**/cli/*', '**/engine/*'],
     'Imports point downwards.',

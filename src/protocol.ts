@@ -1,6 +1,7 @@
 import * as v from 'valibot';
-import type { Containment, Gap, Lineage, MergeEdge, RevisionDetails, ShareList } from './engine/results';
+import type { Containment, Gap, IndexStatus, Lineage, MergeEdge, RevisionDetails, ShareList } from './engine/results';
 import type { Problem } from './errors';
+import type { Location } from './paths';
 
 const MAX_EXPORT_CHARACTERS = 100_000_000;
 
@@ -56,7 +57,8 @@ const requestSchema = v.variant('type', [
   v.object({ type: v.literal('restore'), place }),
   v.object({ type: v.literal('fixShare'), share: path, action: v.picklist(['repoint', 'pin']) }),
   v.object({ type: v.literal('details'), revision }),
-  v.object({ type: v.literal('contains'), place, fetch: v.boolean() }),
+  // Without a change, it is about the one that the user typed.
+  v.object({ type: v.literal('contains'), change: v.optional(v.object({ place, revision })), fetch: v.boolean() }),
   v.object({ type: v.literal('merges') }),
   v.object({ type: v.literal('gaps'), place, paths: v.strictTuple([path, path]) }),
   v.object({ type: v.literal('shares') }),
@@ -64,7 +66,10 @@ const requestSchema = v.variant('type', [
 export type Request = v.InferOutput<typeof requestSchema>;
 
 /** The requests that are about the lineage on show, and leave the panel where it is. */
-export type LineageRequest = Exclude<Request, { type: 'ready' | 'choose' | 'navigate' | 'travel' | 'remedy' | 'copy' }>;
+export type LineageRequest = Exclude<
+  Request,
+  { type: 'ready' | 'choose' | 'navigate' | 'travel' | 'remedy' | 'copy' | 'contains' }
+>;
 
 /** Every message from the webview is a request with a number, and gets one reply. */
 export const envelopeSchema = v.object({ id: v.number(), request: requestSchema });
@@ -86,6 +91,12 @@ export const QUESTIONS: readonly Request['type'][] = [
 ] satisfies (keyof Answers)[];
 export type AnswerTo<Type extends Request['type']> = Type extends keyof Answers ? Answers[Type] : void;
 
+/** Why the answer may be out of date. */
+export interface Staleness {
+  readonly message: string;
+  readonly remedies: readonly Remedy[];
+}
+
 export type View =
   | { readonly kind: 'waiting'; readonly message: string }
   | { readonly kind: 'problem'; readonly message: string; readonly remedies: readonly Remedy[] }
@@ -94,8 +105,14 @@ export type View =
       readonly lineage: Lineage;
       /** The stay that the user's working copy holds. */
       readonly workingStay: number | null;
-      /** Why the answer may be out of date. */
-      readonly notice: { readonly message: string; readonly remedies: readonly Remedy[] } | null;
+      readonly notice: Staleness | null;
+    }
+  | {
+      readonly kind: 'change';
+      readonly repository: IndexStatus;
+      /** The file or directory that the question is limited to. */
+      readonly place: Location;
+      readonly notice: Staleness | null;
     };
 
 export type Focus = 'identity' | 'graph';
@@ -114,4 +131,5 @@ export interface PanelState {
 export type HostMessage =
   | { readonly type: 'state'; readonly state: PanelState }
   | { readonly type: 'answer'; readonly id: number; readonly answer: unknown }
+  | { readonly type: 'answer so far'; readonly id: number; readonly answer: unknown }
   | { readonly type: 'failure'; readonly id: number; readonly problem: Problem };

@@ -1,5 +1,5 @@
 import type { ContainmentRow, FoundFile, SecondaryShare } from './engine/results';
-import type { RepoPath } from './paths';
+import { nameOf, type RepoPath } from './paths';
 
 /** "1 branch", "1,200 branches". */
 export function counted(count: number, singular: string, plural = `${singular}s`): string {
@@ -20,6 +20,11 @@ export function dayOf(date: string | null | undefined): string {
 
 export function firstLine(text: string | null | undefined): string {
   return text?.trimStart().split(/[\r\n]/, 1)[0] ?? '';
+}
+
+/** The engine's messages also name command-line flags, which mean nothing in the editor. */
+export function withoutFlags(message: string): string {
+  return message.replace(/ \(--[a-z-]+(?: and --[a-z-]+)?\)/g, '');
 }
 
 export function pathLabel(path: string): string {
@@ -43,11 +48,61 @@ export function describeFound({ status, matchedPath, deleted, liveCount }: Found
   return `deleted in ${revisionLabel(deleted)}${liveCount > 0 ? `, still in ${holders}` : ''}`;
 }
 
-export function describeReach({ status, mergedIn }: ContainmentRow): string {
+/** A file outside every branch goes by its own path. */
+export function rowLabel({ branch, path, otherPath }: ContainmentRow): string {
+  return branch || (path ?? otherPath) || branchLabel(branch);
+}
+
+/** The many tags from before a file was added would bury the rest. */
+export function isWorthListing({ branchKind, file, has, partial }: ContainmentRow): boolean {
+  return branchKind !== 'tag' || (file !== 'none' && file !== 'deleted') || has === true || partial;
+}
+
+function describeRecord({ status, mergedIn, blocked }: ContainmentRow): string {
+  if (blocked) return 'blocked with svnmerge';
   if (!mergedIn) return status === 'unchecked' ? 'not checked' : status;
   return mergedIn.touchedFile
     ? `merged in r${mergedIn.revision}`
     : `recorded as merged in r${mergedIn.revision}, which did not touch the file`;
+}
+
+function describeLack({ file, moot }: ContainmentRow): string {
+  if (!moot) return 'missing, and so is the file';
+  return file === 'none' ? 'never had the file' : 'had it, until the file was deleted';
+}
+
+function describeVerdict(row: ContainmentRow): string {
+  const { status, text, has, partial, lacking, file, mergedIn } = row;
+  const isRecorded = status === 'inherited' || status === 'merged';
+  if (partial) {
+    const parts = listed(lacking.map(({ path, revision }) => `r${revision} of ${nameOf(path)}`));
+    return `${isRecorded ? `${describeRecord(row)}, but ` : ''}only in part: lacks all or some of ${parts}`;
+  }
+  if (!has && (file === 'none' || file === 'deleted')) return describeLack(row);
+  if (has && !isRecorded) return status === 'missing' ? 'applied by hand' : 'in the text';
+  if (text !== 'absent' || !isRecorded) return describeRecord(row);
+  return mergedIn?.touchedFile === false
+    ? `blocked: ${describeRecord(row)}`
+    : `${describeRecord(row)}, but undone: the text lacks it`;
+}
+
+function describeExternal({ pinnedRevision, frozen }: NonNullable<ContainmentRow['external']>): string {
+  if (pinnedRevision !== null) return `through an external pinned to r${pinnedRevision}`;
+  return frozen ? 'through an external to a tag' : 'through an external that follows the head';
+}
+
+export function describeReach(row: ContainmentRow): string {
+  const { file, otherPath, external, secondCopy, firstRelease } = row;
+  return [
+    describeVerdict(row),
+    firstRelease && 'first release',
+    file === 'twin' && `holds a twin, ${otherPath}`,
+    file === 'related' && `holds the related ${otherPath}`,
+    external && describeExternal(external),
+    secondCopy !== null && `its second copy ${secondCopy} has it`,
+  ]
+    .filter(Boolean)
+    .join('; ');
 }
 
 export function describeShare({ path, pinnedRevision }: SecondaryShare): string {

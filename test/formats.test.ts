@@ -1,7 +1,7 @@
 import { cpSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { FORMAT_VERSION } from '../src/index/index-file';
+import { FORMAT_VERSION } from '../src/index/schema';
 import { Client, scratch } from './support/repository';
 
 // Each folder is a cache as that format's release saved it, for the demo on a server that is gone. They never change.

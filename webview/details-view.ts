@@ -6,7 +6,7 @@ import { eventAt } from './descriptions';
 import { button, element, fill, iconButton, link, notice, type Child } from './dom';
 import { ask, tell } from './host';
 import type { LineageModel, Selection } from './layout/stays';
-import { gapsSection, reachSection, shortList } from './reach-view';
+import { askWhoHas, gapsSection, reachSection, shortList } from './reach-view';
 
 export interface DetailsEvents {
   readonly onPick: (place: Location) => void;
@@ -15,8 +15,6 @@ export interface DetailsEvents {
   readonly onReach: (containment: Containment) => void;
 }
 
-/** Holding an arrow key must not ask the server about every dot that it passes. */
-const FETCH_DELAY_MS = 250;
 const MESSAGE_START = 160;
 
 /** The selected revision, and what can be done with it. */
@@ -64,21 +62,17 @@ export class DetailsView {
       (details) => fill(changes, ...changedPaths(details, stay.path)),
       showFailure(changes),
     );
-    if (stay.changes.includes(revision)) this.showReach(reach, shown).catch(showFailure(reach));
-  }
-
-  private async showReach(part: HTMLElement, shown: NonNullable<DetailsView['shown']>): Promise<void> {
-    const { model, selection } = shown;
-    for (const fetch of [false, true]) {
-      const containment = await ask({ type: 'contains', place: model.placeOf(selection), fetch });
-      if (this.shown !== shown) return;
-      fill(part, ...reachSection(containment, (path) => this.events.onPick({ path, revision: model.committedHead })));
-      this.events.onReach(containment);
-      if (containment.rows.every(({ status, mergedIn }) => status !== 'unchecked' && (status !== 'merged' || mergedIn)))
-        return;
-      await new Promise((resolve) => setTimeout(resolve, FETCH_DELAY_MS));
-      if (this.shown !== shown) return;
-    }
+    const isDeletion = revision > model.through(stay) && stay.ended === 'deleted';
+    if (!stay.changes.includes(revision) && !isDeletion) return;
+    askWhoHas(
+      { place: model.placeOf(selection), revision },
+      () => this.shown === shown,
+      (containment, isChecking) => {
+        const rows = reachSection(containment, isChecking, model.committedHead, this.events.onPick);
+        fill(reach, element('h3', {}, 'Who has this change'), ...rows);
+        this.events.onReach(containment);
+      },
+    ).catch(showFailure(reach));
   }
 
   private actionButtons(model: LineageModel, selection: Selection, marked: Selection | undefined): Child[] {

@@ -52,6 +52,10 @@ export function notice(kind: 'info' | 'warning', message: string, ...actions: Ch
   return element('div', { class: `notice ${kind}` }, icon(kind), element('span', {}, message), ...actions);
 }
 
+export function waiting(message: string): HTMLElement {
+  return element('p', { class: 'waiting', role: 'status' }, icon('loading codicon-modifier-spin'), message);
+}
+
 export const announcer = element('div', { class: 'unseen', 'aria-live': 'polite' });
 
 /** Says something to screen readers. */

@@ -1,4 +1,4 @@
-import type { ContainmentStatus, LineageStay, ShareList } from '../src/engine/results';
+import type { LineageStay, ShareList } from '../src/engine/results';
 import { messageOf } from '../src/errors';
 import type { Location, RepoPath } from '../src/paths';
 import type { Choices } from '../src/protocol';
@@ -11,7 +11,7 @@ import { exportPicture } from './export';
 import { GraphView } from './graph-view';
 import { ask, tell } from './host';
 import { describeFold, layOut, type Graph, type Lane } from './layout/lanes';
-import { mergeLinks, type MergeLink } from './layout/scene';
+import { mergeLinks, reachOfRow, type MergeLink, type Reach } from './layout/scene';
 import { searchText, type LineageModel, type Selection } from './layout/stays';
 import { stepFrom } from './layout/steps';
 import { pictureOf } from './layout/svg';
@@ -28,7 +28,7 @@ export class Explorer {
     onMark: () => this.mark(),
     onClose: () => this.deselect(),
     onReach: ({ rows }) => {
-      this.reach = new Map(rows.map(({ path, status }) => [path, status]));
+      this.reach = new Map(rows.flatMap((row) => (row.path === null ? [] : [[row.path, reachOfRow(row)]])));
       this.draw();
     },
   });
@@ -52,7 +52,7 @@ export class Explorer {
   private unfolded: Set<number> | 'all' = new Set();
   private selection?: Selection;
   private marked?: Selection;
-  private reach?: ReadonlyMap<RepoPath, ContainmentStatus>;
+  private reach?: ReadonlyMap<RepoPath, Reach>;
   private merges?: readonly MergeLink[];
   private shares: readonly ShareList[] = [];
 
@@ -225,7 +225,7 @@ export class Explorer {
 
   private pick(place: Location): void {
     const stay = this.model.stayAt(place);
-    if (!stay) return;
+    if (!stay) return tell({ type: 'navigate', place });
     this.select(this.model.latestOf(stay, place.revision), false);
     this.graphView.scroller.focus();
   }

@@ -1,7 +1,8 @@
 import { messageOf } from '../src/errors';
 import type { Choices, PanelState, View } from '../src/protocol';
-import { pathLabel } from '../src/wording';
-import { announcer, element, fill, icon, iconButton, notice } from './dom';
+import { pathLabel, withoutFlags } from '../src/wording';
+import { changeView } from './change-view';
+import { announcer, element, fill, iconButton, notice, waiting } from './dom';
 import { Explorer } from './explorer';
 import { filterBar } from './filters';
 import { identityList, remedyButtons, shareSection } from './header';
@@ -42,11 +43,8 @@ export class Page {
       this.shown = undefined;
     }
     if (view.kind === 'lineage') this.showLineage(view);
-    else if (view.kind === 'waiting')
-      fill(
-        this.main,
-        element('p', { class: 'waiting', role: 'status' }, icon('loading codicon-modifier-spin'), view.message),
-      );
+    else if (view.kind === 'change') fill(this.main, ...changeView(view));
+    else if (view.kind === 'waiting') fill(this.main, waiting(view.message));
     else
       fill(
         this.main,
@@ -64,7 +62,12 @@ export class Page {
   private drawToolbar(): void {
     const { view, title, canGoBack, canGoForward } = this.state;
     const { follow } = this.choices;
-    const heading = view.kind === 'lineage' ? pathLabel(view.lineage.identity.path) : title;
+    const heading =
+      view.kind === 'lineage'
+        ? pathLabel(view.lineage.identity.path)
+        : view.kind === 'change'
+          ? `Who has ${title}`
+          : title;
     const mode = follow
       ? 'Following the active editor. Click to pin this file.'
       : 'Pinned to this file. Click to follow the active editor.';
@@ -114,7 +117,7 @@ export class Page {
       this.summary,
       element('p', { class: 'story' }, identity.story),
       staleness && notice('info', staleness.message, ...remedyButtons(staleness.remedies)),
-      ...identity.warnings.map((warning) => notice('warning', warning)),
+      ...identity.warnings.map((warning) => notice('warning', withoutFlags(warning))),
       ids,
     );
   }

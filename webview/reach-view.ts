@@ -1,14 +1,16 @@
 import type { BranchKind, Containment, ContainmentRow, Gap } from '../src/engine/results';
 import { messageOf } from '../src/errors';
 import type { Location } from '../src/paths';
-import { branchLabel, counted, describeReach, firstLine } from '../src/wording';
-import { element, fill, link, notice, type Child } from './dom';
+import { branchLabel, counted, describeReach, firstLine, isWorthListing, rowLabel, withoutFlags } from '../src/wording';
+import { element, fill, link, notice, waiting, type Child } from './dom';
 import { copyButton } from './header';
 import { ask } from './host';
-import { REACH_SIGNS } from './layout/scene';
+import { REACH_SIGNS, reachOfRow } from './layout/scene';
 import type { LineageModel, Selection } from './layout/stays';
 
 const FIRST_ROWS = 12;
+/** Holding an arrow key must not ask the server about every dot that it passes. */
+const FETCH_DELAY_MS = 250;
 
 /** A list that starts short, and shows the rest on request. */
 export function shortList<Item>(
@@ -34,23 +36,54 @@ function newestFirst<Item extends { readonly branchKind: BranchKind }>(items: re
   );
 }
 
+/** Shows what the index knows at once, then the record's answer, then the text's. */
+export async function askWhoHas(
+  change: { place: Location; revision: number } | undefined,
+  isWanted: () => boolean,
+  show: (containment: Containment, isChecking: boolean) => void,
+): Promise<void> {
+  const showIfWanted = (containment: Containment, isChecking: boolean): void => {
+    if (isWanted()) show(containment, isChecking);
+  };
+  const known = await ask({ type: 'contains', change, fetch: false });
+  showIfWanted(known, !known.isComplete);
+  if (known.isComplete) return;
+  await new Promise((resolve) => setTimeout(resolve, FETCH_DELAY_MS));
+  if (!isWanted()) return;
+  try {
+    showIfWanted(await ask({ type: 'contains', change, fetch: true }, (soFar) => showIfWanted(soFar, true)), false);
+  } catch (error) {
+    showIfWanted({ ...known, warnings: [`The check did not finish. ${messageOf(error)}`] }, false);
+  }
+}
+
 /** Which branches and tags have a change. */
-export function reachSection({ summary, rows, warnings }: Containment, onPick: (path: string) => void): Child[] {
-  const draw = (row: ContainmentRow): Child[] => [
-    element('span', { class: `sign ${row.status}`, 'aria-hidden': true }, REACH_SIGNS[row.status]),
-    element(
-      'span',
-      {},
-      link(branchLabel(row.branch), () => onPick(row.path)),
-      ' ',
-      element('span', { class: 'quiet' }, describeReach(row)),
-    ),
-  ];
+export function reachSection(
+  { summary, rows, warnings }: Containment,
+  isChecking: boolean,
+  head: number,
+  onPick: (place: Location) => void,
+  firstRows?: number,
+): Child[] {
+  function draw(row: ContainmentRow): Child[] {
+    const reach = reachOfRow(row);
+    const path = row.otherPath ?? row.path ?? row.branch;
+    return [
+      element('span', { class: `sign ${reach}`, 'aria-hidden': true }, REACH_SIGNS[reach]),
+      element(
+        'span',
+        {},
+        link(rowLabel(row), () => onPick({ path, revision: row.external?.pinnedRevision ?? head })),
+        ' ',
+        element('span', { class: 'quiet' }, describeReach(row)),
+      ),
+    ];
+  }
   return [
-    element('h3', {}, 'Who has this change'),
-    element('p', { class: 'summary' }, summary),
-    ...warnings.map((warning) => notice('warning', warning)),
-    shortList(newestFirst(rows), draw),
+    element('p', { class: 'summary' }, withoutFlags(summary)),
+    isChecking && waiting('So far by the record alone. Checking merges and texts…'),
+    ...warnings.map((warning) => notice('warning', withoutFlags(warning))),
+    shortList(newestFirst(rows.filter(isWorthListing)), draw, firstRows),
   ];
 }
 

@@ -6,6 +6,7 @@ import { systemCode } from '../index/index-file';
 import { addQuestions } from './questions';
 import { addCommonOptions, UsageError } from './session';
 import { addShareCommands } from './share-commands';
+import { withSpelling } from './svn-spellings';
 import { printable } from './terminal';
 
 const EXIT = { failed: 1, wrongUsage: 2 };
@@ -15,6 +16,7 @@ async function main(): Promise<void> {
     .description('Follows files through a Subversion history, across renames, branches, tags and revivals.')
     .version(version)
     .showHelpAfterError('Add --help for usage.')
+    .configureOutput({ outputError: (message, write) => write(printable(withSpelling(message))) })
     .exitOverride();
   addQuestions(program);
   addShareCommands(program);

@@ -1,19 +1,27 @@
 import { writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { layOut } from '../../webview/layout/lanes';
 import { mergeLinks } from '../../webview/layout/scene';
 import { LineageModel, NO_FILTERS } from '../../webview/layout/stays';
 import { pictureOf } from '../../webview/layout/svg';
-import { parseTarget } from '../engine/target';
+import type { Span } from '../engine/change-query';
+import type { Peg, Range } from '../engine/target';
 import { LineageError, messageOf } from '../errors';
 import { counted } from '../wording';
+import { addContains } from './contains';
+import { changeSpans, oneRevision, positiveCount, revisionRanges } from './revisions';
 import { Session, UsageError, type CommonOptions } from './session';
-import { containmentText, foundText, identityText, listText, logText, sharesText, treeText } from './text';
+import { foundText, identityText, listText, logText, sharesText, treeText } from './text';
 
-export function wholeNumber(text: string): number {
-  if (!/^r?\d{1,15}$/i.test(text.trim())) throw new InvalidArgumentError('Give a whole number, such as 12.');
-  return Number(text.trim().replace(/^r/i, ''));
+interface RevisionOptions extends CommonOptions {
+  readonly revision?: Peg;
+}
+
+interface LogOptions extends CommonOptions {
+  readonly revision?: Range[];
+  readonly change?: Span[];
+  readonly limit?: number;
 }
 
 /** The commands that only read. */
@@ -22,7 +30,13 @@ export function addQuestions(program: Command): void {
     program
       .command(name)
       .description(description)
-      .argument('<target>', 'a working-copy path or a URL, with an optional @REV');
+      .argument('<target>', 'a working-copy path, a URL or ^/PATH, with an optional @REV');
+  const questionInRevision = (name: string, description: string): Command =>
+    question(name, description).option(
+      '-r, --revision <rev>',
+      'as of this revision, whatever it was called then',
+      oneRevision,
+    );
 
   question('index', 'bring the index up to date')
     .addOption(
@@ -31,7 +45,7 @@ export function addQuestions(program: Command): void {
     .action(async (text: string, options: CommonOptions & { rebuild?: boolean }) => {
       const session = await Session.start(options);
       const { uuid, revision, fetched, rootUrl, scope } = await session.syncOrFail(
-        parseTarget(text, process.cwd()),
+        await session.parseTarget(text),
         options.rebuild ?? false,
       );
       if (revision === 0) session.reporter.onWarning('The repository is empty, so nothing has a history yet.');
@@ -41,37 +55,51 @@ export function addQuestions(program: Command): void {
       ]);
     });
 
-  question('identity', "show a file's GUID, node ID, copy ID and path table").action(
-    async (text: string, options: CommonOptions) => {
+  questionInRevision('identity', "show a file's GUID, node ID, copy ID and path table").action(
+    async (text: string, options: RevisionOptions) => {
       const session = await Session.start(options);
-      const identity = await session.engine.identity({ target: await session.target(text) }, session.context);
+      const identity = await session.engine.identity(
+        { target: await session.target(text, options.revision) },
+        session.context,
+      );
       identity.warnings.forEach(session.reporter.onWarning);
       session.print(identity, () => identityText(identity));
     },
   );
 
-  question('ls', 'list everything below a directory, with its identities').action(
-    async (text: string, options: CommonOptions) => {
+  questionInRevision('ls', 'list everything below a directory, with its identities')
+    .alias('list')
+    .action(async (text: string, options: RevisionOptions) => {
       const session = await Session.start(options);
-      const entries = await session.engine.list({ target: await session.target(text) }, session.context);
+      const entries = await session.engine.list(
+        { target: await session.target(text, options.revision) },
+        session.context,
+      );
       session.print(entries, () => listText(entries));
-    },
-  );
+    });
 
-  question('log', 'list the revisions of a file, with the path that it had in each').action(
-    async (text: string, options: CommonOptions) => {
+  question('log', 'list the revisions of a file, with the path that it had in each')
+    .option(
+      '-r, --revision <range>',
+      'only these, as in 1:HEAD or HEAD:100; later renames are followed',
+      revisionRanges,
+    )
+    .option('-c, --change <revs>', 'only these, as in 12,15-17', changeSpans)
+    .option('-l, --limit <count>', 'stop after this many revisions', positiveCount)
+    .action(async (text: string, options: LogOptions) => {
       const session = await Session.start(options);
-      const rows = await session.engine.log({ target: await session.target(text) }, session.context);
+      const { revision = [], change = [], limit } = options;
+      const request = { target: await session.target(text), ranges: [...revision, ...change], limit };
+      const rows = await session.engine.log(request, session.context);
       session.print(rows, () => logText(rows));
-    },
-  );
+    });
 
-  question('lineage', 'draw the copy-ID tree')
+  questionInRevision('lineage', 'draw the copy-ID tree')
     .option('--all', 'list every branch and tag, instead of counting the unchanged and deleted ones')
     .option('--svg <file>', 'write the graph to an SVG file')
-    .action(async (text: string, options: CommonOptions & { all?: boolean; svg?: string }) => {
+    .action(async (text: string, options: RevisionOptions & { all?: boolean; svg?: string }) => {
       const session = await Session.start(options);
-      const request = { target: await session.target(text) };
+      const request = { target: await session.target(text, options.revision) };
       const lineage = await session.engine.lineage(request, session.context);
       lineage.identity.warnings.forEach(session.reporter.onWarning);
       const model = new LineageModel(lineage);
@@ -92,11 +120,10 @@ export function addQuestions(program: Command): void {
     });
 
   question('find', 'find files by any name that they ever had, deleted ones too')
-    .argument('<text>', 'part of a name or a path, in any letter case')
-    .option('--limit <count>', 'stop after this many files', wholeNumber)
+    .argument('<text>', 'part of a name or a path, in any letter case, or a whole name with * and ?')
+    .option('-l, --limit <count>', 'stop after this many files', positiveCount)
     .action(async (text: string, wanted: string, options: CommonOptions & { limit?: number }) => {
-      if (wanted.trim() === '' || options.limit === 0)
-        throw new UsageError('Give some text to search for, and a limit of 1 or more.');
+      if (wanted.trim() === '') throw new UsageError('Give some text to search for.');
       const session = await Session.start(options);
       const files = await session.engine.find(
         { target: await session.target(text), text: wanted, limit: options.limit },
@@ -106,22 +133,15 @@ export function addQuestions(program: Command): void {
       session.print(files, () => foundText(files));
     });
 
-  question('contains', 'show which branches and tags have a change to a file')
-    .requiredOption('--change <rev>', 'a revision that changed the file', wholeNumber)
-    .action(async (text: string, options: CommonOptions & { change: number }) => {
+  addContains(program);
+
+  questionInRevision('shares', 'list the share lists of a file, or of everything below a directory').action(
+    async (text: string, options: RevisionOptions) => {
       const session = await Session.start(options);
-      const containment = await session.engine.contains(
-        { target: await session.target(text), change: options.change },
+      const lists = await session.engine.shares(
+        { target: await session.target(text, options.revision) },
         session.context,
       );
-      containment.warnings.forEach(session.reporter.onWarning);
-      session.print(containment.rows, () => containmentText(containment));
-    });
-
-  question('shares', 'list the share lists of a file, or of everything below a directory').action(
-    async (text: string, options: CommonOptions) => {
-      const session = await Session.start(options);
-      const lists = await session.engine.shares({ target: await session.target(text) }, session.context);
       session.print(lists, () => sharesText(lists));
     },
   );

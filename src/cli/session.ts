@@ -4,7 +4,7 @@ import { Option, type Command } from 'commander';
 import type { CallContext, Engine } from '../engine/api';
 import { createEngine } from '../engine/local-engine';
 import type { SyncResult } from '../engine/results';
-import { parseTarget, type Target } from '../engine/target';
+import { parseTarget, type LocalTarget, type Peg, type Target, type UrlTarget } from '../engine/target';
 import { hasCode, LineageError } from '../errors';
 import { parseSettings, type SettingName } from '../settings';
 import { expandTypedPath } from '../svn/executable';
@@ -107,9 +107,22 @@ export class Session {
     }
   }
 
+  /** As in `svn`, `^/` is the root of the repository that the current directory is checked out from. */
+  async parseTarget(text: string): Promise<LocalTarget | UrlTarget> {
+    const workingCopy = process.cwd();
+    const [, below] = /^\^(?:[\\/](.*))?$/s.exec(text) ?? [text, null];
+    if (below === null) return parseTarget(text, workingCopy);
+    const rootUrl = await this.engine.rootUrl({ workingCopy }).catch((error: unknown) => {
+      if (!hasCode(error, 'not-working-copy')) throw error;
+      const message = `${workingCopy} is not in a Subversion working copy, so the repository is not known. Run this in one, or give a URL.`;
+      throw new LineageError(error.code, message);
+    });
+    return parseTarget(`${rootUrl}/${(below ?? '').replaceAll('\\', '/')}`, workingCopy);
+  }
+
   /** Brings the index up to date, or says which revision the answers are as of. */
-  async target(text: string): Promise<Target> {
-    const target = parseTarget(text, process.cwd());
+  async target(text: string, operative?: Peg): Promise<Target> {
+    const target = { ...(await this.parseTarget(text)), operative };
     const { problem, verified, revision } = await this.sync(target, false);
     if (problem) this.reporter.onWarning(problem.message);
     if (!verified) this.reporter.say(`Answering from the saved index, as of r${revision}.`);

@@ -4,7 +4,7 @@ import type { ShareRequest } from '../engine/api';
 import { localTarget } from '../engine/target';
 import { LineageError } from '../errors';
 import { isUrl } from '../svn/urls';
-import { wholeNumber } from './questions';
+import { wholeNumber } from './revisions';
 import { Session, UsageError, type CommonOptions } from './session';
 
 interface CommitOptions extends CommonOptions {
@@ -15,7 +15,7 @@ interface CommitOptions extends CommonOptions {
 
 /** As in `svn`, a trailing @ only says that the name has no peg. */
 function localPath(text: string): string {
-  if (isUrl(text)) throw new UsageError(`${text} is a URL. Give a path in a working copy.`);
+  if (isUrl(text) || text.startsWith('^/')) throw new UsageError(`${text} is a URL. Give a path in a working copy.`);
   return resolve(text.replace(/(@.*)@$/, '$1'));
 }
 
@@ -53,7 +53,7 @@ export function addShareCommands(program: Command): void {
   committing('unshare <path>', 'make a share a file of its own').action(on('unshare'));
   committing('pin <path>', 'freeze a share at a revision')
     .option(
-      '--revision <rev>',
+      '-r, --revision <rev>',
       'the revision (default: the one that its directory was copied from, else the newest)',
       wholeNumber,
     )

@@ -36,11 +36,13 @@ export function columns(rows: readonly (readonly string[])[]): string[] {
 }
 
 const REDRAW_MS = { terminal: 100, file: 10_000 };
+const MEANWHILE_MS = 500;
 
 /** Progress and warnings, on standard error. A terminal gets one line that is redrawn. */
 export class Reporter {
   private drawnAt = performance.now();
   private isDrawn = false;
+  private waiting?: NodeJS.Timeout;
   private readonly said = new Set<string>();
 
   readonly onProgress = ({ revision, head }: SyncProgress): void => {
@@ -57,12 +59,18 @@ export class Reporter {
     this.said.add(message);
   };
 
+  /** An answer that holds until the next output. It is shown only if that keeps the user waiting. */
+  meanwhile(message: string): void {
+    this.waiting = setTimeout(() => this.say(message), MEANWHILE_MS).unref();
+  }
+
   say(message: string): void {
     this.clear();
     process.stderr.write(`${printable(message)}\n`);
   }
 
   clear(): void {
+    clearTimeout(this.waiting);
     if (this.isDrawn) process.stderr.write('\r\x1b[K');
     this.isDrawn = false;
   }

@@ -1,7 +1,18 @@
 import { describeFold, type Graph, type Lane } from '../../webview/layout/lanes';
 import { groupBy } from '../collections';
 import type { Containment, FoundFile, Identity, ListEntry, LogRow, ShareList } from '../engine/results';
-import { branchLabel, counted, dayOf, describeFound, describeReach, describeShare, pathLabel } from '../wording';
+import {
+  branchLabel,
+  counted,
+  dayOf,
+  describeFound,
+  describeReach,
+  describeShare,
+  firstLine,
+  isWorthListing,
+  pathLabel,
+  revisionLabel,
+} from '../wording';
 import { columns } from './terminal';
 
 export function identityText(identity: Identity): string[] {
@@ -80,8 +91,17 @@ export function foundText(files: readonly FoundFile[]): string[] {
   );
 }
 
-export function containmentText({ summary, rows }: Containment): string[] {
-  return [summary, '', ...columns(rows.map((row) => [pathLabel(row.path), describeReach(row)]))];
+const REVISIONS_LISTED = 10;
+
+export function containmentText({ summary, rows, revisions }: Containment, allBranches: boolean): string[] {
+  const asked = revisions
+    .slice(0, REVISIONS_LISTED)
+    .map((info) => `${revisionLabel(info)}  ${firstLine(info.message)}`.trimEnd());
+  const more =
+    revisions.length > asked.length ? [`and ${counted(revisions.length - asked.length, 'more revision')}`] : [];
+  const shown = rows.filter((row) => allBranches || isWorthListing(row));
+  const table = columns(shown.map((row) => [pathLabel(row.path ?? row.branch), describeReach(row)]));
+  return [summary, '', ...table, ...(revisions.length > 1 ? ['', 'The revisions:', ...asked, ...more] : [])];
 }
 
 export function sharesText(lists: readonly ShareList[]): string[] {

@@ -112,6 +112,26 @@ export function registerCommands(workbench: Workbench, panel: Panel): vscode.Dis
     );
   }
 
+  /** From a context menu it is about that file or folder, and otherwise about all that is indexed. */
+  async function whoHasChange(argument: unknown): Promise<void> {
+    const chosen = argument instanceof vscode.Uri ? chosenTarget(argument) : undefined;
+    const { root } = await chosenIndex(argument);
+    const typed = ['string', 'number'].includes(typeof argument)
+      ? String(argument)
+      : await vscode.window.showInputBox({
+          title: 'Who Has This Change',
+          prompt: 'Type one or more revisions, or words from the log message, such as a ticket.',
+          placeHolder: 'r4711, 4720-4725 or PROJ-123',
+        });
+    if (!typed?.trim()) return;
+    const home = localTarget(root);
+    const { repository } = await whileBusy('Reading the history', () =>
+      indexer.whenIndexed(home, () => engine.identity({ target: home })),
+    );
+    const target = chosen ?? historyTarget(repository, { path: repository.scope, revision: repository.revision });
+    await panel.show({ target, workingCopy: root, change: typed.trim() }, 'identity');
+  }
+
   async function compareWithBranch(argument: unknown): Promise<void> {
     const target = chosenTarget(argument) ?? localTarget(chosenFile(argument));
     const other = await pickPlace(workbench, target);
@@ -126,6 +146,7 @@ export function registerCommands(workbench: Workbench, panel: Panel): vscode.Dis
   const commands: Record<string, (argument: unknown) => unknown> = {
     showIdentity: (argument) => showPanel(argument, 'identity'),
     showGraph: (argument) => showPanel(argument, 'graph'),
+    whoHasChange,
     compareWithBranch,
     findFile: () => find('Find File in History', false),
     restoreFile: () => find('Restore Deleted File', true),

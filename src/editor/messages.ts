@@ -1,15 +1,15 @@
 import * as vscode from 'vscode';
 import type { Problem } from '../errors';
 import { REMEDY_LABELS, type Remedy } from '../protocol';
+import { withoutFlags } from '../wording';
 
 /** Notifications turn `[text](command:…)` into a link, and pickers turn `$(name)` into an icon. A path may hold either. */
 export function plainText(text: string): string {
   return text.replaceAll('](', ']\u200b(').replaceAll('$(', '$\u200b(');
 }
 
-/** The engine's messages also name command-line flags, which mean nothing here. */
 export function editorMessage({ message }: Problem): string {
-  return message.replace(/ \(--[a-z-]+(?: and --[a-z-]+)?\)/g, '');
+  return withoutFlags(message);
 }
 
 export function remediesFor({ code, message }: Problem): Remedy[] {

@@ -1,11 +1,13 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as vscode from 'vscode';
-import type { Lineage } from '../engine/results';
+import type { CallContext } from '../engine/api';
+import { parseQuery } from '../engine/change-query';
+import type { Containment, Lineage, RepositoryKey } from '../engine/results';
 import { historyTarget, type HistoryTarget } from '../engine/target';
 import { LineageError } from '../errors';
 import { nameOf, type Location } from '../paths';
-import type { LineageRequest } from '../protocol';
+import type { LineageRequest, Request } from '../protocol';
 import { FileActions } from './file-actions';
 import { inform } from './messages';
 import { indexOf } from './panel-views';
@@ -37,11 +39,6 @@ export async function answer(
   switch (request.type) {
     case 'details':
       return engine.revisionDetails({ target: at(identity), revision: request.revision });
-    case 'contains':
-      return engine.contains(
-        { target: at(request.place), change: request.place.revision, fetch: request.fetch },
-        context,
-      );
     case 'merges':
       return engine.merges({ target: visit.target }, context);
     case 'gaps':
@@ -73,6 +70,19 @@ export async function answer(
     case 'export':
       return saveExport(`${nameOf(identity.path) || 'root'}-lineage.${request.format}`, request);
   }
+}
+
+/** Who has the selected change of a lineage, or else the one that the user typed. */
+export function answerContains(
+  { engine }: Workbench,
+  visit: Visit,
+  shown: { readonly repository: RepositoryKey; readonly place: Location },
+  { change, fetch }: Extract<Request, { type: 'contains' }>,
+  context: CallContext,
+): Promise<Containment> {
+  const query = change ? { change: change.revision } : parseQuery(visit.change ?? '');
+  const target = historyTarget(shown.repository, change?.place ?? shown.place);
+  return engine.contains({ target, ...query, fetch, allBranches: true }, context);
 }
 
 async function saveExport(name: string, { format, data }: Extract<LineageRequest, { type: 'export' }>): Promise<void> {

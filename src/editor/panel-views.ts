@@ -1,7 +1,7 @@
-import type { Lineage } from '../engine/results';
+import type { IndexStatus, Lineage } from '../engine/results';
 import { historyTarget, localTarget } from '../engine/target';
 import { problemOf, type Problem } from '../errors';
-import type { View } from '../protocol';
+import type { Staleness, View } from '../protocol';
 import { editorMessage, remediesFor } from './messages';
 import type { Visit } from './trail';
 import type { Workbench } from './workbench';
@@ -34,29 +34,38 @@ async function workingStayOf(workbench: Workbench, visit: Visit, lineage: Lineag
   );
 }
 
+function stalenessOf(
+  index: WorkingCopyIndex | undefined,
+  { verified, revision }: IndexStatus,
+): { notice: Staleness | null; problem?: Problem } {
+  if (verified) return { notice: null };
+  const problem = index?.problem;
+  const reason = problem
+    ? editorMessage(problem)
+    : index?.isSyncing
+      ? 'Checking the server for newer revisions.'
+      : 'The server has not confirmed the index.';
+  const remedies = problem ? remediesFor(problem) : index?.isSyncing ? [] : (['retry'] as const);
+  return { notice: { message: `As of r${revision}. ${reason}`, remedies }, problem };
+}
+
 /** Never rejects: a failure is a view too. */
 export async function loadView(workbench: Workbench, visit: Visit): Promise<Loaded> {
   const { engine, indexer, log } = workbench;
   const { target } = visit;
   try {
+    if (visit.change !== undefined) {
+      const { repository, path, revision } = await indexer.whenIndexed(target, () => engine.identity({ target }));
+      const { notice, problem } = stalenessOf(indexOf(workbench, visit), repository);
+      return { view: { kind: 'change', repository, place: { path, revision }, notice }, problem };
+    }
     const lineage = await indexer.whenIndexed(target, () => engine.lineage({ target }));
     const workingStay = await workingStayOf(workbench, visit, lineage).catch((error: unknown) => {
       log.warn(problemOf(error).message);
       return null;
     });
-    const index = indexOf(workbench, visit);
-    const { verified, revision } = lineage.identity.repository;
-    const problem = verified ? undefined : index?.problem;
-    const reason = problem
-      ? editorMessage(problem)
-      : index?.isSyncing
-        ? 'Checking the server for newer revisions.'
-        : 'The server has not confirmed the index.';
-    const notice = {
-      message: `As of r${revision}. ${reason}`,
-      remedies: problem ? remediesFor(problem) : index?.isSyncing ? [] : (['retry'] as const),
-    };
-    return { view: { kind: 'lineage', lineage, workingStay, notice: verified ? null : notice }, problem };
+    const { notice, problem } = stalenessOf(indexOf(workbench, visit), lineage.identity.repository);
+    return { view: { kind: 'lineage', lineage, workingStay, notice }, problem };
   } catch (error) {
     const problem = problemOf(error);
     return { view: { kind: 'problem', message: editorMessage(problem), remedies: remediesFor(problem) }, problem };

@@ -16,7 +16,7 @@ import {
 import { activeUri, onDidChangeActiveUri } from './active-file';
 import { editorMessage } from './messages';
 import { loadPage } from './panel-page';
-import { answer } from './panel-requests';
+import { answer, answerContains } from './panel-requests';
 import { indexOf, loadView, type Loaded } from './panel-views';
 import { describeIndex } from './status-bar';
 import { Trail, visitSchema, type Visit } from './trail';
@@ -36,6 +36,8 @@ export class Panel implements vscode.Disposable {
   private loads = 0;
   private focus: Focus | null = null;
   private isReady = false;
+  /** Only the latest question about a change is worth the server's time. */
+  private containing?: AbortController;
   private readonly subscriptions: vscode.Disposable[];
 
   constructor(private readonly workbench: Workbench) {
@@ -83,6 +85,7 @@ export class Panel implements vscode.Disposable {
     panel.onDidDispose(() => {
       this.panel = undefined;
       this.loaded = undefined;
+      this.containing?.abort();
     });
     loadPage(panel.webview, this.workbench.context.extensionUri);
   }
@@ -124,7 +127,7 @@ export class Panel implements vscode.Disposable {
     const visit = trail.current;
     if (!panel || !visit) return;
     const { target } = visit;
-    const title = target.kind === 'local' ? basename(target.path) : nameOf(target.path) || '/';
+    const title = visit.change ?? (target.kind === 'local' ? basename(target.path) : nameOf(target.path) || '/');
     panel.title = `Lineage: ${title}`;
     if (!this.isReady) return;
 
@@ -158,7 +161,7 @@ export class Panel implements vscode.Disposable {
       return this.workbench.log.warn(`Ignored a message from the panel: ${parsed.issues[0].message.slice(0, 200)}`);
     const { id, request } = parsed.output;
     try {
-      this.post({ type: 'answer', id, answer: await this.handle(request) });
+      this.post({ type: 'answer', id, answer: await this.handle(request, id) });
     } catch (error) {
       const problem = problemOf(error);
       this.post({ type: 'failure', id, problem: { ...problem, message: editorMessage(problem) } });
@@ -167,7 +170,7 @@ export class Panel implements vscode.Disposable {
     }
   }
 
-  private async handle(request: Request): Promise<unknown> {
+  private async handle(request: Request, id: number): Promise<unknown> {
     const { workbench, trail } = this;
     switch (request.type) {
       case 'ready':
@@ -189,12 +192,23 @@ export class Panel implements vscode.Disposable {
 
     const visit = trail.current;
     const view = this.loaded?.view;
-    if (!visit || view?.kind !== 'lineage') throw new Error('The panel shows no lineage');
-    const { lineage } = view;
+    if (!visit || (view?.kind !== 'lineage' && view?.kind !== 'change')) throw new Error('The panel shows no history');
+    const shown =
+      view.kind === 'change' ? view : { repository: view.lineage.identity.repository, place: view.lineage.identity };
     if (request.type === 'navigate') {
-      const target = historyTarget(lineage.identity.repository, request.place);
+      const target = historyTarget(shown.repository, request.place);
       return this.go(() => trail.visit({ target, workingCopy: indexOf(workbench, visit)?.root }));
     }
+    if (request.type === 'contains') {
+      this.containing?.abort();
+      return answerContains(workbench, visit, shown, request, {
+        signal: (this.containing = new AbortController()).signal,
+        onWarning: (message) => workbench.log.warn(message),
+        onRecordAnswer: (answer) => this.post({ type: 'answer so far', id, answer }),
+      });
+    }
+    if (view.kind !== 'lineage') throw new Error('The panel shows no lineage');
+    const { lineage } = view;
     const editorColumn = vscode.window.tabGroups.all.find(
       ({ viewColumn }) => viewColumn !== this.panel?.viewColumn,
     )?.viewColumn;

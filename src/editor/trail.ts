@@ -4,11 +4,13 @@ import type { LocalPath } from '../paths';
 
 const LONGEST_TRAIL = 50;
 
-/** One file shown in the panel. */
+/** One file shown in the panel, or one question about a change. */
 export interface Visit {
   readonly target: LocalTarget | HistoryTarget;
   /** The working copy that the user came from. */
   readonly workingCopy?: LocalPath;
+  /** The revisions or the ticket, as they were typed. */
+  readonly change?: string;
 }
 
 export const visitSchema: v.GenericSchema<Visit> = v.object({
@@ -22,6 +24,7 @@ export const visitSchema: v.GenericSchema<Visit> = v.object({
     }),
   ]),
   workingCopy: v.optional(v.string()),
+  change: v.optional(v.string()),
 });
 
 /** What Back and Forward move through. */
@@ -46,7 +49,8 @@ export class Trail {
   }
 
   visit(visit: Visit): void {
-    if (JSON.stringify(visit.target) === JSON.stringify(this.current?.target)) return;
+    const keyOf = (shown: Visit | undefined): string => JSON.stringify([shown?.target, shown?.change]);
+    if (keyOf(visit) === keyOf(this.current)) return;
     this.visits = [...this.visits.slice(0, this.position + 1), visit].slice(-LONGEST_TRAIL);
     this.position = this.visits.length - 1;
     this.serial++;

@@ -1,7 +1,8 @@
 import type { SyncProgress } from '../index/sync';
-import type { LocalPath, Location, RepoPath } from '../paths';
+import type { LocalPath, Location, RepoPath, Url } from '../paths';
 import type { Settings } from '../settings';
 import type { ServerAccess } from '../svn/client';
+import type { ChangeQuery } from './change-query';
 import type {
   Containment,
   FoundFile,
@@ -18,7 +19,7 @@ import type {
   SharePlan,
   SyncResult,
 } from './results';
-import type { HistoryTarget, Target } from './target';
+import type { HistoryTarget, Range, Target } from './target';
 
 export type { SyncProgress };
 
@@ -37,6 +38,8 @@ export interface CallContext {
   readonly onWarning?: (message: string) => void;
   /** Worth a line in a terminal or a log, but no interruption. */
   readonly onNote?: (message: string) => void;
+  /** Who has a change by the record alone. It comes only if texts are about to be fetched. */
+  readonly onRecordAnswer?: (containment: Containment) => void;
 }
 
 export interface EngineEvents {
@@ -59,6 +62,19 @@ export interface ShareRequest {
   readonly workingCopy?: LocalPath;
 }
 
+export interface LogRequest {
+  /** Each is read in its own direction, as in `svn log -r`. */
+  readonly ranges?: readonly Range[];
+  readonly limit?: number;
+}
+
+export interface ContainsRequest extends ChangeQuery {
+  /** False answers at once from the index, and what needs unfetched mergeinfo is "unchecked". */
+  readonly fetch?: boolean;
+  /** Gives rows for the branches that lack the target too. */
+  readonly allBranches?: boolean;
+}
+
 type Operation<Request, Result> = (request: Request, context?: CallContext) => Promise<Result>;
 type Question<Extra, Result> = Operation<{ readonly target: Target } & Extra, Result>;
 
@@ -72,10 +88,12 @@ export interface Engine {
   /** Null where there is nothing to say. It never waits for a server. */
   readonly hovers: Operation<{ paths: readonly LocalPath[] }, (Hover | null)[]>;
   readonly list: Question<unknown, ListEntry[]>;
-  readonly log: Question<unknown, LogRow[]>;
+  readonly log: Question<LogRequest, LogRow[]>;
   readonly lineage: Question<unknown, Lineage>;
   readonly export: Question<{ file: LocalPath }, { guids: number; paths: number }>;
 
+  /** The root of a working copy's repository, which `^/` stands for. */
+  readonly rootUrl: Operation<{ workingCopy: LocalPath }, Url>;
   /** The place in the index that a target means. */
   readonly resolve: Question<unknown, HistoryTarget>;
   readonly revisionDetails: Question<{ revision: number }, RevisionDetails>;
@@ -92,8 +110,7 @@ export interface Engine {
   /** Copies a deleted file into the working copy, at its old place unless another name is given. */
   readonly restore: Question<{ workingCopy: LocalPath; name?: string }, LocalPath>;
 
-  /** With `fetch` false it answers at once, and what needs unfetched mergeinfo is "unchecked". */
-  readonly contains: Question<{ change: number; fetch?: boolean }, Containment>;
+  readonly contains: Question<ContainsRequest, Containment>;
   readonly merges: Question<unknown, MergeEdge[]>;
   /** What each of two live paths of the file has and the other lacks. */
   readonly gaps: Question<{ paths: readonly [RepoPath, RepoPath] }, Gap[]>;

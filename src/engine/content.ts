@@ -2,9 +2,10 @@ import { readFile } from 'node:fs/promises';
 import { LineageError } from '../errors';
 import type { Svn } from '../svn/client';
 import { readContent } from '../svn/content';
+import { decodeLines } from '../svn/xml';
 import { pathLabel } from '../wording';
 import type { Keywords } from './api';
-import type { Subject } from './subjects';
+import type { Subject } from './subject';
 
 /** `$Name: value $`, or the fixed-width `$Name:: value $`. */
 const EXPANDED_KEYWORD = /\$(\w+)(::?) [^$\n]{0,250}?[ #]\$/g;
@@ -18,6 +19,24 @@ export function isBinary(content: Uint8Array): boolean {
   const zerosOnlyAt = (parity: number): boolean =>
     start.every((byte, offset) => (byte === 0) === (offset % 2 === parity));
   return !zerosOnlyAt(0) && !zerosOnlyAt(1);
+}
+
+/** UTF-16 by its mark or, without one, by where its zeros fall. */
+function decode(content: Buffer): string {
+  const isBigEndian = content[0] === 0 || content.toString('hex', 0, 2) === 'feff';
+  const isWide = isBigEndian || content[1] === 0 || content.toString('hex', 0, 2) === 'fffe';
+  if (!isWide || content.length % 2 !== 0) return decodeLines(content);
+  return (isBigEndian ? Buffer.from(content).swap16() : content).toString('utf16le');
+}
+
+/** A text's lines, whatever its encoding, line ends and keyword values. Null for a binary file. */
+export function linesOf(content: Buffer): string[] | null {
+  if (isBinary(content)) return null;
+  return decode(content)
+    .replace(/^\ufeff/, '')
+    .replace(EXPANDED_KEYWORD, '$$$1$$')
+    .replace(BARE_KEYWORD, '$$$1$$')
+    .split(/\r\n|\r|\n/);
 }
 
 export function hasKeywords(content: Buffer): boolean {

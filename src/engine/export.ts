@@ -10,7 +10,7 @@ import { counted } from '../wording';
 import type { CallContext } from './api';
 import { fetchAllOverrides } from './guid-uris';
 import type { PropertyFetcher } from './property-fetcher';
-import type { Site } from './subjects';
+import type { Site } from './subject';
 
 /** sql.js builds the whole file in memory, and cannot go past 2 GB. */
 const MAX_PATH_ROWS = 10_000_000;

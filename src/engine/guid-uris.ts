@@ -2,7 +2,7 @@ import type { Guid } from '../lineage/family';
 import { claimOf, readTrunks, type GuidName } from '../lineage/guid-names';
 import { isLocalUrl } from '../svn/urls';
 import type { PropertyFetcher } from './property-fetcher';
-import type { Site } from './subjects';
+import type { Site } from './subject';
 
 /** The most values that a sync fetches unasked. A repository with more has them fetched question by question. */
 const EAGER_VALUES = { local: 5000, remote: 200 };

@@ -12,7 +12,8 @@ import type { Hover } from './results';
 import { ownPathOf, readShareMap, shareWorld } from './shares';
 import type { Snapshot } from './snapshot';
 import { hoverLines } from './story';
-import type { Site, Subject, Subjects } from './subjects';
+import type { Site, Subject } from './subject';
+import type { Subjects } from './subjects';
 import { localTarget } from './target';
 
 /** The most definitions that drawing the explorer fetches from beyond the working copy. The panel fetches all. */

@@ -3,15 +3,15 @@ import type { Atlas } from '../lineage/atlas';
 import { Flag } from '../lineage/change-log';
 import { nodeIdOf } from '../lineage/copy-ids';
 import type { Guid, Stay } from '../lineage/family';
-import { ancestry, originOf } from '../lineage/history';
+import { originOf } from '../lineage/history';
 import { layoutDoubt } from '../lineage/layout-doubt';
 import { arrivalKind, departureKind } from '../lineage/stay-events';
 import type { CallContext } from './api';
 import { nameGuids } from './guid-uris';
 import type { PropertyFetcher } from './property-fetcher';
-import type { ChangedPath, Identity, IdentityHeader, ListEntry, LogRow, RevisionDetails } from './results';
+import type { ChangedPath, Identity, IdentityHeader, ListEntry, RevisionDetails } from './results';
 import { startsOutOfSight, storyOf } from './story';
-import type { Site, Subject } from './subjects';
+import type { Site, Subject } from './subject';
 
 const MOST_CHANGED_PATHS_SHOWN = 500;
 
@@ -100,23 +100,6 @@ export async function listBelow(
   }
   for (const warning of warnings) if (warning !== undefined) context.onWarning?.(warning);
   return entries;
-}
-
-export function logOf({ snapshot, stay, revision }: Subject): LogRow[] {
-  return ancestry(stay, revision).flatMap(({ arrival, through }) => {
-    const changed = snapshot.atlas.history.changedRevisions(arrival, through);
-    const revisions = changed[0] === arrival.first ? changed : [arrival.first, ...changed];
-    return snapshot.index
-      .revisions(revisions.filter((number) => number <= snapshot.revision).reverse())
-      .filter((info) => info.revision > 0 || info.message !== null)
-      .map(({ revision: number, author, date, message }) => ({
-        revision: number,
-        path: arrival.path,
-        author,
-        date,
-        message,
-      }));
-  });
 }
 
 export function revisionDetails({ snapshot }: Site, revision: number): RevisionDetails {

@@ -7,7 +7,7 @@ import { arrivalKind, departureKind } from '../lineage/stay-events';
 import { identityHeader } from './identity';
 import type { PropertyFetcher } from './property-fetcher';
 import type { Lineage, LineageStay } from './results';
-import type { Subject } from './subjects';
+import type { Subject } from './subject';
 
 /** The GUID's stays, the stays it descends from, and the first stay of each file that was copied off it. */
 export function relatedStays({ snapshot, stay }: Subject): Stay[] {

@@ -3,21 +3,25 @@ import { LIMITS, type Limits } from '../index/fetch';
 import { announceInterrupted } from '../shares/kept-edits';
 import { Svn, type ServerAccess } from '../svn/client';
 import type { CallContext, Configuration, Engine, EngineEvents } from './api';
+import { containmentOf } from './containment';
 import { contentOf } from './content';
 import { exportTables } from './export';
 import { fetchOverridesIfFew } from './guid-uris';
 import { Hovers } from './hovers';
-import { identityOf, listBelow, logOf, revisionDetails } from './identity';
+import { identityOf, listBelow, revisionDetails } from './identity';
 import { lineageOf } from './lineage';
+import { logOf } from './log';
 import { PropertyFetcher } from './property-fetcher';
-import { containmentOf, gapsBetween, mergesOf } from './reach';
+import { gapsBetween, mergesOf } from './reach';
 import { Repositories, type Environment } from './repositories';
 import { restore, workingFileOf } from './restore';
 import { findFiles, findGuid } from './search';
 import { ShareOperations } from './share-operations';
 import { rootSubject, shareListsOf } from './shares';
-import { Subjects, type Site, type Subject } from './subjects';
+import { lastSubject, type Site, type Subject } from './subject';
+import { Subjects } from './subjects';
 import { historyTarget, type Target } from './target';
+import { TextFetcher } from './text-fetcher';
 import { otherPlaces, previousPlace } from './whereabouts';
 import { WorkingCopies } from './working-copies';
 
@@ -94,6 +98,18 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
       throw error;
     }
   }
+
+  /** The change that is asked about may be the very deletion of the target. */
+  async function subjectOrLast(target: Target, context: CallContext): Promise<Subject> {
+    try {
+      return await subjectOrRoot(target, context);
+    } catch (error) {
+      const isGone = hasCode(error, 'not-found') && target.kind !== 'history' && target.peg === undefined;
+      const last = isGone ? lastSubject(await subjects.siteOf(target)) : undefined;
+      if (last) return last;
+      throw error;
+    }
+  }
   const aboutSubject = asking(subjectOrRoot);
   const aboutSite = asking<Site>((target) => subjects.siteOf(target));
 
@@ -126,13 +142,14 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     identity: aboutSubject(identityOf),
     hovers: ({ paths }) => tracked(() => hovers.of(paths)),
     list: aboutSubject((subject, fetcher, _, context) => listBelow(subject, fetcher, context)),
-    log: aboutSubject((subject, _fetcher, _, context) => {
+    log: aboutSubject((subject, _, request, context) => {
       for (const warning of subject.warnings) context.onWarning?.(warning);
-      return logOf(subject);
+      return logOf(subject, request);
     }),
     lineage: aboutSubject(lineageOf),
     export: aboutSite((site, fetcher, { file }, context) => exportTables(site, fetcher, file, context)),
 
+    rootUrl: async ({ workingCopy }) => (await workingCopies.entryOf(workingCopy)).info.rootUrl,
     resolve: aboutSubject((subject) => historyTarget(subject.repository.key, subject)),
     revisionDetails: aboutSite((site, _, { revision }) => revisionDetails(site, revision)),
     previous: aboutSubject(previousPlace),
@@ -147,7 +164,10 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
       writing(() => restore(environment.svn, workingCopies, subject, request)),
     ),
 
-    contains: aboutSubject((subject, fetcher, { change }) => containmentOf(subject, fetcher, change)),
+    contains: asking(subjectOrLast)((subject, fetcher, request, context) => {
+      const texts = new TextFetcher(environment.svn, subject, context, request.fetch !== false);
+      return containmentOf(subject, fetcher, texts, request, context);
+    }),
     merges: aboutSubject(mergesOf),
     gaps: aboutSubject((subject, fetcher, { paths }) => gapsBetween(subject, fetcher, paths)),
 

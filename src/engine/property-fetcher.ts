@@ -1,12 +1,12 @@
 import { groupBy } from '../collections';
 import { isServerFailure } from '../errors';
-import { MERGEINFO } from '../merges/mergeinfo';
+import { MERGEINFO, SVNMERGE_BLOCKED, SVNMERGE_INTEGRATED } from '../merges/mergeinfo';
 import type { PropertyNeed, PropertyReader } from '../lineage/property-facts';
 import { EXTERNALS } from '../shares/definitions';
 import type { Svn } from '../svn/client';
 import { readProperties, readPropertyBelow } from '../svn/properties';
 import type { CallContext } from './api';
-import type { Site } from './subjects';
+import type { Site } from './subject';
 
 /** From this many files of one branch on, a recursive read over one connection beats a connection for each. */
 const WORTH_A_SWEEP = 100;
@@ -33,21 +33,18 @@ export class PropertyFetcher {
     limit = Infinity,
   ): Promise<Reading<Result>> {
     const { snapshot, repository } = this.site;
-    const asked = new Set<number>();
+    const asked = new Set<string>();
     for (;;) {
       const reader = snapshot.reader(name);
       const result = compute(reader);
-      const fresh = [...reader.needs].filter(([change]) => !asked.has(change));
+      const fresh = [...reader.needs].filter(([key]) => !asked.has(key));
       if (fresh.length === 0 || fresh.length > limit || !this.mayFetch || !repository.verified) {
-        if (asked.size > 0) await repository.keepFetched(this.context.onWarning);
+        if (asked.size > 0) await this.keepFetched();
         return { result, isComplete: reader.needs.size === 0 };
       }
-      for (const [change] of fresh) asked.add(change);
+      for (const [key] of fresh) asked.add(key);
       try {
-        await this.fetch(
-          name,
-          fresh.map(([, need]) => need),
-        );
+        await this.fetch(fresh.map(([, need]) => need));
       } catch (error) {
         if (!isServerFailure(error)) throw error;
         repository.verified = false;
@@ -56,7 +53,11 @@ export class PropertyFetcher {
     }
   }
 
-  private async fetch(name: string, wanted: readonly PropertyNeed[]): Promise<void> {
+  keepFetched(): Promise<void> {
+    return this.site.repository.keepFetched(this.context.onWarning);
+  }
+
+  private async fetch(wanted: readonly PropertyNeed[]): Promise<void> {
     const { snapshot, repository } = this.site;
     const { index, atlas, settings } = snapshot;
     const { rootUrl } = repository.key;
@@ -67,12 +68,13 @@ export class PropertyFetcher {
     const branchOf = ({ seenAt }: PropertyNeed): string => atlas.branches.at(seenAt.path, seenAt.revision).path;
     const singles: PropertyNeed[][] = [];
 
-    for (const group of groupBy(needs, (need) => `${need.seenAt.revision}:${branchOf(need)}`).values()) {
+    for (const group of groupBy(needs, (need) => `${need.name}:${need.seenAt.revision}:${branchOf(need)}`).values()) {
       const [first] = group;
       if (!first || group.length < WORTH_A_SWEEP || branchOf(first) === '') {
         singles.push(group);
         continue;
       }
+      const { name } = first;
       const values = await readPropertyBelow(
         this.svn,
         rootUrl,
@@ -86,15 +88,16 @@ export class PropertyFetcher {
     }
 
     // One answer holds all of a node's properties, so the others that we may need later come free.
-    const names = [...new Set([name, MERGEINFO, EXTERNALS, settings.guidProperty])].filter(Boolean);
+    const names = [MERGEINFO, SVNMERGE_INTEGRATED, SVNMERGE_BLOCKED, EXTERNALS, settings.guidProperty].filter(Boolean);
+    const distinct = [...new Map(singles.flat().map((need) => [JSON.stringify(need.origin), need])).values()];
     const found = await readProperties(
       this.svn,
       rootUrl,
-      singles.flat().map(({ seenAt }) => seenAt),
+      distinct.map(({ seenAt }) => seenAt),
       signal,
     );
     index.addProperties(
-      singles.flat().flatMap(({ origin, seenAt }) => {
+      distinct.flatMap(({ origin, seenAt }) => {
         const properties = found.get(seenAt);
         return properties ? names.map((kept) => ({ origin, name: kept, value: properties.get(kept) ?? null })) : [];
       }),

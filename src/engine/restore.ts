@@ -17,7 +17,7 @@ import {
 import type { Svn } from '../svn/client';
 import { pegged } from '../svn/urls';
 import { branchLabel } from '../wording';
-import type { Subject } from './subjects';
+import type { Subject } from './subject';
 import type { LocalEntry, WorkingCopies } from './working-copies';
 
 /** The branch that a working copy is in. One that holds many branches stands for the file's own. */

@@ -5,11 +5,21 @@ import type { RevisionInfo } from '../lineage/change-log';
 import type { ContainmentStatus } from '../merges/record-verdict';
 import type { CopyId } from '../lineage/copy-ids';
 import type { ArrivalKind, DepartureKind } from '../lineage/stay-events';
+import type { ContainmentRow } from '../merges/rows';
 import type { BranchPath, LocalPath, Location, RepoPath } from '../paths';
 
 // The command line prints these as JSON, so a field keeps its name and meaning once it is released.
 
-export type { ArrivalKind, BranchKind, ContainmentStatus, CopyId, DepartureKind, RepositoryKey, RevisionInfo };
+export type {
+  ArrivalKind,
+  BranchKind,
+  ContainmentRow,
+  ContainmentStatus,
+  CopyId,
+  DepartureKind,
+  RepositoryKey,
+  RevisionInfo,
+};
 export type NodeKind = 'file' | 'dir';
 
 export interface IndexStatus extends RepositoryKey {
@@ -131,18 +141,17 @@ export interface Place extends Location {
   readonly changedHere: boolean;
 }
 
-export interface ContainmentRow {
-  readonly branch: RepoPath;
-  readonly branchKind: BranchKind;
-  readonly path: RepoPath;
-  readonly status: ContainmentStatus;
-  readonly mergedIn: (Location & { readonly touchedFile: boolean }) | null;
-}
-
 export interface Containment {
+  /** The first of the changed paths. */
   readonly change: Location;
+  /** Those that were asked about and changed the target, oldest first. */
+  readonly revisions: readonly RevisionInfo[];
   readonly rows: readonly ContainmentRow[];
   readonly summary: string;
+  /** Why there may be more branches than the rows show. The summary ends with it. */
+  readonly layoutDoubt: string | null;
+  /** False while a record or a text that matters has not been fetched. */
+  readonly isComplete: boolean;
   readonly warnings: readonly string[];
 }
 

@@ -5,7 +5,7 @@ import { isValidUri } from '../lineage/uris';
 import { fetchAllOverrides, nameGuids, type NamedGuids } from './guid-uris';
 import type { PropertyFetcher } from './property-fetcher';
 import type { FoundFile } from './results';
-import type { Site } from './subjects';
+import type { Site } from './subject';
 import { homeBranch, presentStay } from './whereabouts';
 
 function describe(site: Site, matches: readonly Stay[], nameOf: NamedGuids['nameOf']): FoundFile[] {

@@ -9,7 +9,7 @@ import type { FileEdit, Transaction } from '../svn/commit';
 import { pathLabel } from '../wording';
 import type { LocalShare, LocalShares } from './local-shares';
 import type { ShareConflict, SharePlan } from './results';
-import type { Site } from './subjects';
+import type { Site } from './subject';
 
 const UPDATE_TWICE =
   'Colleagues will need to run "svn update" twice: the first removes the share, with any edit that they have in it, and the second brings the file.';

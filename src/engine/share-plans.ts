@@ -9,7 +9,7 @@ import { counted, listed, pathLabel } from '../wording';
 import type { PropertyFetcher } from './property-fetcher';
 import type { ShareDraft } from './share-draft';
 import { ownPathOf } from './shares';
-import { subjectAt } from './subjects';
+import { subjectAt } from './subject';
 import type { WorkingCopies } from './working-copies';
 
 export function notShared(path: RepoPath): LineageError {

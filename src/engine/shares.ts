@@ -7,8 +7,10 @@ import { ShareMap, type Secondary, type ShareWorld } from '../shares/share-map';
 import type { CallContext } from './api';
 import type { PropertyFetcher, Reading } from './property-fetcher';
 import type { ShareFix, ShareList } from './results';
-import { revisionOf, subjectAt, type Site, type Subject } from './subjects';
+import { revisionOf, subjectAt, type Site, type Subject } from './subject';
 import { parseDate, type Target } from './target';
+
+const UNFROZEN_LISTED = 10;
 
 export function shareWorld({ snapshot, repository }: Site, revision = snapshot.revision): ShareWorld {
   const { atlas, index } = snapshot;
@@ -40,7 +42,7 @@ export function ownPathOf({ local, path }: Site): RepoPath {
 
 function revisionAsked(site: Site, target: Target): number {
   const { revision } = site.snapshot;
-  const peg = target.kind === 'history' ? undefined : target.peg;
+  const peg = target.kind === 'history' ? undefined : (target.operative ?? target.peg);
   return peg === undefined || peg === 'BASE' ? revision : Math.min(revision, revisionOf(peg, site));
 }
 
@@ -104,6 +106,21 @@ function describeList(map: ShareMap, history: ShareHistory, root: RepoPath): Sha
   };
 }
 
+/** The tags at or below a directory that a directory external keeps changing. */
+function unfrozenTags({ directories, world }: ShareMap, path: RepoPath): string[] {
+  const warnings = directories.flatMap(({ path: external, holder, root, pinnedRevision }) => {
+    const branch =
+      pinnedRevision === null && isWithin(external, path) && world.atlas.branches.at(holder, world.revision);
+    if (!branch || branch.kind !== 'tag' || isWithin(root, branch.path)) return [];
+    if (world.atlas.branches.at(root, world.revision).kind === 'tag') return [];
+    return `The tag ${branch.path} is not frozen: its directory external ${external} still follows ${root}. Pin it with "svn propedit".`;
+  });
+  const more = warnings.length - UNFROZEN_LISTED;
+  return more > 0
+    ? [...warnings.slice(0, UNFROZEN_LISTED), `So do ${more} more directory externals in tags.`]
+    : warnings;
+}
+
 export async function shareListsOf(
   site: Site,
   target: Target,
@@ -118,6 +135,7 @@ export async function shareListsOf(
   const { roots, path } = rootsConcerning(map, site, target);
   for (const { holder, message } of map.warnings)
     if (isWithin(holder, path) || isWithin(path, holder)) context.onWarning?.(message);
+  for (const warning of unfrozenTags(map, path)) context.onWarning?.(warning);
 
   const { result } = await fetcher.read(EXTERNALS, (reader) =>
     roots.map((root) => describeList(map, new ShareHistory(map, reader), root)),

@@ -7,7 +7,7 @@ import { lateMovesOf } from '../lineage/late-moves';
 import { arrivalKind, isRename, isRenamedBetween, movedTo } from '../lineage/stay-events';
 import { counted, listed, pathLabel, revisionLabel } from '../wording';
 import type { Snapshot } from './snapshot';
-import type { Subject } from './subjects';
+import type { Subject } from './subject';
 import { presentStay } from './whereabouts';
 
 function when({ index, uncommittedRevision }: Snapshot, revision: number): string {
@@ -67,9 +67,7 @@ function sequel({ snapshot, stay }: Subject): string | undefined {
   const present = presentStay(atlas.log, stay, isOwnLine ? stay.branch : undefined);
   if (!present.isLive) {
     const from = present.branch === NO_BRANCH || present.pathInBranch === '' ? '' : ` from ${present.branch.path}`;
-    const heirs = lateMovesOf(atlas.history, atlas.familyOf(present), present.guid).filter(
-      ({ branch }) => branch === present.branch,
-    );
+    const heirs = lateMovesOf(atlas.history, present.guid).filter(({ branch }) => branch === present.branch);
     const copied = heirs.length > 0 ? `, after it was copied to ${listed(heirs.map(({ path }) => path))}` : '';
     return `deleted${from} in ${when(snapshot, present.through + 1)}${copied}`;
   }

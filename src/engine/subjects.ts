@@ -3,44 +3,16 @@ import { remember } from '../collections';
 import { hasCode, isServerFailure, LineageError } from '../errors';
 import { loadSqlite } from '../index/sqlite';
 import type { Change } from '../lineage/change-log';
-import type { Stay } from '../lineage/family';
-import type { Arrival, History } from '../lineage/history';
-import {
-  foldName,
-  isWithin,
-  joinPath,
-  nameOf,
-  parentOf,
-  segmentsOf,
-  selfAndAncestors,
-  type RepoPath,
-  type Url,
-} from '../paths';
+import { isWithin, joinPath, parentOf, selfAndAncestors, type RepoPath, type Url } from '../paths';
 import { remoteInfo } from '../svn/info';
 import { decodePath, parentUrl, pathOfUrl } from '../svn/urls';
-import { pathLabel } from '../wording';
 import type { CallContext } from './api';
 import { noIndex, type Address, type Environment, type Repositories } from './repositories';
-import type { Repository } from './repository';
 import type { SyncResult } from './results';
 import type { Snapshot } from './snapshot';
-import type { LocalTarget, Peg, Target } from './target';
+import { revisionOf, subjectAt, subjectIn, type Site, type Subject } from './subject';
+import type { LocalTarget, Target } from './target';
 import type { LocalEntry, WorkingCopies } from './working-copies';
-
-/** The index that a target belongs to, and the target's path in it. The path need not exist. */
-export interface Site {
-  readonly repository: Repository;
-  readonly snapshot: Snapshot;
-  readonly path: RepoPath;
-  readonly local?: LocalEntry;
-}
-
-/** A target that exists in the index. */
-export interface Subject extends Site {
-  readonly stay: Stay;
-  readonly revision: number;
-  readonly warnings: readonly string[];
-}
 
 interface Located {
   readonly address: Address;
@@ -86,6 +58,12 @@ export class Subjects {
   }
 
   async subjectOf(target: Target): Promise<Subject> {
+    const subject = await this.subjectAtPeg(target);
+    const operative = target.kind === 'history' ? undefined : target.operative;
+    return operative === undefined ? subject : subjectIn(subject, revisionOf(operative, subject));
+  }
+
+  private async subjectAtPeg(target: Target): Promise<Subject> {
     if (target.kind === 'local') await this.checkVersioned(target);
     const site = await this.siteOf(target);
     const { snapshot, local } = site;
@@ -193,69 +171,4 @@ export class Subjects {
       throw new LineageError('unreachable', `There is no repository at ${decodePath(url)}. Check the URL.`, url);
     }
   }
-}
-
-export function revisionOf(peg: Peg, { snapshot, local }: Site): number {
-  if (typeof peg === 'number') return peg;
-  if (typeof peg === 'object') return snapshot.index.revisionAtDate(peg.date, snapshot.revision);
-  if (peg === 'HEAD') return snapshot.revision;
-  const changed = local?.unversioned.length === 0 ? local.info.changedRevision : undefined;
-  if (changed === undefined)
-    throw new LineageError(
-      'invalid-input',
-      `@${peg} needs a committed path in a working copy. Give a revision number.`,
-    );
-  return peg === 'PREV' ? changed - 1 : changed;
-}
-
-export function subjectAt(site: Site, revision: number): Subject {
-  const { atlas, index } = site.snapshot;
-  if (revision > atlas.head) {
-    const advice = site.repository.verified ? 'Give an earlier one.' : 'Update the index, or give an earlier one.';
-    throw new LineageError(
-      'not-found',
-      `There is no r${revision}: the newest known revision is r${atlas.head}. ${advice}`,
-    );
-  }
-  const arrival = atlas.history.trace(site.path, revision) ?? traceByComposition(atlas.history, site.path, revision);
-  if (!index.header.segments.some(({ path }) => isWithin(site.path, path))) {
-    throw new LineageError(
-      'not-found',
-      `${pathLabel(site.path)} is outside ${index.header.scope}, the project that is indexed. Ask about a path in it, or widen the scope.`,
-    );
-  }
-  if (!arrival) {
-    const advice = `Check the spelling, add @REV for a revision that had it, or search the history for "${nameOf(site.path)}".`;
-    throw new LineageError(
-      'not-found',
-      `${site.path} does not exist in r${revision}. ${caseHint(atlas.history, site.path, revision) ?? advice}`,
-    );
-  }
-  return { ...site, path: arrival.path, stay: atlas.stayOf(arrival), revision, warnings: [] };
-}
-
-/** The one path that is spelled the same once both are put through `fold`. */
-function traceSimilar(
-  history: History,
-  path: RepoPath,
-  revision: number,
-  fold: (name: string) => string,
-): Arrival | undefined {
-  let current = history.trace('', revision);
-  for (const name of segmentsOf(path)) {
-    const matches: Arrival[] = current
-      ? history.children(current, revision).filter((child) => fold(nameOf(child.path)) === fold(name))
-      : [];
-    current = matches.length === 1 ? matches[0] : matches.find((child) => nameOf(child.path) === name);
-  }
-  return current;
-}
-
-function traceByComposition(history: History, path: RepoPath, revision: number): Arrival | undefined {
-  return traceSimilar(history, path, revision, (name) => name.normalize());
-}
-
-function caseHint(history: History, path: RepoPath, revision: number): string | undefined {
-  const similar = traceSimilar(history, path, revision, foldName);
-  return similar && `Letter case matters in Subversion: did you mean ${similar.path}?`;
 }

@@ -5,16 +5,23 @@ import { canonicalUrl, isUrl } from '../svn/urls';
 
 export type Peg = number | 'HEAD' | 'BASE' | 'COMMITTED' | 'PREV' | { readonly date: string };
 
-export interface LocalTarget {
-  readonly kind: 'local';
-  readonly path: LocalPath;
+export type Range = readonly [Peg, Peg];
+
+interface Revisions {
+  /** The revision in which the name is looked up. */
   readonly peg?: Peg;
+  /** As `-r` in `svn`: the revision in which that file is wanted, whatever it was called then. */
+  readonly operative?: Peg;
 }
 
-export interface UrlTarget {
+export interface LocalTarget extends Revisions {
+  readonly kind: 'local';
+  readonly path: LocalPath;
+}
+
+export interface UrlTarget extends Revisions {
   readonly kind: 'url';
   readonly url: Url;
-  readonly peg?: Peg;
 }
 
 /** A place in an index. It needs no working copy, so it also names deleted files. */
@@ -33,7 +40,7 @@ export function historyTarget({ rootUrl, uuid, scope }: RepositoryKey, { path, r
   return { kind: 'history', repository: { rootUrl, uuid, scope }, path, revision };
 }
 
-function parsePeg(text: string): Peg | undefined {
+export function parsePeg(text: string): Peg | undefined {
   if (/^r?\d+$/i.test(text)) return Number(text.replace(/^r/i, ''));
   const keyword = (['HEAD', 'BASE', 'COMMITTED', 'PREV'] as const).find((word) => word === text.toUpperCase());
   if (keyword) return keyword;

@@ -5,7 +5,7 @@ import { ancestry, type Segment } from '../lineage/history';
 import { movedTo } from '../lineage/stay-events';
 import type { Location } from '../paths';
 import type { Place } from './results';
-import type { Site, Subject } from './subjects';
+import type { Site, Subject } from './subject';
 
 /** The branch that the user is working in, if the target lies in one. */
 export function homeBranch({ snapshot, path }: Site): Branch | undefined {

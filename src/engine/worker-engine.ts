@@ -89,6 +89,7 @@ export class EngineThread {
     if (message.type === 'result') call?.resolve(message.result);
     else if (message.type === 'progress') call?.context.onProgress?.(message.progress);
     else if (message.type === 'warning') call?.context.onWarning?.(message.message);
+    else if (message.type === 'record answer') call?.context.onRecordAnswer?.(message.containment);
     else call?.reject(new LineageError(message.problem.code, message.problem.message, message.problem.url));
   }
 }

@@ -1,5 +1,6 @@
 import type { Problem } from '../errors';
 import type { Engine, SyncProgress } from './api';
+import type { Containment } from './results';
 
 export type ToWorker =
   | { readonly type: 'call'; readonly id: number; readonly operation: keyof Engine; readonly request: unknown }
@@ -10,5 +11,6 @@ export type FromWorker =
   | { readonly type: 'failure'; readonly id: number; readonly problem: Problem }
   | { readonly type: 'progress'; readonly id: number; readonly progress: SyncProgress }
   | { readonly type: 'warning'; readonly id: number; readonly message: string }
+  | { readonly type: 'record answer'; readonly id: number; readonly containment: Containment }
   | { readonly type: 'log'; readonly line: string }
   | { readonly type: 'change' };

@@ -22,6 +22,7 @@ async function answer({ id, operation, request }: Extract<ToWorker, { type: 'cal
     signal: controller.signal,
     onWarning: (message) => send({ type: 'warning', id, message }),
     onNote: (line) => send({ type: 'log', line }),
+    onRecordAnswer: (containment) => send({ type: 'record answer', id, containment }),
     onProgress: (progress) => {
       if (performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
       reportedAt = performance.now();

@@ -3,24 +3,15 @@ import { required } from '../errors';
 import { ChangeLog, type LogEntry, type RevisionInfo } from '../lineage/change-log';
 import type { PropertyFacts, PropertyValue } from '../lineage/property-facts';
 import type { LocalPath, Location, RepoPath, Url } from '../paths';
-import { FORMAT_VERSION, readIndexFile, stampOf, writeIndexFile } from './index-file';
+import { readIndexFile, stampOf, writeIndexFile } from './index-file';
+import { migrate } from './schema';
 import { pack, unpack } from './packing';
 import { readRevisions } from './revision-reader';
 import type { ScopeSegment } from './scope';
 import { beginWithRoom, insertRows, insertTextRows, loadSqlite, openDatabase, select, widenPageCache } from './sqlite';
 
-/** docs/index-format.md describes each table. */
-const SCHEMA = `
-  PRAGMA user_version = ${FORMAT_VERSION};
-  CREATE TABLE meta (name TEXT PRIMARY KEY, value TEXT NOT NULL);
-  CREATE TABLE revision (revision INTEGER PRIMARY KEY, author TEXT, date TEXT, message TEXT);
-  CREATE TABLE packed (name TEXT PRIMARY KEY, size INTEGER NOT NULL, data BLOB NOT NULL);
-  CREATE TABLE server (root_url TEXT PRIMARY KEY, revision INTEGER NOT NULL);
-  CREATE TABLE witness (revision INTEGER PRIMARY KEY, digest TEXT NOT NULL);
-  CREATE TABLE property (name TEXT, path TEXT, revision INTEGER, value TEXT, PRIMARY KEY (name, path, revision));
-`;
-
 const REVISIONS_PER_INSERT = 500;
+const REVISIONS_PER_READ = 5000;
 const ROOM = { perRevision: 1024, most: 256 * 1024 * 1024 };
 
 export interface IndexHeader {
@@ -63,7 +54,7 @@ export class HistoryIndex implements PropertyFacts {
 
   static async create(file: LocalPath, header: IndexHeader, expectedRevisions: number): Promise<HistoryIndex> {
     const database = await openDatabase();
-    database.run(SCHEMA);
+    migrate(database);
     insertRows(database, 'meta', [['header', JSON.stringify(header)]]);
     const room = Math.min(ROOM.most, expectedRevisions * ROOM.perRevision);
     const index = new HistoryIndex(file, header, new ChangeLog(), await beginWithRoom(database, room));
@@ -77,6 +68,7 @@ export class HistoryIndex implements PropertyFacts {
     if (!bytes) return undefined;
     const database = await openDatabase(bytes);
     widenPageCache(database);
+    migrate(database);
     const [header] = required(select<[string]>(database, `SELECT value FROM meta WHERE name = 'header'`)[0], 'header');
     const index = new HistoryIndex(file, JSON.parse(header) as IndexHeader, await unpack(database), database);
     index.stamp = stamp;
@@ -151,6 +143,17 @@ export class HistoryIndex implements PropertyFacts {
     return this.query<[number]>(sql, limit, count).flat();
   }
 
+  /** The revisions up to `limit` whose message passes the test, oldest first. */
+  revisionsWhose(matches: (message: string) => boolean, limit: number): number[] {
+    const numbers = this.revisionsUpTo(limit, limit + 1).reverse();
+    const found: number[] = [];
+    for (let start = 0; start < numbers.length; start += REVISIONS_PER_READ) {
+      for (const { revision, message } of this.revisions(numbers.slice(start, start + REVISIONS_PER_READ)))
+        if (message !== null && matches(message)) found.push(revision);
+    }
+    return found;
+  }
+
   /** The newest revision made no later than an ISO time. Dates need not be in order, so all are looked at. */
   revisionAtDate(date: string, limit: number): number {
     const sql = `SELECT max(revision) FROM revision WHERE date <= ? AND date <> '' AND revision <= ?`;
@@ -201,6 +204,16 @@ export class HistoryIndex implements PropertyFacts {
       'property',
       facts.map(({ origin, name, value }) => [name, origin.path, origin.revision, value]),
     );
+  }
+
+  textFinding(change: Location, version: Location): string | undefined {
+    const sql =
+      'SELECT finding FROM text_finding WHERE change_revision = ? AND change_path = ? AND revision = ? AND path = ?';
+    return select<[string]>(this.database, sql, change.revision, change.path, version.revision, version.path)[0]?.[0];
+  }
+
+  addTextFinding(change: Location, version: Location, finding: string): void {
+    this.write('text_finding', [[change.revision, change.path, version.revision, version.path, finding]]);
   }
 
   note(name: string): string | undefined {

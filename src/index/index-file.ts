@@ -5,9 +5,7 @@ import { crc32 } from 'node:zlib';
 import writeFileAtomic from 'write-file-atomic';
 import { LineageError, messageOf } from '../errors';
 import type { LocalPath } from '../paths';
-
-/** Stored as SQLite's `user_version`. Raising it needs a migration from every released version. */
-export const FORMAT_VERSION = 1;
+import { FORMAT_VERSION } from './schema';
 
 const SQLITE_MAGIC = 'SQLite format 3\0';
 const USER_VERSION_OFFSET = 60;

@@ -11,6 +11,8 @@ export type BranchKind = 'trunk' | 'branch' | 'tag';
 export interface Branch {
   readonly path: RepoPath;
   readonly kind: BranchKind;
+  /** Set for a tag that may as well be a new branch: nothing but its never having changed makes it one. */
+  readonly isGuess?: boolean;
 }
 
 /** Holds every path that is in no other branch. */
@@ -61,6 +63,18 @@ export class Branches {
     return !this.rootsWithin(arrival, this.history.head).next().done;
   }
 
+  isContainer(arrival: Arrival): boolean {
+    return this.roots.positionOf(arrival.path, arrival.first).isOpen && this.isInContainer(arrival);
+  }
+
+  /** The directory that holds a branch's trunk and containers. */
+  projectOf(branch: Branch): RepoPath {
+    const root = this.history.lastOccupant(branch.path, this.history.head);
+    let project = parentOf(branch.path);
+    while (root && this.roots.positionOf(project, root.first).containers.length > 0) project = parentOf(project);
+    return project;
+  }
+
   isInContainer({ path, first }: Arrival): boolean {
     return this.roots.positionOf(path, first).containers.length > 0;
   }
@@ -89,7 +103,9 @@ export class Branches {
     return remember(this.branches, root.path, () => {
       // A branch is known by its path, so the last directory there speaks for all that it replaced.
       const last = history.lastOccupant(root.path, history.head) ?? root;
-      return { path: root.path, kind: this.kindOf(last) };
+      const kind = this.kindOf(last);
+      const isGuess = kind === 'tag' && !looksLikeVersion(nameOf(root.path)) && !this.isInContainer(last);
+      return { path: root.path, kind, isGuess };
     });
   }
 

@@ -16,7 +16,10 @@ export class Guid {
   /** Not in a WeakMap, which would keep each family alive until the next full collection. */
   private staysBySource?: Map<Stay | undefined, Stay[]>;
 
-  constructor(readonly birth: Stay) {}
+  constructor(
+    readonly birth: Stay,
+    readonly family: Family,
+  ) {}
 
   /** The copies of a stay that kept this GUID. */
   copiesOf(stay: Stay): readonly Stay[] {
@@ -93,8 +96,9 @@ export function buildFamily(history: History, branches: Branches, created: Arriv
     }
   }
   stays.sort(byArrival);
-  assignGuids(stays);
-  return { origin, isDirectory: history.isDirectory(created), stays };
+  const family = { origin, isDirectory: history.isDirectory(created), stays };
+  assignGuids(family);
+  return family;
 }
 
 function addCopies(history: History, stay: Stay, stays: Stay[]): void {
@@ -140,9 +144,9 @@ function arriveBy(history: History, change: number, below: string, names: string
  * A copy keeps its source's GUID unless that is still live in the target branch. The stays come in path order within
  * a revision, so of several copies into one branch the first takes the GUID and the others find it live.
  */
-function assignGuids(stays: readonly Stay[]): void {
+function assignGuids(family: Family): void {
   const latestInBranch = new Map<Guid, Map<Branch, Stay>>();
-  for (const stay of stays) {
+  for (const stay of family.stays) {
     const offered = stay.source?.guid;
     const holder = offered && latestInBranch.get(offered)?.get(stay.branch);
     if (offered && (!holder || holder.through < stay.first)) {
@@ -150,7 +154,7 @@ function assignGuids(stays: readonly Stay[]): void {
       stay.previous = holder;
       if (holder) holder.next = stay;
     } else {
-      stay.guid = new Guid(stay);
+      stay.guid = new Guid(stay, family);
       latestInBranch.set(stay.guid, new Map());
     }
     stay.guid.stays.push(stay);

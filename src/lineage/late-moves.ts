@@ -1,4 +1,4 @@
-import type { Family, Guid, Stay } from './family';
+import type { Guid, Stay } from './family';
 import type { History } from './history';
 import { departureKind } from './stay-events';
 
@@ -12,19 +12,19 @@ function isLateMove(history: History, { source, branch, first }: Stay): boolean 
 }
 
 /** The first stays of the files that took over from a GUID in that way. */
-export function lateMovesOf(history: History, family: Family, guid: Guid): Stay[] {
-  return family.stays.filter(
+export function lateMovesOf(history: History, guid: Guid): Stay[] {
+  return guid.family.stays.filter(
     (stay) => stay.guid.birth === stay && stay.source?.guid === guid && isLateMove(history, stay),
   );
 }
 
 /** A GUID, then those that it took over from and those that took over from it, the nearest first. */
-export function guidsOfOneFile(history: History, family: Family, guid: Guid): Guid[] {
+export function guidsOfOneFile(history: History, guid: Guid): Guid[] {
   const earlier: Guid[] = [];
   for (let { birth } = guid; birth.source && isLateMove(history, birth); birth = birth.source.guid.birth)
     earlier.push(birth.source.guid);
   const later = new Set([guid]);
-  for (const stay of family.stays) {
+  for (const stay of guid.family.stays) {
     if (stay.guid.birth === stay && stay.source && later.has(stay.source.guid) && isLateMove(history, stay))
       later.add(stay.guid);
   }

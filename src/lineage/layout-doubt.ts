@@ -39,9 +39,8 @@ export function layoutDoubt(atlas: Atlas, files: readonly Stay[], scope: RepoPat
   const unplaced = files.flatMap((file) => {
     const { guid, branch } = file;
     const hasOtherBranches = (): boolean => guid.stays.some((stay) => stay.branch !== branch);
-    return atlas
-      .familyOf(file)
-      .stays.filter((copy) => copy.source?.guid === guid || copy === guid.birth)
+    return guid.family.stays
+      .filter((copy) => copy.source?.guid === guid || copy === guid.birth)
       .filter((copy) => isUnplaced(atlas, copy, hasOtherBranches))
       .map((copy) => atlas.log.pathOf(copy.change));
   });

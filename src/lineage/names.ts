@@ -84,6 +84,19 @@ function rankOf(name: string, wanted: string): number {
   return name.includes(wanted) ? 2 : 3;
 }
 
+/** `*` and `?` only, since brackets and braces are common in names. Unlike a regular expression, it cannot run away. */
+function matchesWildcards(pattern: string, text: string): boolean {
+  const [wanted, letters] = [[...pattern], [...text]];
+  let [at, star, resume] = [0, -1, 0];
+  for (let position = 0; position < letters.length;) {
+    if (wanted[at] === '*') [star, resume] = [at++, position];
+    else if (wanted[at] === '?' || wanted[at] === letters[position]) [at, position] = [at + 1, position + 1];
+    else if (star >= 0) [at, position] = [star + 1, ++resume];
+    else return false;
+  }
+  return wanted.slice(at).every((letter) => letter === '*');
+}
+
 /** Searches every name that any file ever had. */
 export class NameCatalogue {
   /** In the order in which equally good matches come. */
@@ -130,6 +143,7 @@ export class NameCatalogue {
   private *ranked(wanted: string): Generator<Location> {
     if (wanted.includes(PATH_END)) return;
     const { text, starts, places } = this;
+    if (/[*?]/.test(wanted)) yield* this.matching(wanted);
     const lesser: number[][] = [[], [], []];
     const wantedName = nameOf(wanted);
     let entry = 0;
@@ -140,6 +154,18 @@ export class NameCatalogue {
       else lesser[rank - 1]?.push(entry);
     }
     for (const rank of lesser) for (const found of rank) yield required(places[found], 'place');
+  }
+
+  /** A pattern matches a whole name or, if it has a slash, the end of a path. */
+  private *matching(pattern: string): Generator<Location> {
+    const { text, starts, places } = this;
+    const whole = pattern.includes('/') ? `*/${pattern.replace(/^\//, '')}` : pattern;
+    const [longestPart = ''] = pattern.split(/[*?/]/).sort((a, b) => b.length - a.length);
+    for (const [entry, place] of places.entries()) {
+      const path = text.slice(starts.at(entry), starts.at(entry + 1) - 1);
+      const subject = whole === pattern ? nameOf(path) : `/${path}`;
+      if (subject.includes(longestPart) && matchesWildcards(whole, subject)) yield place;
+    }
   }
 
   /** A pasted path may start with a branch that only ever carried the file along. */

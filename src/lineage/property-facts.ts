@@ -12,6 +12,7 @@ export interface PropertyFacts {
 }
 
 export interface PropertyNeed {
+  readonly name: string;
   readonly origin: Location;
   /** A place that still has those properties. */
   readonly seenAt: Location;
@@ -19,14 +20,19 @@ export interface PropertyNeed {
 
 /** Reads properties from what has been fetched, and notes what is lacking so that the caller can fetch it and retry. */
 export class PropertyReader {
-  readonly needs = new Map<number, PropertyNeed>();
   private readonly values = new Map<number, PropertyValue>();
 
   constructor(
     private readonly history: History,
     readonly facts: PropertyFacts,
     readonly name: string,
+    readonly needs = new Map<string, PropertyNeed>(),
   ) {}
+
+  /** A reader of another property, whose needs are fetched together with this one's. */
+  beside(name: string): PropertyReader {
+    return new PropertyReader(this.history, this.facts, name, this.needs);
+  }
 
   valueOf(arrival: Arrival, revision: number): PropertyValue {
     const { log } = this.history;
@@ -36,7 +42,8 @@ export class PropertyReader {
 
     const origin = { path: log.pathOf(change), revision: log.revisionOf(change) };
     const value = this.facts.get(origin, this.name);
-    if (value === undefined) this.needs.set(change, { origin, seenAt: { path: arrival.path, revision } });
+    if (value === undefined)
+      this.needs.set(`${change}:${this.name}`, { name: this.name, origin, seenAt: { path: arrival.path, revision } });
     this.values.set(change, value);
     return value;
   }

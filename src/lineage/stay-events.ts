@@ -57,6 +57,13 @@ export function movedTo(log: ChangeLog, stay: Stay): Stay | undefined {
   return stay.guid.copiesOf(stay).find((copy) => copy.first === stay.through + 1 && arrivalKind(log, copy) === 'moved');
 }
 
+/** A stay and those that carried on from it, through renames, moves and revivals. */
+export function laterStays(log: ChangeLog, first: Stay): Stay[] {
+  const stays: Stay[] = [];
+  for (let stay: Stay | undefined = first; stay; stay = movedTo(log, stay) ?? stay.next) stays.push(stay);
+  return stays;
+}
+
 function isAtOrAboveBranch(log: ChangeLog, change: number, stay: Stay): boolean {
   return log.pathOf(change).length <= stay.branch.path.length;
 }

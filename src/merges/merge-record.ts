@@ -1,33 +1,65 @@
 import { ascending, remember, unique } from '../collections';
-import { relativeTo, selfAndAncestors, type RepoPath } from '../paths';
-import { pathLabel } from '../wording';
 import { Flag } from '../lineage/change-log';
 import type { Stay } from '../lineage/family';
 import type { History } from '../lineage/history';
-import { NO_MERGES, parseMergeinfo, type AppliedMergeinfo, type Mergeinfo } from './mergeinfo';
 import type { PropertyReader } from '../lineage/property-facts';
+import { joinPath, relativeTo, selfAndAncestors, type Location, type RepoPath } from '../paths';
+import { pathLabel } from '../wording';
+import {
+  parseMergeinfo,
+  parseSvnmerge,
+  SVNMERGE_BLOCKED,
+  SVNMERGE_INTEGRATED,
+  type AppliedMergeinfo,
+  type Mergeinfo,
+} from './mergeinfo';
 
-/** A stay as it was in one revision. */
+/** A stay as it was in one revision. For a deletion, that is the revision after its last. */
 export interface Moment {
   readonly stay: Stay;
   readonly revision: number;
+  /** Stands for a path below a directory's stay, where no file need be. */
+  readonly below?: string;
 }
 
-/** What `svn:mergeinfo` says about a file at any moment, as far as the values have been fetched. */
+export function placeOf({ stay, revision, below = '' }: Moment): Location {
+  return { path: joinPath(stay.path, below), revision };
+}
+
+export function isDeletion({ stay, revision }: Moment): boolean {
+  return revision > stay.through;
+}
+
+/** What `svn:mergeinfo` and the properties of svnmerge.py say at any moment, as far as they have been fetched. */
 export class MergeRecord {
   readonly warnings = new Map<RepoPath, string>();
   private readonly parsed = new Map<string, Mergeinfo>();
-  private readonly applied = new Map<string, AppliedMergeinfo | null>();
+  private readonly applied = new Map<string, AppliedMergeinfo[] | null>();
   private readonly turningPointsByStay = new Map<Stay, number[]>();
+  private readonly integrated: PropertyReader;
+  private readonly blocked: PropertyReader;
 
   constructor(
     readonly history: History,
-    private readonly reader: PropertyReader,
-  ) {}
+    private readonly mergeinfo: PropertyReader,
+  ) {
+    this.integrated = mergeinfo.beside(SVNMERGE_INTEGRATED);
+    this.blocked = mergeinfo.beside(SVNMERGE_BLOCKED);
+  }
 
-  /** Nothing while a value that matters is not known. */
-  at({ stay, revision }: Moment): AppliedMergeinfo | undefined {
-    return remember(this.applied, `${revision}:${stay.path}`, () => this.read(stay.path, revision)) ?? undefined;
+  /** Nothing while a value of `svn:mergeinfo` that matters is not known. */
+  at(moment: Moment): readonly AppliedMergeinfo[] | undefined {
+    const place = placeOf(moment);
+    const applied = remember(this.applied, `${place.revision}:${place.path}`, () => {
+      const own = this.read(this.mergeinfo, place);
+      // An index of format 1 has no svnmerge values, and must go on answering without its server.
+      return own ? [...own, ...(this.read(this.integrated, place) ?? [])] : null;
+    });
+    return applied ?? undefined;
+  }
+
+  blockedAt(moment: Moment): readonly AppliedMergeinfo[] {
+    return this.read(this.blocked, placeOf(moment)) ?? [];
   }
 
   /** The revisions of a stay in which its mergeinfo may have changed, oldest first. */
@@ -41,8 +73,8 @@ export class MergeRecord {
   }
 
   /** Whether a revision changed what a file says or is called, or anything below a directory. Properties do not count. */
-  touches({ stay, revision }: Moment): boolean {
-    return this.changesAt({ stay, revision }, Flag.Text | Flag.Added | Flag.Deleted);
+  touches(moment: Moment): boolean {
+    return this.changesAt(moment, Flag.Text | Flag.Added | Flag.Deleted);
   }
 
   changesAt({ stay, revision }: Moment, flags: number): boolean {
@@ -54,27 +86,34 @@ export class MergeRecord {
     });
   }
 
-  private read(path: RepoPath, revision: number): AppliedMergeinfo | null {
+  /** The nearest value at or above a place, if there is one. Nothing while that is not known. */
+  private read(reader: PropertyReader, { path, revision }: Location): AppliedMergeinfo[] | undefined {
+    const { history } = this;
+    if (!history.hasProperties) return [];
     let isKnown = true;
     for (const holder of selfAndAncestors(path)) {
-      const arrival = this.history.trace(holder, revision);
-      const value = arrival ? this.reader.valueOf(arrival, revision) : null;
+      const arrival = history.trace(holder, revision);
+      const mayHold = arrival && (reader === this.mergeinfo || history.isDirectory(arrival));
+      const value = mayHold ? reader.valueOf(arrival, revision) : null;
       // Going on past an unknown value lets one fetch bring every level that may turn out to matter.
       if (value === undefined) isKnown = false;
       if (typeof value === 'string')
-        return isKnown ? { info: this.parse(value, holder), below: relativeTo(path, holder) } : null;
+        return isKnown ? [{ info: this.parse(reader, value, holder), below: relativeTo(path, holder) }] : undefined;
     }
-    return isKnown ? NO_MERGES : null;
+    return isKnown ? [] : undefined;
   }
 
-  private parse(value: string, holder: RepoPath): Mergeinfo {
-    const info = remember(this.parsed, value, () => parseMergeinfo(value));
+  private parse(reader: PropertyReader, value: string, holder: RepoPath): Mergeinfo {
+    const info =
+      reader === this.mergeinfo
+        ? remember(this.parsed, value, () => parseMergeinfo(value))
+        : remember(this.parsed, `\0${value}`, () => parseSvnmerge(value));
     const [line] = info.malformedLines;
     if (line !== undefined) {
       const shown = JSON.stringify(line.slice(0, 120));
       this.warnings.set(
         holder,
-        `The svn:mergeinfo of ${pathLabel(holder)} is malformed at ${shown}. The rest of it is used.`,
+        `The ${reader.name} of ${pathLabel(holder)} is malformed at ${shown}. The rest of it is used.`,
       );
     }
     return info;

@@ -1,6 +1,9 @@
 import { isWithin, joinPath, segmentsOf, type Location, type RepoPath } from '../paths';
 
 export const MERGEINFO = 'svn:mergeinfo';
+/** What svnmerge.py kept on a branch's root, before Subversion 1.5 tracked merges. */
+export const SVNMERGE_INTEGRATED = 'svnmerge-integrated';
+export const SVNMERGE_BLOCKED = 'svnmerge-blocked';
 
 export interface MergedRange {
   readonly first: number;
@@ -23,8 +26,6 @@ export interface AppliedMergeinfo {
 
 /** "by directory": the record names a directory that held the change, but the file has another name below it. */
 export type MergeMatch = 'exact' | 'by directory' | 'no';
-
-export const NO_MERGES: AppliedMergeinfo = { info: { sources: new Map(), malformedLines: [] }, below: '' };
 
 function parseRange(text: string): MergedRange | undefined {
   const [, from, to = from, star] = /^(\d+)(?:-(\d+))?(\*)?$/.exec(text.trim()) ?? [];
@@ -55,15 +56,24 @@ export function parseMergeinfo(value: string): Mergeinfo {
   return { sources, malformedLines };
 }
 
-export function matchMerge({ info, below }: AppliedMergeinfo, change: Location): MergeMatch {
+/** svnmerge.py puts white space between its sources, and may escape their paths as in a URL. */
+export function parseSvnmerge(value: string): Mergeinfo {
+  const unescape = (escapes: string): string => Buffer.from(escapes.replaceAll('%', ''), 'hex').toString();
+  const lines = value.replace(/(:[\d,-]+)[ \t]+/g, '$1\n').replace(/(%[2-9a-f][0-9a-f])+/gi, unescape);
+  return parseMergeinfo(lines);
+}
+
+export function matchMerge(applied: readonly AppliedMergeinfo[], change: Location): MergeMatch {
   let match: MergeMatch = 'no';
-  for (const [source, ranges] of info.sources) {
-    if (!isWithin(change.path, source)) continue;
-    const covers = ({ first, last, inheritable }: MergedRange): boolean =>
-      first <= change.revision && change.revision <= last && (inheritable || below === '');
-    if (!ranges.some(covers)) continue;
-    if (joinPath(source, below) === change.path) return 'exact';
-    if (below !== '') match = 'by directory';
+  for (const { info, below } of applied) {
+    for (const [source, ranges] of info.sources) {
+      if (!isWithin(change.path, source)) continue;
+      const covers = ({ first, last, inheritable }: MergedRange): boolean =>
+        first <= change.revision && change.revision <= last && (inheritable || below === '');
+      if (!ranges.some(covers)) continue;
+      if (joinPath(source, below) === change.path) return 'exact';
+      if (below !== '') match = 'by directory';
+    }
   }
   return match;
 }

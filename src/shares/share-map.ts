@@ -7,7 +7,7 @@ import { pathLabel } from '../wording';
 import { parseDefinitions, resolveUrl, type Definition, type Definitions, type RevisionSpec } from './definitions';
 import { propertyHolders } from './holders';
 
-/** A file external. */
+/** A file external or, in `ShareMap.directories`, a directory external. */
 export interface Secondary {
   readonly path: RepoPath;
   /** The directory whose property defines it. */
@@ -17,6 +17,7 @@ export interface Secondary {
   readonly root: RepoPath;
   /** The root as the definition finds it or, if it finds nothing there any more, as it last was. */
   readonly found: Location;
+  readonly isDirectory: boolean;
   readonly isBroken: boolean;
   readonly pinnedRevision: number | null;
   /** Where the content comes from. A pin may reach back past a rename. */
@@ -41,6 +42,8 @@ export interface ShareWorld {
 export class ShareMap {
   readonly byPath = new Map<RepoPath, Secondary>();
   readonly byRoot: ReadonlyMap<RepoPath, readonly Secondary[]>;
+  /** Directory externals are no shares, but a branch ships what they bring. */
+  readonly directories: Secondary[] = [];
   readonly warnings: DefinitionWarning[] = [];
   private readonly parsed = new Map<string, Definitions>();
 
@@ -74,11 +77,12 @@ export class ShareMap {
     for (const definition of definitions) {
       const share = this.resolve(holder, definition);
       if (typeof share === 'string') warn(definition.lineNumber, share);
+      else if (share?.isDirectory) this.directories.push(share);
       else if (share) this.byPath.set(share.path, share);
     }
   }
 
-  /** Nothing for a directory external, or one from another repository. Text for what is wrong with the line. */
+  /** Nothing for an external from another repository. Text for what is wrong with the line. */
   private resolve(holder: RepoPath, definition: Definition): Secondary | string | undefined {
     const { atlas, rootUrls, scope, revision: head } = this.world;
     const { history } = atlas;
@@ -90,18 +94,19 @@ export class ShareMap {
     const atPeg = history.trace(root, Math.min(peg, head));
     const rootArrival = atPeg ?? history.lastOccupant(root, head);
     if (!rootArrival) return isWithin(root, scope) ? `names ${root}, which has never existed` : undefined;
-    if (history.isDirectory(rootArrival)) return undefined;
+    const isDirectory = history.isDirectory(rootArrival);
 
     const found = { path: root, revision: Math.min(atPeg ? peg : history.lastRevisionOf(rootArrival), head) };
     const pinnedRevision = definition.revision === 'HEAD' ? null : revision;
     const content = placeOf(rootArrival, found, revision);
-    if (!content && atPeg) return `pins ${root} to r${revision}, when it did not exist`;
+    if (!content && atPeg) return isDirectory ? undefined : `pins ${root} to r${revision}, when it did not exist`;
     return {
       path: joinPath(holder, definition.target),
       holder,
       definition,
       root,
       found,
+      isDirectory,
       isBroken: !atPeg,
       pinnedRevision,
       content: content ?? found,

@@ -71,7 +71,7 @@ export function graphStyle(colours: Palette): string {
     svg .lane.inherited, svg .lane.merged { stroke: ${colours.green}; stroke-width: 3; }
     svg .sign { font-weight: bold; }
     svg .sign.inherited, svg .sign.merged { fill: ${colours.green}; }
-    svg .sign.missing { fill: ${colours.red}; }
+    svg .sign.missing, svg .sign.partial { fill: ${colours.red}; }
     svg .edge { stroke: ${colours.blue}; stroke-width: 1.3; }
     svg .edge.passing { stroke-width: 1; opacity: 0.16; }
     svg .edge.soft { stroke: ${colours.purple}; stroke-width: 1.5; stroke-dasharray: 6 3; }

@@ -1,5 +1,5 @@
 import { groupBy } from '../../src/collections';
-import type { ContainmentStatus, LineageStay, MergeEdge } from '../../src/engine/results';
+import type { ContainmentRow, ContainmentStatus, LineageStay, MergeEdge } from '../../src/engine/results';
 import { nameOf, type RepoPath } from '../../src/paths';
 import { dayOf, pathLabel } from '../../src/wording';
 import type { Frame } from './frame';
@@ -31,12 +31,22 @@ export interface Highlights {
   readonly workingStay?: LineageStay;
   readonly merges?: readonly MergeLink[];
   /** Whether each live path has the selected change. */
-  readonly reach?: ReadonlyMap<RepoPath, ContainmentStatus>;
+  readonly reach?: ReadonlyMap<RepoPath, Reach>;
   /** Folded text whose revisions stand out. */
   readonly search?: string;
 }
 
-export const REACH_SIGNS: Record<ContainmentStatus, string> = {
+/** How a branch is marked. It follows `has`, so the text overrules the record. */
+export type Reach = ContainmentStatus | 'partial';
+
+export function reachOfRow({ has, partial, status }: ContainmentRow): Reach {
+  if (has === null) return 'unchecked';
+  if (has) return status === 'inherited' ? status : 'merged';
+  return partial ? 'partial' : 'missing';
+}
+
+export const REACH_SIGNS: Record<Reach, string> = {
+  partial: '◐',
   inherited: '✓',
   merged: '✓',
   missing: '✗',
@@ -170,7 +180,7 @@ function arrivalMark({ began, changes, firstRevision }: LineageStay): MarkKind {
   return changes[0] === firstRevision ? 'change' : 'unchanged';
 }
 
-function reachOf({ stay, share }: Lane, { reach }: Highlights): ContainmentStatus | undefined {
+function reachOf({ stay, share }: Lane, { reach }: Highlights): Reach | undefined {
   return stay.lastRevision === null && !share ? reach?.get(stay.path) : undefined;
 }
 

@@ -1,0 +1,58 @@
+import { existsSync } from 'node:fs';
+import { Option, type Command } from 'commander';
+import { parseSpans, queryOf, type Span } from '../engine/change-query';
+import { changeSpans } from './revisions';
+import { Session, UsageError, type CommonOptions } from './session';
+import { containmentText } from './text';
+
+interface ContainsOptions extends CommonOptions {
+  readonly change?: Span[];
+  readonly search?: string;
+  readonly allBranches?: boolean;
+  readonly revision?: string;
+}
+
+const WHOLE_REPOSITORY = '^/';
+
+/** `svn merge -r 11:15` means the changes 12 to 15. */
+function changeOptionFor(range: string): string {
+  const [, from, to] = /^r?(\d+):r?(\d+)$/i.exec(range) ?? [];
+  if (from === undefined) return `-c ${/^r?\d+$/i.test(range) ? range : '12'}`;
+  const [first, last] = [Math.min(Number(from), Number(to)) + 1, Math.max(Number(from), Number(to))];
+  return first >= last ? `-c ${last}` : `-c ${first}-${last}`;
+}
+
+async function contains(given: string | undefined, options: ContainsOptions): Promise<void> {
+  const { search, allBranches = false, revision, json } = options;
+  if (revision !== undefined)
+    throw new UsageError(`"contains" asks about changes, not about a state. Write ${changeOptionFor(revision)}.`);
+  if (search?.trim() === '') throw new UsageError('Give some text to --search for.');
+  const isBare = options.change === undefined && search === undefined;
+  const alone = isBare && given !== undefined && !existsSync(given) ? parseSpans(given) : undefined;
+  if (isBare && !alone)
+    throw new UsageError('Say which change: --change REV (-c), or --search TEXT for those of a ticket.');
+
+  const session = await Session.start(options);
+  const { engine, context, reporter } = session;
+  const target = await session.target(alone ? WHOLE_REPOSITORY : (given ?? WHOLE_REPOSITORY));
+  const request = { target, ...queryOf(alone ?? options.change ?? []), search, allBranches: allBranches || !json };
+  const containment = await engine.contains(request, {
+    ...context,
+    onRecordAnswer: ({ summary }) => reporter.meanwhile(`Checking the texts. By the record alone: ${summary}`),
+  });
+  containment.warnings.forEach(reporter.onWarning);
+  if (json && containment.layoutDoubt !== null) reporter.onWarning(containment.layoutDoubt);
+  session.print(containment.rows, () => containmentText(containment, allBranches));
+}
+
+export function addContains(program: Command): void {
+  program
+    .command('contains')
+    .description('show which branches and tags have a change')
+    .argument('[target]', "a file, a directory or a URL (default: this working copy's repository), or just a revision")
+    .option('-c, --change <revs>', 'the revisions, such as 12 or 12,15-17; may be repeated', changeSpans)
+    .option('--search <text>', "the revisions whose message has this text, such as a ticket's number")
+    .option('--all-branches', 'list the branches and tags that lack the file too')
+    .addOption(new Option('-r, --revision <rev>').hideHelp())
+    .action(contains);
+}

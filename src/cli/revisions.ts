@@ -1,0 +1,52 @@
+import { InvalidArgumentError } from 'commander';
+import { parseSpans, type Span } from '../engine/change-query';
+import { parsePeg, type Peg, type Range } from '../engine/target';
+
+const REVISION = 'a number, HEAD, BASE, COMMITTED, PREV or a date such as {2020-06-01}';
+/** A colon inside the braces of a date separates nothing. */
+const RANGE_COLON = /:(?![^{]*\})/;
+
+export function wholeNumber(text: string): number {
+  if (!/^r?\d{1,15}$/i.test(text.trim())) throw new InvalidArgumentError('Give a whole number, such as 12.');
+  return Number(text.trim().replace(/^r/i, ''));
+}
+
+export function positiveCount(text: string): number {
+  if (!/^\d{1,15}$/.test(text.trim()) || Number(text) === 0)
+    throw new InvalidArgumentError('Give a number of 1 or more.');
+  return Number(text);
+}
+
+/** The value of `-r`, where it names one revision. */
+export function oneRevision(text: string): Peg {
+  const peg = parsePeg(text.trim());
+  if (peg !== undefined) return peg;
+  const isRange = RANGE_COLON.test(text);
+  throw new InvalidArgumentError(isRange ? 'Give one revision here. Only "log" takes a range.' : `Give ${REVISION}.`);
+}
+
+/** The values of `log -r`, as `svn log` reads them. */
+export function revisionRanges(text: string, earlier: readonly Range[] = []): Range[] {
+  const ends = text.split(RANGE_COLON).map((end) => parsePeg(end.trim()));
+  const [from, to = from] = ends;
+  if (from !== undefined && to !== undefined && ends.length <= 2 && !ends.includes(undefined))
+    return [...earlier, [from, to]];
+  const [, first, last] = /^\s*(\w+)\s*(?:-|\.\.+)\s*(\w+)\s*$/.exec(text) ?? [];
+  throw new InvalidArgumentError(
+    first ? `A range is written with a colon: -r ${first}:${last}.` : `Give FROM:TO or one revision, each ${REVISION}.`,
+  );
+}
+
+/** The values of `-c`, as `svn merge` reads them: "12", "r12,r15" or "12-15". */
+export function changeSpans(text: string, earlier: readonly Span[] = []): Span[] {
+  const spans = parseSpans(text);
+  if (spans) return [...earlier, ...spans];
+  const [, from, to] = /^\s*r?(\d+)(?::|\.\.)r?(\d+)\s*$/i.exec(text) ?? [];
+  if (from !== undefined)
+    throw new InvalidArgumentError(`Changes are written with a dash, both ends included: -c ${from}-${to}.`);
+  if (/^-r?\d+$/i.test(text))
+    throw new InvalidArgumentError(`Name the change itself, without a minus: -c ${text.slice(1)}.`);
+  throw new InvalidArgumentError(
+    'Give a whole number, such as 12, or several, such as 12,15-17. For a ticket, use --search.',
+  );
+}

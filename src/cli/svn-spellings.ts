@@ -1,0 +1,30 @@
+const NOT_NEEDED = 'Leave it out: that is always so here.';
+
+/** What to type here for the words of `svn` that have another spelling, or none. */
+const ADVICE: Record<string, string> = {
+  '--xml': 'For output that a script can read, use --json.',
+  '--password': 'Use --password-from-stdin, which keeps the password out of the process list.',
+  '--trust-server-cert-failures': 'Use --trust-server-cert.',
+  '--non-interactive': NOT_NEEDED,
+  '--no-auth-cache': NOT_NEEDED,
+  '-R': NOT_NEEDED,
+  '--recursive': NOT_NEEDED,
+  '-c': 'Only "contains" and "log" take changes. For the state in a revision, add @REV to the target.',
+  '--change': 'Only "contains" and "log" take changes. For the state in a revision, add @REV to the target.',
+  '-r': 'This command is about the whole history, so it takes no revision.',
+  '--revision': 'This command is about the whole history, so it takes no revision.',
+  '-l': 'Only "log" and "find" take a limit.',
+  '--limit': 'Only "log" and "find" take a limit.',
+  '-v': 'Each row of "log" has its path already. --verbose shows the calls to svn.',
+  '-g': 'To see what a revision merged, use "contains -c REV".',
+  '--use-merge-history': 'To see what a revision merged, use "contains -c REV".',
+  '--stop-on-copy': 'Give the range instead, as in -r HEAD:100. "identity" shows where each stay begins.',
+  info: 'Use "identity".',
+  mergeinfo: 'Use "contains -c REV".',
+};
+
+/** Adds that advice to the parser's complaint about an unknown option or command. */
+export function withSpelling(message: string): string {
+  const word = /^error: unknown (?:option|command) '(-\w|[\w-]+)/.exec(message)?.[1] ?? '';
+  return Object.hasOwn(ADVICE, word) ? `${message.split('\n')[0]}. ${ADVICE[word]}\n` : message;
+}

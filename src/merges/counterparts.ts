@@ -1,0 +1,83 @@
+import { remember, unique } from '../collections';
+import type { Atlas } from '../lineage/atlas';
+import { NO_BRANCH, type Branch } from '../lineage/branches';
+import type { Stay } from '../lineage/family';
+import { ancestry, keyOf, originOf, type Arrival } from '../lineage/history';
+import { isWithin, nameOf, parentOf, selfAndAncestors, type RepoPath } from '../paths';
+
+/** How deep a pieced-together branch is searched for its first copied part. */
+const PART_DEPTH = 4;
+
+/** Finds a directory on the other branches of its project. That says which branches should have a file, and where. */
+export class Counterparts {
+  private readonly byDirectory = new Map<string, Map<Branch, Stay>>();
+  private readonly madeByHand = new Map<RepoPath, Arrival[]>();
+  private readonly bases = new Map<RepoPath, Arrival | null>();
+
+  constructor(private readonly atlas: Atlas) {}
+
+  /** The directories above a stay inside its branch, the nearest first. */
+  above(stay: Stay): Stay[] {
+    const paths = stay.path === stay.branch.path ? [] : selfAndAncestors(parentOf(stay.path));
+    return paths
+      .filter((path) => path !== '' && isWithin(path, stay.branch.path))
+      .flatMap((path) => this.atlas.stayAt(path, stay.first) ?? []);
+  }
+
+  /** The directory as each live branch has it. */
+  of(directory: Stay): ReadonlyMap<Branch, Stay> {
+    return remember(this.byDirectory, keyOf(directory), () => {
+      const live = directory.guid.stays.filter(({ isLive, branch }) => isLive && branch !== NO_BRANCH);
+      const found = new Map(live.map((stay) => [stay.branch, stay]));
+      for (const root of this.rootsMadeByHand(directory.branch)) {
+        const branch = this.atlas.branches.of(root);
+        if (!found.has(branch) && this.standsFor(root, directory)) found.set(branch, this.atlas.stayOf(root));
+      }
+      return found;
+    });
+  }
+
+  /** A branch that was made with mkdir shares no directory with its trunk. Its parts, or else its names, tell. */
+  private standsFor(root: Arrival, directory: Stay): boolean {
+    const { history, head } = this.atlas;
+    const base = remember(this.bases, root.path, () => this.baseOf(originOf(root), PART_DEPTH) ?? null);
+    if (base) return originOf(base).change === originOf(directory).change;
+    if (directory.path !== directory.branch.path) return false;
+    const names = new Set(history.children(directory, directory.through).map(({ path }) => nameOf(path)));
+    return history.children(root, head).some(({ path }) => names.has(nameOf(path)));
+  }
+
+  /** The directory that the parts of a hand-made one were copied from. */
+  private baseOf(directory: Arrival, depth: number): Arrival | undefined {
+    const { history } = this.atlas;
+    for (const child of history.children(directory, history.lastRevisionOf(directory))) {
+      const from =
+        child.source ?? (depth > 1 && history.isDirectory(child) ? this.baseOf(child, depth - 1) : undefined);
+      const isPart = from && nameOf(from.path) === nameOf(child.path) && !isWithin(from.path, directory.path);
+      if (isPart) return history.trace(parentOf(from.path), from.first);
+    }
+    return undefined;
+  }
+
+  private rootsMadeByHand(branch: Branch): Arrival[] {
+    const { history, branches, head } = this.atlas;
+    if (branch === NO_BRANCH) return [];
+    const project = branches.projectOf(branch);
+    return remember(this.madeByHand, project, () => {
+      const top = history.trace(project, head);
+      const containers = top ? history.children(top, head).filter((child) => branches.isContainer(child)) : [];
+      return containers
+        .flatMap((container) => [...branches.rootsWithin(container, head)])
+        .filter((root) => branches.isInContainer(originOf(root)));
+    });
+  }
+
+  /** The stay from which a file came into its branch. Its directories count too where the branch was made by hand. */
+  seedsOf(stay: Stay): Stay[] {
+    const { history, branches } = this.atlas;
+    const root = history.trace(stay.branch.path, stay.first);
+    if (!root || !branches.isInContainer(originOf(root))) return [stay];
+    const earlier = ancestry(stay, stay.first).map(({ arrival }) => arrival);
+    return unique([stay, earlier.findLast(({ guid }) => guid === stay.guid) ?? stay]);
+  }
+}

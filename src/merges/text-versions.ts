@@ -1,0 +1,29 @@
+import { required } from '../errors';
+import { ancestry, type History } from '../lineage/history';
+import type { Moment } from './merge-record';
+
+/** The moments in a file's past that wrote its text, oldest first. */
+export function textVersions(history: History, { stay, revision }: Moment): Moment[] {
+  return ancestry(stay, revision)
+    .reverse()
+    .flatMap(({ arrival, through }) =>
+      history.textRevisions(arrival, through).map((written) => ({ stay: arrival, revision: written })),
+    );
+}
+
+/** The moment that wrote the text which a file has. A thousand tags of one text share it. */
+export function textVersion(history: History, { stay, revision }: Moment): Moment {
+  const written = history.textRevisions(stay, revision).at(-1);
+  if (written !== undefined) return { stay, revision: written };
+  return textVersion(history, { stay: required(stay.source, 'source of a copy'), revision: stay.sourceRevision });
+}
+
+/** The text that a change started from. Nothing for an addition. */
+export function versionBefore(history: History, { stay, revision }: Moment): Moment | undefined {
+  if (revision > stay.first) return textVersion(history, { stay, revision: revision - 1 });
+  return stay.source && textVersion(history, { stay: stay.source, revision: stay.sourceRevision });
+}
+
+export function isSameMoment(left: Moment | undefined, right: Moment | undefined): boolean {
+  return left?.stay === right?.stay && left?.revision === right?.revision;
+}

@@ -126,7 +126,8 @@ test('mergeinfo is "unchecked" until it is fetched, is fetched once for all tags
 
   client.calls = [];
   await client.ask('contains', repo.urlOf(FILE), { change: 3 });
-  expect(client.calls.map((call) => call.match(/@/g)!.length)).toEqual([1]);
+  const propertyCalls = client.calls.filter((call) => call.startsWith('svn prop'));
+  expect(propertyCalls.map((call) => call.match(/@/g)!.length)).toEqual([1]);
   expect(await statuses(offline())).toEqual(new Set(['inherited', 'merged', 'missing']));
 });
 

@@ -32,12 +32,12 @@ export function indexing(bench: Bench): Figure[] {
     });
   const baseline = { name: '`svn log -v --xml`', value: median(rounds.map(({ log }) => log)) };
   return [
-    { work: 'First index', value: median(rounds.map(({ index }) => index.ms)), unit: 'ms', baseline, target: 1.5 },
+    { work: 'First index', value: median(rounds.map(({ index }) => index.ms)), unit: 'ms', baseline, target: 1.1 },
     {
       work: 'Its peak memory',
       value: Math.max(...rounds.map(({ index }) => index.megabytes)),
       unit: 'MB',
-      target: 400,
+      target: 250,
     },
     { work: 'Its size on disk', value: megabytesIn(cache), unit: 'MB', target: 60 },
     ...(['byUrl', 'byPath'] as const).map((way): Figure => ({

@@ -153,19 +153,19 @@ export async function containmentOf(
 
   texts.beforeFirstFetch = () => context.onRecordAnswer?.(answer(false, []));
   const hasAllTexts = await checkAllTexts(subject, fetcher, texts, judgements).finally(() => fetcher.keepFetched());
-  const retry = repository.verified ? undefined : 'Ask again when the server can be reached.';
-  const moreTexts = texts.isPastLimit ? `One question fetches ${MOST_TEXTS} texts: ask again for more.` : retry;
-  const caveats = [
-    !record.isComplete && ['Not every merge record could be read.', retry],
-    !externals.isComplete && [
+  const gaps = [
+    !record.isComplete && 'Not every merge record could be read.',
+    !externals.isComplete &&
       'Not every svn:externals property was read, so a branch that has the file through an external may be left out.',
-      retry ?? 'A question about shares reads them all.',
-    ],
-    !hasAllTexts && [
-      'Not every text was checked, so a change that was blocked, undone or applied by hand may not show.',
-      texts.warnings[0],
-      moreTexts,
-    ],
-  ].flatMap((sentences) => (sentences ? sentences.filter(Boolean).join(' ') : []));
+    !hasAllTexts && 'Not every text was checked, so a change that was blocked, undone or applied by hand may not show.',
+  ].filter((gap) => gap !== false);
+  const advice = repository.verified
+    ? [
+        texts.warnings[0],
+        texts.isPastLimit && `One question fetches ${MOST_TEXTS} texts: ask again for more.`,
+        !externals.isComplete && 'A question about shares reads all externals.',
+      ]
+    : ['Ask again when the server can be reached.'];
+  const caveats = gaps.length === 0 ? [] : [[...gaps, ...advice].filter(Boolean).join(' ')];
   return answer(caveats.length === 0, request.fetch === false ? [] : caveats);
 }

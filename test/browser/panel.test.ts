@@ -69,6 +69,12 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     await expectText(inPanel('.gaps'), "svn merge -c 12 '^/trunk/src/parse.c@12' src/parse.c");
   });
 
+  test('a revision alone is enough to ask who has it', async () => {
+    await window.command('Who Has This Change');
+    await window.answer('Who Has This Change', 'r13');
+    await expectText(inPanel('.summary'), 'r13 merged r12. First released in tags/1.4.2. Missing from branches/1.3.x.');
+  });
+
   test('a fold opens on a click, and selecting in the graph selects in the table', async () => {
     await showParser();
     await inPanel('.graph .pill-text').filter({ hasText: '+3' }).click();

@@ -36,7 +36,9 @@ export async function compareWithMergeinfo(repo: TestRepository, path: string) {
     const sourceUrl = repo.urlOf(`${source.path}@${source.lastRevision ?? head}`);
     const lists = new Map();
     for (const change of source.changes) {
-      const { rows } = await client.ask('contains', repo.urlOf(`${source.path}@${change}`), { change });
+      const { rows, summary } = await client.ask('contains', repo.urlOf(`${source.path}@${change}`), { change });
+      // For svn a merge is a change like any other, and for us it stands for what it merged.
+      if (summary.startsWith(`r${change} merged `)) continue;
       for (const { path: holder, status } of sample(
         rows.filter((row) => row.path !== source.path),
         6,

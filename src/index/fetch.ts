@@ -54,9 +54,10 @@ class RangeReader {
   constructor(
     server: Server,
     readonly range: Range,
+    behind: number,
     signal: AbortSignal,
   ) {
-    const request = { rootUrl: server.rootUrl, path: range.path, peg: range.to, signal };
+    const request = { rootUrl: server.rootUrl, path: range.path, peg: range.to, behind, signal };
     const turn = new Promise<void>((resolve) => (this.takeTurn = resolve));
     const onEntries = (entries: LogEntry[]): void => {
       this.waiting.push(entries);
@@ -107,7 +108,9 @@ export async function fetchInto(
   const stop = new AbortController();
   const signal = server.signal ? AbortSignal.any([server.signal, stop.signal]) : stop.signal;
   const start = (count: number): RangeReader[] =>
-    waiting.splice(0, count).map((range) => new RangeReader(server, range, signal));
+    waiting
+      .splice(0, count)
+      .map((range, position) => new RangeReader(server, range, PARALLEL_RANGES - count + position, signal));
 
   const readers = start(PARALLEL_RANGES);
   try {

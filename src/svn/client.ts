@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { setPriority, tmpdir } from 'node:os';
 import { cancellation, LineageError } from '../errors';
 import type { LocalPath, Url } from '../paths';
 import { findSvn } from './executable';
@@ -34,12 +34,15 @@ export interface Call {
   readonly probe?: boolean;
   /** For long output that comes in many small writes. It is not needed before this settles. */
   readonly bulk?: Promise<void>;
+  /** How many calls' output is needed before this one's. They get the processor first. */
+  readonly behind?: number;
   /** For calls that report a bad target and still describe the others. */
   readonly partialResults?: boolean;
 }
 
 /** A server may think for a long while before it sends the first entry of a log. */
 const PATIENCE_FACTOR = 8;
+const NICENESS_STEP = 6;
 const CERTIFICATE_FAILURES = 'unknown-ca,cn-mismatch,expired,not-yet-valid,other';
 
 /** The one place that starts `svn`. It never uses a shell and never lets the client prompt. */
@@ -95,6 +98,7 @@ export class Svn {
         windowsHide: true,
         stdio: ['pipe', spool?.descriptor ?? 'pipe', 'pipe'],
       });
+      if (call.behind && child.pid !== undefined) lowerPriority(child.pid, call.behind);
       const seconds = call.probe ? serverTimeout : serverTimeout * PATIENCE_FACTOR;
       const silence = url && setTimeout(() => onSilence(url), seconds * 1000);
       const following = spool && call.bulk?.then(() => spool.follow(receive)).catch(stop);
@@ -160,6 +164,14 @@ export class Svn {
       'svn-missing',
       `Could not run ${program} (${error.message}). Check svnLineage.svnPath (--svn-path).`,
     );
+  }
+}
+
+function lowerPriority(pid: number, steps: number): void {
+  try {
+    setPriority(pid, steps * NICENESS_STEP);
+  } catch {
+    // It has ended already, or has a still lower priority from us.
   }
 }
 

@@ -12,6 +12,8 @@ export interface LogRequest {
   readonly ranges: readonly (readonly [number, number])[];
   readonly limit?: number;
   readonly stopOnCopy?: boolean;
+  /** How many other logs are needed before this one. */
+  readonly behind?: number;
   readonly signal?: AbortSignal;
 }
 
@@ -22,7 +24,7 @@ export async function streamLog(
   onEntries: (entries: LogEntry[]) => void,
   turn?: Promise<void>,
 ): Promise<void> {
-  const { rootUrl, path, peg, ranges, limit, stopOnCopy, signal } = request;
+  const { rootUrl, path, peg, ranges, limit, stopOnCopy, behind, signal } = request;
   const args = [
     ...['log', '--verbose', '--xml'],
     ...ranges.map(([from, to]) => `-r${from}:${to}`),
@@ -33,7 +35,7 @@ export async function streamLog(
     pegged(rootUrl, path, peg),
   ];
   const parser = new LogParser();
-  await svn.stream(args, { url: rootUrl, signal, bulk: turn }, (chunk) => void onEntries(parser.write(chunk)));
+  await svn.stream(args, { url: rootUrl, signal, behind, bulk: turn }, (chunk) => void onEntries(parser.write(chunk)));
   onEntries(parser.flush());
 }
 

@@ -3,6 +3,8 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
+    // They have a script of their own, except on Windows itself.
+    exclude: process.env.TEST_WINE_LOCALE || process.platform === 'win32' ? [] : ['test/windows/**'],
     globalSetup: 'test/support/setup.ts',
     setupFiles: 'test/support/yield.ts',
     testTimeout: process.env.THOROUGH || process.env.RUNS ? 3_600_000 : 180_000,

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { projectRoot, run, script } from './lib/project';
+import { runTests, script } from './lib/project';
 import { apache, chromium, compiler, ensureTools, subversion } from './lib/system-packages';
 
 /** The editor comes from npm and the rest from the system, so a second process installs it meanwhile. */
@@ -18,8 +18,9 @@ async function installEverything(): Promise<void> {
 
 script(async () => {
   await installEverything();
-  const vitest = join(projectRoot, 'node_modules', 'vitest', 'vitest.mjs');
   const args = process.argv.slice(2);
-  const env = args.includes('--all') ? { ...process.env, THOROUGH: '1' } : process.env;
-  run(process.execPath, [vitest, 'run', ...args.filter((word) => word !== '--all')], { cwd: projectRoot, env });
+  runTests(
+    args.filter((word) => word !== '--all'),
+    args.includes('--all') ? { THOROUGH: '1' } : {},
+  );
 });

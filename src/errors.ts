@@ -21,6 +21,8 @@ export type ErrorCode =
   | 'too-large'
   | 'binary'
   | 'occupied'
+  | 'bad-name'
+  | 'path-too-long'
   | 'conflict'
   | 'out-of-date'
   | 'external-failed'
@@ -28,6 +30,7 @@ export type ErrorCode =
   | 'mixed-line-ends'
   | 'locked'
   | 'untrusted'
+  | 'host-not-allowed'
   | 'cancelled'
   | 'internal';
 
@@ -57,7 +60,16 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is Lineage
 
 /** Whether the server could not be used at all, so that a saved index is the best there is. */
 export function isServerFailure(error: unknown): error is LineageError {
-  return hasCode(error, 'unreachable', 'login', 'forbidden', 'certificate', 'other-repository', 'untrusted');
+  return hasCode(
+    error,
+    'unreachable',
+    'login',
+    'forbidden',
+    'certificate',
+    'other-repository',
+    'untrusted',
+    'host-not-allowed',
+  );
 }
 
 export function messageOf(error: unknown): string {

@@ -6,7 +6,7 @@ import { openDatabase, select } from '../src/index/sqlite';
 import { findSvn } from '../src/svn/executable';
 import { elementsNamed } from '../src/svn/xml';
 import { dumpNode, dumpOf, dumpRevision } from '../scripts/lib/dump';
-import { cli, layout, lastingScratch, loaded, put, repository, scratch, svn } from './support/repository';
+import { cli, isUnderWine, layout, lastingScratch, loaded, put, repository, scratch, svn } from './support/repository';
 
 let demo, cache;
 const run = (...args) => cli([...args, '--cache-dir', cache], { cwd: demo.workingCopy });
@@ -139,7 +139,7 @@ describe('bad input', () => {
     expect((await run('identity', `${empty.url}/a`)).stderr).toContain('repository is empty');
   });
 
-  test.skipIf(existsSync('/usr/local/bin/svn') || process.platform !== 'linux')(
+  test.skipIf(existsSync('/usr/local/bin/svn') || process.platform !== 'linux' || isUnderWine)(
     'without svn it says how to get it, and writes nothing',
     async () => {
       const own = scratch();
@@ -175,7 +175,7 @@ test('old log entries are read whatever they lack, and control characters do not
   const add = (path) => [dumpNode(path, 'add', { kind: 'dir' })];
   const repo = loaded(
     dumpOf([
-      dumpRevision(1, add('a'), { 'svn:log': Buffer.from('caf\xe9', 'latin1') }),
+      dumpRevision(1, add('a'), { 'svn:log': Buffer.from('\x93caf\xe9\x94 \x80', 'latin1') }),
       dumpRevision(2, add('a/b'), { 'svn:log': null, 'svn:author': null, 'svn:date': null }),
       dumpRevision(3, add('a/c'), { 'svn:log': 'red \x1b[31m \u009b31m' }),
       dumpRevision(4, add('a/d'), { 'svn:date': 'some day' }),
@@ -185,7 +185,7 @@ test('old log entries are read whatever they lack, and control characters do not
     { date: 'some day' },
     {},
     { author: null, date: null, message: null },
-    { message: 'café' },
+    { message: '“café” €' },
   ]);
   expect((await run('log', `${repo.url}/a`)).stdout.replaceAll('\n', '')).not.toMatch(/\p{Cc}/u);
 });

@@ -1,6 +1,5 @@
 import { execSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { mergeCommands } from '../src/engine/merge-command';
 import { expectStatuses, merge } from './support/merges';
 import { dumpOf, dumpProperty, dumpRevision } from '../scripts/lib/dump';
 import {
@@ -137,7 +136,10 @@ test.each(["it's $(x).c", '-a@1.c'])(
     const repo = fixed();
     repo.commit([move(FILE, 'trunk/new'), move('branches/x/d/f', `branches/x/${name}`)]);
     const paths = ['trunk/new', `branches/x/${name}`];
-    const [toBranch, toTrunk] = await repo.ask('gaps', 'trunk/new', { paths });
+    const [toBranch, toTrunk] = await repo.ask('gaps', 'trunk/new', {
+      paths,
+      shell: process.platform === 'win32' ? 'powershell' : 'posix',
+    });
     expect([toBranch.changes.map(({ revision }) => revision), toTrunk.changes]).toEqual([[3], []]);
 
     const cwd = repo.workingCopy('branches/x');
@@ -148,9 +150,3 @@ test.each(["it's $(x).c", '-a@1.c'])(
     await expectStatuses(repo, 'trunk/new', 3, { 'branches/x': 'merged' });
   },
 );
-
-test('the command is quoted for the shells of Windows there', () => {
-  expect(mergeCommands('svn://host', { path: 'trunk/a b' }, [5, 7], 'a b', 'win32')).toEqual([
-    'svn merge -c 5 -c 7 "^/trunk/a%20b@7" "a b"',
-  ]);
-});

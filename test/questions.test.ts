@@ -124,6 +124,15 @@ describe('restoring', () => {
     await expect(repo.ask('restore', 'trunk/d/a@b@1', { workingCopy })).rejects.toThrow('already in trunk');
   });
 
+  test('takes no name that Windows cannot have', async () => {
+    const repo = deleted();
+    const workingCopy = repo.workingCopy();
+    writeFileSync(join(workingCopy, 'e', 'Mine'), '');
+    const restore = (name) => repo.ask('restore', 'trunk/d/a@b@1', { workingCopy, name });
+    await expect(restore('prn.c')).rejects.toMatchObject({ code: 'bad-name' });
+    await expect(restore('mine')).rejects.toMatchObject({ code: 'occupied' });
+  });
+
   test('overwrites nothing, and writes nothing in an untrusted workspace', async () => {
     const repo = deleted();
     const workingCopy = repo.workingCopy();

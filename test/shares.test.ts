@@ -1,12 +1,18 @@
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { dumpOf, dumpProperty, dumpRevision } from '../scripts/lib/dump';
+import { KeptEdits } from '../src/shares/kept-edits';
 import { mergeThreeWays } from '../src/shares/three-way';
+import { WorkingFiles } from '../src/shares/working-files';
+import { Svn } from '../src/svn/client';
 import {
   cli,
   Client,
   copy,
   layout,
+  loaded,
+  scratch,
   mkdir,
   move,
   put,
@@ -167,6 +173,49 @@ test('an occupied name, a dry run, a changed plan and an untrusted workspace com
     code: 'out-of-date',
   });
   expect(repo.head).toBe(4);
+});
+
+test('a name that Windows cannot have is not created, by sharing or by unsharing', async () => {
+  const repo = shared();
+  repo.commit([put('trunk/d/T'), externals('trunk/d', '^/trunk/a aux.c', '^/trunk/a t')]);
+  const root = repo.workingCopy('trunk', '--ignore-externals');
+  await expect(change(repo.client, 'share', join(root, 'a'), { destination: join(root, 'what?.c') })).rejects.toThrow(
+    'Windows does not allow ? in a name',
+  );
+  await expect(change(repo.client, 'unshare', repo.urlOf('trunk/d/aux.c'))).rejects.toThrow('takes AUX for a device');
+  await expect(change(repo.client, 'unshare', repo.urlOf('trunk/d/t'))).rejects.toThrow('cannot tell t from it');
+  expect(repo.head).toBe(3);
+});
+
+test('definitions that are not UTF-8 are not written back', async () => {
+  const repo = shared();
+  const dump = dumpOf([dumpRevision(1, [dumpProperty('trunk', 'svn:externals', '# caf?\n')])]);
+  loaded(Buffer.from(dump.toString().replace('?', '\xe9'), 'latin1'), repo);
+  const root = repo.workingCopy();
+  await expect(change(repo.client, 'share', join(root, 'a'), { destination: join(root, 'b') })).rejects.toThrow(
+    'is not UTF-8, so nothing was committed',
+  );
+  expect(repo.head).toBe(3);
+});
+
+test('an update keeps every edit that it can reach, even when the path of the working copy is mistaken', async () => {
+  const repo = shared();
+  const root = repo.workingCopy();
+  for (const path of ['d/s', 'other']) writeFileSync(join(root, path), `my ${path}`);
+  repo.commit(externals('trunk/d', '^/trunk/a t'));
+  const svnClient = new Svn({
+    svnPath: '',
+    serverTimeout: 15,
+    allowTunnels: false,
+    accessFor: () => undefined,
+    log: () => undefined,
+  });
+  const files = new WorkingFiles(svnClient, new KeptEdits(repo.client.cache, scratch()), repo.url);
+  await files.updateDirectory(root);
+  expect([existsSync(join(root, 'd/s')), [...files.copies.values()].map((copy) => read(copy))]).toEqual([
+    false,
+    ['my d/s', 'my other'],
+  ]);
 });
 
 test("unsharing keeps the user's edit uncommitted, and commits none of their other changes", async () => {

@@ -16,6 +16,11 @@ export function run(program: string, args: readonly string[], options: SpawnSync
   if (status !== 0) throw new Error(`${[program, ...args].join(' ')} failed.`);
 }
 
+export function runTests(args: readonly string[], env: NodeJS.ProcessEnv): void {
+  const vitest = join(projectRoot, 'node_modules', 'vitest', 'vitest.mjs');
+  run(process.execPath, [vitest, 'run', ...args], { cwd: projectRoot, env: { ...process.env, ...env } });
+}
+
 /** npm is a batch file on Windows, which only a shell can start. */
 export function npm(command: string, cwd: string): void {
   run(`npm ${command}`, [], { cwd, shell: true, stdio: ['ignore', 2, 2] });

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { Option, type Command } from 'commander';
@@ -55,7 +56,13 @@ function flagOf(setting: string): string {
 /** PowerShell may put a byte-order mark in front, or send UTF-16. */
 async function readPassword(): Promise<string> {
   const bytes = await buffer(process.stdin);
-  const text = new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : 'utf-8').decode(bytes);
+  const isWide = (bytes[0] === 0xff && bytes[1] === 0xfe) || bytes[1] === 0;
+  // A pipe from cmd is in one code page and a file in another. A wrong guess would count towards a lockout.
+  if (!isWide && !isUtf8(bytes))
+    throw new UsageError(
+      'The password on standard input is not UTF-8. In cmd, run "chcp 65001" first; save a file as UTF-8.',
+    );
+  const text = new TextDecoder(isWide ? 'utf-16le' : 'utf-8').decode(bytes);
   return text.split(/\r?\n/, 1)[0] ?? '';
 }
 

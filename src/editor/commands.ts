@@ -5,6 +5,7 @@ import { historyTarget, localTarget, type HistoryTarget, type LocalTarget } from
 import { cancellation, LineageError } from '../errors';
 import type { LocalPath } from '../paths';
 import { visibleUris } from './active-file';
+import { uriOf } from './discovery';
 import { FileActions } from './file-actions';
 import { showStatus, signIn, updateIndex } from './index-commands';
 import { inform, plainText, whileBusy } from './messages';
@@ -101,10 +102,7 @@ export function registerCommands(workbench: Workbench, panel: Panel): vscode.Dis
       const target = historyTarget(home.repository, found);
       const file = await engine.workingFile({ target, workingCopy: root });
       if (file === null) return panel.show({ target, workingCopy: root }, 'identity');
-      return vscode.commands.executeCommand(
-        found.kind === 'dir' ? 'revealInExplorer' : 'vscode.open',
-        vscode.Uri.file(file),
-      );
+      return vscode.commands.executeCommand(found.kind === 'dir' ? 'revealInExplorer' : 'vscode.open', uriOf(file));
     }
     throw new LineageError(
       'not-found',

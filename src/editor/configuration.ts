@@ -4,9 +4,23 @@ import { parseSettings, SETTING_NAMES } from '../settings';
 
 export const SECTION = 'svnLineage';
 
+/** VS Code guards its own file access so, and `svn` would get past that. */
+function allowedUncHosts(): string[] | undefined {
+  const security = vscode.workspace.getConfiguration('security');
+  if (process.platform !== 'win32' || security.get('restrictUNCAccess') === false) return undefined;
+  const hosts = [security.get<unknown>('allowedUNCHosts'), process.env.NODE_UNC_HOST_ALLOWLIST?.split('\\')].flat();
+  return hosts.filter((host) => typeof host === 'string');
+}
+
+export function affectsUs(event: vscode.ConfigurationChangeEvent): boolean {
+  return [SECTION, 'security.allowedUNCHosts', 'security.restrictUNCAccess'].some((name) =>
+    event.affectsConfiguration(name),
+  );
+}
+
 /** Throws for an invalid setting. */
 export function readConfiguration(): Configuration {
   const section = vscode.workspace.getConfiguration(SECTION);
   const settings = parseSettings(Object.fromEntries(SETTING_NAMES.map((name) => [name, section.get<unknown>(name)])));
-  return { settings, offline: false, trusted: vscode.workspace.isTrusted };
+  return { settings, offline: false, trusted: vscode.workspace.isTrusted, uncHosts: allowedUncHosts() };
 }

@@ -1,7 +1,8 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as vscode from 'vscode';
-import { realPath, workingCopyRootOf } from '../engine/working-copies';
+import { workingCopyRootOf } from '../engine/working-copies';
+import { namesBelow, realPath } from '../local-paths';
 import type { LocalPath } from '../paths';
 
 /** Deeper working copies are found when the explorer draws them. */
@@ -9,7 +10,17 @@ const SEARCH_DEPTH = 2;
 const MOST_SUBFOLDERS = 200;
 
 export function rootOf(path: LocalPath): LocalPath | undefined {
-  return workingCopyRootOf(realPath(path)) ?? workingCopyRootOf(path);
+  const root = workingCopyRootOf(realPath(path)) ?? workingCopyRootOf(path);
+  return root === undefined ? undefined : realPath(root);
+}
+
+/** A file as the workspace knows it, which may be through a link or a substituted drive. Otherwise it would open twice. */
+export function uriOf(file: LocalPath): vscode.Uri {
+  for (const { uri } of vscode.workspace.workspaceFolders ?? []) {
+    const names = uri.scheme === 'file' ? namesBelow(realPath(uri.fsPath), file) : undefined;
+    if (names) return vscode.Uri.joinPath(uri, ...names);
+  }
+  return vscode.Uri.file(file);
 }
 
 async function rootsAt(folder: LocalPath, depth: number): Promise<LocalPath[]> {

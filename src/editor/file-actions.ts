@@ -3,6 +3,7 @@ import * as vscode from 'vscode';
 import { historyTarget, type HistoryTarget } from '../engine/target';
 import { hasCode, LineageError } from '../errors';
 import { nameOf, type LocalPath } from '../paths';
+import { uriOf } from './discovery';
 import { inform, plainText, whileBusy } from './messages';
 import type { Workbench } from './workbench';
 
@@ -46,7 +47,7 @@ export class FileActions {
     await this.show(
       'vscode.diff',
       old,
-      vscode.Uri.file(file),
+      uriOf(file),
       `${target.path}@${target.revision} ↔ ${basename(file)} (working file)`,
     );
   }
@@ -59,7 +60,7 @@ export class FileActions {
         this.workbench.engine.restore({ target, workingCopy, name }),
       );
     } catch (error) {
-      if (!hasCode(error, 'occupied')) throw error;
+      if (!hasCode(error, 'occupied', 'bad-name')) throw error;
       const other = await vscode.window.showInputBox({
         title: 'Restore under another name',
         prompt: plainText(error.message),
@@ -67,7 +68,7 @@ export class FileActions {
       });
       return other === undefined ? undefined : this.restore(target, other);
     }
-    const uri = vscode.Uri.file(file);
+    const uri = uriOf(file);
     inform(`Restored ${vscode.workspace.asRelativePath(uri)} with its history and its GUID. Commit it to keep it.`);
     const { type } = await vscode.workspace.fs.stat(uri);
     await (type & vscode.FileType.Directory

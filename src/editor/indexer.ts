@@ -6,7 +6,7 @@ import { hasCode, LineageError, problemOf, type Problem } from '../errors';
 import type { LocalPath } from '../paths';
 import type { Remedy } from '../protocol';
 import type { Access } from './access';
-import { readConfiguration, SECTION } from './configuration';
+import { affectsUs, readConfiguration, SECTION } from './configuration';
 import { rootOf, workspaceRoots } from './discovery';
 import { offer, warn } from './messages';
 import { WorkingCopyIndex } from './working-copy-index';
@@ -32,7 +32,7 @@ export class Indexer implements vscode.Disposable {
     this.subscriptions = [
       vscode.workspace.onDidChangeWorkspaceFolders(() => this.discover()),
       vscode.workspace.onDidGrantWorkspaceTrust(() => this.reconfigure()),
-      vscode.workspace.onDidChangeConfiguration((event) => event.affectsConfiguration(SECTION) && this.reconfigure()),
+      vscode.workspace.onDidChangeConfiguration((event) => affectsUs(event) && this.reconfigure()),
     ];
   }
 

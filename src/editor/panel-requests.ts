@@ -8,6 +8,7 @@ import { historyTarget, type HistoryTarget } from '../engine/target';
 import { LineageError } from '../errors';
 import { nameOf, type Location } from '../paths';
 import type { LineageRequest, Request } from '../protocol';
+import { shellOf } from '../shell-quoting';
 import { FileActions } from './file-actions';
 import { inform } from './messages';
 import { indexOf } from './panel-views';
@@ -42,7 +43,10 @@ export async function answer(
     case 'merges':
       return engine.merges({ target: visit.target }, context);
     case 'gaps':
-      return engine.gaps({ target: at(request.place), paths: request.paths }, context);
+      return engine.gaps(
+        { target: at(request.place), paths: request.paths, shell: shellOf(vscode.env.shell, process.platform) },
+        context,
+      );
     case 'shares': {
       const warnings: string[] = [];
       const lists =

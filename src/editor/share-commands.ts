@@ -1,12 +1,13 @@
-import { isAbsolute, join, relative, resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import * as vscode from 'vscode';
 import type { ShareRequest } from '../engine/api';
 import type { ShareConflict } from '../engine/results';
 import { localTarget } from '../engine/target';
-import { realPath } from '../engine/working-copies';
 import { LineageError } from '../errors';
+import { isAtOrBelow, namesBelow, realPath } from '../local-paths';
 import type { LocalPath } from '../paths';
 import { expandTypedPath } from '../svn/executable';
+import { uriOf } from './discovery';
 import { inform, plainText, warn, whileBusy } from './messages';
 import type { Workbench } from './workbench';
 
@@ -58,9 +59,8 @@ export async function changeShares(workbench: Workbench, request: ShareRequest):
 
 /** The operation reads the disk, so an unsaved edit would be left out of it. */
 async function saveFirst(root: LocalPath): Promise<boolean> {
-  const isInside = (path: LocalPath): boolean => realPath(path).startsWith(join(root, '/'));
   const unsaved = vscode.workspace.textDocuments.filter(
-    ({ isDirty, uri }) => isDirty && uri.scheme === 'file' && isInside(uri.fsPath),
+    ({ isDirty, uri }) => isDirty && uri.scheme === 'file' && isAtOrBelow(realPath(uri.fsPath), root),
   );
   if (unsaved.length === 0) return true;
   const detail = unsaved.map(({ uri }) => vscode.workspace.asRelativePath(uri)).join('\n');
@@ -74,7 +74,7 @@ async function saveFirst(root: LocalPath): Promise<boolean> {
 async function showConflict({ message, files, line }: ShareConflict): Promise<void> {
   warn(message);
   if (line === null) return;
-  const [left, right] = [vscode.Uri.file(files[0]), vscode.Uri.file(files[1])];
+  const [left, right] = [uriOf(files[0]), uriOf(files[1])];
   const title = `Conflict: ${vscode.workspace.asRelativePath(left)} ↔ ${vscode.workspace.asRelativePath(right)}`;
   await vscode.commands.executeCommand('vscode.diff', left, right, title, {
     selection: new vscode.Range(line - 1, 0, line - 1, 0),
@@ -85,7 +85,7 @@ export async function shareFile(workbench: Workbench, file: LocalPath): Promise<
   const root = workbench.indexer.of(file)?.root;
   if (root === undefined)
     throw new LineageError('not-working-copy', `${file} is not in a Subversion working copy. Pick a file that is.`);
-  const own = relative(root, realPath(file)).replaceAll('\\', '/');
+  const own = namesBelow(root, realPath(file))?.join('/') ?? basename(file);
   const typed = await vscode.window.showInputBox({
     title: TITLES.share,
     prompt: plainText(`The other path for ${own}, from the root of the working copy`),
@@ -100,6 +100,6 @@ export async function shareFile(workbench: Workbench, file: LocalPath): Promise<
   await changeShares(workbench, {
     action: 'share',
     target: localTarget(file),
-    destination: isAbsolute(path) ? path : resolve(root, path),
+    destination: resolve(root, path),
   });
 }

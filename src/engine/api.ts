@@ -1,6 +1,7 @@
 import type { SyncProgress } from '../index/sync';
 import type { LocalPath, Location, RepoPath, Url } from '../paths';
 import type { Settings } from '../settings';
+import type { Shell } from '../shell-quoting';
 import type { ServerAccess } from '../svn/client';
 import type { ChangeQuery } from './change-query';
 import type {
@@ -28,6 +29,8 @@ export interface Configuration {
   readonly offline: boolean;
   /** Without trust nothing is written to a working copy or a repository, and no tunnel is run. */
   readonly trusted: boolean;
+  /** The only hosts that a `file://host/share` repository may be on. Absent for any. */
+  readonly uncHosts?: readonly string[];
   /** For servers that `setAccess` has not named. The command line only ever asks its target's. */
   readonly access?: ServerAccess;
 }
@@ -75,6 +78,12 @@ export interface ContainsRequest extends ChangeQuery {
   readonly allBranches?: boolean;
 }
 
+export interface GapsRequest {
+  readonly paths: readonly [RepoPath, RepoPath];
+  /** The one that the commands are quoted for. */
+  readonly shell: Shell;
+}
+
 type Operation<Request, Result> = (request: Request, context?: CallContext) => Promise<Result>;
 type Question<Extra, Result> = Operation<{ readonly target: Target } & Extra, Result>;
 
@@ -113,7 +122,7 @@ export interface Engine {
   readonly contains: Question<ContainsRequest, Containment>;
   readonly merges: Question<unknown, MergeEdge[]>;
   /** What each of two live paths of the file has and the other lacks. */
-  readonly gaps: Question<{ paths: readonly [RepoPath, RepoPath] }, Gap[]>;
+  readonly gaps: Question<GapsRequest, Gap[]>;
 
   /** The share lists of a file, or of everything below a directory. */
   readonly shares: Question<unknown, ShareList[]>;

@@ -62,6 +62,7 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     const svn = new Svn({
       ...configuration.settings,
       allowTunnels: configuration.trusted,
+      uncHosts: configuration.uncHosts,
       accessFor: (server) => accesses.get(server) ?? configuration.access,
       log: (line) => events.onLog?.(line),
     });
@@ -169,7 +170,7 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
       return containmentOf(subject, fetcher, texts, request, context);
     }),
     merges: aboutSubject(mergesOf),
-    gaps: aboutSubject((subject, fetcher, { paths }) => gapsBetween(subject, fetcher, paths)),
+    gaps: aboutSubject((subject, fetcher, request) => gapsBetween(subject, fetcher, request)),
 
     shares: aboutSite((site, fetcher, { target }, context) => shareListsOf(site, target, fetcher, context)),
     planShares: (request, context = {}) => writing(() => shareOperations.plan(request, context)),

@@ -1,14 +1,15 @@
 import { existsSync } from 'node:fs';
-import { lstat, readdir, readFile } from 'node:fs/promises';
+import { lstat, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { LineageError } from '../errors';
+import { isSamePath } from '../local-paths';
 import { isWithin, relativeTo, segmentsOf, type LocalPath, type RepoPath } from '../paths';
 import { EXTERNALS } from '../shares/definitions';
 import type { Edit } from '../shares/kept-edits';
 import type { Svn } from '../svn/client';
 import { readLocalProperty } from '../svn/properties';
 import { localStatus, type LocalStatus } from '../svn/status';
-import { databaseOf, type LocalEntry, type WorkingCopies } from './working-copies';
+import type { LocalEntry, WorkingCopies } from './working-copies';
 
 /** A file of the working copy that is edited, or is a file external. */
 export interface LocalShare {
@@ -51,7 +52,8 @@ export class LocalShares {
       if (!isWithin(path, basePath)) continue;
       const local = join(base, ...segmentsOf(relativeTo(path, basePath)));
       const entry = existsSync(local) ? await this.workingCopies.entryOf(local) : undefined;
-      if (entry?.root === root && entry.unversioned.length === 0 && entry.info.path === path) return local;
+      if (entry && isSamePath(entry.root, root) && entry.unversioned.length === 0 && entry.info.path === path)
+        return entry.infoPath;
     }
     return undefined;
   }
@@ -82,43 +84,16 @@ export class LocalShares {
   }
 
   async checkDefinitionsUnchanged(directory: LocalPath): Promise<void> {
-    const status = this.statuses.find(({ path }) => path === directory);
+    const status = this.statuses.find(({ path }) => isSamePath(path, directory));
     if (!status) return;
     const [working, base] = await Promise.all([
       readLocalProperty(this.svn, directory, EXTERNALS),
       readLocalProperty(this.svn, directory, EXTERNALS, 'BASE'),
     ]);
-    if (status.item === 'normal' && !status.copied && working === base) return;
+    if (status.item === 'normal' && !status.copied && working.value === base.value) return;
     throw new LineageError(
       'conflict',
       `${directory} or its svn:externals has an uncommitted change. Commit or revert it first.`,
     );
   }
-
-  /** Every file external below the directories that may hold an edit. An update deletes those that lost their definition. */
-  async externalsAtRisk(directories: readonly LocalPath[]): Promise<Edit[]> {
-    const isBelow = ({ path }: LocalStatus): boolean =>
-      directories.some((directory) => join(path, '/').startsWith(join(directory, '/')));
-    const files = (await Promise.all(this.statuses.filter(isBelow).map((status) => this.filesAtRisk(status)))).flat();
-    return Promise.all(files.map(async (file) => ({ file, content: await readFile(file) })));
-  }
-
-  private async filesAtRisk({ path, item, fileExternal }: LocalStatus): Promise<LocalPath[]> {
-    if (!existsSync(path)) return [];
-    if (fileExternal) return item === 'normal' ? [] : [path];
-    if (item !== 'external') return [];
-    if (existsSync(databaseOf(path))) {
-      const statuses = await localStatus(this.svn, path);
-      return (await Promise.all(statuses.map((status) => this.filesAtRisk(status)))).flat();
-    }
-    // `svn status` is blind to file externals in a directory that was made only to hold them.
-    const children = await readdir(path, { withFileTypes: true });
-    const below = children.map(async (child) => {
-      const inner = join(path, child.name);
-      return child.isDirectory() ? this.filesAtRisk({ ...NOT_VERSIONED, path: inner }) : child.isFile() ? [inner] : [];
-    });
-    return (await Promise.all(below)).flat();
-  }
 }
-
-const NOT_VERSIONED = { item: 'external', properties: 'none', copied: false, switched: false, fileExternal: false };

@@ -1,13 +1,7 @@
 import type { Stay } from '../lineage/family';
 import type { BranchPath, RepoPath, Url } from '../paths';
+import { quote, type Shell } from '../shell-quoting';
 import { pegged } from '../svn/urls';
-
-/** Double quotes suit both Windows shells, until PowerShell or cmd would expand something in them. */
-function quote(argument: string, platform: NodeJS.Platform): string {
-  if (/^[\w./-]+$/.test(argument)) return argument;
-  if (platform !== 'win32') return `'${argument.replaceAll("'", `'\\''`)}'`;
-  return /[$`"“”„]/.test(argument) ? `'${argument.replace(/['‘’‚‛]/g, '$&$&')}'` : `"${argument}"`;
-}
 
 /** Merges the changes of one file into itself under another name. The peg finds a source that has since been renamed. */
 export function mergeCommands(
@@ -15,11 +9,11 @@ export function mergeCommands(
   source: Pick<Stay, 'path' | 'first' | 'source' | 'sourceRevision'>,
   revisions: readonly number[],
   target: BranchPath,
-  platform: NodeJS.Platform = process.platform,
+  shell: Shell,
 ): string[] {
   const hasAt = target.includes('@');
-  const url = (path: RepoPath, revision = 0): string => quote(pegged(hasAt ? rootUrl : '^', path, revision), platform);
-  const file = quote(target === '' || /^[-^]/.test(target) ? `./${target}` : target, platform);
+  const url = (path: RepoPath, revision = 0): string => quote(pegged(hasAt ? rootUrl : '^', path, revision), shell);
+  const file = quote(target === '' || /^[-^]/.test(target) ? `./${target}` : target, shell);
   if (!hasAt) {
     // PowerShell would read a bare 5,7 as an array.
     const changes = revisions.map((revision) => `-c ${revision}`).join(' ');

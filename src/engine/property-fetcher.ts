@@ -1,4 +1,4 @@
-import { groupBy } from '../collections';
+import { groupBy, unique } from '../collections';
 import { isServerFailure } from '../errors';
 import { MERGEINFO, SVNMERGE_BLOCKED, SVNMERGE_INTEGRATED } from '../merges/mergeinfo';
 import type { PropertyNeed, PropertyReader } from '../lineage/property-facts';
@@ -88,19 +88,20 @@ export class PropertyFetcher {
     }
 
     // One answer holds all of a node's properties, so the others that we may need later come free.
-    const names = [MERGEINFO, SVNMERGE_INTEGRATED, SVNMERGE_BLOCKED, EXTERNALS, settings.guidProperty].filter(Boolean);
+    const ifFree = [MERGEINFO, SVNMERGE_INTEGRATED, SVNMERGE_BLOCKED, EXTERNALS, settings.guidProperty].filter(Boolean);
+    const names = { wanted: unique(singles.flat().map(({ name }) => name)), ifFree };
     const distinct = [...new Map(singles.flat().map((need) => [JSON.stringify(need.origin), need])).values()];
     const found = await readProperties(
       this.svn,
       rootUrl,
       distinct.map(({ seenAt }) => seenAt),
+      names,
       signal,
     );
     index.addProperties(
-      distinct.flatMap(({ origin, seenAt }) => {
-        const properties = found.get(seenAt);
-        return properties ? names.map((kept) => ({ origin, name: kept, value: properties.get(kept) ?? null })) : [];
-      }),
+      distinct.flatMap(({ origin, seenAt }) =>
+        [...(found.get(seenAt) ?? [])].map(([name, value]) => ({ origin, name, value })),
+      ),
     );
   }
 }

@@ -6,6 +6,7 @@ import { MergeRecord, placeOf } from '../merges/merge-record';
 import { MERGEINFO } from '../merges/mergeinfo';
 import type { RepoPath } from '../paths';
 import { pathLabel } from '../wording';
+import type { GapsRequest } from './api';
 import { relatedStays } from './lineage';
 import { mergeCommands } from './merge-command';
 import type { PropertyFetcher } from './property-fetcher';
@@ -36,7 +37,7 @@ export async function mergesOf(subject: Subject, fetcher: PropertyFetcher): Prom
 export async function gapsBetween(
   subject: Subject,
   fetcher: PropertyFetcher,
-  paths: readonly [RepoPath, RepoPath],
+  { paths, shell }: GapsRequest,
 ): Promise<Gap[]> {
   const { atlas, index } = subject.snapshot;
   function liveAt(path: RepoPath): Stay {
@@ -65,6 +66,7 @@ export async function gapsBetween(
             source,
             changes.map(({ revision }) => revision),
             to.pathInBranch,
+            shell,
           ),
         ),
       };

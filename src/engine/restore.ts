@@ -1,6 +1,7 @@
 import { existsSync, lstatSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { join } from 'node:path';
 import { LineageError } from '../errors';
+import { namesIn } from '../index/index-file';
 import type { Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
 import {
@@ -14,7 +15,9 @@ import {
   type LocalPath,
   type RepoPath,
 } from '../paths';
+import { checkFreeAmong, checkPortable, objectionTo } from '../portable-names';
 import type { Svn } from '../svn/client';
+import { targetIn } from '../svn/local-target';
 import { pegged } from '../svn/urls';
 import { branchLabel } from '../wording';
 import type { Subject } from './subject';
@@ -68,6 +71,36 @@ function placeIn(branch: Branch, { snapshot, stay, revision }: Subject): RepoPat
   return joinPath(branch.path, stay.pathInBranch);
 }
 
+/** `names` lead down from a versioned directory. A restored directory also brings all that was in it. */
+async function checkNamesToCreate(
+  { snapshot, stay, revision }: Subject,
+  names: readonly string[],
+  parent: RepoPath,
+  folder: LocalPath,
+): Promise<void> {
+  const { history, head } = snapshot.atlas;
+  const directory = history.trace(parent, head);
+  const siblings = [
+    ...(directory ? history.children(directory, head) : []).map(({ path }) => path),
+    ...(await namesIn(folder)).map((name) => joinPath(parent, name)),
+  ];
+  const [first = ''] = names;
+  checkFreeAmong(
+    siblings.filter((path) => nameOf(path) !== first),
+    first,
+  );
+
+  const inside = history.isDirectory(stay)
+    ? [...history.descendants(stay, revision)].map(({ path }) => nameOf(path))
+    : [];
+  const unfit = [...names.slice(0, -1), ...inside].find((name) => objectionTo(name) !== undefined);
+  if (unfit === undefined) return;
+  throw new LineageError(
+    'invalid-input',
+    `Restoring it would create ${JSON.stringify(unfit)}, but ${objectionTo(unfit)}. Copy what you need with "svn copy" instead.`,
+  );
+}
+
 export async function restore(
   svn: Svn,
   workingCopies: WorkingCopies,
@@ -98,6 +131,7 @@ export async function restore(
   }
   const oldPlace = placeIn(branch, subject);
   const place = name === undefined ? oldPlace : joinPath(parentOf(oldPlace), name);
+  checkPortable(nameOf(place));
   const destination = localPathOf(workingCopy, place);
   if (destination === undefined) {
     throw new LineageError(
@@ -105,20 +139,20 @@ export async function restore(
       `${place} is outside the working copy ${workingCopy.root}. Open one that holds its directory.`,
     );
   }
-  const { unversioned } = await workingCopies.entryOf(destination);
+  const { unversioned, info, infoPath } = await workingCopies.entryOf(destination);
   if (unversioned.length === 0 || lstatSync(destination, { throwIfNoEntry: false })) {
     throw new LineageError(
       'occupied',
       `${destination} is taken by another file, and nothing is overwritten. Choose another name.`,
     );
   }
+  await checkNamesToCreate(subject, unversioned, info.path, infoPath);
 
-  // Copying into "." keeps the name off the command line, where Windows may mangle it.
+  // Copying into its directory keeps the name off the command line, where svn cannot take every name.
   const keepsName = unversioned.length === 1 && nameOf(place) === nameOf(path);
-  const cwd = keepsName ? dirname(destination) : workingCopy.root;
-  const to = keepsName ? '.' : `${relative(cwd, destination)}${place.includes('@') ? '@' : ''}`;
+  const { cwd, argument } = await targetIn(svn, infoPath, ...(keepsName ? [] : unversioned));
   const { rootUrl } = workingCopy.info;
-  await svn.run(['copy', '--parents', '--ignore-externals', '--', pegged(rootUrl, path, revision), to], {
+  await svn.run(['copy', '--parents', '--ignore-externals', '--', pegged(rootUrl, path, revision), argument], {
     cwd,
     url: rootUrl,
   });

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { LineageError, required } from '../errors';
 import type { PropertyReader } from '../lineage/property-facts';
-import { parentOf, relativeTo, type LocalPath, type Location, type RepoPath } from '../paths';
+import { checkFreeAmong, checkPortable } from '../portable-names';
+import { nameOf, parentOf, relativeTo, type LocalPath, type Location, type RepoPath } from '../paths';
 import { EXTERNALS, lineFor, parseDefinitions, rewrite, urlFor } from '../shares/definitions';
 import type { Edit } from '../shares/kept-edits';
 import type { Secondary, ShareMap } from '../shares/share-map';
@@ -29,7 +30,7 @@ export class ShareDraft {
   readonly staleHolders = new Set<RepoPath>();
   /** Shares that become files. An edit in one that is not committed is put back afterwards. */
   readonly converted: LocalPath[] = [];
-  private readonly values = new Map<RepoPath, string>();
+  private readonly values = new Map<RepoPath, { before: string; value: string }>();
   private readonly files: FileEdit[] = [];
   private readonly relied: Location[] = [];
 
@@ -56,7 +57,8 @@ export class ShareDraft {
   /** Turns a share into a file of its own, recorded as a copy. */
   convert(share: Secondary, copyOf: Location, content?: Buffer): void {
     const { atlas, revision } = this.site.snapshot;
-    if (!atlas.history.trace(parentOf(share.path), revision)) {
+    const directory = atlas.history.trace(parentOf(share.path), revision);
+    if (!directory) {
       throw new LineageError(
         'not-found',
         `${parentOf(share.path)} is not in the repository, so ${share.path} cannot become a file there. Commit that directory first.`,
@@ -67,6 +69,14 @@ export class ShareDraft {
         'occupied',
         `${share.path} is also a file in the repository. Remove its line from svn:externals.`,
       );
+    const advice = 'Give the share another name with "svn propedit svn:externals" first.';
+    checkPortable(nameOf(share.path), advice);
+    const siblings = [...atlas.history.children(directory, revision), ...this.files].map(({ path }) => path);
+    checkFreeAmong(
+      siblings.filter((path) => parentOf(path) === directory.path),
+      nameOf(share.path),
+      advice,
+    );
     this.local?.checkPropertiesUnchanged(share.path);
     this.rewrite(share.holder, share.definition.target, null);
     this.files.push({ path: share.path, copyOf, content });
@@ -99,8 +109,9 @@ export class ShareDraft {
   }
 
   get transaction(): Transaction {
-    const properties = [...this.values].map(([directory, value]) => ({
+    const properties = [...this.values].map(([directory, { before, value }]) => ({
       directory,
+      before,
       name: EXTERNALS,
       value: value === '' ? null : value,
     }));
@@ -131,8 +142,9 @@ export class ShareDraft {
 
   private rewrite(holder: RepoPath, target: string, line: string | null): void {
     const { atlas, revision } = this.site.snapshot;
+    const earlier = this.values.get(holder);
     const value =
-      this.values.get(holder) ?? this.reader.valueOf(required(atlas.history.trace(holder, revision), holder), revision);
+      earlier?.value ?? this.reader.valueOf(required(atlas.history.trace(holder, revision), holder), revision);
     if (value === undefined)
       throw new LineageError(
         'forbidden',
@@ -143,6 +155,6 @@ export class ShareDraft {
       const message = `Line ${bad.lineNumber} of svn:externals on ${pathLabel(holder)} cannot be read, as ${bad.reason}, and svn refuses to commit it. Correct it with "svn propedit" first.`;
       throw new LineageError('invalid-input', message);
     }
-    this.values.set(holder, rewrite(value ?? '', target, line));
+    this.values.set(holder, { before: earlier?.before ?? value ?? '', value: rewrite(value ?? '', target, line) });
   }
 }

@@ -5,7 +5,7 @@ import type { Edit } from '../shares/kept-edits';
 import { mergeThreeWays } from '../shares/three-way';
 import type { Svn } from '../svn/client';
 import { readContent } from '../svn/content';
-import { readProperties } from '../svn/properties';
+import { listProperties } from '../svn/properties';
 import { listed, pathLabel } from '../wording';
 import { withKeywordsOf, withoutKeywords } from './content';
 import type { ShareConflict } from './results';
@@ -95,7 +95,7 @@ async function mergeEdits(
 ): Promise<Buffer | ShareConflict> {
   const { rootUrl } = draft.site.repository.key;
   const place = { path: root, revision: draft.site.snapshot.revision };
-  const properties = (await readProperties(svn, rootUrl, [place], signal)).get(place);
+  const properties = (await listProperties(svn, rootUrl, [place], signal)).get(place);
   const stored = await readContent(svn, rootUrl, place, false, signal);
   const isBinary = !/^(text\/|$)/.test(properties?.get('svn:mime-type') ?? '');
   const translatesLineEnds = properties?.has('svn:eol-style') ?? false;

@@ -1,11 +1,13 @@
 import { existsSync } from 'node:fs';
-import { chmod, readFile, rm, stat, writeFile } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { readFile, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { hasCode, LineageError, messageOf, problemOf, required } from '../errors';
+import { isAtOrBelow, isSamePath } from '../local-paths';
 import type { LocalPath } from '../paths';
 import { EXTERNALS } from '../shares/definitions';
-import { KeptEdits, type Edit } from '../shares/kept-edits';
-import { commit, literal } from '../svn/commit';
+import { KeptEdits } from '../shares/kept-edits';
+import { WorkingFiles } from '../shares/working-files';
+import { checkCommittable, commit } from '../svn/commit';
 import { localStatus } from '../svn/status';
 import { listed } from '../wording';
 import type { CallContext, ShareRequest } from './api';
@@ -57,12 +59,14 @@ export class ShareOperations {
     }
 
     const kept = new KeptEdits(configuration.settings.cacheDirectory, local?.top.root ?? '');
-    await kept.keep([...((await local?.externalsAtRisk(directories)) ?? []), ...draft.edits]);
+    const files = new WorkingFiles(svn, kept, draft.transaction.rootUrl);
+    for (const { file } of draft.edits) await kept.keep(file);
+    for (const directory of directories) await files.keepEditsIn(directory, 'infinity');
     if (!kept.isEmpty) context.onNote?.(`Until this ends well, a copy of your edits is kept in ${kept.folder}.`);
     let revision: number | undefined;
     try {
       revision = await commit(svn, draft.transaction, request.message, context.signal);
-      const troubles = await this.refresh(prepared, kept, context);
+      const troubles = await this.refresh(prepared, files, context);
       if (troubles.length === 0) await kept.discard();
       else context.onWarning?.(`${troubles.join(' ')} ${await kept.handOver()}`.trim());
     } catch (error) {
@@ -105,6 +109,8 @@ export class ShareOperations {
     else if (action === 'repoint') await planRepoint(draft, fetcher);
     else await planCommit(svn, draft, context.signal);
 
+    await checkCommittable(svn, draft.transaction);
+
     const concerned: LocalPath[] = [];
     for (const holder of new Set([...draft.holders, ...draft.staleHolders])) {
       const directory = await local?.checkoutOf(holder);
@@ -112,82 +118,70 @@ export class ShareOperations {
       if (draft.holders.includes(holder)) await local?.checkDefinitionsUnchanged(directory);
       concerned.push(directory);
     }
-    const directories = concerned.filter((inner) => !concerned.some((outer) => inner.startsWith(join(outer, '/'))));
+    const directories = concerned.filter(
+      (inner) => !concerned.some((outer) => outer !== inner && isAtOrBelow(inner, outer)),
+    );
     if (directories.length > 0) draft.notes.add(`Afterwards "svn update" is run on ${listed(directories)}.`);
     return { draft, directories };
   }
 
   /** Brings the working copy in line with the new revision. Gives what the user must know about their edits. */
-  private async refresh({ draft, directories }: Prepared, kept: KeptEdits, context: CallContext): Promise<string[]> {
-    const { svn } = this.environment();
+  private async refresh(
+    { draft, directories }: Prepared,
+    files: WorkingFiles,
+    context: CallContext,
+  ): Promise<string[]> {
     if (!draft.local) return [];
-    const url = draft.transaction.rootUrl;
-    const update = (cwd: LocalPath, name: string): Promise<Buffer> =>
-      svn.run(['update', '--accept=postpone', name], { cwd, url });
-
-    const merging = draft.committed.filter(({ file }) => !draft.converted.includes(file));
-    for (const { file, content, merged } of merging) {
-      // A file that was saved again meanwhile keeps its new text, and the update merges into that.
-      if (!merged.equals(content) && content.equals(await readFile(file))) await overwrite(file, merged);
-    }
-    for (const file of draft.staleRoots) await update(dirname(file), literal(basename(file)));
-
-    // Read again, for what was saved while the server was at work.
-    const atRisk = await (
-      await LocalShares.read(svn, this.workingCopies, draft.local.top.root)
-    ).externalsAtRisk(directories);
-    await kept.keep(
-      atRisk.filter((edit) => !merging.some(({ file, merged }) => file === edit.file && merged.equals(edit.content))),
-    );
+    const merging = draft.committed.filter(({ file }) => !isConverted(draft, file));
     let failure: Error | undefined;
     try {
+      for (const { file, content, merged } of merging) {
+        // A file that was saved again meanwhile keeps its new text, and the update merges into that.
+        if (!merged.equals(content) && content.equals(await readFile(file))) await files.overwrite(file, merged);
+      }
+      for (const file of draft.staleRoots) await files.updateFile(file);
       for (const directory of directories) {
-        await update(directory, '.').catch((error: unknown) => {
+        await files.updateDirectory(directory).catch((error: unknown) => {
           if (!hasCode(error, 'external-failed')) throw error;
           context.onWarning?.(error.message);
         });
       }
       // The update that removes an external skips the file that takes its place.
-      for (const file of draft.converted) await update(dirname(file), literal(basename(file)));
-      for (const { file, merged } of merging) await this.renewKeywords(file, merged);
+      for (const file of draft.converted) await files.updateFile(file);
+      // An update leaves a file alone that already has the new text, so its `$Id$` would go on naming the old revision.
+      for (const { file, merged } of merging) if (hasKeywords(merged)) await files.renew(file, merged);
     } catch (error) {
       failure = error instanceof Error ? error : new Error(messageOf(error));
     }
-    const troubles = await putBack(atRisk, draft);
+    const troubles = await putBack(files, draft);
     if (failure) throw failure;
 
-    const conflicted = (await localStatus(svn, draft.local.top.root)).filter(
-      ({ path, item }) => item === 'conflicted' && [...atRisk, ...draft.edits].some(({ file }) => file === path),
+    const edited = [...files.copies.keys()];
+    const conflicted = (await localStatus(this.environment().svn, draft.local.top.root)).filter(
+      ({ path, item }) => item === 'conflicted' && edited.some((file) => isSamePath(file, path)),
     );
     return [
       ...troubles,
       ...conflicted.map(({ path }) => `The update left a conflict in ${path}. Resolve it as usual.`),
     ];
   }
-
-  /** An update leaves a file alone that already has the new text, so its `$Id$` would go on naming the old revision. */
-  private async renewKeywords(file: LocalPath, committed: Buffer): Promise<void> {
-    if (!hasKeywords(committed) || !existsSync(file)) return;
-    const { svn } = this.environment();
-    if (
-      (await localStatus(svn, dirname(file))).some(
-        ({ path, item, properties }) => path === file && (item !== 'normal' || properties === 'modified'),
-      )
-    )
-      return;
-    if (!committed.equals(await readFile(file))) return;
-    await rm(file);
-    await svn.run(['revert', literal(basename(file))], { cwd: dirname(file) });
-  }
 }
 
-async function putBack(edits: readonly Edit[], draft: ShareDraft): Promise<string[]> {
+function isConverted(draft: ShareDraft, file: LocalPath): boolean {
+  return draft.converted.some((other) => isSamePath(other, file));
+}
+
+/** Restores each edit that the update took away. Whether it did is judged by the disk, for every file that was kept. */
+async function putBack(files: WorkingFiles, draft: ShareDraft): Promise<string[]> {
   const troubles: string[] = [];
-  for (const { file, content } of edits) {
-    const isCommitted = draft.committed.some((edit) => edit.file === file && edit.content.equals(content));
-    if (isCommitted && draft.converted.includes(file)) continue;
-    if (existsSync(file)) {
-      if (draft.converted.includes(file)) await overwrite(file, content);
+  for (const [file, copy] of files.copies) {
+    const isThere = existsSync(file);
+    if (isThere && !files.wasRemoved(file) && !isConverted(draft, file)) continue;
+    const content = await readFile(copy);
+    const isCommitted = draft.committed.some((edit) => isSamePath(edit.file, file) && edit.content.equals(content));
+    if (isCommitted && isConverted(draft, file)) continue;
+    if (isThere) {
+      await files.overwrite(file, content);
       continue;
     }
     if (existsSync(dirname(file))) await writeFile(file, content);
@@ -196,12 +190,4 @@ async function putBack(edits: readonly Edit[], draft: ShareDraft): Promise<strin
     );
   }
   return troubles;
-}
-
-/** Keeps the file's mode, which is read-only under svn:needs-lock. */
-async function overwrite(file: LocalPath, content: Buffer): Promise<void> {
-  const { mode } = await stat(file);
-  await chmod(file, mode | 0o200);
-  await writeFile(file, content);
-  await chmod(file, mode);
 }

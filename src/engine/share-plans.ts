@@ -1,7 +1,9 @@
 import { lstatSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { LineageError } from '../errors';
-import { foldName, joinPath, nameOf, parentOf, type LocalPath, type RepoPath } from '../paths';
+import { isSamePath } from '../local-paths';
+import { joinPath, parentOf, type LocalPath, type RepoPath } from '../paths';
+import { checkFreeAmong, checkPortable } from '../portable-names';
 import { EXTERNALS, parseDefinitions } from '../shares/definitions';
 import { ShareHistory, type Trouble } from '../shares/share-lists';
 import type { Secondary } from '../shares/share-map';
@@ -45,11 +47,13 @@ export async function planShare(
   if (atlas.history.isDirectory(root.stay))
     throw new LineageError('invalid-input', `${pathLabel(root.path)} is a directory. Only files can be shared.`);
 
+  const name = basename(destination);
+  checkPortable(name);
   const folder = dirname(destination);
   const parent = lstatSync(folder, { throwIfNoEntry: false }) && (await workingCopies.entryOf(folder));
   const directory =
     parent && parent.unversioned.length === 0 ? atlas.history.trace(parent.info.path, revision) : undefined;
-  if (parent && parent.root !== site.local?.root)
+  if (parent && !isSamePath(parent.root, site.local?.root ?? ''))
     throw new LineageError(
       'invalid-input',
       `${destination} is in another working copy. Pick a place in the file's own.`,
@@ -58,27 +62,14 @@ export async function planShare(
     throw new LineageError('not-found', `${folder} is not a directory in the repository. Create and commit it first.`);
   }
 
-  const name = basename(destination);
-  if (/\p{Cc}/u.test(name) || name === '.svn')
-    throw new LineageError(
-      'invalid-input',
-      `Subversion does not allow the name ${JSON.stringify(name)}. Choose another.`,
-    );
   const path = joinPath(directory.path, name);
   const defined = parseDefinitions(site.snapshot.reader(EXTERNALS).valueOf(directory, revision) ?? '').definitions.map(
-    ({ target }) => target.split('/')[0] ?? '',
+    ({ target }) => joinPath(directory.path, target.split('/')[0] ?? ''),
   );
   const shared = [...map.byPath.keys()].filter((other) => parentOf(other) === directory.path);
-  // Names that differ in letter case only would break the checkouts of colleagues on Windows and macOS.
-  const taken = [...atlas.history.children(directory, revision).map((child) => child.path), ...shared, ...defined].find(
-    (other) => foldName(nameOf(other)) === foldName(name),
-  );
-  if (taken !== undefined || lstatSync(destination, { throwIfNoEntry: false })) {
-    throw new LineageError(
-      'occupied',
-      `${joinPath(directory.path, nameOf(taken ?? name))} already exists, and nothing is overwritten. Choose another name.`,
-    );
-  }
+  const children = atlas.history.children(directory, revision).map((child) => child.path);
+  const onDisk = lstatSync(destination, { throwIfNoEntry: false }) ? [path] : [];
+  for (const siblings of [[...children, ...shared, ...defined], onDisk]) checkFreeAmong(siblings, name);
   draft.define(directory.path, path, root.path, null);
   draft.steps.push(`Share ${root.path} as ${path}.`);
 }

@@ -1,8 +1,9 @@
-import { existsSync, realpathSync, statSync } from 'node:fs';
-import { basename, dirname, join, relative, sep } from 'node:path';
+import { existsSync, statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { remember } from '../collections';
 import { hasCode, LineageError, required } from '../errors';
 import { Flag, type Change } from '../lineage/change-log';
+import { isSamePath, namesBelow, realPath } from '../local-paths';
 import { foldName, joinPath, type LocalPath, type RepoPath } from '../paths';
 import type { Svn } from '../svn/client';
 import { directoryInfo, type LocalInfo } from '../svn/info';
@@ -46,12 +47,6 @@ export function workingCopyRootOf(path: LocalPath): LocalPath | undefined {
   }
 }
 
-/** Follows links as far as the path exists. */
-export function realPath(path: LocalPath): LocalPath {
-  if (existsSync(path)) return realpathSync(path);
-  return dirname(path) === path ? path : join(realPath(dirname(path)), basename(path));
-}
-
 /** Reads working copies a directory at a time, and remembers until any tool changes them. */
 export class WorkingCopies {
   private readonly memories = new Map<LocalPath, Memory>();
@@ -75,10 +70,11 @@ export class WorkingCopies {
   }
 
   private async lookUp(path: LocalPath): Promise<LocalEntry | undefined> {
-    const root = workingCopyRootOf(path);
-    if (root === undefined) return undefined;
+    const top = workingCopyRootOf(path);
+    if (top === undefined) return undefined;
+    const root = realPath(top);
     const memory = this.memoryOf(root);
-    const names = relative(root, path).split(sep).filter(Boolean);
+    const names = namesBelow(top, path) ?? [];
     // At first, all directories on the way are listed at once. One that is not versioned fails, and is not reached below.
     for (const depth of memory.listings.size === 0 ? names.keys() : []) {
       this.listing(memory, join(root, ...names.slice(0, depth))).catch(() => undefined);
@@ -96,9 +92,10 @@ export class WorkingCopies {
 
     for (const name of names) {
       if (entry.info.kind !== 'dir' || !existsSync(entry.infoPath)) break;
-      const infoPath = join(entry.infoPath, name);
       const info = findName(await this.listing(memory, entry.infoPath), name, entry.infoPath);
       if (!info) break;
+      // svn knows a directory only by its own spelling, whatever the disk allows.
+      const infoPath = join(entry.infoPath, info.name);
       const isAdded = info.schedule === 'add' || info.schedule === 'replace';
       const isCopied: boolean = isAdded ? info.copiedFrom !== undefined : entry.isCopied;
       const ownPath = info.kind === 'dir' ? info.path : joinPath(entry.info.path, info.name);
@@ -156,7 +153,10 @@ function findName(listing: Listing, name: string, directory: LocalPath): LocalIn
   const similar = exact ? undefined : listing.byFoldedName.get(foldName(name));
   if (!similar) return exact;
   const typed = statSync(join(directory, name), { throwIfNoEntry: false, bigint: true });
-  if (!typed) return similar.name.normalize() === name.normalize() ? similar : undefined;
+  if (!typed)
+    return isSamePath(join(directory, name).normalize(), join(directory, similar.name).normalize())
+      ? similar
+      : undefined;
   return typed.ino === statSync(join(directory, similar.name), { throwIfNoEntry: false, bigint: true })?.ino
     ? similar
     : undefined;

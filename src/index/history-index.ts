@@ -206,6 +206,13 @@ export class HistoryIndex implements PropertyFacts {
     );
   }
 
+  /** Drops the values of Subversion's own properties, so that they are fetched again. */
+  forgetSvnProperties(): void {
+    this.database.run(`DELETE FROM property WHERE name GLOB 'svn:*' AND value IS NOT NULL`);
+    this.propertyCount++;
+    this.isDirty = true;
+  }
+
   textFinding(change: Location, version: Location): string | undefined {
     const sql =
       'SELECT finding FROM text_finding WHERE change_revision = ? AND change_path = ? AND revision = ? AND path = ?';

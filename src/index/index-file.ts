@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { mkdir, open, readdir, rm, stat, type FileHandle } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
@@ -83,12 +84,18 @@ export async function writePrivately(file: LocalPath, content: Buffer | string):
       await writeFileAtomic(file, content, { mode: 0o600 });
       return;
     } catch (error) {
-      // On Windows a virus scanner or another reader can hold the old file for a moment.
-      if (process.platform === 'win32' && attempt < 10 && ['EPERM', 'EBUSY'].includes(systemCode(error) ?? '')) {
+      // On Windows a file cannot be replaced while a virus scanner or another reader holds it, usually for a moment.
+      const isHeld =
+        process.platform === 'win32' &&
+        existsSync(file) &&
+        ['EPERM', 'EBUSY', 'EACCES'].includes(systemCode(error) ?? '');
+      if (isHeld && attempt < 10) {
         await pause(100 * attempt);
         continue;
       }
-      const advice = 'Free some space, or choose another svnLineage.cacheDirectory (--cache-dir).';
+      const advice = isHeld
+        ? 'It is read-only, or another program holds it open. It is saved at the next update.'
+        : 'Free some space, or choose another svnLineage.cacheDirectory (--cache-dir).';
       throw new LineageError('write-failed', `Could not save ${file} (${messageOf(error)}). ${advice}`);
     }
   }

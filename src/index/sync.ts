@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { hasCode, type LineageError } from '../errors';
 import type { LocalPath } from '../paths';
+import { LISTING_GARBLES } from '../svn/properties';
 import { decodePath } from '../svn/urls';
 import { counted } from '../wording';
 import { isSameKey, shortDigest, type Cache, type Pointer } from './cache';
@@ -39,6 +40,8 @@ export interface SyncOutcome {
   readonly saveFailure: LineageError | undefined;
 }
 
+/** Without this note, an index on Windows may hold property values that passed through the code page. */
+const PROPERTIES_INTACT = 'propertiesIntact';
 const FIRST_CHECKPOINT_MS = 10_000;
 /** Saving rewrites the whole file, so the wait between checkpoints grows with its cost. */
 const WORK_PER_SAVE = 25;
@@ -51,6 +54,10 @@ export async function sync(job: SyncJob): Promise<SyncOutcome> {
 
   const pointers = await cache.pointers();
   const index = await chooseIndex(job, pointers);
+  if (LISTING_GARBLES && !index.note(PROPERTIES_INTACT)) {
+    index.forgetSvnProperties();
+    index.setNote(PROPERTIES_INTACT, 'yes');
+  }
   const countBefore = commitCount(index);
   const known = index.serverRevision(server.rootUrl);
   if (server.head < index.head && known !== server.head) {

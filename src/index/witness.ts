@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { hasCode } from '../errors';
 import { Flag, type ChangeLog } from '../lineage/change-log';
 import { compareUtf8, type Location } from '../paths';
-import { readProperties } from '../svn/properties';
+import { listProperties } from '../svn/properties';
 import { pegged } from '../svn/urls';
 import type { Server } from './server';
 
@@ -37,7 +37,7 @@ export async function witnessDigest(server: Server, log: ChangeLog, revision: nu
       files.length === 0
         ? Buffer.alloc(0)
         : svn.runUpTo(['cat', '--ignore-keywords', ...files], { url: rootUrl, signal }, BYTES),
-      readProperties(svn, rootUrl, withProperties, signal),
+      listProperties(svn, rootUrl, withProperties, signal),
     ]);
     if (properties.size < withProperties.length) return undefined;
     const values = withProperties.map((place) =>

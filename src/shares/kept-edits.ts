@@ -1,7 +1,12 @@
-import { randomBytes } from 'node:crypto';
-import { readFile, rm } from 'node:fs/promises';
-import { join, relative } from 'node:path';
+import { createHash, randomBytes } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { copyFile, mkdir, readFile, rm } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { remember } from '../collections';
+import { LineageError, messageOf } from '../errors';
 import { namesIn, systemCode, writePrivately } from '../index/index-file';
+import { namesBelow } from '../local-paths';
 import type { LocalPath } from '../paths';
 
 /** Holds the ID of the process at work. It is removed once the user has been told where the copies are. */
@@ -16,10 +21,17 @@ function homeIn(cacheDirectory: LocalPath): LocalPath {
   return join(cacheDirectory, 'kept-edits');
 }
 
+async function digestOf(file: LocalPath): Promise<string> {
+  const hash = createHash('sha256');
+  await pipeline(createReadStream(file), hash);
+  return hash.digest('hex');
+}
+
 /** Copies of the user's edited files, kept outside the working copy for as long as an operation could lose them. */
 export class KeptEdits {
   readonly folder: LocalPath;
-  isEmpty = true;
+  /** The digests of the contents that are kept under each name, oldest first. */
+  private readonly versions = new Map<string, string[]>();
 
   constructor(
     cacheDirectory: LocalPath,
@@ -29,22 +41,41 @@ export class KeptEdits {
     this.folder = join(homeIn(cacheDirectory), name);
   }
 
-  async keep(edits: readonly Edit[]): Promise<void> {
-    if (edits.length === 0) return;
+  get isEmpty(): boolean {
+    return this.versions.size === 0;
+  }
+
+  /** Gives the copy of the file's present content. An earlier copy is never replaced. */
+  async keep(file: LocalPath): Promise<LocalPath> {
     if (this.isEmpty) {
       await writePrivately(join(this.folder, UNFINISHED), String(process.pid));
       await writePrivately(
         join(this.folder, 'README.txt'),
-        `"files" holds copies of your edited files from ${this.workingCopy}\n`,
+        `"files" holds copies of your edited files from ${this.workingCopy}\nLater states of them are in "files-2" and so on.\n`,
       );
-      this.isEmpty = false;
     }
-    for (const { file, content } of edits)
-      await writePrivately(join(this.folder, 'files', relative(this.workingCopy, file)), content);
+    const name = join(...(namesBelow(this.workingCopy, file) ?? [basename(file)]));
+    const versions = remember(this.versions, name, () => []);
+    try {
+      const digest = await digestOf(file);
+      const known = versions.indexOf(digest);
+      const number = known < 0 ? versions.length + 1 : known + 1;
+      const copy = join(this.folder, number === 1 ? 'files' : `files-${number}`, name);
+      if (known >= 0) return copy;
+      await mkdir(dirname(copy), { recursive: true, mode: 0o700 });
+      await copyFile(file, copy);
+      versions.push(digest);
+      return copy;
+    } catch (error) {
+      throw new LineageError(
+        'write-failed',
+        `Could not keep a copy of ${file} (${messageOf(error)}), so it was left alone. Close the program that holds it, or free some space.`,
+      );
+    }
   }
 
   async discard(): Promise<void> {
-    await rm(this.folder, { recursive: true, force: true });
+    await rm(this.folder, { recursive: true, force: true, maxRetries: 3 });
   }
 
   /** Leaves the copies for good, and gives the sentence that tells the user. */

@@ -1,13 +1,15 @@
-import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { setPriority, tmpdir } from 'node:os';
-import { cancellation, LineageError } from '../errors';
+import { tmpdir } from 'node:os';
+import { remember, unique } from '../collections';
+import { LineageError } from '../errors';
 import type { LocalPath, Url } from '../paths';
 import { findSvn } from './executable';
 import { failureFrom } from './failures';
 import { svnEnvironment } from './locale';
-import { Spool } from './spool';
-import { decodePath, serverOf } from './urls';
+import { runProcess, type OutputHandler } from './process';
+import { decodeSystemText } from './system-encoding';
+import { decodePath, serverOf, uncHostOf } from './urls';
+import { elementsNamed } from './xml';
 
 /** What the user has granted for one server, beyond what `svn` has cached. */
 export interface ServerAccess {
@@ -21,6 +23,8 @@ export interface ClientOptions {
   readonly serverTimeout: number;
   /** A tunnel runs a program with arguments from the URL, which an untrusted working copy could have chosen. */
   readonly allowTunnels: boolean;
+  /** The hosts that a `file://host/share` URL may name, since Windows logs in to them unasked. Absent for any. */
+  readonly uncHosts?: readonly string[];
   readonly accessFor: (server: string) => ServerAccess | undefined;
   readonly log: (line: string) => void;
 }
@@ -42,12 +46,12 @@ export interface Call {
 
 /** A server may think for a long while before it sends the first entry of a log. */
 const PATIENCE_FACTOR = 8;
-const NICENESS_STEP = 6;
 const CERTIFICATE_FAILURES = 'unknown-ca,cn-mismatch,expired,not-yet-valid,other';
 
 /** The one place that starts `svn`. It never uses a shell and never lets the client prompt. */
 export class Svn {
   private program?: LocalPath;
+  private readonly takes = new Map<string, Promise<boolean>>();
 
   constructor(private readonly options: ClientOptions) {}
 
@@ -73,88 +77,92 @@ export class Svn {
     return this.options.accessFor(serverOf(url))?.password !== undefined;
   }
 
+  /**
+   * Whether text reaches `svn` unharmed as an argument. On Windows it passes through the system's code page, where "é"
+   * may become "e", and a letter that is lacking becomes the wildcard "?". So `svn` is asked to say such letters back.
+   */
+  async canTake(text: string): Promise<boolean> {
+    const letters = process.platform === 'win32' ? unique(text.match(/\P{ASCII}/gu) ?? []) : [];
+    if (letters.length === 0) return true;
+    // Kept apart, letters that look like ASCII cannot turn into an option.
+    const sample = `x${letters.sort().join('x')}x`;
+    return remember(this.takes, sample, async () => {
+      const chunks: Buffer[] = [];
+      const args = ['status', '--xml', '--depth=empty', '--', sample];
+      await this.start(args, {}, (chunk) => void chunks.push(chunk)).catch(() => undefined);
+      return elementsNamed(Buffer.concat(chunks), 'target')[0]?.attributes.path === sample;
+    });
+  }
+
+  async checkCanTake(text: string, advice: string): Promise<void> {
+    if (await this.canTake(text)) return;
+    throw new LineageError(
+      'bad-name',
+      `svn cannot be given "${text}", as the system's code page lacks some of its letters. ${advice}`,
+    );
+  }
+
   /** A chunk may be overwritten once `onOutput` has returned, if the call is `bulk`. */
-  async stream(args: readonly string[], call: Call, onOutput: (chunk: Buffer) => 'stop' | undefined): Promise<void> {
-    const { url, signal } = call;
-    const { log, serverTimeout } = this.options;
-    if (signal?.aborted) throw cancellation();
-    if (url?.startsWith('svn+') && !this.options.allowTunnels) {
+  async stream(args: readonly string[], call: Call, onOutput: OutputHandler): Promise<void> {
+    if (call.url) this.checkAllowed(call.url);
+    const username = call.url && this.options.accessFor(serverOf(call.url))?.username;
+    for (const argument of [...args, username ?? ''])
+      await this.checkCanTake(argument, `Use other letters, or turn on UTF-8 under "Change system locale" in Windows.`);
+    await this.start(args, call, onOutput);
+  }
+
+  private checkAllowed(url: Url): void {
+    const { allowTunnels, uncHosts } = this.options;
+    if (url.startsWith('svn+') && !allowTunnels)
       throw new LineageError(
         'untrusted',
         `${serverOf(url)} is reached by running a program. Trust the workspace to use it.`,
         url,
       );
-    }
-    const program = (this.program ??= findSvn(this.options.svnPath));
+    const host = uncHostOf(url);
+    if (host === undefined || !uncHosts || uncHosts.some((allowed) => allowed.toLowerCase() === host)) return;
+    throw new LineageError(
+      'host-not-allowed',
+      `The repository is a folder on the computer ${host}. If you trust that, add it to the setting security.allowedUNCHosts.`,
+      url,
+    );
+  }
+
+  private async start(args: readonly string[], call: Call, onOutput: OutputHandler): Promise<void> {
+    const { url, cwd, signal, bulk, behind } = call;
+    const { log, serverTimeout, svnPath } = this.options;
+    const program = (this.program ??= findSvn(svnPath));
     const access = url ? this.options.accessFor(serverOf(url)) : undefined;
     const fullArgs = [...args.slice(0, 1), ...accessArguments(access), ...args.slice(1)];
+    const seconds = call.probe ? serverTimeout : serverTimeout * PATIENCE_FACTOR;
     log(`svn ${fullArgs.join(' ').slice(0, 600)}`);
 
-    await new Promise<void>((resolve, reject) => {
-      const spool = call.bulk ? Spool.open() : undefined;
-      const child = spawn(program, fullArgs, {
-        cwd: call.cwd ?? tmpdir(),
+    const ending = await runProcess(
+      {
+        program,
+        args: fullArgs,
+        cwd: cwd ?? tmpdir(),
         env: svnEnvironment(),
-        windowsHide: true,
-        stdio: ['pipe', spool?.descriptor ?? 'pipe', 'pipe'],
-      });
-      if (call.behind && child.pid !== undefined) lowerPriority(child.pid, call.behind);
-      const seconds = call.probe ? serverTimeout : serverTimeout * PATIENCE_FACTOR;
-      const silence = url && setTimeout(() => onSilence(url), seconds * 1000);
-      const following = spool && call.bulk?.then(() => spool.follow(receive)).catch(stop);
-      const abort = (): void => stop(cancellation());
-      let stderr = '';
-      let produced = false;
-      let spooled = 0;
+        // With no line end: svn reads up to its own system's, and takes any other for part of the password.
+        input: access?.password,
+        signal,
+        patienceSeconds: url ? seconds : undefined,
+        stopWith: cwd ? 'SIGTERM' : 'SIGKILL',
+        bulk,
+        behind,
+      },
+      onOutput,
+    );
+    if (ending.kind === 'stopped') return;
+    if (ending.kind === 'silent') throw silentServer(url ?? '', seconds);
+    if (ending.kind === 'not started') throw this.startFailure(program, ending.error, call);
 
-      function settle(error?: Error): void {
-        spool?.close();
-        if (silence) clearTimeout(silence);
-        signal?.removeEventListener('abort', abort);
-        if (error) reject(error);
-        else resolve();
-      }
-      function stop(error?: Error): void {
-        child.removeAllListeners('close');
-        // svn only looks for a polite signal between reads, so it would go on waiting for a server that hangs.
-        child.kill(call.cwd ? 'SIGTERM' : 'SIGKILL');
-        child.stdout?.destroy();
-        child.stderr?.destroy();
-        settle(error);
-      }
-
-      function onSilence(server: Url): void {
-        if (!spool || spool.size === spooled) return stop(silentServer(server, seconds));
-        spooled = spool.size;
-        if (silence) silence.refresh();
-      }
-
-      function receive(chunk: Buffer): void {
-        produced = true;
-        if (silence && !spool) silence.refresh();
-        try {
-          if (onOutput(chunk) === 'stop') stop();
-        } catch (error) {
-          stop(error instanceof Error ? error : new Error(String(error)));
-        }
-      }
-
-      signal?.addEventListener('abort', abort);
-      // The client may exit before it reads its input; its exit status then tells why.
-      child.stdin?.on('error', () => undefined);
-      child.stdin?.end(access?.password === undefined ? undefined : `${access.password}\n`);
-      child.stderr?.on('data', (chunk: Buffer) => (stderr = stderr.slice(-20_000) + chunk.toString()));
-      child.stdout?.on('data', receive);
-      child.on('error', (error) => stop(this.startFailure(program, error, call)));
-      child.on('close', (status) => {
-        if (silence) clearTimeout(silence);
-        spool?.complete();
-        if (stderr !== '') log(stderr.trimEnd());
-        const failure = status === 0 ? undefined : failureFrom(stderr, url);
-        const isPartial = call.partialResults && produced && ['not-found', 'unversioned'].includes(failure?.code ?? '');
-        void Promise.resolve(following).then(() => settle(isPartial ? undefined : failure));
-      });
-    });
+    const stderr = decodeSystemText(ending.stderr).replaceAll('\r\n', '\n');
+    if (stderr !== '') log(stderr.trimEnd());
+    if (ending.kind === 'done') return;
+    const failure = failureFrom(stderr, url);
+    if (!call.partialResults || !ending.hasOutput || !['not-found', 'unversioned'].includes(failure.code))
+      throw failure;
   }
 
   private startFailure(program: LocalPath, error: Error, { cwd }: Call): LineageError {
@@ -164,14 +172,6 @@ export class Svn {
       'svn-missing',
       `Could not run ${program} (${error.message}). Check svnLineage.svnPath (--svn-path).`,
     );
-  }
-}
-
-function lowerPriority(pid: number, steps: number): void {
-  try {
-    setPriority(pid, steps * NICENESS_STEP);
-  } catch {
-    // It has ended already, or has a still lower priority from us.
   }
 }
 

@@ -3,14 +3,18 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { unique } from '../collections';
 import { hasCode, LineageError } from '../errors';
-import { nameOf, parentOf, type Location, type RepoPath, type Url } from '../paths';
+import { nameOf, parentOf, type LocalPath, type Location, type RepoPath, type Url } from '../paths';
 import type { Svn } from './client';
 import { directoryInfo } from './info';
+import { literal } from './local-target';
+import { readLocalProperty } from './properties';
 import { pegged } from './urls';
 
 export interface PropertyEdit {
   readonly directory: RepoPath;
   readonly name: string;
+  /** The value that the new one was made from. */
+  readonly before: string;
   /** Null deletes the property. */
   readonly value: string | null;
 }
@@ -31,9 +35,32 @@ export interface Transaction {
   readonly files: readonly FileEdit[];
 }
 
-/** An argument that names a local file. A name with @ would be read as a peg revision. */
-export function literal(name: string): string {
-  return `./${name}${name.includes('@') ? '@' : ''}`;
+/** A copy that keeps its name needs none on the command line. */
+function nameToGive({ path, copyOf }: FileEdit): string | undefined {
+  return copyOf && nameOf(copyOf.path) === nameOf(path) ? undefined : nameOf(path);
+}
+
+/** Refuses what `commit` could not do on this system, so that a plan is not offered in vain. */
+export async function checkCommittable(svn: Svn, { files }: Transaction): Promise<void> {
+  for (const file of files.filter(({ copyOf }) => copyOf))
+    await svn.checkCanTake(nameToGive(file) ?? '', 'Nothing was changed. Do this on a system that has them.');
+}
+
+/** The new value was made from a reading of the old. If that was not exact, lines of others would be damaged. */
+async function checkReadExactly(
+  svn: Svn,
+  checkout: LocalPath,
+  { directory, name, before }: PropertyEdit,
+): Promise<void> {
+  const { value = '', isIntact } = await readLocalProperty(svn, checkout, name);
+  if (isIntact && value === before) return;
+  const [cause, advice] = isIntact
+    ? ['is not what the index holds', 'Rebuild the index, then try again']
+    : ['is not UTF-8', 'Correct it with "svn propedit" first'];
+  throw new LineageError(
+    'invalid-input',
+    `The ${name} property of /${directory} ${cause}, so nothing was committed. ${advice}.`,
+  );
 }
 
 /**
@@ -67,15 +94,21 @@ export async function commit(
         checkoutOf(directory),
       );
     }
-    for (const { directory, name, value } of properties) {
+    for (const edit of properties) {
+      const { directory, name, value } = edit;
+      await checkReadExactly(svn, join(stage, checkoutOf(directory)), edit);
       await writeFile(join(stage, 'value'), value ?? '');
       const change = value === null ? ['propdel', name] : ['propset', '--file=value', '--encoding=UTF-8', name];
       await inStage('', ...change, checkoutOf(directory));
     }
-    for (const { path, copyOf, content } of files) {
-      const folder = checkoutOf(parentOf(path));
-      if (copyOf) await inStage(folder, 'copy', pegged(rootUrl, copyOf.path, copyOf.revision), literal(nameOf(path)));
-      else await inStage(folder, 'update', `-r${base}`, literal(nameOf(path)));
+    // Fetching a directory's files would meet the copies that were made in it, so those come last.
+    for (const file of files.toSorted((a, b) => Number(Boolean(a.copyOf)) - Number(Boolean(b.copyOf)))) {
+      const { path, copyOf, content } = file;
+      const [folder, name] = [checkoutOf(parentOf(path)), nameToGive(file)];
+      if (copyOf)
+        await inStage(folder, 'copy', pegged(rootUrl, copyOf.path, copyOf.revision), name ? literal(name) : '.');
+      else if (await svn.canTake(nameOf(path))) await inStage(folder, 'update', `-r${base}`, literal(nameOf(path)));
+      else await inStage(folder, 'update', `-r${base}`, '--set-depth=files', '--ignore-externals', '.');
       if (content) await replaceFile(join(stage, folder, nameOf(path)), content);
     }
 
@@ -95,7 +128,8 @@ export async function commit(
       'Nothing was committed: the edits change only keywords or line ends, which Subversion sets itself.',
     );
   } finally {
-    await rm(stage, { recursive: true, force: true, maxRetries: 3 });
+    // On Windows a virus scanner may still hold a file, which must not hide the outcome.
+    await rm(stage, { recursive: true, force: true, maxRetries: 3 }).catch(() => undefined);
   }
 }
 

@@ -1,6 +1,9 @@
+import { resolve } from 'node:path';
 import { hasCode, LineageError } from '../errors';
+import { namesBelow } from '../local-paths';
 import type { LocalPath, Location, RepoPath, Url } from '../paths';
 import type { Svn } from './client';
+import { targetIn } from './local-target';
 import { canonicalUrl, parentUrl, pathOfUrl } from './urls';
 import { childOf, elementsNamed, numberIn, type XmlElement } from './xml';
 
@@ -17,7 +20,6 @@ export interface RemoteInfo {
 export interface LocalInfo extends RemoteInfo {
   /** "." for the directory that was asked about. */
   readonly name: string;
-  readonly workingCopyRoot: LocalPath;
   readonly schedule: string;
   readonly copiedFrom: Location | undefined;
 }
@@ -75,12 +77,12 @@ export async function remoteInfo(svn: Svn, url: Url, signal?: AbortSignal): Prom
   }
 }
 
-/**
- * A directory of a working copy and its children. No name is passed as an argument, since on Windows `svn` mangles
- * those that the system's code page lacks.
- */
+/** A directory of a working copy and its children. */
 export async function directoryInfo(svn: Svn, directory: LocalPath): Promise<LocalInfo[]> {
-  const xml = await svn.run(['info', '--xml', '--depth=immediates', '.'], { cwd: directory });
+  const { cwd, argument } = await targetIn(svn, directory);
+  const xml = await svn.run(['info', '--xml', '--depth=immediates', argument], { cwd });
+  const nameOf = (path: string): string =>
+    argument === '.' ? path : (namesBelow(directory, resolve(cwd, path))?.[0] ?? '.');
   // The victim of a tree conflict may have an entry without being in the repository.
   const entries = elementsNamed(xml, 'entry').filter((entry) => childOf(entry, 'repository', 'uuid'));
   return entries.map((entry) => {
@@ -91,8 +93,7 @@ export async function directoryInfo(svn: Svn, directory: LocalPath): Promise<Loc
     const revision = numberIn(local('copy-from-rev'));
     return {
       ...remote,
-      name: entry.attributes.path ?? '',
-      workingCopyRoot: local('wcroot-abspath') ?? directory,
+      name: nameOf(entry.attributes.path ?? ''),
       schedule: local('schedule') ?? 'normal',
       copiedFrom: path === undefined || revision === undefined ? undefined : { path, revision },
     };

@@ -1,11 +1,16 @@
+import { isUtf8 } from 'node:buffer';
 import { groupBy } from '../collections';
 import { hasCode } from '../errors';
 import type { LocalPath, Location, RepoPath, Url } from '../paths';
 import type { Svn } from './client';
+import { targetIn } from './local-target';
 import { pathOfUrl, pegged } from './urls';
 import { decodeLines, elementsNamed, type XmlElement } from './xml';
 
 export type Properties = ReadonlyMap<string, string>;
+
+/** There `svn proplist --verbose` turns the values of its own properties into the code page. `svn propget` does not. */
+export const LISTING_GARBLES = process.platform === 'win32';
 
 /** Windows allows a command line 32,767 characters. */
 const MAX_ARGUMENT_CHARACTERS = 24_000;
@@ -47,11 +52,12 @@ async function readOneByOne(svn: Svn, rootUrl: Url, place: Location, signal?: Ab
   return properties;
 }
 
-/** The properties of many places, with few processes. A place that the user may not read is left out. */
-export async function readProperties(
+/** One command's output for many places, with few processes. A place that the user may not read is left out. */
+async function readEach(
   svn: Svn,
   rootUrl: Url,
   places: readonly Location[],
+  command: readonly string[],
   signal?: AbortSignal,
 ): Promise<Map<Location, Properties>> {
   const found = new Map<Location, Properties>();
@@ -63,12 +69,7 @@ export async function readProperties(
   }
 
   async function read(batch: readonly Location[]): Promise<void> {
-    const args = [
-      'proplist',
-      '--verbose',
-      '--xml',
-      ...batch.map(({ path, revision }) => pegged(rootUrl, path, revision)),
-    ];
+    const args = [...command, ...batch.map(({ path, revision }) => pegged(rootUrl, path, revision))];
     let targets: XmlElement[];
     try {
       targets = elementsNamed(await svn.run(args, { url: rootUrl, signal }), 'target');
@@ -94,6 +95,49 @@ export async function readProperties(
   return found;
 }
 
+/** All properties of many places, as `svn` lists them. See `LISTING_GARBLES`. */
+export function listProperties(
+  svn: Svn,
+  rootUrl: Url,
+  places: readonly Location[],
+  signal?: AbortSignal,
+): Promise<Map<Location, Properties>> {
+  return readEach(svn, rootUrl, places, ['proplist', '--verbose', '--xml'], signal);
+}
+
+/**
+ * The values of the `wanted` properties in many places, null where one is not set. Those of `ifFree` are given too, where
+ * that takes no further call. A place that the user may not read is left out.
+ */
+export async function readProperties(
+  svn: Svn,
+  rootUrl: Url,
+  places: readonly Location[],
+  { wanted, ifFree = [] }: { readonly wanted: readonly string[]; readonly ifFree?: readonly string[] },
+  signal?: AbortSignal,
+): Promise<Map<Location, Map<string, string | null>>> {
+  const isGarbled = (name: string): boolean => LISTING_GARBLES && name.startsWith('svn:');
+  const listed = wanted.every(isGarbled) ? [] : [...wanted, ...ifFree].filter((name) => !isGarbled(name));
+  const readings = await Promise.all([
+    ...(listed.length > 0
+      ? [listProperties(svn, rootUrl, places, signal).then((found) => ({ names: listed, found }))]
+      : []),
+    ...wanted.filter(isGarbled).map(async (name) => ({
+      names: [name],
+      found: await readEach(svn, rootUrl, places, ['propget', '--xml', '--', name], signal),
+    })),
+  ]);
+  const valuesAt = (place: Location): [string, string | null][] =>
+    readings.flatMap(({ names, found }) =>
+      names.map((name): [string, string | null] => [name, found.get(place)?.get(name) ?? null]),
+    );
+  return new Map(
+    places
+      .filter((place) => readings.every(({ found }) => found.has(place)))
+      .map((place) => [place, new Map(valuesAt(place))]),
+  );
+}
+
 /** One property of everything at and below a place, over one connection. */
 export async function readPropertyBelow(
   svn: Svn,
@@ -112,14 +156,18 @@ export async function readPropertyBelow(
   );
 }
 
-/** A property of a local directory: as it is now, or as it was checked out. */
+/** A property of a local directory, as it is now or as it was checked out. `isIntact` unless its bytes are not UTF-8. */
 export async function readLocalProperty(
   svn: Svn,
   directory: LocalPath,
   name: string,
   peg: '' | 'BASE' = '',
-): Promise<string | undefined> {
-  const args = ['propget', '--xml', ...(peg === '' ? [] : [`-r${peg}`]), '--', name, '.'];
-  const [target] = elementsNamed(await svn.run(args, { cwd: directory, partialResults: true }), 'target');
-  return propertiesIn(target).get(name);
+): Promise<{ value: string | undefined; isIntact: boolean }> {
+  const { cwd, argument } = await targetIn(svn, directory);
+  const args = ['propget', '--xml', ...(peg === '' ? [] : [`-r${peg}`]), '--', name, argument];
+  const xml = await svn.run(args, { cwd, partialResults: true });
+  const [target] = elementsNamed(xml, 'target');
+  const { attributes, text = '' } = target?.children[0] ?? {};
+  const isIntact = isUtf8(attributes?.encoding === 'base64' ? Buffer.from(text, 'base64') : xml);
+  return { value: propertiesIn(target).get(name), isIntact };
 }

@@ -1,6 +1,7 @@
-import { join } from 'node:path';
+import { resolve } from 'node:path';
 import type { LocalPath } from '../paths';
 import type { Svn } from './client';
+import { targetIn } from './local-target';
 import { childOf, elementsNamed } from './xml';
 
 export interface LocalStatus {
@@ -14,12 +15,17 @@ export interface LocalStatus {
 }
 
 /** What is changed below a directory, and its file externals. */
-export async function localStatus(svn: Svn, directory: LocalPath): Promise<LocalStatus[]> {
-  const args = ['status', '--xml', '--quiet', '--ignore-externals', '.'];
-  return elementsNamed(await svn.run(args, { cwd: directory }), 'entry').map((entry) => {
+export async function localStatus(
+  svn: Svn,
+  directory: LocalPath,
+  depth: 'files' | 'infinity' = 'infinity',
+): Promise<LocalStatus[]> {
+  const { cwd, argument } = await targetIn(svn, directory);
+  const args = ['status', '--xml', '--quiet', '--ignore-externals', `--depth=${depth}`, argument];
+  return elementsNamed(await svn.run(args, { cwd }), 'entry').map((entry) => {
     const status = childOf(entry, 'wc-status')?.attributes ?? {};
     return {
-      path: join(directory, entry.attributes.path ?? ''),
+      path: resolve(cwd, entry.attributes.path ?? ''),
       item: status.item ?? 'none',
       properties: status.props ?? 'none',
       copied: status.copied === 'true',

@@ -29,6 +29,8 @@ export function canonicalUrl(url: string): Url {
   const names = decodePath(path)
     .split('/')
     .filter((name) => name !== '' && name !== '.');
+  // As svn spells a drive letter.
+  if (protocol === 'file' && /^[a-z][:|]$/i.test(names[0] ?? '')) names[0] = `${names[0]?.charAt(0).toUpperCase()}:`;
   // A password in a URL would show in process lists and logs, and svn ignores it.
   const login = user.replace(/:.*@$/, '@');
   return [`${protocol}://${login}${server.toLowerCase()}`, ...names.map(encodePath)].join('/');
@@ -61,4 +63,11 @@ export function serverOf(url: Url): string {
 
 export function isLocalUrl(url: Url): boolean {
   return url.startsWith('file:');
+}
+
+/** The computer that a `file:` URL leads to on Windows, if that is another. */
+export function uncHostOf(url: Url): string | undefined {
+  const [, host = '', path = ''] = /^file:\/\/(?:[^/]*@)?([^/]*)(.*)$/is.exec(url) ?? [];
+  const name = ['', 'localhost'].includes(host) ? /^[\\/]{2,}([^\\/]+)/.exec(decodePath(path))?.[1] : decodePath(host);
+  return name?.toLowerCase();
 }

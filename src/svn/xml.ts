@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import iconv from 'iconv-lite';
 import { SaxesParser } from 'saxes';
 import { LineageError } from '../errors';
 
@@ -10,7 +11,6 @@ export interface XmlElement {
 }
 
 const NEWLINE = 0x0a;
-const legacyText = new TextDecoder('windows-1252');
 
 /** UTF-8, except that a line which is not valid UTF-8 is read as Windows-1252, as old log messages usually are. */
 export function decodeLines(bytes: Buffer): string {
@@ -19,7 +19,8 @@ export function decodeLines(bytes: Buffer): string {
   for (let start = 0; start < bytes.length;) {
     const end = bytes.indexOf(NEWLINE, start) + 1 || bytes.length;
     const line = bytes.subarray(start, end);
-    text += isUtf8(line) ? line.toString() : legacyText.decode(line);
+    // Node's own decoder takes Windows-1252 for Latin-1, which has no curly quotes or euro sign.
+    text += isUtf8(line) ? line.toString() : iconv.decode(line, 'windows-1252');
     start = end;
   }
   return text;

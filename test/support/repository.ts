@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { LocalRepository, mkdir, tool, type Step } from '../../scripts/lib/history-builder';
 import { cliPath } from '../../scripts/lib/project';
+import { runUnderWine, WINE_PROGRAMS } from '../../scripts/lib/wine';
 import { createEngine } from '../../src/engine/local-engine';
 import { parseTarget } from '../../src/engine/target';
 import { parseSettings } from '../../src/settings';
@@ -33,14 +34,14 @@ export class Client {
 
   constructor(
     readonly cache = scratch(),
-    { offline = false, trusted = true, access = undefined, limits = undefined, ...settings } = {},
+    { offline = false, trusted = true, access = undefined, limits = undefined, uncHosts = undefined, ...settings } = {},
   ) {
     const events = {
       onLog: (line) => line.startsWith('svn ') && this.calls.push(line),
       onChange: () => this.changes++,
     };
     this.engine = createEngine(
-      { settings: parseSettings({ cacheDirectory: cache, ...settings }), offline, trusted, access },
+      { settings: parseSettings({ cacheDirectory: cache, ...settings }), offline, trusted, access, uncHosts },
       events,
       limits,
     );
@@ -121,23 +122,26 @@ export function read(...path) {
   return readFileSync(join(...path), 'utf8');
 }
 
-export function cli(args, { input = '', onStart = undefined, ...options } = {}) {
-  return new Promise<{ status; stdout; stderr; json }>((resolve) => {
-    const child = execFile(
-      process.execPath,
-      [cliPath, ...args],
-      { maxBuffer: 2 ** 28, ...options },
-      (error, stdout, stderr) => {
-        const status = error ? (error.code ?? error.signal) : 0;
-        resolve({
-          status,
-          stdout,
-          stderr,
-          json: status === 0 && args.includes('--json') ? JSON.parse(stdout) : undefined,
-        });
-      },
+/** Set by `npm run test:windows` on Linux. The tests stay here, and the command line runs there. */
+export const isUnderWine = process.env.TEST_WINE_LOCALE !== undefined;
+
+function runHere(program, args, { input = '', onStart = undefined, ...options } = {}) {
+  return new Promise<{ status; stdout; stderr }>((resolve) => {
+    const child = execFile(program, args, { maxBuffer: 2 ** 28, ...options }, (error, stdout, stderr) =>
+      resolve({ status: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
     );
     child.stdin!.end(input);
     onStart?.(child);
   });
+}
+
+/** Runs a program on the system that is being tested. */
+export function runThere(program: 'node' | 'svn', args, options = {}) {
+  if (isUnderWine) return runUnderWine(WINE_PROGRAMS[program], args, options);
+  return runHere(program === 'node' ? process.execPath : program, args, options);
+}
+
+export async function cli(args, options = {}) {
+  const outcome = await runThere('node', [isUnderWine ? `Z:${cliPath}` : cliPath, ...args], options);
+  return { ...outcome, json: outcome.status === 0 && args.includes('--json') ? JSON.parse(outcome.stdout) : undefined };
 }

@@ -133,10 +133,16 @@ export async function faultyLine(server: { url: string; port: number }) {
   const sockets = new Set<ReturnType<typeof connect>>();
   const line = {
     url: '',
+    connections: 0,
+    open: 0,
+    mostAtOnce: 0,
     fault: undefined as undefined | ((chunk: Buffer, direction: 'up' | 'down') => 'hang' | 'cut' | undefined),
   };
   const proxy = createServer((client) => {
     const upstream = connect(server.port, '127.0.0.1');
+    line.connections++;
+    line.mostAtOnce = Math.max(line.mostAtOnce, ++line.open);
+    client.on('close', () => line.open--);
     for (const [from, to, direction] of [
       [client, upstream, 'up'],
       [upstream, client, 'down'],

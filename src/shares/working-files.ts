@@ -1,0 +1,91 @@
+import { existsSync, lstatSync } from 'node:fs';
+import { chmod, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { isSamePath } from '../local-paths';
+import type { LocalPath, Url } from '../paths';
+import type { Svn } from '../svn/client';
+import { targetIn } from '../svn/local-target';
+import { localStatus, type LocalStatus } from '../svn/status';
+import type { KeptEdits } from './kept-edits';
+
+/**
+ * The only code that changes working files. Before each step it asks `svn` what is edited in the very directory where
+ * the step will run, and keeps a copy. So no mistake in comparing paths can cost an edit.
+ */
+export class WorkingFiles {
+  /** The latest copy of each edited file. */
+  readonly copies = new Map<LocalPath, LocalPath>();
+
+  private readonly removed = new Set<LocalPath>();
+
+  constructor(
+    private readonly svn: Svn,
+    private readonly kept: KeptEdits,
+    private readonly rootUrl: Url,
+  ) {}
+
+  /** Whether an edited file was gone after some step, even if a later one brought a file to its place. */
+  wasRemoved(file: LocalPath): boolean {
+    return this.removed.has(file);
+  }
+
+  async keepEditsIn(directory: LocalPath, depth: 'files' | 'infinity'): Promise<void> {
+    for (const status of await localStatus(this.svn, directory, depth)) {
+      if (status.item !== 'external' || depth === 'infinity') await this.keepIfEdited(status);
+    }
+  }
+
+  /** Only an update of all below a directory fetches its externals. It deletes those that lost their definition. */
+  async updateDirectory(directory: LocalPath): Promise<void> {
+    await this.keepEditsIn(directory, 'infinity');
+    await this.run(['update', '--accept=postpone'], directory);
+  }
+
+  /** If `svn` cannot be given the name, the files beside it are updated too. */
+  async updateFile(file: LocalPath): Promise<void> {
+    const [directory, name] = [dirname(file), basename(file)];
+    await this.keepEditsIn(directory, 'files');
+    const update = ['update', '--accept=postpone', '--ignore-externals'];
+    if (await this.svn.canTake(name)) await this.run(update, directory, name);
+    else await this.run([...update, '--depth=files'], directory);
+  }
+
+  /** Keeps the file's mode, which is read-only under svn:needs-lock. */
+  async overwrite(file: LocalPath, content: Buffer): Promise<void> {
+    await this.kept.keep(file);
+    const { mode } = await stat(file);
+    await chmod(file, mode | 0o200);
+    await writeFile(file, content);
+    await chmod(file, mode);
+  }
+
+  /** Has `svn` write an unedited file again, if it still holds `content`. */
+  async renew(file: LocalPath, content: Buffer): Promise<void> {
+    const [directory, name] = [dirname(file), basename(file)];
+    if (!existsSync(file) || !(await this.svn.canTake(name))) return;
+    const status = (await localStatus(this.svn, directory, 'files')).find(({ path }) => isSamePath(path, file));
+    const isEdited = status && (status.item !== 'normal' || status.properties === 'modified');
+    if (isEdited || !content.equals(await readFile(file))) return;
+    await this.kept.keep(file);
+    await rm(file);
+    await this.run(['revert'], directory, name);
+  }
+
+  private async run(args: readonly string[], directory: LocalPath, ...below: string[]): Promise<void> {
+    const { cwd, argument } = await targetIn(this.svn, directory, ...below);
+    try {
+      await this.svn.run([...args, argument], { cwd, url: args[0] === 'update' ? this.rootUrl : undefined });
+    } finally {
+      for (const file of this.copies.keys()) if (!existsSync(file)) this.removed.add(file);
+    }
+  }
+
+  private async keepIfEdited({ path, item }: Pick<LocalStatus, 'path' | 'item'>): Promise<void> {
+    const found = item === 'normal' ? undefined : lstatSync(path, { throwIfNoEntry: false });
+    if (found?.isFile()) this.copies.set(path, await this.kept.keep(path));
+    if (item !== 'external' || !found?.isDirectory()) return;
+    if (existsSync(join(path, '.svn'))) return this.keepEditsIn(path, 'infinity');
+    // `svn status` is blind to file externals in a directory that was made only to hold them.
+    for (const name of await readdir(path)) await this.keepIfEdited({ path: join(path, name), item });
+  }
+}

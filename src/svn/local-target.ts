@@ -1,0 +1,34 @@
+import { dirname, join } from 'node:path';
+import { LineageError } from '../errors';
+import { namesBelow } from '../local-paths';
+import type { LocalPath } from '../paths';
+import type { Svn } from './client';
+
+/** Windows starts no program in a directory whose path is longer. */
+const LONGEST_CWD = process.platform === 'win32' ? 258 : Infinity;
+
+/** Where to run `svn`, and what to call a local path there. Paths in its output are relative to `cwd`. */
+export interface LocalTarget {
+  readonly cwd: LocalPath;
+  readonly argument: string;
+}
+
+/** An argument that names a local file. A name with @ would be read as a peg revision. */
+export function literal(name: string): string {
+  return `./${name}${name.includes('@') ? '@' : ''}`;
+}
+
+/** Leaves the directory's own names off the command line where it can, as `svn` cannot take every name there. */
+export async function targetIn(svn: Svn, directory: LocalPath, ...below: string[]): Promise<LocalTarget> {
+  let cwd = directory;
+  while (cwd.length > LONGEST_CWD) cwd = dirname(cwd);
+  const deep = join(...(namesBelow(cwd, directory) ?? []));
+  if (!(await svn.canTake(deep))) {
+    throw new LineageError(
+      'path-too-long',
+      `svn cannot work in ${directory}: the path is longer than 260 characters, and has letters that the system's code page lacks. Check out to a shorter path.`,
+    );
+  }
+  const path = join(deep, ...below);
+  return { cwd, argument: path === '.' ? path : literal(path) };
+}

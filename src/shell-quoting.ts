@@ -8,11 +8,9 @@ export function shellOf(program: string, platform: NodeJS.Platform): Shell {
   return isPowerShell ? 'powershell' : 'posix';
 }
 
-/** cmd looks for variables even inside quotes, and a caret outside them is the only way to spoil the name of one. */
+/** cmd expands `%NAME%` even inside quotes. `%"NAME"%` is no variable, and the program sees it without the quotes. */
 function forCmd(argument: string): string {
-  const parts = argument.split('%');
-  const quoted = (text: string): string => `"${text.replaceAll('"', '""')}"`;
-  return parts.length <= 2 ? quoted(argument) : parts.map((part) => (part === '' ? '' : quoted(part))).join('^%');
+  return `"${argument.replaceAll('"', '""').replace(/%([\p{L}\p{N}_]+)(?=.*%)/gu, '%"$1"')}"`;
 }
 
 /** Text that stays one argument, unchanged, when it is pasted into that shell. */

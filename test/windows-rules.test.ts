@@ -75,7 +75,7 @@ describe('commands to copy', () => {
   ])('the shell "%s" is of the kind %s', (program, kind) => expect(shellOf(program, 'win32')).toBe(kind));
 
   test.each([
-    ['cmd', `svn merge -c 5 -c 7 "^/trunk/a%20b@7" "R&D/it's "^%"PATH"^%" $x^"`],
+    ['cmd', `svn merge -c 5 -c 7 "^/trunk/a%20b@7" "R&D/it's %"PATH"% $x^"`],
     ['powershell', `svn merge -c 5 -c 7 '^/trunk/a%20b@7' 'R&D/it''s %PATH% $x^'`],
     ['posix', `svn merge -c 5 -c 7 '^/trunk/a%20b@7' 'R&D/it'\\''s %PATH% $x^'`],
   ])('the merge is quoted for %s', (shell, command) => {

@@ -38,8 +38,6 @@ export async function runUnderWine(
     ...process.env,
     WINEPREFIX: winePrefix,
     WINEDEBUG: '-all',
-    // A file: URL without a drive letter means the current drive, which must be the one that shows Linux's root.
-    WINETEMP: `Z:${tmpdir()}`,
     LOCPATH: process.env.TEST_WINE_LOCALES,
     LC_ALL: process.env.TEST_WINE_LOCALE,
   };

@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { LocalRepository, mkdir, tool, type Step } from '../../scripts/lib/history-builder';
@@ -125,6 +126,9 @@ export function read(...path) {
 /** Set by `npm run test:windows` on Linux. The tests stay here, and the command line runs there. */
 export const isUnderWine = process.env.TEST_WINE_LOCALE !== undefined;
 
+/** Drive Z shows Linux's root. svn runs in the temporary folder, and takes its drive for a file: URL that names none. */
+const WINE_CLI = ['--import', `data:text/javascript,process.env.TEMP='Z:${tmpdir()}'`, `Z:${cliPath}`];
+
 function runHere(program, args, { input = '', onStart = undefined, ...options } = {}) {
   return new Promise<{ status; stdout; stderr }>((resolve) => {
     const child = execFile(program, args, { maxBuffer: 2 ** 28, ...options }, (error, stdout, stderr) =>
@@ -142,6 +146,6 @@ export function runThere(program: 'node' | 'svn', args, options = {}) {
 }
 
 export async function cli(args, options = {}) {
-  const outcome = await runThere('node', [isUnderWine ? `Z:${cliPath}` : cliPath, ...args], options);
+  const outcome = await runThere('node', [...(isUnderWine ? WINE_CLI : [cliPath]), ...args], options);
   return { ...outcome, json: outcome.status === 0 && args.includes('--json') ? JSON.parse(outcome.stdout) : undefined };
 }

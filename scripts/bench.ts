@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { parseTarget } from '../src/engine/target';
 import { isUrl, urlOf } from '../src/svn/urls';
 import { containment } from './bench/containment';
+import { distant } from './bench/distant';
 import { indexing } from './bench/indexing';
 import { describeFigure, engineMaker, type Bench, type Figure } from './bench/measure';
 import { panel } from './bench/panel';
@@ -43,22 +44,27 @@ async function prepare(url: string, scratch: string): Promise<Bench> {
 }
 
 script(async () => {
-  const [url = '', ...chosen] = process.argv.slice(2);
-  if (!isUrl(url) || chosen.some((name) => !Object.hasOwn(PARTS, name))) {
-    throw new Error(`Usage: npm run bench -- URL [PART…]\nThe parts are ${Object.keys(PARTS).join(', ')}.`);
-  }
+  const words = process.argv.slice(2);
+  const url = words.find(isUrl);
+  const names = [...Object.keys(PARTS), 'distant'];
+  const given = words.filter((word) => word !== url);
+  const chosen = given.length > 0 ? given : names;
+  if (chosen.some((name) => !names.includes(name) || (url === undefined && name !== 'distant')))
+    throw new Error(`Usage: npm run bench -- URL [PART…]\nThe parts are ${names.join(', ')}. The last needs no URL.`);
   await ensureTools(subversion);
   await bundle();
   const scratch = mkdtempSync(join(tmpdir(), 'bench-'));
   try {
-    const bench = await prepare(url, scratch);
+    const bench = url === undefined ? undefined : await prepare(url, scratch);
     const client = svn(undefined, '--version', '--quiet').trim();
     console.log(`${cpus().length} × ${cpus()[0]?.model}, Node.js ${process.versions.node}, svn ${client}\n`);
     console.log('| Work | Result | Baseline | Ratio | Target |\n| --- | --- | --- | --- | --- |');
     for (const [name, measure] of Object.entries(PARTS)) {
-      if (chosen.length > 0 && !chosen.includes(name)) continue;
-      for (const figure of await measure(bench)) console.log(describeFigure(figure));
+      if (bench && chosen.includes(name))
+        for (const figure of await measure(bench)) console.log(describeFigure(figure));
     }
+    if (chosen.includes('distant'))
+      for (const figure of await distant({ scratch })) console.log(describeFigure(figure));
   } finally {
     rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
   }

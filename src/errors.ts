@@ -9,6 +9,7 @@ export type ErrorCode =
   | 'invalid-setting'
   | 'invalid-input'
   | 'unreachable'
+  | 'redirected'
   | 'login'
   | 'forbidden'
   | 'certificate'
@@ -63,6 +64,7 @@ export function isServerFailure(error: unknown): error is LineageError {
   return hasCode(
     error,
     'unreachable',
+    'redirected',
     'login',
     'forbidden',
     'certificate',

@@ -1,5 +1,6 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
 import { basename, dirname, join, posix, win32 } from 'node:path';
+import { exists, fromDisk, onDisk } from './disk';
 import type { LocalPath } from './paths';
 
 /** How one system compares full paths. The rules see text only: `realPath` sees through links first. */
@@ -47,7 +48,7 @@ export const { namesBelow, isSamePath, isAtOrBelow } = pathRules(process.platfor
 
 function resolveLinks(path: LocalPath): LocalPath {
   try {
-    const real = realpathSync.native(path);
+    const real = fromDisk(realpathSync.native(onDisk(path), 'buffer'));
     const drive = /^[a-z]:\\/i.exec(path)?.[0].toUpperCase();
     if (drive === undefined || !real.startsWith('\\\\')) return real;
     // A network drive keeps its letter: the editor may not be allowed to use the host's name.
@@ -61,6 +62,10 @@ function resolveLinks(path: LocalPath): LocalPath {
 
 /** The disk's own spelling, through links, junctions and substituted drives, as far as the path exists. */
 export function realPath(path: LocalPath): LocalPath {
-  if (existsSync(path)) return resolveLinks(path);
+  if (exists(path)) return resolveLinks(path);
   return dirname(path) === path ? path : join(realPath(dirname(path)), basename(path));
+}
+
+export function currentDirectory(): LocalPath {
+  return process.cwd().includes('\ufffd') ? fromDisk(realpathSync.native('.', 'buffer')) : process.cwd();
 }

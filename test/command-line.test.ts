@@ -115,7 +115,11 @@ describe('bad input', () => {
   test.each([
     [['identity', 'src/parse.c@20'], 1, 'does not exist in r20'],
     [['identity', 'src/parser.c@99'], 1, 'There is no r99'],
-    [['identity', 'SRC/Parser.c@28'], 1, 'did you mean trunk/src/parser.c'],
+    [
+      ['identity', isUnderWine || process.platform !== 'linux' ? '^/trunk/SRC/Parser.c' : 'SRC/Parser.c@28'],
+      1,
+      'did you mean trunk/src/parser.c',
+    ],
     [['identity', '..'], 1, 'not in a Subversion working copy'],
     [['contains', 'src/parser.c', '--change', '8'], 1, 'r8 did not change'],
     [['identity', '.', '--svn-path', 'no/such/svn'], 1, 'There is no svn program'],

@@ -210,7 +210,7 @@ test('an update keeps every edit that it can reach, even when the path of the wo
     accessFor: () => undefined,
     log: () => undefined,
   });
-  const files = new WorkingFiles(svnClient, new KeptEdits(repo.client.cache, scratch()), repo.url);
+  const files = new WorkingFiles(svnClient, new KeptEdits(repo.client.cache, scratch()), repo.url, async () => true);
   await files.updateDirectory(root);
   expect([existsSync(join(root, 'd/s')), [...files.copies.values()].map((copy) => read(copy))]).toEqual([
     false,

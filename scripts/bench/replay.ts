@@ -2,6 +2,7 @@
 import { createReadStream, readFileSync } from 'node:fs';
 import { Cache } from '../../src/index/cache';
 import { LIMITS } from '../../src/index/fetch';
+import { FirstAnswers } from '../../src/index/first-answers';
 import { sync } from '../../src/index/sync';
 import { Svn, type Call } from '../../src/svn/client';
 
@@ -22,7 +23,15 @@ class Replay extends Svn {
 
 const ignore = (): undefined => undefined;
 const svn = new Replay({ svnPath: '', serverTimeout: 1, allowTunnels: false, accessFor: ignore, log: ignore });
-const server = { svn, rootUrl: 'file:///replay', uuid: 'replay', scope: '', head: Number(head) };
+const server = {
+  svn,
+  rootUrl: 'file:///replay',
+  uuid: 'replay',
+  scope: '',
+  head: Number(head),
+  changedRevision: Number(head),
+  answers: new FirstAnswers(svn, undefined),
+};
 void sync({
   cache: new Cache(cache),
   server,

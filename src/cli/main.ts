@@ -1,15 +1,27 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
+import { fromDisk } from '../disk';
 import { problemOf } from '../errors';
 import { systemCode } from '../index/index-file';
+import { legacyEncoding } from '../system-encoding';
 import { addQuestions } from './questions';
 import { addCommonOptions, UsageError } from './session';
 import { addShareCommands } from './share-commands';
 import { withSpelling } from './svn-spellings';
-import { printable } from './terminal';
+import { inLocale, printable } from './terminal';
 
+const OWN_COMMAND_LINE = '/proc/self/cmdline';
 const EXIT = { failed: 1, wrongUsage: 2 };
+
+/** Node.js takes arguments for UTF-8. Under another locale, Linux still has their bytes. */
+function typedArguments(): string[] {
+  const given = process.argv.slice(2);
+  if (given.length === 0 || legacyEncoding() === undefined || !existsSync(OWN_COMMAND_LINE)) return given;
+  const all = readFileSync(OWN_COMMAND_LINE, 'latin1').split('\0').slice(0, -1);
+  return all.slice(-given.length).map((argument) => fromDisk(Buffer.from(argument, 'latin1')));
+}
 
 async function main(): Promise<void> {
   const program = new Command('svn-lineage')
@@ -23,14 +35,14 @@ async function main(): Promise<void> {
   program.commands.forEach(addCommonOptions);
 
   try {
-    await program.parseAsync();
+    await program.parseAsync(typedArguments(), { from: 'user' });
   } catch (error) {
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? 0 : EXIT.wrongUsage;
       return;
     }
     const isUsage = error instanceof UsageError;
-    process.stderr.write(`error: ${printable(isUsage ? error.message : problemOf(error).message)}\n`);
+    process.stderr.write(inLocale(`error: ${printable(isUsage ? error.message : problemOf(error).message)}\n`));
     process.exitCode = isUsage ? EXIT.wrongUsage : EXIT.failed;
   }
 }

@@ -7,9 +7,12 @@ import { createEngine } from '../engine/local-engine';
 import type { SyncResult } from '../engine/results';
 import { parseTarget, type LocalTarget, type Peg, type Target, type UrlTarget } from '../engine/target';
 import { hasCode, LineageError } from '../errors';
+import { currentDirectory } from '../local-paths';
 import { parseSettings, type SettingName } from '../settings';
 import { expandTypedPath } from '../svn/executable';
-import { jsonText, printable, Reporter } from './terminal';
+import { decodeSystemText, legacyEncoding } from '../system-encoding';
+import { Interruption } from './interruption';
+import { inLocale, jsonText, printable, Reporter } from './terminal';
 
 export interface CommonOptions extends Partial<Record<SettingName, unknown>> {
   readonly json?: boolean;
@@ -58,17 +61,19 @@ async function readPassword(): Promise<string> {
   const bytes = await buffer(process.stdin);
   const isWide = (bytes[0] === 0xff && bytes[1] === 0xfe) || bytes[1] === 0;
   // A pipe from cmd is in one code page and a file in another. A wrong guess would count towards a lockout.
-  if (!isWide && !isUtf8(bytes))
+  const isLegacy = !isWide && legacyEncoding() !== undefined;
+  if (!isWide && !isLegacy && !isUtf8(bytes))
     throw new UsageError(
       'The password on standard input is not UTF-8. In cmd, run "chcp 65001" first; save a file as UTF-8.',
     );
-  const text = new TextDecoder(isWide ? 'utf-16le' : 'utf-8').decode(bytes);
+  const text = isLegacy ? decodeSystemText(bytes) : new TextDecoder(isWide ? 'utf-16le' : 'utf-8').decode(bytes);
   return text.split(/\r?\n/, 1)[0] ?? '';
 }
 
 /** One run of one command. */
 export class Session {
   readonly reporter = new Reporter();
+  readonly interruption = new Interruption();
   readonly context: CallContext;
   readonly engine: Engine;
 
@@ -76,11 +81,9 @@ export class Session {
     private readonly options: CommonOptions,
     password: string | undefined,
   ) {
-    const interruption = new AbortController();
-    for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => interruption.abort());
     const { onProgress, onWarning } = this.reporter;
     this.context = {
-      signal: interruption.signal,
+      signal: this.interruption.signal,
       onProgress,
       onWarning,
       onNote: (message) => this.reporter.say(message),
@@ -100,7 +103,10 @@ export class Session {
     const access = { username, password, trustCertificate: trustServerCert };
     this.engine = createEngine(
       { settings, offline: options.offline ?? false, trusted: true, access },
-      { onLog: verbose ? (line) => this.reporter.say(line) : undefined },
+      {
+        onLog: verbose ? (line) => this.reporter.say(line) : undefined,
+        supervise: this.interruption.unlessInterrupted,
+      },
     );
   }
 
@@ -116,7 +122,7 @@ export class Session {
 
   /** As in `svn`, `^/` is the root of the repository that the current directory is checked out from. */
   async parseTarget(text: string): Promise<LocalTarget | UrlTarget> {
-    const workingCopy = process.cwd();
+    const workingCopy = currentDirectory();
     const [, below] = /^\^(?:[\\/](.*))?$/s.exec(text) ?? [text, null];
     if (below === null) return parseTarget(text, workingCopy);
     const rootUrl = await this.engine.rootUrl({ workingCopy }).catch((error: unknown) => {
@@ -130,7 +136,7 @@ export class Session {
   /** Brings the index up to date, or says which revision the answers are as of. */
   async target(text: string, operative?: Peg): Promise<Target> {
     const target = { ...(await this.parseTarget(text)), operative };
-    const { problem, verified, revision } = await this.sync(target, false);
+    const { problem, verified, revision } = await this.sync({ target, forOffline: false });
     if (problem) this.reporter.onWarning(problem.message);
     if (!verified) this.reporter.say(`Answering from the saved index, as of r${revision}.`);
     return target;
@@ -138,7 +144,7 @@ export class Session {
 
   /** Like `target`, for work that is pointless unless the index is brought up to date. */
   async syncOrFail(target: Target, rebuild: boolean): Promise<SyncResult> {
-    const result = await this.sync(target, rebuild);
+    const result = await this.sync({ target, rebuild });
     const { problem, verified, revision } = result;
     if (problem)
       throw new LineageError(
@@ -151,12 +157,12 @@ export class Session {
   print(json: unknown, text: () => readonly string[]): void {
     this.reporter.clear();
     const output = this.options.json ? jsonText(json) : printable(text().join('\n'));
-    if (output !== '') process.stdout.write(`${output}\n`);
+    if (output !== '') process.stdout.write(this.options.json ? `${output}\n` : inLocale(`${output}\n`));
   }
 
-  private async sync(target: Target, rebuild: boolean): Promise<SyncResult> {
+  private async sync(request: Parameters<Engine['sync']>[0]): Promise<SyncResult> {
     try {
-      return await this.engine.sync({ target, rebuild }, this.context);
+      return await this.interruption.unlessInterrupted(() => this.engine.sync(request, this.context));
     } finally {
       this.reporter.clear();
     }

@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import type { ShareRequest } from '../engine/api';
 import { localTarget } from '../engine/target';
 import { LineageError } from '../errors';
+import { currentDirectory } from '../local-paths';
 import { isUrl } from '../svn/urls';
 import { wholeNumber } from './revisions';
 import { Session, UsageError, type CommonOptions } from './session';
@@ -16,7 +17,7 @@ interface CommitOptions extends CommonOptions {
 /** As in `svn`, a trailing @ only says that the name has no peg. */
 function localPath(text: string): string {
   if (isUrl(text) || text.startsWith('^/')) throw new UsageError(`${text} is a URL. Give a path in a working copy.`);
-  return resolve(text.replace(/(@.*)@$/, '$1'));
+  return resolve(currentDirectory(), text.replace(/(@.*)@$/, '$1'));
 }
 
 async function perform(request: ShareRequest, options: CommitOptions): Promise<void> {
@@ -31,7 +32,9 @@ async function perform(request: ShareRequest, options: CommitOptions): Promise<v
     return session.print({ revision: null, steps, notes }, () => [...steps, ...notes]);
 
   for (const line of [...steps, ...notes]) reporter.say(line);
-  const { revision } = await engine.commitShares({ ...request, message, fingerprint }, context);
+  const { revision } = await session.interruption.during(() =>
+    engine.commitShares({ ...request, message, fingerprint }, context),
+  );
   session.print({ revision }, () => [`Committed r${revision}.`]);
 }
 

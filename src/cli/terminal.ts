@@ -1,4 +1,5 @@
 import type { SyncProgress } from '../engine/api';
+import { encodeSystemText, legacyEncoding } from '../system-encoding';
 
 /** Control characters in a path or a message could move the cursor, or worse. */
 export function printable(text: string): string {
@@ -14,6 +15,10 @@ export function printable(text: string): string {
 export function jsonText(value: unknown): string {
   const indent = process.stdout.isTTY ? 2 : undefined;
   return JSON.stringify(value, null, indent).replace(/[\u007f-\u009f]/g, printable);
+}
+
+export function inLocale(text: string): string | Buffer {
+  return legacyEncoding() === undefined ? text : encodeSystemText(text);
 }
 
 function widthOf(text: string): number {
@@ -66,7 +71,7 @@ export class Reporter {
 
   say(message: string): void {
     this.clear();
-    process.stderr.write(`${printable(message)}\n`);
+    process.stderr.write(inLocale(`${printable(message)}\n`));
   }
 
   clear(): void {

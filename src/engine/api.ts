@@ -2,7 +2,7 @@ import type { SyncProgress } from '../index/sync';
 import type { LocalPath, Location, RepoPath, Url } from '../paths';
 import type { Settings } from '../settings';
 import type { Shell } from '../shell-quoting';
-import type { ServerAccess } from '../svn/client';
+import type { ServerAccess } from '../svn/access';
 import type { ChangeQuery } from './change-query';
 import type {
   Containment,
@@ -31,12 +31,14 @@ export interface Configuration {
   readonly trusted: boolean;
   /** The only hosts that a `file://host/share` repository may be on. Absent for any. */
   readonly uncHosts?: readonly string[];
-  /** For servers that `setAccess` has not named. The command line only ever asks its target's. */
+  /** For the first server that is asked, which on the command line is the target's. */
   readonly access?: ServerAccess;
 }
 
 export interface CallContext {
   readonly signal?: AbortSignal;
+  /** Sees a cancellation from another thread, which `signal` cannot while the engine is working. */
+  readonly isCancelled?: () => boolean;
   readonly onProgress?: (progress: SyncProgress) => void;
   readonly onWarning?: (message: string) => void;
   /** Worth a line in a terminal or a log, but no interruption. */
@@ -49,6 +51,8 @@ export interface EngineEvents {
   readonly onLog?: (line: string) => void;
   /** Something fetched in the background has changed an earlier answer. */
   readonly onChange?: () => void;
+  /** Wraps each run of `svn`, which a caller that is about to exit has to stop. */
+  readonly supervise?: <Result>(run: () => Promise<Result>) => Promise<Result>;
 }
 
 /** How `$Id$` and the like are shown: as a checkout would, bare, or with the values they have in a working file. */
@@ -91,14 +95,15 @@ type Question<Extra, Result> = Operation<{ readonly target: Target } & Extra, Re
 export interface Engine {
   readonly configure: Operation<Configuration, void>;
   readonly setAccess: Operation<{ server: string; access: ServerAccess | undefined }, void>;
-  readonly sync: Question<{ rebuild?: boolean }, SyncResult>;
+  /** With `forOffline: false`, a server is not asked for properties ahead of the questions that need them. */
+  readonly sync: Question<{ rebuild?: boolean; forOffline?: boolean }, SyncResult>;
 
-  readonly identity: Question<unknown, Identity>;
+  readonly identity: Question<{ fetch?: boolean }, Identity>;
   /** Null where there is nothing to say. It never waits for a server. */
   readonly hovers: Operation<{ paths: readonly LocalPath[] }, (Hover | null)[]>;
   readonly list: Question<unknown, ListEntry[]>;
   readonly log: Question<LogRequest, LogRow[]>;
-  readonly lineage: Question<unknown, Lineage>;
+  readonly lineage: Question<{ fetch?: boolean }, Lineage>;
   readonly export: Question<{ file: LocalPath }, { guids: number; paths: number }>;
 
   /** The root of a working copy's repository, which `^/` stands for. */

@@ -14,18 +14,17 @@ import { rowsOf } from '../merges/rows';
 import { summarise } from '../merges/summary';
 import { checkTexts } from '../merges/text-check';
 import { TextJudge } from '../merges/text-judge';
-import { isLocalUrl } from '../svn/urls';
 import { listed } from '../wording';
 import type { CallContext, ContainsRequest } from './api';
 import { AskedChanges } from './asked-changes';
 import type { PropertyFetcher, Reading } from './property-fetcher';
 import type { Containment } from './results';
-import { readShareMap, shareWorld } from './shares';
+import { OTHER_PROJECTS_UNREAD, readSharesAround, shareWorld } from './shares';
 import type { Subject } from './subject';
 import { MOST_TEXTS, type TextFetcher } from './text-fetcher';
 
-/** The most directories whose properties one question fetches only to see whether they define externals. */
-const EXTERNALS_FETCHED = { local: 5000, remote: 200 };
+/** The most calls that one question spends only to see whether directories define externals. */
+const CALLS_FOR_EXTERNALS = 100;
 /** The texts of this many files are in memory at once. */
 const FILES_AT_ONCE = 4;
 
@@ -67,9 +66,19 @@ async function withMergesOpened(
   return { changes: opened, revisions: [...byRevision.keys()], merged };
 }
 
-async function externalsOf(subject: Subject, fetcher: PropertyFetcher): Promise<Reading<External[]>> {
-  const limit = isLocalUrl(subject.repository.key.rootUrl) ? EXTERNALS_FETCHED.local : EXTERNALS_FETCHED.remote;
-  const { result: map, isComplete } = await readShareMap(shareWorld(subject), fetcher, '', limit);
+async function externalsOf(
+  subject: Subject,
+  fetcher: PropertyFetcher,
+  changes: readonly FileChange[],
+  context: CallContext,
+): Promise<Reading<External[]>> {
+  const paths = unique(changes.map(({ file }) => file.branch.path || file.path));
+  const {
+    result: map,
+    isComplete,
+    isWhole,
+  } = await readSharesAround(subject, shareWorld(subject), fetcher, paths, CALLS_FOR_EXTERNALS);
+  if (isComplete && !isWhole) context.onNote?.(OTHER_PROJECTS_UNREAD);
   return { result: [...map.directories, ...map.byPath.values()].filter(({ isBroken }) => !isBroken), isComplete };
 }
 
@@ -123,7 +132,7 @@ export async function containmentOf(
   const { snapshot, repository, stay } = subject;
   const { atlas, index } = snapshot;
   const { changes, revisions, merged } = await withMergesOpened(subject, fetcher, request);
-  const externals = await externalsOf(subject, fetcher);
+  const externals = await externalsOf(subject, fetcher, changes, context);
   const counterparts = new Counterparts(atlas);
   const holdings = changes.map((change) => ({
     change,

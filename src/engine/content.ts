@@ -1,4 +1,4 @@
-import { readFile } from 'node:fs/promises';
+import { readBytes } from '../disk';
 import { LineageError } from '../errors';
 import type { Svn } from '../svn/client';
 import { readContent } from '../svn/content';
@@ -85,5 +85,5 @@ export async function contentOf(
       `${path} in r${revision} is a binary file, which cannot be shown as text. Save it with "svn export".`,
     );
   }
-  return typeof keywords === 'object' ? withKeywordsOf(await readFile(keywords.like), content) : content;
+  return typeof keywords === 'object' ? withKeywordsOf(await readBytes(keywords.like), content) : content;
 }

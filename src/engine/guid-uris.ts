@@ -1,11 +1,10 @@
 import type { Guid } from '../lineage/family';
 import { claimOf, readTrunks, type GuidName } from '../lineage/guid-names';
-import { isLocalUrl } from '../svn/urls';
 import type { PropertyFetcher } from './property-fetcher';
 import type { Site } from './subject';
 
-/** The most values that a sync fetches unasked. A repository with more has them fetched question by question. */
-const EAGER_VALUES = { local: 5000, remote: 200 };
+/** The most calls that go to overrides which nobody has asked about, and to a search for an override's older holder. */
+const MOST_CALLS = { unasked: 24, unaskedLocally: 100, forHolder: 200 };
 const SWEPT = 'overridesKnownAt';
 const TRIED = 'overridesTriedAt';
 
@@ -33,7 +32,7 @@ export async function fetchAllOverrides(site: Site, fetcher: PropertyFetcher, li
 export async function fetchOverridesIfFew(site: Site, fetcher: PropertyFetcher): Promise<void> {
   const { index } = site.snapshot;
   if (index.note(TRIED) === sweepMark(site)) return;
-  const limit = isLocalUrl(site.repository.key.rootUrl) ? EAGER_VALUES.local : EAGER_VALUES.remote;
+  const limit = fetcher.isRemote ? MOST_CALLS.unasked : MOST_CALLS.unaskedLocally;
   if (!(await fetchAllOverrides(site, fetcher, limit)) && site.repository.verified)
     index.setNote(TRIED, sweepMark(site));
 }
@@ -52,20 +51,27 @@ export async function nameGuids(
 ): Promise<NamedGuids> {
   const { snapshot } = site;
   const { guidProperty } = snapshot.settings;
-  let isComplete = areAllKnown(site);
-  if (!isComplete) {
+  let caveat: string | undefined;
+  if (!areAllKnown(site)) {
     const claims = await fetcher.read(guidProperty, (reader) => {
-      let hasClaim = false;
-      for (const guid of guids()) hasClaim = typeof claimOf(guid, reader) === 'string' || hasClaim;
-      return hasClaim;
+      const claimants: Guid[] = [];
+      for (const guid of guids()) if (typeof claimOf(guid, reader) === 'string') claimants.push(guid);
+      // `svn copy` takes the property along, so an older holder of the same URI is nearly always among these.
+      for (const family of new Set(claimants.map((guid) => guid.family)))
+        for (const stay of family.stays) if (stay.guid.birth === stay) claimOf(stay.guid, reader);
+      return claimants.length > 0;
     });
-    isComplete = claims.isComplete && (!claims.result || (await fetchAllOverrides(site, fetcher)));
+    if (!claims.isComplete)
+      caveat = `The ${guidProperty} property has not been fetched, so an override of the GUID may not show.`;
+    else if (
+      claims.result &&
+      !(await fetchAllOverrides(site, fetcher, fetcher.isRemote ? MOST_CALLS.forHolder : Infinity))
+    )
+      caveat = `Not every ${guidProperty} property has been fetched, so an unrelated, older file may hold this override. An export fetches all.`;
   }
   const reader = snapshot.reader(guidProperty);
   return {
     nameOf: (guid) => snapshot.guidNames.nameOf(guid, reader),
-    caveat: isComplete
-      ? undefined
-      : `The ${guidProperty} property has not been fetched, so an override of the GUID may not show.`,
+    caveat,
   };
 }

@@ -9,15 +9,15 @@ import type { EngineEvents } from './api';
 import { nameGuids } from './guid-uris';
 import type { PropertyFetcher, Reading } from './property-fetcher';
 import type { Hover } from './results';
-import { ownPathOf, readShareMap, shareWorld } from './shares';
+import { ownPathOf, readShareMap, readSharesAround, shareWorld } from './shares';
 import type { Snapshot } from './snapshot';
 import { hoverLines } from './story';
 import type { Site, Subject } from './subject';
 import type { Subjects } from './subjects';
 import { localTarget } from './target';
 
-/** The most definitions that drawing the explorer fetches from beyond the working copy. The panel fetches all. */
-const DEFINITIONS_UNASKED = 500;
+/** The most calls that drawing the explorer spends on definitions from beyond the working copy. The panel has no limit. */
+const CALLS_UNASKED = 100;
 const SHARES_LISTED = 6;
 
 export interface HoverSources {
@@ -101,11 +101,11 @@ export class Hovers {
       inBackground(async () => {
         const fetcher = fetcherFor(site, true);
         await readShareMap(shareWorld(site), fetcher, local?.rootInfo.path);
-        const { result: map } = await readShareMap(shareWorld(site), fetcher, '', DEFINITIONS_UNASKED);
+        const { result: map } = await readSharesAround(site, shareWorld(site), fetcher, [site.path], CALLS_UNASKED);
         await fetcher.read(
           EXTERNALS,
           (reader) => [...map.byRoot.values()].map((shares) => new ShareHistory(map, reader).inOrder(shares)),
-          DEFINITIONS_UNASKED,
+          CALLS_UNASKED,
         );
         if (map.byPath.size > 0 && snapshot.index.propertyCount !== propertyCount) events.onChange?.();
       });

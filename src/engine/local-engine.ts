@@ -1,7 +1,8 @@
 import { hasCode, LineageError, messageOf } from '../errors';
 import { LIMITS, type Limits } from '../index/fetch';
 import { announceInterrupted } from '../shares/kept-edits';
-import { Svn, type ServerAccess } from '../svn/client';
+import { isSameOrSecured, type ServerAccess } from '../svn/access';
+import { Svn } from '../svn/client';
 import type { CallContext, Configuration, Engine, EngineEvents } from './api';
 import { containmentOf } from './containment';
 import { contentOf } from './content';
@@ -12,6 +13,7 @@ import { identityOf, listBelow, revisionDetails } from './identity';
 import { lineageOf } from './lineage';
 import { logOf } from './log';
 import { PropertyFetcher } from './property-fetcher';
+import { asOneQuestion } from './question-guard';
 import { gapsBetween, mergesOf } from './reach';
 import { Repositories, type Environment } from './repositories';
 import { restore, workingFileOf } from './restore';
@@ -59,20 +61,26 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
   let background = Promise.resolve();
 
   function environmentFor(configuration: Configuration): Environment {
+    let firstServer: string | undefined;
     const svn = new Svn({
       ...configuration.settings,
       allowTunnels: configuration.trusted,
       uncHosts: configuration.uncHosts,
-      accessFor: (server) => accesses.get(server) ?? configuration.access,
+      accessFor: (server) =>
+        accesses.get(server) ?? (isSameOrSecured((firstServer ??= server), server) ? configuration.access : undefined),
+      supervise: events.supervise,
       log: (line) => events.onLog?.(line),
     });
     return { configuration, svn, limits };
   }
 
-  async function tracked<Result>(work: () => Promise<Result>): Promise<Result> {
+  async function tracked<Result>(
+    work: () => Promise<Result>,
+    { signal, isCancelled }: CallContext = {},
+  ): Promise<Result> {
     running++;
     try {
-      return await work();
+      return await asOneQuestion(work, () => isCancelled?.() ?? signal?.aborted ?? false);
     } finally {
       if (--running === 0) repositories.closeRetired();
     }
@@ -86,7 +94,7 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
         tracked(async () => {
           const place = await find(request.target, context);
           return answer(place, new PropertyFetcher(environment.svn, place, context, request.fetch), request, context);
-        });
+        }, context);
   }
 
   async function subjectOrRoot(target: Target, context: CallContext): Promise<Subject> {
@@ -130,15 +138,16 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
       return Promise.resolve();
     },
     setAccess: ({ server, access }) => Promise.resolve(void accesses.set(server, access)),
-    sync: ({ target, rebuild = false }, context = {}) =>
+    sync: ({ target, rebuild = false, forOffline = true }, context = {}) =>
       tracked(async () => {
         const result = await subjects.sync(target, rebuild, context);
         if (!result.verified) return result;
         const site = await subjects.siteOf(historyTarget(result, { path: result.scope, revision: result.revision }));
-        await fetchOverridesIfFew(site, new PropertyFetcher(environment.svn, site, context));
+        const fetcher = new PropertyFetcher(environment.svn, site, context);
+        if (forOffline || !fetcher.isRemote) await fetchOverridesIfFew(site, fetcher);
         if (!result.problem) await site.repository.keepFetched(context.onWarning);
         return result;
-      }),
+      }, context),
 
     identity: aboutSubject(identityOf),
     hovers: ({ paths }) => tracked(() => hovers.of(paths)),

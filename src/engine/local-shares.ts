@@ -1,6 +1,5 @@
-import { existsSync } from 'node:fs';
-import { lstat, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { exists, ownStatOf, readBytes } from '../disk';
 import { LineageError } from '../errors';
 import { isSamePath } from '../local-paths';
 import { isWithin, relativeTo, segmentsOf, type LocalPath, type RepoPath } from '../paths';
@@ -51,7 +50,7 @@ export class LocalShares {
       const basePath = base === root ? rootInfo.path : (await this.workingCopies.entryOf(base)).info.path;
       if (!isWithin(path, basePath)) continue;
       const local = join(base, ...segmentsOf(relativeTo(path, basePath)));
-      const entry = existsSync(local) ? await this.workingCopies.entryOf(local) : undefined;
+      const entry = exists(local) ? await this.workingCopies.entryOf(local) : undefined;
       if (entry && isSamePath(entry.root, root) && entry.unversioned.length === 0 && entry.info.path === path)
         return entry.infoPath;
     }
@@ -63,14 +62,14 @@ export class LocalShares {
     const share = this.files.get(path);
     if (!share || ['normal', 'missing'].includes(share.status.item)) return undefined;
     const { file, status, entry } = share;
-    if (status.item !== 'modified' || entry.isCopied || !(await lstat(file)).isFile()) {
+    if (status.item !== 'modified' || entry.isCopied || !ownStatOf(file)?.isFile()) {
       const state = status.item === 'modified' ? 'a link or an uncommitted copy' : status.item;
       throw new LineageError(
         'conflict',
         `${file} is ${state} in your working copy. Resolve, commit or revert that first.`,
       );
     }
-    return { ...share, content: await readFile(file) };
+    return { ...share, content: await readBytes(file) };
   }
 
   /** An update removes a share's uncommitted properties together with its definition. */

@@ -1,7 +1,9 @@
 import { hasCode } from '../errors';
 import type { RepositoryKey } from '../index/cache';
 import type { HistoryIndex } from '../index/history-index';
+import type { RepoPath } from '../paths';
 import type { Settings } from '../settings';
+import { isLocalUrl } from '../svn/urls';
 import type { IndexStatus } from './results';
 import { Snapshot } from './snapshot';
 
@@ -9,6 +11,8 @@ import { Snapshot } from './snapshot';
 export class Repository {
   /** Whether the last sync found the server to hold this history. Nothing else is fetched from it until then. */
   verified = false;
+  /** Whether the user has been told that its log was read anonymously. */
+  hasWarnedOfAnonymity = false;
   private current?: Snapshot;
 
   constructor(
@@ -26,6 +30,14 @@ export class Repository {
     const { current, index, revision } = this;
     if (current?.settings === settings && current.index === index && current.revision === revision) return current;
     return (this.current = new Snapshot(index, revision, settings));
+  }
+
+  /** Whether the server may have kept a directory out of the log, as it does with a private one below a public one. */
+  hides(directory: RepoPath, settings: Settings): boolean {
+    const { index, revision, key } = this;
+    if (isLocalUrl(key.rootUrl) || this.snapshot(settings).atlas.history.lastOccupant(directory, revision))
+      return false;
+    return index.latestWithoutMessage(revision) !== undefined || index.revisionCount < revision;
   }
 
   show(index: HistoryIndex, revision: number): void {

@@ -1,7 +1,6 @@
-import { existsSync, lstatSync } from 'node:fs';
 import { join } from 'node:path';
+import { exists, namesOnDisk, ownStatOf } from '../disk';
 import { LineageError } from '../errors';
-import { namesIn } from '../index/index-file';
 import type { Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
 import {
@@ -50,7 +49,7 @@ export async function workingFileOf(
 
   for (const candidate of stay.guid.stays.toSorted((a, b) => preferred(b) - preferred(a) || b.first - a.first)) {
     const path = localPathOf(workingCopy, candidate.path);
-    if (path === undefined || !existsSync(path)) continue;
+    if (path === undefined || !exists(path)) continue;
     const { info, unversioned } = await workingCopies.entryOf(path);
     const place = info.copiedFrom ?? { path: info.path, revision: info.revision ?? 0 };
     const there = snapshot.atlas.stayAt(place.path, Math.min(place.revision, snapshot.revision));
@@ -82,7 +81,7 @@ async function checkNamesToCreate(
   const directory = history.trace(parent, head);
   const siblings = [
     ...(directory ? history.children(directory, head) : []).map(({ path }) => path),
-    ...(await namesIn(folder)).map((name) => joinPath(parent, name)),
+    ...(await namesOnDisk(folder)).map((name) => joinPath(parent, name)),
   ];
   const [first = ''] = names;
   checkFreeAmong(
@@ -140,7 +139,7 @@ export async function restore(
     );
   }
   const { unversioned, info, infoPath } = await workingCopies.entryOf(destination);
-  if (unversioned.length === 0 || lstatSync(destination, { throwIfNoEntry: false })) {
+  if (unversioned.length === 0 || ownStatOf(destination)) {
     throw new LineageError(
       'occupied',
       `${destination} is taken by another file, and nothing is overwritten. Choose another name.`,

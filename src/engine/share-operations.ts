@@ -1,14 +1,15 @@
-import { existsSync } from 'node:fs';
-import { readFile, writeFile } from 'node:fs/promises';
+import { writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { exists, onDisk, readBytes } from '../disk';
 import { hasCode, LineageError, messageOf, problemOf, required } from '../errors';
 import { isAtOrBelow, isSamePath } from '../local-paths';
 import type { LocalPath } from '../paths';
-import { EXTERNALS } from '../shares/definitions';
+import { EXTERNALS, parseDefinitions, resolveUrl } from '../shares/definitions';
 import { KeptEdits } from '../shares/kept-edits';
 import { WorkingFiles } from '../shares/working-files';
 import { checkCommittable, commit } from '../svn/commit';
 import { localStatus } from '../svn/status';
+import { decodePath } from '../svn/urls';
 import { listed } from '../wording';
 import type { CallContext, ShareRequest } from './api';
 import { hasKeywords } from './content';
@@ -19,7 +20,7 @@ import type { SharePlan } from './results';
 import { ShareDraft } from './share-draft';
 import { planCommit } from './share-edits';
 import { planPin, planRepoint, planShare, planUnshare } from './share-plans';
-import { readShareMap, shareWorld } from './shares';
+import { ownPathOf, readSharesAround, shareWorld } from './shares';
 import type { Subjects } from './subjects';
 import type { WorkingCopies } from './working-copies';
 
@@ -59,7 +60,9 @@ export class ShareOperations {
     }
 
     const kept = new KeptEdits(configuration.settings.cacheDirectory, local?.top.root ?? '');
-    const files = new WorkingFiles(svn, kept, draft.transaction.rootUrl);
+    const files = new WorkingFiles(svn, kept, draft.transaction.rootUrl, (directory, definitions) =>
+      this.namesOnlyOwnFiles(draft, directory, definitions),
+    );
     for (const { file } of draft.edits) await kept.keep(file);
     for (const directory of directories) await files.keepEditsIn(directory, 'infinity');
     if (!kept.isEmpty) context.onNote?.(`Until this ends well, a copy of your edits is kept in ${kept.folder}.`);
@@ -79,6 +82,28 @@ export class ShareOperations {
     return { revision };
   }
 
+  private async namesOnlyOwnFiles(
+    { site, transaction }: ShareDraft,
+    directory: LocalPath,
+    value: string,
+  ): Promise<boolean> {
+    const { history, head } = site.snapshot.atlas;
+    const { path } = (await this.workingCopies.entryOf(directory)).info;
+    const { definitions, unreadable } = parseDefinitions(value);
+    return (
+      unreadable.length === 0 &&
+      definitions.every(({ url, peg }) => {
+        const root = resolveUrl(url, path, [transaction.rootUrl]);
+        if (transaction.files.some((file) => file.path === root)) return true;
+        const arrival =
+          root !== undefined &&
+          typeof peg !== 'object' &&
+          history.trace(root, Math.min(head, peg === 'HEAD' ? head : peg));
+        return arrival && !history.isDirectory(arrival);
+      })
+    );
+  }
+
   private async prepare(request: ShareRequest, context: CallContext): Promise<Prepared> {
     const { svn, configuration } = this.environment();
     const { target, action } = request;
@@ -93,7 +118,14 @@ export class ShareOperations {
 
     const site = await this.subjects.siteOf(target);
     const fetcher = new PropertyFetcher(svn, site, context);
-    const { result: map } = await readShareMap(shareWorld(site), fetcher);
+    // Unsharing a root repoints its shares wherever they are.
+    const isRoot = action === 'unshare' && site.snapshot.atlas.history.trace(ownPathOf(site), site.snapshot.revision);
+    const { result: map } = await readSharesAround(
+      site,
+      shareWorld(site),
+      fetcher,
+      isRoot ? [''] : [ownPathOf(site), site.path],
+    );
     if (!site.repository.verified)
       throw new LineageError(
         'unreachable',
@@ -101,6 +133,10 @@ export class ShareOperations {
       );
     const root = site.local?.root ?? request.workingCopy;
     const local = root === undefined ? undefined : await LocalShares.read(svn, this.workingCopies, root);
+    if (local && local.top.info.rootUrl !== site.repository.key.rootUrl) {
+      const message = `The repository of ${local.top.root} is now at ${decodePath(site.repository.key.rootUrl)}. Run "svn relocate" first.`;
+      throw new LineageError('invalid-input', message);
+    }
     const draft = new ShareDraft(site, map, site.snapshot.reader(EXTERNALS), local);
 
     if (action === 'share') await planShare(draft, this.workingCopies, required(request.destination, 'destination'));
@@ -117,6 +153,11 @@ export class ShareOperations {
       if (directory === undefined) continue;
       if (draft.holders.includes(holder)) await local?.checkDefinitionsUnchanged(directory);
       concerned.push(directory);
+      if ((await this.workingCopies.entryOf(directory)).info.isSparse) {
+        draft.notes.add(
+          `${directory} is checked out sparsely, and svn brings shares only into a full directory. You will see this change there after "svn update --set-depth infinity" in it.`,
+        );
+      }
     }
     const directories = concerned.filter(
       (inner) => !concerned.some((outer) => outer !== inner && isAtOrBelow(inner, outer)),
@@ -137,7 +178,7 @@ export class ShareOperations {
     try {
       for (const { file, content, merged } of merging) {
         // A file that was saved again meanwhile keeps its new text, and the update merges into that.
-        if (!merged.equals(content) && content.equals(await readFile(file))) await files.overwrite(file, merged);
+        if (!merged.equals(content) && content.equals(await readBytes(file))) await files.overwrite(file, merged);
       }
       for (const file of draft.staleRoots) await files.updateFile(file);
       for (const directory of directories) {
@@ -175,18 +216,18 @@ function isConverted(draft: ShareDraft, file: LocalPath): boolean {
 async function putBack(files: WorkingFiles, draft: ShareDraft): Promise<string[]> {
   const troubles: string[] = [];
   for (const [file, copy] of files.copies) {
-    const isThere = existsSync(file);
+    const isThere = exists(file);
     if (isThere && !files.wasRemoved(file) && !isConverted(draft, file)) continue;
-    const content = await readFile(copy);
+    const content = await readBytes(copy);
     const isCommitted = draft.committed.some((edit) => isSamePath(edit.file, file) && edit.content.equals(content));
     if (isCommitted && isConverted(draft, file)) continue;
     if (isThere) {
       await files.overwrite(file, content);
       continue;
     }
-    if (existsSync(dirname(file))) await writeFile(file, content);
+    if (exists(dirname(file))) await writeFile(onDisk(file), content);
     troubles.push(
-      `The update removed ${file}, which is no longer a share. ${existsSync(file) ? 'Your edit is back there, as an unversioned file.' : ''}`.trim(),
+      `The update removed ${file}, which is no longer a share. ${exists(file) ? 'Your edit is back there, as an unversioned file.' : ''}`.trim(),
     );
   }
   return troubles;

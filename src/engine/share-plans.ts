@@ -1,5 +1,5 @@
-import { lstatSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
+import { ownStatOf } from '../disk';
 import { LineageError } from '../errors';
 import { isSamePath } from '../local-paths';
 import { joinPath, parentOf, type LocalPath, type RepoPath } from '../paths';
@@ -50,7 +50,7 @@ export async function planShare(
   const name = basename(destination);
   checkPortable(name);
   const folder = dirname(destination);
-  const parent = lstatSync(folder, { throwIfNoEntry: false }) && (await workingCopies.entryOf(folder));
+  const parent = ownStatOf(folder) && (await workingCopies.entryOf(folder));
   const directory =
     parent && parent.unversioned.length === 0 ? atlas.history.trace(parent.info.path, revision) : undefined;
   if (parent && !isSamePath(parent.root, site.local?.root ?? ''))
@@ -68,7 +68,7 @@ export async function planShare(
   );
   const shared = [...map.byPath.keys()].filter((other) => parentOf(other) === directory.path);
   const children = atlas.history.children(directory, revision).map((child) => child.path);
-  const onDisk = lstatSync(destination, { throwIfNoEntry: false }) ? [path] : [];
+  const onDisk = ownStatOf(destination) ? [path] : [];
   for (const siblings of [[...children, ...shared, ...defined], onDisk]) checkFreeAmong(siblings, name);
   draft.define(directory.path, path, root.path, null);
   draft.steps.push(`Share ${root.path} as ${path}.`);

@@ -1,6 +1,8 @@
 import { unique } from '../collections';
 import { hasCode } from '../errors';
-import { isWithin, joinPath, type RepoPath } from '../paths';
+import type { Atlas } from '../lineage/atlas';
+import { NO_BRANCH } from '../lineage/branches';
+import { isWithin, joinPath, segmentsOf, type RepoPath } from '../paths';
 import { EXTERNALS } from '../shares/definitions';
 import { ShareHistory } from '../shares/share-lists';
 import { ShareMap, type Secondary, type ShareWorld } from '../shares/share-map';
@@ -11,6 +13,9 @@ import { revisionOf, subjectAt, type Site, type Subject } from './subject';
 import { parseDate, type Target } from './target';
 
 const UNFROZEN_LISTED = 10;
+const CALLS_FOR_OTHER_PROJECTS = 8;
+export const OTHER_PROJECTS_UNREAD =
+  "The externals of other projects were not read. To have them read once, ask for the shares of the repository's root.";
 
 export function shareWorld({ snapshot, repository }: Site, revision = snapshot.revision): ShareWorld {
   const { atlas, index } = snapshot;
@@ -33,6 +38,38 @@ export function readShareMap(
   limit?: number,
 ): Promise<Reading<ShareMap>> {
   return fetcher.read(EXTERNALS, (reader) => new ShareMap(world, reader, within), limit);
+}
+
+function projectAround({ branches, head }: Atlas, path: RepoPath): RepoPath {
+  const branch = branches.at(path, head);
+  return branch === NO_BRANCH ? (segmentsOf(path)[0] ?? '') : branches.projectOf(branch);
+}
+
+/**
+ * The externals of the projects around some paths, and of the working copy. Those of other projects are fetched only
+ * where that is quick, and `isWhole` says whether they are known.
+ */
+export async function readSharesAround(
+  site: Site,
+  world: ShareWorld,
+  fetcher: PropertyFetcher,
+  paths: readonly RepoPath[],
+  mostCalls?: number,
+): Promise<Reading<ShareMap> & { isWhole: boolean }> {
+  const near = unique(
+    [...paths.map((path) => projectAround(world.atlas, path)), site.local?.rootInfo.path ?? []].flat(),
+  );
+  if (!fetcher.isRemote || near.includes('')) {
+    const all = await readShareMap(world, fetcher, '', mostCalls);
+    return { ...all, isWhole: all.isComplete };
+  }
+  const own = await fetcher.read(
+    EXTERNALS,
+    (reader) => near.map((within) => new ShareMap(world, reader, within)),
+    mostCalls,
+  );
+  const all = await readShareMap(world, fetcher, '', CALLS_FOR_OTHER_PROJECTS);
+  return { result: all.result, isComplete: own.isComplete, isWhole: all.isComplete };
 }
 
 /** Where a target stands in the tree. For a file external, the site's own path is its root's. */
@@ -127,7 +164,13 @@ export async function shareListsOf(
   fetcher: PropertyFetcher,
   context: CallContext,
 ): Promise<ShareList[]> {
-  const { result: map, isComplete } = await readShareMap(shareWorld(site, revisionAsked(site, target)), fetcher);
+  const world = shareWorld(site, revisionAsked(site, target));
+  const {
+    result: map,
+    isComplete,
+    isWhole,
+  } = await readSharesAround(site, world, fetcher, [ownPathOf(site), site.path]);
+  if (isComplete && !isWhole) context.onNote?.(OTHER_PROJECTS_UNREAD);
   if (!isComplete)
     context.onWarning?.(
       'Not every svn:externals property could be fetched, so shares may be missing. Ask again when the server can be reached.',

@@ -5,6 +5,7 @@ import { GuidNames } from '../lineage/guid-names';
 import { NameCatalogue } from '../lineage/names';
 import { PropertyReader } from '../lineage/property-facts';
 import type { Settings } from '../settings';
+import { questionGuard } from './question-guard';
 
 /** An index read with the user's settings, as of one revision. A sync makes a new one and leaves this one valid. */
 export class Snapshot {
@@ -19,7 +20,7 @@ export class Snapshot {
     readonly settings: Settings,
     uncommitted?: ChangeLog,
   ) {
-    this.atlas = new Atlas(uncommitted ?? index.log, uncommitted ? revision + 1 : revision, settings);
+    this.atlas = new Atlas(uncommitted ?? index.log, uncommitted ? revision + 1 : revision, settings, questionGuard);
     this.guidNames = new GuidNames(this.atlas, index.header.uuid, settings.guidEntity);
   }
 

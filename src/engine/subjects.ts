@@ -1,11 +1,11 @@
-import { existsSync } from 'node:fs';
 import { remember } from '../collections';
+import { exists } from '../disk';
 import { hasCode, isServerFailure, LineageError } from '../errors';
+import { FirstAnswers } from '../index/first-answers';
 import { loadSqlite } from '../index/sqlite';
 import type { Change } from '../lineage/change-log';
 import { isWithin, joinPath, parentOf, selfAndAncestors, type RepoPath, type Url } from '../paths';
-import { remoteInfo } from '../svn/info';
-import { decodePath, parentUrl, pathOfUrl } from '../svn/urls';
+import { decodePath, parentUrl, pathOfUrl, urlOf } from '../svn/urls';
 import type { CallContext } from './api';
 import { noIndex, type Address, type Environment, type Repositories } from './repositories';
 import type { SyncResult } from './results';
@@ -33,22 +33,29 @@ export class Subjects {
   async sync(target: Target, rebuild: boolean, context: CallContext): Promise<SyncResult> {
     // Ready by the time that svn has said which index is wanted. A failure shows when one is opened.
     loadSqlite().catch(() => undefined);
-    const { offline } = this.environment().configuration;
-    if (target.kind !== 'url' || offline)
-      return this.repositories.sync((await this.locate(target)).address, rebuild, context);
-
-    let address: Address;
-    // The index that served this URL last is opened while the server is asked. What is wrong with it shows in the sync.
-    void this.locate(target)
-      .then((last) => this.repositories.open(last.address))
-      .catch(() => undefined);
+    const { svn, configuration } = this.environment();
+    const answers = new FirstAnswers(svn, context.signal);
+    const syncAt = (address: Address, failure?: LineageError): Promise<SyncResult> =>
+      this.repositories.sync(address, { rebuild, answers, failure }, context);
     try {
-      address = await this.askServer(target.url, context);
-    } catch (error) {
-      if (!isServerFailure(error) || !(await this.repositories.addressOf(target.url))) throw error;
-      return this.repositories.sync((await this.locate(target)).address, rebuild, context, error);
+      if (target.kind !== 'url' || configuration.offline) return await syncAt((await this.locate(target)).address);
+
+      // The index that served this URL last is opened while the server is asked. What is wrong with it shows in the sync.
+      void this.locate(target)
+        .then(({ address }) => this.repositories.askAhead(address, this.repositories.open(address), answers))
+        .catch(() => undefined);
+      let address: Address;
+      try {
+        address = await this.askServer(target.url, answers);
+      } catch (error) {
+        const last = isServerFailure(error) && (await this.locate(target).catch(() => undefined));
+        if (!last) throw error;
+        return await syncAt(last.address, error);
+      }
+      return await syncAt(address);
+    } finally {
+      answers.end();
     }
-    return this.repositories.sync(address, rebuild, context);
   }
 
   async siteOf(target: Target): Promise<Site> {
@@ -79,6 +86,10 @@ export class Subjects {
       return subjectAt(site, revisionOf(target.peg ?? 'HEAD', site));
 
     const base = local.info.revision ?? 0;
+    if (base <= snapshot.revision && site.repository.hides(site.path, snapshot.settings)) {
+      const message = `The server left ${site.path} out of the log that was indexed, as it needs a login. Sign in, then update the index.`;
+      throw new LineageError('no-index', message, site.repository.key.rootUrl);
+    }
     if (base <= snapshot.revision) return subjectAt(site, base);
     const ahead = `The working copy is at r${base}, but the history is known up to r${snapshot.revision} only.`;
     if (snapshot.atlas.history.trace(site.path, snapshot.revision))
@@ -97,7 +108,7 @@ export class Subjects {
     const { info, unversioned, isCopied } = await this.workingCopies.entryOf(path);
     if (peg !== undefined && peg !== 'BASE') return;
     if (unversioned.length > 0 && info.schedule !== 'delete') {
-      if (existsSync(path))
+      if (exists(path))
         throw new LineageError(
           'unversioned',
           `${path} is not under version control, so it has no history. Add and commit it first.`,
@@ -144,9 +155,10 @@ export class Subjects {
       return { address: { rootUrl, uuid, within: { scope } }, path: target.path };
     }
     if (target.kind === 'url') {
-      const known = await this.repositories.addressOf(target.url);
+      const url = (await this.repositories.redirects).follow(target.url);
+      const known = await this.repositories.addressOf(url);
       if (!known) throw noIndex(target.url);
-      const path = pathOfUrl(known.rootUrl, target.url) ?? '';
+      const path = pathOfUrl(known.rootUrl, url) ?? '';
       return { address: { rootUrl: known.rootUrl, uuid: known.uuid, within: { directory: path } }, path };
     }
 
@@ -155,19 +167,25 @@ export class Subjects {
     const own = info.kind === 'dir' ? info.path : parentOf(info.path);
     // Switched paths and file externals may lie in another project than the rest of the working copy.
     const directory = isWithin(info.path, rootInfo.path) ? rootInfo.path : own;
-    const address = { rootUrl: info.rootUrl, uuid: info.uuid, within: { directory } };
+    const focus = info.schedule === 'normal' && !local.isCopied ? own : undefined;
+    const address = { rootUrl: info.rootUrl, uuid: info.uuid, within: { directory }, focus };
     return { address, path: joinPath(info.path, local.unversioned.join('/')), local };
   }
 
   /** A URL that is gone at HEAD still lies in a repository, which its nearest living ancestor names. */
-  private async askServer(url: Url, context: CallContext): Promise<Address> {
+  private async askServer(url: Url, answers: FirstAnswers): Promise<Address> {
     try {
-      const { rootUrl, uuid, path, kind } = await remoteInfo(this.environment().svn, url, context.signal);
+      const { rootUrl, uuid, path, kind } = await answers.info(url);
+      const below = urlOf('', path);
+      const [from, to] = url.endsWith(below)
+        ? [url.slice(0, url.length - below.length), rootUrl]
+        : [url, urlOf(rootUrl, path)];
+      await (await this.repositories.redirects).learn(from, to);
       return { rootUrl, uuid, within: { directory: kind === 'dir' ? path : parentOf(path) } };
     } catch (error) {
       const parent = parentUrl(url);
       if (!hasCode(error, 'not-found')) throw error;
-      if (parent) return this.askServer(parent, context);
+      if (parent) return this.askServer(parent, answers);
       throw new LineageError('unreachable', `There is no repository at ${decodePath(url)}. Check the URL.`, url);
     }
   }

@@ -3,14 +3,12 @@ import { hasCode, isServerFailure } from '../errors';
 import type { Text } from '../merges/text-compare';
 import type { KeptFinding, TextSource } from '../merges/text-judge';
 import type { Location } from '../paths';
-import type { Svn } from '../svn/client';
+import { PARALLEL_CALLS, type Svn } from '../svn/client';
 import { readContent } from '../svn/content';
 import type { CallContext } from './api';
 import { linesOf } from './content';
 import type { Site } from './subject';
 
-/** `svn cat` opens a connection for each file, however many it is given. */
-const PARALLEL_TEXTS = 6;
 /** For one question. Asking again goes on from what was found. */
 export const MOST_TEXTS = 400;
 
@@ -20,7 +18,7 @@ export class TextFetcher implements TextSource {
   isPastLimit = false;
   beforeFirstFetch?: () => void;
   private count = 0;
-  private readonly limit = pLimit(PARALLEL_TEXTS);
+  private readonly limit = pLimit(PARALLEL_CALLS);
 
   constructor(
     private readonly svn: Svn,

@@ -9,6 +9,7 @@ interface PendingCall {
   readonly reject: (error: Error) => void;
   readonly context: CallContext;
   readonly done: Promise<unknown>;
+  readonly cancel: () => void;
 }
 
 const SHUTDOWN_GRACE_MS = 3000;
@@ -37,7 +38,7 @@ export class EngineThread {
 
   /** Cancels what is running first, so that `svn` processes end and a partial index is saved. */
   async stop(): Promise<void> {
-    for (const id of this.pending.keys()) this.worker?.postMessage({ type: 'cancel', id } satisfies ToWorker);
+    for (const { cancel } of this.pending.values()) cancel();
     const settled = Promise.allSettled([...this.pending.values()].map(({ done }) => done));
     await Promise.race([settled, new Promise((resolve) => setTimeout(resolve, SHUTDOWN_GRACE_MS).unref())]);
     await this.worker?.terminate();
@@ -50,12 +51,16 @@ export class EngineThread {
     if (operation === 'setAccess') this.accesses.set((request as Parameters<Engine['setAccess']>[0]).server, request);
 
     const id = this.nextId++;
-    const cancel = (): void => worker.postMessage({ type: 'cancel', id } satisfies ToWorker);
+    const cancelled = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+    function cancel(): void {
+      Atomics.store(cancelled, 0, 1);
+      worker.postMessage({ type: 'cancel', id } satisfies ToWorker);
+    }
     let settle!: Pick<PendingCall, 'resolve' | 'reject'>;
     const done = new Promise((resolve, reject) => (settle = { resolve, reject }));
-    this.pending.set(id, { ...settle, context, done });
+    this.pending.set(id, { ...settle, context, done, cancel });
     context.signal?.addEventListener('abort', cancel);
-    worker.postMessage({ type: 'call', id, operation, request } satisfies ToWorker);
+    worker.postMessage({ type: 'call', id, operation, request, cancelled } satisfies ToWorker);
     try {
       return await done;
     } finally {

@@ -3,7 +3,14 @@ import type { Engine, SyncProgress } from './api';
 import type { Containment } from './results';
 
 export type ToWorker =
-  | { readonly type: 'call'; readonly id: number; readonly operation: keyof Engine; readonly request: unknown }
+  | {
+      readonly type: 'call';
+      readonly id: number;
+      readonly operation: keyof Engine;
+      readonly request: unknown;
+      /** In shared memory. It turns 1 at a cancellation, before the message about that can be read. */
+      readonly cancelled?: Int32Array;
+    }
   | { readonly type: 'cancel'; readonly id: number };
 
 export type FromWorker =

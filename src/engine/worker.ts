@@ -14,12 +14,13 @@ const engine = createEngine(workerData as Configuration, {
 });
 const running = new Map<number, AbortController>();
 
-async function answer({ id, operation, request }: Extract<ToWorker, { type: 'call' }>): Promise<void> {
+async function answer({ id, operation, request, cancelled }: Extract<ToWorker, { type: 'call' }>): Promise<void> {
   const controller = new AbortController();
   running.set(id, controller);
   let reportedAt = -Infinity;
   const context: CallContext = {
     signal: controller.signal,
+    isCancelled: () => cancelled !== undefined && Atomics.load(cancelled, 0) === 1,
     onWarning: (message) => send({ type: 'warning', id, message }),
     onNote: (line) => send({ type: 'log', line }),
     onRecordAnswer: (containment) => send({ type: 'record answer', id, containment }),

@@ -1,6 +1,6 @@
-import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { remember } from '../collections';
+import { exists, statOf } from '../disk';
 import { hasCode, LineageError, required } from '../errors';
 import { Flag, type Change } from '../lineage/change-log';
 import { isSamePath, namesBelow, realPath } from '../local-paths';
@@ -42,7 +42,7 @@ export function databaseOf(root: LocalPath): LocalPath {
 /** The root of the innermost working copy that holds the path. It looks at the disk only, and runs nothing. */
 export function workingCopyRootOf(path: LocalPath): LocalPath | undefined {
   for (let current = path; ; current = dirname(current)) {
-    if (existsSync(databaseOf(current))) return current;
+    if (exists(databaseOf(current))) return current;
     if (dirname(current) === current) return undefined;
   }
 }
@@ -60,7 +60,7 @@ export class WorkingCopies {
     if (entry?.unversioned.length === 0) return entry;
     const found = (realPath(own) === own ? undefined : await this.lookUp(realPath(own))) ?? entry;
     if (found) return found;
-    const cause = existsSync(path) ? 'is not in a Subversion working copy' : 'does not exist';
+    const cause = exists(path) ? 'is not in a Subversion working copy' : 'does not exist';
     throw new LineageError('not-working-copy', `${path} ${cause}. Give a path in a working copy, or a URL.`);
   }
 
@@ -91,7 +91,7 @@ export class WorkingCopies {
     };
 
     for (const name of names) {
-      if (entry.info.kind !== 'dir' || !existsSync(entry.infoPath)) break;
+      if (entry.info.kind !== 'dir' || !exists(entry.infoPath)) break;
       const info = findName(await this.listing(memory, entry.infoPath), name, entry.infoPath);
       if (!info) break;
       // svn knows a directory only by its own spelling, whatever the disk allows.
@@ -120,8 +120,8 @@ export class WorkingCopies {
   }
 
   private memoryOf(root: LocalPath): Memory {
-    const { mtimeMs, size, ino } = statSync(databaseOf(root));
-    const stamp = `${ino}:${size}:${mtimeMs}`;
+    const { mtimeNs, size, ino } = statOf(databaseOf(root)) ?? {};
+    const stamp = `${ino}:${size}:${mtimeNs}`;
     if (this.memories.get(root)?.stamp !== stamp) this.memories.delete(root);
     return remember(this.memories, root, () => ({ stamp, listings: new Map() }));
   }
@@ -152,12 +152,10 @@ function findName(listing: Listing, name: string, directory: LocalPath): LocalIn
   const exact = listing.byName.get(name);
   const similar = exact ? undefined : listing.byFoldedName.get(foldName(name));
   if (!similar) return exact;
-  const typed = statSync(join(directory, name), { throwIfNoEntry: false, bigint: true });
+  const typed = statOf(join(directory, name));
   if (!typed)
     return isSamePath(join(directory, name).normalize(), join(directory, similar.name).normalize())
       ? similar
       : undefined;
-  return typed.ino === statSync(join(directory, similar.name), { throwIfNoEntry: false, bigint: true })?.ino
-    ? similar
-    : undefined;
+  return typed.ino === statOf(join(directory, similar.name))?.ino ? similar : undefined;
 }

@@ -1,12 +1,12 @@
 import { LineageError } from '../errors';
 import type { LogEntry } from '../lineage/change-log';
-import type { RepoPath } from '../paths';
 import { streamLog } from '../svn/log';
 import { decodePath, isLocalUrl } from '../svn/urls';
 import { counted } from '../wording';
 import { mayHideCopies, revealHiddenCopies } from './hidden-copies';
 import type { HistoryIndex } from './history-index';
-import { confine, type ScopeSegment } from './scope';
+import { askRecentLog, takeFrom } from './recent-log';
+import { confine, rangesIn, type Range } from './scope';
 import type { Server } from './server';
 
 export interface Limits {
@@ -20,19 +20,6 @@ export const LIMITS: Limits = { revisions: 1_000_000, changedPaths: 5_000_000 };
 const PARALLEL_RANGES = 3;
 /** What waits behind an unfinished range is lost to an interruption, which only matters where fetching is slow. */
 const RANGE_SIZE = { smallest: 1000, largest: 7000, largestLocal: 30_000 };
-
-export interface Range {
-  readonly path: RepoPath;
-  readonly from: number;
-  readonly to: number;
-}
-
-/** The parts of `from..to` in which the project existed, each under the path it had then. */
-export function rangesIn(segments: readonly ScopeSegment[], from: number, to: number): Range[] {
-  return segments
-    .map(({ path, first, last }) => ({ path, from: Math.max(from, first), to: Math.min(to, last ?? to) }))
-    .filter((range) => range.from <= range.to);
-}
 
 function split({ path, from, to }: Range, largest: number): Range[] {
   const even = Math.max(RANGE_SIZE.smallest, Math.ceil((to - from + 1) / PARALLEL_RANGES));
@@ -104,6 +91,25 @@ export async function fetchInto(
 ): Promise<void> {
   const { segments } = index.header;
   const largest = isLocalUrl(server.rootUrl) ? RANGE_SIZE.largestLocal : RANGE_SIZE.largest;
+  async function append(batch: readonly LogEntry[]): Promise<void> {
+    for (const logged of batch) {
+      let entry = confine(logged, segments);
+      if (mayHideCopies(entry, server)) entry = await revealHiddenCopies(entry, server);
+      if (index.revisionCount > limits.revisions) throw tooLarge(server, counted(limits.revisions, 'revision'));
+      if (index.log.length + entry.changes.length > limits.changedPaths)
+        throw tooLarge(server, counted(limits.changedPaths, 'changed path'));
+      index.append(entry);
+    }
+    await afterBatch();
+  }
+
+  const [next] = rangesIn(segments, index.head + 1, server.head);
+  if (next && next.path === segments.at(-1)?.path) {
+    const { entries, through } = takeFrom(await askRecentLog(server.answers, server.rootUrl, index), next, server);
+    if (entries.length > 0) await append(entries);
+    if (through >= next.from) index.advanceTo(through);
+  }
+
   const waiting = rangesIn(segments, index.head + 1, server.head).flatMap((range) => split(range, largest));
   const stop = new AbortController();
   const signal = server.signal ? AbortSignal.any([server.signal, stop.signal]) : stop.signal;
@@ -115,18 +121,7 @@ export async function fetchInto(
   const readers = start(PARALLEL_RANGES);
   try {
     for (let reader = readers.shift(); reader; reader = readers.shift()) {
-      for await (const batch of reader.batches()) {
-        for (const logged of batch) {
-          let entry = confine(logged, segments);
-          if (mayHideCopies(entry, server)) entry = await revealHiddenCopies(entry, server);
-          if (index.revisionCount > limits.revisions) throw tooLarge(server, counted(limits.revisions, 'revision'));
-          if (index.log.length + entry.changes.length > limits.changedPaths) {
-            throw tooLarge(server, counted(limits.changedPaths, 'changed path'));
-          }
-          index.append(entry);
-        }
-        await afterBatch();
-      }
+      for await (const batch of reader.batches()) await append(batch);
       index.advanceTo(reader.range.to);
       readers.push(...start(1));
     }

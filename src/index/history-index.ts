@@ -1,7 +1,7 @@
 import type { Database, SqlValue } from 'sql.js';
 import { required } from '../errors';
 import { ChangeLog, type LogEntry, type RevisionInfo } from '../lineage/change-log';
-import type { PropertyFacts, PropertyValue } from '../lineage/property-facts';
+import type { PropertyFact, PropertyFacts, PropertyValue } from '../lineage/property-facts';
 import type { LocalPath, Location, RepoPath, Url } from '../paths';
 import { readIndexFile, stampOf, writeIndexFile } from './index-file';
 import { migrate } from './schema';
@@ -179,9 +179,10 @@ export class HistoryIndex implements PropertyFacts {
     if (this.serverRevision(rootUrl) !== revision) this.write('server', [[rootUrl, revision]]);
   }
 
-  latestWitness(limit: number): Witness | undefined {
-    const sql = 'SELECT revision, digest FROM witness WHERE revision <= ? ORDER BY revision DESC LIMIT 1';
-    return this.query<[number, string]>(sql, limit).map(([revision, digest]) => ({ revision, digest }))[0];
+  /** Newest first. */
+  witnessesUpTo(limit: number, count: number): Witness[] {
+    const sql = 'SELECT revision, digest FROM witness WHERE revision <= ? ORDER BY revision DESC LIMIT ?';
+    return this.query<[number, string]>(sql, limit, count).map(([revision, digest]) => ({ revision, digest }));
   }
 
   addWitness({ revision, digest }: Witness): void {
@@ -198,7 +199,7 @@ export class HistoryIndex implements PropertyFacts {
     return this.query<[string, number]>(sql, name, value).map(([path, revision]) => ({ path, revision }));
   }
 
-  addProperties(facts: readonly { origin: Location; name: string; value: string | null }[]): void {
+  addProperties(facts: readonly PropertyFact[]): void {
     this.propertyCount += facts.length;
     this.write(
       'property',

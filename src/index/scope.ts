@@ -119,3 +119,16 @@ export function withHiddenSource({ path, flags }: Change): Change {
 function overlap(left: RepoPath, right: RepoPath): boolean {
   return isWithin(left, right) || isWithin(right, left);
 }
+
+export interface Range {
+  readonly path: RepoPath;
+  readonly from: number;
+  readonly to: number;
+}
+
+/** The parts of `from..to` in which the project existed, each under the path it had then. */
+export function rangesIn(segments: readonly ScopeSegment[], from: number, to: number): Range[] {
+  return segments
+    .map(({ path, first, last }) => ({ path, from: Math.max(from, first), to: Math.min(to, last ?? to) }))
+    .filter((range) => range.from <= range.to);
+}

@@ -2,8 +2,8 @@ import { hasCode, LineageError } from '../errors';
 import type { LayoutSettings } from '../lineage/layout';
 import { isWithin, parentOf, selfAndAncestors, type RepoPath, type Url } from '../paths';
 import type { Svn } from '../svn/client';
-import { remoteInfo } from '../svn/info';
-import { decodePath, pathOfUrl, urlOf } from '../svn/urls';
+import { decodePath, urlOf } from '../svn/urls';
+import type { FirstAnswers } from './first-answers';
 import { projectOf } from './scope';
 
 export type ScopeSetting = 'auto' | 'repository' | 'project';
@@ -15,6 +15,9 @@ export interface Server {
   readonly uuid: string;
   readonly scope: RepoPath;
   readonly head: number;
+  /** The last revision that changed anything in the scope. */
+  readonly changedRevision: number;
+  readonly answers: FirstAnswers;
   readonly signal?: AbortSignal;
 }
 
@@ -30,25 +33,26 @@ export function candidateScopes(path: RepoPath, setting: ScopeSetting, layout: L
   return [...new Set(setting === 'project' ? narrower : [...wider, ...narrower])];
 }
 
-/** Asks for the widest of the scopes that the user may read. */
+/** Asks for the widest of the scopes that the user may read. After a redirect, the server has another root than the one given. */
 export async function contact(
-  svn: Svn,
+  answers: FirstAnswers,
   rootUrl: Url,
   scopes: readonly RepoPath[],
   signal?: AbortSignal,
 ): Promise<Server> {
+  const { svn } = answers;
   let refusal: LineageError | undefined;
   let failedLogins = 0;
   for (const scope of scopes) {
     try {
-      const url = urlOf(rootUrl, scope);
-      const info = await remoteInfo(svn, url, signal);
+      const info = await answers.info(urlOf(rootUrl, scope));
       if (info.kind === 'file') break;
-      if (pathOfUrl(info.rootUrl, url) === undefined) {
-        const message = `The repository at ${decodePath(rootUrl)} has moved to ${decodePath(info.rootUrl)}. Run "svn relocate".`;
+      if (info.path !== scope) {
+        const message = `${decodePath(urlOf(rootUrl, scope))} has moved to ${decodePath(urlOf(info.rootUrl, info.path))}. Use that URL, or run "svn relocate".`;
         throw new LineageError('unreachable', message, rootUrl);
       }
-      return { svn, rootUrl, uuid: info.uuid, scope, head: info.revision ?? 0, signal };
+      const { uuid, revision: head = 0, changedRevision = head } = info;
+      return { svn, rootUrl: info.rootUrl, uuid, scope, head, changedRevision, answers, signal };
     } catch (error) {
       if (!hasCode(error, 'forbidden', 'login', 'not-found')) throw error;
       if (error.code !== 'not-found' || !refusal) refusal = error;

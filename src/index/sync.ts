@@ -11,7 +11,7 @@ import { removeAbandonedWrites } from './index-file';
 import { scaffolding, traceScope } from './scope';
 import type { Server } from './server';
 import { verify, type Verdict } from './verify';
-import { witnessDigest } from './witness';
+import { addWitness } from './witness';
 
 export interface SyncProgress {
   readonly revision: number;
@@ -82,10 +82,7 @@ export async function sync(job: SyncJob): Promise<SyncOutcome> {
 
   try {
     await fetchWithCheckpoints(job, index, checkpoint);
-    if (index.latestWitness(server.head)?.revision !== server.head) {
-      const digest = await witnessDigest(server, index.log, server.head);
-      if (digest !== undefined) index.addWitness({ revision: server.head, digest });
-    }
+    await addWitness(index, server);
   } catch (error) {
     if (!job.rebuild && commitCount(index) > countBefore) await checkpoint();
     if (index !== job.current) index.close();

@@ -1,19 +1,19 @@
 import { hasCode } from '../errors';
 import { Flag, type Change, type LogEntry, type RevisionInfo } from '../lineage/change-log';
 import { readLog } from '../svn/log';
-import { rangesIn } from './fetch';
 import { mayBeCensored } from './hidden-copies';
 import type { HistoryIndex } from './history-index';
-import { confine } from './scope';
+import { askRecentLog, takeFrom, WINDOW_CHANGES, windowStart } from './recent-log';
+import { confine, rangesIn } from './scope';
 import type { Server } from './server';
-import { witnessDigest } from './witness';
+import { agreesWith } from './witness';
 
 export type Verdict =
   | { readonly kind: 'same'; readonly edits: readonly RevisionInfo[] }
   | { readonly kind: 'diverged' | 'wider access'; readonly revision: number };
 
-const WINDOW = { revisions: 100, changes: 3000 };
 const SAMPLES = 16;
+const WITNESSES = 8;
 
 /** Whether the server holds the history that the index holds, as far as both go. */
 export async function verify(index: HistoryIndex, server: Server): Promise<Verdict> {
@@ -39,11 +39,13 @@ export async function verify(index: HistoryIndex, server: Server): Promise<Verdi
   if (edits.length === 0 && !isNewServer) return { kind: 'same', edits };
 
   const firstEdit = edits.reduce((first, { revision }) => Math.min(first, revision), common);
-  const witness = index.latestWitness(common);
-  const digest = witness && (await witnessDigest(server, index.log, witness.revision));
-  if (digest !== undefined && digest !== witness?.digest) return { kind: 'diverged', revision: firstEdit };
+  const witnesses = index
+    .witnessesUpTo(common, WITNESSES)
+    .filter(({ revision }, age) => age === 0 || revision >= firstEdit);
+  const testimony = await Promise.all(witnesses.map((witness) => agreesWith(server, index.log, witness)));
+  if (testimony.includes(false)) return { kind: 'diverged', revision: firstEdit };
   // Fetching again costs time only; taking a twin for an edit would mix two histories.
-  const isVouchedFor = digest !== undefined && witness?.revision === common;
+  const isVouchedFor = testimony[0] === true && witnesses[0]?.revision === common;
   const isRedated = newest !== undefined && newest.ours.date !== newest.theirs.date;
   const isReworded = newest?.ours.message !== newest?.theirs.message;
   if (isRedated && ((!isVouchedFor && server.head < index.head) || (isNewServer && isReworded))) {
@@ -99,6 +101,15 @@ async function readRanges(
         .flatMap(([from, to]) => rangesIn([segment], from, to))
         .map(({ from, to }) => [from, to] as const);
       if (ranges.length === 0) continue;
+      const [only] = ranges;
+      if (only && ranges.length === 1 && segment.last === null && only[1] === index.head) {
+        const recent = await askRecentLog(server.answers, rootUrl, index);
+        const taken = takeFrom(recent, { path: segment.path, from: only[0], to: only[1] }, server);
+        if (taken.through === only[1]) {
+          entries.push(taken.entries);
+          continue;
+        }
+      }
       // From the server's head, so that a project that was replaced by an unrelated one is noticed.
       const peg = Math.min(segment.last ?? server.head, server.head);
       entries.push(await readLog(svn, { rootUrl, path: segment.path, peg, ranges, signal }));
@@ -132,14 +143,6 @@ function isEdited({ ours, theirs }: Pair, server: Server): boolean {
   return ours.date !== theirs.date || ours.author !== theirs.author || ours.message !== theirs.message;
 }
 
-/** The oldest revision of a window that ends at `top` and is cheap to fetch. It holds one revision at least. */
-function windowStart(index: HistoryIndex, top: number): number {
-  const recent = index.revisionsUpTo(top, WINDOW.revisions);
-  const end = index.log.countThrough(top);
-  const affordable = recent.filter((revision) => end - index.log.countThrough(revision - 1) <= WINDOW.changes);
-  return Math.max(1, affordable.at(-1) ?? recent[0] ?? 1);
-}
-
 /** Single revisions spread over the older history, for a server that this index has not met. */
 function samplesBelow(index: HistoryIndex, limit: number): [number, number][] {
   const spread = Array.from({ length: SAMPLES }, (_, step) =>
@@ -147,7 +150,7 @@ function samplesBelow(index: HistoryIndex, limit: number): [number, number][] {
   );
   const revisions = new Set([...spread.flat(), index.latestWithoutMessage(limit - 1) ?? 0]);
   return [...revisions]
-    .filter((revision) => revision > 0 && index.log.rowsOf(revision).length <= WINDOW.changes)
+    .filter((revision) => revision > 0 && index.log.rowsOf(revision).length <= WINDOW_CHANGES)
     .sort((a, b) => a - b)
     .map((revision) => [revision, revision]);
 }

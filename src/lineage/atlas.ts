@@ -7,6 +7,7 @@ import { CopyIds } from './copy-ids';
 import { buildFamily, type Family, type Stay } from './family';
 import { History, originOf, type Arrival } from './history';
 import type { LayoutSettings } from './layout';
+import type { WalkGuard } from './walk-guard';
 
 /** About 30 MB of families. */
 const REMEMBERED_STAYS = 100_000;
@@ -23,8 +24,9 @@ export class Atlas {
     readonly log: ChangeLog,
     readonly head: number,
     layout: LayoutSettings,
+    guard?: WalkGuard,
   ) {
-    this.history = new History(log, head);
+    this.history = new History(log, head, guard);
     this.branches = new Branches(this.history, layout);
     this.copyIds = new CopyIds(this.history);
   }

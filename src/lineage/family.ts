@@ -83,6 +83,7 @@ export function buildFamily(history: History, branches: Branches, created: Arriv
   const origin = new Stay(path, node, node, first, change, true, undefined, NONE);
   const stays = [origin];
   for (const stay of stays) {
+    history.meter.tick(1);
     stay.branch = branches.of(stay);
     stay.endingChange = history.endingChange(stay.nearestNode, stay.first);
     stay.through = stay.isLive ? history.head : history.log.revisionOf(stay.endingChange) - 1;

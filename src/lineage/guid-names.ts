@@ -78,11 +78,8 @@ export class GuidNames {
     const id = generatedIdIn(uri);
     if (id === undefined) return undefined;
     if (!this.mintedById) {
-      this.mintedById = new Map();
-      for (const place of mintingPlaces(this.atlas))
-        this.mintedById.set(generatedId(this.repositoryUuid, place), place);
-      const root = { path: '', revision: 0 };
-      this.mintedById.set(generatedId(this.repositoryUuid, root), root);
+      const places = [...mintingPlaces(this.atlas), { path: '', revision: 0 }];
+      this.mintedById = new Map(places.map((place) => [generatedId(this.repositoryUuid, place), place]));
     }
     const place = this.mintedById.get(id);
     const stay = place && this.atlas.stayAt(place.path, place.revision);

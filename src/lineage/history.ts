@@ -1,8 +1,9 @@
-import { compareUtf8, joinPath, parentOf, relativeTo, type RepoPath } from '../paths';
+import { compareUtf8, joinPath, parentOf, relativeTo, type Location, type RepoPath } from '../paths';
 import { Flag, type ChangeLog } from './change-log';
 import { firstAbove, Groups, NONE, type Column } from './columns';
 import { ROOT, type PathTree } from './path-tree';
 import { SubtreeRevisions } from './subtree-revisions';
+import { WalkMeter, type WalkGuard } from './walk-guard';
 
 /** How a file or directory came to be at a path, linked back through its copies to its creation. */
 export interface Arrival {
@@ -70,6 +71,7 @@ export class History {
   readonly copies: Groups;
   /** Whether anything may ever have had a property. */
   readonly hasProperties: boolean;
+  readonly meter: WalkMeter;
   private propertyChanges?: Groups;
   private textChanges?: Groups;
   private subtreeRevisions?: SubtreeRevisions;
@@ -78,6 +80,7 @@ export class History {
   constructor(
     readonly log: ChangeLog,
     readonly head: number,
+    guard?: WalkGuard,
   ) {
     this.tree = log.tree;
     this.changeCount = log.countThrough(head);
@@ -85,12 +88,14 @@ export class History {
     const structural = this.rowsWith(Flag.Added | Flag.Deleted);
     this.structuralChanges = this.grouped(structural, log.columns.path);
     this.copies = this.grouped(structural, log.columns.sourcePath);
+    this.meter = new WalkMeter(guard, structural.length, this.copies.all().length);
   }
 
   /** How the path's occupant in that revision got there, or nothing if the path did not exist. */
   trace(path: RepoPath, revision: number): Arrival | undefined {
     if (path === '') return ROOT_ARRIVAL;
     const { log, tree } = this;
+    this.meter.tick(0);
     const nearest = tree.nearest(path);
     const change = this.latestStructuralChange(nearest, revision);
     if (!log.has(change, Flag.Added)) return undefined;
@@ -172,6 +177,13 @@ export class History {
     return arrival.source ? this.propertyOrigin(arrival.source, arrival.sourceRevision) : NONE;
   }
 
+  /** The place where the properties that a path has were set, if it exists and ever had any. */
+  propertyOriginAt({ path, revision }: Location): Location | undefined {
+    const arrival = this.trace(path, revision);
+    const change = arrival ? this.propertyOrigin(arrival, revision) : NONE;
+    return change === NONE ? undefined : { path: this.log.pathOf(change), revision: this.log.revisionOf(change) };
+  }
+
   /** The revisions of an arrival through `through` that wrote a file's text, oldest first. Its creation is one. */
   textRevisions({ node, first, source }: Arrival, through: number): number[] {
     const { log } = this;
@@ -199,10 +211,14 @@ export class History {
 
   children(directory: Arrival, revision: number): Arrival[] {
     const names = new Set<string>();
-    for (let current: Arrival | undefined = directory; current; current = current.source) {
+    let copies = 0;
+    for (let current: Arrival | undefined = directory; current; current = current.source, copies++) {
       for (const name of this.tree.childNames(current.node)) names.add(name);
     }
-    return [...names].sort(compareUtf8).flatMap((name) => this.trace(joinPath(directory.path, name), revision) ?? []);
+    return [...names].sort(compareUtf8).flatMap((name) => {
+      this.meter.tick(copies);
+      return this.trace(joinPath(directory.path, name), revision) ?? [];
+    });
   }
 
   /** Everything below the directory, parents before their children. */

@@ -11,6 +11,12 @@ export interface PropertyFacts {
   originsWith(name: string, value: string): Location[];
 }
 
+export interface PropertyFact {
+  readonly origin: Location;
+  readonly name: string;
+  readonly value: string | null;
+}
+
 export interface PropertyNeed {
   readonly name: string;
   readonly origin: Location;

@@ -4,6 +4,7 @@ import { copyFile, mkdir, readFile, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { remember } from '../collections';
+import { onDisk } from '../disk';
 import { LineageError, messageOf } from '../errors';
 import { namesIn, systemCode, writePrivately } from '../index/index-file';
 import { namesBelow } from '../local-paths';
@@ -23,7 +24,7 @@ function homeIn(cacheDirectory: LocalPath): LocalPath {
 
 async function digestOf(file: LocalPath): Promise<string> {
   const hash = createHash('sha256');
-  await pipeline(createReadStream(file), hash);
+  await pipeline(createReadStream(onDisk(file)), hash);
   return hash.digest('hex');
 }
 
@@ -63,7 +64,7 @@ export class KeptEdits {
       const copy = join(this.folder, number === 1 ? 'files' : `files-${number}`, name);
       if (known >= 0) return copy;
       await mkdir(dirname(copy), { recursive: true, mode: 0o700 });
-      await copyFile(file, copy);
+      await copyFile(onDisk(file), copy);
       versions.push(digest);
       return copy;
     } catch (error) {

@@ -1,22 +1,25 @@
-import { existsSync } from 'node:fs';
 import { tmpdir } from 'node:os';
+import pLimit, { type LimitFunction } from 'p-limit';
 import { remember, unique } from '../collections';
-import { LineageError } from '../errors';
+import { exists } from '../disk';
+import { cancellation, LineageError } from '../errors';
 import type { LocalPath, Url } from '../paths';
+import {
+  accessArguments,
+  anonymous,
+  grantsAnything,
+  promptAnswerer,
+  promptingArguments,
+  type ServerAccess,
+} from './access';
 import { findSvn } from './executable';
 import { failureFrom } from './failures';
-import { svnEnvironment } from './locale';
+import { svnEnvironment, workingCopyEnvironment } from './locale';
 import { runProcess, type OutputHandler } from './process';
-import { decodeSystemText } from './system-encoding';
+import { decodeSystemText, encodeSystemText, legacyEncoding } from '../system-encoding';
+import { startingIn } from './stage';
 import { decodePath, serverOf, uncHostOf } from './urls';
 import { elementsNamed } from './xml';
-
-/** What the user has granted for one server, beyond what `svn` has cached. */
-export interface ServerAccess {
-  readonly username?: string;
-  readonly password?: string;
-  readonly trustCertificate?: boolean;
-}
 
 export interface ClientOptions {
   readonly svnPath: string;
@@ -26,13 +29,20 @@ export interface ClientOptions {
   /** The hosts that a `file://host/share` URL may name, since Windows logs in to them unasked. Absent for any. */
   readonly uncHosts?: readonly string[];
   readonly accessFor: (server: string) => ServerAccess | undefined;
+  /** Told of each process while it runs. */
+  readonly supervise?: <Result>(run: () => Promise<Result>) => Promise<Result>;
   readonly log: (line: string) => void;
 }
 
 export interface Call {
   /** Set when the call talks to a server. */
   readonly url?: Url;
+  /** In a working copy of the user's, whose names are in the encoding of their locale. */
   readonly cwd?: LocalPath;
+  /** In a checkout of our own. */
+  readonly stage?: LocalPath;
+  /** "none" sends no password, not even a cached one. "on request" is for a call that may meet other servers. */
+  readonly login?: 'none' | 'on request';
   readonly signal?: AbortSignal;
   /** A first contact, which a live server answers at once. */
   readonly probe?: boolean;
@@ -46,11 +56,19 @@ export interface Call {
 
 /** A server may think for a long while before it sends the first entry of a log. */
 const PATIENCE_FACTOR = 8;
-const CERTIFICATE_FAILURES = 'unknown-ca,cn-mismatch,expired,not-yet-valid,other';
+/** The most calls that talk to one server at once, besides the logs of a first index. */
+export const PARALLEL_CALLS = 8;
 
-/** The one place that starts `svn`. It never uses a shell and never lets the client prompt. */
+/** Works through a long list a few at a time, so that another question's calls get in between. A failure ends it. */
+export async function inParallel<Item>(items: readonly Item[], work: (item: Item) => Promise<unknown>): Promise<void> {
+  const limit = pLimit(PARALLEL_CALLS);
+  await Promise.all(items.map((item) => limit(work, item))).finally(() => limit.clearQueue());
+}
+
+/** The one place that starts `svn`. It never uses a shell and never lets the client prompt the user. */
 export class Svn {
   private program?: LocalPath;
+  private readonly limits = new Map<string, LimitFunction>();
   private readonly takes = new Map<string, Promise<boolean>>();
 
   constructor(private readonly options: ClientOptions) {}
@@ -72,6 +90,11 @@ export class Svn {
     return Buffer.concat(chunks);
   }
 
+  /** Whether we would add anything to what `svn` has cached for the server. */
+  hasAccess(url: Url): boolean {
+    return grantsAnything(this.options.accessFor(serverOf(url)));
+  }
+
   /** Whether a login for the server was given to us, as opposed to cached by `svn`. */
   hasPassword(url: Url): boolean {
     return this.options.accessFor(serverOf(url))?.password !== undefined;
@@ -82,8 +105,10 @@ export class Svn {
    * may become "e", and a letter that is lacking becomes the wildcard "?". So `svn` is asked to say such letters back.
    */
   async canTake(text: string): Promise<boolean> {
-    const letters = process.platform === 'win32' ? unique(text.match(/\P{ASCII}/gu) ?? []) : [];
+    const letters = unique(text.match(/\P{ASCII}/gu) ?? []);
     if (letters.length === 0) return true;
+    // Elsewhere Node.js passes UTF-8, which svn reads by the user's locale.
+    if (process.platform !== 'win32') return legacyEncoding() === undefined;
     // Kept apart, letters that look like ASCII cannot turn into an option.
     const sample = `x${letters.sort().join('x')}x`;
     return remember(this.takes, sample, async () => {
@@ -94,21 +119,26 @@ export class Svn {
     });
   }
 
-  async checkCanTake(text: string, advice: string): Promise<void> {
+  async checkCanTake(text: string): Promise<void> {
     if (await this.canTake(text)) return;
-    throw new LineageError(
-      'bad-name',
-      `svn cannot be given "${text}", as the system's code page lacks some of its letters. ${advice}`,
-    );
+    const cause =
+      process.platform === 'win32'
+        ? `the system's code page lacks some of its letters. Nothing was changed. Use other letters, or turn on UTF-8 under "Change system locale"`
+        : `your locale is ${legacyEncoding()}, and arguments go as UTF-8. Use ASCII letters, or do this with svn itself`;
+    throw new LineageError('bad-name', `svn cannot be given "${text}", as ${cause}.`);
   }
 
   /** A chunk may be overwritten once `onOutput` has returned, if the call is `bulk`. */
   async stream(args: readonly string[], call: Call, onOutput: OutputHandler): Promise<void> {
     if (call.url) this.checkAllowed(call.url);
     const username = call.url && this.options.accessFor(serverOf(call.url))?.username;
-    for (const argument of [...args, username ?? ''])
-      await this.checkCanTake(argument, `Use other letters, or turn on UTF-8 under "Change system locale" in Windows.`);
-    await this.start(args, call, onOutput);
+    const isInUtf8 = process.platform !== 'win32' && call.cwd === undefined;
+    for (const argument of isInUtf8 ? [] : [...args, username ?? '']) await this.checkCanTake(argument);
+    const { supervise = (run) => run() } = this.options;
+    const start = (): Promise<void> => supervise(() => this.start(args, call, onOutput));
+    // A log that waits for its turn must not hold a place that the one before it needs.
+    if (!call.url || call.bulk) return start();
+    return remember(this.limits, serverOf(call.url), () => pLimit(PARALLEL_CALLS))(start);
   }
 
   private checkAllowed(url: Url): void {
@@ -129,35 +159,49 @@ export class Svn {
   }
 
   private async start(args: readonly string[], call: Call, onOutput: OutputHandler): Promise<void> {
-    const { url, cwd, signal, bulk, behind } = call;
+    const { url, cwd, stage, login, signal, bulk, behind } = call;
+    if (signal?.aborted) throw cancellation();
     const { log, serverTimeout, svnPath } = this.options;
     const program = (this.program ??= findSvn(svnPath));
-    const access = url ? this.options.accessFor(serverOf(url)) : undefined;
-    const fullArgs = [...args.slice(0, 1), ...accessArguments(access), ...args.slice(1)];
+    const granted = url ? this.options.accessFor(serverOf(url)) : undefined;
+    const access = login === 'none' ? anonymous(granted) : granted;
+    const prompted = login === 'on request' && url && grantsAnything(access) ? promptAnswerer(url, access) : undefined;
+    const options = prompted && access ? promptingArguments(access) : accessArguments(access);
+    const fullArgs = [...args.slice(0, 1), ...options, ...args.slice(1)];
+    const env = cwd === undefined ? svnEnvironment() : workingCopyEnvironment();
+    function answer(prompt: Buffer): Buffer | undefined {
+      const reply = prompted?.(decodeSystemText(prompt));
+      return reply === undefined ? undefined : encodeSystemText(reply);
+    }
     const seconds = call.probe ? serverTimeout : serverTimeout * PATIENCE_FACTOR;
     log(`svn ${fullArgs.join(' ').slice(0, 600)}`);
 
-    const ending = await runProcess(
-      {
-        program,
-        args: fullArgs,
-        cwd: cwd ?? tmpdir(),
-        env: svnEnvironment(),
-        // With no line end: svn reads up to its own system's, and takes any other for part of the password.
-        input: access?.password,
-        signal,
-        patienceSeconds: url ? seconds : undefined,
-        stopWith: cwd ? 'SIGTERM' : 'SIGKILL',
-        bulk,
-        behind,
-      },
-      onOutput,
+    const ending = await startingIn(cwd ?? stage ?? tmpdir(), (directory) =>
+      runProcess(
+        {
+          program,
+          args: fullArgs,
+          cwd: directory,
+          env,
+          // With no line end: svn reads up to its own system's, and takes any other for part of the password.
+          input: access?.password,
+          answer: prompted && answer,
+          signal,
+          patienceSeconds: url ? seconds : undefined,
+          stopWith: cwd ? 'SIGTERM' : 'SIGKILL',
+          bulk,
+          behind,
+        },
+        onOutput,
+      ),
     );
     if (ending.kind === 'stopped') return;
     if (ending.kind === 'silent') throw silentServer(url ?? '', seconds);
     if (ending.kind === 'not started') throw this.startFailure(program, ending.error, call);
 
-    const stderr = decodeSystemText(ending.stderr).replaceAll('\r\n', '\n');
+    const said = decodeSystemText(ending.stderr).replaceAll('\r\n', '\n');
+    // Our dialogue with svn is of no use to the user.
+    const stderr = prompted ? (said.match(/\bsvn: .*\n/g) ?? []).join('') : said;
     if (stderr !== '') log(stderr.trimEnd());
     if (ending.kind === 'done') return;
     const failure = failureFrom(stderr, url);
@@ -166,22 +210,13 @@ export class Svn {
   }
 
   private startFailure(program: LocalPath, error: Error, { cwd }: Call): LineageError {
-    if (cwd && !existsSync(cwd)) return new LineageError('not-found', `${cwd} does not exist. Check the path.`);
+    if (cwd && !exists(cwd)) return new LineageError('not-found', `${cwd} does not exist. Check the path.`);
     this.program = undefined;
     return new LineageError(
       'svn-missing',
       `Could not run ${program} (${error.message}). Check svnLineage.svnPath (--svn-path).`,
     );
   }
-}
-
-function accessArguments(access: ServerAccess | undefined): string[] {
-  return [
-    '--non-interactive',
-    ...(access?.username === undefined ? [] : [`--username=${access.username}`]),
-    ...(access?.password === undefined ? [] : ['--password-from-stdin', '--no-auth-cache']),
-    ...(access?.trustCertificate ? [`--trust-server-cert-failures=${CERTIFICATE_FAILURES}`] : []),
-  ];
 }
 
 function silentServer(url: Url, seconds: number): LineageError {

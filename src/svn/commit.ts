@@ -1,14 +1,14 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { unique } from '../collections';
 import { hasCode, LineageError } from '../errors';
 import { nameOf, parentOf, type LocalPath, type Location, type RepoPath, type Url } from '../paths';
 import type { Svn } from './client';
-import { directoryInfo } from './info';
 import { literal } from './local-target';
 import { readLocalProperty } from './properties';
+import { inStage } from './stage';
 import { pegged } from './urls';
+import { elementsNamed, numberIn } from './xml';
 
 export interface PropertyEdit {
   readonly directory: RepoPath;
@@ -42,8 +42,8 @@ function nameToGive({ path, copyOf }: FileEdit): string | undefined {
 
 /** Refuses what `commit` could not do on this system, so that a plan is not offered in vain. */
 export async function checkCommittable(svn: Svn, { files }: Transaction): Promise<void> {
-  for (const file of files.filter(({ copyOf }) => copyOf))
-    await svn.checkCanTake(nameToGive(file) ?? '', 'Nothing was changed. Do this on a system that has them.');
+  if (process.platform !== 'win32') return;
+  for (const file of files.filter(({ copyOf }) => copyOf)) await svn.checkCanTake(nameToGive(file) ?? '');
 }
 
 /** The new value was made from a reading of the old. If that was not exact, lines of others would be damaged. */
@@ -74,18 +74,17 @@ export async function commit(
   signal?: AbortSignal,
 ): Promise<number> {
   const { rootUrl, base, properties, files } = transaction;
-  const stage = await mkdtemp(join(tmpdir(), 'svn-lineage-'));
   const directories = unique([
     ...properties.map(({ directory }) => directory),
     ...files.map(({ path }) => parentOf(path)),
   ]);
   const checkoutOf = (directory: RepoPath): string => `d${directories.indexOf(directory)}`;
-  const inStage = (folder: string, ...args: string[]): Promise<Buffer> =>
-    svn.run(args, { cwd: join(stage, folder), url: rootUrl, signal });
 
-  try {
+  return inStage(async (stage) => {
+    const runIn = (folder: string, ...args: string[]): Promise<Buffer> =>
+      svn.run(args, { stage: join(stage, folder), url: rootUrl, signal });
     for (const directory of directories) {
-      await inStage(
+      await runIn(
         '',
         'checkout',
         '--depth=empty',
@@ -99,16 +98,16 @@ export async function commit(
       await checkReadExactly(svn, join(stage, checkoutOf(directory)), edit);
       await writeFile(join(stage, 'value'), value ?? '');
       const change = value === null ? ['propdel', name] : ['propset', '--file=value', '--encoding=UTF-8', name];
-      await inStage('', ...change, checkoutOf(directory));
+      await runIn('', ...change, checkoutOf(directory));
     }
     // Fetching a directory's files would meet the copies that were made in it, so those come last.
     for (const file of files.toSorted((a, b) => Number(Boolean(a.copyOf)) - Number(Boolean(b.copyOf)))) {
       const { path, copyOf, content } = file;
       const [folder, name] = [checkoutOf(parentOf(path)), nameToGive(file)];
       if (copyOf)
-        await inStage(folder, 'copy', pegged(rootUrl, copyOf.path, copyOf.revision), name ? literal(name) : '.');
-      else if (await svn.canTake(nameOf(path))) await inStage(folder, 'update', `-r${base}`, literal(nameOf(path)));
-      else await inStage(folder, 'update', `-r${base}`, '--set-depth=files', '--ignore-externals', '.');
+        await runIn(folder, 'copy', pegged(rootUrl, copyOf.path, copyOf.revision), name ? literal(name) : '.');
+      else if (await svn.canTake(nameOf(path))) await runIn(folder, 'update', `-r${base}`, literal(nameOf(path)));
+      else await runIn(folder, 'update', `-r${base}`, '--set-depth=files', '--ignore-externals', '.');
       if (content) await replaceFile(join(stage, folder, nameOf(path)), content);
     }
 
@@ -116,21 +115,21 @@ export async function commit(
     const checkouts = directories.map(checkoutOf);
     // Not cancellable: stopping it half-way would leave the outcome unknown.
     await svn
-      .run(['commit', '--file=message', '--encoding=UTF-8', '--force-log', ...checkouts], { cwd: stage, url: rootUrl })
+      .run(['commit', '--file=message', '--encoding=UTF-8', '--force-log', ...checkouts], { stage, url: rootUrl })
       .catch(asUncertain);
 
     // The client names the revision in the user's language only, but it also records it in the checkouts.
-    const entries = await Promise.all(checkouts.map((folder) => directoryInfo(svn, join(stage, folder))));
-    const revision = Math.max(...entries.flat().map((entry) => entry.revision ?? 0));
+    const entries = elementsNamed(
+      await svn.run(['info', '--xml', '--depth=immediates', ...checkouts], { stage }),
+      'entry',
+    );
+    const revision = Math.max(...entries.map(({ attributes }) => numberIn(attributes.revision) ?? 0));
     if (revision > base) return revision;
     throw new LineageError(
       'invalid-input',
       'Nothing was committed: the edits change only keywords or line ends, which Subversion sets itself.',
     );
-  } finally {
-    // On Windows a virus scanner may still hold a file, which must not hide the outcome.
-    await rm(stage, { recursive: true, force: true, maxRetries: 3 }).catch(() => undefined);
-  }
+  });
 }
 
 /** A file with svn:needs-lock is read-only, and a special one is a link that a write would follow. */

@@ -1,6 +1,12 @@
 import { LineageError, type ErrorCode } from '../errors';
 import type { Url } from '../paths';
-import { decodePath, isLocalUrl } from './urls';
+import { canonicalUrl, decodePath } from './urls';
+
+/** Of svnserve, of HTTP (where a cut shows as unfinished XML too), and of the sockets of Linux, macOS and Windows. */
+const CUT_CONNECTION = [
+  210002, 210003, 210004, 175002, 175009, 175012, 120104, 120105, 120106, 120108, 130003, 32, 54, 60, 103, 104, 110,
+  113, 10054, 70007, 70014, 730053, 730054, 730060,
+];
 
 /** The first row that has one of the client's codes wins: a failed login also says "unable to connect". */
 const CAUSES: readonly (readonly [ErrorCode, readonly number[]])[] = [
@@ -15,11 +21,39 @@ const CAUSES: readonly (readonly [ErrorCode, readonly number[]])[] = [
   ['unversioned', [155010, 200005]],
   ['out-of-date', [160024, 160028, 170004, 155011, 160020]],
   ['not-found', [160013, 160006, 195012, 160017, 160016, 200017]],
-  ['unreachable', [170013, 210002, 210003, 210004, 175002, 175012, 120108, 180001, 210005, 104, 10054, 730054]],
+  ['redirected', [170011]],
+  ['unreachable', [170013, 180001, 210005, ...CUT_CONNECTION]],
   ['not-found', [170000, 200009]],
 ];
 
-function explain(code: ErrorCode, url: Url | undefined, said: string): string {
+/** E170013 wraps every failure to open a session. The cause is in the other lines, some of which may be a tunnel's. */
+function explainUnreachable(url: Url | undefined, codes: readonly number[], said: string): string {
+  const place = url ? decodePath(url) : 'the server';
+  const has = (...numbers: number[]): boolean => numbers.some((number) => codes.includes(number));
+  const all = said.split('\n').filter((line) => !/^E(170013|180001)/.test(line) && line.trim() !== '');
+  const ofTunnel = url?.startsWith('svn+') ? all.filter((line) => !/^E\d{6}: /.test(line)) : [];
+  const lines = ofTunnel.length > 0 ? ofTunnel : all;
+  const cause =
+    lines.length === 0
+      ? ''
+      : ` (${lines
+          .join(' ')
+          .replace(/\bE\d{6}: /g, '')
+          .replace(/\.$/, '')})`;
+  if (has(160043, 165005)) return `This svn cannot read the repository at ${place}${cause}. Use a newer svn.`;
+  if (has(13, 720005)) return `Could not open ${place}${cause}. Ask for permission to read it.`;
+  if (has(180001, 210005, 175003))
+    return `There is no repository at ${place}${cause}. Check the URL, or run "svn relocate" if it moved.`;
+  if (url?.startsWith('svn+'))
+    return `Could not reach ${place}${cause}. Nothing can prompt here, so check that ssh gets in by itself: it needs your key or agent, and must know the host's key.`;
+  if (has(120170, 120171))
+    return `Could not reach ${place}${cause}. Check that it serves https, with a version of TLS that your svn has.`;
+  return has(170013)
+    ? `Could not reach ${place}${cause}. Check the URL and your connection.`
+    : `The connection to ${place} was cut${cause}. Try again when it is steady.`;
+}
+
+function explain(code: ErrorCode, url: Url | undefined, codes: readonly number[], said: string): string {
   const place = url ? decodePath(url) : 'the working copy';
   switch (code) {
     case 'certificate':
@@ -29,9 +63,9 @@ function explain(code: ErrorCode, url: Url | undefined, said: string): string {
     case 'forbidden':
       return `The server refused access to ${place}. Sign in as a user who has it, or ask the administrator.`;
     case 'unreachable':
-      return url && isLocalUrl(url)
-        ? `There is no repository at ${place}. Check the URL, or run "svn relocate" if it moved.`
-        : `Could not reach ${place}. Check the URL and your connection.`;
+      return explainUnreachable(url, codes, said);
+    case 'redirected':
+      return `${place} has moved. Use its new URL. svn said: ${said}`;
     case 'bad-date':
       return `A revision of ${place} has an svn:date that svn cannot read. Correct it with "svnadmin setrevprop".`;
     case 'mixed-line-ends':
@@ -39,11 +73,23 @@ function explain(code: ErrorCode, url: Url | undefined, said: string): string {
     case 'locked':
       return `A file is locked. Ask the lock's owner to release it, or run "svn unlock" if it is yours. svn said: ${said}`;
     case 'external-failed':
-      return `An external could not be updated. Correct its line in svn:externals. svn said: ${said}`;
+      return `An external could not be updated. Correct its line in svn:externals, or run "svn update" yourself if it needs a login of its own. svn said: ${said}`;
     case 'out-of-date':
       return `Someone changed these paths meanwhile. Update your working copy and try again. svn said: ${said}`;
     default:
       return `svn failed for ${place}: ${said}`;
+  }
+}
+
+export class SvnFailure extends LineageError {
+  constructor(
+    code: ErrorCode,
+    message: string,
+    url: Url | undefined,
+    /** The HTTP URL at which `svn` gave up, or to which it was sent on. After a redirect it is not the one that was asked. */
+    readonly reachedUrl: Url | undefined,
+  ) {
+    super(code, message, url);
   }
 }
 
@@ -60,5 +106,6 @@ export function failureFrom(stderr: string, url: Url | undefined): LineageError 
       .replace(/^svn\w*: /gm, '')
       .trim()
       .slice(0, 2000) || 'it stopped without a message.';
-  return new LineageError(code, explain(code, url, said), url);
+  const named = /^svn\w*: E17001[13]: .*?(https?:\/\/[!#-;=?-~]+?)'?(?:[^!#-;=?-~]|$)/m.exec(stderr)?.[1];
+  return new SvnFailure(code, explain(code, url, codes, said), url, named && canonicalUrl(named));
 }

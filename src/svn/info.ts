@@ -1,15 +1,17 @@
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { hasCode, LineageError } from '../errors';
 import { namesBelow } from '../local-paths';
 import type { LocalPath, Location, RepoPath, Url } from '../paths';
-import type { Svn } from './client';
-import { targetIn } from './local-target';
-import { canonicalUrl, parentUrl, pathOfUrl } from './urls';
+import type { Call, Svn } from './client';
+import { SvnFailure } from './failures';
+import { targetIn, type LocalDepth } from './local-target';
+import { canonicalUrl, parentUrl, pathOfUrl, serverOf, urlOf } from './urls';
 import { childOf, elementsNamed, numberIn, type XmlElement } from './xml';
 
 export interface RemoteInfo {
   readonly rootUrl: Url;
   readonly uuid: string;
+  /** After a redirect, or a URL that `svn` spells otherwise, this and the root are not those that were asked. */
   readonly path: RepoPath;
   readonly kind: 'file' | 'dir';
   /** Absent for something that is added but not committed. */
@@ -18,12 +20,15 @@ export interface RemoteInfo {
 }
 
 export interface LocalInfo extends RemoteInfo {
-  /** "." for the directory that was asked about. */
+  /** The way from the directory that was asked about, which itself is ".". */
   readonly name: string;
   readonly schedule: string;
+  /** Whether a directory is checked out with less than all below it. */
+  readonly isSparse: boolean;
   readonly copiedFrom: Location | undefined;
 }
 
+const MOST_REDIRECTS = 3;
 /** It names a folder of the cache, and comes from a server or a working copy. */
 const SAFE_UUID = /^[\w-]{1,80}$/;
 
@@ -46,9 +51,38 @@ function remoteInfoFrom(entry: XmlElement): RemoteInfo {
   };
 }
 
-/** What the server has at a URL now. */
-export async function remoteInfo(svn: Svn, url: Url, signal?: AbortSignal): Promise<RemoteInfo> {
-  const call = { url, signal, probe: true };
+/** What the server has at a URL now. A redirect is followed, but with the login of the server that it leads to. */
+export async function remoteInfo(svn: Svn, url: Url, signal?: AbortSignal, redirects = 0): Promise<RemoteInfo> {
+  const isHttp = url.startsWith('http');
+  try {
+    // svn follows a redirect unasked, and takes the password along. So it first goes without one.
+    const open = isHttp && svn.hasAccess(url) ? await anonymousInfo(svn, url, signal) : undefined;
+    if (open && serverOf(open.rootUrl) !== serverOf(url))
+      throw new SvnFailure('redirected', `${url} keeps redirecting.`, url, urlOf(open.rootUrl, open.path));
+    return open ?? (await infoOf(svn, url, { url, signal, probe: true }));
+  } catch (error) {
+    const next = isHttp ? redirectIn(error, url) : undefined;
+    if (next === undefined || redirects === MOST_REDIRECTS) throw error;
+    return remoteInfo(svn, next, signal, redirects + 1);
+  }
+}
+
+function redirectIn(error: unknown, url: Url): Url | undefined {
+  const reached = error instanceof SvnFailure ? error.reachedUrl : undefined;
+  return reached && (hasCode(error, 'redirected') || serverOf(reached) !== serverOf(url)) ? reached : undefined;
+}
+
+/** Nothing if that very server wants a login. */
+export async function anonymousInfo(svn: Svn, url: Url, signal?: AbortSignal): Promise<RemoteInfo | undefined> {
+  try {
+    return await infoOf(svn, url, { url, signal, probe: true, login: 'none' });
+  } catch (error) {
+    if (hasCode(error, 'login', 'forbidden') && !redirectIn(error, url)) return undefined;
+    throw error;
+  }
+}
+
+async function infoOf(svn: Svn, url: Url, call: Call): Promise<RemoteInfo> {
   async function infoAt(target: string): Promise<RemoteInfo> {
     const [entry] = elementsNamed(await svn.run(['info', '--xml', target], call), 'entry');
     if (!entry) throw new LineageError('not-found', `${url} does not exist. Check the URL.`, url);
@@ -73,16 +107,25 @@ export async function remoteInfo(svn: Svn, url: Url, signal?: AbortSignal): Prom
       await svn.run(['log', '--xml', '--quiet', '-rHEAD', `${root.rootUrl}@HEAD`], call),
       'logentry',
     );
-    return { ...root, path: pathOfUrl(root.rootUrl, url) ?? '', revision: numberIn(newest?.attributes.revision) };
+    return {
+      ...root,
+      path: pathOfUrl(root.rootUrl, url) ?? '',
+      revision: numberIn(newest?.attributes.revision),
+      changedRevision: undefined,
+    };
   }
 }
 
-/** A directory of a working copy and its children. */
-export async function directoryInfo(svn: Svn, directory: LocalPath): Promise<LocalInfo[]> {
+/** A directory of a working copy and its children, or all below it. */
+export async function directoryInfo(
+  svn: Svn,
+  directory: LocalPath,
+  depth: LocalDepth = 'immediates',
+): Promise<LocalInfo[]> {
   const { cwd, argument } = await targetIn(svn, directory);
-  const xml = await svn.run(['info', '--xml', '--depth=immediates', argument], { cwd });
+  const xml = await svn.run(['info', '--xml', `--depth=${depth}`, argument], { cwd });
   const nameOf = (path: string): string =>
-    argument === '.' ? path : (namesBelow(directory, resolve(cwd, path))?.[0] ?? '.');
+    argument === '.' ? path : join(...(namesBelow(directory, resolve(cwd, path)) ?? []));
   // The victim of a tree conflict may have an entry without being in the repository.
   const entries = elementsNamed(xml, 'entry').filter((entry) => childOf(entry, 'repository', 'uuid'));
   return entries.map((entry) => {
@@ -95,6 +138,7 @@ export async function directoryInfo(svn: Svn, directory: LocalPath): Promise<Loc
       ...remote,
       name: nameOf(entry.attributes.path ?? ''),
       schedule: local('schedule') ?? 'normal',
+      isSparse: (local('depth') ?? 'infinity') !== 'infinity',
       copiedFrom: path === undefined || revision === undefined ? undefined : { path, revision },
     };
   });

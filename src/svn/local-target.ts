@@ -7,6 +7,8 @@ import type { Svn } from './client';
 /** Windows starts no program in a directory whose path is longer. */
 const LONGEST_CWD = process.platform === 'win32' ? 258 : Infinity;
 
+export type LocalDepth = 'files' | 'immediates' | 'infinity';
+
 /** Where to run `svn`, and what to call a local path there. Paths in its output are relative to `cwd`. */
 export interface LocalTarget {
   readonly cwd: LocalPath;

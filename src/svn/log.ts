@@ -7,9 +7,9 @@ import { isLocalUrl, pegged } from './urls';
 export interface LogRequest {
   readonly rootUrl: Url;
   readonly path: RepoPath;
-  readonly peg: number;
+  readonly peg: number | 'HEAD';
   /** Ranges as [from, to], each read in that direction. */
-  readonly ranges: readonly (readonly [number, number])[];
+  readonly ranges: readonly (readonly [number, number | 'HEAD'])[];
   readonly limit?: number;
   readonly stopOnCopy?: boolean;
   /** How many other logs are needed before this one. */

@@ -12,6 +12,8 @@ export interface Launch {
   readonly cwd: LocalPath;
   readonly env: NodeJS.ProcessEnv;
   readonly input: string | undefined;
+  /** Answers each prompt on standard error, or gives nothing to end the input. */
+  readonly answer: ((prompt: Buffer) => Buffer | undefined) | undefined;
   readonly signal: AbortSignal | undefined;
   /** Without output for this long, it is stopped. */
   readonly patienceSeconds: number | undefined;
@@ -29,6 +31,7 @@ export type Ending =
   | { readonly kind: 'not started'; readonly error: Error };
 
 const NICENESS_STEP = 6;
+const NEWLINE = 0x0a;
 const STDERR_KEPT = 20_000;
 
 function lowerPriority(pid: number, steps: number): void {
@@ -41,7 +44,7 @@ function lowerPriority(pid: number, steps: number): void {
 
 /** Runs a program without a shell or a console window. It rejects only if cancelled, or if `onOutput` throws. */
 export function runProcess(launch: Launch, onOutput: OutputHandler): Promise<Ending> {
-  const { program, args, cwd, env, signal, patienceSeconds, bulk, behind } = launch;
+  const { program, args, cwd, env, signal, patienceSeconds, bulk, behind, answer } = launch;
   return new Promise((resolve, reject) => {
     if (signal?.aborted) throw cancellation();
     const spool = bulk ? Spool.open() : undefined;
@@ -49,6 +52,8 @@ export function runProcess(launch: Launch, onOutput: OutputHandler): Promise<End
       cwd,
       env,
       windowsHide: true,
+      // With a terminal or a console within reach, svn would prompt there.
+      detached: answer !== undefined,
       stdio: ['pipe', spool?.descriptor ?? 'pipe', 'pipe'],
     });
     if (behind && child.pid !== undefined) lowerPriority(child.pid, behind);
@@ -56,6 +61,7 @@ export function runProcess(launch: Launch, onOutput: OutputHandler): Promise<End
     const following = spool && bulk?.then(() => spool.follow(receive)).catch(stop);
     const abort = (): void => stop(cancellation());
     let stderr = Buffer.alloc(0);
+    let unanswered = Buffer.alloc(0);
     let hasOutput = false;
     let spooled = 0;
 
@@ -90,11 +96,23 @@ export function runProcess(launch: Launch, onOutput: OutputHandler): Promise<End
       }
     }
 
+    function receiveError(chunk: Buffer): void {
+      stderr = Buffer.concat([stderr.subarray(-STDERR_KEPT), chunk]);
+      if (!answer || child.stdin?.writableEnded) return;
+      unanswered = Buffer.concat([unanswered, chunk]);
+      // Only a prompt leaves its line open.
+      if (chunk.at(-1) === NEWLINE) return;
+      const reply = answer(unanswered);
+      unanswered = Buffer.alloc(0);
+      if (reply) child.stdin?.write(reply);
+      else child.stdin?.end();
+    }
+
     signal?.addEventListener('abort', abort);
     // The program may exit before it reads its input; its exit status then tells why.
     child.stdin?.on('error', () => undefined);
-    child.stdin?.end(launch.input);
-    child.stderr?.on('data', (chunk: Buffer) => (stderr = Buffer.concat([stderr.subarray(-STDERR_KEPT), chunk])));
+    if (!answer) child.stdin?.end(launch.input);
+    child.stderr?.on('data', receiveError);
     child.stdout?.on('data', receive);
     child.on('error', (error) => stop({ kind: 'not started', error }));
     child.on('close', (status) => {

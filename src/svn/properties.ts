@@ -1,16 +1,22 @@
 import { isUtf8 } from 'node:buffer';
-import { groupBy } from '../collections';
-import { hasCode } from '../errors';
-import type { LocalPath, Location, RepoPath, Url } from '../paths';
-import type { Svn } from './client';
-import { targetIn } from './local-target';
-import { pathOfUrl, pegged } from './urls';
+import { readdir } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { groupBy, once } from '../collections';
+import { hasCode, LineageError } from '../errors';
+import { namesBelow } from '../local-paths';
+import { joinPath, type LocalPath, type Location, type RepoPath, type Url } from '../paths';
+import { inParallel, type Svn } from './client';
+import { targetIn, type LocalDepth } from './local-target';
+import { inStage } from './stage';
+import { isLocalUrl, pathOfUrl, pegged } from './urls';
 import { decodeLines, elementsNamed, type XmlElement } from './xml';
 
 export type Properties = ReadonlyMap<string, string>;
 
 /** There `svn proplist --verbose` turns the values of its own properties into the code page. `svn propget` does not. */
 export const LISTING_GARBLES = process.platform === 'win32';
+
+const isGarbled = (name: string): boolean => LISTING_GARBLES && name.startsWith('svn:');
 
 /** Windows allows a command line 32,767 characters. */
 const MAX_ARGUMENT_CHARACTERS = 24_000;
@@ -26,7 +32,9 @@ function propertiesIn(target: XmlElement | undefined): Properties {
   return properties;
 }
 
+/** `svn` connects for each of its targets in turn, so for a server each gets a process of its own. */
 function batches(rootUrl: Url, places: readonly Location[]): Location[][] {
+  if (!isLocalUrl(rootUrl)) return places.map((place) => [place]);
   const all: Location[][] = [];
   let size = Infinity;
   for (const place of places) {
@@ -91,7 +99,7 @@ async function readEach(
     }
   }
 
-  for (const batch of batches(rootUrl, places)) await read(batch);
+  await inParallel(batches(rootUrl, places), read);
   return found;
 }
 
@@ -116,7 +124,6 @@ export async function readProperties(
   { wanted, ifFree = [] }: { readonly wanted: readonly string[]; readonly ifFree?: readonly string[] },
   signal?: AbortSignal,
 ): Promise<Map<Location, Map<string, string | null>>> {
-  const isGarbled = (name: string): boolean => LISTING_GARBLES && name.startsWith('svn:');
   const listed = wanted.every(isGarbled) ? [] : [...wanted, ...ifFree].filter((name) => !isGarbled(name));
   const readings = await Promise.all([
     ...(listed.length > 0
@@ -138,22 +145,64 @@ export async function readProperties(
   );
 }
 
-/** One property of everything at and below a place, over one connection. */
-export async function readPropertyBelow(
+/** By the way from `directory`. A path that cannot be placed is an error, since it would pass for one without properties. */
+function propertiesBelow(directory: LocalPath, cwd: LocalPath, xml: Buffer): Map<string, Properties> {
+  return new Map(
+    elementsNamed(xml, 'target').map((target) => {
+      const names = namesBelow(directory, resolve(cwd, target.attributes.path ?? ''));
+      if (names) return [join(...names), propertiesIn(target)];
+      throw new LineageError(
+        'svn-failed',
+        `svn spells ${directory} in another way: ${target.attributes.path}. Use that path.`,
+      );
+    }),
+  );
+}
+
+/** One property throughout a part of a working copy, as it is now or as it was checked out. By the way from `directory`. */
+export async function readLocalValues(
+  svn: Svn,
+  directory: LocalPath,
+  name: string,
+  { depth, peg }: { readonly depth: LocalDepth; readonly peg?: 'BASE' },
+): Promise<Map<string, string>> {
+  const { cwd, argument } = await targetIn(svn, directory);
+  const args = ['propget', '--xml', `--depth=${depth}`, ...(peg ? [`-r${peg}`] : []), '--', name, argument];
+  const found = propertiesBelow(directory, cwd, await svn.run(args, { cwd }));
+  return new Map([...found].map(([path, properties]) => [path, properties.get(name) ?? '']));
+}
+
+/**
+ * Some properties of all subdirectories of a place, over one connection. Asking for them by URL would cost a request
+ * each, but a checkout gets them in one stream. It would also bring any files that are there.
+ */
+export async function readPropertiesOfChildren(
   svn: Svn,
   rootUrl: Url,
-  top: Location,
-  name: string,
+  parent: Location,
+  names: readonly string[],
   signal?: AbortSignal,
-): Promise<Map<RepoPath, string>> {
-  const args = ['propget', '--recursive', '--xml', '--', name, pegged(rootUrl, top.path, top.revision)];
-  const targets = elementsNamed(await svn.run(args, { url: rootUrl, signal }), 'target');
-  return new Map(
-    targets.map((target) => [
-      pathOfUrl(rootUrl, target.attributes.path ?? '') ?? '',
-      propertiesIn(target).get(name) ?? '',
-    ]),
-  );
+): Promise<Map<RepoPath, Map<string, string | null>>> {
+  return inStage(async (stage) => {
+    const checkout = ['checkout', '--quiet', '--depth=immediates', '--ignore-externals'];
+    await svn.run([...checkout, pegged(rootUrl, parent.path, parent.revision), '.'], { url: rootUrl, stage, signal });
+    const read = async (command: string, ...rest: string[]): Promise<Map<string, Properties>> =>
+      propertiesBelow(
+        stage,
+        stage,
+        await svn.run([command, '--xml', '--depth=immediates', ...rest, '.'], { stage, signal }),
+      );
+    const listing = once(() => read('proplist', '--verbose'));
+    const columns = await Promise.all(names.map((name) => (isGarbled(name) ? read('propget', '--', name) : listing())));
+    // A child that the user may not read is left out of the checkout.
+    const children = (await readdir(stage)).filter((child) => child !== '.svn');
+    return new Map(
+      children.map((child) => [
+        joinPath(parent.path, child),
+        new Map(names.map((name, column) => [name, columns[column]?.get(child)?.get(name) ?? null])),
+      ]),
+    );
+  });
 }
 
 /** A property of a local directory, as it is now or as it was checked out. `isIntact` unless its bytes are not UTF-8. */

@@ -1,0 +1,38 @@
+import { isServerFailure } from '../errors';
+import { anonymousInfo } from '../svn/info';
+import { decodePath, isLocalUrl, urlOf } from '../svn/urls';
+import type { HistoryIndex } from './history-index';
+import type { Server } from './server';
+
+const NOTE = 'isPublic';
+
+async function hasLogin({ svn, rootUrl, signal }: Server): Promise<boolean> {
+  if (svn.hasPassword(rootUrl)) return true;
+  // It fails if nothing that is cached matches.
+  const cached = svn.run(['auth', `<*//${new URL(rootUrl).hostname}:*>*`], { signal });
+  return cached.then(
+    () => true,
+    () => false,
+  );
+}
+
+/**
+ * `svn` logs in only when a server demands it. So the log of a public directory is read anonymously, and lacks the private
+ * parts below it even for a user who may read them. Gives a warning if that may have happened.
+ */
+export async function doubtAboutAnonymousLog(index: HistoryIndex, server: Server): Promise<string | undefined> {
+  const { svn, rootUrl, scope, head, signal } = server;
+  const censored = isLocalUrl(rootUrl) ? undefined : index.latestWithoutMessage(head);
+  if (censored === undefined || index.note(NOTE) === 'no' || !(await hasLogin(server))) return undefined;
+  const url = urlOf(rootUrl, scope);
+  try {
+    if (!index.note(NOTE)) index.setNote(NOTE, (await anonymousInfo(svn, url, signal)) ? 'yes' : 'no');
+  } catch (error) {
+    if (!isServerFailure(error)) throw error;
+  }
+  if (index.note(NOTE) !== 'yes') return undefined;
+  return (
+    `${decodePath(url)} can be read without a login, so the server leaves out of its log whatever needs one, as in r${censored}. ` +
+    'Branches and files that only your login may read are missing from these answers. Ask about such a path itself, and it gets an index of its own.'
+  );
+}

@@ -1,0 +1,38 @@
+import type { LogEntry } from '../lineage/change-log';
+import type { Url } from '../paths';
+import { RECENT_REVISIONS, type FirstAnswers, type RecentLog } from './first-answers';
+import type { HistoryIndex } from './history-index';
+import type { Range } from './scope';
+import type { Server } from './server';
+
+const WINDOW_REVISIONS = 100;
+export const WINDOW_CHANGES = 3000;
+
+/** The oldest revision of a window that ends at `top` and is cheap to fetch. It holds one revision at least. */
+export function windowStart(index: HistoryIndex, top: number): number {
+  const recent = index.revisionsUpTo(top, WINDOW_REVISIONS);
+  const end = index.log.countThrough(top);
+  const affordable = recent.filter((revision) => end - index.log.countThrough(revision - 1) <= WINDOW_CHANGES);
+  return Math.max(1, affordable.at(-1) ?? recent[0] ?? 1);
+}
+
+/** One log that both checks the end of an index and brings what is new. It can be asked before the server's head is known. */
+export function askRecentLog(answers: FirstAnswers, rootUrl: Url, index: HistoryIndex): Promise<RecentLog | undefined> {
+  const segment = index.header.segments.at(-1);
+  if (!segment || index.head < 1) return Promise.resolve(undefined);
+  return answers.recentLog(rootUrl, segment.path, Math.max(segment.first, windowStart(index, index.head)));
+}
+
+/** The start of a range that the recent log has settled: its entries, and the revision that they reach. */
+export function takeFrom(
+  recent: RecentLog | undefined,
+  range: Range,
+  server: Server,
+): { entries: LogEntry[]; through: number } {
+  if (recent?.path !== range.path || recent.from > range.from) return { entries: [], through: range.from - 1 };
+  const last = recent.entries.at(-1)?.revision ?? recent.from - 1;
+  // The log may have been read just before a commit that the server's head includes.
+  const isWhole = recent.entries.length < RECENT_REVISIONS && last >= server.changedRevision;
+  const through = Math.max(range.from - 1, Math.min(range.to, isWhole ? server.head : last));
+  return { entries: recent.entries.filter(({ revision }) => revision >= range.from && revision <= through), through };
+}

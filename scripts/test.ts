@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { runTests, script } from './lib/project';
-import { apache, chromium, compiler, ensureTools, subversion } from './lib/system-packages';
+import { apache, chromium, compiler, ensureTools, locales, subversion } from './lib/system-packages';
 
 /** The editor comes from npm and the rest from the system, so a second process installs it meanwhile. */
 async function installEverything(): Promise<void> {
@@ -12,7 +12,7 @@ async function installEverything(): Promise<void> {
     stdio: ['ignore', 2, 2],
   });
   const installed = once(installer, 'exit');
-  await ensureTools(subversion, chromium, apache).finally(() => installed);
+  await ensureTools(subversion, chromium, apache, locales).finally(() => installed);
   if (installer.exitCode !== 0) throw new Error('VS Code for the browser could not be installed. See above.');
 }
 

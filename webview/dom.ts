@@ -75,3 +75,15 @@ export function oncePerFrame(draw: () => void): () => void {
     });
   };
 }
+
+const SLOW_MS = 400;
+
+/** Shows in `place` what is being waited for, if that takes long enough to notice. */
+export function whileWaiting<Answer>(place: HTMLElement, message: string, answer: Promise<Answer>): Promise<Answer> {
+  const sign = waiting(message);
+  const timer = setTimeout(() => place.append(sign), SLOW_MS);
+  return answer.finally(() => {
+    clearTimeout(timer);
+    sign.remove();
+  });
+}

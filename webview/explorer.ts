@@ -5,7 +5,7 @@ import type { Choices } from '../src/protocol';
 import { counted } from '../src/wording';
 import { describeSelection } from './descriptions';
 import { compare, DetailsView } from './details-view';
-import { announce, button, element, fill, iconButton, notice } from './dom';
+import { announce, button, element, fill, iconButton, notice, whileWaiting } from './dom';
 import { legend } from './draw';
 import { exportPicture } from './export';
 import { GraphView } from './graph-view';
@@ -190,7 +190,7 @@ export class Explorer {
   private fetchMerges(): void {
     const { model } = this;
     this.merges = [];
-    ask({ type: 'merges' }).then(
+    whileWaiting(this.trouble, 'Fetching merges from the server…', ask({ type: 'merges' })).then(
       (merges) => {
         if (model !== this.model) return;
         this.merges = mergeLinks(model, merges);

@@ -2,7 +2,7 @@ import { messageOf } from '../src/errors';
 import type { Choices, PanelState, View } from '../src/protocol';
 import { pathLabel, withoutFlags } from '../src/wording';
 import { changeView } from './change-view';
-import { announcer, element, fill, iconButton, notice, waiting } from './dom';
+import { announcer, element, fill, iconButton, notice, waiting, whileWaiting } from './dom';
 import { Explorer } from './explorer';
 import { filterBar } from './filters';
 import { identityList, remedyButtons, shareSection } from './header';
@@ -125,7 +125,7 @@ export class Page {
   private fetchShares(model: LineageModel, explorer: Explorer): void {
     const { shown } = this;
     const isCurrent = (): boolean => this.shown?.explorer === explorer && this.shown.lineage === shown?.lineage;
-    ask({ type: 'shares' }).then(
+    whileWaiting(this.shares, 'Looking for shares…', ask({ type: 'shares' })).then(
       (answer) => {
         if (!isCurrent()) return;
         fill(this.shares, ...shareSection(answer, model.committedHead));

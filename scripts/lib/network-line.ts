@@ -1,12 +1,12 @@
 import { connect, createServer, type Socket } from 'node:net';
 import { listen, type Served } from './servers';
 
-export type Fault = (chunk: Buffer, direction: 'up' | 'down') => 'hang' | 'cut' | undefined;
+export type Fault = (chunk: Buffer, direction: 'up' | 'down') => 'hang' | 'cut' | 'truncate' | undefined;
 
 /** Stands in for a slow or bad network in front of a real server, and counts what goes over it. */
 export class NetworkLine {
   url = '';
-  /** Sees each chunk, and may hang or cut the line. */
+  /** Sees each chunk, and may hang the line, or cut it before the chunk or just before the chunk's end. */
   fault?: Fault;
   connections = 0;
   open = 0;
@@ -51,6 +51,7 @@ export class NetworkLine {
     from.on('data', (chunk) => {
       const fault = this.fault?.(chunk, direction);
       if (fault === 'cut') [from, to].forEach((socket) => socket.destroy());
+      else if (fault === 'truncate') to.end(chunk.subarray(0, -20));
       else if (!fault) later(() => to.write(chunk));
     });
   }

@@ -53,6 +53,12 @@ export const apache: SystemTool = {
   debianPackages: ['apache2', 'libapache2-mod-svn', 'openssl'],
 };
 
+export const locales: SystemTool = {
+  name: 'the sources of locales',
+  isPresent: () => existsSync('/usr/share/i18n/charmaps'),
+  debianPackages: ['locales'],
+};
+
 export const compiler: SystemTool = {
   name: 'a C++ compiler (to build VS Code for the browser)',
   isPresent: () => ['c++', 'make', 'python3'].every((name) => findOnPath(name)),

@@ -124,7 +124,7 @@ export function registerCommands(workbench: Workbench, panel: Panel): vscode.Dis
     if (!typed?.trim()) return;
     const home = localTarget(root);
     const { repository } = await whileBusy('Reading the history', () =>
-      indexer.whenIndexed(home, () => engine.identity({ target: home })),
+      indexer.whenIndexed(home, () => engine.identity({ target: home, fetch: false })),
     );
     const target = chosen ?? historyTarget(repository, { path: repository.scope, revision: repository.revision });
     await panel.show({ target, workingCopy: root, change: typed.trim() }, 'identity');

@@ -21,19 +21,21 @@ export interface Shown {
   readonly lineage: Lineage;
   /** Where files open, so that they do not cover the panel. */
   readonly editorColumn: vscode.ViewColumn;
+  /** Aborted when the panel moves on. */
+  readonly signal: AbortSignal;
 }
 
 /** Answers a request about the lineage on show. The webview names places only: the repository is the host's to say. */
 export async function answer(
   workbench: Workbench,
-  { visit, lineage, editorColumn }: Shown,
+  { visit, lineage, editorColumn, signal }: Shown,
   request: LineageRequest,
 ): Promise<unknown> {
   const { engine, log } = workbench;
   const { identity } = lineage;
   const workingCopy = indexOf(workbench, visit)?.root;
   const actions = new FileActions(workbench, workingCopy, editorColumn);
-  const context = { onWarning: (message: string) => log.warn(message) };
+  const context = { signal, onWarning: (message: string) => log.warn(message) };
   const at = (place: Location): HistoryTarget => historyTarget(identity.repository, place);
   const ownFile = visit.target.kind === 'local' ? visit.target.path : undefined;
 
@@ -51,7 +53,7 @@ export async function answer(
       const warnings: string[] = [];
       const lists =
         identity.uncommittedRevision === null
-          ? await engine.shares({ target: visit.target }, { onWarning: (message) => warnings.push(message) })
+          ? await engine.shares({ target: visit.target }, { signal, onWarning: (message) => warnings.push(message) })
           : [];
       return { lists, warnings: warnings.filter((message) => !lists.some((list) => list.warnings.includes(message))) };
     }

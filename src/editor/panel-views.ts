@@ -49,17 +49,24 @@ function stalenessOf(
   return { notice: { message: `As of r${revision}. ${reason}`, remedies }, problem };
 }
 
-/** Never rejects: a failure is a view too. */
-export async function loadView(workbench: Workbench, visit: Visit): Promise<Loaded> {
+/** Never rejects: a failure is a view too. Without `fetch` it waits for no server. */
+export async function loadView(
+  workbench: Workbench,
+  visit: Visit,
+  fetch: boolean,
+  signal: AbortSignal,
+): Promise<Loaded> {
   const { engine, indexer, log } = workbench;
   const { target } = visit;
   try {
     if (visit.change !== undefined) {
-      const { repository, path, revision } = await indexer.whenIndexed(target, () => engine.identity({ target }));
+      const { repository, path, revision } = await indexer.whenIndexed(target, () =>
+        engine.identity({ target, fetch: false }),
+      );
       const { notice, problem } = stalenessOf(indexOf(workbench, visit), repository);
       return { view: { kind: 'change', repository, place: { path, revision }, notice }, problem };
     }
-    const lineage = await indexer.whenIndexed(target, () => engine.lineage({ target }));
+    const lineage = await indexer.whenIndexed(target, () => engine.lineage({ target, fetch }, { signal }));
     const workingStay = await workingStayOf(workbench, visit, lineage).catch((error: unknown) => {
       log.warn(problemOf(error).message);
       return null;

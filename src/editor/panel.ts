@@ -38,6 +38,7 @@ export class Panel implements vscode.Disposable {
   private isReady = false;
   /** Only the latest question about a change is worth the server's time. */
   private containing?: AbortController;
+  private visiting = new AbortController();
   private readonly subscriptions: vscode.Disposable[];
 
   constructor(private readonly workbench: Workbench) {
@@ -84,8 +85,7 @@ export class Panel implements vscode.Disposable {
     panel.webview.onDidReceiveMessage((message: unknown) => this.receive(message));
     panel.onDidDispose(() => {
       this.panel = undefined;
-      this.loaded = undefined;
-      this.containing?.abort();
+      this.leave();
     });
     loadPage(panel.webview, this.workbench.context.extensionUri);
   }
@@ -107,19 +107,34 @@ export class Panel implements vscode.Disposable {
   private async go(move: () => void): Promise<void> {
     const { serial } = this.trail;
     move();
-    if (this.trail.serial !== serial) this.loaded = undefined;
+    if (this.trail.serial !== serial) this.leave();
     this.postState();
     await Promise.all([this.load(), this.workbench.context.workspaceState.update(KEYS.visit, this.trail.current)]);
+  }
+
+  /** What is still being fetched for the view on show is no longer worth the server's time. */
+  private leave(): void {
+    this.loaded = undefined;
+    this.loads++;
+    this.containing?.abort();
+    this.visiting.abort();
+    this.visiting = new AbortController();
   }
 
   private async load(): Promise<void> {
     const visit = this.trail.current;
     if (!this.panel || !visit) return;
     const load = ++this.loads;
-    const loaded = await loadView(this.workbench, visit);
-    if (load !== this.loads || JSON.stringify(loaded) === JSON.stringify(this.loaded)) return;
-    this.loaded = loaded;
-    this.postState();
+    for (const fetch of [false, true]) {
+      const loaded = await loadView(this.workbench, visit, fetch, this.visiting.signal);
+      if (load !== this.loads) return;
+      if (JSON.stringify(loaded) !== JSON.stringify(this.loaded)) {
+        this.loaded = loaded;
+        this.postState();
+      }
+      // All that the server can add to a view is an override of the GUID, and a warning says when that is open.
+      if (loaded.view.kind !== 'lineage' || loaded.view.lineage.identity.warnings.length === 0) return;
+    }
   }
 
   private postState(): void {
@@ -212,6 +227,10 @@ export class Panel implements vscode.Disposable {
     const editorColumn = vscode.window.tabGroups.all.find(
       ({ viewColumn }) => viewColumn !== this.panel?.viewColumn,
     )?.viewColumn;
-    return answer(workbench, { visit, lineage, editorColumn: editorColumn ?? vscode.ViewColumn.Beside }, request);
+    return answer(
+      workbench,
+      { visit, lineage, editorColumn: editorColumn ?? vscode.ViewColumn.Beside, signal: this.visiting.signal },
+      request,
+    );
   }
 }

@@ -1,5 +1,5 @@
 import { remember, unique } from '../collections';
-import { hasCode, isServerFailure, LineageError, problemOf } from '../errors';
+import { hasCode, isServerFailure, LineageError, problemOf, type ErrorCode } from '../errors';
 import { doubtAboutAnonymousLog } from '../index/anonymous-log';
 import { Cache, isSameKey, type Pointer, type RepositoryKey } from '../index/cache';
 import type { Limits } from '../index/fetch';
@@ -132,10 +132,13 @@ export class Repositories {
         const narrower = scopes.slice(scopes.indexOf(server.scope) + 1);
         const wider = this.loaded.find(({ key }) => isSameKey(key, server));
         const isKnownToHide = !rebuild && wider && wider !== repository && this.hides(wider, address);
-        let outcome = isKnownToHide ? undefined : await this.syncWith(server, rebuild, repository, context);
+        const syncing = isKnownToHide ? undefined : this.syncWith(server, rebuild, repository, context);
+        // Where Apache leaves the private parts out of such a log, svnserve refuses all of it.
+        let outcome = await syncing?.catch(unless(...(narrower.length > 0 ? (['forbidden'] as const) : [])));
         // The log of a public directory is read anonymously. A private one below it needs an index of its own.
         const looksFurther = narrower.length > 0 && (!outcome || this.hides(outcome.repository, address));
-        const next = looksFurther && (await this.reach(address, narrower, answers, context).catch(unlessUnreachable));
+        const next =
+          looksFurther && (await this.reach(address, narrower, answers, context).catch(unless('unreachable')));
         if (next) {
           server = next;
           continue;
@@ -268,9 +271,10 @@ export class Repositories {
   }
 }
 
-function unlessUnreachable(error: unknown): undefined {
-  if (hasCode(error, 'unreachable')) return undefined;
-  throw error;
+function unless(...codes: ErrorCode[]): (error: unknown) => undefined {
+  return (error) => {
+    if (!hasCode(error, ...codes)) throw error;
+  };
 }
 
 function withAdvice(error: unknown): never {

@@ -1,3 +1,4 @@
+import { remember } from '../collections';
 import { firstAbove } from '../lineage/columns';
 
 /**
@@ -18,17 +19,23 @@ type Lines = readonly string[];
 const isSame = (left: Lines, right: Lines): boolean =>
   left.length === right.length && left.every((line, index) => line === right[index]);
 
-/** A fix that is applied by hand may be indented in another way. */
-function loosely(lines: Lines): string[] {
-  return lines.map((line) => line.trim().replace(/\s+/g, ' ')).filter((line) => line !== '');
+/** The two texts of a change are compared with many others, so what follows from one text alone is kept. */
+function oncePerText<Result>(derive: (lines: Lines) => Result): (lines: Lines) => Result {
+  const known = new WeakMap<Lines, Result>();
+  return (lines) => remember(known, lines, () => derive(lines));
 }
 
-/** The position of each line that occurs once. */
-function uniquePositions(lines: Lines): Map<string, number> {
+/** A fix that is applied by hand may be indented in another way. */
+const loosely = oncePerText((lines) =>
+  lines.map((line) => line.trim().replace(/\s{2,}|[^\S ]/g, ' ')).filter((line) => line !== ''),
+);
+
+/** The position of each line that occurs once, and -1 for the others. */
+const uniquePositions = oncePerText((lines) => {
   const positions = new Map<string, number>();
   lines.forEach((line, index) => positions.set(line, positions.has(line) ? -1 : index));
   return positions;
-}
+});
 
 /** The longest run of anchors whose positions in one text ascend. */
 function inOrder(anchors: readonly number[][], text: number): number[][] {
@@ -58,9 +65,11 @@ function placesOfChange(texts: readonly Lines[]): Lines[][] {
   let start = texts.map(() => -1);
   for (const end of [...anchors, texts.map(({ length }) => length)]) {
     const from = start;
+    start = end;
+    const [old, changed] = [0, 1].map((text) => (end[text] ?? 0) - (from[text] ?? 0) - 1);
+    if (old === 0 && changed === 0) continue;
     const place = texts.map((lines, text) => lines.slice((from[text] ?? 0) + 1, end[text]));
     if (!isSame(place[0] ?? [], place[1] ?? [])) places.push(place);
-    start = end;
   }
   return places;
 }
@@ -100,7 +109,7 @@ export function findChange(before: Text, after: Text, text: Text): TextFinding {
     if (before.bytes.equals(after.bytes)) return 'unclear';
     return text.bytes.equals(after.bytes) ? 'present' : text.bytes.equals(before.bytes) ? 'absent' : 'unclear';
   }
-  const [old, now] = [new Set(texts[0]), new Set(texts[2])];
+  const [old, now] = [uniquePositions(texts[0] ?? []), uniquePositions(texts[2] ?? [])];
   const hasMoved = (line: string): boolean => !old.has(line) && now.has(line);
   const findings = new Set(placesOfChange(texts).map((place) => findingAt(place, hasMoved)));
   if (findings.size === 0 || findings.has('unclear')) return 'unclear';

@@ -61,6 +61,8 @@ function explain(code: ErrorCode, url: Url | undefined, codes: readonly number[]
     case 'login':
       return `The server needs a valid login for ${place}. Sign in (--username and --password-from-stdin).`;
     case 'forbidden':
+      if (url?.startsWith('svn:') && codes.includes(220001))
+        return `The server refused part of the history of ${place}. svnserve does so for all users where some paths are public and others are not: ask the administrator for "anon-access = none".`;
       return `The server refused access to ${place}. Sign in as a user who has it, or ask the administrator.`;
     case 'unreachable':
       return explainUnreachable(url, codes, said);

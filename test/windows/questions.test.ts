@@ -44,6 +44,24 @@ describe.skipIf(!hasWindows)('on Windows', () => {
     );
   });
 
+  test('the records of many tags, and the definitions in a working copy, are read intact', async () => {
+    const tags = Array.from({ length: 10 }, (_, number) => `tags/${FOREIGN}${number}`);
+    const repo = repository(
+      [layout, put('trunk/a', 'old\n'), externals('trunk', `^/trunk/a ${FOREIGN}`)],
+      copy('trunk', `branches/${FOREIGN}`),
+      put(`branches/${FOREIGN}/a`, 'fix\n'),
+      tags.flatMap((tag) => [copy('trunk', tag), setProperty(tag, 'svn:mergeinfo', `/branches/${FOREIGN}:3`)]),
+    );
+    const { run } = await checkedOut(repo);
+    const { json, stderr } = await run('contains', 'a', '-c', '3', '--json', '--verbose');
+    expect(json.filter(({ status }) => status === 'merged')).toHaveLength(10);
+    expect([stderr.includes('svn checkout'), /svn prop.*svn:\/\//.test(stderr.split('svn checkout')[1])]).toEqual([
+      true,
+      false,
+    ]);
+    expect((await run('shares', 'a', '--json')).json[0].secondaries[0].path).toBe(`trunk/${FOREIGN}`);
+  });
+
   test('a value that an earlier release saved garbled is fetched again', async () => {
     const repo = repository([layout, put('trunk/a')], externals('trunk', `^/trunk/a ${FOREIGN}`));
     const { url } = await svnserve(repo);

@@ -14,6 +14,7 @@ import {
   svn,
   tool,
 } from '../support/repository';
+import { svnserve } from '../support/servers';
 import { externals, LINES, withLine } from '../support/shares';
 import { checkedOut, driveFor, FOREIGN, hasWindows, NATIVE, svnThere, there } from '../support/windows';
 
@@ -106,6 +107,37 @@ describe.skipIf(!hasWindows)('on Windows', () => {
     const { root, run } = await checkedOut(repo);
     const { status, stderr } = await run('share', 'a.c', `${there(root)}\\${name}`, '-m', 'No');
     expect([status, repo.head, stderr]).toEqual([1, 1, expect.stringMatching(/Windows.*Choose another name/)]);
+  });
+
+  test('a login is given to its own server only, when svn.exe asks for it', async () => {
+    const rules = '[/]\nadmin = rw\n';
+    const other = await svnserve(repository(put('f')), rules, { password: 'secret' });
+    const repo = repository([layout, put('trunk/a', LINES)], externals('trunk', `${other.url} vendor`));
+    const { url } = await svnserve(repo, rules, { password: 'secret' });
+    const root = scratch();
+    await svnThere(
+      root,
+      'checkout',
+      '--username=admin',
+      '--password=secret',
+      '--no-auth-cache',
+      '--ignore-externals',
+      `${url}/trunk`,
+      '.',
+    );
+    const args = [
+      'share',
+      'a',
+      's',
+      '-m',
+      'Share',
+      '--username=admin',
+      '--password-from-stdin',
+      '--cache-dir',
+      there(scratch()),
+    ];
+    const { stderr } = await cli(args, { cwd: root, input: 'secret' });
+    expect([existsSync(join(root, 's')), existsSync(join(root, 'vendor', 'f'))], stderr).toEqual([true, false]);
   });
 
   test('shares work in a directory that is deeper than 260 characters', async () => {

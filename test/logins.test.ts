@@ -137,48 +137,47 @@ withApache('a wrong password is tried once, even with a saved index', async () =
   expect(wrong.calls.filter((call) => call.includes('--password-from-stdin'))).toHaveLength(1);
 });
 
-describe.each(['svnserve', 'Apache'])('a public root on %s', (name) => {
+describe('a public root', () => {
   const RULES = '[/]\n* = r\n[/app]\n* =\nmember = rw\n[/public/trunk/private]\n* =\nmember = rw\n';
-  async function serve(...more) {
-    const repo = repository(
+  const company = () =>
+    repository(
       [mkdir('public', 'public/trunk'), put('public/trunk/readme')],
       [mkdir('app', 'app/trunk', 'app/tags'), put('app/trunk/a')],
       copy('app/trunk', 'app/tags/1'),
-      ...more,
+      [mkdir('public/trunk/private'), put('public/trunk/private/b')],
     );
-    const { url } = await (name === 'Apache'
-      ? apache(repo, RULES, 'http', { isPublic: true })
-      : svnserve(repo, RULES, { isPublic: true }));
-    return { repo, url };
-  }
-  const served = name === 'Apache' ? withApache : test;
 
-  served("does not hide the user's private project, online or offline, and the public part still answers", async () => {
-    const { repo, url } = await serve();
-    const file = join(checkout(`${url}/app/trunk`, 'member'), 'a');
-    const client = new Client(undefined, login('member'));
-    const expected = {
-      guid: await repo.guidOf('app/trunk/a'),
-      paths: [{ branch: 'app/trunk' }, { branch: 'app/tags/1' }],
-    };
-    expect([await client.fresh('identity', file), client.warnings]).toMatchObject([expected, []]);
+  withApache(
+    "does not hide the user's private project, online or offline, and the public part still answers",
+    async () => {
+      const repo = company();
+      const { url } = await apache(repo, RULES, 'http', { isPublic: true });
+      const file = join(checkout(`${url}/app/trunk`, 'member'), 'a');
+      const client = new Client(undefined, login('member'));
+      const expected = {
+        guid: await repo.guidOf('app/trunk/a'),
+        paths: [{ branch: 'app/trunk' }, { branch: 'app/tags/1' }],
+      };
+      expect([await client.fresh('identity', file), client.warnings]).toMatchObject([expected, []]);
 
-    await client.sync(`${url}/public`);
-    for (const user of [client, new Client(client.cache, { offline: true })]) {
-      expect(await user.ask('identity', file)).toMatchObject(expected);
-      expect((await user.ask('identity', `${url}/public/trunk/readme`)).path).toBe('public/trunk/readme');
-    }
-  });
+      await client.sync(`${url}/public`);
+      for (const user of [client, new Client(client.cache, { offline: true })]) {
+        expect(await user.ask('identity', file)).toMatchObject(expected);
+        expect((await user.ask('identity', `${url}/public/trunk/readme`)).path).toBe('public/trunk/readme');
+      }
+    },
+  );
 
-  served('says that its log lacks the private parts, to a user who has a login', async () => {
-    const { url } = await serve([mkdir('public/trunk/private'), put('public/trunk/private/b')]);
-    if (name === 'svnserve')
-      return expect(new Client(undefined, login('member')).sync(`${url}/public/trunk`)).rejects.toThrow(
-        'anon-access = none',
-      );
+  withApache('says once that its log lacks the private parts, to a user who has a login', async () => {
+    const { url } = await apache(company(), RULES, 'http', { isPublic: true });
     const [member, visitor] = [new Client(undefined, login('member')), new Client()];
     for (const client of [member, member, visitor]) await client.sync(`${url}/public/trunk`);
     expect([member.warnings, visitor.warnings]).toEqual([[expect.stringContaining('can be read without a login')], []]);
     expect((await member.fresh('identity', `${url}/public/trunk/private/b`)).path).toBe('public/trunk/private/b');
+  });
+
+  test('on svnserve, which gives nobody the log of a private project, names the setting to change', async () => {
+    const { url } = await svnserve(company(), RULES, { isPublic: true });
+    await expect(new Client(undefined, login('member')).sync(`${url}/app/trunk`)).rejects.toThrow('anon-access = none');
   });
 });

@@ -133,7 +133,7 @@ export class Repositories {
         const wider = this.loaded.find(({ key }) => isSameKey(key, server));
         const isKnownToHide = !rebuild && wider && wider !== repository && this.hides(wider, address);
         const syncing = isKnownToHide ? undefined : this.syncWith(server, rebuild, repository, context);
-        // Where Apache leaves the private parts out of such a log, svnserve refuses all of it.
+        // A server may show a directory, and still refuse its log.
         let outcome = await syncing?.catch(unless(...(narrower.length > 0 ? (['forbidden'] as const) : [])));
         // The log of a public directory is read anonymously. A private one below it needs an index of its own.
         const looksFurther = narrower.length > 0 && (!outcome || this.hides(outcome.repository, address));

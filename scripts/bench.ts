@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseTarget } from '../src/engine/target';
+import { parseTarget } from '../src/targets/target';
 import { isUrl, urlOf } from '../src/svn/urls';
 import { containment } from './bench/containment';
 import { distant } from './bench/distant';

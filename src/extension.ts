@@ -1,14 +1,14 @@
 import * as vscode from 'vscode';
-import { Access } from './editor/access';
+import { Access } from './editor/sign-in/access';
 import { registerCommands } from './editor/commands';
 import { readConfiguration } from './editor/configuration';
-import { Decorations } from './editor/decorations';
-import { Indexer } from './editor/indexer';
-import { OldContent } from './editor/old-content';
-import { Panel } from './editor/panel';
-import { StatusBar } from './editor/status-bar';
-import type { Workbench } from './editor/workbench';
-import { EngineThread } from './engine/worker-engine';
+import { Decorations } from './editor/hover/decorations';
+import { Indexer } from './editor/indexing/indexer';
+import { OldContent } from './editor/old-content/file-system';
+import { Panel } from './editor/panel/panel';
+import { StatusBar } from './editor/indexing/status-bar';
+import type { Workbench } from './editor/services';
+import { EngineThread } from './engine/engine-thread';
 
 let thread: EngineThread | undefined;
 

@@ -1,7 +1,7 @@
 import * as v from 'valibot';
-import type { Containment, Gap, IndexStatus, Lineage, MergeEdge, RevisionDetails, ShareList } from './engine/results';
-import type { Problem } from './errors';
-import type { Location } from './paths';
+import type { Containment, Gap, IndexStatus, Lineage, MergeEdge, RevisionDetails, ShareList } from './results';
+import type { Problem } from './common/errors';
+import type { Location } from './common/paths';
 
 const MAX_EXPORT_CHARACTERS = 100_000_000;
 

@@ -1,9 +1,9 @@
 import { isAbsolute } from 'node:path';
 import envPaths from 'env-paths';
 import * as v from 'valibot';
-import { unique } from './collections';
-import { LineageError } from './errors';
-import { foldName } from './paths';
+import { unique } from './common/collections';
+import { LineageError } from './common/errors';
+import { foldName } from './common/paths';
 import { expandTypedPath } from './svn/executable';
 
 const tidyName = (name: string): string =>

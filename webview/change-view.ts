@@ -1,11 +1,11 @@
-import type { Containment, RevisionInfo } from '../src/engine/results';
-import { messageOf } from '../src/errors';
+import type { Containment, RevisionInfo } from '../src/results';
+import { messageOf } from '../src/common/errors';
 import type { View } from '../src/protocol';
-import { counted, firstLine, revisionLabel } from '../src/wording';
+import { counted, firstLine, revisionLabel } from '../src/common/wording';
 import { element, fill, notice, waiting, type Child } from './dom';
 import { remedyButtons } from './header';
 import { tell } from './host';
-import { askWhoHas, reachSection, shortList } from './reach-view';
+import { askWhoHas, reachSection, shortList } from './containment-view';
 
 const FIRST_ROWS = 25;
 const FIRST_REVISIONS = 5;

@@ -1,7 +1,7 @@
-import { counted, firstLine, pathLabel, revisionLabel } from '../src/wording';
-import type { Hit } from './layout/frame';
-import { describeFold } from './layout/lanes';
-import type { LineageModel, Selection } from './layout/stays';
+import { counted, firstLine, pathLabel, revisionLabel } from '../src/common/wording';
+import type { Hit } from '../src/graph/frame';
+import { describeFold } from '../src/graph/lanes';
+import type { LineageModel, Selection } from '../src/graph/lineage-model';
 
 /** What happened to the file at a dot. */
 export function eventAt(model: LineageModel, { stay, revision }: Selection): string {

@@ -1,12 +1,12 @@
-import type { ChangedPath, Containment, RevisionDetails } from '../src/engine/results';
-import { messageOf } from '../src/errors';
-import type { Location } from '../src/paths';
-import { counted, pathLabel } from '../src/wording';
+import type { ChangedPath, Containment, RevisionDetails } from '../src/results';
+import { messageOf } from '../src/common/errors';
+import type { Location } from '../src/common/paths';
+import { counted, pathLabel } from '../src/common/wording';
 import { eventAt } from './descriptions';
 import { button, element, fill, iconButton, link, notice, type Child } from './dom';
 import { ask, tell } from './host';
-import type { LineageModel, Selection } from './layout/stays';
-import { askWhoHas, gapsSection, reachSection, shortList } from './reach-view';
+import type { LineageModel, Selection } from '../src/graph/lineage-model';
+import { askWhoHas, gapsSection, reachSection, shortList } from './containment-view';
 
 export interface DetailsEvents {
   readonly onPick: (place: Location) => void;

@@ -1,8 +1,8 @@
-import type { LineageStay, ShareList } from '../src/engine/results';
-import { messageOf } from '../src/errors';
-import type { Location, RepoPath } from '../src/paths';
+import type { LineageStay, ShareList } from '../src/results';
+import { messageOf } from '../src/common/errors';
+import type { Location, RepoPath } from '../src/common/paths';
 import type { Choices } from '../src/protocol';
-import { counted } from '../src/wording';
+import { counted } from '../src/common/wording';
 import { describeSelection } from './descriptions';
 import { compare, DetailsView } from './details-view';
 import { announce, button, element, fill, iconButton, notice, whileWaiting } from './dom';
@@ -10,11 +10,11 @@ import { legend } from './draw';
 import { exportPicture } from './export';
 import { GraphView } from './graph-view';
 import { ask, tell } from './host';
-import { describeFold, layOut, type Graph, type Lane } from './layout/lanes';
-import { mergeLinks, reachOfRow, type MergeLink, type Reach } from './layout/scene';
-import { searchText, type LineageModel, type Selection } from './layout/stays';
-import { stepFrom } from './layout/steps';
-import { pictureOf } from './layout/svg';
+import { describeFold, layOut, type Graph, type Lane } from '../src/graph/lanes';
+import { mergeLinks, reachOfRow, type MergeLink, type Reach } from '../src/graph/scene';
+import { searchText, type LineageModel, type Selection } from '../src/graph/lineage-model';
+import { stepFrom } from '../src/graph/steps';
+import { pictureOf } from '../src/graph/svg';
 import { TableView } from './table-view';
 
 const KEYS_HELP =

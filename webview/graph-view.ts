@@ -2,11 +2,11 @@ import { pointer, select, zoom, zoomIdentity, type D3ZoomEvent, type ZoomTransfo
 import { describeHit } from './descriptions';
 import { element, fill, oncePerFrame } from './dom';
 import { drawShapes, newCanvas, textMeasurer } from './draw';
-import { contentHeight, Frame, type Hit } from './layout/frame';
-import type { Graph, Lane } from './layout/lanes';
-import { sceneOf, type Highlights } from './layout/scene';
-import { AXIS_HEIGHT, ROW_HEIGHT } from './layout/shapes';
-import type { Selection } from './layout/stays';
+import { contentHeight, Frame, type Hit } from '../src/graph/frame';
+import type { Graph, Lane } from '../src/graph/lanes';
+import { sceneOf, type Highlights } from '../src/graph/scene';
+import { AXIS_HEIGHT, ROW_HEIGHT } from '../src/graph/shapes';
+import type { Selection } from '../src/graph/lineage-model';
 
 export interface GraphEvents {
   readonly onSelect: (selection: Selection, extend: boolean) => void;

@@ -1,6 +1,6 @@
-import type { IdentityHeader } from '../src/engine/results';
+import type { IdentityHeader } from '../src/results';
 import { REMEDY_LABELS, type AnswerTo, type Remedy } from '../src/protocol';
-import { describeShare, pathLabel } from '../src/wording';
+import { describeShare, pathLabel } from '../src/common/wording';
 import { announce, button, element, fill, icon, iconButton, link, notice, type Child } from './dom';
 import { tell } from './host';
 

@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseTarget } from '../../src/engine/target';
+import { parseTarget } from '../../src/targets/target';
 import { copy, LocalRepository, mkdir, put, svn } from '../lib/history-builder';
 import { median, ROUNDS, timed, timeSvn, type Bench, type Figure } from './measure';
 

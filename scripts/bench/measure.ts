@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
-import type { createEngine, LocalEngine } from '../../src/engine/local-engine';
+import type { createEngine, LocalEngine } from '../../src/engine/engine';
 import { parseSettings } from '../../src/settings';
 import { svnEnvironment } from '../../src/svn/locale';
 import { copySqliteTo } from '../lib/bundle';
@@ -86,7 +86,7 @@ export function bundled(source: string, scratch: string): string {
 }
 
 export function engineMaker(scratch: string): Bench['engineOn'] {
-  const engine = createRequire(__filename)(bundled('src/engine/local-engine.ts', scratch)) as {
+  const engine = createRequire(__filename)(bundled('src/engine/engine.ts', scratch)) as {
     createEngine: typeof createEngine;
   };
   return (cacheDirectory) =>

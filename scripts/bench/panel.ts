@@ -1,6 +1,6 @@
 import { join, relative } from 'node:path';
-import { localTarget } from '../../src/engine/target';
-import { required } from '../../src/errors';
+import { localTarget } from '../../src/targets/target';
+import { required } from '../../src/common/errors';
 import { installBrowserEditor } from '../lib/browser-editor';
 import { Studio, type EditorWindow } from '../lib/editor-window';
 import { chromium, ensureTools } from '../lib/system-packages';

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
-import type { LocalEngine } from '../../src/engine/local-engine';
-import { localTarget } from '../../src/engine/target';
+import type { LocalEngine } from '../../src/engine/engine';
+import { localTarget } from '../../src/targets/target';
 import { median, percentile, ROUNDS, seededSample, timed, timeSvn, type Bench, type Figure } from './measure';
 
 const SAMPLE = { files: 500, searches: 100, seed: 1 };

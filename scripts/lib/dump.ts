@@ -1,4 +1,4 @@
-import type { Location } from '../../src/paths';
+import type { Location } from '../../src/common/paths';
 
 // Loading a dump is much faster than committing, and takes values that a client would refuse.
 

@@ -8,7 +8,7 @@ import {
   type Locator,
   type Page,
 } from 'playwright-core';
-import { nameOf } from '../../src/paths';
+import { nameOf } from '../../src/common/paths';
 import { installInBrowserEditor, startBrowserEditor, type BrowserEditor } from './browser-editor';
 import { findBrowser } from './system-packages';
 

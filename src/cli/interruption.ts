@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { cancellation } from '../errors';
+import { cancellation } from '../common/errors';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'];
 

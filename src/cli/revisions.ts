@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from 'commander';
-import { parseSpans, type Span } from '../engine/change-query';
-import { parsePeg, type Peg, type Range } from '../engine/target';
+import { parseSpans, type Span } from '../merges/change-query';
+import { parsePeg, type Peg, type Range } from '../targets/target';
 
 const REVISION = 'a number, HEAD, BASE, COMMITTED, PREV or a date such as {2020-06-01}';
 /** A colon inside the braces of a date separates nothing. */

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { ShareRequest } from '../engine/api';
-import { localTarget } from '../engine/target';
-import { LineageError } from '../errors';
-import { currentDirectory } from '../local-paths';
+import { localTarget } from '../targets/target';
+import { LineageError } from '../common/errors';
+import { currentDirectory } from '../system/local-paths';
 import { isUrl } from '../svn/urls';
 import { wholeNumber } from './revisions';
 import { Session, UsageError, type CommonOptions } from './session';

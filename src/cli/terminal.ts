@@ -1,5 +1,5 @@
 import type { SyncProgress } from '../engine/api';
-import { encodeSystemText, legacyEncoding } from '../system-encoding';
+import { encodeSystemText, legacyEncoding } from '../system/encoding';
 
 /** Control characters in a path or a message could move the cursor, or worse. */
 export function printable(text: string): string {

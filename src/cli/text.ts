@@ -1,6 +1,6 @@
-import { describeFold, type Graph, type Lane } from '../../webview/layout/lanes';
-import { groupBy } from '../collections';
-import type { Containment, FoundFile, Identity, ListEntry, LogRow, ShareList } from '../engine/results';
+import { describeFold, type Graph, type Lane } from '../graph/lanes';
+import { groupBy } from '../common/collections';
+import type { Containment, FoundFile, Identity, ListEntry, LogRow, ShareList } from '../results';
 import {
   branchLabel,
   counted,
@@ -12,7 +12,7 @@ import {
   isWorthListing,
   pathLabel,
   revisionLabel,
-} from '../wording';
+} from '../common/wording';
 import { columns } from './terminal';
 
 export function identityText(identity: Identity): string[] {

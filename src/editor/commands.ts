@@ -1,20 +1,20 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import type { ShareRequest } from '../engine/api';
-import { historyTarget, localTarget, type HistoryTarget, type LocalTarget } from '../engine/target';
-import { cancellation, LineageError } from '../errors';
-import type { LocalPath } from '../paths';
+import { historyTarget, localTarget, type HistoryTarget, type LocalTarget } from '../targets/target';
+import { cancellation, LineageError } from '../common/errors';
+import type { LocalPath } from '../common/paths';
 import { visibleUris } from './active-file';
-import { uriOf } from './discovery';
-import { FileActions } from './file-actions';
-import { showStatus, signIn, updateIndex } from './index-commands';
+import { uriOf } from './indexing/discovery';
+import { FileActions } from './old-content/file-actions';
+import { showStatus, signIn, updateIndex } from './indexing/commands';
 import { inform, plainText, whileBusy } from './messages';
-import { OLD_CONTENT_SCHEME, readContentUri } from './old-content';
-import type { Panel } from './panel';
-import { pickFile, pickPlace, resolveRoot } from './pickers';
-import { changeShares, shareFile } from './share-commands';
-import type { Workbench } from './workbench';
-import type { WorkingCopyIndex } from './working-copy-index';
+import { OLD_CONTENT_SCHEME, readContentUri } from './old-content/file-system';
+import type { Panel } from './panel/panel';
+import { pickFile, pickPlace, resolveRoot } from './find/file-picker';
+import { changeShares, shareFile } from './shares/commands';
+import type { Workbench } from './services';
+import type { WorkingCopyIndex } from './indexing/working-copy-index';
 
 /** The resource of a context menu, or else the file that the user is looking at, which need not be text. */
 function chosenUri(argument: unknown): vscode.Uri | undefined {

@@ -1,9 +1,9 @@
 import type { SyncProgress } from '../index/sync';
-import type { LocalPath, Location, RepoPath, Url } from '../paths';
+import type { LocalPath, Location, RepoPath, Url } from '../common/paths';
 import type { Settings } from '../settings';
-import type { Shell } from '../shell-quoting';
+import type { Shell } from '../system/shell-quoting';
 import type { ServerAccess } from '../svn/access';
-import type { ChangeQuery } from './change-query';
+import type { ChangeQuery } from '../merges/change-query';
 import type {
   Containment,
   FoundFile,
@@ -19,8 +19,8 @@ import type {
   ShareList,
   SharePlan,
   SyncResult,
-} from './results';
-import type { HistoryTarget, Range, Target } from './target';
+} from '../results';
+import type { HistoryTarget, Range, Target } from '../targets/target';
 
 export type { SyncProgress };
 

@@ -1,6 +1,6 @@
-import type { Problem } from '../errors';
+import type { Problem } from '../common/errors';
 import type { Engine, SyncProgress } from './api';
-import type { Containment } from './results';
+import type { Containment } from '../results';
 
 export type ToWorker =
   | {

@@ -1,7 +1,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { LineageError, problemOf, required } from '../errors';
+import { LineageError, problemOf, required } from '../common/errors';
 import type { CallContext, Configuration } from './api';
-import { createEngine } from './local-engine';
+import { createEngine } from './engine';
 import type { FromWorker, ToWorker } from './worker-messages';
 
 const PROGRESS_INTERVAL_MS = 100;

@@ -1,4 +1,4 @@
-import { isServerFailure } from '../errors';
+import { isServerFailure } from '../common/errors';
 import { anonymousInfo } from '../svn/info';
 import { decodePath, isLocalUrl, urlOf } from '../svn/urls';
 import type { HistoryIndex } from './history-index';

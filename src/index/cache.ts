@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as v from 'valibot';
-import type { LocalPath, RepoPath, Url } from '../paths';
+import type { LocalPath, RepoPath, Url } from '../common/paths';
 import { namesIn, writePrivately } from './index-file';
 
 /** Names one index as seen through one URL. */

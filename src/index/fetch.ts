@@ -1,8 +1,8 @@
-import { LineageError } from '../errors';
-import type { LogEntry } from '../lineage/change-log';
+import { LineageError } from '../common/errors';
+import type { LogEntry } from '../history/change-log';
 import { streamLog } from '../svn/log';
 import { decodePath, isLocalUrl } from '../svn/urls';
-import { counted } from '../wording';
+import { counted } from '../common/wording';
 import { mayHideCopies, revealHiddenCopies } from './hidden-copies';
 import type { HistoryIndex } from './history-index';
 import { askRecentLog, takeFrom } from './recent-log';

@@ -1,6 +1,6 @@
-import { hasCode } from '../errors';
-import { Flag, type Change, type LogEntry } from '../lineage/change-log';
-import { selfAndAncestors, type RepoPath } from '../paths';
+import { hasCode } from '../common/errors';
+import { Flag, type Change, type LogEntry } from '../history/change-log';
+import { selfAndAncestors, type RepoPath } from '../common/paths';
 import { listBelow } from '../svn/content';
 import { isLocalUrl } from '../svn/urls';
 import type { Server } from './server';

@@ -1,8 +1,8 @@
 import type { Database, SqlValue } from 'sql.js';
-import { required } from '../errors';
-import { ChangeLog, type LogEntry, type RevisionInfo } from '../lineage/change-log';
-import type { PropertyFact, PropertyFacts, PropertyValue } from '../lineage/property-facts';
-import type { LocalPath, Location, RepoPath, Url } from '../paths';
+import { required } from '../common/errors';
+import { ChangeLog, type LogEntry, type RevisionInfo } from '../history/change-log';
+import type { PropertyFact, PropertyFacts, PropertyValue } from '../history/property-reader';
+import type { LocalPath, Location, RepoPath, Url } from '../common/paths';
 import { readIndexFile, stampOf, writeIndexFile } from './index-file';
 import { migrate } from './schema';
 import { pack, unpack } from './packing';

@@ -4,8 +4,8 @@ import { dirname, join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
 import writeFileAtomic from 'write-file-atomic';
-import { LineageError, messageOf } from '../errors';
-import type { LocalPath } from '../paths';
+import { LineageError, messageOf } from '../common/errors';
+import type { LocalPath } from '../common/paths';
 import { FORMAT_VERSION } from './schema';
 
 const SQLITE_MAGIC = 'SQLite format 3\0';

@@ -1,11 +1,11 @@
 import { promisify } from 'node:util';
 import { deflateRawSync, inflateRaw } from 'node:zlib';
 import type { Database } from 'sql.js';
-import { required } from '../errors';
-import { CHANGE_COLUMNS, ChangeLog, type ChangeColumns } from '../lineage/change-log';
-import { Column } from '../lineage/columns';
-import { NameList } from '../lineage/name-list';
-import { PathTree } from '../lineage/path-tree';
+import { required } from '../common/errors';
+import { CHANGE_COLUMNS, ChangeLog, type ChangeColumns } from '../history/change-log';
+import { Column } from '../history/columns';
+import { NameList } from '../history/name-list';
+import { PathTree } from '../history/path-tree';
 import { select } from './sqlite';
 
 /** Columns go in whole, because reading millions of rows out of sql.js would take longer than asking the server. */

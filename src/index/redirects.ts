@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as v from 'valibot';
-import type { LocalPath, Url } from '../paths';
+import type { LocalPath, Url } from '../common/paths';
 import { pathOfUrl, urlOf } from '../svn/urls';
 import { writePrivately } from './index-file';
 

@@ -1,7 +1,7 @@
-import { hasCode } from '../errors';
-import { Flag, type Change, type LogEntry } from '../lineage/change-log';
+import { hasCode } from '../common/errors';
+import { Flag, type Change, type LogEntry } from '../history/change-log';
 import { Layout, type LayoutSettings } from '../lineage/layout';
-import { isWithin, joinPath, relativeTo, segmentsOf, selfAndAncestors, type RepoPath, type Url } from '../paths';
+import { isWithin, joinPath, relativeTo, segmentsOf, selfAndAncestors, type RepoPath, type Url } from '../common/paths';
 import type { Svn } from '../svn/client';
 import { readLog } from '../svn/log';
 

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
-import { hasCode, type LineageError } from '../errors';
-import type { LocalPath } from '../paths';
+import { hasCode, type LineageError } from '../common/errors';
+import type { LocalPath } from '../common/paths';
 import { LISTING_GARBLES } from '../svn/properties';
 import { decodePath } from '../svn/urls';
-import { counted } from '../wording';
+import { counted } from '../common/wording';
 import { isSameKey, shortDigest, type Cache, type Pointer } from './cache';
 import { fetchInto, tooLarge, type Limits } from './fetch';
 import { HistoryIndex } from './history-index';
@@ -11,7 +11,7 @@ import { removeAbandonedWrites } from './index-file';
 import { scaffolding, traceScope } from './scope';
 import type { Server } from './server';
 import { verify, type Verdict } from './verify';
-import { addWitness } from './witness';
+import { addWitness } from './content-digest';
 
 export interface SyncProgress {
   readonly revision: number;

@@ -1,12 +1,12 @@
-import { hasCode } from '../errors';
-import { Flag, type Change, type LogEntry, type RevisionInfo } from '../lineage/change-log';
+import { hasCode } from '../common/errors';
+import { Flag, type Change, type LogEntry, type RevisionInfo } from '../history/change-log';
 import { readLog } from '../svn/log';
 import { mayBeCensored } from './hidden-copies';
 import type { HistoryIndex } from './history-index';
 import { askRecentLog, takeFrom, WINDOW_CHANGES, windowStart } from './recent-log';
 import { confine, rangesIn } from './scope';
 import type { Server } from './server';
-import { agreesWith } from './witness';
+import { agreesWith } from './content-digest';
 
 export type Verdict =
   | { readonly kind: 'same'; readonly edits: readonly RevisionInfo[] }

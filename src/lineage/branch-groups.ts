@@ -1,8 +1,8 @@
-import { remember } from '../collections';
-import { isWithin, nameOf, parentOf, relativeTo, segmentsOf, sharedEnding, type Location } from '../paths';
+import { remember } from '../common/collections';
+import { isWithin, nameOf, parentOf, relativeTo, segmentsOf, sharedEnding, type Location } from '../common/paths';
 import type { Position } from './branch-roots';
-import { Flag } from './change-log';
-import { keyOf, type Arrival, type History } from './history';
+import { Flag } from '../history/change-log';
+import { keyOf, type Arrival, type History } from '../history/history';
 import { looksLikeVersion, type Layout } from './layout';
 
 /**

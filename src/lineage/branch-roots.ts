@@ -1,9 +1,9 @@
-import { remember } from '../collections';
-import { joinPath, nameOf, segmentsOf, type Location, type RepoPath } from '../paths';
+import { remember } from '../common/collections';
+import { joinPath, nameOf, segmentsOf, type Location, type RepoPath } from '../common/paths';
 import { BranchGroups } from './branch-groups';
-import { Flag } from './change-log';
+import { Flag } from '../history/change-log';
 import type { ContainerCopies } from './container-copies';
-import { keyOf, type Arrival, type History } from './history';
+import { keyOf, type Arrival, type History } from '../history/history';
 import type { Container, Layout } from './layout';
 
 /** Where a path stands among branches. */

@@ -1,8 +1,8 @@
-import { remember } from '../collections';
-import { isWithin, nameOf, parentOf, type RepoPath } from '../paths';
+import { remember } from '../common/collections';
+import { isWithin, nameOf, parentOf, type RepoPath } from '../common/paths';
 import type { BranchRoots, Position } from './branch-roots';
-import { NONE } from './columns';
-import type { Arrival, History } from './history';
+import { NONE } from '../history/columns';
+import type { Arrival, History } from '../history/history';
 import { Layout, looksLikeVersion, type LayoutSettings } from './layout';
 import { findBranchRoots } from './main-lines';
 

@@ -1,10 +1,10 @@
-import { remember } from '../collections';
-import { isWithin, joinPath, nameOf, relativeTo, segmentsOf, type Location, type RepoPath } from '../paths';
-import { Flag } from './change-log';
-import { NONE } from './columns';
-import type { Arrival, History } from './history';
+import { remember } from '../common/collections';
+import { isWithin, joinPath, nameOf, relativeTo, segmentsOf, type Location, type RepoPath } from '../common/paths';
+import { Flag } from '../history/change-log';
+import { NONE } from '../history/columns';
+import type { Arrival, History } from '../history/history';
 import type { Layout } from './layout';
-import { ROOT } from './path-tree';
+import { ROOT } from '../history/path-tree';
 
 /** A directory that has a main line and its branches or tags side by side. */
 export interface LayoutInUse extends Location {

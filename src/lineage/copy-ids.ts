@@ -1,6 +1,6 @@
-import { required } from '../errors';
-import { parentOf, type Location, type RepoPath } from '../paths';
-import { originOf, type Arrival, type History } from './history';
+import { required } from '../common/errors';
+import { parentOf, type Location, type RepoPath } from '../common/paths';
+import { originOf, type Arrival, type History } from '../history/history';
 
 export interface CopyId {
   readonly id: string;

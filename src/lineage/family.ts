@@ -1,10 +1,10 @@
-import { groupBy } from '../collections';
-import { LineageError } from '../errors';
-import { compareUtf8, joinPath, relativeTo, segmentsOf, type BranchPath, type RepoPath } from '../paths';
-import { counted, pathLabel } from '../wording';
+import { groupBy } from '../common/collections';
+import { LineageError } from '../common/errors';
+import { compareUtf8, joinPath, relativeTo, segmentsOf, type BranchPath, type RepoPath } from '../common/paths';
+import { counted, pathLabel } from '../common/wording';
 import { NO_BRANCH, type Branch, type Branches } from './branches';
-import { NONE } from './columns';
-import type { Arrival, History } from './history';
+import { NONE } from '../history/columns';
+import type { Arrival, History } from '../history/history';
 
 /** Directories copied into each other over and over can double a family with each revision. */
 export const MAX_STAYS = 500_000;

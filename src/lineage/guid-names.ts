@@ -1,12 +1,12 @@
-import type { Location } from '../paths';
-import { pathLabel } from '../wording';
-import type { Atlas } from './atlas';
+import type { Location } from '../common/paths';
+import { pathLabel } from '../common/wording';
+import type { Atlas } from './lineages';
 import { NO_BRANCH } from './branches';
-import { Flag } from './change-log';
+import { Flag } from '../history/change-log';
 import { byArrival, type Guid, type Stay } from './family';
-import type { Arrival } from './history';
-import { formerMintingPlaces, mintingPlaces } from './names';
-import type { PropertyReader, PropertyValue } from './property-facts';
+import type { Arrival } from '../history/history';
+import { formerMintingPlaces, mintingPlaces } from './name-catalogue';
+import type { PropertyReader, PropertyValue } from '../history/property-reader';
 import { generatedId, generatedIdIn, isValidUri, spellUri } from './uris';
 
 export interface GuidName {

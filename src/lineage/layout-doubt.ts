@@ -1,9 +1,9 @@
-import { unique } from '../collections';
-import { isWithin, relativeTo, segmentsOf, type RepoPath } from '../paths';
-import { listed, pathLabel } from '../wording';
-import type { Atlas } from './atlas';
+import { unique } from '../common/collections';
+import { isWithin, relativeTo, segmentsOf, type RepoPath } from '../common/paths';
+import { listed, pathLabel } from '../common/wording';
+import type { Atlas } from './lineages';
 import { NO_BRANCH } from './branches';
-import { Flag } from './change-log';
+import { Flag } from '../history/change-log';
 import type { Stay } from './family';
 
 const SETTLE =

@@ -1,5 +1,5 @@
 import picomatch from 'picomatch';
-import { foldName, type RepoPath } from '../paths';
+import { foldName, type RepoPath } from '../common/paths';
 
 export interface LayoutSettings {
   readonly trunkName: readonly string[];

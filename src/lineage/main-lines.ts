@@ -1,9 +1,9 @@
-import { groupBy, once } from '../collections';
-import { isWithin, nameOf, relativeTo, segmentsOf, sharedEnding, type RepoPath } from '../paths';
+import { groupBy, once } from '../common/collections';
+import { isWithin, nameOf, relativeTo, segmentsOf, sharedEnding, type RepoPath } from '../common/paths';
 import { BranchRoots, type Hindsight } from './branch-roots';
-import { NONE } from './columns';
+import { NONE } from '../history/columns';
 import { ContainerCopies } from './container-copies';
-import { keyOf, type Arrival, type History } from './history';
+import { keyOf, type Arrival, type History } from '../history/history';
 import type { Layout } from './layout';
 
 interface Origin {

@@ -1,6 +1,6 @@
-import { isWithin, nameOf } from '../paths';
+import { isWithin, nameOf } from '../common/paths';
 import { NO_BRANCH } from './branches';
-import { Flag, type ChangeLog } from './change-log';
+import { Flag, type ChangeLog } from '../history/change-log';
 import type { Stay } from './family';
 
 export type ArrivalKind = 'created' | 'copied' | 'renamed' | 'moved' | 'replaced' | 'revived' | 'branched' | 'tagged';

@@ -1,5 +1,5 @@
 import { v5 } from 'uuid';
-import type { Location } from '../paths';
+import type { Location } from '../common/paths';
 
 /** Part of every generated URI: it can never change. */
 const NAMESPACE = Buffer.from('6f1c0a523b7e4d0c9a41d58e27b3c6f4', 'hex');

@@ -1,9 +1,9 @@
-import { remember, unique } from '../collections';
-import type { Atlas } from '../lineage/atlas';
+import { remember, unique } from '../common/collections';
+import type { Atlas } from '../lineage/lineages';
 import { NO_BRANCH, type Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
-import { ancestry, keyOf, originOf, type Arrival } from '../lineage/history';
-import { isWithin, nameOf, parentOf, selfAndAncestors, type RepoPath } from '../paths';
+import { ancestry, keyOf, originOf, type Arrival } from '../history/history';
+import { isWithin, nameOf, parentOf, selfAndAncestors, type RepoPath } from '../common/paths';
 
 /** How deep a pieced-together branch is searched for its first copied part. */
 const PART_DEPTH = 4;

@@ -1,11 +1,11 @@
-import { remember, unique } from '../collections';
-import type { Atlas } from '../lineage/atlas';
-import { Flag } from '../lineage/change-log';
+import { remember, unique } from '../common/collections';
+import type { Atlas } from '../lineage/lineages';
+import { Flag } from '../history/change-log';
 import type { Guid, Stay } from '../lineage/family';
-import { ancestry, keyOf } from '../lineage/history';
+import { ancestry, keyOf } from '../history/history';
 import { guidsOfOneFile } from '../lineage/late-moves';
 import { departureKind } from '../lineage/stay-events';
-import { selfAndAncestors, type RepoPath } from '../paths';
+import { selfAndAncestors, type RepoPath } from '../common/paths';
 import type { Moment } from './merge-record';
 
 /** Weightiest first. "minor" changes no content: properties, an empty directory, or the making of a branch. */

@@ -1,9 +1,9 @@
-import { groupBy, once, remember, unique } from '../collections';
-import type { Atlas } from '../lineage/atlas';
+import { groupBy, once, remember, unique } from '../common/collections';
+import type { Atlas } from '../lineage/lineages';
 import { NO_BRANCH, type Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
-import { ancestry, keyOf } from '../lineage/history';
-import { joinPath, relativeTo, selfAndAncestors, type Location, type RepoPath } from '../paths';
+import { ancestry, keyOf } from '../history/history';
+import { joinPath, relativeTo, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
 import type { Counterparts } from './counterparts';
 import type { FileChange } from './file-changes';
 import type { Moment } from './merge-record';

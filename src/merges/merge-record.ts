@@ -1,10 +1,10 @@
-import { ascending, remember, unique } from '../collections';
-import { Flag } from '../lineage/change-log';
+import { ascending, remember, unique } from '../common/collections';
+import { Flag } from '../history/change-log';
 import type { Stay } from '../lineage/family';
-import type { History } from '../lineage/history';
-import type { PropertyReader } from '../lineage/property-facts';
-import { joinPath, relativeTo, selfAndAncestors, type Location, type RepoPath } from '../paths';
-import { pathLabel } from '../wording';
+import type { History } from '../history/history';
+import type { PropertyReader } from '../history/property-reader';
+import { joinPath, relativeTo, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
+import { pathLabel } from '../common/wording';
 import {
   parseMergeinfo,
   parseSvnmerge,

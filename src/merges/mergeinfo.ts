@@ -1,4 +1,4 @@
-import { isWithin, joinPath, segmentsOf, type Location, type RepoPath } from '../paths';
+import { isWithin, joinPath, segmentsOf, type Location, type RepoPath } from '../common/paths';
 
 export const MERGEINFO = 'svn:mergeinfo';
 /** What svnmerge.py kept on a branch's root, before Subversion 1.5 tracked merges. */

@@ -1,6 +1,6 @@
-import { required } from '../errors';
-import { ancestry } from '../lineage/history';
-import { isWithin } from '../paths';
+import { required } from '../common/errors';
+import { ancestry } from '../history/history';
+import { isWithin } from '../common/paths';
 import { isDeletion, placeOf, type MergeRecord, type Moment } from './merge-record';
 import { matchMerge, type MergeMatch } from './mergeinfo';
 

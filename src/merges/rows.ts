@@ -1,8 +1,8 @@
-import { groupBy, unique } from '../collections';
-import type { Atlas } from '../lineage/atlas';
+import { groupBy, unique } from '../common/collections';
+import type { Atlas } from '../lineage/lineages';
 import { NO_BRANCH, type Branch, type BranchKind } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
-import { compareUtf8, joinPath, relativeTo, type Location, type RepoPath } from '../paths';
+import { compareUtf8, joinPath, relativeTo, type Location, type RepoPath } from '../common/paths';
 import type { HeldFile } from './holdings';
 import { hasIt, weakest, type Judgement, type TextVerdict } from './judgements';
 import { placeOf } from './merge-record';

@@ -1,4 +1,4 @@
-import { counted, listed, rowLabel } from '../wording';
+import { counted, listed, rowLabel } from '../common/wording';
 import { isRecorded } from './record-verdict';
 import { isUnfrozenTag, type ContainmentRow } from './rows';
 

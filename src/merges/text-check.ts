@@ -1,5 +1,5 @@
-import { groupBy } from '../collections';
-import type { Atlas } from '../lineage/atlas';
+import { groupBy } from '../common/collections';
+import type { Atlas } from '../lineage/lineages';
 import type { FileChange } from './file-changes';
 import { hasIt, type Judgement } from './judgements';
 import type { Moment } from './merge-record';

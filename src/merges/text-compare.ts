@@ -1,5 +1,5 @@
-import { remember } from '../collections';
-import { firstAbove } from '../lineage/columns';
+import { remember } from '../common/collections';
+import { firstAbove } from '../history/columns';
 
 /**
  * What a text shows of a change.

@@ -1,5 +1,5 @@
-import { required } from '../errors';
-import { ancestry, type History } from '../lineage/history';
+import { required } from '../common/errors';
+import { ancestry, type History } from '../history/history';
 import type { Moment } from './merge-record';
 
 /** The moments in a file's past that wrote its text, oldest first. */

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { isWithin, relativeTo, segmentsOf, type RepoPath, type Url } from '../paths';
+import { isWithin, relativeTo, segmentsOf, type RepoPath, type Url } from '../common/paths';
 import { canonicalUrl, encodePath, isUrl, pathOfUrl, urlOf } from '../svn/urls';
 
 export const EXTERNALS = 'svn:externals';

@@ -1,9 +1,9 @@
-import { remember } from '../collections';
-import type { Atlas } from '../lineage/atlas';
-import { Flag } from '../lineage/change-log';
-import { NONE } from '../lineage/columns';
+import { remember } from '../common/collections';
+import type { Atlas } from '../lineage/lineages';
+import { Flag } from '../history/change-log';
+import { NONE } from '../history/columns';
 import type { Stay } from '../lineage/family';
-import { originOf, type Arrival } from '../lineage/history';
+import { originOf, type Arrival } from '../history/history';
 
 /** Directories that show the same properties, because none has changed them since they were copied. */
 export interface Holders {

@@ -3,12 +3,12 @@ import { createReadStream } from 'node:fs';
 import { copyFile, mkdir, readFile, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { remember } from '../collections';
-import { onDisk } from '../disk';
-import { LineageError, messageOf } from '../errors';
+import { remember } from '../common/collections';
+import { onDisk } from '../system/disk';
+import { LineageError, messageOf } from '../common/errors';
 import { namesIn, systemCode, writePrivately } from '../index/index-file';
-import { namesBelow } from '../local-paths';
-import type { LocalPath } from '../paths';
+import { namesBelow } from '../system/local-paths';
+import type { LocalPath } from '../common/paths';
 
 /** Holds the ID of the process at work. It is removed once the user has been told where the copies are. */
 const UNFINISHED = 'unfinished';

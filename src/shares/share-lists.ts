@@ -1,9 +1,9 @@
-import { required } from '../errors';
+import { required } from '../common/errors';
 import type { Stay } from '../lineage/family';
-import { ancestry } from '../lineage/history';
-import type { PropertyReader } from '../lineage/property-facts';
+import { ancestry } from '../history/history';
+import type { PropertyReader } from '../history/property-reader';
 import { arrivalKind, movedTo } from '../lineage/stay-events';
-import { compareUtf8, isWithin, type Location, type RepoPath } from '../paths';
+import { compareUtf8, isWithin, type Location, type RepoPath } from '../common/paths';
 import { resolveUrl } from './definitions';
 import type { Secondary, ShareMap } from './share-map';
 

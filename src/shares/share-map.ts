@@ -1,9 +1,9 @@
-import { groupBy, remember } from '../collections';
-import type { Atlas } from '../lineage/atlas';
-import { ancestry, type Arrival } from '../lineage/history';
-import type { PropertyReader } from '../lineage/property-facts';
-import { isWithin, joinPath, selfAndAncestors, type Location, type RepoPath, type Url } from '../paths';
-import { pathLabel } from '../wording';
+import { groupBy, remember } from '../common/collections';
+import type { Atlas } from '../lineage/lineages';
+import { ancestry, type Arrival } from '../history/history';
+import type { PropertyReader } from '../history/property-reader';
+import { isWithin, joinPath, selfAndAncestors, type Location, type RepoPath, type Url } from '../common/paths';
+import { pathLabel } from '../common/wording';
 import { parseDefinitions, resolveUrl, type Definition, type Definitions, type RevisionSpec } from './definitions';
 import { propertyHolders } from './holders';
 

@@ -1,8 +1,8 @@
 import { chmod, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { exists, namesOnDisk, onDisk, ownStatOf, readBytes } from '../disk';
-import { isSamePath } from '../local-paths';
-import type { LocalPath, Url } from '../paths';
+import { exists, namesOnDisk, onDisk, ownStatOf, readBytes } from '../system/disk';
+import { isSamePath } from '../system/local-paths';
+import type { LocalPath, Url } from '../common/paths';
 import type { Call, Svn } from '../svn/client';
 import { targetIn } from '../svn/local-target';
 import { readLocalValues } from '../svn/properties';

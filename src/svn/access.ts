@@ -1,5 +1,5 @@
 import { EOL } from 'node:os';
-import type { Url } from '../paths';
+import type { Url } from '../common/paths';
 import { serverOf } from './urls';
 
 /** What the user has granted for one server, beyond what `svn` has cached. */

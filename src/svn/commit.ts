@@ -1,8 +1,8 @@
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { unique } from '../collections';
-import { hasCode, LineageError } from '../errors';
-import { nameOf, parentOf, type LocalPath, type Location, type RepoPath, type Url } from '../paths';
+import { unique } from '../common/collections';
+import { hasCode, LineageError } from '../common/errors';
+import { nameOf, parentOf, type LocalPath, type Location, type RepoPath, type Url } from '../common/paths';
 import type { Svn } from './client';
 import { literal } from './local-target';
 import { readLocalProperty } from './properties';

@@ -1,5 +1,5 @@
-import { LineageError } from '../errors';
-import { joinPath, type Location, type RepoPath, type Url } from '../paths';
+import { LineageError } from '../common/errors';
+import { joinPath, type Location, type RepoPath, type Url } from '../common/paths';
 import type { Svn } from './client';
 import { pegged } from './urls';
 import { childOf, elementsNamed } from './xml';

@@ -1,8 +1,8 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, isAbsolute, join } from 'node:path';
-import { LineageError } from '../errors';
-import type { LocalPath } from '../paths';
+import { LineageError } from '../common/errors';
+import type { LocalPath } from '../common/paths';
 
 const INSTALL_HINTS: Partial<Record<NodeJS.Platform, string>> = {
   win32:

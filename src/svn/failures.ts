@@ -1,5 +1,5 @@
-import { LineageError, type ErrorCode } from '../errors';
-import type { Url } from '../paths';
+import { LineageError, type ErrorCode } from '../common/errors';
+import type { Url } from '../common/paths';
 import { canonicalUrl, decodePath } from './urls';
 
 /** Of svnserve, of HTTP (where a cut shows as unfinished XML too), and of the sockets of Linux, macOS and Windows. */

@@ -1,6 +1,6 @@
-import { required } from '../errors';
-import { Flag, type Change, type LogEntry } from '../lineage/change-log';
-import type { RepoPath } from '../paths';
+import { required } from '../common/errors';
+import { Flag, type Change, type LogEntry } from '../history/change-log';
+import type { RepoPath } from '../common/paths';
 import { childOf, decodeLines, elementsNamed, type XmlElement } from './xml';
 
 type Attributes = XmlElement['attributes'];

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { setPriority } from 'node:os';
-import { cancellation } from '../errors';
-import type { LocalPath } from '../paths';
+import { cancellation } from '../common/errors';
+import type { LocalPath } from '../common/paths';
 import { Spool } from './spool';
 
 export type OutputHandler = (chunk: Buffer) => 'stop' | undefined;

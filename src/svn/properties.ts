@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { readdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { groupBy, once } from '../collections';
-import { hasCode, LineageError } from '../errors';
-import { namesBelow } from '../local-paths';
-import { joinPath, type LocalPath, type Location, type RepoPath, type Url } from '../paths';
+import { groupBy, once } from '../common/collections';
+import { hasCode, LineageError } from '../common/errors';
+import { namesBelow } from '../system/local-paths';
+import { joinPath, type LocalPath, type Location, type RepoPath, type Url } from '../common/paths';
 import { inParallel, type Svn } from './client';
 import { targetIn, type LocalDepth } from './local-target';
 import { inStage } from './stage';

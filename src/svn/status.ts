@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { LocalPath } from '../paths';
+import type { LocalPath } from '../common/paths';
 import type { Svn } from './client';
 import { targetIn } from './local-target';
 import { childOf, elementsNamed } from './xml';

@@ -1,4 +1,4 @@
-import type { RepoPath, Url } from '../paths';
+import type { RepoPath, Url } from '../common/paths';
 
 const URL_START = /^[a-z][a-z0-9+.-]+:\/\//i;
 const DEFAULT_PORTS: Record<string, string> = { http: ':80', https: ':443', svn: ':3690' };

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { SaxesParser } from 'saxes';
-import { LineageError } from '../errors';
+import { LineageError } from '../common/errors';
 
 export interface XmlElement {
   readonly name: string;

@@ -6,8 +6,8 @@ import { onTestFinished } from 'vitest';
 import { LocalRepository, mkdir, tool, type Step } from '../../scripts/lib/history-builder';
 import { cliPath } from '../../scripts/lib/project';
 import { runUnderWine, WINE_PROGRAMS } from '../../scripts/lib/wine';
-import { createEngine } from '../../src/engine/local-engine';
-import { parseTarget } from '../../src/engine/target';
+import { createEngine } from '../../src/engine/engine';
+import { parseTarget } from '../../src/targets/target';
 import { parseSettings } from '../../src/settings';
 
 export * from '../../scripts/lib/history-builder';

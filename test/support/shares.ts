@@ -1,4 +1,4 @@
-import { parseTarget } from '../../src/engine/target';
+import { parseTarget } from '../../src/targets/target';
 import { setProperty, type Client } from './repository';
 
 export const LINES = '1\n2\n3\n4\n5\n';

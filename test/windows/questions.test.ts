@@ -2,7 +2,7 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { HistoryIndex } from '../../src/index/history-index';
-import { quote } from '../../src/shell-quoting';
+import { quote } from '../../src/system/shell-quoting';
 import {
   cli,
   copy,

@@ -1,0 +1,50 @@
+import { basename } from 'node:path';
+import * as vscode from 'vscode';
+import { LineageError } from '../../common/errors';
+import { REMEDY_LABELS } from '../../protocol';
+import { inform, plainText, remediesFor } from '../messages';
+import { describeIndex } from './status-bar';
+import type { Workbench } from '../services';
+import type { WorkingCopyIndex } from './working-copy-index';
+
+export async function updateIndex(index: WorkingCopyIndex, rebuild: boolean): Promise<void> {
+  await (rebuild ? index.sync(true) : index.syncAfresh());
+  const { problem } = index;
+  if (problem) throw new LineageError(problem.code, problem.message, problem.url);
+  inform(describeIndex(index));
+}
+
+export async function signIn({ indexer }: Workbench, { problem, result }: WorkingCopyIndex): Promise<void> {
+  const url = problem?.url ?? result?.rootUrl;
+  if (url === undefined || url.startsWith('file:')) return inform('This working copy needs no login.');
+  await indexer.apply('signIn', { code: 'login', message: '', url });
+}
+
+/** The menu of the status bar item. */
+export async function showStatus({ indexer, log }: Workbench): Promise<void> {
+  type Item = vscode.QuickPickItem & { run?: () => unknown };
+  const itemsOf = (index: WorkingCopyIndex): Item[] => {
+    const { problem, isSyncing } = index;
+    const remedies = problem ? remediesFor(problem).filter((remedy) => remedy !== 'retry' && remedy !== 'log') : [];
+    const actions: Item[] = isSyncing
+      ? [{ label: 'Cancel Indexing', run: () => index.cancel() }]
+      : [
+          ...remedies.map((remedy) => ({ label: REMEDY_LABELS[remedy], run: () => indexer.apply(remedy, problem) })),
+          { label: 'Update Index', run: () => updateIndex(index, false) },
+          { label: 'Rebuild Index', description: 'picks up edited log messages', run: () => updateIndex(index, true) },
+        ];
+    const heading = { label: plainText(basename(index.root)), kind: vscode.QuickPickItemKind.Separator };
+    return [
+      heading,
+      ...actions.map((action, position) =>
+        position === 0 ? { ...action, detail: plainText(describeIndex(index)) } : action,
+      ),
+    ];
+  };
+  const items: Item[] = [
+    ...indexer.all.flatMap(itemsOf),
+    { label: '', kind: vscode.QuickPickItemKind.Separator },
+    { label: 'Show Log', run: () => log.show() },
+  ];
+  await (await vscode.window.showQuickPick(items, { title: 'SVN Lineage' }))?.run?.();
+}

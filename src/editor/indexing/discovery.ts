@@ -1,0 +1,44 @@
+import { readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import * as vscode from 'vscode';
+import { workingCopyRootOf } from '../../targets/working-copies';
+import { namesBelow, realPath } from '../../system/local-paths';
+import type { LocalPath } from '../../common/paths';
+
+/** Deeper working copies are found when the explorer draws them. */
+const SEARCH_DEPTH = 2;
+const MOST_SUBFOLDERS = 200;
+
+export function rootOf(path: LocalPath): LocalPath | undefined {
+  const root = workingCopyRootOf(realPath(path)) ?? workingCopyRootOf(path);
+  return root === undefined ? undefined : realPath(root);
+}
+
+/** A file as the workspace knows it, which may be through a link or a substituted drive. Otherwise it would open twice. */
+export function uriOf(file: LocalPath): vscode.Uri {
+  for (const { uri } of vscode.workspace.workspaceFolders ?? []) {
+    const names = uri.scheme === 'file' ? namesBelow(realPath(uri.fsPath), file) : undefined;
+    if (names) return vscode.Uri.joinPath(uri, ...names);
+  }
+  return vscode.Uri.file(file);
+}
+
+async function rootsAt(folder: LocalPath, depth: number): Promise<LocalPath[]> {
+  const root = rootOf(folder);
+  if (root !== undefined) return [root];
+  if (depth === 0) return [];
+  const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
+  const subfolders = entries.filter(
+    (entry) => entry.isDirectory() && !entry.name.startsWith('.') && entry.name !== 'node_modules',
+  );
+  const roots: LocalPath[] = [];
+  for (const { name } of subfolders.slice(0, MOST_SUBFOLDERS))
+    roots.push(...(await rootsAt(join(folder, name), depth - 1)));
+  return roots;
+}
+
+/** The working copies at, above and just below the workspace's folders. It runs no `svn`. */
+export async function workspaceRoots(): Promise<LocalPath[]> {
+  const folders = vscode.workspace.workspaceFolders?.filter(({ uri }) => uri.scheme === 'file') ?? [];
+  return (await Promise.all(folders.map(({ uri }) => rootsAt(uri.fsPath, SEARCH_DEPTH)))).flat();
+}

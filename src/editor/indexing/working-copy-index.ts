@@ -1,0 +1,163 @@
+import { unwatchFile, watchFile } from 'node:fs';
+import * as vscode from 'vscode';
+import type { Engine, SyncProgress } from '../../engine/api';
+import type { SyncResult } from '../../results';
+import { localTarget } from '../../targets/target';
+import { databaseOf } from '../../targets/working-copies';
+import { problemOf, type Problem } from '../../common/errors';
+import type { LocalPath } from '../../common/paths';
+import { warn } from '../messages';
+
+const POLL_MS = 1000;
+const SETTLE_MS = 700;
+const PROGRESS_DELAY_MS = 800;
+
+/** Trying again unasked would repeat a wrong password, or restart what the user has just stopped. */
+const WAITS_FOR_USER: readonly Problem['code'][] = [
+  'login',
+  'forbidden',
+  'certificate',
+  'cancelled',
+  'history-too-large',
+];
+
+export interface IndexEvents {
+  readonly beforeSync: () => Promise<void>;
+  readonly onStatus: () => void;
+  readonly onChange: () => void;
+  readonly onProblem: (index: WorkingCopyIndex, problem: Problem) => void;
+}
+
+/** Keeps one working copy's index up to date. */
+export class WorkingCopyIndex implements vscode.Disposable {
+  result?: SyncResult;
+  problem?: Problem;
+  progress?: SyncProgress;
+  private syncedAt = 0;
+  private running?: { done: Promise<void>; controller: AbortController };
+  private settling?: NodeJS.Timeout;
+
+  constructor(
+    readonly root: LocalPath,
+    private readonly engine: Engine,
+    private readonly events: IndexEvents,
+  ) {
+    // Every tool that commits, updates or switches writes this file. Polling also works on network drives.
+    watchFile(databaseOf(root), { interval: POLL_MS, persistent: false }, this.onWorkingCopyChange);
+  }
+
+  get isSyncing(): boolean {
+    return this.running !== undefined;
+  }
+
+  get waitsForUser(): boolean {
+    return this.problem !== undefined && WAITS_FOR_USER.includes(this.problem.code);
+  }
+
+  /** Never rejects: a failure is left in `problem`. A sync that is under way is joined, unless this one rebuilds. */
+  sync(rebuild = false): Promise<void> {
+    if (this.running && !rebuild) return this.running.done;
+    const earlier = this.running?.done;
+    const controller = new AbortController();
+    const done: Promise<void> = (async () => {
+      await earlier;
+      await this.run(rebuild, controller);
+    })().finally(() => {
+      if (this.running?.done === done) this.running = undefined;
+      this.events.onStatus();
+      this.events.onChange();
+    });
+    this.running = { done, controller };
+    this.events.onStatus();
+    return done;
+  }
+
+  /** A sync that starts after now, since one that is under way may have read an older state. */
+  async syncAfresh(): Promise<void> {
+    await this.running?.done;
+    await this.sync();
+  }
+
+  syncIfOlderThan(milliseconds: number): void {
+    if (!this.waitsForUser && Date.now() - this.syncedAt > milliseconds) void this.sync();
+  }
+
+  cancel(): void {
+    this.running?.controller.abort();
+  }
+
+  dispose(): void {
+    unwatchFile(databaseOf(this.root), this.onWorkingCopyChange);
+    clearTimeout(this.settling);
+    this.cancel();
+  }
+
+  private readonly onWorkingCopyChange = (): void => {
+    clearTimeout(this.settling);
+    this.settling = setTimeout(() => {
+      this.events.onChange();
+      void Promise.resolve(this.running?.done).then(() => this.syncIfOlderThan(-1));
+    }, SETTLE_MS);
+  };
+
+  private async run(rebuild: boolean, controller: AbortController): Promise<void> {
+    const earlier = this.problem;
+    const notification = new ProgressNotification(controller);
+    const onProgress = (progress: SyncProgress): void => {
+      this.progress = progress;
+      notification.report(progress);
+      this.events.onStatus();
+    };
+    try {
+      await this.events.beforeSync();
+      this.result = await this.engine.sync(
+        { target: localTarget(this.root), rebuild },
+        { signal: controller.signal, onProgress, onWarning: warn },
+      );
+      this.problem = this.result.problem ?? undefined;
+    } catch (error) {
+      this.problem = problemOf(error);
+    }
+    notification.close();
+    this.progress = undefined;
+    this.syncedAt = Date.now();
+    if (this.problem && (this.problem.message !== earlier?.message || this.waitsForUser))
+      this.events.onProblem(this, this.problem);
+  }
+}
+
+/** Appears only once fetching has gone on for a while, so that catching up on a few revisions stays silent. */
+class ProgressNotification {
+  private startedAt?: number;
+  private bar?: vscode.Progress<{ message: string; increment: number }>;
+  private finish?: () => void;
+  private shownPercent = 0;
+
+  constructor(private readonly controller: AbortController) {}
+
+  report({ revision, first, head }: SyncProgress): void {
+    this.startedAt ??= Date.now();
+    if (!this.finish && Date.now() - this.startedAt > PROGRESS_DELAY_MS) this.open();
+    const percent = (100 * (revision - first)) / Math.max(1, head - first);
+    this.bar?.report({ message: `r${revision} of ${head}`, increment: percent - this.shownPercent });
+    if (this.bar) this.shownPercent = percent;
+  }
+
+  close(): void {
+    this.finish?.();
+  }
+
+  private open(): void {
+    const finished = new Promise<void>((resolve) => (this.finish = resolve));
+    const options = {
+      location: vscode.ProgressLocation.Notification,
+      title: 'Indexing Subversion history',
+      cancellable: true,
+    };
+    void vscode.window.withProgress(options, (bar, token) => {
+      this.bar = bar;
+      token.onCancellationRequested(() => this.controller.abort());
+      return finished;
+    });
+  }
+}

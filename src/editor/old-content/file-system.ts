@@ -1,0 +1,110 @@
+import * as v from 'valibot';
+import * as vscode from 'vscode';
+import type { Engine, Keywords } from '../../engine/api';
+import { historyTarget, type HistoryTarget } from '../../targets/target';
+import { problemOf } from '../../common/errors';
+import type { LocalPath } from '../../common/paths';
+import type { Indexer } from '../indexing/indexer';
+import { editorMessage, whileBusy } from '../messages';
+
+export const OLD_CONTENT_SCHEME = 'svn-lineage';
+const FILES_REMEMBERED = 8;
+
+const querySchema = v.pipe(
+  v.string(),
+  v.parseJson(),
+  v.object({
+    revision: v.pipe(v.number(), v.safeInteger(), v.minValue(0)),
+    repository: v.object({ rootUrl: v.string(), uuid: v.string(), scope: v.string() }),
+    keywords: v.union([v.picklist(['expanded', 'bare']), v.object({ like: v.string() })]),
+  }),
+);
+
+/** The place in history that a URI of this scheme shows. */
+export function readContentUri(uri: vscode.Uri): { target: HistoryTarget; keywords: Keywords } {
+  const { repository, revision, keywords } = v.parse(querySchema, uri.query);
+  return { target: historyTarget(repository, { path: uri.path.slice(1), revision }), keywords };
+}
+
+function refuseWrite(uri: vscode.Uri): never {
+  throw vscode.FileSystemError.NoPermissions(uri);
+}
+
+/** Old revisions as a read-only file system. It hands over bytes, so the editor decodes them as it does any file. */
+export class OldContent implements vscode.FileSystemProvider, vscode.Disposable {
+  private readonly contents = new Map<string, Uint8Array>();
+  private readonly changed = new vscode.EventEmitter<vscode.FileChangeEvent[]>();
+  private readonly registration: vscode.Disposable;
+  readonly onDidChangeFile = this.changed.event;
+  readonly writeFile = refuseWrite;
+  readonly delete = refuseWrite;
+  readonly rename = refuseWrite;
+  readonly createDirectory = refuseWrite;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly indexer: Indexer,
+  ) {
+    this.registration = vscode.workspace.registerFileSystemProvider(OLD_CONTENT_SCHEME, this, {
+      isReadonly: true,
+      isCaseSensitive: true,
+    });
+  }
+
+  /** Fetches first, so that a failure is a plain message and not an empty editor. `near` decides the encoding. */
+  async prepare(target: HistoryTarget, keywords: Keywords, near: LocalPath | undefined): Promise<vscode.Uri> {
+    const { repository, path, revision } = target;
+    const uri = vscode.Uri.from({
+      scheme: OLD_CONTENT_SCHEME,
+      path: `/${path}`,
+      query: JSON.stringify({ revision, repository, keywords }),
+    });
+    this.contents.delete(uri.toString());
+    const content = await whileBusy(`Fetching ${path}@${revision}`, (signal) => this.fetch(uri, signal));
+
+    // A folder's own `files.encoding` does not reach a URI of another scheme.
+    const encodingAt = (place: vscode.Uri): string | undefined =>
+      vscode.workspace.getConfiguration('files', place).get('encoding');
+    const encoding = near === undefined ? undefined : encodingAt(vscode.Uri.file(near));
+    const hasMark = /^(efbbbf|fffe|feff)/.test(Buffer.from(content.subarray(0, 3)).toString('hex'));
+    if (encoding && encoding !== encodingAt(uri) && !hasMark)
+      await vscode.workspace.openTextDocument(uri, { encoding });
+    return uri;
+  }
+
+  async stat(uri: vscode.Uri): Promise<vscode.FileStat> {
+    return { type: vscode.FileType.File, ctime: 0, mtime: 0, size: (await this.readFile(uri)).length };
+  }
+
+  async readFile(uri: vscode.Uri): Promise<Uint8Array> {
+    try {
+      return await this.fetch(uri);
+    } catch (error) {
+      throw vscode.FileSystemError.Unavailable(editorMessage(problemOf(error)));
+    }
+  }
+
+  readDirectory(uri: vscode.Uri): never {
+    throw vscode.FileSystemError.FileNotADirectory(uri);
+  }
+
+  /** A revision never changes. */
+  watch(): vscode.Disposable {
+    return vscode.Disposable.from();
+  }
+
+  dispose(): void {
+    this.registration.dispose();
+    this.changed.dispose();
+  }
+
+  private async fetch(uri: vscode.Uri, signal?: AbortSignal): Promise<Uint8Array> {
+    const request = readContentUri(uri);
+    const content =
+      this.contents.get(uri.toString()) ??
+      (await this.indexer.whenIndexed(request.target, () => this.engine.content(request, { signal })));
+    this.contents.set(uri.toString(), content);
+    for (const key of [...this.contents.keys()].slice(0, -FILES_REMEMBERED)) this.contents.delete(key);
+    return content;
+  }
+}

@@ -1,0 +1,236 @@
+import { basename } from 'node:path';
+import * as v from 'valibot';
+import * as vscode from 'vscode';
+import { historyTarget, localTarget } from '../../targets/target';
+import { problemOf } from '../../common/errors';
+import { nameOf } from '../../common/paths';
+import {
+  choicesSchema,
+  envelopeSchema,
+  QUESTIONS,
+  type Choices,
+  type Focus,
+  type HostMessage,
+  type Request,
+} from '../../protocol';
+import { activeUri, onDidChangeActiveUri } from '../active-file';
+import { editorMessage } from '../messages';
+import { loadPage } from './page';
+import { answer, answerContains } from './requests';
+import { indexOf, loadView, type Loaded } from './views';
+import { describeIndex } from '../indexing/status-bar';
+import { Trail, visitSchema, type Visit } from './visits';
+import type { Workbench } from '../services';
+
+const VIEW_TYPE = 'svnLineage.panel';
+const KEYS = { choices: 'panel.choices', visit: 'panel.visit' };
+/** Colleagues' commits leave no trace in the working copy, so opening the panel looks for them. */
+const FRESH_FOR_MS = 60_000;
+
+/** The one lineage panel of a window. */
+export class Panel implements vscode.Disposable {
+  private panel?: vscode.WebviewPanel;
+  private readonly trail = new Trail();
+  /** Absent while the current visit's first answer is awaited. */
+  private loaded?: Loaded;
+  private loads = 0;
+  private focus: Focus | null = null;
+  private isReady = false;
+  /** Only the latest question about a change is worth the server's time. */
+  private containing?: AbortController;
+  private visiting = new AbortController();
+  private readonly subscriptions: vscode.Disposable[];
+
+  constructor(private readonly workbench: Workbench) {
+    this.subscriptions = [
+      workbench.indexer.onDidChange(() => this.load()),
+      workbench.indexer.onDidChangeStatus(() => this.loaded ?? this.postState()),
+      onDidChangeActiveUri(() => this.follow()),
+      vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
+        deserializeWebviewPanel: (panel) => Promise.resolve(this.revive(panel)),
+      }),
+    ];
+  }
+
+  async show(visit: Visit, focus: Focus): Promise<void> {
+    const hasEditors = vscode.window.tabGroups.activeTabGroup.tabs.length > 0;
+    if (this.panel) this.panel.reveal();
+    else
+      this.adopt(
+        vscode.window.createWebviewPanel(
+          VIEW_TYPE,
+          'Lineage',
+          hasEditors ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active,
+          { retainContextWhenHidden: true },
+        ),
+      );
+    this.focus = focus;
+    indexOf(this.workbench, visit)?.syncIfOlderThan(FRESH_FOR_MS);
+    await this.go(() => this.trail.visit(visit));
+  }
+
+  dispose(): void {
+    for (const subscription of this.subscriptions) subscription.dispose();
+  }
+
+  private get choices(): Choices {
+    const stored = v.safeParse(choicesSchema, this.workbench.context.workspaceState.get(KEYS.choices));
+    return stored.success ? stored.output : v.parse(choicesSchema, {});
+  }
+
+  private adopt(panel: vscode.WebviewPanel): void {
+    this.panel = panel;
+    this.isReady = false;
+    panel.iconPath = vscode.Uri.joinPath(this.workbench.context.extensionUri, 'media', 'icon.png');
+    panel.webview.onDidReceiveMessage((message: unknown) => this.receive(message));
+    panel.onDidDispose(() => {
+      this.panel = undefined;
+      this.leave();
+    });
+    loadPage(panel.webview, this.workbench.context.extensionUri);
+  }
+
+  /** It does not wait for the answer, which may have to wait for an index. */
+  private revive(panel: vscode.WebviewPanel): void {
+    const stored = v.safeParse(visitSchema, this.workbench.context.workspaceState.get(KEYS.visit));
+    if (this.panel || !stored.success) return void panel.dispose();
+    this.adopt(panel);
+    void this.go(() => this.trail.visit(stored.output));
+  }
+
+  private async follow(): Promise<void> {
+    const uri = activeUri();
+    if (!this.panel || !this.choices.follow || uri?.scheme !== 'file' || !this.workbench.indexer.of(uri.fsPath)) return;
+    await this.go(() => this.trail.visit({ target: localTarget(uri.fsPath) }));
+  }
+
+  private async go(move: () => void): Promise<void> {
+    const { serial } = this.trail;
+    move();
+    if (this.trail.serial !== serial) this.leave();
+    this.postState();
+    await Promise.all([this.load(), this.workbench.context.workspaceState.update(KEYS.visit, this.trail.current)]);
+  }
+
+  /** What is still being fetched for the view on show is no longer worth the server's time. */
+  private leave(): void {
+    this.loaded = undefined;
+    this.loads++;
+    this.containing?.abort();
+    this.visiting.abort();
+    this.visiting = new AbortController();
+  }
+
+  private async load(): Promise<void> {
+    const visit = this.trail.current;
+    if (!this.panel || !visit) return;
+    const load = ++this.loads;
+    for (const fetch of [false, true]) {
+      const loaded = await loadView(this.workbench, visit, fetch, this.visiting.signal);
+      if (load !== this.loads) return;
+      if (JSON.stringify(loaded) !== JSON.stringify(this.loaded)) {
+        this.loaded = loaded;
+        this.postState();
+      }
+      // All that the server can add to a view is an override of the GUID, and a warning says when that is open.
+      if (loaded.view.kind !== 'lineage' || loaded.view.lineage.identity.warnings.length === 0) return;
+    }
+  }
+
+  private postState(): void {
+    const { panel, trail, loaded, choices, focus } = this;
+    const visit = trail.current;
+    if (!panel || !visit) return;
+    const { target } = visit;
+    const title = visit.change ?? (target.kind === 'local' ? basename(target.path) : nameOf(target.path) || '/');
+    panel.title = `Lineage: ${title}`;
+    if (!this.isReady) return;
+
+    const index = loaded ? undefined : indexOf(this.workbench, visit);
+    const view = loaded?.view ?? {
+      kind: 'waiting',
+      message: index?.isSyncing ? describeIndex(index) : 'Reading the history.',
+    };
+    if (loaded) this.focus = null;
+    this.post({
+      type: 'state',
+      state: {
+        visit: trail.serial,
+        title,
+        view,
+        choices,
+        focus,
+        canGoBack: trail.canTravel(-1),
+        canGoForward: trail.canTravel(1),
+      },
+    });
+  }
+
+  private post(message: HostMessage): void {
+    void this.panel?.webview.postMessage(message);
+  }
+
+  private async receive(message: unknown): Promise<void> {
+    const parsed = v.safeParse(envelopeSchema, message);
+    if (!parsed.success)
+      return this.workbench.log.warn(`Ignored a message from the panel: ${parsed.issues[0].message.slice(0, 200)}`);
+    const { id, request } = parsed.output;
+    try {
+      this.post({ type: 'answer', id, answer: await this.handle(request, id) });
+    } catch (error) {
+      const problem = problemOf(error);
+      this.post({ type: 'failure', id, problem: { ...problem, message: editorMessage(problem) } });
+      // A question's failure shows in the panel, where its answer would have been.
+      if (!QUESTIONS.includes(request.type)) await this.workbench.indexer.report(error);
+    }
+  }
+
+  private async handle(request: Request, id: number): Promise<unknown> {
+    const { workbench, trail } = this;
+    switch (request.type) {
+      case 'ready':
+        this.isReady = true;
+        return this.postState();
+      case 'choose': {
+        const startsFollowing = request.choices.follow && !this.choices.follow;
+        await workbench.context.workspaceState.update(KEYS.choices, request.choices);
+        return startsFollowing ? this.follow() : undefined;
+      }
+      case 'travel':
+        return this.go(() => trail.travel(request.step));
+      case 'remedy':
+        await workbench.indexer.apply(request.remedy, this.loaded?.problem);
+        return this.load();
+      case 'copy':
+        return vscode.env.clipboard.writeText(request.text);
+    }
+
+    const visit = trail.current;
+    const view = this.loaded?.view;
+    if (!visit || (view?.kind !== 'lineage' && view?.kind !== 'change')) throw new Error('The panel shows no history');
+    const shown =
+      view.kind === 'change' ? view : { repository: view.lineage.identity.repository, place: view.lineage.identity };
+    if (request.type === 'navigate') {
+      const target = historyTarget(shown.repository, request.place);
+      return this.go(() => trail.visit({ target, workingCopy: indexOf(workbench, visit)?.root }));
+    }
+    if (request.type === 'contains') {
+      this.containing?.abort();
+      return answerContains(workbench, visit, shown, request, {
+        signal: (this.containing = new AbortController()).signal,
+        onWarning: (message) => workbench.log.warn(message),
+        onRecordAnswer: (answer) => this.post({ type: 'answer so far', id, answer }),
+      });
+    }
+    if (view.kind !== 'lineage') throw new Error('The panel shows no lineage');
+    const { lineage } = view;
+    const editorColumn = vscode.window.tabGroups.all.find(
+      ({ viewColumn }) => viewColumn !== this.panel?.viewColumn,
+    )?.viewColumn;
+    return answer(
+      workbench,
+      { visit, lineage, editorColumn: editorColumn ?? vscode.ViewColumn.Beside, signal: this.visiting.signal },
+      request,
+    );
+  }
+}

@@ -1,0 +1,108 @@
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import * as vscode from 'vscode';
+import type { CallContext } from '../../engine/api';
+import { parseQuery } from '../../merges/change-query';
+import type { Containment, Lineage, RepositoryKey } from '../../results';
+import { historyTarget, type HistoryTarget } from '../../targets/target';
+import { LineageError } from '../../common/errors';
+import { nameOf, type Location } from '../../common/paths';
+import type { LineageRequest, Request } from '../../protocol';
+import { shellOf } from '../../system/shell-quoting';
+import { FileActions } from '../old-content/file-actions';
+import { inform } from '../messages';
+import { indexOf } from './views';
+import { changeShares } from '../shares/commands';
+import type { Visit } from './visits';
+import type { Workbench } from '../services';
+
+export interface Shown {
+  readonly visit: Visit;
+  readonly lineage: Lineage;
+  /** Where files open, so that they do not cover the panel. */
+  readonly editorColumn: vscode.ViewColumn;
+  /** Aborted when the panel moves on. */
+  readonly signal: AbortSignal;
+}
+
+/** Answers a request about the lineage on show. The webview names places only: the repository is the host's to say. */
+export async function answer(
+  workbench: Workbench,
+  { visit, lineage, editorColumn, signal }: Shown,
+  request: LineageRequest,
+): Promise<unknown> {
+  const { engine, log } = workbench;
+  const { identity } = lineage;
+  const workingCopy = indexOf(workbench, visit)?.root;
+  const actions = new FileActions(workbench, workingCopy, editorColumn);
+  const context = { signal, onWarning: (message: string) => log.warn(message) };
+  const at = (place: Location): HistoryTarget => historyTarget(identity.repository, place);
+  const ownFile = visit.target.kind === 'local' ? visit.target.path : undefined;
+
+  switch (request.type) {
+    case 'details':
+      return engine.revisionDetails({ target: at(identity), revision: request.revision });
+    case 'merges':
+      return engine.merges({ target: visit.target }, context);
+    case 'gaps':
+      return engine.gaps(
+        { target: at(request.place), paths: request.paths, shell: shellOf(vscode.env.shell, process.platform) },
+        context,
+      );
+    case 'shares': {
+      const warnings: string[] = [];
+      const lists =
+        identity.uncommittedRevision === null
+          ? await engine.shares({ target: visit.target }, { signal, onWarning: (message) => warnings.push(message) })
+          : [];
+      return { lists, warnings: warnings.filter((message) => !lists.some((list) => list.warnings.includes(message))) };
+    }
+    case 'open':
+      return actions.open(at(request.place));
+    case 'compare':
+      return actions.compare(at(request.left), at(request.right));
+    case 'comparePrevious':
+      return actions.compareWithPrevious(at(request.place));
+    case 'compareWorking':
+      return actions.compareWithWorking(at(request.place), ownFile);
+    case 'restore':
+      return actions.restore(at(request.place));
+    case 'fixShare':
+      return changeShares(workbench, {
+        action: request.action,
+        target: at({ path: request.share, revision: identity.repository.revision }),
+        workingCopy,
+      });
+    case 'export':
+      return saveExport(`${nameOf(identity.path) || 'root'}-lineage.${request.format}`, request);
+  }
+}
+
+/** Who has the selected change of a lineage, or else the one that the user typed. */
+export function answerContains(
+  { engine }: Workbench,
+  visit: Visit,
+  shown: { readonly repository: RepositoryKey; readonly place: Location },
+  { change, fetch }: Extract<Request, { type: 'contains' }>,
+  context: CallContext,
+): Promise<Containment> {
+  const query = change ? { change: change.revision } : parseQuery(visit.change ?? '');
+  const target = historyTarget(shown.repository, change?.place ?? shown.place);
+  return engine.contains({ target, ...query, fetch, allBranches: true }, context);
+}
+
+async function saveExport(name: string, { format, data }: Extract<LineageRequest, { type: 'export' }>): Promise<void> {
+  const defaultUri = vscode.Uri.file(join(homedir(), name.replace(/[\\:*?"<>|]/g, '_')));
+  const file = await vscode.window.showSaveDialog({
+    defaultUri,
+    filters: { [format.toUpperCase()]: [format] },
+    title: 'Export the lineage graph',
+  });
+  if (!file) return;
+  try {
+    await vscode.workspace.fs.writeFile(file, Buffer.from(data, format === 'png' ? 'base64' : 'utf8'));
+  } catch (error) {
+    throw new LineageError('invalid-input', `Could not write ${file.fsPath} (${String(error)}). Choose another place.`);
+  }
+  inform(`Exported the graph to ${file.fsPath}.`);
+}

@@ -1,0 +1,80 @@
+import type { IndexStatus, Lineage } from '../../results';
+import { historyTarget, localTarget } from '../../targets/target';
+import { problemOf, type Problem } from '../../common/errors';
+import type { Staleness, View } from '../../protocol';
+import { editorMessage, remediesFor } from '../messages';
+import type { Visit } from './visits';
+import type { Workbench } from '../services';
+import type { WorkingCopyIndex } from '../indexing/working-copy-index';
+
+export interface Loaded {
+  readonly view: View;
+  /** What the view's remedies are for. */
+  readonly problem?: Problem;
+}
+
+export function indexOf({ indexer }: Workbench, { target, workingCopy }: Visit): WorkingCopyIndex | undefined {
+  if (target.kind === 'local') return indexer.of(target.path);
+  return workingCopy === undefined ? indexer.ofRepository(target.repository) : indexer.of(workingCopy);
+}
+
+async function workingStayOf(workbench: Workbench, visit: Visit, lineage: Lineage): Promise<number | null> {
+  const { engine } = workbench;
+  if (visit.target.kind === 'local') return lineage.currentStay;
+  const workingCopy = indexOf(workbench, visit)?.root;
+  const file =
+    workingCopy &&
+    (await engine.workingFile({ target: historyTarget(lineage.identity.repository, lineage.identity), workingCopy }));
+  if (!file) return null;
+  const { path, revision } = await engine.resolve({ target: localTarget(file) });
+  return (
+    lineage.stays.find(
+      (stay) => stay.path === path && stay.firstRevision <= revision && revision <= (stay.lastRevision ?? Infinity),
+    )?.id ?? null
+  );
+}
+
+function stalenessOf(
+  index: WorkingCopyIndex | undefined,
+  { verified, revision }: IndexStatus,
+): { notice: Staleness | null; problem?: Problem } {
+  if (verified) return { notice: null };
+  const problem = index?.problem;
+  const reason = problem
+    ? editorMessage(problem)
+    : index?.isSyncing
+      ? 'Checking the server for newer revisions.'
+      : 'The server has not confirmed the index.';
+  const remedies = problem ? remediesFor(problem) : index?.isSyncing ? [] : (['retry'] as const);
+  return { notice: { message: `As of r${revision}. ${reason}`, remedies }, problem };
+}
+
+/** Never rejects: a failure is a view too. Without `fetch` it waits for no server. */
+export async function loadView(
+  workbench: Workbench,
+  visit: Visit,
+  fetch: boolean,
+  signal: AbortSignal,
+): Promise<Loaded> {
+  const { engine, indexer, log } = workbench;
+  const { target } = visit;
+  try {
+    if (visit.change !== undefined) {
+      const { repository, path, revision } = await indexer.whenIndexed(target, () =>
+        engine.identity({ target, fetch: false }),
+      );
+      const { notice, problem } = stalenessOf(indexOf(workbench, visit), repository);
+      return { view: { kind: 'change', repository, place: { path, revision }, notice }, problem };
+    }
+    const lineage = await indexer.whenIndexed(target, () => engine.lineage({ target, fetch }, { signal }));
+    const workingStay = await workingStayOf(workbench, visit, lineage).catch((error: unknown) => {
+      log.warn(problemOf(error).message);
+      return null;
+    });
+    const { notice, problem } = stalenessOf(indexOf(workbench, visit), lineage.identity.repository);
+    return { view: { kind: 'lineage', lineage, workingStay, notice }, problem };
+  } catch (error) {
+    const problem = problemOf(error);
+    return { view: { kind: 'problem', message: editorMessage(problem), remedies: remediesFor(problem) }, problem };
+  }
+}

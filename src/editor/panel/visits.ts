@@ -1,0 +1,58 @@
+import * as v from 'valibot';
+import type { HistoryTarget, LocalTarget } from '../../targets/target';
+import type { LocalPath } from '../../common/paths';
+
+const LONGEST_TRAIL = 50;
+
+/** One file shown in the panel, or one question about a change. */
+export interface Visit {
+  readonly target: LocalTarget | HistoryTarget;
+  /** The working copy that the user came from. */
+  readonly workingCopy?: LocalPath;
+  /** The revisions or the ticket, as they were typed. */
+  readonly change?: string;
+}
+
+export const visitSchema: v.GenericSchema<Visit> = v.object({
+  target: v.variant('kind', [
+    v.object({ kind: v.literal('local'), path: v.string() }),
+    v.object({
+      kind: v.literal('history'),
+      repository: v.object({ rootUrl: v.string(), uuid: v.string(), scope: v.string() }),
+      path: v.string(),
+      revision: v.number(),
+    }),
+  ]),
+  workingCopy: v.optional(v.string()),
+  change: v.optional(v.string()),
+});
+
+/** What Back and Forward move through. */
+export class Trail {
+  private visits: Visit[] = [];
+  private position = -1;
+  /** Changes whenever another visit becomes the current one. */
+  serial = 0;
+
+  get current(): Visit | undefined {
+    return this.visits[this.position];
+  }
+
+  canTravel(step: -1 | 1): boolean {
+    return this.visits[this.position + step] !== undefined;
+  }
+
+  travel(step: -1 | 1): void {
+    if (!this.canTravel(step)) return;
+    this.position += step;
+    this.serial++;
+  }
+
+  visit(visit: Visit): void {
+    const keyOf = (shown: Visit | undefined): string => JSON.stringify([shown?.target, shown?.change]);
+    if (keyOf(visit) === keyOf(this.current)) return;
+    this.visits = [...this.visits.slice(0, this.position + 1), visit].slice(-LONGEST_TRAIL);
+    this.position = this.visits.length - 1;
+    this.serial++;
+  }
+}

@@ -1,0 +1,105 @@
+import { basename, resolve } from 'node:path';
+import * as vscode from 'vscode';
+import type { ShareRequest } from '../../engine/api';
+import type { ShareConflict } from '../../results';
+import { localTarget } from '../../targets/target';
+import { LineageError } from '../../common/errors';
+import { isAtOrBelow, namesBelow, realPath } from '../../system/local-paths';
+import type { LocalPath } from '../../common/paths';
+import { expandTypedPath } from '../../svn/executable';
+import { uriOf } from '../indexing/discovery';
+import { inform, plainText, warn, whileBusy } from '../messages';
+import type { Workbench } from '../services';
+
+const TITLES: Record<ShareRequest['action'], string> = {
+  share: 'Share File',
+  unshare: 'Unshare File',
+  pin: 'Pin Share',
+  repoint: 'Repoint Share',
+  commit: 'Commit Shared Files',
+};
+
+/** Shows the plan, asks for a message, and commits. */
+export async function changeShares(workbench: Workbench, request: ShareRequest): Promise<void> {
+  const { engine, indexer, access, log } = workbench;
+  const title = TITLES[request.action];
+  const { target } = request;
+  const root = target.kind === 'local' ? indexer.of(target.path)?.root : request.workingCopy;
+  if (root !== undefined && !(await saveFirst(root))) return;
+  await access.restore();
+
+  const { steps, notes, conflict, fingerprint } = await whileBusy(`${title}: checking the server`, (signal) =>
+    engine.planShares(request, { signal, onWarning: warn }),
+  );
+  if (conflict) return showConflict(conflict);
+  const detail = [...steps, ...notes].join('\n\n');
+  if (
+    !(await vscode.window.showInformationMessage(
+      `${title}: this makes one commit.`,
+      { modal: true, detail },
+      'Continue',
+    ))
+  )
+    return;
+  const message = await vscode.window.showInputBox({
+    title,
+    prompt: 'Log message',
+    value: request.action === 'commit' ? '' : steps.join(' '),
+    ignoreFocusOut: true,
+  });
+  if (message === undefined) return;
+
+  const context = { onWarning: warn, onNote: (note: string) => log.info(note) };
+  const { revision } = await whileBusy(`${title}: committing`, (signal) =>
+    engine.commitShares({ ...request, message, fingerprint }, { ...context, signal }),
+  );
+  inform(`Committed r${revision}.`);
+  if (root !== undefined) await indexer.of(root)?.syncAfresh();
+}
+
+/** The operation reads the disk, so an unsaved edit would be left out of it. */
+async function saveFirst(root: LocalPath): Promise<boolean> {
+  const unsaved = vscode.workspace.textDocuments.filter(
+    ({ isDirty, uri }) => isDirty && uri.scheme === 'file' && isAtOrBelow(realPath(uri.fsPath), root),
+  );
+  if (unsaved.length === 0) return true;
+  const detail = unsaved.map(({ uri }) => vscode.workspace.asRelativePath(uri)).join('\n');
+  if (
+    !(await vscode.window.showWarningMessage('Save your changes first?', { modal: true, detail }, 'Save and Continue'))
+  )
+    return false;
+  return (await Promise.all(unsaved.map((document) => document.save()))).every(Boolean);
+}
+
+async function showConflict({ message, files, line }: ShareConflict): Promise<void> {
+  warn(message);
+  if (line === null) return;
+  const [left, right] = [uriOf(files[0]), uriOf(files[1])];
+  const title = `Conflict: ${vscode.workspace.asRelativePath(left)} ↔ ${vscode.workspace.asRelativePath(right)}`;
+  await vscode.commands.executeCommand('vscode.diff', left, right, title, {
+    selection: new vscode.Range(line - 1, 0, line - 1, 0),
+  });
+}
+
+export async function shareFile(workbench: Workbench, file: LocalPath): Promise<void> {
+  const root = workbench.indexer.of(file)?.root;
+  if (root === undefined)
+    throw new LineageError('not-working-copy', `${file} is not in a Subversion working copy. Pick a file that is.`);
+  const own = namesBelow(root, realPath(file))?.join('/') ?? basename(file);
+  const typed = await vscode.window.showInputBox({
+    title: TITLES.share,
+    prompt: plainText(`The other path for ${own}, from the root of the working copy`),
+    value: own,
+    valueSelection: [0, own.lastIndexOf('/') + 1],
+    validateInput: (text) =>
+      text.trim() === '' || /[\\/]\s*$/.test(text) ? 'End the path with a file name.' : undefined,
+    ignoreFocusOut: true,
+  });
+  if (typed === undefined) return;
+  const path = expandTypedPath(typed).replaceAll('\\', '/');
+  await changeShares(workbench, {
+    action: 'share',
+    target: localTarget(file),
+    destination: resolve(root, path),
+  });
+}

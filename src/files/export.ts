@@ -1,0 +1,99 @@
+import writeFileAtomic from 'write-file-atomic';
+import { remember } from '../common/collections';
+import { LineageError, messageOf, required } from '../common/errors';
+import { insertRows, openDatabase } from '../index/sqlite';
+import type { Branch } from '../lineage/branches';
+import { Flag } from '../history/change-log';
+import type { Arrival } from '../history/history';
+import type { LocalPath } from '../common/paths';
+import { counted } from '../common/wording';
+import type { CallContext } from '../engine/api';
+import { fetchAllOverrides } from './guid-uris';
+import type { PropertyFetcher } from '../targets/property-fetcher';
+import type { Site } from '../targets/resolved-target';
+
+/** sql.js builds the whole file in memory, and cannot go past 2 GB. */
+const MAX_PATH_ROWS = 10_000_000;
+
+const SCHEMA = `
+  CREATE TABLE revision (revnum INTEGER PRIMARY KEY, committed_at TEXT);
+  CREATE TABLE branch (id INTEGER PRIMARY KEY, path TEXT NOT NULL UNIQUE, kind TEXT NOT NULL);
+  CREATE TABLE file_guid (
+    id INTEGER PRIMARY KEY, is_dir INTEGER NOT NULL, uri TEXT NOT NULL, old_uri TEXT, custom_uri INTEGER NOT NULL
+  );
+  CREATE INDEX file_guid_by_uri ON file_guid (uri);
+  CREATE TABLE file_path (
+    guid_id INTEGER NOT NULL REFERENCES file_guid,
+    path TEXT NOT NULL,
+    branch_id INTEGER NOT NULL REFERENCES branch,
+    first_revnum INTEGER NOT NULL REFERENCES revision,
+    last_revnum INTEGER,
+    PRIMARY KEY (guid_id, branch_id, first_revnum)
+  ) WITHOUT ROWID;
+`;
+
+/** Writes flat tables with a row for every file on every branch, which the index itself avoids. */
+export async function exportTables(
+  site: Site,
+  fetcher: PropertyFetcher,
+  file: LocalPath,
+  context: CallContext,
+): Promise<{ guids: number; paths: number }> {
+  const { atlas, index, guidNames, settings, revision: head } = site.snapshot;
+  const { history, log } = atlas;
+  if (!(await fetchAllOverrides(site, fetcher))) {
+    context.onWarning?.(
+      `Not every ${settings.guidProperty} property could be fetched, so some overrides may be missing.`,
+    );
+  }
+  const overrides = site.snapshot.reader(settings.guidProperty);
+  const created = history.changesWith(Flag.Added).filter((change) => !log.sourceOf(change));
+  const origins = created.map((change) => history.trace(log.pathOf(change), log.revisionOf(change)));
+  const branchIds = new Map<Branch, number>();
+  const totals = { guids: 0, paths: 0 };
+  const database = await openDatabase();
+
+  function addFamily(origin: Arrival): void {
+    const { stays, isDirectory } = atlas.familyOf(origin);
+    for (const { guid } of stays.filter((stay) => stay.guid.birth === stay)) {
+      const id = ++totals.guids;
+      const { uri, oldUri } = guidNames.nameOf(guid, overrides);
+      const branchId = (branch: Branch): number => remember(branchIds, branch, () => branchIds.size + 1);
+      insertRows(database, 'file_guid', [[id, Number(isDirectory), uri, oldUri, Number(oldUri !== null)]]);
+      insertRows(
+        database,
+        'file_path',
+        guid.stays.map((stay) => [id, stay.pathInBranch, branchId(stay.branch), stay.first, stay.last]),
+      );
+    }
+    if ((totals.paths += stays.length) > MAX_PATH_ROWS) {
+      throw new LineageError(
+        'too-large',
+        `The export would have more than ${counted(MAX_PATH_ROWS, 'path row')}. Export one project, with --scope project.`,
+      );
+    }
+  }
+
+  try {
+    database.run(`${SCHEMA} BEGIN;`);
+    const revisions = index.revisions([...new Set([0, ...index.revisionsUpTo(head, head + 1)])]);
+    insertRows(
+      database,
+      'revision',
+      revisions.map(({ revision, date }) => [revision, date]),
+    );
+    for (const origin of [history.trace('', 0), ...origins]) addFamily(required(origin, 'created path'));
+    insertRows(
+      database,
+      'branch',
+      [...branchIds].map(([{ path, kind }, id]) => [id, path, kind]),
+    );
+    database.run('COMMIT');
+    await writeFileAtomic(file, Buffer.from(database.export().buffer)).catch((error: unknown) => {
+      throw new LineageError('write-failed', `Could not write ${file} (${messageOf(error)}). Choose another place.`);
+    });
+  } finally {
+    database.close();
+  }
+  return totals;
+}

@@ -1,0 +1,159 @@
+import { join } from 'node:path';
+import { exists, namesOnDisk, ownStatOf } from '../system/disk';
+import { LineageError } from '../common/errors';
+import type { Branch } from '../lineage/branches';
+import type { Stay } from '../lineage/family';
+import {
+  isWithin,
+  joinPath,
+  nameOf,
+  parentOf,
+  relativeTo,
+  segmentsOf,
+  selfAndAncestors,
+  type LocalPath,
+  type RepoPath,
+} from '../common/paths';
+import { checkFreeAmong, checkPortable, objectionTo } from '../system/portable-names';
+import type { Svn } from '../svn/client';
+import { targetIn } from '../svn/local-target';
+import { pegged } from '../svn/urls';
+import { branchLabel } from '../common/wording';
+import type { Subject } from '../targets/resolved-target';
+import type { LocalEntry, WorkingCopies } from '../targets/working-copies';
+
+/** The branch that a working copy is in. One that holds many branches stands for the file's own. */
+function branchOfWorkingCopy({ snapshot, stay }: Subject, { rootInfo }: LocalEntry): Branch {
+  const branch = snapshot.atlas.branches.at(rootInfo.path, Math.min(rootInfo.revision ?? 0, snapshot.revision));
+  return branch.path === '' ? stay.branch : branch;
+}
+
+function localPathOf({ root, rootInfo }: LocalEntry, path: RepoPath): LocalPath | undefined {
+  if (!isWithin(path, rootInfo.path)) return undefined;
+  const names = segmentsOf(relativeTo(path, rootInfo.path));
+  // A name from a repository made on another system could climb out of the working copy here.
+  return process.platform === 'win32' && names.some((name) => /[\\:]/.test(name)) ? undefined : join(root, ...names);
+}
+
+/** The file in a working copy that has the subject's GUID, whatever it is called there. */
+export async function workingFileOf(
+  workingCopies: WorkingCopies,
+  subject: Subject,
+  folder: LocalPath,
+): Promise<LocalPath | null> {
+  const workingCopy = await workingCopies.entryOf(folder);
+  const { snapshot, repository, stay } = subject;
+  if (workingCopy.info.uuid !== repository.key.uuid) return null;
+  const branch = branchOfWorkingCopy(subject, workingCopy);
+  const preferred = (other: Stay): number => Number(other.branch === branch);
+
+  for (const candidate of stay.guid.stays.toSorted((a, b) => preferred(b) - preferred(a) || b.first - a.first)) {
+    const path = localPathOf(workingCopy, candidate.path);
+    if (path === undefined || !exists(path)) continue;
+    const { info, unversioned } = await workingCopies.entryOf(path);
+    const place = info.copiedFrom ?? { path: info.path, revision: info.revision ?? 0 };
+    const there = snapshot.atlas.stayAt(place.path, Math.min(place.revision, snapshot.revision));
+    if (unversioned.length === 0 && there?.guid === stay.guid) return path;
+  }
+  return null;
+}
+
+/** The file's old place in a branch, under the names that its directories have there now. */
+function placeIn(branch: Branch, { snapshot, stay, revision }: Subject): RepoPath {
+  for (const directory of selfAndAncestors(parentOf(stay.path))) {
+    if (!isWithin(directory, stay.branch.path)) break;
+    const now = snapshot.atlas
+      .stayAt(directory, revision)
+      ?.guid.stays.find((other) => other.isLive && other.branch === branch);
+    if (now) return joinPath(now.path, relativeTo(stay.path, directory));
+  }
+  return joinPath(branch.path, stay.pathInBranch);
+}
+
+/** `names` lead down from a versioned directory. A restored directory also brings all that was in it. */
+async function checkNamesToCreate(
+  { snapshot, stay, revision }: Subject,
+  names: readonly string[],
+  parent: RepoPath,
+  folder: LocalPath,
+): Promise<void> {
+  const { history, head } = snapshot.atlas;
+  const directory = history.trace(parent, head);
+  const siblings = [
+    ...(directory ? history.children(directory, head) : []).map(({ path }) => path),
+    ...(await namesOnDisk(folder)).map((name) => joinPath(parent, name)),
+  ];
+  const [first = ''] = names;
+  checkFreeAmong(
+    siblings.filter((path) => nameOf(path) !== first),
+    first,
+  );
+
+  const inside = history.isDirectory(stay)
+    ? [...history.descendants(stay, revision)].map(({ path }) => nameOf(path))
+    : [];
+  const unfit = [...names.slice(0, -1), ...inside].find((name) => objectionTo(name) !== undefined);
+  if (unfit === undefined) return;
+  throw new LineageError(
+    'invalid-input',
+    `Restoring it would create ${JSON.stringify(unfit)}, but ${objectionTo(unfit)}. Copy what you need with "svn copy" instead.`,
+  );
+}
+
+export async function restore(
+  svn: Svn,
+  workingCopies: WorkingCopies,
+  subject: Subject,
+  request: { readonly workingCopy: LocalPath; readonly name?: string },
+): Promise<LocalPath> {
+  const { repository, stay, path, revision } = subject;
+  const workingCopy = await workingCopies.entryOf(request.workingCopy);
+  if (workingCopy.info.uuid !== repository.key.uuid) {
+    throw new LineageError(
+      'invalid-input',
+      `${workingCopy.root} is a working copy of another repository. Open one of this repository.`,
+    );
+  }
+  const branch = branchOfWorkingCopy(subject, workingCopy);
+  const living = stay.guid.stays.find((other) => other.isLive && other.branch === branch)?.path;
+  const present = living ?? (await workingFileOf(workingCopies, subject, request.workingCopy));
+  if (present) {
+    throw new LineageError(
+      'invalid-input',
+      `This file is already in ${branchLabel(branch.path)}, as ${present}. Update your working copy if you do not see it.`,
+    );
+  }
+
+  const name = request.name?.trim();
+  if (name !== undefined && (/[\\/]/.test(name) || ['', '.', '..'].includes(name))) {
+    throw new LineageError('invalid-input', `"${name}" is not a file name. Give a name without a directory.`);
+  }
+  const oldPlace = placeIn(branch, subject);
+  const place = name === undefined ? oldPlace : joinPath(parentOf(oldPlace), name);
+  checkPortable(nameOf(place));
+  const destination = localPathOf(workingCopy, place);
+  if (destination === undefined) {
+    throw new LineageError(
+      'invalid-input',
+      `${place} is outside the working copy ${workingCopy.root}. Open one that holds its directory.`,
+    );
+  }
+  const { unversioned, info, infoPath } = await workingCopies.entryOf(destination);
+  if (unversioned.length === 0 || ownStatOf(destination)) {
+    throw new LineageError(
+      'occupied',
+      `${destination} is taken by another file, and nothing is overwritten. Choose another name.`,
+    );
+  }
+  await checkNamesToCreate(subject, unversioned, info.path, infoPath);
+
+  // Copying into its directory keeps the name off the command line, where svn cannot take every name.
+  const keepsName = unversioned.length === 1 && nameOf(place) === nameOf(path);
+  const { cwd, argument } = await targetIn(svn, infoPath, ...(keepsName ? [] : unversioned));
+  const { rootUrl } = workingCopy.info;
+  await svn.run(['copy', '--parents', '--ignore-externals', '--', pegged(rootUrl, path, revision), argument], {
+    cwd,
+    url: rootUrl,
+  });
+  return destination;
+}

@@ -1,0 +1,85 @@
+import { LineageError, required } from '../common/errors';
+import type { Stay } from '../lineage/family';
+import { isRenamedBetween } from '../lineage/stay-events';
+import { isValidUri } from '../lineage/uris';
+import { fetchAllOverrides, nameGuids, type NamedGuids } from './guid-uris';
+import type { PropertyFetcher } from '../targets/property-fetcher';
+import type { FoundFile } from '../results';
+import type { Site } from '../targets/resolved-target';
+import { homeBranch, presentStay } from './other-places';
+
+function describe(site: Site, matches: readonly Stay[], nameOf: NamedGuids['nameOf']): FoundFile[] {
+  const { atlas, index } = site.snapshot;
+  const home = homeBranch(site);
+  const files = matches.map((matched) => ({ matched, present: presentStay(atlas.log, matched, home) }));
+  // In one query, since each takes longer to prepare than to run.
+  const endings = index.revisions(files.map(({ present }) => present.through + 1));
+  return files.map(({ matched, present }, position) => {
+    const hasMoved = isRenamedBetween(present, matched);
+    return {
+      guid: nameOf(matched.guid).uri,
+      path: present.path,
+      revision: present.through,
+      branch: present.branch.path,
+      kind: atlas.history.isDirectory(present) ? 'dir' : 'file',
+      matchedPath: matched.path,
+      status: present.isLive ? (hasMoved ? 'moved' : 'live') : 'deleted',
+      deleted: present.isLive ? null : required(endings[position], 'deletion'),
+      liveCount: matched.guid.stays.filter(({ isLive }) => isLive).length,
+    };
+  });
+}
+
+export async function findFiles(
+  site: Site,
+  fetcher: PropertyFetcher,
+  request: { text: string; limit?: number; deletedOnly?: boolean },
+): Promise<FoundFile[]> {
+  const { text, limit = Infinity, deletedOnly } = request;
+  const { catalogue, atlas } = site.snapshot;
+  const home = homeBranch(site);
+  if (text.trim() === '') return [];
+  function* matches(): Generator<Stay> {
+    let count = 0;
+    for (const stay of catalogue.search(text)) {
+      if (deletedOnly && presentStay(atlas.log, stay, home).isLive) continue;
+      yield stay;
+      if (++count >= limit) return;
+    }
+  }
+  const { nameOf } = await nameGuids(site, fetcher, () => Array.from(matches(), ({ guid }) => guid));
+  return describe(site, [...matches()], nameOf);
+}
+
+/** A URI as it comes out of a chat or an email: perhaps labelled, quoted, wrapped or followed by a full stop. */
+function spellingsOf(pasted: string): string[] {
+  const uri = pasted
+    .replace(/^\s*GUID:?\s+/i, '')
+    .replace(/[\s\u200b]+/g, '')
+    .replace(/^[<"'`“‘]+|[>"'`”’]+\.?$/g, '');
+  const full = /^[0-9a-f-]{36}\.?$/i.test(uri) ? `urn:uuid:${uri}` : uri;
+  return [full, full.replace(/[.,;]$/, '')].filter(isValidUri);
+}
+
+export async function findGuid(site: Site, fetcher: PropertyFetcher, pasted: string): Promise<FoundFile | null> {
+  const { snapshot } = site;
+  const spellings = spellingsOf(pasted);
+  if (spellings.length === 0) {
+    throw new LineageError(
+      'invalid-input',
+      'That is not a GUID. Paste a URI, such as urn:uuid:1b4e28ba-2fa1-51d2-883f-0016d3cca427.',
+    );
+  }
+  const search = (): Stay | undefined =>
+    spellings
+      .map((uri) => snapshot.guidNames.holderOf(uri, snapshot.reader(snapshot.settings.guidProperty)))
+      .find(Boolean)?.birth;
+
+  let birth = search();
+  if (!birth) await fetchAllOverrides(site, fetcher);
+  birth ??= search() ?? spellings.map((uri) => snapshot.guidNames.formerHolderOf(uri)).find(Boolean);
+  if (!birth) return null;
+  const { guid } = birth;
+  const { nameOf } = await nameGuids(site, fetcher, () => [guid]);
+  return describe(site, [birth], nameOf)[0] ?? null;
+}

@@ -1,0 +1,176 @@
+import type { Lineage, LineageStay, RevisionInfo } from '../results';
+import { foldName, relativeTo, type Location } from '../common/paths';
+import type { Choices, TableColumn } from '../protocol';
+import { pathLabel } from '../common/wording';
+
+export type Filters = Pick<Choices, 'tags' | 'deletedBranches' | 'copies' | 'text'>;
+
+export const NO_FILTERS: Filters = { tags: true, deletedBranches: true, copies: true, text: '' };
+
+/** A dot of the graph or a row of the table. */
+export interface Selection {
+  readonly stay: LineageStay;
+  readonly revision: number;
+}
+
+/** A lineage with the look-ups that drawing it needs. */
+export class LineageModel {
+  readonly stays: readonly LineageStay[];
+  readonly current: LineageStay;
+  /** One more than `committedHead` for an uncommitted move or copy. */
+  readonly head: number;
+  readonly committedHead: number;
+  private readonly revisions: Map<number, RevisionInfo>;
+  private readonly softCopyIds: Set<string>;
+  private readonly branchEnds = new Map<string, number>();
+  private searchable?: Map<number, string>;
+
+  constructor(readonly lineage: Lineage) {
+    this.stays = lineage.stays;
+    this.current = this.stay(lineage.currentStay);
+    this.committedHead = lineage.identity.repository.revision;
+    this.head = lineage.identity.uncommittedRevision ?? this.committedHead;
+    this.revisions = new Map(lineage.revisions.map((info) => [info.revision, info]));
+    this.softCopyIds = new Set(lineage.copyIds.filter(({ kind }) => kind === 'soft').map(({ id }) => id));
+    for (const { branch, ended, lastRevision } of this.stays) {
+      if (ended === 'branch deleted') this.branchEnds.set(branch, lastRevision ?? 0);
+    }
+  }
+
+  stay(id: number): LineageStay {
+    const stay = this.stays[id];
+    if (!stay) throw new Error(`The lineage has no stay ${id}`);
+    return stay;
+  }
+
+  stayAt({ path, revision }: Location): LineageStay | undefined {
+    return this.stays.find(
+      (stay) => stay.path === path && stay.firstRevision <= revision && revision <= this.through(stay),
+    );
+  }
+
+  sourceOf(stay: LineageStay): LineageStay | undefined {
+    return stay.source ? this.stay(stay.source.stay) : undefined;
+  }
+
+  through(stay: LineageStay): number {
+    return stay.lastRevision ?? this.head;
+  }
+
+  revision(number: number): RevisionInfo | undefined {
+    return this.revisions.get(number);
+  }
+
+  revisionName(number: number): string {
+    return number === this.lineage.identity.uncommittedRevision ? 'uncommitted' : `r${number}`;
+  }
+
+  isSoftCopy(stay: LineageStay): boolean {
+    return stay.changes.length > 0 && this.softCopyIds.has(stay.copyId);
+  }
+
+  /** What can be selected on a stay, oldest first: its arrival, its changes and its deletion. */
+  moments(stay: LineageStay): number[] {
+    const deletion = isDeleted(stay) ? [this.through(stay) + 1] : [];
+    return [...new Set([stay.firstRevision, ...stay.changes, ...deletion])];
+  }
+
+  /** Stands for a whole stay: the file as it was last there. */
+  latestOf(stay: LineageStay, upTo = Infinity): Selection {
+    return { stay, revision: stay.changes.findLast((revision) => revision <= upTo) ?? stay.firstRevision };
+  }
+
+  /** Where the selected content is. A deletion stands for the revision before it. */
+  placeOf({ stay, revision }: Selection): Location {
+    return { path: stay.path, revision: Math.min(revision, this.through(stay)) };
+  }
+
+  revisionMatches(revision: number, foldedText: string): boolean {
+    this.searchable ??= new Map(
+      this.lineage.revisions.map(({ revision: number, author, message }) => [
+        number,
+        foldName(`r${number}\n${author ?? ''}\n${message ?? ''}`),
+      ]),
+    );
+    return this.searchable.get(revision)?.includes(foldedText) ?? false;
+  }
+
+  /** Whether its branch has since been deleted, or moved as a whole. */
+  isOnEndedBranch(stay: LineageStay): boolean {
+    return stay.ended === 'moved' || this.isOnDeletedBranch(stay);
+  }
+
+  private isOnDeletedBranch(stay: LineageStay): boolean {
+    return stay.firstRevision <= (this.branchEnds.get(stay.branch) ?? -1);
+  }
+
+  passes(stay: LineageStay, filters: Filters): boolean {
+    if (!filters.tags && stay.branchKind === 'tag') return false;
+    if (!filters.copies && stay.relation === 'copy') return false;
+    if (!filters.deletedBranches && this.isOnDeletedBranch(stay)) return false;
+    const text = searchText(filters);
+    return (
+      text === '' ||
+      foldName(stay.path).includes(text) ||
+      this.moments(stay).some((revision) => this.revisionMatches(revision, text))
+    );
+  }
+
+  /** "renamed from a.c". */
+  beginning(stay: LineageStay): string {
+    const source = this.sourceOf(stay);
+    const origin = source?.branch || pathLabel(source?.path ?? '');
+    const began: Record<LineageStay['began'], () => string> = {
+      created: () => 'created',
+      copied: () => `copied from ${pathLabel(source?.path ?? '')}`,
+      renamed: () =>
+        source && pathInBranch(source) !== pathInBranch(stay)
+          ? `renamed from ${pathLabel(pathInBranch(source))}`
+          : 'renamed by a merge',
+      moved: () => `moved from ${origin}`,
+      replaced: () => `replaced from r${stay.source?.revision}`,
+      revived: () => `revived from r${stay.source?.revision}`,
+      branched: () => `branched from ${origin}`,
+      tagged: () => `tagged from ${origin}`,
+    };
+    return began[stay.began]();
+  }
+
+  /** "renamed from a.c, deleted in r9". */
+  happenings(stay: LineageStay): string {
+    const ending = stay.ended === 'branch deleted' && stay.branchKind === 'tag' ? 'tag deleted' : stay.ended;
+    return this.beginning(stay) + (ending ? `, ${ending} in ${this.revisionName(this.through(stay) + 1)}` : '');
+  }
+
+  span(stay: LineageStay): string {
+    const first = this.revisionName(stay.firstRevision);
+    if (stay.lastRevision === stay.firstRevision || first === 'uncommitted') return first;
+    return `${first}–${stay.lastRevision === null ? 'now' : `r${stay.lastRevision}`}`;
+  }
+
+  /** The rows of the path table. */
+  tableRows(choices: Filters & Pick<Choices, 'sortBy' | 'descending'>): LineageStay[] {
+    const { compare } = new Intl.Collator('en', { numeric: true });
+    const orders: Record<TableColumn, (a: LineageStay, b: LineageStay) => number> = {
+      branch: (a, b) => compare(a.branch, b.branch),
+      path: (a, b) => compare(pathInBranch(a), pathInBranch(b)),
+      revisions: () => 0,
+      event: (a, b) => compare(a.began, b.began),
+    };
+    const rows = this.stays.filter((stay) => stay.relation === 'same' && this.passes(stay, choices));
+    rows.sort((a, b) => orders[choices.sortBy](a, b) || a.id - b.id);
+    return choices.descending ? rows.reverse() : rows;
+  }
+}
+
+export function searchText({ text }: Pick<Filters, 'text'>): string {
+  return foldName(text.trim()).replaceAll('\\', '/');
+}
+
+export function pathInBranch(stay: LineageStay): string {
+  return relativeTo(stay.path, stay.branch);
+}
+
+export function isDeleted({ ended }: LineageStay): boolean {
+  return ended === 'deleted' || ended === 'branch deleted';
+}

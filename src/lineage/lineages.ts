@@ -1,0 +1,73 @@
+import { required } from '../common/errors';
+import type { RepoPath } from '../common/paths';
+import { Branches } from './branches';
+import type { ChangeLog } from '../history/change-log';
+import { firstAbove } from '../history/columns';
+import { CopyIds } from './copy-ids';
+import { buildFamily, type Family, type Stay } from './family';
+import { History, originOf, type Arrival } from '../history/history';
+import type { LayoutSettings } from './layout';
+import type { WalkGuard } from '../history/walk-meter';
+
+/** About 30 MB of families. */
+const REMEMBERED_STAYS = 100_000;
+
+/** Everything that follows from one history and one layout, worked out when it is first asked for. */
+export class Atlas {
+  readonly history: History;
+  readonly branches: Branches;
+  readonly copyIds: CopyIds;
+  private families = new Map<number, Family>();
+  private rememberedStays = 0;
+
+  constructor(
+    readonly log: ChangeLog,
+    readonly head: number,
+    layout: LayoutSettings,
+    guard?: WalkGuard,
+  ) {
+    this.history = new History(log, head, guard);
+    this.branches = new Branches(this.history, layout);
+    this.copyIds = new CopyIds(this.history);
+  }
+
+  stayAt(path: RepoPath, revision: number): Stay | undefined {
+    const arrival = this.history.trace(path, revision);
+    return arrival && this.stayOf(arrival);
+  }
+
+  stayOf(arrival: Arrival): Stay {
+    const { stays } = this.familyOf(arrival);
+    let index = firstAbove(0, stays.length, arrival.first - 1, (at) => stays[at]?.first ?? 0);
+    while (index < stays.length && stays[index]?.path !== arrival.path) index++;
+    return required(stays[index], `stay of ${arrival.path}`);
+  }
+
+  familyOf(arrival: Arrival): Family {
+    const origin = originOf(arrival);
+    let family = this.families.get(origin.change);
+    if (!family) {
+      family = buildFamily(this.history, this.branches, origin);
+      this.forgetOldest();
+      this.families.set(origin.change, family);
+      this.rememberedStays += family.stays.length;
+    }
+    return family;
+  }
+
+  /** Drops what was worked out about single files, so that the next question is answered from the log. */
+  forget(): void {
+    this.copyIds.forget();
+    // A cleared map would keep its old entries alive until the next full collection.
+    this.families = new Map();
+    this.rememberedStays = 0;
+  }
+
+  private forgetOldest(): void {
+    for (const [key, family] of this.families) {
+      if (this.rememberedStays <= REMEMBERED_STAYS) return;
+      this.families.delete(key);
+      this.rememberedStays -= family.stays.length;
+    }
+  }
+}

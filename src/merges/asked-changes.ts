@@ -1,0 +1,73 @@
+import { ascending, unique } from '../common/collections';
+import { LineageError } from '../common/errors';
+import { FileChanges, type FileChange } from './file-changes';
+import { foldName } from '../common/paths';
+import { counted, pathLabel } from '../common/wording';
+import type { ChangeQuery } from './change-query';
+import type { Subject } from '../targets/resolved-target';
+
+/** Each changed file is followed through every branch, so time and memory grow with both. */
+const MOST_CHANGED_PATHS = 5000;
+const MOST_STAYS = 1_000_000;
+
+/** Matches in any letter case, but "PROJ-12" is not in "PROJ-123". */
+export function messageMatcher(text: string): (message: string) => boolean {
+  const wanted = foldName(text.trim());
+  const escaped = wanted.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/\s+/g, '\\s+');
+  const pattern = new RegExp(`${/^\d/.test(wanted) ? '(?<!\\d)' : ''}${escaped}${/\d$/.test(wanted) ? '(?!\\d)' : ''}`);
+  return (message) => pattern.test(foldName(message));
+}
+
+/** Turns revisions into the changes that they made below a target, within the limits of one question. */
+export class AskedChanges {
+  private readonly changes: FileChanges;
+  private paths = 0;
+  private stays = 0;
+
+  constructor(private readonly subject: Subject) {
+    this.changes = new FileChanges(subject.snapshot.atlas, subject.stay);
+  }
+
+  /** Oldest first. A revision that is named must have changed the target; a range or a search takes those that did. */
+  of({ change = [], ranges = [], search }: ChangeQuery): FileChange[] {
+    const { snapshot, path } = this.subject;
+    const named = new Set([change].flat());
+    const future = [...named, ...ranges.map(([first]) => first)].find((revision) => revision > snapshot.revision);
+    if (future !== undefined) {
+      const message = `There is no r${future}: the newest known revision is r${snapshot.revision}. Update the index, or give an earlier one.`;
+      throw new LineageError('not-found', message);
+    }
+    const inRanges = ranges.flatMap(([first, last]) =>
+      Array.from({ length: Math.min(last, snapshot.revision) - first + 1 }, (_, offset) => first + offset),
+    );
+    const found = search === undefined ? [] : snapshot.index.revisionsWhose(messageMatcher(search), snapshot.revision);
+
+    const changes = unique([...named, ...inRanges, ...found])
+      .sort(ascending)
+      .flatMap((revision) => {
+        const made = this.in(revision);
+        if (!named.has(revision)) return made.filter((its) => !makesBranch(its));
+        if (made.length > 0) return made;
+        const advice = path === '' ? 'It changed no file.' : 'Pick a revision from its log.';
+        throw new LineageError('not-found', `r${revision} did not change ${pathLabel(path)} on any branch. ${advice}`);
+      });
+    if (changes.length > 0) return changes;
+    const which = search === undefined ? 'in that range' : `whose message has "${search.trim()}"`;
+    const advice = found.length > 0 ? 'Ask about the repository as a whole.' : 'Check what you typed.';
+    throw new LineageError('not-found', `No revision ${which} changed ${path === '' ? 'a file' : path}. ${advice}`);
+  }
+
+  in(revision: number): FileChange[] {
+    return this.changes.in(revision, (stays) => {
+      if (++this.paths <= MOST_CHANGED_PATHS && (this.stays += stays) <= MOST_STAYS) return;
+      throw new LineageError(
+        'too-large',
+        `That is more than one question can take: ${counted(MOST_CHANGED_PATHS, 'changed path')}, or fewer where each is on hundreds of branches. Ask about one folder or file, or about fewer revisions.`,
+      );
+    });
+  }
+}
+
+function makesBranch({ kind, sites: [{ stay, revision }] }: FileChange): boolean {
+  return kind === 'minor' && revision === stay.first;
+}

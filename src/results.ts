@@ -1,0 +1,207 @@
+import type { Problem } from './common/errors';
+import type { RepositoryKey } from './index/cache';
+import type { BranchKind } from './lineage/branches';
+import type { RevisionInfo } from './history/change-log';
+import type { ContainmentStatus } from './merges/record-verdict';
+import type { CopyId } from './lineage/copy-ids';
+import type { ArrivalKind, DepartureKind } from './lineage/stay-events';
+import type { ContainmentRow } from './merges/rows';
+import type { BranchPath, LocalPath, Location, RepoPath } from './common/paths';
+
+// The command line prints these as JSON, so a field keeps its name and meaning once it is released.
+
+export type {
+  ArrivalKind,
+  BranchKind,
+  ContainmentRow,
+  ContainmentStatus,
+  CopyId,
+  DepartureKind,
+  RepositoryKey,
+  RevisionInfo,
+};
+export type NodeKind = 'file' | 'dir';
+
+export interface IndexStatus extends RepositoryKey {
+  /** The revision that answers are as of. */
+  readonly revision: number;
+  /** Whether the server has confirmed the index. False offline. */
+  readonly verified: boolean;
+}
+
+export interface SyncResult extends IndexStatus {
+  readonly fetched: number;
+  /** Why the index could not be brought up to date or saved, although it can answer. */
+  readonly problem: Problem | null;
+}
+
+export interface ListEntry {
+  readonly path: RepoPath;
+  readonly branch: RepoPath;
+  readonly kind: NodeKind;
+  readonly guid: string;
+  readonly nodeId: string;
+  readonly copyId: string;
+  readonly changedRevision: number;
+}
+
+export interface PathRow {
+  readonly branch: RepoPath;
+  readonly path: BranchPath;
+  readonly firstRevision: number;
+  readonly lastRevision: number | null;
+  readonly began: ArrivalKind;
+  readonly ended: DepartureKind | null;
+}
+
+export interface IdentityHeader extends ListEntry {
+  readonly revision: number;
+  readonly oldUri: string | null;
+  readonly repository: IndexStatus;
+  readonly story: string;
+  /** The file that this one was copied from when it got its own GUID. */
+  readonly copiedFrom: (Location & { readonly guid: string }) | null;
+  /** For an uncommitted move or copy, the revision that it is taken to be committed as. */
+  readonly uncommittedRevision: number | null;
+  readonly warnings: readonly string[];
+}
+
+export interface Identity extends IdentityHeader {
+  readonly paths: readonly PathRow[];
+}
+
+export interface Hover {
+  readonly text: string;
+  readonly isShared: boolean;
+}
+
+export interface LogRow extends RevisionInfo {
+  readonly path: RepoPath;
+}
+
+export interface LineageStay {
+  /** Its position in `stays`. */
+  readonly id: number;
+  readonly path: RepoPath;
+  readonly branch: RepoPath;
+  readonly branchKind: BranchKind;
+  readonly firstRevision: number;
+  readonly lastRevision: number | null;
+  readonly began: ArrivalKind;
+  readonly ended: DepartureKind | null;
+  /** "same" has the GUID, "ancestor" is a file it was copied from, "copy" is a copy that became another file. */
+  readonly relation: 'same' | 'ancestor' | 'copy';
+  readonly source: { readonly stay: number; readonly revision: number } | null;
+  /** A stay without changes shows its source's node-revision, and so has its source's copy ID. */
+  readonly copyId: string;
+  /** The revisions that made a node-revision at this path, oldest first. */
+  readonly changes: readonly number[];
+}
+
+export interface Lineage {
+  readonly identity: IdentityHeader;
+  /** The stay that was asked about. */
+  readonly currentStay: number;
+  /** In order of first revision, so a source comes before its copies. */
+  readonly stays: readonly LineageStay[];
+  readonly copyIds: readonly CopyId[];
+  /** Every revision that a stay names, oldest first. */
+  readonly revisions: readonly RevisionInfo[];
+}
+
+export interface ChangedPath {
+  readonly path: RepoPath;
+  readonly action: 'added' | 'deleted' | 'replaced' | 'modified';
+  readonly source: Location | null;
+}
+
+export interface RevisionDetails extends RevisionInfo {
+  readonly changes: readonly ChangedPath[];
+  /** Can be more than `changes` holds. */
+  readonly changeCount: number;
+}
+
+export interface FoundFile extends Location {
+  readonly guid: string;
+  readonly branch: RepoPath;
+  readonly kind: NodeKind;
+  /** The path that had the text. `path` and `revision` say where the file is now, or was last. */
+  readonly matchedPath: RepoPath;
+  readonly status: 'live' | 'moved' | 'deleted';
+  readonly deleted: RevisionInfo | null;
+  /** How many branches and tags hold it now. */
+  readonly liveCount: number;
+}
+
+export interface Place extends Location {
+  readonly branch: RepoPath;
+  readonly branchKind: BranchKind;
+  /** Whether the text has changed on that side since the two parted. */
+  readonly changedThere: boolean;
+  readonly changedHere: boolean;
+}
+
+export interface Containment {
+  /** The first of the changed paths. */
+  readonly change: Location;
+  /** Those that were asked about and changed the target, oldest first. */
+  readonly revisions: readonly RevisionInfo[];
+  readonly rows: readonly ContainmentRow[];
+  readonly summary: string;
+  /** Why there may be more branches than the rows show. The summary ends with it. */
+  readonly layoutDoubt: string | null;
+  /** False while a record or a text that matters has not been fetched. */
+  readonly isComplete: boolean;
+  readonly warnings: readonly string[];
+}
+
+export interface MergeEdge {
+  /** The newest of the changes that were merged from that path. */
+  readonly from: Location;
+  readonly to: Location;
+  readonly revisions: readonly number[];
+}
+
+export interface Gap {
+  readonly from: RepoPath;
+  readonly to: RepoPath;
+  readonly changes: readonly (LogRow & { readonly checked: boolean })[];
+  /** To run in the root of a working copy of `to`. */
+  readonly commands: readonly string[];
+}
+
+export interface SecondaryShare {
+  readonly path: RepoPath;
+  readonly pinnedRevision: number | null;
+}
+
+/** A warning about one share, and what would mend it. */
+export interface ShareFix {
+  readonly share: RepoPath;
+  readonly warning: string;
+  readonly action: 'repoint' | 'pin';
+  readonly label: string;
+}
+
+export interface ShareList {
+  readonly root: RepoPath;
+  readonly secondaries: readonly SecondaryShare[];
+  readonly warnings: readonly string[];
+  readonly fixes: readonly ShareFix[];
+}
+
+export interface ShareConflict {
+  readonly message: string;
+  readonly files: readonly [LocalPath, LocalPath];
+  /** In the second file. Null for binary files. */
+  readonly line: number | null;
+}
+
+export interface SharePlan {
+  /** What the revision will do. */
+  readonly steps: readonly string[];
+  /** What else the user should know before confirming. */
+  readonly notes: readonly string[];
+  readonly conflict: ShareConflict | null;
+  readonly fingerprint: string;
+}

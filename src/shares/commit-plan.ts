@@ -1,0 +1,131 @@
+import { unique } from '../common/collections';
+import { LineageError, required } from '../common/errors';
+import { isWithin, type RepoPath } from '../common/paths';
+import type { Edit } from './kept-edits';
+import { mergeThreeWays } from './three-way';
+import type { Svn } from '../svn/client';
+import { readContent } from '../svn/content';
+import { listProperties } from '../svn/properties';
+import { listed, pathLabel } from '../common/wording';
+import { withKeywordsOf, withoutKeywords } from '../files/old-content';
+import type { ShareConflict } from '../results';
+import type { ShareDraft } from './share-draft';
+import { checkNotBroken, notShared } from './share-plans';
+import { ownPathOf } from './share-questions';
+
+/** Plans the commit of the edits in one share's list, or in the lists of all shares below a directory. */
+export async function planCommit(svn: Svn, draft: ShareDraft, signal?: AbortSignal): Promise<void> {
+  const { site, map } = draft;
+  const top = ownPathOf(site);
+  const below = [...map.byPath.values()].filter((share) => isWithin(share.path, top));
+  const roots = unique([
+    ...below.filter((share) => share.pinnedRevision === null).map(({ root }) => root),
+    ...[...map.byRoot.keys()].filter((root) => isWithin(root, top)),
+  ]);
+  if (below.length + roots.length === 0 && site.local?.info.kind !== 'dir') throw notShared(top);
+
+  for (const share of below.filter(({ pinnedRevision }) => pinnedRevision !== null)) {
+    const edit = await draft.editOf(share.path, share.content);
+    if (!edit) continue;
+    draft.convert(share, share.content, edit.content);
+    draft.committed.push({ ...edit, merged: edit.content });
+    draft.steps.push(
+      `Make the pinned share ${share.path} a file of its own: a copy of ${share.content.path}@${share.content.revision} with your edit.`,
+    );
+  }
+  for (const root of roots.sort()) if (!draft.conflict) await planList(svn, draft, root, signal);
+  if (draft.steps.length === 0 && !draft.conflict) {
+    throw new LineageError(
+      'invalid-input',
+      `No shared file at ${pathLabel(top)} has an edit to commit. Save your changes first.`,
+    );
+  }
+}
+
+async function planList(svn: Svn, draft: ShareDraft, root: RepoPath, signal?: AbortSignal): Promise<void> {
+  const local = required(draft.local, 'working copy');
+  const { atlas, revision } = draft.site.snapshot;
+  const following = (draft.map.byRoot.get(root) ?? []).filter(({ pinnedRevision }) => pinnedRevision === null);
+  const edits: (Edit & { path: RepoPath })[] = [];
+
+  for (const path of [root, ...following.map((share) => share.path)]) {
+    const isEdited = (await local.editOf(path)) !== undefined;
+    if (isEdited) following.forEach(checkNotBroken);
+    const edit =
+      isEdited && atlas.history.trace(root, revision) && (await draft.editOf(path, { path: root, revision }));
+    if (edit) edits.push({ ...edit, path });
+  }
+  const [first] = edits;
+  if (!first) return;
+
+  const merged = edits.length === 1 ? first.content : await mergeEdits(svn, draft, root, edits, signal);
+  if (!Buffer.isBuffer(merged)) {
+    draft.conflict = merged;
+    return;
+  }
+  draft.modify(root, merged);
+  draft.committed.push(...edits.map((edit) => ({ ...edit, merged })));
+  const rootFile = await local.checkoutOf(root);
+  if (rootFile !== undefined) draft.staleRoots.push(rootFile);
+  for (const { path, holder } of following) if (local.files.has(path)) draft.staleHolders.add(holder);
+  const names = listed(
+    edits.map(({ path }) => path),
+    10,
+  );
+  draft.steps.push(
+    edits.length === 1
+      ? `Commit the edit in ${names} to ${root}.`
+      : `Merge the edits in ${names}, and commit them to ${root}.`,
+  );
+  for (const { path } of edits.filter(
+    (edit) => atlas.branches.at(edit.path, revision) !== atlas.branches.at(root, revision),
+  )) {
+    draft.notes.add(
+      `${path} follows a root on another branch, which your edit changes. To change only ${path}, pin it first.`,
+    );
+  }
+}
+
+async function mergeEdits(
+  svn: Svn,
+  draft: ShareDraft,
+  root: RepoPath,
+  edits: readonly Edit[],
+  signal?: AbortSignal,
+): Promise<Buffer | ShareConflict> {
+  const { rootUrl } = draft.site.repository.key;
+  const place = { path: root, revision: draft.site.snapshot.revision };
+  const properties = (await listProperties(svn, rootUrl, [place], signal)).get(place);
+  const stored = await readContent(svn, rootUrl, place, false, signal);
+  const isBinary = !/^(text\/|$)/.test(properties?.get('svn:mime-type') ?? '');
+  const translatesLineEnds = properties?.has('svn:eol-style') ?? false;
+
+  // What Subversion itself rewrites in a working file is no edit, so it must not make a conflict.
+  function plain(content: Buffer): Buffer {
+    const text = (properties?.has('svn:keywords') ? withoutKeywords(content, stored) : content).toString('latin1');
+    return Buffer.from(translatesLineEnds ? text.replace(/\r\n?/g, '\n') : text, 'latin1');
+  }
+  const base = plain(stored);
+  let merged = base;
+  for (const [position, edit] of edits.entries()) {
+    const outcome = mergeThreeWays(base, plain(edit.content), merged, isBinary);
+    if ('merged' in outcome) {
+      merged = outcome.merged;
+      continue;
+    }
+    const clashes = (other: Edit): boolean =>
+      !('merged' in mergeThreeWays(base, plain(edit.content), plain(other.content), isBinary));
+    const other = edits.slice(0, position).find(clashes) ?? required(edits[0], 'first edit');
+    const where =
+      outcome.conflictLine === null
+        ? 'differ, and binary files cannot be merged'
+        : `conflict at line ${outcome.conflictLine}`;
+    const message = `The edits in ${other.file} and ${edit.file} ${where}. Nothing was committed or changed. Make them agree, then commit again.`;
+    return { message, files: [other.file, edit.file], line: outcome.conflictLine };
+  }
+
+  const model = required(edits[0], 'first edit').content;
+  const ending = translatesLineEnds ? (/\r\n?/.exec(stored.toString('latin1'))?.[0] ?? '\n') : '\n';
+  const text = Buffer.from(merged.toString('latin1').replaceAll('\n', ending), 'latin1');
+  return properties?.has('svn:keywords') ? withKeywordsOf(model, text) : text;
+}

@@ -1,0 +1,160 @@
+import { createHash } from 'node:crypto';
+import { LineageError, required } from '../common/errors';
+import type { PropertyReader } from '../history/property-reader';
+import { checkFreeAmong, checkPortable } from '../system/portable-names';
+import { nameOf, parentOf, relativeTo, type LocalPath, type Location, type RepoPath } from '../common/paths';
+import { EXTERNALS, lineFor, parseDefinitions, rewrite, urlFor } from './definitions';
+import type { Edit } from './kept-edits';
+import type { Secondary, ShareMap } from './share-map';
+import type { FileEdit, Transaction } from '../svn/commit';
+import { pathLabel } from '../common/wording';
+import type { LocalShare, LocalShares } from './local-shares';
+import type { ShareConflict, SharePlan } from '../results';
+import type { Site } from '../targets/resolved-target';
+
+const UPDATE_TWICE =
+  'Colleagues will need to run "svn update" twice: the first removes the share, with any edit that they have in it, and the second brings the file.';
+
+/** An operation on shares as it is being planned: one revision, and what then happens in the working copy. */
+export class ShareDraft {
+  readonly steps: string[] = [];
+  readonly notes = new Set<string>();
+  conflict: ShareConflict | null = null;
+  /** The user's edits that the operation reads. */
+  readonly edits: Edit[] = [];
+  /** Edits that go into the revision. Each file gets this content, and is then updated. */
+  readonly committed: (Edit & { readonly merged: Buffer })[] = [];
+  /** The roots in the working copy whose text changes. */
+  readonly staleRoots: LocalPath[] = [];
+  /** The directories that define shares of those roots. Updating a file external by name would turn it into a switched file. */
+  readonly staleHolders = new Set<RepoPath>();
+  /** Shares that become files. An edit in one that is not committed is put back afterwards. */
+  readonly converted: LocalPath[] = [];
+  private readonly values = new Map<RepoPath, { before: string; value: string }>();
+  private readonly files: FileEdit[] = [];
+  private readonly relied: Location[] = [];
+
+  constructor(
+    readonly site: Site,
+    readonly map: ShareMap,
+    private readonly reader: PropertyReader,
+    readonly local: LocalShares | undefined,
+  ) {}
+
+  /** The directories whose definitions change. */
+  get holders(): RepoPath[] {
+    return [...this.values.keys()];
+  }
+
+  /** Defines a share, or changes what its definition names. */
+  define(holder: RepoPath, path: RepoPath, root: RepoPath, pin: number | null): void {
+    const { atlas, revision } = this.site.snapshot;
+    const target = relativeTo(path, holder);
+    const url = urlFor(root, holder, pin === null ? atlas.branches.at(holder, revision).path : '');
+    this.rewrite(holder, target, lineFor(url, pin, target));
+  }
+
+  /** Turns a share into a file of its own, recorded as a copy. */
+  convert(share: Secondary, copyOf: Location, content?: Buffer): void {
+    const { atlas, revision } = this.site.snapshot;
+    const directory = atlas.history.trace(parentOf(share.path), revision);
+    if (!directory) {
+      throw new LineageError(
+        'not-found',
+        `${parentOf(share.path)} is not in the repository, so ${share.path} cannot become a file there. Commit that directory first.`,
+      );
+    }
+    if (atlas.history.trace(share.path, revision))
+      throw new LineageError(
+        'occupied',
+        `${share.path} is also a file in the repository. Remove its line from svn:externals.`,
+      );
+    const advice = 'Give the share another name with "svn propedit svn:externals" first.';
+    checkPortable(nameOf(share.path), advice);
+    const siblings = [...atlas.history.children(directory, revision), ...this.files].map(({ path }) => path);
+    checkFreeAmong(
+      siblings.filter((path) => parentOf(path) === directory.path),
+      nameOf(share.path),
+      advice,
+    );
+    this.local?.checkPropertiesUnchanged(share.path);
+    this.rewrite(share.holder, share.definition.target, null);
+    this.files.push({ path: share.path, copyOf, content });
+    const file = this.local?.files.get(share.path)?.file;
+    if (file !== undefined) this.converted.push(file);
+    this.notes.add(UPDATE_TWICE);
+  }
+
+  modify(path: RepoPath, content: Buffer): void {
+    this.relied.push(this.nodeRevisionOf({ path, revision: this.site.snapshot.revision }));
+    this.files.push({ path, content });
+  }
+
+  /** The user's edit in a share, which must have been made on the text that the share shows now. */
+  async editOf(path: RepoPath, content: Location): Promise<(Edit & LocalShare) | undefined> {
+    const edit = await this.local?.editOf(path);
+    if (!edit) return undefined;
+    const { path: basePath, revision = 0 } = edit.entry.info;
+    const { history, head } = this.site.snapshot.atlas;
+    const base =
+      revision <= head && history.trace(basePath, revision) && this.nodeRevisionOf({ path: basePath, revision });
+    if (JSON.stringify(base) !== JSON.stringify(this.nodeRevisionOf(content))) {
+      throw new LineageError(
+        'out-of-date',
+        `${edit.file} is out of date: ${content.path} has changed since you got it. Update your working copy and try again.`,
+      );
+    }
+    this.edits.push(edit);
+    return edit;
+  }
+
+  get transaction(): Transaction {
+    const properties = [...this.values].map(([directory, { before, value }]) => ({
+      directory,
+      before,
+      name: EXTERNALS,
+      value: value === '' ? null : value,
+    }));
+    return {
+      rootUrl: this.site.repository.key.rootUrl,
+      base: this.site.snapshot.revision,
+      properties,
+      files: this.files,
+    };
+  }
+
+  /** Its fingerprint covers what is written and what that was worked out from, but not commits to other paths. */
+  get plan(): SharePlan {
+    const hash = createHash('sha256').update(JSON.stringify([[...this.values], this.relied]));
+    for (const { path, copyOf, content } of this.files)
+      hash.update(JSON.stringify([path, copyOf && this.nodeRevisionOf(copyOf)])).update(content ?? '');
+    return { steps: this.steps, notes: [...this.notes], conflict: this.conflict, fingerprint: hash.digest('hex') };
+  }
+
+  nodeRevisionOf({ path, revision }: Location): Location {
+    const { history, copyIds } = this.site.snapshot.atlas;
+    const { createdPath, changedRevision } = copyIds.nodeRevision(
+      required(history.trace(path, revision), path),
+      revision,
+    );
+    return { path: createdPath, revision: changedRevision };
+  }
+
+  private rewrite(holder: RepoPath, target: string, line: string | null): void {
+    const { atlas, revision } = this.site.snapshot;
+    const earlier = this.values.get(holder);
+    const value =
+      earlier?.value ?? this.reader.valueOf(required(atlas.history.trace(holder, revision), holder), revision);
+    if (value === undefined)
+      throw new LineageError(
+        'forbidden',
+        `The properties of ${pathLabel(holder)} cannot be read. Ask the administrator for access.`,
+      );
+    const [bad] = parseDefinitions(value ?? '').unreadable;
+    if (bad) {
+      const message = `Line ${bad.lineNumber} of svn:externals on ${pathLabel(holder)} cannot be read, as ${bad.reason}, and svn refuses to commit it. Correct it with "svn propedit" first.`;
+      throw new LineageError('invalid-input', message);
+    }
+    this.values.set(holder, { before: earlier?.before ?? value ?? '', value: rewrite(value ?? '', target, line) });
+  }
+}

@@ -1,0 +1,234 @@
+import { writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { exists, onDisk, readBytes } from '../system/disk';
+import { hasCode, LineageError, messageOf, problemOf, required } from '../common/errors';
+import { isAtOrBelow, isSamePath } from '../system/local-paths';
+import type { LocalPath } from '../common/paths';
+import { EXTERNALS, parseDefinitions, resolveUrl } from './definitions';
+import { KeptEdits } from './kept-edits';
+import { WorkingFiles } from './working-files';
+import { checkCommittable, commit } from '../svn/commit';
+import { localStatus } from '../svn/status';
+import { decodePath } from '../svn/urls';
+import { listed } from '../common/wording';
+import type { CallContext, ShareRequest } from '../engine/api';
+import { hasKeywords } from '../files/old-content';
+import { LocalShares } from './local-shares';
+import { PropertyFetcher } from '../targets/property-fetcher';
+import type { Environment } from '../targets/repositories';
+import type { SharePlan } from '../results';
+import { ShareDraft } from './share-draft';
+import { planCommit } from './commit-plan';
+import { planPin, planRepoint, planShare, planUnshare } from './share-plans';
+import { ownPathOf, readSharesAround, shareWorld } from './share-questions';
+import type { Subjects } from '../targets/target-resolver';
+import type { WorkingCopies } from '../targets/working-copies';
+
+interface Prepared {
+  readonly draft: ShareDraft;
+  /** The local directories whose shares change. Only an update of all below one fetches its externals. */
+  readonly directories: readonly LocalPath[];
+}
+
+/** Plans and carries out the operations that change shares. */
+export class ShareOperations {
+  constructor(
+    private readonly environment: () => Environment,
+    private readonly subjects: Subjects,
+    private readonly workingCopies: WorkingCopies,
+  ) {}
+
+  async plan(request: ShareRequest, context: CallContext): Promise<SharePlan> {
+    return (await this.prepare(request, context)).draft.plan;
+  }
+
+  /** Plans again from the newest state, and commits only if that gives the plan which the user saw. */
+  async commit(
+    request: ShareRequest & { message: string; fingerprint?: string },
+    context: CallContext,
+  ): Promise<{ revision: number }> {
+    const { svn, configuration } = this.environment();
+    const prepared = await this.prepare(request, context);
+    const { draft, directories } = prepared;
+    const { plan, local } = draft;
+    if (plan.conflict) throw new LineageError('conflict', plan.conflict.message);
+    if (request.fingerprint !== undefined && request.fingerprint !== plan.fingerprint) {
+      throw new LineageError(
+        'out-of-date',
+        'These files changed while you were confirming, so nothing was committed. Run the command again.',
+      );
+    }
+
+    const kept = new KeptEdits(configuration.settings.cacheDirectory, local?.top.root ?? '');
+    const files = new WorkingFiles(svn, kept, draft.transaction.rootUrl, (directory, definitions) =>
+      this.namesOnlyOwnFiles(draft, directory, definitions),
+    );
+    for (const { file } of draft.edits) await kept.keep(file);
+    for (const directory of directories) await files.keepEditsIn(directory, 'infinity');
+    if (!kept.isEmpty) context.onNote?.(`Until this ends well, a copy of your edits is kept in ${kept.folder}.`);
+    let revision: number | undefined;
+    try {
+      revision = await commit(svn, draft.transaction, request.message, context.signal);
+      const troubles = await this.refresh(prepared, files, context);
+      if (troubles.length === 0) await kept.discard();
+      else context.onWarning?.(`${troubles.join(' ')} ${await kept.handOver()}`.trim());
+    } catch (error) {
+      const { code, message, url } = problemOf(error);
+      if (revision === undefined) throw new LineageError(code, `${message} ${await kept.handOver()}`.trim(), url);
+      context.onWarning?.(
+        `r${revision} is committed, but your working copy could not be updated. ${message} Then run "svn update" twice. ${await kept.handOver()}`.trim(),
+      );
+    }
+    return { revision };
+  }
+
+  private async namesOnlyOwnFiles(
+    { site, transaction }: ShareDraft,
+    directory: LocalPath,
+    value: string,
+  ): Promise<boolean> {
+    const { history, head } = site.snapshot.atlas;
+    const { path } = (await this.workingCopies.entryOf(directory)).info;
+    const { definitions, unreadable } = parseDefinitions(value);
+    return (
+      unreadable.length === 0 &&
+      definitions.every(({ url, peg }) => {
+        const root = resolveUrl(url, path, [transaction.rootUrl]);
+        if (transaction.files.some((file) => file.path === root)) return true;
+        const arrival =
+          root !== undefined &&
+          typeof peg !== 'object' &&
+          history.trace(root, Math.min(head, peg === 'HEAD' ? head : peg));
+        return arrival && !history.isDirectory(arrival);
+      })
+    );
+  }
+
+  private async prepare(request: ShareRequest, context: CallContext): Promise<Prepared> {
+    const { svn, configuration } = this.environment();
+    const { target, action } = request;
+    if (configuration.offline)
+      throw new LineageError(
+        'invalid-input',
+        'Shares can only be changed while the server can be reached. Leave out --offline.',
+      );
+    if (action === 'share' && target.kind === 'local') await this.subjects.checkCommitted(target);
+    const { verified, problem } = await this.subjects.sync(target, false, context);
+    if (!verified && problem) throw new LineageError(problem.code, problem.message, problem.url);
+
+    const site = await this.subjects.siteOf(target);
+    const fetcher = new PropertyFetcher(svn, site, context);
+    // Unsharing a root repoints its shares wherever they are.
+    const isRoot = action === 'unshare' && site.snapshot.atlas.history.trace(ownPathOf(site), site.snapshot.revision);
+    const { result: map } = await readSharesAround(
+      site,
+      shareWorld(site),
+      fetcher,
+      isRoot ? [''] : [ownPathOf(site), site.path],
+    );
+    if (!site.repository.verified)
+      throw new LineageError(
+        'unreachable',
+        'The server went away, and nothing was changed. Try again when it is back.',
+      );
+    const root = site.local?.root ?? request.workingCopy;
+    const local = root === undefined ? undefined : await LocalShares.read(svn, this.workingCopies, root);
+    if (local && local.top.info.rootUrl !== site.repository.key.rootUrl) {
+      const message = `The repository of ${local.top.root} is now at ${decodePath(site.repository.key.rootUrl)}. Run "svn relocate" first.`;
+      throw new LineageError('invalid-input', message);
+    }
+    const draft = new ShareDraft(site, map, site.snapshot.reader(EXTERNALS), local);
+
+    if (action === 'share') await planShare(draft, this.workingCopies, required(request.destination, 'destination'));
+    else if (action === 'unshare') await planUnshare(draft, fetcher);
+    else if (action === 'pin') await planPin(draft, fetcher, request.revision);
+    else if (action === 'repoint') await planRepoint(draft, fetcher);
+    else await planCommit(svn, draft, context.signal);
+
+    await checkCommittable(svn, draft.transaction);
+
+    const concerned: LocalPath[] = [];
+    for (const holder of new Set([...draft.holders, ...draft.staleHolders])) {
+      const directory = await local?.checkoutOf(holder);
+      if (directory === undefined) continue;
+      if (draft.holders.includes(holder)) await local?.checkDefinitionsUnchanged(directory);
+      concerned.push(directory);
+      if ((await this.workingCopies.entryOf(directory)).info.isSparse) {
+        draft.notes.add(
+          `${directory} is checked out sparsely, and svn brings shares only into a full directory. You will see this change there after "svn update --set-depth infinity" in it.`,
+        );
+      }
+    }
+    const directories = concerned.filter(
+      (inner) => !concerned.some((outer) => outer !== inner && isAtOrBelow(inner, outer)),
+    );
+    if (directories.length > 0) draft.notes.add(`Afterwards "svn update" is run on ${listed(directories)}.`);
+    return { draft, directories };
+  }
+
+  /** Brings the working copy in line with the new revision. Gives what the user must know about their edits. */
+  private async refresh(
+    { draft, directories }: Prepared,
+    files: WorkingFiles,
+    context: CallContext,
+  ): Promise<string[]> {
+    if (!draft.local) return [];
+    const merging = draft.committed.filter(({ file }) => !isConverted(draft, file));
+    let failure: Error | undefined;
+    try {
+      for (const { file, content, merged } of merging) {
+        // A file that was saved again meanwhile keeps its new text, and the update merges into that.
+        if (!merged.equals(content) && content.equals(await readBytes(file))) await files.overwrite(file, merged);
+      }
+      for (const file of draft.staleRoots) await files.updateFile(file);
+      for (const directory of directories) {
+        await files.updateDirectory(directory).catch((error: unknown) => {
+          if (!hasCode(error, 'external-failed')) throw error;
+          context.onWarning?.(error.message);
+        });
+      }
+      // The update that removes an external skips the file that takes its place.
+      for (const file of draft.converted) await files.updateFile(file);
+      // An update leaves a file alone that already has the new text, so its `$Id$` would go on naming the old revision.
+      for (const { file, merged } of merging) if (hasKeywords(merged)) await files.renew(file, merged);
+    } catch (error) {
+      failure = error instanceof Error ? error : new Error(messageOf(error));
+    }
+    const troubles = await putBack(files, draft);
+    if (failure) throw failure;
+
+    const edited = [...files.copies.keys()];
+    const conflicted = (await localStatus(this.environment().svn, draft.local.top.root)).filter(
+      ({ path, item }) => item === 'conflicted' && edited.some((file) => isSamePath(file, path)),
+    );
+    return [
+      ...troubles,
+      ...conflicted.map(({ path }) => `The update left a conflict in ${path}. Resolve it as usual.`),
+    ];
+  }
+}
+
+function isConverted(draft: ShareDraft, file: LocalPath): boolean {
+  return draft.converted.some((other) => isSamePath(other, file));
+}
+
+/** Restores each edit that the update took away. Whether it did is judged by the disk, for every file that was kept. */
+async function putBack(files: WorkingFiles, draft: ShareDraft): Promise<string[]> {
+  const troubles: string[] = [];
+  for (const [file, copy] of files.copies) {
+    const isThere = exists(file);
+    if (isThere && !files.wasRemoved(file) && !isConverted(draft, file)) continue;
+    const content = await readBytes(copy);
+    const isCommitted = draft.committed.some((edit) => isSamePath(edit.file, file) && edit.content.equals(content));
+    if (isCommitted && isConverted(draft, file)) continue;
+    if (isThere) {
+      await files.overwrite(file, content);
+      continue;
+    }
+    if (exists(dirname(file))) await writeFile(onDisk(file), content);
+    troubles.push(
+      `The update removed ${file}, which is no longer a share. ${exists(file) ? 'Your edit is back there, as an unversioned file.' : ''}`.trim(),
+    );
+  }
+  return troubles;
+}

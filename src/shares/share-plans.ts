@@ -1,0 +1,164 @@
+import { basename, dirname } from 'node:path';
+import { ownStatOf } from '../system/disk';
+import { LineageError } from '../common/errors';
+import { isSamePath } from '../system/local-paths';
+import { joinPath, parentOf, type LocalPath, type RepoPath } from '../common/paths';
+import { checkFreeAmong, checkPortable } from '../system/portable-names';
+import { EXTERNALS, parseDefinitions } from './definitions';
+import { ShareHistory, type Trouble } from './share-lists';
+import type { Secondary } from './share-map';
+import { counted, listed, pathLabel } from '../common/wording';
+import type { PropertyFetcher } from '../targets/property-fetcher';
+import type { ShareDraft } from './share-draft';
+import { ownPathOf } from './share-questions';
+import { subjectAt } from '../targets/resolved-target';
+import type { WorkingCopies } from '../targets/working-copies';
+
+export function notShared(path: RepoPath): LineageError {
+  return new LineageError('invalid-input', `${pathLabel(path)} is not a shared file. Pick a share, or share it first.`);
+}
+
+export function checkNotBroken({ isBroken, path, root }: Secondary): void {
+  if (isBroken)
+    throw new LineageError(
+      'out-of-date',
+      `${root}, the root of ${path}, was moved or deleted. Repoint or pin the share first.`,
+    );
+}
+
+async function fromHistory<Result>(
+  { map }: ShareDraft,
+  fetcher: PropertyFetcher,
+  ask: (history: ShareHistory) => Result,
+): Promise<Result> {
+  return (await fetcher.read(EXTERNALS, (reader) => ask(new ShareHistory(map, reader)))).result;
+}
+
+export async function planShare(
+  draft: ShareDraft,
+  workingCopies: WorkingCopies,
+  destination: LocalPath,
+): Promise<void> {
+  const { site, map } = draft;
+  const { atlas, revision } = site.snapshot;
+  const secondary = map.byPath.get(ownPathOf(site));
+  if (secondary) checkNotBroken(secondary);
+  const root = subjectAt({ ...site, path: secondary?.root ?? site.path }, revision);
+  if (atlas.history.isDirectory(root.stay))
+    throw new LineageError('invalid-input', `${pathLabel(root.path)} is a directory. Only files can be shared.`);
+
+  const name = basename(destination);
+  checkPortable(name);
+  const folder = dirname(destination);
+  const parent = ownStatOf(folder) && (await workingCopies.entryOf(folder));
+  const directory =
+    parent && parent.unversioned.length === 0 ? atlas.history.trace(parent.info.path, revision) : undefined;
+  if (parent && !isSamePath(parent.root, site.local?.root ?? ''))
+    throw new LineageError(
+      'invalid-input',
+      `${destination} is in another working copy. Pick a place in the file's own.`,
+    );
+  if (!directory || !atlas.history.isDirectory(directory)) {
+    throw new LineageError('not-found', `${folder} is not a directory in the repository. Create and commit it first.`);
+  }
+
+  const path = joinPath(directory.path, name);
+  const defined = parseDefinitions(site.snapshot.reader(EXTERNALS).valueOf(directory, revision) ?? '').definitions.map(
+    ({ target }) => joinPath(directory.path, target.split('/')[0] ?? ''),
+  );
+  const shared = [...map.byPath.keys()].filter((other) => parentOf(other) === directory.path);
+  const children = atlas.history.children(directory, revision).map((child) => child.path);
+  const onDisk = ownStatOf(destination) ? [path] : [];
+  for (const siblings of [[...children, ...shared, ...defined], onDisk]) checkFreeAmong(siblings, name);
+  draft.define(directory.path, path, root.path, null);
+  draft.steps.push(`Share ${root.path} as ${path}.`);
+}
+
+export async function planUnshare(draft: ShareDraft, fetcher: PropertyFetcher): Promise<void> {
+  const path = ownPathOf(draft.site);
+  const secondary = draft.map.byPath.get(path);
+  if (secondary) return unshareSecondary(draft, secondary);
+  const shares = draft.map.byRoot.get(path);
+  if (!shares) throw notShared(path);
+
+  const following = await fromHistory(draft, fetcher, (history) =>
+    history.inOrder(shares.filter((share) => share.pinnedRevision === null && !history.isInTag(share))),
+  );
+  const [heir, ...others] = following;
+  const left = shares.filter((share) => !following.includes(share)).map((share) => share.path);
+  if (!heir)
+    throw new LineageError(
+      'invalid-input',
+      `The only shares of ${path} are pinned or in tags: ${listed(left)}. Unshare or pin those instead.`,
+    );
+  checkNotBroken(heir);
+  draft.steps.push(`Keep ${path} as a plain file.`);
+  await unshareSecondary(draft, heir, 'the new root');
+  for (const share of others) await redefine(draft, share, heir.path, null);
+  if (left.length > 0)
+    draft.notes.add(
+      `${counted(left.length, 'share')}, pinned or in a tag, will go on naming ${path}: ${listed(left)}.`,
+    );
+}
+
+async function unshareSecondary(draft: ShareDraft, share: Secondary, role = 'a file of its own'): Promise<void> {
+  const edit = await draft.editOf(share.path, share.content);
+  draft.convert(share, share.content);
+  draft.steps.push(`Make ${share.path} ${role}, as a copy of ${share.content.path}@${share.content.revision}.`);
+  if (edit) draft.notes.add(`Your edit in ${share.path} is not committed. It stays in your working copy.`);
+}
+
+async function redefine(draft: ShareDraft, share: Secondary, root: RepoPath, pin: number | null): Promise<void> {
+  const edit = await draft.local?.editOf(share.path);
+  if (edit) {
+    draft.edits.push(edit);
+    draft.notes.add(`Your edit in ${share.path} is not committed. It stays in your working copy.`);
+  }
+  draft.define(share.holder, share.path, root, pin);
+  draft.steps.push(pin === null ? `Point ${share.path} at ${root}.` : `Pin ${share.path} to ${root}@${pin}.`);
+}
+
+async function troubledShare(
+  draft: ShareDraft,
+  fetcher: PropertyFetcher,
+): Promise<{ share: Secondary; trouble: Trouble | undefined }> {
+  const path = ownPathOf(draft.site);
+  const share = draft.map.byPath.get(path);
+  if (!share && draft.map.byRoot.has(path))
+    throw new LineageError('invalid-input', `${path} is a root share. Pick one of its secondary shares.`);
+  if (!share) throw notShared(path);
+  return { share, trouble: await fromHistory(draft, fetcher, (history) => history.troubleOf(share)) };
+}
+
+/** Without a revision, a dangling share gets that of the copy, and any other the one that it shows now. */
+export async function planPin(
+  draft: ShareDraft,
+  fetcher: PropertyFetcher,
+  revision: number | undefined,
+): Promise<void> {
+  const { share, trouble } = await troubledShare(draft, fetcher);
+  const usual = trouble?.action === 'pin' ? trouble.to : share.content;
+  const to =
+    revision === undefined ? usual : revision <= draft.site.snapshot.revision && draft.map.placeAt(share, revision);
+  if (!to || !draft.site.snapshot.atlas.history.trace(to.path, to.revision))
+    throw new LineageError('not-found', `${share.root} does not exist in r${revision}. Give a revision from its log.`);
+  if (!share.isBroken && share.pinnedRevision !== null && (revision ?? share.pinnedRevision) === share.pinnedRevision) {
+    throw new LineageError(
+      'invalid-input',
+      `${share.path} is already pinned to r${share.pinnedRevision}. Give another revision (--revision) to move the pin.`,
+    );
+  }
+  await redefine(draft, share, to.path, to.revision);
+}
+
+export async function planRepoint(draft: ShareDraft, fetcher: PropertyFetcher): Promise<void> {
+  const { share, trouble } = await troubledShare(draft, fetcher);
+  if (trouble?.action !== 'repoint') {
+    throw new LineageError(
+      'invalid-input',
+      `${share.root} was not moved, so there is nowhere to repoint ${share.path}.${trouble ? ' Pin it instead.' : ''}`,
+    );
+  }
+  if (share.pinnedRevision === null) await redefine(draft, share, trouble.to.path, null);
+  else await redefine(draft, share, share.content.path, share.content.revision);
+}

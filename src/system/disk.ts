@@ -1,0 +1,47 @@
+import fs, { type BigIntStats, type Stats } from 'node:fs';
+import { sep } from 'node:path';
+import type { LocalPath } from '../common/paths';
+import { decodeSystemText, encodeSystemText, legacyEncoding } from './encoding';
+
+// The files of a working copy are reached through here. Under a locale such as ISO-8859-1, svn writes their names in that
+// encoding, while Node.js takes every name for UTF-8.
+
+/** The path as the disk spells it. A name may be UTF-8 all the same, if another program made it. */
+export function onDisk(path: LocalPath): string | Buffer {
+  if (legacyEncoding() === undefined || !/\P{ASCII}/u.test(path)) return path;
+  return path
+    .split(sep)
+    .slice(1)
+    .reduce((parent, name) => {
+      const asUtf8 = Buffer.concat([parent, Buffer.from(sep + name)]);
+      return fs.existsSync(asUtf8) ? asUtf8 : Buffer.concat([parent, encodeSystemText(sep + name)]);
+    }, Buffer.alloc(0));
+}
+
+/** A path that the disk gave. */
+export function fromDisk(bytes: Buffer): string {
+  if (legacyEncoding() === undefined) return bytes.toString();
+  const names = bytes.toString('latin1').split(sep);
+  return names.map((name) => decodeSystemText(Buffer.from(name, 'latin1'))).join(sep);
+}
+
+export function exists(path: LocalPath): boolean {
+  return fs.existsSync(onDisk(path));
+}
+
+export function statOf(path: LocalPath): BigIntStats | undefined {
+  return fs.statSync(onDisk(path), { throwIfNoEntry: false, bigint: true });
+}
+
+/** Of a link itself, not of what it points to. */
+export function ownStatOf(path: LocalPath): Stats | undefined {
+  return fs.lstatSync(onDisk(path), { throwIfNoEntry: false });
+}
+
+export async function namesOnDisk(directory: LocalPath): Promise<string[]> {
+  return (await fs.promises.readdir(onDisk(directory), 'buffer')).map(fromDisk);
+}
+
+export function readBytes(file: LocalPath): Promise<Buffer> {
+  return fs.promises.readFile(onDisk(file));
+}

@@ -1,0 +1,154 @@
+import { groupBy, unique } from '../common/collections';
+import { hasCode, isServerFailure } from '../common/errors';
+import type { PropertyNeed, PropertyReader } from '../history/property-reader';
+import { MERGEINFO, SVNMERGE_BLOCKED, SVNMERGE_INTEGRATED } from '../merges/mergeinfo';
+import { parentOf, type Location } from '../common/paths';
+import { EXTERNALS } from '../shares/definitions';
+import { inParallel, PARALLEL_CALLS, type Svn } from '../svn/client';
+import { readProperties, readPropertiesOfChildren } from '../svn/properties';
+import { isLocalUrl } from '../svn/urls';
+import { counted } from '../common/wording';
+import type { CallContext } from '../engine/api';
+import { readFromWorkingCopy } from './local-properties';
+import type { Site } from './resolved-target';
+
+/** A local repository answers this many in the time of one call to a server. */
+const LOCAL_READS_PER_CALL = 50;
+/** Subdirectories are read together if one in this many is needed. */
+const SIBLINGS_PER_NEED = 20;
+const CALLS_WORTH_A_NOTE = 5 * PARALLEL_CALLS;
+
+interface Plan {
+  /** Directories, such as `tags`, whose subdirectories are all read over one connection. */
+  readonly parents: readonly { readonly parent: Location; readonly needs: readonly PropertyNeed[] }[];
+  readonly singles: readonly PropertyNeed[];
+  /** About as long as this many calls to a server. */
+  readonly cost: number;
+}
+
+export interface Reading<Result> {
+  readonly result: Result;
+  /** False if some value could not be fetched, so that the result leaves something open. */
+  readonly isComplete: boolean;
+}
+
+/** Fetches property values when an answer first needs them, and keeps them in the index. */
+export class PropertyFetcher {
+  constructor(
+    private readonly svn: Svn,
+    private readonly site: Site,
+    private readonly context: CallContext,
+    private readonly mayFetch = true,
+  ) {}
+
+  get isRemote(): boolean {
+    return !isLocalUrl(this.site.repository.key.rootUrl);
+  }
+
+  /** Runs `compute` until it lacks nothing that can be fetched. A round that takes more than `mostCalls` is left out. */
+  async read<Result>(
+    name: string,
+    compute: (reader: PropertyReader) => Result,
+    mostCalls = Infinity,
+  ): Promise<Reading<Result>> {
+    const { snapshot, repository } = this.site;
+    const [askedLocally, asked] = [new Set<string>(), new Set<string>()];
+    for (;;) {
+      const reader = snapshot.reader(name);
+      const result = compute(reader);
+      const fresh = this.mayFetch && repository.verified ? [...reader.needs].filter(([key]) => !asked.has(key)) : [];
+      const untried = this.isRemote ? fresh.filter(([key]) => !askedLocally.has(key)) : [];
+      for (const [key] of untried) askedLocally.add(key);
+      const facts = await readFromWorkingCopy(
+        this.svn,
+        this.site,
+        untried.map(([, need]) => need),
+      );
+      snapshot.index.addProperties(facts);
+      if (facts.length > 0) continue;
+
+      const plan = this.plan(fresh.map(([, need]) => need));
+      if (fresh.length === 0 || plan.cost > mostCalls) {
+        if (asked.size + askedLocally.size > 0) await this.keepFetched();
+        return { result, isComplete: reader.needs.size === 0 };
+      }
+      for (const [key] of fresh) asked.add(key);
+      try {
+        await this.fetch(plan, unique(fresh.map(([, need]) => need.name)));
+      } catch (error) {
+        if (!isServerFailure(error)) throw error;
+        if (repository.verified) this.context.onWarning?.(error.message);
+        repository.verified = false;
+      }
+    }
+  }
+
+  keepFetched(): Promise<void> {
+    return this.site.repository.keepFetched(this.context.onWarning);
+  }
+
+  private plan(needs: readonly PropertyNeed[]): Plan {
+    const { atlas, revision: head } = this.site.snapshot;
+    const { history } = atlas;
+    const committed = needs.map((need) => (need.seenAt.revision > head ? { ...need, seenAt: need.origin } : need));
+    const distinct = [...new Map(committed.map((need) => [JSON.stringify(need.origin), need])).values()];
+    if (!this.isRemote) return { parents: [], singles: distinct, cost: distinct.length / LOCAL_READS_PER_CALL };
+
+    const parents: Plan['parents'][number][] = [];
+    const singles: PropertyNeed[][] = [];
+    let cost = 0;
+    for (const group of groupBy(distinct, ({ seenAt }) => `${seenAt.revision}:${parentOf(seenAt.path)}`).values()) {
+      const { path = '', revision = 0 } = group[0]?.seenAt ?? {};
+      const directory = group.length > PARALLEL_CALLS && history.trace(parentOf(path), revision);
+      const children = directory ? history.children(directory, revision) : [];
+      const goTogether =
+        directory &&
+        children.length <= group.length * SIBLINGS_PER_NEED &&
+        children.every((child) => history.isDirectory(child));
+      if (goTogether) parents.push({ parent: { path: directory.path, revision }, needs: group });
+      else singles.push(group);
+      cost += goTogether ? 2 + children.length / PARALLEL_CALLS : group.length;
+    }
+    return { parents, singles: singles.flat(), cost };
+  }
+
+  private async fetch({ parents, singles, cost }: Plan, wanted: readonly string[]): Promise<void> {
+    const { snapshot, repository } = this.site;
+    const { index, atlas, settings } = snapshot;
+    const { rootUrl } = repository.key;
+    const { signal, onNote } = this.context;
+    // One answer holds all of a node's properties, so the others that we may need later come free.
+    const ifFree = [MERGEINFO, SVNMERGE_INTEGRATED, SVNMERGE_BLOCKED, EXTERNALS, settings.guidProperty].filter(Boolean);
+    const keep = (origin: Location | undefined, values: ReadonlyMap<string, string | null> = new Map()): void =>
+      index.addProperties(origin ? [...values].map(([name, value]) => ({ origin, name, value })) : []);
+
+    const fetchEach = async (needs: readonly PropertyNeed[]): Promise<void> => {
+      const found = await readProperties(
+        this.svn,
+        rootUrl,
+        needs.map(({ seenAt }) => seenAt),
+        { wanted, ifFree },
+        signal,
+      );
+      for (const { origin, seenAt } of needs) keep(origin, found.get(seenAt));
+    };
+    const fetchChildren = async ({ parent, needs }: Plan['parents'][number]): Promise<void> => {
+      try {
+        for (const [path, values] of await readPropertiesOfChildren(this.svn, rootUrl, parent, ifFree, signal))
+          keep(atlas.history.propertyOriginAt({ path, revision: parent.revision }), values);
+      } catch (error) {
+        // The user may not read the parent, or this system cannot have the name of a child.
+        if (hasCode(error, 'cancelled', 'unreachable')) throw error;
+        await fetchEach(needs);
+      }
+    };
+
+    if (this.isRemote && cost > CALLS_WORTH_A_NOTE)
+      onNote?.(
+        `Reading the properties of ${counted(singles.length + parents.flatMap(({ needs }) => needs).length, 'path')} from the server, once.`,
+      );
+    // What has come is kept, should the connection be cut.
+    const chunks = this.isRemote ? singles.map((need) => [need]) : [singles];
+    await Promise.all([inParallel(parents, fetchChildren), inParallel(chunks, fetchEach)]);
+  }
+}

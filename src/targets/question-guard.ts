@@ -1,0 +1,27 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { cancellation, LineageError } from '../common/errors';
+import type { WalkGuard } from '../history/walk-meter';
+
+interface RunningQuestion {
+  readonly isCancelled: () => boolean;
+  steps: number;
+}
+
+const running = new AsyncLocalStorage<RunningQuestion>();
+
+/** Runs work as one question, with a limit of its own on walking. `isCancelled` is asked even while nothing else can run. */
+export function asOneQuestion<Result>(work: () => Result, isCancelled: () => boolean): Result {
+  return running.run({ isCancelled, steps: 0 }, work);
+}
+
+export const questionGuard: WalkGuard = {
+  check(steps, limit) {
+    const question = running.getStore();
+    if (question?.isCancelled()) throw cancellation();
+    if (!question || (question.steps += steps) <= limit) return;
+    throw new LineageError(
+      'too-large',
+      'That would go through more paths than one question can take, as when a directory was copied into itself over and over. Ask about a smaller folder, or index one project.',
+    );
+  },
+};

@@ -1,0 +1,131 @@
+import { LineageError } from '../common/errors';
+import type { Stay } from '../lineage/family';
+import { ancestry, type Arrival, type History } from '../history/history';
+import { laterStays } from '../lineage/stay-events';
+import { foldName, isWithin, nameOf, segmentsOf, type RepoPath } from '../common/paths';
+import { pathLabel } from '../common/wording';
+import type { Repository } from './repository';
+import type { Snapshot } from './snapshot';
+import type { Peg } from './target';
+import type { LocalEntry } from './working-copies';
+
+/** The index that a target belongs to, and the target's path in it. The path need not exist. */
+export interface Site {
+  readonly repository: Repository;
+  readonly snapshot: Snapshot;
+  readonly path: RepoPath;
+  readonly local?: LocalEntry;
+}
+
+/** A target that exists in the index. */
+export interface Subject extends Site {
+  readonly stay: Stay;
+  readonly revision: number;
+  readonly warnings: readonly string[];
+}
+
+export function revisionOf(peg: Peg, { snapshot, local }: Site): number {
+  if (typeof peg === 'number') return peg;
+  if (typeof peg === 'object') return snapshot.index.revisionAtDate(peg.date, snapshot.revision);
+  if (peg === 'HEAD') return snapshot.revision;
+  const changed = local?.unversioned.length === 0 ? local.info.changedRevision : undefined;
+  if (changed === undefined)
+    throw new LineageError(
+      'invalid-input',
+      `@${peg} needs a committed path in a working copy. Give a revision number.`,
+    );
+  return peg === 'PREV' ? changed - 1 : changed;
+}
+
+export function checkRevisionExists({ snapshot, repository }: Site, revision: number): number {
+  const { head } = snapshot.atlas;
+  if (revision <= head) return revision;
+  const advice = repository.verified ? 'Give an earlier one.' : 'Update the index, or give an earlier one.';
+  throw new LineageError('not-found', `There is no r${revision}: the newest known revision is r${head}. ${advice}`);
+}
+
+export function subjectAt(site: Site, revision: number): Subject {
+  const { atlas, index } = site.snapshot;
+  checkRevisionExists(site, revision);
+  const arrival = atlas.history.trace(site.path, revision) ?? traceByComposition(atlas.history, site.path, revision);
+  if (!index.header.segments.some(({ path }) => isWithin(site.path, path))) {
+    throw new LineageError(
+      'not-found',
+      `${pathLabel(site.path)} is outside ${index.header.scope}, the project that is indexed. Ask about a path in it, or widen the scope.`,
+    );
+  }
+  if (!arrival) {
+    const advice = `Check the spelling, add @REV for a revision that had it, or search the history for "${nameOf(site.path)}".`;
+    throw new LineageError(
+      'not-found',
+      `${site.path} does not exist in r${revision}. ${caseHint(atlas.history, site.path, revision) ?? otherNameHint(site, revision) ?? advice}`,
+    );
+  }
+  return { ...site, path: arrival.path, stay: atlas.stayOf(arrival), revision, warnings: [] };
+}
+
+/** What was last at a path that is empty now. */
+export function lastSubject(site: Site): Subject | undefined {
+  const { history, head } = site.snapshot.atlas;
+  const last = history.lastOccupant(site.path, head);
+  return last && subjectAt(site, history.lastRevisionOf(last));
+}
+
+/** A file's place in another revision: back through its copies as `svn -r` goes, or on through its renames. */
+function placeIn(
+  { snapshot, stay, revision: peg }: Subject,
+  revision: number,
+): Pick<Subject, 'stay' | 'revision'> | undefined {
+  if (revision > peg) {
+    const later = laterStays(snapshot.atlas.log, stay).find(
+      ({ first, through }) => first <= revision && revision <= through,
+    );
+    return later && { stay: later, revision };
+  }
+  const segment = ancestry(stay, peg).find(({ arrival }) => arrival.first <= revision);
+  return segment && { stay: segment.arrival, revision: Math.min(revision, segment.through) };
+}
+
+export function subjectIn(subject: Subject, revision: number): Subject {
+  const place = placeIn(subject, checkRevisionExists(subject, revision));
+  if (place) return { ...subject, ...place, path: place.stay.path };
+  const cause = revision > subject.revision ? 'had been deleted by' : 'did not exist yet in';
+  throw new LineageError(
+    'not-found',
+    `${subject.path} ${cause} r${revision}, under any name. Give a revision from its log.`,
+  );
+}
+
+function otherNameHint(site: Site, revision: number): string | undefined {
+  const last = lastSubject(site);
+  const then = last && placeIn(last, revision);
+  if (!last || !then) return undefined;
+  const pegged = last.stay.isLive ? '' : `@${last.revision} and `;
+  return `That file was ${then.stay.path} then. Ask for ${then.stay.path}@${then.revision}, or keep its name and give ${pegged}-r ${revision}.`;
+}
+
+/** The one path that is spelled the same once both are put through `fold`. */
+function traceSimilar(
+  history: History,
+  path: RepoPath,
+  revision: number,
+  fold: (name: string) => string,
+): Arrival | undefined {
+  let current = history.trace('', revision);
+  for (const name of segmentsOf(path)) {
+    const matches: Arrival[] = current
+      ? history.children(current, revision).filter((child) => fold(nameOf(child.path)) === fold(name))
+      : [];
+    current = matches.length === 1 ? matches[0] : matches.find((child) => nameOf(child.path) === name);
+  }
+  return current;
+}
+
+function traceByComposition(history: History, path: RepoPath, revision: number): Arrival | undefined {
+  return traceSimilar(history, path, revision, (name) => name.normalize());
+}
+
+function caseHint(history: History, path: RepoPath, revision: number): string | undefined {
+  const similar = traceSimilar(history, path, revision, foldName);
+  return similar && `Letter case matters in Subversion: did you mean ${similar.path}?`;
+}

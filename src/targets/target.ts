@@ -1,0 +1,66 @@
+import { resolve } from 'node:path';
+import type { RepositoryKey } from '../index/cache';
+import type { LocalPath, Location, Url } from '../common/paths';
+import { canonicalUrl, isUrl } from '../svn/urls';
+
+export type Peg = number | 'HEAD' | 'BASE' | 'COMMITTED' | 'PREV' | { readonly date: string };
+
+export type Range = readonly [Peg, Peg];
+
+interface Revisions {
+  /** The revision in which the name is looked up. */
+  readonly peg?: Peg;
+  /** As `-r` in `svn`: the revision in which that file is wanted, whatever it was called then. */
+  readonly operative?: Peg;
+}
+
+export interface LocalTarget extends Revisions {
+  readonly kind: 'local';
+  readonly path: LocalPath;
+}
+
+export interface UrlTarget extends Revisions {
+  readonly kind: 'url';
+  readonly url: Url;
+}
+
+/** A place in an index. It needs no working copy, so it also names deleted files. */
+export interface HistoryTarget extends Location {
+  readonly kind: 'history';
+  readonly repository: RepositoryKey;
+}
+
+export type Target = LocalTarget | UrlTarget | HistoryTarget;
+
+export function localTarget(path: LocalPath): LocalTarget {
+  return { kind: 'local', path };
+}
+
+export function historyTarget({ rootUrl, uuid, scope }: RepositoryKey, { path, revision }: Location): HistoryTarget {
+  return { kind: 'history', repository: { rootUrl, uuid, scope }, path, revision };
+}
+
+export function parsePeg(text: string): Peg | undefined {
+  if (/^r?\d+$/i.test(text)) return Number(text.replace(/^r/i, ''));
+  const keyword = (['HEAD', 'BASE', 'COMMITTED', 'PREV'] as const).find((word) => word === text.toUpperCase());
+  if (keyword) return keyword;
+  const date = parseDate(/^\{(.*)\}$/.exec(text)?.[1] ?? '');
+  return date === undefined ? undefined : { date };
+}
+
+/** A date as `svn:date` spells it. As in `svn`, a day alone means its first moment in local time. */
+export function parseDate(text: string): string | undefined {
+  const parts = /^(\d{4}-\d\d-\d\d)(?:[T ](.+))?$/.exec(text);
+  const time = parts ? new Date(`${parts[1]}T${parts[2]?.replace(' ', '') ?? '00:00'}`) : undefined;
+  return time && !Number.isNaN(time.getTime()) ? time.toISOString().replace('Z', '000Z') : undefined;
+}
+
+/** A path or URL with an optional `@REV`. An `@` that starts no revision is part of the name. */
+export function parseTarget(text: string, directory: LocalPath): LocalTarget | UrlTarget {
+  const at = text.lastIndexOf('@');
+  const peg = at < 0 ? undefined : parsePeg(text.slice(at + 1));
+  const name = peg !== undefined || text.endsWith('@') ? text.slice(0, at) : text;
+  return isUrl(name)
+    ? { kind: 'url', url: canonicalUrl(name), peg }
+    : { kind: 'local', path: resolve(directory, name), peg };
+}

@@ -1,0 +1,98 @@
+import fc from 'fast-check';
+import { beforeAll, expect, test } from 'vitest';
+import { join } from 'node:path';
+import * as v from 'valibot';
+import { dumpNode, dumpOf, dumpRevision } from '../../scripts/lib/dump';
+import { envelopeSchema } from '../../src/protocol';
+import { contentHeight, Frame } from '../../src/graph/frame';
+import { describeFold, layOut } from '../../src/graph/lanes';
+import { sceneOf } from '../../src/graph/scene';
+import { AXIS_HEIGHT, estimateWidth } from '../../src/graph/shapes';
+import { LineageModel, NO_FILTERS } from '../../src/graph/lineage-model';
+import { lastingScratch, loaded, repositoryAt } from '../support/repository';
+
+const COPIES = 300;
+let model: LineageModel;
+
+// Every third copy is a branch with a change, and every ninth is deleted again. The rest are tags.
+beforeAll(async () => {
+  const directory = (path) => dumpNode(path, 'add', { kind: 'dir' });
+  const records = [
+    [...['trunk', 'branches', 'tags'].map(directory), dumpNode('trunk/a', 'add', { kind: 'file', text: '' })],
+  ];
+  for (let number = 0; number < COPIES; number++) {
+    const path = number % 3 === 0 ? `branches/${'long-name-'.repeat(number % 7)}${number}` : `tags/版本-${number}`;
+    records.push([dumpNode(path, 'add', { kind: 'dir', from: { path: 'trunk', revision: records.length } })]);
+    if (number % 3 === 0) records.push([dumpNode(`${path}/a`, 'change', { kind: 'file', text: `${number}` })]);
+    if (number % 9 === 0) records.push([dumpNode(path, 'delete')]);
+  }
+  const dump = dumpOf(records.map((nodes, index) => dumpRevision(index + 1, nodes)));
+  const repo = loaded(dump, repositoryAt(join(lastingScratch(), 'repo')));
+  model = new LineageModel(await repo.ask('lineage', 'trunk/a'));
+});
+
+const graphWith = (filters = {}, unfolded: Set<number> | 'all' = 'all') =>
+  layOut(model, { filters: { ...NO_FILTERS, ...filters }, unfolded });
+
+test('what holds the file unchanged folds into a count on its source lane, and in a crowd so do deleted branches', () => {
+  const { lanes } = graphWith({}, new Set());
+  expect([lanes.length, graphWith().lanes.length]).toEqual([101 - 34, 301]);
+  expect(describeFold(lanes[0])).toBe('unchanged in 200 tags; changed in 34 branches, since deleted');
+});
+
+test('filters leave out tags, deleted branches and what lacks the text', () => {
+  expect(graphWith({ tags: false }).lanes).toHaveLength(101);
+  expect(graphWith({ deletedBranches: false }).lanes).toHaveLength(301 - 34);
+  expect(graphWith({ text: ' 版本-299 ' }).lanes.map(({ stay, isContext }) => [stay.branch, isContext])).toEqual([
+    ['trunk', true],
+    ['tags/版本-299', false],
+  ]);
+});
+
+test('in any viewport no two labels overlap, and the shapes follow what is visible', () => {
+  const graph = graphWith();
+  const viewports = fc.record({
+    width: fc.integer({ min: 280, max: 2000 }),
+    height: fc.integer({ min: 100, max: 900 }),
+    scrollTop: fc.nat(contentHeight(graph) - 900),
+    zoom: fc.integer({ min: 1, max: 40 }),
+    pan: fc.nat(100),
+  });
+  const property = fc.property(viewports, ({ pan, ...viewport }) => {
+    const panX = (-pan / 200) * viewport.width * (viewport.zoom - 1);
+    const frame = new Frame(graph, { ...viewport, panX, measure: estimateWidth });
+    const shapes = sceneOf(frame, {});
+    expect(shapes.length).toBeLessThan(80 + 8 * frame.visibleLanes.length);
+
+    const labels = shapes
+      .filter(({ tag }) => tag === 'text')
+      // The axis is painted over the lanes that scroll under it.
+      .filter(({ className, attributes }) => className.includes('tick') || Number(attributes.y) > AXIS_HEIGHT + 4)
+      .map(({ className, attributes, text }) => {
+        const width = estimateWidth(text!);
+        const left = Number(attributes.x) - (/tick|pill/.test(className) ? width / 2 : 0);
+        return { text, left, right: left + width, y: Number(attributes.y) };
+      });
+    expect(labels.length).toBeGreaterThan(1);
+    const overlaps = labels.flatMap((one, index) =>
+      labels
+        .slice(index + 1)
+        .filter((other) => Math.abs(one.y - other.y) < 12 && one.left < other.right && other.left < one.right),
+    );
+    expect(overlaps).toEqual([]);
+  });
+  fc.assert(property, { seed: 4, numRuns: 200 });
+});
+
+test('the host accepts only well-formed messages from the panel', () => {
+  const accepts = (request) => v.is(envelopeSchema, { id: 1, request });
+  expect(accepts({ type: 'open', place: { path: 'trunk/a', revision: 3 } })).toBe(true);
+  const malformed = [
+    null,
+    { type: 'run', command: 'workbench.action.quit' },
+    { type: 'open', place: { path: 'trunk/a', revision: '3 --force' } },
+    { type: 'restore', place: { path: 'trunk/a', revision: -1 } },
+    { type: 'fixShare', share: 'trunk/a', action: 'unshare' },
+  ];
+  expect(malformed.filter(accepts)).toEqual([]);
+});

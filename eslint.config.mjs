@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
+import imports from './scripts/lint/imports.mjs';
 
 const forbidImports = (files, ignores, group, message) => ({
   files,
@@ -22,12 +23,13 @@ export default defineConfig(
       '@typescript-eslint/no-non-null-assertion': 'error',
     },
   },
-  forbidImports(['src/{cli,engine}/**'], [], ['vscode', '**/editor/*'], 'Only src/editor knows the editor.'),
+  { plugins: { imports }, files: ['**/*.ts'], rules: { 'imports/no-circle': 'error' } },
+  { files: ['{src,webview}/**/*.ts'], rules: { 'imports/downward': 'error' } },
+  forbidImports(['src/**'], ['src/editor/**', 'src/extension.ts'], ['vscode'], 'Only src/editor knows the editor.'),
   forbidImports(
-    ['src/{index,merges,shares,svn}/**'],
+    ['webview/**', 'src/{graph,lineage,history,common}/**', 'src/{protocol,descriptions,results}.ts'],
     [],
-    ['vscode', '**/editor/*', '**/cli/*', '**/engine/*'],
-    'Imports point downwards.',
+    ['vscode', 'node:*'],
+    'This is pure logic, which also runs in the panel.',
   ),
-  forbidImports(['src/lineage/**'], [], ['vscode', 'node:*', '../*/*'], 'src/lineage is pure logic.'),
 );

@@ -1,8 +1,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseTarget } from '../src/targets/target';
 import { isUrl, urlOf } from '../src/svn/urls';
+import { parseTarget } from '../src/targets/target';
 import { containment } from './bench/containment';
 import { distant } from './bench/distant';
 import { indexing } from './bench/indexing';
@@ -30,14 +30,14 @@ async function prepare(url: string, scratch: string): Promise<Bench> {
   const engine = engineOn(cache);
   const target = parseTarget(url, scratch);
   const { rootUrl } = await engine.sync({ target });
-  const { snapshot, path } = await engine.siteOf(target);
+  const { snapshot, path } = await engine.locate(target);
   const trunk = path === '' ? 'trunk' : `${path}/trunk`;
   svn(
     undefined,
     'checkout',
     '--quiet',
     '--ignore-externals',
-    urlOf(rootUrl, snapshot.atlas.history.trace(trunk, snapshot.revision) ? trunk : path),
+    urlOf(rootUrl, snapshot.lineages.history.trace(trunk, snapshot.revision) ? trunk : path),
     workingCopy,
   );
   return { url: rootUrl, scratch, cache, workingCopy, engineOn };

@@ -1,13 +1,13 @@
 import * as vscode from 'vscode';
-import { Access } from './editor/sign-in/access';
 import { registerCommands } from './editor/commands';
 import { readConfiguration } from './editor/configuration';
 import { Decorations } from './editor/hover/decorations';
 import { Indexer } from './editor/indexing/indexer';
+import { StatusBar } from './editor/indexing/status-bar';
 import { OldContent } from './editor/old-content/file-system';
 import { Panel } from './editor/panel/panel';
-import { StatusBar } from './editor/indexing/status-bar';
-import type { Workbench } from './editor/services';
+import type { Services } from './editor/services';
+import { Access } from './editor/sign-in/access';
 import { EngineThread } from './engine/engine-thread';
 
 let thread: EngineThread | undefined;
@@ -22,8 +22,8 @@ export function activate(context: vscode.ExtensionContext): void {
   const access = new Access(context, engine);
   const indexer = new Indexer(engine, access, log);
   const oldContent = new OldContent(engine, indexer);
-  const workbench: Workbench = { context, engine, access, indexer, oldContent, log };
-  const panel = new Panel(workbench);
+  const services: Services = { context, engine, access, indexer, oldContent, log };
+  const panel = new Panel(services);
 
   context.subscriptions.push(
     log,
@@ -32,7 +32,7 @@ export function activate(context: vscode.ExtensionContext): void {
     panel,
     new Decorations(engine, indexer),
     new StatusBar(indexer),
-    ...registerCommands(workbench, panel),
+    ...registerCommands(services, panel),
   );
   void indexer.discover();
 }

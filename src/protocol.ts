@@ -1,7 +1,15 @@
 import * as v from 'valibot';
-import type { Containment, Gap, IndexStatus, Lineage, MergeEdge, RevisionDetails, ShareList } from './results';
 import type { Problem } from './common/errors';
 import type { Location } from './common/paths';
+import type {
+  Containment,
+  IndexStatus,
+  Lineage,
+  MergeEdge,
+  RevisionDetails,
+  ShareList,
+  UnmergedChanges,
+} from './results';
 
 const MAX_EXPORT_CHARACTERS = 100_000_000;
 
@@ -60,7 +68,7 @@ const requestSchema = v.variant('type', [
   // Without a change, it is about the one that the user typed.
   v.object({ type: v.literal('contains'), change: v.optional(v.object({ place, revision })), fetch: v.boolean() }),
   v.object({ type: v.literal('merges') }),
-  v.object({ type: v.literal('gaps'), place, paths: v.strictTuple([path, path]) }),
+  v.object({ type: v.literal('unmerged'), place, paths: v.strictTuple([path, path]) }),
   v.object({ type: v.literal('shares') }),
 ]);
 export type Request = v.InferOutput<typeof requestSchema>;
@@ -79,14 +87,14 @@ interface Answers {
   details: RevisionDetails;
   contains: Containment;
   merges: MergeEdge[];
-  gaps: Gap[];
+  unmerged: UnmergedChanges[];
   shares: { lists: ShareList[]; warnings: string[] };
 }
 export const QUESTIONS: readonly Request['type'][] = [
   'details',
   'contains',
   'merges',
-  'gaps',
+  'unmerged',
   'shares',
 ] satisfies (keyof Answers)[];
 export type AnswerTo<Type extends Request['type']> = Type extends keyof Answers ? Answers[Type] : void;

@@ -1,25 +1,8 @@
 import type { Problem } from './common/errors';
-import type { RepositoryKey } from './index/cache';
-import type { BranchKind } from './lineage/branches';
-import type { RevisionInfo } from './history/change-log';
-import type { ContainmentStatus } from './merges/record-verdict';
-import type { CopyId } from './lineage/copy-ids';
-import type { ArrivalKind, DepartureKind } from './lineage/stay-events';
-import type { ContainmentRow } from './merges/rows';
-import type { BranchPath, LocalPath, Location, RepoPath } from './common/paths';
+import type { BranchPath, LocalPath, Location, RepoPath, Url } from './common/paths';
 
 // The command line prints these as JSON, so a field keeps its name and meaning once it is released.
 
-export type {
-  ArrivalKind,
-  BranchKind,
-  ContainmentRow,
-  ContainmentStatus,
-  CopyId,
-  DepartureKind,
-  RepositoryKey,
-  RevisionInfo,
-};
 export type NodeKind = 'file' | 'dir';
 
 export interface IndexStatus extends RepositoryKey {
@@ -162,7 +145,7 @@ export interface MergeEdge {
   readonly revisions: readonly number[];
 }
 
-export interface Gap {
+export interface UnmergedChanges {
   readonly from: RepoPath;
   readonly to: RepoPath;
   readonly changes: readonly (LogRow & { readonly checked: boolean })[];
@@ -204,4 +187,87 @@ export interface SharePlan {
   readonly notes: readonly string[];
   readonly conflict: ShareConflict | null;
   readonly fingerprint: string;
+}
+
+/** Names one index as seen through one URL. */
+export interface RepositoryKey {
+  readonly rootUrl: Url;
+  readonly uuid: string;
+  readonly scope: RepoPath;
+}
+
+export type BranchKind = 'trunk' | 'branch' | 'tag';
+
+export interface RevisionInfo {
+  readonly revision: number;
+  readonly author: string | null;
+  readonly date: string | null;
+  readonly message: string | null;
+}
+
+export type ContainmentStatus = 'inherited' | 'merged' | 'missing' | 'unchecked';
+
+export interface CopyId {
+  readonly id: string;
+  /** "none" is the ID "0", of what has never been copied. */
+  readonly kind: 'none' | 'real' | 'soft';
+  readonly revision: number;
+  readonly createdPath: RepoPath;
+  readonly source: Location | null;
+}
+
+export type ArrivalKind = 'created' | 'copied' | 'renamed' | 'moved' | 'replaced' | 'revived' | 'branched' | 'tagged';
+
+export type DepartureKind = 'renamed' | 'moved' | 'replaced' | 'deleted' | 'branch deleted' | 'out of sight';
+
+/**
+ * What a branch has of a file.
+ * - related: it under another GUID, such as its name from before a move that was committed in two halves.
+ * - twin: another file at its path.
+ * - deleted, none: it had the file once, or never.
+ */
+export type HeldFile = 'same' | 'external' | 'related' | 'twin' | 'deleted' | 'none';
+
+export type TextVerdict = 'present' | 'absent' | 'unclear';
+
+export interface ContainmentRow {
+  readonly branch: RepoPath;
+  readonly branchKind: BranchKind;
+  /** True for a tag that may as well be a branch on which nobody has worked yet. */
+  readonly kindIsGuess: boolean;
+  /** The target on that branch. Null where the branch lacks it. */
+  readonly path: RepoPath | null;
+  /** What the record says. */
+  readonly status: ContainmentStatus;
+  readonly mergedIn: (Location & { readonly touchedFile: boolean }) | null;
+  /** What the text says. Null if it was not looked at. */
+  readonly text: TextVerdict | null;
+  /** The text where that is clear, else the record. Null if neither is known. */
+  readonly has: boolean | null;
+  readonly partial: boolean;
+  readonly firstRelease: boolean;
+  /** What the branch has of the changed file or, of several, of the one that it has most of. */
+  readonly file: HeldFile;
+  /** The related file or twin that was judged instead, or the file that an external shows. */
+  readonly otherPath: RepoPath | null;
+  /** Set where the file comes through `svn:externals`. That is frozen if it is pinned, or names a tag. */
+  readonly external: {
+    readonly path: RepoPath;
+    readonly pinnedRevision: number | null;
+    readonly frozen: boolean;
+  } | null;
+  /** Whether `svnmerge-blocked` names the change. */
+  readonly blocked: boolean;
+  /** The change cannot apply there: its file was deleted after it, or it deletes a file that was never there. */
+  readonly moot: boolean;
+  /** Another copy of the file in that branch, which has the change although the first lacks it. */
+  readonly secondCopy: RepoPath | null;
+  /** For a partial row, the first few of the changes that it lacks. */
+  readonly lacking: readonly Location[];
+}
+
+export interface SyncProgress {
+  readonly revision: number;
+  readonly first: number;
+  readonly head: number;
 }

@@ -4,7 +4,7 @@ import * as v from 'valibot';
 import { unique } from './common/collections';
 import { LineageError } from './common/errors';
 import { foldName } from './common/paths';
-import { expandTypedPath } from './svn/executable';
+import { expandTypedPath } from './system/typed-path';
 
 const tidyName = (name: string): string =>
   name

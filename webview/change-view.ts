@@ -1,11 +1,11 @@
-import type { Containment, RevisionInfo } from '../src/results';
 import { messageOf } from '../src/common/errors';
-import type { View } from '../src/protocol';
 import { counted, firstLine, revisionLabel } from '../src/common/wording';
+import type { View } from '../src/protocol';
+import type { Containment, RevisionInfo } from '../src/results';
+import { askWhoHas, containmentSection, shortList } from './containment-view';
 import { element, fill, notice, waiting, type Child } from './dom';
 import { remedyButtons } from './header';
 import { tell } from './host';
-import { askWhoHas, reachSection, shortList } from './containment-view';
 
 const FIRST_ROWS = 25;
 const FIRST_REVISIONS = 5;
@@ -16,7 +16,7 @@ function revisionRow(info: RevisionInfo): Child[] {
 
 /** Who has the revisions or the ticket that the user typed. */
 export function changeView({ repository, place, notice: staleness }: Extract<View, { kind: 'change' }>): Child[] {
-  const section = element('section', { class: 'reach', 'aria-live': 'polite' }, waiting('Reading the history.'));
+  const section = element('section', { class: 'containment', 'aria-live': 'polite' }, waiting('Reading the history.'));
   const below = place.path === repository.scope ? '' : `, as far as it concerns ${place.path}`;
 
   function show(containment: Containment, isChecking: boolean): void {
@@ -27,7 +27,7 @@ export function changeView({ repository, place, notice: staleness }: Extract<Vie
       element('h2', {}, counted(revisions.length, 'revision') + below),
       shortList(revisions, revisionRow, FIRST_REVISIONS),
       element('h2', {}, 'Branches and tags'),
-      ...reachSection(containment, isChecking, repository.revision, onPick, FIRST_ROWS),
+      ...containmentSection(containment, isChecking, repository.revision, onPick, FIRST_ROWS),
     );
   }
   askWhoHas(undefined, () => section.isConnected, show).catch((error: unknown) =>

@@ -1,20 +1,13 @@
-import type { BranchKind, Containment, ContainmentRow, Gap } from '../src/results';
 import { messageOf } from '../src/common/errors';
 import type { Location } from '../src/common/paths';
-import {
-  branchLabel,
-  counted,
-  describeReach,
-  firstLine,
-  isWorthListing,
-  rowLabel,
-  withoutFlags,
-} from '../src/common/wording';
+import { branchLabel, counted, firstLine, withoutFlags } from '../src/common/wording';
+import { describeRow, isWorthListing, rowLabel } from '../src/descriptions';
+import type { LineageModel, Selection } from '../src/graph/lineage-model';
+import { SIGN_LETTERS, signOfRow } from '../src/graph/scene';
+import type { BranchKind, Containment, ContainmentRow, UnmergedChanges } from '../src/results';
 import { element, fill, link, notice, waiting, type Child } from './dom';
 import { copyButton } from './header';
 import { ask } from './host';
-import { REACH_SIGNS, reachOfRow } from '../src/graph/scene';
-import type { LineageModel, Selection } from '../src/graph/lineage-model';
 
 const FIRST_ROWS = 12;
 /** Holding an arrow key must not ask the server about every dot that it passes. */
@@ -66,7 +59,7 @@ export async function askWhoHas(
 }
 
 /** Which branches and tags have a change. */
-export function reachSection(
+export function containmentSection(
   { summary, rows, warnings }: Containment,
   isChecking: boolean,
   head: number,
@@ -74,16 +67,16 @@ export function reachSection(
   firstRows?: number,
 ): Child[] {
   function draw(row: ContainmentRow): Child[] {
-    const reach = reachOfRow(row);
+    const sign = signOfRow(row);
     const path = row.otherPath ?? row.path ?? row.branch;
     return [
-      element('span', { class: `sign ${reach}`, 'aria-hidden': true }, REACH_SIGNS[reach]),
+      element('span', { class: `sign ${sign}`, 'aria-hidden': true }, SIGN_LETTERS[sign]),
       element(
         'span',
         {},
         link(rowLabel(row), () => onPick({ path, revision: row.external?.pinnedRevision ?? head })),
         ' ',
-        element('span', { class: 'quiet' }, describeReach(row)),
+        element('span', { class: 'quiet' }, describeRow(row)),
       ),
     ];
   }
@@ -95,10 +88,10 @@ export function reachSection(
   ];
 }
 
-function gapSection({ from, to, changes, commands }: Gap, onPick: (place: Location) => void): Child[] {
+function gapSection({ from, to, changes, commands }: UnmergedChanges, onPick: (place: Location) => void): Child[] {
   const [source, target] = [branchLabel(from), branchLabel(to)];
   if (changes.length === 0) return [element('p', {}, `${target} has every change of ${source}.`)];
-  const draw = (change: Gap['changes'][number]): Child[] => [
+  const draw = (change: UnmergedChanges['changes'][number]): Child[] => [
     link(`r${change.revision}`, () => onPick(change)),
     element(
       'span',
@@ -122,7 +115,7 @@ function gapSection({ from, to, changes, commands }: Gap, onPick: (place: Locati
 }
 
 /** The changes that the selected branch and another lack of each other. */
-export function gapsSection(model: LineageModel, { stay }: Selection, onPick: (place: Location) => void): Child[] {
+export function unmergedSection(model: LineageModel, { stay }: Selection, onPick: (place: Location) => void): Child[] {
   const isLive = (other: typeof stay): boolean =>
     other.lastRevision === null && other.relation === 'same' && other.firstRevision <= model.committedHead;
   const own = model.stays.find((other) => isLive(other) && other.branch === stay.branch);
@@ -135,13 +128,13 @@ export function gapsSection(model: LineageModel, { stay }: Selection, onPick: (p
     element('option', { value: '' }, 'Choose a branch or tag'),
     ...newestFirst(others).map(({ path, branch }) => element('option', { value: path }, branchLabel(branch))),
   );
-  const result = element('div', { class: 'gaps', 'aria-live': 'polite' });
+  const result = element('div', { class: 'unmerged', 'aria-live': 'polite' });
   picker.addEventListener('change', () => {
     const { value } = picker;
     fill(result, value !== '' && element('p', { class: 'quiet' }, 'Checking merges…'));
     if (value === '') return;
-    ask({ type: 'gaps', place: { path: own.path, revision: model.committedHead }, paths: [own.path, value] }).then(
-      (gaps) => picker.value === value && fill(result, ...gaps.flatMap((gap) => gapSection(gap, onPick))),
+    ask({ type: 'unmerged', place: { path: own.path, revision: model.committedHead }, paths: [own.path, value] }).then(
+      (unmerged) => picker.value === value && fill(result, ...unmerged.flatMap((gap) => gapSection(gap, onPick))),
       (error: unknown) => fill(result, notice('warning', messageOf(error))),
     );
   });

@@ -1,18 +1,18 @@
-import type { ChangedPath, Containment, RevisionDetails } from '../src/results';
 import { messageOf } from '../src/common/errors';
 import type { Location } from '../src/common/paths';
 import { counted, pathLabel } from '../src/common/wording';
+import type { LineageModel, Selection } from '../src/graph/lineage-model';
+import type { ChangedPath, Containment, RevisionDetails } from '../src/results';
+import { askWhoHas, containmentSection, shortList, unmergedSection } from './containment-view';
 import { eventAt } from './descriptions';
 import { button, element, fill, iconButton, link, notice, type Child } from './dom';
 import { ask, tell } from './host';
-import type { LineageModel, Selection } from '../src/graph/lineage-model';
-import { askWhoHas, gapsSection, reachSection, shortList } from './containment-view';
 
 export interface DetailsEvents {
   readonly onPick: (place: Location) => void;
   readonly onMark: () => void;
   readonly onClose: () => void;
-  readonly onReach: (containment: Containment) => void;
+  readonly onContainment: (containment: Containment) => void;
 }
 
 const MESSAGE_START = 160;
@@ -34,7 +34,7 @@ export class DetailsView {
 
     const { stay, revision } = selection;
     const info = model.revision(revision);
-    const reach = element('section', { class: 'reach' });
+    const whoHas = element('section', { class: 'containment' });
     const changes = element('section', { class: 'changes' });
     const date =
       info?.date && new Date(info.date).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
@@ -50,8 +50,8 @@ export class DetailsView {
       element('p', {}, element('code', {}, pathLabel(stay.path))),
       messageView(info?.message?.trim() ?? ''),
       this.actions,
-      reach,
-      element('section', {}, ...gapsSection(model, selection, this.events.onPick)),
+      whoHas,
+      element('section', {}, ...unmergedSection(model, selection, this.events.onPick)),
       changes,
     );
     this.pane.scrollTop = 0;
@@ -68,11 +68,11 @@ export class DetailsView {
       { place: model.placeOf(selection), revision },
       () => this.shown === shown,
       (containment, isChecking) => {
-        const rows = reachSection(containment, isChecking, model.committedHead, this.events.onPick);
-        fill(reach, element('h3', {}, 'Who has this change'), ...rows);
-        this.events.onReach(containment);
+        const rows = containmentSection(containment, isChecking, model.committedHead, this.events.onPick);
+        fill(whoHas, element('h3', {}, 'Who has this change'), ...rows);
+        this.events.onContainment(containment);
       },
-    ).catch(showFailure(reach));
+    ).catch(showFailure(whoHas));
   }
 
   private actionButtons(model: LineageModel, selection: Selection, marked: Selection | undefined): Child[] {

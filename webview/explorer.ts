@@ -1,8 +1,13 @@
-import type { LineageStay, ShareList } from '../src/results';
 import { messageOf } from '../src/common/errors';
 import type { Location, RepoPath } from '../src/common/paths';
-import type { Choices } from '../src/protocol';
 import { counted } from '../src/common/wording';
+import { describeFold, layOut, type Graph, type Lane } from '../src/graph/lanes';
+import { searchText, type LineageModel, type Selection } from '../src/graph/lineage-model';
+import { mergeLinks, signOfRow, type MergeLink, type VerdictSign } from '../src/graph/scene';
+import { stepFrom } from '../src/graph/steps';
+import { pictureOf } from '../src/graph/svg';
+import type { Choices } from '../src/protocol';
+import type { LineageStay, ShareList } from '../src/results';
 import { describeSelection } from './descriptions';
 import { compare, DetailsView } from './details-view';
 import { announce, button, element, fill, iconButton, notice, whileWaiting } from './dom';
@@ -10,11 +15,6 @@ import { legend } from './draw';
 import { exportPicture } from './export';
 import { GraphView } from './graph-view';
 import { ask, tell } from './host';
-import { describeFold, layOut, type Graph, type Lane } from '../src/graph/lanes';
-import { mergeLinks, reachOfRow, type MergeLink, type Reach } from '../src/graph/scene';
-import { searchText, type LineageModel, type Selection } from '../src/graph/lineage-model';
-import { stepFrom } from '../src/graph/steps';
-import { pictureOf } from '../src/graph/svg';
 import { TableView } from './table-view';
 
 const KEYS_HELP =
@@ -27,8 +27,8 @@ export class Explorer {
     onPick: (place) => this.pick(place),
     onMark: () => this.mark(),
     onClose: () => this.deselect(),
-    onReach: ({ rows }) => {
-      this.reach = new Map(rows.flatMap((row) => (row.path === null ? [] : [[row.path, reachOfRow(row)]])));
+    onContainment: ({ rows }) => {
+      this.signs = new Map(rows.flatMap((row) => (row.path === null ? [] : [[row.path, signOfRow(row)]])));
       this.draw();
     },
   });
@@ -52,7 +52,7 @@ export class Explorer {
   private unfolded: Set<number> | 'all' = new Set();
   private selection?: Selection;
   private marked?: Selection;
-  private reach?: ReadonlyMap<RepoPath, Reach>;
+  private signs?: ReadonlyMap<RepoPath, VerdictSign>;
   private merges?: readonly MergeLink[];
   private shares: readonly ShareList[] = [];
 
@@ -172,7 +172,7 @@ export class Explorer {
   }
 
   private draw(): void {
-    const { model, graph, rows, choices, selection, marked, working, reach } = this;
+    const { model, graph, rows, choices, selection, marked, working, signs } = this;
     const merges = choices.merges ? this.merges : undefined;
     if (graph)
       this.graphView.show(graph, {
@@ -180,7 +180,7 @@ export class Explorer {
         marked,
         workingStay: working,
         merges,
-        reach,
+        signs,
         search: searchText(choices),
       });
     this.table.show({ model, rows, sorting: choices, selected: selection?.stay, working });
@@ -204,7 +204,7 @@ export class Explorer {
     const earlier = this.selection;
     if (earlier?.stay !== selection.stay || earlier.revision !== selection.revision) {
       this.selection = selection;
-      this.reach = undefined;
+      this.signs = undefined;
       if (extend && earlier && this.canOpen(earlier) && this.canOpen(selection))
         compare(this.model, (this.marked = earlier), selection);
     }
@@ -218,7 +218,7 @@ export class Explorer {
   }
 
   private deselect(): void {
-    this.selection = this.marked = this.reach = undefined;
+    this.selection = this.marked = this.signs = undefined;
     this.draw();
     this.graphView.scroller.focus();
   }

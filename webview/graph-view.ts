@@ -1,12 +1,12 @@
 import { pointer, select, zoom, zoomIdentity, type D3ZoomEvent, type ZoomTransform } from 'd3';
+import { contentHeight, Frame, type Hit } from '../src/graph/frame';
+import type { Graph, Lane } from '../src/graph/lanes';
+import type { Selection } from '../src/graph/lineage-model';
+import { sceneOf, type Highlights } from '../src/graph/scene';
+import { AXIS_HEIGHT, ROW_HEIGHT } from '../src/graph/shapes';
 import { describeHit } from './descriptions';
 import { element, fill, oncePerFrame } from './dom';
 import { drawShapes, newCanvas, textMeasurer } from './draw';
-import { contentHeight, Frame, type Hit } from '../src/graph/frame';
-import type { Graph, Lane } from '../src/graph/lanes';
-import { sceneOf, type Highlights } from '../src/graph/scene';
-import { AXIS_HEIGHT, ROW_HEIGHT } from '../src/graph/shapes';
-import type { Selection } from '../src/graph/lineage-model';
 
 export interface GraphEvents {
   readonly onSelect: (selection: Selection, extend: boolean) => void;

@@ -1,6 +1,7 @@
-import type { IdentityHeader } from '../src/results';
+import { pathLabel } from '../src/common/wording';
+import { describeShare } from '../src/descriptions';
 import { REMEDY_LABELS, type AnswerTo, type Remedy } from '../src/protocol';
-import { describeShare, pathLabel } from '../src/common/wording';
+import type { IdentityHeader } from '../src/results';
 import { announce, button, element, fill, icon, iconButton, link, notice, type Child } from './dom';
 import { tell } from './host';
 

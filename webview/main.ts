@@ -1,5 +1,5 @@
-import { connect } from './host';
 import { graphStyle, THEME_PALETTE } from '../src/graph/graph-style';
+import { connect } from './host';
 import { Page } from './page';
 
 // The graph's style is code, because an exported file needs it in other colours.

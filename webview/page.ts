@@ -1,13 +1,13 @@
 import { messageOf } from '../src/common/errors';
-import type { Choices, PanelState, View } from '../src/protocol';
 import { pathLabel, withoutFlags } from '../src/common/wording';
+import { LineageModel } from '../src/graph/lineage-model';
+import type { Choices, PanelState, View } from '../src/protocol';
 import { changeView } from './change-view';
 import { announcer, element, fill, iconButton, notice, waiting, whileWaiting } from './dom';
 import { Explorer } from './explorer';
 import { filterBar } from './filters';
 import { identityList, remedyButtons, shareSection } from './header';
 import { ask, tell } from './host';
-import { LineageModel } from '../src/graph/lineage-model';
 
 type LineageView = Extract<View, { kind: 'lineage' }>;
 

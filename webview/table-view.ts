@@ -1,9 +1,9 @@
-import type { LineageStay } from '../src/results';
-import { TABLE_COLUMNS, type Choices, type TableColumn } from '../src/protocol';
 import { branchLabel, pathLabel } from '../src/common/wording';
-import { button, element, fill, icon, oncePerFrame } from './dom';
-import { ROW_HEIGHT } from '../src/graph/shapes';
 import { pathInBranch, type LineageModel } from '../src/graph/lineage-model';
+import { ROW_HEIGHT } from '../src/graph/shapes';
+import { TABLE_COLUMNS, type Choices, type TableColumn } from '../src/protocol';
+import type { LineageStay } from '../src/results';
+import { button, element, fill, icon, oncePerFrame } from './dom';
 
 const HEADINGS: Record<TableColumn, string> = {
   branch: 'Branch',

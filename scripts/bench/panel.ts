@@ -1,11 +1,11 @@
 import { join, relative } from 'node:path';
-import { localTarget } from '../../src/targets/target';
 import { required } from '../../src/common/errors';
+import { localTarget } from '../../src/targets/target';
 import { installBrowserEditor } from '../lib/browser-editor';
 import { Studio, type EditorWindow } from '../lib/editor-window';
 import { chromium, ensureTools } from '../lib/system-packages';
 import { packExtension } from '../lib/vsix';
-import { type Bench, type Figure } from './measure';
+import type { Bench, Figure } from './measure';
 
 const STEPS = 80;
 /** Shorter tasks are not reported by the browser. */
@@ -15,11 +15,14 @@ const LONG_TASK_MS = 50;
 async function largestLineage({ cache, workingCopy, engineOn }: Bench): Promise<{ guid: string; stays: number }> {
   const engine = engineOn(cache);
   await engine.sync({ target: localTarget(workingCopy) });
-  const { snapshot, path } = await engine.siteOf(localTarget(workingCopy));
-  const { atlas, revision } = snapshot;
+  const { snapshot, path } = await engine.locate(localTarget(workingCopy));
+  const { lineages, revision } = snapshot;
   let largest = { file: workingCopy, stays: 0 };
-  for (const arrival of atlas.history.descendants(required(atlas.history.trace(path, revision), path), revision)) {
-    const stays = atlas.history.isDirectory(arrival) ? 0 : atlas.stayOf(arrival).guid.stays.length;
+  for (const arrival of lineages.history.descendants(
+    required(lineages.history.trace(path, revision), path),
+    revision,
+  )) {
+    const stays = lineages.history.isDirectory(arrival) ? 0 : lineages.stayOf(arrival).guid.stays.length;
     if (stays > largest.stays) largest = { file: join(workingCopy, relative(path, arrival.path)), stays };
   }
   return { ...largest, guid: (await engine.identity({ target: localTarget(largest.file) })).guid };

@@ -24,8 +24,8 @@ async function openEngine({
   const engine = engineOn(cache);
   const target = localTarget(workingCopy);
   await engine.sync({ target });
-  const { snapshot } = await engine.siteOf(target);
-  return { engine, forget: () => snapshot.atlas.forget() };
+  const { snapshot } = await engine.locate(target);
+  return { engine, forget: () => snapshot.lineages.forget() };
 }
 
 export async function questions(bench: Bench): Promise<Figure[]> {
@@ -38,7 +38,7 @@ export async function questions(bench: Bench): Promise<Figure[]> {
   }
   for (const file of files) times.log.push(timeSvn('log', `${file}@`));
   // The explorer has had each directory listed by the time that it shows a row of it.
-  for (const file of files) times.listing.push(await timed(() => engine.siteOf(localTarget(file))));
+  for (const file of files) times.listing.push(await timed(() => engine.locate(localTarget(file))));
   for (const file of files) {
     forget();
     times.hover.push(await timed(() => hover(file)));

@@ -12,7 +12,7 @@ import { nameOf } from '../../src/common/paths';
 import { installInBrowserEditor, startBrowserEditor, type BrowserEditor } from './browser-editor';
 import { findBrowser } from './system-packages';
 
-export const THEMES = {
+const THEMES = {
   light: 'Light Modern',
   dark: 'Dark Modern',
   'high-contrast': 'Dark High Contrast',

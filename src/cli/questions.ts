@@ -1,14 +1,14 @@
 import { writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { Option, type Command } from 'commander';
+import { LineageError, messageOf } from '../common/errors';
+import { counted } from '../common/wording';
 import { layOut } from '../graph/lanes';
-import { mergeLinks } from '../graph/scene';
 import { LineageModel, NO_FILTERS } from '../graph/lineage-model';
+import { mergeLinks } from '../graph/scene';
 import { pictureOf } from '../graph/svg';
 import type { Span } from '../merges/change-query';
 import type { Peg, Range } from '../targets/target';
-import { LineageError, messageOf } from '../common/errors';
-import { counted } from '../common/wording';
 import { addContains } from './contains';
 import { changeSpans, oneRevision, positiveCount, revisionRanges } from './revisions';
 import { Session, UsageError, type CommonOptions } from './session';

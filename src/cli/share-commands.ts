@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import type { ShareRequest } from '../engine/api';
-import { localTarget } from '../targets/target';
 import { LineageError } from '../common/errors';
-import { currentDirectory } from '../system/local-paths';
+import type { ShareRequest } from '../shares/share-operations';
 import { isUrl } from '../svn/urls';
+import { currentDirectory } from '../system/local-paths';
+import { localTarget } from '../targets/target';
 import { wholeNumber } from './revisions';
 import { Session, UsageError, type CommonOptions } from './session';
 

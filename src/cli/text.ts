@@ -1,18 +1,8 @@
-import { describeFold, type Graph, type Lane } from '../graph/lanes';
 import { groupBy } from '../common/collections';
+import { branchLabel, counted, dayOf, firstLine, pathLabel, revisionLabel } from '../common/wording';
+import { describeFound, describeRow, describeShare, isWorthListing } from '../descriptions';
+import { describeFold, type Graph, type Lane } from '../graph/lanes';
 import type { Containment, FoundFile, Identity, ListEntry, LogRow, ShareList } from '../results';
-import {
-  branchLabel,
-  counted,
-  dayOf,
-  describeFound,
-  describeReach,
-  describeShare,
-  firstLine,
-  isWorthListing,
-  pathLabel,
-  revisionLabel,
-} from '../common/wording';
 import { columns } from './terminal';
 
 export function identityText(identity: Identity): string[] {
@@ -100,7 +90,7 @@ export function containmentText({ summary, rows, revisions }: Containment, allBr
   const more =
     revisions.length > asked.length ? [`and ${counted(revisions.length - asked.length, 'more revision')}`] : [];
   const shown = rows.filter((row) => allBranches || isWorthListing(row));
-  const table = columns(shown.map((row) => [pathLabel(row.path ?? row.branch), describeReach(row)]));
+  const table = columns(shown.map((row) => [pathLabel(row.path ?? row.branch), describeRow(row)]));
   return [summary, '', ...table, ...(revisions.length > 1 ? ['', 'The revisions:', ...asked, ...more] : [])];
 }
 

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import type { Configuration } from '../engine/api';
 import { parseSettings, SETTING_NAMES } from '../settings';
+import type { Configuration } from '../targets/environment';
 
 export const SECTION = 'svnLineage';
 

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { Problem } from '../common/errors';
-import { REMEDY_LABELS, type Remedy } from '../protocol';
 import { withoutFlags } from '../common/wording';
+import { REMEDY_LABELS, type Remedy } from '../protocol';
 
 /** Notifications turn `[text](command:…)` into a link, and pickers turn `$(name)` into an icon. A path may hold either. */
 export function plainText(text: string): string {

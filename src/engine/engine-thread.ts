@@ -1,7 +1,8 @@
 import { Worker } from 'node:worker_threads';
 import { cancellation, LineageError } from '../common/errors';
 import type { LocalPath } from '../common/paths';
-import type { CallContext, Configuration, Engine, EngineEvents } from './api';
+import type { CallContext, Configuration, EngineEvents } from '../targets/environment';
+import type { Engine } from './api';
 import type { FromWorker, ToWorker } from './worker-messages';
 
 interface PendingCall {

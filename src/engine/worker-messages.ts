@@ -1,6 +1,6 @@
 import type { Problem } from '../common/errors';
-import type { Engine, SyncProgress } from './api';
-import type { Containment } from '../results';
+import type { Containment, SyncProgress } from '../results';
+import type { Engine } from './api';
 
 export type ToWorker =
   | {

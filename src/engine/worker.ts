@@ -1,6 +1,6 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { LineageError, problemOf, required } from '../common/errors';
-import type { CallContext, Configuration } from './api';
+import type { CallContext, Configuration } from '../targets/environment';
 import { createEngine } from './engine';
 import type { FromWorker, ToWorker } from './worker-messages';
 

@@ -1,16 +1,15 @@
 import writeFileAtomic from 'write-file-atomic';
 import { remember } from '../common/collections';
 import { LineageError, messageOf, required } from '../common/errors';
-import { insertRows, openDatabase } from '../index/sqlite';
-import type { Branch } from '../lineage/branches';
-import { Flag } from '../history/change-log';
-import type { Arrival } from '../history/history';
 import type { LocalPath } from '../common/paths';
 import { counted } from '../common/wording';
-import type { CallContext } from '../engine/api';
+import { Flag } from '../history/change-log';
+import type { Arrival } from '../history/history';
+import { insertRows, openDatabase } from '../index/sqlite';
+import type { Branch } from '../lineage/branches';
+import type { Question } from '../targets/question';
+import type { LocatedTarget } from '../targets/resolved-target';
 import { fetchAllOverrides } from './guid-uris';
-import type { PropertyFetcher } from '../targets/property-fetcher';
-import type { Site } from '../targets/resolved-target';
 
 /** sql.js builds the whole file in memory, and cannot go past 2 GB. */
 const MAX_PATH_ROWS = 10_000_000;
@@ -34,19 +33,18 @@ const SCHEMA = `
 
 /** Writes flat tables with a row for every file on every branch, which the index itself avoids. */
 export async function exportTables(
-  site: Site,
-  fetcher: PropertyFetcher,
-  file: LocalPath,
-  context: CallContext,
+  located: LocatedTarget,
+  { fetcher, context }: Question,
+  { file }: { readonly file: LocalPath },
 ): Promise<{ guids: number; paths: number }> {
-  const { atlas, index, guidNames, settings, revision: head } = site.snapshot;
-  const { history, log } = atlas;
-  if (!(await fetchAllOverrides(site, fetcher))) {
+  const { lineages, index, guidNames, settings, revision: head } = located.snapshot;
+  const { history, log } = lineages;
+  if (!(await fetchAllOverrides(located, fetcher))) {
     context.onWarning?.(
       `Not every ${settings.guidProperty} property could be fetched, so some overrides may be missing.`,
     );
   }
-  const overrides = site.snapshot.reader(settings.guidProperty);
+  const overrides = located.snapshot.reader(settings.guidProperty);
   const created = history.changesWith(Flag.Added).filter((change) => !log.sourceOf(change));
   const origins = created.map((change) => history.trace(log.pathOf(change), log.revisionOf(change)));
   const branchIds = new Map<Branch, number>();
@@ -54,7 +52,7 @@ export async function exportTables(
   const database = await openDatabase();
 
   function addFamily(origin: Arrival): void {
-    const { stays, isDirectory } = atlas.familyOf(origin);
+    const { stays, isDirectory } = lineages.familyOf(origin);
     for (const { guid } of stays.filter((stay) => stay.guid.birth === stay)) {
       const id = ++totals.guids;
       const { uri, oldUri } = guidNames.nameOf(guid, overrides);

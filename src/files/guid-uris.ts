@@ -1,40 +1,44 @@
 import type { Guid } from '../lineage/family';
 import { claimOf, readTrunks, type GuidName } from '../lineage/guid-names';
 import type { PropertyFetcher } from '../targets/property-fetcher';
-import type { Site } from '../targets/resolved-target';
+import type { LocatedTarget } from '../targets/resolved-target';
 
 /** The most calls that go to overrides which nobody has asked about, and to a search for an override's older holder. */
 const MOST_CALLS = { unasked: 24, unaskedLocally: 100, forHolder: 200 };
 const SWEPT = 'overridesKnownAt';
 const TRIED = 'overridesTriedAt';
 
-function sweepMark({ snapshot: { settings, revision } }: Site): string {
+function sweepMark({ snapshot: { settings, revision } }: LocatedTarget): string {
   const { guidProperty, trunkName, branchesName, tagsName, branchRoots } = settings;
   return JSON.stringify([revision, guidProperty, trunkName, branchesName, tagsName, branchRoots]);
 }
 
-function areAllKnown(site: Site): boolean {
-  const { atlas, index, settings, uncommittedRevision } = site.snapshot;
-  if (settings.guidProperty === '' || !atlas.history.hasProperties) return true;
-  return uncommittedRevision === null && index.note(SWEPT) === sweepMark(site);
+function areAllKnown(located: LocatedTarget): boolean {
+  const { lineages, index, settings, uncommittedRevision } = located.snapshot;
+  if (settings.guidProperty === '' || !lineages.history.hasProperties) return true;
+  return uncommittedRevision === null && index.note(SWEPT) === sweepMark(located);
 }
 
 /** Fetches the override of every GUID, which it takes to know who holds a URI. Says whether all are known. */
-export async function fetchAllOverrides(site: Site, fetcher: PropertyFetcher, limit?: number): Promise<boolean> {
-  const { index, atlas, settings } = site.snapshot;
-  if (areAllKnown(site)) return true;
-  const { isComplete } = await fetcher.read(settings.guidProperty, (reader) => readTrunks(atlas, reader), limit);
-  if (isComplete && site.snapshot.uncommittedRevision === null) index.setNote(SWEPT, sweepMark(site));
+export async function fetchAllOverrides(
+  located: LocatedTarget,
+  fetcher: PropertyFetcher,
+  limit?: number,
+): Promise<boolean> {
+  const { index, lineages, settings } = located.snapshot;
+  if (areAllKnown(located)) return true;
+  const { isComplete } = await fetcher.read(settings.guidProperty, (reader) => readTrunks(lineages, reader), limit);
+  if (isComplete && located.snapshot.uncommittedRevision === null) index.setNote(SWEPT, sweepMark(located));
   return isComplete;
 }
 
 /** So that overrides hold offline too, where that is cheap. */
-export async function fetchOverridesIfFew(site: Site, fetcher: PropertyFetcher): Promise<void> {
-  const { index } = site.snapshot;
-  if (index.note(TRIED) === sweepMark(site)) return;
+export async function fetchOverridesIfFew(located: LocatedTarget, fetcher: PropertyFetcher): Promise<void> {
+  const { index } = located.snapshot;
+  if (index.note(TRIED) === sweepMark(located)) return;
   const limit = fetcher.isRemote ? MOST_CALLS.unasked : MOST_CALLS.unaskedLocally;
-  if (!(await fetchAllOverrides(site, fetcher, limit)) && site.repository.verified)
-    index.setNote(TRIED, sweepMark(site));
+  if (!(await fetchAllOverrides(located, fetcher, limit)) && located.repository.verified)
+    index.setNote(TRIED, sweepMark(located));
 }
 
 export interface NamedGuids {
@@ -45,14 +49,14 @@ export interface NamedGuids {
 
 /** Fetches what the URIs of these GUIDs depend on. `guids` may be called more than once. */
 export async function nameGuids(
-  site: Site,
+  located: LocatedTarget,
   fetcher: PropertyFetcher,
   guids: () => Iterable<Guid>,
 ): Promise<NamedGuids> {
-  const { snapshot } = site;
+  const { snapshot } = located;
   const { guidProperty } = snapshot.settings;
   let caveat: string | undefined;
-  if (!areAllKnown(site)) {
+  if (!areAllKnown(located)) {
     const claims = await fetcher.read(guidProperty, (reader) => {
       const claimants: Guid[] = [];
       for (const guid of guids()) if (typeof claimOf(guid, reader) === 'string') claimants.push(guid);
@@ -65,7 +69,7 @@ export async function nameGuids(
       caveat = `The ${guidProperty} property has not been fetched, so an override of the GUID may not show.`;
     else if (
       claims.result &&
-      !(await fetchAllOverrides(site, fetcher, fetcher.isRemote ? MOST_CALLS.forHolder : Infinity))
+      !(await fetchAllOverrides(located, fetcher, fetcher.isRemote ? MOST_CALLS.forHolder : Infinity))
     )
       caveat = `Not every ${guidProperty} property has been fetched, so an unrelated, older file may hold this override. An export fetches all.`;
   }

@@ -1,27 +1,16 @@
 import { ascending } from '../common/collections';
 import { required } from '../common/errors';
-import type { CopyId } from '../lineage/copy-ids';
 import type { Stay } from '../lineage/family';
-import { ancestry } from '../history/history';
-import { arrivalKind, departureKind } from '../lineage/stay-events';
+import { arrivalKind, departureKind, relatedStays } from '../lineage/stay-events';
+import type { CopyId, Lineage, LineageStay } from '../results';
+import type { Question } from '../targets/question';
+import type { ResolvedTarget } from '../targets/resolved-target';
 import { identityHeader } from './identity';
-import type { PropertyFetcher } from '../targets/property-fetcher';
-import type { Lineage, LineageStay } from '../results';
-import type { Subject } from '../targets/resolved-target';
 
-/** The GUID's stays, the stays it descends from, and the first stay of each file that was copied off it. */
-export function relatedStays({ snapshot, stay }: Subject): Stay[] {
-  const { guid } = stay;
-  const ancestors = new Set(ancestry(guid.birth, guid.birth.first).map(({ arrival }) => arrival));
-  return snapshot.atlas
-    .familyOf(stay)
-    .stays.filter((other) => other.guid === guid || other.source?.guid === guid || ancestors.has(other));
-}
-
-export async function lineageOf(subject: Subject, fetcher: PropertyFetcher): Promise<Lineage> {
-  const { snapshot, stay: current } = subject;
-  const { history, log, copyIds } = snapshot.atlas;
-  const related = relatedStays(subject);
+export async function lineageOf(resolved: ResolvedTarget, { fetcher }: Question): Promise<Lineage> {
+  const { snapshot, stay: current } = resolved;
+  const { history, log, copyIds } = snapshot.lineages;
+  const related = relatedStays(resolved.stay);
   const ids = new Map<Stay, number>();
   const lines = new Map<string, CopyId>();
   const named = new Set<number>();
@@ -55,7 +44,7 @@ export async function lineageOf(subject: Subject, fetcher: PropertyFetcher): Pro
   });
 
   return {
-    identity: await identityHeader(subject, fetcher),
+    identity: await identityHeader(resolved, fetcher),
     currentStay: required(ids.get(current), 'current stay'),
     stays,
     copyIds: [...lines.values()],

@@ -1,48 +1,12 @@
-import { NO_BRANCH, type Branch } from '../lineage/branches';
-import { Flag, type ChangeLog } from '../history/change-log';
-import type { Stay } from '../lineage/family';
+import { Flag } from '../history/change-log';
 import { ancestry, type Segment } from '../history/history';
-import { movedTo } from '../lineage/stay-events';
-import type { Location } from '../common/paths';
+import type { Stay } from '../lineage/family';
 import type { Place } from '../results';
-import type { Site, Subject } from '../targets/resolved-target';
-
-/** The branch that the user is working in, if the target lies in one. */
-export function homeBranch({ snapshot, path }: Site): Branch | undefined {
-  const branch = snapshot.atlas.branches.at(path, snapshot.atlas.head);
-  return branch === NO_BRANCH ? undefined : branch;
-}
-
-/** Where a file is now, or was last: in the preferred branch if it was ever there, else on a trunk, else where it was seen. */
-export function presentStay(log: ChangeLog, seen: Stay, preferred: Branch | undefined): Stay {
-  const { stays } = seen.guid;
-  let present =
-    stays.findLast(({ branch }) => branch === preferred) ??
-    stays.find(({ branch, isLive }) => branch.kind === 'trunk' && isLive) ??
-    stays.findLast(({ branch }) => branch.kind === 'trunk') ??
-    stays.findLast(({ branch }) => branch === seen.branch) ??
-    seen;
-  for (let moved; !present.isLive && (moved = movedTo(log, present));) {
-    for (present = moved; present.next;) present = present.next;
-  }
-  return present;
-}
-
-/** The place that holds the file as it was before the node-revision that the subject shows. */
-export function previousPlace({ snapshot, stay, revision }: Subject): Location | null {
-  const changes = ancestry(stay, revision).flatMap(({ arrival, through }) =>
-    snapshot.atlas.history
-      .changedRevisions(arrival, through)
-      .slice(-2)
-      .reverse()
-      .map((changed) => ({ path: arrival.path, revision: changed })),
-  );
-  return changes[1] ?? null;
-}
+import type { ResolvedTarget } from '../targets/resolved-target';
 
 /** Every other live stay of the GUID: trunks, then branches, then tags, the newest first. */
-export function otherPlaces({ snapshot, stay, revision }: Subject): Place[] {
-  const { history, log, head } = snapshot.atlas;
+export function otherPlaces({ snapshot, stay, revision }: ResolvedTarget): Place[] {
+  const { history, log, head } = snapshot.lineages;
   const isDirectory = history.isDirectory(stay);
   const edits = new Map<Stay, number[]>();
 

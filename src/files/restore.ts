@@ -1,8 +1,5 @@
 import { join } from 'node:path';
-import { exists, namesOnDisk, ownStatOf } from '../system/disk';
 import { LineageError } from '../common/errors';
-import type { Branch } from '../lineage/branches';
-import type { Stay } from '../lineage/family';
 import {
   isWithin,
   joinPath,
@@ -14,17 +11,20 @@ import {
   type LocalPath,
   type RepoPath,
 } from '../common/paths';
-import { checkFreeAmong, checkPortable, objectionTo } from '../system/portable-names';
-import type { Svn } from '../svn/client';
+import { branchLabel } from '../common/wording';
+import type { Branch } from '../lineage/branches';
+import type { Stay } from '../lineage/family';
 import { targetIn } from '../svn/local-target';
 import { pegged } from '../svn/urls';
-import { branchLabel } from '../common/wording';
-import type { Subject } from '../targets/resolved-target';
-import type { LocalEntry, WorkingCopies } from '../targets/working-copies';
+import { exists, namesOnDisk, ownStatOf } from '../system/disk';
+import { checkFreeAmong, checkPortable, objectionTo } from '../system/portable-names';
+import type { Question } from '../targets/question';
+import type { ResolvedTarget } from '../targets/resolved-target';
+import type { LocalEntry } from '../targets/working-copies';
 
 /** The branch that a working copy is in. One that holds many branches stands for the file's own. */
-function branchOfWorkingCopy({ snapshot, stay }: Subject, { rootInfo }: LocalEntry): Branch {
-  const branch = snapshot.atlas.branches.at(rootInfo.path, Math.min(rootInfo.revision ?? 0, snapshot.revision));
+function branchOfWorkingCopy({ snapshot, stay }: ResolvedTarget, { rootInfo }: LocalEntry): Branch {
+  const branch = snapshot.lineages.branches.at(rootInfo.path, Math.min(rootInfo.revision ?? 0, snapshot.revision));
   return branch.path === '' ? stay.branch : branch;
 }
 
@@ -35,16 +35,16 @@ function localPathOf({ root, rootInfo }: LocalEntry, path: RepoPath): LocalPath 
   return process.platform === 'win32' && names.some((name) => /[\\:]/.test(name)) ? undefined : join(root, ...names);
 }
 
-/** The file in a working copy that has the subject's GUID, whatever it is called there. */
+/** The file in a working copy that has the target's GUID, whatever it is called there. */
 export async function workingFileOf(
-  workingCopies: WorkingCopies,
-  subject: Subject,
-  folder: LocalPath,
+  resolved: ResolvedTarget,
+  { workingCopies }: Question,
+  request: { readonly workingCopy: LocalPath },
 ): Promise<LocalPath | null> {
-  const workingCopy = await workingCopies.entryOf(folder);
-  const { snapshot, repository, stay } = subject;
+  const workingCopy = await workingCopies.entryOf(request.workingCopy);
+  const { snapshot, repository, stay } = resolved;
   if (workingCopy.info.uuid !== repository.key.uuid) return null;
-  const branch = branchOfWorkingCopy(subject, workingCopy);
+  const branch = branchOfWorkingCopy(resolved, workingCopy);
   const preferred = (other: Stay): number => Number(other.branch === branch);
 
   for (const candidate of stay.guid.stays.toSorted((a, b) => preferred(b) - preferred(a) || b.first - a.first)) {
@@ -52,17 +52,17 @@ export async function workingFileOf(
     if (path === undefined || !exists(path)) continue;
     const { info, unversioned } = await workingCopies.entryOf(path);
     const place = info.copiedFrom ?? { path: info.path, revision: info.revision ?? 0 };
-    const there = snapshot.atlas.stayAt(place.path, Math.min(place.revision, snapshot.revision));
+    const there = snapshot.lineages.stayAt(place.path, Math.min(place.revision, snapshot.revision));
     if (unversioned.length === 0 && there?.guid === stay.guid) return path;
   }
   return null;
 }
 
 /** The file's old place in a branch, under the names that its directories have there now. */
-function placeIn(branch: Branch, { snapshot, stay, revision }: Subject): RepoPath {
+function placeIn(branch: Branch, { snapshot, stay, revision }: ResolvedTarget): RepoPath {
   for (const directory of selfAndAncestors(parentOf(stay.path))) {
     if (!isWithin(directory, stay.branch.path)) break;
-    const now = snapshot.atlas
+    const now = snapshot.lineages
       .stayAt(directory, revision)
       ?.guid.stays.find((other) => other.isLive && other.branch === branch);
     if (now) return joinPath(now.path, relativeTo(stay.path, directory));
@@ -72,12 +72,12 @@ function placeIn(branch: Branch, { snapshot, stay, revision }: Subject): RepoPat
 
 /** `names` lead down from a versioned directory. A restored directory also brings all that was in it. */
 async function checkNamesToCreate(
-  { snapshot, stay, revision }: Subject,
+  { snapshot, stay, revision }: ResolvedTarget,
   names: readonly string[],
   parent: RepoPath,
   folder: LocalPath,
 ): Promise<void> {
-  const { history, head } = snapshot.atlas;
+  const { history, head } = snapshot.lineages;
   const directory = history.trace(parent, head);
   const siblings = [
     ...(directory ? history.children(directory, head) : []).map(({ path }) => path),
@@ -101,12 +101,12 @@ async function checkNamesToCreate(
 }
 
 export async function restore(
-  svn: Svn,
-  workingCopies: WorkingCopies,
-  subject: Subject,
+  resolved: ResolvedTarget,
+  question: Question,
   request: { readonly workingCopy: LocalPath; readonly name?: string },
 ): Promise<LocalPath> {
-  const { repository, stay, path, revision } = subject;
+  const { svn, workingCopies } = question;
+  const { repository, stay, path, revision } = resolved;
   const workingCopy = await workingCopies.entryOf(request.workingCopy);
   if (workingCopy.info.uuid !== repository.key.uuid) {
     throw new LineageError(
@@ -114,9 +114,9 @@ export async function restore(
       `${workingCopy.root} is a working copy of another repository. Open one of this repository.`,
     );
   }
-  const branch = branchOfWorkingCopy(subject, workingCopy);
+  const branch = branchOfWorkingCopy(resolved, workingCopy);
   const living = stay.guid.stays.find((other) => other.isLive && other.branch === branch)?.path;
-  const present = living ?? (await workingFileOf(workingCopies, subject, request.workingCopy));
+  const present = living ?? (await workingFileOf(resolved, question, request));
   if (present) {
     throw new LineageError(
       'invalid-input',
@@ -128,7 +128,7 @@ export async function restore(
   if (name !== undefined && (/[\\/]/.test(name) || ['', '.', '..'].includes(name))) {
     throw new LineageError('invalid-input', `"${name}" is not a file name. Give a name without a directory.`);
   }
-  const oldPlace = placeIn(branch, subject);
+  const oldPlace = placeIn(branch, resolved);
   const place = name === undefined ? oldPlace : joinPath(parentOf(oldPlace), name);
   checkPortable(nameOf(place));
   const destination = localPathOf(workingCopy, place);
@@ -145,7 +145,7 @@ export async function restore(
       `${destination} is taken by another file, and nothing is overwritten. Choose another name.`,
     );
   }
-  await checkNamesToCreate(subject, unversioned, info.path, infoPath);
+  await checkNamesToCreate(resolved, unversioned, info.path, infoPath);
 
   // Copying into its directory keeps the name off the command line, where svn cannot take every name.
   const keepsName = unversioned.length === 1 && nameOf(place) === nameOf(path);

@@ -2,16 +2,16 @@ import { LineageError, required } from '../common/errors';
 import type { Stay } from '../lineage/family';
 import { isRenamedBetween } from '../lineage/stay-events';
 import { isValidUri } from '../lineage/uris';
-import { fetchAllOverrides, nameGuids, type NamedGuids } from './guid-uris';
-import type { PropertyFetcher } from '../targets/property-fetcher';
 import type { FoundFile } from '../results';
-import type { Site } from '../targets/resolved-target';
-import { homeBranch, presentStay } from './other-places';
+import type { Question } from '../targets/question';
+import type { LocatedTarget } from '../targets/resolved-target';
+import { fetchAllOverrides, nameGuids, type NamedGuids } from './guid-uris';
+import { homeBranch, presentStay } from './present-stay';
 
-function describe(site: Site, matches: readonly Stay[], nameOf: NamedGuids['nameOf']): FoundFile[] {
-  const { atlas, index } = site.snapshot;
-  const home = homeBranch(site);
-  const files = matches.map((matched) => ({ matched, present: presentStay(atlas.log, matched, home) }));
+function describe(located: LocatedTarget, matches: readonly Stay[], nameOf: NamedGuids['nameOf']): FoundFile[] {
+  const { lineages, index } = located.snapshot;
+  const home = homeBranch(located);
+  const files = matches.map((matched) => ({ matched, present: presentStay(lineages.log, matched, home) }));
   // In one query, since each takes longer to prepare than to run.
   const endings = index.revisions(files.map(({ present }) => present.through + 1));
   return files.map(({ matched, present }, position) => {
@@ -21,7 +21,7 @@ function describe(site: Site, matches: readonly Stay[], nameOf: NamedGuids['name
       path: present.path,
       revision: present.through,
       branch: present.branch.path,
-      kind: atlas.history.isDirectory(present) ? 'dir' : 'file',
+      kind: lineages.history.isDirectory(present) ? 'dir' : 'file',
       matchedPath: matched.path,
       status: present.isLive ? (hasMoved ? 'moved' : 'live') : 'deleted',
       deleted: present.isLive ? null : required(endings[position], 'deletion'),
@@ -31,24 +31,24 @@ function describe(site: Site, matches: readonly Stay[], nameOf: NamedGuids['name
 }
 
 export async function findFiles(
-  site: Site,
-  fetcher: PropertyFetcher,
+  located: LocatedTarget,
+  { fetcher }: Question,
   request: { text: string; limit?: number; deletedOnly?: boolean },
 ): Promise<FoundFile[]> {
   const { text, limit = Infinity, deletedOnly } = request;
-  const { catalogue, atlas } = site.snapshot;
-  const home = homeBranch(site);
+  const { catalogue, lineages } = located.snapshot;
+  const home = homeBranch(located);
   if (text.trim() === '') return [];
   function* matches(): Generator<Stay> {
     let count = 0;
     for (const stay of catalogue.search(text)) {
-      if (deletedOnly && presentStay(atlas.log, stay, home).isLive) continue;
+      if (deletedOnly && presentStay(lineages.log, stay, home).isLive) continue;
       yield stay;
       if (++count >= limit) return;
     }
   }
-  const { nameOf } = await nameGuids(site, fetcher, () => Array.from(matches(), ({ guid }) => guid));
-  return describe(site, [...matches()], nameOf);
+  const { nameOf } = await nameGuids(located, fetcher, () => Array.from(matches(), ({ guid }) => guid));
+  return describe(located, [...matches()], nameOf);
 }
 
 /** A URI as it comes out of a chat or an email: perhaps labelled, quoted, wrapped or followed by a full stop. */
@@ -61,8 +61,12 @@ function spellingsOf(pasted: string): string[] {
   return [full, full.replace(/[.,;]$/, '')].filter(isValidUri);
 }
 
-export async function findGuid(site: Site, fetcher: PropertyFetcher, pasted: string): Promise<FoundFile | null> {
-  const { snapshot } = site;
+export async function findGuid(
+  located: LocatedTarget,
+  { fetcher }: Question,
+  { uri: pasted }: { readonly uri: string },
+): Promise<FoundFile | null> {
+  const { snapshot } = located;
   const spellings = spellingsOf(pasted);
   if (spellings.length === 0) {
     throw new LineageError(
@@ -76,10 +80,10 @@ export async function findGuid(site: Site, fetcher: PropertyFetcher, pasted: str
       .find(Boolean)?.birth;
 
   let birth = search();
-  if (!birth) await fetchAllOverrides(site, fetcher);
+  if (!birth) await fetchAllOverrides(located, fetcher);
   birth ??= search() ?? spellings.map((uri) => snapshot.guidNames.formerHolderOf(uri)).find(Boolean);
   if (!birth) return null;
   const { guid } = birth;
-  const { nameOf } = await nameGuids(site, fetcher, () => [guid]);
-  return describe(site, [birth], nameOf)[0] ?? null;
+  const { nameOf } = await nameGuids(located, fetcher, () => [guid]);
+  return describe(located, [birth], nameOf)[0] ?? null;
 }

@@ -1,42 +1,42 @@
 import { unique } from '../common/collections';
-import { NO_BRANCH } from '../lineage/branches';
+import { counted, listed, pathLabel, revisionLabel } from '../common/wording';
 import { Flag } from '../history/change-log';
-import type { Stay } from '../lineage/family';
 import { ancestry } from '../history/history';
+import { NO_BRANCH } from '../lineage/branches';
+import type { Stay } from '../lineage/family';
 import { lateMovesOf } from '../lineage/late-moves';
 import { arrivalKind, isRename, isRenamedBetween, movedTo } from '../lineage/stay-events';
-import { counted, listed, pathLabel, revisionLabel } from '../common/wording';
+import type { ResolvedTarget } from '../targets/resolved-target';
 import type { Snapshot } from '../targets/snapshot';
-import type { Subject } from '../targets/resolved-target';
-import { presentStay } from './other-places';
+import { presentStay } from './present-stay';
 
 function when({ index, uncommittedRevision }: Snapshot, revision: number): string {
   return revision === uncommittedRevision ? 'your working copy' : revisionLabel(index.revision(revision));
 }
 
-export function startsOutOfSight({ snapshot, stay }: Subject): boolean {
-  return snapshot.atlas.log.has(snapshot.atlas.familyOf(stay).origin.change, Flag.HiddenSource);
+export function startsOutOfSight({ snapshot, stay }: ResolvedTarget): boolean {
+  return snapshot.lineages.log.has(snapshot.lineages.familyOf(stay).origin.change, Flag.HiddenSource);
 }
 
-function birth(subject: Subject): string {
-  const { birth: born } = subject.stay.guid;
-  const place = `${pathLabel(born.path)} in ${when(subject.snapshot, born.first)}`;
+function birth(resolved: ResolvedTarget): string {
+  const { birth: born } = resolved.stay.guid;
+  const place = `${pathLabel(born.path)} in ${when(resolved.snapshot, born.first)}`;
   if (born.source) return `Copied from ${pathLabel(born.source.path)} to ${place}`;
-  return startsOutOfSight(subject) ? `First seen as ${place}` : `Created as ${place}`;
+  return startsOutOfSight(resolved) ? `First seen as ${place}` : `Created as ${place}`;
 }
 
 /** The GUID's stays that led to this one, oldest first. */
-function past({ stay, revision }: Subject): Stay[] {
+function past({ stay, revision }: ResolvedTarget): Stay[] {
   return ancestry(stay, revision)
     .map(({ arrival }) => arrival)
     .filter(({ guid }) => guid === stay.guid)
     .reverse();
 }
 
-function formerNames(subject: Subject): string[] {
-  const names = past(subject).flatMap((stay) => (isRename(stay) && stay.source?.pathInBranch) || []);
+function formerNames(resolved: ResolvedTarget): string[] {
+  const names = past(resolved).flatMap((stay) => (isRename(stay) && stay.source?.pathInBranch) || []);
   return unique(names.reverse())
-    .filter((name) => name !== subject.stay.pathInBranch)
+    .filter((name) => name !== resolved.stay.pathInBranch)
     .map(pathLabel);
 }
 
@@ -61,29 +61,29 @@ function holders({ guid }: Stay): string | undefined {
 }
 
 /** What became of it, where that is news: the name it has today, or its deletion. */
-function sequel({ snapshot, stay }: Subject): string | undefined {
-  const { atlas } = snapshot;
+function sequel({ snapshot, stay }: ResolvedTarget): string | undefined {
+  const { lineages } = snapshot;
   const isOwnLine = stay.branch.kind !== 'tag' && stay.branch !== NO_BRANCH;
-  const present = presentStay(atlas.log, stay, isOwnLine ? stay.branch : undefined);
+  const present = presentStay(lineages.log, stay, isOwnLine ? stay.branch : undefined);
   if (!present.isLive) {
     const from = present.branch === NO_BRANCH || present.pathInBranch === '' ? '' : ` from ${present.branch.path}`;
-    const heirs = lateMovesOf(atlas.history, present.guid).filter(({ branch }) => branch === present.branch);
+    const heirs = lateMovesOf(lineages.history, present.guid).filter(({ branch }) => branch === present.branch);
     const copied = heirs.length > 0 ? `, after it was copied to ${listed(heirs.map(({ path }) => path))}` : '';
     return `deleted${from} in ${when(snapshot, present.through + 1)}${copied}`;
   }
-  if (movedTo(atlas.log, stay)) return `moved in r${stay.through + 1}, now ${present.path}`;
+  if (movedTo(lineages.log, stay)) return `moved in r${stay.through + 1}, now ${present.path}`;
   const isNews = isRenamedBetween(stay, present) || (!stay.isLive && present.path !== stay.path);
   return isNews ? `now ${present.path}` : undefined;
 }
 
 /** The file's story in one sentence. */
-export function storyOf(subject: Subject): string {
-  const { snapshot, stay } = subject;
-  const stays = past(subject);
+export function storyOf(resolved: ResolvedTarget): string {
+  const { snapshot, stay } = resolved;
+  const stays = past(resolved);
   const renames = stays.filter(isRename);
   const lastRename = renames.at(-1);
-  const revival = stays.findLast((step) => step.previous && arrivalKind(snapshot.atlas.log, step) === 'revived');
-  const move = stays.findLast((step) => step.source && arrivalKind(snapshot.atlas.log, step) === 'moved');
+  const revival = stays.findLast((step) => step.previous && arrivalKind(snapshot.lineages.log, step) === 'revived');
+  const move = stays.findLast((step) => step.source && arrivalKind(snapshot.lineages.log, step) === 'moved');
   const short = (step: Stay): string =>
     step.first === snapshot.uncommittedRevision ? 'your working copy' : `r${step.first}`;
   const times = renames.length > 1 ? `${renames.length} times, last ` : '';
@@ -96,19 +96,19 @@ export function storyOf(subject: Subject): string {
     revival && { at: revival.first, text: `revived in ${short(revival)}` },
   ].filter((event) => event !== undefined);
 
-  const steps = [birth(subject), ...events.sort((a, b) => a.at - b.at).map(({ text }) => text), sequel(subject)];
+  const steps = [birth(resolved), ...events.sort((a, b) => a.at - b.at).map(({ text }) => text), sequel(resolved)];
   const held = holders(stay);
   return `${steps.filter(Boolean).join(', ')}; ${held ? `it lives in ${held}` : 'no branch or tag holds it now'}.`;
 }
 
-export function hoverLines(subject: Subject, guid: string): string[] {
-  const { snapshot, repository, stay } = subject;
-  const names = formerNames(subject);
+export function hoverLines(resolved: ResolvedTarget, guid: string): string[] {
+  const { snapshot, repository, stay } = resolved;
+  const names = formerNames(resolved);
   const held = holders(stay);
-  const next = sequel(subject);
+  const next = sequel(resolved);
   const isProvisional = stay.guid.birth.first === snapshot.uncommittedRevision;
   return [
-    birth(subject),
+    birth(resolved),
     names.length > 0 && `Formerly ${listed(names)}`,
     next !== undefined && next.charAt(0).toUpperCase() + next.slice(1),
     held ? `In ${held}` : 'In no branch or tag now',

@@ -1,6 +1,6 @@
 import type { Graph, Lane } from './lanes';
-import { AXIS_HEIGHT, ROW_HEIGHT } from './shapes';
 import type { Selection } from './lineage-model';
+import { AXIS_HEIGHT, ROW_HEIGHT } from './shapes';
 
 /** The part of the graph that is on screen. */
 export interface Viewport {

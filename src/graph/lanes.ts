@@ -1,6 +1,6 @@
 import { ascending, groupBy, remember, unique } from '../common/collections';
-import type { LineageStay, SecondaryShare, ShareList } from '../results';
 import { counted, listed } from '../common/wording';
+import type { LineageStay, SecondaryShare, ShareList } from '../results';
 import { searchText, type Filters, type LineageModel } from './lineage-model';
 
 export type EdgeKind = 'branch' | 'soft' | 'rename' | 'revival' | 'copy' | 'share';

@@ -1,7 +1,7 @@
-import type { Lineage, LineageStay, RevisionInfo } from '../results';
 import { foldName, relativeTo, type Location } from '../common/paths';
-import type { Choices, TableColumn } from '../protocol';
 import { pathLabel } from '../common/wording';
+import type { Choices, TableColumn } from '../protocol';
+import type { Lineage, LineageStay, RevisionInfo } from '../results';
 
 export type Filters = Pick<Choices, 'tags' | 'deletedBranches' | 'copies' | 'text'>;
 

@@ -1,9 +1,10 @@
 import { groupBy } from '../common/collections';
-import type { ContainmentRow, ContainmentStatus, LineageStay, MergeEdge } from '../results';
 import { nameOf, type RepoPath } from '../common/paths';
 import { dayOf, pathLabel } from '../common/wording';
+import type { ContainmentRow, ContainmentStatus, LineageStay, MergeEdge } from '../results';
 import type { Frame } from './frame';
 import { endOf, isAllUnchanged, type Lane } from './lanes';
+import { isDeleted, pathInBranch, type LineageModel, type Selection } from './lineage-model';
 import {
   AXIS_HEIGHT,
   box,
@@ -16,7 +17,6 @@ import {
   type MarkKind,
   type Shape,
 } from './shapes';
-import { isDeleted, pathInBranch, type LineageModel, type Selection } from './lineage-model';
 
 export interface MergeLink {
   readonly from: Selection;
@@ -31,21 +31,21 @@ export interface Highlights {
   readonly workingStay?: LineageStay;
   readonly merges?: readonly MergeLink[];
   /** Whether each live path has the selected change. */
-  readonly reach?: ReadonlyMap<RepoPath, Reach>;
+  readonly signs?: ReadonlyMap<RepoPath, VerdictSign>;
   /** Folded text whose revisions stand out. */
   readonly search?: string;
 }
 
 /** How a branch is marked. It follows `has`, so the text overrules the record. */
-export type Reach = ContainmentStatus | 'partial';
+export type VerdictSign = ContainmentStatus | 'partial';
 
-export function reachOfRow({ has, partial, status }: ContainmentRow): Reach {
+export function signOfRow({ has, partial, status }: ContainmentRow): VerdictSign {
   if (has === null) return 'unchecked';
   if (has) return status === 'inherited' ? status : 'merged';
   return partial ? 'partial' : 'missing';
 }
 
-export const REACH_SIGNS: Record<Reach, string> = {
+export const SIGN_LETTERS: Record<VerdictSign, string> = {
   partial: '◐',
   inherited: '✓',
   merged: '✓',
@@ -180,8 +180,8 @@ function arrivalMark({ began, changes, firstRevision }: LineageStay): MarkKind {
   return changes[0] === firstRevision ? 'change' : 'unchanged';
 }
 
-function reachOf({ stay, share }: Lane, { reach }: Highlights): Reach | undefined {
-  return stay.lastRevision === null && !share ? reach?.get(stay.path) : undefined;
+function signOf({ stay, share }: Lane, { signs }: Highlights): VerdictSign | undefined {
+  return stay.lastRevision === null && !share ? signs?.get(stay.path) : undefined;
 }
 
 function laneShapes(frame: Frame, lane: Lane, highlights: Highlights): Shape[] {
@@ -210,7 +210,7 @@ function laneShapes(frame: Frame, lane: Lane, highlights: Highlights): Shape[] {
 
   const weight = share || stay.changes.length === 0 ? 'thin' : 'own';
   const line = path(
-    `lane ${weight} ${reachOf(lane, highlights) ?? ''}${tone}`,
+    `lane ${weight} ${signOf(lane, highlights) ?? ''}${tone}`,
     `M${round(frame.clampX(start))} ${y}H${round(frame.clampX(end))}`,
   );
   return [line, ...joined(outlines)];
@@ -222,7 +222,7 @@ function ring(frame: Frame, selection: Selection | undefined, className: string)
 }
 
 /** The branch, and the file's name wherever that is news. */
-export function laneTitle(model: LineageModel, { stay, share }: Lane): { branch: string; name: string } {
+function laneTitle(model: LineageModel, { stay, share }: Lane): { branch: string; name: string } {
   if (share) return { branch: share.path, name: '' };
   if (stay.branch === '') return { branch: pathLabel(stay.path), name: '' };
   const source = model.sourceOf(stay);
@@ -237,7 +237,7 @@ export function laneTitle(model: LineageModel, { stay, share }: Lane): { branch:
 function laneLabels(frame: Frame, lane: Lane, highlights: Highlights): Shape[] {
   const { measure } = frame.viewport;
   const y = frame.y(lane);
-  const reach = reachOf(lane, highlights);
+  const sign = signOf(lane, highlights);
   const isOwn = !lane.share && lane.stay === highlights.workingStay;
   const left = 22;
   const room = frame.plotLeft - left - 6;
@@ -250,7 +250,7 @@ function laneLabels(frame: Frame, lane: Lane, highlights: Highlights): Shape[] {
   const nameLeft = measure(branch) + 8;
   const isQuiet = lane.isContext || lane.stay.lastRevision !== null || lane.stay.relation !== 'same';
   return [
-    ...(reach ? [label(`sign ${reach}`, 7, y, REACH_SIGNS[reach])] : []),
+    ...(sign ? [label(`sign ${sign}`, 7, y, SIGN_LETTERS[sign])] : []),
     ...(isOwn ? [box('own-row', 0, y - ROW_HEIGHT / 2, 3, ROW_HEIGHT)] : []),
     label(`name${isQuiet ? ' quiet' : ''}`, left, y, branch),
     ...(title.name === ''
@@ -259,11 +259,11 @@ function laneLabels(frame: Frame, lane: Lane, highlights: Highlights): Shape[] {
   ];
 }
 
-function foldPill(frame: Frame, lane: Lane, { reach }: Highlights): Shape[] {
+function foldPill(frame: Frame, lane: Lane, { signs }: Highlights): Shape[] {
   const { folded, isUnfolded } = lane;
   if (folded.length === 0) return [];
-  const statuses = folded.flatMap((stay) => (stay.lastRevision === null && reach?.get(stay.path)) || []);
-  const reached = statuses.filter((status) => REACH_SIGNS[status] === '✓').length;
+  const statuses = folded.flatMap((stay) => (stay.lastRevision === null && signs?.get(stay.path)) || []);
+  const reached = statuses.filter((status) => SIGN_LETTERS[status] === '✓').length;
   const detail = statuses.length > 0 ? ` · ${reached} ✓` : isAllUnchanged(lane) ? ' unchanged' : ' more';
   const [left, width, y] = [frame.plotRight + 4, frame.viewport.width - frame.plotRight - 10, frame.y(lane)];
   return [

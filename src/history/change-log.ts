@@ -1,4 +1,5 @@
 import type { Location, RepoPath } from '../common/paths';
+import type { RevisionInfo } from '../results';
 import { Column, firstAbove, NONE } from './columns';
 import { PathTree } from './path-tree';
 
@@ -22,13 +23,6 @@ export interface Change {
   readonly path: RepoPath;
   readonly flags: number;
   readonly source?: Location;
-}
-
-export interface RevisionInfo {
-  readonly revision: number;
-  readonly author: string | null;
-  readonly date: string | null;
-  readonly message: string | null;
 }
 
 export interface LogEntry extends RevisionInfo {

@@ -2,15 +2,9 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as v from 'valibot';
-import type { LocalPath, RepoPath, Url } from '../common/paths';
-import { namesIn, writePrivately } from './index-file';
-
-/** Names one index as seen through one URL. */
-export interface RepositoryKey {
-  readonly rootUrl: Url;
-  readonly uuid: string;
-  readonly scope: RepoPath;
-}
+import type { LocalPath } from '../common/paths';
+import type { RepositoryKey } from '../results';
+import { namesIn, writePrivately } from '../system/private-files';
 
 const pointerSchema = v.object({
   rootUrl: v.string(),

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import { hasCode } from '../common/errors';
-import { Flag, type ChangeLog } from '../history/change-log';
 import { compareUtf8, type Location } from '../common/paths';
+import { Flag, type ChangeLog } from '../history/change-log';
 import { listProperties } from '../svn/properties';
 import { pegged } from '../svn/urls';
-import type { HistoryIndex, Witness } from './history-index';
+import type { ContentDigest, HistoryIndex } from './history-index';
 import type { Server } from './server';
 
 /** Which changes go into a digest. Each costs a connection. */
@@ -64,19 +64,19 @@ async function digestOf(server: Server, log: ChangeLog, revision: number, sample
  * Keeps a digest of what the commits since the last one wrote. The log cannot tell an edited date from a twin that
  * changed the same paths, but contents never change.
  */
-export async function addWitness(index: HistoryIndex, server: Server): Promise<void> {
-  const since = index.witnessesUpTo(server.head, 1)[0]?.revision ?? 0;
+export async function addContentDigest(index: HistoryIndex, server: Server): Promise<void> {
+  const since = index.contentDigestsUpTo(server.head, 1)[0]?.revision ?? 0;
   const digest = since === server.head ? undefined : await digestOf(server, index.log, server.head, sampleSince(since));
-  if (digest !== undefined) index.addWitness({ revision: server.head, digest: `${since}:${digest}` });
+  if (digest !== undefined) index.addContentDigest({ revision: server.head, digest: `${since}:${digest}` });
 }
 
-/** Whether the server has the contents that a witness saw. Nothing if it will not show them. */
-export async function agreesWith(server: Server, log: ChangeLog, witness: Witness): Promise<boolean | undefined> {
-  const [, since, expected] = /^(?:(\d+):)?(.*)$/.exec(witness.digest) ?? [];
+/** Whether the server has the contents that a digest was made of. Nothing if it will not show them. */
+export async function agreesWith(server: Server, log: ChangeLog, kept: ContentDigest): Promise<boolean | undefined> {
+  const [, since, expected] = /^(?:(\d+):)?(.*)$/.exec(kept.digest) ?? [];
   const digest = await digestOf(
     server,
     log,
-    witness.revision,
+    kept.revision,
     since === undefined ? OF_FORMAT_1 : sampleSince(Number(since)),
   );
   return digest === undefined ? undefined : digest === expected;

@@ -1,8 +1,8 @@
 import { LineageError } from '../common/errors';
+import { counted } from '../common/wording';
 import type { LogEntry } from '../history/change-log';
 import { streamLog } from '../svn/log';
 import { decodePath, isLocalUrl } from '../svn/urls';
-import { counted } from '../common/wording';
 import { mayHideCopies, revealHiddenCopies } from './hidden-copies';
 import type { HistoryIndex } from './history-index';
 import { askRecentLog, takeFrom } from './recent-log';

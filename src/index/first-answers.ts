@@ -1,7 +1,7 @@
 import { remember } from '../common/collections';
 import { hasCode } from '../common/errors';
-import type { LogEntry } from '../history/change-log';
 import type { RepoPath, Url } from '../common/paths';
+import type { LogEntry } from '../history/change-log';
 import type { Svn } from '../svn/client';
 import { remoteInfo, type RemoteInfo } from '../svn/info';
 import { readLog } from '../svn/log';

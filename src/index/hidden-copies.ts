@@ -1,10 +1,10 @@
 import { hasCode } from '../common/errors';
-import { Flag, type Change, type LogEntry } from '../history/change-log';
 import { selfAndAncestors, type RepoPath } from '../common/paths';
+import { Flag, type Change, type LogEntry } from '../history/change-log';
 import { listBelow } from '../svn/content';
 import { isLocalUrl } from '../svn/urls';
-import type { Server } from './server';
 import { withHiddenSource } from './scope';
+import type { Server } from './server';
 
 /** A server that hides a copy's source, or any changed path, also holds back that revision's message. */
 export function mayBeCensored(entry: Pick<LogEntry, 'message' | 'revision'>, { rootUrl }: Server): boolean {

@@ -1,12 +1,13 @@
 import type { Database, SqlValue } from 'sql.js';
 import { required } from '../common/errors';
-import { ChangeLog, type LogEntry, type RevisionInfo } from '../history/change-log';
-import type { PropertyFact, PropertyFacts, PropertyValue } from '../history/property-reader';
 import type { LocalPath, Location, RepoPath, Url } from '../common/paths';
+import { ChangeLog, type LogEntry } from '../history/change-log';
+import type { PropertyFact, PropertyFacts, PropertyValue } from '../history/property-reader';
+import type { RevisionInfo } from '../results';
 import { readIndexFile, stampOf, writeIndexFile } from './index-file';
-import { migrate } from './schema';
 import { pack, unpack } from './packing';
 import { readRevisions } from './revision-reader';
+import { migrate } from './schema';
 import type { ScopeSegment } from './scope';
 import { beginWithRoom, insertRows, insertTextRows, loadSqlite, openDatabase, select, widenPageCache } from './sqlite';
 
@@ -21,7 +22,7 @@ export interface IndexHeader {
   readonly segments: readonly ScopeSegment[];
 }
 
-export interface Witness {
+export interface ContentDigest {
   readonly revision: number;
   readonly digest: string;
 }
@@ -180,12 +181,12 @@ export class HistoryIndex implements PropertyFacts {
   }
 
   /** Newest first. */
-  witnessesUpTo(limit: number, count: number): Witness[] {
+  contentDigestsUpTo(limit: number, count: number): ContentDigest[] {
     const sql = 'SELECT revision, digest FROM witness WHERE revision <= ? ORDER BY revision DESC LIMIT ?';
     return this.query<[number, string]>(sql, limit, count).map(([revision, digest]) => ({ revision, digest }));
   }
 
-  addWitness({ revision, digest }: Witness): void {
+  addContentDigest({ revision, digest }: ContentDigest): void {
     this.write('witness', [[revision, digest]]);
   }
 

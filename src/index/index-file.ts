@@ -1,11 +1,9 @@
-import { existsSync } from 'node:fs';
-import { mkdir, open, readdir, rm, stat, type FileHandle } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
-import { setTimeout as pause } from 'node:timers/promises';
+import { open, rm, stat, type FileHandle } from 'node:fs/promises';
+import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
-import writeFileAtomic from 'write-file-atomic';
 import { LineageError, messageOf } from '../common/errors';
 import type { LocalPath } from '../common/paths';
+import { namesIn, systemCode, writePrivately } from '../system/private-files';
 import { FORMAT_VERSION } from './schema';
 
 const SQLITE_MAGIC = 'SQLite format 3\0';
@@ -21,10 +19,6 @@ function seal(database: Buffer): number {
   const checksum = crc32(database);
   database.writeUInt32BE(checksum, CHECKSUM_OFFSET);
   return checksum;
-}
-
-export function systemCode(error: unknown): string | undefined {
-  return error instanceof Error && 'code' in error ? String(error.code) : undefined;
 }
 
 /** A file that was cut short meanwhile leaves the rest of `part` as it is, which the checksum then shows. */
@@ -74,40 +68,6 @@ export async function writeIndexFile(file: LocalPath, database: Uint8Array): Pro
   const bytes = Buffer.from(database.buffer, database.byteOffset, database.length);
   seal(bytes);
   await writePrivately(file, bytes);
-}
-
-/** Replaces a file whole or not at all, readable by its owner only: an index holds log messages. */
-export async function writePrivately(file: LocalPath, content: Buffer | string): Promise<void> {
-  for (let attempt = 1; ; attempt++) {
-    try {
-      await mkdir(dirname(file), { recursive: true, mode: 0o700 });
-      await writeFileAtomic(file, content, { mode: 0o600 });
-      return;
-    } catch (error) {
-      // On Windows a file cannot be replaced while a virus scanner or another reader holds it, usually for a moment.
-      const isHeld =
-        process.platform === 'win32' &&
-        existsSync(file) &&
-        ['EPERM', 'EBUSY', 'EACCES'].includes(systemCode(error) ?? '');
-      if (isHeld && attempt < 10) {
-        await pause(100 * attempt);
-        continue;
-      }
-      const advice = isHeld
-        ? 'It is read-only, or another program holds it open. It is saved at the next update.'
-        : 'Free some space, or choose another svnLineage.cacheDirectory (--cache-dir).';
-      throw new LineageError('write-failed', `Could not save ${file} (${messageOf(error)}). ${advice}`);
-    }
-  }
-}
-
-export async function namesIn(folder: LocalPath): Promise<string[]> {
-  try {
-    return (await readdir(folder)).sort();
-  } catch (error) {
-    if (['ENOENT', 'ENOTDIR'].includes(systemCode(error) ?? '')) return [];
-    throw error;
-  }
 }
 
 /** Changes whenever the file is replaced. Empty if there is no file. */

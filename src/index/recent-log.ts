@@ -1,5 +1,5 @@
-import type { LogEntry } from '../history/change-log';
 import type { Url } from '../common/paths';
+import type { LogEntry } from '../history/change-log';
 import { RECENT_REVISIONS, type FirstAnswers, type RecentLog } from './first-answers';
 import type { HistoryIndex } from './history-index';
 import type { Range } from './scope';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import * as v from 'valibot';
 import type { LocalPath, Url } from '../common/paths';
 import { pathOfUrl, urlOf } from '../svn/urls';
-import { writePrivately } from './index-file';
+import { writePrivately } from '../system/private-files';
 
 const schema = v.pipe(v.string(), v.parseJson(), v.array(v.tuple([v.string(), v.string()])));
 

@@ -1,5 +1,5 @@
 import type { Database } from 'sql.js';
-import type { RevisionInfo } from '../history/change-log';
+import type { RevisionInfo } from '../results';
 import { select } from './sqlite';
 
 type Text = string | null;

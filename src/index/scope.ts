@@ -1,7 +1,7 @@
 import { hasCode } from '../common/errors';
+import { isWithin, joinPath, relativeTo, segmentsOf, selfAndAncestors, type RepoPath, type Url } from '../common/paths';
 import { Flag, type Change, type LogEntry } from '../history/change-log';
 import { Layout, type LayoutSettings } from '../lineage/layout';
-import { isWithin, joinPath, relativeTo, segmentsOf, selfAndAncestors, type RepoPath, type Url } from '../common/paths';
 import type { Svn } from '../svn/client';
 import { readLog } from '../svn/log';
 

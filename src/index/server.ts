@@ -1,6 +1,6 @@
 import { hasCode, LineageError } from '../common/errors';
-import type { LayoutSettings } from '../lineage/layout';
 import { isWithin, parentOf, selfAndAncestors, type RepoPath, type Url } from '../common/paths';
+import type { LayoutSettings } from '../lineage/layout';
 import type { Svn } from '../svn/client';
 import { decodePath, urlOf } from '../svn/urls';
 import type { FirstAnswers } from './first-answers';

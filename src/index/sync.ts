@@ -1,23 +1,18 @@
 import { basename } from 'node:path';
 import { hasCode, type LineageError } from '../common/errors';
 import type { LocalPath } from '../common/paths';
+import { counted } from '../common/wording';
+import type { SyncProgress } from '../results';
 import { LISTING_GARBLES } from '../svn/properties';
 import { decodePath } from '../svn/urls';
-import { counted } from '../common/wording';
 import { isSameKey, shortDigest, type Cache, type Pointer } from './cache';
+import { addContentDigest } from './content-digest';
 import { fetchInto, tooLarge, type Limits } from './fetch';
 import { HistoryIndex } from './history-index';
 import { removeAbandonedWrites } from './index-file';
 import { scaffolding, traceScope } from './scope';
 import type { Server } from './server';
 import { verify, type Verdict } from './verify';
-import { addWitness } from './content-digest';
-
-export interface SyncProgress {
-  readonly revision: number;
-  readonly first: number;
-  readonly head: number;
-}
 
 export interface SyncJob {
   readonly cache: Cache;
@@ -82,7 +77,7 @@ export async function sync(job: SyncJob): Promise<SyncOutcome> {
 
   try {
     await fetchWithCheckpoints(job, index, checkpoint);
-    await addWitness(index, server);
+    await addContentDigest(index, server);
   } catch (error) {
     if (!job.rebuild && commitCount(index) > countBefore) await checkpoint();
     if (index !== job.current) index.close();

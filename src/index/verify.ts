@@ -1,19 +1,20 @@
 import { hasCode } from '../common/errors';
-import { Flag, type Change, type LogEntry, type RevisionInfo } from '../history/change-log';
+import { Flag, type Change, type LogEntry } from '../history/change-log';
+import type { RevisionInfo } from '../results';
 import { readLog } from '../svn/log';
+import { agreesWith } from './content-digest';
 import { mayBeCensored } from './hidden-copies';
 import type { HistoryIndex } from './history-index';
 import { askRecentLog, takeFrom, WINDOW_CHANGES, windowStart } from './recent-log';
 import { confine, rangesIn } from './scope';
 import type { Server } from './server';
-import { agreesWith } from './content-digest';
 
 export type Verdict =
   | { readonly kind: 'same'; readonly edits: readonly RevisionInfo[] }
   | { readonly kind: 'diverged' | 'wider access'; readonly revision: number };
 
 const SAMPLES = 16;
-const WITNESSES = 8;
+const DIGESTS_CHECKED = 8;
 
 /** Whether the server holds the history that the index holds, as far as both go. */
 export async function verify(index: HistoryIndex, server: Server): Promise<Verdict> {
@@ -39,13 +40,13 @@ export async function verify(index: HistoryIndex, server: Server): Promise<Verdi
   if (edits.length === 0 && !isNewServer) return { kind: 'same', edits };
 
   const firstEdit = edits.reduce((first, { revision }) => Math.min(first, revision), common);
-  const witnesses = index
-    .witnessesUpTo(common, WITNESSES)
+  const digests = index
+    .contentDigestsUpTo(common, DIGESTS_CHECKED)
     .filter(({ revision }, age) => age === 0 || revision >= firstEdit);
-  const testimony = await Promise.all(witnesses.map((witness) => agreesWith(server, index.log, witness)));
-  if (testimony.includes(false)) return { kind: 'diverged', revision: firstEdit };
+  const agreement = await Promise.all(digests.map((kept) => agreesWith(server, index.log, kept)));
+  if (agreement.includes(false)) return { kind: 'diverged', revision: firstEdit };
   // Fetching again costs time only; taking a twin for an edit would mix two histories.
-  const isVouchedFor = testimony[0] === true && witnesses[0]?.revision === common;
+  const isVouchedFor = agreement[0] === true && digests[0]?.revision === common;
   const isRedated = newest !== undefined && newest.ours.date !== newest.theirs.date;
   const isReworded = newest?.ours.message !== newest?.theirs.message;
   if (isRedated && ((!isVouchedFor && server.head < index.head) || (isNewServer && isReworded))) {

@@ -1,9 +1,8 @@
 import { remember } from '../common/collections';
 import { isWithin, nameOf, parentOf, relativeTo, segmentsOf, sharedEnding, type Location } from '../common/paths';
-import type { Position } from './branch-roots';
 import { Flag } from '../history/change-log';
 import { keyOf, type Arrival, type History } from '../history/history';
-import { looksLikeVersion, type Layout } from './layout';
+import { looksLikeVersion, type Layout, type Position } from './layout';
 
 /**
  * What one addition says about the directory that it went into.

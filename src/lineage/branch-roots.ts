@@ -1,20 +1,10 @@
 import { remember } from '../common/collections';
 import { joinPath, nameOf, segmentsOf, type Location, type RepoPath } from '../common/paths';
-import { BranchGroups } from './branch-groups';
 import { Flag } from '../history/change-log';
-import type { ContainerCopies } from './container-copies';
 import { keyOf, type Arrival, type History } from '../history/history';
-import type { Container, Layout } from './layout';
-
-/** Where a path stands among branches. */
-export interface Position {
-  /** The nearest branch root at or above it. */
-  readonly root: Arrival | undefined;
-  /** The containers on the way to that root or, outside a branch, to the path. Outermost first. */
-  readonly containers: readonly Container[];
-  /** Whether the rules look for roots below it. They do outside every branch, and in a container inside a trunk. */
-  readonly isOpen: boolean;
-}
+import { BranchGroups } from './branch-groups';
+import type { ContainerCopies } from './container-copies';
+import type { Container, Layout, Position } from './layout';
 
 /** What only a look at all the copies can tell. Each is worked out with roots that do not yet know of it. */
 export interface Hindsight {

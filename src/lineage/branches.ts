@@ -1,12 +1,11 @@
 import { remember } from '../common/collections';
 import { isWithin, nameOf, parentOf, type RepoPath } from '../common/paths';
-import type { BranchRoots, Position } from './branch-roots';
 import { NONE } from '../history/columns';
 import type { Arrival, History } from '../history/history';
-import { Layout, looksLikeVersion, type LayoutSettings } from './layout';
+import type { BranchKind } from '../results';
+import type { BranchRoots } from './branch-roots';
+import { Layout, looksLikeVersion, type LayoutSettings, type Position } from './layout';
 import { findBranchRoots } from './main-lines';
-
-export type BranchKind = 'trunk' | 'branch' | 'tag';
 
 export interface Branch {
   readonly path: RepoPath;

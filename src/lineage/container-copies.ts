@@ -3,8 +3,8 @@ import { isWithin, joinPath, nameOf, relativeTo, segmentsOf, type Location, type
 import { Flag } from '../history/change-log';
 import { NONE } from '../history/columns';
 import type { Arrival, History } from '../history/history';
-import type { Layout } from './layout';
 import { ROOT } from '../history/path-tree';
+import type { Layout } from './layout';
 
 /** A directory that has a main line and its branches or tags side by side. */
 export interface LayoutInUse extends Location {

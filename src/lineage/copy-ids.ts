@@ -1,15 +1,7 @@
 import { required } from '../common/errors';
-import { parentOf, type Location, type RepoPath } from '../common/paths';
+import { parentOf, type RepoPath } from '../common/paths';
 import { originOf, type Arrival, type History } from '../history/history';
-
-export interface CopyId {
-  readonly id: string;
-  /** "none" is the ID "0", of what has never been copied. */
-  readonly kind: 'none' | 'real' | 'soft';
-  readonly revision: number;
-  readonly createdPath: RepoPath;
-  readonly source: Location | null;
-}
+import type { CopyId } from '../results';
 
 export interface NodeRevision {
   readonly copyId: CopyId;

@@ -2,12 +2,12 @@ import { groupBy } from '../common/collections';
 import { LineageError } from '../common/errors';
 import { compareUtf8, joinPath, relativeTo, segmentsOf, type BranchPath, type RepoPath } from '../common/paths';
 import { counted, pathLabel } from '../common/wording';
-import { NO_BRANCH, type Branch, type Branches } from './branches';
 import { NONE } from '../history/columns';
 import type { Arrival, History } from '../history/history';
+import { NO_BRANCH, type Branch, type Branches } from './branches';
 
 /** Directories copied into each other over and over can double a family with each revision. */
-export const MAX_STAYS = 500_000;
+const MAX_STAYS = 500_000;
 
 /** One file across renames, branches and revival. */
 export class Guid {

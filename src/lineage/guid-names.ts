@@ -1,12 +1,12 @@
 import type { Location } from '../common/paths';
 import { pathLabel } from '../common/wording';
-import type { Atlas } from './lineages';
-import { NO_BRANCH } from './branches';
 import { Flag } from '../history/change-log';
-import { byArrival, type Guid, type Stay } from './family';
 import type { Arrival } from '../history/history';
-import { formerMintingPlaces, mintingPlaces } from './name-catalogue';
 import type { PropertyReader, PropertyValue } from '../history/property-reader';
+import { NO_BRANCH } from './branches';
+import { byArrival, type Guid, type Stay } from './family';
+import type { Lineages } from './lineages';
+import { formerMintingPlaces, mintingPlaces } from './name-catalogue';
 import { generatedId, generatedIdIn, isValidUri, spellUri } from './uris';
 
 export interface GuidName {
@@ -20,7 +20,7 @@ export class GuidNames {
   private mintedById?: Map<string, Location>;
 
   constructor(
-    private readonly atlas: Atlas,
+    private readonly lineages: Lineages,
     private readonly repositoryUuid: string,
     private readonly entity: string,
   ) {}
@@ -60,8 +60,10 @@ export class GuidNames {
 
     const claimants = overrides.facts
       .originsWith(overrides.name, uri)
-      .flatMap(({ path, revision }) => (revision <= this.atlas.head && this.atlas.history.trace(path, revision)) || [])
-      .flatMap((arrival) => this.atlas.familyOf(arrival).stays)
+      .flatMap(
+        ({ path, revision }) => (revision <= this.lineages.head && this.lineages.history.trace(path, revision)) || [],
+      )
+      .flatMap((arrival) => this.lineages.familyOf(arrival).stays)
       .filter((stay) => stay.guid.birth === stay && claimOf(stay.guid, overrides)?.trim() === uri);
     return claimants.sort(byArrival)[0]?.guid;
   }
@@ -70,19 +72,19 @@ export class GuidNames {
   formerHolderOf(uri: string): Stay | undefined {
     const id = generatedIdIn(uri);
     if (id === undefined) return undefined;
-    const place = formerMintingPlaces(this.atlas).find((minted) => generatedId(this.repositoryUuid, minted) === id);
-    return place && this.atlas.stayAt(place.path, place.revision);
+    const place = formerMintingPlaces(this.lineages).find((minted) => generatedId(this.repositoryUuid, minted) === id);
+    return place && this.lineages.stayAt(place.path, place.revision);
   }
 
   private generatedWith(uri: string): Guid | undefined {
     const id = generatedIdIn(uri);
     if (id === undefined) return undefined;
     if (!this.mintedById) {
-      const places = [...mintingPlaces(this.atlas), { path: '', revision: 0 }];
+      const places = [...mintingPlaces(this.lineages), { path: '', revision: 0 }];
       this.mintedById = new Map(places.map((place) => [generatedId(this.repositoryUuid, place), place]));
     }
     const place = this.mintedById.get(id);
-    const stay = place && this.atlas.stayAt(place.path, place.revision);
+    const stay = place && this.lineages.stayAt(place.path, place.revision);
     return stay?.guid.birth === stay ? stay?.guid : undefined;
   }
 }
@@ -102,8 +104,8 @@ export function claimOf(guid: Guid, overrides: PropertyReader): PropertyValue {
 }
 
 /** Reads the override of everything that is on a trunk, or was until it was deleted, so that the reader notes needs. */
-export function readTrunks(atlas: Atlas, overrides: PropertyReader): void {
-  const { history, log, branches } = atlas;
+export function readTrunks(lineages: Lineages, overrides: PropertyReader): void {
+  const { history, log, branches } = lineages;
 
   function read(top: Arrival | undefined, revision: number): void {
     if (!top) return;
@@ -114,7 +116,7 @@ export function readTrunks(atlas: Atlas, overrides: PropertyReader): void {
     }
   }
 
-  read(history.trace('', atlas.head), atlas.head);
+  read(history.trace('', lineages.head), lineages.head);
   for (const change of history.changesWith(Flag.Deleted)) {
     const before = log.revisionOf(change) - 1;
     read(history.trace(log.pathOf(change), before), before);

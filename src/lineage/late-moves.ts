@@ -1,5 +1,5 @@
-import type { Guid, Stay } from './family';
 import type { History } from '../history/history';
+import type { Guid, Stay } from './family';
 import { departureKind } from './stay-events';
 
 /**

@@ -1,16 +1,16 @@
 import { unique } from '../common/collections';
 import { isWithin, relativeTo, segmentsOf, type RepoPath } from '../common/paths';
 import { listed, pathLabel } from '../common/wording';
-import type { Atlas } from './lineages';
-import { NO_BRANCH } from './branches';
 import { Flag } from '../history/change-log';
+import { NO_BRANCH } from './branches';
 import type { Stay } from './family';
+import type { Lineages } from './lineages';
 
 const SETTLE =
   'If so, list it in svnLineage.branchRoots (--branch-root), or name its folder in svnLineage.tagsName (--tags-name) or svnLineage.branchesName (--branches-name).';
 
 /** Whether a copy of a directory looks like a branch or tag, although the rules made it none. */
-function isUnplaced({ history, log, branches }: Atlas, copy: Stay, hasOtherBranches: () => boolean): boolean {
+function isUnplaced({ history, log, branches }: Lineages, copy: Stay, hasOtherBranches: () => boolean): boolean {
   const { source, branch } = copy;
   if (!source || !copy.isLive || (copy.direct && !history.isDirectory(copy))) return false;
   if (branch !== NO_BRANCH && branch !== source.branch) return false;
@@ -24,7 +24,7 @@ function isUnplaced({ history, log, branches }: Atlas, copy: Stay, hasOtherBranc
 }
 
 /** A live copy of a directory, in a history that has no branches at all. */
-function copiedDirectory({ history, log, branches }: Atlas): RepoPath | undefined {
+function copiedDirectory({ history, log, branches }: Lineages): RepoPath | undefined {
   if (branches.holdsRoots(history.root)) return undefined;
   for (const change of history.copyChanges()) {
     const copy = log.has(change, Flag.File) ? undefined : history.arrivalOf(change);
@@ -35,14 +35,14 @@ function copiedDirectory({ history, log, branches }: Atlas): RepoPath | undefine
 }
 
 /** Why the branches that are known for some files may not be all, and what would settle it. */
-export function layoutDoubt(atlas: Atlas, files: readonly Stay[], scope: RepoPath): string | undefined {
+export function layoutDoubt(lineages: Lineages, files: readonly Stay[], scope: RepoPath): string | undefined {
   const unplaced = files.flatMap((file) => {
     const { guid, branch } = file;
     const hasOtherBranches = (): boolean => guid.stays.some((stay) => stay.branch !== branch);
     return guid.family.stays
       .filter((copy) => copy.source?.guid === guid || copy === guid.birth)
-      .filter((copy) => isUnplaced(atlas, copy, hasOtherBranches))
-      .map((copy) => atlas.log.pathOf(copy.change));
+      .filter((copy) => isUnplaced(lineages, copy, hasOtherBranches))
+      .map((copy) => lineages.log.pathOf(copy.change));
   });
   if (unplaced.length > 0) {
     const paths = unique(unplaced).map(pathLabel);
@@ -51,6 +51,6 @@ export function layoutDoubt(atlas: Atlas, files: readonly Stay[], scope: RepoPat
   }
   if (scope !== '' && files.some(({ branch }) => branch === NO_BRANCH || isWithin(scope, branch.path)))
     return `Only ${scope} is indexed, so branches and tags outside it are not known. If you may read them, set svnLineage.scope (--scope) to "repository".`;
-  const copied = files.some(({ branch }) => branch === NO_BRANCH) ? copiedDirectory(atlas) : undefined;
+  const copied = files.some(({ branch }) => branch === NO_BRANCH) ? copiedDirectory(lineages) : undefined;
   return copied && `No branches are recognised, but ${copied} is a copied directory and may be one. ${SETTLE}`;
 }

@@ -1,5 +1,6 @@
 import picomatch from 'picomatch';
 import { foldName, type RepoPath } from '../common/paths';
+import type { Arrival } from '../history/history';
 
 export interface LayoutSettings {
   readonly trunkName: readonly string[];
@@ -81,4 +82,14 @@ export class Layout {
       (matches) => matches(foldName(path)) && !(rootAbove !== undefined && matches(foldName(rootAbove))),
     );
   }
+}
+
+/** Where a path stands among branches. */
+export interface Position {
+  /** The nearest branch root at or above it. */
+  readonly root: Arrival | undefined;
+  /** The containers on the way to that root or, outside a branch, to the path. Outermost first. */
+  readonly containers: readonly Container[];
+  /** Whether the rules look for roots below it. They do outside every branch, and in a container inside a trunk. */
+  readonly isOpen: boolean;
 }

@@ -1,19 +1,19 @@
 import { required } from '../common/errors';
 import type { RepoPath } from '../common/paths';
-import { Branches } from './branches';
 import type { ChangeLog } from '../history/change-log';
 import { firstAbove } from '../history/columns';
+import { History, originOf, type Arrival } from '../history/history';
+import type { WalkGuard } from '../history/walk-meter';
+import { Branches } from './branches';
 import { CopyIds } from './copy-ids';
 import { buildFamily, type Family, type Stay } from './family';
-import { History, originOf, type Arrival } from '../history/history';
 import type { LayoutSettings } from './layout';
-import type { WalkGuard } from '../history/walk-meter';
 
 /** About 30 MB of families. */
 const REMEMBERED_STAYS = 100_000;
 
 /** Everything that follows from one history and one layout, worked out when it is first asked for. */
-export class Atlas {
+export class Lineages {
   readonly history: History;
   readonly branches: Branches;
   readonly copyIds: CopyIds;

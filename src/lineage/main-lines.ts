@@ -1,9 +1,9 @@
 import { groupBy, once } from '../common/collections';
 import { isWithin, nameOf, relativeTo, segmentsOf, sharedEnding, type RepoPath } from '../common/paths';
-import { BranchRoots, type Hindsight } from './branch-roots';
 import { NONE } from '../history/columns';
-import { ContainerCopies } from './container-copies';
 import { keyOf, type Arrival, type History } from '../history/history';
+import { BranchRoots, type Hindsight } from './branch-roots';
+import { ContainerCopies } from './container-copies';
 import type { Layout } from './layout';
 
 interface Origin {

@@ -1,21 +1,21 @@
 import { required } from '../common/errors';
 import { foldName, nameOf, relativeTo, segmentsOf, type Location, type RepoPath } from '../common/paths';
-import type { Atlas } from './lineages';
-import { NO_BRANCH } from './branches';
 import { Flag } from '../history/change-log';
 import { Column } from '../history/columns';
-import type { Stay } from './family';
 import { originOf, type Arrival } from '../history/history';
+import { NO_BRANCH } from './branches';
+import type { Stay } from './family';
+import type { Lineages } from './lineages';
 
 /**
  * Every place where a file was given a name or may have been given a GUID. Copies of whole branches do neither, which
  * keeps this list about as long as the log.
  */
-export function namingPlaces(
-  atlas: Atlas,
-  isRoot = (arrival: Arrival): boolean => arrival.path !== '' && atlas.branches.of(arrival).path === arrival.path,
+function namingPlaces(
+  lineages: Lineages,
+  isRoot = (arrival: Arrival): boolean => arrival.path !== '' && lineages.branches.of(arrival).path === arrival.path,
 ): Location[] {
-  const { history, log } = atlas;
+  const { history, log } = lineages;
   const places: Location[] = [];
 
   function addCarried(directory: Arrival, revision: number): void {
@@ -40,20 +40,20 @@ export function namingPlaces(
 }
 
 /** `namingPlaces`, and the files of a new branch that lost their GUID to another copy made in the same revision. */
-export function* mintingPlaces(atlas: Atlas): Generator<Location> {
-  const { history, log } = atlas;
+export function* mintingPlaces(lineages: Lineages): Generator<Location> {
+  const { history, log } = lineages;
   const searched = new Set<number>();
-  for (const place of namingPlaces(atlas)) {
+  for (const place of namingPlaces(lineages)) {
     yield place;
     const copy = history.trace(place.path, place.revision);
     if (!copy?.source || searched.has(originOf(copy).change)) continue;
-    const branch = atlas.branches.of(copy);
+    const branch = lineages.branches.of(copy);
     if (branch === NO_BRANCH || branch.path === copy.path) continue;
     const root = history.trace(branch.path, place.revision);
     if (!root?.source || log.revisionOf(root.change) !== place.revision) continue;
 
     searched.add(originOf(copy).change);
-    for (const stay of atlas.familyOf(copy).stays) {
+    for (const stay of lineages.familyOf(copy).stays) {
       if (stay.guid.birth === stay) yield { path: stay.path, revision: stay.first };
     }
   }
@@ -63,8 +63,8 @@ export function* mintingPlaces(atlas: Atlas): Generator<Location> {
  * Where a file may have been given a GUID under other rules for branches: those of an earlier release, of other
  * settings, or of a time before the copies that showed the layout. Only the standard layout was always read alike.
  */
-export function formerMintingPlaces(atlas: Atlas): Location[] {
-  const { branches } = atlas;
+export function formerMintingPlaces(lineages: Lineages): Location[] {
+  const { branches } = lineages;
   const { layout } = branches;
   function isStandardRoot(arrival: Arrival): boolean {
     const names = segmentsOf(arrival.path);
@@ -73,7 +73,7 @@ export function formerMintingPlaces(atlas: Atlas): Location[] {
     if (marker === names.length - 1) return true;
     return marker === names.length - 2 && arrival.source !== undefined && isStandardRoot(arrival.source);
   }
-  return namingPlaces(atlas, isStandardRoot);
+  return namingPlaces(lineages, isStandardRoot);
 }
 
 /** No path can hold it. */
@@ -105,9 +105,9 @@ export class NameCatalogue {
   private readonly text: string;
   private readonly starts = new Column(Int32Array.of(0));
 
-  constructor(private readonly atlas: Atlas) {
-    const inTags = atlas.branches.layout.tagsNames.map((name) => `/${name}/`);
-    const entries = namingPlaces(atlas).map((place) => {
+  constructor(private readonly lineages: Lineages) {
+    const inTags = lineages.branches.layout.tagsNames.map((name) => `/${name}/`);
+    const entries = namingPlaces(lineages).map((place) => {
       const folded = foldName(place.path);
       // A name that was given inside a tag is mostly an accident, such as a trunk copied into an existing tag.
       const seemsInTag = inTags.some((name) => `/${folded}`.includes(name));
@@ -130,7 +130,7 @@ export class NameCatalogue {
     );
     const seen = new Set<string>();
     for (const { path, revision } of this.ranked(foldName(wanted))) {
-      const stay = this.atlas.stayAt(path, revision);
+      const stay = this.lineages.stayAt(path, revision);
       if (!stay) continue;
       const key = `${stay.guid.birth.first}:${stay.guid.birth.path}`;
       if (seen.has(key)) continue;
@@ -171,8 +171,9 @@ export class NameCatalogue {
   /** A pasted path may start with a branch that only ever carried the file along. */
   private withoutBranch(text: string): string {
     const path: RepoPath = text.replace(/^\^?\//, '');
-    const inBranch = relativeTo(path, this.atlas.branches.at(path, this.atlas.head).path);
-    if (inBranch !== '' && inBranch !== path && this.atlas.history.trace(path, this.atlas.head)) return `/${inBranch}`;
+    const inBranch = relativeTo(path, this.lineages.branches.at(path, this.lineages.head).path);
+    if (inBranch !== '' && inBranch !== path && this.lineages.history.trace(path, this.lineages.head))
+      return `/${inBranch}`;
     return path;
   }
 }

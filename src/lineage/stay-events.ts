@@ -1,10 +1,9 @@
 import { isWithin, nameOf } from '../common/paths';
-import { NO_BRANCH } from './branches';
 import { Flag, type ChangeLog } from '../history/change-log';
+import { ancestry } from '../history/history';
+import type { ArrivalKind, DepartureKind } from '../results';
+import { NO_BRANCH } from './branches';
 import type { Stay } from './family';
-
-export type ArrivalKind = 'created' | 'copied' | 'renamed' | 'moved' | 'replaced' | 'revived' | 'branched' | 'tagged';
-export type DepartureKind = 'renamed' | 'moved' | 'replaced' | 'deleted' | 'branch deleted' | 'out of sight';
 
 /** What began the stay. "copied" is a copy that became a new file; "moved" is a move to another branch path. */
 export function arrivalKind(log: ChangeLog, stay: Stay): ArrivalKind {
@@ -66,4 +65,12 @@ export function laterStays(log: ChangeLog, first: Stay): Stay[] {
 
 function isAtOrAboveBranch(log: ChangeLog, change: number, stay: Stay): boolean {
   return log.pathOf(change).length <= stay.branch.path.length;
+}
+
+/** The GUID's stays, the stays it descends from, and the first stay of each file that was copied off it. */
+export function relatedStays({ guid }: Stay): Stay[] {
+  const ancestors = new Set(ancestry(guid.birth, guid.birth.first).map(({ arrival }) => arrival));
+  return guid.family.stays.filter(
+    (other) => other.guid === guid || other.source?.guid === guid || ancestors.has(other),
+  );
 }

@@ -1,17 +1,17 @@
 import { ascending, unique } from '../common/collections';
 import { LineageError } from '../common/errors';
-import { FileChanges, type FileChange } from './file-changes';
 import { foldName } from '../common/paths';
 import { counted, pathLabel } from '../common/wording';
+import type { ResolvedTarget } from '../targets/resolved-target';
 import type { ChangeQuery } from './change-query';
-import type { Subject } from '../targets/resolved-target';
+import { FileChanges, type FileChange } from './file-changes';
 
 /** Each changed file is followed through every branch, so time and memory grow with both. */
 const MOST_CHANGED_PATHS = 5000;
 const MOST_STAYS = 1_000_000;
 
 /** Matches in any letter case, but "PROJ-12" is not in "PROJ-123". */
-export function messageMatcher(text: string): (message: string) => boolean {
+function messageMatcher(text: string): (message: string) => boolean {
   const wanted = foldName(text.trim());
   const escaped = wanted.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/\s+/g, '\\s+');
   const pattern = new RegExp(`${/^\d/.test(wanted) ? '(?<!\\d)' : ''}${escaped}${/\d$/.test(wanted) ? '(?!\\d)' : ''}`);
@@ -24,13 +24,13 @@ export class AskedChanges {
   private paths = 0;
   private stays = 0;
 
-  constructor(private readonly subject: Subject) {
-    this.changes = new FileChanges(subject.snapshot.atlas, subject.stay);
+  constructor(private readonly resolved: ResolvedTarget) {
+    this.changes = new FileChanges(resolved.snapshot.lineages, resolved.stay);
   }
 
   /** Oldest first. A revision that is named must have changed the target; a range or a search takes those that did. */
   of({ change = [], ranges = [], search }: ChangeQuery): FileChange[] {
-    const { snapshot, path } = this.subject;
+    const { snapshot, path } = this.resolved;
     const named = new Set([change].flat());
     const future = [...named, ...ranges.map(([first]) => first)].find((revision) => revision > snapshot.revision);
     if (future !== undefined) {
@@ -68,6 +68,6 @@ export class AskedChanges {
   }
 }
 
-function makesBranch({ kind, sites: [{ stay, revision }] }: FileChange): boolean {
+function makesBranch({ kind, moments: [{ stay, revision }] }: FileChange): boolean {
   return kind === 'minor' && revision === stay.first;
 }

@@ -1,27 +1,36 @@
 import pLimit from 'p-limit';
 import { ascending, groupBy, remember, unique } from '../common/collections';
 import { required } from '../common/errors';
+import { listed } from '../common/wording';
+import { MERGEINFO } from '../history/property-names';
 import type { Stay } from '../lineage/family';
 import { layoutDoubt } from '../lineage/layout-doubt';
+import type { Containment } from '../results';
+import { OTHER_PROJECTS_UNREAD, readSharesAround, stateOf } from '../shares/share-questions';
+import type { CallContext } from '../targets/environment';
+import type { PropertyFetcher, Reading } from '../targets/property-fetcher';
+import type { Question } from '../targets/question';
+import type { ResolvedTarget } from '../targets/resolved-target';
+import { AskedChanges } from './asked-changes';
+import type { ChangeQuery } from './change-query';
 import { Counterparts } from './counterparts';
 import type { FileChange } from './file-changes';
 import { holdingsOf, type External } from './holdings';
 import { judgeByRecord, type Judgement } from './judgements';
 import { MergeFinder } from './merge-finder';
 import { MergeRecord, placeOf } from './merge-record';
-import { MERGEINFO } from './mergeinfo';
 import { rowsOf } from './rows';
 import { summarise } from './summary';
 import { checkTexts } from './text-check';
+import { MOST_TEXTS, TextFetcher } from './text-fetcher';
 import { TextJudge } from './text-judge';
-import { listed } from '../common/wording';
-import type { CallContext, ContainsRequest } from '../engine/api';
-import { AskedChanges } from './asked-changes';
-import type { PropertyFetcher, Reading } from '../targets/property-fetcher';
-import type { Containment } from '../results';
-import { OTHER_PROJECTS_UNREAD, readSharesAround, shareWorld } from '../shares/share-questions';
-import type { Subject } from '../targets/resolved-target';
-import { MOST_TEXTS, type TextFetcher } from './text-fetcher';
+
+export interface ContainsRequest extends ChangeQuery {
+  /** With false, what needs unfetched mergeinfo is "unchecked". */
+  readonly fetch?: boolean;
+  /** Gives rows for the branches that lack the target too. */
+  readonly allBranches?: boolean;
+}
 
 /** The most calls that one question spends only to see whether directories define externals. */
 const CALLS_FOR_EXTERNALS = 100;
@@ -31,29 +40,29 @@ const FILES_AT_ONCE = 4;
 type FinderOf = (change: FileChange) => MergeFinder;
 
 function readRecord<Result>(
-  { snapshot }: Subject,
+  { snapshot }: ResolvedTarget,
   fetcher: PropertyFetcher,
   ask: (finderOf: FinderOf, record: MergeRecord) => Result,
 ): Promise<Reading<Result>> {
   return fetcher.read(MERGEINFO, (reader) => {
-    const record = new MergeRecord(snapshot.atlas.history, reader);
+    const record = new MergeRecord(snapshot.lineages.history, reader);
     const finders = new Map<readonly Stay[], MergeFinder>();
-    return ask(({ kin }) => remember(finders, kin, () => new MergeFinder(record, kin)), record);
+    return ask(({ relatives }) => remember(finders, relatives, () => new MergeFinder(record, relatives)), record);
   });
 }
 
 /** The changes to judge, and for each merge among them the revisions that it stands for. */
 async function withMergesOpened(
-  subject: Subject,
+  resolved: ResolvedTarget,
   fetcher: PropertyFetcher,
   request: ContainsRequest,
 ): Promise<{ changes: FileChange[]; revisions: number[]; merged: Map<number, number[]> }> {
-  const asked = new AskedChanges(subject);
+  const asked = new AskedChanges(resolved);
   const changes = asked.of(request);
-  const byRevision = groupBy(changes, ({ sites }) => sites[0].revision);
-  const { result: merged } = await readRecord(subject, fetcher, (finderOf) => {
+  const byRevision = groupBy(changes, ({ moments }) => moments[0].revision);
+  const { result: merged } = await readRecord(resolved, fetcher, (finderOf) => {
     const originsOf = (own: FileChange[]): number[] =>
-      unique(own.flatMap((change) => finderOf(change).originsOf(change.sites[0])).map(({ revision }) => revision));
+      unique(own.flatMap((change) => finderOf(change).originsOf(change.moments[0])).map(({ revision }) => revision));
     return new Map([...byRevision].map(([revision, own]) => [revision, originsOf(own).sort(ascending)]));
   });
 
@@ -67,7 +76,7 @@ async function withMergesOpened(
 }
 
 async function externalsOf(
-  subject: Subject,
+  resolved: ResolvedTarget,
   fetcher: PropertyFetcher,
   changes: readonly FileChange[],
   context: CallContext,
@@ -77,31 +86,31 @@ async function externalsOf(
     result: map,
     isComplete,
     isWhole,
-  } = await readSharesAround(subject, shareWorld(subject), fetcher, paths, CALLS_FOR_EXTERNALS);
+  } = await readSharesAround(resolved, stateOf(resolved), fetcher, paths, CALLS_FOR_EXTERNALS);
   if (isComplete && !isWhole) context.onNote?.(OTHER_PROJECTS_UNREAD);
   return { result: [...map.directories, ...map.byPath.values()].filter(({ isBroken }) => !isBroken), isComplete };
 }
 
 async function checkAllTexts(
-  subject: Subject,
+  resolved: ResolvedTarget,
   fetcher: PropertyFetcher,
   texts: TextFetcher,
   judgements: readonly Judgement[],
 ): Promise<boolean> {
-  const { atlas } = subject.snapshot;
+  const { lineages } = resolved.snapshot;
   const byChange = groupBy(judgements, ({ change }) => change);
   const files = groupBy(byChange.keys(), ({ file }) => file.guid);
   const inTurn = pLimit(FILES_AT_ONCE);
   async function checkFile(changes: readonly FileChange[]): Promise<boolean> {
     const first = required(changes[0], 'change');
     const judge = new TextJudge(
-      atlas.history,
+      lineages.history,
       texts,
-      async (ask) => (await readRecord(subject, fetcher, (finderOf) => ask(finderOf(first)))).result,
+      async (ask) => (await readRecord(resolved, fetcher, (finderOf) => ask(finderOf(first)))).result,
     );
     let isComplete = true;
     for (const change of changes)
-      isComplete = (await checkTexts(atlas, judge, change, byChange.get(change) ?? [], changes)) && isComplete;
+      isComplete = (await checkTexts(lineages, judge, change, byChange.get(change) ?? [], changes)) && isComplete;
     return isComplete;
   }
   const outcomes = await Promise.all([...files.values()].map((changes) => inTurn(checkFile, changes)));
@@ -123,34 +132,33 @@ function describeMerges(merged: ReadonlyMap<number, readonly number[]>): string[
 
 /** Which live branches and tags have some revisions' changes below a target. */
 export async function containmentOf(
-  subject: Subject,
-  fetcher: PropertyFetcher,
-  texts: TextFetcher,
+  resolved: ResolvedTarget,
+  { svn, fetcher, context }: Question,
   request: ContainsRequest,
-  context: CallContext,
 ): Promise<Containment> {
-  const { snapshot, repository, stay } = subject;
-  const { atlas, index } = snapshot;
-  const { changes, revisions, merged } = await withMergesOpened(subject, fetcher, request);
-  const externals = await externalsOf(subject, fetcher, changes, context);
-  const counterparts = new Counterparts(atlas);
+  const { snapshot, repository, stay } = resolved;
+  const { lineages, index } = snapshot;
+  const texts = new TextFetcher(svn, resolved, context, request.fetch !== false);
+  const { changes, revisions, merged } = await withMergesOpened(resolved, fetcher, request);
+  const externals = await externalsOf(resolved, fetcher, changes, context);
+  const counterparts = new Counterparts(lineages);
   const holdings = changes.map((change) => ({
     change,
-    all: holdingsOf(atlas, counterparts, change, externals.result),
+    all: holdingsOf(lineages, counterparts, change, externals.result),
   }));
 
-  const record = await readRecord(subject, fetcher, (finderOf, { warnings }) => ({
+  const record = await readRecord(resolved, fetcher, (finderOf, { warnings }) => ({
     judgements: holdings.flatMap(({ change, all }) =>
       all.map((holding) => judgeByRecord(finderOf(change), change, holding)),
     ),
     warnings,
   }));
   const { judgements } = record.result;
-  const doubt = layoutDoubt(atlas, unique(changes.map(({ file }) => file)), index.header.scope);
+  const doubt = layoutDoubt(lineages, unique(changes.map(({ file }) => file)), index.header.scope);
   function answer(isComplete: boolean, caveats: readonly string[]): Containment {
-    const rows = rowsOf(atlas, stay, judgements);
+    const rows = rowsOf(lineages, stay, judgements);
     return {
-      change: placeOf(required(changes[0], 'change').sites[0]),
+      change: placeOf(required(changes[0], 'change').moments[0]),
       revisions: index.revisions(revisions),
       summary: [...describeMerges(merged), summarise(rows, doubt)].join(' '),
       rows: request.allBranches ? rows : rows.filter(({ path }) => path !== null),
@@ -161,7 +169,7 @@ export async function containmentOf(
   }
 
   texts.beforeFirstFetch = () => context.onRecordAnswer?.(answer(false, []));
-  const hasAllTexts = await checkAllTexts(subject, fetcher, texts, judgements).finally(() => fetcher.keepFetched());
+  const hasAllTexts = await checkAllTexts(resolved, fetcher, texts, judgements).finally(() => fetcher.keepFetched());
   const gaps = [
     !record.isComplete && 'Not every merge record could be read.',
     !externals.isComplete &&

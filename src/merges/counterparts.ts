@@ -1,9 +1,9 @@
 import { remember, unique } from '../common/collections';
-import type { Atlas } from '../lineage/lineages';
+import { isWithin, nameOf, parentOf, selfAndAncestors, type RepoPath } from '../common/paths';
+import { ancestry, keyOf, originOf, type Arrival } from '../history/history';
 import { NO_BRANCH, type Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
-import { ancestry, keyOf, originOf, type Arrival } from '../history/history';
-import { isWithin, nameOf, parentOf, selfAndAncestors, type RepoPath } from '../common/paths';
+import type { Lineages } from '../lineage/lineages';
 
 /** How deep a pieced-together branch is searched for its first copied part. */
 const PART_DEPTH = 4;
@@ -14,14 +14,14 @@ export class Counterparts {
   private readonly madeByHand = new Map<RepoPath, Arrival[]>();
   private readonly bases = new Map<RepoPath, Arrival | null>();
 
-  constructor(private readonly atlas: Atlas) {}
+  constructor(private readonly lineages: Lineages) {}
 
   /** The directories above a stay inside its branch, the nearest first. */
   above(stay: Stay): Stay[] {
     const paths = stay.path === stay.branch.path ? [] : selfAndAncestors(parentOf(stay.path));
     return paths
       .filter((path) => path !== '' && isWithin(path, stay.branch.path))
-      .flatMap((path) => this.atlas.stayAt(path, stay.first) ?? []);
+      .flatMap((path) => this.lineages.stayAt(path, stay.first) ?? []);
   }
 
   /** The directory as each live branch has it. */
@@ -30,8 +30,8 @@ export class Counterparts {
       const live = directory.guid.stays.filter(({ isLive, branch }) => isLive && branch !== NO_BRANCH);
       const found = new Map(live.map((stay) => [stay.branch, stay]));
       for (const root of this.rootsMadeByHand(directory.branch)) {
-        const branch = this.atlas.branches.of(root);
-        if (!found.has(branch) && this.standsFor(root, directory)) found.set(branch, this.atlas.stayOf(root));
+        const branch = this.lineages.branches.of(root);
+        if (!found.has(branch) && this.standsFor(root, directory)) found.set(branch, this.lineages.stayOf(root));
       }
       return found;
     });
@@ -39,7 +39,7 @@ export class Counterparts {
 
   /** A branch that was made with mkdir shares no directory with its trunk. Its parts, or else its names, tell. */
   private standsFor(root: Arrival, directory: Stay): boolean {
-    const { history, head } = this.atlas;
+    const { history, head } = this.lineages;
     const base = remember(this.bases, root.path, () => this.baseOf(originOf(root), PART_DEPTH) ?? null);
     if (base) return originOf(base).change === originOf(directory).change;
     if (directory.path !== directory.branch.path) return false;
@@ -49,7 +49,7 @@ export class Counterparts {
 
   /** The directory that the parts of a hand-made one were copied from. */
   private baseOf(directory: Arrival, depth: number): Arrival | undefined {
-    const { history } = this.atlas;
+    const { history } = this.lineages;
     for (const child of history.children(directory, history.lastRevisionOf(directory))) {
       const from =
         child.source ?? (depth > 1 && history.isDirectory(child) ? this.baseOf(child, depth - 1) : undefined);
@@ -60,7 +60,7 @@ export class Counterparts {
   }
 
   private rootsMadeByHand(branch: Branch): Arrival[] {
-    const { history, branches, head } = this.atlas;
+    const { history, branches, head } = this.lineages;
     if (branch === NO_BRANCH) return [];
     const project = branches.projectOf(branch);
     return remember(this.madeByHand, project, () => {
@@ -74,7 +74,7 @@ export class Counterparts {
 
   /** The stay from which a file came into its branch. Its directories count too where the branch was made by hand. */
   seedsOf(stay: Stay): Stay[] {
-    const { history, branches } = this.atlas;
+    const { history, branches } = this.lineages;
     const root = history.trace(stay.branch.path, stay.first);
     if (!root || !branches.isInContainer(originOf(root))) return [stay];
     const earlier = ancestry(stay, stay.first).map(({ arrival }) => arrival);

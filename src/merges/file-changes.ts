@@ -1,11 +1,11 @@
 import { remember, unique } from '../common/collections';
-import type { Atlas } from '../lineage/lineages';
-import { Flag } from '../history/change-log';
-import type { Guid, Stay } from '../lineage/family';
-import { ancestry, keyOf } from '../history/history';
-import { guidsOfOneFile } from '../lineage/late-moves';
-import { departureKind } from '../lineage/stay-events';
 import { selfAndAncestors, type RepoPath } from '../common/paths';
+import { Flag } from '../history/change-log';
+import { ancestry, keyOf } from '../history/history';
+import type { Guid, Stay } from '../lineage/family';
+import { guidsOfOneFile } from '../lineage/late-moves';
+import type { Lineages } from '../lineage/lineages';
+import { departureKind } from '../lineage/stay-events';
 import type { Moment } from './merge-record';
 
 /** Weightiest first. "minor" changes no content: properties, an empty directory, or the making of a branch. */
@@ -18,9 +18,9 @@ export interface FileChange {
   /** The file as it was asked about. */
   readonly file: Stay;
   /** Where it was made. One commit may change a file on several branches, and each of them then has it. */
-  readonly sites: readonly [Moment, ...Moment[]];
+  readonly moments: readonly [Moment, ...Moment[]];
   /** Every stay that can have it, those of the file's own GUID first. */
-  readonly kin: readonly Stay[];
+  readonly relatives: readonly Stay[];
 }
 
 /** A revision on another branch is searched for the target's files only if it changed no more paths than this. */
@@ -28,23 +28,23 @@ const PATHS_SEARCHED = 500;
 
 /** Splits revisions into the changes that they made to a target or below it, on any branch. */
 export class FileChanges {
-  private readonly kinByGuid = new Map<Guid, Stay[]>();
+  private readonly relativesByGuid = new Map<Guid, Stay[]>();
   /** The target on every branch, and what it was copied from. */
   private readonly places: Stay[];
   private readonly paths: ReadonlySet<RepoPath>;
 
   constructor(
-    private readonly atlas: Atlas,
+    private readonly lineages: Lineages,
     private readonly target: Stay,
   ) {
     const past = ancestry(target, target.through).map(({ arrival }) => arrival);
-    this.places = unique([...past, ...this.kinOf(target)]);
+    this.places = unique([...past, ...this.relativesOf(target)]);
     this.paths = new Set(this.places.map(({ path }) => path));
   }
 
   /** `onFile` is told how many stays each changed path has, so that a caller can stop at its limit. */
   in(revision: number, onFile: (stays: number) => void): FileChange[] {
-    const { history, log } = this.atlas;
+    const { history, log } = this.lineages;
     const rows = new Map(log.rowsOf(revision).map((row) => [log.nodeOf(row), row]));
     const own = this.changeOf(this.target, this.places, revision, rows);
     if (!history.isDirectory(this.target)) return own ? [own] : [];
@@ -55,11 +55,11 @@ export class FileChanges {
     const changes = new Map(own ? [[keyOf(this.target.guid.birth), own]] : []);
     for (const row of searched) {
       for (const stay of this.staysChangedBy(row)) {
-        const kin = this.kinOf(stay);
-        const isInside = inside.length > 0 || kin.some(({ path }) => this.holds(path));
-        const change = isInside && this.changeOf(stay, [stay, ...kin], revision, rows);
+        const relatives = this.relativesOf(stay);
+        const isInside = inside.length > 0 || relatives.some(({ path }) => this.holds(path));
+        const change = isInside && this.changeOf(stay, [stay, ...relatives], revision, rows);
         if (!change) continue;
-        onFile(kin.length);
+        onFile(relatives.length);
         changes.set(keyOf(stay.guid.birth), change);
       }
     }
@@ -72,21 +72,23 @@ export class FileChanges {
   }
 
   private staysChangedBy(row: number): Stay[] {
-    const { atlas } = this;
-    const [path, revision] = [atlas.log.pathOf(row), atlas.log.revisionOf(row)];
-    const ended = atlas.log.has(row, Flag.Deleted) ? atlas.stayAt(path, revision - 1) : undefined;
-    return [ended, atlas.stayAt(path, revision)].filter((stay) => stay !== undefined);
+    const { lineages } = this;
+    const [path, revision] = [lineages.log.pathOf(row), lineages.log.revisionOf(row)];
+    const ended = lineages.log.has(row, Flag.Deleted) ? lineages.stayAt(path, revision - 1) : undefined;
+    return [ended, lineages.stayAt(path, revision)].filter((stay) => stay !== undefined);
   }
 
-  private kinOf(stay: Stay): Stay[] {
-    const { history } = this.atlas;
-    return remember(this.kinByGuid, stay.guid, () => guidsOfOneFile(history, stay.guid).flatMap(({ stays }) => stays));
+  private relativesOf(stay: Stay): Stay[] {
+    const { history } = this.lineages;
+    return remember(this.relativesByGuid, stay.guid, () =>
+      guidsOfOneFile(history, stay.guid).flatMap(({ stays }) => stays),
+    );
   }
 
   /** A change may be older than the file, if that began as a copy. */
-  private kinWith(file: Stay, site: Stay): Stay[] {
-    const kin = this.kinOf(file);
-    return kin.includes(site) ? kin : [...kin, ...site.guid.stays];
+  private relativesWith(file: Stay, moment: Stay): Stay[] {
+    const relatives = this.relativesOf(file);
+    return relatives.includes(moment) ? relatives : [...relatives, ...moment.guid.stays];
   }
 
   private changeOf(
@@ -100,14 +102,14 @@ export class FileChanges {
       const [first, ...others] = [...kinds].flatMap(([stay, its]) => (its === kind ? [{ stay, revision }] : []));
       if (!first) continue;
       // The file that took over in a move of two halves is what the deletion leaves, not what it removes.
-      const kin = kind === 'deletion' ? first.stay.guid.stays : this.kinWith(file, first.stay);
-      return { kind, file, sites: [first, ...others], kin };
+      const relatives = kind === 'deletion' ? first.stay.guid.stays : this.relativesWith(file, first.stay);
+      return { kind, file, moments: [first, ...others], relatives };
     }
     return undefined;
   }
 
   private kindAt(stay: Stay, revision: number, row: number | undefined): ChangeKind | undefined {
-    const { history, log } = this.atlas;
+    const { history, log } = this.lineages;
     if (revision === stay.through + 1) return departureKind(log, stay) === 'deleted' ? 'deletion' : undefined;
     if (row === undefined || revision < stay.first || revision > stay.through) return undefined;
     const isFile = !history.isDirectory(stay);

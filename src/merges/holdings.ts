@@ -1,20 +1,13 @@
 import { groupBy, once, remember, unique } from '../common/collections';
-import type { Atlas } from '../lineage/lineages';
+import { joinPath, relativeTo, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
+import { ancestry, keyOf } from '../history/history';
 import { NO_BRANCH, type Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
-import { ancestry, keyOf } from '../history/history';
-import { joinPath, relativeTo, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
+import type { Lineages } from '../lineage/lineages';
+import type { HeldFile } from '../results';
 import type { Counterparts } from './counterparts';
 import type { FileChange } from './file-changes';
 import type { Moment } from './merge-record';
-
-/**
- * What a branch has of a file.
- * - related: it under another GUID, such as its name from before a move that was committed in two halves.
- * - twin: another file at its path.
- * - deleted, none: it had the file once, or never.
- */
-export type HeldFile = 'same' | 'external' | 'related' | 'twin' | 'deleted' | 'none';
 
 /** A file or directory that `svn:externals` brings into a branch from this repository. */
 export interface External {
@@ -38,18 +31,18 @@ export interface Holding {
 
 /** What each live branch and tag of a changed file's project has of it. */
 export function holdingsOf(
-  atlas: Atlas,
+  lineages: Lineages,
   counterparts: Counterparts,
   change: FileChange,
   externals: readonly External[],
 ): Holding[] {
-  const { head } = atlas;
-  const { file, kin, sites, kind } = change;
-  const directories = unique([...sites.map(({ stay }) => stay), file])
+  const { head } = lineages;
+  const { file, relatives, moments, kind } = change;
+  const directories = unique([...moments.map(({ stay }) => stay), file])
     .flatMap((stay) => counterparts.seedsOf(stay))
     .flatMap((seed) => counterparts.above(seed).map((stay) => ({ stay, below: relativeTo(seed.path, stay.path) })))
     // The record of a deletion is read from a directory that outlived it.
-    .filter(({ stay }) => kind !== 'deletion' || stay.through >= sites[0].revision);
+    .filter(({ stay }) => kind !== 'deletion' || stay.through >= moments[0].revision);
   const places = new Map<Branch, Moment>();
   for (const { stay: directory, below } of directories) {
     for (const [branch, stay] of counterparts.of(directory))
@@ -58,7 +51,7 @@ export function holdingsOf(
 
   const holdings = new Map<Branch, Holding>();
   const seconds = secondCopiesOf(file);
-  for (const stay of kin) {
+  for (const stay of relatives) {
     if (!stay.isLive || holdings.has(stay.branch)) continue;
     const { branch } = stay;
     const [first = stay, ...secondCopies] = trunkCopyFirst(stay, seconds.get(branch) ?? []);
@@ -72,17 +65,17 @@ export function holdingsOf(
     });
   }
 
-  const kinByBranch = once(() => groupBy(kin, ({ branch }) => branch));
+  const relativesByBranch = once(() => groupBy(relatives, ({ branch }) => branch));
   for (const [branch, place] of places) {
     if (holdings.has(branch)) continue;
-    const twin = atlas.stayAt(joinPath(place.stay.path, place.below ?? ''), head);
-    const former = lastIn(place, kinByBranch());
-    if (twin && atlas.history.isDirectory(twin) === atlas.history.isDirectory(file))
+    const twin = lineages.stayAt(joinPath(place.stay.path, place.below ?? ''), head);
+    const former = lastIn(place, relativesByBranch());
+    if (twin && lineages.history.isDirectory(twin) === lineages.history.isDirectory(file))
       holdings.set(branch, { branch, held: 'twin', file: { stay: twin, revision: head }, place });
     else holdings.set(branch, { branch, held: former ? 'deleted' : 'none', file: former, place });
   }
 
-  for (const holding of throughExternals(atlas, kin, directories, externals)) {
+  for (const holding of throughExternals(lineages, relatives, directories, externals)) {
     const own = holdings.get(holding.branch);
     if (!own || (holding.held === 'external' && ['none', 'deleted'].includes(own.held)))
       holdings.set(holding.branch, holding);
@@ -109,17 +102,17 @@ function trunkCopyFirst(holder: Stay, seconds: readonly Stay[]): Stay[] {
 }
 
 /** The file as it last was in a directory's past. */
-function lastIn(place: Moment, kinByBranch: ReadonlyMap<Branch, Stay[]>): Moment | undefined {
+function lastIn(place: Moment, relativesByBranch: ReadonlyMap<Branch, Stay[]>): Moment | undefined {
   for (const { arrival, through } of ancestry(place.stay, place.revision)) {
-    const stay = kinByBranch.get(arrival.branch)?.findLast(({ first }) => first <= through);
+    const stay = relativesByBranch.get(arrival.branch)?.findLast(({ first }) => first <= through);
     if (stay && stay.through >= arrival.first) return { stay, revision: Math.min(stay.through, through) };
   }
   return undefined;
 }
 
 function throughExternals(
-  atlas: Atlas,
-  kin: readonly Stay[],
+  lineages: Lineages,
+  relatives: readonly Stay[],
   directories: readonly { stay: Stay; below: string }[],
   externals: readonly External[],
 ): Holding[] {
@@ -130,7 +123,7 @@ function throughExternals(
       ({ path }) => path,
     );
   }
-  const files = byPath(kin, ({ path }) => selfAndAncestors(path));
+  const files = byPath(relatives, ({ path }) => selfAndAncestors(path));
   const folders = byPath(
     [...new Map(directories.map((entry) => [keyOf(entry.stay.guid.birth), entry])).values()].flatMap(
       ({ stay, below }) => stay.guid.stays.map((other) => ({ stay: other, below })),
@@ -143,7 +136,7 @@ function throughExternals(
     const existed = ({ first, through }: Stay): boolean => first <= revision && revision <= through;
     const stay = files.get(path)?.find(({ item }) => existed(item))?.item;
     const folder = folders.get(path)?.find(({ item }) => existed(item.stay))?.item;
-    const branch = (stay ?? folder) && atlas.branches.at(external.holder, atlas.head);
+    const branch = (stay ?? folder) && lineages.branches.at(external.holder, lineages.head);
     if (!branch) return [];
     const place = folder && { ...folder, revision };
     return [{ branch, held: stay ? 'external' : 'none', file: stay && { stay, revision }, place, external }];

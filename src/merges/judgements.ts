@@ -1,11 +1,10 @@
+import type { ContainmentStatus, TextVerdict } from '../results';
 import type { FileChange } from './file-changes';
 import type { Holding } from './holdings';
 import type { MergeFinder } from './merge-finder';
 import { placeOf, type Moment } from './merge-record';
 import { matchMerge } from './mergeinfo';
-import { isRecorded, type ContainmentStatus, type Verdict } from './record-verdict';
-
-export type TextVerdict = 'present' | 'absent' | 'unclear';
+import { isRecorded, type Verdict } from './record-verdict';
 
 /** What is known of one changed file on one branch. The text check fills in `text` and `isPartial` later. */
 export interface Judgement extends Holding, Verdict {
@@ -37,11 +36,11 @@ export function hasIt({ text, isPartial, status }: Judgement): boolean | null {
 
 type RecordVerdict = Verdict & Pick<Judgement, 'gain' | 'hasOriginsOnly' | 'isPartial'>;
 
-function byRecord(finder: MergeFinder, holder: Moment, { sites }: FileChange): RecordVerdict {
-  const direct = sites.map((site) => ({ site, ...finder.judge(holder, site, true) }));
+function byRecord(finder: MergeFinder, holder: Moment, { moments }: FileChange): RecordVerdict {
+  const direct = moments.map((moment) => ({ moment, ...finder.judge(holder, moment, true) }));
   const best = direct.reduce((a, b) => (WEAKEST_FIRST.indexOf(b.status) > WEAKEST_FIRST.indexOf(a.status) ? b : a));
-  const own = { ...best, gain: best.status === 'inherited' ? best.site : best.merge, hasOriginsOnly: false };
-  const origins = isRecorded(best.status) ? [] : finder.originsOf(sites[0]);
+  const own = { ...best, gain: best.status === 'inherited' ? best.moment : best.merge, hasOriginsOnly: false };
+  const origins = isRecorded(best.status) ? [] : finder.originsOf(moments[0]);
   if (origins.length === 0) return { ...own, isPartial: false };
 
   const verdicts = origins.map((origin) => finder.judge(holder, origin, true));
@@ -87,7 +86,7 @@ export function judgeByRecord(finder: MergeFinder, change: FileChange, holding: 
     isPartial,
     text,
     mergeTouchedFile: merge !== undefined && record.touches(merge),
-    isBlocked: change.sites.some((site) => matchMerge(blocked, placeOf(site)) !== 'no'),
+    isBlocked: change.moments.some((moment) => matchMerge(blocked, placeOf(moment)) !== 'no'),
     isMoot: isDeletion ? held === 'none' && !isRecorded(status) : isGone && isRecorded(found.status) === true,
     secondCopyWithIt: (isRecorded(status) || isDeletion ? [] : secondCopies)
       .map((stay) => ({ stay, revision: stay.through }))

@@ -1,7 +1,7 @@
-import type { Stay } from '../lineage/family';
 import type { BranchPath, RepoPath, Url } from '../common/paths';
-import { quote, type Shell } from '../system/shell-quoting';
+import type { Stay } from '../lineage/family';
 import { pegged } from '../svn/urls';
+import { quote, type Shell } from '../system/shell-quoting';
 
 /** Merges the changes of one file into itself under another name. The peg finds a source that has since been renamed. */
 export function mergeCommands(

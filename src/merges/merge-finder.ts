@@ -1,9 +1,9 @@
 import { groupBy, once, remember, unique } from '../common/collections';
-import { Flag } from '../history/change-log';
-import type { Stay } from '../lineage/family';
-import { ancestry } from '../history/history';
-import { departureKind } from '../lineage/stay-events';
 import { parentOf, selfAndAncestors, type RepoPath } from '../common/paths';
+import { Flag } from '../history/change-log';
+import { ancestry } from '../history/history';
+import type { Stay } from '../lineage/family';
+import { departureKind } from '../lineage/stay-events';
 import { isDeletion, placeOf, type MergeRecord, type Moment } from './merge-record';
 import { matchMerge, type AppliedMergeinfo } from './mergeinfo';
 import { inherits, isRecorded, judge, matchAt, type Verdict } from './record-verdict';

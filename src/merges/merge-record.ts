@@ -1,18 +1,12 @@
 import { ascending, remember, unique } from '../common/collections';
-import { Flag } from '../history/change-log';
-import type { Stay } from '../lineage/family';
-import type { History } from '../history/history';
-import type { PropertyReader } from '../history/property-reader';
 import { joinPath, relativeTo, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
 import { pathLabel } from '../common/wording';
-import {
-  parseMergeinfo,
-  parseSvnmerge,
-  SVNMERGE_BLOCKED,
-  SVNMERGE_INTEGRATED,
-  type AppliedMergeinfo,
-  type Mergeinfo,
-} from './mergeinfo';
+import { Flag } from '../history/change-log';
+import type { History } from '../history/history';
+import { SVNMERGE_BLOCKED, SVNMERGE_INTEGRATED } from '../history/property-names';
+import type { PropertyReader } from '../history/property-reader';
+import type { Stay } from '../lineage/family';
+import { parseMergeinfo, parseSvnmerge, type AppliedMergeinfo, type Mergeinfo } from './mergeinfo';
 
 /** A stay as it was in one revision. For a deletion, that is the revision after its last. */
 export interface Moment {

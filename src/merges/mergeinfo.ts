@@ -1,10 +1,5 @@
 import { isWithin, joinPath, segmentsOf, type Location, type RepoPath } from '../common/paths';
 
-export const MERGEINFO = 'svn:mergeinfo';
-/** What svnmerge.py kept on a branch's root, before Subversion 1.5 tracked merges. */
-export const SVNMERGE_INTEGRATED = 'svnmerge-integrated';
-export const SVNMERGE_BLOCKED = 'svnmerge-blocked';
-
 export interface MergedRange {
   readonly first: number;
   readonly last: number;

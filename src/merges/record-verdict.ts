@@ -1,10 +1,9 @@
 import { required } from '../common/errors';
-import { ancestry } from '../history/history';
 import { isWithin } from '../common/paths';
+import { ancestry } from '../history/history';
+import type { ContainmentStatus } from '../results';
 import { isDeletion, placeOf, type MergeRecord, type Moment } from './merge-record';
 import { matchMerge, type MergeMatch } from './mergeinfo';
-
-export type ContainmentStatus = 'inherited' | 'merged' | 'missing' | 'unchecked';
 
 export interface Verdict {
   readonly status: ContainmentStatus;

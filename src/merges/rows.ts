@@ -1,49 +1,11 @@
 import { groupBy, unique } from '../common/collections';
-import type { Atlas } from '../lineage/lineages';
-import { NO_BRANCH, type Branch, type BranchKind } from '../lineage/branches';
+import { compareUtf8, joinPath, relativeTo, type RepoPath } from '../common/paths';
+import { NO_BRANCH, type Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
-import { compareUtf8, joinPath, relativeTo, type Location, type RepoPath } from '../common/paths';
-import type { HeldFile } from './holdings';
-import { hasIt, weakest, type Judgement, type TextVerdict } from './judgements';
+import type { Lineages } from '../lineage/lineages';
+import type { ContainmentRow, HeldFile } from '../results';
+import { hasIt, weakest, type Judgement } from './judgements';
 import { placeOf } from './merge-record';
-import type { ContainmentStatus } from './record-verdict';
-
-/** The command line prints these as JSON, so a field keeps its name and meaning once it is released. */
-export interface ContainmentRow {
-  readonly branch: RepoPath;
-  readonly branchKind: BranchKind;
-  /** True for a tag that may as well be a branch on which nobody has worked yet. */
-  readonly kindIsGuess: boolean;
-  /** The target on that branch. Null where the branch lacks it. */
-  readonly path: RepoPath | null;
-  /** What the record says. */
-  readonly status: ContainmentStatus;
-  readonly mergedIn: (Location & { readonly touchedFile: boolean }) | null;
-  /** What the text says. Null if it was not looked at. */
-  readonly text: TextVerdict | null;
-  /** The text where that is clear, else the record. Null if neither is known. */
-  readonly has: boolean | null;
-  readonly partial: boolean;
-  readonly firstRelease: boolean;
-  /** What the branch has of the changed file or, of several, of the one that it has most of. */
-  readonly file: HeldFile;
-  /** The related file or twin that was judged instead, or the file that an external shows. */
-  readonly otherPath: RepoPath | null;
-  /** Set where the file comes through `svn:externals`. That is frozen if it is pinned, or names a tag. */
-  readonly external: {
-    readonly path: RepoPath;
-    readonly pinnedRevision: number | null;
-    readonly frozen: boolean;
-  } | null;
-  /** Whether `svnmerge-blocked` names the change. */
-  readonly blocked: boolean;
-  /** The change cannot apply there: its file was deleted after it, or it deletes a file that was never there. */
-  readonly moot: boolean;
-  /** Another copy of the file in that branch, which has the change although the first lacks it. */
-  readonly secondCopy: RepoPath | null;
-  /** For a partial row, the first few of the changes that it lacks. */
-  readonly lacking: readonly Location[];
-}
 
 const NEAREST_FIRST: readonly HeldFile[] = ['same', 'external', 'related', 'twin', 'deleted', 'none'];
 const LACKING_LISTED = 20;
@@ -105,7 +67,7 @@ function rowOf(branch: Branch, all: Judgement[], target: Stay, isDirectory: bool
     moot: applying.length === 0,
     secondCopy:
       (lacked.every(({ secondCopyWithIt }) => secondCopyWithIt) && lacked[0]?.secondCopyWithIt?.stay.path) || null,
-    lacking: partial ? lacked.slice(0, LACKING_LISTED).map(({ change }) => placeOf(change.sites[0])) : [],
+    lacking: partial ? lacked.slice(0, LACKING_LISTED).map(({ change }) => placeOf(change.moments[0])) : [],
   };
 }
 
@@ -115,7 +77,11 @@ export function isUnfrozenTag({ branchKind, external }: ContainmentRow): boolean
 }
 
 /** A row for each branch and tag, in the order in which they were made, which is the order of releases. */
-export function rowsOf({ branches, history }: Atlas, target: Stay, judgements: readonly Judgement[]): ContainmentRow[] {
+export function rowsOf(
+  { branches, history }: Lineages,
+  target: Stay,
+  judgements: readonly Judgement[],
+): ContainmentRow[] {
   const isDirectory = history.isDirectory(target);
   const rows = [...groupBy(judgements, ({ branch }) => branch)]
     .sort(([a], [b]) => branches.madeIn(a) - branches.madeIn(b) || compareUtf8(a.path, b.path))

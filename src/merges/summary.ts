@@ -1,6 +1,8 @@
-import { counted, listed, rowLabel } from '../common/wording';
+import { counted, listed } from '../common/wording';
+import { rowLabel } from '../descriptions';
+import type { ContainmentRow } from '../results';
 import { isRecorded } from './record-verdict';
-import { isUnfrozenTag, type ContainmentRow } from './rows';
+import { isUnfrozenTag } from './rows';
 
 type Sentence = string | false | undefined;
 type Rows = readonly ContainmentRow[];

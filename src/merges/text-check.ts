@@ -1,5 +1,5 @@
 import { groupBy } from '../common/collections';
-import type { Atlas } from '../lineage/lineages';
+import type { Lineages } from '../lineage/lineages';
 import type { FileChange } from './file-changes';
 import { hasIt, type Judgement } from './judgements';
 import type { Moment } from './merge-record';
@@ -17,7 +17,7 @@ interface Group {
   readonly members: readonly [Judgement, ...Judgement[]];
 }
 
-function groupsOf({ history }: Atlas, judgements: readonly Judgement[]): Group[] {
+function groupsOf({ history }: Lineages, judgements: readonly Judgement[]): Group[] {
   const entries = judgements.flatMap((judgement) => {
     const { file, held, text, status } = judgement;
     if (!file || held === 'deleted' || text !== null) return [];
@@ -46,10 +46,10 @@ async function sitesInForce(
   all: readonly FileChange[],
 ): Promise<readonly Moment[]> {
   const last = all.findLast(
-    (other) => other !== change && other.kind === 'edit' && inherits(other.sites[0], change.sites[0]),
+    (other) => other !== change && other.kind === 'edit' && inherits(other.moments[0], change.moments[0]),
   );
-  const finding = last && (await judge.find(change.sites[0], last.sites[0]));
-  return last && finding && finding !== 'present' ? last.sites : change.sites;
+  const finding = last && (await judge.find(change.moments[0], last.moments[0]));
+  return last && finding && finding !== 'present' ? last.moments : change.moments;
 }
 
 /**
@@ -57,26 +57,26 @@ async function sitesInForce(
  * passed over where a later text on their line bears out the same record.
  */
 export async function checkTexts(
-  atlas: Atlas,
+  lineages: Lineages,
   judge: TextJudge,
   change: FileChange,
   judgements: readonly Judgement[],
   changesOfFile: readonly FileChange[],
 ): Promise<boolean> {
   if (change.kind !== 'edit' && change.kind !== 'addition') return true;
-  const sites = change.kind === 'edit' ? await sitesInForce(judge, change, changesOfFile) : change.sites;
-  const groups = groupsOf(atlas, judgements);
-  const isFree = ({ version }: Group): boolean => sites.every((site) => judge.known(site, version));
+  const moments = change.kind === 'edit' ? await sitesInForce(judge, change, changesOfFile) : change.moments;
+  const groups = groupsOf(lineages, judgements);
+  const isFree = ({ version }: Group): boolean => moments.every((moment) => judge.known(moment, version));
   const predates = ({ version, isRecorded: has }: Group): boolean =>
-    !has && sites.some((site) => inherits(site, version));
+    !has && moments.some((moment) => inherits(moment, version));
   const open = new Set(groups.filter((group) => !predates(group) || isFree(group)));
   let isComplete = true;
 
   async function findIn({ version, isRecorded: has, members }: Group): Promise<KeptFinding | undefined> {
-    if (sites.some((site) => judge.known(site, version) === 'present') && has) return 'present';
+    if (moments.some((moment) => judge.known(moment, version) === 'present') && has) return 'present';
     const findings = await Promise.all(
-      sites.map((site) =>
-        has ? judge.findRecorded(site, version, members[0].gain) : judge.findUnrecorded(site, version),
+      moments.map((moment) =>
+        has ? judge.findRecorded(moment, version, members[0].gain) : judge.findUnrecorded(moment, version),
       ),
     );
     if (findings.includes('present')) return 'present';
@@ -104,7 +104,7 @@ export async function checkTexts(
   const isInDoubt = ({ branch, status, mergeTouchedFile }: Judgement): boolean =>
     branch.kind !== 'tag' || (status === 'merged' && !mergeTouchedFile);
   const tags = judgements.filter(({ branch }) => branch.kind === 'tag');
-  tags.sort((left, right) => atlas.branches.madeIn(left.branch) - atlas.branches.madeIn(right.branch));
+  tags.sort((left, right) => lineages.branches.madeIn(left.branch) - lineages.branches.madeIn(right.branch));
 
   // Each round may show that the record is wrong somewhere, which puts more texts in doubt.
   for (let count = 1; count > 0;) {

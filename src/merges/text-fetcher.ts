@@ -1,13 +1,13 @@
 import pLimit from 'p-limit';
 import { hasCode, isServerFailure } from '../common/errors';
-import type { Text } from './text-compare';
-import type { KeptFinding, TextSource } from './text-judge';
 import type { Location } from '../common/paths';
 import { PARALLEL_CALLS, type Svn } from '../svn/client';
 import { readContent } from '../svn/content';
-import type { CallContext } from '../engine/api';
-import { linesOf } from '../files/old-content';
-import type { Site } from '../targets/resolved-target';
+import { linesOf } from '../svn/text';
+import type { CallContext } from '../targets/environment';
+import type { LocatedTarget } from '../targets/resolved-target';
+import type { Text } from './text-compare';
+import type { KeptFinding, TextSource } from './text-judge';
 
 /** For one question. Asking again goes on from what was found. */
 export const MOST_TEXTS = 400;
@@ -22,22 +22,22 @@ export class TextFetcher implements TextSource {
 
   constructor(
     private readonly svn: Svn,
-    private readonly site: Site,
+    private readonly located: LocatedTarget,
     private readonly context: CallContext,
     private readonly mayFetch: boolean,
   ) {}
 
   kept(change: Location, version: Location): KeptFinding | undefined {
     // Only `keep` writes them.
-    return this.site.snapshot.index.textFinding(change, version) as KeptFinding | undefined;
+    return this.located.snapshot.index.textFinding(change, version) as KeptFinding | undefined;
   }
 
   keep(change: Location, version: Location, finding: KeptFinding): void {
-    this.site.snapshot.index.addTextFinding(change, version, finding);
+    this.located.snapshot.index.addTextFinding(change, version, finding);
   }
 
   async read(version: Location): Promise<Text | undefined> {
-    const { snapshot, repository } = this.site;
+    const { snapshot, repository } = this.located;
     if (!this.mayFetch || !repository.verified || version.revision > snapshot.revision) return undefined;
     if (this.count === 0) this.beforeFirstFetch?.();
     this.isPastLimit = ++this.count > MOST_TEXTS;
@@ -45,7 +45,7 @@ export class TextFetcher implements TextSource {
   }
 
   private async fetch(version: Location): Promise<Text | undefined> {
-    const { repository } = this.site;
+    const { repository } = this.located;
     if (!repository.verified) return undefined;
     try {
       const bytes = await readContent(this.svn, repository.key.rootUrl, version, false, this.context.signal);

@@ -1,6 +1,6 @@
 import { remember } from '../common/collections';
-import type { History } from '../history/history';
 import type { Location } from '../common/paths';
+import type { History } from '../history/history';
 import type { MergeFinder } from './merge-finder';
 import { placeOf, type Moment } from './merge-record';
 import { inherits, isRecorded } from './record-verdict';

@@ -1,28 +1,28 @@
 import { unique } from '../common/collections';
 import { LineageError, required } from '../common/errors';
 import { isWithin, type RepoPath } from '../common/paths';
-import type { Edit } from './kept-edits';
-import { mergeThreeWays } from './three-way';
+import { listed, pathLabel } from '../common/wording';
+import type { ShareConflict } from '../results';
 import type { Svn } from '../svn/client';
 import { readContent } from '../svn/content';
+import { withKeywordsOf, withoutKeywords } from '../svn/keywords';
 import { listProperties } from '../svn/properties';
-import { listed, pathLabel } from '../common/wording';
-import { withKeywordsOf, withoutKeywords } from '../files/old-content';
-import type { ShareConflict } from '../results';
+import type { Edit } from './kept-edits';
 import type { ShareDraft } from './share-draft';
 import { checkNotBroken, notShared } from './share-plans';
 import { ownPathOf } from './share-questions';
+import { mergeThreeWays } from './three-way';
 
 /** Plans the commit of the edits in one share's list, or in the lists of all shares below a directory. */
 export async function planCommit(svn: Svn, draft: ShareDraft, signal?: AbortSignal): Promise<void> {
-  const { site, map } = draft;
-  const top = ownPathOf(site);
+  const { located, map } = draft;
+  const top = ownPathOf(located);
   const below = [...map.byPath.values()].filter((share) => isWithin(share.path, top));
   const roots = unique([
     ...below.filter((share) => share.pinnedRevision === null).map(({ root }) => root),
     ...[...map.byRoot.keys()].filter((root) => isWithin(root, top)),
   ]);
-  if (below.length + roots.length === 0 && site.local?.info.kind !== 'dir') throw notShared(top);
+  if (below.length + roots.length === 0 && located.local?.info.kind !== 'dir') throw notShared(top);
 
   for (const share of below.filter(({ pinnedRevision }) => pinnedRevision !== null)) {
     const edit = await draft.editOf(share.path, share.content);
@@ -44,7 +44,7 @@ export async function planCommit(svn: Svn, draft: ShareDraft, signal?: AbortSign
 
 async function planList(svn: Svn, draft: ShareDraft, root: RepoPath, signal?: AbortSignal): Promise<void> {
   const local = required(draft.local, 'working copy');
-  const { atlas, revision } = draft.site.snapshot;
+  const { lineages, revision } = draft.located.snapshot;
   const following = (draft.map.byRoot.get(root) ?? []).filter(({ pinnedRevision }) => pinnedRevision === null);
   const edits: (Edit & { path: RepoPath })[] = [];
 
@@ -52,7 +52,7 @@ async function planList(svn: Svn, draft: ShareDraft, root: RepoPath, signal?: Ab
     const isEdited = (await local.editOf(path)) !== undefined;
     if (isEdited) following.forEach(checkNotBroken);
     const edit =
-      isEdited && atlas.history.trace(root, revision) && (await draft.editOf(path, { path: root, revision }));
+      isEdited && lineages.history.trace(root, revision) && (await draft.editOf(path, { path: root, revision }));
     if (edit) edits.push({ ...edit, path });
   }
   const [first] = edits;
@@ -78,7 +78,7 @@ async function planList(svn: Svn, draft: ShareDraft, root: RepoPath, signal?: Ab
       : `Merge the edits in ${names}, and commit them to ${root}.`,
   );
   for (const { path } of edits.filter(
-    (edit) => atlas.branches.at(edit.path, revision) !== atlas.branches.at(root, revision),
+    (edit) => lineages.branches.at(edit.path, revision) !== lineages.branches.at(root, revision),
   )) {
     draft.notes.add(
       `${path} follows a root on another branch, which your edit changes. To change only ${path}, pin it first.`,
@@ -93,8 +93,8 @@ async function mergeEdits(
   edits: readonly Edit[],
   signal?: AbortSignal,
 ): Promise<Buffer | ShareConflict> {
-  const { rootUrl } = draft.site.repository.key;
-  const place = { path: root, revision: draft.site.snapshot.revision };
+  const { rootUrl } = draft.located.repository.key;
+  const place = { path: root, revision: draft.located.snapshot.revision };
   const properties = (await listProperties(svn, rootUrl, [place], signal)).get(place);
   const stored = await readContent(svn, rootUrl, place, false, signal);
   const isBinary = !/^(text\/|$)/.test(properties?.get('svn:mime-type') ?? '');

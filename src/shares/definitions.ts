@@ -2,8 +2,6 @@ import { posix } from 'node:path';
 import { isWithin, relativeTo, segmentsOf, type RepoPath, type Url } from '../common/paths';
 import { canonicalUrl, encodePath, isUrl, pathOfUrl, urlOf } from '../svn/urls';
 
-export const EXTERNALS = 'svn:externals';
-
 /** A revision as a definition may give it. A date is kept as written, without its braces. */
 export type RevisionSpec = number | 'HEAD' | { readonly date: string };
 

@@ -4,11 +4,11 @@ import { copyFile, mkdir, readFile, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { remember } from '../common/collections';
-import { onDisk } from '../system/disk';
 import { LineageError, messageOf } from '../common/errors';
-import { namesIn, systemCode, writePrivately } from '../index/index-file';
-import { namesBelow } from '../system/local-paths';
 import type { LocalPath } from '../common/paths';
+import { onDisk } from '../system/disk';
+import { namesBelow } from '../system/local-paths';
+import { namesIn, systemCode, writePrivately } from '../system/private-files';
 
 /** Holds the ID of the process at work. It is removed once the user has been told where the copies are. */
 const UNFINISHED = 'unfinished';

@@ -1,14 +1,14 @@
 import { join } from 'node:path';
-import { exists, ownStatOf, readBytes } from '../system/disk';
 import { LineageError } from '../common/errors';
-import { isSamePath } from '../system/local-paths';
 import { isWithin, relativeTo, segmentsOf, type LocalPath, type RepoPath } from '../common/paths';
-import { EXTERNALS } from './definitions';
-import type { Edit } from './kept-edits';
+import { EXTERNALS } from '../history/property-names';
+import { readLocalProperty } from '../svn/checked-out-properties';
 import type { Svn } from '../svn/client';
-import { readLocalProperty } from '../svn/properties';
 import { localStatus, type LocalStatus } from '../svn/status';
+import { exists, ownStatOf, readBytes } from '../system/disk';
+import { isSamePath } from '../system/local-paths';
 import type { LocalEntry, WorkingCopies } from '../targets/working-copies';
+import type { Edit } from './kept-edits';
 
 /** A file of the working copy that is edited, or is a file external. */
 export interface LocalShare {

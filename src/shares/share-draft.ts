@@ -1,16 +1,17 @@
 import { createHash } from 'node:crypto';
 import { LineageError, required } from '../common/errors';
-import type { PropertyReader } from '../history/property-reader';
-import { checkFreeAmong, checkPortable } from '../system/portable-names';
 import { nameOf, parentOf, relativeTo, type LocalPath, type Location, type RepoPath } from '../common/paths';
-import { EXTERNALS, lineFor, parseDefinitions, rewrite, urlFor } from './definitions';
-import type { Edit } from './kept-edits';
-import type { Secondary, ShareMap } from './share-map';
-import type { FileEdit, Transaction } from '../svn/commit';
 import { pathLabel } from '../common/wording';
-import type { LocalShare, LocalShares } from './local-shares';
+import { EXTERNALS } from '../history/property-names';
+import type { PropertyReader } from '../history/property-reader';
 import type { ShareConflict, SharePlan } from '../results';
-import type { Site } from '../targets/resolved-target';
+import type { FileEdit, Transaction } from '../svn/commit';
+import { checkFreeAmong, checkPortable } from '../system/portable-names';
+import type { LocatedTarget } from '../targets/resolved-target';
+import { lineFor, parseDefinitions, rewrite, urlFor } from './definitions';
+import type { Edit } from './kept-edits';
+import type { LocalShare, LocalShares } from './local-shares';
+import type { Secondary, ShareMap } from './share-map';
 
 const UPDATE_TWICE =
   'Colleagues will need to run "svn update" twice: the first removes the share, with any edit that they have in it, and the second brings the file.';
@@ -35,7 +36,7 @@ export class ShareDraft {
   private readonly relied: Location[] = [];
 
   constructor(
-    readonly site: Site,
+    readonly located: LocatedTarget,
     readonly map: ShareMap,
     private readonly reader: PropertyReader,
     readonly local: LocalShares | undefined,
@@ -48,30 +49,30 @@ export class ShareDraft {
 
   /** Defines a share, or changes what its definition names. */
   define(holder: RepoPath, path: RepoPath, root: RepoPath, pin: number | null): void {
-    const { atlas, revision } = this.site.snapshot;
+    const { lineages, revision } = this.located.snapshot;
     const target = relativeTo(path, holder);
-    const url = urlFor(root, holder, pin === null ? atlas.branches.at(holder, revision).path : '');
+    const url = urlFor(root, holder, pin === null ? lineages.branches.at(holder, revision).path : '');
     this.rewrite(holder, target, lineFor(url, pin, target));
   }
 
   /** Turns a share into a file of its own, recorded as a copy. */
   convert(share: Secondary, copyOf: Location, content?: Buffer): void {
-    const { atlas, revision } = this.site.snapshot;
-    const directory = atlas.history.trace(parentOf(share.path), revision);
+    const { lineages, revision } = this.located.snapshot;
+    const directory = lineages.history.trace(parentOf(share.path), revision);
     if (!directory) {
       throw new LineageError(
         'not-found',
         `${parentOf(share.path)} is not in the repository, so ${share.path} cannot become a file there. Commit that directory first.`,
       );
     }
-    if (atlas.history.trace(share.path, revision))
+    if (lineages.history.trace(share.path, revision))
       throw new LineageError(
         'occupied',
         `${share.path} is also a file in the repository. Remove its line from svn:externals.`,
       );
     const advice = 'Give the share another name with "svn propedit svn:externals" first.';
     checkPortable(nameOf(share.path), advice);
-    const siblings = [...atlas.history.children(directory, revision), ...this.files].map(({ path }) => path);
+    const siblings = [...lineages.history.children(directory, revision), ...this.files].map(({ path }) => path);
     checkFreeAmong(
       siblings.filter((path) => parentOf(path) === directory.path),
       nameOf(share.path),
@@ -86,7 +87,7 @@ export class ShareDraft {
   }
 
   modify(path: RepoPath, content: Buffer): void {
-    this.relied.push(this.nodeRevisionOf({ path, revision: this.site.snapshot.revision }));
+    this.relied.push(this.nodeRevisionOf({ path, revision: this.located.snapshot.revision }));
     this.files.push({ path, content });
   }
 
@@ -95,7 +96,7 @@ export class ShareDraft {
     const edit = await this.local?.editOf(path);
     if (!edit) return undefined;
     const { path: basePath, revision = 0 } = edit.entry.info;
-    const { history, head } = this.site.snapshot.atlas;
+    const { history, head } = this.located.snapshot.lineages;
     const base =
       revision <= head && history.trace(basePath, revision) && this.nodeRevisionOf({ path: basePath, revision });
     if (JSON.stringify(base) !== JSON.stringify(this.nodeRevisionOf(content))) {
@@ -116,8 +117,8 @@ export class ShareDraft {
       value: value === '' ? null : value,
     }));
     return {
-      rootUrl: this.site.repository.key.rootUrl,
-      base: this.site.snapshot.revision,
+      rootUrl: this.located.repository.key.rootUrl,
+      base: this.located.snapshot.revision,
       properties,
       files: this.files,
     };
@@ -132,7 +133,7 @@ export class ShareDraft {
   }
 
   nodeRevisionOf({ path, revision }: Location): Location {
-    const { history, copyIds } = this.site.snapshot.atlas;
+    const { history, copyIds } = this.located.snapshot.lineages;
     const { createdPath, changedRevision } = copyIds.nodeRevision(
       required(history.trace(path, revision), path),
       revision,
@@ -141,10 +142,10 @@ export class ShareDraft {
   }
 
   private rewrite(holder: RepoPath, target: string, line: string | null): void {
-    const { atlas, revision } = this.site.snapshot;
+    const { lineages, revision } = this.located.snapshot;
     const earlier = this.values.get(holder);
     const value =
-      earlier?.value ?? this.reader.valueOf(required(atlas.history.trace(holder, revision), holder), revision);
+      earlier?.value ?? this.reader.valueOf(required(lineages.history.trace(holder, revision), holder), revision);
     if (value === undefined)
       throw new LineageError(
         'forbidden',

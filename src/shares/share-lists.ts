@@ -1,9 +1,9 @@
 import { required } from '../common/errors';
-import type { Stay } from '../lineage/family';
+import { compareUtf8, isWithin, type Location, type RepoPath } from '../common/paths';
 import { ancestry } from '../history/history';
 import type { PropertyReader } from '../history/property-reader';
+import type { Stay } from '../lineage/family';
 import { arrivalKind, movedTo } from '../lineage/stay-events';
-import { compareUtf8, isWithin, type Location, type RepoPath } from '../common/paths';
 import { resolveUrl } from './definitions';
 import type { Secondary, ShareMap } from './share-map';
 
@@ -45,13 +45,13 @@ export class ShareHistory {
   }
 
   private holderStay({ holder }: Secondary): Stay {
-    return required(this.map.world.atlas.stayAt(holder, this.map.world.revision), 'directory of a share');
+    return required(this.map.state.lineages.stayAt(holder, this.map.state.revision), 'directory of a share');
   }
 
   /** The directory's past back to its creation or its copy. A rename does not make it another directory. */
   private lifeOf(share: Secondary): { arrival: Stay; through: number }[] {
-    const { log } = this.map.world.atlas;
-    const past = ancestry(this.holderStay(share), this.map.world.revision);
+    const { log } = this.map.state.lineages;
+    const past = ancestry(this.holderStay(share), this.map.state.revision);
     const start = past.findIndex(({ arrival }) =>
       ['created', 'copied', 'branched', 'tagged'].includes(arrivalKind(log, arrival)),
     );
@@ -60,7 +60,7 @@ export class ShareHistory {
 
   /** Bisects, so that a directory with years of merges costs a few values and not all of them. */
   private since(share: Secondary): number {
-    const { history } = this.map.world.atlas;
+    const { history } = this.map.state.lineages;
     const moments = this.lifeOf(share).flatMap(({ arrival, through }) =>
       [arrival.first, ...history.propertyRevisions(arrival.path, arrival.first + 1, through)].map((revision) => ({
         arrival,
@@ -81,12 +81,12 @@ export class ShareHistory {
   }
 
   private lostRoot(share: Secondary): Trouble {
-    const { atlas, revision } = this.map.world;
-    const lost = required(atlas.stayAt(share.found.path, share.found.revision), 'last stay of a root');
+    const { lineages, revision } = this.map.state;
+    const lost = required(lineages.stayAt(share.found.path, share.found.revision), 'last stay of a root');
     let present = lost;
     for (
       let next;
-      present.through < revision && (next = present.next ?? movedTo(atlas.log, present)) && next.first <= revision;
+      present.through < revision && (next = present.next ?? movedTo(lineages.log, present)) && next.first <= revision;
     )
       present = next;
 
@@ -106,7 +106,7 @@ export class ShareHistory {
   }
 
   private dangling(share: Secondary): Trouble | undefined {
-    const { atlas, rootUrls } = this.map.world;
+    const { lineages, rootUrls } = this.map.state;
     const { branch } = this.holderStay(share);
     const copy = required(this.lifeOf(share)[0], 'first stay').arrival;
     const { source, sourceRevision } = copy;
@@ -128,7 +128,7 @@ export class ShareHistory {
     const originalRoot: RepoPath | undefined = original && resolveUrl(original.url, source.path, rootUrls);
     if (originalRoot !== share.root) return undefined;
     return pin(
-      `${share.path} came with the copy of ${atlas.log.pathOf(copy.change)} in r${copy.first}, and still follows the original root ${share.root}.`,
+      `${share.path} came with the copy of ${lineages.log.pathOf(copy.change)} in r${copy.first}, and still follows the original root ${share.root}.`,
       sourceRevision,
     );
   }

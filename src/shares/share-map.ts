@@ -1,9 +1,9 @@
 import { groupBy, remember } from '../common/collections';
-import type { Atlas } from '../lineage/lineages';
-import { ancestry, type Arrival } from '../history/history';
-import type { PropertyReader } from '../history/property-reader';
 import { isWithin, joinPath, selfAndAncestors, type Location, type RepoPath, type Url } from '../common/paths';
 import { pathLabel } from '../common/wording';
+import { ancestry, type Arrival } from '../history/history';
+import type { PropertyReader } from '../history/property-reader';
+import type { Lineages } from '../lineage/lineages';
 import { parseDefinitions, resolveUrl, type Definition, type Definitions, type RevisionSpec } from './definitions';
 import { propertyHolders } from './holders';
 
@@ -29,8 +29,8 @@ export interface DefinitionWarning {
   readonly message: string;
 }
 
-export interface ShareWorld {
-  readonly atlas: Atlas;
+export interface RepositoryState {
+  readonly lineages: Lineages;
   readonly revision: number;
   /** Nothing is known of paths outside it. */
   readonly scope: RepoPath;
@@ -49,14 +49,14 @@ export class ShareMap {
 
   /** `within` leaves out the definitions that cannot put anything at or below that path. */
   constructor(
-    readonly world: ShareWorld,
+    readonly state: RepositoryState,
     reader: PropertyReader,
     within: RepoPath = '',
   ) {
     const above = new Set(selfAndAncestors(within));
-    for (const { example, paths } of propertyHolders(world.atlas, world.revision)) {
+    for (const { example, paths } of propertyHolders(state.lineages, state.revision)) {
       const holders = within === '' ? paths : paths.filter((path) => above.has(path) || isWithin(path, within));
-      const value = holders.length > 0 && reader.valueOf(example, world.revision);
+      const value = holders.length > 0 && reader.valueOf(example, state.revision);
       if (value) for (const holder of holders) this.read(holder, this.parse(value));
     }
     this.byRoot = groupBy(this.byPath.values(), ({ root }) => root);
@@ -84,8 +84,8 @@ export class ShareMap {
 
   /** Nothing for an external from another repository. Text for what is wrong with the line. */
   private resolve(holder: RepoPath, definition: Definition): Secondary | string | undefined {
-    const { atlas, rootUrls, scope, revision: head } = this.world;
-    const { history } = atlas;
+    const { lineages, rootUrls, scope, revision: head } = this.state;
+    const { history } = lineages;
     const root = resolveUrl(definition.url, holder, rootUrls);
     if (root === undefined) return undefined;
     const [peg, revision] = [this.numberOf(definition.peg), this.numberOf(definition.revision)];
@@ -114,13 +114,13 @@ export class ShareMap {
   }
 
   private numberOf(spec: RevisionSpec): number | undefined {
-    if (spec === 'HEAD') return this.world.revision;
-    return typeof spec === 'number' ? spec : this.world.revisionAtDate(spec.date);
+    if (spec === 'HEAD') return this.state.revision;
+    return typeof spec === 'number' ? spec : this.state.revisionAtDate(spec.date);
   }
 
   /** A revision's view of the file that is found at a peg, as `svn` traces it. */
   placeAt({ found }: Secondary, revision: number): Location | undefined {
-    const arrival = this.world.atlas.history.trace(found.path, found.revision);
+    const arrival = this.state.lineages.history.trace(found.path, found.revision);
     return arrival && placeOf(arrival, found, revision);
   }
 }

@@ -1,28 +1,40 @@
 import { writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { exists, onDisk, readBytes } from '../system/disk';
 import { hasCode, LineageError, messageOf, problemOf, required } from '../common/errors';
-import { isAtOrBelow, isSamePath } from '../system/local-paths';
 import type { LocalPath } from '../common/paths';
-import { EXTERNALS, parseDefinitions, resolveUrl } from './definitions';
-import { KeptEdits } from './kept-edits';
-import { WorkingFiles } from './working-files';
+import { listed } from '../common/wording';
+import { EXTERNALS } from '../history/property-names';
+import type { SharePlan } from '../results';
 import { checkCommittable, commit } from '../svn/commit';
+import { hasKeywords } from '../svn/keywords';
 import { localStatus } from '../svn/status';
 import { decodePath } from '../svn/urls';
-import { listed } from '../common/wording';
-import type { CallContext, ShareRequest } from '../engine/api';
-import { hasKeywords } from '../files/old-content';
-import { LocalShares } from './local-shares';
+import { exists, onDisk, readBytes } from '../system/disk';
+import { isAtOrBelow, isSamePath } from '../system/local-paths';
+import type { CallContext, Environment } from '../targets/environment';
 import { PropertyFetcher } from '../targets/property-fetcher';
-import type { Environment } from '../targets/repositories';
-import type { SharePlan } from '../results';
-import { ShareDraft } from './share-draft';
-import { planCommit } from './commit-plan';
-import { planPin, planRepoint, planShare, planUnshare } from './share-plans';
-import { ownPathOf, readSharesAround, shareWorld } from './share-questions';
-import type { Subjects } from '../targets/target-resolver';
+import type { Target } from '../targets/target';
+import type { TargetResolver } from '../targets/target-resolver';
 import type { WorkingCopies } from '../targets/working-copies';
+import { planCommit } from './commit-plan';
+import { parseDefinitions, resolveUrl } from './definitions';
+import { KeptEdits } from './kept-edits';
+import { LocalShares } from './local-shares';
+import { ShareDraft } from './share-draft';
+import { planPin, planRepoint, planShare, planUnshare } from './share-plans';
+import { ownPathOf, readSharesAround, stateOf } from './share-questions';
+import { WorkingFiles } from './working-files';
+
+export interface ShareRequest {
+  readonly action: 'share' | 'unshare' | 'pin' | 'repoint' | 'commit';
+  readonly target: Target;
+  /** For "share". */
+  readonly destination?: LocalPath;
+  /** For "pin". */
+  readonly revision?: number;
+  /** The working copy to update afterwards, if the target is not local. */
+  readonly workingCopy?: LocalPath;
+}
 
 interface Prepared {
   readonly draft: ShareDraft;
@@ -34,7 +46,7 @@ interface Prepared {
 export class ShareOperations {
   constructor(
     private readonly environment: () => Environment,
-    private readonly subjects: Subjects,
+    private readonly targets: TargetResolver,
     private readonly workingCopies: WorkingCopies,
   ) {}
 
@@ -83,11 +95,11 @@ export class ShareOperations {
   }
 
   private async namesOnlyOwnFiles(
-    { site, transaction }: ShareDraft,
+    { located, transaction }: ShareDraft,
     directory: LocalPath,
     value: string,
   ): Promise<boolean> {
-    const { history, head } = site.snapshot.atlas;
+    const { history, head } = located.snapshot.lineages;
     const { path } = (await this.workingCopies.entryOf(directory)).info;
     const { definitions, unreadable } = parseDefinitions(value);
     return (
@@ -112,32 +124,33 @@ export class ShareOperations {
         'invalid-input',
         'Shares can only be changed while the server can be reached. Leave out --offline.',
       );
-    if (action === 'share' && target.kind === 'local') await this.subjects.checkCommitted(target);
-    const { verified, problem } = await this.subjects.sync(target, false, context);
+    if (action === 'share' && target.kind === 'local') await this.targets.checkCommitted(target);
+    const { verified, problem } = await this.targets.sync(target, false, context);
     if (!verified && problem) throw new LineageError(problem.code, problem.message, problem.url);
 
-    const site = await this.subjects.siteOf(target);
-    const fetcher = new PropertyFetcher(svn, site, context);
+    const located = await this.targets.locate(target);
+    const fetcher = new PropertyFetcher(svn, located, context);
     // Unsharing a root repoints its shares wherever they are.
-    const isRoot = action === 'unshare' && site.snapshot.atlas.history.trace(ownPathOf(site), site.snapshot.revision);
+    const isRoot =
+      action === 'unshare' && located.snapshot.lineages.history.trace(ownPathOf(located), located.snapshot.revision);
     const { result: map } = await readSharesAround(
-      site,
-      shareWorld(site),
+      located,
+      stateOf(located),
       fetcher,
-      isRoot ? [''] : [ownPathOf(site), site.path],
+      isRoot ? [''] : [ownPathOf(located), located.path],
     );
-    if (!site.repository.verified)
+    if (!located.repository.verified)
       throw new LineageError(
         'unreachable',
         'The server went away, and nothing was changed. Try again when it is back.',
       );
-    const root = site.local?.root ?? request.workingCopy;
+    const root = located.local?.root ?? request.workingCopy;
     const local = root === undefined ? undefined : await LocalShares.read(svn, this.workingCopies, root);
-    if (local && local.top.info.rootUrl !== site.repository.key.rootUrl) {
-      const message = `The repository of ${local.top.root} is now at ${decodePath(site.repository.key.rootUrl)}. Run "svn relocate" first.`;
+    if (local && local.top.info.rootUrl !== located.repository.key.rootUrl) {
+      const message = `The repository of ${local.top.root} is now at ${decodePath(located.repository.key.rootUrl)}. Run "svn relocate" first.`;
       throw new LineageError('invalid-input', message);
     }
-    const draft = new ShareDraft(site, map, site.snapshot.reader(EXTERNALS), local);
+    const draft = new ShareDraft(located, map, located.snapshot.reader(EXTERNALS), local);
 
     if (action === 'share') await planShare(draft, this.workingCopies, required(request.destination, 'destination'));
     else if (action === 'unshare') await planUnshare(draft, fetcher);

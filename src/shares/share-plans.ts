@@ -1,18 +1,19 @@
 import { basename, dirname } from 'node:path';
-import { ownStatOf } from '../system/disk';
 import { LineageError } from '../common/errors';
-import { isSamePath } from '../system/local-paths';
 import { joinPath, parentOf, type LocalPath, type RepoPath } from '../common/paths';
+import { counted, listed, pathLabel } from '../common/wording';
+import { EXTERNALS } from '../history/property-names';
+import { ownStatOf } from '../system/disk';
+import { isSamePath } from '../system/local-paths';
 import { checkFreeAmong, checkPortable } from '../system/portable-names';
-import { EXTERNALS, parseDefinitions } from './definitions';
+import type { PropertyFetcher } from '../targets/property-fetcher';
+import { resolveAt } from '../targets/resolved-target';
+import type { WorkingCopies } from '../targets/working-copies';
+import { parseDefinitions } from './definitions';
+import type { ShareDraft } from './share-draft';
 import { ShareHistory, type Trouble } from './share-lists';
 import type { Secondary } from './share-map';
-import { counted, listed, pathLabel } from '../common/wording';
-import type { PropertyFetcher } from '../targets/property-fetcher';
-import type { ShareDraft } from './share-draft';
 import { ownPathOf } from './share-questions';
-import { subjectAt } from '../targets/resolved-target';
-import type { WorkingCopies } from '../targets/working-copies';
 
 export function notShared(path: RepoPath): LineageError {
   return new LineageError('invalid-input', `${pathLabel(path)} is not a shared file. Pick a share, or share it first.`);
@@ -39,12 +40,12 @@ export async function planShare(
   workingCopies: WorkingCopies,
   destination: LocalPath,
 ): Promise<void> {
-  const { site, map } = draft;
-  const { atlas, revision } = site.snapshot;
-  const secondary = map.byPath.get(ownPathOf(site));
+  const { located, map } = draft;
+  const { lineages, revision } = located.snapshot;
+  const secondary = map.byPath.get(ownPathOf(located));
   if (secondary) checkNotBroken(secondary);
-  const root = subjectAt({ ...site, path: secondary?.root ?? site.path }, revision);
-  if (atlas.history.isDirectory(root.stay))
+  const root = resolveAt({ ...located, path: secondary?.root ?? located.path }, revision);
+  if (lineages.history.isDirectory(root.stay))
     throw new LineageError('invalid-input', `${pathLabel(root.path)} is a directory. Only files can be shared.`);
 
   const name = basename(destination);
@@ -52,22 +53,22 @@ export async function planShare(
   const folder = dirname(destination);
   const parent = ownStatOf(folder) && (await workingCopies.entryOf(folder));
   const directory =
-    parent && parent.unversioned.length === 0 ? atlas.history.trace(parent.info.path, revision) : undefined;
-  if (parent && !isSamePath(parent.root, site.local?.root ?? ''))
+    parent && parent.unversioned.length === 0 ? lineages.history.trace(parent.info.path, revision) : undefined;
+  if (parent && !isSamePath(parent.root, located.local?.root ?? ''))
     throw new LineageError(
       'invalid-input',
       `${destination} is in another working copy. Pick a place in the file's own.`,
     );
-  if (!directory || !atlas.history.isDirectory(directory)) {
+  if (!directory || !lineages.history.isDirectory(directory)) {
     throw new LineageError('not-found', `${folder} is not a directory in the repository. Create and commit it first.`);
   }
 
   const path = joinPath(directory.path, name);
-  const defined = parseDefinitions(site.snapshot.reader(EXTERNALS).valueOf(directory, revision) ?? '').definitions.map(
-    ({ target }) => joinPath(directory.path, target.split('/')[0] ?? ''),
-  );
+  const defined = parseDefinitions(
+    located.snapshot.reader(EXTERNALS).valueOf(directory, revision) ?? '',
+  ).definitions.map(({ target }) => joinPath(directory.path, target.split('/')[0] ?? ''));
   const shared = [...map.byPath.keys()].filter((other) => parentOf(other) === directory.path);
-  const children = atlas.history.children(directory, revision).map((child) => child.path);
+  const children = lineages.history.children(directory, revision).map((child) => child.path);
   const onDisk = ownStatOf(destination) ? [path] : [];
   for (const siblings of [[...children, ...shared, ...defined], onDisk]) checkFreeAmong(siblings, name);
   draft.define(directory.path, path, root.path, null);
@@ -75,7 +76,7 @@ export async function planShare(
 }
 
 export async function planUnshare(draft: ShareDraft, fetcher: PropertyFetcher): Promise<void> {
-  const path = ownPathOf(draft.site);
+  const path = ownPathOf(draft.located);
   const secondary = draft.map.byPath.get(path);
   if (secondary) return unshareSecondary(draft, secondary);
   const shares = draft.map.byRoot.get(path);
@@ -122,7 +123,7 @@ async function troubledShare(
   draft: ShareDraft,
   fetcher: PropertyFetcher,
 ): Promise<{ share: Secondary; trouble: Trouble | undefined }> {
-  const path = ownPathOf(draft.site);
+  const path = ownPathOf(draft.located);
   const share = draft.map.byPath.get(path);
   if (!share && draft.map.byRoot.has(path))
     throw new LineageError('invalid-input', `${path} is a root share. Pick one of its secondary shares.`);
@@ -139,8 +140,8 @@ export async function planPin(
   const { share, trouble } = await troubledShare(draft, fetcher);
   const usual = trouble?.action === 'pin' ? trouble.to : share.content;
   const to =
-    revision === undefined ? usual : revision <= draft.site.snapshot.revision && draft.map.placeAt(share, revision);
-  if (!to || !draft.site.snapshot.atlas.history.trace(to.path, to.revision))
+    revision === undefined ? usual : revision <= draft.located.snapshot.revision && draft.map.placeAt(share, revision);
+  if (!to || !draft.located.snapshot.lineages.history.trace(to.path, to.revision))
     throw new LineageError('not-found', `${share.root} does not exist in r${revision}. Give a revision from its log.`);
   if (!share.isBroken && share.pinnedRevision !== null && (revision ?? share.pinnedRevision) === share.pinnedRevision) {
     throw new LineageError(

@@ -1,13 +1,13 @@
 import { chmod, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { exists, namesOnDisk, onDisk, ownStatOf, readBytes } from '../system/disk';
-import { isSamePath } from '../system/local-paths';
 import type { LocalPath, Url } from '../common/paths';
+import { EXTERNALS } from '../history/property-names';
+import { readLocalValues } from '../svn/checked-out-properties';
 import type { Call, Svn } from '../svn/client';
 import { targetIn } from '../svn/local-target';
-import { readLocalValues } from '../svn/properties';
 import { localStatus, type LocalStatus } from '../svn/status';
-import { EXTERNALS } from './definitions';
+import { exists, namesOnDisk, onDisk, ownStatOf, readBytes } from '../system/disk';
+import { isSamePath } from '../system/local-paths';
 import type { KeptEdits } from './kept-edits';
 
 const UPDATE = ['update', '--accept=postpone'];

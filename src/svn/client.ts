@@ -1,9 +1,10 @@
 import { tmpdir } from 'node:os';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { remember, unique } from '../common/collections';
-import { exists } from '../system/disk';
 import { cancellation, LineageError } from '../common/errors';
 import type { LocalPath, Url } from '../common/paths';
+import { exists } from '../system/disk';
+import { decodeSystemText, encodeSystemText, legacyEncoding } from '../system/encoding';
 import {
   accessArguments,
   anonymous,
@@ -16,7 +17,6 @@ import { findSvn } from './executable';
 import { failureFrom } from './failures';
 import { svnEnvironment, workingCopyEnvironment } from './locale';
 import { runProcess, type OutputHandler } from './process';
-import { decodeSystemText, encodeSystemText, legacyEncoding } from '../system/encoding';
 import { startingIn } from './stage';
 import { decodePath, serverOf, uncHostOf } from './urls';
 import { elementsNamed } from './xml';

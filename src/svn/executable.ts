@@ -1,8 +1,8 @@
 import { accessSync, constants, statSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { delimiter, isAbsolute, join } from 'node:path';
 import { LineageError } from '../common/errors';
 import type { LocalPath } from '../common/paths';
+import { expandTypedPath } from '../system/typed-path';
 
 const INSTALL_HINTS: Partial<Record<NodeJS.Platform, string>> = {
   win32:
@@ -36,15 +36,6 @@ export function findOnPath(name: string, more: readonly string[] = []): LocalPat
 function usualFolders(): string[] {
   if (process.platform !== 'win32') return ['/opt/homebrew/bin', '/usr/local/bin', '/opt/local/bin'];
   return ['TortoiseSVN', 'SlikSvn', 'VisualSVN'].map((name) => join(process.env.ProgramFiles ?? '', name, 'bin'));
-}
-
-/** A path as people paste it: perhaps in quotes, with `~` or with `%VARIABLES%`. */
-export function expandTypedPath(typed: string): string {
-  return typed
-    .trim()
-    .replace(/^["'“‘](.*)["'”’]$/, '$1')
-    .replace(/^~(?=$|[\\/])/, () => homedir())
-    .replace(/%(\w+)%/g, (whole, name: string) => (process.platform === 'win32' && process.env[name]) || whole);
 }
 
 /** The `svn` program. The setting may name the program, its folder or the folder above `bin`. */

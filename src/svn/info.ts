@@ -1,7 +1,7 @@
 import { join, resolve } from 'node:path';
 import { hasCode, LineageError } from '../common/errors';
-import { namesBelow } from '../system/local-paths';
 import type { LocalPath, Location, RepoPath, Url } from '../common/paths';
+import { namesBelow } from '../system/local-paths';
 import type { Call, Svn } from './client';
 import { SvnFailure } from './failures';
 import { targetIn, type LocalDepth } from './local-target';

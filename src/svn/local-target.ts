@@ -1,7 +1,7 @@
 import { dirname, join } from 'node:path';
 import { LineageError } from '../common/errors';
-import { namesBelow } from '../system/local-paths';
 import type { LocalPath } from '../common/paths';
+import { namesBelow } from '../system/local-paths';
 import type { Svn } from './client';
 
 /** Windows starts no program in a directory whose path is longer. */

@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { once } from '../common/collections';
-import { findOnPath } from './executable';
 import { legacyEncoding } from '../system/encoding';
+import { findOnPath } from './executable';
 
 /** A locale can be named in the environment without being installed, so the system is asked. */
 const utf8Locale = once((): string => {

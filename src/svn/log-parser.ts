@@ -1,6 +1,6 @@
 import { required } from '../common/errors';
-import { Flag, type Change, type LogEntry } from '../history/change-log';
 import type { RepoPath } from '../common/paths';
+import { Flag, type Change, type LogEntry } from '../history/change-log';
 import { childOf, decodeLines, elementsNamed, type XmlElement } from './xml';
 
 type Attributes = XmlElement['attributes'];

@@ -1,5 +1,5 @@
-import type { LogEntry } from '../history/change-log';
 import type { RepoPath, Url } from '../common/paths';
+import type { LogEntry } from '../history/change-log';
 import type { Svn } from './client';
 import { LogParser } from './log-parser';
 import { isLocalUrl, pegged } from './urls';

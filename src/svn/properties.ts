@@ -1,13 +1,7 @@
-import { isUtf8 } from 'node:buffer';
-import { readdir } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
-import { groupBy, once } from '../common/collections';
-import { hasCode, LineageError } from '../common/errors';
-import { namesBelow } from '../system/local-paths';
-import { joinPath, type LocalPath, type Location, type RepoPath, type Url } from '../common/paths';
+import { groupBy } from '../common/collections';
+import { hasCode } from '../common/errors';
+import type { Location, Url } from '../common/paths';
 import { inParallel, type Svn } from './client';
-import { targetIn, type LocalDepth } from './local-target';
-import { inStage } from './stage';
 import { isLocalUrl, pathOfUrl, pegged } from './urls';
 import { decodeLines, elementsNamed, type XmlElement } from './xml';
 
@@ -16,12 +10,12 @@ export type Properties = ReadonlyMap<string, string>;
 /** There `svn proplist --verbose` turns the values of its own properties into the code page. `svn propget` does not. */
 export const LISTING_GARBLES = process.platform === 'win32';
 
-const isGarbled = (name: string): boolean => LISTING_GARBLES && name.startsWith('svn:');
+export const isGarbled = (name: string): boolean => LISTING_GARBLES && name.startsWith('svn:');
 
 /** Windows allows a command line 32,767 characters. */
 const MAX_ARGUMENT_CHARACTERS = 24_000;
 
-function propertiesIn(target: XmlElement | undefined): Properties {
+export function propertiesIn(target: XmlElement | undefined): Properties {
   const properties = new Map<string, string>();
   for (const { attributes, text } of target?.children ?? []) {
     const value = attributes.encoding === 'base64' ? decodeLines(Buffer.from(text, 'base64')) : text;
@@ -143,80 +137,4 @@ export async function readProperties(
       .filter((place) => readings.every(({ found }) => found.has(place)))
       .map((place) => [place, new Map(valuesAt(place))]),
   );
-}
-
-/** By the way from `directory`. A path that cannot be placed is an error, since it would pass for one without properties. */
-function propertiesBelow(directory: LocalPath, cwd: LocalPath, xml: Buffer): Map<string, Properties> {
-  return new Map(
-    elementsNamed(xml, 'target').map((target) => {
-      const names = namesBelow(directory, resolve(cwd, target.attributes.path ?? ''));
-      if (names) return [join(...names), propertiesIn(target)];
-      throw new LineageError(
-        'svn-failed',
-        `svn spells ${directory} in another way: ${target.attributes.path}. Use that path.`,
-      );
-    }),
-  );
-}
-
-/** One property throughout a part of a working copy, as it is now or as it was checked out. By the way from `directory`. */
-export async function readLocalValues(
-  svn: Svn,
-  directory: LocalPath,
-  name: string,
-  { depth, peg }: { readonly depth: LocalDepth; readonly peg?: 'BASE' },
-): Promise<Map<string, string>> {
-  const { cwd, argument } = await targetIn(svn, directory);
-  const args = ['propget', '--xml', `--depth=${depth}`, ...(peg ? [`-r${peg}`] : []), '--', name, argument];
-  const found = propertiesBelow(directory, cwd, await svn.run(args, { cwd }));
-  return new Map([...found].map(([path, properties]) => [path, properties.get(name) ?? '']));
-}
-
-/**
- * Some properties of all subdirectories of a place, over one connection. Asking for them by URL would cost a request
- * each, but a checkout gets them in one stream. It would also bring any files that are there.
- */
-export async function readPropertiesOfChildren(
-  svn: Svn,
-  rootUrl: Url,
-  parent: Location,
-  names: readonly string[],
-  signal?: AbortSignal,
-): Promise<Map<RepoPath, Map<string, string | null>>> {
-  return inStage(async (stage) => {
-    const checkout = ['checkout', '--quiet', '--depth=immediates', '--ignore-externals'];
-    await svn.run([...checkout, pegged(rootUrl, parent.path, parent.revision), '.'], { url: rootUrl, stage, signal });
-    const read = async (command: string, ...rest: string[]): Promise<Map<string, Properties>> =>
-      propertiesBelow(
-        stage,
-        stage,
-        await svn.run([command, '--xml', '--depth=immediates', ...rest, '.'], { stage, signal }),
-      );
-    const listing = once(() => read('proplist', '--verbose'));
-    const columns = await Promise.all(names.map((name) => (isGarbled(name) ? read('propget', '--', name) : listing())));
-    // A child that the user may not read is left out of the checkout.
-    const children = (await readdir(stage)).filter((child) => child !== '.svn');
-    return new Map(
-      children.map((child) => [
-        joinPath(parent.path, child),
-        new Map(names.map((name, column) => [name, columns[column]?.get(child)?.get(name) ?? null])),
-      ]),
-    );
-  });
-}
-
-/** A property of a local directory, as it is now or as it was checked out. `isIntact` unless its bytes are not UTF-8. */
-export async function readLocalProperty(
-  svn: Svn,
-  directory: LocalPath,
-  name: string,
-  peg: '' | 'BASE' = '',
-): Promise<{ value: string | undefined; isIntact: boolean }> {
-  const { cwd, argument } = await targetIn(svn, directory);
-  const args = ['propget', '--xml', ...(peg === '' ? [] : [`-r${peg}`]), '--', name, argument];
-  const xml = await svn.run(args, { cwd, partialResults: true });
-  const [target] = elementsNamed(xml, 'target');
-  const { attributes, text = '' } = target?.children[0] ?? {};
-  const isIntact = isUtf8(attributes?.encoding === 'base64' ? Buffer.from(text, 'base64') : xml);
-  return { value: propertiesIn(target).get(name), isIntact };
 }

@@ -1,9 +1,9 @@
 import { mkdtemp, rm, symlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { LocalPath } from '../common/paths';
 import { onDisk } from '../system/disk';
 import { realPath } from '../system/local-paths';
-import type { LocalPath } from '../common/paths';
 
 /** Runs work in an empty folder for checkouts of our own, and removes it afterwards. */
 export async function inStage<Result>(work: (stage: LocalPath) => Promise<Result>): Promise<Result> {

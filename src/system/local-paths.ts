@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, join, posix, win32 } from 'node:path';
-import { exists, fromDisk, onDisk } from './disk';
 import type { LocalPath } from '../common/paths';
+import { exists, fromDisk, onDisk } from './disk';
 
 /** How one system compares full paths. The rules see text only: `realPath` sees through links first. */
 export interface PathRules {

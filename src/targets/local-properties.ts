@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { groupBy, unique } from '../common/collections';
 import { hasCode } from '../common/errors';
-import type { PropertyFact, PropertyNeed } from '../history/property-reader';
 import { isWithin, parentOf, relativeTo, segmentsOf } from '../common/paths';
+import type { PropertyFact, PropertyNeed } from '../history/property-reader';
+import { readLocalValues } from '../svn/checked-out-properties';
 import type { Svn } from '../svn/client';
 import { directoryInfo } from '../svn/info';
-import { readLocalValues } from '../svn/properties';
-import type { Site } from './resolved-target';
+import type { LocatedTarget } from './resolved-target';
 
 /** With needs in more directories than this, one reading of the whole working copy is quicker. */
 const FEW_DIRECTORIES = 8;
@@ -14,12 +14,12 @@ const FEW_DIRECTORIES = 8;
 /** The values that the working copy holds, as they were checked out, in the directories where some are needed. */
 export async function readFromWorkingCopy(
   svn: Svn,
-  site: Site,
+  located: LocatedTarget,
   needs: readonly PropertyNeed[],
 ): Promise<PropertyFact[]> {
-  const { local, snapshot, repository } = site;
+  const { local, snapshot, repository } = located;
   if (!local) return [];
-  const { history } = snapshot.atlas;
+  const { history } = snapshot.lineages;
   const top = local.rootInfo.path;
   const inside = needs.filter(({ seenAt }) => isWithin(seenAt.path, top));
   const byDirectory = groupBy(inside, ({ seenAt }) => (seenAt.path === top ? top : parentOf(seenAt.path)));

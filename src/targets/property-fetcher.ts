@@ -1,16 +1,16 @@
 import { groupBy, unique } from '../common/collections';
 import { hasCode, isServerFailure } from '../common/errors';
-import type { PropertyNeed, PropertyReader } from '../history/property-reader';
-import { MERGEINFO, SVNMERGE_BLOCKED, SVNMERGE_INTEGRATED } from '../merges/mergeinfo';
 import { parentOf, type Location } from '../common/paths';
-import { EXTERNALS } from '../shares/definitions';
-import { inParallel, PARALLEL_CALLS, type Svn } from '../svn/client';
-import { readProperties, readPropertiesOfChildren } from '../svn/properties';
-import { isLocalUrl } from '../svn/urls';
 import { counted } from '../common/wording';
-import type { CallContext } from '../engine/api';
+import { EXTERNALS, MERGEINFO, SVNMERGE_BLOCKED, SVNMERGE_INTEGRATED } from '../history/property-names';
+import type { PropertyNeed, PropertyReader } from '../history/property-reader';
+import { readPropertiesOfChildren } from '../svn/checked-out-properties';
+import { inParallel, PARALLEL_CALLS, type Svn } from '../svn/client';
+import { readProperties } from '../svn/properties';
+import { isLocalUrl } from '../svn/urls';
+import type { CallContext } from './environment';
 import { readFromWorkingCopy } from './local-properties';
-import type { Site } from './resolved-target';
+import type { LocatedTarget } from './resolved-target';
 
 /** A local repository answers this many in the time of one call to a server. */
 const LOCAL_READS_PER_CALL = 50;
@@ -36,13 +36,13 @@ export interface Reading<Result> {
 export class PropertyFetcher {
   constructor(
     private readonly svn: Svn,
-    private readonly site: Site,
+    private readonly located: LocatedTarget,
     private readonly context: CallContext,
     private readonly mayFetch = true,
   ) {}
 
   get isRemote(): boolean {
-    return !isLocalUrl(this.site.repository.key.rootUrl);
+    return !isLocalUrl(this.located.repository.key.rootUrl);
   }
 
   /** Runs `compute` until it lacks nothing that can be fetched. A round that takes more than `mostCalls` is left out. */
@@ -51,7 +51,7 @@ export class PropertyFetcher {
     compute: (reader: PropertyReader) => Result,
     mostCalls = Infinity,
   ): Promise<Reading<Result>> {
-    const { snapshot, repository } = this.site;
+    const { snapshot, repository } = this.located;
     const [askedLocally, asked] = [new Set<string>(), new Set<string>()];
     for (;;) {
       const reader = snapshot.reader(name);
@@ -61,7 +61,7 @@ export class PropertyFetcher {
       for (const [key] of untried) askedLocally.add(key);
       const facts = await readFromWorkingCopy(
         this.svn,
-        this.site,
+        this.located,
         untried.map(([, need]) => need),
       );
       snapshot.index.addProperties(facts);
@@ -84,12 +84,12 @@ export class PropertyFetcher {
   }
 
   keepFetched(): Promise<void> {
-    return this.site.repository.keepFetched(this.context.onWarning);
+    return this.located.repository.keepFetched(this.context.onWarning);
   }
 
   private plan(needs: readonly PropertyNeed[]): Plan {
-    const { atlas, revision: head } = this.site.snapshot;
-    const { history } = atlas;
+    const { lineages, revision: head } = this.located.snapshot;
+    const { history } = lineages;
     const committed = needs.map((need) => (need.seenAt.revision > head ? { ...need, seenAt: need.origin } : need));
     const distinct = [...new Map(committed.map((need) => [JSON.stringify(need.origin), need])).values()];
     if (!this.isRemote) return { parents: [], singles: distinct, cost: distinct.length / LOCAL_READS_PER_CALL };
@@ -113,8 +113,8 @@ export class PropertyFetcher {
   }
 
   private async fetch({ parents, singles, cost }: Plan, wanted: readonly string[]): Promise<void> {
-    const { snapshot, repository } = this.site;
-    const { index, atlas, settings } = snapshot;
+    const { snapshot, repository } = this.located;
+    const { index, lineages, settings } = snapshot;
     const { rootUrl } = repository.key;
     const { signal, onNote } = this.context;
     // One answer holds all of a node's properties, so the others that we may need later come free.
@@ -135,7 +135,7 @@ export class PropertyFetcher {
     const fetchChildren = async ({ parent, needs }: Plan['parents'][number]): Promise<void> => {
       try {
         for (const [path, values] of await readPropertiesOfChildren(this.svn, rootUrl, parent, ifFree, signal))
-          keep(atlas.history.propertyOriginAt({ path, revision: parent.revision }), values);
+          keep(lineages.history.propertyOriginAt({ path, revision: parent.revision }), values);
       } catch (error) {
         // The user may not read the parent, or this system cannot have the name of a child.
         if (hasCode(error, 'cancelled', 'unreachable')) throw error;

@@ -1,10 +1,9 @@
 import { hasCode } from '../common/errors';
-import type { RepositoryKey } from '../index/cache';
-import type { HistoryIndex } from '../index/history-index';
 import type { RepoPath } from '../common/paths';
+import type { HistoryIndex } from '../index/history-index';
+import type { IndexStatus, RepositoryKey } from '../results';
 import type { Settings } from '../settings';
 import { isLocalUrl } from '../svn/urls';
-import type { IndexStatus } from '../results';
 import { Snapshot } from './snapshot';
 
 /** One index in memory, as seen through one URL. */
@@ -35,7 +34,7 @@ export class Repository {
   /** Whether the server may have kept a directory out of the log, as it does with a private one below a public one. */
   hides(directory: RepoPath, settings: Settings): boolean {
     const { index, revision, key } = this;
-    if (isLocalUrl(key.rootUrl) || this.snapshot(settings).atlas.history.lastOccupant(directory, revision))
+    if (isLocalUrl(key.rootUrl) || this.snapshot(settings).lineages.history.lastOccupant(directory, revision))
       return false;
     return index.latestWithoutMessage(revision) !== undefined || index.revisionCount < revision;
   }

@@ -1,16 +1,16 @@
 import { LineageError } from '../common/errors';
-import type { Stay } from '../lineage/family';
-import { ancestry, type Arrival, type History } from '../history/history';
-import { laterStays } from '../lineage/stay-events';
 import { foldName, isWithin, nameOf, segmentsOf, type RepoPath } from '../common/paths';
 import { pathLabel } from '../common/wording';
+import { ancestry, type Arrival, type History } from '../history/history';
+import type { Stay } from '../lineage/family';
+import { laterStays } from '../lineage/stay-events';
 import type { Repository } from './repository';
 import type { Snapshot } from './snapshot';
 import type { Peg } from './target';
 import type { LocalEntry } from './working-copies';
 
 /** The index that a target belongs to, and the target's path in it. The path need not exist. */
-export interface Site {
+export interface LocatedTarget {
   readonly repository: Repository;
   readonly snapshot: Snapshot;
   readonly path: RepoPath;
@@ -18,13 +18,13 @@ export interface Site {
 }
 
 /** A target that exists in the index. */
-export interface Subject extends Site {
+export interface ResolvedTarget extends LocatedTarget {
   readonly stay: Stay;
   readonly revision: number;
   readonly warnings: readonly string[];
 }
 
-export function revisionOf(peg: Peg, { snapshot, local }: Site): number {
+export function revisionOf(peg: Peg, { snapshot, local }: LocatedTarget): number {
   if (typeof peg === 'number') return peg;
   if (typeof peg === 'object') return snapshot.index.revisionAtDate(peg.date, snapshot.revision);
   if (peg === 'HEAD') return snapshot.revision;
@@ -37,47 +37,48 @@ export function revisionOf(peg: Peg, { snapshot, local }: Site): number {
   return peg === 'PREV' ? changed - 1 : changed;
 }
 
-export function checkRevisionExists({ snapshot, repository }: Site, revision: number): number {
-  const { head } = snapshot.atlas;
+export function checkRevisionExists({ snapshot, repository }: LocatedTarget, revision: number): number {
+  const { head } = snapshot.lineages;
   if (revision <= head) return revision;
   const advice = repository.verified ? 'Give an earlier one.' : 'Update the index, or give an earlier one.';
   throw new LineageError('not-found', `There is no r${revision}: the newest known revision is r${head}. ${advice}`);
 }
 
-export function subjectAt(site: Site, revision: number): Subject {
-  const { atlas, index } = site.snapshot;
-  checkRevisionExists(site, revision);
-  const arrival = atlas.history.trace(site.path, revision) ?? traceByComposition(atlas.history, site.path, revision);
-  if (!index.header.segments.some(({ path }) => isWithin(site.path, path))) {
+export function resolveAt(located: LocatedTarget, revision: number): ResolvedTarget {
+  const { lineages, index } = located.snapshot;
+  checkRevisionExists(located, revision);
+  const arrival =
+    lineages.history.trace(located.path, revision) ?? traceByComposition(lineages.history, located.path, revision);
+  if (!index.header.segments.some(({ path }) => isWithin(located.path, path))) {
     throw new LineageError(
       'not-found',
-      `${pathLabel(site.path)} is outside ${index.header.scope}, the project that is indexed. Ask about a path in it, or widen the scope.`,
+      `${pathLabel(located.path)} is outside ${index.header.scope}, the project that is indexed. Ask about a path in it, or widen the scope.`,
     );
   }
   if (!arrival) {
-    const advice = `Check the spelling, add @REV for a revision that had it, or search the history for "${nameOf(site.path)}".`;
+    const advice = `Check the spelling, add @REV for a revision that had it, or search the history for "${nameOf(located.path)}".`;
     throw new LineageError(
       'not-found',
-      `${site.path} does not exist in r${revision}. ${caseHint(atlas.history, site.path, revision) ?? otherNameHint(site, revision) ?? advice}`,
+      `${located.path} does not exist in r${revision}. ${caseHint(lineages.history, located.path, revision) ?? otherNameHint(located, revision) ?? advice}`,
     );
   }
-  return { ...site, path: arrival.path, stay: atlas.stayOf(arrival), revision, warnings: [] };
+  return { ...located, path: arrival.path, stay: lineages.stayOf(arrival), revision, warnings: [] };
 }
 
 /** What was last at a path that is empty now. */
-export function lastSubject(site: Site): Subject | undefined {
-  const { history, head } = site.snapshot.atlas;
-  const last = history.lastOccupant(site.path, head);
-  return last && subjectAt(site, history.lastRevisionOf(last));
+export function resolveLastOccupant(located: LocatedTarget): ResolvedTarget | undefined {
+  const { history, head } = located.snapshot.lineages;
+  const last = history.lastOccupant(located.path, head);
+  return last && resolveAt(located, history.lastRevisionOf(last));
 }
 
 /** A file's place in another revision: back through its copies as `svn -r` goes, or on through its renames. */
 function placeIn(
-  { snapshot, stay, revision: peg }: Subject,
+  { snapshot, stay, revision: peg }: ResolvedTarget,
   revision: number,
-): Pick<Subject, 'stay' | 'revision'> | undefined {
+): Pick<ResolvedTarget, 'stay' | 'revision'> | undefined {
   if (revision > peg) {
-    const later = laterStays(snapshot.atlas.log, stay).find(
+    const later = laterStays(snapshot.lineages.log, stay).find(
       ({ first, through }) => first <= revision && revision <= through,
     );
     return later && { stay: later, revision };
@@ -86,18 +87,18 @@ function placeIn(
   return segment && { stay: segment.arrival, revision: Math.min(revision, segment.through) };
 }
 
-export function subjectIn(subject: Subject, revision: number): Subject {
-  const place = placeIn(subject, checkRevisionExists(subject, revision));
-  if (place) return { ...subject, ...place, path: place.stay.path };
-  const cause = revision > subject.revision ? 'had been deleted by' : 'did not exist yet in';
+export function followTo(resolved: ResolvedTarget, revision: number): ResolvedTarget {
+  const place = placeIn(resolved, checkRevisionExists(resolved, revision));
+  if (place) return { ...resolved, ...place, path: place.stay.path };
+  const cause = revision > resolved.revision ? 'had been deleted by' : 'did not exist yet in';
   throw new LineageError(
     'not-found',
-    `${subject.path} ${cause} r${revision}, under any name. Give a revision from its log.`,
+    `${resolved.path} ${cause} r${revision}, under any name. Give a revision from its log.`,
   );
 }
 
-function otherNameHint(site: Site, revision: number): string | undefined {
-  const last = lastSubject(site);
+function otherNameHint(located: LocatedTarget, revision: number): string | undefined {
+  const last = resolveLastOccupant(located);
   const then = last && placeIn(last, revision);
   if (!last || !then) return undefined;
   const pegged = last.stay.isLive ? '' : `@${last.revision} and `;

@@ -1,15 +1,15 @@
-import type { HistoryIndex } from '../index/history-index';
-import { Atlas } from '../lineage/lineages';
 import type { Change, ChangeLog } from '../history/change-log';
-import { GuidNames } from '../lineage/guid-names';
-import { NameCatalogue } from '../lineage/name-catalogue';
 import { PropertyReader } from '../history/property-reader';
+import type { HistoryIndex } from '../index/history-index';
+import { GuidNames } from '../lineage/guid-names';
+import { Lineages } from '../lineage/lineages';
+import { NameCatalogue } from '../lineage/name-catalogue';
 import type { Settings } from '../settings';
 import { questionGuard } from './question-guard';
 
 /** An index read with the user's settings, as of one revision. A sync makes a new one and leaves this one valid. */
 export class Snapshot {
-  readonly atlas: Atlas;
+  readonly lineages: Lineages;
   readonly guidNames: GuidNames;
   private names?: NameCatalogue;
 
@@ -20,16 +20,21 @@ export class Snapshot {
     readonly settings: Settings,
     uncommitted?: ChangeLog,
   ) {
-    this.atlas = new Atlas(uncommitted ?? index.log, uncommitted ? revision + 1 : revision, settings, questionGuard);
-    this.guidNames = new GuidNames(this.atlas, index.header.uuid, settings.guidEntity);
+    this.lineages = new Lineages(
+      uncommitted ?? index.log,
+      uncommitted ? revision + 1 : revision,
+      settings,
+      questionGuard,
+    );
+    this.guidNames = new GuidNames(this.lineages, index.header.uuid, settings.guidEntity);
   }
 
   get catalogue(): NameCatalogue {
-    return (this.names ??= new NameCatalogue(this.atlas));
+    return (this.names ??= new NameCatalogue(this.lineages));
   }
 
   get uncommittedRevision(): number | null {
-    return this.atlas.head > this.revision ? this.atlas.head : null;
+    return this.lineages.head > this.revision ? this.lineages.head : null;
   }
 
   /** The history as it would be if these changes were committed next. */
@@ -38,6 +43,6 @@ export class Snapshot {
   }
 
   reader(property: string): PropertyReader {
-    return new PropertyReader(this.atlas.history, this.index, property);
+    return new PropertyReader(this.lineages.history, this.index, property);
   }
 }

@@ -1,34 +1,38 @@
 import { remember } from '../common/collections';
-import { exists } from '../system/disk';
 import { hasCode, isServerFailure, LineageError } from '../common/errors';
+import { isWithin, joinPath, parentOf, selfAndAncestors, type RepoPath, type Url } from '../common/paths';
+import type { Change } from '../history/change-log';
 import { FirstAnswers } from '../index/first-answers';
 import { loadSqlite } from '../index/sqlite';
-import type { Change } from '../history/change-log';
-import { isWithin, joinPath, parentOf, selfAndAncestors, type RepoPath, type Url } from '../common/paths';
-import { decodePath, parentUrl, pathOfUrl, urlOf } from '../svn/urls';
-import type { CallContext } from '../engine/api';
-import { noIndex, type Address, type Environment, type Repositories } from './repositories';
 import type { SyncResult } from '../results';
+import { decodePath, parentUrl, pathOfUrl, urlOf } from '../svn/urls';
+import { exists } from '../system/disk';
+import type { CallContext, Environment } from './environment';
+import { IndexUpdater } from './index-updater';
+import { noIndex, type Address, type Repositories } from './repositories';
+import { followTo, resolveAt, revisionOf, type LocatedTarget, type ResolvedTarget } from './resolved-target';
 import type { Snapshot } from './snapshot';
-import { revisionOf, subjectAt, subjectIn, type Site, type Subject } from './resolved-target';
 import type { LocalTarget, Target } from './target';
 import type { LocalEntry, WorkingCopies } from './working-copies';
 
-interface Located {
+interface Addressed {
   readonly address: Address;
   readonly path: RepoPath;
   readonly local?: LocalEntry;
 }
 
 /** Turns what the user pointed at into a place in an index. */
-export class Subjects {
+export class TargetResolver {
+  private readonly updater: IndexUpdater;
   private readonly afterCommit = new WeakMap<readonly Change[], WeakMap<Snapshot, Snapshot>>();
 
   constructor(
     private readonly environment: () => Environment,
     private readonly repositories: Repositories,
     private readonly workingCopies: WorkingCopies,
-  ) {}
+  ) {
+    this.updater = new IndexUpdater(environment, repositories);
+  }
 
   async sync(target: Target, rebuild: boolean, context: CallContext): Promise<SyncResult> {
     // Ready by the time that svn has said which index is wanted. A failure shows when one is opened.
@@ -36,19 +40,19 @@ export class Subjects {
     const { svn, configuration } = this.environment();
     const answers = new FirstAnswers(svn, context.signal);
     const syncAt = (address: Address, failure?: LineageError): Promise<SyncResult> =>
-      this.repositories.sync(address, { rebuild, answers, failure }, context);
+      this.updater.sync(address, { rebuild, answers, failure }, context);
     try {
-      if (target.kind !== 'url' || configuration.offline) return await syncAt((await this.locate(target)).address);
+      if (target.kind !== 'url' || configuration.offline) return await syncAt((await this.addressOf(target)).address);
 
       // The index that served this URL last is opened while the server is asked. What is wrong with it shows in the sync.
-      void this.locate(target)
-        .then(({ address }) => this.repositories.askAhead(address, this.repositories.open(address), answers))
+      void this.addressOf(target)
+        .then(({ address }) => this.updater.askAhead(address, this.repositories.open(address), answers))
         .catch(() => undefined);
       let address: Address;
       try {
         address = await this.askServer(target.url, answers);
       } catch (error) {
-        const last = isServerFailure(error) && (await this.locate(target).catch(() => undefined));
+        const last = isServerFailure(error) && (await this.addressOf(target).catch(() => undefined));
         if (!last) throw error;
         return await syncAt(last.address, error);
       }
@@ -58,42 +62,42 @@ export class Subjects {
     }
   }
 
-  async siteOf(target: Target): Promise<Site> {
-    const { address, path, local } = await this.locate(target);
+  async locate(target: Target): Promise<LocatedTarget> {
+    const { address, path, local } = await this.addressOf(target);
     const repository = await this.repositories.open(address);
     return { repository, snapshot: repository.snapshot(this.environment().configuration.settings), path, local };
   }
 
-  async subjectOf(target: Target): Promise<Subject> {
-    const subject = await this.subjectAtPeg(target);
+  async resolve(target: Target): Promise<ResolvedTarget> {
+    const resolved = await this.resolveAtPeg(target);
     const operative = target.kind === 'history' ? undefined : target.operative;
-    return operative === undefined ? subject : subjectIn(subject, revisionOf(operative, subject));
+    return operative === undefined ? resolved : followTo(resolved, revisionOf(operative, resolved));
   }
 
-  private async subjectAtPeg(target: Target): Promise<Subject> {
+  private async resolveAtPeg(target: Target): Promise<ResolvedTarget> {
     if (target.kind === 'local') await this.checkVersioned(target);
-    const site = await this.siteOf(target);
-    const { snapshot, local } = site;
-    if (snapshot.revision === 0 && site.path !== '') {
+    const located = await this.locate(target);
+    const { snapshot, local } = located;
+    if (snapshot.revision === 0 && located.path !== '') {
       throw new LineageError(
         'empty-repository',
         'The repository is empty, so nothing has a history yet. Commit something first.',
       );
     }
-    if (target.kind === 'history') return subjectAt(site, target.revision);
-    if (local?.isCopied && target.peg === undefined) return this.uncommittedSubject(site, local);
+    if (target.kind === 'history') return resolveAt(located, target.revision);
+    if (local?.isCopied && target.peg === undefined) return this.resolveUncommitted(located, local);
     if (!local || (target.peg !== undefined && target.peg !== 'BASE'))
-      return subjectAt(site, revisionOf(target.peg ?? 'HEAD', site));
+      return resolveAt(located, revisionOf(target.peg ?? 'HEAD', located));
 
     const base = local.info.revision ?? 0;
-    if (base <= snapshot.revision && site.repository.hides(site.path, snapshot.settings)) {
-      const message = `The server left ${site.path} out of the log that was indexed, as it needs a login. Sign in, then update the index.`;
-      throw new LineageError('no-index', message, site.repository.key.rootUrl);
+    if (base <= snapshot.revision && located.repository.hides(located.path, snapshot.settings)) {
+      const message = `The server left ${located.path} out of the log that was indexed, as it needs a login. Sign in, then update the index.`;
+      throw new LineageError('no-index', message, located.repository.key.rootUrl);
     }
-    if (base <= snapshot.revision) return subjectAt(site, base);
+    if (base <= snapshot.revision) return resolveAt(located, base);
     const ahead = `The working copy is at r${base}, but the history is known up to r${snapshot.revision} only.`;
-    if (snapshot.atlas.history.trace(site.path, snapshot.revision))
-      return { ...subjectAt(site, snapshot.revision), warnings: [ahead] };
+    if (snapshot.lineages.history.trace(located.path, snapshot.revision))
+      return { ...resolveAt(located, snapshot.revision), warnings: [ahead] };
     throw new LineageError('no-index', `${ahead} Update the index when the server has that revision.`);
   }
 
@@ -123,33 +127,33 @@ export class Subjects {
     }
   }
 
-  private async uncommittedSubject(site: Site, local: LocalEntry): Promise<Subject> {
+  private async resolveUncommitted(located: LocatedTarget, local: LocalEntry): Promise<ResolvedTarget> {
     const changes = await this.workingCopies.uncommittedChanges(local.root);
-    const { history, head } = site.snapshot.atlas;
+    const { history, head } = located.snapshot.lineages;
     const unknown = changes.find(
       ({ source }) => source && (source.revision > head || !history.trace(source.path, source.revision)),
     );
     const known = remember(this.afterCommit, changes, () => new WeakMap());
-    const snapshot = remember(known, site.snapshot, () =>
-      site.snapshot.afterCommit(changes.filter(({ source }) => !source || source.revision <= head)),
+    const snapshot = remember(known, located.snapshot, () =>
+      located.snapshot.afterCommit(changes.filter(({ source }) => !source || source.revision <= head)),
     );
 
-    if (unknown && isWithin(site.path, unknown.path)) {
+    if (unknown && isWithin(located.path, unknown.path)) {
       throw new LineageError(
         'no-index',
-        `${site.path} is a copy of something that the index does not hold. Update the index, or commit the copy.`,
+        `${located.path} is a copy of something that the index does not hold. Update the index, or commit the copy.`,
       );
     }
-    if (!selfAndAncestors(site.path).every((path) => snapshot.atlas.history.trace(path, head + 1))) {
+    if (!selfAndAncestors(located.path).every((path) => snapshot.lineages.history.trace(path, head + 1))) {
       throw new LineageError(
         'out-of-date',
-        `The directory of ${site.path} is gone from the repository. Update your working copy.`,
+        `The directory of ${located.path} is gone from the repository. Update your working copy.`,
       );
     }
-    return subjectAt({ ...site, snapshot }, head + 1);
+    return resolveAt({ ...located, snapshot }, head + 1);
   }
 
-  private async locate(target: Target): Promise<Located> {
+  private async addressOf(target: Target): Promise<Addressed> {
     if (target.kind === 'history') {
       const { rootUrl, uuid, scope } = target.repository;
       return { address: { rootUrl, uuid, within: { scope } }, path: target.path };

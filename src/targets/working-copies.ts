@@ -1,13 +1,13 @@
 import { basename, dirname, join } from 'node:path';
 import { remember } from '../common/collections';
-import { exists, statOf } from '../system/disk';
 import { hasCode, LineageError, required } from '../common/errors';
-import { Flag, type Change } from '../history/change-log';
-import { isSamePath, namesBelow, realPath } from '../system/local-paths';
 import { foldName, joinPath, type LocalPath, type RepoPath } from '../common/paths';
+import { Flag, type Change } from '../history/change-log';
 import type { Svn } from '../svn/client';
 import { directoryInfo, type LocalInfo } from '../svn/info';
 import { localStatus } from '../svn/status';
+import { exists, statOf } from '../system/disk';
+import { isSamePath, namesBelow, realPath } from '../system/local-paths';
 
 /** What a working copy knows about a local path. */
 export interface LocalEntry {

@@ -2,11 +2,11 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ensureDemo } from '../../scripts/lib/demo';
+import { dumpNode, dumpOf, dumpRevision } from '../../scripts/lib/dump';
 import { openDatabase, select } from '../../src/index/sqlite';
 import { findSvn } from '../../src/svn/executable';
 import { elementsNamed } from '../../src/svn/xml';
-import { dumpNode, dumpOf, dumpRevision } from '../../scripts/lib/dump';
-import { cli, isUnderWine, layout, lastingScratch, loaded, put, repository, scratch, svn } from '../support/repository';
+import { cli, isUnderWine, lastingScratch, layout, loaded, put, repository, scratch, svn } from '../support/repository';
 
 let demo, cache;
 const run = (...args) => cli([...args, '--cache-dir', cache], { cwd: demo.workingCopy });

@@ -1,5 +1,5 @@
-import { beforeAll, expect, test } from 'vitest';
 import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
 import { cli, copy, lastingScratch, layout, move, put, repositoryAt } from '../support/repository';
 
 let cwd, cache;

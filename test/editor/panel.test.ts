@@ -64,9 +64,9 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     await showParser();
     await window.selectRow(/^trunk\s*src\/parse\.c/);
     await expectText(inPanel('.summary'), 'First released in tags/1.4.2. Missing from branches/1.3.x.');
-    await expectText(inPanel('.reach'), 'branches/1.4.x merged in r13');
+    await expectText(inPanel('.containment'), 'branches/1.4.x merged in r13');
     await inPanel('.details select').selectOption({ label: 'branches/1.3.x' });
-    await expectText(inPanel('.gaps'), "svn merge -c 12 '^/trunk/src/parse.c@12' src/parse.c");
+    await expectText(inPanel('.unmerged'), "svn merge -c 12 '^/trunk/src/parse.c@12' src/parse.c");
   });
 
   test('a revision alone is enough to ask who has it', async () => {

@@ -1,14 +1,14 @@
-import fc from 'fast-check';
-import { beforeAll, expect, test } from 'vitest';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import * as v from 'valibot';
+import { beforeAll, expect, test } from 'vitest';
 import { dumpNode, dumpOf, dumpRevision } from '../../scripts/lib/dump';
-import { envelopeSchema } from '../../src/protocol';
 import { contentHeight, Frame } from '../../src/graph/frame';
 import { describeFold, layOut } from '../../src/graph/lanes';
+import { LineageModel, NO_FILTERS } from '../../src/graph/lineage-model';
 import { sceneOf } from '../../src/graph/scene';
 import { AXIS_HEIGHT, estimateWidth } from '../../src/graph/shapes';
-import { LineageModel, NO_FILTERS } from '../../src/graph/lineage-model';
+import { envelopeSchema } from '../../src/protocol';
 import { lastingScratch, loaded, repositoryAt } from '../support/repository';
 
 const COPIES = 300;

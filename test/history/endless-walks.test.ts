@@ -2,9 +2,9 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { dumpNode, dumpOf, dumpRevision } from '../../scripts/lib/dump';
 import { projectRoot } from '../../scripts/lib/project';
-import { parseTarget } from '../../src/targets/target';
 import { EngineThread } from '../../src/engine/engine-thread';
 import { parseSettings } from '../../src/settings';
+import { parseTarget } from '../../src/targets/target';
 import { cli, layout, loaded, put, repository, scratch } from '../support/repository';
 import { faultyLine, svnserve } from '../support/servers';
 

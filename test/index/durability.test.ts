@@ -2,8 +2,8 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync }
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
-import { FORMAT_VERSION } from '../../src/index/schema';
 import { dumpNode, dumpOf, dumpRevision } from '../../scripts/lib/dump';
+import { FORMAT_VERSION } from '../../src/index/schema';
 import { cli, Client, lastingScratch, loaded, repositoryAt, scratch } from '../support/repository';
 import { faultyLine, svnserve } from '../support/servers';
 

@@ -6,13 +6,14 @@ import { Client, scratch } from '../support/repository';
 
 // Each folder is a cache as that format's release saved it, for the demo on a server that is gone. They never change.
 const formats = join(__dirname, '..', 'formats');
+const versions = readdirSync(formats).filter((name) => /^\d+$/.test(name));
 const PARSER = 'svn://127.0.0.1:36900/repository/trunk/src/parser.c';
 
 test('there is a saved index of the present format', () => {
-  expect(readdirSync(formats)).toContain(String(FORMAT_VERSION));
+  expect(versions).toContain(String(FORMAT_VERSION));
 });
 
-test.each(readdirSync(formats))('an index of format %s opens whole, without its server', async (version) => {
+test.each(versions)('an index of format %s opens whole, without its server', async (version) => {
   const cache = scratch();
   cpSync(join(formats, version), cache, { recursive: true });
   const client = new Client(cache, { offline: true });

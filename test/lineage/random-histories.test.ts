@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { correspondence, expectToAgreeWithSubversion } from '../support/oracle';
 import { dumpOf } from '../../scripts/lib/dump';
 import { runs } from '../support/depth';
+import { correspondence, expectToAgreeWithSubversion } from '../support/oracle';
 import { branchOf, eagerGuids, histories, play } from '../support/random-history';
 import { Client, loaded, repository } from '../support/repository';
 

@@ -1,7 +1,7 @@
 import { execSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { expectStatuses, merge } from '../support/merges';
 import { dumpOf, dumpProperty, dumpRevision } from '../../scripts/lib/dump';
+import { expectStatuses, merge } from '../support/merges';
 import {
   Client,
   copy,
@@ -136,7 +136,7 @@ test.each(["it's $(x).c", '-a@1.c'])(
     const repo = fixed();
     repo.commit([move(FILE, 'trunk/new'), move('branches/x/d/f', `branches/x/${name}`)]);
     const paths = ['trunk/new', `branches/x/${name}`];
-    const [toBranch, toTrunk] = await repo.ask('gaps', 'trunk/new', {
+    const [toBranch, toTrunk] = await repo.ask('unmerged', 'trunk/new', {
       paths,
       shell: process.platform === 'win32' ? 'powershell' : 'posix',
     });

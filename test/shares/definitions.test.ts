@@ -2,9 +2,9 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { dumpOf, dumpProperty, dumpRevision } from '../../scripts/lib/dump';
 import { lineFor, parseDefinitions, resolveUrl, rewrite, urlFor } from '../../src/shares/definitions';
 import { encodePath } from '../../src/svn/urls';
-import { dumpOf, dumpProperty, dumpRevision } from '../../scripts/lib/dump';
 import { runs } from '../support/depth';
 import { loaded, mkdir, put, read, repository } from '../support/repository';
 

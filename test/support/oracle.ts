@@ -1,7 +1,7 @@
-import { expect } from 'vitest';
-import { childOf, elementsNamed } from '../../src/svn/xml';
 import { execFileSync } from 'node:child_process';
+import { expect } from 'vitest';
 import { svnEnvironment } from '../../src/svn/locale';
+import { childOf, elementsNamed } from '../../src/svn/xml';
 import { sample } from './depth';
 import { tool, type TestRepository } from './repository';
 

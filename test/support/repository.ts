@@ -7,8 +7,8 @@ import { LocalRepository, mkdir, tool, type Step } from '../../scripts/lib/histo
 import { cliPath } from '../../scripts/lib/project';
 import { runUnderWine, WINE_PROGRAMS } from '../../scripts/lib/wine';
 import { createEngine } from '../../src/engine/engine';
-import { parseTarget } from '../../src/targets/target';
 import { parseSettings } from '../../src/settings';
+import { parseTarget } from '../../src/targets/target';
 
 export * from '../../scripts/lib/history-builder';
 

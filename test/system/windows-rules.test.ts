@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { mergeCommands } from '../../src/merges/merge-command';
+import { canonicalUrl, uncHostOf } from '../../src/svn/urls';
 import { pathRules, realPath } from '../../src/system/local-paths';
 import { objectionTo } from '../../src/system/portable-names';
 import { quote, shellOf } from '../../src/system/shell-quoting';
-import { canonicalUrl, uncHostOf } from '../../src/svn/urls';
 import { runs } from '../support/depth';
 import { Client, scratch } from '../support/repository';
 

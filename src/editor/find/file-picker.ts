@@ -1,12 +1,12 @@
 import * as vscode from 'vscode';
-import { groupBy } from '../../common/collections';
-import type { FoundFile, Place } from '../../results';
-import { historyTarget, localTarget, type HistoryTarget, type Target } from '../../targets/target';
-import { LineageError, problemOf } from '../../common/errors';
-import { nameOf, relativeTo, type LocalPath } from '../../common/paths';
-import { branchLabel, describeFound, pathLabel } from '../../common/wording';
-import { editorMessage, plainText, whileBusy } from '../messages';
-import type { Workbench } from '../services';
+import { problemOf } from '../../common/errors';
+import { nameOf, type LocalPath } from '../../common/paths';
+import { describeFound } from '../../descriptions';
+import type { FoundFile } from '../../results';
+import { historyTarget, type HistoryTarget } from '../../targets/target';
+import { resolveRoot } from '../chosen-target';
+import { editorMessage, plainText } from '../messages';
+import type { Services } from '../services';
 
 const MOST_RESULTS = 50;
 
@@ -20,12 +20,6 @@ const BUTTONS = {
   open: { iconPath: new vscode.ThemeIcon('go-to-file'), tooltip: 'Open' },
   restore: { iconPath: new vscode.ThemeIcon('discard'), tooltip: 'Restore into the working copy' },
 };
-
-/** The working copy's own place in the index, which says which repository and branch a search is for. */
-export function resolveRoot({ engine, indexer }: Workbench, root: LocalPath): Promise<HistoryTarget> {
-  const target = localTarget(root);
-  return indexer.whenIndexed(target, () => engine.resolve({ target }));
-}
 
 function foundItem(file: FoundFile): vscode.QuickPickItem & { file: FoundFile } {
   const icon =
@@ -49,7 +43,7 @@ function foundItem(file: FoundFile): vscode.QuickPickItem & { file: FoundFile } 
 
 /** Searches as the user types. */
 export function pickFile(
-  workbench: Workbench,
+  services: Services,
   root: LocalPath,
   options: { title: string; deletedOnly: boolean },
 ): Promise<FoundChoice | undefined> {
@@ -61,7 +55,7 @@ export function pickFile(
     busy: true,
     sortByLabel: false,
   });
-  const home = resolveRoot(workbench, root);
+  const home = resolveRoot(services, root);
   let isSearching = false;
 
   async function search(): Promise<void> {
@@ -69,7 +63,7 @@ export function pickFile(
     picker.busy = isSearching = true;
     const text = picker.value;
     try {
-      const files = await workbench.engine.find({
+      const files = await services.engine.find({
         target: await home,
         text,
         limit: MOST_RESULTS,
@@ -101,42 +95,4 @@ export function pickFile(
     picker.show();
     void search();
   }).finally(() => picker.dispose());
-}
-
-function describeDrift({ changedThere, changedHere }: Place): string {
-  if (changedThere) return changedHere ? 'Changed on both sides since they parted' : 'Changed there since they parted';
-  return changedHere ? 'Unchanged there, changed here' : 'Unchanged on both sides';
-}
-
-/** Another branch or tag that holds the file. */
-export async function pickPlace({ engine, indexer }: Workbench, target: Target): Promise<HistoryTarget | undefined> {
-  const here = await whileBusy('Reading the history', () =>
-    indexer.whenIndexed(target, () => engine.resolve({ target })),
-  );
-  const places = await engine.places({ target });
-  if (places.length === 0)
-    throw new LineageError(
-      'not-found',
-      `No other branch or tag holds ${nameOf(here.path)}. Its lineage shows its earlier revisions.`,
-    );
-
-  const headings = { trunk: 'trunk', branch: 'branches', tag: 'tags' };
-  const items = [...groupBy(places, ({ branchKind }) => branchKind)].flatMap(
-    ([kind, group]): (vscode.QuickPickItem & { place?: Place })[] => [
-      { label: headings[kind], kind: vscode.QuickPickItemKind.Separator },
-      ...group.map((place) => ({
-        place,
-        label: plainText(branchLabel(place.branch)),
-        iconPath: new vscode.ThemeIcon(kind === 'tag' ? 'tag' : 'git-branch'),
-        description: plainText(pathLabel(relativeTo(place.path, place.branch))),
-        detail: describeDrift(place),
-      })),
-    ],
-  );
-  const chosen = await vscode.window.showQuickPick(items, {
-    title: `Compare ${nameOf(here.path)} with`,
-    placeHolder: 'A branch or tag that holds this file',
-    matchOnDescription: true,
-  });
-  return chosen?.place && historyTarget(here.repository, chosen.place);
 }

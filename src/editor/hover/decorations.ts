@@ -1,9 +1,9 @@
 import { dirname } from 'node:path';
 import * as vscode from 'vscode';
 import { remember } from '../../common/collections';
+import type { LocalPath } from '../../common/paths';
 import type { Engine } from '../../engine/api';
 import type { Hover } from '../../results';
-import type { LocalPath } from '../../common/paths';
 import type { Indexer } from '../indexing/indexer';
 
 const BATCH_MS = 15;

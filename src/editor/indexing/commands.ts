@@ -3,8 +3,8 @@ import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
 import { REMEDY_LABELS } from '../../protocol';
 import { inform, plainText, remediesFor } from '../messages';
+import type { Services } from '../services';
 import { describeIndex } from './status-bar';
-import type { Workbench } from '../services';
 import type { WorkingCopyIndex } from './working-copy-index';
 
 export async function updateIndex(index: WorkingCopyIndex, rebuild: boolean): Promise<void> {
@@ -14,14 +14,14 @@ export async function updateIndex(index: WorkingCopyIndex, rebuild: boolean): Pr
   inform(describeIndex(index));
 }
 
-export async function signIn({ indexer }: Workbench, { problem, result }: WorkingCopyIndex): Promise<void> {
+export async function signIn({ indexer }: Services, { problem, result }: WorkingCopyIndex): Promise<void> {
   const url = problem?.url ?? result?.rootUrl;
   if (url === undefined || url.startsWith('file:')) return inform('This working copy needs no login.');
   await indexer.apply('signIn', { code: 'login', message: '', url });
 }
 
 /** The menu of the status bar item. */
-export async function showStatus({ indexer, log }: Workbench): Promise<void> {
+export async function showStatus({ indexer, log }: Services): Promise<void> {
   type Item = vscode.QuickPickItem & { run?: () => unknown };
   const itemsOf = (index: WorkingCopyIndex): Item[] => {
     const { problem, isSyncing } = index;

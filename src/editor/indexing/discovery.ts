@@ -1,9 +1,9 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as vscode from 'vscode';
-import { workingCopyRootOf } from '../../targets/working-copies';
-import { namesBelow, realPath } from '../../system/local-paths';
 import type { LocalPath } from '../../common/paths';
+import { namesBelow, realPath } from '../../system/local-paths';
+import { workingCopyRootOf } from '../../targets/working-copies';
 
 /** Deeper working copies are found when the explorer draws them. */
 const SEARCH_DEPTH = 2;

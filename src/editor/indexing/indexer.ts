@@ -1,14 +1,14 @@
 import * as vscode from 'vscode';
-import type { Engine } from '../../engine/api';
-import type { RepositoryKey } from '../../results';
-import type { Target } from '../../targets/target';
 import { hasCode, LineageError, problemOf, type Problem } from '../../common/errors';
 import type { LocalPath } from '../../common/paths';
+import type { Engine } from '../../engine/api';
 import type { Remedy } from '../../protocol';
-import type { Access } from '../sign-in/access';
+import type { RepositoryKey } from '../../results';
+import type { Target } from '../../targets/target';
 import { affectsUs, readConfiguration, SECTION } from '../configuration';
-import { rootOf, workspaceRoots } from './discovery';
 import { offer, warn } from '../messages';
+import type { Access } from '../sign-in/access';
+import { rootOf, workspaceRoots } from './discovery';
 import { WorkingCopyIndex } from './working-copy-index';
 
 /** The working copies of the window, each with its index. */

@@ -1,16 +1,16 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
-import type { Indexer } from './indexer';
 import { editorMessage } from '../messages';
+import type { Indexer } from './indexer';
 import type { WorkingCopyIndex } from './working-copy-index';
 
 export function describeIndex({ isSyncing, progress, result, problem }: WorkingCopyIndex): string {
   if (isSyncing)
     return progress ? `Indexing r${progress.revision} of ${progress.head}.` : 'Checking for new revisions.';
-  const reach =
+  const extent =
     result &&
     `${result.scope === '' ? 'History' : `History of ${result.scope}`} is ${result.verified ? 'indexed up to' : 'known as of'} r${result.revision}.`;
-  return [reach, problem && (problem.code === 'cancelled' ? 'Indexing was cancelled.' : editorMessage(problem))]
+  return [extent, problem && (problem.code === 'cancelled' ? 'Indexing was cancelled.' : editorMessage(problem))]
     .filter(Boolean)
     .join(' ');
 }

@@ -1,11 +1,11 @@
 import { unwatchFile, watchFile } from 'node:fs';
 import * as vscode from 'vscode';
-import type { Engine, SyncProgress } from '../../engine/api';
-import type { SyncResult } from '../../results';
-import { localTarget } from '../../targets/target';
-import { databaseOf } from '../../targets/working-copies';
 import { problemOf, type Problem } from '../../common/errors';
 import type { LocalPath } from '../../common/paths';
+import type { Engine } from '../../engine/api';
+import type { SyncProgress, SyncResult } from '../../results';
+import { localTarget } from '../../targets/target';
+import { databaseOf } from '../../targets/working-copies';
 import { warn } from '../messages';
 
 const POLL_MS = 1000;

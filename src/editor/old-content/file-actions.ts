@@ -1,27 +1,27 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
-import { historyTarget, type HistoryTarget } from '../../targets/target';
 import { hasCode, LineageError } from '../../common/errors';
 import { nameOf, type LocalPath } from '../../common/paths';
+import { historyTarget, type HistoryTarget } from '../../targets/target';
 import { uriOf } from '../indexing/discovery';
 import { inform, plainText, whileBusy } from '../messages';
-import type { Workbench } from '../services';
+import type { Services } from '../services';
 
 /** What can be done with a file at some place in its history. */
 export class FileActions {
   constructor(
-    private readonly workbench: Workbench,
+    private readonly services: Services,
     private readonly workingCopy: LocalPath | undefined,
     private readonly viewColumn?: vscode.ViewColumn,
   ) {}
 
   async open(target: HistoryTarget): Promise<void> {
-    await this.show('vscode.open', await this.workbench.oldContent.prepare(target, 'expanded', this.workingCopy));
+    await this.show('vscode.open', await this.services.oldContent.prepare(target, 'expanded', this.workingCopy));
   }
 
   async compare(left: HistoryTarget, right: HistoryTarget): Promise<void> {
     const uris = await Promise.all(
-      [left, right].map((side) => this.workbench.oldContent.prepare(side, 'bare', this.workingCopy)),
+      [left, right].map((side) => this.services.oldContent.prepare(side, 'bare', this.workingCopy)),
     );
     const isSamePath = left.path === right.path;
     const title = [left, right]
@@ -31,19 +31,19 @@ export class FileActions {
   }
 
   async compareWithPrevious(target: HistoryTarget): Promise<void> {
-    const previous = await this.workbench.engine.previous({ target });
+    const previous = await this.services.engine.previous({ target });
     if (previous) await this.compare(historyTarget(target.repository, previous), target);
     else inform(`This is the first revision of ${target.path}, so there is nothing before it to compare with.`);
   }
 
   async compareWithWorking(target: HistoryTarget, known?: LocalPath): Promise<void> {
-    const file = known ?? (await this.workbench.engine.workingFile({ target, workingCopy: this.requireWorkingCopy() }));
+    const file = known ?? (await this.services.engine.workingFile({ target, workingCopy: this.requireWorkingCopy() }));
     if (file === null)
       throw new LineageError(
         'not-found',
         `Your working copy does not hold ${nameOf(target.path)} under any name. Restore it, or open this revision instead.`,
       );
-    const old = await this.workbench.oldContent.prepare(target, { like: file }, file);
+    const old = await this.services.oldContent.prepare(target, { like: file }, file);
     await this.show(
       'vscode.diff',
       old,
@@ -57,7 +57,7 @@ export class FileActions {
     let file: LocalPath;
     try {
       file = await whileBusy(`Restoring ${target.path}`, () =>
-        this.workbench.engine.restore({ target, workingCopy, name }),
+        this.services.engine.restore({ target, workingCopy, name }),
       );
     } catch (error) {
       if (!hasCode(error, 'occupied', 'bad-name')) throw error;

@@ -1,9 +1,10 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
-import type { Engine, Keywords } from '../../engine/api';
-import { historyTarget, type HistoryTarget } from '../../targets/target';
 import { problemOf } from '../../common/errors';
 import type { LocalPath } from '../../common/paths';
+import type { Engine } from '../../engine/api';
+import type { Keywords } from '../../files/old-content';
+import { historyTarget, type HistoryTarget } from '../../targets/target';
 import type { Indexer } from '../indexing/indexer';
 import { editorMessage, whileBusy } from '../messages';
 

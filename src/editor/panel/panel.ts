@@ -1,7 +1,6 @@
 import { basename } from 'node:path';
 import * as v from 'valibot';
 import * as vscode from 'vscode';
-import { historyTarget, localTarget } from '../../targets/target';
 import { problemOf } from '../../common/errors';
 import { nameOf } from '../../common/paths';
 import {
@@ -13,14 +12,15 @@ import {
   type HostMessage,
   type Request,
 } from '../../protocol';
+import { historyTarget, localTarget } from '../../targets/target';
 import { activeUri, onDidChangeActiveUri } from '../active-file';
+import { describeIndex } from '../indexing/status-bar';
 import { editorMessage } from '../messages';
+import type { Services } from '../services';
 import { loadPage } from './page';
 import { answer, answerContains } from './requests';
 import { indexOf, loadView, type Loaded } from './views';
-import { describeIndex } from '../indexing/status-bar';
-import { Trail, visitSchema, type Visit } from './visits';
-import type { Workbench } from '../services';
+import { Visits, visitSchema, type Visit } from './visits';
 
 const VIEW_TYPE = 'svnLineage.panel';
 const KEYS = { choices: 'panel.choices', visit: 'panel.visit' };
@@ -30,7 +30,7 @@ const FRESH_FOR_MS = 60_000;
 /** The one lineage panel of a window. */
 export class Panel implements vscode.Disposable {
   private panel?: vscode.WebviewPanel;
-  private readonly trail = new Trail();
+  private readonly visits = new Visits();
   /** Absent while the current visit's first answer is awaited. */
   private loaded?: Loaded;
   private loads = 0;
@@ -41,10 +41,10 @@ export class Panel implements vscode.Disposable {
   private visiting = new AbortController();
   private readonly subscriptions: vscode.Disposable[];
 
-  constructor(private readonly workbench: Workbench) {
+  constructor(private readonly services: Services) {
     this.subscriptions = [
-      workbench.indexer.onDidChange(() => this.load()),
-      workbench.indexer.onDidChangeStatus(() => this.loaded ?? this.postState()),
+      services.indexer.onDidChange(() => this.load()),
+      services.indexer.onDidChangeStatus(() => this.loaded ?? this.postState()),
       onDidChangeActiveUri(() => this.follow()),
       vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
         deserializeWebviewPanel: (panel) => Promise.resolve(this.revive(panel)),
@@ -65,8 +65,8 @@ export class Panel implements vscode.Disposable {
         ),
       );
     this.focus = focus;
-    indexOf(this.workbench, visit)?.syncIfOlderThan(FRESH_FOR_MS);
-    await this.go(() => this.trail.visit(visit));
+    indexOf(this.services, visit)?.syncIfOlderThan(FRESH_FOR_MS);
+    await this.go(() => this.visits.visit(visit));
   }
 
   dispose(): void {
@@ -74,42 +74,42 @@ export class Panel implements vscode.Disposable {
   }
 
   private get choices(): Choices {
-    const stored = v.safeParse(choicesSchema, this.workbench.context.workspaceState.get(KEYS.choices));
+    const stored = v.safeParse(choicesSchema, this.services.context.workspaceState.get(KEYS.choices));
     return stored.success ? stored.output : v.parse(choicesSchema, {});
   }
 
   private adopt(panel: vscode.WebviewPanel): void {
     this.panel = panel;
     this.isReady = false;
-    panel.iconPath = vscode.Uri.joinPath(this.workbench.context.extensionUri, 'media', 'icon.png');
+    panel.iconPath = vscode.Uri.joinPath(this.services.context.extensionUri, 'media', 'icon.png');
     panel.webview.onDidReceiveMessage((message: unknown) => this.receive(message));
     panel.onDidDispose(() => {
       this.panel = undefined;
       this.leave();
     });
-    loadPage(panel.webview, this.workbench.context.extensionUri);
+    loadPage(panel.webview, this.services.context.extensionUri);
   }
 
   /** It does not wait for the answer, which may have to wait for an index. */
   private revive(panel: vscode.WebviewPanel): void {
-    const stored = v.safeParse(visitSchema, this.workbench.context.workspaceState.get(KEYS.visit));
+    const stored = v.safeParse(visitSchema, this.services.context.workspaceState.get(KEYS.visit));
     if (this.panel || !stored.success) return void panel.dispose();
     this.adopt(panel);
-    void this.go(() => this.trail.visit(stored.output));
+    void this.go(() => this.visits.visit(stored.output));
   }
 
   private async follow(): Promise<void> {
     const uri = activeUri();
-    if (!this.panel || !this.choices.follow || uri?.scheme !== 'file' || !this.workbench.indexer.of(uri.fsPath)) return;
-    await this.go(() => this.trail.visit({ target: localTarget(uri.fsPath) }));
+    if (!this.panel || !this.choices.follow || uri?.scheme !== 'file' || !this.services.indexer.of(uri.fsPath)) return;
+    await this.go(() => this.visits.visit({ target: localTarget(uri.fsPath) }));
   }
 
   private async go(move: () => void): Promise<void> {
-    const { serial } = this.trail;
+    const { serial } = this.visits;
     move();
-    if (this.trail.serial !== serial) this.leave();
+    if (this.visits.serial !== serial) this.leave();
     this.postState();
-    await Promise.all([this.load(), this.workbench.context.workspaceState.update(KEYS.visit, this.trail.current)]);
+    await Promise.all([this.load(), this.services.context.workspaceState.update(KEYS.visit, this.visits.current)]);
   }
 
   /** What is still being fetched for the view on show is no longer worth the server's time. */
@@ -122,11 +122,11 @@ export class Panel implements vscode.Disposable {
   }
 
   private async load(): Promise<void> {
-    const visit = this.trail.current;
+    const visit = this.visits.current;
     if (!this.panel || !visit) return;
     const load = ++this.loads;
     for (const fetch of [false, true]) {
-      const loaded = await loadView(this.workbench, visit, fetch, this.visiting.signal);
+      const loaded = await loadView(this.services, visit, fetch, this.visiting.signal);
       if (load !== this.loads) return;
       if (JSON.stringify(loaded) !== JSON.stringify(this.loaded)) {
         this.loaded = loaded;
@@ -138,15 +138,15 @@ export class Panel implements vscode.Disposable {
   }
 
   private postState(): void {
-    const { panel, trail, loaded, choices, focus } = this;
-    const visit = trail.current;
+    const { panel, visits, loaded, choices, focus } = this;
+    const visit = visits.current;
     if (!panel || !visit) return;
     const { target } = visit;
     const title = visit.change ?? (target.kind === 'local' ? basename(target.path) : nameOf(target.path) || '/');
     panel.title = `Lineage: ${title}`;
     if (!this.isReady) return;
 
-    const index = loaded ? undefined : indexOf(this.workbench, visit);
+    const index = loaded ? undefined : indexOf(this.services, visit);
     const view = loaded?.view ?? {
       kind: 'waiting',
       message: index?.isSyncing ? describeIndex(index) : 'Reading the history.',
@@ -155,13 +155,13 @@ export class Panel implements vscode.Disposable {
     this.post({
       type: 'state',
       state: {
-        visit: trail.serial,
+        visit: visits.serial,
         title,
         view,
         choices,
         focus,
-        canGoBack: trail.canTravel(-1),
-        canGoForward: trail.canTravel(1),
+        canGoBack: visits.canTravel(-1),
+        canGoForward: visits.canTravel(1),
       },
     });
   }
@@ -173,7 +173,7 @@ export class Panel implements vscode.Disposable {
   private async receive(message: unknown): Promise<void> {
     const parsed = v.safeParse(envelopeSchema, message);
     if (!parsed.success)
-      return this.workbench.log.warn(`Ignored a message from the panel: ${parsed.issues[0].message.slice(0, 200)}`);
+      return this.services.log.warn(`Ignored a message from the panel: ${parsed.issues[0].message.slice(0, 200)}`);
     const { id, request } = parsed.output;
     try {
       this.post({ type: 'answer', id, answer: await this.handle(request, id) });
@@ -181,44 +181,44 @@ export class Panel implements vscode.Disposable {
       const problem = problemOf(error);
       this.post({ type: 'failure', id, problem: { ...problem, message: editorMessage(problem) } });
       // A question's failure shows in the panel, where its answer would have been.
-      if (!QUESTIONS.includes(request.type)) await this.workbench.indexer.report(error);
+      if (!QUESTIONS.includes(request.type)) await this.services.indexer.report(error);
     }
   }
 
   private async handle(request: Request, id: number): Promise<unknown> {
-    const { workbench, trail } = this;
+    const { services, visits } = this;
     switch (request.type) {
       case 'ready':
         this.isReady = true;
         return this.postState();
       case 'choose': {
         const startsFollowing = request.choices.follow && !this.choices.follow;
-        await workbench.context.workspaceState.update(KEYS.choices, request.choices);
+        await services.context.workspaceState.update(KEYS.choices, request.choices);
         return startsFollowing ? this.follow() : undefined;
       }
       case 'travel':
-        return this.go(() => trail.travel(request.step));
+        return this.go(() => visits.travel(request.step));
       case 'remedy':
-        await workbench.indexer.apply(request.remedy, this.loaded?.problem);
+        await services.indexer.apply(request.remedy, this.loaded?.problem);
         return this.load();
       case 'copy':
         return vscode.env.clipboard.writeText(request.text);
     }
 
-    const visit = trail.current;
+    const visit = visits.current;
     const view = this.loaded?.view;
     if (!visit || (view?.kind !== 'lineage' && view?.kind !== 'change')) throw new Error('The panel shows no history');
     const shown =
       view.kind === 'change' ? view : { repository: view.lineage.identity.repository, place: view.lineage.identity };
     if (request.type === 'navigate') {
       const target = historyTarget(shown.repository, request.place);
-      return this.go(() => trail.visit({ target, workingCopy: indexOf(workbench, visit)?.root }));
+      return this.go(() => visits.visit({ target, workingCopy: indexOf(services, visit)?.root }));
     }
     if (request.type === 'contains') {
       this.containing?.abort();
-      return answerContains(workbench, visit, shown, request, {
+      return answerContains(services, visit, shown, request, {
         signal: (this.containing = new AbortController()).signal,
-        onWarning: (message) => workbench.log.warn(message),
+        onWarning: (message) => services.log.warn(message),
         onRecordAnswer: (answer) => this.post({ type: 'answer so far', id, answer }),
       });
     }
@@ -228,7 +228,7 @@ export class Panel implements vscode.Disposable {
       ({ viewColumn }) => viewColumn !== this.panel?.viewColumn,
     )?.viewColumn;
     return answer(
-      workbench,
+      services,
       { visit, lineage, editorColumn: editorColumn ?? vscode.ViewColumn.Beside, signal: this.visiting.signal },
       request,
     );

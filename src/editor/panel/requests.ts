@@ -1,20 +1,20 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as vscode from 'vscode';
-import type { CallContext } from '../../engine/api';
-import { parseQuery } from '../../merges/change-query';
-import type { Containment, Lineage, RepositoryKey } from '../../results';
-import { historyTarget, type HistoryTarget } from '../../targets/target';
 import { LineageError } from '../../common/errors';
 import { nameOf, type Location } from '../../common/paths';
+import { parseQuery } from '../../merges/change-query';
 import type { LineageRequest, Request } from '../../protocol';
+import type { Containment, Lineage, RepositoryKey } from '../../results';
 import { shellOf } from '../../system/shell-quoting';
-import { FileActions } from '../old-content/file-actions';
+import type { CallContext } from '../../targets/environment';
+import { historyTarget, type HistoryTarget } from '../../targets/target';
 import { inform } from '../messages';
-import { indexOf } from './views';
+import { FileActions } from '../old-content/file-actions';
+import type { Services } from '../services';
 import { changeShares } from '../shares/commands';
+import { indexOf } from './views';
 import type { Visit } from './visits';
-import type { Workbench } from '../services';
 
 export interface Shown {
   readonly visit: Visit;
@@ -27,14 +27,14 @@ export interface Shown {
 
 /** Answers a request about the lineage on show. The webview names places only: the repository is the host's to say. */
 export async function answer(
-  workbench: Workbench,
+  services: Services,
   { visit, lineage, editorColumn, signal }: Shown,
   request: LineageRequest,
 ): Promise<unknown> {
-  const { engine, log } = workbench;
+  const { engine, log } = services;
   const { identity } = lineage;
-  const workingCopy = indexOf(workbench, visit)?.root;
-  const actions = new FileActions(workbench, workingCopy, editorColumn);
+  const workingCopy = indexOf(services, visit)?.root;
+  const actions = new FileActions(services, workingCopy, editorColumn);
   const context = { signal, onWarning: (message: string) => log.warn(message) };
   const at = (place: Location): HistoryTarget => historyTarget(identity.repository, place);
   const ownFile = visit.target.kind === 'local' ? visit.target.path : undefined;
@@ -44,8 +44,8 @@ export async function answer(
       return engine.revisionDetails({ target: at(identity), revision: request.revision });
     case 'merges':
       return engine.merges({ target: visit.target }, context);
-    case 'gaps':
-      return engine.gaps(
+    case 'unmerged':
+      return engine.unmerged(
         { target: at(request.place), paths: request.paths, shell: shellOf(vscode.env.shell, process.platform) },
         context,
       );
@@ -68,7 +68,7 @@ export async function answer(
     case 'restore':
       return actions.restore(at(request.place));
     case 'fixShare':
-      return changeShares(workbench, {
+      return changeShares(services, {
         action: request.action,
         target: at({ path: request.share, revision: identity.repository.revision }),
         workingCopy,
@@ -80,7 +80,7 @@ export async function answer(
 
 /** Who has the selected change of a lineage, or else the one that the user typed. */
 export function answerContains(
-  { engine }: Workbench,
+  { engine }: Services,
   visit: Visit,
   shown: { readonly repository: RepositoryKey; readonly place: Location },
   { change, fetch }: Extract<Request, { type: 'contains' }>,

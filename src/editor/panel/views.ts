@@ -1,11 +1,11 @@
-import type { IndexStatus, Lineage } from '../../results';
-import { historyTarget, localTarget } from '../../targets/target';
 import { problemOf, type Problem } from '../../common/errors';
 import type { Staleness, View } from '../../protocol';
-import { editorMessage, remediesFor } from '../messages';
-import type { Visit } from './visits';
-import type { Workbench } from '../services';
+import type { IndexStatus, Lineage } from '../../results';
+import { historyTarget, localTarget } from '../../targets/target';
 import type { WorkingCopyIndex } from '../indexing/working-copy-index';
+import { editorMessage, remediesFor } from '../messages';
+import type { Services } from '../services';
+import type { Visit } from './visits';
 
 export interface Loaded {
   readonly view: View;
@@ -13,15 +13,15 @@ export interface Loaded {
   readonly problem?: Problem;
 }
 
-export function indexOf({ indexer }: Workbench, { target, workingCopy }: Visit): WorkingCopyIndex | undefined {
+export function indexOf({ indexer }: Services, { target, workingCopy }: Visit): WorkingCopyIndex | undefined {
   if (target.kind === 'local') return indexer.of(target.path);
   return workingCopy === undefined ? indexer.ofRepository(target.repository) : indexer.of(workingCopy);
 }
 
-async function workingStayOf(workbench: Workbench, visit: Visit, lineage: Lineage): Promise<number | null> {
-  const { engine } = workbench;
+async function workingStayOf(services: Services, visit: Visit, lineage: Lineage): Promise<number | null> {
+  const { engine } = services;
   if (visit.target.kind === 'local') return lineage.currentStay;
-  const workingCopy = indexOf(workbench, visit)?.root;
+  const workingCopy = indexOf(services, visit)?.root;
   const file =
     workingCopy &&
     (await engine.workingFile({ target: historyTarget(lineage.identity.repository, lineage.identity), workingCopy }));
@@ -50,28 +50,23 @@ function stalenessOf(
 }
 
 /** Never rejects: a failure is a view too. Without `fetch` it waits for no server. */
-export async function loadView(
-  workbench: Workbench,
-  visit: Visit,
-  fetch: boolean,
-  signal: AbortSignal,
-): Promise<Loaded> {
-  const { engine, indexer, log } = workbench;
+export async function loadView(services: Services, visit: Visit, fetch: boolean, signal: AbortSignal): Promise<Loaded> {
+  const { engine, indexer, log } = services;
   const { target } = visit;
   try {
     if (visit.change !== undefined) {
       const { repository, path, revision } = await indexer.whenIndexed(target, () =>
         engine.identity({ target, fetch: false }),
       );
-      const { notice, problem } = stalenessOf(indexOf(workbench, visit), repository);
+      const { notice, problem } = stalenessOf(indexOf(services, visit), repository);
       return { view: { kind: 'change', repository, place: { path, revision }, notice }, problem };
     }
     const lineage = await indexer.whenIndexed(target, () => engine.lineage({ target, fetch }, { signal }));
-    const workingStay = await workingStayOf(workbench, visit, lineage).catch((error: unknown) => {
+    const workingStay = await workingStayOf(services, visit, lineage).catch((error: unknown) => {
       log.warn(problemOf(error).message);
       return null;
     });
-    const { notice, problem } = stalenessOf(indexOf(workbench, visit), lineage.identity.repository);
+    const { notice, problem } = stalenessOf(indexOf(services, visit), lineage.identity.repository);
     return { view: { kind: 'lineage', lineage, workingStay, notice }, problem };
   } catch (error) {
     const problem = problemOf(error);

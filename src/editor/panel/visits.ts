@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import type { HistoryTarget, LocalTarget } from '../../targets/target';
 import type { LocalPath } from '../../common/paths';
+import type { HistoryTarget, LocalTarget } from '../../targets/target';
 
 const LONGEST_TRAIL = 50;
 
@@ -28,7 +28,7 @@ export const visitSchema: v.GenericSchema<Visit> = v.object({
 });
 
 /** What Back and Forward move through. */
-export class Trail {
+export class Visits {
   private visits: Visit[] = [];
   private position = -1;
   /** Changes whenever another visit becomes the current one. */

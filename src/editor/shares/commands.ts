@@ -1,15 +1,15 @@
 import { basename, resolve } from 'node:path';
 import * as vscode from 'vscode';
-import type { ShareRequest } from '../../engine/api';
-import type { ShareConflict } from '../../results';
-import { localTarget } from '../../targets/target';
 import { LineageError } from '../../common/errors';
-import { isAtOrBelow, namesBelow, realPath } from '../../system/local-paths';
 import type { LocalPath } from '../../common/paths';
-import { expandTypedPath } from '../../svn/executable';
+import type { ShareConflict } from '../../results';
+import type { ShareRequest } from '../../shares/share-operations';
+import { isAtOrBelow, namesBelow, realPath } from '../../system/local-paths';
+import { expandTypedPath } from '../../system/typed-path';
+import { localTarget } from '../../targets/target';
 import { uriOf } from '../indexing/discovery';
 import { inform, plainText, warn, whileBusy } from '../messages';
-import type { Workbench } from '../services';
+import type { Services } from '../services';
 
 const TITLES: Record<ShareRequest['action'], string> = {
   share: 'Share File',
@@ -20,8 +20,8 @@ const TITLES: Record<ShareRequest['action'], string> = {
 };
 
 /** Shows the plan, asks for a message, and commits. */
-export async function changeShares(workbench: Workbench, request: ShareRequest): Promise<void> {
-  const { engine, indexer, access, log } = workbench;
+export async function changeShares(services: Services, request: ShareRequest): Promise<void> {
+  const { engine, indexer, access, log } = services;
   const title = TITLES[request.action];
   const { target } = request;
   const root = target.kind === 'local' ? indexer.of(target.path)?.root : request.workingCopy;
@@ -81,8 +81,8 @@ async function showConflict({ message, files, line }: ShareConflict): Promise<vo
   });
 }
 
-export async function shareFile(workbench: Workbench, file: LocalPath): Promise<void> {
-  const root = workbench.indexer.of(file)?.root;
+export async function shareFile(services: Services, file: LocalPath): Promise<void> {
+  const root = services.indexer.of(file)?.root;
   if (root === undefined)
     throw new LineageError('not-working-copy', `${file} is not in a Subversion working copy. Pick a file that is.`);
   const own = namesBelow(root, realPath(file))?.join('/') ?? basename(file);
@@ -97,7 +97,7 @@ export async function shareFile(workbench: Workbench, file: LocalPath): Promise<
   });
   if (typed === undefined) return;
   const path = expandTypedPath(typed).replaceAll('\\', '/');
-  await changeShares(workbench, {
+  await changeShares(services, {
     action: 'share',
     target: localTarget(file),
     destination: resolve(root, path),

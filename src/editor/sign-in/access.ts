@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
-import type { Engine } from '../../engine/api';
 import type { Url } from '../../common/paths';
+import type { Engine } from '../../engine/api';
 import { serverOf } from '../../svn/urls';
 
 const SERVERS = 'servers';

@@ -1,0 +1,58 @@
+import { basename } from 'node:path';
+import * as vscode from 'vscode';
+import { cancellation, LineageError } from '../common/errors';
+import type { LocalPath } from '../common/paths';
+import { localTarget, type HistoryTarget, type LocalTarget } from '../targets/target';
+import { visibleUris } from './active-file';
+import type { WorkingCopyIndex } from './indexing/working-copy-index';
+import { plainText } from './messages';
+import { OLD_CONTENT_SCHEME, readContentUri } from './old-content/file-system';
+import type { Services } from './services';
+
+/** The working copy's own place in the index, which says which repository and branch a search is for. */
+export function resolveRoot({ engine, indexer }: Services, root: LocalPath): Promise<HistoryTarget> {
+  const target = localTarget(root);
+  return indexer.whenIndexed(target, () => engine.resolve({ target }));
+}
+
+/** The resource of a context menu, or else the file that the user is looking at, which need not be text. */
+function chosenUri(argument: unknown): vscode.Uri | undefined {
+  return [argument, ...visibleUris()].find(
+    (uri): uri is vscode.Uri => uri instanceof vscode.Uri && ['file', OLD_CONTENT_SCHEME].includes(uri.scheme),
+  );
+}
+
+export function chosenTarget(argument: unknown): LocalTarget | HistoryTarget | undefined {
+  const uri = chosenUri(argument);
+  return uri && (uri.scheme === 'file' ? localTarget(uri.fsPath) : readContentUri(uri).target);
+}
+
+export function chosenFile(argument: unknown): LocalPath {
+  const target = chosenTarget(argument);
+  if (target?.kind === 'local') return target.path;
+  throw new LineageError(
+    'invalid-input',
+    'Open a file of your working copy first, or right-click one in the explorer.',
+  );
+}
+
+export async function chosenIndex({ indexer }: Services, argument?: unknown): Promise<WorkingCopyIndex> {
+  const target = chosenTarget(argument);
+  const own = target && (target.kind === 'local' ? indexer.of(target.path) : indexer.ofRepository(target.repository));
+  if (!own && indexer.all.length === 0) await indexer.discover();
+  const [first, ...others] = own ? [own] : indexer.all;
+  if (!first)
+    throw new LineageError(
+      'not-working-copy',
+      'No Subversion working copy is open. Open a folder that was checked out with svn.',
+    );
+  if (others.length === 0) return first;
+  const items = indexer.all.map((index) => ({
+    label: plainText(basename(index.root)),
+    description: plainText(index.root),
+    index,
+  }));
+  const chosen = await vscode.window.showQuickPick(items, { placeHolder: 'Which working copy?' });
+  if (!chosen) throw cancellation();
+  return chosen.index;
+}

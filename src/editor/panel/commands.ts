@@ -1,0 +1,41 @@
+import * as vscode from 'vscode';
+import { historyTarget, localTarget } from '../../targets/target';
+import { chosenIndex, chosenTarget } from '../chosen-target';
+import { whileBusy } from '../messages';
+import type { Services } from '../services';
+import type { Panel } from './panel';
+
+export async function showPanel(
+  services: Services,
+  panel: Panel,
+  argument: unknown,
+  focus: 'identity' | 'graph',
+): Promise<void> {
+  const { indexer } = services;
+  const [first] = indexer.all;
+  await panel.show(
+    { target: chosenTarget(argument) ?? localTarget((first ?? (await chosenIndex(services))).root) },
+    focus,
+  );
+}
+
+/** From a context menu it is about that file or folder, and otherwise about all that is indexed. */
+export async function whoHasChange(services: Services, panel: Panel, argument: unknown): Promise<void> {
+  const { engine, indexer } = services;
+  const chosen = argument instanceof vscode.Uri ? chosenTarget(argument) : undefined;
+  const { root } = await chosenIndex(services, argument);
+  const typed = ['string', 'number'].includes(typeof argument)
+    ? String(argument)
+    : await vscode.window.showInputBox({
+        title: 'Who Has This Change',
+        prompt: 'Type one or more revisions, or words from the log message, such as a ticket.',
+        placeHolder: 'r4711, 4720-4725 or PROJ-123',
+      });
+  if (!typed?.trim()) return;
+  const home = localTarget(root);
+  const { repository } = await whileBusy('Reading the history', () =>
+    indexer.whenIndexed(home, () => engine.identity({ target: home, fetch: false })),
+  );
+  const target = chosen ?? historyTarget(repository, { path: repository.scope, revision: repository.revision });
+  await panel.show({ target, workingCopy: root, change: typed.trim() }, 'identity');
+}

@@ -1,0 +1,103 @@
+import { hasCode } from '../common/errors';
+import { exportTables } from '../files/export';
+import { identityOf, listBelow } from '../files/identity';
+import { lineageOf } from '../files/lineage';
+import { logOf, previousPlace } from '../files/log';
+import { contentOf } from '../files/old-content';
+import { otherPlaces } from '../files/other-places';
+import { restore, workingFileOf } from '../files/restore';
+import { revisionDetails } from '../files/revision-details';
+import { findFiles, findGuid } from '../files/search';
+import { containmentOf } from '../merges/containment';
+import { mergesOf } from '../merges/merge-edges';
+import { unmergedBetween } from '../merges/unmerged';
+import { resolveShareRoot, shareListsOf } from '../shares/share-questions';
+import type { Question } from '../targets/question';
+import { resolveLastOccupant, type LocatedTarget, type ResolvedTarget } from '../targets/resolved-target';
+import { historyTarget, type Target } from '../targets/target';
+import type { TargetResolver } from '../targets/target-resolver';
+
+export interface QuestionRequest {
+  readonly target: Target;
+  /** False answers from the index alone, and says what that leaves open. */
+  readonly fetch?: boolean;
+}
+
+/** What the engine lends to one question. */
+export interface Asking {
+  readonly targets: TargetResolver;
+  readonly questionAbout: (located: LocatedTarget, mayFetch?: boolean) => Question;
+}
+
+type Answer<Found, Request, Result> = (found: Found, question: Question, request: Request) => Result | Promise<Result>;
+export type Asked<Request, Result> = (asking: Asking, request: Request & QuestionRequest) => Promise<Result>;
+
+function about<Found extends LocatedTarget>(find: (asking: Asking, target: Target) => Promise<Found>) {
+  return <Request, Result>(answer: Answer<Found, Request, Result>): Asked<Request, Result> =>
+    async (asking, request) => {
+      const found = await find(asking, request.target);
+      return answer(found, asking.questionAbout(found, request.fetch), request);
+    };
+}
+
+/** A secondary share is in no revision of the repository. It stands for its root. */
+async function nodeOrShareRoot({ targets, questionAbout }: Asking, target: Target): Promise<ResolvedTarget> {
+  try {
+    return await targets.resolve(target);
+  } catch (error) {
+    const located = hasCode(error, 'not-found', 'unversioned') && (await targets.locate(target).catch(() => undefined));
+    const root = located && (await resolveShareRoot(located, target, questionAbout(located).fetcher));
+    if (root) return root;
+    throw error;
+  }
+}
+
+/** The change that is asked about may be the very deletion of the target. */
+async function nodeOrLastOccupant(asking: Asking, target: Target): Promise<ResolvedTarget> {
+  try {
+    return await nodeOrShareRoot(asking, target);
+  } catch (error) {
+    const isGone = hasCode(error, 'not-found') && target.kind !== 'history' && target.peg === undefined;
+    const last = isGone ? resolveLastOccupant(await asking.targets.locate(target)) : undefined;
+    if (last) return last;
+    throw error;
+  }
+}
+
+/** The target must be a file or directory of the history. */
+const aboutNode = about(nodeOrShareRoot);
+/** The target only says which index, and where in it. */
+const aboutPath = about(({ targets }, target) => targets.locate(target));
+
+/** All that can be asked about a target. A question answers from the index, and fetches no history. */
+export const QUESTIONS = {
+  identity: aboutNode(identityOf),
+  list: aboutNode(listBelow),
+  log: aboutNode(logOf),
+  lineage: aboutNode(lineageOf),
+  export: aboutPath(exportTables),
+
+  /** The place in the index that a target means. */
+  resolve: aboutNode((resolved) => historyTarget(resolved.repository.key, resolved)),
+  revisionDetails: aboutPath(revisionDetails),
+  /** The same file before its last change, under the name it had then. */
+  previous: aboutNode(previousPlace),
+  content: aboutNode(contentOf),
+  /** The other branches and tags that hold the file now. */
+  places: aboutNode(otherPlaces),
+  /** The target gives the repository, and the branch whose names are preferred. */
+  find: aboutPath(findFiles),
+  findGuid: aboutPath(findGuid),
+  /** The same file in a working copy, if that has it. */
+  workingFile: aboutNode(workingFileOf),
+  /** Copies a deleted file into the working copy, at its old place unless another name is given. */
+  restore: aboutNode(restore),
+
+  contains: about(nodeOrLastOccupant)(containmentOf),
+  merges: aboutNode(mergesOf),
+  /** What each of two live paths of the file has and the other lacks. */
+  unmerged: aboutNode(unmergedBetween),
+
+  /** The share lists of a file, or of everything below a directory. */
+  shares: aboutPath(shareListsOf),
+};

@@ -1,0 +1,24 @@
+import { Flag } from '../history/change-log';
+import type { ChangedPath, RevisionDetails } from '../results';
+import type { Question } from '../targets/question';
+import type { LocatedTarget } from '../targets/resolved-target';
+
+const MOST_CHANGED_PATHS_SHOWN = 500;
+
+export function revisionDetails(
+  { snapshot }: LocatedTarget,
+  _: Question,
+  { revision }: { readonly revision: number },
+): RevisionDetails {
+  const { log } = snapshot.lineages;
+  const rows =
+    revision > snapshot.lineages.head ? [] : log.rowsOf(revision).filter((change) => !log.has(change, Flag.Inferred));
+  function actionOf(change: number): ChangedPath['action'] {
+    if (log.has(change, Flag.Added)) return log.has(change, Flag.Deleted) ? 'replaced' : 'added';
+    return log.has(change, Flag.Deleted) ? 'deleted' : 'modified';
+  }
+  const changes = rows
+    .slice(0, MOST_CHANGED_PATHS_SHOWN)
+    .map((change) => ({ path: log.pathOf(change), action: actionOf(change), source: log.sourceOf(change) ?? null }));
+  return { ...snapshot.index.revision(revision), changes, changeCount: rows.length };
+}

@@ -1,0 +1,26 @@
+import { withBareKeywords } from './keywords';
+import { decodeLines } from './xml';
+
+/** Zero bytes mean binary, unless they fall as they do in UTF-16. */
+export function isBinary(content: Uint8Array): boolean {
+  const start = content.subarray(0, 8000);
+  const [first, second] = start;
+  if ((first === 0xff && second === 0xfe) || (first === 0xfe && second === 0xff) || !start.includes(0)) return false;
+  const zerosOnlyAt = (parity: number): boolean =>
+    start.every((byte, offset) => (byte === 0) === (offset % 2 === parity));
+  return !zerosOnlyAt(0) && !zerosOnlyAt(1);
+}
+
+/** UTF-16 by its mark or, without one, by where its zeros fall. */
+function decode(content: Buffer): string {
+  const isBigEndian = content[0] === 0 || content.toString('hex', 0, 2) === 'feff';
+  const isWide = isBigEndian || content[1] === 0 || content.toString('hex', 0, 2) === 'fffe';
+  if (!isWide || content.length % 2 !== 0) return decodeLines(content);
+  return (isBigEndian ? Buffer.from(content).swap16() : content).toString('utf16le');
+}
+
+/** A text's lines, whatever its encoding, line ends and keyword values. Null for a binary file. */
+export function linesOf(content: Buffer): string[] | null {
+  if (isBinary(content)) return null;
+  return withBareKeywords(decode(content).replace(/^\ufeff/, '')).split(/\r\n|\r|\n/);
+}

@@ -1,0 +1,45 @@
+import { existsSync } from 'node:fs';
+import { mkdir, readdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
+import writeFileAtomic from 'write-file-atomic';
+import { LineageError, messageOf } from '../common/errors';
+import type { LocalPath } from '../common/paths';
+
+export function systemCode(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error ? String(error.code) : undefined;
+}
+
+/** Replaces a file whole or not at all, readable by its owner only: an index holds log messages. */
+export async function writePrivately(file: LocalPath, content: Buffer | string): Promise<void> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      await mkdir(dirname(file), { recursive: true, mode: 0o700 });
+      await writeFileAtomic(file, content, { mode: 0o600 });
+      return;
+    } catch (error) {
+      // On Windows a file cannot be replaced while a virus scanner or another reader holds it, usually for a moment.
+      const isHeld =
+        process.platform === 'win32' &&
+        existsSync(file) &&
+        ['EPERM', 'EBUSY', 'EACCES'].includes(systemCode(error) ?? '');
+      if (isHeld && attempt < 10) {
+        await pause(100 * attempt);
+        continue;
+      }
+      const advice = isHeld
+        ? 'It is read-only, or another program holds it open. It is saved at the next update.'
+        : 'Free some space, or choose another svnLineage.cacheDirectory (--cache-dir).';
+      throw new LineageError('write-failed', `Could not save ${file} (${messageOf(error)}). ${advice}`);
+    }
+  }
+}
+
+export async function namesIn(folder: LocalPath): Promise<string[]> {
+  try {
+    return (await readdir(folder)).sort();
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR'].includes(systemCode(error) ?? '')) return [];
+    throw error;
+  }
+}

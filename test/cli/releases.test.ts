@@ -1,0 +1,49 @@
+import { readdirSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { projectRoot } from '../../scripts/lib/project';
+import { sampleOf, SAMPLES } from '../../scripts/lib/release-sample';
+import { read, scratch } from '../support/repository';
+
+/** Sentences for people, which may be reworded. Their type stays. */
+const PROSE = ['story', 'warning', 'warnings', 'label', 'steps', 'notes'];
+
+/** Where `now` lacks something of `then`, or gives it another value. Fields may be added. */
+function breaches(then, now, place): string[] {
+  const kindOf = (value) => (Array.isArray(value) ? 'list' : value === null ? 'null' : typeof value);
+  if (kindOf(then) !== kindOf(now)) return [`${place} was ${kindOf(then)}, and is ${kindOf(now)}`];
+  if (PROSE.some((field) => place.endsWith(`.${field}`))) return [];
+  if (kindOf(then) === 'list' && then.length !== now.length)
+    return [`${place} had ${then.length} items, and has ${now.length}`];
+  if (then === null || typeof then !== 'object') return then === now ? [] : [`${place} was ${then}, and is ${now}`];
+  return Object.keys(then).flatMap((key) => breaches(then[key], now[key], `${place}.${key}`));
+}
+
+test.each(readdirSync(SAMPLES).filter((name) => name.endsWith('.json')))(
+  'all that %s offered is still there, with its meaning',
+  async (name) => {
+    const then = JSON.parse(read(SAMPLES, name));
+    const now = await sampleOf(projectRoot, Object.keys(then.answers), scratch());
+
+    expect(now.commands).toEqual(expect.arrayContaining(then.commands));
+    for (const [command, flags] of Object.entries(then.flags))
+      expect(now.flags[command], command).toEqual(expect.arrayContaining(flags));
+    for (const [setting, { types, values, default: fallback }] of Object.entries(then.settings))
+      expect(now.settings[setting], setting).toEqual({
+        types: expect.arrayContaining(types),
+        values: expect.arrayContaining(values),
+        default: fallback,
+      });
+    expect([...breaches(then.answers, now.answers, 'answers'), ...breaches(then.tables, now.tables, 'tables')]).toEqual(
+      [],
+    );
+  },
+);
+
+test('a field that is renamed or changed is a breach, and one that is added is none', () => {
+  const then = { paths: [{ firstRevision: 2 }], story: 'Old words' };
+  expect(breaches(then, { paths: [{ firstRevision: 2, more: 1 }], story: 'New words' }, 'x')).toEqual([]);
+  expect(breaches(then, { paths: [{ first: 2 }], story: [] }, 'x')).toHaveLength(2);
+  expect(breaches(then, { ...then, paths: [{ firstRevision: 3 }] }, 'x')).toEqual([
+    'x.paths.0.firstRevision was 2, and is 3',
+  ]);
+});

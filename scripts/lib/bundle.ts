@@ -1,9 +1,20 @@
 import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { build, type BuildOptions } from 'esbuild';
+import { basename, join } from 'node:path';
+import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { cliPath, projectRoot } from './project';
 
 const dist = join(projectRoot, 'dist');
+
+/** The tables of East Asian encodings would double the code that every start has to read, and are seldom needed. */
+const encodingTablesApart: Plugin = {
+  name: 'encoding tables apart',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^\.\/tables\/.*\.json$/ }, ({ path, resolveDir }) => {
+      const name = `encoding-${basename(path)}`;
+      copyFileSync(join(resolveDir, path), join(dist, name));
+      return { path: `./${name}`, external: true };
+    }),
+};
 
 /** Bundles everything that runs into dist/. */
 export async function bundle(options: { sourceMaps: boolean } = { sourceMaps: false }): Promise<void> {
@@ -15,7 +26,13 @@ export async function bundle(options: { sourceMaps: boolean } = { sourceMaps: fa
     sourcemap: options.sourceMaps,
     logLevel: 'warning',
   } satisfies BuildOptions;
-  const node = { ...common, platform: 'node', target: 'node20', format: 'cjs' } satisfies BuildOptions;
+  const node = {
+    ...common,
+    platform: 'node',
+    target: 'node20',
+    format: 'cjs',
+    plugins: [encodingTablesApart],
+  } satisfies BuildOptions;
   mkdirSync(dist, { recursive: true });
 
   const results = await Promise.all([

@@ -8,6 +8,7 @@ import type {
   MergeEdge,
   RevisionDetails,
   ShareList,
+  TicketLinks,
   UnmergedChanges,
 } from './results';
 
@@ -29,7 +30,11 @@ export const choicesSchema = v.object({
   text: v.optional(v.pipe(v.string(), v.maxLength(1000)), ''),
   sortBy: v.optional(v.picklist(TABLE_COLUMNS), 'revisions'),
   descending: v.optional(v.boolean(), false),
-  showIds: v.optional(v.boolean(), true),
+  allBranches: v.optional(v.boolean(), false),
+  showsIdentities: v.optional(v.boolean(), false),
+  showsFilters: v.optional(v.boolean(), false),
+  showsLegend: v.optional(v.boolean(), false),
+  tab: v.optional(v.picklist(['changes', 'paths']), 'changes'),
   follow: v.optional(v.boolean(), false),
 });
 export type Choices = v.InferOutput<typeof choicesSchema>;
@@ -62,12 +67,14 @@ const requestSchema = v.variant('type', [
   v.object({ type: v.literal('compare'), left: place, right: place }),
   v.object({ type: v.literal('comparePrevious'), place }),
   v.object({ type: v.literal('compareWorking'), place }),
+  v.object({ type: v.literal('openCommit'), revision }),
   v.object({ type: v.literal('restore'), place }),
   v.object({ type: v.literal('fixShare'), share: path, action: v.picklist(['repoint', 'pin']) }),
   v.object({ type: v.literal('details'), revision }),
   // Without a change, it is about the one that the user typed.
   v.object({ type: v.literal('contains'), change: v.optional(v.object({ place, revision })), fetch: v.boolean() }),
   v.object({ type: v.literal('merges') }),
+  v.object({ type: v.literal('tickets') }),
   v.object({ type: v.literal('unmerged'), place, paths: v.strictTuple([path, path]) }),
   v.object({ type: v.literal('shares') }),
 ]);
@@ -87,6 +94,7 @@ interface Answers {
   details: RevisionDetails;
   contains: Containment;
   merges: MergeEdge[];
+  tickets: TicketLinks;
   unmerged: UnmergedChanges[];
   shares: { lists: ShareList[]; warnings: string[] };
 }
@@ -94,6 +102,7 @@ export const QUESTIONS: readonly Request['type'][] = [
   'details',
   'contains',
   'merges',
+  'tickets',
   'unmerged',
   'shares',
 ] satisfies (keyof Answers)[];

@@ -2,7 +2,7 @@ import { messageOf } from '../src/common/errors';
 import { counted, firstLine, revisionLabel } from '../src/common/wording';
 import type { View } from '../src/protocol';
 import type { Containment, RevisionInfo } from '../src/results';
-import { askWhoHas, containmentSection, shortList } from './containment-view';
+import { askWhoHas, containmentList, containmentSummary, shortList } from './containment-view';
 import { element, fill, notice, waiting, type Child } from './dom';
 import { remedyButtons } from './header';
 import { tell } from './host';
@@ -27,7 +27,8 @@ export function changeView({ repository, place, notice: staleness }: Extract<Vie
       element('h2', {}, counted(revisions.length, 'revision') + below),
       shortList(revisions, revisionRow, FIRST_REVISIONS),
       element('h2', {}, 'Branches and tags'),
-      ...containmentSection(containment, isChecking, repository.revision, onPick, FIRST_ROWS),
+      ...containmentSummary(containment, isChecking),
+      containmentList(containment, repository.revision, onPick, FIRST_ROWS),
     );
   }
   askWhoHas(undefined, () => section.isConnected, show).catch((error: unknown) =>

@@ -3,7 +3,7 @@ import type { Location } from '../src/common/paths';
 import { branchLabel, counted, firstLine, withoutFlags } from '../src/common/wording';
 import { describeRow, isWorthListing, rowLabel } from '../src/descriptions';
 import type { LineageModel, Selection } from '../src/graph/lineage-model';
-import { SIGN_LETTERS, signOfRow } from '../src/graph/scene';
+import { SIGN_LETTERS, signOfRow } from '../src/graph/verdict-signs';
 import type { BranchKind, Containment, ContainmentRow, UnmergedChanges } from '../src/results';
 import { element, fill, link, notice, waiting, type Child } from './dom';
 import { copyButton } from './header';
@@ -58,14 +58,21 @@ export async function askWhoHas(
   }
 }
 
+export function containmentSummary({ summary, warnings }: Containment, isChecking: boolean): Child[] {
+  return [
+    element('p', { class: 'summary' }, withoutFlags(summary)),
+    isChecking && waiting('So far by the record alone. Checking merges and texts…'),
+    ...warnings.map((warning) => notice('warning', withoutFlags(warning))),
+  ];
+}
+
 /** Which branches and tags have a change. */
-export function containmentSection(
-  { summary, rows, warnings }: Containment,
-  isChecking: boolean,
+export function containmentList(
+  { rows }: Containment,
   head: number,
   onPick: (place: Location) => void,
   firstRows?: number,
-): Child[] {
+): HTMLElement {
   function draw(row: ContainmentRow): Child[] {
     const sign = signOfRow(row);
     const path = row.otherPath ?? row.path ?? row.branch;
@@ -80,15 +87,10 @@ export function containmentSection(
       ),
     ];
   }
-  return [
-    element('p', { class: 'summary' }, withoutFlags(summary)),
-    isChecking && waiting('So far by the record alone. Checking merges and texts…'),
-    ...warnings.map((warning) => notice('warning', withoutFlags(warning))),
-    shortList(newestFirst(rows.filter(isWorthListing)), draw, firstRows),
-  ];
+  return shortList(newestFirst(rows.filter(isWorthListing)), draw, firstRows);
 }
 
-function gapSection({ from, to, changes, commands }: UnmergedChanges, onPick: (place: Location) => void): Child[] {
+function lackSection({ from, to, changes, commands }: UnmergedChanges, onPick: (place: Location) => void): Child[] {
   const [source, target] = [branchLabel(from), branchLabel(to)];
   if (changes.length === 0) return [element('p', {}, `${target} has every change of ${source}.`)];
   const draw = (change: UnmergedChanges['changes'][number]): Child[] => [
@@ -134,7 +136,7 @@ export function unmergedSection(model: LineageModel, { stay }: Selection, onPick
     fill(result, value !== '' && element('p', { class: 'quiet' }, 'Checking merges…'));
     if (value === '') return;
     ask({ type: 'unmerged', place: { path: own.path, revision: model.committedHead }, paths: [own.path, value] }).then(
-      (unmerged) => picker.value === value && fill(result, ...unmerged.flatMap((gap) => gapSection(gap, onPick))),
+      (unmerged) => picker.value === value && fill(result, ...unmerged.flatMap((side) => lackSection(side, onPick))),
       (error: unknown) => fill(result, notice('warning', messageOf(error))),
     );
   });

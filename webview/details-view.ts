@@ -1,12 +1,13 @@
 import { messageOf } from '../src/common/errors';
 import type { Location } from '../src/common/paths';
 import { counted, pathLabel } from '../src/common/wording';
-import type { LineageModel, Selection } from '../src/graph/lineage-model';
-import type { ChangedPath, Containment, RevisionDetails } from '../src/results';
-import { askWhoHas, containmentSection, shortList, unmergedSection } from './containment-view';
-import { eventAt } from './descriptions';
+import { isSameSelection, type LineageModel, type Selection } from '../src/graph/lineage-model';
+import type { ChangedPath, Containment, RevisionDetails, TicketLink, TicketLinks } from '../src/results';
+import { compare, showCommit, showDiff } from './actions';
+import { askWhoHas, containmentList, containmentSummary, shortList, unmergedSection } from './containment-view';
 import { button, element, fill, iconButton, link, notice, type Child } from './dom';
 import { ask, tell } from './host';
+import { linkedText } from './messages';
 
 export interface DetailsEvents {
   readonly onPick: (place: Location) => void;
@@ -16,24 +17,35 @@ export interface DetailsEvents {
 }
 
 const MESSAGE_START = 160;
+const FIRST_PATHS = 6;
 
 /** The selected revision, and what can be done with it. */
 export class DetailsView {
   readonly pane = element('aside', { class: 'details', 'aria-label': 'Details', hidden: true });
   private readonly actions = element('div', { class: 'actions' });
-  private shown?: { model: LineageModel; selection: Selection };
+  private readonly message = element('p', { class: 'message' });
+  private shown?: { model: LineageModel; selection: Selection; links?: readonly TicketLink[] };
 
   constructor(private readonly events: DetailsEvents) {}
 
-  show(model: LineageModel, selection: Selection | undefined, marked: Selection | undefined): void {
+  show(
+    model: LineageModel,
+    selection: Selection | undefined,
+    marked: Selection | undefined,
+    tickets: TicketLinks['links'],
+  ): void {
     this.pane.hidden = !selection;
     if (!selection) return void (this.shown = undefined);
-    fill(this.actions, ...this.actionButtons(model, selection, marked));
-    if (this.shown?.model === model && this.shown.selection === selection) return;
-    const shown = (this.shown = { model, selection });
-
     const { stay, revision } = selection;
     const info = model.revision(revision);
+    const isSame = this.shown?.model === model && isSameSelection(this.shown.selection, selection);
+    fill(this.actions, ...this.actionButtons(model, selection, marked));
+    if (!isSame || this.shown?.links !== tickets[revision])
+      showMessage(this.message, info?.message ?? '', tickets[revision] ?? []);
+    if (isSame && this.shown) return void (this.shown.links = tickets[revision]);
+    const shown = (this.shown = { model, selection, links: tickets[revision] });
+
+    const verdict = element('section', { class: 'verdict' });
     const whoHas = element('section', { class: 'containment' });
     const changes = element('section', { class: 'changes' });
     const date =
@@ -42,17 +54,17 @@ export class DetailsView {
       this.pane,
       element(
         'div',
-        { class: 'row spread' },
-        element('h2', {}, `${model.revisionName(revision)}: ${eventAt(model, selection)}`),
+        { class: 'row title' },
+        element('h2', {}, `${model.revisionName(revision)}: ${model.eventAt(selection)}`),
+        element('span', { class: 'quiet' }, [info?.author, date].filter(Boolean).join(', ')),
         iconButton('close', 'Close the details', this.events.onClose),
       ),
-      element('p', { class: 'quiet' }, [info?.author, date].filter(Boolean).join(', ')),
-      element('p', {}, element('code', {}, pathLabel(stay.path))),
-      messageView(info?.message?.trim() ?? ''),
+      this.message,
+      verdict,
       this.actions,
+      changes,
       whoHas,
       element('section', {}, ...unmergedSection(model, selection, this.events.onPick)),
-      changes,
     );
     this.pane.scrollTop = 0;
     if (revision > model.committedHead) return;
@@ -68,24 +80,37 @@ export class DetailsView {
       { place: model.placeOf(selection), revision },
       () => this.shown === shown,
       (containment, isChecking) => {
-        const rows = containmentSection(containment, isChecking, model.committedHead, this.events.onPick);
-        fill(whoHas, element('h3', {}, 'Who has this change'), ...rows);
+        fill(verdict, ...containmentSummary(containment, isChecking));
+        fill(
+          whoHas,
+          element('h3', {}, 'Who has this change'),
+          containmentList(containment, model.committedHead, this.events.onPick),
+        );
         this.events.onContainment(containment);
       },
-    ).catch(showFailure(whoHas));
+    ).catch(showFailure(verdict));
   }
 
   private actionButtons(model: LineageModel, selection: Selection, marked: Selection | undefined): Child[] {
     const { stay, revision } = selection;
     if (revision > model.committedHead) return [];
     const place = model.placeOf(selection);
-    const isMarked = marked?.stay === stay && marked.revision === revision;
+    const isMarked = isSameSelection(marked, selection);
     const isGone = !model.stays.some(
       (other) => other.relation === 'same' && other.lastRevision === null && other.branch === stay.branch,
     );
+    const isChange = stay.changes.includes(revision);
+    const commit = button('Whole Commit', () => showCommit(model, selection), {
+      title: 'The diff of every file in this revision (Shift+Enter)',
+    });
     const fileActions = [
-      button('Open', () => tell({ type: 'open', place }), { class: 'action primary' }),
-      button('Compare with Previous', () => tell({ type: 'comparePrevious', place })),
+      isChange &&
+        button('Diff', () => showDiff(model, selection), {
+          class: 'action primary',
+          title: 'What this revision did to the file (Enter)',
+        }),
+      commit,
+      button('Open', () => tell({ type: 'open', place }), { title: 'The file as it was in this revision' }),
       button('Compare with Working File', () => tell({ type: 'compareWorking', place })),
       marked &&
         !isMarked &&
@@ -98,7 +123,7 @@ export class DetailsView {
       }),
     ];
     return [
-      ...(model.lineage.identity.kind === 'file' ? fileActions : []),
+      ...(model.lineage.identity.kind === 'file' ? fileActions : [commit]),
       stay.relation === 'same' &&
         isGone &&
         button('Restore', () => tell({ type: 'restore', place }), {
@@ -110,26 +135,23 @@ export class DetailsView {
 }
 
 /** A long message starts short, so that it does not push the buttons out of sight. */
-function messageView(message: string): HTMLElement {
-  const view = element('p', { class: 'message' });
-  const start = /^(?:.*(?:\r?\n|$)){1,4}/u.exec([...message].slice(0, MESSAGE_START).join(''))?.[0].trimEnd() ?? '';
-  if (message.length <= start.length + 40) return fill(view, message);
+function showMessage(view: HTMLElement, message: string, links: readonly TicketLink[]): void {
+  const [from, to] = [message.length - message.trimStart().length, message.trimEnd().length];
+  const start =
+    /^(?:.*(?:\r?\n|$)){1,3}/u
+      .exec([...message.slice(from, from + 2 * MESSAGE_START)].slice(0, MESSAGE_START).join(''))?.[0]
+      .trimEnd() ?? '';
+  const whole = (): HTMLElement => fill(view, ...linkedText(message, links, from, to));
+  if (to - from <= start.length + 40) return void whole();
   const more = link('Show all', () => {
     view.tabIndex = -1;
-    fill(view, message).focus();
+    whole().focus();
   });
-  return fill(view, `${start}… `, more);
-}
-
-/** The older side goes on the left. */
-export function compare(model: LineageModel, one: Selection, other: Selection): void {
-  const [left, right] = one.revision <= other.revision ? [one, other] : [other, one];
-  tell({ type: 'compare', left: model.placeOf(left), right: model.placeOf(right) });
+  fill(view, ...linkedText(message, links, from, from + start.length), '… ', more);
 }
 
 function changedPaths({ revision, changes, changeCount }: RevisionDetails, own: string): Child[] {
-  const others = changes.filter(({ path }) => path !== own);
-  if (others.length === 0) return [];
+  const ownFirst = changes.toSorted((a, b) => Number(b.path === own) - Number(a.path === own));
   const draw = ({ path, action }: ChangedPath): Child[] => [
     element('abbr', { class: 'sign', title: action }, action.charAt(0).toUpperCase()),
     link(pathLabel(path), () =>
@@ -138,8 +160,9 @@ function changedPaths({ revision, changes, changeCount }: RevisionDetails, own: 
   ];
   const unlisted = changeCount - changes.length;
   return [
-    element('h3', {}, `Also changed in r${revision}`),
-    shortList(others, draw),
+    !changes.some(({ path }) => path === own) && element('p', {}, element('code', {}, pathLabel(own))),
+    element('h3', {}, `${counted(changeCount, 'path')} in this commit`),
+    shortList(ownFirst, draw, FIRST_PATHS),
     unlisted > 0 &&
       element('p', { class: 'quiet' }, `${counted(unlisted, 'more path')}: see "svn log -v -r${revision}".`),
   ];

@@ -1,27 +1,31 @@
 import { messageOf } from '../src/common/errors';
 import type { Location, RepoPath } from '../src/common/paths';
-import { counted } from '../src/common/wording';
-import { describeFold, layOut, type Graph, type Lane } from '../src/graph/lanes';
-import { searchText, type LineageModel, type Selection } from '../src/graph/lineage-model';
-import { mergeLinks, signOfRow, type MergeLink, type VerdictSign } from '../src/graph/scene';
+import { changeRows, type ChangeRow } from '../src/graph/change-list';
+import { FirstReleases } from '../src/graph/first-releases';
+import { describeTags, layOut, type FoldKey, type Graph } from '../src/graph/lanes';
+import { isSameSelection, NO_FILTERS, searchText, type LineageModel, type Selection } from '../src/graph/lineage-model';
+import { MergeLinks } from '../src/graph/merge-links';
 import { stepFrom } from '../src/graph/steps';
 import { pictureOf } from '../src/graph/svg';
+import { signOfRow, type VerdictSign } from '../src/graph/verdict-signs';
 import type { Choices } from '../src/protocol';
-import type { LineageStay, ShareList } from '../src/results';
+import type { LineageStay, ShareList, TicketLinks } from '../src/results';
+import { canOpen, compare, showCommit, showDiff } from './actions';
 import { describeSelection } from './descriptions';
-import { compare, DetailsView } from './details-view';
-import { announce, button, element, fill, iconButton, notice, whileWaiting } from './dom';
-import { legend } from './draw';
+import { DetailsView } from './details-view';
+import { announce, fill, whileWaiting } from './dom';
 import { exportPicture } from './export';
 import { GraphView } from './graph-view';
 import { ask, tell } from './host';
+import { ListView } from './list-view';
+import { RowsSection } from './rows-section';
 import { TableView } from './table-view';
+import { TreeSection, ZOOM_STEP } from './tree-section';
 
-const KEYS_HELP =
-  'Arrows move, Enter opens, Space selects for compare, U unfolds, + and − zoom, 0 fits. Ctrl+wheel zooms, dragging pans, Ctrl+click compares.';
-const ZOOM_STEP = 1.6;
+/** Where the details have a column of their own, they are worth showing unasked. */
+const HAS_ROOM_FOR_DETAILS = '(min-width: 960px)';
 
-/** The graph, the table and the details of one lineage, with the selection that they share. */
+/** The tree, the list, the table and the details of one lineage, with the selection that they share. */
 export class Explorer {
   readonly details = new DetailsView({
     onPick: (place) => this.pick(place),
@@ -34,26 +38,50 @@ export class Explorer {
   });
   private readonly graphView = new GraphView({
     onSelect: (selection, extend) => this.select(selection, extend),
-    onActivate: (selection) => this.open(selection),
-    onFold: (lane) => this.fold(lane),
+    onActivate: (selection) => showDiff(this.model, selection),
+    onFoldTags: (lane) => this.fold(lane.stay.id),
+  });
+  private readonly list = new ListView({
+    onSelect: (row, extend) => this.select(row, extend),
+    onActivate: (row, wholeCommit) => (wholeCommit ? showCommit : showDiff)(this.model, row),
+    onFold: ({ revision }) => {
+      if (!this.unfoldedMerges.delete(revision)) this.unfoldedMerges.add(revision);
+      this.listChanges();
+    },
   });
   private readonly table = new TableView({
     onSelect: (stay, extend) => this.select(this.model.latestOf(stay), extend),
-    onActivate: (stay) => this.open(this.model.latestOf(stay)),
+    onActivate: (stay) => {
+      const latest = this.model.latestOf(stay);
+      if (canOpen(this.model, latest)) tell({ type: 'open', place: this.model.placeOf(latest) });
+    },
     onSort: (sortBy) => this.choose({ sortBy, descending: sortBy === this.choices.sortBy && !this.choices.descending }),
   });
-  private readonly rowCount = element('span', { class: 'quiet', role: 'status' });
-  private readonly unfolder = element('span');
-  private readonly trouble = element('div');
-  readonly sections = this.build();
+  private readonly tree = new TreeSection(this.graphView, {
+    onFold: (key) => this.fold(key),
+    onFoldAll: () => {
+      this.unfolded = this.isAnyUnfolded ? new Set() : 'all';
+      this.layOut();
+    },
+    onExport: (format) => this.export(format),
+  });
+  private readonly below = new RowsSection({ changes: this.list.rows.grid, paths: this.table.rows.grid }, (change) =>
+    this.choose(change),
+  );
+  readonly sections = [this.tree.section, this.below.section];
 
   private graph?: Graph;
-  private rows: readonly LineageStay[] = [];
-  private unfolded: Set<number> | 'all' = new Set();
-  private selection?: Selection;
+  private changes: readonly ChangeRow[] = [];
+  private paths: readonly LineageStay[] = [];
+  private unfolded: Set<FoldKey> | 'all' = new Set();
+  private readonly unfoldedMerges = new Set<number>();
+  private selection?: ChangeRow;
   private marked?: Selection;
   private signs?: ReadonlyMap<RepoPath, VerdictSign>;
-  private merges?: readonly MergeLink[];
+  private merges: MergeLinks;
+  private releases: FirstReleases;
+  private hasAskedForMerges = false;
+  private tickets: TicketLinks['links'] = {};
   private shares: readonly ShareList[] = [];
 
   constructor(
@@ -61,7 +89,12 @@ export class Explorer {
     private working: LineageStay | undefined,
     private choices: Choices,
     private readonly choose: (change: Partial<Choices>) => void,
-  ) {}
+  ) {
+    this.merges = new MergeLinks(model);
+    this.releases = new FirstReleases(model, this.merges);
+    this.graphView.scroller.addEventListener('keydown', (event) => this.onGraphKey(event));
+    this.below.section.addEventListener('keydown', ({ key }) => key === 'Escape' && this.deselect());
+  }
 
   /** A newer answer about the same file. The selection stays where it was. */
   refresh(model: LineageModel, working: LineageStay | undefined): void {
@@ -71,156 +104,168 @@ export class Explorer {
       const stay = old && counterpart(old.stay);
       return stay && { stay, revision: old.revision };
     };
-    if (this.unfolded !== 'all')
-      this.unfolded = new Set([...this.unfolded].flatMap((id) => counterpart(this.model.stay(id))?.id ?? []));
+    if (this.unfolded !== 'all') {
+      const keys = [...this.unfolded].map((key) =>
+        typeof key === 'number' ? counterpart(this.model.stay(key))?.id : key,
+      );
+      this.unfolded = new Set(keys.filter((key) => key !== undefined));
+    }
     [this.selection, this.marked] = [carry(this.selection), carry(this.marked)];
-    [this.model, this.working, this.merges] = [model, working, undefined];
+    [this.model, this.working, this.hasAskedForMerges] = [model, working, false];
+    this.setMerges(new MergeLinks(model));
+    fill(this.tree.status);
+    this.fetchTickets();
     this.setChoices(this.choices);
   }
 
   setChoices(choices: Choices): void {
     this.choices = choices;
-    if (choices.merges && !this.merges) this.fetchMerges();
+    if (choices.merges && !this.hasAskedForMerges) this.fetchMerges();
     this.layOut();
   }
 
   setShares(shares: readonly ShareList[]): void {
+    if (shares.length + this.shares.length === 0) return;
     this.shares = shares;
     this.layOut();
   }
 
-  /** Shows the file that was asked about. With `focus`, it is also selected and the keys work at once. */
+  /** Shows the file that was asked about. With `focus`, the keys work at once. */
   start(focus: boolean): void {
-    const own = this.model.latestOf(this.model.current, this.model.lineage.identity.revision);
-    if (focus) {
+    const { model } = this;
+    const own = model.latestOf(model.current, model.lineage.identity.revision);
+    // For a file that is gone, the details hold the way to get it back.
+    if (focus && (matchMedia(HAS_ROOM_FOR_DETAILS).matches || model.current.lastRevision !== null))
       this.select(this.selection ?? own, false);
-      this.graphView.scroller.focus();
-    }
+    if (focus) this.grid.focus({ preventScroll: true });
     this.graphView.reveal(this.selection ?? own);
-    this.table.reveal((this.selection ?? own).stay);
   }
 
   dispose(): void {
-    this.graphView.dispose();
-    this.table.dispose();
+    for (const part of [this.graphView, this.list.rows, this.table.rows]) part.dispose();
   }
 
-  private build(): HTMLElement[] {
-    const { graphView } = this;
-    graphView.scroller.addEventListener('keydown', (event) => this.onGraphKey(event));
-    const exporter = (format: 'svg' | 'png'): HTMLElement => {
-      const name = format.toUpperCase();
-      return button(name, () => this.export(format), {
-        class: 'icon',
-        title: `Export as ${name}`,
-        'aria-label': `Export as ${name}`,
-      });
-    };
-    const tools = element(
-      'div',
-      { class: 'tools' },
-      this.unfolder,
-      iconButton('zoom-in', 'Zoom in', () => graphView.zoomBy(ZOOM_STEP)),
-      iconButton('zoom-out', 'Zoom out', () => graphView.zoomBy(1 / ZOOM_STEP)),
-      iconButton('screen-full', 'Fit', () => graphView.fit()),
-      exporter('svg'),
-      exporter('png'),
-    );
-    const keys = element('p', { id: 'graph-keys', class: 'quiet keys' }, KEYS_HELP);
-    return [
-      element(
-        'section',
-        { class: 'graph-section' },
-        element('div', { class: 'row spread' }, element('h2', {}, 'Copy-ID tree'), tools),
-        graphView.scroller,
-        graphView.tooltip,
-        legend(),
-        keys,
-        this.trouble,
-      ),
-      element(
-        'section',
-        { class: 'table-section' },
-        element('div', { class: 'row' }, element('h2', {}, 'Path table'), this.rowCount),
-        this.table.grid,
-      ),
-    ];
+  private get grid(): HTMLElement {
+    return (this.choices.tab === 'changes' ? this.list : this.table).rows.grid;
+  }
+
+  private get isAnyUnfolded(): boolean {
+    return this.unfolded === 'all' || this.unfolded.size > 0;
   }
 
   private layOut(): void {
-    const { model, choices, unfolded, shares } = this;
-    const kept = [this.selection?.stay, this.marked?.stay, this.working].filter((stay) => stay !== undefined);
-    this.graph = layOut(model, { filters: choices, unfolded, kept, shares });
-    this.rows = model.tableRows(choices);
-    const total = model.stays.filter(({ relation }) => relation === 'same').length;
-    fill(
-      this.rowCount,
-      this.rows.length === total
-        ? counted(total, 'row')
-        : `${this.rows.length} of ${counted(total, 'row')} pass the filters`,
-    );
-    const isOpen = unfolded === 'all' || unfolded.size > 0;
-    const toggle = (): void => {
-      this.unfolded = isOpen ? new Set() : 'all';
-      this.layOut();
-    };
-    fill(
-      this.unfolder,
-      iconButton(isOpen ? 'fold' : 'unfold', isOpen ? 'Fold all' : 'Unfold all', toggle, { 'data-key': 'fold' }),
-    );
+    const { model, choices, unfolded, shares, working } = this;
+    const kept = [this.selection?.stay, this.marked?.stay].filter((stay) => stay !== undefined);
+    this.graph = layOut(model, { filters: choices, unfolded, working, kept, shares });
+    this.tree.show(this.graph, choices, this.isAnyUnfolded);
+    this.listChanges();
+  }
+
+  private listChanges(): void {
+    const { model, choices, merges, unfoldedMerges: unfolded } = this;
+    const unfiltered = { ...choices, ...NO_FILTERS };
+    if (choices.tab === 'paths') {
+      this.paths = model.tableRows(choices);
+      this.below.show(choices, this.paths.length, model.stays.filter(({ relation }) => relation === 'same').length);
+    } else {
+      this.changes = changeRows(model, { choices, merges, unfolded });
+      const count = this.changes.filter(({ mergedIn }) => !mergedIn).length;
+      const isFiltered = searchText(choices) !== '' || !choices.tags || !choices.deletedBranches;
+      this.below.show(
+        choices,
+        count,
+        isFiltered ? changeRows(model, { choices: unfiltered, merges, unfolded: new Set() }).length : count,
+      );
+    }
     this.draw();
   }
 
   private draw(): void {
-    const { model, graph, rows, choices, selection, marked, working, signs } = this;
-    const merges = choices.merges ? this.merges : undefined;
+    const { model, graph, choices, selection, marked, working, signs, merges, releases, tickets } = this;
+    const search = searchText(choices);
     if (graph)
       this.graphView.show(graph, {
         selection,
         marked,
         workingStay: working,
-        merges,
+        merges: choices.merges ? merges : undefined,
         signs,
-        search: searchText(choices),
+        search,
       });
-    this.table.show({ model, rows, sorting: choices, selected: selection?.stay, working });
-    this.details.show(model, selection, marked);
+    if (choices.tab === 'changes') this.list.show({ model, rows: this.changes, selection, merges, releases, tickets });
+    else this.table.show({ model, rows: this.paths, sorting: choices, selected: selection?.stay, working });
+    this.details.show(model, selection, marked, tickets);
+  }
+
+  private setMerges(merges: MergeLinks): void {
+    this.merges = merges;
+    this.releases = new FirstReleases(this.model, merges);
   }
 
   private fetchMerges(): void {
     const { model } = this;
-    this.merges = [];
-    whileWaiting(this.trouble, 'Fetching merges from the server…', ask({ type: 'merges' })).then(
+    this.hasAskedForMerges = true;
+    whileWaiting(
+      this.tree.status,
+      'Fetching merges from the server. A backport may change a first release.',
+      ask({ type: 'merges' }),
+    ).then(
       (merges) => {
-        if (model !== this.model) return;
-        this.merges = mergeLinks(model, merges);
-        this.draw();
+        if (model !== this.model || merges.length === 0) return;
+        this.setMerges(new MergeLinks(model, merges));
+        this.listChanges();
       },
-      (error: unknown) => fill(this.trouble, notice('warning', `Merges are not drawn. ${messageOf(error)}`)),
+      (error: unknown) => model === this.model && this.tree.warn(`Merges are not shown. ${messageOf(error)}`),
     );
   }
 
-  private select(selection: Selection, extend: boolean): void {
-    const earlier = this.selection;
-    if (earlier?.stay !== selection.stay || earlier.revision !== selection.revision) {
-      this.selection = selection;
+  private fetchTickets(): void {
+    const { model } = this;
+    ask({ type: 'tickets' }).then(
+      ({ links, warning }) => {
+        if (model !== this.model) return;
+        if (warning !== null) this.tree.warn(warning);
+        this.tickets = links;
+        this.draw();
+      },
+      (error: unknown) => model === this.model && this.tree.warn(`Tickets are not linked. ${messageOf(error)}`),
+    );
+  }
+
+  private select(selection: ChangeRow, extend: boolean): void {
+    const { model, selection: earlier, choices } = this;
+    this.selection = selection;
+    if (!isSameSelection(earlier, selection)) {
       this.signs = undefined;
-      if (extend && earlier && this.canOpen(earlier) && this.canOpen(selection))
-        compare(this.model, (this.marked = earlier), selection);
+      if (extend && earlier && canOpen(model, earlier) && canOpen(model, selection))
+        compare(model, (this.marked = earlier), selection);
     }
-    if (this.graph?.laneOfStay.has(selection.stay)) this.draw();
+    const isListed = (rows: readonly ChangeRow[]): boolean => rows.some((row) => isSameSelection(row, selection));
+    const wider = { ...choices, allBranches: true };
+    const liesOnOtherBranch =
+      choices.tab === 'changes' &&
+      !choices.allBranches &&
+      !isListed(this.changes) &&
+      isListed(changeRows(model, { choices: wider, merges: this.merges, unfolded: new Set() }));
+    if (liesOnOtherBranch) this.choose({ allBranches: true });
+    else if (this.graph?.laneOfStay.has(selection.stay)) this.draw();
     else this.layOut();
     this.graphView.reveal(selection);
-    this.table.reveal(selection.stay);
+    for (const { rows } of [this.list, this.table]) rows.reveal();
     const lane = this.graph?.laneOfStay.get(selection.stay);
-    const fold = lane && lane.folded.length > 0 ? [`Also ${describeFold(lane)}`] : [];
-    announce([...describeSelection(this.model, selection), ...fold].join('. '));
+    announce(
+      [
+        ...describeSelection(model, selection),
+        ...(lane?.tags.length ? [`The line has ${describeTags(lane)}`] : []),
+      ].join('. '),
+    );
   }
 
   private deselect(): void {
+    const hadFocus = this.details.pane.contains(document.activeElement);
     this.selection = this.marked = this.signs = undefined;
     this.draw();
-    this.graphView.scroller.focus();
+    if (hadFocus) this.grid.focus();
   }
 
   private pick(place: Location): void {
@@ -230,44 +275,41 @@ export class Explorer {
     this.graphView.scroller.focus();
   }
 
-  private canOpen({ revision }: Selection): boolean {
-    return this.model.lineage.identity.kind === 'file' && revision <= this.model.committedHead;
-  }
-
-  private open(selection: Selection): void {
-    if (this.canOpen(selection)) tell({ type: 'open', place: this.model.placeOf(selection) });
-  }
-
   private mark(): void {
     const { selection, marked } = this;
-    if (!selection || !this.canOpen(selection)) return;
-    this.marked = marked?.stay === selection.stay && marked.revision === selection.revision ? undefined : selection;
+    if (!selection || !canOpen(this.model, selection)) return;
+    this.marked = isSameSelection(marked, selection) ? undefined : selection;
     announce(
-      this.marked ? 'Selected for compare. Press Space on another dot to compare.' : 'No longer selected for compare.',
+      this.marked
+        ? 'Selected for compare. Press Space on another revision to compare.'
+        : 'No longer selected for compare.',
     );
     this.draw();
   }
 
-  private fold(lane: Lane): void {
-    const { stay, isUnfolded } = lane;
-    const open = this.unfolded === 'all' ? new Set(this.model.stays.map(({ id }) => id)) : this.unfolded;
-    if (isUnfolded) open.delete(stay.id);
-    else open.add(stay.id);
-    this.unfolded = open;
-    announce(`${isUnfolded ? 'Folded' : 'Unfolded'}: ${describeFold(lane) || 'nothing'}.`);
+  private fold(key: FoldKey): void {
+    const open =
+      this.unfolded === 'all'
+        ? new Set<FoldKey>(['ended', 'copies', ...this.model.stays.map(({ id }) => id)])
+        : this.unfolded;
+    const wasOpen = open.delete(key);
+    this.unfolded = wasOpen ? open : open.add(key);
+    const before = new Set(this.graph?.laneOfStay.keys());
+    announce(wasOpen ? 'Folded.' : 'Unfolded.');
     this.layOut();
+    const first = this.graph?.lanes.find(({ stay }) => !before.has(stay));
+    if (first) this.graphView.scrollTo(first);
   }
 
   private onGraphKey(event: KeyboardEvent): void {
     const { graph, model, selection, marked, graphView } = this;
     if (!graph || event.ctrlKey || event.metaKey || event.altKey) return;
     const from = selection ?? model.latestOf(model.current);
-    const lane = graph.laneOfStay.get(from.stay);
-    const isPair = marked && this.canOpen(from) && (marked.stay !== from.stay || marked.revision !== from.revision);
+    const isPair = marked && canOpen(model, from) && !isSameSelection(marked, from);
     const actions: Partial<Record<string, () => unknown>> = {
-      enter: () => this.open(from),
+      enter: () => (event.shiftKey ? showCommit : showDiff)(model, from),
       ' ': () => (isPair ? compare(model, marked, from) : this.mark()),
-      u: () => lane && this.fold(lane),
+      u: () => this.fold(from.stay.id),
       '+': () => graphView.zoomBy(ZOOM_STEP),
       '=': () => graphView.zoomBy(ZOOM_STEP),
       '-': () => graphView.zoomBy(1 / ZOOM_STEP),
@@ -283,11 +325,8 @@ export class Explorer {
 
   private export(format: 'svg' | 'png'): void {
     if (!this.graph) return;
-    exportPicture(pictureOf(this.graph, (this.choices.merges && this.merges) || []), format).catch(() =>
-      fill(
-        this.trouble,
-        notice('warning', 'The graph is too large for a PNG. Fold or filter it, or export it as SVG.'),
-      ),
+    exportPicture(pictureOf(this.graph, this.choices.merges ? this.merges : undefined), format).catch(() =>
+      this.tree.warn('The graph is too large for a PNG. Fold or filter it, or export it as SVG.'),
     );
   }
 }

@@ -1,27 +1,61 @@
 import type { Choices } from '../src/protocol';
-import { element } from './dom';
+import { button, element, fill } from './dom';
 
 const SWITCHES = [
   ['tags', 'Tags', 'Show tags'],
   ['deletedBranches', 'Deleted branches', 'Show branches and tags that were deleted'],
   ['copies', 'Copies', 'Show copies that became other files'],
-  ['merges', 'Merges', 'Draw merges in the graph'],
+  ['merges', 'Merges', 'Fetch merges, and draw them in the tree'],
 ] as const;
 
-export function filterBar(choices: Choices, choose: (change: Partial<Choices>) => void): HTMLElement {
-  const label = 'Filter by branch, path, author or message';
-  const search = element('input', {
-    type: 'search',
-    placeholder: label,
-    'aria-label': label,
-    maxlength: 1000,
-    value: choices.text,
-  });
-  search.addEventListener('input', () => choose({ text: search.value }));
-  const switches = SWITCHES.map(([key, name, title]) => {
-    const box = element('input', { type: 'checkbox', checked: choices[key] });
-    box.addEventListener('change', () => choose({ [key]: box.checked }));
-    return element('label', { title }, box, name);
-  });
-  return element('div', { class: 'filters', role: 'search' }, search, ...switches);
+const PARTS = [
+  ['showsIdentities', 'Identities'],
+  ['showsFilters', 'Filters'],
+  ['showsLegend', 'Legend'],
+] as const;
+
+/** The search box, and the buttons that open what the first screen leaves out. */
+export class FilterBar {
+  readonly section: HTMLElement;
+  private readonly toggles = element('div', { class: 'tools' });
+  private readonly switches: HTMLElement;
+
+  constructor(
+    choices: Choices,
+    private readonly choose: (change: Partial<Choices>) => void,
+  ) {
+    const label = 'Filter by message, author or branch';
+    const search = element('input', {
+      type: 'search',
+      placeholder: label,
+      'aria-label': label,
+      maxlength: 1000,
+      value: choices.text,
+    });
+    search.addEventListener('input', () => choose({ text: search.value }));
+    const boxes = SWITCHES.map(([key, name, title]) => {
+      const box = element('input', { type: 'checkbox', checked: choices[key] });
+      box.addEventListener('change', () => choose({ [key]: box.checked }));
+      return element('label', { title }, box, name);
+    });
+    this.switches = element('div', { class: 'switches' }, ...boxes);
+    this.section = element('div', { class: 'filters', role: 'search' }, search, this.toggles, this.switches);
+  }
+
+  show(choices: Choices): void {
+    this.switches.hidden = !choices.showsFilters;
+    const off = SWITCHES.filter(([key]) => !choices[key]).length;
+    const toggles = PARTS.map(([key, name]) =>
+      button(
+        key === 'showsFilters' && off > 0 ? `${name} (${off})` : name,
+        () => this.choose({ [key]: !choices[key] }),
+        {
+          class: 'toggle',
+          'data-key': key,
+          'aria-pressed': choices[key],
+        },
+      ),
+    );
+    fill(this.toggles, ...toggles);
+  }
 }

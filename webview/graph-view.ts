@@ -1,5 +1,6 @@
 import { pointer, select, zoom, zoomIdentity, type D3ZoomEvent, type ZoomTransform } from 'd3';
-import { contentHeight, Frame, type Hit } from '../src/graph/frame';
+import { contentHeight, Frame } from '../src/graph/frame';
+import { hitAt, type Hit } from '../src/graph/hits';
 import type { Graph, Lane } from '../src/graph/lanes';
 import type { Selection } from '../src/graph/lineage-model';
 import { sceneOf, type Highlights } from '../src/graph/scene';
@@ -11,10 +12,10 @@ import { drawShapes, newCanvas, textMeasurer } from './draw';
 export interface GraphEvents {
   readonly onSelect: (selection: Selection, extend: boolean) => void;
   readonly onActivate: (selection: Selection) => void;
-  readonly onFold: (lane: Lane) => void;
+  readonly onFoldTags: (lane: Lane) => void;
 }
 
-const WIDEST_STEP = 60;
+const WIDEST_STEP = 40;
 
 /** Draws the part of the graph that is on screen. The browser scrolls the rows, and d3 zooms and pans the axis. */
 export class GraphView {
@@ -23,7 +24,7 @@ export class GraphView {
     tabindex: 0,
     role: 'application',
     'aria-roledescription': 'graph',
-    'aria-label': 'Lineage graph',
+    'aria-label': 'Copy-ID tree',
     'aria-describedby': 'graph-keys',
   });
   readonly tooltip = element('div', { class: 'tooltip', 'aria-hidden': true, hidden: true });
@@ -77,8 +78,11 @@ export class GraphView {
     const frame = this.frame();
     const { selection } = this.highlights;
     if (!frame) return;
-    const x = selection && frame.graph.rankOf.has(selection.revision) ? frame.x(selection.revision) : undefined;
-    this.zoomer.scaleBy(this.canvas, factor, x !== undefined && frame.showsX(x) ? [x, 0] : undefined);
+    const x = selection && frame.graph.axis.has(selection.revision) ? frame.x(selection.revision) : undefined;
+    this.zoomer.scaleBy(this.canvas, factor, [
+      x !== undefined && frame.showsX(x) ? x : frame.axisLeft + frame.axisWidth,
+      0,
+    ]);
   }
 
   fit(): void {
@@ -98,6 +102,11 @@ export class GraphView {
     this.zoomer.translateBy(this.canvas, shift / this.transform.k, 0);
   }
 
+  /** Brings a lane that is out of sight to the second row, so that those after it show too. */
+  scrollTo(lane: Lane): void {
+    if (!this.frame()?.visibleLanes.slice(0, -1).includes(lane)) this.scroller.scrollTop = (lane.row - 1) * ROW_HEIGHT;
+  }
+
   dispose(): void {
     this.resizing.disconnect();
   }
@@ -115,7 +124,7 @@ export class GraphView {
     this.zoomer
       .extent(bounds)
       .translateExtent(bounds)
-      .scaleExtent([1, Math.max(4, (WIDEST_STEP * this.graph.axis.length) / axisWidth)]);
+      .scaleExtent([1, Math.max(4, WIDEST_STEP / (this.graph.axis.smallestStep * axisWidth))]);
     const panX = Math.min(0, Math.max(axisWidth * (1 - this.transform.k), this.transform.applyX(axisLeft) - axisLeft));
     return new Frame(this.graph, { ...viewport, zoom: this.transform.k, panX });
   }
@@ -151,15 +160,24 @@ export class GraphView {
   }
 
   private hitAt(event: MouseEvent): Hit | undefined {
-    return this.frame()?.hit(...pointer(event, this.canvas.node()));
+    const frame = this.frame();
+    const { search = '' } = this.highlights;
+    const [x, y] = pointer(event, this.canvas.node());
+    return frame && hitAt(frame, x, y, ({ stay }, revision) => frame.graph.model.matches({ stay, revision }, search));
   }
 
   private onClick(event: MouseEvent): void {
     const hit = this.hitAt(event);
     if (!hit || !this.graph) return;
     this.tooltip.hidden = true;
-    if (hit.kind === 'fold') return event.type === 'click' ? this.events.onFold(hit.lane) : undefined;
-    const selection = hit.kind === 'dot' ? hit.selection : this.graph.model.latestOf(hit.lane.stay);
+    const { model } = this.graph;
+    const [tag, ...others] = hit.kind === 'tags' ? hit.tags : [];
+    if (hit.kind === 'tag fold' || others.length > 0)
+      return event.type === 'click' ? this.events.onFoldTags(hit.lane) : undefined;
+    const selection =
+      hit.kind === 'mark'
+        ? { stay: hit.lane.stay, revision: hit.revisions.at(-1) ?? 0 }
+        : model.latestOf(tag ?? hit.lane.stay);
     if (event.type === 'dblclick') this.events.onActivate(selection);
     else this.events.onSelect(selection, event.ctrlKey || event.metaKey || event.shiftKey);
   }
@@ -169,7 +187,10 @@ export class GraphView {
     this.canvas.style('cursor', hit ? 'pointer' : 'default');
     this.tooltip.hidden = !hit;
     if (!hit || !this.graph) return;
-    fill(this.tooltip, ...describeHit(this.graph.model, hit).map((line) => element('div', {}, line)));
+    fill(
+      this.tooltip,
+      ...describeHit(this.graph.model, hit, this.highlights.merges).map((line) => element('div', {}, line)),
+    );
     const { offsetWidth, offsetHeight } = this.tooltip;
     const below = event.clientY + 16;
     select(this.tooltip)

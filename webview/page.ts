@@ -5,7 +5,7 @@ import type { Choices, PanelState, View } from '../src/protocol';
 import { changeView } from './change-view';
 import { announcer, element, fill, iconButton, notice, waiting, whileWaiting } from './dom';
 import { Explorer } from './explorer';
-import { filterBar } from './filters';
+import { FilterBar } from './filters';
 import { identityList, remedyButtons, shareSection } from './header';
 import { ask, tell } from './host';
 
@@ -15,13 +15,16 @@ type LineageView = Extract<View, { kind: 'lineage' }>;
 export class Page {
   private readonly toolbar = element('header', { class: 'toolbar' });
   private readonly main = element('main');
-  private readonly summary = element('section', { class: 'identity', 'aria-label': 'Identity' });
+  private readonly summary = element('section', { class: 'identity', 'aria-label': 'Story' });
   private readonly shares = element('div', { class: 'shares' });
-  private choices: Choices;
-  private shown?: { visit: number; explorer: Explorer; lineage: string };
+  private readonly identities = element('section', { 'aria-label': 'Identities' });
+  private saved: Choices;
+  /** What the command that opened the panel asks for. It is not remembered. */
+  private asked: Partial<Choices> = {};
+  private shown?: { visit: number; explorer: Explorer; filters: FilterBar; lineage: string };
 
   constructor(private state: PanelState) {
-    this.choices = state.choices;
+    this.saved = state.choices;
     document.body.append(this.toolbar, this.main, announcer);
     document.addEventListener('keydown', (event) => {
       if (event.altKey && (event.key === 'ArrowLeft' || event.key === 'ArrowRight')) {
@@ -52,12 +55,23 @@ export class Page {
       );
   }
 
+  private get choices(): Choices {
+    return { ...this.saved, ...this.asked };
+  }
+
   private readonly choose = (change: Partial<Choices>): void => {
-    this.choices = { ...this.choices, ...change };
-    tell({ type: 'choose', choices: this.choices });
+    this.saved = { ...this.saved, ...change };
+    this.asked = Object.fromEntries(Object.entries(this.asked).filter(([key]) => !(key in change)));
+    tell({ type: 'choose', choices: this.saved });
     this.drawToolbar();
+    this.applyChoices();
     this.shown?.explorer.setChoices(this.choices);
   };
+
+  private applyChoices(): void {
+    this.identities.hidden = !this.choices.showsIdentities;
+    this.shown?.filters.show(this.choices);
+  }
 
   private drawToolbar(): void {
     const { view, title, canGoBack, canGoForward } = this.state;
@@ -90,36 +104,33 @@ export class Page {
     const lineage = JSON.stringify([view.lineage, view.workingStay]);
     const isNew = !this.shown;
     const isChanged = lineage !== this.shown?.lineage;
+    if (focus) this.asked = focus === 'identity' ? { showsIdentities: true, tab: 'paths' } : {};
     const explorer = this.shown?.explorer ?? new Explorer(model, working, this.choices, this.choose);
-    this.shown = { visit, explorer, lineage };
+    const filters = this.shown?.filters ?? new FilterBar(this.choices, this.choose);
+    this.shown = { visit, explorer, filters, lineage };
     this.drawSummary(view);
+    this.applyChoices();
 
     if (isNew) {
-      fill(this.main, this.summary, fill(this.shares), filterBar(this.choices, this.choose), ...explorer.sections);
+      fill(this.main, this.summary, fill(this.shares), filters.section, this.identities, ...explorer.sections);
       this.main.after(explorer.details.pane);
     }
     if (isChanged) {
       explorer.refresh(model, working);
       this.fetchShares(model, explorer);
     }
+    if (focus && !isNew) explorer.setChoices(this.choices);
     if (isNew || focus) explorer.start(focus === 'graph');
   }
 
   private drawSummary({ lineage: { identity }, notice: staleness }: LineageView): void {
-    const ids = element(
-      'details',
-      { open: this.choices.showIds },
-      element('summary', { 'data-key': 'ids' }, 'Identities'),
-      identityList(identity),
-    );
-    ids.addEventListener('toggle', () => ids.open !== this.choices.showIds && this.choose({ showIds: ids.open }));
     fill(
       this.summary,
       element('p', { class: 'story' }, identity.story),
       staleness && notice('info', staleness.message, ...remedyButtons(staleness.remedies)),
       ...identity.warnings.map((warning) => notice('warning', withoutFlags(warning))),
-      ids,
     );
+    fill(this.identities, identityList(identity));
   }
 
   private fetchShares(model: LineageModel, explorer: Explorer): void {

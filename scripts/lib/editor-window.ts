@@ -208,9 +208,9 @@ export class EditorWindow {
     return hover.innerText({ timeout: 1000 });
   }
 
-  /** Clicks the table row with that text, which selects its newest dot. */
+  /** Clicks the row with that text, in the list or the table, whichever is open. */
   async selectRow(text: string | RegExp): Promise<void> {
-    await this.panel.locator('.table-body [role=row]').filter({ hasText: text }).first().click();
+    await this.panel.locator('.rows [role=row]:visible').filter({ hasText: text }).first().click();
   }
 
   async close(): Promise<void> {

@@ -5,7 +5,7 @@ import { LineageError, messageOf } from '../common/errors';
 import { counted } from '../common/wording';
 import { layOut } from '../graph/lanes';
 import { LineageModel, NO_FILTERS } from '../graph/lineage-model';
-import { mergeLinks } from '../graph/scene';
+import { MergeLinks } from '../graph/merge-links';
 import { pictureOf } from '../graph/svg';
 import type { Span } from '../merges/change-query';
 import type { Peg, Range } from '../targets/target';
@@ -95,7 +95,7 @@ export function addQuestions(program: Command): void {
     });
 
   questionInRevision('lineage', 'draw the copy-ID tree')
-    .option('--all', 'list every branch and tag, instead of counting the unchanged and deleted ones')
+    .option('--all', 'list every branch and tag, instead of counting the tags and the deleted branches')
     .option('--svg <file>', 'write the graph to an SVG file')
     .action(async (text: string, options: RevisionOptions & { all?: boolean; svg?: string }) => {
       const session = await Session.start(options);
@@ -105,7 +105,7 @@ export function addQuestions(program: Command): void {
       const model = new LineageModel(lineage);
       const view = { filters: NO_FILTERS, unfolded: options.all ? ('all' as const) : new Set<number>() };
       if (options.svg !== undefined) {
-        const merges = mergeLinks(model, await session.engine.merges(request, session.context));
+        const merges = new MergeLinks(model, await session.engine.merges(request, session.context));
         const shares = lineage.identity.kind === 'file' ? await session.engine.shares(request, session.context) : [];
         await writeFile(options.svg, pictureOf(layOut(model, { ...view, shares }), merges).svg).catch(
           (error: unknown) => {

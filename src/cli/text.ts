@@ -1,7 +1,7 @@
 import { groupBy } from '../common/collections';
 import { branchLabel, counted, dayOf, firstLine, pathLabel, revisionLabel } from '../common/wording';
 import { describeFound, describeRow, describeShare, isWorthListing } from '../descriptions';
-import { describeFold, type Graph, type Lane } from '../graph/lanes';
+import { describeFold, describeTagRange, type Graph, type Lane } from '../graph/lanes';
 import type { Containment, FoundFile, Identity, ListEntry, LogRow, ShareList } from '../results';
 import { columns } from './terminal';
 
@@ -46,12 +46,12 @@ export function logText(rows: readonly LogRow[]): string[] {
   ]);
 }
 
-export function treeText({ model, lanes }: Graph): string[] {
+export function treeText({ model, lanes, folds }: Graph): string[] {
   const copies = groupBy(lanes, ({ parent }) => parent);
   const lines = [model.lineage.identity.story, ''];
 
   function draw(lane: Lane, lead: string, indent: string): void {
-    const { stay, folded, isUnfolded } = lane;
+    const { stay, tags, showsTags } = lane;
     const edits = stay.changes.filter((revision) => revision > stay.firstRevision).length;
     const facts = [
       model.happenings(stay),
@@ -63,16 +63,17 @@ export function treeText({ model, lanes }: Graph): string[] {
       `${lead}${pathLabel(stay.path)}  ${model.span(stay)}  ${facts.filter(Boolean).join(', ')}${stay === model.current ? '  <- this one' : ''}`,
     );
 
-    const below = (copies.get(lane) ?? []).toReversed();
-    if (folded.length > 0 && !isUnfolded)
-      lines.push(`${indent}${below.length > 0 ? '├─' : '└─'} ${describeFold(lane)}`);
+    const below = copies.get(lane) ?? [];
+    if (tags.length > 0 && !showsTags)
+      lines.push(`${indent}${below.length > 0 ? '├─' : '└─'} ${describeTagRange(tags)}`);
     below.forEach((copy, index) => {
       const isLast = index === below.length - 1;
       draw(copy, `${indent}${isLast ? '└─' : '├─'} `, `${indent}${isLast ? '   ' : '│  '}`);
     });
   }
   for (const origin of copies.get(undefined) ?? []) draw(origin, '', '');
-  return lines;
+  const hidden = folds.filter(({ isUnfolded }) => !isUnfolded).map(describeFold);
+  return hidden.length === 0 ? lines : [...lines, '', `Not shown: ${hidden.join(', ')}. --all shows them.`];
 }
 
 export function foundText(files: readonly FoundFile[]): string[] {

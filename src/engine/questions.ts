@@ -1,4 +1,5 @@
 import { hasCode } from '../common/errors';
+import { commitDiff } from '../files/commit-diff';
 import { exportTables } from '../files/export';
 import { identityOf, listBelow } from '../files/identity';
 import { lineageOf } from '../files/lineage';
@@ -8,6 +9,7 @@ import { otherPlaces } from '../files/other-places';
 import { restore, workingFileOf } from '../files/restore';
 import { revisionDetails } from '../files/revision-details';
 import { findFiles, findGuid } from '../files/search';
+import { ticketLinks } from '../files/tickets';
 import { containmentOf } from '../merges/containment';
 import { mergesOf } from '../merges/merge-edges';
 import { unmergedBetween } from '../merges/unmerged';
@@ -80,6 +82,8 @@ export const QUESTIONS = {
   /** The place in the index that a target means. */
   resolve: aboutNode((resolved) => historyTarget(resolved.repository.key, resolved)),
   revisionDetails: aboutPath(revisionDetails),
+  commitDiff: aboutPath(commitDiff),
+  tickets: aboutNode(ticketLinks),
   /** The same file before its last change, under the name it had then. */
   previous: aboutNode(previousPlace),
   content: aboutNode(contentOf),

@@ -1,6 +1,7 @@
-import type { Graph, Lane } from './lanes';
-import type { Selection } from './lineage-model';
-import { AXIS_HEIGHT, ROW_HEIGHT } from './shapes';
+import { remember } from '../common/collections';
+import { laneTitle } from './lane-titles';
+import { describeTags, type Graph, type Lane } from './lanes';
+import { AXIS_HEIGHT, LINE_DROP, ROW_HEIGHT } from './shapes';
 
 /** The part of the graph that is on screen. */
 export interface Viewport {
@@ -13,13 +14,24 @@ export interface Viewport {
   readonly measure: (text: string) => number;
 }
 
-export type Hit =
-  | { readonly kind: 'fold'; readonly lane: Lane }
-  | { readonly kind: 'lane'; readonly lane: Lane }
-  | { readonly kind: 'dot'; readonly lane: Lane; readonly selection: Selection };
+const PLOT_PADDING = 14;
+export const LABEL_LEFT = 20;
+/** The gutter is as wide as the first titles need. Later ones are shortened to it. */
+const TITLES_MEASURED = 40;
 
-const PLOT_PADDING = 16;
-const DOT_REACH = 9;
+const gutters = new WeakMap<Graph, { titles: number; tags: number }>();
+
+function guttersOf(graph: Graph, measure: Viewport['measure']): { titles: number; tags: number } {
+  const titles = graph.lanes.slice(0, TITLES_MEASURED).map((lane) => laneTitle(graph.model, lane));
+  const fullest = graph.lanes.reduce((a, b) => (b.tags.length > a.tags.length ? b : a));
+  return {
+    titles:
+      Math.max(...titles.map(({ branch, name }) => measure(branch) + (name === '' ? 0 : 8 + measure(name)))) +
+      LABEL_LEFT +
+      8,
+    tags: fullest.tags.length === 0 ? 0 : measure(`▸ ${describeTags(fullest)}`) + 8,
+  };
+}
 
 export function contentHeight(graph: Graph): number {
   return AXIS_HEIGHT + graph.lanes.length * ROW_HEIGHT + 4;
@@ -29,20 +41,16 @@ export function contentHeight(graph: Graph): number {
 export class Frame {
   readonly plotLeft: number;
   readonly plotRight: number;
-  readonly isWide: boolean;
   readonly visibleLanes: readonly Lane[];
-  private readonly step: number;
 
   constructor(
     readonly graph: Graph,
     readonly viewport: Viewport,
   ) {
-    const { width, height, scrollTop, zoom } = viewport;
-    const hasFolds = graph.lanes.some((lane) => lane.folded.length > 0);
-    this.isWide = width >= 760;
-    this.plotLeft = Math.round(Math.min(320, Math.max(110, width * 0.32)));
-    this.plotRight = width - (hasFolds ? (this.isWide ? 132 : 60) : 4);
-    this.step = (this.axisWidth * zoom) / Math.max(1, graph.axis.length - 1);
+    const { width, height, scrollTop, measure } = viewport;
+    const { titles, tags } = remember(gutters, graph, () => guttersOf(graph, measure));
+    this.plotLeft = Math.ceil(Math.min(340, width * 0.36, titles));
+    this.plotRight = Math.floor(width - tags);
     const firstRow = Math.max(0, Math.floor(scrollTop / ROW_HEIGHT));
     this.visibleLanes = graph.lanes.slice(firstRow, Math.ceil((scrollTop + height - AXIS_HEIGHT) / ROW_HEIGHT));
   }
@@ -56,15 +64,27 @@ export class Frame {
   }
 
   x(revision: number): number {
-    return this.axisLeft + this.viewport.panX + (this.graph.rankOf.get(revision) ?? 0) * this.step;
+    const { panX, zoom } = this.viewport;
+    return this.axisLeft + panX + this.graph.axis.positionOf(revision) * this.axisWidth * zoom;
   }
 
+  /** To a grid that moves with the axis, so that bars keep their shape during a pan. */
+  snap(x: number, step: number): number {
+    const origin = this.axisLeft + this.viewport.panX;
+    return origin + Math.round((x - origin) / step) * step;
+  }
+
+  /** The middle of the row. */
   y({ row }: Lane): number {
     return AXIS_HEIGHT + (row + 0.5) * ROW_HEIGHT - this.viewport.scrollTop;
   }
 
-  showsX(x: number): boolean {
-    return x >= this.plotLeft - DOT_REACH && x <= this.plotRight + DOT_REACH;
+  lineY(lane: Lane): number {
+    return this.y(lane) + LINE_DROP;
+  }
+
+  showsX(x: number, beyond = 0): boolean {
+    return x >= this.plotLeft - PLOT_PADDING - beyond && x <= this.plotRight + PLOT_PADDING + beyond;
   }
 
   /** Keeps far-off coordinates near the plot: browsers take long over a dashed line that is a mile wide. */
@@ -74,22 +94,5 @@ export class Frame {
 
   clampY(y: number): number {
     return Math.max(0, Math.min(this.viewport.height + 20, y));
-  }
-
-  hit(x: number, y: number): Hit | undefined {
-    const lane =
-      y < AXIS_HEIGHT
-        ? undefined
-        : this.graph.lanes[Math.floor((y - AXIS_HEIGHT + this.viewport.scrollTop) / ROW_HEIGHT)];
-    if (!lane) return undefined;
-    if (x > this.plotRight && lane.folded.length > 0) return { kind: 'fold', lane };
-    if (x < this.plotLeft || lane.share) return { kind: 'lane', lane };
-    const distance = (revision: number): number => Math.abs(this.x(revision) - x);
-    const revision = this.graph.model
-      .moments(lane.stay)
-      .reduce((best, next) => (distance(next) < distance(best) ? next : best));
-    return distance(revision) <= DOT_REACH
-      ? { kind: 'dot', lane, selection: { stay: lane.stay, revision } }
-      : { kind: 'lane', lane };
   }
 }

@@ -1,4 +1,6 @@
-import { foldName, relativeTo, type Location } from '../common/paths';
+import { groupBy, remember } from '../common/collections';
+import { foldName, relativeTo, type Location, type RepoPath } from '../common/paths';
+import { compareVersions } from '../common/versions';
 import { pathLabel } from '../common/wording';
 import type { Choices, TableColumn } from '../protocol';
 import type { Lineage, LineageStay, RevisionInfo } from '../results';
@@ -23,10 +25,13 @@ export class LineageModel {
   private readonly revisions: Map<number, RevisionInfo>;
   private readonly softCopyIds: Set<string>;
   private readonly branchEnds = new Map<string, number>();
-  private searchable?: Map<number, string>;
+  private readonly staysByPath: Map<RepoPath, LineageStay[]>;
+  private readonly momentsByStay = new Map<LineageStay, number[]>();
+  private readonly searchable = new Map<number, string>();
 
   constructor(readonly lineage: Lineage) {
     this.stays = lineage.stays;
+    this.staysByPath = groupBy(this.stays, ({ path }) => path);
     this.current = this.stay(lineage.currentStay);
     this.committedHead = lineage.identity.repository.revision;
     this.head = lineage.identity.uncommittedRevision ?? this.committedHead;
@@ -44,9 +49,7 @@ export class LineageModel {
   }
 
   stayAt({ path, revision }: Location): LineageStay | undefined {
-    return this.stays.find(
-      (stay) => stay.path === path && stay.firstRevision <= revision && revision <= this.through(stay),
-    );
+    return this.staysByPath.get(path)?.find((stay) => stay.firstRevision <= revision && revision <= this.through(stay));
   }
 
   sourceOf(stay: LineageStay): LineageStay | undefined {
@@ -70,9 +73,11 @@ export class LineageModel {
   }
 
   /** What can be selected on a stay, oldest first: its arrival, its changes and its deletion. */
-  moments(stay: LineageStay): number[] {
-    const deletion = isDeleted(stay) ? [this.through(stay) + 1] : [];
-    return [...new Set([stay.firstRevision, ...stay.changes, ...deletion])];
+  moments(stay: LineageStay): readonly number[] {
+    return remember(this.momentsByStay, stay, () => {
+      const deletion = isDeleted(stay) ? [this.through(stay) + 1] : [];
+      return [stay.firstRevision, ...stay.changes.filter((revision) => revision > stay.firstRevision), ...deletion];
+    });
   }
 
   /** Stands for a whole stay: the file as it was last there. */
@@ -85,14 +90,35 @@ export class LineageModel {
     return { path: stay.path, revision: Math.min(revision, this.through(stay)) };
   }
 
-  revisionMatches(revision: number, foldedText: string): boolean {
-    this.searchable ??= new Map(
-      this.lineage.revisions.map(({ revision: number, author, message }) => [
-        number,
-        foldName(`r${number}\n${author ?? ''}\n${message ?? ''}`),
-      ]),
-    );
-    return this.searchable.get(revision)?.includes(foldedText) ?? false;
+  /** Whether the filter's text is in a stay's path, or in the number, author or message of one of its revisions. */
+  matches({ stay, revision }: Selection, foldedText: string): boolean {
+    if (foldedText === '' || remember(this.searchable, -1 - stay.id, () => foldName(stay.path)).includes(foldedText))
+      return true;
+    const info = this.revisions.get(revision);
+    return remember(this.searchable, revision, () =>
+      foldName(`r${revision}\n${info?.author ?? ''}\n${info?.message ?? ''}`),
+    ).includes(foldedText);
+  }
+
+  /** The file's own line, newest first: on through its later renames on this branch, then back through its copies. */
+  ownLine(): { stay: LineageStay; through: number }[] {
+    let last = this.current;
+    for (const stay of this.stays) if (this.sourceOf(stay) === last && continuesSource(stay, last)) last = stay;
+    const line = [{ stay: last, through: Infinity }];
+    for (let stay = last; stay.source;) {
+      const source = this.stay(stay.source.stay);
+      // A revival's source was deleted in between, which belongs to the story.
+      const isWhole = stay.began === 'revived' && stay.source.revision >= (source.changes.at(-1) ?? 0);
+      line.push({ stay: source, through: isWhole ? stay.firstRevision : stay.source.revision });
+      stay = source;
+    }
+    return line;
+  }
+
+  /** What happened to the file at a mark. */
+  eventAt({ stay, revision }: Selection): string {
+    if (revision === stay.firstRevision) return this.beginning(stay);
+    return revision > this.through(stay) ? (stay.ended ?? '') : 'changed';
   }
 
   /** Whether its branch has since been deleted, or moved as a whole. */
@@ -109,11 +135,7 @@ export class LineageModel {
     if (!filters.copies && stay.relation === 'copy') return false;
     if (!filters.deletedBranches && this.isOnDeletedBranch(stay)) return false;
     const text = searchText(filters);
-    return (
-      text === '' ||
-      foldName(stay.path).includes(text) ||
-      this.moments(stay).some((revision) => this.revisionMatches(revision, text))
-    );
+    return this.moments(stay).some((revision) => this.matches({ stay, revision }, text));
   }
 
   /** "renamed from a.c". */
@@ -150,7 +172,7 @@ export class LineageModel {
 
   /** The rows of the path table. */
   tableRows(choices: Filters & Pick<Choices, 'sortBy' | 'descending'>): LineageStay[] {
-    const { compare } = new Intl.Collator('en', { numeric: true });
+    const compare = (left: string, right: string): number => compareVersions(left.toLowerCase(), right.toLowerCase());
     const orders: Record<TableColumn, (a: LineageStay, b: LineageStay) => number> = {
       branch: (a, b) => compare(a.branch, b.branch),
       path: (a, b) => compare(pathInBranch(a), pathInBranch(b)),
@@ -173,4 +195,20 @@ export function pathInBranch(stay: LineageStay): string {
 
 export function isDeleted({ ended }: LineageStay): boolean {
   return ended === 'deleted' || ended === 'branch deleted';
+}
+
+/** Whether a stay is the same line under another name, or after a gap. */
+export function continuesSource(stay: LineageStay, source: LineageStay): boolean {
+  return (
+    stay.relation === source.relation &&
+    (stay.began === 'moved' || (stay.branch === source.branch && stay.began !== 'copied'))
+  );
+}
+
+export function isSameSelection(one: Selection | undefined, other: Selection | undefined): boolean {
+  return one?.stay === other?.stay && one?.revision === other?.revision;
+}
+
+export function isTagging({ branchKind, began }: LineageStay): boolean {
+  return branchKind === 'tag' && (began === 'tagged' || began === 'branched' || began === 'moved');
 }

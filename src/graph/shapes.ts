@@ -1,3 +1,4 @@
+import { groupBy } from '../common/collections';
 import type { EdgeKind } from './lanes';
 
 /** An SVG element as data, so that the panel and an exported file draw the same picture. */
@@ -8,19 +9,25 @@ export interface Shape {
   readonly text?: string;
 }
 
-export type MarkKind = 'change' | 'created' | 'revived' | 'unchanged' | 'deleted' | 'live' | 'ring';
+export type MarkKind =
+  'change' | 'merge' | 'created' | 'revived' | 'unchanged' | 'deleted' | 'live' | 'ring' | 'tag' | 'tags';
 
-export const ROW_HEIGHT = 24;
-export const AXIS_HEIGHT = 36;
+export const ROW_HEIGHT = 26;
+export const AXIS_HEIGHT = 20;
+/** How far below the middle of its row a line runs. Its tags stand in the room above. */
+export const LINE_DROP = 4;
 
 const MARK_OUTLINES: Record<MarkKind, string> = {
   change: 'm-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0',
-  created: 'm0-6 6 6-6 6-6-6z',
-  revived: 'm0-6 6 10h-12z',
+  merge: 'm-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0',
+  created: 'm0-5.5 5.5 5.5-5.5 5.5-5.5-5.5z',
+  revived: 'm0-5.5 5.5 9.5h-11z',
   unchanged: 'm-3.5-3.5h7v7h-7z',
   deleted: 'm-4-4 8 8m0-8-8 8',
-  live: 'm3-4 5 4-5 4',
-  ring: 'm-8 0a8 8 0 1 0 16 0a8 8 0 1 0-16 0',
+  live: 'm7-3.5 4 3.5-4 3.5',
+  ring: 'm-7.5 0a7.5 7.5 0 1 0 15 0a7.5 7.5 0 1 0-15 0',
+  tag: 'm0-7-3-5h6z',
+  tags: 'm0-7-3-5h6zm-3-6.5v-1.5h6v1.5z',
 };
 
 export function round(value: number): number {
@@ -29,6 +36,19 @@ export function round(value: number): number {
 
 export function markOutline(kind: MarkKind, x: number, y: number): string {
   return `M${round(x)} ${y}${MARK_OUTLINES[kind]}`;
+}
+
+/** A bar that stands for changes too close to draw apart. It grows with their number. */
+export function densityOutline(x: number, y: number, count: number): string {
+  const height = round(Math.min(12, 4 + 2 * Math.log2(count)));
+  return `M${round(x - 1.25)} ${y - height / 2}h2.5v${height}h-2.5z`;
+}
+
+/** One path for each class. */
+export function joined(outlines: readonly { className: string; outline: string }[]): Shape[] {
+  return [...groupBy(outlines, ({ className }) => className)].map(([className, group]) =>
+    path(className, group.map(({ outline }) => outline).join('')),
+  );
 }
 
 export function path(className: string, outline: string): Shape {
@@ -78,13 +98,20 @@ const markSample = (kind: MarkKind): Shape => path(`mark ${kind}`, markOutline(k
 export const LEGEND: readonly LegendEntry[] = [
   { name: 'created', shape: markSample('created') },
   { name: 'change', shape: markSample('change') },
+  {
+    name: 'many changes',
+    shape: path('mark dense', [2, 16, 5].map((count, bar) => densityOutline(13 + 4 * bar, 8, count)).join('')),
+  },
+  { name: 'merged change', shape: markSample('merge') },
+  { name: 'tag', shape: path('mark tag', markOutline('tag', 17, 18)) },
+  { name: 'several tags', shape: path('mark tags', markOutline('tags', 17, 19)) },
   { name: 'held unchanged', shape: markSample('unchanged') },
   { name: 'deleted', shape: markSample('deleted') },
   { name: 'revived', shape: markSample('revived') },
-  { name: 'branch or tag', shape: edgeSample('branch') },
+  { name: 'branch', shape: edgeSample('branch') },
   { name: 'soft copy', shape: edgeSample('soft') },
   { name: 'rename', shape: edgeSample('rename') },
   { name: 'new file', shape: edgeSample('copy') },
-  { name: 'merge', shape: edgeSample('merge') },
+  { name: 'merges', shape: edgeSample('merge') },
   { name: 'share', shape: edgeSample('share') },
 ];

@@ -1,12 +1,13 @@
 import { pathLabel } from '../common/wording';
 import { contentHeight, Frame } from './frame';
 import { graphStyle, PRINT_PALETTE } from './graph-style';
-import type { Graph } from './lanes';
-import { sceneOf, type MergeLink } from './scene';
+import { describeFold, type Graph } from './lanes';
+import type { MergeLinks } from './merge-links';
+import { sceneOf } from './scene';
 import { box, estimateWidth, label, LEGEND, LEGEND_SAMPLE_WIDTH, shorten, type Shape } from './shapes';
 
 const TITLE_HEIGHT = 56;
-const WIDTH = { least: 1200, most: 6000, perRevision: 8 };
+const WIDTH = { least: 1500, most: 3000, perRevision: 3 };
 
 export interface Picture {
   readonly svg: string;
@@ -26,12 +27,16 @@ function markup({ tag, className, attributes, text }: Shape): string {
 }
 
 /** The whole graph as a file that needs nothing else, with a title and a legend. */
-export function pictureOf(graph: Graph, merges: readonly MergeLink[]): Picture {
+export function pictureOf(graph: Graph, merges: MergeLinks | undefined): Picture {
   const { identity } = graph.model.lineage;
-  const width = Math.min(WIDTH.most, Math.max(WIDTH.least, 460 + graph.axis.length * WIDTH.perRevision));
+  const width = Math.min(
+    WIDTH.most,
+    Math.max(WIDTH.least, 460 + (graph.axis.ticks.at(-1)?.length ?? 0) * WIDTH.perRevision),
+  );
   const viewport = { width, height: contentHeight(graph), scrollTop: 0, zoom: 1, panX: 0, measure: estimateWidth };
   const height = viewport.height + TITLE_HEIGHT;
-  const title = `${pathLabel(identity.path)} as of r${identity.repository.revision}`;
+  const hidden = graph.folds.filter(({ isUnfolded }) => !isUnfolded).map(describeFold);
+  const title = `${pathLabel(identity.path)} as of r${identity.repository.revision}${hidden.length > 0 ? `, without ${hidden.join(', ')}` : ''}`;
 
   let left = 4;
   const legend = LEGEND.map(({ name, shape }) => {

@@ -48,4 +48,6 @@ test.each([
     `npm exec --offline -- svn-lineage identity "${repo.url}/trunk/a" --json --cache-dir cache`,
   );
   expect(JSON.parse(output).guid).toBe(await repo.guidOf('trunk/a'));
+  // They are loaded only under some code pages, so nothing above would miss them.
+  expect(readdirSync(join(user, 'node_modules', 'svn-lineage', 'dist'))).toContain('encoding-cp936.json');
 });

@@ -1,11 +1,17 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { hasCode, LineageError } from '../../common/errors';
-import { nameOf, type LocalPath } from '../../common/paths';
+import { nameOf, type LocalPath, type Location } from '../../common/paths';
+import { listed } from '../../common/wording';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
 import { uriOf } from '../indexing/discovery';
 import { inform, plainText, whileBusy } from '../messages';
 import type { Services } from '../services';
+
+function focusCommandFor(column: vscode.ViewColumn): string {
+  const ordinal = ['First', 'Second', 'Third', 'Fourth'][column - 1];
+  return ordinal ? `workbench.action.focus${ordinal}EditorGroup` : 'workbench.action.newGroupRight';
+}
 
 /** What can be done with a file at some place in its history. */
 export class FileActions {
@@ -33,7 +39,33 @@ export class FileActions {
   async compareWithPrevious(target: HistoryTarget): Promise<void> {
     const previous = await this.services.engine.previous({ target });
     if (previous) await this.compare(historyTarget(target.repository, previous), target);
-    else inform(`This is the first revision of ${target.path}, so there is nothing before it to compare with.`);
+    else await this.open(target);
+  }
+
+  /** All files of a revision in one diff. `within` gives the repository. */
+  async openCommit(within: HistoryTarget, revision: number): Promise<void> {
+    const { engine, oldContent } = this.services;
+    const { files, isCut } = await engine.commitDiff({ target: within, revision });
+    const at = (place: Location | null): HistoryTarget | undefined =>
+      place ? historyTarget(within.repository, place) : undefined;
+    const { sides, skipped } = await oldContent.preparePairs(
+      `r${revision}`,
+      files.map(({ before, after }) => [at(before), at(after)]),
+    );
+    const notes = [
+      isCut && `Only the first ${files.length} files of r${revision} are shown. "svn diff -c ${revision}" has all.`,
+      skipped.length > 0 && `Binary, too large or unreadable, and so left out: ${listed(skipped)}.`,
+      files.length === 0 && `r${revision} changed no file's text or name, only directories or properties.`,
+    ].filter((note) => note !== false);
+    if (notes.length > 0) inform(notes.join(' '));
+    if (sides.length === 0) return;
+    // The command takes no column, and opens in the active group.
+    if (this.viewColumn !== undefined) await vscode.commands.executeCommand(focusCommandFor(this.viewColumn));
+    await vscode.commands.executeCommand(
+      'vscode.changes',
+      `r${revision}`,
+      sides.map(([left, right]) => [right ?? left, left, right]),
+    );
   }
 
   async compareWithWorking(target: HistoryTarget, known?: LocalPath): Promise<void> {

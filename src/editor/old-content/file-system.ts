@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
-import { problemOf } from '../../common/errors';
+import { hasCode, problemOf } from '../../common/errors';
 import type { LocalPath } from '../../common/paths';
 import type { Engine } from '../../engine/api';
 import type { Keywords } from '../../files/old-content';
@@ -9,7 +9,7 @@ import type { Indexer } from '../indexing/indexer';
 import { editorMessage, whileBusy } from '../messages';
 
 export const OLD_CONTENT_SCHEME = 'svn-lineage';
-const FILES_REMEMBERED = 8;
+const BYTES_REMEMBERED = 64 * 1024 * 1024;
 
 const querySchema = v.pipe(
   v.string(),
@@ -20,6 +20,16 @@ const querySchema = v.pipe(
     keywords: v.union([v.picklist(['expanded', 'bare']), v.object({ like: v.string() })]),
   }),
 );
+
+function contentUri({ repository, path, revision }: HistoryTarget, keywords: Keywords): vscode.Uri {
+  return vscode.Uri.from({
+    scheme: OLD_CONTENT_SCHEME,
+    path: `/${path}`,
+    query: JSON.stringify({ revision, repository, keywords }),
+  });
+}
+
+type Pair<Side> = readonly [Side | undefined, Side | undefined];
 
 /** The place in history that a URI of this scheme shows. */
 export function readContentUri(uri: vscode.Uri): { target: HistoryTarget; keywords: Keywords } {
@@ -54,12 +64,8 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
 
   /** Fetches first, so that a failure is a plain message and not an empty editor. `near` decides the encoding. */
   async prepare(target: HistoryTarget, keywords: Keywords, near: LocalPath | undefined): Promise<vscode.Uri> {
-    const { repository, path, revision } = target;
-    const uri = vscode.Uri.from({
-      scheme: OLD_CONTENT_SCHEME,
-      path: `/${path}`,
-      query: JSON.stringify({ revision, repository, keywords }),
-    });
+    const { path, revision } = target;
+    const uri = contentUri(target, keywords);
     this.contents.delete(uri.toString());
     const content = await whileBusy(`Fetching ${path}@${revision}`, (signal) => this.fetch(uri, signal));
 
@@ -71,6 +77,30 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
     if (encoding && encoding !== encodingAt(uri) && !hasMark)
       await vscode.workspace.openTextDocument(uri, { encoding });
     return uri;
+  }
+
+  /** Fetches both sides of many files. Those that cannot be shown as text are named instead. */
+  async preparePairs(
+    title: string,
+    pairs: readonly Pair<HistoryTarget>[],
+  ): Promise<{ sides: Pair<vscode.Uri>[]; skipped: string[] }> {
+    const skipped: string[] = [];
+    const sides = await whileBusy(`Fetching the files of ${title}`, (signal) =>
+      Promise.all(
+        pairs.map(async ([before, after]): Promise<Pair<vscode.Uri>[]> => {
+          const uris = [before && contentUri(before, 'bare'), after && contentUri(after, 'bare')] as const;
+          try {
+            await Promise.all(uris.flatMap((uri) => (uri ? this.fetch(uri, signal) : [])));
+            return [uris];
+          } catch (error) {
+            if (!hasCode(error, 'binary', 'too-large', 'forbidden')) throw error;
+            skipped.push((after ?? before)?.path ?? '');
+            return [];
+          }
+        }),
+      ),
+    );
+    return { sides: sides.flat(), skipped: skipped.sort() };
   }
 
   async stat(uri: vscode.Uri): Promise<vscode.FileStat> {
@@ -105,7 +135,9 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
       this.contents.get(uri.toString()) ??
       (await this.indexer.whenIndexed(request.target, () => this.engine.content(request, { signal })));
     this.contents.set(uri.toString(), content);
-    for (const key of [...this.contents.keys()].slice(0, -FILES_REMEMBERED)) this.contents.delete(key);
+    let bytes = 0;
+    for (const [key, { length }] of [...this.contents].reverse())
+      if ((bytes += length) > BYTES_REMEMBERED) this.contents.delete(key);
     return content;
   }
 }

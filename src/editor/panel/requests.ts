@@ -44,6 +44,8 @@ export async function answer(
       return engine.revisionDetails({ target: at(identity), revision: request.revision });
     case 'merges':
       return engine.merges({ target: visit.target }, context);
+    case 'tickets':
+      return engine.tickets({ target: visit.target }, context);
     case 'unmerged':
       return engine.unmerged(
         { target: at(request.place), paths: request.paths, shell: shellOf(vscode.env.shell, process.platform) },
@@ -65,6 +67,8 @@ export async function answer(
       return actions.compareWithPrevious(at(request.place));
     case 'compareWorking':
       return actions.compareWithWorking(at(request.place), ownFile);
+    case 'openCommit':
+      return actions.openCommit(at(identity), request.revision);
     case 'restore':
       return actions.restore(at(request.place));
     case 'fixShare':

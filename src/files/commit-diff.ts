@@ -1,0 +1,63 @@
+import { joinPath, nameOf, parentOf, type Location } from '../common/paths';
+import { Flag } from '../history/change-log';
+import { keyOf, type Arrival, type History } from '../history/history';
+import type { CommitDiff, FileDiff } from '../results';
+import type { Question } from '../targets/question';
+import type { LocatedTarget } from '../targets/resolved-target';
+
+/** The editor fetches both sides of every file before it shows any. */
+const MOST_FILES = 100;
+
+function* filesAt(history: History, top: Arrival | undefined, revision: number): Generator<Arrival> {
+  if (top && !history.isDirectory(top)) yield top;
+  else if (top) for (const below of history.descendants(top, revision)) if (!history.isDirectory(below)) yield below;
+}
+
+function* diffsOf(history: History, revision: number): Generator<FileDiff> {
+  const { log } = history;
+  const rows = log.rowsOf(revision).filter((row) => !log.has(row, Flag.Inferred));
+  const arrivals = rows.flatMap((row) => history.arrivalOf(row) ?? []);
+  const sources = new Set(arrivals.flatMap(({ source, first }) => (source && first === revision ? keyOf(source) : [])));
+  const shown = new Set<string>();
+
+  for (const row of rows) {
+    const file = history.arrivalOf(row);
+    if (!file || history.isDirectory(file) || !log.has(row, Flag.Text | Flag.Added)) continue;
+    const { path, first, source, sourceRevision } = file;
+    const earlier: Location | null = history.trace(path, revision - 1) ? { path, revision: revision - 1 } : null;
+    shown.add(path);
+    yield {
+      before: first === revision && source ? { path: source.path, revision: sourceRevision } : earlier,
+      after: { path, revision },
+    };
+  }
+  for (const row of rows.filter((one) => log.has(one, Flag.Deleted))) {
+    // Inside a directory that this revision copied, what was deleted is at the copy's source.
+    const path = log.pathOf(row);
+    const parent = history.trace(parentOf(path), revision);
+    const [was, then] =
+      parent?.first === revision && parent.source
+        ? [joinPath(parent.source.path, nameOf(path)), parent.sourceRevision]
+        : [path, revision - 1];
+    const top = history.trace(was, then);
+    // What was renamed, alone or with its directory, is no deletion.
+    if (top && sources.has(keyOf(top))) continue;
+    for (const file of filesAt(history, top, then))
+      if (!sources.has(keyOf(file)) && !shown.has(file.path))
+        yield { before: { path: file.path, revision: then }, after: null };
+  }
+}
+
+/** The files whose text or name a revision changed. Those that a copied directory only carried along are left out. */
+export function commitDiff(
+  { snapshot }: LocatedTarget,
+  _: Question,
+  { revision }: { readonly revision: number },
+): CommitDiff {
+  const files: FileDiff[] = [];
+  for (const file of revision > snapshot.revision ? [] : diffsOf(snapshot.lineages.history, revision)) {
+    if (files.length === MOST_FILES) return { files, isCut: true };
+    files.push(file);
+  }
+  return { files, isCut: false };
+}

@@ -1,0 +1,23 @@
+import type { LineageModel, Selection } from '../src/graph/lineage-model';
+import { tell } from './host';
+
+export function canOpen({ lineage, committedHead }: LineageModel, { revision }: Selection): boolean {
+  return lineage.identity.kind === 'file' && revision <= committedHead;
+}
+
+export function showCommit({ committedHead }: LineageModel, { revision }: Selection): void {
+  if (revision <= committedHead) tell({ type: 'openCommit', revision });
+}
+
+/** What a revision did to the file. If it only copied or deleted the file, that is shown as it was. */
+export function showDiff(model: LineageModel, selection: Selection): void {
+  if (!canOpen(model, selection)) return showCommit(model, selection);
+  const isChange = selection.stay.changes.includes(selection.revision);
+  tell({ type: isChange ? 'comparePrevious' : 'open', place: model.placeOf(selection) });
+}
+
+/** The older side goes on the left. */
+export function compare(model: LineageModel, one: Selection, other: Selection): void {
+  const [left, right] = one.revision <= other.revision ? [one, other] : [other, one];
+  tell({ type: 'compare', left: model.placeOf(left), right: model.placeOf(right) });
+}

@@ -1,0 +1,138 @@
+import { required } from '../src/common/errors';
+import { nameOf } from '../src/common/paths';
+import { branchLabel, counted, dayOf, listed } from '../src/common/wording';
+import type { ChangeRow } from '../src/graph/change-list';
+import type { FirstReleases } from '../src/graph/first-releases';
+import { isSameSelection, type LineageModel, type Selection } from '../src/graph/lineage-model';
+import type { MergeLinks } from '../src/graph/merge-links';
+import type { TicketLinks } from '../src/results';
+import { element, icon, type Child } from './dom';
+import { ageOf, linkedText } from './messages';
+import { VirtualRows } from './virtual-rows';
+
+export interface ListEvents {
+  readonly onSelect: (row: ChangeRow, extend: boolean) => void;
+  readonly onActivate: (row: ChangeRow, wholeCommit: boolean) => void;
+  readonly onFold: (merge: Selection) => void;
+}
+
+export interface ListContent {
+  readonly model: LineageModel;
+  readonly rows: readonly ChangeRow[];
+  readonly selection: ChangeRow | undefined;
+  readonly merges: MergeLinks;
+  readonly releases: FirstReleases;
+  readonly tickets: TicketLinks['links'];
+}
+
+/** From this width on, a change fits on one line. */
+const WIDE = 780;
+const ROW_HEIGHTS = { wide: 26, narrow: 42 };
+const MOST_CHARACTERS = 300;
+
+function chip(kind: 'branch' | 'released', symbol: string, text: string, title: string): HTMLElement {
+  const spoken = element('span', { class: 'unseen' }, kind === 'branch' ? 'on ' : 'first released in ');
+  return element('span', { class: `chip ${kind}`, title }, icon(symbol), spoken, element('span', {}, text));
+}
+
+/** What sets a change apart from a plain edit, in words. */
+function eventOf({ model, merges }: ListContent, row: ChangeRow): string | undefined {
+  const links = merges.madeBy(row);
+  if (links.length === 0) return model.eventAt(row) === 'changed' ? undefined : model.eventAt(row);
+  const sources = new Set(links.map(({ from }) => branchLabel(from[0]?.stay.branch ?? '')));
+  return `merged ${counted(links.flatMap(({ from }) => from).length, 'change')} from ${listed([...sources])}`;
+}
+
+/** The list of changes. */
+export class ListView {
+  readonly rows: VirtualRows<ChangeRow>;
+  private content?: ListContent;
+
+  constructor(private readonly events: ListEvents) {
+    const grid = element('div', {
+      class: 'change-list',
+      role: 'treegrid',
+      tabindex: 0,
+      'aria-label': 'Changes',
+      'aria-describedby': 'list-keys',
+    });
+    this.rows = new VirtualRows(grid, {
+      ...events,
+      rowHeight: () => (grid.offsetWidth >= WIDE ? ROW_HEIGHTS.wide : ROW_HEIGHTS.narrow),
+      draw: (row, position) => this.rowOf(required(this.content, 'list'), row, position),
+    });
+    grid.addEventListener('keydown', ({ key, altKey }) => {
+      const row = altKey ? undefined : this.rows.selectedRow;
+      if (row?.isUnfolded === (key === 'ArrowLeft') && ['ArrowLeft', 'ArrowRight'].includes(key)) events.onFold(row);
+      else if (key === 'ArrowLeft' && row?.mergedIn) events.onSelect(row.mergedIn, false);
+    });
+  }
+
+  show(content: ListContent): void {
+    this.content = content;
+    const { rows, selection } = content;
+    // A merged change can be listed twice: in its own place, and below the merge.
+    const exact = rows.findIndex(
+      (row) => isSameSelection(row, selection) && isSameSelection(row.mergedIn, selection?.mergedIn),
+    );
+    this.rows.grid.setAttribute('aria-rowcount', String(rows.length));
+    this.rows.show(rows, exact >= 0 ? exact : rows.findIndex((row) => isSameSelection(row, selection)));
+  }
+
+  private rowOf(content: ListContent, row: ChangeRow, position: number): HTMLElement {
+    const { model, releases, tickets } = content;
+    const { stay, revision, isUnfolded, mergedIn } = row;
+    const info = revision > model.committedHead ? undefined : model.revision(revision);
+    const message = info?.message ?? '';
+    const line = /\S[^\r\n]*/.exec(message);
+    const event = eventOf(content, row);
+    const release = revision > model.through(stay) || stay.branchKind === 'tag' ? undefined : releases.of(row);
+    const cell = (name: string, ...children: Child[]): HTMLElement =>
+      element('span', { role: 'gridcell', class: name }, ...children);
+
+    const twisty = element(
+      'span',
+      { class: 'twisty', 'aria-hidden': true },
+      isUnfolded !== undefined && icon(isUnfolded ? 'chevron-down' : 'chevron-right'),
+    );
+    if (isUnfolded !== undefined) twisty.addEventListener('mousedown', () => this.events.onFold(row));
+    const text = line
+      ? linkedText(
+          message,
+          tickets[revision] ?? [],
+          line.index,
+          line.index + Math.min(line[0].length, MOST_CHARACTERS),
+          false,
+        )
+      : [element('span', { class: 'quiet' }, info ? '(no message)' : '')];
+    const age = cell('age quiet', ageOf(info?.date));
+    age.title = dayOf(info?.date);
+    return element(
+      'div',
+      {
+        role: 'row',
+        class: `change ${this.rows.grid.offsetWidth >= WIDE ? 'wide' : 'narrow'}${mergedIn ? ' merged' : ''}`,
+        'aria-rowindex': position + 1,
+        'aria-level': mergedIn ? 2 : 1,
+        'aria-expanded': isUnfolded,
+      },
+      twisty,
+      cell('subject', event !== undefined && element('span', { class: 'event' }, event), ...text),
+      cell('revision quiet', model.revisionName(revision)),
+      cell('author quiet', info?.author),
+      age,
+      cell(
+        'chips',
+        stay.branch !== '' &&
+          chip('branch', stay.branchKind === 'tag' ? 'tag' : 'git-branch', nameOf(stay.branch), stay.path),
+        release &&
+          chip(
+            'released',
+            'tag',
+            nameOf(release.branch),
+            `First released in ${release.branch}, by the record. Select the change to check the texts too.`,
+          ),
+      ),
+    );
+  }
+}

@@ -42,13 +42,14 @@ async function tour(studio: Studio, folder: string): Promise<void> {
   await page.keyboard.press('Escape');
 
   await window.command('View: Close All Editors');
-  await window.contextMenu('src/parser.c', 'Show File Identity');
+  await window.contextMenu('src/parser.c', 'Show Lineage Graph');
   await panel.locator('.edge.merge').first().waitFor({ state: 'attached' });
+  await panel.getByRole('button', { name: 'All branches' }).click();
   await capture(window, 'panel-light');
 
   await window.setTheme('dark');
-  await window.selectRow(/^trunk\s*src\/parse\.c/);
-  await panel.getByText('First released in').waitFor();
+  await window.selectRow(/^Fix an overflow/);
+  await panel.getByText('First released in tags/1.4.2').waitFor();
   await capture(window, 'contains');
 
   await window.setTheme('light');

@@ -77,6 +77,8 @@ export interface LineageStay {
   readonly source: { readonly stay: number; readonly revision: number } | null;
   /** A stay without changes shows its source's node-revision, and so has its source's copy ID. */
   readonly copyId: string;
+  /** For a directory: the revision that copied it also added, replaced or deleted something in it. */
+  readonly isPieced: boolean;
   /** The revisions that made a node-revision at this path, oldest first. */
   readonly changes: readonly number[];
 }

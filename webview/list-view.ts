@@ -111,7 +111,7 @@ export class ListView {
       'div',
       {
         role: 'row',
-        class: `change ${this.rows.grid.offsetWidth >= WIDE ? 'wide' : 'narrow'}${mergedIn ? ' merged' : ''}`,
+        class: `change-row ${this.rows.grid.offsetWidth >= WIDE ? 'wide' : 'narrow'}${mergedIn ? ' merged' : ''}`,
         'aria-rowindex': position + 1,
         'aria-level': mergedIn ? 2 : 1,
         'aria-expanded': isUnfolded,

@@ -1,33 +1,21 @@
-import { execFile, execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, rmSync, statSync } from 'node:fs';
+import { execFile } from 'node:child_process';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { LocalRepository, put, svn, tool } from '../lib/history-builder';
+import { LocalRepository, put, svn } from '../lib/history-builder';
 import { NetworkLine } from '../lib/network-line';
-import { cliPath, projectRoot } from '../lib/project';
+import { cliPath } from '../lib/project';
 import { startApache, startSvnserve, type Served } from '../lib/servers';
 import { apache } from '../lib/system-packages';
+import { copyOfLineHistory } from './line-history';
 import { median, ROUNDS, seededSample, timed, type Figure } from './measure';
 
 const ROUND_TRIP_MS = 50;
-const SOURCE =
-  process.env.SVN_LINEAGE_LINE_HISTORY ?? join(projectRoot, '..', 'shared', 'history', 'line-history.dump.xz');
 
 interface Measurement {
   readonly ms: number;
   readonly connections: number;
   readonly requests: number | undefined;
-}
-
-function copyOfHistory(folder: string): LocalRepository {
-  if (statSync(SOURCE).isDirectory()) {
-    tool('svnadmin', ['hotcopy', SOURCE, folder]);
-    return new LocalRepository(folder);
-  }
-  const repository = LocalRepository.create(folder);
-  const input = execFileSync('xz', ['--decompress', '--stdout', SOURCE], { maxBuffer: 2 ** 31 - 1 });
-  tool('svnadmin', ['load', '--quiet', '--no-flush-to-disk', '-M', '1024', folder], { input });
-  return repository;
 }
 
 /** A different one for each round, from all that trunk's merge.c had before 1.9.x was made. */
@@ -102,12 +90,8 @@ async function measure(
 
 /** Whole command-line processes, in the order of a first day's use, against a server at the end of a slow line. */
 export async function distant({ scratch }: { scratch: string }): Promise<Figure[]> {
-  if (!existsSync(SOURCE)) {
-    console.error('The distant server is skipped: set SVN_LINEAGE_LINE_HISTORY to the line history.');
-    return [];
-  }
-  mkdirSync(join(scratch, 'distant'));
-  const repository = copyOfHistory(join(scratch, 'distant', 'history'));
+  const repository = copyOfLineHistory(join(scratch, 'distant', 'history'));
+  if (!repository) return [];
   const cache = join(scratch, 'distant', 'cache');
   const figures = await measure(repository, await startSvnserve(repository.folder), cache);
   return apache.isPresent()

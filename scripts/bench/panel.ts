@@ -1,49 +1,46 @@
-import { join, relative } from 'node:path';
+import { existsSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { required } from '../../src/common/errors';
-import { localTarget } from '../../src/targets/target';
 import { installBrowserEditor } from '../lib/browser-editor';
 import { Studio, type EditorWindow } from '../lib/editor-window';
 import { chromium, ensureTools } from '../lib/system-packages';
 import { packExtension } from '../lib/vsix';
+import { copyOfLineHistory } from './line-history';
 import type { Bench, Figure } from './measure';
 
 const STEPS = 80;
 /** Shorter tasks are not reported by the browser. */
 const LONG_TASK_MS = 50;
 
-/** The trunk's file with the most stays. */
-async function largestLineage({ cache, workingCopy, engineOn }: Bench): Promise<{ guid: string; stays: number }> {
-  const engine = engineOn(cache);
-  await engine.sync({ target: localTarget(workingCopy) });
-  const { snapshot, path } = await engine.locate(localTarget(workingCopy));
-  const { lineages, revision } = snapshot;
-  let largest = { file: workingCopy, stays: 0 };
-  for (const arrival of lineages.history.descendants(
-    required(lineages.history.trace(path, revision), path),
-    revision,
-  )) {
-    const stays = lineages.history.isDirectory(arrival) ? 0 : lineages.stayOf(arrival).guid.stays.length;
-    if (stays > largest.stays) largest = { file: join(workingCopy, relative(path, arrival.path)), stays };
-  }
-  return { ...largest, guid: (await engine.identity({ target: localTarget(largest.file) })).guid };
-}
+const FILE = 'subversion/libsvn_client/commit.c';
 
-/** Scrolls the graph and the table, then zooms and drags. Gives the most elements that the panel had meanwhile. */
+/** Scrolls, filters, selects, zooms and drags. Gives the most elements that the panel had meanwhile. */
 async function wander({ page, panel }: EditorWindow): Promise<number> {
   let elements = 0;
+  const click = (name: string): Promise<void> => panel.getByRole('button', { name, exact: true }).click();
   async function repeat(step: (count: number) => Promise<void>): Promise<void> {
     for (let count = 0; count < STEPS; count++) {
       await step(count);
       if (count % 10 === 0) elements = Math.max(elements, await panel.locator('body *').count());
     }
   }
-  for (const part of ['.table', '.graph']) {
+  async function scroll(part: string): Promise<void> {
     await panel.locator(part).hover();
     await repeat(() => page.mouse.wheel(0, 300));
     if ((await panel.locator(part).evaluate(({ scrollTop }) => scrollTop)) === 0)
       throw new Error(`${part} did not scroll.`);
   }
-  for (let zoom = 0; zoom < 5; zoom++) await panel.getByRole('button', { name: 'Zoom in' }).click();
+  await click('All branches');
+  await click('Unfold all');
+  await scroll('.change-list');
+  await panel.locator('.change-list').focus();
+  await repeat(() => page.keyboard.press('ArrowDown', { delay: 30 }));
+  await panel.getByRole('searchbox').pressSequentially('dev1 1.9', { delay: 120 });
+  await panel.getByRole('searchbox').fill('');
+  await click('Path table');
+  await scroll('.table');
+  await scroll('.graph');
+  for (let zoom = 0; zoom < 5; zoom++) await click('Zoom in');
   const { x, y, width, height } = required(await panel.locator('.graph').boundingBox(), 'graph');
   await panel.locator('.graph').hover();
   await page.mouse.down();
@@ -54,55 +51,72 @@ async function wander({ page, panel }: EditorWindow): Promise<number> {
   return elements;
 }
 
+/** Of the page, since it was made. Those of the editor around it are not ours. */
+function longestTask({ panel }: EditorWindow): Promise<number> {
+  return panel.locator('body').evaluate(() => {
+    const observer = new PerformanceObserver(() => undefined);
+    observer.observe({ type: 'longtask', buffered: true });
+    return Math.max(
+      0,
+      ...observer.takeRecords().flatMap(({ name, duration }) => (name.includes('origin') ? [] : duration)),
+    );
+  });
+}
+
+async function measure(window: EditorWindow, name: string): Promise<Figure[]> {
+  await window.command('Show Lineage Graph');
+  await window.panel.locator('.change-row').first().waitFor();
+  await window.panel.locator('.waiting').first().waitFor({ state: 'detached' });
+  await window.page.waitForTimeout(3000);
+  const elements = await wander(window);
+  const longest = await longestTask(window);
+  // A task that is known to be long shows that the browser reports them.
+  await window.panel.locator('body').evaluate(() =>
+    setTimeout(() => {
+      for (const end = Date.now() + 1000; Date.now() < end;);
+    }),
+  );
+  await window.page.waitForTimeout(2000);
+  if ((await longestTask(window)) < 950) throw new Error('The browser does not report long tasks.');
+  await window.close();
+  const work = `Longest task in the panel, for ${name}`;
+  return [
+    {
+      work: longest === 0 ? `${work} (none reached this)` : work,
+      value: longest || LONG_TASK_MS,
+      unit: 'ms',
+      target: 100,
+    },
+    { work: 'Most elements in it meanwhile', value: elements, unit: 'elements' },
+  ];
+}
+
 export async function panel(bench: Bench): Promise<Figure[]> {
   await ensureTools(chromium);
   await installBrowserEditor();
-  const { guid, stays } = await largestLineage(bench);
   const studio = await Studio.start({
     profile: join(bench.scratch, 'profile'),
     vsix: packExtension(join(bench.scratch, 'extension.vsix')),
   });
   try {
     studio.configure({}, { 'svnLineage.cacheDirectory': bench.cache });
-    const window = await studio.open({ folder: bench.workingCopy });
-    await window.indexed();
-    await window.command('Go to GUID');
-    await window.answer("Paste a file's GUID", guid);
-    await window.page.locator('.editor-instance').waitFor();
-    await window.command('Show File Identity');
-    await window.panel.locator('.story').waitFor();
-    await window.command('View: Toggle Maximize Editor Group');
-    await window.panel.getByRole('button', { name: 'Unfold all' }).click();
-    const body = window.panel.locator('body');
-    await window.page.waitForTimeout(2000);
-    await body.evaluate((element) => {
-      new PerformanceObserver((list) => {
-        element.dataset.longest = String(
-          Math.max(Number(element.dataset.longest ?? 0), ...list.getEntries().map((task) => task.duration)),
-        );
-      }).observe({ type: 'longtask' });
-    });
-    const elements = await wander(window);
-    const longest = await body.getAttribute('data-longest');
-    // A task that is known to be long shows that the observer reports them.
-    await body.evaluate(() =>
-      setTimeout(() => {
-        for (const end = Date.now() + 500; Date.now() < end;);
-      }),
+    const open = async (folder: string): Promise<EditorWindow> => {
+      const window = await studio.open({ folder }, { width: 1536, height: 864 });
+      await window.indexed();
+      return window;
+    };
+    // In another history, the trunk itself stands in for the file.
+    const hasFile = existsSync(join(bench.workingCopy, FILE));
+    const large = await open(hasFile ? join(bench.workingCopy, dirname(FILE)) : bench.workingCopy);
+    if (hasFile) await large.openFile(basename(FILE));
+    const figures = await measure(large, hasFile ? `\`${basename(FILE)}\`` : 'the trunk');
+    const lines = copyOfLineHistory(join(bench.scratch, 'lines', 'history'))?.checkout(
+      'trunk',
+      join(bench.scratch, 'lines', 'trunk'),
     );
-    await window.page.waitForTimeout(1500);
-    if (Number(await body.getAttribute('data-longest')) < 450)
-      throw new Error('The browser does not report long tasks.');
-    const work = `Longest task while panning and scrolling ${stays.toLocaleString('en-US')} stays, unfolded`;
-    return [
-      {
-        work: longest === null ? `${work} (none reached this)` : work,
-        value: Number(longest ?? LONG_TASK_MS),
-        unit: 'ms',
-        target: 100,
-      },
-      { work: 'Most elements in the panel meanwhile', value: elements, unit: 'elements' },
-    ];
+    return lines === undefined
+      ? figures
+      : [...figures, ...(await measure(await open(lines), "the line history's trunk"))];
   } finally {
     await studio.stop();
   }

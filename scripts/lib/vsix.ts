@@ -18,7 +18,15 @@ function writeReadme(): void {
 export function packExtension(file = join(projectRoot, `svn-lineage-${version}.vsix`)): string {
   writeReadme();
   const vsce = join(projectRoot, 'node_modules', '@vscode', 'vsce', 'vsce');
-  const options = ['--no-dependencies', '--allow-missing-repository', '--no-rewrite-relative-links', '--readme-path', README, '--out', file];
+  const options = [
+    '--no-dependencies',
+    '--allow-missing-repository',
+    '--no-rewrite-relative-links',
+    '--readme-path',
+    README,
+    '--out',
+    file,
+  ];
   run(process.execPath, [vsce, 'package', ...options], { cwd: projectRoot, stdio: ['ignore', 'ignore', 'inherit'] });
   return file;
 }

@@ -1,11 +1,24 @@
 import { ascending } from '../common/collections';
 import { required } from '../common/errors';
+import { Flag } from '../history/change-log';
+import { NONE } from '../history/columns';
+import type { History } from '../history/history';
 import type { Stay } from '../lineage/family';
 import { arrivalKind, departureKind, relatedStays } from '../lineage/stay-events';
 import type { CopyId, Lineage, LineageStay } from '../results';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 import { identityHeader } from './identity';
+
+function isPieced({ log, tree }: History, { guid, source, first, node }: Stay): boolean {
+  if (!guid.family.isDirectory || !source || node === NONE) return false;
+  return log
+    .rowsOf(first)
+    .some(
+      (row) =>
+        log.has(row, Flag.Added | Flag.Deleted) && log.nodeOf(row) !== node && tree.isBelow(log.nodeOf(row), node),
+    );
+}
 
 export async function lineageOf(resolved: ResolvedTarget, { fetcher }: Question): Promise<Lineage> {
   const { snapshot, stay: current } = resolved;
@@ -39,6 +52,7 @@ export async function lineageOf(resolved: ResolvedTarget, { fetcher }: Question)
         ? { stay: required(ids.get(stay.source), 'source stay'), revision: stay.sourceRevision }
         : null,
       copyId: copyId.id,
+      isPieced: isPieced(history, stay),
       changes,
     };
   });

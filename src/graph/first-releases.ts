@@ -13,6 +13,8 @@ interface Release {
 export class FirstReleases {
   /** For each stay, the tags that reach further into it than all older ones. */
   private readonly steps = new Map<LineageStay, (Release & { through: number })[]>();
+  /** When the tags were made whose files came from elsewhere than their directory did. */
+  private readonly pieced: readonly number[];
 
   constructor(
     private readonly model: LineageModel,
@@ -21,6 +23,7 @@ export class FirstReleases {
     const tags = model.stays.filter(
       ({ branchKind, lastRevision, relation }) => branchKind === 'tag' && lastRevision === null && relation === 'same',
     );
+    this.pieced = tags.filter(({ isPieced }) => isPieced).map((tag) => this.madeIn(tag));
     for (const release of tags.map((tag) => ({ tag, madeIn: this.madeIn(tag) })).sort((a, b) => a.madeIn - b.madeIn)) {
       let [stay, through]: [LineageStay | undefined, number] = [release.tag, model.head];
       while (stay) {
@@ -33,7 +36,9 @@ export class FirstReleases {
   }
 
   of(change: Selection): LineageStay | undefined {
-    return this.releaseOf(change, new Set())?.tag;
+    const release = this.releaseOf(change, new Set());
+    const isInDoubt = this.pieced.some((madeIn) => madeIn > change.revision && madeIn <= (release?.madeIn ?? 0));
+    return isInDoubt ? undefined : release?.tag;
   }
 
   private releaseOf(change: Selection, seen: Set<Selection>): Release | undefined {

@@ -132,7 +132,8 @@ function tagShapes(frame: Frame, lane: Lane): Shape[] {
   const names = marks.flatMap(({ x, tags: [tag, ...others] }, position) => {
     const name = tag && others.length === 0 ? nameOf(tag.branch) : '';
     const room = (marks[position + 1]?.x ?? frame.plotRight) - x - 10;
-    const fits = name !== '' && x > frame.plotLeft && frame.viewport.measure(name) * 0.85 <= room;
+    const fits =
+      name !== '' && y - 16 >= AXIS_HEIGHT && x > frame.plotLeft && frame.viewport.measure(name) * 0.85 <= room;
     return fits ? [label('tag-name', x + 5, y - 11, name)] : [];
   });
   const kindOf = ({ length }: readonly LineageStay[]): 'tag' | 'tags' => (length > 1 ? 'tags' : 'tag');

@@ -99,7 +99,10 @@ export class MergeFinder {
     );
     if (!hasNewRecord || !history.trace(stay.branch.path, revision - 1)) return [];
     const earlier = { stay, revision: revision - 1 };
-    if (!isDeletion(moment)) return this.gained(earlier, moment)?.filter(isWorth) ?? [];
+    // The file arrives here, so the merge may be of nothing but its rename or its copying.
+    const isNaming = (change: Moment): boolean => change.revision === change.stay.first && change.stay.direct;
+    if (!isDeletion(moment))
+      return this.gained(earlier, moment)?.filter((change) => isWorth(change) || isNaming(change)) ?? [];
 
     const [before, after] = [this.record.at(earlier), this.record.at(moment)];
     return this.stays

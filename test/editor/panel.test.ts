@@ -4,9 +4,19 @@ import axe from 'axe-core';
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { ensureDemo } from '../../scripts/lib/demo';
 import type { EditorWindow } from '../../scripts/lib/editor-window';
+import { projectRoot } from '../../scripts/lib/project';
 import { elementsNamed } from '../../src/svn/xml';
-import { Client, lastingScratch, svn } from '../support/repository';
-import { activeEditor, expectText, hasStudio, notifications, pictureOnFailure, useStudio } from '../support/studio';
+import { longHistory } from '../support/long-history';
+import { Client, lastingScratch, read, repository, setProperty, svn } from '../support/repository';
+import {
+  activeEditor,
+  expectText,
+  hasStudio,
+  notifications,
+  pictureOnFailure,
+  useStudio,
+  windowFor,
+} from '../support/studio';
 
 describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
   const place = useStudio();
@@ -77,9 +87,9 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
 
   test('a fold opens on a click, and selecting in the graph selects in the table', async () => {
     await showParser();
-    await inPanel('.graph .pill-text').filter({ hasText: '+3' }).click();
+    await inPanel('.graph .tag-fold').filter({ hasText: '3 tags' }).click();
     await inPanel('.graph .name').filter({ hasText: 'tags/1.4.1' }).click();
-    await expectText(inPanel('[role=row][aria-selected=true]'), 'tags/1.4.1');
+    await expectText(inPanel('.table [aria-selected=true]'), 'tags/1.4.1');
   });
 
   test('a file is compared with its renamed self on a release branch', async () => {
@@ -143,14 +153,86 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     await expectDiff('curl_quotes', 'link_footnotes');
 
     await window.command('Show Lineage Graph');
+    await inPanel('.change-list:focus').waitFor();
+    await press('ArrowDown');
     await expectText(inPanel('.details h2'), 'r25: changed');
-    await inPanel('.graph:focus').waitFor();
-    await press('Tab', 'Home', 'ArrowDown');
+    await press('Shift+Tab', 'Shift+Tab', 'Shift+Tab', 'Enter', 'Tab', 'Home', 'ArrowDown');
     await expectText(inPanel('.details'), 'tags/1.0.0/src/parse.c');
-    await press('Shift+Tab', 'Space', 'ArrowLeft', 'End', 'ArrowRight', 'End', 'ArrowRight', 'End');
+    await press('Shift+Tab', 'Shift+Tab', 'Enter', 'Shift+Tab');
+    await inPanel('.graph:focus').waitFor();
+    await press('Space', 'ArrowLeft', 'End', 'ArrowRight', 'End', 'ArrowRight', 'End');
     await expectText(inPanel('.details'), /r25: changed.*trunk\/src\/parser\.c/s);
     await press('Space');
     await expectDiff(/read_heading\(&at, document\)\) continue;\s+read_paragraph/, 'link_footnotes');
+  });
+
+  test('Enter shows the diff of a change, and Shift+Enter its whole commit with a rename paired', async () => {
+    await window.contextMenu('src/parser.c', 'Show Lineage Graph');
+    await window.selectRow('Link footnotes');
+    await press('Enter');
+    await expectDiff(/^(?![^]*link_footnotes)[^]*read_paragraph/, 'link_footnotes');
+    await window.selectRow('renamed from src/parse.c');
+    await press('Shift+Enter');
+    await expectText(window.page.locator('.multiDiffEntry .file-path'), /parser\.c[^]*R[^]*parse\.c/);
+  });
+
+  test("the pictures on the extension's details page load", async () => {
+    await window.command('View: Show Extensions');
+    await window.page.locator('.extension-list-item').filter({ hasText: 'SVN Lineage' }).first().click();
+    const widths = () => inPanel('img').evaluateAll((images) => images.map((image) => image.naturalWidth));
+    await expect
+      .poll(async () => (await widths()).filter((width) => width > 0).length)
+      .toBe(read(projectRoot, 'README.md').match(/!\[/g)!.length);
+    await window.command('View: Show Explorer');
+  });
+
+  test('on a long history, the first screen has the story, the newest releases and the latest changes', async () => {
+    const repo = longHistory(repository());
+    repo.commit([
+      setProperty('trunk', 'bugtraq:url', 'https://example.com/%BUGID%'),
+      setProperty('trunk', 'bugtraq:logregex', '#(\\d+)'),
+    ]);
+    const long = await windowFor(place.studio, { folder: repo.workingCopy() }, { width: 1536, height: 864 });
+    const { panel } = long;
+    await long.indexed();
+    await long.openFile('a.c');
+    await long.command('Show Lineage Graph');
+    await panel.locator('.change-row a[href="https://example.com/600"]').waitFor();
+    /** The texts of what lies wholly within the part that scrolls it, and within the window. */
+    const inSight = (selector, scroller) =>
+      panel.locator(selector).evaluateAll(
+        (all, within) =>
+          all
+            .filter((one) => {
+              const [own, frame] = [one, one.closest(within)].map((part) => part.getBoundingClientRect());
+              return own.height > 0 && own.top >= frame.top && own.bottom <= Math.min(frame.bottom, innerHeight);
+            })
+            .map((one) => one.innerText ?? one.textContent),
+        scroller,
+      );
+    expect(await panel.locator('body').evaluate(() => innerWidth)).toBeLessThan(620);
+    expect(await inSight('.story', 'main')).toEqual([expect.stringContaining('14 branches and 42 tags')]);
+    expect((await inSight('.graph .name:not(.file)', '.graph')).slice(0, 4)).toEqual([
+      'trunk',
+      'branches/1.14.x',
+      'branches/1.13.x',
+      'branches/1.12.x',
+    ]);
+    expect((await inSight('.change-row', '.change-list')).slice(0, 5)).toEqual(
+      [600, 599, 598, 597, 596].map((number) =>
+        expect.stringMatching(new RegExp(`Mend case ${number}[^]*r\\d+\\s+dev\\s+\\d+ \\w+ ago`)),
+      ),
+    );
+    expect(await panel.locator('.change-row').count()).toBeLessThan(30);
+
+    await panel.getByRole('button', { name: 'All branches' }).click();
+    await panel.getByRole('searchbox').fill('1.14.x');
+    await long.selectRow('merged 1 change from trunk');
+    await long.page.keyboard.press('ArrowRight');
+    await expectText(panel.locator('.change-row.merged'), /Mend case 590[^]*first released in\s+1\.14\.2/);
+    await panel.locator('.graph .edge.merge.chosen').waitFor({ state: 'attached' });
+    await panel.getByRole('button', { name: 'Path table' }).click();
+    await expectText(panel.locator('.table [aria-selected=true]'), 'branches/1.14.x');
   });
 
   test('the graph is exported as SVG and PNG', async () => {
@@ -190,12 +272,15 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     await window.openFile('NOTICE.txt');
     await window.command('Show Lineage Graph');
     await expectText(inPanel('.shares'), 'is not frozen');
+    await window.selectRow(/r\d+/);
+    for (const part of ['Identities', 'Filters', 'Legend']) await clickButton(part);
     await expectText(inPanel('.summary'), 'First released');
     for (const theme of ['dark', 'high-contrast', 'high-contrast-light', 'light'] as const) {
       await window.setTheme(theme);
       expect(await seriousFindings(), theme).toEqual([]);
     }
     expect(await inPanel('main').evaluate((main) => main.scrollWidth - main.clientWidth)).toBe(0);
+    for (const part of ['Identities', 'Filters', 'Legend']) await clickButton(part);
   });
 
   test('the panel follows the editor when asked, and its choices survive a reload', async () => {
@@ -208,13 +293,14 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
       .click();
     await window.openFile('src/parser.c');
     await expectText(inPanel('h1'), 'trunk/src/parser.c');
+    for (const part of ['Filters', 'Path table']) await clickButton(part);
     await window.panel.getByRole('checkbox', { name: 'Tags' }).uncheck();
     await window.panel.getByRole('searchbox').fill('CURL');
-    await expectText(inPanel('.table-section'), /1 of 14 rows pass the filters.*branches\/1\.3\.x/s);
+    await expectText(inPanel('.rows-section'), /1 of 14 rows.*branches\/1\.3\.x/s);
 
     await Promise.all([window.page.waitForEvent('load'), window.command('Developer: Reload Window')]);
     await window.indexed();
-    await expectText(inPanel('.table-section'), '1 of 14 rows pass the filters');
+    await expectText(inPanel('.rows-section'), '1 of 14 rows');
     expect(await window.panel.getByRole('checkbox', { name: 'Tags' }).isChecked()).toBe(false);
   });
 });

@@ -4,7 +4,7 @@ import * as v from 'valibot';
 import { beforeAll, expect, test } from 'vitest';
 import { dumpNode, dumpOf, dumpRevision } from '../../scripts/lib/dump';
 import { contentHeight, Frame } from '../../src/graph/frame';
-import { describeFold, layOut } from '../../src/graph/lanes';
+import { describeFold, describeTags, layOut } from '../../src/graph/lanes';
 import { LineageModel, NO_FILTERS } from '../../src/graph/lineage-model';
 import { sceneOf } from '../../src/graph/scene';
 import { AXIS_HEIGHT, estimateWidth } from '../../src/graph/shapes';
@@ -31,13 +31,16 @@ beforeAll(async () => {
   model = new LineageModel(await repo.ask('lineage', 'trunk/a'));
 });
 
-const graphWith = (filters = {}, unfolded: Set<number> | 'all' = 'all') =>
+const graphWith = (filters = {}, unfolded: Set<number | string> | 'all' = 'all') =>
   layOut(model, { filters: { ...NO_FILTERS, ...filters }, unfolded });
 
-test('what holds the file unchanged folds into a count on its source lane, and in a crowd so do deleted branches', () => {
-  const { lanes } = graphWith({}, new Set());
+test('tags are marks on their line, and in a crowd deleted branches fold', () => {
+  const { lanes, folds } = graphWith({}, new Set());
   expect([lanes.length, graphWith().lanes.length]).toEqual([101 - 34, 301]);
-  expect(describeFold(lanes[0])).toBe('unchanged in 200 tags; changed in 34 branches, since deleted');
+  expect([describeTags(lanes[0]), folds.map(describeFold)]).toEqual(['200 tags', ['34 former branches']]);
+  expect([graphWith({}, new Set([0])).lanes.length, graphWith({}, new Set(['ended'])).lanes.length]).toEqual([
+    267, 101,
+  ]);
 });
 
 test('filters leave out tags, deleted branches and what lacks the text', () => {
@@ -62,15 +65,16 @@ test('in any viewport no two labels overlap, and the shapes follow what is visib
     const panX = (-pan / 200) * viewport.width * (viewport.zoom - 1);
     const frame = new Frame(graph, { ...viewport, panX, measure: estimateWidth });
     const shapes = sceneOf(frame, {});
-    expect(shapes.length).toBeLessThan(80 + 8 * frame.visibleLanes.length);
+    expect(shapes.length).toBeLessThan(80 + 8 * frame.visibleLanes.length + viewport.width / 30);
 
     const labels = shapes
       .filter(({ tag }) => tag === 'text')
       // The axis is painted over the lanes that scroll under it.
       .filter(({ className, attributes }) => className.includes('tick') || Number(attributes.y) > AXIS_HEIGHT + 4)
       .map(({ className, attributes, text }) => {
-        const width = estimateWidth(text!);
-        const left = Number(attributes.x) - (/tick|pill/.test(className) ? width / 2 : 0);
+        const width = estimateWidth(text!) * (className === 'tag-name' ? 10 / 12 : 1);
+        const left =
+          Number(attributes.x) - (className.includes('tick') ? width / 2 : className === 'tag-fold' ? width : 0);
         return { text, left, right: left + width, y: Number(attributes.y) };
       });
     expect(labels.length).toBeGreaterThan(1);

@@ -125,6 +125,18 @@ describe('the record', () => {
     expect((await whoHas(repo, 'trunk/d/h', late)).trunk).toMatchObject({ status: 'missing', has: false });
   });
 
+  test('a merge of nothing but a rename stands for that rename', async () => {
+    const repo = fixed();
+    merge(repo, 'branches/x', '^/trunk');
+    repo.commit(move('branches/x/d/f', 'branches/x/d/h'));
+    const merged = merge(repo, 'trunk', '^/branches/x');
+    for (const target of ['trunk', 'trunk/d/h'])
+      expect(await whoHas(repo, target, merged)).toMatchObject({
+        'branches/x': { has: true },
+        'branches/y': { has: false },
+      });
+  });
+
   test('a shallow merge brings nothing below its directory', async () => {
     const repo = fixed();
     repo.commit(setProperty('branches/x', 'svn:mergeinfo', '/trunk:3*'));

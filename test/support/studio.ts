@@ -36,8 +36,8 @@ export function pictureOnFailure(window: EditorWindow) {
 }
 
 /** A window that closes with the test. */
-export async function windowFor(studio: Studio, query: Record<string, string>) {
-  const window = await studio.open(query);
+export async function windowFor(studio: Studio, query: Record<string, string>, viewport = undefined) {
+  const window = await studio.open(query, viewport);
   onTestFinished(async ({ task }) => {
     if (task.result?.state === 'fail') await picture(window, task.name);
     await window.close();

@@ -42,6 +42,7 @@ describe.skipIf(!hasStudio)('the installed extension', () => {
 
     await window.contextMenu(`${basename(above)}/two/${markup}.txt`, 'Show Lineage Graph');
     await expectText(panel.locator('.story'), markup);
+    await window.selectRow('<b id="injected">bold</b>');
     await expectText(panel.locator('.details'), '<b id="injected">bold</b>');
     expect(await panel.locator('img, #injected').count()).toBe(0);
     const runsInlineScript = await panel.locator('body').evaluate((body) => {

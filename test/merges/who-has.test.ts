@@ -132,8 +132,8 @@ describe('the record', () => {
     const merged = merge(repo, 'trunk', '^/branches/x');
     for (const target of ['trunk', 'trunk/d/h'])
       expect(await whoHas(repo, target, merged)).toMatchObject({
-        'branches/x': { has: true },
-        'branches/y': { has: false },
+        x: { has: true },
+        y: { has: false },
       });
   });
 

@@ -1,6 +1,15 @@
-import { nameOf } from './common/paths';
-import { branchLabel, counted, listed, revisionLabel } from './common/wording';
-import type { ContainmentRow, FoundFile, SecondaryShare } from './results';
+import { nameOf, relativeTo } from './common/paths';
+import { branchLabel, counted, listed, pathLabel, revisionLabel } from './common/wording';
+import type {
+  ComparedFile,
+  Comparison,
+  ContainmentRow,
+  ForeseenConflict,
+  FoundFile,
+  MergePlan,
+  SecondaryShare,
+  UnmergedRevision,
+} from './results';
 
 export function describeFound({ status, matchedPath, deleted, liveCount }: FoundFile): string {
   if (status === 'moved') return `formerly ${matchedPath}`;
@@ -68,4 +77,43 @@ export function describeRow(row: ContainmentRow): string {
 
 export function describeShare({ path, pinnedRevision }: SecondaryShare): string {
   return pinnedRevision === null ? path : `${path}, pinned to r${pinnedRevision}`;
+}
+
+/** Nothing for a revision that is plainly lacking. */
+export function describeUnmerged({ partial, text, checked }: UnmergedRevision): string | undefined {
+  if (text === 'present') return 'already in the text';
+  return !checked ? 'not checked' : partial ? 'merged in part' : undefined;
+}
+
+export function describeConflict({ kind, reason, revisions }: ForeseenConflict): string {
+  return `${kind === 'tree' ? 'tree conflict' : 'may conflict'}, ${reason} (${listed(revisions.map((revision) => `r${revision}`))})`;
+}
+
+export function summarisePlan({ conflicts }: MergePlan): string {
+  const count = (kind: ForeseenConflict['kind']): number =>
+    new Set(conflicts.filter((conflict) => conflict.kind === kind).map(({ path }) => path)).size;
+  const [trees, texts] = [count('tree'), count('text')];
+  const text = texts > 0 ? ` The text of ${counted(texts, 'file')} may conflict.` : '';
+  return `${trees > 0 ? `Expect a tree conflict on ${counted(trees, 'path')}.` : 'No tree conflict is foreseen.'}${text}`;
+}
+
+/** Its path inside the right side or, if that lacks it, the left. */
+export function placeOfCompared({ left, right }: ComparedFile, sides: Pick<Comparison, 'left' | 'right'>): string {
+  return right === null ? relativeTo(left ?? '', sides.left.path) : relativeTo(right, sides.right.path);
+}
+
+/** What the status and the path leave unsaid. */
+export function describeCompared({ left, status, changed, twin }: ComparedFile, comparison: Comparison): string {
+  if (twin !== null) return `a twin: ${twin} is another file`;
+  if (status === 'unchanged') return 'copied anew';
+  const isElsewhere = status === 'renamed' || status === 'moved';
+  return isElsewhere ? `from ${relativeTo(left ?? '', comparison.left.path)}${changed ? ', and changed' : ''}` : '';
+}
+
+export function summariseComparison({ left, right, files }: Comparison): string {
+  const counts = (['changed', 'renamed', 'moved', 'added', 'deleted', 'unchanged'] as const).flatMap((status) => {
+    const count = files.filter((file) => file.status === status).length;
+    return count > 0 ? counted(count, status, status) : [];
+  });
+  return `From ${pathLabel(left.path)} to ${pathLabel(right.path)}: ${listed(counts, 6) || 'no file differs'}.`;
 }

@@ -298,3 +298,69 @@ export interface TicketLinks {
   readonly links: Readonly<Record<number, readonly TicketLink[]>>;
   readonly warning: string | null;
 }
+
+/** One lifetime of a branch or tag. One that was deleted and made again has two. */
+export interface BranchRow {
+  readonly path: RepoPath;
+  readonly kind: BranchKind;
+  readonly firstRevision: number;
+  readonly lastRevision: number | null;
+  /** Null for one that was not made by a copy. */
+  readonly source: Location | null;
+  readonly lastChange: RevisionInfo;
+}
+
+export interface UnmergedRevision extends RevisionInfo {
+  /** The record has it for some of its paths. */
+  readonly partial: boolean;
+  /** "present" if every file that it changed already reads that way. Null if that was not looked at. */
+  readonly text: TextVerdict | null;
+  /** False if a record that matters could not be read, so that it may have been merged. */
+  readonly checked: boolean;
+}
+
+/** What one branch lacks of another. */
+export interface UnmergedRevisions {
+  readonly from: Location;
+  readonly to: Location;
+  /** Oldest first. */
+  readonly revisions: readonly UnmergedRevision[];
+  readonly hasUncheckedTexts: boolean;
+  readonly warnings: readonly string[];
+}
+
+export interface ForeseenConflict {
+  /** A tree conflict stops the change from being applied. Of a text conflict, only the chance is known. */
+  readonly kind: 'tree' | 'text';
+  /** Relative to the branch that is merged into. */
+  readonly path: BranchPath;
+  readonly revisions: readonly number[];
+  readonly reason: string;
+  /** To run after the merge, where they get past a rename. */
+  readonly commands: readonly string[];
+}
+
+export interface MergePlan {
+  /** To run in the root of a working copy of the branch that is merged into. */
+  readonly commands: readonly string[];
+  readonly conflicts: readonly ForeseenConflict[];
+  readonly warnings: readonly string[];
+}
+
+export interface ComparedFile {
+  readonly left: RepoPath | null;
+  readonly right: RepoPath | null;
+  /** Whether its text or properties were written since the sides parted. True where one side lacks it. */
+  readonly changed: boolean;
+  /** "unchanged" is another node-revision with the same past, as after a revival. */
+  readonly status: 'changed' | 'unchanged' | 'renamed' | 'moved' | 'added' | 'deleted';
+  /** Another file that the side which lacks this one has at its path. */
+  readonly twin: RepoPath | null;
+}
+
+export interface Comparison {
+  readonly left: Location;
+  readonly right: Location;
+  readonly files: readonly ComparedFile[];
+  readonly warnings: readonly string[];
+}

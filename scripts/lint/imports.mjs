@@ -11,6 +11,7 @@ const LAYERS = [
   ['src/extension.ts'],
   ['src/editor', 'src/cli'],
   ['src/engine'],
+  ['src/project'],
   ['src/files'],
   ['src/merges'],
   ['src/shares'],

@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { Option, type Command } from 'commander';
 import { LineageError, messageOf } from '../common/errors';
 import { counted } from '../common/wording';
+import type { LogFilter } from '../files/log-search';
 import { layOut } from '../graph/lanes';
 import { LineageModel, NO_FILTERS } from '../graph/lineage-model';
 import { MergeLinks } from '../graph/merge-links';
@@ -10,15 +11,15 @@ import { pictureOf } from '../graph/svg';
 import type { Span } from '../merges/change-query';
 import type { Peg, Range } from '../targets/target';
 import { addContains } from './contains';
-import { changeSpans, oneRevision, positiveCount, revisionRanges } from './revisions';
-import { Session, UsageError, type CommonOptions } from './session';
+import { changeSpans, day, oneRevision, positiveCount, revisionRanges } from './revisions';
+import { collect, Session, UsageError, type CommonOptions } from './session';
 import { foundText, identityText, listText, logText, sharesText, treeText } from './text';
 
 interface RevisionOptions extends CommonOptions {
   readonly revision?: Peg;
 }
 
-interface LogOptions extends CommonOptions {
+interface LogOptions extends CommonOptions, LogFilter {
   readonly revision?: Range[];
   readonly change?: Span[];
   readonly limit?: number;
@@ -85,12 +86,23 @@ export function addQuestions(program: Command): void {
       revisionRanges,
     )
     .option('-c, --change <revs>', 'only these, as in 12,15-17', changeSpans)
+    .option(
+      '--search <text>',
+      'only those with all these words, or a ticket, path or date; repeat it for either',
+      collect,
+    )
+    .option('--author <name>', 'only those whose author has this in their name')
+    .option('--since <date>', 'only from this day, month or year on, as in 2020-06-30', day)
+    .option('--until <date>', 'only up to the end of it', day)
     .option('-l, --limit <count>', 'stop after this many revisions', positiveCount)
     .action(async (text: string, options: LogOptions) => {
       const session = await Session.start(options);
-      const { revision = [], change = [], limit } = options;
-      const request = { target: await session.target(text), ranges: [...revision, ...change], limit };
+      const { revision = [], change = [], limit, search, author, since, until } = options;
+      const ranges = [...revision, ...change];
+      const request = { target: await session.target(text), ranges, limit, search, author, since, until };
       const rows = await session.engine.log(request, session.context);
+      if (rows.length === 0 && (search ?? author ?? since ?? until) !== undefined)
+        session.reporter.say('No revision matches.');
       session.print(rows, () => logText(rows));
     });
 

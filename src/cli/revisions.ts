@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from 'commander';
+import { isDate } from '../files/log-query';
 import { parseSpans, type Span } from '../merges/change-query';
 import { parsePeg, type Peg, type Range } from '../targets/target';
 
@@ -49,4 +50,11 @@ export function changeSpans(text: string, earlier: readonly Span[] = []): Span[]
   throw new InvalidArgumentError(
     'Give a whole number, such as 12, or several, such as 12,15-17. For a ticket, use --search.',
   );
+}
+
+/** A day, a month or a year, also in the braces that `svn` wants. */
+export function day(text: string): string {
+  const date = text.trim().replace(/^\{(.*)\}$/, '$1');
+  if (!isDate(date)) throw new InvalidArgumentError('Write a date as 2020-06-30, 2020-06 or 2020.');
+  return date;
 }

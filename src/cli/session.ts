@@ -29,8 +29,12 @@ export interface CommonOptions extends Partial<Record<SettingName, unknown>> {
 /** A mistake in the command line, as opposed to a failure of the work. */
 export class UsageError extends Error {}
 
+/** For an option that may be repeated. */
+export function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
 export function addCommonOptions(command: Command): Command {
-  const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   return command
     .option('--json', 'print JSON')
     .option('--offline', 'answer from the saved index, without asking the server')

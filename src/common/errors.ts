@@ -5,6 +5,7 @@ export type ErrorCode =
   | 'unversioned'
   | 'not-committed'
   | 'not-found'
+  | 'unrelated'
   | 'empty-repository'
   | 'invalid-setting'
   | 'invalid-input'

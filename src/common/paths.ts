@@ -16,6 +16,10 @@ export interface Location {
   readonly revision: number;
 }
 
+export function isSamePlace(left: Location, right: Location): boolean {
+  return left.path === right.path && left.revision === right.revision;
+}
+
 export function joinPath(parent: RepoPath, below: string): RepoPath {
   if (below === '') return parent;
   return parent === '' ? below : `${parent}/${below}`;

@@ -1,4 +1,4 @@
-import { hasCode } from '../common/errors';
+import { hasCode, LineageError } from '../common/errors';
 import { commitDiff } from '../files/commit-diff';
 import { exportTables } from '../files/export';
 import { identityOf, listBelow } from '../files/identity';
@@ -12,7 +12,14 @@ import { findFiles, findGuid } from '../files/search';
 import { ticketLinks } from '../files/tickets';
 import { containmentOf } from '../merges/containment';
 import { mergesOf } from '../merges/merge-edges';
+import { mergePlanOf } from '../merges/merge-plan';
 import { unmergedBetween } from '../merges/unmerged';
+import { unmergedRevisions } from '../merges/unmerged-revisions';
+import { branchesOf } from '../project/branch-list';
+import { compareTrees } from '../project/compare';
+import { projectLineageOf, projectMergesOf } from '../project/project-lineage';
+import { revisionsNamed, searchLog } from '../project/project-log';
+import { releaseNotesOf } from '../project/release-notes';
 import { resolveShareRoot, shareListsOf } from '../shares/share-questions';
 import type { Question } from '../targets/question';
 import { resolveLastOccupant, type LocatedTarget, type ResolvedTarget } from '../targets/resolved-target';
@@ -71,6 +78,24 @@ const aboutNode = about(nodeOrShareRoot);
 /** The target only says which index, and where in it. */
 const aboutPath = about(({ targets }, target) => targets.locate(target));
 
+/** The target and another, in one index. */
+function aboutPair<Request, Result>(
+  answer: Answer<readonly [ResolvedTarget, ResolvedTarget], Request, Result>,
+): Asked<Request & { readonly other: Target }, Result> {
+  return async ({ targets, questionAbout }, request) => {
+    const [one, other] = await Promise.all([targets.resolve(request.target), targets.resolve(request.other)]);
+    if (one.snapshot.uncommittedRevision !== null || other.snapshot.uncommittedRevision !== null)
+      throw new LineageError('not-committed', 'One side is an uncommitted copy or move. Commit it first.');
+    if (one.snapshot.index !== other.snapshot.index)
+      throw new LineageError(
+        'unrelated',
+        'The two are in different repositories or indexes. Give two branches or tags of one project.',
+      );
+    // It is the other's properties that are needed, and a working copy of it has them.
+    return answer([one, other], questionAbout({ ...one, local: other.local ?? one.local }, request.fetch), request);
+  };
+}
+
 /** All that can be asked about a target. A question answers from the index, and fetches no history. */
 export const QUESTIONS = {
   identity: aboutNode(identityOf),
@@ -101,6 +126,17 @@ export const QUESTIONS = {
   merges: aboutNode(mergesOf),
   /** What each of two live paths of the file has and the other lacks. */
   unmerged: aboutNode(unmergedBetween),
+
+  branches: aboutNode(branchesOf),
+  projectLineage: aboutNode(projectLineageOf),
+  projectMerges: aboutNode(projectMergesOf),
+  searchLog: aboutNode(searchLog),
+  revisions: aboutPath(revisionsNamed),
+  /** What the other lacks of the target. */
+  unmergedRevisions: aboutPair(unmergedRevisions),
+  mergePlan: aboutPair(mergePlanOf),
+  compare: aboutPair(compareTrees),
+  releaseNotes: aboutPair(releaseNotesOf),
 
   /** The share lists of a file, or of everything below a directory. */
   shares: aboutPath(shareListsOf),

@@ -4,11 +4,14 @@ import { Flag } from '../history/change-log';
 import { NONE } from '../history/columns';
 import type { History } from '../history/history';
 import type { Stay } from '../lineage/family';
+import type { Lineages } from '../lineage/lineages';
 import { arrivalKind, departureKind, relatedStays } from '../lineage/stay-events';
-import type { CopyId, Lineage, LineageStay } from '../results';
+import type { Lineage, LineageStay } from '../results';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 import { identityHeader } from './identity';
+
+const LANDMARKS = 1000;
 
 function isPieced({ log, tree }: History, { guid, source, first, node }: Stay): boolean {
   if (!guid.family.isDirectory || !source || node === NONE) return false;
@@ -20,48 +23,70 @@ function isPieced({ log, tree }: History, { guid, source, first, node }: Stay): 
     );
 }
 
-export async function lineageOf(resolved: ResolvedTarget, { fetcher }: Question): Promise<Lineage> {
-  const { snapshot, stay: current } = resolved;
-  const { history, log, copyIds } = snapshot.lineages;
-  const related = relatedStays(resolved.stay);
-  const ids = new Map<Stay, number>();
-  const lines = new Map<string, CopyId>();
+/** What a stay is by itself, apart from the others in a lineage. */
+export function describeStay({ history, log, copyIds }: Lineages, stay: Stay, id: number): LineageStay {
+  return {
+    id,
+    path: stay.path,
+    branch: stay.branch.path,
+    branchKind: stay.branch.kind,
+    firstRevision: stay.first,
+    lastRevision: stay.last,
+    began: arrivalKind(log, stay),
+    ended: departureKind(log, stay),
+    relation: 'same',
+    source: null,
+    copyId: copyIds.nodeRevision(stay, stay.through).copyId.id,
+    isPieced: isPieced(history, stay),
+    changes: history.changedRevisions(stay, stay.through),
+  };
+}
+
+/** Where each stay began and ended, and about `most` of all changes: each stay's last, and others evenly spread. */
+export function landmarksOf(stays: readonly LineageStay[], most = LANDMARKS): number[] {
+  const step = Math.max(1, Math.ceil(stays.reduce((sum, { changes }) => sum + changes.length, 0) / most));
   const named = new Set<number>();
+  for (const { firstRevision, lastRevision, changes } of stays) {
+    named.add(firstRevision);
+    if (lastRevision !== null) named.add(lastRevision + 1);
+    for (let position = changes.length - 1; position >= 0; position -= step) named.add(changes[position] ?? 0);
+  }
+  return [...named].sort(ascending);
+}
 
+export interface LineageRequest {
+  /** A directory may have a hundred thousand revisions. With this, it gives only enough of them to date the axis. */
+  readonly withFewRevisions?: boolean;
+}
+
+export async function lineageOf(
+  resolved: ResolvedTarget,
+  { fetcher }: Question,
+  { withFewRevisions = false }: LineageRequest,
+): Promise<Lineage> {
+  const { snapshot, stay: current } = resolved;
+  const { lineages } = snapshot;
+  const related = relatedStays(current);
+  const ids = new Map(related.map((stay, id) => [stay, id]));
   const stays = related.map((stay, id): LineageStay => {
-    ids.set(stay, id);
-    const changes = history.changedRevisions(stay, stay.through);
-    const { copyId } = copyIds.nodeRevision(stay, stay.through);
-    lines.set(copyId.id, copyId);
-    named.add(stay.first);
-    if (!stay.isLive) named.add(stay.through + 1);
-    for (const revision of changes) named.add(revision);
-
     const other = stay.source?.guid === current.guid ? 'copy' : 'ancestor';
-    return {
-      id,
-      path: stay.path,
-      branch: stay.branch.path,
-      branchKind: stay.branch.kind,
-      firstRevision: stay.first,
-      lastRevision: stay.last,
-      began: arrivalKind(log, stay),
-      ended: departureKind(log, stay),
-      relation: stay.guid === current.guid ? 'same' : other,
-      source: stay.source
-        ? { stay: required(ids.get(stay.source), 'source stay'), revision: stay.sourceRevision }
-        : null,
-      copyId: copyId.id,
-      isPieced: isPieced(history, stay),
-      changes,
+    const source = stay.source && {
+      stay: required(ids.get(stay.source), 'source stay'),
+      revision: stay.sourceRevision,
     };
+    return Object.assign(describeStay(lineages, stay, id), {
+      relation: stay.guid === current.guid ? 'same' : other,
+      source: source ?? null,
+    } as const);
   });
+  const copyIds = related.map((stay) => lineages.copyIds.nodeRevision(stay, stay.through).copyId);
+  const isFew = withFewRevisions && current.guid.family.isDirectory;
 
   return {
     identity: await identityHeader(resolved, fetcher),
     currentStay: required(ids.get(current), 'current stay'),
     stays,
-    copyIds: [...lines.values()],
-    revisions: snapshot.index.revisions([...named].sort(ascending)),
+    copyIds: [...new Map(copyIds.map((copyId) => [copyId.id, copyId])).values()],
+    revisions: snapshot.index.revisions(isFew ? landmarksOf(stays) : landmarksOf(stays, Infinity)),
   };
 }

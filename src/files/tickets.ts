@@ -1,7 +1,5 @@
 import { runInNewContext } from 'node:vm';
-import { unique } from '../common/collections';
 import { selfAndAncestors, type Url } from '../common/paths';
-import { relatedStays } from '../lineage/stay-events';
 import type { TicketLink, TicketLinks } from '../results';
 import { encodePath } from '../svn/urls';
 import type { Question } from '../targets/question';
@@ -58,10 +56,11 @@ function urlFor(template: string, id: string, rootUrl: Url): string | undefined 
   return url && ['http:', 'https:'].includes(url.protocol) ? url.href : undefined;
 }
 
-/** The tickets in the messages of a lineage, by the `bugtraq:` properties of the nearest directory above that has each. */
+/** The tickets in the messages of some revisions, by the `bugtraq:` properties of the nearest directory above that has each. */
 export async function ticketLinks(
   { snapshot, repository, stay, revision }: ResolvedTarget,
   { fetcher }: Question,
+  { revisions }: { readonly revisions: readonly number[] },
 ): Promise<TicketLinks> {
   const { history } = snapshot.lineages;
   const directories = selfAndAncestors(stay.path)
@@ -75,12 +74,7 @@ export async function ticketLinks(
   const [template, patterns, line] = result;
   if (!template || !(patterns || line?.includes(ID))) return { links: {}, warning: null };
 
-  const numbers = relatedStays(stay).flatMap((one) => [
-    one.first,
-    one.through + 1,
-    ...history.changedRevisions(one, one.through),
-  ]);
-  const messages = snapshot.index.revisions(unique(numbers));
+  const messages = snapshot.index.revisions(revisions);
   const links: Record<number, TicketLink[]> = {};
   function findAll(): void {
     const find = patterns ? byPatterns(patterns) : byTemplate(line ?? '');

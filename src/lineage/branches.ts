@@ -67,11 +67,15 @@ export class Branches {
   }
 
   /** The directory that holds a branch's trunk and containers. */
-  projectOf(branch: Branch): RepoPath {
+  projectOf(branch: Pick<Branch, 'path'>): RepoPath {
     const root = this.history.lastOccupant(branch.path, this.history.head);
-    let project = parentOf(branch.path);
-    while (root && this.roots.positionOf(project, root.first).containers.length > 0) project = parentOf(project);
-    return project;
+    return root ? this.outsideContainers(parentOf(branch.path), root.first) : parentOf(branch.path);
+  }
+
+  /** The nearest directory at or above a path that neither is a container nor lies in one. */
+  outsideContainers(path: RepoPath, revision: number): RepoPath {
+    const isInside = this.roots.positionOf(path, revision).containers.length > 0;
+    return isInside ? this.outsideContainers(parentOf(path), revision) : path;
   }
 
   isInContainer({ path, first }: Arrival): boolean {

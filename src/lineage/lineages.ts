@@ -8,6 +8,7 @@ import { Branches } from './branches';
 import { CopyIds } from './copy-ids';
 import { buildFamily, type Family, type Stay } from './family';
 import type { LayoutSettings } from './layout';
+import { Projects } from './projects';
 
 /** About 30 MB of families. */
 const REMEMBERED_STAYS = 100_000;
@@ -19,6 +20,7 @@ export class Lineages {
   readonly copyIds: CopyIds;
   private families = new Map<number, Family>();
   private rememberedStays = 0;
+  private allProjects?: Projects;
 
   constructor(
     readonly log: ChangeLog,
@@ -29,6 +31,10 @@ export class Lineages {
     this.history = new History(log, head, guard);
     this.branches = new Branches(this.history, layout);
     this.copyIds = new CopyIds(this.history);
+  }
+
+  get projects(): Projects {
+    return (this.allProjects ??= new Projects(this.history, this.branches));
   }
 
   stayAt(path: RepoPath, revision: number): Stay | undefined {

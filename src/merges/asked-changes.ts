@@ -1,6 +1,6 @@
 import { ascending, unique } from '../common/collections';
 import { LineageError } from '../common/errors';
-import { foldName } from '../common/paths';
+import { foldText, phraseMatcher } from '../common/search-text';
 import { counted, pathLabel } from '../common/wording';
 import type { ResolvedTarget } from '../targets/resolved-target';
 import type { ChangeQuery } from './change-query';
@@ -9,14 +9,6 @@ import { FileChanges, type FileChange } from './file-changes';
 /** Each changed file is followed through every branch, so time and memory grow with both. */
 const MOST_CHANGED_PATHS = 5000;
 const MOST_STAYS = 1_000_000;
-
-/** Matches in any letter case, but "PROJ-12" is not in "PROJ-123". */
-function messageMatcher(text: string): (message: string) => boolean {
-  const wanted = foldName(text.trim());
-  const escaped = wanted.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/\s+/g, '\\s+');
-  const pattern = new RegExp(`${/^\d/.test(wanted) ? '(?<!\\d)' : ''}${escaped}${/\d$/.test(wanted) ? '(?!\\d)' : ''}`);
-  return (message) => pattern.test(foldName(message));
-}
 
 /** Turns revisions into the changes that they made below a target, within the limits of one question. */
 export class AskedChanges {
@@ -40,7 +32,10 @@ export class AskedChanges {
     const inRanges = ranges.flatMap(([first, last]) =>
       Array.from({ length: Math.min(last, snapshot.revision) - first + 1 }, (_, offset) => first + offset),
     );
-    const found = search === undefined ? [] : snapshot.index.revisionsWhose(messageMatcher(search), snapshot.revision);
+    const matches = search === undefined ? undefined : phraseMatcher(search);
+    const found = matches
+      ? snapshot.index.revisionsWhose((message) => matches(foldText(message)), snapshot.revision)
+      : [];
 
     const changes = unique([...named, ...inRanges, ...found])
       .sort(ascending)

@@ -4,9 +4,7 @@ import { ancestry, keyOf, originOf, type Arrival } from '../history/history';
 import { NO_BRANCH, type Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
-
-/** How deep a pieced-together branch is searched for its first copied part. */
-const PART_DEPTH = 4;
+import { baseOfParts } from '../lineage/projects';
 
 /** Finds a directory on the other branches of its project. That says which branches should have a file, and where. */
 export class Counterparts {
@@ -40,23 +38,11 @@ export class Counterparts {
   /** A branch that was made with mkdir shares no directory with its trunk. Its parts, or else its names, tell. */
   private standsFor(root: Arrival, directory: Stay): boolean {
     const { history, head } = this.lineages;
-    const base = remember(this.bases, root.path, () => this.baseOf(originOf(root), PART_DEPTH) ?? null);
+    const base = remember(this.bases, root.path, () => baseOfParts(history, originOf(root)) ?? null);
     if (base) return originOf(base).change === originOf(directory).change;
     if (directory.path !== directory.branch.path) return false;
     const names = new Set(history.children(directory, directory.through).map(({ path }) => nameOf(path)));
     return history.children(root, head).some(({ path }) => names.has(nameOf(path)));
-  }
-
-  /** The directory that the parts of a hand-made one were copied from. */
-  private baseOf(directory: Arrival, depth: number): Arrival | undefined {
-    const { history } = this.lineages;
-    for (const child of history.children(directory, history.lastRevisionOf(directory))) {
-      const from =
-        child.source ?? (depth > 1 && history.isDirectory(child) ? this.baseOf(child, depth - 1) : undefined);
-      const isPart = from && nameOf(from.path) === nameOf(child.path) && !isWithin(from.path, directory.path);
-      if (isPart) return history.trace(parentOf(from.path), from.first);
-    }
-    return undefined;
   }
 
   private rootsMadeByHand(branch: Branch): Arrival[] {

@@ -1,30 +1,59 @@
-import type { BranchPath, RepoPath, Url } from '../common/paths';
+import type { BranchPath, Location, Url } from '../common/paths';
 import type { Stay } from '../lineage/family';
 import { pegged } from '../svn/urls';
 import { quote, type Shell } from '../system/shell-quoting';
+import type { Span } from './change-query';
 
-/** Merges the changes of one file into itself under another name. The peg finds a source that has since been renamed. */
-export function mergeCommands(
-  rootUrl: Url,
-  source: Pick<Stay, 'path' | 'first' | 'source' | 'sourceRevision'>,
-  revisions: readonly number[],
-  target: BranchPath,
-  shell: Shell,
-): string[] {
-  const hasAt = target.includes('@');
-  const url = (path: RepoPath, revision = 0): string => quote(pegged(hasAt ? rootUrl : '^', path, revision), shell);
-  const file = quote(target === '' || /^[-^]/.test(target) ? `./${target}` : target, shell);
-  if (!hasAt) {
+/** cmd takes no line longer than 8,191 characters. */
+const SPANS_PER_COMMAND = 300;
+
+/** Commands for the user to run in the root of a working copy. We never run them. */
+export class MergeCommands {
+  constructor(
+    private readonly rootUrl: Url,
+    private readonly shell: Shell,
+  ) {}
+
+  ofSpans(source: Location, spans: readonly Span[], target: BranchPath = '.'): string[] {
     // PowerShell would read a bare 5,7 as an array.
-    const changes = revisions.map((revision) => `-c ${revision}`).join(' ');
-    return [`svn merge ${changes} ${url(source.path, revisions.at(-1))} ${file}`];
+    const options = spans.map(([first, last]) => (first === last ? `-c ${first}` : `-c ${first}-${last}`));
+    return Array.from({ length: Math.ceil(options.length / SPANS_PER_COMMAND) }, (_, part) => {
+      const changes = options.slice(part * SPANS_PER_COMMAND, (part + 1) * SPANS_PER_COMMAND).join(' ');
+      return `svn merge ${changes} ${this.url(source, target)} ${this.local(target)}`;
+    });
   }
-  // Only the form with two whole URLs accepts an @ in its target.
-  return revisions.map((revision) => {
-    const before =
-      revision === source.first && source.source
-        ? url(source.source.path, source.sourceRevision)
-        : url(source.path, revision - 1);
-    return `svn merge ${before} ${url(source.path, revision)} ${file}`;
-  });
+
+  /** Merges the changes of one file into itself under another name. The peg finds a source that has since been renamed. */
+  ofFile(
+    { path, first, source, sourceRevision }: Pick<Stay, 'path' | 'first' | 'source' | 'sourceRevision'>,
+    revisions: readonly number[],
+    target: BranchPath,
+  ): string[] {
+    const spans = revisions.map((revision): Span => [revision, revision]);
+    if (!target.includes('@')) return this.ofSpans({ path, revision: revisions.at(-1) ?? 0 }, spans, target);
+    return revisions.map((revision) => {
+      const before =
+        revision === first && source
+          ? { path: source.path, revision: sourceRevision }
+          : { path, revision: revision - 1 };
+      return this.between(before, { path, revision }, target);
+    });
+  }
+
+  between(left: Location, right: Location, target: BranchPath, ...options: string[]): string {
+    return ['svn merge', ...options, this.url(left, target), this.url(right, target), this.local(target)].join(' ');
+  }
+
+  on(command: 'resolve --accept working' | 'delete --force', target: BranchPath): string {
+    return `svn ${command} ${this.local(target.includes('@') ? `${target}@` : target)}`;
+  }
+
+  /** Only a merge of two whole URLs accepts an @ in its target. */
+  private url({ path, revision }: Location, target: BranchPath): string {
+    return quote(pegged(target.includes('@') ? this.rootUrl : '^', path, revision), this.shell);
+  }
+
+  private local(target: BranchPath): string {
+    return target === '.' ? target : quote(target === '' || /^[-^]/.test(target) ? `./${target}` : target, this.shell);
+  }
 }

@@ -43,7 +43,10 @@ export class MergeRecord {
 
   /** Nothing while a value of `svn:mergeinfo` that matters is not known. */
   at(moment: Moment): readonly AppliedMergeinfo[] | undefined {
-    const place = placeOf(moment);
+    return this.atPlace(placeOf(moment));
+  }
+
+  atPlace(place: Location): readonly AppliedMergeinfo[] | undefined {
     const applied = remember(this.applied, `${place.revision}:${place.path}`, () => {
       const own = this.read(this.mergeinfo, place);
       // An index of format 1 has no svnmerge values, and must go on answering without its server.

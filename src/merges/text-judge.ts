@@ -30,7 +30,8 @@ export class TextJudge {
   constructor(
     private readonly history: History,
     private readonly source: TextSource,
-    private readonly askRecord: AskRecord,
+    /** Only `findRecorded` has use for it. */
+    private readonly askRecord?: AskRecord,
   ) {}
 
   /** What the log or an earlier look says, at no cost. */
@@ -102,7 +103,7 @@ export class TextJudge {
 
   /** A merge may bring the undoing together with other lines for the same place. */
   private async fateAtSource(change: Moment, step: Moment): Promise<KeptFinding | undefined> {
-    const source = await this.askRecord((finder) => {
+    const source = await this.askRecord?.((finder) => {
       const moment = finder
         .mergedBy(step)
         ?.toSorted((left, right) => left.revision - right.revision)

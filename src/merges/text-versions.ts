@@ -1,5 +1,6 @@
 import { required } from '../common/errors';
-import { ancestry, type History } from '../history/history';
+import type { Location } from '../common/paths';
+import { ancestry, type Arrival, type History } from '../history/history';
 import type { Moment } from './merge-record';
 
 /** The moments in a file's past that wrote its text, oldest first. */
@@ -26,4 +27,17 @@ export function versionBefore(history: History, { stay, revision }: Moment): Mom
 
 export function isSameMoment(left: Moment | undefined, right: Moment | undefined): boolean {
   return left?.stay === right?.stay && left?.revision === right?.revision;
+}
+
+/** Like `textVersion`, for a file whose family need not be known. */
+export function textPlace(history: History, file: Arrival, revision: number): Location {
+  const written = history.textRevisions(file, revision).at(-1);
+  if (written !== undefined) return { path: file.path, revision: written };
+  return textPlace(history, required(file.source, 'source of a copy'), file.sourceRevision);
+}
+
+/** The same for two files whose text and properties come from the same changes. */
+export function contentKey(history: History, file: Arrival, revision: number): string {
+  const text = textPlace(history, file, revision);
+  return `${history.propertyOrigin(file, revision)}:${text.revision}:${text.path}`;
 }

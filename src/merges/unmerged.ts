@@ -9,7 +9,7 @@ import type { UnmergedChanges } from '../results';
 import type { Shell } from '../system/shell-quoting';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
-import { mergeCommands } from './merge-command';
+import { MergeCommands } from './merge-command';
 import { MergeFinder } from './merge-finder';
 import { MergeRecord } from './merge-record';
 
@@ -46,12 +46,10 @@ export async function unmergedBetween(
           checked: isChecked,
         })),
         commands: [...groupBy(certain, ({ stay }) => stay)].flatMap(([source, changes]) =>
-          mergeCommands(
-            resolved.repository.key.rootUrl,
+          new MergeCommands(resolved.repository.key.rootUrl, shell).ofFile(
             source,
             changes.map(({ revision }) => revision),
             to.pathInBranch,
-            shell,
           ),
         ),
       };

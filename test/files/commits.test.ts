@@ -43,7 +43,7 @@ describe('tickets', () => {
       ...Object.entries(properties).map(([name, value]) => setProperty('trunk', `bugtraq:${name}`, value)),
     ]);
     repo.commit(put('trunk/d/a'), { message });
-    const { links, warning } = await repo.ask('tickets', 'trunk/d/a');
+    const { links, warning } = await repo.ask('tickets', 'trunk/d/a', { revisions: [repo.head] });
     return warning ?? (links[2] ?? []).map(({ start, end, url }) => `${message.slice(start, end)} ${url}`);
   }
   const url = 'https://example.com/t?id=%BUGID%';

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import axe from 'axe-core';
 import { afterAll, beforeAll, expect, onTestFailed, onTestFinished } from 'vitest';
 import { Studio, type EditorWindow } from '../../scripts/lib/editor-window';
 import { projectRoot } from '../../scripts/lib/project';
@@ -54,3 +55,14 @@ export const activeEditor = ({ page }: EditorWindow, side = '') =>
   page.locator(`.editor-group-container.active ${side} .view-lines`);
 
 export const notifications = ({ page }: EditorWindow) => page.locator('.notification-list-item-message');
+
+/** What axe holds against the panel. */
+export async function seriousFindings({ panel }: EditorWindow) {
+  const frame = await (await panel.locator('body').elementHandle())!.ownerFrame();
+  await frame!.evaluate(axe.source);
+  const { violations, passes } = await frame!.evaluate(() => globalThis.axe.run(document, { iframes: false }));
+  expect(passes.map(({ id }) => id)).toContain('color-contrast');
+  return violations
+    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+    .flatMap(({ id, nodes }) => nodes.map(({ target, failureSummary }) => `${id} ${target}: ${failureSummary}`));
+}

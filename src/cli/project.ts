@@ -1,0 +1,171 @@
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import { hasCode, LineageError } from '../common/errors';
+import { counted, dayOf, firstLine, pathLabel } from '../common/wording';
+import {
+  describeCompared,
+  describeConflict,
+  describeUnmerged,
+  placeOfCompared,
+  summariseComparison,
+  summarisePlan,
+} from '../descriptions';
+import type { Span } from '../merges/change-query';
+import type { BranchRow, Comparison, MergePlan, UnmergedRevisions } from '../results';
+import { isUrl } from '../svn/urls';
+import { shellOf } from '../system/shell-quoting';
+import type { Target } from '../targets/target';
+import { changeSpans } from './revisions';
+import { Session, type CommonOptions } from './session';
+import { columns } from './terminal';
+
+interface UnmergedOptions extends CommonOptions {
+  readonly checkTexts?: boolean;
+  readonly plan?: boolean;
+  readonly change?: Span[];
+}
+
+const SIDE = 'a branch or tag: a working-copy path, a URL or ^/PATH, with an optional @REV';
+
+function branchesText(rows: readonly BranchRow[]): string[] {
+  const table = rows.map(({ path, kind, firstRevision, lastRevision, source, lastChange }) => [
+    path,
+    kind,
+    `r${firstRevision}-${lastRevision === null ? 'now' : `r${lastRevision}`}`,
+    `r${lastChange.revision} ${dayOf(lastChange.date)}`,
+    source ? `${pathLabel(source.path)}@${source.revision}` : '',
+  ]);
+  return rows.length === 0
+    ? ['No branches or tags.']
+    : columns([['Path', 'Kind', 'Revisions', 'Last change', 'Cut from'], ...table]);
+}
+
+function unmergedText({ from, to, revisions }: UnmergedRevisions): string[] {
+  const [source, target] = [pathLabel(from.path), pathLabel(to.path)];
+  if (revisions.length === 0) return [`By the record, ${target} has every revision of ${source}.`];
+  const rows = revisions.map((row) => {
+    const mark = describeUnmerged(row);
+    return [
+      `r${row.revision}`,
+      dayOf(row.date),
+      row.author ?? '',
+      `${mark ? `[${mark}] ` : ''}${firstLine(row.message)}`,
+    ];
+  });
+  return [`${target} lacks ${counted(revisions.length, 'revision')} of ${source}.`, '', ...columns(rows)];
+}
+
+function planText(plan: MergePlan, target: string): string[] {
+  if (plan.commands.length === 0) return ['There is nothing to merge.'];
+  return [
+    `In the root of a working copy of ${pathLabel(target)}, run:`,
+    ...plan.commands.map((command) => `  ${command}`),
+    '',
+    summarisePlan(plan),
+    ...plan.conflicts.flatMap((conflict) => [
+      `  ${conflict.path}: ${describeConflict(conflict)}`,
+      ...conflict.commands.map((command) => `    ${command}`),
+    ]),
+  ];
+}
+
+function comparisonText(comparison: Comparison): string[] {
+  const rows = comparison.files.map((file) => [
+    file.status,
+    placeOfCompared(file, comparison),
+    describeCompared(file, comparison),
+  ]);
+  return [summariseComparison(comparison), ...(rows.length > 0 ? ['', ...columns(rows)] : [])];
+}
+
+/** One sync serves both sides. A name that is nowhere on the disk, such as `branches/1.x`, is taken from the repository's root. */
+async function askAboutPair<Result>(
+  session: Session,
+  texts: readonly [string, string],
+  ask: (pair: { target: Target; other: Target }) => Promise<Result>,
+): Promise<Result> {
+  const [first = '', second = ''] = texts.map((text) =>
+    isUrl(text) || /^(\^|\.|[\\/]|[a-z]:)/i.test(text) || [text, text.replace(/@[^@]*$/, '')].some(existsSync)
+      ? text
+      : `^/${text}`,
+  );
+  const target = await session.target(first);
+  try {
+    return await ask({ target, other: await session.parseTarget(second) }).catch(async (error: unknown) => {
+      if (!hasCode(error, 'no-index')) throw error;
+      return ask({ target, other: await session.target(second) });
+    });
+  } catch (error) {
+    if (!hasCode(error, 'not-found')) throw error;
+    throw new LineageError(error.code, `${error.message} The command "branches" lists the branches and tags.`);
+  }
+}
+
+async function unmerged(from: string, to: string, options: UnmergedOptions): Promise<void> {
+  const session = await Session.start(options);
+  const { engine, context, reporter } = session;
+  const { change: spans, checkTexts } = options;
+  await askAboutPair(session, [from, to], async (pair) => {
+    const lacked = await engine.unmergedRevisions({ ...pair, checkTexts }, context);
+    if (!options.plan && !spans) {
+      lacked.warnings.forEach(reporter.onWarning);
+      return session.print(lacked.revisions, () => unmergedText(lacked));
+    }
+    const revisions = spans?.flatMap(([first, last]) =>
+      first === last
+        ? first
+        : lacked.revisions.map(({ revision }) => revision).filter((one) => first <= one && one <= last),
+    );
+    // cmd and PowerShell leave no sure trace of themselves, and both read cmd's quotes around a URL.
+    const shell = shellOf(process.env.SHELL ?? (process.platform === 'win32' ? 'cmd' : 'sh'), process.platform);
+    const plan = await engine.mergePlan({ ...pair, revisions, shell }, context);
+    plan.warnings.forEach(reporter.onWarning);
+    session.print(plan, () => planText(plan, lacked.to.path));
+  });
+}
+
+async function compare(left: string, right: string, options: CommonOptions & { notes?: boolean }): Promise<void> {
+  const session = await Session.start(options);
+  const { engine, context, reporter } = session;
+  await askAboutPair(session, [left, right], async (pair) => {
+    if (options.notes) {
+      const { markdown, warnings } = await engine.releaseNotes(pair, context);
+      warnings.forEach(reporter.onWarning);
+      return session.print({ markdown }, () => [markdown.trimEnd()]);
+    }
+    const comparison = await engine.compare(pair, context);
+    comparison.warnings.forEach(reporter.onWarning);
+    session.print(comparison.files, () => comparisonText(comparison));
+  });
+}
+
+/** The commands about a whole project. */
+export function addProjectCommands(program: Command): void {
+  program
+    .command('branches')
+    .description("list the branches and tags of the target's project, deleted ones too")
+    .argument('[target]', 'a working-copy path, a URL or ^/PATH', '.')
+    .action(async (text: string, options: CommonOptions) => {
+      const session = await Session.start(options);
+      const rows = await session.engine.branches({ target: await session.target(text) }, session.context);
+      session.print(rows, () => branchesText(rows));
+    });
+
+  program
+    .command('unmerged')
+    .description('list the revisions of one branch that another lacks')
+    .argument('<from>', SIDE)
+    .argument('<to>', 'the one that may lack them')
+    .option('--check-texts', 'look for changes that were applied by hand, even if that takes many texts')
+    .option('--plan', 'give the svn merge command for all of them instead, and the conflicts that it will meet')
+    .option('-c, --change <revs>', 'the same for only these, as in 12,15-17', changeSpans)
+    .action(unmerged);
+
+  program
+    .command('compare')
+    .description('list the files in which two branches or tags differ, paired by GUID')
+    .argument('<left>', SIDE)
+    .argument('<right>', 'the other one')
+    .option('--notes', 'give the revisions that only the right one has instead, as Markdown')
+    .action(compare);
+}

@@ -1,0 +1,119 @@
+import { groupBy, remember, unique } from '../common/collections';
+import { LineageError } from '../common/errors';
+import { compareUtf8, type Location } from '../common/paths';
+import { counted, listed } from '../common/wording';
+import type { ForeseenConflict, MergePlan } from '../results';
+import type { Shell } from '../system/shell-quoting';
+import type { Question } from '../targets/question';
+import type { ResolvedTarget } from '../targets/resolved-target';
+import { pairOf, pastOf } from './branch-pair';
+import type { Span } from './change-query';
+import { MergeCommands } from './merge-command';
+import { placeOf } from './merge-record';
+import { MergeTrial, type Finding } from './merge-trial';
+import type { Text } from './text-compare';
+import { TextFetcher } from './text-fetcher';
+import { changesApart } from './tree-changes';
+import { lackedChanges } from './unmerged-revisions';
+
+const MOST_PATHS = 50_000;
+/** Texts that are fetched to rule out conflicts. */
+const MOST_COMPARED = 40;
+
+export interface MergePlanRequest {
+  /** Without them, all that are unmerged. */
+  readonly revisions?: readonly number[];
+  readonly fetch?: boolean;
+  /** The one that the commands are quoted for. */
+  readonly shell: Shell;
+}
+
+/** Joins the chosen revisions between which the source has no other. */
+function spansOf(all: readonly number[], chosen: ReadonlySet<number>): Span[] {
+  const spans: [number, number][] = [];
+  all.forEach((revision, position) => {
+    const last = spans.at(-1);
+    if (!chosen.has(revision)) return;
+    if (last && last[1] === all[position - 1]) last[1] = revision;
+    else spans.push([revision, revision]);
+  });
+  return spans;
+}
+
+/** Drops the findings whose texts turn out to be equal. */
+async function confirmed(findings: readonly Finding[], texts: TextFetcher): Promise<{ kept: Finding[]; open: number }> {
+  const fetched = new Map<string, Promise<Text | undefined>>();
+  const read = (place: Location): Promise<Text | undefined> =>
+    remember(fetched, JSON.stringify(place), () =>
+      fetched.size < MOST_COMPARED ? texts.read(place) : Promise.resolve(undefined),
+    );
+  const verdicts = await Promise.all(
+    findings.map(async ({ unless }) => {
+      if (!unless) return false;
+      const pairs = await Promise.all(unless.map((pair) => Promise.all(pair.map(read))));
+      const equal = pairs.map(([ours, theirs]) => ours && theirs && ours.bytes.equals(theirs.bytes));
+      return equal.includes(false) ? false : equal.includes(undefined) ? undefined : true;
+    }),
+  );
+  return {
+    kept: findings.filter((_, position) => verdicts[position] !== true),
+    open: verdicts.filter((verdict) => verdict === undefined).length,
+  };
+}
+
+/** The command that merges some revisions, and what it will trip on. */
+export async function mergePlanOf(
+  [from, to]: readonly [ResolvedTarget, ResolvedTarget],
+  question: Question,
+  { revisions, shell, fetch = true }: MergePlanRequest,
+): Promise<MergePlan> {
+  const { lineages } = from.snapshot;
+  const pair = pairOf(from, to);
+  const { left, right } = pair;
+  const lacked = await lackedChanges(from, question, pair);
+  const asked = new Set(revisions ?? lacked.changes.map(({ revision }) => revision));
+  const changes = lacked.changes.filter(({ revision }) => asked.has(revision));
+  const chosen = new Set(changes.map(({ revision }) => revision));
+  if (changes.reduce((sum, change) => sum + change.lacked.length, 0) > MOST_PATHS) {
+    const message = `Those revisions changed more than ${counted(MOST_PATHS, 'path')}, the most that are checked for conflicts. Choose fewer.`;
+    throw new LineageError('too-large', message);
+  }
+
+  const commands = new MergeCommands(from.repository.key.rootUrl, shell);
+  const trial = new MergeTrial(lineages, right, commands);
+  for (const change of changes) trial.play(change);
+  const { kept, open } = await confirmed(trial.findings, new TextFetcher(question.svn, from, question.context, fetch));
+  const conflicts = [...groupBy(kept, ({ path, reason }) => `${path}\0${reason}`).values()].flatMap(
+    (group): ForeseenConflict[] => {
+      const numbers = unique(group.map(({ revision }) => revision));
+      return group.slice(0, 1).map(({ kind, path, reason, remedy }) => ({
+        kind,
+        path,
+        revisions: numbers,
+        reason,
+        commands: remedy?.(numbers) ?? [],
+      }));
+    },
+  );
+
+  const all = changesApart(lineages.history, left.stay, left.revision, pastOf(right.stay, right.revision));
+  const others = [...asked].filter((revision) => !chosen.has(revision)).map((revision) => `r${revision}`);
+  return {
+    commands: commands.ofSpans(
+      placeOf(left),
+      spansOf(
+        all.map(({ revision }) => revision),
+        chosen,
+      ),
+    ),
+    conflicts: conflicts.sort((a, b) => compareUtf8(b.kind, a.kind) || compareUtf8(a.path, b.path)),
+    warnings: [
+      ...pair.warnings,
+      ...lacked.warnings,
+      others.length > 0 &&
+        `Left out, as ${right.stay.path} lacks no such change of ${left.stay.path}: ${listed(others, 8)}.`,
+      open > 0 &&
+        `The texts of ${counted(open, 'deleted or renamed path')} were not compared. Where they are equal, there is no conflict.`,
+    ].filter((warning) => warning !== false),
+  };
+}

@@ -1,0 +1,69 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { corpus, dumpNamed, someOf } from '../support/corpus';
+import { runs, sample } from '../support/depth';
+import { askPair, compareWithDiff, compareWithEligible, numbersOf } from '../support/pairs';
+import { playProject, projects, tryMerge } from '../support/random-project';
+import { loaded, svn } from '../support/repository';
+
+const pairsOf = (items) => items.flatMap((one) => items.filter((other) => other !== one).map((other) => [one, other]));
+const within = (path, top) => path === top || path.startsWith(`${top}/`);
+
+test('on random projects, unmerged, compare and the conflicts foreseen agree with svn', async () => {
+  const tally = { unmerged: 0, modified: 0, raised: 0, foreseen: 0, falseAlarms: 0 };
+  const property = fc.asyncProperty(projects(), fc.nat(255), async (steps, mask) => {
+    const { repo, branches } = playProject(steps);
+    await repo.client.sync(repo.url);
+    for (const [from, to] of sample(pairsOf(branches), 4, 6)) {
+      const [eligible, compared] = [await compareWithEligible(repo, from, to), await compareWithDiff(repo, from, to)];
+      expect([...eligible.differences, ...compared.differences]).toEqual([]);
+      tally.unmerged += eligible.agreed;
+      tally.modified += compared.agreed;
+
+      const all = numbersOf((await askPair(repo, 'unmergedRevisions', from, to)).revisions);
+      const revisions = all.filter((_, position) => ((mask | (mask >> 3)) >> (position % 8)) & 1);
+      const { commands, conflicts } = await askPair(repo, 'mergePlan', from, to, { revisions });
+      if (commands.length === 0) continue;
+      // One span at a time, as svn stops at a conflict until that is resolved.
+      const [folder, raised] = [repo.workingCopy(to), new Set<string>()];
+      for (const [, span] of commands[0].matchAll(/-c (\S+)/g)) {
+        for (const path of tryMerge(folder, `-c${span}`, `^/${from}`).trees) raised.add(path);
+        svn(folder, 'resolve', '--accept=working', '--recursive', '.');
+      }
+      const foreseen = new Set<string>(conflicts.filter(({ kind }) => kind === 'tree').map(({ path }) => path));
+      const missed = [...raised].filter(
+        (victim) => ![...foreseen].some((path) => within(path, victim) || within(victim, path)),
+      );
+      expect(
+        missed,
+        `${commands[0]} into ${to}: ${JSON.stringify(conflicts)}\n${svn(undefined, 'log', '-qv', repo.url)}`,
+      ).toEqual([]);
+      tally.raised += raised.size;
+      tally.foreseen += foreseen.size;
+      tally.falseAlarms += [...foreseen].filter(
+        (path) => ![...raised].some((victim) => within(path, victim) || within(victim, path)),
+      ).length;
+    }
+  });
+  await fc.assert(property, runs(14, 2));
+  if (process.env.RUNS) console.info(tally);
+  expect(Math.min(tally.unmerged, tally.modified, tally.raised)).toBeGreaterThan(0);
+}, 1_800_000);
+
+describe.skipIf(corpus.length === 0)('on the corpus', () => {
+  const branched = corpus.filter((name) => /Node-path: (.*\/)?branches\//.test(dumpNamed(name).toString('latin1')));
+  test.each(someOf(branched, 4))('%s', async (name) => {
+    const repo = loaded(dumpNamed(name));
+    const live = (await repo.ask('branches', ''))
+      .filter(({ lastRevision }) => lastRevision === null)
+      .map(({ path }) => path);
+    const differences: string[] = [];
+    for (const [one, other] of sample(pairsOf(live), 4, 12)) {
+      const sides = await askPair(repo, 'compare', one, other).catch((error) => expect(error.code).toBe('unrelated'));
+      if (!sides) continue;
+      differences.push(...(await compareWithEligible(repo, sides.left.path, sides.right.path)).differences);
+      differences.push(...(await compareWithDiff(repo, one, other)).differences);
+    }
+    expect(differences).toEqual([]);
+  });
+});

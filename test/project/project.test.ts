@@ -1,0 +1,269 @@
+import { execSync } from 'node:child_process';
+import { describe, expect, test } from 'vitest';
+import { merge } from '../support/merges';
+import { askPair, numbersOf } from '../support/pairs';
+import { tryMerge } from '../support/random-project';
+import {
+  cli,
+  Client,
+  copy,
+  layout,
+  mkdir,
+  move,
+  put,
+  read,
+  remove,
+  repository,
+  scratch,
+  setProperty,
+  svn,
+} from '../support/repository';
+
+const text = (...changed) =>
+  Array.from({ length: 20 }, (_, line) => `${changed.includes(line) ? 'changed' : 'line'} ${line}\n`).join('');
+
+async function project(...later) {
+  const repo = repository(
+    [layout, mkdir('trunk/d'), put('trunk/a', text()), put('trunk/d/b', text())],
+    copy('trunk', 'branches/x'),
+    ...later,
+  );
+  await repo.client.sync(repo.url);
+  return repo;
+}
+
+async function unmerged(repo, from = 'trunk', to = 'branches/x') {
+  await repo.client.sync(repo.url);
+  return (await askPair(repo, 'unmergedRevisions', from, to)).revisions;
+}
+
+describe('branches', () => {
+  const pathsIn = async (repo, path) => (await repo.ask('branches', path)).map((row) => row.path);
+
+  test('lists each lifetime, with its source and its last change', async () => {
+    const repo = await project(
+      put('branches/x/a'),
+      remove('branches/x'),
+      copy('trunk@1', 'branches/x'),
+      copy('branches/x', 'tags/1.0'),
+    );
+    expect(await repo.ask('branches', 'trunk/d/b')).toMatchObject([
+      { path: 'trunk', kind: 'trunk', firstRevision: 1, lastRevision: null, source: null },
+      { path: 'branches/x', kind: 'branch', firstRevision: 2, lastRevision: 3, lastChange: { revision: 3 } },
+      { path: 'branches/x', firstRevision: 5, lastRevision: null, source: { path: 'trunk', revision: 1 } },
+      { path: 'tags/1.0', kind: 'tag', source: { path: 'branches/x', revision: 5 } },
+    ]);
+    expect((await repo.ask('projectLineage', '')).identity.story).toBe(
+      'This project has trunk, 1 live branch and 1 tag; 1 other was deleted.',
+    );
+  });
+
+  test('keeps projects apart, follows one that moved, and takes in an imported branch', async () => {
+    const repo = repository(
+      [mkdir('one', 'one/trunk', 'one/tags', 'one/branches', 'two', 'two/tags'), put('one/trunk/a')],
+      copy('one/trunk', 'one/tags/1.0'),
+      copy('one/trunk', 'two/trunk'),
+      copy('two/trunk', 'two/tags/1.0'),
+      move('one', 'uno'),
+      [mkdir('uno/branches/imported'), put('uno/branches/imported/a')],
+    );
+    expect(await pathsIn(repo, 'two/tags/1.0')).toEqual(['two/trunk', 'two/tags/1.0']);
+    const first = ['one/trunk', 'one/tags/1.0', 'uno/tags/1.0', 'uno/trunk', 'uno/branches/imported'];
+    for (const path of ['uno/trunk', 'uno', 'uno/tags', 'uno/branches/imported'])
+      expect(await pathsIn(repo, path), path).toEqual(first);
+    expect(await pathsIn(repo, '')).toHaveLength(7);
+  });
+
+  test('a folder of a trunk that has tags of its own is a project', async () => {
+    const repo = repository(
+      [layout, mkdir('trunk/one', 'trunk/two', 'tags/one', 'tags/two'), put('trunk/one/a'), put('trunk/two/b')],
+      [copy('trunk/one', 'tags/one/1.0'), copy('trunk/two', 'tags/two/1.0')],
+      put('trunk/one/a'),
+      put('trunk/two/b'),
+    );
+    expect(await pathsIn(repo, 'trunk/one/a')).toEqual(['trunk', 'tags/one/1.0']);
+    expect((await repo.ask('projectLineage', 'tags/one/1.0')).stays.map(({ path }) => path)).toEqual([
+      'trunk/one',
+      'tags/one/1.0',
+    ]);
+    expect(await askPair(repo, 'unmergedRevisions', 'trunk', 'tags/one/1.0')).toMatchObject({
+      revisions: [{ revision: 3 }],
+      warnings: [expect.stringContaining('trunk/one stands in for trunk')],
+    });
+    await expect(askPair(repo, 'compare', 'tags/one/1.0', 'tags/two/1.0')).rejects.toThrow('are unrelated');
+  });
+});
+
+test('the log is searched by words, tickets, authors, paths, revisions and dates, in any case or accent', async () => {
+  const repo = repository([layout, mkdir('trunk/Süd')]);
+  repo.commit(put('trunk/a.c'), { message: 'Résumé für PROJ-12', author: 'José', date: '2020-01-31' });
+  repo.commit(put('trunk/Süd/b.c'), { message: 'ИСПРАВЛЕНА ошибка\r\nin PROJ-123', author: 'ana', date: '2020-06-30' });
+  repo.commit(put('trunk/a.c'), { message: '修复内存泄漏 (100%) Straße', author: 'ana', date: '2021-01-01' });
+  const expected = {
+    'RESUME fur': [2],
+    'Re\u0301sume\u0301': [2],
+    'proj-12': [2],
+    'ＰＲＯＪ－１２３': [3],
+    исправлена: [3],
+    '"ошибка in"': [3],
+    '“in ошибка”': [],
+    内存: [4],
+    strasse: [4],
+    '(100%)': [4],
+    jose: [2],
+    'author:ANA proj': [3],
+    'author:': [4, 3, 2, 1],
+    'sud\\b.c': [3],
+    'a.c': [4, 2],
+    'path:süd': [3, 1],
+    'r3-4': [4, 3],
+    '2020-06': [3],
+    '2020-02..2021': [4, 3],
+    'until:2020': [3, 2],
+  };
+  await repo.client.sync(repo.url);
+  for (const [typed, revisions] of Object.entries(expected)) {
+    expect(numbersOf(await repo.client.ask('log', repo.url, { search: [typed] })), typed).toEqual(revisions);
+    const inPanel = await repo.client.ask('searchLog', repo.url, { text: typed, wholeProject: true });
+    expect(inPanel.reverse(), typed).toEqual(revisions);
+  }
+  const log = (...args) => cli(['log', repo.urlOf('trunk/a.c'), '--json', '--cache-dir', repo.client.cache, ...args]);
+  expect(numbersOf((await log('--author', 'Ana', '--since', '{2020-06-30}')).json)).toEqual([4]);
+  expect(numbersOf((await log('--search', 'resume', '--search', '内存', '-l', '5')).json)).toEqual([4, 2]);
+  expect(await log('--until', '30.06.2020')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('2020-06-30'),
+  });
+});
+
+describe('unmerged', () => {
+  test('marks what was merged in part, and what is there by its text', async () => {
+    const repo = await project(
+      [put('trunk/a', text(1)), put('trunk/d/b', text(1))],
+      put('trunk/a', text(1, 10)),
+      put('trunk/a', text(1, 10, 18)),
+      [move('branches/x/a', 'branches/x/renamed'), put('branches/x/renamed', text(10))],
+    );
+    merge(repo, 'branches/x', '-c3', '^/trunk/d', 'd');
+    expect(await unmerged(repo)).toMatchObject([
+      { revision: 3, partial: true, text: 'absent' },
+      { revision: 4, partial: false, text: 'present' },
+      { revision: 5, partial: false, text: 'absent' },
+    ]);
+  });
+
+  test('leaves out a merge that only carried changes back, unless it changed another file too', async () => {
+    const repo = await project(put('trunk/a', text(1)), put('branches/x/d/b', text(2)));
+    merge(repo, 'branches/x', '^/trunk');
+    const fix = repo.commit(put('trunk/a', text(1, 9)));
+    const mixed = repo.commit([
+      setProperty('branches/x', 'svn:mergeinfo', `/trunk:2-${fix}`),
+      put('branches/x/a', text(1, 9)),
+      put('branches/x/d/b', text(2, 9)),
+    ]);
+    expect(numbersOf(await unmerged(repo, 'branches/x', 'trunk'))).toEqual([4, mixed]);
+    expect(await unmerged(repo)).toEqual([]);
+  });
+
+  test('offline, says what was not checked, and answers from what was read before', async () => {
+    const repo = await project(put('trunk/a', text(1)), put('trunk/d/b', text(1)));
+    merge(repo, 'branches/x', '-c3', '^/trunk');
+    const cache = scratch();
+    const run = (...args) =>
+      cli(['unmerged', repo.urlOf('trunk'), repo.urlOf('branches/x'), '--json', '--cache-dir', cache, ...args]);
+    await new Client(cache, { guidProperty: '' }).sync(repo.url);
+    const blind = await run('--offline');
+    expect(blind.json).toMatchObject([{ checked: false }, { checked: false }]);
+    expect(blind.stderr).toContain('could not be read for 2 revisions');
+    await run();
+    expect((await run('--offline')).json).toMatchObject([{ revision: 4, author: 'dev', checked: true }]);
+  });
+
+  test('takes plain branch names in a working copy, and names an unknown one', async () => {
+    const repo = await project(put('trunk/a', text(1)));
+    const cwd = repo.workingCopy();
+    const run = (...args) => cli([...args, '--cache-dir', repo.client.cache], { cwd });
+    expect((await run('unmerged', '.', 'branches/x')).stdout).toContain('branches/x lacks 1 revision of trunk.');
+    expect((await run('unmerged', 'trunk', 'branches/x', '-c', '3,2')).stdout).toMatch(
+      /svn merge -c 3 .\^\/trunk@3. \./,
+    );
+    expect(await run('compare', 'trunk', 'branches/y')).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/branches\/y does not exist.*"branches"/),
+    });
+    expect((await run('compare', 'trunk', repository(layout).urlOf('trunk'))).stderr).toContain(
+      'different repositories',
+    );
+  });
+});
+
+describe.skipIf(process.platform === 'win32')('the commands that get past a rename work', () => {
+  async function follow(repo, file) {
+    const { commands, conflicts } = await askPair(repo, 'mergePlan', 'trunk', 'branches/x');
+    const cwd = repo.workingCopy('branches/x');
+    expect(tryMerge(cwd, ...commands[0].replaceAll("'", '').split(' ').slice(2)).trees).toHaveLength(1);
+    for (const command of conflicts.flatMap((conflict) => conflict.commands)) execSync(command, { cwd });
+    svn(cwd, 'commit', '-m', 'Merge');
+    return { reasons: conflicts.map(({ reason }) => reason), text: read(cwd, file) };
+  }
+
+  test.each(["it's new", 'new@x'])('on the target, to %s', async (name) => {
+    const repo = await project(put('trunk/a', text(1)), move('branches/x/a', `branches/x/${name}`));
+    expect(await follow(repo, name)).toEqual({ reasons: [`changed there, but called ${name} here`], text: text(1) });
+  });
+
+  test('on the source', async () => {
+    const repo = await project(
+      [move('trunk/d', 'trunk/e'), put('trunk/e/b', text(1))],
+      put('branches/x/d/b', text(15)),
+    );
+    expect(await follow(repo, 'e/b')).toEqual({
+      reasons: ['renamed to e there, but different here'],
+      text: text(1, 15),
+    });
+  });
+});
+
+test('a text may conflict only where the sides differ, and a deletion after a merge is no conflict', async () => {
+  const repo = await project(
+    put('trunk/a', text(1)),
+    put('trunk/d/b', text(1)),
+    put('branches/x/d/b', text(2)),
+    remove('trunk/a'),
+  );
+  merge(repo, 'branches/x', '-c3', '^/trunk');
+  await repo.client.sync(repo.url);
+  expect(await askPair(repo, 'mergePlan', 'trunk', 'branches/x')).toMatchObject({
+    commands: ["svn merge -c 4-6 '^/trunk@7' ."],
+    conflicts: [{ kind: 'text', path: 'd/b', revisions: [4] }],
+  });
+});
+
+test('compare pairs by GUID, shows twins, and takes pegs', async () => {
+  const repo = await project(
+    [move('trunk/a', 'trunk/renamed'), move('trunk/d/b', 'trunk/b'), put('trunk/b'), put('trunk/new')],
+    put('trunk/a'),
+    put('branches/x/new'),
+  );
+  const rows = async (...sides) =>
+    (await askPair(repo, 'compare', ...sides)).files.map((file) => Object.values(file).join());
+  expect(await rows('branches/x', 'trunk')).toEqual([
+    ',trunk/a,true,added,branches/x/a',
+    'branches/x/d/b,trunk/b,true,moved,',
+    'branches/x/new,,true,deleted,trunk/new',
+    ',trunk/new,true,added,branches/x/new',
+    'branches/x/a,trunk/renamed,false,renamed,',
+  ]);
+  expect(await rows('branches/x@2', 'trunk@1')).toEqual([]);
+});
+
+test('release notes leave out what the older tag had by a backport, and keep messages as text', async () => {
+  const repo = await project(put('trunk/a', text(1)));
+  repo.commit(put('trunk/d/b'), { message: '# Use <b> and [x](y)\n\nMore', author: 'a_b' });
+  merge(repo, 'branches/x', '-c3', '^/trunk');
+  repo.commit([copy('branches/x', 'tags/1.0'), copy('trunk', 'tags/2.0')]);
+  await repo.client.sync(repo.url);
+  expect((await askPair(repo, 'releaseNotes', 'tags/1.0', 'tags/2.0')).markdown).toBe(
+    '## Changes from tags/1.0 to tags/2.0\n\n- \\# Use \\<b\\> and \\[x\\](y) (r4, a\\_b)\n',
+  );
+});

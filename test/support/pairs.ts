@@ -1,0 +1,61 @@
+import { elementsNamed } from '../../src/svn/xml';
+import { parseTarget } from '../../src/targets/target';
+import { svn, tool, type TestRepository } from './repository';
+
+export function askPair(repo: TestRepository, question, one: string, other: string, extra = {}) {
+  return repo.client.ask(question, repo.urlOf(one), {
+    other: parseTarget(repo.urlOf(other), '/'),
+    shell: 'posix',
+    ...extra,
+  });
+}
+
+export const numbersOf = (rows) => rows.map(({ revision }) => revision);
+
+/** Holds our list against svn's. Gives how many revisions both list, and the differences that are not allowed. */
+export async function compareWithEligible(repo: TestRepository, from: string, to: string) {
+  const ours = numbersOf((await askPair(repo, 'unmergedRevisions', from, to)).revisions);
+  const listed = svn(undefined, 'mergeinfo', '-R', '--show-revs=eligible', repo.urlOf(from), repo.urlOf(to));
+  const theirs = listed.match(/\d+/g)?.map(Number) ?? [];
+  function isPlainTextChange(revision) {
+    const paths = elementsNamed(Buffer.from(svn(undefined, 'log', '-v', '--xml', `-r${revision}`, repo.url)), 'path');
+    return (
+      paths.every(({ attributes }) => attributes['prop-mods'] === 'false') &&
+      paths.some(({ attributes }) => attributes['text-mods'] === 'true')
+    );
+  }
+  const differences = [
+    ...ours.filter((revision) => !theirs.includes(revision)).map((revision) => `only we list r${revision}`),
+    ...theirs
+      .filter((revision) => !ours.includes(revision) && isPlainTextChange(revision))
+      .map((revision) => `only svn lists r${revision}`),
+  ];
+  return { agreed: ours.length, differences: differences.map((text) => `${from} to ${to}: ${text}`) };
+}
+
+/** The same for a comparison, against `svn diff --summarize` and the server's own IDs. */
+export async function compareWithDiff(repo: TestRepository, left: string, right: string) {
+  const { files, ...sides } = await askPair(repo, 'compare', left, right);
+  const urls = [sides.left.path, sides.right.path].map((path) => repo.urlOf(path));
+  const modified = elementsNamed(Buffer.from(svn(undefined, 'diff', '--summarize', '--xml', ...urls)), 'path')
+    .filter(
+      ({ attributes: { kind, item, props } }) =>
+        kind === 'file' && (item === 'modified' || (item === 'none' && props === 'modified')),
+    )
+    .map(({ text }) => decodeURIComponent(text.slice(repo.url.length + 1)));
+  const ids = new Map(
+    [...tool('svnlook', ['tree', '--show-ids', '--full-paths', repo.folder]).matchAll(/^(.*) <(.*)>$/gm)].map(
+      ([, path, id]) => [path, id],
+    ),
+  );
+  const isInPlace = (file) => file.left?.slice(sides.left.path.length) === file.right?.slice(sides.right.path.length);
+  const differences = [
+    ...modified
+      .filter((path) => !files.some((file) => file.left === path && (file.changed || !isInPlace(file))))
+      .map((path) => `${path} is left out`),
+    ...files
+      .filter((file) => isInPlace(file) && ids.get(file.left) === ids.get(file.right))
+      .map((file) => `${file.left} is listed`),
+  ];
+  return { agreed: modified.length, differences: differences.map((text) => `${left} and ${right}: ${text}`) };
+}

@@ -2,14 +2,18 @@ import * as v from 'valibot';
 import type { Problem } from './common/errors';
 import type { Location } from './common/paths';
 import type {
+  Comparison,
   Containment,
   IndexStatus,
   Lineage,
   MergeEdge,
+  MergePlan,
   RevisionDetails,
+  RevisionInfo,
   ShareList,
   TicketLinks,
   UnmergedChanges,
+  UnmergedRevisions,
 } from './results';
 
 const MAX_EXPORT_CHARACTERS = 100_000_000;
@@ -17,6 +21,8 @@ const MAX_EXPORT_CHARACTERS = 100_000_000;
 const revision = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const path = v.pipe(v.string(), v.maxLength(10_000));
 const place = v.object({ path, revision });
+const revisions = v.array(revision);
+const pair = v.strictTuple([place, place]);
 
 export const TABLE_COLUMNS = ['branch', 'path', 'revisions', 'event'] as const;
 export type TableColumn = (typeof TABLE_COLUMNS)[number];
@@ -57,7 +63,7 @@ const requestSchema = v.variant('type', [
   v.object({ type: v.literal('navigate'), place }),
   v.object({ type: v.literal('travel'), step: v.picklist([-1, 1]) }),
   v.object({ type: v.literal('remedy'), remedy: v.picklist(Object.keys(REMEDY_LABELS) as Remedy[]) }),
-  v.object({ type: v.literal('copy'), text: v.pipe(v.string(), v.maxLength(100_000)) }),
+  v.object({ type: v.literal('copy'), text: v.pipe(v.string(), v.maxLength(1_000_000)) }),
   v.object({
     type: v.literal('export'),
     format: v.picklist(['svg', 'png']),
@@ -74,7 +80,13 @@ const requestSchema = v.variant('type', [
   // Without a change, it is about the one that the user typed.
   v.object({ type: v.literal('contains'), change: v.optional(v.object({ place, revision })), fetch: v.boolean() }),
   v.object({ type: v.literal('merges') }),
-  v.object({ type: v.literal('tickets') }),
+  v.object({ type: v.literal('tickets'), revisions }),
+  v.object({ type: v.literal('revisions'), revisions }),
+  v.object({ type: v.literal('search'), text: v.pipe(v.string(), v.maxLength(1000)) }),
+  v.object({ type: v.literal('unmergedRevisions'), pair, checkTexts: v.boolean() }),
+  v.object({ type: v.literal('mergePlan'), pair, revisions }),
+  v.object({ type: v.literal('compareTrees'), pair }),
+  v.object({ type: v.literal('copyReleaseNotes'), pair }),
   v.object({ type: v.literal('unmerged'), place, paths: v.strictTuple([path, path]) }),
   v.object({ type: v.literal('shares') }),
 ]);
@@ -93,8 +105,14 @@ export type Envelope = v.InferOutput<typeof envelopeSchema>;
 interface Answers {
   details: RevisionDetails;
   contains: Containment;
-  merges: MergeEdge[];
+  merges: { edges: MergeEdge[]; warnings: string[] };
   tickets: TicketLinks;
+  revisions: RevisionInfo[];
+  search: number[];
+  unmergedRevisions: UnmergedRevisions;
+  mergePlan: MergePlan;
+  compareTrees: Comparison;
+  copyReleaseNotes: { count: number; warnings: string[] };
   unmerged: UnmergedChanges[];
   shares: { lists: ShareList[]; warnings: string[] };
 }
@@ -103,6 +121,12 @@ export const QUESTIONS: readonly Request['type'][] = [
   'contains',
   'merges',
   'tickets',
+  'revisions',
+  'search',
+  'unmergedRevisions',
+  'mergePlan',
+  'compareTrees',
+  'copyReleaseNotes',
   'unmerged',
   'shares',
 ] satisfies (keyof Answers)[];
@@ -120,6 +144,8 @@ export type View =
   | {
       readonly kind: 'lineage';
       readonly lineage: Lineage;
+      /** Its stays are then the branches and tags of a project. */
+      readonly isProject: boolean;
       /** The stay that the user's working copy holds. */
       readonly workingStay: number | null;
       readonly notice: Staleness | null;

@@ -28,7 +28,7 @@ export function changeView({ repository, place, notice: staleness }: Extract<Vie
       shortList(revisions, revisionRow, FIRST_REVISIONS),
       element('h2', {}, 'Branches and tags'),
       ...containmentSummary(containment, isChecking),
-      containmentList(containment, repository.revision, onPick, FIRST_ROWS),
+      containmentList(containment, repository.revision, { onPick }, FIRST_ROWS),
     );
   }
   askWhoHas(undefined, () => section.isConnected, show).catch((error: unknown) =>

@@ -1,12 +1,12 @@
 import { messageOf } from '../src/common/errors';
-import type { Location } from '../src/common/paths';
+import type { Location, RepoPath } from '../src/common/paths';
 import { branchLabel, counted, firstLine, withoutFlags } from '../src/common/wording';
 import { describeRow, isWorthListing, rowLabel } from '../src/descriptions';
 import type { LineageModel, Selection } from '../src/graph/lineage-model';
 import { SIGN_LETTERS, signOfRow } from '../src/graph/verdict-signs';
 import type { BranchKind, Containment, ContainmentRow, UnmergedChanges } from '../src/results';
-import { element, fill, link, notice, waiting, type Child } from './dom';
-import { copyButton } from './header';
+import { button, element, fill, link, notice, waiting, type Child } from './dom';
+import { commandBox } from './header';
 import { ask } from './host';
 
 const FIRST_ROWS = 12;
@@ -70,7 +70,7 @@ export function containmentSummary({ summary, warnings }: Containment, isCheckin
 export function containmentList(
   { rows }: Containment,
   head: number,
-  onPick: (place: Location) => void,
+  { onPick, onMerge }: { onPick: (place: Location) => void; onMerge?: (branch: RepoPath) => void },
   firstRows?: number,
 ): HTMLElement {
   function draw(row: ContainmentRow): Child[] {
@@ -84,6 +84,11 @@ export function containmentList(
         link(rowLabel(row), () => onPick({ path, revision: row.external?.pinnedRevision ?? head })),
         ' ',
         element('span', { class: 'quiet' }, describeRow(row)),
+        ' ',
+        onMerge &&
+          row.has === false &&
+          row.branchKind !== 'tag' &&
+          button('Merge…', () => onMerge(row.branch), { class: 'link', 'aria-label': `Merge into ${row.branch}` }),
       ),
     ];
   }
@@ -106,13 +111,7 @@ function lackSection({ from, to, changes, commands }: UnmergedChanges, onPick: (
     element('p', {}, `${target} lacks ${counted(changes.length, 'change')} of ${source}:`),
     shortList(changes, draw),
     commands.length > 0 && element('p', { class: 'quiet' }, `To merge, run this in a working copy of ${target}:`),
-    commands.length > 0 &&
-      element(
-        'div',
-        { class: 'command' },
-        element('code', {}, commands.join('\n')),
-        copyButton('the merge command', commands.join('\n')),
-      ),
+    commands.length > 0 && commandBox('the merge command', commands),
   ];
 }
 

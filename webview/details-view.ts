@@ -1,5 +1,5 @@
 import { messageOf } from '../src/common/errors';
-import type { Location } from '../src/common/paths';
+import type { Location, RepoPath } from '../src/common/paths';
 import { counted, pathLabel } from '../src/common/wording';
 import { isSameSelection, type LineageModel, type Selection } from '../src/graph/lineage-model';
 import type { ChangedPath, Containment, RevisionDetails, TicketLink, TicketLinks } from '../src/results';
@@ -12,6 +12,7 @@ import { linkedText } from './messages';
 export interface DetailsEvents {
   readonly onPick: (place: Location) => void;
   readonly onMark: () => void;
+  readonly onMerge: (branch: RepoPath) => void;
   readonly onClose: () => void;
   readonly onContainment: (containment: Containment) => void;
 }
@@ -24,7 +25,7 @@ export class DetailsView {
   readonly pane = element('aside', { class: 'details', 'aria-label': 'Details', hidden: true });
   private readonly actions = element('div', { class: 'actions' });
   private readonly message = element('p', { class: 'message' });
-  private shown?: { model: LineageModel; selection: Selection; links?: readonly TicketLink[] };
+  private shown?: { model: LineageModel; selection: Selection; hasInfo: boolean; links?: readonly TicketLink[] };
 
   constructor(private readonly events: DetailsEvents) {}
 
@@ -38,12 +39,14 @@ export class DetailsView {
     if (!selection) return void (this.shown = undefined);
     const { stay, revision } = selection;
     const info = model.revision(revision);
-    const isSame = this.shown?.model === model && isSameSelection(this.shown.selection, selection);
+    const hasInfo = info !== undefined;
+    const isSame =
+      this.shown?.model === model && this.shown.hasInfo === hasInfo && isSameSelection(this.shown.selection, selection);
     fill(this.actions, ...this.actionButtons(model, selection, marked));
     if (!isSame || this.shown?.links !== tickets[revision])
       showMessage(this.message, info?.message ?? '', tickets[revision] ?? []);
     if (isSame && this.shown) return void (this.shown.links = tickets[revision]);
-    const shown = (this.shown = { model, selection, links: tickets[revision] });
+    const shown = (this.shown = { model, selection, hasInfo, links: tickets[revision] });
 
     const verdict = element('section', { class: 'verdict' });
     const whoHas = element('section', { class: 'containment' });
@@ -64,10 +67,10 @@ export class DetailsView {
       this.actions,
       changes,
       whoHas,
-      element('section', {}, ...unmergedSection(model, selection, this.events.onPick)),
+      !model.isProject && element('section', {}, ...unmergedSection(model, selection, this.events.onPick)),
     );
     this.pane.scrollTop = 0;
-    if (revision > model.committedHead) return;
+    if (revision > model.committedHead || !hasInfo) return;
 
     const showFailure = (part: HTMLElement) => (error: unknown) => part.append(notice('warning', messageOf(error)));
     ask({ type: 'details', revision }).then(
@@ -84,7 +87,10 @@ export class DetailsView {
         fill(
           whoHas,
           element('h3', {}, 'Who has this change'),
-          containmentList(containment, model.committedHead, this.events.onPick),
+          containmentList(containment, model.committedHead, {
+            onPick: this.events.onPick,
+            onMerge: model.isProject ? this.events.onMerge : undefined,
+          }),
         );
         this.events.onContainment(containment);
       },
@@ -125,6 +131,7 @@ export class DetailsView {
     return [
       ...(model.lineage.identity.kind === 'file' ? fileActions : [commit]),
       stay.relation === 'same' &&
+        !model.isProject &&
         isGone &&
         button('Restore', () => tell({ type: 'restore', place }), {
           title: 'Copy this revision into the working copy, with its GUID',

@@ -9,7 +9,7 @@ import { stepFrom } from '../src/graph/steps';
 import { pictureOf } from '../src/graph/svg';
 import { signOfRow, type VerdictSign } from '../src/graph/verdict-signs';
 import type { Choices } from '../src/protocol';
-import type { LineageStay, ShareList, TicketLinks } from '../src/results';
+import type { LineageStay, ShareList } from '../src/results';
 import { canOpen, compare, showCommit, showDiff } from './actions';
 import { describeSelection } from './descriptions';
 import { DetailsView } from './details-view';
@@ -18,6 +18,7 @@ import { exportPicture } from './export';
 import { GraphView } from './graph-view';
 import { ask, tell } from './host';
 import { ListView } from './list-view';
+import { LogLoader } from './log-loader';
 import { RowsSection } from './rows-section';
 import { TableView } from './table-view';
 import { TreeSection, ZOOM_STEP } from './tree-section';
@@ -25,12 +26,21 @@ import { TreeSection, ZOOM_STEP } from './tree-section';
 /** Where the details have a column of their own, they are worth showing unasked. */
 const HAS_ROOM_FOR_DETAILS = '(min-width: 960px)';
 
+export interface ExplorerEvents {
+  readonly choose: (change: Partial<Choices>) => void;
+  /** The user wants the selected change on a branch that lacks it. */
+  readonly onMerge: (change: Selection, branch: RepoPath) => void;
+  /** More of the log has come, or the result of a search. */
+  readonly onLog: () => void;
+}
+
 /** The tree, the list, the table and the details of one lineage, with the selection that they share. */
 export class Explorer {
   readonly details = new DetailsView({
     onPick: (place) => this.pick(place),
     onMark: () => this.mark(),
     onClose: () => this.deselect(),
+    onMerge: (branch) => this.selection && this.events.onMerge(this.selection, branch),
     onContainment: ({ rows }) => {
       this.signs = new Map(rows.flatMap((row) => (row.path === null ? [] : [[row.path, signOfRow(row)]])));
       this.draw();
@@ -55,20 +65,13 @@ export class Explorer {
       const latest = this.model.latestOf(stay);
       if (canOpen(this.model, latest)) tell({ type: 'open', place: this.model.placeOf(latest) });
     },
-    onSort: (sortBy) => this.choose({ sortBy, descending: sortBy === this.choices.sortBy && !this.choices.descending }),
+    onSort: (sortBy) =>
+      this.events.choose({ sortBy, descending: sortBy === this.choices.sortBy && !this.choices.descending }),
   });
-  private readonly tree = new TreeSection(this.graphView, {
-    onFold: (key) => this.fold(key),
-    onFoldAll: () => {
-      this.unfolded = this.isAnyUnfolded ? new Set() : 'all';
-      this.layOut();
-    },
-    onExport: (format) => this.export(format),
-  });
-  private readonly below = new RowsSection({ changes: this.list.rows.grid, paths: this.table.rows.grid }, (change) =>
-    this.choose(change),
-  );
-  readonly sections = [this.tree.section, this.below.section];
+  private readonly tree: TreeSection;
+  private readonly below: RowsSection;
+  readonly sections: readonly HTMLElement[];
+  log: LogLoader;
 
   private graph?: Graph;
   private changes: readonly ChangeRow[] = [];
@@ -81,15 +84,26 @@ export class Explorer {
   private merges: MergeLinks;
   private releases: FirstReleases;
   private hasAskedForMerges = false;
-  private tickets: TicketLinks['links'] = {};
   private shares: readonly ShareList[] = [];
 
   constructor(
     private model: LineageModel,
     private working: LineageStay | undefined,
     private choices: Choices,
-    private readonly choose: (change: Partial<Choices>) => void,
+    private readonly events: ExplorerEvents,
   ) {
+    this.tree = new TreeSection(model.isProject ? 'Branches' : 'Copy-ID tree', this.graphView, {
+      onFold: (key) => this.fold(key),
+      onFoldAll: () => {
+        this.unfolded = this.isAnyUnfolded ? new Set() : 'all';
+        this.layOut();
+      },
+      onExport: (format) => this.export(format),
+    });
+    const grids = { changes: this.list.rows.grid, paths: this.table.rows.grid };
+    this.below = new RowsSection(grids, model.isProject ? 'project' : 'file', events.choose);
+    this.sections = [this.tree.section, this.below.section];
+    this.log = this.loaderFor(model);
     this.merges = new MergeLinks(model);
     this.releases = new FirstReleases(model, this.merges);
     this.graphView.scroller.addEventListener('keydown', (event) => this.onGraphKey(event));
@@ -114,14 +128,18 @@ export class Explorer {
     [this.model, this.working, this.hasAskedForMerges] = [model, working, false];
     this.setMerges(new MergeLinks(model));
     fill(this.tree.status);
-    this.fetchTickets();
+    this.log = this.loaderFor(model);
+    if (model.lineage.identity.kind === 'dir' && this.choices.text !== '') this.layOut();
     this.setChoices(this.choices);
   }
 
   setChoices(choices: Choices): void {
     this.choices = choices;
     if (choices.merges && !this.hasAskedForMerges) this.fetchMerges();
-    this.layOut();
+    this.log.search(choices.text, () => {
+      this.layOut();
+      this.events.onLog();
+    });
   }
 
   setShares(shares: readonly ShareList[]): void {
@@ -135,7 +153,7 @@ export class Explorer {
     const { model } = this;
     const own = model.latestOf(model.current, model.lineage.identity.revision);
     // For a file that is gone, the details hold the way to get it back.
-    if (focus && (matchMedia(HAS_ROOM_FOR_DETAILS).matches || model.current.lastRevision !== null))
+    if (focus && !model.isProject && (matchMedia(HAS_ROOM_FOR_DETAILS).matches || model.current.lastRevision !== null))
       this.select(this.selection ?? own, false);
     if (focus) this.grid.focus({ preventScroll: true });
     this.graphView.reveal(this.selection ?? own);
@@ -175,13 +193,14 @@ export class Explorer {
         choices,
         count,
         isFiltered ? changeRows(model, { choices: unfiltered, merges, unfolded: new Set() }).length : count,
+        this.log.searchProblem,
       );
     }
     this.draw();
   }
 
   private draw(): void {
-    const { model, graph, choices, selection, marked, working, signs, merges, releases, tickets } = this;
+    const { model, graph, choices, selection, marked, working, signs, merges, releases, log } = this;
     const search = searchText(choices);
     if (graph)
       this.graphView.show(graph, {
@@ -192,9 +211,10 @@ export class Explorer {
         signs,
         search,
       });
-    if (choices.tab === 'changes') this.list.show({ model, rows: this.changes, selection, merges, releases, tickets });
+    if (choices.tab === 'changes') this.list.show({ model, rows: this.changes, selection, merges, releases, log });
     else this.table.show({ model, rows: this.paths, sorting: choices, selected: selection?.stay, working });
-    this.details.show(model, selection, marked, tickets);
+    if (selection) log.need(selection.revision);
+    this.details.show(model, selection, marked, log.tickets);
   }
 
   private setMerges(merges: MergeLinks): void {
@@ -210,29 +230,28 @@ export class Explorer {
       'Fetching merges from the server. A backport may change a first release.',
       ask({ type: 'merges' }),
     ).then(
-      (merges) => {
-        if (model !== this.model || merges.length === 0) return;
-        this.setMerges(new MergeLinks(model, merges));
+      ({ edges, warnings }) => {
+        if (model !== this.model) return;
+        for (const warning of warnings) this.tree.warn(warning);
+        if (edges.length === 0) return;
+        this.setMerges(new MergeLinks(model, edges));
         this.listChanges();
       },
       (error: unknown) => model === this.model && this.tree.warn(`Merges are not shown. ${messageOf(error)}`),
     );
   }
 
-  private fetchTickets(): void {
-    const { model } = this;
-    ask({ type: 'tickets' }).then(
-      ({ links, warning }) => {
-        if (model !== this.model) return;
-        if (warning !== null) this.tree.warn(warning);
-        this.tickets = links;
+  private loaderFor(model: LineageModel): LogLoader {
+    return new LogLoader(model, {
+      onLoad: () => {
         this.draw();
+        this.events.onLog();
       },
-      (error: unknown) => model === this.model && this.tree.warn(`Tickets are not linked. ${messageOf(error)}`),
-    );
+      onWarning: (message) => model === this.model && this.tree.warn(message),
+    });
   }
 
-  private select(selection: ChangeRow, extend: boolean): void {
+  select(selection: ChangeRow, extend: boolean): void {
     const { model, selection: earlier, choices } = this;
     this.selection = selection;
     if (!isSameSelection(earlier, selection)) {
@@ -247,7 +266,7 @@ export class Explorer {
       !choices.allBranches &&
       !isListed(this.changes) &&
       isListed(changeRows(model, { choices: wider, merges: this.merges, unfolded: new Set() }));
-    if (liesOnOtherBranch) this.choose({ allBranches: true });
+    if (liesOnOtherBranch) this.events.choose({ allBranches: true });
     else if (this.graph?.laneOfStay.has(selection.stay)) this.draw();
     else this.layOut();
     this.graphView.reveal(selection);

@@ -1,3 +1,4 @@
+import type { LineageModel } from '../src/graph/lineage-model';
 import type { Choices } from '../src/protocol';
 import { button, element, fill } from './dom';
 
@@ -14,6 +15,8 @@ const PARTS = [
   ['showsLegend', 'Legend'],
 ] as const;
 
+const SEARCH_HELP = 'For example: PROJ-123, "two words", author:ana, src/parser.c, r120-150 or 2020-01..2020-06';
+
 /** The search box, and the buttons that open what the first screen leaves out. */
 export class FilterBar {
   readonly section: HTMLElement;
@@ -22,13 +25,18 @@ export class FilterBar {
 
   constructor(
     choices: Choices,
+    private readonly model: LineageModel,
     private readonly choose: (change: Partial<Choices>) => void,
   ) {
-    const label = 'Filter by message, author or branch';
+    const isDirectory = model.lineage.identity.kind === 'dir';
+    const label = isDirectory
+      ? 'Search by message, ticket, author, path, revision or date'
+      : 'Filter by message, author or branch';
     const search = element('input', {
       type: 'search',
       placeholder: label,
       'aria-label': label,
+      title: isDirectory ? SEARCH_HELP : undefined,
       maxlength: 1000,
       value: choices.text,
     });
@@ -45,7 +53,7 @@ export class FilterBar {
   show(choices: Choices): void {
     this.switches.hidden = !choices.showsFilters;
     const off = SWITCHES.filter(([key]) => !choices[key]).length;
-    const toggles = PARTS.map(([key, name]) =>
+    const toggles = PARTS.filter(([key]) => key !== 'showsIdentities' || !this.model.isProject).map(([key, name]) =>
       button(
         key === 'showsFilters' && off > 0 ? `${name} (${off})` : name,
         () => this.choose({ [key]: !choices[key] }),

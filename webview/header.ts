@@ -19,6 +19,11 @@ export function copyButton(name: string, text: string): HTMLElement {
   return copier;
 }
 
+export function commandBox(name: string, commands: readonly string[]): HTMLElement {
+  const text = commands.join('\n');
+  return element('div', { class: 'command' }, element('code', {}, text), copyButton(name, text));
+}
+
 function idRow(name: string, value: string, meaning: string): HTMLElement[] {
   return [
     element('dt', {}, name),

@@ -5,9 +5,9 @@ import type { ChangeRow } from '../src/graph/change-list';
 import type { FirstReleases } from '../src/graph/first-releases';
 import { isSameSelection, type LineageModel, type Selection } from '../src/graph/lineage-model';
 import type { MergeLinks } from '../src/graph/merge-links';
-import type { TicketLinks } from '../src/results';
 import { element, icon, type Child } from './dom';
-import { ageOf, linkedText } from './messages';
+import type { LogLoader } from './log-loader';
+import { ageOf, subjectOf } from './messages';
 import { VirtualRows } from './virtual-rows';
 
 export interface ListEvents {
@@ -22,13 +22,12 @@ export interface ListContent {
   readonly selection: ChangeRow | undefined;
   readonly merges: MergeLinks;
   readonly releases: FirstReleases;
-  readonly tickets: TicketLinks['links'];
+  readonly log: LogLoader;
 }
 
 /** From this width on, a change fits on one line. */
 const WIDE = 780;
 const ROW_HEIGHTS = { wide: 26, narrow: 42 };
-const MOST_CHARACTERS = 300;
 
 function chip(kind: 'branch' | 'released', symbol: string, text: string, title: string): HTMLElement {
   const spoken = element('span', { class: 'unseen' }, kind === 'branch' ? 'on ' : 'first released in ');
@@ -80,11 +79,10 @@ export class ListView {
   }
 
   private rowOf(content: ListContent, row: ChangeRow, position: number): HTMLElement {
-    const { model, releases, tickets } = content;
+    const { model, releases, log } = content;
     const { stay, revision, isUnfolded, mergedIn } = row;
     const info = revision > model.committedHead ? undefined : model.revision(revision);
-    const message = info?.message ?? '';
-    const line = /\S[^\r\n]*/.exec(message);
+    log.need(revision);
     const event = eventOf(content, row);
     const release = revision > model.through(stay) || stay.branchKind === 'tag' ? undefined : releases.of(row);
     const cell = (name: string, ...children: Child[]): HTMLElement =>
@@ -96,15 +94,6 @@ export class ListView {
       isUnfolded !== undefined && icon(isUnfolded ? 'chevron-down' : 'chevron-right'),
     );
     if (isUnfolded !== undefined) twisty.addEventListener('mousedown', () => this.events.onFold(row));
-    const text = line
-      ? linkedText(
-          message,
-          tickets[revision] ?? [],
-          line.index,
-          line.index + Math.min(line[0].length, MOST_CHARACTERS),
-          false,
-        )
-      : [element('span', { class: 'quiet' }, info ? '(no message)' : '')];
     const age = cell('age quiet', ageOf(info?.date));
     age.title = dayOf(info?.date);
     return element(
@@ -117,7 +106,11 @@ export class ListView {
         'aria-expanded': isUnfolded,
       },
       twisty,
-      cell('subject', event !== undefined && element('span', { class: 'event' }, event), ...text),
+      cell(
+        'subject',
+        event !== undefined && element('span', { class: 'event' }, event),
+        ...subjectOf(info, log.tickets[revision]),
+      ),
       cell('revision quiet', model.revisionName(revision)),
       cell('author quiet', info?.author),
       age,

@@ -1,5 +1,5 @@
 import { counted, dayOf } from '../src/common/wording';
-import type { TicketLink } from '../src/results';
+import type { RevisionInfo, TicketLink } from '../src/results';
 import { element, type Child } from './dom';
 
 /** A part of a log message as text, with its tickets as links. */
@@ -18,6 +18,15 @@ export function linkedText(
     position = end;
   }
   return [...parts, message.slice(position, to)];
+}
+
+const MOST_CHARACTERS = 300;
+
+/** The first line of a message, for a row of a list. */
+export function subjectOf(info: RevisionInfo | undefined, links: readonly TicketLink[] = []): Child[] {
+  const line = /\S[^\r\n]*/.exec(info?.message ?? '');
+  if (!line) return [element('span', { class: 'quiet' }, info ? '(no message)' : '')];
+  return linkedText(line.input, links, line.index, line.index + Math.min(line[0].length, MOST_CHARACTERS), false);
 }
 
 const UNITS = [

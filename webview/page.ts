@@ -8,8 +8,11 @@ import { Explorer } from './explorer';
 import { FilterBar } from './filters';
 import { identityList, remedyButtons, shareSection } from './header';
 import { ask, tell } from './host';
+import { ProjectPages } from './project/project-pages';
 
 type LineageView = Extract<View, { kind: 'lineage' }>;
+
+const FOR_PROJECT: Partial<Choices> = { allBranches: true, tab: 'changes', sortBy: 'path', descending: true };
 
 /** The whole panel. After the first state, the user's choices are changed here and only reported to the host. */
 export class Page {
@@ -21,7 +24,8 @@ export class Page {
   private saved: Choices;
   /** What the command that opened the panel asks for. It is not remembered. */
   private asked: Partial<Choices> = {};
-  private shown?: { visit: number; explorer: Explorer; filters: FilterBar; lineage: string };
+  private wasProject = false;
+  private shown?: { visit: number; explorer: Explorer; pages?: ProjectPages; filters: FilterBar; lineage: string };
 
   constructor(private state: PanelState) {
     this.saved = state.choices;
@@ -42,6 +46,7 @@ export class Page {
     this.drawToolbar();
     if (this.shown && (view.kind !== 'lineage' || visit !== this.shown.visit)) {
       this.shown.explorer.dispose();
+      this.shown.pages?.dispose();
       this.shown.explorer.details.pane.remove();
       this.shown = undefined;
     }
@@ -78,7 +83,7 @@ export class Page {
     const { follow } = this.choices;
     const heading =
       view.kind === 'lineage'
-        ? pathLabel(view.lineage.identity.path)
+        ? `${view.isProject ? 'The project of ' : ''}${pathLabel(view.lineage.identity.path)}`
         : view.kind === 'change'
           ? `Who has ${title}`
           : title;
@@ -99,23 +104,36 @@ export class Page {
 
   private showLineage(view: LineageView): void {
     const { visit, focus } = this.state;
-    const model = new LineageModel(view.lineage);
+    const model = new LineageModel(view.lineage, view.isProject);
     const working = view.workingStay === null ? undefined : model.stay(view.workingStay);
     const lineage = JSON.stringify([view.lineage, view.workingStay]);
     const isNew = !this.shown;
     const isChanged = lineage !== this.shown?.lineage;
     if (focus) this.asked = focus === 'identity' ? { showsIdentities: true, tab: 'paths' } : {};
-    const explorer = this.shown?.explorer ?? new Explorer(model, working, this.choices, this.choose);
-    const filters = this.shown?.filters ?? new FilterBar(this.choices, this.choose);
-    this.shown = { visit, explorer, filters, lineage };
+    else if (isNew && this.wasProject) this.asked = {};
+    if (view.isProject && (isNew || focus)) this.asked = FOR_PROJECT;
+    this.wasProject = view.isProject;
+    const explorer =
+      this.shown?.explorer ??
+      new Explorer(model, working, this.choices, {
+        choose: this.choose,
+        onMerge: (change, branch) => this.shown?.pages?.offerMerge(change, branch),
+        onLog: () => this.shown?.pages?.draw(),
+      });
+    const filters = this.shown?.filters ?? new FilterBar(this.choices, model, this.choose);
+    const pages =
+      this.shown?.pages ?? (view.isProject ? new ProjectPages(model, explorer, () => this.choices) : undefined);
+    this.shown = { visit, explorer, pages, filters, lineage };
     this.drawSummary(view);
     this.applyChoices();
 
     if (isNew) {
-      fill(this.main, this.summary, fill(this.shares), filters.section, this.identities, ...explorer.sections);
+      const body = pages ? [pages.holder] : [this.identities, ...explorer.sections];
+      fill(this.main, this.summary, fill(this.shares), pages?.tabs, filters.section, ...body);
       this.main.after(explorer.details.pane);
     }
     if (isChanged) {
+      pages?.refresh(model);
       explorer.refresh(model, working);
       this.fetchShares(model, explorer);
     }

@@ -3,8 +3,8 @@ import type { Choices } from '../src/protocol';
 import { button, element, fill } from './dom';
 
 const TABS = [
-  ['changes', 'Changes'],
-  ['paths', 'Path table'],
+  ['changes', { file: 'Changes', project: 'Log' }],
+  ['paths', { file: 'Path table', project: 'Branches and tags' }],
 ] as const;
 
 /** The list of changes and the path table, which take turns below the tree. */
@@ -15,19 +15,20 @@ export class RowsSection {
 
   constructor(
     private readonly grids: Record<Choices['tab'], HTMLElement>,
+    private readonly subject: 'file' | 'project',
     private readonly choose: (change: Partial<Choices>) => void,
   ) {
     this.section = element('section', { class: 'rows-section' }, this.heading, this.empty, grids.changes, grids.paths);
   }
 
   /** `total` is how many rows the open tab would have without the filters. */
-  show({ tab, allBranches }: Choices, count: number, total: number): void {
+  show({ tab, allBranches }: Choices, count: number, total: number, problem?: string): void {
     const toggle = (label: string, isOn: boolean, change: Partial<Choices>, kind: string): HTMLElement =>
       button(label, () => this.choose(change), { class: kind, 'aria-pressed': isOn });
     const noun = tab === 'changes' ? 'change' : 'row';
     fill(
       this.heading,
-      ...TABS.map(([key, label]) => toggle(label, key === tab, { tab: key }, 'tab')),
+      ...TABS.map(([key, labels]) => toggle(labels[this.subject], key === tab, { tab: key }, 'tab')),
       element(
         'span',
         { class: 'count quiet', role: 'status' },
@@ -45,7 +46,8 @@ export class RowsSection {
     this.empty.hidden = count > 0;
     fill(
       this.empty,
-      `No ${noun} passes the filters${tab === 'changes' && !allBranches ? ' on this line. Try All branches.' : '.'}`,
+      problem ??
+        `No ${noun} passes the filters${tab === 'changes' && !allBranches ? ' on this line. Try All branches.' : '.'}`,
     );
   }
 }

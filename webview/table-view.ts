@@ -4,6 +4,7 @@ import { pathInBranch, type LineageModel } from '../src/graph/lineage-model';
 import { TABLE_COLUMNS, type Choices, type TableColumn } from '../src/protocol';
 import type { LineageStay } from '../src/results';
 import { button, element, fill, icon } from './dom';
+import { ageOf } from './messages';
 import { VirtualRows } from './virtual-rows';
 
 const HEADINGS: Record<TableColumn, string> = {
@@ -49,7 +50,8 @@ export class TableView {
     this.content = content;
     const { sortBy, descending } = content.sorting;
     const headings = TABLE_COLUMNS.map((column) => {
-      const sorter = button(HEADINGS[column], () => this.events.onSort(column), { class: 'sorter' });
+      const heading = content.model.isProject && column === 'path' ? 'Last change' : HEADINGS[column];
+      const sorter = button(heading, () => this.events.onSort(column), { class: 'sorter' });
       if (column === sortBy) sorter.append(icon(descending ? 'arrow-down' : 'arrow-up'));
       return element(
         'div',
@@ -64,6 +66,11 @@ export class TableView {
     this.rows.grid.setAttribute('aria-rowcount', String(content.rows.length + 1));
     this.rows.show(content.rows, content.selected ? content.rows.indexOf(content.selected) : -1);
   }
+}
+
+function lastChangeOf(model: LineageModel, stay: LineageStay): string {
+  const { revision } = model.latestOf(stay);
+  return [`r${revision}`, ageOf(model.revision(revision)?.date)].filter(Boolean).join(', ');
 }
 
 function rowOf({ model, working }: TableContent, stay: LineageStay, position: number): HTMLElement {
@@ -85,8 +92,8 @@ function rowOf({ model, working }: TableContent, stay: LineageStay, position: nu
       branchLabel(stay.branch),
       stay === working && element('span', { class: 'badge', title: 'Your working copy' }, 'yours'),
     ),
-    cell(pathLabel(pathInBranch(stay))),
+    cell(model.isProject ? lastChangeOf(model, stay) : pathLabel(pathInBranch(stay))),
     cell(model.span(stay)),
-    cell(model.happenings(stay)),
+    cell(model.happenings(stay, model.isProject)),
   );
 }

@@ -32,6 +32,7 @@ export class TreeSection {
   );
 
   constructor(
+    title: string,
     graphView: GraphView,
     private readonly events: TreeEvents,
   ) {
@@ -49,7 +50,7 @@ export class TreeSection {
       exporter('svg'),
       exporter('png'),
     );
-    const heading = element('div', { class: 'row heading' }, element('h2', {}, 'Copy-ID tree'), this.folds, tools);
+    const heading = element('div', { class: 'row heading' }, element('h2', {}, title), this.folds, tools);
     this.section = element(
       'section',
       { class: 'graph-section' },

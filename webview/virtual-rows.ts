@@ -29,7 +29,7 @@ export class VirtualRows<Row> {
     this.resizing.observe(grid);
     // The first click redraws the rows and may move them, so the browser would not pair it with a second one.
     this.body.addEventListener('mousedown', (event) => {
-      if (event.button !== 0 || (event.target as Element).closest('a, .twisty')) return;
+      if (event.button !== 0 || (event.target as Element).closest('a, input, .twisty')) return;
       if (event.detail === 2 && this.pressed !== undefined) return events.onActivate(this.pressed, false);
       this.pressed =
         this.rows[Math.floor((event.clientY - this.body.getBoundingClientRect().top) / events.rowHeight())];

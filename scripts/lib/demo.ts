@@ -72,7 +72,7 @@ function writeHistory(repository: LocalRepository, scratch: string): void {
   const fix = commit(
     '2014-03-12',
     core,
-    'Fix an overflow on very long input',
+    'Fix an overflow on very long input (INK-42)',
     put('trunk/src/parse.c', parser(...old, 'overflow')),
   );
 
@@ -119,6 +119,15 @@ function writeHistory(repository: LocalRepository, scratch: string): void {
     setProperty('trunk/docs/site', 'svn:externals', '../../NOTICE.txt notice.txt\n'),
   );
   commit('2022-09-12', release, 'Tag 2.1.0', copy('trunk', 'tags/2.1.0'));
+  commit(
+    '2023-01-16',
+    docs,
+    'Say how long the input may be (INK-42)',
+    put(
+      'trunk/docs/guide.md',
+      '# Guide\n\nRun inkwell on a text file. Lists start with a dash.\n\nIt takes up to 2 GB.\n',
+    ),
+  );
 }
 
 /** Builds the demo in a folder. One that is already there is kept, with whatever the user did to it. */

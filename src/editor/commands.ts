@@ -6,7 +6,7 @@ import { compareWithBranch } from './compare/commands';
 import { find, goToGuid } from './find/commands';
 import { showStatus, signIn, updateIndex } from './indexing/commands';
 import { inform } from './messages';
-import { showPanel, whoHasChange } from './panel/commands';
+import { showPanel, showProject, whoHasChange } from './panel/commands';
 import type { Panel } from './panel/panel';
 import type { Services } from './services';
 import { changeShares, shareFile } from './shares/commands';
@@ -20,6 +20,7 @@ export function registerCommands(services: Services, panel: Panel): vscode.Dispo
   const commands: Record<string, (argument: unknown) => unknown> = {
     showIdentity: (argument) => showPanel(services, panel, argument, 'identity'),
     showGraph: (argument) => showPanel(services, panel, argument, 'graph'),
+    showProject: (argument) => showProject(services, panel, argument),
     whoHasChange: (argument) => whoHasChange(services, panel, argument),
     compareWithBranch: (argument) => compareWithBranch(services, argument),
     findFile: () => find(services, panel, 'Find File in History', false),

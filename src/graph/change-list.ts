@@ -19,6 +19,7 @@ export interface ListOptions {
 
 /** The making and deleting of other branches and tags is in the tree, and would bury the changes here. */
 function changesOffLine(model: LineageModel, stay: LineageStay): number[] {
+  if (model.isProject) return [...model.moments(stay)];
   const isCut = stay.began === 'branched' || stay.began === 'tagged' || stay.began === 'moved';
   const isEdited = model.lineage.identity.kind === 'file' && stay.changes[0] === stay.firstRevision;
   return model

@@ -137,7 +137,7 @@ export function layOut(
   const order = byImportance(model, own);
   const lanes: Lane[] = [];
   const laneOfStay = new Map<LineageStay, Lane>();
-  const waiting = [...(copies.get(undefined) ?? [])];
+  const waiting = (copies.get(undefined) ?? []).sort(order).reverse();
   for (let stay = waiting.pop(); stay; stay = waiting.pop()) {
     const source = model.sourceOf(stay);
     const lane: Lane = {

@@ -1,5 +1,6 @@
 import { groupBy, remember } from '../common/collections';
-import { foldName, relativeTo, type Location, type RepoPath } from '../common/paths';
+import { relativeTo, type Location, type RepoPath } from '../common/paths';
+import { foldText } from '../common/search-text';
 import { compareVersions } from '../common/versions';
 import { pathLabel } from '../common/wording';
 import type { Choices, TableColumn } from '../protocol';
@@ -22,6 +23,8 @@ export class LineageModel {
   /** One more than `committedHead` for an uncommitted move or copy. */
   readonly head: number;
   readonly committedHead: number;
+  /** The revisions that the engine found for the filter's text. A directory's messages are not all here to search. */
+  found?: ReadonlySet<number>;
   private readonly revisions: Map<number, RevisionInfo>;
   private readonly softCopyIds: Set<string>;
   private readonly branchEnds = new Map<string, number>();
@@ -29,7 +32,10 @@ export class LineageModel {
   private readonly momentsByStay = new Map<LineageStay, number[]>();
   private readonly searchable = new Map<number, string>();
 
-  constructor(readonly lineage: Lineage) {
+  constructor(
+    readonly lineage: Lineage,
+    readonly isProject = false,
+  ) {
     this.stays = lineage.stays;
     this.staysByPath = groupBy(this.stays, ({ path }) => path);
     this.current = this.stay(lineage.currentStay);
@@ -64,6 +70,10 @@ export class LineageModel {
     return this.revisions.get(number);
   }
 
+  learn(infos: readonly RevisionInfo[]): void {
+    for (const info of infos) this.revisions.set(info.revision, info);
+  }
+
   revisionName(number: number): string {
     return number === this.lineage.identity.uncommittedRevision ? 'uncommitted' : `r${number}`;
   }
@@ -92,11 +102,12 @@ export class LineageModel {
 
   /** Whether the filter's text is in a stay's path, or in the number, author or message of one of its revisions. */
   matches({ stay, revision }: Selection, foldedText: string): boolean {
-    if (foldedText === '' || remember(this.searchable, -1 - stay.id, () => foldName(stay.path)).includes(foldedText))
+    if (foldedText === '' || remember(this.searchable, -1 - stay.id, () => foldText(stay.path)).includes(foldedText))
       return true;
+    if (this.found) return this.found.has(revision);
     const info = this.revisions.get(revision);
     return remember(this.searchable, revision, () =>
-      foldName(`r${revision}\n${info?.author ?? ''}\n${info?.message ?? ''}`),
+      foldText(`r${revision}\n${info?.author ?? ''}\n${info?.message ?? ''}`),
     ).includes(foldedText);
   }
 
@@ -159,9 +170,10 @@ export class LineageModel {
   }
 
   /** "renamed from a.c, deleted in r9". */
-  happenings(stay: LineageStay): string {
+  happenings(stay: LineageStay, namesCut = false): string {
+    const cut = namesCut && (stay.began === 'branched' || stay.began === 'tagged') ? `@${stay.source?.revision}` : '';
     const ending = stay.ended === 'branch deleted' && stay.branchKind === 'tag' ? 'tag deleted' : stay.ended;
-    return this.beginning(stay) + (ending ? `, ${ending} in ${this.revisionName(this.through(stay) + 1)}` : '');
+    return this.beginning(stay) + cut + (ending ? `, ${ending} in ${this.revisionName(this.through(stay) + 1)}` : '');
   }
 
   span(stay: LineageStay): string {
@@ -175,7 +187,11 @@ export class LineageModel {
     const compare = (left: string, right: string): number => compareVersions(left.toLowerCase(), right.toLowerCase());
     const orders: Record<TableColumn, (a: LineageStay, b: LineageStay) => number> = {
       branch: (a, b) => compare(a.branch, b.branch),
-      path: (a, b) => compare(pathInBranch(a), pathInBranch(b)),
+      // A project's table has the last change in that column.
+      path: (a, b) =>
+        this.isProject
+          ? this.latestOf(a).revision - this.latestOf(b).revision
+          : compare(pathInBranch(a), pathInBranch(b)),
       revisions: () => 0,
       event: (a, b) => compare(a.began, b.began),
     };
@@ -186,7 +202,7 @@ export class LineageModel {
 }
 
 export function searchText({ text }: Pick<Filters, 'text'>): string {
-  return foldName(text.trim()).replaceAll('\\', '/');
+  return foldText(text.trim()).replaceAll('\\', '/');
 }
 
 export function pathInBranch(stay: LineageStay): string {

@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import axe from 'axe-core';
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { ensureDemo } from '../../scripts/lib/demo';
 import type { EditorWindow } from '../../scripts/lib/editor-window';
@@ -14,6 +13,7 @@ import {
   hasStudio,
   notifications,
   pictureOnFailure,
+  seriousFindings,
   useStudio,
   windowFor,
 } from '../support/studio';
@@ -260,15 +260,6 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
   });
 
   test('axe finds nothing serious in light, dark and high contrast, beside an editor too', async () => {
-    async function seriousFindings() {
-      const frame = await (await inPanel('body').elementHandle())!.ownerFrame();
-      await frame!.evaluate(axe.source);
-      const { violations, passes } = await frame!.evaluate(() => globalThis.axe.run(document, { iframes: false }));
-      expect(passes.map(({ id }) => id)).toContain('color-contrast');
-      return violations
-        .filter(({ impact }) => impact === 'serious' || impact === 'critical')
-        .flatMap(({ id, nodes }) => nodes.map(({ target, failureSummary }) => `${id} ${target}: ${failureSummary}`));
-    }
     await window.openFile('NOTICE.txt');
     await window.command('Show Lineage Graph');
     await expectText(inPanel('.shares'), 'is not frozen');
@@ -277,7 +268,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     await expectText(inPanel('.summary'), 'First released');
     for (const theme of ['dark', 'high-contrast', 'high-contrast-light', 'light'] as const) {
       await window.setTheme(theme);
-      expect(await seriousFindings(), theme).toEqual([]);
+      expect(await seriousFindings(window), theme).toEqual([]);
     }
     expect(await inPanel('main').evaluate((main) => main.scrollWidth - main.clientWidth)).toBe(0);
     for (const part of ['Identities', 'Filters', 'Legend']) await clickButton(part);

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { isSamePath } from '../../system/local-paths';
 import { historyTarget, localTarget } from '../../targets/target';
 import { chosenIndex, chosenTarget } from '../chosen-target';
 import { whileBusy } from '../messages';
@@ -13,10 +14,15 @@ export async function showPanel(
 ): Promise<void> {
   const { indexer } = services;
   const [first] = indexer.all;
-  await panel.show(
-    { target: chosenTarget(argument) ?? localTarget((first ?? (await chosenIndex(services))).root) },
-    focus,
-  );
+  const target = chosenTarget(argument) ?? localTarget((first ?? (await chosenIndex(services))).root);
+  const isRoot = target.kind === 'local' && indexer.all.some(({ root }) => isSamePath(root, target.path));
+  await panel.show({ target, isProject: isRoot && focus === 'graph' }, focus);
+}
+
+/** Given a folder, it is the project of that, which matters where one working copy holds several. */
+export async function showProject(services: Services, panel: Panel, argument: unknown): Promise<void> {
+  const chosen = argument instanceof vscode.Uri ? chosenTarget(argument) : undefined;
+  await panel.show({ target: chosen ?? localTarget((await chosenIndex(services)).root), isProject: true }, 'graph');
 }
 
 /** From a context menu it is about that file or folder, and otherwise about all that is indexed. */

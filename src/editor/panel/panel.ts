@@ -143,7 +143,7 @@ export class Panel implements vscode.Disposable {
     if (!panel || !visit) return;
     const { target } = visit;
     const title = visit.change ?? (target.kind === 'local' ? basename(target.path) : nameOf(target.path) || '/');
-    panel.title = `Lineage: ${title}`;
+    panel.title = `${visit.isProject ? 'Project' : 'Lineage'}: ${title}`;
     if (!this.isReady) return;
 
     const index = loaded ? undefined : indexOf(this.services, visit);

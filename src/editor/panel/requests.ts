@@ -37,25 +37,50 @@ export async function answer(
   const actions = new FileActions(services, workingCopy, editorColumn);
   const context = { signal, onWarning: (message: string) => log.warn(message) };
   const at = (place: Location): HistoryTarget => historyTarget(identity.repository, place);
-  const ownFile = visit.target.kind === 'local' ? visit.target.path : undefined;
+  const pairOf = ({
+    pair: [one, other],
+  }: {
+    pair: readonly [Location, Location];
+  }): Record<'target' | 'other', HistoryTarget> => ({
+    target: at(one),
+    other: at(other),
+  });
+  const { target } = visit;
+  const ownFile = target.kind === 'local' ? target.path : undefined;
+  const shell = shellOf(vscode.env.shell, process.platform);
 
   switch (request.type) {
     case 'details':
       return engine.revisionDetails({ target: at(identity), revision: request.revision });
-    case 'merges':
-      return engine.merges({ target: visit.target }, context);
+    case 'merges': {
+      const warnings: string[] = [];
+      const ask = visit.isProject ? engine.projectMerges : engine.merges;
+      return { edges: await ask({ target }, { signal, onWarning: (message) => warnings.push(message) }), warnings };
+    }
     case 'tickets':
-      return engine.tickets({ target: visit.target }, context);
+      return engine.tickets({ target, revisions: request.revisions }, context);
+    case 'revisions':
+      return engine.revisions({ target, revisions: request.revisions });
+    case 'search':
+      return engine.searchLog({ target, text: request.text, wholeProject: visit.isProject }, context);
+    case 'unmergedRevisions':
+      return engine.unmergedRevisions({ ...pairOf(request), checkTexts: request.checkTexts }, context);
+    case 'mergePlan':
+      return engine.mergePlan({ ...pairOf(request), revisions: request.revisions, shell }, context);
+    case 'compareTrees':
+      return engine.compare(pairOf(request), context);
+    case 'copyReleaseNotes': {
+      const { markdown, ...rest } = await engine.releaseNotes(pairOf(request), context);
+      await vscode.env.clipboard.writeText(markdown);
+      return rest;
+    }
     case 'unmerged':
-      return engine.unmerged(
-        { target: at(request.place), paths: request.paths, shell: shellOf(vscode.env.shell, process.platform) },
-        context,
-      );
+      return engine.unmerged({ target: at(request.place), paths: request.paths, shell }, context);
     case 'shares': {
       const warnings: string[] = [];
       const lists =
-        identity.uncommittedRevision === null
-          ? await engine.shares({ target: visit.target }, { signal, onWarning: (message) => warnings.push(message) })
+        identity.uncommittedRevision === null && !visit.isProject
+          ? await engine.shares({ target }, { signal, onWarning: (message) => warnings.push(message) })
           : [];
       return { lists, warnings: warnings.filter((message) => !lists.some((list) => list.warnings.includes(message))) };
     }

@@ -61,13 +61,15 @@ export async function loadView(services: Services, visit: Visit, fetch: boolean,
       const { notice, problem } = stalenessOf(indexOf(services, visit), repository);
       return { view: { kind: 'change', repository, place: { path, revision }, notice }, problem };
     }
-    const lineage = await indexer.whenIndexed(target, () => engine.lineage({ target, fetch }, { signal }));
+    const { isProject = false } = visit;
+    const ask = isProject ? engine.projectLineage : engine.lineage;
+    const lineage = await indexer.whenIndexed(target, () => ask({ target, fetch, withFewRevisions: true }, { signal }));
     const workingStay = await workingStayOf(services, visit, lineage).catch((error: unknown) => {
       log.warn(problemOf(error).message);
       return null;
     });
     const { notice, problem } = stalenessOf(indexOf(services, visit), lineage.identity.repository);
-    return { view: { kind: 'lineage', lineage, workingStay, notice }, problem };
+    return { view: { kind: 'lineage', lineage, isProject, workingStay, notice }, problem };
   } catch (error) {
     const problem = problemOf(error);
     return { view: { kind: 'problem', message: editorMessage(problem), remedies: remediesFor(problem) }, problem };

@@ -11,6 +11,8 @@ export interface Visit {
   readonly workingCopy?: LocalPath;
   /** The revisions or the ticket, as they were typed. */
   readonly change?: string;
+  /** Shows the project around the target. */
+  readonly isProject?: boolean;
 }
 
 export const visitSchema: v.GenericSchema<Visit> = v.object({
@@ -25,6 +27,7 @@ export const visitSchema: v.GenericSchema<Visit> = v.object({
   ]),
   workingCopy: v.optional(v.string()),
   change: v.optional(v.string()),
+  isProject: v.optional(v.boolean()),
 });
 
 /** What Back and Forward move through. */
@@ -49,7 +52,8 @@ export class Visits {
   }
 
   visit(visit: Visit): void {
-    const keyOf = (shown: Visit | undefined): string => JSON.stringify([shown?.target, shown?.change]);
+    const keyOf = (shown: Visit | undefined): string =>
+      JSON.stringify([shown?.target, shown?.change, shown?.isProject ?? false]);
     if (keyOf(visit) === keyOf(this.current)) return;
     this.visits = [...this.visits.slice(0, this.position + 1), visit].slice(-LONGEST_TRAIL);
     this.position = this.visits.length - 1;

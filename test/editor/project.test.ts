@@ -1,0 +1,51 @@
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { ensureDemo } from '../../scripts/lib/demo';
+import { scratch } from '../support/repository';
+import { expectText, hasStudio, seriousFindings, useStudio, windowFor } from '../support/studio';
+
+describe.skipIf(!hasStudio)('the project in the panel', () => {
+  const place = useStudio();
+
+  test("leads from a ticket's number to the merge command, and compares two tags", async () => {
+    const window = await windowFor(place.studio, { folder: ensureDemo(join(scratch(), 'demo')).workingCopy });
+    const { panel, page } = window;
+    const click = (name) => panel.getByRole('button', { name, exact: true }).click();
+    const clipboard = () => page.evaluate(() => navigator.clipboard.readText());
+    await window.indexed();
+    await window.command('Show Project');
+    await expectText(
+      panel.locator('.story'),
+      'This project has trunk, 3 live branches and 7 tags; 1 other was deleted.',
+    );
+
+    await panel.getByRole('searchbox').pressSequentially('ink-42');
+    await expectText(panel.locator('.change-row .revision'), /^r29\nr12$/);
+    await window.selectRow('Fix an overflow');
+    await click('Merge into branches/1.3.x');
+    await expectText(panel.locator('.plan .command'), /^svn merge -c 12 -c 29 .\^\/trunk@\d+. \.$/);
+    await click('Copy the merge command');
+    await expect.poll(clipboard).toMatch(/^svn merge -c 12 -c 29 /);
+
+    await panel.getByRole('searchbox').fill('');
+    await click('Untick 2 revisions');
+    await panel.getByRole('checkbox', { name: 'Merge r25' }).click();
+    await expectText(
+      panel.locator('.plan'),
+      /src\/parser\.c tree conflict, changed there, but called src\/parse\.c here/,
+    );
+    expect(await seriousFindings(window)).toEqual([]);
+
+    await click('Compare');
+    await panel.getByRole('combobox', { name: 'From' }).selectOption({ label: 'tags/1.4.2' });
+    await expectText(panel.locator('.compare-row'), /renamed\s+src\/parser\.c from src\/parse\.c, and changed/);
+    await click('Copy Release Notes');
+    await expect
+      .poll(clipboard)
+      .toMatch(/^## Changes from tags\/1\.4\.2 to tags\/2\.1\.0\n[^]*- Link footnotes \(r25, core-team\)/);
+    expect(await clipboard()).not.toContain('overflow');
+    expect(await seriousFindings(window)).toEqual([]);
+    await window.selectRow('src/parser.c');
+    await expectText(page.locator('.editor.modified .view-lines'), 'link_footnotes');
+  });
+});

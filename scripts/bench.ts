@@ -8,6 +8,7 @@ import { distant } from './bench/distant';
 import { indexing } from './bench/indexing';
 import { describeFigure, engineMaker, type Bench, type Figure } from './bench/measure';
 import { panel } from './bench/panel';
+import { project } from './bench/project';
 import { questions, search } from './bench/questions';
 import { scaling } from './bench/scaling';
 import { bundle } from './lib/bundle';
@@ -21,6 +22,7 @@ const PARTS: Record<string, (bench: Bench) => Figure[] | Promise<Figure[]>> = {
   search,
   scaling,
   containment,
+  project,
   panel,
 };
 

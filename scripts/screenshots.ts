@@ -56,6 +56,15 @@ async function tour(studio: Studio, folder: string): Promise<void> {
   await window.contextMenu('NOTICE.txt', 'Show File Identity');
   await panel.getByText('is not frozen').waitFor();
   await capture(window, 'shares');
+
+  await window.command('Show Project');
+  await panel.getByText('This project has').waitFor();
+  await panel.getByRole('searchbox').fill('INK-42');
+  await panel.getByText(/^2 of \d+ changes/).waitFor();
+  await window.selectRow(/^Fix an overflow/);
+  await panel.getByRole('button', { name: 'Merge into branches/1.3.x' }).click();
+  await panel.locator('.plan .command').waitFor();
+  await capture(window, 'unmerged');
 }
 
 script(async () => {

@@ -1,16 +1,12 @@
-import { execFile } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { LocalRepository, put, svn } from '../lib/history-builder';
 import { NetworkLine } from '../lib/network-line';
 import { cliPath } from '../lib/project';
 import { startApache, startSvnserve, type Served } from '../lib/servers';
 import { apache } from '../lib/system-packages';
 import { copyOfLineHistory } from './line-history';
-import { median, ROUNDS, seededSample, timed, type Figure } from './measure';
-
-const ROUND_TRIP_MS = 50;
+import { median, ROUND_TRIP_MS, ROUNDS, seededSample, timeLater, type Figure } from './measure';
 
 interface Measurement {
   readonly ms: number;
@@ -39,7 +35,7 @@ async function measure(
   const isHttp = server.requests !== undefined;
   async function run(program: string, ...args: string[]): Promise<Measurement> {
     const [connections, requests] = [line.connections, server.requests?.().length ?? 0];
-    const ms = await timed(() => promisify(execFile)(program, args, { maxBuffer: 2 ** 28 }));
+    const ms = await timeLater(program, ...args);
     return {
       ms,
       connections: line.connections - connections,

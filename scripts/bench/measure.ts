@@ -1,7 +1,8 @@
-import { spawnSync } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { buildSync } from 'esbuild';
 import type { createEngine, LocalEngine } from '../../src/engine/engine';
 import { parseSettings } from '../../src/settings';
@@ -30,6 +31,8 @@ export interface Figure {
 }
 
 export const ROUNDS = 5;
+/** To a distant server. */
+export const ROUND_TRIP_MS = 50;
 const REPORT_MEMORY = `data:text/javascript,import{writeSync}from'node:fs';process.on('exit',()=>writeSync(3,String(process.resourceUsage().maxRSS)))`;
 
 export function percentile(values: readonly number[], share: number): number {
@@ -44,6 +47,11 @@ export async function timed(work: () => Promise<unknown>): Promise<number> {
   const started = performance.now();
   await work();
   return performance.now() - started;
+}
+
+/** Leaves this process free meanwhile, as it carries the line to a distant server. */
+export function timeLater(program: string, ...args: string[]): Promise<number> {
+  return timed(() => promisify(execFile)(program, args, { maxBuffer: 2 ** 28 }));
 }
 
 function timeProcess(program: string, args: readonly string[]): { ms: number; report: string } {

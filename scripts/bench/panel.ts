@@ -37,7 +37,7 @@ async function wander({ page, panel }: EditorWindow): Promise<number> {
   await repeat(() => page.keyboard.press('ArrowDown', { delay: 30 }));
   await panel.getByRole('searchbox').pressSequentially('dev1 1.9', { delay: 120 });
   await panel.getByRole('searchbox').fill('');
-  await click('Path table');
+  await panel.getByRole('button', { name: /^(Path table|Branches and tags)$/ }).click();
   await scroll('.table');
   await scroll('.graph');
   for (let zoom = 0; zoom < 5; zoom++) await click('Zoom in');

@@ -3,6 +3,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { isUrl, urlOf } from '../src/svn/urls';
 import { parseTarget } from '../src/targets/target';
+import { blame } from './bench/blame';
 import { containment } from './bench/containment';
 import { distant } from './bench/distant';
 import { indexing } from './bench/indexing';
@@ -23,6 +24,7 @@ const PARTS: Record<string, (bench: Bench) => Figure[] | Promise<Figure[]>> = {
   scaling,
   containment,
   project,
+  blame,
   panel,
 };
 

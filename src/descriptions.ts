@@ -9,6 +9,7 @@ import type {
   MergePlan,
   SecondaryShare,
   UnmergedRevision,
+  UnmergedRevisions,
 } from './results';
 
 export function describeFound({ status, matchedPath, deleted, liveCount }: FoundFile): string {
@@ -80,7 +81,17 @@ export function describeShare({ path, pinnedRevision }: SecondaryShare): string 
 }
 
 /** Nothing for a revision that is plainly lacking. */
-export function describeUnmerged({ partial, text, checked }: UnmergedRevision): string | undefined {
+export function summariseUnmerged({ from, to, revisions }: UnmergedRevisions): string {
+  const recorded = revisions.filter(({ svnmerge }) => svnmerge).length;
+  const lack =
+    revisions.length === recorded ? 'has every revision' : `lacks ${counted(revisions.length - recorded, 'revision')}`;
+  const more =
+    recorded > 0 ? ` svn would also merge ${counted(recorded, 'revision')} that only svnmerge.py has recorded.` : '';
+  return `By the record, ${pathLabel(to.path)} ${lack} of ${pathLabel(from.path)}.${more}`;
+}
+
+export function describeUnmerged({ partial, text, checked, svnmerge }: UnmergedRevision): string | undefined {
+  if (svnmerge) return 'merged by svnmerge.py';
   if (text === 'present') return 'already in the text';
   return !checked ? 'not checked' : partial ? 'merged in part' : undefined;
 }

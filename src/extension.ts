@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { Blames } from './editor/blame/blames';
 import { registerCommands } from './editor/commands';
 import { readConfiguration } from './editor/configuration';
 import { Decorations } from './editor/hover/decorations';
@@ -24,15 +25,17 @@ export function activate(context: vscode.ExtensionContext): void {
   const oldContent = new OldContent(engine, indexer);
   const services: Services = { context, engine, access, indexer, oldContent, log };
   const panel = new Panel(services);
+  const blames = new Blames(services);
 
   context.subscriptions.push(
     log,
     indexer,
     oldContent,
     panel,
+    blames,
     new Decorations(engine, indexer),
     new StatusBar(indexer),
-    ...registerCommands(services, panel),
+    ...registerCommands(services, panel, blames),
   );
   void indexer.discover();
 }

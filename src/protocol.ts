@@ -6,6 +6,7 @@ import type {
   Containment,
   IndexStatus,
   Lineage,
+  LineHistory,
   MergeEdge,
   MergePlan,
   RevisionDetails,
@@ -138,6 +139,12 @@ export interface Staleness {
   readonly remedies: readonly Remedy[];
 }
 
+/** The list is limited to the changes that touched some lines. */
+export interface LinesOnly extends LineHistory {
+  /** "lines 10–20". */
+  readonly label: string;
+}
+
 export type View =
   | { readonly kind: 'waiting'; readonly message: string }
   | { readonly kind: 'problem'; readonly message: string; readonly remedies: readonly Remedy[] }
@@ -148,6 +155,7 @@ export type View =
       readonly isProject: boolean;
       /** The stay that the user's working copy holds. */
       readonly workingStay: number | null;
+      readonly lines?: LinesOnly;
       readonly notice: Staleness | null;
     }
   | {
@@ -158,7 +166,8 @@ export type View =
       readonly notice: Staleness | null;
     };
 
-export type Focus = 'identity' | 'graph';
+/** "change" is the graph, with the details of the target's last change open at any width. */
+export type Focus = 'identity' | 'graph' | 'change';
 
 export interface PanelState {
   /** Stays the same while one target is only refreshed, so that the webview can keep its selection. */

@@ -317,6 +317,8 @@ export interface UnmergedRevision extends RevisionInfo {
   readonly text: TextVerdict | null;
   /** False if a record that matters could not be read, so that it may have been merged. */
   readonly checked: boolean;
+  /** svnmerge.py has merged it. `svn` does not read that record, and would merge it again. */
+  readonly svnmerge: boolean;
 }
 
 /** What one branch lacks of another. */
@@ -363,4 +365,38 @@ export interface Comparison {
   readonly right: Location;
   readonly files: readonly ComparedFile[];
   readonly warnings: readonly string[];
+}
+
+/** Where a line was written. */
+export interface LineOrigin {
+  readonly revision: number;
+  /** The file's path then. Null if that revision is outside the indexed project. */
+  readonly path: RepoPath | null;
+  /** The merges that brought it here, oldest first. */
+  readonly merges: readonly Location[];
+  /**
+   * - merge: the revision is a merge. The line was written while merging, or its origin is not sure.
+   * - unreadable: the line may be older, and have come from a place that cannot be seen.
+   * - unchecked: the revision may be a merge, and could not be followed this time.
+   */
+  readonly caveat: 'merge' | 'unreadable' | 'unchecked' | null;
+}
+
+export interface Blame {
+  readonly repository: IndexStatus;
+  /** The committed text, with bare keywords. */
+  readonly content: Uint8Array;
+  readonly origins: readonly LineOrigin[];
+  /** For each line of the text, its position in `origins`. */
+  readonly lines: readonly number[];
+  /** All that an origin names. */
+  readonly revisions: readonly RevisionInfo[];
+  readonly warnings: readonly string[];
+}
+
+export interface LineHistory {
+  /** Newest first. */
+  readonly revisions: readonly number[];
+  /** Whether older changes may be lacking, as too many texts had to be read. */
+  readonly isCut: boolean;
 }

@@ -8,7 +8,7 @@ import { MergeLinks } from '../src/graph/merge-links';
 import { stepFrom } from '../src/graph/steps';
 import { pictureOf } from '../src/graph/svg';
 import { signOfRow, type VerdictSign } from '../src/graph/verdict-signs';
-import type { Choices } from '../src/protocol';
+import type { Choices, Focus } from '../src/protocol';
 import type { LineageStay, ShareList } from '../src/results';
 import { canOpen, compare, showCommit, showDiff } from './actions';
 import { describeSelection } from './descriptions';
@@ -148,14 +148,15 @@ export class Explorer {
     this.layOut();
   }
 
-  /** Shows the file that was asked about. With `focus`, the keys work at once. */
-  start(focus: boolean): void {
+  /** Shows the file that was asked about. If that was for its changes, the keys work at once. */
+  start(focus: Focus | null): void {
     const { model } = this;
-    const own = model.latestOf(model.current, model.lineage.identity.revision);
+    const own = (model.listed && this.changes[0]) ?? model.latestOf(model.current, model.lineage.identity.revision);
     // For a file that is gone, the details hold the way to get it back.
-    if (focus && !model.isProject && (matchMedia(HAS_ROOM_FOR_DETAILS).matches || model.current.lastRevision !== null))
-      this.select(this.selection ?? own, false);
-    if (focus) this.grid.focus({ preventScroll: true });
+    const showsDetails = matchMedia(HAS_ROOM_FOR_DETAILS).matches || model.current.lastRevision !== null;
+    if (focus === 'change') this.select(own, false);
+    else if (focus === 'graph' && !model.isProject && showsDetails) this.select(this.selection ?? own, false);
+    if (focus === 'graph' || focus === 'change') this.grid.focus({ preventScroll: true });
     this.graphView.reveal(this.selection ?? own);
   }
 

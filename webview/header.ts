@@ -1,12 +1,20 @@
 import { pathLabel } from '../src/common/wording';
 import { describeShare } from '../src/descriptions';
-import { REMEDY_LABELS, type AnswerTo, type Remedy } from '../src/protocol';
+import { REMEDY_LABELS, type AnswerTo, type LinesOnly, type Remedy } from '../src/protocol';
 import type { IdentityHeader } from '../src/results';
 import { announce, button, element, fill, icon, iconButton, link, notice, type Child } from './dom';
 import { tell } from './host';
 
 export function remedyButtons(remedies: readonly Remedy[]): HTMLElement[] {
   return remedies.map((remedy) => button(REMEDY_LABELS[remedy], () => tell({ type: 'remedy', remedy })));
+}
+
+export function linesNotice({ label, isCut }: LinesOnly, { path, revision }: IdentityHeader): HTMLElement {
+  return notice(
+    'info',
+    `Listed are only the changes that touched ${label}.${isCut ? ' Older ones may be lacking: select fewer lines.' : ''}`,
+    button('List All Changes', () => tell({ type: 'navigate', place: { path, revision } })),
+  );
 }
 
 export function copyButton(name: string, text: string): HTMLElement {

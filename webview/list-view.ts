@@ -1,13 +1,13 @@
 import { required } from '../src/common/errors';
 import { nameOf } from '../src/common/paths';
-import { branchLabel, counted, dayOf, listed } from '../src/common/wording';
+import { ageOf, branchLabel, counted, dayOf, listed } from '../src/common/wording';
 import type { ChangeRow } from '../src/graph/change-list';
 import type { FirstReleases } from '../src/graph/first-releases';
 import { isSameSelection, type LineageModel, type Selection } from '../src/graph/lineage-model';
 import type { MergeLinks } from '../src/graph/merge-links';
 import { element, icon, type Child } from './dom';
 import type { LogLoader } from './log-loader';
-import { ageOf, subjectOf } from './messages';
+import { subjectOf } from './messages';
 import { VirtualRows } from './virtual-rows';
 
 export interface ListEvents {

@@ -6,12 +6,13 @@ import { changeView } from './change-view';
 import { announcer, element, fill, iconButton, notice, waiting, whileWaiting } from './dom';
 import { Explorer } from './explorer';
 import { FilterBar } from './filters';
-import { identityList, remedyButtons, shareSection } from './header';
+import { identityList, linesNotice, remedyButtons, shareSection } from './header';
 import { ask, tell } from './host';
 import { ProjectPages } from './project/project-pages';
 
 type LineageView = Extract<View, { kind: 'lineage' }>;
 
+const FOR_CHANGES: Partial<Choices> = { allBranches: false, tab: 'changes', text: '' };
 const FOR_PROJECT: Partial<Choices> = { allBranches: true, tab: 'changes', sortBy: 'path', descending: true };
 
 /** The whole panel. After the first state, the user's choices are changed here and only reported to the host. */
@@ -104,13 +105,14 @@ export class Page {
 
   private showLineage(view: LineageView): void {
     const { visit, focus } = this.state;
-    const model = new LineageModel(view.lineage, view.isProject);
+    const model = new LineageModel(view.lineage, view.isProject, view.lines && new Set(view.lines.revisions));
     const working = view.workingStay === null ? undefined : model.stay(view.workingStay);
     const lineage = JSON.stringify([view.lineage, view.workingStay]);
     const isNew = !this.shown;
     const isChanged = lineage !== this.shown?.lineage;
     if (focus) this.asked = focus === 'identity' ? { showsIdentities: true, tab: 'paths' } : {};
     else if (isNew && this.wasProject) this.asked = {};
+    if (view.lines ?? focus === 'change') this.asked = isNew || focus ? FOR_CHANGES : this.asked;
     if (view.isProject && (isNew || focus)) this.asked = FOR_PROJECT;
     this.wasProject = view.isProject;
     const explorer =
@@ -138,13 +140,14 @@ export class Page {
       this.fetchShares(model, explorer);
     }
     if (focus && !isNew) explorer.setChoices(this.choices);
-    if (isNew || focus) explorer.start(focus === 'graph');
+    if (isNew || focus) explorer.start(focus);
   }
 
-  private drawSummary({ lineage: { identity }, notice: staleness }: LineageView): void {
+  private drawSummary({ lineage: { identity }, notice: staleness, lines }: LineageView): void {
     fill(
       this.summary,
       element('p', { class: 'story' }, identity.story),
+      lines && linesNotice(lines, identity),
       staleness && notice('info', staleness.message, ...remedyButtons(staleness.remedies)),
       ...identity.warnings.map((warning) => notice('warning', withoutFlags(warning))),
     );

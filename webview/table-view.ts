@@ -1,10 +1,9 @@
 import { required } from '../src/common/errors';
-import { branchLabel, pathLabel } from '../src/common/wording';
+import { ageOf, branchLabel, pathLabel } from '../src/common/wording';
 import { pathInBranch, type LineageModel } from '../src/graph/lineage-model';
 import { TABLE_COLUMNS, type Choices, type TableColumn } from '../src/protocol';
 import type { LineageStay } from '../src/results';
 import { button, element, fill, icon } from './dom';
-import { ageOf } from './messages';
 import { VirtualRows } from './virtual-rows';
 
 const HEADINGS: Record<TableColumn, string> = {

@@ -208,6 +208,30 @@ export class EditorWindow {
     return hover.innerText({ timeout: 1000 });
   }
 
+  private lineWith(text: string): Locator {
+    return this.page.locator('.view-line:visible').filter({ hasText: text }).first();
+  }
+
+  /** What is drawn before and after the line with that text. */
+  blameOf(text: string): Promise<string> {
+    return this.lineWith(text).evaluate((line) =>
+      [...line.querySelectorAll('span')]
+        .flatMap((span) => [getComputedStyle(span, '::before').content, getComputedStyle(span, '::after').content])
+        .filter((content) => content !== 'none')
+        .join(' '),
+    );
+  }
+
+  async hoverOverBlame(text: string): Promise<Locator> {
+    const hover = this.page.locator('.monaco-hover:visible').filter({ hasText: 'Written in' });
+    for (let attempt = 0; attempt === 0 || (attempt < 6 && !(await hover.isVisible())); attempt++) {
+      await this.page.mouse.move(700, 5);
+      await this.lineWith(text).hover({ position: { x: 60, y: 8 } });
+      await hover.waitFor({ timeout: 2000 }).catch(() => undefined);
+    }
+    return hover;
+  }
+
   /** Clicks the row with that text, in the list or the table, whichever is open. */
   async selectRow(text: string | RegExp): Promise<void> {
     await this.panel.locator('.rows [role=row]:visible').filter({ hasText: text }).first().click();

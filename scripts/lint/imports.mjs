@@ -11,7 +11,7 @@ const LAYERS = [
   ['src/extension.ts'],
   ['src/editor', 'src/cli'],
   ['src/engine'],
-  ['src/project'],
+  ['src/project', 'src/blame'],
   ['src/files'],
   ['src/merges'],
   ['src/shares'],

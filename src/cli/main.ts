@@ -6,6 +6,7 @@ import { problemOf } from '../common/errors';
 import { fromDisk } from '../system/disk';
 import { legacyEncoding } from '../system/encoding';
 import { systemCode } from '../system/private-files';
+import { addBlame } from './blame';
 import { addProjectCommands } from './project';
 import { addQuestions } from './questions';
 import { addCommonOptions, UsageError } from './session';
@@ -32,6 +33,7 @@ async function main(): Promise<void> {
     .configureOutput({ outputError: (message, write) => write(printable(withSpelling(message))) })
     .exitOverride();
   addQuestions(program);
+  addBlame(program);
   addProjectCommands(program);
   addShareCommands(program);
   program.commands.forEach(addCommonOptions);

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { hasCode, LineageError } from '../common/errors';
-import { counted, dayOf, firstLine, pathLabel } from '../common/wording';
+import { dayOf, firstLine, pathLabel } from '../common/wording';
 import {
   describeCompared,
   describeConflict,
@@ -9,6 +9,7 @@ import {
   placeOfCompared,
   summariseComparison,
   summarisePlan,
+  summariseUnmerged,
 } from '../descriptions';
 import type { Span } from '../merges/change-query';
 import type { BranchRow, Comparison, MergePlan, UnmergedRevisions } from '../results';
@@ -40,10 +41,8 @@ function branchesText(rows: readonly BranchRow[]): string[] {
     : columns([['Path', 'Kind', 'Revisions', 'Last change', 'Cut from'], ...table]);
 }
 
-function unmergedText({ from, to, revisions }: UnmergedRevisions): string[] {
-  const [source, target] = [pathLabel(from.path), pathLabel(to.path)];
-  if (revisions.length === 0) return [`By the record, ${target} has every revision of ${source}.`];
-  const rows = revisions.map((row) => {
+function unmergedText(lacked: UnmergedRevisions): string[] {
+  const rows = lacked.revisions.map((row) => {
     const mark = describeUnmerged(row);
     return [
       `r${row.revision}`,
@@ -52,7 +51,7 @@ function unmergedText({ from, to, revisions }: UnmergedRevisions): string[] {
       `${mark ? `[${mark}] ` : ''}${firstLine(row.message)}`,
     ];
   });
-  return [`${target} lacks ${counted(revisions.length, 'revision')} of ${source}.`, '', ...columns(rows)];
+  return [summariseUnmerged(lacked), ...(rows.length > 0 ? ['', ...columns(rows)] : [])];
 }
 
 function planText(plan: MergePlan, target: string): string[] {

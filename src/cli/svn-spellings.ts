@@ -1,4 +1,5 @@
 const NOT_NEEDED = 'Leave it out: that is always so here.';
+const MERGES = '"blame" follows merges unasked. To see what a revision merged, use "contains -c REV".';
 
 /** What to type here for the words of `svn` that have another spelling, or none. */
 const ADVICE: Record<string, string> = {
@@ -7,20 +8,23 @@ const ADVICE: Record<string, string> = {
   '--trust-server-cert-failures': 'Use --trust-server-cert.',
   '--non-interactive': NOT_NEEDED,
   '--no-auth-cache': NOT_NEEDED,
+  '-x': '"blame" ignores white space and line ends. --whitespace counts the first.',
+  '--force': NOT_NEEDED,
   '-R': NOT_NEEDED,
   '--recursive': NOT_NEEDED,
-  '-c': 'Only "contains" and "log" take changes. For the state in a revision, add @REV to the target.',
-  '--change': 'Only "contains" and "log" take changes. For the state in a revision, add @REV to the target.',
+  '-c': 'Only "contains", "log" and "unmerged" take changes. For the state in a revision, add @REV to the target.',
+  '--change':
+    'Only "contains", "log" and "unmerged" take changes. For the state in a revision, add @REV to the target.',
   '-r': 'This command is about the whole history, so it takes no revision.',
   '--revision': 'This command is about the whole history, so it takes no revision.',
   '-l': 'Only "log" and "find" take a limit.',
   '--limit': 'Only "log" and "find" take a limit.',
   '-v': 'Each row of "log" has its path already. --verbose shows the calls to svn.',
-  '-g': 'To see what a revision merged, use "contains -c REV".',
-  '--use-merge-history': 'To see what a revision merged, use "contains -c REV".',
+  '-g': MERGES,
+  '--use-merge-history': MERGES,
   '--stop-on-copy': 'Give the range instead, as in -r HEAD:100. "identity" shows where each stay begins.',
   info: 'Use "identity".',
-  mergeinfo: 'Use "contains -c REV".',
+  mergeinfo: 'Use "unmerged FROM TO" or "contains -c REV".',
 };
 
 /** Adds that advice to the parser's complaint about an unknown option or command. */

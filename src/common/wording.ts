@@ -39,3 +39,20 @@ export function revisionLabel(info: { revision: number; date: string | null; aut
   const facts = [dayOf(info.date), info.author].filter(Boolean).join(', ');
   return facts === '' ? `r${info.revision}` : `r${info.revision} (${facts})`;
 }
+
+const UNITS = [
+  ['year', 365.25 * 24 * 60],
+  ['month', 30.44 * 24 * 60],
+  ['day', 24 * 60],
+  ['hour', 60],
+  ['minute', 1],
+] as const;
+
+/** "3 years ago". Nothing for a date that cannot be read. */
+export function ageOf(date: string | null | undefined): string {
+  const minutes = (Date.now() - Date.parse(date ?? '')) / 60_000;
+  if (Number.isNaN(minutes)) return '';
+  const [unit, length] = UNITS.find(([, size]) => minutes >= size) ?? [];
+  if (!unit) return minutes > -5 ? 'just now' : dayOf(date);
+  return `${counted(Math.floor(minutes / length), unit)} ago`;
+}

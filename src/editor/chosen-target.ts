@@ -15,16 +15,15 @@ export function resolveRoot({ engine, indexer }: Services, root: LocalPath): Pro
   return indexer.whenIndexed(target, () => engine.resolve({ target }));
 }
 
-/** The resource of a context menu, or else the file that the user is looking at, which need not be text. */
-function chosenUri(argument: unknown): vscode.Uri | undefined {
-  return [argument, ...visibleUris()].find(
-    (uri): uri is vscode.Uri => uri instanceof vscode.Uri && ['file', OLD_CONTENT_SCHEME].includes(uri.scheme),
-  );
+export function targetOfUri(uri: unknown): LocalTarget | HistoryTarget | undefined {
+  if (!(uri instanceof vscode.Uri)) return undefined;
+  if (uri.scheme === 'file') return localTarget(uri.fsPath);
+  return uri.scheme === OLD_CONTENT_SCHEME ? readContentUri(uri).target : undefined;
 }
 
+/** The resource of a context menu, or else the file that the user is looking at, which need not be text. */
 export function chosenTarget(argument: unknown): LocalTarget | HistoryTarget | undefined {
-  const uri = chosenUri(argument);
-  return uri && (uri.scheme === 'file' ? localTarget(uri.fsPath) : readContentUri(uri).target);
+  return [argument, ...visibleUris()].map(targetOfUri).find((target) => target !== undefined);
 }
 
 export function chosenFile(argument: unknown): LocalPath {

@@ -1,6 +1,8 @@
 import * as vscode from 'vscode';
 import type { ShareRequest } from '../shares/share-operations';
 import { localTarget } from '../targets/target';
+import type { Blames } from './blame/blames';
+import { actOnLine, showLineHistory, toggleBlame } from './blame/commands';
 import { chosenFile, chosenIndex } from './chosen-target';
 import { compareWithBranch } from './compare/commands';
 import { find, goToGuid } from './find/commands';
@@ -11,7 +13,7 @@ import type { Panel } from './panel/panel';
 import type { Services } from './services';
 import { changeShares, shareFile } from './shares/commands';
 
-export function registerCommands(services: Services, panel: Panel): vscode.Disposable[] {
+export function registerCommands(services: Services, panel: Panel, blames: Blames): vscode.Disposable[] {
   const { indexer, access, log } = services;
 
   const onShare = (action: ShareRequest['action']) => (argument: unknown) =>
@@ -22,6 +24,9 @@ export function registerCommands(services: Services, panel: Panel): vscode.Dispo
     showGraph: (argument) => showPanel(services, panel, argument, 'graph'),
     showProject: (argument) => showProject(services, panel, argument),
     whoHasChange: (argument) => whoHasChange(services, panel, argument),
+    toggleBlame: () => toggleBlame(blames),
+    showLineHistory: () => showLineHistory(services, panel),
+    blamedLine: (argument) => actOnLine(services, panel, blames, argument),
     compareWithBranch: (argument) => compareWithBranch(services, argument),
     findFile: () => find(services, panel, 'Find File in History', false),
     restoreFile: () => find(services, panel, 'Restore Deleted File', true),

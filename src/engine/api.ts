@@ -1,3 +1,4 @@
+import type { AlignRequest } from '../blame/lines';
 import type { LocalPath, Url } from '../common/paths';
 import type { Hover, SharePlan, SyncResult } from '../results';
 import type { ShareRequest } from '../shares/share-operations';
@@ -24,6 +25,8 @@ export interface Engine extends Questions {
 
   /** Null where there is nothing to say. It never waits for a server. */
   readonly hovers: Operation<{ paths: readonly LocalPath[] }, (Hover | null)[]>;
+  /** For each line of an edited text, its position in the committed one, or -1. It runs no `svn`. */
+  readonly alignTexts: Operation<AlignRequest, number[]>;
   /** The root of a working copy's repository, which `^/` stands for. */
   readonly rootUrl: Operation<{ workingCopy: LocalPath }, Url>;
 

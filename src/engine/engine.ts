@@ -1,3 +1,4 @@
+import { alignTexts } from '../blame/lines';
 import { LineageError, messageOf } from '../common/errors';
 import { fetchOverridesIfFew } from '../files/guid-uris';
 import { Hovers } from '../files/hovers';
@@ -113,6 +114,7 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     ...questions,
     restore: (request, context) => writing(() => questions.restore(request, context)),
     hovers: ({ paths }) => tracked(() => hovers.of(paths)),
+    alignTexts: (request) => Promise.resolve(alignTexts(request)),
     rootUrl: async ({ workingCopy }) => (await workingCopies.entryOf(workingCopy)).info.rootUrl,
     planShares: (request, context = {}) => writing(() => shareOperations.plan(request, context)),
     commitShares: (request, context = {}) => writing(() => shareOperations.commit(request, context)),

@@ -1,3 +1,5 @@
+import { blameOf } from '../blame/blame';
+import { lineHistoryOf } from '../blame/line-history';
 import { hasCode, LineageError } from '../common/errors';
 import { commitDiff } from '../files/commit-diff';
 import { exportTables } from '../files/export';
@@ -121,6 +123,9 @@ export const QUESTIONS = {
   workingFile: aboutNode(workingFileOf),
   /** Copies a deleted file into the working copy, at its old place unless another name is given. */
   restore: aboutNode(restore),
+
+  blame: aboutNode(blameOf),
+  lineHistory: aboutNode(lineHistoryOf),
 
   contains: about(nodeOrLastOccupant)(containmentOf),
   merges: aboutNode(mergesOf),

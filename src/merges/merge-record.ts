@@ -36,6 +36,7 @@ export class MergeRecord {
   constructor(
     readonly history: History,
     private readonly mergeinfo: PropertyReader,
+    private readonly readsSvnmerge = true,
   ) {
     this.integrated = mergeinfo.beside(SVNMERGE_INTEGRATED);
     this.blocked = mergeinfo.beside(SVNMERGE_BLOCKED);
@@ -49,10 +50,15 @@ export class MergeRecord {
   atPlace(place: Location): readonly AppliedMergeinfo[] | undefined {
     const applied = remember(this.applied, `${place.revision}:${place.path}`, () => {
       const own = this.read(this.mergeinfo, place);
+      if (!this.readsSvnmerge) return own ?? null;
       // An index of format 1 has no svnmerge values, and must go on answering without its server.
       return own ? [...own, ...(this.read(this.integrated, place) ?? [])] : null;
     });
     return applied ?? undefined;
+  }
+
+  hasSvnmergeAt(moment: Moment): boolean {
+    return (this.read(this.integrated, placeOf(moment)) ?? []).length > 0;
   }
 
   blockedAt(moment: Moment): readonly AppliedMergeinfo[] {

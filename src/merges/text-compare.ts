@@ -31,14 +31,14 @@ const loosely = oncePerText((lines) =>
 );
 
 /** The position of each line that occurs once, and -1 for the others. */
-const uniquePositions = oncePerText((lines) => {
+export const uniquePositions = oncePerText((lines) => {
   const positions = new Map<string, number>();
   lines.forEach((line, index) => positions.set(line, positions.has(line) ? -1 : index));
   return positions;
 });
 
 /** The longest run of anchors whose positions in one text ascend. */
-function inOrder(anchors: readonly number[][], text: number): number[][] {
+export function inOrder(anchors: readonly number[][], text: number): number[][] {
   const tails: number[] = [];
   const previous = anchors.map((anchor, index) => {
     const length = firstAbove(0, tails.length, anchor[text] ?? 0, (at) => anchors[tails[at] ?? 0]?.[text] ?? 0);

@@ -18,20 +18,28 @@ export interface UnmergedRevisionsRequest {
   readonly checkTexts?: boolean;
 }
 
-/** What the right side lacks of the left, by the record. */
+/** What the right side lacks of the left, by the record. `bySvnmerge` are those that only svnmerge.py has recorded. */
 export async function lackedChanges(
   { snapshot }: ResolvedTarget,
   { fetcher }: Question,
   { left, right }: BranchPair,
-): Promise<{ changes: LackedChange[]; warnings: string[] }> {
+): Promise<{ changes: LackedChange[]; bySvnmerge: LackedChange[]; warnings: string[] }> {
   const { result } = await fetcher.read(MERGEINFO, (reader) => {
-    const record = new MergeRecord(snapshot.lineages.history, reader);
-    return { changes: new BranchRecord(record, right, fetcher.isRemote).lackedOf(left), record };
+    const { history } = snapshot.lineages;
+    const lackedBy = (record: MergeRecord): LackedChange[] =>
+      new BranchRecord(record, right, fetcher.isRemote).lackedOf(left);
+    const record = new MergeRecord(history, reader);
+    const changes = lackedBy(record);
+    const lacked = new Set(changes.map(({ revision }) => revision));
+    const forSvn =
+      history.hasProperties && record.hasSvnmergeAt(right) ? lackedBy(new MergeRecord(history, reader, false)) : [];
+    return { changes, bySvnmerge: forSvn.filter(({ revision }) => !lacked.has(revision)), record };
   });
   const unchecked = result.changes.filter(({ isChecked }) => !isChecked).length;
   const caveat = `The merge record could not be read for ${counted(unchecked, 'revision')}, which may have been merged. Ask again when the server can be reached.`;
   return {
     changes: result.changes,
+    bySvnmerge: result.bySvnmerge,
     warnings: [...result.record.warnings.values(), ...(unchecked > 0 ? [caveat] : [])],
   };
 }
@@ -44,7 +52,7 @@ export async function unmergedRevisions(
   const { svn, context, fetcher } = question;
   const { lineages, index } = from.snapshot;
   const pair = pairOf(from, to);
-  const { changes, warnings } = await lackedChanges(from, question, pair);
+  const { changes, bySvnmerge, warnings } = await lackedChanges(from, question, pair);
 
   const byHand = new AppliedByHand(lineages, pair.left, pair.right, changes);
   const isCheap =
@@ -58,15 +66,18 @@ export async function unmergedRevisions(
       ? `One question fetches ${MOST_TEXTS} texts: ask again for more.`
       : (texts.warnings[0] ?? 'Check the texts to find out (--check-texts).');
 
-  const infos = index.revisions(changes.map(({ revision }) => revision));
+  const recorded = new Set(bySvnmerge);
+  const all = [...changes, ...bySvnmerge].sort((a, b) => a.revision - b.revision);
+  const infos = index.revisions(all.map(({ revision }) => revision));
   return {
     from: placeOf(pair.left),
     to: placeOf(pair.right),
-    revisions: changes.map((change, position) => ({
+    revisions: all.map((change, position) => ({
       ...(infos[position] ?? index.revision(change.revision)),
       partial: change.lacked.length < change.rows.length,
       text: verdicts.get(change) ?? null,
       checked: change.isChecked,
+      svnmerge: recorded.has(change),
     })),
     hasUncheckedTexts: open > 0,
     warnings: [

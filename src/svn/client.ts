@@ -46,6 +46,8 @@ export interface Call {
   readonly signal?: AbortSignal;
   /** A first contact, which a live server answers at once. */
   readonly probe?: boolean;
+  /** It says nothing until it has read a file's whole history. */
+  readonly slow?: boolean;
   /** For long output that comes in many small writes. It is not needed before this settles. */
   readonly bulk?: Promise<void>;
   /** How many calls' output is needed before this one's. They get the processor first. */
@@ -173,7 +175,7 @@ export class Svn {
       const reply = prompted?.(decodeSystemText(prompt));
       return reply === undefined ? undefined : encodeSystemText(reply);
     }
-    const seconds = call.probe ? serverTimeout : serverTimeout * PATIENCE_FACTOR;
+    const seconds = call.probe ? serverTimeout : serverTimeout * PATIENCE_FACTOR ** (call.slow ? 2 : 1);
     log(`svn ${fullArgs.join(' ').slice(0, 600)}`);
 
     const ending = await startingIn(cwd ?? stage ?? tmpdir(), (directory) =>

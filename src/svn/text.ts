@@ -11,16 +11,16 @@ export function isBinary(content: Uint8Array): boolean {
   return !zerosOnlyAt(0) && !zerosOnlyAt(1);
 }
 
-/** UTF-16 by its mark or, without one, by where its zeros fall. */
-function decode(content: Buffer): string {
+/** The text of a file in UTF-16, known by its mark or by where its zeros fall. Nothing for another encoding. */
+export function wideText(content: Buffer): string | undefined {
   const isBigEndian = content[0] === 0 || content.toString('hex', 0, 2) === 'feff';
   const isWide = isBigEndian || content[1] === 0 || content.toString('hex', 0, 2) === 'fffe';
-  if (!isWide || content.length % 2 !== 0) return decodeLines(content);
+  if (!isWide || content.length % 2 !== 0) return undefined;
   return (isBigEndian ? Buffer.from(content).swap16() : content).toString('utf16le');
 }
 
 /** A text's lines, whatever its encoding, line ends and keyword values. Null for a binary file. */
 export function linesOf(content: Buffer): string[] | null {
   if (isBinary(content)) return null;
-  return withBareKeywords(decode(content).replace(/^\ufeff/, '')).split(/\r\n|\r|\n/);
+  return withBareKeywords((wideText(content) ?? decodeLines(content)).replace(/^\ufeff/, '')).split(/\r\n|\r|\n/);
 }

@@ -59,7 +59,9 @@ describe.skipIf(corpus.length === 0)('on the corpus', () => {
       .map(({ path }) => path);
     const differences: string[] = [];
     for (const [one, other] of sample(pairsOf(live), 4, 12)) {
-      const sides = await askPair(repo, 'compare', one, other).catch((error) => expect(error.code).toBe('unrelated'));
+      const sides = await askPair(repo, 'compare', one, other).catch(
+        (error) => void expect(error.code).toBe('unrelated'),
+      );
       if (!sides) continue;
       differences.push(...(await compareWithEligible(repo, sides.left.path, sides.right.path)).differences);
       differences.push(...(await compareWithDiff(repo, one, other)).differences);

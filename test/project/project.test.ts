@@ -165,6 +165,21 @@ describe('unmerged', () => {
     expect(await unmerged(repo)).toEqual([]);
   });
 
+  test('marks what only svnmerge.py has recorded, and leaves it out of the command', async () => {
+    const repo = await project(
+      put('trunk/a', text(1)),
+      put('trunk/d/b', text(1)),
+      setProperty('branches/x', 'svnmerge-integrated', '/trunk:1-3'),
+    );
+    expect(await unmerged(repo)).toMatchObject([
+      { revision: 3, svnmerge: true },
+      { revision: 4, svnmerge: false },
+    ]);
+    expect((await askPair(repo, 'mergePlan', 'trunk', 'branches/x')).commands).toEqual([
+      "svn merge -c 4 '^/trunk@5' .",
+    ]);
+  });
+
   test('offline, says what was not checked, and answers from what was read before', async () => {
     const repo = await project(put('trunk/a', text(1)), put('trunk/d/b', text(1)));
     merge(repo, 'branches/x', '-c3', '^/trunk');

@@ -21,7 +21,8 @@ export function tryMerge(folder: string, ...args: string[]) {
   try {
     svn(folder, 'merge', '--accept=postpone', ...args);
   } catch (error) {
-    if (!/E155015|E195016|E160013|E195012/.test(String(error))) throw error;
+    // svn 1.14 can also fail an assertion of its own, once the merge is done.
+    if (!/E155015|E195016|E160013|E195012|is_canonical/.test(String(error))) throw error;
   }
   const entries = elementsNamed(Buffer.from(svn(folder, 'status', '--xml')), 'entry');
   const having = (name, value) =>
@@ -105,13 +106,14 @@ export function playProject(steps): { repo: TestRepository; branches: string[] }
       merge(undone.target, `-c-${undone.revision}`, `^/${undone.branch}`);
     } else if (change && MERGES.includes(kind)) {
       const [option, source] = [`-c${change.revision}`, `^/${change.branch}`];
-      if (kind === 'pick') picked.push({ target, ...change });
+      const before = head;
       if (kind === 'pick') merge(target, option, source);
       else if (kind === 'record') merge(target, '--record-only', option, source);
       else if (kind === 'sync') merge(target, '-r0:HEAD', source);
       else if (kind === 'shallow') merge(target, '--depth=files', option, source);
       else if (kind === 'subtree' && [target, change.branch].every((one) => existsSync(join(root, one, 'd'))))
         merge(target, option, `${source}/d`, 'd');
+      if (kind === 'pick' && head > before) picked.push({ target, ...change });
     }
     if (EDITS.includes(kind)) commit(branch);
   }

@@ -1,5 +1,5 @@
 import { counted, dayOf, pathLabel } from '../../src/common/wording';
-import { describeConflict, describeUnmerged, summarisePlan } from '../../src/descriptions';
+import { describeConflict, describeUnmerged, summarisePlan, summariseUnmerged } from '../../src/descriptions';
 import type { LineageModel, Selection } from '../../src/graph/lineage-model';
 import type { ForeseenConflict, LineageStay, MergePlan, UnmergedRevision, UnmergedRevisions } from '../../src/results';
 import { showCommit } from '../actions';
@@ -16,6 +16,10 @@ import { LatestAnswer, warningsOf } from './latest-answer';
 const ROW_HEIGHT = 26;
 /** Ticking several in a row asks once. */
 const PLAN_DELAY_MS = 200;
+
+function isLacking({ text, svnmerge }: UnmergedRevision): boolean {
+  return text !== 'present' && !svnmerge;
+}
 
 function conflictRow(conflict: ForeseenConflict): Child[] {
   const { kind, path, commands } = conflict;
@@ -119,7 +123,7 @@ export class UnmergedView {
       this.rows,
       this.rows.findIndex(({ revision }) => revision === this.selected),
     );
-    const lacking = this.rows.filter((row) => row.text !== 'present').map(({ revision }) => revision);
+    const lacking = this.rows.filter(isLacking).map(({ revision }) => revision);
     fill(
       this.ticks,
       this.rows.length < all.length && element('span', { class: 'quiet' }, `The search leaves ${this.rows.length}.`),
@@ -136,25 +140,16 @@ export class UnmergedView {
       for (const checkTexts of [false, true]) {
         const answer = await ask({ type: 'unmergedRevisions', pair, checkTexts });
         if (!isLatest()) return;
-        const { from, to, revisions } = (this.answer = answer);
+        const { revisions } = (this.answer = answer);
         const isChecking = answer.hasUncheckedTexts && !checkTexts;
-        const lack = revisions.length === 0 ? 'has every revision' : `lacks ${counted(revisions.length, 'revision')}`;
         fill(
           this.status.place,
-          element(
-            'p',
-            { class: 'summary' },
-            `By the record, ${pathLabel(to.path)} ${lack} of ${pathLabel(from.path)}.`,
-          ),
+          element('p', { class: 'summary' }, summariseUnmerged(answer)),
           ...(isChecking ? [waiting('Looking for changes that were applied by hand…')] : warningsOf(answer)),
         );
         if (checkTexts) return this.draw();
         const asked = new Set(wanted);
-        this.tick(
-          revisions
-            .filter(({ revision, text }) => asked.has(revision) && text !== 'present')
-            .map(({ revision }) => revision),
-        );
+        this.tick(revisions.filter((row) => asked.has(row.revision) && isLacking(row)).map(({ revision }) => revision));
         if (!isChecking) return;
       }
     });

@@ -69,7 +69,7 @@ export async function loadView(services: Services, visit: Visit, fetch: boolean,
       return null;
     });
     const { notice, problem } = stalenessOf(indexOf(services, visit), lineage.identity.repository);
-    return { view: { kind: 'lineage', lineage, isProject, workingStay, notice }, problem };
+    return { view: { kind: 'lineage', lineage, isProject, workingStay, lines: visit.lines, notice }, problem };
   } catch (error) {
     const problem = problemOf(error);
     return { view: { kind: 'problem', message: editorMessage(problem), remedies: remediesFor(problem) }, problem };

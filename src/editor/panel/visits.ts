@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import type { LocalPath } from '../../common/paths';
+import type { LinesOnly } from '../../protocol';
 import type { HistoryTarget, LocalTarget } from '../../targets/target';
 
 const LONGEST_TRAIL = 50;
@@ -13,6 +14,7 @@ export interface Visit {
   readonly change?: string;
   /** Shows the project around the target. */
   readonly isProject?: boolean;
+  readonly lines?: LinesOnly;
 }
 
 export const visitSchema: v.GenericSchema<Visit> = v.object({
@@ -28,6 +30,7 @@ export const visitSchema: v.GenericSchema<Visit> = v.object({
   workingCopy: v.optional(v.string()),
   change: v.optional(v.string()),
   isProject: v.optional(v.boolean()),
+  lines: v.optional(v.object({ label: v.string(), revisions: v.array(v.number()), isCut: v.boolean() })),
 });
 
 /** What Back and Forward move through. */
@@ -53,7 +56,7 @@ export class Visits {
 
   visit(visit: Visit): void {
     const keyOf = (shown: Visit | undefined): string =>
-      JSON.stringify([shown?.target, shown?.change, shown?.isProject ?? false]);
+      JSON.stringify([shown?.target, shown?.change, shown?.isProject ?? false, shown?.lines]);
     if (keyOf(visit) === keyOf(this.current)) return;
     this.visits = [...this.visits.slice(0, this.position + 1), visit].slice(-LONGEST_TRAIL);
     this.position = this.visits.length - 1;

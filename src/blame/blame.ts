@@ -1,0 +1,111 @@
+import { remember, unique } from '../common/collections';
+import { LineageError, required } from '../common/errors';
+import { counted, pathLabel } from '../common/wording';
+import type { Moment } from '../merges/merge-record';
+import { textVersions } from '../merges/text-versions';
+import type { Blame, LineOrigin } from '../results';
+import { MAX_BLAMED_BYTES, OLDER, tooLargeToBlame } from '../svn/blame';
+import { ownStatOf } from '../system/disk';
+import type { Question } from '../targets/question';
+import type { ResolvedTarget } from '../targets/resolved-target';
+import { BlameStore, tabulate, type Blamed } from './blame-store';
+import { broughtBy, MergedLines, plainOrigins } from './merged-lines';
+import { PlainBlame } from './plain-blame';
+
+export interface BlameRequest {
+  /** False stops at a merge, as `svn blame` does. */
+  readonly merges?: boolean;
+  /** Whether a change of white space counts. */
+  readonly whitespace?: boolean;
+}
+
+export interface Blaming {
+  /** The commit that wrote the text, which for an uncommitted copy is that of its source. */
+  readonly version: Moment;
+  readonly store: BlameStore;
+  readonly plain: PlainBlame;
+}
+
+export function startBlaming(resolved: ResolvedTarget, { svn, context }: Question, whitespace: boolean): Blaming {
+  const { snapshot, repository, path, local, stay } = resolved;
+  const { history } = snapshot.lineages;
+  if (history.isDirectory(stay))
+    throw new LineageError('invalid-input', `${pathLabel(path)} is a directory, so it has no lines. Pick a file.`);
+  const isCheckedOut = local?.unversioned.length === 0 && local.info.revision === resolved.revision;
+  if (isCheckedOut && (ownStatOf(local.infoPath)?.size ?? 0) > MAX_BLAMED_BYTES) throw tooLargeToBlame(path);
+  function checkOnline(): void {
+    if (!repository.verified)
+      throw new LineageError(
+        'unreachable',
+        `That needs texts of ${path} from the server. Try again when it can be reached.`,
+      );
+  }
+  const store = new BlameStore(snapshot, whitespace, context.onWarning);
+  const call = { svn, rootUrl: repository.key.rootUrl, whitespace, signal: context.signal };
+  const version = textVersions(history, resolved).findLast(({ revision }) => revision <= snapshot.revision);
+  return {
+    version: required(version, 'committed text'),
+    store,
+    plain: new PlainBlame(history, store, call, checkOnline),
+  };
+}
+
+/** Null where a line could not be followed. */
+async function throughMerges(
+  resolved: ResolvedTarget,
+  { version, store }: Blaming,
+  blamed: Blamed,
+  merged: MergedLines,
+): Promise<(LineOrigin | null)[]> {
+  const open = blamed.origins.flatMap((origin, line) => (origin ? [] : line));
+  const [found, copies = []] = await Promise.all([
+    open.length > 0 ? merged.follow(merged.textOf(version, blamed), open) : undefined,
+    merged.copyingMerges(resolved),
+  ]);
+  const origins = blamed.origins.map((origin, line) => origin ?? found?.get(line) ?? null);
+  if (open.some((line) => origins[line])) await store.keep(version, { ...blamed, origins });
+  const brought = new Map<LineOrigin, LineOrigin>();
+  return origins.map((origin) => origin && remember(brought, origin, () => broughtBy(origin, copies)));
+}
+
+/** Where each line of the committed text was written. */
+export async function blameOf(
+  resolved: ResolvedTarget,
+  question: Question,
+  { merges = true, whitespace = false }: BlameRequest,
+): Promise<Blame> {
+  const { lineages, index } = resolved.snapshot;
+  const blaming = startBlaming(resolved, question, whitespace);
+  const blamed = await blaming.plain.whole(blaming.version);
+  const merged = new MergedLines(lineages, question.fetcher, blaming.plain, whitespace);
+  const followed = merges ? await throughMerges(resolved, blaming, blamed, merged) : [];
+  const plainOrigin = plainOrigins(lineages, blaming.version, blamed);
+  const { distinct: origins, positions: lines } = tabulate(
+    blamed.revisions.map((revision, line): LineOrigin => {
+      const origin = followed[line];
+      return origin ?? (origin === null ? { ...plainOrigin(revision), caveat: 'unchecked' } : plainOrigin(revision));
+    }),
+  );
+
+  const named = unique(origins.flatMap((origin) => [origin, ...origin.merges].map(({ revision }) => revision)));
+  const unindexed = new Map(blamed.unindexed.map((info) => [info.revision, info]));
+  const countWith = (caveat: LineOrigin['caveat']): number =>
+    lines.filter((at) => origins[at]?.caveat === caveat).length;
+  const [unchecked, unreadable] = [countWith('unchecked'), countWith('unreadable')];
+  return {
+    repository: resolved.repository.status,
+    content: blamed.content,
+    origins,
+    lines,
+    revisions: index
+      .revisions(named.filter((revision) => revision !== OLDER))
+      .map((info) => unindexed.get(info.revision) ?? info),
+    warnings: [
+      ...resolved.warnings,
+      unchecked > 0 &&
+        `${counted(unchecked, 'line')} could not be followed through merges. ${merged.failure ?? 'Ask again when the server can be reached.'}`,
+      unreadable > 0 &&
+        `${counted(unreadable, 'line')} may be older than shown: they came from a place that you cannot read, or that is outside the indexed project.`,
+    ].filter((warning) => warning !== false),
+  };
+}

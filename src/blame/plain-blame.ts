@@ -1,0 +1,136 @@
+import { hasCode, LineageError, required } from '../common/errors';
+import type { Location } from '../common/paths';
+import { counted } from '../common/wording';
+import type { History } from '../history/history';
+import { placeOf, type Moment } from '../merges/merge-record';
+import { textVersions } from '../merges/text-versions';
+import { OLDER, readBlame, readHunks, readTextToBlame, type BlameCall, type Hunk } from '../svn/blame';
+import { PARALLEL_CALLS } from '../svn/client';
+import { wideText } from '../svn/text';
+import { decodeLines } from '../svn/xml';
+import type { Blamed, BlameStore } from './blame-store';
+import { alignLines, comparableText, keysOf, splitLines } from './lines';
+
+/** Each step from a kept blame is a call, and a whole blame is one. */
+const MOST_STEPS = 2 * PARALLEL_CALLS;
+/** Each is fetched by itself. */
+const MOST_WIDE_VERSIONS = 500;
+
+function afterHunks<Item>(items: readonly Item[], hunks: readonly Hunk[], fresh: Item): Item[] {
+  let position = 0;
+  const parts = hunks.flatMap(({ start, removed, added }) => {
+    const kept = items.slice(position, start);
+    position = start + removed;
+    return [kept, new Array<Item>(added).fill(fresh)];
+  });
+  return [...parts, items.slice(position)].flat();
+}
+
+/** What `svn blame` says of a text, from the store where it can. */
+export class PlainBlame {
+  constructor(
+    private readonly history: History,
+    private readonly store: BlameStore,
+    private readonly call: BlameCall,
+    /** Throws if the server is not to be asked. */
+    private readonly checkOnline: () => void,
+  ) {}
+
+  async whole(version: Moment): Promise<Blamed> {
+    const kept = await this.store.read(version);
+    if (kept) return kept;
+    this.checkOnline();
+    const versions = textVersions(this.history, version);
+    const blamed = (await this.fromEarlier(versions)) ?? (await this.fetch(versions, 0));
+    await this.store.keep(version, blamed);
+    return blamed;
+  }
+
+  /** Only the latest `count` versions are told apart, unless the whole is known. Lines from before them are `OLDER`. */
+  async latest(version: Moment, count: number): Promise<Blamed> {
+    const versions = textVersions(this.history, version);
+    if (count >= versions.length) return this.whole(version);
+    const kept = await this.store.read(version);
+    if (kept) return kept;
+    this.checkOnline();
+    return this.fetch(versions, versions.length - count);
+  }
+
+  private async fromEarlier(versions: readonly Moment[]): Promise<Blamed | undefined> {
+    for (let count = 2; count <= Math.min(MOST_STEPS + 1, versions.length); count++) {
+      const steps = versions.slice(-count);
+      const kept = await this.store.read(required(steps[0], 'version'));
+      if (kept) return wideText(kept.content) === undefined ? this.carriedOn(kept, steps.map(placeOf)) : undefined;
+    }
+    return undefined;
+  }
+
+  private async carriedOn(kept: Blamed, places: readonly Location[]): Promise<Blamed | undefined> {
+    const later = places.slice(1);
+    const [content, ...changes] = await Promise.all([
+      readTextToBlame(this.call, required(later.at(-1), 'version')),
+      ...later.map((place, step) => readHunks(this.call, required(places[step], 'version'), place)),
+    ]);
+    let { revisions, origins } = kept;
+    changes.forEach((hunks, step) => {
+      revisions = afterHunks(revisions, hunks, later[step]?.revision ?? OLDER);
+      origins = afterHunks(origins, hunks, null);
+    });
+    const fits = wideText(content) === undefined && revisions.length === splitLines(comparableText(content)).length;
+    return fits ? { ...kept, content, revisions, origins } : undefined;
+  }
+
+  private async fetch(versions: readonly Moment[], start: number): Promise<Blamed> {
+    const place = placeOf(required(versions.at(-1), 'version'));
+    const from = start === 0 ? 0 : (versions[start]?.revision ?? 0);
+    // The text comes long before the blame, and may show that none is wanted.
+    const unwanted = new AbortController();
+    const signal = AbortSignal.any([unwanted.signal, ...(this.call.signal ? [this.call.signal] : [])]);
+    const blaming = readBlame({ ...this.call, signal }, place, from);
+    blaming.catch(() => undefined);
+    try {
+      const content = await readTextToBlame(this.call, place);
+      if (wideText(content) !== undefined) unwanted.abort();
+      const { revisions, infos } = unwanted.signal.aborted
+        ? { revisions: await this.ownBlame(versions, start), infos: [] }
+        : await blaming;
+      const unindexed = infos.filter(({ revision }) => revision < (versions[0]?.revision ?? 0));
+      return { content, revisions, origins: revisions.map(() => null), unindexed };
+    } finally {
+      unwanted.abort();
+    }
+  }
+
+  /** `svn` takes a byte of a UTF-16 letter for a line end, so those texts are compared here. */
+  private async ownBlame(versions: readonly Moment[], start: number): Promise<number[]> {
+    const steps = versions.slice(Math.max(0, start - 1));
+    if (steps.length > MOST_WIDE_VERSIONS) {
+      const limit = counted(MOST_WIDE_VERSIONS, 'version');
+      throw new LineageError(
+        'too-large',
+        `This UTF-16 file has more than ${limit}, the most that are blamed. See its log instead.`,
+      );
+    }
+    let [keys, revisions]: [string[], number[]] = [[], []];
+    for (let first = 0; first < steps.length; first += PARALLEL_CALLS) {
+      const batch = steps.slice(first, first + PARALLEL_CALLS);
+      const contents = await Promise.all(batch.map((version) => this.textOrNone(version)));
+      contents.forEach((content, step) => {
+        const now = keysOf(wideText(content) ?? decodeLines(content), this.call.whitespace);
+        const revision = start > 0 && first + step === 0 ? OLDER : (batch[step]?.revision ?? OLDER);
+        revisions = alignLines(keys, now).map((position) => revisions[position] ?? revision);
+        keys = now;
+      });
+    }
+    return revisions;
+  }
+
+  /** No line comes through a version that was binary. */
+  async textOrNone(version: Moment): Promise<Buffer> {
+    this.checkOnline();
+    return readTextToBlame(this.call, placeOf(version)).catch((error: unknown) => {
+      if (hasCode(error, 'binary')) return Buffer.alloc(0);
+      throw error;
+    });
+  }
+}

@@ -1,0 +1,92 @@
+import * as v from 'valibot';
+import * as vscode from 'vscode';
+import { LineageError } from '../../common/errors';
+import { nameOf } from '../../common/paths';
+import { historyTarget, type HistoryTarget, type LocalTarget } from '../../targets/target';
+import { targetOfUri } from '../chosen-target';
+import { inform, whileBusy } from '../messages';
+import { FileActions } from '../old-content/file-actions';
+import type { Panel } from '../panel/panel';
+import type { Services } from '../services';
+import { BlamedDocument } from './blamed-document';
+import type { Blames } from './blames';
+import { LINE_ACTIONS } from './hover';
+
+const lineActionSchema = v.object({
+  action: v.picklist(Object.keys(LINE_ACTIONS) as (keyof typeof LINE_ACTIONS)[]),
+  uri: v.string(),
+  line: v.number(),
+});
+
+/** The active one, or the one beside the panel. */
+function chosenEditor(): { editor: vscode.TextEditor; target: LocalTarget | HistoryTarget } {
+  const { activeTextEditor, visibleTextEditors } = vscode.window;
+  for (const editor of activeTextEditor ? [activeTextEditor] : visibleTextEditors) {
+    const target = targetOfUri(editor.document.uri);
+    if (target) return { editor, target };
+  }
+  throw new LineageError('invalid-input', 'Open a text file of your working copy first. A binary file has no lines.');
+}
+
+export function toggleBlame(blames: Blames): Promise<void> {
+  return blames.toggle(chosenEditor().editor.document);
+}
+
+export async function showLineHistory({ engine, indexer }: Services, panel: Panel): Promise<void> {
+  const { editor, target } = chosenEditor();
+  const { document, selection } = editor;
+  const first = selection.start.line;
+  const last = Math.max(first, selection.end.line - Number(selection.end.character === 0));
+  const label = first === last ? `line ${first + 1}` : `lines ${first + 1}–${last + 1}`;
+  const history = await whileBusy(`Reading the history of ${label}`, async (signal) => {
+    const blame = await indexer.whenIndexed(target, () => engine.blame({ target, merges: false }, { signal }));
+    const blamed = new BlamedDocument(document, blame, false, engine, () => undefined);
+    await blamed.align();
+    const committed = blamed.positions.slice(first, last + 1).filter((position) => position >= 0);
+    const [start, end] = [committed[0], committed.at(-1)];
+    return start === undefined || end === undefined
+      ? undefined
+      : engine.lineHistory({ target, start, end: end + 1 }, { signal });
+  });
+  if (history) await panel.show({ target, lines: { label, ...history } }, 'graph');
+  else inform(`Nothing in ${label} is committed yet, so there is no history. Select some older lines too.`);
+}
+
+/** Carries out a link of the hover. */
+export async function actOnLine(services: Services, panel: Panel, blames: Blames, argument: unknown): Promise<void> {
+  const { action, uri, line } = v.parse(lineActionSchema, argument);
+  const blamed = blames.of(uri);
+  const origin = blamed?.originAt(line);
+  if (!blamed || typeof origin !== 'object' || origin.path === null) return;
+  const { repository } = blamed.blame;
+  const target = historyTarget(repository, { path: origin.path, revision: origin.revision });
+  const workingCopy = services.indexer.ofRepository(repository)?.root;
+  switch (action) {
+    case 'diff':
+      return new FileActions(services, workingCopy).compareWithPrevious(target);
+    case 'panel':
+      return panel.show({ target, workingCopy }, 'change');
+    case 'releases':
+      return panel.show({ target, workingCopy, change: `r${origin.revision}` }, 'identity');
+    case 'before':
+      return blameBefore(services, blames, target, blamed.document, line);
+  }
+}
+
+async function blameBefore(
+  { engine, oldContent }: Services,
+  blames: Blames,
+  change: HistoryTarget,
+  from: vscode.TextDocument,
+  line: number,
+): Promise<void> {
+  const previous = await engine.previous({ target: change });
+  if (!previous) return inform(`r${change.revision} created ${nameOf(change.path)}, so there is nothing before it.`);
+  const near = from.uri.scheme === 'file' ? from.uri.fsPath : undefined;
+  const uri = await oldContent.prepare(historyTarget(change.repository, previous), 'bare', near);
+  const document = await vscode.workspace.openTextDocument(uri, { encoding: from.encoding });
+  const positions = await engine.alignTexts({ committed: document.getText(), edited: from.getText() });
+  const place = (positions.slice(0, line).findLast((position) => position >= 0) ?? -1) + 1;
+  await vscode.window.showTextDocument(document, { selection: new vscode.Range(place, 0, place, 0), preview: false });
+  await blames.toggle(document, true);
+}

@@ -1,0 +1,50 @@
+import * as vscode from 'vscode';
+import { ageOf, revisionLabel } from '../../common/wording';
+import type { LineOrigin } from '../../results';
+import type { BlamedDocument } from './blamed-document';
+
+/** The hover's links run it. It is not offered anywhere else. */
+export const LINE_COMMAND = 'svnLineage.blamedLine';
+export const LINE_ACTIONS = {
+  diff: 'Diff',
+  panel: 'Show in Lineage',
+  releases: 'Which Releases Have It',
+  before: 'Blame Before',
+} as const;
+
+const MOST_CHARACTERS = 1500;
+
+const CAVEATS: Record<NonNullable<LineOrigin['caveat']>, string> = {
+  merge: 'This is a merge. The line was written while merging, or its origin is not sure.',
+  unreadable: 'The line may be older: it came from a place that you cannot read, or that is not indexed.',
+  unchecked: 'This may be a merge. It could not be followed without the server.',
+};
+
+/** All that came from the repository goes in through `appendText`, and so stays text. */
+export function hoverOf(blamed: BlamedDocument, line: number): vscode.MarkdownString | undefined {
+  const origin = blamed.originAt(line);
+  const hover = new vscode.MarkdownString();
+  if (origin === undefined) return undefined;
+  if (origin === 'own') return hover.appendText('Your own edit, not committed yet.');
+
+  const info = blamed.infoOf(origin.revision);
+  const message = info.message?.trim().replace(/\r\n?/g, '\n') ?? '';
+  const paragraph = (text: string): unknown => hover.appendText(text).appendMarkdown('\n\n');
+  hover.appendMarkdown('**').appendText(revisionLabel(info)).appendMarkdown('** ');
+  paragraph(ageOf(info.date));
+  paragraph(message.length > MOST_CHARACTERS ? `${message.slice(0, MOST_CHARACTERS)}…` : message);
+  hover.appendMarkdown('---\n\n');
+  paragraph(origin.path === null ? 'Written outside the indexed project.' : `Written in ${origin.path}`);
+  for (const { path, revision } of origin.merges)
+    paragraph(`↳ Merged into ${path} by ${revisionLabel(blamed.infoOf(revision))}`);
+  if (origin.caveat) paragraph(CAVEATS[origin.caveat]);
+  if (!blamed.hasMerges) paragraph('Merges have not been followed yet, so this may be the merge and not the writer.');
+  if (origin.path === null) return hover;
+
+  const links = Object.entries(LINE_ACTIONS).map(([action, label]) => {
+    const query = encodeURIComponent(JSON.stringify([{ action, uri: blamed.document.uri.toString(), line }]));
+    return `[${label}](command:${LINE_COMMAND}?${query} "${label}")`;
+  });
+  hover.isTrusted = { enabledCommands: [LINE_COMMAND] };
+  return hover.appendMarkdown(links.join(' · '));
+}

@@ -11,6 +11,7 @@ import { describeFigure, engineMaker, type Bench, type Figure } from './bench/me
 import { panel } from './bench/panel';
 import { project } from './bench/project';
 import { questions, search } from './bench/questions';
+import { renames } from './bench/renames';
 import { scaling } from './bench/scaling';
 import { bundle } from './lib/bundle';
 import { svn } from './lib/history-builder';
@@ -25,6 +26,7 @@ const PARTS: Record<string, (bench: Bench) => Figure[] | Promise<Figure[]>> = {
   containment,
   project,
   blame,
+  renames,
   panel,
 };
 

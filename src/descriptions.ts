@@ -1,4 +1,4 @@
-import { nameOf, relativeTo } from './common/paths';
+import { nameOf, parentOf, relativeTo } from './common/paths';
 import { branchLabel, counted, listed, pathLabel, revisionLabel } from './common/wording';
 import type {
   ComparedFile,
@@ -7,6 +7,7 @@ import type {
   ForeseenConflict,
   FoundFile,
   MergePlan,
+  RenameGuess,
   SecondaryShare,
   UnmergedRevision,
   UnmergedRevisions,
@@ -25,8 +26,10 @@ export function rowLabel({ branch, path, otherPath }: ContainmentRow): string {
 }
 
 /** The many tags from before a file was added would bury the rest. */
-export function isWorthListing({ branchKind, file, has, partial }: ContainmentRow): boolean {
-  return branchKind !== 'tag' || (file !== 'none' && file !== 'deleted') || has === true || partial;
+export function isWorthListing({ branchKind, file, has, partial, likelyFile }: ContainmentRow): boolean {
+  return (
+    branchKind !== 'tag' || (file !== 'none' && file !== 'deleted') || has === true || partial || likelyFile !== null
+  );
 }
 
 function describeRecord({ status, mergedIn, blocked }: ContainmentRow): string {
@@ -62,13 +65,29 @@ function describeExternal({ pinnedRevision, frozen }: NonNullable<ContainmentRow
   return frozen ? 'through an external to a tag' : 'through an external that follows the head';
 }
 
+export function describeSimilarity(similarity: number): string {
+  return `${Math.round(100 * similarity)}% alike`;
+}
+
+export function describeLikely({ path, similarity }: Pick<RenameGuess, 'path' | 'similarity'>): string {
+  return `${path} (${describeSimilarity(similarity)})`;
+}
+
+/** "Probably renamed from util.c in r812 (94% alike)". A file of the same folder goes by its name. */
+export function describeGuess(way: 'from' | 'to', { path, renamedIn, similarity }: RenameGuess, own: string): string {
+  const facts = `in r${renamedIn} (${describeSimilarity(similarity)})`;
+  if (path === own) return `Probably the same file, added anew ${facts}`;
+  return `Probably renamed ${way} ${parentOf(path) === parentOf(own) ? nameOf(path) : path} ${facts}`;
+}
+
 export function describeRow(row: ContainmentRow): string {
-  const { file, otherPath, external, secondCopy, firstRelease } = row;
+  const { file, otherPath, external, secondCopy, firstRelease, likelyFile } = row;
   return [
     describeVerdict(row),
     firstRelease && 'first release',
     file === 'twin' && `holds a twin, ${otherPath}`,
     file === 'related' && `holds the related ${otherPath}`,
+    likelyFile && `the file is probably ${describeLikely(likelyFile)}`,
     external && describeExternal(external),
     secondCopy !== null && `its second copy ${secondCopy} has it`,
   ]
@@ -80,18 +99,17 @@ export function describeShare({ path, pinnedRevision }: SecondaryShare): string 
   return pinnedRevision === null ? path : `${path}, pinned to r${pinnedRevision}`;
 }
 
-/** Nothing for a revision that is plainly lacking. */
 export function summariseUnmerged({ from, to, revisions }: UnmergedRevisions): string {
-  const recorded = revisions.filter(({ svnmerge }) => svnmerge).length;
+  const recorded = revisions.filter(({ hasItBy }) => hasItBy !== null).length;
   const lack =
     revisions.length === recorded ? 'has every revision' : `lacks ${counted(revisions.length - recorded, 'revision')}`;
-  const more =
-    recorded > 0 ? ` svn would also merge ${counted(recorded, 'revision')} that only svnmerge.py has recorded.` : '';
+  const more = recorded > 0 ? ` svn would also merge ${counted(recorded, 'revision')} that it has in another way.` : '';
   return `By the record, ${pathLabel(to.path)} ${lack} of ${pathLabel(from.path)}.${more}`;
 }
 
-export function describeUnmerged({ partial, text, checked, svnmerge }: UnmergedRevision): string | undefined {
-  if (svnmerge) return 'merged by svnmerge.py';
+/** Nothing for a revision that is plainly lacking. */
+export function describeUnmerged({ partial, text, checked, hasItBy }: UnmergedRevision): string | undefined {
+  if (hasItBy) return hasItBy === 'svnmerge' ? 'merged by svnmerge.py' : 'came with a copied part';
   if (text === 'present') return 'already in the text';
   return !checked ? 'not checked' : partial ? 'merged in part' : undefined;
 }

@@ -7,6 +7,7 @@ import { Indexer } from './editor/indexing/indexer';
 import { StatusBar } from './editor/indexing/status-bar';
 import { OldContent } from './editor/old-content/file-system';
 import { Panel } from './editor/panel/panel';
+import { RenameOffers } from './editor/renames/rename-offers';
 import type { Services } from './editor/services';
 import { Access } from './editor/sign-in/access';
 import { EngineThread } from './engine/engine-thread';
@@ -25,7 +26,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const oldContent = new OldContent(engine, indexer);
   const services: Services = { context, engine, access, indexer, oldContent, log };
   const panel = new Panel(services);
-  const blames = new Blames(services);
+  const blames = new Blames(services, () => panel.choices.followsGuesses);
 
   context.subscriptions.push(
     log,
@@ -33,6 +34,7 @@ export function activate(context: vscode.ExtensionContext): void {
     oldContent,
     panel,
     blames,
+    new RenameOffers(services),
     new Decorations(engine, indexer),
     new StatusBar(indexer),
     ...registerCommands(services, panel, blames),

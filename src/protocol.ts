@@ -9,6 +9,7 @@ import type {
   LineHistory,
   MergeEdge,
   MergePlan,
+  RenameGuesses,
   RevisionDetails,
   RevisionInfo,
   ShareList,
@@ -43,6 +44,7 @@ export const choicesSchema = v.object({
   showsLegend: v.optional(v.boolean(), false),
   tab: v.optional(v.picklist(['changes', 'paths']), 'changes'),
   follow: v.optional(v.boolean(), false),
+  followsGuesses: v.optional(v.boolean(), false),
 });
 export type Choices = v.InferOutput<typeof choicesSchema>;
 
@@ -90,6 +92,7 @@ const requestSchema = v.variant('type', [
   v.object({ type: v.literal('copyReleaseNotes'), pair }),
   v.object({ type: v.literal('unmerged'), place, paths: v.strictTuple([path, path]) }),
   v.object({ type: v.literal('shares') }),
+  v.object({ type: v.literal('guesses') }),
 ]);
 export type Request = v.InferOutput<typeof requestSchema>;
 
@@ -116,6 +119,7 @@ interface Answers {
   copyReleaseNotes: { count: number; warnings: string[] };
   unmerged: UnmergedChanges[];
   shares: { lists: ShareList[]; warnings: string[] };
+  guesses: RenameGuesses;
 }
 export const QUESTIONS: readonly Request['type'][] = [
   'details',
@@ -130,6 +134,7 @@ export const QUESTIONS: readonly Request['type'][] = [
   'copyReleaseNotes',
   'unmerged',
   'shares',
+  'guesses',
 ] satisfies (keyof Answers)[];
 export type AnswerTo<Type extends Request['type']> = Type extends keyof Answers ? Answers[Type] : void;
 

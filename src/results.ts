@@ -81,6 +81,8 @@ export interface LineageStay {
   readonly isPieced: boolean;
   /** The revisions that made a node-revision at this path, oldest first. */
   readonly changes: readonly number[];
+  /** Set where `source` is only a guess. */
+  readonly guessedSimilarity?: number;
 }
 
 export interface Lineage {
@@ -266,6 +268,8 @@ export interface ContainmentRow {
   readonly secondCopy: RepoPath | null;
   /** For a partial row, the first few of the changes that it lacks. */
   readonly lacking: readonly Location[];
+  /** Where the branch lacks the changed file: the one that it probably is there, after a rename made without `svn`. */
+  readonly likelyFile: Pick<RenameGuess, 'path' | 'similarity'> | null;
 }
 
 export interface SyncProgress {
@@ -317,8 +321,8 @@ export interface UnmergedRevision extends RevisionInfo {
   readonly text: TextVerdict | null;
   /** False if a record that matters could not be read, so that it may have been merged. */
   readonly checked: boolean;
-  /** svnmerge.py has merged it. `svn` does not read that record, and would merge it again. */
-  readonly svnmerge: boolean;
+  /** The branch has it through svnmerge.py, or a part that was copied in. `svn` sees neither, and would merge it again. */
+  readonly hasItBy: 'svnmerge' | 'copy' | null;
 }
 
 /** What one branch lacks of another. */
@@ -378,8 +382,9 @@ export interface LineOrigin {
    * - merge: the revision is a merge. The line was written while merging, or its origin is not sure.
    * - unreadable: the line may be older, and have come from a place that cannot be seen.
    * - unchecked: the revision may be a merge, and could not be followed this time.
+   * - guessed: it was followed across a guessed rename.
    */
-  readonly caveat: 'merge' | 'unreadable' | 'unchecked' | null;
+  readonly caveat: 'merge' | 'unreadable' | 'unchecked' | 'guessed' | null;
 }
 
 export interface Blame {
@@ -399,4 +404,43 @@ export interface LineHistory {
   readonly revisions: readonly number[];
   /** Whether older changes may be lacking, as too many texts had to be read. */
   readonly isCut: boolean;
+}
+
+/** The other file of a rename that was made without `svn`: the old one as it last was, or the new one as it began. */
+export interface RenameGuess extends Location {
+  /** From 0 to 1. */
+  readonly similarity: number;
+  /** The revision that added the new file. */
+  readonly renamedIn: number;
+}
+
+export interface RenameGuesses {
+  readonly likelyBefore: RenameGuess | null;
+  readonly likelyAfter: RenameGuess | null;
+  readonly warnings: readonly string[];
+}
+
+export interface LocalRename {
+  readonly from: LocalPath;
+  readonly to: LocalPath;
+}
+
+/** A rename in a working copy that `svn` has not been told of. */
+export interface UnrecordedMove {
+  readonly from: RepoPath;
+  readonly to: RepoPath;
+  /** From 0 to 1. Null if the rename was seen, and not inferred. */
+  readonly similarity: number | null;
+  readonly kind: NodeKind;
+  readonly local: LocalRename;
+}
+
+export interface MovePlan {
+  readonly moves: readonly UnrecordedMove[];
+  /** Alike, but for the user to decide. */
+  readonly unsure: readonly UnrecordedMove[];
+  /** Those of `moves` that rename an uncommitted move, copy or addition, as Undo does. No commit succeeds until they are recorded. */
+  readonly followUps?: readonly UnrecordedMove[];
+  /** What is left as it is, and why. */
+  readonly warnings: readonly string[];
 }

@@ -75,7 +75,7 @@ export function containmentList(
 ): HTMLElement {
   function draw(row: ContainmentRow): Child[] {
     const sign = signOfRow(row);
-    const path = row.otherPath ?? row.path ?? row.branch;
+    const path = row.otherPath ?? row.likelyFile?.path ?? row.path ?? row.branch;
     return [
       element('span', { class: `sign ${sign}`, 'aria-hidden': true }, SIGN_LETTERS[sign]),
       element(

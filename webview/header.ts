@@ -1,7 +1,7 @@
 import { pathLabel } from '../src/common/wording';
-import { describeShare } from '../src/descriptions';
+import { describeGuess, describeShare } from '../src/descriptions';
 import { REMEDY_LABELS, type AnswerTo, type LinesOnly, type Remedy } from '../src/protocol';
-import type { IdentityHeader } from '../src/results';
+import type { IdentityHeader, RenameGuess } from '../src/results';
 import { announce, button, element, fill, icon, iconButton, link, notice, type Child } from './dom';
 import { tell } from './host';
 
@@ -15,6 +15,31 @@ export function linesNotice({ label, isCut }: LinesOnly, { path, revision }: Ide
     `Listed are only the changes that touched ${label}.${isCut ? ' Older ones may be lacking: select fewer lines.' : ''}`,
     button('List All Changes', () => tell({ type: 'navigate', place: { path, revision } })),
   );
+}
+
+/** A guess is set apart from the story, which holds only what the history records. */
+export function guessSection(
+  { likelyBefore, likelyAfter, warnings }: AnswerTo<'guesses'>,
+  own: string,
+  isFollowed: boolean,
+  onFollow: (isFollowed: boolean) => void,
+): Child[] {
+  const row = (way: 'from' | 'to', guess: RenameGuess): HTMLElement =>
+    element(
+      'div',
+      { class: 'notice guess' },
+      icon('question'),
+      element('span', {}, `${describeGuess(way, guess, own)}.`),
+      button(isFollowed ? 'Stop Following' : 'Follow It', () => onFollow(!isFollowed), {
+        'data-key': way,
+        title: 'Whether the list of changes and blame go on across guessed renames',
+      }),
+    );
+  return [
+    likelyBefore && row('from', likelyBefore),
+    likelyAfter && row('to', likelyAfter),
+    ...warnings.map((warning) => element('p', { class: 'quiet' }, warning)),
+  ];
 }
 
 export function copyButton(name: string, text: string): HTMLElement {

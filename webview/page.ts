@@ -6,7 +6,7 @@ import { changeView } from './change-view';
 import { announcer, element, fill, iconButton, notice, waiting, whileWaiting } from './dom';
 import { Explorer } from './explorer';
 import { FilterBar } from './filters';
-import { identityList, linesNotice, remedyButtons, shareSection } from './header';
+import { guessSection, identityList, linesNotice, remedyButtons, shareSection } from './header';
 import { ask, tell } from './host';
 import { ProjectPages } from './project/project-pages';
 
@@ -21,6 +21,7 @@ export class Page {
   private readonly main = element('main');
   private readonly summary = element('section', { class: 'identity', 'aria-label': 'Story' });
   private readonly shares = element('div', { class: 'shares' });
+  private readonly guesses = element('div', { class: 'guesses' });
   private readonly identities = element('section', { 'aria-label': 'Identities' });
   private saved: Choices;
   /** What the command that opened the panel asks for. It is not remembered. */
@@ -131,13 +132,14 @@ export class Page {
 
     if (isNew) {
       const body = pages ? [pages.holder] : [this.identities, ...explorer.sections];
-      fill(this.main, this.summary, fill(this.shares), pages?.tabs, filters.section, ...body);
+      fill(this.main, this.summary, fill(this.guesses), fill(this.shares), pages?.tabs, filters.section, ...body);
       this.main.after(explorer.details.pane);
     }
     if (isChanged) {
       pages?.refresh(model);
       explorer.refresh(model, working);
       this.fetchShares(model, explorer);
+      if (view.lineage.identity.kind === 'file') this.fetchGuesses(view.lineage.identity.path);
     }
     if (focus && !isNew) explorer.setChoices(this.choices);
     if (isNew || focus) explorer.start(focus);
@@ -154,9 +156,25 @@ export class Page {
     fill(this.identities, identityList(identity));
   }
 
+  /** Tells later whether the panel still shows what it shows now. */
+  private sameView(): () => boolean {
+    const { explorer, lineage } = this.shown ?? {};
+    return () => this.shown?.explorer === explorer && this.shown?.lineage === lineage;
+  }
+
+  private fetchGuesses(path: string): void {
+    const isCurrent = this.sameView();
+    const onFollow = (followsGuesses: boolean): void => this.choose({ followsGuesses, tab: 'changes' });
+    whileWaiting(this.guesses, 'Looking for a rename made without svn…', ask({ type: 'guesses' })).then(
+      (answer) =>
+        isCurrent() && fill(this.guesses, ...guessSection(answer, path, this.choices.followsGuesses, onFollow)),
+      (error: unknown) =>
+        isCurrent() && fill(this.guesses, notice('warning', `No rename was guessed. ${messageOf(error)}`)),
+    );
+  }
+
   private fetchShares(model: LineageModel, explorer: Explorer): void {
-    const { shown } = this;
-    const isCurrent = (): boolean => this.shown?.explorer === explorer && this.shown.lineage === shown?.lineage;
+    const isCurrent = this.sameView();
     whileWaiting(this.shares, 'Looking for shares…', ask({ type: 'shares' })).then(
       (answer) => {
         if (!isCurrent()) return;

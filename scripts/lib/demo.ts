@@ -32,6 +32,18 @@ function parser(...features: string[]): string {
   ].join('\n');
 }
 
+function helpers(...more: string[]): string {
+  return [
+    '#include <string.h>',
+    '',
+    'int is_blank(const char *line) { return line[strspn(line, " \\t")] == 0; }',
+    'size_t indent_of(const char *line) { return strspn(line, " "); }',
+    'const char *next_line(const char *text) { return text + strcspn(text, "\\n") + 1; }',
+    ...more,
+    '',
+  ].join('\n');
+}
+
 function writeHistory(repository: LocalRepository, scratch: string): void {
   const commit = (date: string, author: string, message: string, ...steps: Step[]): number =>
     repository.commit(steps, { date, author, message });
@@ -45,6 +57,7 @@ function writeHistory(repository: LocalRepository, scratch: string): void {
     'Import the first converter',
     mkdir('trunk/src', 'trunk/docs', 'trunk/docs/site'),
     put('trunk/src/parse.c', parser()),
+    put('trunk/src/util.c', helpers()),
     put('trunk/src/render.c', 'void render(node *document) {}\n'),
     put('trunk/src/rtf_export.c', 'void export_rtf(node *document) {}\n'),
     put('trunk/docs/guide.md', '# Guide\n\nRun inkwell on a text file.\n'),
@@ -127,6 +140,13 @@ function writeHistory(repository: LocalRepository, scratch: string): void {
       'trunk/docs/guide.md',
       '# Guide\n\nRun inkwell on a text file. Lists start with a dash.\n\nIt takes up to 2 GB.\n',
     ),
+  );
+  commit(
+    '2023-05-08',
+    core,
+    'Call the text helpers what they are',
+    remove('trunk/src/util.c'),
+    put('trunk/src/text.c', helpers('#define TAB_WIDTH 4')),
   );
 }
 

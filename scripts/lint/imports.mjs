@@ -12,6 +12,7 @@ const LAYERS = [
   ['src/editor', 'src/cli'],
   ['src/engine'],
   ['src/project', 'src/blame'],
+  ['src/renames'],
   ['src/files'],
   ['src/merges'],
   ['src/shares'],

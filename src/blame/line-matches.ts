@@ -1,4 +1,5 @@
-import { groupBy } from '../common/collections';
+import { ascending, groupBy } from '../common/collections';
+import { uniquePositions } from '../merges/text-compare';
 
 /** A line of another text that may be the origin of one of ours. */
 export interface Candidate<Text> {
@@ -18,16 +19,11 @@ const MOST_NEIGHBOURS = 12;
 const MOST_RIVALS = 2000;
 
 /** Braces and blank lines are equal by chance. */
-export function isTelling(key: string): boolean {
+function isTelling(key: string): boolean {
   return /[\w\P{ASCII}]/u.test(key);
 }
 
-export function equalNeighbours(
-  keys: readonly string[],
-  line: number,
-  other: readonly string[],
-  otherLine: number,
-): number {
+function equalNeighbours(keys: readonly string[], line: number, other: readonly string[], otherLine: number): number {
   function towards(step: number): number {
     let count = 0;
     for (let at = step; count < MOST_NEIGHBOURS && keys[line + at] === other[otherLine + at]; at += step) {
@@ -64,4 +60,29 @@ export function matchLines<Text extends Keyed>(
     }
   }
   return matches;
+}
+
+/** Where the lines that have no match yet stand in another text: those that it has only once, and those beside a known one. */
+export function placesIn<Text extends Keyed>(
+  other: Text,
+  keys: readonly string[],
+  lines: readonly number[],
+  matches: ReadonlyMap<number, Candidate<Text>>,
+): Map<number, number> {
+  const positions = uniquePositions(other.keys);
+  const open = lines.filter((line) => !matches.has(line)).sort(ascending);
+  const places = new Map<number, number>();
+  for (const line of open) {
+    const position = positions.get(keys[line] ?? '') ?? -1;
+    if (position >= 0 && isTelling(keys[line] ?? '')) places.set(line, position);
+  }
+  for (const step of [1, -1]) {
+    for (const line of step > 0 ? open : open.toReversed()) {
+      const match = matches.get(line - step);
+      const beside = places.get(line - step) ?? (match?.text === other ? match.line : undefined);
+      if (!places.has(line) && beside !== undefined && other.keys[beside + step] === keys[line])
+        places.set(line, beside + step);
+    }
+  }
+  return places;
 }

@@ -5,13 +5,12 @@ import { Flag } from '../history/change-log';
 import { MERGEINFO } from '../history/property-names';
 import type { Lineages } from '../lineage/lineages';
 import { MergeRecord, placeOf, type Moment } from '../merges/merge-record';
-import { uniquePositions } from '../merges/text-compare';
 import { textVersions } from '../merges/text-versions';
 import type { LineOrigin } from '../results';
 import { OLDER } from '../svn/blame';
 import type { PropertyFetcher, Reading } from '../targets/property-fetcher';
 import type { Blamed } from './blame-store';
-import { isTelling, matchLines, type Candidate } from './line-matches';
+import { matchLines, placesIn, type Candidate } from './line-matches';
 import { comparableText, keysOf } from './lines';
 import { MergeSources, type Merge, type Source } from './merge-sources';
 import type { PlainBlame } from './plain-blame';
@@ -113,16 +112,13 @@ export class MergedLines {
 
     // A conflict's other side also holds lines that older changes wrote, and the merger may have kept those.
     for (const { source, text: other } of loaded.reverse()) {
-      const positions = uniquePositions(other.keys);
-      const positionOf = (line: number): number => positions.get(text.keys[line] ?? '') ?? -1;
-      const left = lines.filter(
-        (line) => !matches.has(line) && isTelling(text.keys[line] ?? '') && positionOf(line) >= 0,
-      );
-      if (left.length === 0) continue;
-      const wider = await this.load({ ...source, count: source.count + MOST_EARLIER_VERSIONS });
-      for (const line of left) {
-        const writer = wider.revisions[positionOf(line)] ?? OLDER;
-        if (writer !== OLDER) matches.set(line, { text: wider, line: positionOf(line), writer });
+      const places = placesIn(other, text.keys, lines, matches);
+      if (places.size === 0) continue;
+      const isTold = [...places.values()].every((place) => other.revisions[place] !== OLDER);
+      const wider = isTold ? other : await this.load({ ...source, count: source.count + MOST_EARLIER_VERSIONS });
+      for (const [line, place] of places) {
+        const writer = wider.revisions[place] ?? OLDER;
+        if (writer !== OLDER) matches.set(line, { text: wider, line: place, writer });
       }
     }
 

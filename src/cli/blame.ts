@@ -17,6 +17,7 @@ interface BlameOptions extends CommonOptions {
   readonly revision?: Peg;
   readonly merges: boolean;
   readonly whitespace?: boolean;
+  readonly guessRenames?: boolean;
 }
 
 /** An uncommitted line has no revision. */
@@ -68,11 +69,12 @@ export function addBlame(program: Command): void {
     .option('-r, --revision <rev>', 'as of this revision, whatever it was called then', oneRevision)
     .option('--no-merges', 'stop at a merge, as svn blame does')
     .option('--whitespace', 'count changes of white space too')
+    .option('--guess-renames', 'go on across a rename that was probably made without svn')
     .action(async (text: string, options: BlameOptions) => {
       const session = await Session.start(options);
-      const { merges, whitespace } = options;
+      const { merges, whitespace, guessRenames } = options;
       const target = await session.target(text, options.revision);
-      const blame = await session.engine.blame({ target, merges, whitespace }, session.context);
+      const blame = await session.engine.blame({ target, merges, whitespace, guessRenames }, session.context);
       blame.warnings.forEach(session.reporter.onWarning);
       const committed = Buffer.from(blame.content);
       const content = (await workingContent(target)) ?? committed;

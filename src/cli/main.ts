@@ -9,6 +9,7 @@ import { systemCode } from '../system/private-files';
 import { addBlame } from './blame';
 import { addProjectCommands } from './project';
 import { addQuestions } from './questions';
+import { addRepairMoves } from './repair-moves';
 import { addCommonOptions, UsageError } from './session';
 import { addShareCommands } from './share-commands';
 import { withSpelling } from './svn-spellings';
@@ -35,6 +36,7 @@ async function main(): Promise<void> {
   addQuestions(program);
   addBlame(program);
   addProjectCommands(program);
+  addRepairMoves(program);
   addShareCommands(program);
   program.commands.forEach(addCommonOptions);
 

@@ -56,17 +56,19 @@ export function addQuestions(program: Command): void {
       ]);
     });
 
-  questionInRevision('identity', "show a file's GUID, node ID, copy ID and path table").action(
-    async (text: string, options: RevisionOptions) => {
+  questionInRevision('identity', "show a file's GUID, node ID, copy ID and path table")
+    .option('--guess-renames', 'also guess, by content, at a rename that was made without svn')
+    .action(async (text: string, options: RevisionOptions & { guessRenames?: boolean }) => {
       const session = await Session.start(options);
-      const identity = await session.engine.identity(
-        { target: await session.target(text, options.revision) },
-        session.context,
-      );
-      identity.warnings.forEach(session.reporter.onWarning);
-      session.print(identity, () => identityText(identity));
-    },
-  );
+      const request = { target: await session.target(text, options.revision) };
+      const [identity, guesses] = await Promise.all([
+        session.engine.identity(request, session.context),
+        options.guessRenames ? session.engine.renameGuesses(request, session.context) : undefined,
+      ]);
+      const warnings = [...identity.warnings, ...(guesses?.warnings ?? [])];
+      warnings.forEach(session.reporter.onWarning);
+      session.print({ ...identity, ...guesses, warnings }, () => identityText(identity, guesses));
+    });
 
   questionInRevision('ls', 'list everything below a directory, with its identities')
     .alias('list')

@@ -7,6 +7,7 @@ import type { Engine } from '../engine/api';
 import { createEngine } from '../engine/engine';
 import type { SyncResult } from '../results';
 import { parseSettings, type SettingName } from '../settings';
+import { isUrl } from '../svn/urls';
 import { decodeSystemText, legacyEncoding } from '../system/encoding';
 import { currentDirectory } from '../system/local-paths';
 import { expandTypedPath } from '../system/typed-path';
@@ -28,6 +29,12 @@ export interface CommonOptions extends Partial<Record<SettingName, unknown>> {
 
 /** A mistake in the command line, as opposed to a failure of the work. */
 export class UsageError extends Error {}
+
+/** As in `svn`, a trailing @ only says that the name has no peg. */
+export function localPath(text: string): string {
+  if (isUrl(text) || text.startsWith('^/')) throw new UsageError(`${text} is a URL. Give a path in a working copy.`);
+  return resolve(currentDirectory(), text.replace(/(@.*)@$/, '$1'));
+}
 
 /** For an option that may be repeated. */
 export function collect(value: string, earlier: readonly string[] = []): string[] {

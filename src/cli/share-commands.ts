@@ -1,23 +1,14 @@
-import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { LineageError } from '../common/errors';
 import type { ShareRequest } from '../shares/share-operations';
-import { isUrl } from '../svn/urls';
-import { currentDirectory } from '../system/local-paths';
 import { localTarget } from '../targets/target';
 import { wholeNumber } from './revisions';
-import { Session, UsageError, type CommonOptions } from './session';
+import { localPath, Session, UsageError, type CommonOptions } from './session';
 
 interface CommitOptions extends CommonOptions {
   readonly message?: string;
   readonly dryRun?: boolean;
   readonly revision?: number;
-}
-
-/** As in `svn`, a trailing @ only says that the name has no peg. */
-function localPath(text: string): string {
-  if (isUrl(text) || text.startsWith('^/')) throw new UsageError(`${text} is a URL. Give a path in a working copy.`);
-  return resolve(currentDirectory(), text.replace(/(@.*)@$/, '$1'));
 }
 
 async function perform(request: ShareRequest, options: CommitOptions): Promise<void> {

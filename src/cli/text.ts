@@ -1,11 +1,11 @@
 import { groupBy } from '../common/collections';
 import { branchLabel, counted, dayOf, firstLine, pathLabel, revisionLabel } from '../common/wording';
-import { describeFound, describeRow, describeShare, isWorthListing } from '../descriptions';
+import { describeFound, describeGuess, describeRow, describeShare, isWorthListing } from '../descriptions';
 import { describeFold, describeTagRange, type Graph, type Lane } from '../graph/lanes';
-import type { Containment, FoundFile, Identity, ListEntry, LogRow, ShareList } from '../results';
+import type { Containment, FoundFile, Identity, ListEntry, LogRow, RenameGuesses, ShareList } from '../results';
 import { columns } from './terminal';
 
-export function identityText(identity: Identity): string[] {
+export function identityText(identity: Identity, guesses?: RenameGuesses): string[] {
   const { copiedFrom, oldUri, repository } = identity;
   const facts = [
     ['GUID', identity.guid],
@@ -25,7 +25,20 @@ export function identityText(identity: Identity): string[] {
     ended ? `${began}, then ${ended}` : began,
   ]);
   const table = columns([['Branch', 'Path', 'Revisions', 'What happened'], ...paths]);
-  return [`${pathLabel(identity.path)}@${identity.revision}`, identity.story, '', ...columns(facts), '', ...table];
+  const guessed = [
+    guesses?.likelyBefore && `${describeGuess('from', guesses.likelyBefore, identity.path)}.`,
+    guesses?.likelyAfter && `${describeGuess('to', guesses.likelyAfter, identity.path)}.`,
+  ].filter((line) => typeof line === 'string');
+  if (guesses?.warnings.length === 0 && guessed.length === 0) guessed.push('No rename without svn was found.');
+  return [
+    `${pathLabel(identity.path)}@${identity.revision}`,
+    identity.story,
+    ...guessed,
+    '',
+    ...columns(facts),
+    '',
+    ...table,
+  ];
 }
 
 export function listText(entries: readonly ListEntry[]): string[] {

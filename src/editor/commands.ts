@@ -10,6 +10,7 @@ import { showStatus, signIn, updateIndex } from './indexing/commands';
 import { inform } from './messages';
 import { showPanel, showProject, whoHasChange } from './panel/commands';
 import type { Panel } from './panel/panel';
+import { repairMoves } from './renames/commands';
 import type { Services } from './services';
 import { changeShares, shareFile } from './shares/commands';
 
@@ -30,6 +31,7 @@ export function registerCommands(services: Services, panel: Panel, blames: Blame
     compareWithBranch: (argument) => compareWithBranch(services, argument),
     findFile: () => find(services, panel, 'Find File in History', false),
     restoreFile: () => find(services, panel, 'Restore Deleted File', true),
+    repairMoves: (argument) => repairMoves(services, argument),
     goToGuid: (argument) => goToGuid(services, panel, argument),
     share: (argument) => shareFile(services, chosenFile(argument)),
     unshare: onShare('unshare'),

@@ -1,6 +1,7 @@
 import type { AlignRequest } from '../blame/lines';
 import type { LocalPath, Url } from '../common/paths';
-import type { Hover, SharePlan, SyncResult } from '../results';
+import type { RecordedMoves } from '../renames/move-repair';
+import type { Hover, LocalRename, MovePlan, SharePlan, SyncResult, UnrecordedMove } from '../results';
 import type { ShareRequest } from '../shares/share-operations';
 import type { ServerAccess } from '../svn/access';
 import type { CallContext, Configuration } from '../targets/environment';
@@ -29,6 +30,14 @@ export interface Engine extends Questions {
   readonly alignTexts: Operation<AlignRequest, number[]>;
   /** The root of a working copy's repository, which `^/` stands for. */
   readonly rootUrl: Operation<{ workingCopy: LocalPath }, Url>;
+
+  /** Infers the renames at or below a path that `svn` has not been told of. */
+  readonly findMoves: Operation<{ path: LocalPath }, MovePlan>;
+  /** The same for renames that were seen, in the order in which they were made. */
+  readonly checkRenames: Operation<{ renames: readonly LocalRename[] }, MovePlan>;
+  readonly recordMoves: Operation<{ moves: readonly UnrecordedMove[] }, RecordedMoves>;
+  /** Finishes a recording that was killed, if the working copy has one. */
+  readonly finishMoves: Operation<{ path: LocalPath }, RecordedMoves>;
 
   /** Brings the index up to date, and says what `commitShares` would do. */
   readonly planShares: Operation<ShareRequest, SharePlan>;

@@ -3,6 +3,7 @@ import { LineageError, messageOf } from '../common/errors';
 import { fetchOverridesIfFew } from '../files/guid-uris';
 import { Hovers } from '../files/hovers';
 import { LIMITS, type Limits } from '../index/fetch';
+import { MoveRepair } from '../renames/move-repair';
 import { announceInterrupted } from '../shares/kept-edits';
 import { ShareOperations } from '../shares/share-operations';
 import { isSameOrSecured, type ServerAccess } from '../svn/access';
@@ -32,6 +33,7 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
   const workingCopies = new WorkingCopies(() => environment.svn);
   const targets = new TargetResolver(() => environment, repositories, workingCopies);
   const shareOperations = new ShareOperations(() => environment, targets, workingCopies);
+  const moveRepair = new MoveRepair(() => environment.svn, workingCopies);
   const hovers = new Hovers({
     targets,
     events,
@@ -116,6 +118,10 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     hovers: ({ paths }) => tracked(() => hovers.of(paths)),
     alignTexts: (request) => Promise.resolve(alignTexts(request)),
     rootUrl: async ({ workingCopy }) => (await workingCopies.entryOf(workingCopy)).info.rootUrl,
+    findMoves: ({ path }) => moveRepair.find(path),
+    checkRenames: ({ renames }) => moveRepair.check(renames),
+    recordMoves: ({ moves }, context = {}) => writing(() => moveRepair.record(moves, context)),
+    finishMoves: ({ path }) => writing(() => moveRepair.finish(path)),
     planShares: (request, context = {}) => writing(() => shareOperations.plan(request, context)),
     commitShares: (request, context = {}) => writing(() => shareOperations.commit(request, context)),
     interruptions: () => announceInterrupted(environment.configuration.settings.cacheDirectory),

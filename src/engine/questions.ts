@@ -1,4 +1,4 @@
-import { blameOf } from '../blame/blame';
+import { blameAcrossGuesses } from '../blame/guessed-blame';
 import { lineHistoryOf } from '../blame/line-history';
 import { hasCode, LineageError } from '../common/errors';
 import { commitDiff } from '../files/commit-diff';
@@ -12,7 +12,6 @@ import { restore, workingFileOf } from '../files/restore';
 import { revisionDetails } from '../files/revision-details';
 import { findFiles, findGuid } from '../files/search';
 import { ticketLinks } from '../files/tickets';
-import { containmentOf } from '../merges/containment';
 import { mergesOf } from '../merges/merge-edges';
 import { mergePlanOf } from '../merges/merge-plan';
 import { unmergedBetween } from '../merges/unmerged';
@@ -22,6 +21,9 @@ import { compareTrees } from '../project/compare';
 import { projectLineageOf, projectMergesOf } from '../project/project-lineage';
 import { revisionsNamed, searchLog } from '../project/project-log';
 import { releaseNotesOf } from '../project/release-notes';
+import { guessedLineageOf } from '../renames/guessed-lineage';
+import { renameGuessesOf } from '../renames/guesses';
+import { containmentWithGuesses } from '../renames/likely-holders';
 import { resolveShareRoot, shareListsOf } from '../shares/share-questions';
 import type { Question } from '../targets/question';
 import { resolveLastOccupant, type LocatedTarget, type ResolvedTarget } from '../targets/resolved-target';
@@ -124,10 +126,13 @@ export const QUESTIONS = {
   /** Copies a deleted file into the working copy, at its old place unless another name is given. */
   restore: aboutNode(restore),
 
-  blame: aboutNode(blameOf),
+  blame: aboutNode(blameAcrossGuesses),
   lineHistory: aboutNode(lineHistoryOf),
 
-  contains: about(nodeOrLastOccupant)(containmentOf),
+  renameGuesses: aboutNode(renameGuessesOf),
+  guessedLineage: aboutNode(guessedLineageOf),
+
+  contains: about(nodeOrLastOccupant)(containmentWithGuesses),
   merges: aboutNode(mergesOf),
   /** What each of two live paths of the file has and the other lacks. */
   unmerged: aboutNode(unmergedBetween),

@@ -74,6 +74,7 @@ export function graphStyle(colours: Palette): string {
     svg .edge.passing { stroke-width: 1; opacity: 0.16; }
     svg .edge.soft { stroke: ${colours.purple}; stroke-width: 1.5; stroke-dasharray: 6 3; }
     svg .edge.rename { stroke: ${colours.orange}; stroke-width: 3.5; }
+    svg .edge.guess { stroke: ${colours.orange}; stroke-width: 2; stroke-dasharray: 3 3; }
     svg .edge.revival { stroke: ${colours.green}; stroke-width: 1.5; stroke-dasharray: 10 3 2 3; }
     svg .edge.copy { stroke: ${colours.green}; stroke-width: 2.4; stroke-dasharray: 0.1 5; stroke-linecap: round; }
     svg .edge.share { stroke: ${colours.purple}; stroke-width: 5; stroke-dasharray: 1.5 2.5; }

@@ -6,7 +6,7 @@ import type { LineageStay, SecondaryShare, ShareList } from '../results';
 import { Axis } from './axis';
 import { continuesSource, isDeleted, isTagging, searchText, type Filters, type LineageModel } from './lineage-model';
 
-export type EdgeKind = 'branch' | 'soft' | 'rename' | 'revival' | 'copy' | 'share';
+export type EdgeKind = 'branch' | 'soft' | 'rename' | 'revival' | 'copy' | 'share' | 'guess';
 
 /** A row of the graph. A stay with changes has a copy ID of its own; one without only shows its source's. */
 export interface Lane {
@@ -55,7 +55,7 @@ export interface GraphOptions {
 const CROWDED_LANES = 12;
 
 function edgeKind(model: LineageModel, stay: LineageStay): EdgeKind | undefined {
-  if (stay.began === 'created') return undefined;
+  if (stay.began === 'created') return stay.source ? 'guess' : undefined;
   if (stay.began === 'copied') return 'copy';
   if (stay.began === 'revived') return 'revival';
   if (stay.began === 'branched' || stay.began === 'tagged') return model.isSoftCopy(stay) ? 'soft' : 'branch';

@@ -3,6 +3,7 @@ import { relativeTo, type Location, type RepoPath } from '../common/paths';
 import { foldText } from '../common/search-text';
 import { compareVersions } from '../common/versions';
 import { pathLabel } from '../common/wording';
+import { describeSimilarity } from '../descriptions';
 import type { Choices, TableColumn } from '../protocol';
 import type { Lineage, LineageStay, RevisionInfo } from '../results';
 
@@ -156,7 +157,10 @@ export class LineageModel {
     const source = this.sourceOf(stay);
     const origin = source?.branch || pathLabel(source?.path ?? '');
     const began: Record<LineageStay['began'], () => string> = {
-      created: () => 'created',
+      created: () =>
+        source && stay.guessedSimilarity !== undefined
+          ? `probably renamed from ${pathInBranch(source)} (${describeSimilarity(stay.guessedSimilarity)})`
+          : 'created',
       copied: () => `copied from ${pathLabel(source?.path ?? '')}`,
       renamed: () =>
         source && pathInBranch(source) !== pathInBranch(stay)
@@ -217,6 +221,7 @@ export function isDeleted({ ended }: LineageStay): boolean {
 
 /** Whether a stay is the same line under another name, or after a gap. */
 export function continuesSource(stay: LineageStay, source: LineageStay): boolean {
+  if (stay.guessedSimilarity !== undefined) return true;
   return (
     stay.relation === source.relation &&
     (stay.began === 'moved' || (stay.branch === source.branch && stay.began !== 'copied'))

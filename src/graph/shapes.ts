@@ -111,6 +111,7 @@ export const LEGEND: readonly LegendEntry[] = [
   { name: 'branch', shape: edgeSample('branch') },
   { name: 'soft copy', shape: edgeSample('soft') },
   { name: 'rename', shape: edgeSample('rename') },
+  { name: 'guessed rename', shape: edgeSample('guess') },
   { name: 'new file', shape: edgeSample('copy') },
   { name: 'merges', shape: edgeSample('merge') },
   { name: 'share', shape: edgeSample('share') },

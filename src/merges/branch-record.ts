@@ -47,10 +47,8 @@ export class BranchRecord {
     this.inherits = pastOf(holder.stay, holder.revision);
   }
 
-  /** The revisions in a tree's past that the holder lacks, oldest first. */
-  lackedOf({ stay, revision }: Moment): LackedChange[] {
-    // A tag that was pieced together has its past in its parts.
-    const byParts = originOf(stay).change !== originOf(this.holder.stay).change;
+  /** The revisions in a tree's past that the holder lacks, oldest first. One that was pieced together has its past in its parts. */
+  lackedOf({ stay, revision }: Moment, byParts: boolean): LackedChange[] {
     return changesApart(this.history, stay, revision, this.inherits).flatMap((change) => {
       const verdicts = change.rows.map((row) => this.hasPath(change, row, '', byParts));
       const lacked = change.rows.filter((_, position) => verdicts[position] !== true);

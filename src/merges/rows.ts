@@ -63,6 +63,7 @@ function rowOf(branch: Branch, all: Judgement[], target: Stay, isDirectory: bool
           frozen: external.pinnedRevision !== null || (file ?? place)?.stay.branch.kind === 'tag',
         }
       : null,
+    likelyFile: null,
     blocked: lacked.some(({ isBlocked }) => isBlocked),
     moot: applying.length === 0,
     secondCopy:

@@ -1,6 +1,7 @@
 import { counted } from '../common/wording';
+import { originOf } from '../history/history';
 import { MERGEINFO } from '../history/property-names';
-import type { UnmergedRevisions } from '../results';
+import type { UnmergedRevision, UnmergedRevisions } from '../results';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 import { AppliedByHand } from './applied-by-hand';
@@ -12,34 +13,45 @@ import { MOST_TEXTS, TextFetcher } from './text-fetcher';
 /** So many texts are fetched unasked: about one round of calls to a server. */
 const FEW_TEXTS = { remote: 8, local: 40 };
 
+type Overlooked = NonNullable<UnmergedRevision['hasItBy']>;
+
 export interface UnmergedRevisionsRequest {
   readonly fetch?: boolean;
   /** Looks for changes that were applied by hand, even if that takes many texts. */
   readonly checkTexts?: boolean;
 }
 
-/** What the right side lacks of the left, by the record. `bySvnmerge` are those that only svnmerge.py has recorded. */
+/** What the right side lacks of the left, by the record. `overlooked` are those that it has in a way which `svn` does not see. */
 export async function lackedChanges(
   { snapshot }: ResolvedTarget,
   { fetcher }: Question,
   { left, right }: BranchPair,
-): Promise<{ changes: LackedChange[]; bySvnmerge: LackedChange[]; warnings: string[] }> {
+): Promise<{ changes: LackedChange[]; overlooked: Map<LackedChange, Overlooked>; warnings: string[] }> {
   const { result } = await fetcher.read(MERGEINFO, (reader) => {
     const { history } = snapshot.lineages;
-    const lackedBy = (record: MergeRecord): LackedChange[] =>
-      new BranchRecord(record, right, fetcher.isRemote).lackedOf(left);
+    const isPieced = originOf(left.stay).change !== originOf(right.stay).change;
+    const lackedBy = (record: MergeRecord, byParts: boolean): LackedChange[] =>
+      new BranchRecord(record, right, fetcher.isRemote).lackedOf(left, byParts);
     const record = new MergeRecord(history, reader);
-    const changes = lackedBy(record);
-    const lacked = new Set(changes.map(({ revision }) => revision));
-    const forSvn =
-      history.hasProperties && record.hasSvnmergeAt(right) ? lackedBy(new MergeRecord(history, reader, false)) : [];
-    return { changes, bySvnmerge: forSvn.filter(({ revision }) => !lacked.has(revision)), record };
+    const changes = lackedBy(record, isPieced);
+    const listed = new Set(changes.map(({ revision }) => revision));
+    const overlooked = new Map<LackedChange, Overlooked>();
+    function addUnlisted(more: readonly LackedChange[], way: Overlooked): void {
+      for (const change of more.filter(({ revision }) => !listed.has(revision))) {
+        listed.add(change.revision);
+        overlooked.set(change, way);
+      }
+    }
+    if (isPieced) addUnlisted(lackedBy(record, false), 'copy');
+    if (history.hasProperties && record.hasSvnmergeAt(right))
+      addUnlisted(lackedBy(new MergeRecord(history, reader, false), false), 'svnmerge');
+    return { changes, overlooked, record };
   });
   const unchecked = result.changes.filter(({ isChecked }) => !isChecked).length;
   const caveat = `The merge record could not be read for ${counted(unchecked, 'revision')}, which may have been merged. Ask again when the server can be reached.`;
   return {
     changes: result.changes,
-    bySvnmerge: result.bySvnmerge,
+    overlooked: result.overlooked,
     warnings: [...result.record.warnings.values(), ...(unchecked > 0 ? [caveat] : [])],
   };
 }
@@ -52,7 +64,7 @@ export async function unmergedRevisions(
   const { svn, context, fetcher } = question;
   const { lineages, index } = from.snapshot;
   const pair = pairOf(from, to);
-  const { changes, bySvnmerge, warnings } = await lackedChanges(from, question, pair);
+  const { changes, overlooked, warnings } = await lackedChanges(from, question, pair);
 
   const byHand = new AppliedByHand(lineages, pair.left, pair.right, changes);
   const isCheap =
@@ -66,8 +78,7 @@ export async function unmergedRevisions(
       ? `One question fetches ${MOST_TEXTS} texts: ask again for more.`
       : (texts.warnings[0] ?? 'Check the texts to find out (--check-texts).');
 
-  const recorded = new Set(bySvnmerge);
-  const all = [...changes, ...bySvnmerge].sort((a, b) => a.revision - b.revision);
+  const all = [...changes, ...overlooked.keys()].sort((a, b) => a.revision - b.revision);
   const infos = index.revisions(all.map(({ revision }) => revision));
   return {
     from: placeOf(pair.left),
@@ -77,7 +88,7 @@ export async function unmergedRevisions(
       partial: change.lacked.length < change.rows.length,
       text: verdicts.get(change) ?? null,
       checked: change.isChecked,
-      svnmerge: recorded.has(change),
+      hasItBy: overlooked.get(change) ?? null,
     })),
     hasUncheckedTexts: open > 0,
     warnings: [

@@ -1,12 +1,10 @@
-import { createHash, randomBytes } from 'node:crypto';
-import { createReadStream } from 'node:fs';
+import { randomBytes } from 'node:crypto';
 import { copyFile, mkdir, readFile, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
 import { remember } from '../common/collections';
 import { LineageError, messageOf } from '../common/errors';
 import type { LocalPath } from '../common/paths';
-import { onDisk } from '../system/disk';
+import { digestOfFile, onDisk } from '../system/disk';
 import { namesBelow } from '../system/local-paths';
 import { namesIn, systemCode, writePrivately } from '../system/private-files';
 
@@ -20,12 +18,6 @@ export interface Edit {
 
 function homeIn(cacheDirectory: LocalPath): LocalPath {
   return join(cacheDirectory, 'kept-edits');
-}
-
-async function digestOf(file: LocalPath): Promise<string> {
-  const hash = createHash('sha256');
-  await pipeline(createReadStream(onDisk(file)), hash);
-  return hash.digest('hex');
 }
 
 /** Copies of the user's edited files, kept outside the working copy for as long as an operation could lose them. */
@@ -58,7 +50,7 @@ export class KeptEdits {
     const name = join(...(namesBelow(this.workingCopy, file) ?? [basename(file)]));
     const versions = remember(this.versions, name, () => []);
     try {
-      const digest = await digestOf(file);
+      const digest = await digestOfFile(file, 'sha256');
       const known = versions.indexOf(digest);
       const number = known < 0 ? versions.length + 1 : known + 1;
       const copy = join(this.folder, number === 1 ? 'files' : `files-${number}`, name);
@@ -87,7 +79,7 @@ export class KeptEdits {
   }
 }
 
-function isRunning(pid: number): boolean {
+export function isRunning(pid: number): boolean {
   try {
     return pid > 0 && process.kill(pid, 0);
   } catch (error) {

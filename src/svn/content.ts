@@ -2,7 +2,7 @@ import { LineageError } from '../common/errors';
 import { joinPath, type Location, type RepoPath, type Url } from '../common/paths';
 import type { Svn } from './client';
 import { pegged } from './urls';
-import { childOf, elementsNamed } from './xml';
+import { childOf, elementsNamed, numberIn } from './xml';
 
 export const MAX_CONTENT_BYTES = 20 * 1024 * 1024;
 
@@ -26,15 +26,23 @@ export async function readContent(
 export interface ListedPath {
   readonly path: RepoPath;
   readonly isDirectory: boolean;
+  readonly size: number | undefined;
 }
 
-export async function listBelow(svn: Svn, rootUrl: Url, top: Location, signal?: AbortSignal): Promise<ListedPath[]> {
-  const xml = await svn.run(['list', '--recursive', '--xml', pegged(rootUrl, top.path, top.revision)], {
+export async function listBelow(
+  svn: Svn,
+  rootUrl: Url,
+  top: Location,
+  signal?: AbortSignal,
+  depth: 'files' | 'infinity' = 'infinity',
+): Promise<ListedPath[]> {
+  const xml = await svn.run(['list', `--depth=${depth}`, '--xml', pegged(rootUrl, top.path, top.revision)], {
     url: rootUrl,
     signal,
   });
   return elementsNamed(xml, 'entry').map((entry) => ({
     path: joinPath(top.path, childOf(entry, 'name')?.text ?? ''),
     isDirectory: entry.attributes.kind === 'dir',
+    size: numberIn(childOf(entry, 'size')?.text),
   }));
 }

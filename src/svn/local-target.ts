@@ -34,3 +34,25 @@ export async function targetIn(svn: Svn, directory: LocalPath, ...below: string[
   const path = join(deep, ...below);
   return { cwd, argument: path === '.' ? path : literal(path) };
 }
+
+/** So many paths of the usual length fit on a command line of Windows. */
+const PATHS_PER_CALL = 80;
+
+/** Runs one command on any number of paths below a directory. */
+export async function runOnPaths(
+  svn: Svn,
+  directory: LocalPath,
+  command: readonly string[],
+  paths: readonly string[],
+): Promise<{ output: Buffer; cwd: LocalPath }[]> {
+  const results: { output: Buffer; cwd: LocalPath }[] = [];
+  for (let start = 0; start < paths.length; start += PATHS_PER_CALL) {
+    const targets = await Promise.all(
+      paths.slice(start, start + PATHS_PER_CALL).map((path) => targetIn(svn, directory, path)),
+    );
+    const cwd = targets[0]?.cwd ?? directory;
+    const output = await svn.run([...command, ...targets.map(({ argument }) => argument)], { cwd });
+    results.push({ output, cwd });
+  }
+  return results;
+}

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import type { LocalPath } from '../common/paths';
 import type { Svn } from './client';
-import { targetIn } from './local-target';
-import { childOf, elementsNamed } from './xml';
+import { runOnPaths, targetIn } from './local-target';
+import { childOf, elementsNamed, numberIn } from './xml';
 
 export interface LocalStatus {
   readonly path: LocalPath;
@@ -12,17 +12,15 @@ export interface LocalStatus {
   readonly copied: boolean;
   readonly switched: boolean;
   readonly fileExternal: boolean;
+  readonly movedAway: boolean;
+  readonly treeConflicted: boolean;
+  /** Locked by an `svn` that is running, or was killed. */
+  readonly busy: boolean;
+  readonly revision: number | undefined;
 }
 
-/** What is changed below a directory, and its file externals. */
-export async function localStatus(
-  svn: Svn,
-  directory: LocalPath,
-  depth: 'files' | 'infinity' = 'infinity',
-): Promise<LocalStatus[]> {
-  const { cwd, argument } = await targetIn(svn, directory);
-  const args = ['status', '--xml', '--quiet', '--ignore-externals', `--depth=${depth}`, argument];
-  return elementsNamed(await svn.run(args, { cwd }), 'entry').map((entry) => {
+function statusesIn(xml: Buffer, cwd: LocalPath): LocalStatus[] {
+  return elementsNamed(xml, 'entry').map((entry) => {
     const status = childOf(entry, 'wc-status')?.attributes ?? {};
     return {
       path: resolve(cwd, entry.attributes.path ?? ''),
@@ -31,6 +29,36 @@ export async function localStatus(
       copied: status.copied === 'true',
       switched: status.switched === 'true',
       fileExternal: status['file-external'] === 'true',
+      movedAway: status['moved-to'] !== undefined,
+      treeConflicted: status['tree-conflicted'] === 'true',
+      busy: status['wc-locked'] === 'true',
+      revision: numberIn(status.revision),
     };
   });
+}
+
+/** What is changed below a directory, and its file externals. */
+export async function localStatus(
+  svn: Svn,
+  directory: LocalPath,
+  depth: 'files' | 'infinity' = 'infinity',
+  shown: 'versioned' | 'all' = 'versioned',
+): Promise<LocalStatus[]> {
+  const { cwd, argument } = await targetIn(svn, directory);
+  const filter = shown === 'all' ? '--no-ignore' : '--quiet';
+  return statusesIn(
+    await svn.run(['status', '--xml', filter, '--ignore-externals', `--depth=${depth}`, argument], { cwd }),
+    cwd,
+  );
+}
+
+/** Of paths below a directory, changed or not. One inside an unversioned folder has none. */
+export async function statusOfPaths(
+  svn: Svn,
+  directory: LocalPath,
+  paths: readonly string[],
+  depth: 'empty' | 'infinity',
+): Promise<LocalStatus[]> {
+  const args = ['status', '--xml', '--verbose', '--no-ignore', '--ignore-externals', `--depth=${depth}`];
+  return (await runOnPaths(svn, directory, args, paths)).flatMap(({ output, cwd }) => statusesIn(output, cwd));
 }

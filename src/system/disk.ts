@@ -1,5 +1,7 @@
+import { createHash } from 'node:crypto';
 import fs, { type BigIntStats, type Stats } from 'node:fs';
 import { sep } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import type { LocalPath } from '../common/paths';
 import { decodeSystemText, encodeSystemText, legacyEncoding } from './encoding';
 
@@ -44,4 +46,10 @@ export async function namesOnDisk(directory: LocalPath): Promise<string[]> {
 
 export function readBytes(file: LocalPath): Promise<Buffer> {
   return fs.promises.readFile(onDisk(file));
+}
+
+export async function digestOfFile(file: LocalPath, algorithm: 'sha1' | 'sha256'): Promise<string> {
+  const hash = createHash(algorithm);
+  await pipeline(fs.createReadStream(onDisk(file)), hash);
+  return hash.digest('hex');
 }

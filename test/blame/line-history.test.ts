@@ -32,7 +32,7 @@ test.skipIf(!process.env.THOROUGH)(
           ),
       );
 
-    const tally = { files: 0, merged: 0, ours: 0, svn: 0, stopped: 0 };
+    const tally = { files: 0, ofMerges: 0, merged: 0, ours: 0, svn: 0 };
     for (const path of filesIn(repo, 'branches')) {
       const plain = revisionsOf(await blamed(repo, path, { merges: false }));
       expect(plain, path).toEqual(blamedBySvn(repo.urlOf(path)));
@@ -43,9 +43,10 @@ test.skipIf(!process.env.THOROUGH)(
       plain.forEach((merge, line) => {
         if (!named.has(merge)) return;
         const isRight = (revision) => named.get(merge).includes(revision) && addedBy(revision).has(bare(texts[line]));
-        tally.merged++;
+        tally.ofMerges++;
+        // The rest were written for the backport, and no revision that it names has them.
+        tally.merged += named.get(merge).some(isRight);
         tally.ours += isRight(origins[line].revision);
-        tally.stopped += origins[line].revision === merge;
         tally.svn += isRight(theirs[line]);
       });
     }

@@ -165,6 +165,26 @@ describe('unmerged', () => {
     expect(await unmerged(repo)).toEqual([]);
   });
 
+  test('lists what only a subtree has merged, even where svn overlooks the rest', async () => {
+    const repo = await project(
+      [put('trunk/a', text(1)), put('trunk/d/b', text(1))],
+      [put('branches/x/d/b', text(1)), setProperty('branches/x/d', 'svn:mergeinfo', '/trunk/d:3')],
+    );
+    expect(await unmerged(repo)).toMatchObject([{ revision: 3, partial: true }]);
+  });
+
+  test('marks what came with the parts of a branch that was pieced together', async () => {
+    const repo = await project(
+      put('trunk/a', text(1)),
+      [mkdir('branches/y'), copy('trunk/a', 'branches/y/a')],
+      put('trunk/a', text(2)),
+    );
+    expect((await unmerged(repo, 'trunk', 'branches/y')).slice(-2)).toMatchObject([
+      { revision: 3, hasItBy: 'copy' },
+      { revision: 5, hasItBy: null },
+    ]);
+  });
+
   test('marks what only svnmerge.py has recorded, and leaves it out of the command', async () => {
     const repo = await project(
       put('trunk/a', text(1)),
@@ -172,8 +192,8 @@ describe('unmerged', () => {
       setProperty('branches/x', 'svnmerge-integrated', '/trunk:1-3'),
     );
     expect(await unmerged(repo)).toMatchObject([
-      { revision: 3, svnmerge: true },
-      { revision: 4, svnmerge: false },
+      { revision: 3, hasItBy: 'svnmerge' },
+      { revision: 4, hasItBy: null },
     ]);
     expect((await askPair(repo, 'mergePlan', 'trunk', 'branches/x')).commands).toEqual([
       "svn merge -c 4 '^/trunk@5' .",

@@ -1,5 +1,5 @@
 import { elementsNamed } from '../../src/svn/xml';
-import { svn, type TestRepository } from './repository';
+import { svn, tool, type TestRepository } from './repository';
 
 /** The origin of each line, without a sync. */
 export async function blamed(repo: TestRepository, path: string, extra = {}, client = repo.client) {
@@ -20,8 +20,6 @@ export function blamedBySvn(url: string, options = '-w --ignore-eol-style', ...m
 }
 
 export function filesIn(repo: TestRepository, folder = '') {
-  const entries = elementsNamed(Buffer.from(svn(undefined, 'list', '-R', '--xml', repo.urlOf(folder))), 'entry');
-  return entries
-    .filter(({ attributes }) => attributes.kind === 'file')
-    .map(({ children }) => [folder, children[0].text].filter(Boolean).join('/'));
+  const paths = tool('svnlook', ['tree', '--full-paths', repo.folder, folder]).split('\n');
+  return paths.filter((path) => path !== '' && !path.endsWith('/'));
 }

@@ -24,8 +24,21 @@ export async function compareWithEligible(repo: TestRepository, from: string, to
       paths.some(({ attributes }) => attributes['text-mods'] === 'true')
     );
   }
+  // Where only subtrees have mergeinfo, svn takes what they have merged for merged everywhere.
+  const records = elementsNamed(
+    Buffer.from(svn(undefined, 'propget', '-R', '--xml', 'svn:mergeinfo', repo.urlOf(to))),
+    'target',
+  );
+  const isMisjudged = (revision) =>
+    records.length > 0 &&
+    !records.some(({ attributes }) => attributes.path === repo.urlOf(to)) &&
+    svn(undefined, 'mergeinfo', '-R', repo.urlOf(from), repo.urlOf(to), '--show-revs=merged').includes(
+      `r${revision}\n`,
+    );
   const differences = [
-    ...ours.filter((revision) => !theirs.includes(revision)).map((revision) => `only we list r${revision}`),
+    ...ours
+      .filter((revision) => !theirs.includes(revision) && !isMisjudged(revision))
+      .map((revision) => `only we list r${revision}`),
     ...theirs
       .filter((revision) => !ours.includes(revision) && isPlainTextChange(revision))
       .map((revision) => `only svn lists r${revision}`),

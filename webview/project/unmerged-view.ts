@@ -17,8 +17,8 @@ const ROW_HEIGHT = 26;
 /** Ticking several in a row asks once. */
 const PLAN_DELAY_MS = 200;
 
-function isLacking({ text, svnmerge }: UnmergedRevision): boolean {
-  return text !== 'present' && !svnmerge;
+function isLacking({ text, hasItBy }: UnmergedRevision): boolean {
+  return text !== 'present' && hasItBy === null;
 }
 
 function conflictRow(conflict: ForeseenConflict): Child[] {

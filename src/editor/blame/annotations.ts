@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { ascending, remember, unique } from '../../common/collections';
+import { required } from '../../common/errors';
 import { ageOf, firstLine } from '../../common/wording';
 import type { LineOrigin } from '../../results';
 import type { BlamedDocument } from './blamed-document';
@@ -13,7 +14,6 @@ const SHADES = 8;
 
 const COLUMN: vscode.ThemableDecorationAttachmentRenderOptions = {
   contentText: ' ',
-  width: '48ch',
   height: '100%',
   margin: '0 1.5ch 0 0',
   color: new vscode.ThemeColor('foreground'),
@@ -40,9 +40,11 @@ function partsOf(blamed: BlamedDocument, origin: LineOrigin | 'own'): [author: s
 
 /** Draws blame in editors: a column before the text, and a note after the current line. */
 export class Annotations implements vscode.Disposable {
-  private readonly labels = vscode.window.createTextEditorDecorationType({ before: COLUMN });
-  /** Keeps the text in place where a fast scroll outruns the labels. */
-  private readonly blanks = vscode.window.createTextEditorDecorationType({ before: COLUMN });
+  private column?: {
+    readonly width: string;
+    readonly labels: vscode.TextEditorDecorationType;
+    readonly blanks: vscode.TextEditorDecorationType;
+  };
   private readonly note = vscode.window.createTextEditorDecorationType({
     after: { margin: '0 0 0 4ch', color: new vscode.ThemeColor('editorCodeLens.foreground') },
     rangeBehavior: vscode.DecorationRangeBehavior.ClosedOpen,
@@ -59,7 +61,18 @@ export class Annotations implements vscode.Disposable {
     );
   }
 
+  /** The column leaves room for the text where editors stand side by side. All must be drawn again after this. */
+  fitTo(groups: number): void {
+    const width = `min(48ch, ${groups > 1 ? 34 / groups : 30}vw)`;
+    if (width === this.column?.width) return;
+    for (const type of [this.column?.labels, this.column?.blanks]) type?.dispose();
+    const makeType = (): vscode.TextEditorDecorationType =>
+      vscode.window.createTextEditorDecorationType({ before: { ...COLUMN, width } });
+    this.column = { width, labels: makeType(), blanks: makeType() };
+  }
+
   drawColumn(editor: vscode.TextEditor, blamed: BlamedDocument | undefined): void {
+    const { labels, blanks } = required(this.column, 'column');
     const lines = Array.from({ length: blamed ? editor.document.lineCount : 0 }, (_, line) => line);
     const near = new Set(
       editor.visibleRanges.flatMap(({ start, end }) =>
@@ -70,10 +83,11 @@ export class Annotations implements vscode.Disposable {
     const labelAt = blamed && labelsOf(blamed);
     this.labelled.set(editor, near);
     editor.setDecorations(
-      this.labels,
+      labels,
       [...near].map((line) => ({ range: startOf(line), renderOptions: { before: labelAt?.(line) } })),
     );
-    editor.setDecorations(this.blanks, lines.filter((line) => !near.has(line)).map(startOf));
+    // These keep the text in place where a fast scroll outruns the labels.
+    editor.setDecorations(blanks, lines.filter((line) => !near.has(line)).map(startOf));
   }
 
   drawNote(editor: vscode.TextEditor, blamed: BlamedDocument | undefined): void {
@@ -87,7 +101,7 @@ export class Annotations implements vscode.Disposable {
   }
 
   dispose(): void {
-    for (const type of [this.labels, this.blanks, this.note]) type.dispose();
+    for (const type of [this.column?.labels, this.column?.blanks, this.note]) type?.dispose();
   }
 }
 

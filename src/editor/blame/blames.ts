@@ -28,12 +28,16 @@ export class Blames implements vscode.Disposable {
   private readonly subscriptions: vscode.Disposable[];
   private wantsNote = false;
 
-  constructor(private readonly services: Services) {
+  constructor(
+    private readonly services: Services,
+    private readonly followsGuesses: () => boolean,
+  ) {
     const { window, workspace } = vscode;
     this.subscriptions = [
       this.annotations,
       services.indexer.onDidChange(() => this.outdate()),
       window.onDidChangeVisibleTextEditors(() => this.refresh()),
+      window.tabGroups.onDidChangeTabGroups(() => this.refresh()),
       window.onDidChangeActiveTextEditor(() => this.refresh()),
       workspace.onDidChangeConfiguration((event) => event.affectsConfiguration(NOTE_SETTING) && this.refresh()),
       workspace.onDidCloseTextDocument((document) => this.forget(document)),
@@ -72,7 +76,7 @@ export class Blames implements vscode.Disposable {
   }
 
   /** Earlier answers may no longer hold. Those out of sight are asked for again when they come back. */
-  outdate(): void {
+  private outdate(): void {
     for (const entry of this.entries.values()) entry.isStale = true;
     this.refresh();
   }
@@ -87,6 +91,7 @@ export class Blames implements vscode.Disposable {
   };
 
   private refresh(): void {
+    this.annotations.fitTo(vscode.window.tabGroups.all.length);
     this.wantsNote = vscode.workspace.getConfiguration().get(NOTE_SETTING) === true;
     const active = vscode.window.activeTextEditor?.document;
     const target = this.wantsNote && active && !this.entries.has(active) ? targetOfUri(active.uri) : undefined;
@@ -113,7 +118,9 @@ export class Blames implements vscode.Disposable {
         const title = `${merges ? 'Following the merges of' : 'Blaming'} ${nameOf(document.uri.path)}`;
         const blame = await showProgress(title, (cancelled) => {
           const signal = AbortSignal.any([cancelled, loading.signal]);
-          return indexer.whenIndexed(target, () => engine.blame({ target, merges }, { signal }));
+          return indexer.whenIndexed(target, () =>
+            engine.blame({ target, merges, guessRenames: merges && this.followsGuesses() }, { signal }),
+          );
         });
         const blamed: BlamedDocument = new BlamedDocument(document, blame, merges, engine, () => {
           if (entry.blamed === blamed) this.draw(document);

@@ -18,6 +18,7 @@ const CAVEATS: Record<NonNullable<LineOrigin['caveat']>, string> = {
   merge: 'This is a merge. The line was written while merging, or its origin is not sure.',
   unreadable: 'The line may be older: it came from a place that you cannot read, or that is not indexed.',
   unchecked: 'This may be a merge. It could not be followed without the server.',
+  guessed: 'This rests on a guess: the file was probably renamed without svn.',
 };
 
 /** All that came from the repository goes in through `appendText`, and so stays text. */

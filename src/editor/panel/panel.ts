@@ -73,7 +73,7 @@ export class Panel implements vscode.Disposable {
     for (const subscription of this.subscriptions) subscription.dispose();
   }
 
-  private get choices(): Choices {
+  get choices(): Choices {
     const stored = v.safeParse(choicesSchema, this.services.context.workspaceState.get(KEYS.choices));
     return stored.success ? stored.output : v.parse(choicesSchema, {});
   }
@@ -125,15 +125,17 @@ export class Panel implements vscode.Disposable {
     const visit = this.visits.current;
     if (!this.panel || !visit) return;
     const load = ++this.loads;
+    const { followsGuesses } = this.choices;
     for (const fetch of [false, true]) {
-      const loaded = await loadView(this.services, visit, fetch, this.visiting.signal);
+      const loaded = await loadView(this.services, visit, { fetch, followsGuesses }, this.visiting.signal);
       if (load !== this.loads) return;
       if (JSON.stringify(loaded) !== JSON.stringify(this.loaded)) {
         this.loaded = loaded;
         this.postState();
       }
-      // All that the server can add to a view is an override of the GUID, and a warning says when that is open.
-      if (loaded.view.kind !== 'lineage' || loaded.view.lineage.identity.warnings.length === 0) return;
+      // All that the server can add to a view is a guess, or an override of the GUID, which a warning announces.
+      if (loaded.view.kind !== 'lineage' || (!followsGuesses && loaded.view.lineage.identity.warnings.length === 0))
+        return;
     }
   }
 
@@ -192,9 +194,11 @@ export class Panel implements vscode.Disposable {
         this.isReady = true;
         return this.postState();
       case 'choose': {
-        const startsFollowing = request.choices.follow && !this.choices.follow;
+        const { follow, followsGuesses } = this.choices;
         await services.context.workspaceState.update(KEYS.choices, request.choices);
-        return startsFollowing ? this.follow() : undefined;
+        // The lineage and every blame then reach further, or less far.
+        if (followsGuesses !== request.choices.followsGuesses) services.indexer.announceChange();
+        return request.choices.follow && !follow ? this.follow() : undefined;
       }
       case 'travel':
         return this.go(() => visits.travel(request.step));

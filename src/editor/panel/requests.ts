@@ -84,6 +84,8 @@ export async function answer(
           : [];
       return { lists, warnings: warnings.filter((message) => !lists.some((list) => list.warnings.includes(message))) };
     }
+    case 'guesses':
+      return engine.renameGuesses({ target }, context);
     case 'open':
       return actions.open(at(request.place));
     case 'compare':

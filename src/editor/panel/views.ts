@@ -50,7 +50,12 @@ function stalenessOf(
 }
 
 /** Never rejects: a failure is a view too. Without `fetch` it waits for no server. */
-export async function loadView(services: Services, visit: Visit, fetch: boolean, signal: AbortSignal): Promise<Loaded> {
+export async function loadView(
+  services: Services,
+  visit: Visit,
+  { fetch, followsGuesses }: { readonly fetch: boolean; readonly followsGuesses: boolean },
+  signal: AbortSignal,
+): Promise<Loaded> {
   const { engine, indexer, log } = services;
   const { target } = visit;
   try {
@@ -62,7 +67,7 @@ export async function loadView(services: Services, visit: Visit, fetch: boolean,
       return { view: { kind: 'change', repository, place: { path, revision }, notice }, problem };
     }
     const { isProject = false } = visit;
-    const ask = isProject ? engine.projectLineage : engine.lineage;
+    const ask = isProject ? engine.projectLineage : followsGuesses ? engine.guessedLineage : engine.lineage;
     const lineage = await indexer.whenIndexed(target, () => ask({ target, fetch, withFewRevisions: true }, { signal }));
     const workingStay = await workingStayOf(services, visit, lineage).catch((error: unknown) => {
       log.warn(problemOf(error).message);

@@ -1,0 +1,65 @@
+import * as vscode from 'vscode';
+import { LineageError } from '../../common/errors';
+import { counted } from '../../common/wording';
+import { describeSimilarity } from '../../descriptions';
+import type { UnrecordedMove } from '../../results';
+import { chosenIndex } from '../chosen-target';
+import { uriOf } from '../indexing/discovery';
+import { inform, plainText, warn, whileBusy } from '../messages';
+import type { Services } from '../services';
+
+const MOST_WARNINGS = 3;
+
+export function describeMove({ local }: UnrecordedMove): string {
+  return [local.from, local.to].map((path) => vscode.workspace.asRelativePath(uriOf(path))).join(' → ');
+}
+
+export function warnOfMoves({ log }: Services, warnings: readonly string[]): void {
+  for (const warning of warnings) log.warn(warning);
+  const more = warnings.length > MOST_WARNINGS ? ['The SVN Lineage log has the rest.'] : [];
+  if (warnings.length > 0) warn([...warnings.slice(0, MOST_WARNINGS), ...more].join(' '));
+}
+
+export async function record(services: Services, moves: readonly UnrecordedMove[]): Promise<readonly UnrecordedMove[]> {
+  const recorded = await whileBusy(`Recording ${counted(moves.length, 'move')}`, (signal) =>
+    services.engine.recordMoves({ moves }, { signal }),
+  );
+  warnOfMoves(services, recorded.warnings);
+  return recorded.moves;
+}
+
+export async function repairMoves(services: Services, argument: unknown): Promise<void> {
+  const { engine } = services;
+  const path = argument instanceof vscode.Uri ? argument.fsPath : (await chosenIndex(services)).root;
+  warnOfMoves(services, (await engine.finishMoves({ path })).warnings);
+  const { moves, unsure, warnings } = await whileBusy('Looking for moves', () => engine.findMoves({ path }));
+  warnOfMoves(services, warnings);
+  if (moves.length + unsure.length === 0)
+    return inform('No move to repair: no missing or deleted file is like a new one that could be recorded.');
+
+  const itemOf = (move: UnrecordedMove, picked: boolean): vscode.QuickPickItem & { move: UnrecordedMove } => ({
+    move,
+    picked,
+    label: plainText(describeMove(move)),
+    iconPath: new vscode.ThemeIcon(move.kind === 'dir' ? 'folder' : 'file'),
+    description: describeSimilarity(move.similarity ?? 1) + (picked ? '' : ', but ambiguous'),
+  });
+  const items = await vscode.window.showQuickPick(
+    [...moves.map((move) => itemOf(move, true)), ...unsure.map((move) => itemOf(move, false))],
+    {
+      title: 'Repair Moves',
+      placeHolder: 'The ticked pairs are recorded as moves. Nothing is committed.',
+      canPickMany: true,
+      ignoreFocusOut: true,
+    },
+  );
+  const chosen = items?.map(({ move }) => move) ?? [];
+  if (chosen.length === 0) return;
+  if ((['from', 'to'] as const).some((end) => new Set(chosen.map((move) => move[end])).size < chosen.length))
+    throw new LineageError(
+      'invalid-input',
+      'A file is in two of the ticked pairs, so nothing was recorded. Tick one for each file.',
+    );
+  const { length } = await record(services, chosen);
+  if (length > 0) inform(`Recorded ${counted(length, 'move')}. Commit the old and the new name together.`);
+}

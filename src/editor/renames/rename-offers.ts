@@ -1,0 +1,107 @@
+import * as vscode from 'vscode';
+import { messageOf } from '../../common/errors';
+import type { LocalPath } from '../../common/paths';
+import { counted } from '../../common/wording';
+import type { LocalRename } from '../../results';
+import { SECTION } from '../configuration';
+import { rootOf } from '../indexing/discovery';
+import { inform, plainText } from '../messages';
+import type { Services } from '../services';
+import { describeMove, record, warnOfMoves } from './commands';
+
+const SETTING = 'recordRenames';
+/** A refactoring renames its files one after another, and another extension may record them meanwhile. */
+const SETTLE_MS = 800;
+const ANSWERS = { 'Record Move': undefined, Always: 'always', Never: 'never' } as const;
+
+/** Offers to tell `svn` of the renames that are made in the editor. */
+export class RenameOffers implements vscode.Disposable {
+  /** Not yet recorded or declined, in the order in which they were made. */
+  private renames: LocalRename[] = [];
+  private readonly finishedRoots = new Set<LocalPath>();
+  private isOffering = false;
+  private settling?: NodeJS.Timeout;
+  private working = Promise.resolve();
+  private readonly subscriptions: vscode.Disposable[];
+
+  constructor(private readonly services: Services) {
+    this.subscriptions = [
+      vscode.workspace.onDidRenameFiles(({ files }) => this.note(files)),
+      services.indexer.onDidChangeStatus(() => this.finishInterrupted()),
+    ];
+  }
+
+  dispose(): void {
+    clearTimeout(this.settling);
+    for (const subscription of this.subscriptions) subscription.dispose();
+  }
+
+  private note(files: vscode.FileRenameEvent['files']): void {
+    const renames = files
+      .filter(({ oldUri, newUri }) => oldUri.scheme === 'file' && newUri.scheme === 'file')
+      .map(({ oldUri, newUri }) => ({ from: oldUri.fsPath, to: newUri.fsPath }))
+      .filter(({ from, to }) => (rootOf(from) ?? rootOf(to)) !== undefined);
+    if (renames.length === 0 || !vscode.workspace.isTrusted) return;
+    this.renames.push(...renames);
+    clearTimeout(this.settling);
+    this.settling = setTimeout(() => this.inTurn(() => this.consider()), SETTLE_MS);
+  }
+
+  private inTurn(work: () => Promise<void>): void {
+    this.working = this.working.then(work).catch((error: unknown) => void this.services.indexer.report(error));
+  }
+
+  private async consider(): Promise<void> {
+    const mode = vscode.workspace.getConfiguration(SECTION).get(SETTING);
+    if (mode === 'never') return void (this.renames = []);
+    if (mode === 'always') return this.settle('moves');
+    // An offer that is still open covers these too.
+    if (this.isOffering || this.renames.length === 0) return;
+    const count = this.renames.length;
+    const { moves, followUps } = await this.services.engine.checkRenames({ renames: this.renames });
+    if (count !== this.renames.length) return;
+    const [first] = moves;
+    if (!first || moves.length === followUps?.length) return this.settle('moves');
+    void this.offer(moves.length === 1 ? describeMove(first) : counted(moves.length, 'rename'));
+  }
+
+  private async offer(subject: string): Promise<void> {
+    this.isOffering = true;
+    const answer = await vscode.window.showInformationMessage(
+      plainText(`Tell Subversion about ${subject}? Without that, a commit cuts the history.`),
+      ...(Object.keys(ANSWERS) as (keyof typeof ANSWERS)[]),
+    );
+    this.isOffering = false;
+    this.inTurn(async () => {
+      const mode = answer && ANSWERS[answer];
+      await this.settle(answer === undefined || mode === 'never' ? 'followUps' : 'moves');
+      if (mode)
+        await vscode.workspace.getConfiguration(SECTION).update(SETTING, mode, vscode.ConfigurationTarget.Global);
+    });
+  }
+
+  private async settle(wanted: 'moves' | 'followUps'): Promise<void> {
+    const { warnings, [wanted]: moves = [] } = await this.services.engine.checkRenames({
+      renames: this.renames.splice(0),
+    });
+    if (wanted === 'moves') warnOfMoves(this.services, warnings);
+    const recorded = moves.length > 0 ? await record(this.services, moves) : [];
+    if (recorded.length > 0)
+      vscode.window.setStatusBarMessage(`Recorded ${counted(recorded.length, 'move')} in Subversion`, 8000);
+  }
+
+  /** Until then, a file may be under its old name. */
+  private finishInterrupted(): void {
+    for (const { root } of vscode.workspace.isTrusted ? this.services.indexer.all : []) {
+      if (this.finishedRoots.has(root)) continue;
+      this.finishedRoots.add(root);
+      this.services.engine.finishMoves({ path: root }).then(
+        ({ moves, warnings }) => {
+          warnOfMoves(this.services, warnings);
+          if (moves.length > 0) inform(`Finished an interrupted move: ${moves.map(describeMove).join(', ')}.`);
+        },
+        (error: unknown) => this.services.log.warn(messageOf(error)),
+      );
+    }
+  }
+}

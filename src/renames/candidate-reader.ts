@@ -1,0 +1,73 @@
+import { groupBy, remember } from '../common/collections';
+import { hasCode } from '../common/errors';
+import { isWithin, parentOf, selfAndAncestors, type Location, type Url } from '../common/paths';
+import type { History } from '../history/history';
+import type { Svn } from '../svn/client';
+import { listBelow, readContent } from '../svn/content';
+import type { LooseEnd } from './candidates';
+
+/** Each is a call. */
+const MOST_LISTINGS = 6;
+/** One listing of a whole tree beats many of its folders, up to this many paths. */
+const MOST_LISTED_PATHS = 5000;
+
+const keyOf = ({ path, revision }: Location): string => `${revision}:${path}`;
+
+/** Fetches the sizes and the contents of candidates, each once. */
+export class CandidateReader {
+  /** Whether a file could not be read, so that a verdict is not worth keeping. */
+  hasGaps = false;
+  private readonly sizes = new Map<string, number | undefined>();
+  private readonly contents = new Map<string, Promise<Buffer | undefined>>();
+
+  constructor(
+    private readonly svn: Svn,
+    private readonly rootUrl: Url,
+    private readonly history: History,
+    private readonly signal: AbortSignal | undefined,
+  ) {}
+
+  readonly sizeOf = (end: LooseEnd): number | undefined => this.sizes.get(keyOf(end));
+
+  /** `ends` come the likeliest first, since not every folder may be listed. */
+  async learnSizes(ends: readonly LooseEnd[]): Promise<void> {
+    const listings = [...groupBy(ends, ({ revision }) => revision)].flatMap(
+      ([revision, own]): (Location & { depth: 'files' | 'infinity' })[] => {
+        const folders = [...groupBy(own, ({ path }) => parentOf(path)).keys()];
+        const path = selfAndAncestors(folders[0] ?? '').find((top) => folders.every((one) => isWithin(one, top))) ?? '';
+        return folders.length > 2 && this.isSmall({ path, revision })
+          ? [{ path, revision, depth: 'infinity' }]
+          : folders.map((folder) => ({ path: folder, revision, depth: 'files' }));
+      },
+    );
+    await Promise.all(
+      listings.slice(0, MOST_LISTINGS).map(async ({ depth, ...top }) => {
+        for (const { path, size } of (await this.ifReadable(
+          listBelow(this.svn, this.rootUrl, top, this.signal, depth),
+        )) ?? [])
+          this.sizes.set(keyOf({ path, revision: top.revision }), size);
+      }),
+    );
+  }
+
+  contentOf(end: LooseEnd): Promise<Buffer | undefined> {
+    return remember(this.contents, keyOf(end), () =>
+      this.ifReadable(readContent(this.svn, this.rootUrl, end, false, this.signal)),
+    );
+  }
+
+  private isSmall({ path, revision }: Location): boolean {
+    const top = this.history.trace(path, revision);
+    const below = top && this.history.descendants(top, revision);
+    for (let count = 0; below && count < MOST_LISTED_PATHS; count++) if (below.next().done) return true;
+    return false;
+  }
+
+  private ifReadable<Result>(reading: Promise<Result>): Promise<Result | undefined> {
+    return reading.catch((error: unknown) => {
+      if (!hasCode(error, 'too-large', 'mixed-line-ends', 'bad-date', 'forbidden', 'not-found')) throw error;
+      this.hasGaps ||= hasCode(error, 'forbidden', 'not-found');
+      return undefined;
+    });
+  }
+}

@@ -1,0 +1,115 @@
+import { readlink } from 'node:fs/promises';
+import { join } from 'node:path';
+import { LineageError, required } from '../common/errors';
+import { joinPath, nameOf, parentOf, type LocalPath } from '../common/paths';
+import { counted } from '../common/wording';
+import type { Svn } from '../svn/client';
+import { baseCopyOf, baseFilesAt, readBase } from '../svn/local-files';
+import { digestOfFile, namesOnDisk, onDisk, ownStatOf, readBytes } from '../system/disk';
+import { fingerprintsOf, MOST_COMPARED_BYTES, ofBytes, type Fingerprint } from './fingerprint';
+import { similarityOf, type PrintedFile } from './pairing';
+import type { WorkingState } from './working-state';
+
+const MOST = { files: 20_000, bytes: 300 * 1024 * 1024 };
+const OF_OTHER_TOOLS = ['.git', '.hg', 'node_modules'];
+/** A modified file that is less like its old self may be another file under its name. */
+const REWRITTEN = 0.5;
+
+export interface LooseFiles {
+  /** Missing or deleted, as they were checked out. A rewritten file is here with its old text, and among the new too. */
+  readonly gone: readonly PrintedFile[];
+  readonly added: readonly PrintedFile[];
+  /** The unversioned and added folders. */
+  readonly newFolders: ReadonlySet<string>;
+}
+
+function tooMany(): LineageError {
+  return new LineageError(
+    'too-large',
+    `The working copy has more than ${counted(MOST.files, 'changed or unversioned file')}, or ${MOST.bytes / 2 ** 20} MB of them, the most that are compared. Ignore build output with svn:ignore.`,
+  );
+}
+
+async function newPathsIn(state: WorkingState): Promise<{ files: string[]; folders: Set<string> }> {
+  const [files, folders] = [new Array<string>(), new Set<string>()];
+  async function visit(path: string, goesDown: boolean): Promise<void> {
+    const stat = ownStatOf(join(state.root, path));
+    if (stat?.isFile() || stat?.isSymbolicLink()) files.push(path);
+    if (files.length > MOST.files) throw tooMany();
+    if (!stat?.isDirectory() || state.itemOf(path) === 'ignored' || OF_OTHER_TOOLS.includes(nameOf(path))) return;
+    const names = goesDown ? await namesOnDisk(join(state.root, path)).catch(() => []) : [];
+    if (names.includes('.svn')) return;
+    folders.add(path);
+    for (const name of names) await visit(joinPath(path, name), true);
+  }
+  for (const [path, { item, copied, movedAway }] of state.byPath) {
+    // A move that svn made may have been taken back without it.
+    if (movedAway && item === 'deleted') await visit(path, true);
+    if (item === 'unversioned' || item === 'ignored' || (item === 'added' && !copied))
+      await visit(path, item === 'unversioned');
+  }
+  return { files, folders };
+}
+
+/** Reads the files of a working copy that may be the two ends of a move. */
+export async function looseFilesIn(
+  svn: Svn,
+  state: WorkingState,
+  warn: (message: string) => void,
+): Promise<LooseFiles> {
+  const { root } = state;
+  const isGone = (path: string): boolean =>
+    ['missing', 'deleted'].includes(state.byPath.get(path)?.item ?? '') ||
+    (state.byPath.has(path) && !ownStatOf(join(root, path)));
+  const tops: string[] = [];
+  for (const [path, { item }] of state.byPath) {
+    if (item !== 'modified' && (!isGone(path) || isGone(parentOf(path)) || state.isMovedAway(path))) continue;
+    if (await svn.canTake(path)) tops.push(path);
+    else if (item !== 'modified')
+      warn(`${path} is left as it is: svn cannot be given some letters of its name on this system.`);
+  }
+  const bases = (await baseFilesAt(svn, root, tops)).filter(({ path }) => !state.isMovedAway(path));
+  if (bases.length > MOST.files) throw tooMany();
+  const modified = bases.map(({ path }) => path).filter((path) => state.itemOf(path) === 'modified');
+  const { files, folders } = bases.length > 0 ? await newPathsIn(state) : { files: [], folders: new Set<string>() };
+
+  const sizeOf = (file: LocalPath): number => ownStatOf(file)?.size ?? 0;
+  const largeSizes = new Set(bases.map((base) => sizeOf(baseCopyOf(root, base))));
+  const readings: (Buffer | Fingerprint)[] = [];
+  let bytes = 0;
+  async function take(file: LocalPath, read: () => Promise<Buffer>, digest: () => Promise<string>): Promise<void> {
+    const size = sizeOf(file);
+    if (size <= MOST_COMPARED_BYTES && (bytes += size) > MOST.bytes) throw tooMany();
+    // A file that cannot be read is like no other.
+    const unlike = ofBytes(file, size);
+    if (size <= MOST_COMPARED_BYTES) readings.push(await read().catch(() => unlike));
+    else readings.push(largeSizes.has(size) ? ofBytes(await digest().catch(() => file), size) : unlike);
+  }
+  for (const base of bases)
+    await take(
+      baseCopyOf(root, base),
+      () => readBase(svn, root, base),
+      () => Promise.resolve(base.checksum),
+    );
+  for (const file of [...modified, ...files].map((path) => join(root, path))) {
+    const read = async (): Promise<Buffer> =>
+      ownStatOf(file)?.isSymbolicLink() ? Buffer.from(`link ${await readlink(onDisk(file))}`) : readBytes(file);
+    await take(file, read, () => digestOfFile(file, 'sha1'));
+  }
+
+  const prints = fingerprintsOf(readings);
+  const printed = [...bases.map(({ path }) => path), ...modified, ...files].map((path, at) => ({
+    path,
+    print: required(prints[at], 'print'),
+  }));
+  const [gone, added] = [printed.slice(0, bases.length), printed.slice(bases.length)];
+  const before = new Map(gone.map(({ path, print }) => [path, print]));
+  const edited = new Set(
+    added.flatMap(({ path, print }) => {
+      const old = before.get(path);
+      return old && similarityOf(old, print) >= REWRITTEN ? path : [];
+    }),
+  );
+  const isLoose = ({ path }: PrintedFile): boolean => !edited.has(path);
+  return { gone: gone.filter(isLoose), added: added.filter(isLoose), newFolders: folders };
+}

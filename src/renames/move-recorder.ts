@@ -1,0 +1,189 @@
+import { mkdir, rename, rm, rmdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { unique } from '../common/collections';
+import { hasCode, LineageError, messageOf } from '../common/errors';
+import { parentOf, selfAndAncestors, type LocalPath } from '../common/paths';
+import type { Svn } from '../svn/client';
+import { readExactProperties, writeProperty, type ExactProperty } from '../svn/local-files';
+import { runOnPaths, targetIn } from '../svn/local-target';
+import { onDisk, ownStatOf } from '../system/disk';
+import { closeJob, saveJob, type Job } from './move-journal';
+import type { Move } from './move-order';
+import { isThere, WorkingState } from './working-state';
+
+/** The working copy is locked, or has work left from an `svn` that was killed. */
+const NEEDS_CLEANUP = /\bE1550(04|37)\b/;
+
+interface Step {
+  /** `isRepeat` if an earlier process may have done all or part of it. */
+  readonly run: (isRepeat: boolean) => Promise<unknown>;
+  /** What it does instead once a step has failed. */
+  readonly undo?: (failedStep: number) => Promise<unknown>;
+}
+
+/**
+ * `svn move` insists on renaming a file itself. So each file is put back under its old name, and moved again by `svn`. It is
+ * only ever renamed, and stays in the working copy throughout. A journal says how far that has come.
+ */
+export class MoveRecorder {
+  constructor(
+    private readonly svn: Svn,
+    private readonly root: LocalPath,
+    /** For a test that ends the work as a killed process would. */
+    private readonly afterStep?: () => void,
+  ) {}
+
+  /** Gives the cause if the moves could not be recorded. All is then as it was. */
+  async record(series: readonly Move[], state: WorkingState): Promise<string | undefined> {
+    const above = unique(series.flatMap(({ from }) => selfAndAncestors(from).slice(0, -1)));
+    const vacated = above.filter((path) => !series.some(({ to }) => to === path));
+    const added = series
+      .filter(
+        ({ to }) =>
+          state.itemOf(to) === 'added' && !state.byPath.get(to)?.copied && !series.some(({ from }) => from === to),
+      )
+      .map(({ to }) => to);
+    const properties: ExactProperty[] = [];
+    for (const top of added) properties.push(...(await readExactProperties(this.svn, this.root, top)));
+    const job: Job = {
+      pid: process.pid,
+      series: [...series],
+      deleted: vacated.filter((path) => state.itemOf(path) === 'deleted').reverse(),
+      absent: vacated.filter((path) => !this.isSource(series, path) && !ownStatOf(join(this.root, path))),
+      added: added.flatMap((top) => state.below(top).flatMap(([path, { item }]) => (item === 'added' ? path : []))),
+      properties: properties.filter(({ name }) => name !== 'svn:special'),
+      done: 0,
+    };
+    return this.carryOut(job, !state.isVersioned(parentOf(series[0]?.to ?? '')), false);
+  }
+
+  async finish(job: Job): Promise<string | undefined> {
+    await this.stateAround(job.series.map(({ from }) => from)).then(
+      (state) => [...state.byPath.values()].some(({ busy }) => busy) && this.run(['cleanup'], ['']),
+      (error: unknown) => {
+        if (!NEEDS_CLEANUP.test(messageOf(error))) throw error;
+        return this.run(['cleanup'], ['']);
+      },
+    );
+    return this.carryOut(job, true, true);
+  }
+
+  private async carryOut(job: Job, mayLackFolder: boolean, isResumed: boolean): Promise<string | undefined> {
+    const steps = this.stepsOf(job, mayLackFolder);
+    for (let isRepeat = isResumed; job.done < steps.length; isRepeat = false) {
+      await saveJob(this.root, job);
+      const { run, undo } = steps[job.done] ?? {};
+      try {
+        await (job.failure ? undo?.(job.failure.step) : run?.(isRepeat));
+        job.done++;
+      } catch (error) {
+        if (job.failure || hasCode(error, 'occupied'))
+          throw new LineageError('occupied', `${messageOf(error)} Nothing is lost. Repair the moves again to finish.`);
+        job.failure = { step: job.done, message: messageOf(error) };
+      }
+      this.afterStep?.();
+    }
+    await closeJob(this.root);
+    return job.failure?.message;
+  }
+
+  /** The same job always has the same steps, and each can be run twice. */
+  private stepsOf({ series, deleted, absent, added, properties }: Job, mayLackFolder: boolean): Step[] {
+    const sources = deleted.filter((path) => this.isSource(series, path));
+    const always = (run: () => Promise<unknown>): Step => ({ run, undo: run });
+    const opening: Step[] = [
+      ...deleted.map((path) => ({ run: () => this.undelete(path, sources.includes(path)) })),
+      ...sources.map((path) => ({ run: () => this.clear(path) })),
+      ...series
+        .filter(({ to }) => added.includes(to))
+        .map(({ to }) => ({ run: () => this.unschedule([to], ['added']) })),
+    ];
+    const afterPuttingBack = opening.length + series.length;
+    const closing = async (): Promise<void> => {
+      await this.run(['add', '--force', '--depth=empty', '--no-auto-props', '--no-ignore'], added);
+      for (const property of properties) await writeProperty(this.svn, this.root, property);
+      for (const folder of absent) await rmdir(this.onDisk(folder)).catch(() => undefined);
+      // What a deleted folder did not take along to its new place stays deleted.
+      const moved = series.filter(({ from }) => sources.includes(from)).map(({ to }) => to);
+      const left = [...(await this.stateAround(moved)).byPath].filter(([, { item }]) => item === 'missing');
+      await this.unschedule([...deleted.slice(0, 1), ...left.map(([path]) => path)], ['missing', 'normal']);
+    };
+    return [
+      ...opening,
+      ...series.toReversed().map(({ from, to }) => ({ run: () => this.rename({ from: to, to: from }) })),
+      ...series.map((move, position) => ({
+        run: (isRepeat: boolean) => this.move(move, mayLackFolder, isRepeat),
+        undo: async (failedStep: number) => failedStep >= afterPuttingBack - position && this.rename(move),
+      })),
+      ...(deleted.length + absent.length + added.length > 0 ? [always(closing)] : []),
+    ];
+  }
+
+  private async undelete(path: string, isSource: boolean): Promise<void> {
+    if ((await this.stateAround([path])).itemOf(path) !== 'deleted') return;
+    if (isSource && ownStatOf(join(this.root, path))) throw new Error(`${path} is on the disk again.`);
+    await this.run(['revert', `--depth=${isSource ? 'infinity' : 'empty'}`], [path]);
+  }
+
+  /** Removes what `undelete` brought back, and only if nobody has touched it. */
+  private async clear(path: string): Promise<void> {
+    const statuses = (await this.stateAround([path])).below(path);
+    if (statuses.length === 0 || statuses.some(([, { item }]) => item !== 'normal' && item !== 'missing'))
+      throw new Error(`${path} was changed meanwhile.`);
+    await rm(this.onDisk(path), { recursive: true, force: true });
+  }
+
+  /** Tells `svn` to delete those of the paths that are in one of the states. It leaves the disk alone. */
+  private async unschedule(paths: readonly string[], items: readonly string[]): Promise<void> {
+    const state = await this.stateAround(paths);
+    const tops = paths.filter((path) => items.includes(state.itemOf(path)) && !paths.includes(parentOf(path)));
+    await this.run(['delete', '--keep-local', '--force'], tops);
+  }
+
+  private async rename({ from, to }: Move): Promise<void> {
+    if (!isThere(this.root, from, to)) return;
+    this.checkFree({ from, to });
+    await mkdir(this.onDisk(parentOf(to)), { recursive: true });
+    await rename(this.onDisk(from), this.onDisk(to));
+  }
+
+  private async move({ from, to }: Move, mayLackFolder: boolean, isRepeat: boolean): Promise<void> {
+    // svn notes the copy, renames the file, and notes the deletion. It may have been killed after any of these.
+    if (isRepeat && !isThere(this.root, from, to)) return this.unschedule([from], ['missing']);
+    this.checkFree({ from, to });
+    if (isRepeat) await this.unschedule([to], ['missing']);
+    if (mayLackFolder && parentOf(to) !== '')
+      await this.run(['add', '--force', '--parents', '--depth=empty', '--no-auto-props'], [parentOf(to)]);
+    const [{ cwd, argument }, destination] = [
+      await targetIn(this.svn, this.root, from),
+      await targetIn(this.svn, this.root, to),
+    ];
+    // Unlike every other argument, this one is not read for a peg revision.
+    const literal = destination.argument.includes('@') ? destination.argument.slice(0, -1) : destination.argument;
+    await this.svn.run(['move', '--allow-mixed-revisions', argument, literal], { cwd });
+  }
+
+  private checkFree({ from, to }: Move): void {
+    if (isThere(this.root, to, from))
+      throw new LineageError(
+        'occupied',
+        `Both ${from} and ${to} exist, and neither is overwritten. Move the one that you do not want away.`,
+      );
+  }
+
+  private isSource(series: readonly Move[], path: string): boolean {
+    return series.some(({ from }) => from === path);
+  }
+
+  private onDisk(path: string): string | Buffer {
+    return onDisk(join(this.root, path));
+  }
+
+  private stateAround(paths: readonly string[]): Promise<WorkingState> {
+    return WorkingState.around(this.svn, this.root, paths);
+  }
+
+  private run(command: readonly string[], paths: readonly string[]): Promise<unknown> {
+    return runOnPaths(this.svn, this.root, command, paths);
+  }
+}

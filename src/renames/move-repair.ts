@@ -1,0 +1,202 @@
+import { randomBytes } from 'node:crypto';
+import { basename, dirname, join } from 'node:path';
+import pLimit from 'p-limit';
+import { groupBy } from '../common/collections';
+import { LineageError, messageOf } from '../common/errors';
+import { isWithin, joinPath, type LocalPath } from '../common/paths';
+import { listed } from '../common/wording';
+import type { LocalRename, MovePlan, UnrecordedMove } from '../results';
+import type { Svn } from '../svn/client';
+import { pathFrom } from '../svn/local-files';
+import { localStatus } from '../svn/status';
+import { ownStatOf } from '../system/disk';
+import { realPath } from '../system/local-paths';
+import type { CallContext } from '../targets/environment';
+import { workingCopyRootOf, type WorkingCopies } from '../targets/working-copies';
+import { looseFilesIn } from './loose-files';
+import { findMoves } from './move-finder';
+import { unfinishedJob } from './move-journal';
+import { carried, netMoves, seriesOf, type Move } from './move-order';
+import { MoveRecorder } from './move-recorder';
+import { WorkingState } from './working-state';
+
+type Proposal = Move & { readonly similarity?: number };
+
+export interface RecordedMoves {
+  readonly moves: readonly UnrecordedMove[];
+  readonly warnings: readonly string[];
+}
+
+const refusal = ({ from, to }: Move, cause: string): string =>
+  `${from} → ${to} is not recorded: ${cause.replace(/\.?$/, '.')}`;
+
+/** The path of a file that may be gone, or a link, as the disk spells its folder. */
+const spelled = (path: LocalPath): LocalPath => join(realPath(dirname(path)), basename(path));
+
+/** Tells `svn` of renames that were made without it. It commits nothing, and needs neither a server nor an index. */
+export class MoveRepair {
+  private readonly inTurn = pLimit(1);
+
+  constructor(
+    private readonly svn: () => Svn,
+    private readonly workingCopies: WorkingCopies,
+    private readonly afterStep?: () => void,
+  ) {}
+
+  /** Infers the moves that have an end at or below a path. */
+  find(path: LocalPath): Promise<MovePlan> {
+    return this.inTurn(async () => {
+      const { root, infoPath, unversioned } = await this.workingCopies.entryOf(path);
+      const top = [pathFrom(root, infoPath) ?? '', ...unversioned].reduce(joinPath);
+      if (unversioned.length > 0 && !ownStatOf(path))
+        throw new LineageError('not-found', `${path} does not exist. Check the path.`);
+      const warnings = (await unfinishedJob(root)) ? ['A repair was interrupted. The next one finishes it first.'] : [];
+      const state = new WorkingState(root, await localStatus(this.svn(), root, 'infinity', 'all'));
+      const found = findMoves(state, await looseFilesIn(this.svn(), state, (message) => warnings.push(message)));
+
+      const isAsked = ({ from, to }: Move): boolean => [from, to].some((end) => isWithin(end, top));
+      const unpaired = found.unpaired.filter((file) => isWithin(file, top));
+      const moves = await this.recordable(state, found.sure.filter(isAsked), warnings);
+      const unsure = await this.recordable(state, found.unsure.filter(isAsked), []);
+      if (unpaired.length > 0)
+        warnings.push(
+          `Missing, and like no new file in the working copy: ${listed(unpaired)}. A move out of it cannot be recorded.`,
+        );
+      return { moves: await this.described(root, moves), unsure: await this.described(root, unsure), warnings };
+    });
+  }
+
+  /** What a series of renames that were seen comes to. Those of unversioned files, and those that `svn` knows, are left out. */
+  check(renames: readonly LocalRename[]): Promise<MovePlan> {
+    return this.inTurn(async () => {
+      const [moves, followUps, warnings] = [
+        new Array<UnrecordedMove>(),
+        new Array<UnrecordedMove>(),
+        new Array<string>(),
+      ];
+      for (const [root, own] of this.byWorkingCopy(renames)) {
+        const net = netMoves(own);
+        const given = await this.takable(net, warnings);
+        const paths = given.flatMap(({ from, to }) => (to.startsWith('../') ? [from] : [from, to]));
+        const state = await WorkingState.around(this.svn(), root, paths);
+        const isKnown = ({ from, to }: Move): boolean =>
+          state.isMovedAway(from) || (state.itemOf(from) === 'deleted' && state.byPath.get(to)?.copied === true);
+        const open = given.filter((move) => state.isVersioned(move.from) && !isKnown(move));
+        for (const move of open.filter(({ to }) => to.startsWith('../')))
+          warnings.push(refusal({ ...move, to: move.to.slice(3) }, 'svn cannot move a file out of its working copy'));
+        const inside = open.filter(({ to }) => !to.startsWith('../'));
+        const recordable = await this.recordable(state, inside, warnings);
+        moves.push(...(await this.described(root, recordable)));
+        followUps.push(
+          ...(await this.described(
+            root,
+            recordable.filter(({ from }) => state.isUncommitted(from)),
+          )),
+        );
+      }
+      return { moves, unsure: [], followUps, warnings };
+    });
+  }
+
+  /** Finishes a repair that was killed. */
+  finish(path: LocalPath): Promise<RecordedMoves> {
+    return this.inTurn(() => this.finishIn(workingCopyRootOf(realPath(path))));
+  }
+
+  /** A move that fails is left as it was, and the others go on. Cancelling takes effect between two. */
+  record(moves: readonly UnrecordedMove[], { signal }: CallContext): Promise<RecordedMoves> {
+    return this.inTurn(async () => {
+      const [recorded, warnings] = [new Array<UnrecordedMove>(), new Array<string>()];
+      for (const [root, own] of this.byWorkingCopy(moves.map((move) => ({ ...move.local, move })))) {
+        warnings.push(...(await this.finishIn(root)).warnings);
+        const recorder = new MoveRecorder(this.svn(), root, this.afterStep);
+        const byDestination = new Map(own.map(({ to, move }) => [to, move]));
+        const folders: Move[] = [];
+        for (const planned of seriesOf(own, (path) => `${path}.${randomBytes(4).toString('hex')}.moving`)) {
+          if (signal?.aborted) break;
+          const series = planned.map(({ from, to }) => ({ from: folders.reduce(carried, from), to }));
+          const named = series.flatMap(({ to }) => byDestination.get(to) ?? []);
+          const state = await WorkingState.around(
+            this.svn(),
+            root,
+            series.flatMap(({ from, to }) => [from, to]),
+          );
+          const net = netMoves(series);
+          if ((await this.recordable(state, net, warnings)).length < net.length) continue;
+          const failure = await recorder.record(series, state);
+          if (failure === undefined) recorded.push(...named);
+          else warnings.push(...net.map((move) => refusal(move, failure)));
+          if (failure !== undefined || !named.some(({ kind }) => kind === 'dir')) continue;
+          folders.push(...series);
+          for (const { from, to } of net)
+            if (new Set(state.below(from).flatMap(([, { revision }]) => revision ?? [])).size > 1)
+              warnings.push(`${to} has files of several revisions. Run "svn update" before you commit it.`);
+        }
+      }
+      return { moves: recorded, warnings };
+    });
+  }
+
+  private async finishIn(root: LocalPath | undefined): Promise<RecordedMoves> {
+    const job = root === undefined ? undefined : await unfinishedJob(root);
+    if (root === undefined || !job) return { moves: [], warnings: [] };
+    const failure = await new MoveRecorder(this.svn(), root, this.afterStep).finish(job);
+    const moves = netMoves(job.series);
+    return failure === undefined
+      ? { moves: await this.described(root, moves), warnings: [] }
+      : { moves: [], warnings: moves.map((move) => refusal(move, failure)) };
+  }
+
+  /** A destination outside the working copy is its full path after "../". */
+  private byWorkingCopy<Rename extends LocalRename>(
+    renames: readonly Rename[],
+  ): [LocalPath, (Omit<Rename, keyof Move> & Move)[]][] {
+    const rootOf = (path: LocalPath): LocalPath | undefined => workingCopyRootOf(dirname(spelled(path)));
+    return [...groupBy(renames, ({ from, to }) => rootOf(from) ?? rootOf(to))].flatMap(([root, own]) => {
+      if (root === undefined) return [];
+      const inside = (path: LocalPath): string =>
+        (rootOf(path) === root && pathFrom(root, spelled(path))) || `../${path}`;
+      return [[root, own.map((rename) => ({ ...rename, from: inside(rename.from), to: inside(rename.to) }))]];
+    });
+  }
+
+  private async takable<Own extends Move>(moves: readonly Own[], warnings: string[]): Promise<Own[]> {
+    const kept: Own[] = [];
+    for (const move of moves.filter(({ from }) => !from.startsWith('../'))) {
+      try {
+        for (const path of [move.from, move.to]) await this.svn().checkCanTake(path);
+        kept.push(move);
+      } catch (error) {
+        warnings.push(refusal(move, messageOf(error)));
+      }
+    }
+    return kept;
+  }
+
+  /** A move that waits for another's name to be free falls with that one. */
+  private async recordable(
+    state: WorkingState,
+    moves: readonly Proposal[],
+    warnings: string[],
+  ): Promise<readonly Proposal[]> {
+    const [sources, destinations] = [new Set(moves.map(({ from }) => from)), new Set(moves.map(({ to }) => to))];
+    const kept = (await this.takable(moves, warnings)).filter((move) => {
+      const objection = state.objectionTo(move, sources, destinations);
+      if (objection !== undefined) warnings.push(refusal(move, objection));
+      return objection === undefined;
+    });
+    return kept.length === moves.length ? kept : this.recordable(state, kept, warnings);
+  }
+
+  private async described(root: LocalPath, moves: readonly Proposal[]): Promise<UnrecordedMove[]> {
+    if (moves.length === 0) return [];
+    const { rootInfo } = await this.workingCopies.entryOf(root);
+    return moves.map(({ from, to, similarity = null }) => ({
+      from: joinPath(rootInfo.path, from),
+      to: joinPath(rootInfo.path, to),
+      similarity,
+      kind: ownStatOf(join(root, to))?.isDirectory() ? 'dir' : 'file',
+      local: { from: join(root, from), to: join(root, to) },
+    }));
+  }
+}

@@ -1,0 +1,20 @@
+import { foldName, nameOf, sharedEnding } from '../common/paths';
+
+export const extensionOf = (path: string): string => /\.[^./]*$/.exec(foldName(path))?.[0] ?? '';
+
+const stemOf = (path: string): string => foldName(nameOf(path)).replace(/(?<=.)\.[^.]*$/, '');
+
+/** How many names two paths end with, in any letter case. A name that only changed its extension counts half. */
+export function sharedNames(left: string, right: string): number {
+  return sharedEnding(foldName(left), foldName(right)) || (stemOf(left) === stemOf(right) ? 0.5 : 0);
+}
+
+/** From 0 to 1, by the pairs of letters that two names share. */
+export function nameLikeness(left: string, right: string): number {
+  const pairsOf = (path: string): Set<string> => {
+    const stem = `^${stemOf(path)}$`;
+    return new Set(Array.from({ length: stem.length - 1 }, (_, at) => stem.slice(at, at + 2)));
+  };
+  const [ours, theirs] = [pairsOf(left), pairsOf(right)];
+  return (2 * [...ours].filter((pair) => theirs.has(pair)).length) / (ours.size + theirs.size);
+}

@@ -1,0 +1,99 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { unique } from '../common/collections';
+import { foldName, isWithin, nameOf, parentOf, selfAndAncestors, type LocalPath } from '../common/paths';
+import type { Svn } from '../svn/client';
+import { pathFrom } from '../svn/local-files';
+import { statusOfPaths, type LocalStatus } from '../svn/status';
+import { fromDisk, onDisk, ownStatOf } from '../system/disk';
+import type { Move } from './move-order';
+
+/** Whether a path is on the disk. If `other` differs from it only in case, the disk may take the two for one. */
+export function isThere(root: LocalPath, path: string, other: string): boolean {
+  if (!ownStatOf(join(root, path))) return false;
+  if (foldName(path) !== foldName(other)) return true;
+  const names = readdirSync(onDisk(join(root, parentOf(path))), 'buffer').map(fromDisk);
+  return names.includes(nameOf(path)) || !names.includes(nameOf(other));
+}
+
+const isConflicted = ({ item, properties, treeConflicted }: LocalStatus): boolean =>
+  treeConflicted || item === 'conflicted' || properties === 'conflicted';
+
+/** What `svn status` says of a working copy, or of the paths around some moves. */
+export class WorkingState {
+  readonly byPath: ReadonlyMap<string, LocalStatus>;
+  private readonly troubled: readonly (readonly [string, LocalStatus])[];
+
+  constructor(
+    readonly root: LocalPath,
+    statuses: readonly LocalStatus[],
+  ) {
+    this.byPath = new Map(statuses.map((status) => [pathFrom(root, status.path) ?? '', status]));
+    this.troubled = [...this.byPath].filter(
+      ([, status]) =>
+        isConflicted(status) || status.fileExternal || status.switched || status.busy || status.item === 'obstructed',
+    );
+  }
+
+  /** Of the paths, all below them, and the folders above them. */
+  static async around(svn: Svn, root: LocalPath, paths: readonly string[]): Promise<WorkingState> {
+    const folders = unique(paths.flatMap((path) => selfAndAncestors(parentOf(path))));
+    const readings = [statusOfPaths(svn, root, folders, 'empty'), statusOfPaths(svn, root, paths, 'infinity')];
+    return new WorkingState(root, (await Promise.all(readings)).flat());
+  }
+
+  /** A path inside a deleted, ignored or unversioned folder has no status but that. */
+  itemOf(path: string): string {
+    const own = this.byPath.get(path)?.item;
+    const above = selfAndAncestors(path).map((folder) => this.byPath.get(folder)?.item);
+    return own ?? above.find((item) => ['deleted', 'ignored', 'external'].includes(item ?? '')) ?? 'unversioned';
+  }
+
+  isVersioned(path: string): boolean {
+    return !['unversioned', 'ignored', 'external', 'none'].includes(this.itemOf(path));
+  }
+
+  isUncommitted(path: string): boolean {
+    return (this.byPath.get(path)?.revision ?? -1) < 0;
+  }
+
+  isMovedAway(path: string): boolean {
+    return selfAndAncestors(path).some(
+      (above) => this.byPath.get(above)?.movedAway && this.itemOf(above) === 'deleted',
+    );
+  }
+
+  below(top: string): (readonly [string, LocalStatus])[] {
+    return [...this.byPath].filter(([path]) => isWithin(path, top));
+  }
+
+  /** Why a move cannot be recorded. `sources` and `destinations` are those of all the moves that go with it. */
+  objectionTo({ from, to }: Move, sources: ReadonlySet<string>, destinations: ReadonlySet<string>): string | undefined {
+    for (const [path, status] of this.troubled) {
+      const isInside = isWithin(path, from) || isWithin(path, to);
+      if (status.busy && (isInside || isWithin(from, path) || isWithin(to, path)))
+        return 'the working copy is locked. Wait for the other svn to end, or run "svn cleanup"';
+      if (!isInside) continue;
+      if (status.fileExternal) return `${path} is a file external. Change its line in svn:externals instead`;
+      if (status.switched) return `${path} is switched to another URL. Switch it back first`;
+      return isConflicted(status)
+        ? `${path} is in conflict. Put it back and resolve that first`
+        : `something else stands in the place of ${path}`;
+    }
+    const [source, destination] = [this.itemOf(from), this.itemOf(to)];
+    if (destination === 'ignored')
+      return `${to} is ignored. If it is meant to be versioned, add it with "svn add" and try again`;
+    const isCarried = selfAndAncestors(parentOf(to)).some((folder) => destinations.has(folder));
+    if (!isCarried && this.itemOf(parentOf(to)) === 'deleted')
+      return `${parentOf(to)} is scheduled for deletion. Revert that first`;
+    if (!isThere(this.root, to, from)) return `${to} is no longer there`;
+    if (!destinations.has(from) && isThere(this.root, from, source === 'deleted' ? '' : to))
+      return `${from} is on the disk too. Remove that, or use "svn copy"`;
+    const isFree =
+      ['unversioned', 'deleted'].includes(destination) || (destination === 'added' && !this.byPath.get(to)?.copied);
+    if (!isFree && !sources.has(to)) return `${to} is a versioned file of its own. Delete that with svn first`;
+    if (/\p{Cc}/u.test(to)) return 'Subversion does not allow a control character in a name';
+    if (nameOf(to).lastIndexOf('@') === 0) return 'svn cannot be given a new name that starts with @';
+    return undefined;
+  }
+}

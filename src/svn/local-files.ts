@@ -1,0 +1,97 @@
+import { writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import type { LocalPath } from '../common/paths';
+import { exists, readBytes } from '../system/disk';
+import { namesBelow } from '../system/local-paths';
+import type { Svn } from './client';
+import { runOnPaths } from './local-target';
+import { propertiesIn } from './properties';
+import { inStage } from './stage';
+import { childOf, elementsNamed, type XmlElement } from './xml';
+
+// Paths here lead from the root of a working copy, with slashes.
+
+export interface BaseFile {
+  readonly path: string;
+  /** SHA-1. */
+  readonly checksum: string;
+}
+
+export interface ExactProperty {
+  readonly path: string;
+  readonly name: string;
+  /** In Base64. */
+  readonly value: string;
+}
+
+export function pathFrom(root: LocalPath, file: LocalPath): string | undefined {
+  return namesBelow(root, file)?.join('/');
+}
+
+async function elementsOf(
+  svn: Svn,
+  root: LocalPath,
+  [command, name]: readonly [readonly string[], string],
+  paths: readonly string[],
+): Promise<{ path: string; element: XmlElement }[]> {
+  return (await runOnPaths(svn, root, command, paths)).flatMap(({ output, cwd }) =>
+    elementsNamed(output, name).map((element) => ({
+      path: pathFrom(root, resolve(cwd, element.attributes.path ?? '')) ?? '',
+      element,
+    })),
+  );
+}
+
+/** The files at or below some paths that have a checked-out text, even if they are missing or deleted now. */
+export async function baseFilesAt(svn: Svn, root: LocalPath, paths: readonly string[]): Promise<BaseFile[]> {
+  const entries = await elementsOf(svn, root, [['info', '--xml', '--depth=infinity'], 'entry'], paths);
+  return entries.flatMap(({ path, element }) => {
+    const checksum = childOf(element, 'wc-info', 'checksum')?.text;
+    return checksum !== undefined && /^[0-9a-f]{40}$/.test(checksum) ? { path, checksum } : [];
+  });
+}
+
+/** Where `svn` keeps the checked-out text, if it does. */
+export function baseCopyOf(root: LocalPath, { checksum }: BaseFile): LocalPath {
+  return join(root, '.svn', 'pristine', checksum.slice(0, 2), `${checksum}.svn-base`);
+}
+
+/** From the disk, which spares a process for each of a thousand files. */
+export async function readBase(svn: Svn, root: LocalPath, file: BaseFile): Promise<Buffer> {
+  if (exists(baseCopyOf(root, file))) return readBytes(baseCopyOf(root, file));
+  return Buffer.concat((await runOnPaths(svn, root, ['cat', '-rBASE'], [file.path])).map(({ output }) => output));
+}
+
+/** All properties at or below a path, in a form that `writeProperty` puts back byte for byte. */
+export async function readExactProperties(svn: Svn, root: LocalPath, top: string): Promise<ExactProperty[]> {
+  const listed = await elementsOf(svn, root, [['proplist', '--xml', '--depth=infinity'], 'target'], [top]);
+  const properties: ExactProperty[] = [];
+  for (const { path, element } of listed) {
+    for (const name of propertiesIn(element).keys()) {
+      // Only as XML do the values of svn's own properties escape the locale, and only without it are the others left alone.
+      const isOwn = name.startsWith('svn:');
+      const [{ output } = { output: Buffer.alloc(0) }] = await runOnPaths(
+        svn,
+        root,
+        ['propget', isOwn ? '--xml' : '--strict', '--', name],
+        [path],
+      );
+      const value = isOwn ? Buffer.from(propertiesIn(elementsNamed(output, 'target')[0]).get(name) ?? '') : output;
+      properties.push({ path, name, value: value.toString('base64') });
+    }
+  }
+  return properties;
+}
+
+export function writeProperty(svn: Svn, root: LocalPath, { path, name, value }: ExactProperty): Promise<unknown> {
+  return inStage(async (stage) => {
+    await writeFile(join(stage, 'value'), Buffer.from(value, 'base64'));
+    const encoding = name.startsWith('svn:') ? ['--encoding=UTF-8'] : [];
+    return runOnPaths(
+      svn,
+      root,
+      ['propset', '--force', `--file=${join(stage, 'value')}`, ...encoding, '--', name],
+      [path],
+    );
+  });
+}

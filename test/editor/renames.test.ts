@@ -1,0 +1,58 @@
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { ensureDemo } from '../../scripts/lib/demo';
+import { renameIn, source, statusOf } from '../support/renames';
+import { layout, put, repository, scratch, svn } from '../support/repository';
+import { expectText, hasStudio, notifications, seriousFindings, useStudio, windowFor } from '../support/studio';
+
+describe.skipIf(!hasStudio)('renames in the editor', () => {
+  const place = useStudio();
+
+  test('a rename in the explorer is offered, undone and recorded, and others are repaired', async () => {
+    const repo = repository([layout, ...['a.c', 'b.c', 'c.c'].map((name) => put(`trunk/${name}`, source(name)))]);
+    const [guid, folder] = [await repo.guidOf('trunk/a.c'), repo.workingCopy()];
+    const window = await windowFor(place.studio, { folder });
+    const { page, picker } = window;
+    async function renameAndAccept(from, to) {
+      await (await window.reveal(from)).click();
+      await page.keyboard.press('F2');
+      await page.locator('.explorer-folders-view input').fill(to);
+      await page.keyboard.press('Enter');
+      await expectText(notifications(window), `Tell Subversion about ${from} → ${to}?`);
+      await page.getByRole('button', { name: 'Record Move' }).click();
+      await expect.poll(() => statusOf(folder)).toEqual([`D ${from}`, `A + ${to}`]);
+    }
+    await window.indexed();
+    await renameAndAccept('a.c', 'x.c');
+    await (await window.reveal('x.c')).click();
+    await page.keyboard.press('Control+z');
+    await expect.poll(() => statusOf(folder)).toEqual([]);
+
+    await renameAndAccept('a.c', 'y.c');
+    svn(folder, 'commit', '-m', 'Rename');
+    expect(await repo.guidOf('trunk/y.c')).toBe(guid);
+
+    renameIn(folder, 'b.c', 'bb.c');
+    renameIn(folder, 'c.c', 'cc.c');
+    await window.command('Repair Moves');
+    await picker.locator('.monaco-list-row').filter({ hasText: 'c.c → cc.c' }).click();
+    await picker.getByRole('button', { name: 'OK' }).click();
+    await expect.poll(() => statusOf(folder)).toEqual(['D b.c', 'A + bb.c', '! c.c', '? cc.c']);
+  });
+
+  test("the demo's lost rename is guessed, and one click carries the changes and the blame across it", async () => {
+    const window = await windowFor(place.studio, { folder: ensureDemo(join(scratch(), 'demo')).workingCopy });
+    const { panel } = window;
+    await window.indexed();
+    await window.openFile('src/text.c');
+    await window.command('Toggle Blame');
+    await expect.poll(() => window.blameOf('#include')).toContain('Call the text helpers');
+    await window.command('Show Lineage Graph');
+    await expectText(panel.locator('.notice.guess'), /Probably renamed from util\.c in r30 \(9\d% alike\)/);
+    await expectText(panel.locator('.change-row .revision'), /^r30$/);
+    await panel.getByRole('button', { name: 'Follow It' }).click();
+    await expectText(panel.locator('.change-row .revision'), /^r30\nr2$/);
+    await expect.poll(() => window.blameOf('#include')).toContain('? Import the first');
+    expect(await seriousFindings(window)).toEqual([]);
+  });
+});

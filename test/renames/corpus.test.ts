@@ -1,0 +1,92 @@
+import { expect, test } from 'vitest';
+import { dumpNode, dumpOf, dumpRevision } from '../../scripts/lib/dump';
+import { isWithin, parentOf, selfAndAncestors } from '../../src/common/paths';
+import { Flag } from '../../src/history/change-log';
+import { parseTarget } from '../../src/targets/target';
+import { corpus, dumpNamed } from '../support/corpus';
+import { isThorough, sample } from '../support/depth';
+import { loaded, tool } from '../support/repository';
+
+/** Each revision with a move of files, as the tree before it and a commit that has no copy records. */
+async function strippedRevisions(name) {
+  const repo = loaded(dumpNamed(name));
+  await repo.client.sync(repo.url);
+  const { lineages } = (await repo.client.engine.locate(parseTarget(repo.url, '/'))).snapshot;
+  const { history, log } = lineages;
+  const textAt = (revision, path) =>
+    tool('svnlook', ['cat', `-r${revision}`, repo.folder, path]).replace(/\P{ASCII}/gu, '?');
+  const revisions = new Set(history.changesWith(Flag.Deleted).map(log.revisionOf));
+  return [...revisions].flatMap((revision) => {
+    const filesIn = (at) =>
+      [...history.descendants(history.root, at)]
+        .filter((file) => !history.isDirectory(file))
+        .map((file) => lineages.stayOf(file));
+    const [old, now] = [filesIn(revision - 1), filesIn(revision)];
+    const moves = now.filter(
+      ({ first, previous, path }) => first === revision && previous?.through === revision - 1 && previous.path !== path,
+    );
+    const branch = moves[0]?.branch.path;
+    if (branch === undefined) return [];
+    const inBranch = (files) => files.filter(({ path }) => isWithin(path, branch));
+    const [before, after] = [inBranch(old), inBranch(now)];
+    const folders = [...new Set([...before, ...after].flatMap(({ path }) => selfAndAncestors(parentOf(path))))]
+      .filter(Boolean)
+      .sort();
+    const added =
+      (at) =>
+      ({ path }) =>
+        dumpNode(path, 'add', {
+          kind: 'file',
+          text: textAt(at, path),
+        });
+    // Some dumps have had each text replaced by a line that names its path. Nothing is left of those files to follow.
+    const isErased = ({ path }) => textAt(revision, path).startsWith(`Revision is ${revision}, file path is`);
+    const fresh = after.filter(({ first }) => first === revision);
+    const dump = dumpOf([
+      dumpRevision(1, [
+        ...folders.map((path) => dumpNode(path, 'add', { kind: 'dir' })),
+        ...before.map(added(revision - 1)),
+      ]),
+      dumpRevision(2, [
+        ...before.filter(({ through }) => through < revision).map(({ path }) => dumpNode(path, 'delete')),
+        ...fresh.map(added(revision)),
+      ]),
+    ]);
+    return {
+      dump,
+      truth: fresh.map((stay) => [stay.path, moves.includes(stay) ? stay.previous.path : null, isErased(stay)]),
+    };
+  });
+}
+
+test.skipIf(corpus.length === 0)(
+  "without their copy records, 85% of the corpus's moves are found, and none is wrong",
+  async () => {
+    const withMoves = corpus.filter((name) =>
+      /Node-copyfrom-path: (.+)\n[^]{0,2000}?Node-path: \1\n(Node-kind: \w+\n)?Node-action: delete/.test(
+        dumpNamed(name).toString('latin1'),
+      ),
+    );
+    const [found, missed, erased, wrong] = [[], [], [], []];
+    for (const name of isThorough
+      ? corpus
+      : sample(
+          withMoves.filter((one) => dumpNamed(one).length < 30_000),
+          6,
+        )) {
+      for (const { dump, truth } of await strippedRevisions(name)) {
+        const repo = loaded(dump);
+        for (const [path, old, isErased] of truth) {
+          const guess = (await repo.ask('renameGuesses', `${path}@2`)).likelyBefore?.path ?? null;
+          const list = guess === null ? old && (isErased ? erased : missed) : guess === old ? found : wrong;
+          list?.push(
+            `${name}: ${old} to ${path}, ${JSON.stringify(repo.cat(`${path}@2`).slice(0, 40))}${guess === old ? '' : ` guessed ${guess}`}`,
+          );
+        }
+      }
+    }
+    if (isThorough) console.info({ found: found.length, erased: erased.length, missed });
+    expect(wrong).toEqual([]);
+    expect(found.length / (found.length + missed.length)).toBeGreaterThanOrEqual(0.85);
+  },
+);

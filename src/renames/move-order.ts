@@ -1,4 +1,4 @@
-import { isWithin, joinPath, relativeTo, segmentsOf } from '../common/paths';
+import { foldName, isWithin, joinPath, relativeTo, segmentsOf } from '../common/paths';
 
 /** Both lead from the root of a working copy, with slashes. `from` is where the file was before any of the moves. */
 export interface Move {
@@ -49,5 +49,15 @@ export function seriesOf(moves: readonly Move[], spare: (path: string) => string
     series.push([{ from: move.from, to: via }, ...chainFrom(move).slice(1), { from: via, to: move.to }]);
   }
   const depthOf = ([first]: readonly Move[]): number => segmentsOf(first?.to ?? '').length;
-  return series.sort((a, b) => depthOf(a) - depthOf(b));
+  // Some disks take a change of case for no change.
+  function inSteps({ from, to }: Move): Move[] {
+    const via = foldName(from) === foldName(to) ? spare(from) : undefined;
+    return via === undefined
+      ? [{ from, to }]
+      : [
+          { from, to: via },
+          { from: via, to },
+        ];
+  }
+  return series.map((one) => one.flatMap(inSteps)).sort((a, b) => depthOf(a) - depthOf(b));
 }

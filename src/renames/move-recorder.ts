@@ -8,7 +8,7 @@ import { readExactProperties, writeProperty, type ExactProperty } from '../svn/l
 import { runOnPaths, targetIn } from '../svn/local-target';
 import { onDisk, ownStatOf } from '../system/disk';
 import { closeJob, saveJob, type Job } from './move-journal';
-import type { Move } from './move-order';
+import { netMoves, type Move } from './move-order';
 import { isThere, WorkingState } from './working-state';
 
 /** The working copy is locked, or has work left from an `svn` that was killed. */
@@ -104,7 +104,9 @@ export class MoveRecorder {
       for (const property of properties) await writeProperty(this.svn, this.root, property);
       for (const folder of absent) await rmdir(this.onDisk(folder)).catch(() => undefined);
       // What a deleted folder did not take along to its new place stays deleted.
-      const moved = series.filter(({ from }) => sources.includes(from)).map(({ to }) => to);
+      const moved = netMoves(series)
+        .filter(({ from }) => sources.includes(from))
+        .map(({ to }) => to);
       const left = [...(await this.stateAround(moved)).byPath].filter(([, { item }]) => item === 'missing');
       await this.unschedule([...deleted.slice(0, 1), ...left.map(([path]) => path)], ['missing', 'normal']);
     };

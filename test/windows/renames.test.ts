@@ -24,7 +24,7 @@ describe.skipIf(!hasWindows)('on Windows', () => {
       await svnThere(root, ...args);
     const tree = treeOf(root);
     const { json, stderr } = await run('repair-moves', '--json');
-    expect(json.map(({ to }) => to).sort(), stderr).toEqual([
+    expect(json?.map(({ to }) => to).sort(), stderr).toEqual([
       'trunk/A.c',
       'trunk/D',
       'trunk/h.c',

@@ -67,6 +67,16 @@ async function tour(studio: Studio, folder: string): Promise<void> {
   await capture(window, 'unmerged');
 }
 
+async function blame(studio: Studio, folder: string): Promise<void> {
+  const window = await studio.open({ folder }, SIZE);
+  await window.indexed();
+  await window.openFile('src/parse.c');
+  await window.command('Toggle Blame');
+  while (!(await window.blameOf('MAX_INPUT')).includes('↳')) await window.page.waitForTimeout(200);
+  await window.hoverOverBlame('MAX_INPUT');
+  await capture(window, 'blame', { ...TOP_LEFT, width: SIZE.width, height: 440 });
+}
+
 script(async () => {
   await ensureTools(subversion, chromium);
   await installBrowserEditor();
@@ -79,7 +89,9 @@ script(async () => {
     vsix: packExtension(join(scratch, 'extension.vsix')),
   });
   try {
-    await tour(studio, ensureDemo(join(scratch, 'demo')).workingCopy);
+    const { repository, workingCopy } = ensureDemo(join(scratch, 'demo'));
+    await tour(studio, workingCopy);
+    await blame(studio, repository.checkout('branches/1.4.x', join(scratch, 'demo', 'inkwell-1.4')));
   } finally {
     await studio.stop();
     rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });

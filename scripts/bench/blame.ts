@@ -12,6 +12,7 @@ const FILE = 'branches/1.9.x/merge.c';
 
 const ROWS = [
   ['first', 'Blame, first, `--no-merges`', '`svn blame`', 1.2],
+  ['first', 'The same, against the same options', '`svn blame -x -w`', undefined],
   ['merges', 'Blame, first, through merges', '`svn blame -g`', 1.5],
   ['again', 'Blame, again', '`svn blame`', 0.15],
   ['later', 'Blame, after one more commit', '`svn blame`', 0.3],
@@ -38,6 +39,7 @@ export async function blame({ scratch }: Bench): Promise<Figure[]> {
       note('`svn blame`', timeSvn('blame', url));
       await startAfresh(repository.url);
       note('first', timeNode(...command('blame', url, '--no-merges')).ms);
+      note('`svn blame -x -w`', timeSvn('blame', '-x', '-w --ignore-eol-style', url));
       note('`svn blame -g`', timeSvn('blame', '-g', url));
       await startAfresh(repository.url);
       note('merges', timeNode(...command('blame', url)).ms);

@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { unique } from '../../src/common/collections';
 import { nameOf } from '../../src/common/paths';
 import { compareVersions, releaseIn } from '../../src/common/versions';
 import { urlOf } from '../../src/svn/urls';
@@ -26,7 +27,7 @@ const at = (url: string, path: string): Target => parseTarget(urlOf(url, path), 
 
 /** Each round starts a new engine, so that nothing has been worked out yet. */
 async function onLargeHistory({ url, cache, workingCopy, engineOn }: Bench): Promise<Figure[]> {
-  const times = { log: [] as number[], graph: [] as number[], diff: [] as number[], compare: [] as number[] };
+  const times = { log: [] as number[], graph: [] as number[] };
   const open = async (): Promise<{ engine: ReturnType<Bench['engineOn']>; target: Target }> => {
     const engine = engineOn(cache);
     await engine.sync({ target: at(url, '') });
@@ -35,19 +36,22 @@ async function onLargeHistory({ url, cache, workingCopy, engineOn }: Bench): Pro
   const { engine, target } = await open();
   const live = (await engine.branches({ target })).filter(({ lastRevision }) => lastRevision === null);
   const trunk = live.find(({ kind }) => kind === 'trunk')?.path ?? '';
-  const releases = live.filter(({ kind, path }) => kind === 'branch' && releaseIn(nameOf(path)) !== undefined);
-  const release =
-    releases
-      .map(({ path }) => path)
-      .sort(compareVersions)
-      .at(-1) ?? trunk;
+  const versionOf = (path: string): string => releaseIn(nameOf(path)) ?? '';
+  const releases = live
+    .flatMap(({ kind, path }) => (kind === 'branch' && /^\d/.test(nameOf(path)) && versionOf(path) ? path : []))
+    .sort((a, b) => compareVersions(versionOf(a), versionOf(b)));
+  const compared = unique(
+    [releases.at(-1), releases[releases.length >> 1], releases[0]].map((path) => path ?? trunk),
+  ).map((release) => ({ release, diff: new Array<number>(), compare: new Array<number>() }));
   for (let round = 0; round < ROUNDS; round++) {
     times.log.push(timeSvn('log', '-v', '--xml', url));
     const first = await open();
     times.graph.push(await timed(() => first.engine.projectLineage({ target })));
-    times.diff.push(timeSvn('diff', '--summarize', urlOf(url, trunk), urlOf(url, release)));
-    const second = await open();
-    times.compare.push(await timed(() => second.engine.compare({ target: at(url, trunk), other: at(url, release) })));
+    for (const { release, diff, compare } of compared) {
+      diff.push(timeSvn('diff', '--summarize', urlOf(url, trunk), urlOf(url, release)));
+      const { engine: fresh } = await open();
+      compare.push(await timed(() => fresh.compare({ target: at(url, trunk), other: at(url, release) })));
+    }
   }
 
   const messages = (await engine.log({ target, limit: 2000 })).flatMap(({ message }) => message?.match(/\S+/g) ?? []);
@@ -78,13 +82,13 @@ async function onLargeHistory({ url, cache, workingCopy, engineOn }: Bench): Pro
       target: 0.05,
     },
     { work: 'The first search, which reads all messages', value: firstSearch, unit: 'ms', baseline: searching },
-    {
+    ...compared.map(({ release, diff, compare }): Figure => ({
       work: `\`compare\` with ${release}`,
-      value: median(times.compare),
+      value: median(compare),
       unit: 'ms',
-      baseline: { name: '`svn diff --summarize`', value: median(times.diff) },
+      baseline: { name: '`svn diff --summarize`', value: median(diff) },
       target: 1,
-    },
+    })),
   ];
 }
 

@@ -27,9 +27,11 @@ export interface Blamed {
 }
 
 const text = v.nullable(v.string());
+/** The file's checksum vouches for the items, and there is one for each line. */
+const numbers = v.custom<number[]>(Array.isArray);
 const keptSchema = v.object({
   content: v.string(),
-  revisions: v.array(v.number()),
+  revisions: numbers,
   distinct: v.array(
     v.nullable(
       v.object({
@@ -40,7 +42,7 @@ const keptSchema = v.object({
       }),
     ),
   ),
-  positions: v.array(v.number()),
+  positions: numbers,
   unindexed: v.array(v.object({ revision: v.number(), author: text, date: text, message: text })),
 });
 

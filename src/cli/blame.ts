@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { Command } from 'commander';
+import { tabulate } from '../blame/blame-store';
 import { alignTexts, comparableText, splitLines } from '../blame/lines';
 import type { RepoPath } from '../common/paths';
 import { dayOf } from '../common/wording';
@@ -50,14 +51,21 @@ function blameText(rows: readonly BlameRow[], content: Buffer): string[] {
   const isLegacy = !isUtf8(content) && (process.platform === 'win32' || legacyEncoding() !== undefined);
   const text = wideText(content) ?? (isLegacy ? decodeSystemText : decodeLines)(content);
   const lines = splitLines(text.replace(/^\ufeff/, ''));
-  const heads = rows.map(({ revision, author, date, merges, caveat }) => [
-    revision === null ? '-' : `r${revision}`,
-    revision === null ? '(uncommitted)' : (author ?? ''),
-    dayOf(date),
-    [merges.length > 0 && `via r${merges.join(', r')}`, caveat && `(${caveat})`].filter(Boolean).join(' '),
-    '|',
-  ]);
-  return columns(heads).map((head, line) => `${head} ${lines[line] ?? ''}`);
+  const { distinct, positions } = tabulate(
+    rows.map(({ revision, merges, caveat }) => `${revision} ${merges.join()} ${caveat}`),
+  );
+  const samples = new Map(positions.map((position, line) => [position, rows[line]]));
+  const heads = distinct
+    .flatMap((_, position) => samples.get(position) ?? [])
+    .map(({ revision, author, date, merges, caveat }) => [
+      revision === null ? '-' : `r${revision}`,
+      revision === null ? '(uncommitted)' : (author ?? ''),
+      dayOf(date),
+      [merges.length > 0 && `via r${merges.join(', r')}`, caveat && `(${caveat})`].filter(Boolean).join(' '),
+      '|',
+    ]);
+  const padded = columns(heads);
+  return positions.map((position, line) => `${padded[position] ?? ''} ${lines[line] ?? ''}`);
 }
 
 export function addBlame(program: Command): void {

@@ -37,6 +37,8 @@ export class HistoryIndex implements PropertyFacts {
   isDirty = false;
   /** How many property values have been added since it was opened. */
   propertyCount = 0;
+  /** How many rows of any kind have been, edited log messages among them. */
+  changeCount = 0;
   private stamp = '';
   private isInTransaction = false;
   private packedChanges: number;
@@ -240,6 +242,7 @@ export class HistoryIndex implements PropertyFacts {
 
   private write(table: string, rows: (string | number | null)[][]): void {
     insertRows(this.database, table, rows);
+    this.changeCount += rows.length;
     this.isDirty ||= rows.length > 0;
   }
 

@@ -4,6 +4,7 @@ import { MERGEINFO } from '../history/property-names';
 import type { UnmergedRevision, UnmergedRevisions } from '../results';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
+import type { Snapshot } from '../targets/snapshot';
 import { AppliedByHand } from './applied-by-hand';
 import { pairOf, type BranchPair } from './branch-pair';
 import { BranchRecord, type LackedChange } from './branch-record';
@@ -56,7 +57,29 @@ export async function lackedChanges(
   };
 }
 
+/** The panel asks again at each return to its page, and working it out takes longer than the server would. */
+const lastAnswers = new WeakMap<Snapshot, { readonly key: string; readonly answer: UnmergedRevisions }>();
+
 export async function unmergedRevisions(
+  sides: readonly [ResolvedTarget, ResolvedTarget],
+  question: Question,
+  request: UnmergedRevisionsRequest,
+): Promise<UnmergedRevisions> {
+  const [{ snapshot, repository }] = sides;
+  const keyNow = (): string =>
+    JSON.stringify([
+      sides.map(({ path, revision, warnings }) => [path, revision, warnings]),
+      [request.fetch, snapshot.index.changeCount, repository.verified],
+    ]);
+  const last = lastAnswers.get(snapshot);
+  if (last?.key === keyNow() && !request.checkTexts) return last.answer;
+  const answer = await workOut(sides, question, request);
+  if (answer.revisions.every(({ checked }) => checked) && !request.checkTexts)
+    lastAnswers.set(snapshot, { key: keyNow(), answer });
+  return answer;
+}
+
+async function workOut(
   [from, to]: readonly [ResolvedTarget, ResolvedTarget],
   question: Question,
   { fetch = true, checkTexts = false }: UnmergedRevisionsRequest,

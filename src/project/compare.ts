@@ -4,7 +4,9 @@ import { compareUtf8, joinPath, nameOf, relativeTo } from '../common/paths';
 import { counted } from '../common/wording';
 import { placeOfCompared } from '../descriptions';
 import { keyOf, originOf, type Arrival } from '../history/history';
+import { NO_BRANCH } from '../lineage/branches';
 import type { Lineages } from '../lineage/lineages';
+import { PlainDescent } from '../lineage/plain-descent';
 import { pairOf } from '../merges/branch-pair';
 import { placeOf, type Moment } from '../merges/merge-record';
 import { contentKey } from '../merges/text-versions';
@@ -26,13 +28,6 @@ function filesOf({ history }: Lineages, { stay, revision }: Moment): Arrival[] {
     );
   }
   return files;
-}
-
-/** The arrival before any copies of whole branches. Those keep every GUID, which spares working out the file's family. */
-function beforeBranching({ log, branches }: Lineages, file: Arrival): Arrival {
-  let arrival = file;
-  while (arrival.source && log.pathOf(arrival.change) === branches.of(arrival).path) arrival = arrival.source;
-  return arrival;
 }
 
 /** Pairs what has one key on both sides, and gives what is left over. */
@@ -61,7 +56,11 @@ export function compareTrees([one, other]: readonly [ResolvedTarget, ResolvedTar
   const all = sides.map((side) => filesOf(lineages, side));
 
   const pairs: Pair[] = [];
-  let rest = pairBy(all, (file, side) => `${keyOf(beforeBranching(lineages, file))}\0${placeIn(file, side)}`, pairs);
+  const descent = new PlainDescent(lineages);
+  const earliestOf = (file: Arrival): string => keyOf(descent.earliestOf(file));
+  let rest = pairBy(all, (file, side) => `${earliestOf(file)}\0${placeIn(file, side)}`, pairs);
+  // A side that holds several branches has a GUID at several places, and the same place must be found first.
+  if (sides.every(({ stay }) => stay.branch !== NO_BRANCH)) rest = pairBy(rest, earliestOf, pairs);
   const nodes = rest.map((files) => new Set(files.map((file) => originOf(file).change)));
   const guidOf = (file: Arrival, side: number): string | undefined =>
     nodes[1 - side]?.has(originOf(file).change) ? keyOf(lineages.stayOf(file).guid.birth) : undefined;

@@ -23,6 +23,11 @@ function counterpartIn({ stay: outer, revision }: Moment, { stay: inner }: Momen
   );
 }
 
+function warningOfGoneCounterpart({ stay: outer, revision }: Moment, { stay: inner }: Moment): string[] {
+  const gone = inner.guid.stays.find((stay) => stay.through < revision && stay.path.startsWith(`${outer.path}/`));
+  return gone ? [`${inner.path} is a branch of ${gone.path} only, which is gone. Their paths may not correspond.`] : [];
+}
+
 function areRelated({ history, branches }: Lineages, left: Moment, right: Moment): boolean {
   const project = (branch: Branch): string | undefined =>
     branch === NO_BRANCH ? undefined : branches.projectOf(branch);
@@ -59,6 +64,7 @@ export function pairOf(one: ResolvedTarget, other: ResolvedTarget): BranchPair {
   const [inLeft, inRight] = [counterpartIn(left, right), counterpartIn(right, left)];
   if (inLeft) return { left: { ...left, stay: inLeft }, right, warnings: narrowed(left, inLeft, right) };
   if (inRight) return { left, right: { ...right, stay: inRight }, warnings: narrowed(right, inRight, left) };
+  warnings.push(...warningOfGoneCounterpart(left, right), ...warningOfGoneCounterpart(right, left));
   if (areRelated(lineages, left, right)) return { left, right, warnings };
   throw new LineageError(
     'unrelated',

@@ -1,10 +1,12 @@
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { copyOfLineHistory } from '../../scripts/bench/line-history';
 import { corpus, dumpNamed, someOf } from '../support/corpus';
 import { runs, sample } from '../support/depth';
 import { askPair, compareWithDiff, compareWithEligible, numbersOf } from '../support/pairs';
 import { playProject, projects, tryMerge } from '../support/random-project';
-import { loaded, svn } from '../support/repository';
+import { loaded, scratch, svn, TestRepository } from '../support/repository';
 
 const pairsOf = (items) => items.flatMap((one) => items.filter((other) => other !== one).map((other) => [one, other]));
 const within = (path, top) => path === top || path.startsWith(`${top}/`);
@@ -49,6 +51,23 @@ test('on random projects, unmerged, compare and the conflicts foreseen agree wit
   if (process.env.RUNS) console.info(tally);
   expect(Math.min(tally.unmerged, tally.modified, tally.raised)).toBeGreaterThan(0);
 }, 1_800_000);
+
+test.skipIf(!process.env.THOROUGH)('on the line history', { timeout: 1_800_000 }, async ({ skip }) => {
+  const repo = new TestRepository(copyOfLineHistory(join(scratch(), 'history'))?.folder ?? skip());
+  const branches = (await repo.ask('branches', ''))
+    .filter(({ kind, lastRevision }) => kind === 'branch' && lastRevision === null)
+    .map(({ path }) => path);
+  const tally = { pairs: 0, unmerged: 0, modified: 0 };
+  for (const [from, to] of pairsOf(['trunk', ...branches]).filter((pair) => pair.includes('trunk'))) {
+    const [eligible, compared] = [await compareWithEligible(repo, from, to), await compareWithDiff(repo, from, to)];
+    expect([...eligible.differences, ...compared.differences]).toEqual([]);
+    tally.pairs++;
+    tally.unmerged += eligible.agreed;
+    tally.modified += compared.agreed;
+  }
+  console.info(tally);
+  expect(Math.min(tally.unmerged, tally.modified)).toBeGreaterThan(0);
+});
 
 describe.skipIf(corpus.length === 0)('on the corpus', () => {
   const branched = corpus.filter((name) => /Node-path: (.*\/)?branches\//.test(dumpNamed(name).toString('latin1')));

@@ -92,6 +92,19 @@ describe('branches', () => {
     });
     await expect(askPair(repo, 'compare', 'tags/one/1.0', 'tags/two/1.0')).rejects.toThrow('are unrelated');
   });
+
+  test('a branch of a folder that is gone has its past, and the answer says what it was cut from', async () => {
+    const repo = repository(
+      [layout, mkdir('trunk/one'), put('trunk/one/a'), put('trunk/b')],
+      copy('trunk/one', 'branches/one'),
+      move('trunk/one/a', 'trunk/a'),
+      remove('trunk/one'),
+    );
+    await repo.client.sync(repo.url);
+    const { revisions, warnings } = await askPair(repo, 'unmergedRevisions', 'branches/one', 'trunk');
+    expect(revisions).toEqual([]);
+    expect(warnings).toEqual([expect.stringContaining('is a branch of trunk/one only, which is gone')]);
+  });
 });
 
 test('the log is searched by words, tickets, authors, paths, revisions and dates, in any case or accent', async () => {

@@ -14,7 +14,8 @@ export const numbersOf = (rows) => rows.map(({ revision }) => revision);
 
 /** Holds our list against svn's. Gives how many revisions both list, and the differences that are not allowed. */
 export async function compareWithEligible(repo: TestRepository, from: string, to: string) {
-  const ours = numbersOf((await askPair(repo, 'unmergedRevisions', from, to)).revisions);
+  const { revisions, warnings } = await askPair(repo, 'unmergedRevisions', from, to);
+  const ours = numbersOf(revisions);
   const listed = svn(undefined, 'mergeinfo', '-R', '--show-revs=eligible', repo.urlOf(from), repo.urlOf(to));
   const theirs = listed.match(/\d+/g)?.map(Number) ?? [];
   function isPlainTextChange(revision) {
@@ -35,12 +36,15 @@ export async function compareWithEligible(repo: TestRepository, from: string, to
     svn(undefined, 'mergeinfo', '-R', repo.urlOf(from), repo.urlOf(to), '--show-revs=merged').includes(
       `r${revision}\n`,
     );
+  const isInBothPasts = (revision) =>
+    [from, to].every((path) => svn(undefined, 'log', '-q', repo.urlOf(path)).includes(`\nr${revision} |`)) &&
+    warnings.some((warning) => warning.includes('only, which is gone'));
   const differences = [
     ...ours
       .filter((revision) => !theirs.includes(revision) && !isMisjudged(revision))
       .map((revision) => `only we list r${revision}`),
     ...theirs
-      .filter((revision) => !ours.includes(revision) && isPlainTextChange(revision))
+      .filter((revision) => !ours.includes(revision) && isPlainTextChange(revision) && !isInBothPasts(revision))
       .map((revision) => `only svn lists r${revision}`),
   ];
   return { agreed: ours.length, differences: differences.map((text) => `${from} to ${to}: ${text}`) };

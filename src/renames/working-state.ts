@@ -73,7 +73,7 @@ export class WorkingState {
       const isInside = isWithin(path, from) || isWithin(path, to);
       if (status.busy && (isInside || isWithin(from, path) || isWithin(to, path)))
         return 'the working copy is locked. Wait for the other svn to end, or run "svn cleanup"';
-      if (!isInside) continue;
+      if (!isInside && !(status.item === 'obstructed' && isWithin(from, path))) continue;
       if (status.fileExternal) return `${path} is a file external. Change its line in svn:externals instead`;
       if (status.switched) return `${path} is switched to another URL. Switch it back first`;
       return isConflicted(status)

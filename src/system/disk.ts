@@ -4,6 +4,7 @@ import { sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { LocalPath } from '../common/paths';
 import { decodeSystemText, encodeSystemText, legacyEncoding } from './encoding';
+import { systemCode } from './private-files';
 
 // The files of a working copy are reached through here. Under a locale such as ISO-8859-1, svn writes their names in that
 // encoding, while Node.js takes every name for UTF-8.
@@ -37,7 +38,13 @@ export function statOf(path: LocalPath): BigIntStats | undefined {
 
 /** Of a link itself, not of what it points to. */
 export function ownStatOf(path: LocalPath): Stats | undefined {
-  return fs.lstatSync(onDisk(path), { throwIfNoEntry: false });
+  try {
+    return fs.lstatSync(onDisk(path), { throwIfNoEntry: false });
+  } catch (error) {
+    // A file stands where a folder above it was.
+    if (systemCode(error) === 'ENOTDIR') return undefined;
+    throw error;
+  }
 }
 
 export async function namesOnDisk(directory: LocalPath): Promise<string[]> {

@@ -101,6 +101,19 @@ test('lines from a folder that the user may not read are marked', async () => {
   expect(warnings).toEqual([expect.stringContaining('11 lines may be older than shown')]);
 });
 
+test('a blame that is cancelled stops, and spoils no later one', async () => {
+  const repo = branched(put('trunk/a', text({ 3: 'fix' })));
+  await repo.client.sync(repo.url);
+  const controller = new AbortController();
+  const blaming = repo.client.engine.blame(
+    { target: parseTarget(repo.urlOf('trunk/a'), '/') },
+    { signal: controller.signal },
+  );
+  controller.abort();
+  await expect(blaming).rejects.toThrow('Cancelled');
+  expect((await originsIn(repo, 'trunk/a'))[3].revision).toBe(3);
+});
+
 describe('what is kept', () => {
   test('a tag costs no text once its branch is known, and both work offline', async () => {
     const repo = branched(put('trunk/a', text({ 3: 'fix' })));

@@ -13,11 +13,15 @@ describe.skipIf(!hasStudio)('renames in the editor', () => {
     const [guid, folder] = [await repo.guidOf('trunk/a.c'), repo.workingCopy()];
     const window = await windowFor(place.studio, { folder });
     const { page, picker } = window;
-    async function renameAndAccept(from, to) {
-      await (await window.reveal(from)).click();
-      await page.keyboard.press('F2');
+    async function rename(from, to) {
+      await window.openFile(from);
+      await window.contextMenu(from, 'Rename...');
       await page.locator('.explorer-folders-view input').fill(to);
       await page.keyboard.press('Enter');
+      await (await window.reveal(to)).waitFor();
+    }
+    async function renameAndAccept(from, to) {
+      await rename(from, to);
       await expectText(notifications(window), `Tell Subversion about ${from} → ${to}?`);
       await page.getByRole('button', { name: 'Record Move' }).click();
       await expect.poll(() => statusOf(folder)).toEqual([`D ${from}`, `A + ${to}`]);
@@ -31,6 +35,16 @@ describe.skipIf(!hasStudio)('renames in the editor', () => {
     await renameAndAccept('a.c', 'y.c');
     svn(folder, 'commit', '-m', 'Rename');
     expect(await repo.guidOf('trunk/y.c')).toBe(guid);
+
+    // One offer covers what is renamed before it is answered.
+    await rename('b.c', 'p.c');
+    await expectText(notifications(window), 'b.c → p.c');
+    await rename('c.c', 'q.c');
+    await page.getByRole('button', { name: 'Always' }).click();
+    await expect.poll(() => statusOf(folder)).toEqual(['D b.c', 'D c.c', 'A + p.c', 'A + q.c']);
+    await rename('p.c', 'b.c');
+    await rename('q.c', 'c.c');
+    await expect.poll(() => statusOf(folder)).toEqual([]);
 
     renameIn(folder, 'b.c', 'bb.c');
     renameIn(folder, 'c.c', 'cc.c');

@@ -183,6 +183,14 @@ describe('what is refused, and left as it was', () => {
     ]);
   });
 
+  test('a file whose old folder has become a file', async () => {
+    const { root, refuses, rename } = project();
+    rename('d/e/three.c', 'top.c');
+    rmSync(join(root, 'd/e'), { recursive: true });
+    write(root, 'd/e', 'now a file');
+    await refuses('something else stands in the place of d/e');
+  });
+
   test('an ignored file', async () => {
     const { refuses, rename } = project(setProperty('trunk', 'svn:ignore', '*.bak'));
     rename('a.c', 'a.bak');

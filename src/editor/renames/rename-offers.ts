@@ -12,6 +12,8 @@ import { describeMove, record, warnOfMoves } from './commands';
 const SETTING = 'recordRenames';
 /** A refactoring renames its files one after another, and another extension may record them meanwhile. */
 const SETTLE_MS = 800;
+/** The editor then hides a notification without answering it. */
+const IN_SIGHT_MS = 15_000;
 const ANSWERS = { 'Record Move': undefined, Always: 'always', Never: 'never' } as const;
 
 /** Offers to tell `svn` of the renames that are made in the editor. */
@@ -19,7 +21,8 @@ export class RenameOffers implements vscode.Disposable {
   /** Not yet recorded or declined, in the order in which they were made. */
   private renames: LocalRename[] = [];
   private readonly finishedRoots = new Set<LocalPath>();
-  private isOffering = false;
+  /** The latest offer, while it is unanswered, and how many of the renames it was made for. */
+  private open?: { readonly madeAt: number; readonly count: number };
   private settling?: NodeJS.Timeout;
   private working = Promise.resolve();
   private readonly subscriptions: vscode.Disposable[];
@@ -55,23 +58,29 @@ export class RenameOffers implements vscode.Disposable {
     const mode = vscode.workspace.getConfiguration(SECTION).get(SETTING);
     if (mode === 'never') return void (this.renames = []);
     if (mode === 'always') return this.settle('moves');
-    // An offer that is still open covers these too.
-    if (this.isOffering || this.renames.length === 0) return;
-    const count = this.renames.length;
-    const { moves, followUps } = await this.services.engine.checkRenames({ renames: this.renames });
-    if (count !== this.renames.length) return;
+    const { renames, open } = this;
+    const count = renames.length;
+    const { moves, followUps } = await this.services.engine.checkRenames({ renames });
+    if (count === 0 || count !== renames.length) return;
     const [first] = moves;
+    if (!first && open && open.count < count) {
+      // Those of the unanswered offer may have been committed since, and then hide the later ones.
+      [this.renames, this.open] = [renames.slice(open.count), undefined];
+      return this.consider();
+    }
     if (!first || moves.length === followUps?.length) return this.settle('moves');
+    // An offer that is still in sight covers these too.
+    if (open && Date.now() - open.madeAt < IN_SIGHT_MS) return;
     void this.offer(moves.length === 1 ? describeMove(first) : counted(moves.length, 'rename'));
   }
 
   private async offer(subject: string): Promise<void> {
-    this.isOffering = true;
+    const own = (this.open = { madeAt: Date.now(), count: this.renames.length });
     const answer = await vscode.window.showInformationMessage(
       plainText(`Tell Subversion about ${subject}? Without that, a commit cuts the history.`),
       ...(Object.keys(ANSWERS) as (keyof typeof ANSWERS)[]),
     );
-    this.isOffering = false;
+    if (answer === undefined && this.open !== own) return;
     this.inTurn(async () => {
       const mode = answer && ANSWERS[answer];
       await this.settle(answer === undefined || mode === 'never' ? 'followUps' : 'moves');
@@ -81,6 +90,7 @@ export class RenameOffers implements vscode.Disposable {
   }
 
   private async settle(wanted: 'moves' | 'followUps'): Promise<void> {
+    this.open = undefined;
     const { warnings, [wanted]: moves = [] } = await this.services.engine.checkRenames({
       renames: this.renames.splice(0),
     });

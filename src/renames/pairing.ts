@@ -88,6 +88,19 @@ function beats<File>(pair: Judged<File>, rival: Judged<File>): boolean {
   return pair.names === rival.names ? pair.similarity === 1 && lead > 0 : pair.names > rival.names;
 }
 
+/** The pairs that beat all others with the same file at that end. */
+function bestAt<File>(end: 'from' | 'to', pairs: readonly Judged<File>[]): Set<Judged<File>> {
+  const groups = [...groupBy(pairs, (pair) => pair[end]).values()];
+  return new Set(
+    groups.flatMap((rivals) => rivals.filter((pair) => rivals.every((rival) => rival === pair || beats(pair, rival)))),
+  );
+}
+
+function apartFrom<File>(winners: readonly Pair<File>[], pairs: readonly Judged<File>[]): Judged<File>[] {
+  const taken = new Set(winners.flatMap(({ from, to }) => [from, to]));
+  return pairs.filter(({ from, to }) => !taken.has(from) && !taken.has(to));
+}
+
 /** Says which of the files that are gone became which of the new ones. `bystanders` are files that stayed beside them. */
 export function pairFiles<File extends PrintedFile>(
   gone: readonly File[],
@@ -122,14 +135,11 @@ export function pairFiles<File extends PrintedFile>(
   const candidates = new Map(gone.map((from) => [from, amongAdded(from)]));
   for (const to of added) for (const from of amongGone(to)) candidates.get(from)?.add(to);
   const pairs = [...candidates].flatMap(([from, others]) => [...others].flatMap((to) => judge(from, to)));
-  const [byFrom, byTo] = [groupBy(pairs, ({ from }) => from), groupBy(pairs, ({ to }) => to)];
-  const sure = pairs.filter(
-    (pair) =>
-      pair.isConvincing &&
-      [byFrom.get(pair.from), byTo.get(pair.to)].every((rivals) =>
-        rivals?.every((rival) => rival === pair || beats(pair, rival)),
-      ),
-  );
-  const taken = new Set(sure.flatMap(({ from, to }) => [from, to]));
-  return { sure, unsure: pairs.filter(({ from, to }) => !taken.has(from) && !taken.has(to)) };
+  const origins = bestAt('to', pairs);
+  const winnersAmong = (open: readonly Judged<File>[]): Judged<File>[] =>
+    [...bestAt('from', open)].filter((pair) => pair.isConvincing && origins.has(pair));
+  const first = winnersAmong(pairs);
+  // An old file may have preferred a look-alike that has a partner of its own. Its name then settles it.
+  const sure = [...first, ...winnersAmong(apartFrom(first, pairs)).filter(({ names }) => names > 0)];
+  return { sure, unsure: apartFrom(sure, pairs) };
 }

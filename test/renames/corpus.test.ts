@@ -39,8 +39,8 @@ async function strippedRevisions(name) {
           kind: 'file',
           text: textAt(at, path),
         });
-    // Some dumps have had each text replaced by a line that names its path. Nothing is left of those files to follow.
-    const isErased = ({ path }) => textAt(revision, path).startsWith(`Revision is ${revision}, file path is`);
+    // Some dumps have had each text replaced by a line that names its path. Found or not, those files are counted apart.
+    const isErased = ({ path }) => /^Revision is \d+, file path is/.test(textAt(revision, path));
     const fresh = after.filter(({ first }) => first === revision);
     const dump = dumpOf([
       dumpRevision(1, [
@@ -60,14 +60,15 @@ async function strippedRevisions(name) {
 }
 
 test.skipIf(corpus.length === 0)(
-  "without their copy records, 85% of the corpus's moves are found, and none is wrong",
+  "without their copy records, 85% of the corpus's moves with real texts are found, and none is wrong",
   async () => {
     const withMoves = corpus.filter((name) =>
       /Node-copyfrom-path: (.+)\n[^]{0,2000}?Node-path: \1\n(Node-kind: \w+\n)?Node-action: delete/.test(
         dumpNamed(name).toString('latin1'),
       ),
     );
-    const [found, missed, erased, wrong] = [[], [], [], []];
+    const [real, erased] = [0, 1].map(() => ({ found: [], missed: [] }));
+    const wrong = [];
     for (const name of isThorough
       ? corpus
       : sample(
@@ -78,15 +79,17 @@ test.skipIf(corpus.length === 0)(
         const repo = loaded(dump);
         for (const [path, old, isErased] of truth) {
           const guess = (await repo.ask('renameGuesses', `${path}@2`)).likelyBefore?.path ?? null;
-          const list = guess === null ? old && (isErased ? erased : missed) : guess === old ? found : wrong;
+          const { found, missed } = isErased ? erased : real;
+          const list = guess === null ? old && missed : guess === old ? found : wrong;
           list?.push(
             `${name}: ${old} to ${path}, ${JSON.stringify(repo.cat(`${path}@2`).slice(0, 40))}${guess === old ? '' : ` guessed ${guess}`}`,
           );
         }
       }
     }
-    if (isThorough) console.info({ found: found.length, erased: erased.length, missed });
+    const share = ({ found, missed }) => `${found.length} of ${found.length + missed.length}`;
+    if (isThorough) console.info({ real: share(real), erased: share(erased), missed: real.missed });
     expect(wrong).toEqual([]);
-    expect(found.length / (found.length + missed.length)).toBeGreaterThanOrEqual(0.85);
+    expect(real.found.length / (real.found.length + real.missed.length)).toBeGreaterThanOrEqual(0.85);
   },
 );

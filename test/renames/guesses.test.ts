@@ -56,6 +56,11 @@ test('a move that was committed in two halves is found in either order, but not 
   expect(await Promise.all(['a2', 'b2', 'c2', 'd2'].map((path) => before(repo, path)))).toEqual(['a', 'b', null, null]);
 });
 
+test('equal files that moved keep their names, though one was edited', async () => {
+  const repo = replaced({ 'd/a': source('s'), 'd/b': source('s') }, { 'e/a': source('s', 0, 18), 'e/b': source('s') });
+  expect([await before(repo, 'e/a'), await before(repo, 'e/b')]).toEqual(['d/a', 'd/b']);
+});
+
 describe('no guess', () => {
   const generated = (name) => `${source('template', 0, 40)}name = ${name}\n`;
   test.each([

@@ -1,5 +1,5 @@
 import { remember } from '../common/collections';
-import { joinPath, relativeTo, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
+import { joinPath, parentOf, relativeTo, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
 import { Flag } from '../history/change-log';
 import { NONE } from '../history/columns';
 import { originOf, type Arrival, type History } from '../history/history';
@@ -11,6 +11,8 @@ import { changesApart, changesOnlyIn, type TreeChange } from './tree-changes';
 export interface LackedChange extends TreeChange {
   /** The rows that the record does not have. */
   readonly lacked: readonly number[];
+  /** Those of them that add or delete in a folder which a shallow merge has recorded. `svn merge` passes over them. */
+  readonly skipped: readonly number[];
   readonly isChecked: boolean;
 }
 
@@ -49,18 +51,26 @@ export class BranchRecord {
 
   /** The revisions in a tree's past that the holder lacks, oldest first. One that was pieced together has its past in its parts. */
   lackedOf({ stay, revision }: Moment, byParts: boolean): LackedChange[] {
+    const { log } = this.history;
     return changesApart(this.history, stay, revision, this.inherits).flatMap((change) => {
-      const verdicts = change.rows.map((row) => this.hasPath(change, row, '', byParts));
+      const verdicts = change.rows.map((row) => this.hasPath(change, log.pathOf(row), '', byParts));
       const lacked = change.rows.filter((_, position) => verdicts[position] !== true);
       const isCarried = lacked.length === 0 || this.onlyCarriesBack(change, lacked, '');
-      return isCarried ? [] : [{ ...change, lacked, isChecked: isCarried === false && !verdicts.includes(undefined) }];
+      if (isCarried) return [];
+      const skipped = lacked.filter(
+        (row) =>
+          log.has(row, Flag.Added | Flag.Deleted) &&
+          log.pathOf(row).length > change.top.length &&
+          this.hasPath(change, parentOf(log.pathOf(row)), '', false),
+      );
+      return [{ ...change, lacked, skipped, isChecked: isCarried === false && !verdicts.includes(undefined) }];
     });
   }
 
   /** `folder` is where the change's directory lies in the holder. */
-  private hasPath({ top, revision }: TreeChange, row: number, folder: string, byParts: boolean): Known {
+  private hasPath({ top, revision }: TreeChange, source: RepoPath, folder: string, byParts: boolean): Known {
     const { log } = this.history;
-    const change = { path: log.pathOf(row), revision };
+    const change = { path: source, revision };
     if (this.inherits(change.path, revision)) return true;
     const path = joinPath(this.holder.stay.path, joinPath(folder, relativeTo(change.path, top)));
     const subtrees = this.subtreesAbove(path);
@@ -109,7 +119,7 @@ export class BranchRecord {
   private has(change: TreeChange, folder: string): Known {
     const key = `${change.revision}:${change.top}\0${folder}`;
     const verdict = remember(this.verdicts, key, () => {
-      const verdicts = change.rows.map((row) => this.hasPath(change, row, folder, false));
+      const verdicts = change.rows.map((row) => this.hasPath(change, this.history.log.pathOf(row), folder, false));
       const lacked = change.rows.filter((_, position) => verdicts[position] !== true);
       if (lacked.length === 0 || this.onlyCarriesBack(change, lacked, folder)) return true;
       return all(verdicts) ?? null;

@@ -98,6 +98,7 @@ export async function mergePlanOf(
 
   const all = changesApart(lineages.history, left.stay, left.revision, pastOf(right.stay, right.revision));
   const others = [...asked].filter((revision) => !chosen.has(revision)).map((revision) => `r${revision}`);
+  const skipped = [...trial.skipped].map((revision) => `r${revision}`);
   return {
     commands: commands.ofSpans(
       placeOf(left),
@@ -112,6 +113,8 @@ export async function mergePlanOf(
       ...lacked.warnings,
       others.length > 0 &&
         `Left out, as ${right.stay.path} lacks no such change of ${left.stay.path}: ${listed(others, 8)}.`,
+      skipped.length > 0 &&
+        `svn will pass over what ${listed(skipped, 8)} added or deleted, as the folder above has that on record. Merge it with --ignore-ancestry.`,
       open > 0 &&
         `The texts of ${counted(open, 'deleted or renamed path')} were not compared. Where they are equal, there is no conflict.`,
     ].filter((warning) => warning !== false),

@@ -29,6 +29,8 @@ export interface Finding extends Omit<ForeseenConflict, 'revisions' | 'commands'
 /** Plays a merge on the log alone. As `svn merge` does, it goes by path; GUIDs then explain what it trips on. */
 export class MergeTrial {
   readonly findings: Finding[] = [];
+  /** The revisions of which `svn merge` will leave out an addition or a deletion. */
+  readonly skipped = new Set<number>();
   private readonly tree: TrialTree;
 
   constructor(
@@ -39,17 +41,22 @@ export class MergeTrial {
     this.tree = new TrialTree(lineages.history, { arrival: to.stay, revision: to.revision });
   }
 
-  play({ top, revision, lacked }: LackedChange): void {
+  play({ top, revision, lacked, skipped }: LackedChange): void {
     const { history, log } = this.lineages;
-    const added = new Set<string>();
+    const [settled, passedOver] = [new Set<string>(), new Set(skipped)];
     for (const row of lacked.toSorted((a, b) => compareUtf8(log.pathOf(a), log.pathOf(b)))) {
       history.meter.tick(0);
       const place = { path: log.pathOf(row), revision };
       const path = relativeTo(place.path, top);
-      if (selfAndAncestors(path).some((above) => added.has(above))) continue;
+      if (selfAndAncestors(path).some((above) => settled.has(above))) continue;
+      if (passedOver.has(row)) {
+        if (log.has(row, Flag.Deleted) === Boolean(this.tree.at(path))) this.skipped.add(revision);
+        settled.add(path);
+        continue;
+      }
       const wasRemoved = log.has(row, Flag.Deleted) && this.remove(path, this.before(place, top), revision, top);
       if (log.has(row, Flag.Added)) {
-        added.add(path);
+        settled.add(path);
         if (wasRemoved || !log.has(row, Flag.Deleted)) this.add(path, place);
       } else if (!log.has(row, Flag.Deleted)) this.edit(path, place, this.before(place, top), log.has(row, Flag.Text));
     }

@@ -272,6 +272,19 @@ describe.skipIf(process.platform === 'win32')('the commands that get past a rena
   });
 });
 
+test('a rename that a shallow merge has recorded is passed over, so a later change trips', async () => {
+  const repo = await project(move('trunk/d', 'trunk/e'), put('trunk/e/b', text(1)));
+  merge(repo, 'branches/x', '--depth=files', '-c3', '^/trunk');
+  await repo.client.sync(repo.url);
+  expect(await askPair(repo, 'mergePlan', 'trunk', 'branches/x')).toMatchObject({
+    conflicts: [{ kind: 'tree', path: 'e/b', reason: 'changed there, but called d/b here' }],
+    warnings: [expect.stringContaining('svn will pass over what r3 added or deleted')],
+  });
+  const folder = repo.workingCopy('branches/x');
+  expect(tryMerge(folder, '-c3', '^/trunk').trees).toEqual([]);
+  expect(tryMerge(folder, '-c4', '^/trunk').trees).toEqual(['e']);
+});
+
 test('a text may conflict only where the sides differ, and a deletion after a merge is no conflict', async () => {
   const repo = await project(
     put('trunk/a', text(1)),

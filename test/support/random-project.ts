@@ -21,8 +21,8 @@ export function tryMerge(folder: string, ...args: string[]) {
   try {
     svn(folder, 'merge', '--accept=postpone', ...args);
   } catch (error) {
-    // svn 1.14 can also fail an assertion of its own, once the merge is done.
-    if (!/E155015|E195016|E160013|E195012|is_canonical/.test(String(error))) throw error;
+    // svn 1.14 can also fail an assertion of its own, or to set the mergeinfo of a folder that is gone, once the merge is done.
+    if (!/E155015|E155023|E195016|E160013|E195012|is_canonical/.test(String(error))) throw error;
   }
   const entries = elementsNamed(Buffer.from(svn(folder, 'status', '--xml')), 'entry');
   const having = (name, value) =>

@@ -26,11 +26,15 @@ test('on random projects, unmerged, compare and the conflicts foreseen agree wit
       const revisions = all.filter((_, position) => ((mask | (mask >> 3)) >> (position % 8)) & 1);
       const { commands, conflicts } = await askPair(repo, 'mergePlan', from, to, { revisions });
       if (commands.length === 0) continue;
-      // One span at a time, as svn stops at a conflict until that is resolved.
+      // svn stops at a conflict until that is resolved, and is then run again.
       const [folder, raised] = [repo.workingCopy(to), new Set<string>()];
       for (const [, span] of commands[0].matchAll(/-c (\S+)/g)) {
-        for (const path of tryMerge(folder, `-c${span}`, `^/${from}`).trees) raised.add(path);
-        svn(folder, 'resolve', '--accept=working', '--recursive', '.');
+        for (let tries = 0; tries < 10; tries++) {
+          const { trees, hasStopped } = tryMerge(folder, `-c${span}`, `^/${from}`);
+          for (const path of trees) raised.add(path);
+          svn(folder, 'resolve', '--accept=working', '--recursive', '.');
+          if (!hasStopped) break;
+        }
       }
       const foreseen = new Set<string>(conflicts.filter(({ kind }) => kind === 'tree').map(({ path }) => path));
       const missed = [...raised].filter(

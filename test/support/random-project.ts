@@ -18,18 +18,20 @@ export const projects = (kinds = [...EDITS, ...MERGES], length = 22) =>
 
 /** Merges, and gives the paths with a tree conflict. A conflict may stop the merge part of the way. */
 export function tryMerge(folder: string, ...args: string[]) {
+  let hasStopped = false;
   try {
     svn(folder, 'merge', '--accept=postpone', ...args);
   } catch (error) {
     // svn 1.14 can also fail an assertion of its own, or to set the mergeinfo of a folder that is gone, once the merge is done.
     if (!/E155015|E155023|E195016|E160013|E195012|is_canonical/.test(String(error))) throw error;
+    hasStopped = String(error).includes('E155015');
   }
   const entries = elementsNamed(Buffer.from(svn(folder, 'status', '--xml')), 'entry');
   const having = (name, value) =>
     entries
       .filter(({ children }) => children[0].attributes[name] === value)
       .map(({ attributes }) => attributes.path!.replaceAll('\\', '/'));
-  return { trees: having('tree-conflicted', 'true'), texts: having('item', 'conflicted') };
+  return { trees: having('tree-conflicted', 'true'), texts: having('item', 'conflicted'), hasStopped };
 }
 
 /** A project made with the real client. Each line is unique, and ends with the revision that wrote it. */

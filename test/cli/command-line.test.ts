@@ -22,11 +22,11 @@ describe('JSON', () => {
     const own = ['index', demo.workingCopy, '--json', '--cache-dir', scratch()];
     expect((await cli(own)).json).toMatchObject({
       uuid: expect.stringMatching(/^[\da-f-]{36}$/),
-      revision: 28,
-      fetched: 28,
+      revision: 30,
+      fetched: 30,
     });
-    expect((await cli(own)).json).toMatchObject({ revision: 28, fetched: 0 });
-    expect((await cli([...own, '--rebuild'])).json).toMatchObject({ revision: 28, fetched: 28 });
+    expect((await cli(own)).json).toMatchObject({ revision: 30, fetched: 0 });
+    expect((await cli([...own, '--rebuild'])).json).toMatchObject({ revision: 30, fetched: 30 });
   });
 
   test('identity takes a path or a URL, with a peg', async () => {

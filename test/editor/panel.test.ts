@@ -123,7 +123,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     async function expectRestored() {
       await expectText(activeEditor(window), 'void export_rtf(node *document) {}');
       expect(await guidOf(file())).toBe(await guidOf(`${file()}@7`));
-      expect([svn(demo.workingCopy, 'status', file()).slice(0, 4), demo.repository.head]).toEqual(['A  +', 28]);
+      expect([svn(demo.workingCopy, 'status', file()).slice(0, 4), demo.repository.head]).toEqual(['A  +', 30]);
     }
 
     test('with the mouse', async () => {

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { ensureDemo } from '../../scripts/lib/demo';
 import { renameIn, source, statusOf } from '../support/renames';
 import { layout, put, repository, scratch, svn } from '../support/repository';
@@ -15,8 +15,14 @@ describe.skipIf(!hasStudio)('renames in the editor', () => {
     const { page, picker } = window;
     async function rename(from, to) {
       await window.openFile(from);
-      await window.contextMenu(from, 'Rename...');
-      await page.locator('.explorer-folders-view input').fill(to);
+      // The explorer closes its box if an editor takes the focus meanwhile.
+      await vi.waitFor(
+        async () => {
+          await window.contextMenu(from, 'Rename...');
+          await page.locator('.explorer-folders-view input').fill(to, { timeout: 3000 });
+        },
+        { timeout: 40_000 },
+      );
       await page.keyboard.press('Enter');
       await (await window.reveal(to)).waitFor();
     }
@@ -43,6 +49,7 @@ describe.skipIf(!hasStudio)('renames in the editor', () => {
     await page.getByRole('button', { name: 'Always' }).click();
     await expect.poll(() => statusOf(folder)).toEqual(['D b.c', 'D c.c', 'A + p.c', 'A + q.c']);
     await rename('p.c', 'b.c');
+    await expect.poll(() => statusOf(folder)).toEqual(['D c.c', 'A + q.c']);
     await rename('q.c', 'c.c');
     await expect.poll(() => statusOf(folder)).toEqual([]);
 

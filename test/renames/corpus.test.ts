@@ -4,7 +4,7 @@ import { isWithin, parentOf, selfAndAncestors } from '../../src/common/paths';
 import { Flag } from '../../src/history/change-log';
 import { parseTarget } from '../../src/targets/target';
 import { corpus, dumpNamed } from '../support/corpus';
-import { isThorough, sample } from '../support/depth';
+import { isThorough } from '../support/depth';
 import { loaded, tool } from '../support/repository';
 
 /** Each revision with a move of files, as the tree before it and a commit that has no copy records. */
@@ -62,19 +62,13 @@ async function strippedRevisions(name) {
 test.skipIf(corpus.length === 0)(
   "without their copy records, 85% of the corpus's moves with real texts are found, and none is wrong",
   async () => {
-    const withMoves = corpus.filter((name) =>
-      /Node-copyfrom-path: (.+)\n[^]{0,2000}?Node-path: \1\n(Node-kind: \w+\n)?Node-action: delete/.test(
-        dumpNamed(name).toString('latin1'),
-      ),
-    );
+    const mayMoveRealTexts = (name) =>
+      dumpNamed(name).includes('Node-copyfrom') &&
+      dumpNamed(name).includes('Node-action: delete') &&
+      !dumpNamed(name).includes(', file path is ');
     const [real, erased] = [0, 1].map(() => ({ found: [], missed: [] }));
     const wrong = [];
-    for (const name of isThorough
-      ? corpus
-      : sample(
-          withMoves.filter((one) => dumpNamed(one).length < 30_000),
-          6,
-        )) {
+    for (const name of isThorough ? corpus : corpus.filter(mayMoveRealTexts)) {
       for (const { dump, truth } of await strippedRevisions(name)) {
         const repo = loaded(dump);
         for (const [path, old, isErased] of truth) {

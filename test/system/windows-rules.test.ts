@@ -3,7 +3,7 @@ import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { mergeCommands } from '../../src/merges/merge-command';
+import { MergeCommands } from '../../src/merges/merge-command';
 import { canonicalUrl, uncHostOf } from '../../src/svn/urls';
 import { pathRules, realPath } from '../../src/system/local-paths';
 import { objectionTo } from '../../src/system/portable-names';
@@ -79,7 +79,8 @@ describe('commands to copy', () => {
     ['powershell', `svn merge -c 5 -c 7 '^/trunk/a%20b@7' 'R&D/it''s %PATH% $x^'`],
     ['posix', `svn merge -c 5 -c 7 '^/trunk/a%20b@7' 'R&D/it'\\''s %PATH% $x^'`],
   ])('the merge is quoted for %s', (shell, command) => {
-    expect(mergeCommands('svn://host', { path: 'trunk/a b' }, [5, 7], "R&D/it's %PATH% $x^", shell)).toEqual([command]);
+    const commands = new MergeCommands('svn://host', shell);
+    expect(commands.ofFile({ path: 'trunk/a b' }, [5, 7], "R&D/it's %PATH% $x^")).toEqual([command]);
   });
 
   test('PowerShell gets no bare number, and no lone curly quote', () => {

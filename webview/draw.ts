@@ -14,10 +14,11 @@ export function drawShapes(canvas: Canvas, shapes: readonly Shape[]): void {
     .selectChildren<SVGElement, Shape>()
     .data(shapes, ({ tag }, position) => `${tag}${position}`)
     .join((enter) => enter.append(({ tag }) => document.createElementNS('http://www.w3.org/2000/svg', tag)))
-    .attr('class', ({ className }) => className)
-    .text(({ text }) => text ?? null)
-    .each(function ({ attributes }) {
-      for (const [name, value] of Object.entries(attributes)) select(this).attr(name, value);
+    .each(function ({ className, text = '', attributes }) {
+      // Setting a value that is already there would still cost a new style and layout.
+      if (this.textContent !== text) this.textContent = text;
+      for (const [name, value] of Object.entries({ ...attributes, class: className }))
+        if (this.getAttribute(name) !== String(value)) select(this).attr(name, value);
     });
 }
 

@@ -200,7 +200,7 @@ export class Explorer {
     this.draw();
   }
 
-  private draw(): void {
+  private draw(changed: 'all' | 'selection' = 'all'): void {
     const { model, graph, choices, selection, marked, working, signs, merges, releases, log } = this;
     const search = searchText(choices);
     if (graph)
@@ -212,8 +212,10 @@ export class Explorer {
         signs,
         search,
       });
-    if (choices.tab === 'changes') this.list.show({ model, rows: this.changes, selection, merges, releases, log });
-    else this.table.show({ model, rows: this.paths, sorting: choices, selected: selection?.stay, working });
+    if (choices.tab === 'paths')
+      this.table.show({ model, rows: this.paths, sorting: choices, selected: selection?.stay, working });
+    else if (changed === 'selection' && selection) this.list.select(selection);
+    else this.list.show({ model, rows: this.changes, merges, releases, log }, selection);
     if (selection) log.need(selection.revision);
     this.details.show(model, selection, marked, log.tickets);
   }
@@ -268,7 +270,7 @@ export class Explorer {
       !isListed(this.changes) &&
       isListed(changeRows(model, { choices: wider, merges: this.merges, unfolded: new Set() }));
     if (liesOnOtherBranch) this.events.choose({ allBranches: true });
-    else if (this.graph?.laneOfStay.has(selection.stay)) this.draw();
+    else if (this.graph?.laneOfStay.has(selection.stay)) this.draw('selection');
     else this.layOut();
     this.graphView.reveal(selection);
     for (const { rows } of [this.list, this.table]) rows.reveal();

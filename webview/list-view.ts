@@ -19,7 +19,6 @@ export interface ListEvents {
 export interface ListContent {
   readonly model: LineageModel;
   readonly rows: readonly ChangeRow[];
-  readonly selection: ChangeRow | undefined;
   readonly merges: MergeLinks;
   readonly releases: FirstReleases;
   readonly log: LogLoader;
@@ -67,15 +66,23 @@ export class ListView {
     });
   }
 
-  show(content: ListContent): void {
+  show(content: ListContent, selection: ChangeRow | undefined): void {
     this.content = content;
-    const { rows, selection } = content;
+    this.rows.grid.setAttribute('aria-rowcount', String(content.rows.length));
+    this.rows.show(content.rows, this.positionOf(selection));
+  }
+
+  select(selection: ChangeRow): void {
+    this.rows.select(this.positionOf(selection));
+  }
+
+  private positionOf(selection: ChangeRow | undefined): number {
+    const rows = this.content?.rows ?? [];
     // A merged change can be listed twice: in its own place, and below the merge.
     const exact = rows.findIndex(
       (row) => isSameSelection(row, selection) && isSameSelection(row.mergedIn, selection?.mergedIn),
     );
-    this.rows.grid.setAttribute('aria-rowcount', String(rows.length));
-    this.rows.show(rows, exact >= 0 ? exact : rows.findIndex((row) => isSameSelection(row, selection)));
+    return exact >= 0 ? exact : rows.findIndex((row) => isSameSelection(row, selection));
   }
 
   private rowOf(content: ListContent, row: ChangeRow, position: number): HTMLElement {

@@ -142,7 +142,8 @@ export class Page {
       if (view.lineage.identity.kind === 'file') this.fetchGuesses(view.lineage.identity.path);
     }
     if (focus && !isNew) explorer.setChoices(this.choices);
-    if (isNew || focus) explorer.start(focus);
+    // A task of its own, as it makes the browser lay out the page.
+    if (isNew || focus) setTimeout(() => this.shown?.explorer === explorer && explorer.start(focus));
   }
 
   private drawSummary({ lineage: { identity }, notice: staleness, lines }: LineageView): void {

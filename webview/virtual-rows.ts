@@ -13,7 +13,9 @@ const SPARE_ROWS = 4;
 export class VirtualRows<Row> {
   readonly body = element('div', { role: 'rowgroup', class: 'rows' });
   private readonly redraw = oncePerFrame(() => this.draw());
-  private readonly resizing = new ResizeObserver(this.redraw);
+  private readonly resizing = new ResizeObserver(() => this.show(this.rows, this.selected));
+  /** By position. Scrolling keeps the rows that stay in sight, so that only new ones are laid out. */
+  private drawn = new Map<number, HTMLElement>();
   private rows: readonly Row[] = [];
   private selected = -1;
   private isRevealing = false;
@@ -44,6 +46,14 @@ export class VirtualRows<Row> {
   /** `selected` is a position, or -1. */
   show(rows: readonly Row[], selected: number): void {
     this.rows = rows;
+    this.drawn.clear();
+    this.select(selected);
+  }
+
+  /** For when nothing else has changed. */
+  select(selected: number): void {
+    this.drawn.get(this.selected)?.setAttribute('aria-selected', 'false');
+    this.drawn.get(selected)?.setAttribute('aria-selected', 'true');
     this.selected = selected;
     this.redraw();
   }
@@ -69,18 +79,32 @@ export class VirtualRows<Row> {
     this.isRevealing = false;
 
     const first = Math.max(0, Math.floor(grid.scrollTop / height) - SPARE_ROWS);
-    const drawn = rows.slice(first, first + Math.ceil(room / height) + 2 * SPARE_ROWS).map((row, offset) => {
-      const position = first + offset;
-      const made = this.events.draw(row, position);
-      made.id = `${grid.className}-${position}`;
-      made.setAttribute('aria-selected', String(position === selected));
-      Object.assign(made.style, { top: `${position * height}px`, height: `${height}px` });
-      return made;
-    });
-    fill(body, ...drawn);
-    const active = drawn[selected - first];
+    const kept = this.drawn;
+    this.drawn = new Map(
+      rows.slice(first, first + Math.ceil(room / height) + 2 * SPARE_ROWS).map((row, offset) => {
+        const position = first + offset;
+        return [position, kept.get(position) ?? this.rowAt(row, position, height)];
+      }),
+    );
+    const drawn = [...this.drawn.values()];
+    const firstKept = drawn.findIndex((made) => made.parentNode === body);
+    if (firstKept < 0) fill(body, ...drawn);
+    else {
+      for (const [position, old] of kept) if (!this.drawn.has(position)) old.remove();
+      body.prepend(...drawn.slice(0, firstKept));
+      body.append(...drawn.filter((made) => made.parentNode !== body));
+    }
+    const active = this.drawn.get(selected);
     if (active) grid.setAttribute('aria-activedescendant', active.id);
     else grid.removeAttribute('aria-activedescendant');
+  }
+
+  private rowAt(row: Row, position: number, height: number): HTMLElement {
+    const made = this.events.draw(row, position);
+    made.id = `${this.grid.className}-${position}`;
+    made.setAttribute('aria-selected', String(position === this.selected));
+    Object.assign(made.style, { top: `${position * height}px`, height: `${height}px` });
+    return made;
   }
 
   private onKey(event: KeyboardEvent): void {

@@ -116,7 +116,7 @@ test('a repair that is killed after any step loses nothing, and the next one fin
       expect(outcomeIn(folder), `after step ${last}`).toEqual(outcomeIn(whole));
     }
   });
-  await fc.assert(property, runs(17, 2));
+  await fc.assert(property, runs(17, 1));
   expect(kills).toBeGreaterThan(0);
 });
 

@@ -16,6 +16,7 @@ const LAYERS = [
   ['src/files'],
   ['src/merges'],
   ['src/shares'],
+  ['src/texts'],
   ['src/targets'],
   ['src/index'],
   ['src/svn'],

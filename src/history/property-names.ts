@@ -6,3 +6,5 @@ export const SVNMERGE_INTEGRATED = 'svnmerge-integrated';
 export const SVNMERGE_BLOCKED = 'svnmerge-blocked';
 
 export const EXTERNALS = 'svn:externals';
+
+export const KEYWORDS = 'svn:keywords';

@@ -2,11 +2,12 @@ import { unique } from '../common/collections';
 import { LineageError, required } from '../common/errors';
 import { isWithin, type RepoPath } from '../common/paths';
 import { listed, pathLabel } from '../common/wording';
+import { KEYWORDS } from '../history/property-names';
 import type { ShareConflict } from '../results';
 import type { Svn } from '../svn/client';
 import { readContent } from '../svn/content';
-import { withKeywordsOf, withoutKeywords } from '../svn/keywords';
 import { listProperties } from '../svn/properties';
+import { keywordsNamedBy, withBareKeywords, withKeywordsOf } from '../texts/keywords';
 import type { Edit } from './kept-edits';
 import type { ShareDraft } from './share-draft';
 import { checkNotBroken, notShared } from './share-plans';
@@ -98,11 +99,12 @@ async function mergeEdits(
   const properties = (await listProperties(svn, rootUrl, [place], signal)).get(place);
   const stored = await readContent(svn, rootUrl, place, false, signal);
   const isBinary = !/^(text\/|$)/.test(properties?.get('svn:mime-type') ?? '');
+  const keywords = keywordsNamedBy(properties?.get(KEYWORDS));
   const translatesLineEnds = properties?.has('svn:eol-style') ?? false;
 
   // What Subversion itself rewrites in a working file is no edit, so it must not make a conflict.
   function plain(content: Buffer): Buffer {
-    const text = (properties?.has('svn:keywords') ? withoutKeywords(content, stored) : content).toString('latin1');
+    const text = withBareKeywords(content, keywords).toString('latin1');
     return Buffer.from(translatesLineEnds ? text.replace(/\r\n?/g, '\n') : text, 'latin1');
   }
   const base = plain(stored);
@@ -127,5 +129,5 @@ async function mergeEdits(
   const model = required(edits[0], 'first edit').content;
   const ending = translatesLineEnds ? (/\r\n?/.exec(stored.toString('latin1'))?.[0] ?? '\n') : '\n';
   const text = Buffer.from(merged.toString('latin1').replaceAll('\n', ending), 'latin1');
-  return properties?.has('svn:keywords') ? withKeywordsOf(model, text) : text;
+  return withKeywordsOf(model, text, keywords);
 }

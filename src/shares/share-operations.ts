@@ -6,7 +6,6 @@ import { listed } from '../common/wording';
 import { EXTERNALS } from '../history/property-names';
 import type { SharePlan } from '../results';
 import { checkCommittable, commit } from '../svn/commit';
-import { hasKeywords } from '../svn/keywords';
 import { localStatus } from '../svn/status';
 import { decodePath } from '../svn/urls';
 import { exists, onDisk, readBytes } from '../system/disk';
@@ -16,6 +15,7 @@ import { PropertyFetcher } from '../targets/property-fetcher';
 import type { Target } from '../targets/target';
 import type { TargetResolver } from '../targets/target-resolver';
 import type { WorkingCopies } from '../targets/working-copies';
+import { mayHaveKeywords } from '../texts/keywords';
 import { planCommit } from './commit-plan';
 import { parseDefinitions, resolveUrl } from './definitions';
 import { KeptEdits } from './kept-edits';
@@ -203,7 +203,7 @@ export class ShareOperations {
       // The update that removes an external skips the file that takes its place.
       for (const file of draft.converted) await files.updateFile(file);
       // An update leaves a file alone that already has the new text, so its `$Id$` would go on naming the old revision.
-      for (const { file, merged } of merging) if (hasKeywords(merged)) await files.renew(file, merged);
+      for (const { file, merged } of merging) if (mayHaveKeywords(merged)) await files.renew(file, merged);
     } catch (error) {
       failure = error instanceof Error ? error : new Error(messageOf(error));
     }

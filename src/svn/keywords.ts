@@ -3,10 +3,6 @@ const EXPANDED_KEYWORD = /\$(\w+)(::?) [^$\n]{0,250}?[ #]\$/g;
 
 const BARE_KEYWORD = /\$(\w+)(:: +)?\$/g;
 
-export function hasKeywords(content: Buffer): boolean {
-  return content.toString('latin1').search(EXPANDED_KEYWORD) >= 0;
-}
-
 /** Fills bare keywords with the values that another file has for them. Latin-1 carries any encoding's bytes unchanged. */
 export function withKeywordsOf(model: Buffer, content: Buffer): Buffer {
   const values = new Map<string, string>();
@@ -17,16 +13,6 @@ export function withKeywordsOf(model: Buffer, content: Buffer): Buffer {
   const fill = (whole: string, name: string, fixedWidth?: string): string =>
     values.get(fixedWidth ? `${name}:${whole.length}` : name) ?? whole;
   return values.size === 0 ? content : Buffer.from(content.toString('latin1').replace(BARE_KEYWORD, fill), 'latin1');
-}
-
-/** Empties the keywords that the stored text has bare. */
-export function withoutKeywords(content: Buffer, stored: Buffer): Buffer {
-  const names = new Set([...stored.toString('latin1').matchAll(BARE_KEYWORD)].map(([, name]) => name));
-  function empty(whole: string, name: string, colons: string): string {
-    if (!names.has(name)) return whole;
-    return `${colons === '::' ? `$${name}::`.padEnd(whole.length - 1) : `$${name}`}$`;
-  }
-  return Buffer.from(content.toString('latin1').replace(EXPANDED_KEYWORD, empty), 'latin1');
 }
 
 /** Every keyword as `$Name$`, whatever its value and width. */

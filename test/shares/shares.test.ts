@@ -279,6 +279,18 @@ test('keywords, line ends and a legacy encoding make no conflict, and are stored
   ]).toEqual([read(root, 'a'), read(root, 'a'), null, false]);
 });
 
+test('text that only looks like a keyword is committed as it was', async () => {
+  const script = `# $Id$\nopen(F, "$dir$name")\n  or die "$dir: cannot open $name";\n${LINES}`;
+  const repo = shared(script, setProperty('trunk/a', 'svn:keywords', 'Id'));
+  const root = repo.workingCopy();
+  writeFileSync(join(root, 'd/s'), withLine(4, 'first', read(root, 'd/s')));
+  writeFileSync(join(root, 'd/t'), withLine(8, 'last', read(root, 'd/t')));
+  await change(repo.client, 'commit', root);
+  expect(svn(undefined, 'cat', '--ignore-keywords', repo.urlOf('trunk/a'))).toBe(
+    withLine(4, 'first', withLine(8, 'last', script)),
+  );
+});
+
 test('edits in UTF-16 text are merged by line, in either byte order', () => {
   for (const order of [(bytes) => bytes, (bytes) => bytes.swap16()]) {
     const [base, ours, theirs, merged] = [

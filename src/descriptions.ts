@@ -1,4 +1,4 @@
-import { nameOf, parentOf, relativeTo } from './common/paths';
+import { nameOf, parentOf, relativeTo, type RepoPath } from './common/paths';
 import { branchLabel, counted, listed, pathLabel, revisionLabel } from './common/wording';
 import type {
   ComparedFile,
@@ -114,8 +114,14 @@ export function describeUnmerged({ partial, text, checked, hasItBy }: UnmergedRe
   return !checked ? 'not checked' : partial ? 'merged in part' : undefined;
 }
 
-export function describeConflict({ kind, reason, revisions }: ForeseenConflict): string {
-  return `${kind === 'tree' ? 'tree conflict' : 'may conflict'}, ${reason} (${listed(revisions.map((revision) => `r${revision}`))})`;
+export function describeConflict({ kind, reason, revisions, commands }: ForeseenConflict): string {
+  const remedy = commands.length > 0 ? '. The commands get past it' : '';
+  return `${kind === 'tree' ? 'tree conflict' : 'may conflict'}, ${reason} (${listed(revisions.map((revision) => `r${revision}`))})${remedy}`;
+}
+
+export function introducePlan({ script }: MergePlan, target: RepoPath): string {
+  const where = `in the root of an up-to-date working copy of ${pathLabel(target)}`;
+  return script.length === 1 ? `Run this ${where}:` : `Run these in turn ${where}, and stop if one fails:`;
 }
 
 export function summarisePlan({ conflicts }: MergePlan): string {

@@ -349,6 +349,8 @@ export interface ForeseenConflict {
 export interface MergePlan {
   /** To run in the root of a working copy of the branch that is merged into. */
   readonly commands: readonly string[];
+  /** The same with the commands of the conflicts, in the order of running. */
+  readonly script: readonly string[];
   readonly conflicts: readonly ForeseenConflict[];
   readonly warnings: readonly string[];
 }

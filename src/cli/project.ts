@@ -6,6 +6,7 @@ import {
   describeCompared,
   describeConflict,
   describeUnmerged,
+  introducePlan,
   placeOfCompared,
   summariseComparison,
   summarisePlan,
@@ -57,14 +58,11 @@ function unmergedText(lacked: UnmergedRevisions): string[] {
 function planText(plan: MergePlan, target: string): string[] {
   if (plan.commands.length === 0) return ['There is nothing to merge.'];
   return [
-    `In the root of a working copy of ${pathLabel(target)}, run:`,
-    ...plan.commands.map((command) => `  ${command}`),
+    introducePlan(plan, target),
+    ...plan.script.map((command) => `  ${command}`),
     '',
     summarisePlan(plan),
-    ...plan.conflicts.flatMap((conflict) => [
-      `  ${conflict.path}: ${describeConflict(conflict)}`,
-      ...conflict.commands.map((command) => `    ${command}`),
-    ]),
+    ...plan.conflicts.map((conflict) => `  ${conflict.path}: ${describeConflict(conflict)}`),
   ];
 }
 

@@ -7,7 +7,10 @@ import type { Span } from './change-query';
 /** cmd takes no line longer than 8,191 characters. */
 const SPANS_PER_COMMAND = 300;
 
-/** Commands for the user to run in the root of a working copy. We never run them. */
+/** Left to itself, `svn` follows some renames and not others, and the commands after it would then apply a change twice. */
+const POSTPONE = '--accept postpone';
+
+/** Commands for the user to run in the root of a working copy, which may hold uncommitted work. We never run them. */
 export class MergeCommands {
   constructor(
     private readonly rootUrl: Url,
@@ -19,7 +22,7 @@ export class MergeCommands {
     const options = spans.map(([first, last]) => (first === last ? `-c ${first}` : `-c ${first}-${last}`));
     return Array.from({ length: Math.ceil(options.length / SPANS_PER_COMMAND) }, (_, part) => {
       const changes = options.slice(part * SPANS_PER_COMMAND, (part + 1) * SPANS_PER_COMMAND).join(' ');
-      return `svn merge ${changes} ${this.url(source, target)} ${this.local(target)}`;
+      return `svn merge ${changes} ${this.url(source, target)} ${this.local(target)} ${POSTPONE}`;
     });
   }
 
@@ -41,11 +44,25 @@ export class MergeCommands {
   }
 
   between(left: Location, right: Location, target: BranchPath, ...options: string[]): string {
-    return ['svn merge', ...options, this.url(left, target), this.url(right, target), this.local(target)].join(' ');
+    return [
+      'svn merge',
+      ...options,
+      this.url(left, target),
+      this.url(right, target),
+      this.local(target),
+      POSTPONE,
+    ].join(' ');
   }
 
-  on(command: 'resolve --accept working' | 'delete --force', target: BranchPath): string {
+  on(command: 'resolve --accept working' | 'delete --keep-local', target: BranchPath): string {
     return `svn ${command} ${this.local(target.includes('@') ? `${target}@` : target)}`;
+  }
+
+  /** Each runs only if the one before it has worked. No such line suits both cmd and PowerShell, which may get cmd's. */
+  inTurn(commands: readonly string[]): string[] {
+    if (this.shell === 'cmd' || commands.length < 2) return [...commands];
+    if (this.shell === 'posix') return [commands.join(' && ')];
+    return [commands.reduceRight((rest, command) => `${command}; if ($?) { ${rest} }`)];
   }
 
   /** Only a merge of two whole URLs accepts an @ in its target. */

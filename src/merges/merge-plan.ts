@@ -1,4 +1,4 @@
-import { groupBy, remember, unique } from '../common/collections';
+import { remember, unique } from '../common/collections';
 import { LineageError } from '../common/errors';
 import { compareUtf8, type Location } from '../common/paths';
 import { counted, listed } from '../common/wording';
@@ -7,9 +7,9 @@ import type { Shell } from '../system/shell-quoting';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 import { pairOf, pastOf } from './branch-pair';
-import type { Span } from './change-query';
 import { MergeCommands } from './merge-command';
 import { placeOf } from './merge-record';
+import { byCause, scriptOf, spansOf } from './merge-script';
 import { MergeTrial, type Finding } from './merge-trial';
 import type { Text } from './text-compare';
 import { TextFetcher } from './text-fetcher';
@@ -26,18 +26,6 @@ export interface MergePlanRequest {
   readonly fetch?: boolean;
   /** The one that the commands are quoted for. */
   readonly shell: Shell;
-}
-
-/** Joins the chosen revisions between which the source has no other. */
-function spansOf(all: readonly number[], chosen: ReadonlySet<number>): Span[] {
-  const spans: [number, number][] = [];
-  all.forEach((revision, position) => {
-    const last = spans.at(-1);
-    if (!chosen.has(revision)) return;
-    if (last && last[1] === all[position - 1]) last[1] = revision;
-    else spans.push([revision, revision]);
-  });
-  return spans;
 }
 
 /** Drops the findings whose texts turn out to be equal. */
@@ -83,30 +71,27 @@ export async function mergePlanOf(
   const trial = new MergeTrial(lineages, right, commands);
   for (const change of changes) trial.play(change);
   const { kept, open } = await confirmed(trial.findings, new TextFetcher(question.svn, from, question.context, fetch));
-  const conflicts = [...groupBy(kept, ({ path, reason }) => `${path}\0${reason}`).values()].flatMap(
-    (group): ForeseenConflict[] => {
-      const numbers = unique(group.map(({ revision }) => revision));
-      return group.slice(0, 1).map(({ kind, path, reason, remedy }) => ({
-        kind,
-        path,
-        revisions: numbers,
-        reason,
-        commands: remedy?.(numbers) ?? [],
-      }));
-    },
-  );
+  const conflicts = byCause(kept).flatMap((group): ForeseenConflict[] => {
+    const numbers = unique(group.map(({ revision }) => revision));
+    return group.slice(0, 1).map(({ kind, path, reason, remedy }) => ({
+      kind,
+      path,
+      revisions: numbers,
+      reason,
+      commands: remedy?.(numbers) ?? [],
+    }));
+  });
 
-  const all = changesApart(lineages.history, left.stay, left.revision, pastOf(right.stay, right.revision));
+  const all = changesApart(lineages.history, left.stay, left.revision, pastOf(right.stay, right.revision)).map(
+    ({ revision }) => revision,
+  );
+  const leftBehind = unique(kept.filter(({ isCarryOver }) => isCarryOver).map(({ path }) => path));
+  const deleted = unique(trial.deletedFolders).filter((path) => !leftBehind.includes(path));
   const others = [...asked].filter((revision) => !chosen.has(revision)).map((revision) => `r${revision}`);
   const skipped = [...trial.skipped].map((revision) => `r${revision}`);
   return {
-    commands: commands.ofSpans(
-      placeOf(left),
-      spansOf(
-        all.map(({ revision }) => revision),
-        chosen,
-      ),
-    ),
+    commands: commands.ofSpans(placeOf(left), spansOf(all, chosen)),
+    script: scriptOf(commands, placeOf(left), all, chosen, kept),
     conflicts: conflicts.sort((a, b) => compareUtf8(b.kind, a.kind) || compareUtf8(a.path, b.path)),
     warnings: [
       ...pair.warnings,
@@ -115,6 +100,10 @@ export async function mergePlanOf(
         `Left out, as ${right.stay.path} lacks no such change of ${left.stay.path}: ${listed(others, 8)}.`,
       skipped.length > 0 &&
         `svn will pass over what ${listed(skipped, 8)} added or deleted, as the folder above has that on record. Merge it with --ignore-ancestry.`,
+      leftBehind.length > 0 &&
+        `The commands leave ${listed(leftBehind)} on disk, unversioned, with any uncommitted work. Move what you need to the new name, then delete the old.`,
+      deleted.length > 0 &&
+        `The merge deletes ${listed(deleted)}. svn spares edited and unversioned files there, but not ignored ones.`,
       open > 0 &&
         `The texts of ${counted(open, 'deleted or renamed path')} were not compared. Where they are equal, there is no conflict.`,
     ].filter((warning) => warning !== false),

@@ -1,3 +1,4 @@
+import { remember } from '../common/collections';
 import {
   compareUtf8,
   isSamePlace,
@@ -22,6 +23,8 @@ export interface Finding extends Omit<ForeseenConflict, 'revisions' | 'commands'
   readonly revision: number;
   /** Gives the commands, once all revisions with this finding are known. */
   readonly remedy?: (revisions: readonly number[]) => string[];
+  /** The remedy has to run before any later revision is merged. It leaves the path on disk, unversioned. */
+  readonly isCarryOver?: boolean;
   /** There is no conflict after all if each of these holds. */
   readonly unless?: readonly Proviso[];
 }
@@ -31,7 +34,11 @@ export class MergeTrial {
   readonly findings: Finding[] = [];
   /** The revisions of which `svn merge` will leave out an addition or a deletion. */
   readonly skipped = new Set<number>();
+  /** The folders that it will delete. */
+  readonly deletedFolders: string[] = [];
   private readonly tree: TrialTree;
+  /** For each path, the source as it was before the first change that is merged at or below it. */
+  private readonly starts = new Map<string, TrialNode | undefined>();
 
   constructor(
     private readonly lineages: Lineages,
@@ -54,6 +61,8 @@ export class MergeTrial {
         settled.add(path);
         continue;
       }
+      for (const above of selfAndAncestors(path))
+        remember(this.starts, above, () => this.before({ path: joinPath(top, above), revision }, top));
       const wasRemoved = log.has(row, Flag.Deleted) && this.remove(path, this.before(place, top), revision, top);
       if (log.has(row, Flag.Added)) {
         settled.add(path);
@@ -123,10 +132,8 @@ export class MergeTrial {
       path,
       revision,
       reason: `changed there, but called ${name} here`,
-      remedy: (revisions) => [
-        commands.on('resolve --accept working', victim),
-        ...commands.ofFile(stay, revisions, name),
-      ],
+      remedy: (revisions) =>
+        commands.inTurn([commands.on('resolve --accept working', victim), ...commands.ofFile(stay, revisions, name)]),
     });
   }
 
@@ -148,16 +155,20 @@ export class MergeTrial {
     const provisos = this.tree.provisosFor(path, before);
     const ours = { path: joinPath(to.stay.path, path), revision: to.revision };
     const canCarry = newName !== undefined && this.nameHere(stay) === path;
-    const remedy = (): string[] => [
-      commands.between(
-        { path: before.arrival.path, revision: before.revision },
-        ours,
-        newName ?? '',
-        '--ignore-ancestry',
-      ),
-      commands.on('resolve --accept working', path),
-      commands.on('delete --force', path),
-    ];
+    // The branch lacks the changes that are merged now, and must not be seen to have taken them out.
+    const start = this.starts.get(path) ?? before;
+    const remedy = (): string[] =>
+      commands.inTurn([
+        commands.between(
+          { path: start.arrival.path, revision: start.revision },
+          ours,
+          newName ?? '',
+          '--ignore-ancestry',
+        ),
+        commands.on('resolve --accept working', path),
+        commands.on('delete --keep-local', path),
+      ]);
+    if (this.lineages.history.isDirectory(own.arrival)) this.deletedFolders.push(path);
     if (provisos?.length !== 0) {
       const reason = `${there}, but different here`;
       this.findings.push({
@@ -167,6 +178,7 @@ export class MergeTrial {
         reason,
         unless: provisos ?? undefined,
         remedy: canCarry ? remedy : undefined,
+        isCarryOver: canCarry,
       });
     }
     this.tree.set(path, null);

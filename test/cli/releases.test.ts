@@ -7,11 +7,17 @@ import { read, scratch } from '../support/repository';
 /** Sentences for people, which may be reworded. Their type stays. */
 const PROSE = ['story', 'warning', 'warnings', 'label', 'steps', 'notes'];
 
+/** Results that a release gave wrongly. Other tests hold the right ones. Their type stays. */
+const CORRECTED = [
+  // They could delete uncommitted work, or apply a change twice.
+  /--plan\.json\.(conflicts\.\d+\.)?commands$/,
+];
+
 /** Where `now` lacks something of `then`, or gives it another value. Fields may be added. */
 function breaches(then, now, place): string[] {
   const kindOf = (value) => (Array.isArray(value) ? 'list' : value === null ? 'null' : typeof value);
   if (kindOf(then) !== kindOf(now)) return [`${place} was ${kindOf(then)}, and is ${kindOf(now)}`];
-  if (PROSE.some((field) => place.endsWith(`.${field}`))) return [];
+  if (PROSE.some((field) => place.endsWith(`.${field}`)) || CORRECTED.some((field) => field.test(place))) return [];
   if (kindOf(then) === 'list' && then.length !== now.length)
     return [`${place} had ${then.length} items, and has ${now.length}`];
   if (then === null || typeof then !== 'object') return then === now ? [] : [`${place} was ${then}, and is ${now}`];

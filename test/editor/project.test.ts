@@ -23,7 +23,7 @@ describe.skipIf(!hasStudio)('the project in the panel', () => {
     await expectText(panel.locator('.change-row .revision'), /^r29\nr12$/);
     await window.selectRow('Fix an overflow');
     await click('Merge into branches/1.3.x');
-    await expectText(panel.locator('.plan .command'), /^svn merge -c 12 -c 29 .\^\/trunk@\d+. \.$/);
+    await expectText(panel.locator('.plan .command'), /^svn merge -c 12 -c 29 .\^\/trunk@\d+. \. --accept postpone$/);
     await click('Copy the merge command');
     await expect.poll(clipboard).toMatch(/^svn merge -c 12 -c 29 /);
 

@@ -5,7 +5,7 @@ import { copyOfLineHistory } from '../../scripts/bench/line-history';
 import { corpus, dumpNamed, someOf } from '../support/corpus';
 import { runs, sample } from '../support/depth';
 import { askPair, compareWithDiff, compareWithEligible, numbersOf } from '../support/pairs';
-import { playProject, projects, tryMerge } from '../support/random-project';
+import { outcomeOf, paste, playProject, projects } from '../support/random-project';
 import { loaded, scratch, svn, TestRepository } from '../support/repository';
 
 const pairsOf = (items) => items.flatMap((one) => items.filter((other) => other !== one).map((other) => [one, other]));
@@ -30,7 +30,8 @@ test('on random projects, unmerged, compare and the conflicts foreseen agree wit
       const [folder, raised] = [repo.workingCopy(to), new Set<string>()];
       for (const [, span] of commands[0].matchAll(/-c (\S+)/g)) {
         for (let tries = 0; tries < 10; tries++) {
-          const { trees, hasStopped } = tryMerge(folder, `-c${span}`, `^/${from}`);
+          const ofSpan = commands[0].replace(/(-c \S+ )+/, `-c ${span} `);
+          const { trees, hasStopped } = outcomeOf(folder, () => paste(folder, ofSpan));
           for (const path of trees) raised.add(path);
           svn(folder, 'resolve', '--accept=working', '--recursive', '.');
           if (!hasStopped) break;

@@ -1,4 +1,3 @@
-import { execSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { merge } from '../support/merges';
 import { askPair, numbersOf } from '../support/pairs';
@@ -11,12 +10,10 @@ import {
   mkdir,
   move,
   put,
-  read,
   remove,
   repository,
   scratch,
   setProperty,
-  svn,
 } from '../support/repository';
 
 const text = (...changed) =>
@@ -209,7 +206,7 @@ describe('unmerged', () => {
       { revision: 4, hasItBy: null },
     ]);
     expect((await askPair(repo, 'mergePlan', 'trunk', 'branches/x')).commands).toEqual([
-      "svn merge -c 4 '^/trunk@5' .",
+      "svn merge -c 4 '^/trunk@5' . --accept postpone",
     ]);
   });
 
@@ -245,33 +242,6 @@ describe('unmerged', () => {
   });
 });
 
-describe.skipIf(process.platform === 'win32')('the commands that get past a rename work', () => {
-  async function follow(repo, file) {
-    const { commands, conflicts } = await askPair(repo, 'mergePlan', 'trunk', 'branches/x');
-    const cwd = repo.workingCopy('branches/x');
-    expect(tryMerge(cwd, ...commands[0].replaceAll("'", '').split(' ').slice(2)).trees).toHaveLength(1);
-    for (const command of conflicts.flatMap((conflict) => conflict.commands)) execSync(command, { cwd });
-    svn(cwd, 'commit', '-m', 'Merge');
-    return { reasons: conflicts.map(({ reason }) => reason), text: read(cwd, file) };
-  }
-
-  test.each(["it's new", 'new@x'])('on the target, to %s', async (name) => {
-    const repo = await project(put('trunk/a', text(1)), move('branches/x/a', `branches/x/${name}`));
-    expect(await follow(repo, name)).toEqual({ reasons: [`changed there, but called ${name} here`], text: text(1) });
-  });
-
-  test('on the source', async () => {
-    const repo = await project(
-      [move('trunk/d', 'trunk/e'), put('trunk/e/b', text(1))],
-      put('branches/x/d/b', text(15)),
-    );
-    expect(await follow(repo, 'e/b')).toEqual({
-      reasons: ['renamed to e there, but different here'],
-      text: text(1, 15),
-    });
-  });
-});
-
 test('a rename that a shallow merge has recorded is passed over, so a later change trips', async () => {
   const repo = await project(move('trunk/d', 'trunk/e'), put('trunk/e/b', text(1)));
   merge(repo, 'branches/x', '--depth=files', '-c3', '^/trunk');
@@ -295,7 +265,7 @@ test('a text may conflict only where the sides differ, and a deletion after a me
   merge(repo, 'branches/x', '-c3', '^/trunk');
   await repo.client.sync(repo.url);
   expect(await askPair(repo, 'mergePlan', 'trunk', 'branches/x')).toMatchObject({
-    commands: ["svn merge -c 4-6 '^/trunk@7' ."],
+    commands: ["svn merge -c 4-6 '^/trunk@7' . --accept postpone"],
     conflicts: [{ kind: 'text', path: 'd/b', revisions: [4] }],
   });
 });

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'nod
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { elementsNamed } from '../../src/svn/xml';
-import { read, repository, svn, type TestRepository } from './repository';
+import { read, repository, svn, tool, type TestRepository } from './repository';
 
 const EDITS = ['edit', 'edit', 'edit', 'edit', 'edit', 'add', 'delete', 'rename', 'rename', 'move folder', 'branch'];
 const MERGES = ['pick', 'pick', 'pick', 'sync', 'subtree', 'shallow', 'record', 'reverse'];
@@ -18,9 +18,18 @@ export const projects = (kinds = [...EDITS, ...MERGES], length = 22) =>
 
 /** Merges, and gives the paths with a tree conflict. A conflict may stop the merge part of the way. */
 export function tryMerge(folder: string, ...args: string[]) {
+  return outcomeOf(folder, () => svn(folder, 'merge', '--accept=postpone', ...args));
+}
+
+/** Runs a line in a shell, as it was printed. */
+export function paste(cwd: string, line: string) {
+  return tool('sh', ['-c', line], { cwd });
+}
+
+export function outcomeOf(folder: string, merge: () => unknown) {
   let hasStopped = false;
   try {
-    svn(folder, 'merge', '--accept=postpone', ...args);
+    merge();
   } catch (error) {
     // svn 1.14 can also fail an assertion of its own, or to set the mergeinfo of a folder that is gone, once the merge is done.
     if (!/E155015|E155023|E195016|E160013|E195012|is_canonical/.test(String(error))) throw error;

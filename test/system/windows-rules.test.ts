@@ -80,7 +80,9 @@ describe('commands to copy', () => {
     ['posix', `svn merge -c 5 -c 7 '^/trunk/a%20b@7' 'R&D/it'\\''s %PATH% $x^'`],
   ])('the merge is quoted for %s', (shell, command) => {
     const commands = new MergeCommands('svn://host', shell);
-    expect(commands.ofFile({ path: 'trunk/a b' }, [5, 7], "R&D/it's %PATH% $x^")).toEqual([command]);
+    expect(commands.ofFile({ path: 'trunk/a b' }, [5, 7], "R&D/it's %PATH% $x^")).toEqual([
+      `${command} --accept postpone`,
+    ]);
   });
 
   test('PowerShell gets no bare number, and no lone curly quote', () => {

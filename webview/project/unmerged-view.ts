@@ -1,5 +1,11 @@
-import { counted, dayOf, pathLabel } from '../../src/common/wording';
-import { describeConflict, describeUnmerged, summarisePlan, summariseUnmerged } from '../../src/descriptions';
+import { counted, dayOf } from '../../src/common/wording';
+import {
+  describeConflict,
+  describeUnmerged,
+  introducePlan,
+  summarisePlan,
+  summariseUnmerged,
+} from '../../src/descriptions';
 import type { LineageModel, Selection } from '../../src/graph/lineage-model';
 import type { ForeseenConflict, LineageStay, MergePlan, UnmergedRevision, UnmergedRevisions } from '../../src/results';
 import { showCommit } from '../actions';
@@ -22,7 +28,7 @@ function isLacking({ text, hasItBy }: UnmergedRevision): boolean {
 }
 
 function conflictRow(conflict: ForeseenConflict): Child[] {
-  const { kind, path, commands } = conflict;
+  const { kind, path } = conflict;
   return [
     element(
       'span',
@@ -33,20 +39,15 @@ function conflictRow(conflict: ForeseenConflict): Child[] {
       'div',
       { class: 'conflict' },
       element('code', {}, path),
-      element(
-        'span',
-        { class: 'quiet' },
-        ` ${describeConflict(conflict)}${commands.length > 0 ? '. Afterwards, run:' : ''}`,
-      ),
-      commands.length > 0 && commandBox(`the commands for ${path}`, commands),
+      element('span', { class: 'quiet' }, ` ${describeConflict(conflict)}`),
     ),
   ];
 }
 
 function planParts(plan: MergePlan, target: string): Child[] {
   return [
-    element('p', {}, `Run this in the root of a working copy of ${pathLabel(target)}:`),
-    commandBox('the merge command', plan.commands),
+    element('p', {}, introducePlan(plan, target)),
+    commandBox('the merge command', plan.script),
     element('p', { class: 'summary' }, summarisePlan(plan)),
     shortList(plan.conflicts, conflictRow),
     ...warningsOf(plan),

@@ -1,17 +1,11 @@
 import { nameOf, parentOf, relativeTo, type RepoPath } from './common/paths';
 import { branchLabel, counted, listed, pathLabel, revisionLabel } from './common/wording';
-import type {
-  ComparedFile,
-  Comparison,
-  ContainmentRow,
-  ForeseenConflict,
-  FoundFile,
-  MergePlan,
-  RenameGuess,
-  SecondaryShare,
-  UnmergedRevision,
-  UnmergedRevisions,
-} from './results';
+import type { FoundFile } from './results/identity';
+import type { ForeseenConflict, MergePlan } from './results/merging';
+import type { ComparedFile, Comparison } from './results/project';
+import type { RenameGuess } from './results/renames';
+import type { SecondaryShare } from './results/shares';
+import type { ContainmentRow, UnmergedRevision, UnmergedRevisions } from './results/verdicts';
 
 export function describeFound({ status, matchedPath, deleted, liveCount }: FoundFile): string {
   if (status === 'moved') return `formerly ${matchedPath}`;

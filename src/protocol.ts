@@ -1,22 +1,15 @@
 import * as v from 'valibot';
 import type { Problem } from './common/errors';
 import type { Location } from './common/paths';
-import type {
-  Comparison,
-  Containment,
-  IndexStatus,
-  Lineage,
-  LineHistory,
-  MergeEdge,
-  MergePlan,
-  RenameGuesses,
-  RevisionDetails,
-  RevisionInfo,
-  ShareList,
-  TicketLinks,
-  UnmergedChanges,
-  UnmergedRevisions,
-} from './results';
+import type { LineHistory } from './results/blame';
+import type { Lineage } from './results/identity';
+import type { RevisionDetails, TicketLinks } from './results/log';
+import type { MergeEdge, MergePlan, UnmergedChanges } from './results/merging';
+import type { Comparison } from './results/project';
+import type { RenameGuesses } from './results/renames';
+import type { IndexStatus, RevisionInfo } from './results/repository';
+import type { ShareList } from './results/shares';
+import type { Containment, UnmergedRevisions } from './results/verdicts';
 
 const MAX_EXPORT_CHARACTERS = 100_000_000;
 

@@ -1,7 +1,8 @@
 import { messageOf } from '../src/common/errors';
 import { counted, firstLine, revisionLabel } from '../src/common/wording';
 import type { View } from '../src/protocol';
-import type { Containment, RevisionInfo } from '../src/results';
+import type { RevisionInfo } from '../src/results/repository';
+import type { Containment } from '../src/results/verdicts';
 import { askWhoHas, containmentList, containmentSummary, shortList } from './containment-view';
 import { element, fill, notice, waiting, type Child } from './dom';
 import { remedyButtons } from './header';

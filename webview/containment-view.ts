@@ -4,7 +4,9 @@ import { branchLabel, counted, firstLine, withoutFlags } from '../src/common/wor
 import { describeRow, isWorthListing, rowLabel } from '../src/descriptions';
 import type { LineageModel, Selection } from '../src/graph/lineage-model';
 import { SIGN_LETTERS, signOfRow } from '../src/graph/verdict-signs';
-import type { BranchKind, Containment, ContainmentRow, UnmergedChanges } from '../src/results';
+import type { UnmergedChanges } from '../src/results/merging';
+import type { BranchKind } from '../src/results/repository';
+import type { Containment, ContainmentRow } from '../src/results/verdicts';
 import { button, element, fill, link, notice, waiting, type Child } from './dom';
 import { commandBox } from './header';
 import { ask } from './host';

@@ -1,7 +1,8 @@
 import { pathLabel } from '../src/common/wording';
 import { describeGuess, describeShare } from '../src/descriptions';
 import { REMEDY_LABELS, type AnswerTo, type LinesOnly, type Remedy } from '../src/protocol';
-import type { IdentityHeader, RenameGuess } from '../src/results';
+import type { IdentityHeader } from '../src/results/identity';
+import type { RenameGuess } from '../src/results/renames';
 import { announce, button, element, fill, icon, iconButton, link, notice, type Child } from './dom';
 import { tell } from './host';
 

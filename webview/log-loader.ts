@@ -1,6 +1,6 @@
 import { messageOf } from '../src/common/errors';
 import type { LineageModel } from '../src/graph/lineage-model';
-import type { TicketLink } from '../src/results';
+import type { TicketLink } from '../src/results/log';
 import { ask } from './host';
 
 export interface LogEvents {

@@ -2,7 +2,7 @@ import { required } from '../src/common/errors';
 import { ageOf, branchLabel, pathLabel } from '../src/common/wording';
 import { pathInBranch, type LineageModel } from '../src/graph/lineage-model';
 import { TABLE_COLUMNS, type Choices, type TableColumn } from '../src/protocol';
-import type { LineageStay } from '../src/results';
+import type { LineageStay } from '../src/results/identity';
 import { button, element, fill, icon } from './dom';
 import { VirtualRows } from './virtual-rows';
 

@@ -7,8 +7,9 @@ import { remember } from '../common/collections';
 import { hasCode } from '../common/errors';
 import type { LocalPath } from '../common/paths';
 import { Flag } from '../history/change-log';
-import type { Moment } from '../merges/merge-record';
-import type { LineOrigin, RevisionInfo } from '../results';
+import type { Moment } from '../lineage/moment';
+import type { LineOrigin } from '../results/blame';
+import type { RevisionInfo } from '../results/repository';
 import { namesIn, writePrivately } from '../system/private-files';
 import type { Snapshot } from '../targets/snapshot';
 

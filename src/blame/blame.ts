@@ -1,13 +1,13 @@
 import { remember, unique } from '../common/collections';
 import { LineageError, required } from '../common/errors';
 import { counted, pathLabel } from '../common/wording';
-import type { Moment } from '../merges/merge-record';
-import { textVersions } from '../merges/text-versions';
-import type { Blame, LineOrigin } from '../results';
+import type { Moment } from '../lineage/moment';
+import type { Blame, LineOrigin } from '../results/blame';
 import { MAX_BLAMED_BYTES, OLDER, tooLargeToBlame } from '../svn/blame';
 import { ownStatOf } from '../system/disk';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
+import { textVersions } from '../texts/versions';
 import { BlameStore, tabulate, type Blamed } from './blame-store';
 import { broughtBy, MergedLines, plainOrigins } from './merged-lines';
 import { PlainBlame } from './plain-blame';

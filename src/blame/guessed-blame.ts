@@ -1,12 +1,12 @@
 import { remember } from '../common/collections';
-import { Guesser, NOT_GUESSED } from '../renames/guesses';
 import { MOST_GUESSES } from '../renames/guessed-lineage';
-import type { Blame, LineOrigin } from '../results';
+import { Guesser, NOT_GUESSED } from '../renames/guesses';
+import type { Blame, LineOrigin } from '../results/blame';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
+import { alignLines, comparableText, keysOf } from '../texts/alignment';
 import { blameOf, type BlameRequest } from './blame';
 import { tabulate } from './blame-store';
-import { alignLines, comparableText, keysOf } from './lines';
 
 /** With `guessRenames`, the lines that a file was added with are sought in the file that it probably was before. */
 export async function blameAcrossGuesses(

@@ -1,13 +1,13 @@
 import { ascending, remember, unique } from '../common/collections';
 import { required } from '../common/errors';
-import { textVersions } from '../merges/text-versions';
-import type { LineHistory } from '../results';
+import type { LineHistory } from '../results/blame';
 import { PARALLEL_CALLS } from '../svn/client';
-import { MOST_TEXTS } from '../merges/text-fetcher';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
+import { alignLines, comparableText, keysOf, UNMATCHED } from '../texts/alignment';
+import { textVersions } from '../texts/versions';
+import { MOST_TEXTS } from '../verdicts/text-fetcher';
 import { startBlaming } from './blame';
-import { alignLines, comparableText, keysOf, UNMATCHED } from './lines';
 
 /** Lines of the committed text, counted from 0, without `end`. */
 export interface LineRange {

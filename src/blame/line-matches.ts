@@ -1,5 +1,5 @@
 import { ascending, groupBy } from '../common/collections';
-import { uniquePositions } from '../merges/text-compare';
+import { uniquePositions } from '../texts/alignment';
 
 /** A line of another text that may be the origin of one of ours. */
 export interface Candidate<Text> {

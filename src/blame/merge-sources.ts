@@ -4,13 +4,14 @@ import { joinPath, type Location } from '../common/paths';
 import { ancestry } from '../history/history';
 import type { Guid } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
+import { placeOf, type Moment } from '../lineage/moment';
 import { relatedStays } from '../lineage/stay-events';
-import { MergeFinder } from '../merges/merge-finder';
-import { placeOf, type MergeRecord, type Moment } from '../merges/merge-record';
-import type { AppliedMergeinfo } from '../merges/mergeinfo';
-import { inherits } from '../merges/record-verdict';
-import { textVersion, versionBefore } from '../merges/text-versions';
-import { changesOnlyIn } from '../merges/tree-changes';
+import { inherits } from '../record/file-status';
+import { MergeFinder } from '../record/merge-finder';
+import type { MergeRecord } from '../record/merge-record';
+import type { AppliedMergeinfo } from '../record/mergeinfo';
+import { changesOnlyIn } from '../record/tree-changes';
+import { textVersion, versionBefore } from '../texts/versions';
 
 /** A text from which a merge may have taken lines. */
 export interface Source {

@@ -2,14 +2,14 @@ import { hasCode, LineageError, required } from '../common/errors';
 import type { Location } from '../common/paths';
 import { counted } from '../common/wording';
 import type { History } from '../history/history';
-import { placeOf, type Moment } from '../merges/merge-record';
-import { textVersions } from '../merges/text-versions';
+import { placeOf, type Moment } from '../lineage/moment';
 import { OLDER, readBlame, readHunks, readTextToBlame, type BlameCall, type Hunk } from '../svn/blame';
 import { PARALLEL_CALLS } from '../svn/client';
 import { wideText } from '../svn/text';
 import { decodeLines } from '../svn/xml';
+import { alignLines, comparableText, keysOf, splitLines } from '../texts/alignment';
+import { textVersions } from '../texts/versions';
 import type { Blamed, BlameStore } from './blame-store';
-import { alignLines, comparableText, keysOf, splitLines } from './lines';
 
 /** Each step from a kept blame is a call, and a whole blame is one. */
 const MOST_STEPS = 2 * PARALLEL_CALLS;

@@ -1,15 +1,15 @@
 import { isUtf8 } from 'node:buffer';
 import type { Command } from 'commander';
 import { tabulate } from '../blame/blame-store';
-import { alignTexts, comparableText, splitLines } from '../blame/lines';
 import type { RepoPath } from '../common/paths';
 import { dayOf } from '../common/wording';
-import type { Blame, LineOrigin } from '../results';
+import type { Blame, LineOrigin } from '../results/blame';
 import { wideText } from '../svn/text';
 import { decodeLines } from '../svn/xml';
 import { ownStatOf, readBytes } from '../system/disk';
 import { decodeSystemText, legacyEncoding } from '../system/encoding';
 import type { Peg, Target } from '../targets/target';
+import { alignTexts, comparableText, splitLines } from '../texts/alignment';
 import { oneRevision } from './revisions';
 import { Session, type CommonOptions } from './session';
 import { columns } from './terminal';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { Option, type Command } from 'commander';
-import { parseSpans, queryOf, type Span } from '../merges/change-query';
+import { parseSpans, queryOf, type Span } from '../verdicts/change-query';
 import { changeSpans } from './revisions';
 import { Session, UsageError, type CommonOptions } from './session';
 import { containmentText } from './text';

@@ -12,11 +12,13 @@ import {
   summarisePlan,
   summariseUnmerged,
 } from '../descriptions';
-import type { Span } from '../merges/change-query';
-import type { BranchRow, Comparison, MergePlan, UnmergedRevisions } from '../results';
+import type { MergePlan } from '../results/merging';
+import type { BranchRow, Comparison } from '../results/project';
+import type { UnmergedRevisions } from '../results/verdicts';
 import { isUrl } from '../svn/urls';
 import { shellOf } from '../system/shell-quoting';
 import type { Target } from '../targets/target';
+import type { Span } from '../verdicts/change-query';
 import { changeSpans } from './revisions';
 import { Session, type CommonOptions } from './session';
 import { columns } from './terminal';

@@ -4,7 +4,7 @@ import { groupBy } from '../common/collections';
 import { cancellation } from '../common/errors';
 import { counted, listed } from '../common/wording';
 import { describeSimilarity } from '../descriptions';
-import type { UnrecordedMove } from '../results';
+import type { UnrecordedMove } from '../results/renames';
 import { currentDirectory, realPath } from '../system/local-paths';
 import { localPath, Session, type CommonOptions } from './session';
 

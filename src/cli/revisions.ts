@@ -1,7 +1,7 @@
 import { InvalidArgumentError } from 'commander';
 import { isDate } from '../files/log-query';
-import { parseSpans, type Span } from '../merges/change-query';
 import { parsePeg, type Peg, type Range } from '../targets/target';
+import { parseSpans, type Span } from '../verdicts/change-query';
 
 const REVISION = 'a number, HEAD, BASE, COMMITTED, PREV or a date such as {2020-06-01}';
 /** A colon inside the braces of a date separates nothing. */

@@ -5,7 +5,7 @@ import { Option, type Command } from 'commander';
 import { hasCode, LineageError } from '../common/errors';
 import type { Engine } from '../engine/api';
 import { createEngine } from '../engine/engine';
-import type { SyncResult } from '../results';
+import type { SyncResult } from '../results/repository';
 import { parseSettings, type SettingName } from '../settings';
 import { isUrl } from '../svn/urls';
 import { decodeSystemText, legacyEncoding } from '../system/encoding';

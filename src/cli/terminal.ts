@@ -1,4 +1,4 @@
-import type { SyncProgress } from '../results';
+import type { SyncProgress } from '../results/repository';
 import { encodeSystemText, legacyEncoding } from '../system/encoding';
 
 /** Control characters in a path or a message could move the cursor, or worse. */

@@ -2,7 +2,11 @@ import { groupBy } from '../common/collections';
 import { branchLabel, counted, dayOf, firstLine, pathLabel, revisionLabel } from '../common/wording';
 import { describeFound, describeGuess, describeRow, describeShare, isWorthListing } from '../descriptions';
 import { describeFold, describeTagRange, type Graph, type Lane } from '../graph/lanes';
-import type { Containment, FoundFile, Identity, ListEntry, LogRow, RenameGuesses, ShareList } from '../results';
+import type { FoundFile, Identity, ListEntry } from '../results/identity';
+import type { LogRow } from '../results/log';
+import type { RenameGuesses } from '../results/renames';
+import type { ShareList } from '../results/shares';
+import type { Containment } from '../results/verdicts';
 import { columns } from './terminal';
 
 export function identityText(identity: Identity, guesses?: RenameGuesses): string[] {

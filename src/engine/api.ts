@@ -1,11 +1,14 @@
-import type { AlignRequest } from '../blame/lines';
 import type { LocalPath, Url } from '../common/paths';
 import type { RecordedMoves } from '../renames/move-repair';
-import type { Hover, LocalRename, MovePlan, SharePlan, SyncResult, UnrecordedMove } from '../results';
+import type { Hover } from '../results/identity';
+import type { LocalRename, MovePlan, UnrecordedMove } from '../results/renames';
+import type { SyncResult } from '../results/repository';
+import type { SharePlan } from '../results/shares';
 import type { ShareRequest } from '../shares/share-operations';
 import type { ServerAccess } from '../svn/access';
 import type { CallContext, Configuration } from '../targets/environment';
 import type { Target } from '../targets/target';
+import type { AlignRequest } from '../texts/alignment';
 import type { QUESTIONS } from './questions';
 
 export type Operation<Request, Result> = (request: Request, context?: CallContext) => Promise<Result>;

@@ -1,4 +1,3 @@
-import { alignTexts } from '../blame/lines';
 import { LineageError, messageOf } from '../common/errors';
 import { fetchOverridesIfFew } from '../files/guid-uris';
 import { Hovers } from '../files/hovers';
@@ -17,6 +16,7 @@ import type { LocatedTarget } from '../targets/resolved-target';
 import { historyTarget, type Target } from '../targets/target';
 import { TargetResolver } from '../targets/target-resolver';
 import { WorkingCopies } from '../targets/working-copies';
+import { alignTexts } from '../texts/alignment';
 import type { Engine, Operation, Questions } from './api';
 import { QUESTIONS, type Asked, type QuestionRequest } from './questions';
 

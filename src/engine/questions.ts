@@ -1,6 +1,7 @@
 import { blameAcrossGuesses } from '../blame/guessed-blame';
 import { lineHistoryOf } from '../blame/line-history';
 import { hasCode, LineageError } from '../common/errors';
+import { resolveShareRoot, shareListsOf } from '../externals/share-questions';
 import { commitDiff } from '../files/commit-diff';
 import { exportTables } from '../files/export';
 import { identityOf, listBelow } from '../files/identity';
@@ -12,23 +13,22 @@ import { restore, workingFileOf } from '../files/restore';
 import { revisionDetails } from '../files/revision-details';
 import { findFiles, findGuid } from '../files/search';
 import { ticketLinks } from '../files/tickets';
-import { mergesOf } from '../merges/merge-edges';
-import { mergePlanOf } from '../merges/merge-plan';
-import { unmergedBetween } from '../merges/unmerged';
-import { unmergedRevisions } from '../merges/unmerged-revisions';
+import { unmergedBetween } from '../merging/file-plan';
+import { mergePlanOf } from '../merging/merge-plan';
 import { branchesOf } from '../project/branch-list';
 import { compareTrees } from '../project/compare';
 import { projectLineageOf, projectMergesOf } from '../project/project-lineage';
 import { revisionsNamed, searchLog } from '../project/project-log';
 import { releaseNotesOf } from '../project/release-notes';
+import { mergesOf } from '../record/merge-edges';
 import { guessedLineageOf } from '../renames/guessed-lineage';
 import { renameGuessesOf } from '../renames/guesses';
 import { containmentWithGuesses } from '../renames/likely-holders';
-import { resolveShareRoot, shareListsOf } from '../shares/share-questions';
 import type { Question } from '../targets/question';
 import { resolveLastOccupant, type LocatedTarget, type ResolvedTarget } from '../targets/resolved-target';
 import { historyTarget, type Target } from '../targets/target';
 import type { TargetResolver } from '../targets/target-resolver';
+import { unmergedRevisions } from '../verdicts/unmerged-revisions';
 
 export interface QuestionRequest {
   readonly target: Target;

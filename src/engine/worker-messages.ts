@@ -1,5 +1,6 @@
 import type { Problem } from '../common/errors';
-import type { Containment, SyncProgress } from '../results';
+import type { SyncProgress } from '../results/repository';
+import type { Containment } from '../results/verdicts';
 import type { Engine } from './api';
 
 export type ToWorker =

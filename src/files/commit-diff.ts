@@ -1,7 +1,7 @@
 import { joinPath, nameOf, parentOf, type Location } from '../common/paths';
 import { Flag } from '../history/change-log';
 import { keyOf, type Arrival, type History } from '../history/history';
-import type { CommitDiff, FileDiff } from '../results';
+import type { CommitDiff, FileDiff } from '../results/log';
 import type { Question } from '../targets/question';
 import type { LocatedTarget } from '../targets/resolved-target';
 

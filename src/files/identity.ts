@@ -5,7 +5,7 @@ import type { Guid, Stay } from '../lineage/family';
 import { layoutDoubt } from '../lineage/layout-doubt';
 import type { Lineages } from '../lineage/lineages';
 import { arrivalKind, departureKind } from '../lineage/stay-events';
-import type { Identity, IdentityHeader, ListEntry } from '../results';
+import type { Identity, IdentityHeader, ListEntry } from '../results/identity';
 import type { PropertyFetcher } from '../targets/property-fetcher';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';

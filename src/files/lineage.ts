@@ -6,7 +6,7 @@ import type { History } from '../history/history';
 import type { Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
 import { arrivalKind, departureKind, relatedStays } from '../lineage/stay-events';
-import type { Lineage, LineageStay } from '../results';
+import type { Lineage, LineageStay } from '../results/identity';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 import { identityHeader } from './identity';

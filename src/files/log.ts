@@ -2,7 +2,7 @@ import type { Location } from '../common/paths';
 import { ancestry } from '../history/history';
 import type { Stay } from '../lineage/family';
 import { laterStays } from '../lineage/stay-events';
-import type { LogRow } from '../results';
+import type { LogRow } from '../results/log';
 import type { Question } from '../targets/question';
 import { checkRevisionExists, revisionOf, type ResolvedTarget } from '../targets/resolved-target';
 import type { Range } from '../targets/target';

@@ -1,7 +1,7 @@
 import { Flag } from '../history/change-log';
 import { ancestry, type Segment } from '../history/history';
 import type { Stay } from '../lineage/family';
-import type { Place } from '../results';
+import type { Place } from '../results/identity';
 import type { ResolvedTarget } from '../targets/resolved-target';
 
 /** Every other live stay of the GUID: trunks, then branches, then tags, the newest first. */

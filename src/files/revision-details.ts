@@ -1,5 +1,5 @@
 import { Flag } from '../history/change-log';
-import type { ChangedPath, RevisionDetails } from '../results';
+import type { ChangedPath, RevisionDetails } from '../results/log';
 import type { Question } from '../targets/question';
 import type { LocatedTarget } from '../targets/resolved-target';
 

@@ -2,7 +2,7 @@ import { LineageError, required } from '../common/errors';
 import type { Stay } from '../lineage/family';
 import { isRenamedBetween } from '../lineage/stay-events';
 import { isValidUri } from '../lineage/uris';
-import type { FoundFile } from '../results';
+import type { FoundFile } from '../results/identity';
 import type { Question } from '../targets/question';
 import type { LocatedTarget } from '../targets/resolved-target';
 import { fetchAllOverrides, nameGuids, type NamedGuids } from './guid-uris';

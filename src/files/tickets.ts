@@ -1,6 +1,6 @@
 import { runInNewContext } from 'node:vm';
 import { selfAndAncestors, type Url } from '../common/paths';
-import type { TicketLink, TicketLinks } from '../results';
+import type { TicketLink, TicketLinks } from '../results/log';
 import { encodePath } from '../svn/urls';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';

@@ -1,5 +1,5 @@
 import type { Choices } from '../protocol';
-import type { LineageStay } from '../results';
+import type { LineageStay } from '../results/identity';
 import { searchText, type Filters, type LineageModel, type Selection } from './lineage-model';
 import type { MergeLinks } from './merge-links';
 

@@ -1,5 +1,5 @@
 import { remember } from '../common/collections';
-import type { LineageStay } from '../results';
+import type { LineageStay } from '../results/identity';
 import type { LineageModel, Selection } from './lineage-model';
 import type { MergeLinks } from './merge-links';
 

@@ -1,4 +1,4 @@
-import type { LineageStay } from '../results';
+import type { LineageStay } from '../results/identity';
 import type { Frame } from './frame';
 import type { Lane } from './lanes';
 import { marksOf, tagMarksOf } from './marks';

@@ -2,7 +2,8 @@ import { ascending, groupBy, remember, unique } from '../common/collections';
 import { nameOf } from '../common/paths';
 import { compareVersions, releaseIn } from '../common/versions';
 import { counted, listed } from '../common/wording';
-import type { LineageStay, SecondaryShare, ShareList } from '../results';
+import type { LineageStay } from '../results/identity';
+import type { SecondaryShare, ShareList } from '../results/shares';
 import { Axis } from './axis';
 import { continuesSource, isDeleted, isTagging, searchText, type Filters, type LineageModel } from './lineage-model';
 

@@ -5,7 +5,8 @@ import { compareVersions } from '../common/versions';
 import { pathLabel } from '../common/wording';
 import { describeSimilarity } from '../descriptions';
 import type { Choices, TableColumn } from '../protocol';
-import type { Lineage, LineageStay, RevisionInfo } from '../results';
+import type { Lineage, LineageStay } from '../results/identity';
+import type { RevisionInfo } from '../results/repository';
 
 export type Filters = Pick<Choices, 'tags' | 'deletedBranches' | 'copies' | 'text'>;
 

@@ -1,5 +1,5 @@
 import { groupBy, remember } from '../common/collections';
-import type { MergeEdge } from '../results';
+import type { MergeEdge } from '../results/merging';
 import type { LineageModel, Selection } from './lineage-model';
 
 export interface MergeLink {

@@ -1,5 +1,5 @@
 import { nameOf, type RepoPath } from '../common/paths';
-import type { LineageStay } from '../results';
+import type { LineageStay } from '../results/identity';
 import type { Tick } from './axis';
 import { copyEdges, mergeEdges, startOf } from './edges';
 import { LABEL_LEFT, type Frame } from './frame';

@@ -1,4 +1,4 @@
-import type { ContainmentRow, ContainmentStatus } from '../results';
+import type { ContainmentRow, ContainmentStatus } from '../results/verdicts';
 
 /** How a branch is marked. It follows `has`, so the text overrules the record. */
 export type VerdictSign = ContainmentStatus | 'partial';

@@ -1,5 +1,5 @@
 import type { Location, RepoPath } from '../common/paths';
-import type { RevisionInfo } from '../results';
+import type { RevisionInfo } from '../results/repository';
 import { Column, firstAbove, NONE } from './columns';
 import { PathTree } from './path-tree';
 

@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as v from 'valibot';
 import type { LocalPath } from '../common/paths';
-import type { RepositoryKey } from '../results';
+import type { RepositoryKey } from '../results/repository';
 import { namesIn, writePrivately } from '../system/private-files';
 
 const pointerSchema = v.object({

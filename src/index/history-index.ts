@@ -3,7 +3,7 @@ import { required } from '../common/errors';
 import type { LocalPath, Location, RepoPath, Url } from '../common/paths';
 import { ChangeLog, type LogEntry } from '../history/change-log';
 import type { PropertyFact, PropertyFacts, PropertyValue } from '../history/property-reader';
-import type { RevisionInfo } from '../results';
+import type { RevisionInfo } from '../results/repository';
 import { readIndexFile, stampOf, writeIndexFile } from './index-file';
 import { pack, unpack } from './packing';
 import { readRevisions } from './revision-reader';

@@ -1,5 +1,5 @@
 import type { Database } from 'sql.js';
-import type { RevisionInfo } from '../results';
+import type { RevisionInfo } from '../results/repository';
 import { select } from './sqlite';
 
 type Text = string | null;

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { hasCode, type LineageError } from '../common/errors';
 import type { LocalPath } from '../common/paths';
 import { counted } from '../common/wording';
-import type { SyncProgress } from '../results';
+import type { SyncProgress } from '../results/repository';
 import { LISTING_GARBLES } from '../svn/properties';
 import { decodePath } from '../svn/urls';
 import { isSameKey, shortDigest, type Cache, type Pointer } from './cache';

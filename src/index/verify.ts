@@ -1,6 +1,6 @@
 import { hasCode } from '../common/errors';
 import { Flag, type Change, type LogEntry } from '../history/change-log';
-import type { RevisionInfo } from '../results';
+import type { RevisionInfo } from '../results/repository';
 import { readLog } from '../svn/log';
 import { agreesWith } from './content-digest';
 import { mayBeCensored } from './hidden-copies';

@@ -2,7 +2,7 @@ import { remember } from '../common/collections';
 import { isWithin, nameOf, parentOf, type RepoPath } from '../common/paths';
 import { NONE } from '../history/columns';
 import type { Arrival, History } from '../history/history';
-import type { BranchKind } from '../results';
+import type { BranchKind } from '../results/repository';
 import type { BranchRoots } from './branch-roots';
 import { Layout, looksLikeVersion, type LayoutSettings, type Position } from './layout';
 import { findBranchRoots } from './main-lines';

@@ -1,7 +1,7 @@
 import { required } from '../common/errors';
 import { parentOf, type RepoPath } from '../common/paths';
 import { originOf, type Arrival, type History } from '../history/history';
-import type { CopyId } from '../results';
+import type { CopyId } from '../results/identity';
 
 export interface NodeRevision {
   readonly copyId: CopyId;

@@ -2,7 +2,7 @@ import { remember } from '../common/collections';
 import { isWithin, joinPath, nameOf, parentOf, relativeTo, type RepoPath } from '../common/paths';
 import { Flag } from '../history/change-log';
 import { keyOf, type Arrival, type History } from '../history/history';
-import type { BranchKind } from '../results';
+import type { BranchKind } from '../results/repository';
 import { NO_BRANCH, type Branches } from './branches';
 import { byArrival } from './family';
 

@@ -1,7 +1,7 @@
 import { isWithin, nameOf } from '../common/paths';
 import { Flag, type ChangeLog } from '../history/change-log';
 import { ancestry } from '../history/history';
-import type { ArrivalKind, DepartureKind } from '../results';
+import type { ArrivalKind, DepartureKind } from '../results/identity';
 import { NO_BRANCH } from './branches';
 import type { Stay } from './family';
 

@@ -1,5 +1,5 @@
 import { layoutDoubt } from '../lineage/layout-doubt';
-import type { BranchRow } from '../results';
+import type { BranchRow } from '../results/project';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 

@@ -6,12 +6,12 @@ import { placeOfCompared } from '../descriptions';
 import { keyOf, originOf, type Arrival } from '../history/history';
 import { NO_BRANCH } from '../lineage/branches';
 import type { Lineages } from '../lineage/lineages';
+import { placeOf, type Moment } from '../lineage/moment';
 import { PlainDescent } from '../lineage/plain-descent';
-import { pairOf } from '../merges/branch-pair';
-import { placeOf, type Moment } from '../merges/merge-record';
-import { contentKey } from '../merges/text-versions';
-import type { ComparedFile, Comparison } from '../results';
+import type { ComparedFile, Comparison } from '../results/project';
 import type { ResolvedTarget } from '../targets/resolved-target';
+import { contentKey } from '../texts/versions';
+import { pairOf } from '../verdicts/branch-pair';
 
 const MOST_FILES = 200_000;
 

@@ -1,11 +1,12 @@
-import { joinPath, isWithin, relativeTo } from '../common/paths';
+import { isWithin, joinPath, relativeTo } from '../common/paths';
 import { counted, listed, pathLabel } from '../common/wording';
 import { identityHeader } from '../files/identity';
 import { describeStay, landmarksOf, lineageOf, type LineageRequest } from '../files/lineage';
 import type { Stay } from '../lineage/family';
 import type { BranchRoot } from '../lineage/projects';
-import { mergesAmong } from '../merges/merge-edges';
-import type { Lineage, LineageStay, MergeEdge } from '../results';
+import { mergesAmong } from '../record/merge-edges';
+import type { Lineage, LineageStay } from '../results/identity';
+import type { MergeEdge } from '../results/merging';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 

@@ -2,7 +2,7 @@ import { remember } from '../common/collections';
 import { filterLog } from '../files/log-search';
 import type { Stay } from '../lineage/family';
 import { relatedStays } from '../lineage/stay-events';
-import type { RevisionInfo } from '../results';
+import type { RevisionInfo } from '../results/repository';
 import type { Question } from '../targets/question';
 import type { LocatedTarget, ResolvedTarget } from '../targets/resolved-target';
 import type { Snapshot } from '../targets/snapshot';

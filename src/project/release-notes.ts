@@ -1,8 +1,8 @@
 import { firstLine, pathLabel } from '../common/wording';
-import { pairOf } from '../merges/branch-pair';
-import { lackedChanges } from '../merges/unmerged-revisions';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
+import { pairOf } from '../verdicts/branch-pair';
+import { lackedChanges } from '../verdicts/unmerged-revisions';
 
 function asMarkdownText(text: string): string {
   return text.replace(/[\\`*_[\]<>&|~]|^[#+-]|(?<=^\d+)[.)]/g, '\\$&');

@@ -1,6 +1,7 @@
 import { lineageOf, type LineageRequest } from '../files/lineage';
 import type { Stay } from '../lineage/family';
-import type { Lineage, LineageStay, RenameGuess } from '../results';
+import type { Lineage, LineageStay } from '../results/identity';
+import type { RenameGuess } from '../results/renames';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 import { Guesser } from './guesses';

@@ -2,7 +2,7 @@ import { isServerFailure, required } from '../common/errors';
 import type { Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
 import { laterStays } from '../lineage/stay-events';
-import type { RenameGuess, RenameGuesses } from '../results';
+import type { RenameGuess, RenameGuesses } from '../results/renames';
 import { PARALLEL_CALLS } from '../svn/client';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';

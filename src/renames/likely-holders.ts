@@ -1,10 +1,11 @@
 import { listed } from '../common/wording';
 import { describeLikely } from '../descriptions';
 import type { Stay } from '../lineage/family';
-import { containmentOf, type ContainsRequest } from '../merges/containment';
-import type { Containment, ContainmentRow, RenameGuess } from '../results';
+import type { RenameGuess } from '../results/renames';
+import type { Containment, ContainmentRow } from '../results/verdicts';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
+import { containmentOf, type ContainsRequest } from '../verdicts/containment';
 import { Guesser } from './guesses';
 
 /** So many branches that deleted the file are searched for what it became. */

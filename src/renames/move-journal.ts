@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import * as v from 'valibot';
 import { LineageError } from '../common/errors';
 import type { LocalPath } from '../common/paths';
-import { isRunning } from '../shares/kept-edits';
 import { exists } from '../system/disk';
 import { writePrivately } from '../system/private-files';
+import { isRunning } from '../system/processes';
 
 /** A path that cannot lead out of the working copy, whoever wrote the journal. */
 const path = v.pipe(

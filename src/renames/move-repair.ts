@@ -5,7 +5,7 @@ import { groupBy } from '../common/collections';
 import { LineageError, messageOf } from '../common/errors';
 import { isWithin, joinPath, type LocalPath } from '../common/paths';
 import { listed } from '../common/wording';
-import type { LocalRename, MovePlan, UnrecordedMove } from '../results';
+import type { LocalRename, MovePlan, UnrecordedMove } from '../results/renames';
 import type { Svn } from '../svn/client';
 import { pathFrom } from '../svn/local-files';
 import { localStatus } from '../svn/status';

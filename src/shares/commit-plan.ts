@@ -2,17 +2,17 @@ import { unique } from '../common/collections';
 import { LineageError, required } from '../common/errors';
 import { isWithin, type RepoPath } from '../common/paths';
 import { listed, pathLabel } from '../common/wording';
+import { ownPathOf } from '../externals/share-questions';
 import { KEYWORDS } from '../history/property-names';
-import type { ShareConflict } from '../results';
+import type { ShareConflict } from '../results/shares';
 import type { Svn } from '../svn/client';
 import { readContent } from '../svn/content';
 import { listProperties } from '../svn/properties';
 import { keywordsNamedBy, withBareKeywords, withKeywordsOf } from '../texts/keywords';
+import { mergeThreeWays } from '../texts/three-way';
 import type { Edit } from './kept-edits';
 import type { ShareDraft } from './share-draft';
 import { checkNotBroken, notShared } from './share-plans';
-import { ownPathOf } from './share-questions';
-import { mergeThreeWays } from './three-way';
 
 /** Plans the commit of the edits in one share's list, or in the lists of all shares below a directory. */
 export async function planCommit(svn: Svn, draft: ShareDraft, signal?: AbortSignal): Promise<void> {

@@ -6,7 +6,8 @@ import { LineageError, messageOf } from '../common/errors';
 import type { LocalPath } from '../common/paths';
 import { digestOfFile, onDisk } from '../system/disk';
 import { namesBelow } from '../system/local-paths';
-import { namesIn, systemCode, writePrivately } from '../system/private-files';
+import { namesIn, writePrivately } from '../system/private-files';
+import { isRunning } from '../system/processes';
 
 /** Holds the ID of the process at work. It is removed once the user has been told where the copies are. */
 const UNFINISHED = 'unfinished';
@@ -76,14 +77,6 @@ export class KeptEdits {
     if (this.isEmpty) return '';
     await rm(join(this.folder, UNFINISHED), { force: true });
     return `A copy of your edits is in ${this.folder}.`;
-  }
-}
-
-export function isRunning(pid: number): boolean {
-  try {
-    return pid > 0 && process.kill(pid, 0);
-  } catch (error) {
-    return systemCode(error) === 'EPERM';
   }
 }
 

@@ -2,16 +2,16 @@ import { createHash } from 'node:crypto';
 import { LineageError, required } from '../common/errors';
 import { nameOf, parentOf, relativeTo, type LocalPath, type Location, type RepoPath } from '../common/paths';
 import { pathLabel } from '../common/wording';
+import { lineFor, parseDefinitions, rewrite, urlFor } from '../externals/definitions';
+import type { Secondary, ShareMap } from '../externals/share-map';
 import { EXTERNALS } from '../history/property-names';
 import type { PropertyReader } from '../history/property-reader';
-import type { ShareConflict, SharePlan } from '../results';
+import type { ShareConflict, SharePlan } from '../results/shares';
 import type { FileEdit, Transaction } from '../svn/commit';
 import { checkFreeAmong, checkPortable } from '../system/portable-names';
 import type { LocatedTarget } from '../targets/resolved-target';
-import { lineFor, parseDefinitions, rewrite, urlFor } from './definitions';
 import type { Edit } from './kept-edits';
 import type { LocalShare, LocalShares } from './local-shares';
-import type { Secondary, ShareMap } from './share-map';
 
 const UPDATE_TWICE =
   'Colleagues will need to run "svn update" twice: the first removes the share, with any edit that they have in it, and the second brings the file.';

@@ -3,8 +3,10 @@ import { dirname } from 'node:path';
 import { hasCode, LineageError, messageOf, problemOf, required } from '../common/errors';
 import type { LocalPath } from '../common/paths';
 import { listed } from '../common/wording';
+import { parseDefinitions, resolveUrl } from '../externals/definitions';
+import { ownPathOf, readSharesAround, stateOf } from '../externals/share-questions';
 import { EXTERNALS } from '../history/property-names';
-import type { SharePlan } from '../results';
+import type { SharePlan } from '../results/shares';
 import { checkCommittable, commit } from '../svn/commit';
 import { localStatus } from '../svn/status';
 import { decodePath } from '../svn/urls';
@@ -17,12 +19,10 @@ import type { TargetResolver } from '../targets/target-resolver';
 import type { WorkingCopies } from '../targets/working-copies';
 import { mayHaveKeywords } from '../texts/keywords';
 import { planCommit } from './commit-plan';
-import { parseDefinitions, resolveUrl } from './definitions';
 import { KeptEdits } from './kept-edits';
 import { LocalShares } from './local-shares';
 import { ShareDraft } from './share-draft';
 import { planPin, planRepoint, planShare, planUnshare } from './share-plans';
-import { ownPathOf, readSharesAround, stateOf } from './share-questions';
 import { WorkingFiles } from './working-files';
 
 export interface ShareRequest {

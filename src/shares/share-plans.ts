@@ -2,6 +2,10 @@ import { basename, dirname } from 'node:path';
 import { LineageError } from '../common/errors';
 import { joinPath, parentOf, type LocalPath, type RepoPath } from '../common/paths';
 import { counted, listed, pathLabel } from '../common/wording';
+import { parseDefinitions } from '../externals/definitions';
+import { ShareHistory, type Trouble } from '../externals/share-lists';
+import type { Secondary } from '../externals/share-map';
+import { ownPathOf } from '../externals/share-questions';
 import { EXTERNALS } from '../history/property-names';
 import { ownStatOf } from '../system/disk';
 import { isSamePath } from '../system/local-paths';
@@ -9,11 +13,7 @@ import { checkFreeAmong, checkPortable } from '../system/portable-names';
 import type { PropertyFetcher } from '../targets/property-fetcher';
 import { resolveAt } from '../targets/resolved-target';
 import type { WorkingCopies } from '../targets/working-copies';
-import { parseDefinitions } from './definitions';
 import type { ShareDraft } from './share-draft';
-import { ShareHistory, type Trouble } from './share-lists';
-import type { Secondary } from './share-map';
-import { ownPathOf } from './share-questions';
 
 export function notShared(path: RepoPath): LineageError {
   return new LineageError('invalid-input', `${pathLabel(path)} is not a shared file. Pick a share, or share it first.`);

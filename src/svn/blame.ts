@@ -1,6 +1,6 @@
 import { hasCode, LineageError } from '../common/errors';
 import type { Location, Url } from '../common/paths';
-import type { RevisionInfo } from '../results';
+import type { RevisionInfo } from '../results/repository';
 import type { Svn } from './client';
 import { isBinary } from './text';
 import { pegged } from './urls';

@@ -1,5 +1,6 @@
 import type { Limits } from '../index/fetch';
-import type { Containment, SyncProgress } from '../results';
+import type { SyncProgress } from '../results/repository';
+import type { Containment } from '../results/verdicts';
 import type { Settings } from '../settings';
 import type { ServerAccess } from '../svn/access';
 import type { Svn } from '../svn/client';

@@ -5,7 +5,7 @@ import type { FirstAnswers } from '../index/first-answers';
 import { askRecentLog } from '../index/recent-log';
 import { contact, type Server } from '../index/server';
 import { sync } from '../index/sync';
-import type { SyncResult } from '../results';
+import type { SyncResult } from '../results/repository';
 import { decodePath, urlOf } from '../svn/urls';
 import type { CallContext, Environment } from './environment';
 import { noIndex, type Address, type Repositories } from './repositories';

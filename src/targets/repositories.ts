@@ -5,7 +5,7 @@ import { Cache, isSameKey, type Pointer } from '../index/cache';
 import { HistoryIndex } from '../index/history-index';
 import { Redirects } from '../index/redirects';
 import { candidateScopes, type Server } from '../index/server';
-import type { RepositoryKey, SyncResult } from '../results';
+import type { RepositoryKey, SyncResult } from '../results/repository';
 import { decodePath, pathOfUrl } from '../svn/urls';
 import type { Environment } from './environment';
 import { Repository } from './repository';

@@ -1,7 +1,7 @@
 import { hasCode } from '../common/errors';
 import type { RepoPath } from '../common/paths';
 import type { HistoryIndex } from '../index/history-index';
-import type { IndexStatus, RepositoryKey } from '../results';
+import type { IndexStatus, RepositoryKey } from '../results/repository';
 import type { Settings } from '../settings';
 import { isLocalUrl } from '../svn/urls';
 import { Snapshot } from './snapshot';

@@ -4,7 +4,7 @@ import { isWithin, joinPath, parentOf, selfAndAncestors, type RepoPath, type Url
 import type { Change } from '../history/change-log';
 import { FirstAnswers } from '../index/first-answers';
 import { loadSqlite } from '../index/sqlite';
-import type { SyncResult } from '../results';
+import type { SyncResult } from '../results/repository';
 import { decodePath, parentUrl, pathOfUrl, urlOf } from '../svn/urls';
 import { exists } from '../system/disk';
 import type { CallContext, Environment } from './environment';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { LocalPath, Location, Url } from '../common/paths';
-import type { RepositoryKey } from '../results';
+import type { RepositoryKey } from '../results/repository';
 import { canonicalUrl, isUrl } from '../svn/urls';
 
 export type Peg = number | 'HEAD' | 'BASE' | 'COMMITTED' | 'PREV' | { readonly date: string };

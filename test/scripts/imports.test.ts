@@ -12,12 +12,12 @@ function complaints(file, imported) {
 }
 
 test('an import may point down the layers, and not up or across', () => {
-  expect(complaints('src/merges/new.ts', '../shares/share-map')).toEqual([]);
-  expect(complaints('src/shares/new.ts', '../merges/rows')).toEqual([
-    expect.stringContaining('src/shares may not import from src/merges'),
+  expect(complaints('src/verdicts/new.ts', '../externals/share-map')).toEqual([]);
+  expect(complaints('src/verdicts/new.ts', '../shares/share-operations')).toEqual([
+    expect.stringContaining('src/verdicts may not import from src/shares'),
   ]);
   expect(complaints('src/cli/new.ts', '../../webview/dom')).toHaveLength(1);
-  expect(complaints('src/unplaced/new.ts', '../results')).toEqual([
+  expect(complaints('src/unplaced/new.ts', '../results/log')).toEqual([
     expect.stringContaining('no place among the layers'),
   ]);
 });

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { dumpOf, dumpProperty, dumpRevision } from '../../scripts/lib/dump';
 import { KeptEdits } from '../../src/shares/kept-edits';
-import { mergeThreeWays } from '../../src/shares/three-way';
 import { WorkingFiles } from '../../src/shares/working-files';
 import { Svn } from '../../src/svn/client';
+import { mergeThreeWays } from '../../src/texts/three-way';
 import {
   cli,
   Client,

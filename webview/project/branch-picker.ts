@@ -1,7 +1,7 @@
 import type { Location } from '../../src/common/paths';
 import { compareVersions } from '../../src/common/versions';
 import type { LineageModel } from '../../src/graph/lineage-model';
-import type { LineageStay } from '../../src/results';
+import type { LineageStay } from '../../src/results/identity';
 import { element, iconButton } from '../dom';
 
 const GROUPS: readonly (readonly [string, (stay: LineageStay) => boolean])[] = [

@@ -2,7 +2,7 @@ import { nameOf, type RepoPath } from '../../src/common/paths';
 import { compareVersions, releaseIn } from '../../src/common/versions';
 import { searchText, type LineageModel, type Selection } from '../../src/graph/lineage-model';
 import type { Choices } from '../../src/protocol';
-import type { LineageStay } from '../../src/results';
+import type { LineageStay } from '../../src/results/identity';
 import { button, element, fill } from '../dom';
 import type { Explorer } from '../explorer';
 import { CompareView } from './compare-view';

@@ -7,7 +7,9 @@ import {
   summariseUnmerged,
 } from '../../src/descriptions';
 import type { LineageModel, Selection } from '../../src/graph/lineage-model';
-import type { ForeseenConflict, LineageStay, MergePlan, UnmergedRevision, UnmergedRevisions } from '../../src/results';
+import type { LineageStay } from '../../src/results/identity';
+import type { ForeseenConflict, MergePlan } from '../../src/results/merging';
+import type { UnmergedRevision, UnmergedRevisions } from '../../src/results/verdicts';
 import { showCommit } from '../actions';
 import { shortList } from '../containment-view';
 import { announce, element, fill, link, waiting, type Child } from '../dom';

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { ascending, remember, unique } from '../../common/collections';
 import { required } from '../../common/errors';
 import { ageOf, firstLine } from '../../common/wording';
-import type { LineOrigin } from '../../results';
+import type { LineOrigin } from '../../results/blame';
 import type { BlamedDocument } from './blamed-document';
 
 /** Labels are drawn this many lines beyond those in sight. The editor makes a style rule for each. */

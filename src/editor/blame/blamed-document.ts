@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import type { Engine } from '../../engine/api';
-import type { Blame, LineOrigin, RevisionInfo } from '../../results';
+import type { Blame, LineOrigin } from '../../results/blame';
+import type { RevisionInfo } from '../../results/repository';
 
 /** The position of a line that the committed text lacks. */
 const OWN = -1;

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { ageOf, revisionLabel } from '../../common/wording';
-import type { LineOrigin } from '../../results';
+import type { LineOrigin } from '../../results/blame';
 import type { BlamedDocument } from './blamed-document';
 
 /** The hover's links run it. It is not offered anywhere else. */

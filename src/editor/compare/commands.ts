@@ -3,7 +3,7 @@ import { groupBy } from '../../common/collections';
 import { LineageError } from '../../common/errors';
 import { nameOf, relativeTo } from '../../common/paths';
 import { branchLabel, pathLabel } from '../../common/wording';
-import type { Place } from '../../results';
+import type { Place } from '../../results/identity';
 import { historyTarget, localTarget, type HistoryTarget, type Target } from '../../targets/target';
 import { chosenFile, chosenTarget } from '../chosen-target';
 import { plainText, whileBusy } from '../messages';

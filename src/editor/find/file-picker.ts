@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { problemOf } from '../../common/errors';
 import { nameOf, type LocalPath } from '../../common/paths';
 import { describeFound } from '../../descriptions';
-import type { FoundFile } from '../../results';
+import type { FoundFile } from '../../results/identity';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
 import { resolveRoot } from '../chosen-target';
 import { editorMessage, plainText } from '../messages';

@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import { remember } from '../../common/collections';
 import type { LocalPath } from '../../common/paths';
 import type { Engine } from '../../engine/api';
-import type { Hover } from '../../results';
+import type { Hover } from '../../results/identity';
 import type { Indexer } from '../indexing/indexer';
 
 const BATCH_MS = 15;

@@ -3,7 +3,7 @@ import { hasCode, LineageError, problemOf, type Problem } from '../../common/err
 import type { LocalPath } from '../../common/paths';
 import type { Engine } from '../../engine/api';
 import type { Remedy } from '../../protocol';
-import type { RepositoryKey } from '../../results';
+import type { RepositoryKey } from '../../results/repository';
 import type { Target } from '../../targets/target';
 import { affectsUs, readConfiguration, SECTION } from '../configuration';
 import { offer, warn } from '../messages';

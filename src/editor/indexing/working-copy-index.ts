@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import { problemOf, type Problem } from '../../common/errors';
 import type { LocalPath } from '../../common/paths';
 import type { Engine } from '../../engine/api';
-import type { SyncProgress, SyncResult } from '../../results';
+import type { SyncProgress, SyncResult } from '../../results/repository';
 import { localTarget } from '../../targets/target';
 import { databaseOf } from '../../targets/working-copies';
 import { warn } from '../messages';

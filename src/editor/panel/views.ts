@@ -1,6 +1,7 @@
 import { problemOf, type Problem } from '../../common/errors';
 import type { Staleness, View } from '../../protocol';
-import type { IndexStatus, Lineage } from '../../results';
+import type { Lineage } from '../../results/identity';
+import type { IndexStatus } from '../../results/repository';
 import { historyTarget, localTarget } from '../../targets/target';
 import type { WorkingCopyIndex } from '../indexing/working-copy-index';
 import { editorMessage, remediesFor } from '../messages';

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
 import { counted } from '../../common/wording';
 import { describeSimilarity } from '../../descriptions';
-import type { UnrecordedMove } from '../../results';
+import type { UnrecordedMove } from '../../results/renames';
 import { chosenIndex } from '../chosen-target';
 import { uriOf } from '../indexing/discovery';
 import { inform, plainText, warn, whileBusy } from '../messages';

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { messageOf } from '../../common/errors';
 import type { LocalPath } from '../../common/paths';
 import { counted } from '../../common/wording';
-import type { LocalRename } from '../../results';
+import type { LocalRename } from '../../results/renames';
 import { SECTION } from '../configuration';
 import { rootOf } from '../indexing/discovery';
 import { inform, plainText } from '../messages';

@@ -2,7 +2,7 @@ import { basename, resolve } from 'node:path';
 import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
 import type { LocalPath } from '../../common/paths';
-import type { ShareConflict } from '../../results';
+import type { ShareConflict } from '../../results/shares';
 import type { ShareRequest } from '../../shares/share-operations';
 import { isAtOrBelow, namesBelow, realPath } from '../../system/local-paths';
 import { expandTypedPath } from '../../system/typed-path';

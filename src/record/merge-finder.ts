@@ -1,0 +1,162 @@
+import { groupBy, once, remember, unique } from '../common/collections';
+import { parentOf, selfAndAncestors, type RepoPath } from '../common/paths';
+import { Flag } from '../history/change-log';
+import { ancestry } from '../history/history';
+import type { Stay } from '../lineage/family';
+import { isDeletion, placeOf, type Moment } from '../lineage/moment';
+import { departureKind } from '../lineage/stay-events';
+import { inherits, isRecorded, judge, matchAt, type Verdict } from './file-status';
+import type { MergeRecord } from './merge-record';
+import { matchMerge, type AppliedMergeinfo } from './mergeinfo';
+
+function keyOf({ stay, revision }: Moment): string {
+  return `${revision}:${stay.path}`;
+}
+
+/** Follows the merges among the stays of one file. */
+export class MergeFinder {
+  /** The changes of each stay that has any, under its own path and under each ancestor's. */
+  private readonly changedBelow: () => Map<RepoPath, { changes: Moment[] }[]>;
+  private readonly origins = new Map<string, Moment[]>();
+  private readonly verdicts = new Map<string, Verdict>();
+
+  constructor(
+    readonly record: MergeRecord,
+    private readonly stays: readonly Stay[],
+  ) {
+    this.changedBelow = once(() => {
+      const entries = stays.flatMap((stay) => {
+        const changes = record.history.changedRevisions(stay, stay.through).map((revision) => ({ stay, revision }));
+        return changes.length === 0 ? [] : selfAndAncestors(stay.path).map((path) => ({ path, changes }));
+      });
+      return groupBy(entries, ({ path }) => path);
+    });
+  }
+
+  /** Whether a holder has a change by the record, which may also name only a merge that had brought it elsewhere. */
+  judge(holder: Moment, change: Moment, locate: boolean): Verdict {
+    const key = [keyOf(holder), holder.below, keyOf(change), locate].join('\0');
+    return remember(this.verdicts, key, () => {
+      const direct = judge(this.record, holder, change, locate);
+      return direct.status === 'missing' && !isDeletion(change) ? (this.passedOn(holder, change) ?? direct) : direct;
+    });
+  }
+
+  /** `svn merge` copies the source's record along, but svnmerge.py and a merge of one file or folder do not. */
+  private passedOn(holder: Moment, change: Moment): Verdict | undefined {
+    const { record } = this;
+    const applied = record.at(holder) ?? [];
+    for (const changes of this.sourcesIn(applied)) {
+      const last = changes.findLast((other) => other.revision < holder.revision && covers(applied, other));
+      if (!last || last.revision <= change.revision || inherits(last, change)) continue;
+      const there = this.judge(last, change, true);
+      if (there.status === 'unchecked') return there;
+      if (!there.merge || !record.touches(there.merge) || inherits(holder, there.merge)) continue;
+      const here = this.judge(holder, there.merge, true);
+      // If the change itself was recorded then, it has been taken back since.
+      const wasRecorded = here.merge && matchAt(record, here.merge, change);
+      if (here.status === 'unchecked' || (here.status === 'merged' && !wasRecorded)) return { status: 'unchecked' };
+      if (wasRecorded === 'no') return here;
+    }
+    return undefined;
+  }
+
+  /** The changes that the record gained in this revision. Nothing while it is not known. */
+  mergedBy(moment: Moment): Moment[] | undefined {
+    const { stay, revision } = moment;
+    if (!this.record.turningPoints(stay).includes(revision)) return [];
+    const earlier =
+      revision > stay.first
+        ? { stay, revision: revision - 1 }
+        : stay.source && { stay: stay.source, revision: stay.sourceRevision };
+    return this.gained(earlier, moment)?.filter((change) => !inherits(moment, change));
+  }
+
+  /** The changes that a merge stands for, through any merges among them. None if it is no merge, or that is not known. */
+  originsOf(moment: Moment): Moment[] {
+    return remember(this.origins, keyOf(moment), () => {
+      const { stay, revision } = moment;
+      const had = revision > stay.first ? stay : stay.previous;
+      const earlier = had && { stay: had, revision: Math.min(had.through, revision - 1) };
+      const origins = this.broughtBy(moment).flatMap((change) => {
+        const inner = this.originsOf(change);
+        return inner.length > 0 ? inner : [change];
+      });
+      // A branch that is merged back also brings the merges that kept it up to date.
+      return [...new Map(origins.map((change) => [keyOf(change), change])).values()]
+        .filter((change) => !earlier || !isRecorded(this.judge(earlier, change, false).status))
+        .sort((left, right) => left.revision - right.revision);
+    });
+  }
+
+  /** A merge may also add, replace or delete the file, and then only the directories above have a record to compare. */
+  private broughtBy(moment: Moment): Moment[] {
+    const { stay, revision } = moment;
+    const { history } = this.record;
+    const isWorth = (change: Moment): boolean => this.isWorthMerging(change);
+    if (revision > stay.first && !isDeletion(moment)) return this.mergedBy(moment)?.filter(isWorth) ?? [];
+    const hasNewRecord = selfAndAncestors(parentOf(stay.path)).some(
+      (path) => history.propertyRevisions(path, revision, revision).length > 0,
+    );
+    if (!hasNewRecord || !history.trace(stay.branch.path, revision - 1)) return [];
+    const earlier = { stay, revision: revision - 1 };
+    // The file arrives here, so the merge may be of nothing but its rename or its copying.
+    const isNaming = (change: Moment): boolean => change.revision === change.stay.first && change.stay.direct;
+    if (!isDeletion(moment))
+      return this.gained(earlier, moment)?.filter((change) => isWorth(change) || isNaming(change)) ?? [];
+
+    const [before, after] = [this.record.at(earlier), this.record.at(moment)];
+    return this.stays
+      .filter((other) => other.through < stay.through && departureKind(history.log, other) === 'deleted')
+      .map((other) => ({ stay: other, revision: other.through + 1 }))
+      .filter((deletion) => before && after && covers(after, deletion) && !covers(before, deletion));
+  }
+
+  private gained(earlier: Moment | undefined, moment: Moment): Moment[] | undefined {
+    const before = earlier ? this.record.at(earlier) : [];
+    const after = this.record.at(moment);
+    if (!before || !after) return undefined;
+    if (after.every(({ info }, index) => info === before[index]?.info)) return [];
+    return this.sourcesIn(after)
+      .flat()
+      .filter((change) => change.revision < moment.revision && covers(after, change) && !covers(before, change));
+  }
+
+  private sourcesIn(applied: readonly AppliedMergeinfo[]): Moment[][] {
+    const paths = applied.flatMap(({ info }) => [...info.sources.keys()]);
+    return unique(paths.flatMap((path) => this.changedBelow().get(path) ?? []).map(({ changes }) => changes));
+  }
+
+  /**
+   * The changes in one stay's past that another lacks, oldest first. Left out are bare copies and renames, which have
+   * nothing to merge, and merges of what the other has already.
+   */
+  lackedBy(other: Stay, stay: Stay): { change: Moment; isChecked: boolean }[] {
+    const { history } = this.record;
+    const has = (change: Moment): boolean | null =>
+      isRecorded(this.judge({ stay: other, revision: other.through }, change, false).status);
+    return ancestry(stay, stay.through)
+      .reverse()
+      .flatMap(({ arrival, through }) =>
+        history.changedRevisions(arrival, through).map((revision) => ({ stay: arrival, revision })),
+      )
+      .filter((change) => !has(change) && this.isWorthMerging(change))
+      .filter((change) => {
+        const merged = this.mergedBy(change)?.filter((origin) => this.isWorthMerging(origin)) ?? [];
+        return merged.length === 0 || merged.some((origin) => !has(origin));
+      })
+      .map((change) => ({ change, isChecked: has(change) === false }));
+  }
+
+  isWorthMerging(change: Moment): boolean {
+    const { record } = this;
+    const isArrival = change.revision === change.stay.first;
+    if (record.changesAt(change, Flag.Text)) return true;
+    if (isArrival) return false;
+    return record.touches(change) || this.mergedBy(change)?.length === 0;
+  }
+}
+
+function covers(applied: readonly AppliedMergeinfo[], change: Moment): boolean {
+  return matchMerge(applied, placeOf(change)) !== 'no';
+}

@@ -1,0 +1,88 @@
+import type { Location, RepoPath } from '../common/paths';
+import type { RenameGuess } from './renames';
+import type { BranchKind, RevisionInfo } from './repository';
+
+export interface Containment {
+  /** The first of the changed paths. */
+  readonly change: Location;
+  /** Those that were asked about and changed the target, oldest first. */
+  readonly revisions: readonly RevisionInfo[];
+  readonly rows: readonly ContainmentRow[];
+  readonly summary: string;
+  /** Why there may be more branches than the rows show. The summary ends with it. */
+  readonly layoutDoubt: string | null;
+  /** False while a record or a text that matters has not been fetched. */
+  readonly isComplete: boolean;
+  readonly warnings: readonly string[];
+}
+
+export type ContainmentStatus = 'inherited' | 'merged' | 'missing' | 'unchecked';
+
+/**
+ * What a branch has of a file.
+ * - related: it under another GUID, such as its name from before a move that was committed in two halves.
+ * - twin: another file at its path.
+ * - deleted, none: it had the file once, or never.
+ */
+export type HeldFile = 'same' | 'external' | 'related' | 'twin' | 'deleted' | 'none';
+
+export type TextVerdict = 'present' | 'absent' | 'unclear';
+
+export interface ContainmentRow {
+  readonly branch: RepoPath;
+  readonly branchKind: BranchKind;
+  /** True for a tag that may as well be a branch on which nobody has worked yet. */
+  readonly kindIsGuess: boolean;
+  /** The target on that branch. Null where the branch lacks it. */
+  readonly path: RepoPath | null;
+  /** What the record says. */
+  readonly status: ContainmentStatus;
+  readonly mergedIn: (Location & { readonly touchedFile: boolean }) | null;
+  /** What the text says. Null if it was not looked at. */
+  readonly text: TextVerdict | null;
+  /** The text where that is clear, else the record. Null if neither is known. */
+  readonly has: boolean | null;
+  readonly partial: boolean;
+  readonly firstRelease: boolean;
+  /** What the branch has of the changed file or, of several, of the one that it has most of. */
+  readonly file: HeldFile;
+  /** The related file or twin that was judged instead, or the file that an external shows. */
+  readonly otherPath: RepoPath | null;
+  /** Set where the file comes through `svn:externals`. That is frozen if it is pinned, or names a tag. */
+  readonly external: {
+    readonly path: RepoPath;
+    readonly pinnedRevision: number | null;
+    readonly frozen: boolean;
+  } | null;
+  /** Whether `svnmerge-blocked` names the change. */
+  readonly blocked: boolean;
+  /** The change cannot apply there: its file was deleted after it, or it deletes a file that was never there. */
+  readonly moot: boolean;
+  /** Another copy of the file in that branch, which has the change although the first lacks it. */
+  readonly secondCopy: RepoPath | null;
+  /** For a partial row, the first few of the changes that it lacks. */
+  readonly lacking: readonly Location[];
+  /** Where the branch lacks the changed file: the one that it probably is there, after a rename made without `svn`. */
+  readonly likelyFile: Pick<RenameGuess, 'path' | 'similarity'> | null;
+}
+
+export interface UnmergedRevision extends RevisionInfo {
+  /** The record has it for some of its paths. */
+  readonly partial: boolean;
+  /** "present" if every file that it changed already reads that way. Null if that was not looked at. */
+  readonly text: TextVerdict | null;
+  /** False if a record that matters could not be read, so that it may have been merged. */
+  readonly checked: boolean;
+  /** The branch has it through svnmerge.py, or a part that was copied in. `svn` sees neither, and would merge it again. */
+  readonly hasItBy: 'svnmerge' | 'copy' | null;
+}
+
+/** What one branch lacks of another. */
+export interface UnmergedRevisions {
+  readonly from: Location;
+  readonly to: Location;
+  /** Oldest first. */
+  readonly revisions: readonly UnmergedRevision[];
+  readonly hasUncheckedTexts: boolean;
+  readonly warnings: readonly string[];
+}

@@ -1,0 +1,73 @@
+import { LineageError } from '../common/errors';
+import { nameOf, relativeTo } from '../common/paths';
+import { pathLabel } from '../common/wording';
+import { originOf } from '../history/history';
+import { NO_BRANCH, type Branch } from '../lineage/branches';
+import type { Stay } from '../lineage/family';
+import type { Lineages } from '../lineage/lineages';
+import type { Moment } from '../lineage/moment';
+import type { ResolvedTarget } from '../targets/resolved-target';
+
+/** Two states of one tree, whose paths correspond. */
+export interface BranchPair {
+  readonly left: Moment;
+  readonly right: Moment;
+  readonly warnings: readonly string[];
+}
+
+/** The directory below one side that the other is a branch of. */
+function counterpartIn({ stay: outer, revision }: Moment, { stay: inner }: Moment): Stay | undefined {
+  return inner.guid.stays.find(
+    (stay) =>
+      stay.first <= revision && revision <= stay.through && stay.path.startsWith(`${outer.path}/`) && stay !== inner,
+  );
+}
+
+function warningOfGoneCounterpart({ stay: outer, revision }: Moment, { stay: inner }: Moment): string[] {
+  const gone = inner.guid.stays.find((stay) => stay.through < revision && stay.path.startsWith(`${outer.path}/`));
+  return gone ? [`${inner.path} is a branch of ${gone.path} only, which is gone. Their paths may not correspond.`] : [];
+}
+
+function areRelated({ history, branches }: Lineages, left: Moment, right: Moment): boolean {
+  const project = (branch: Branch): string | undefined =>
+    branch === NO_BRANCH ? undefined : branches.projectOf(branch);
+  const namesIn = ({ stay, revision }: Moment): string[] =>
+    history.children(stay, revision).map(({ path }) => nameOf(path));
+  // A branch that was imported shares no node with its trunk, only names.
+  const home = project(left.stay.branch);
+  if (home !== undefined && home === project(right.stay.branch)) {
+    const areTrunks = [left, right].every(({ stay }) => stay.branch.kind === 'trunk');
+    const names = new Set(namesIn(left));
+    if (!areTrunks && namesIn(right).some((name) => names.has(name))) return true;
+  }
+  const nodes = new Set([...history.descendants(left.stay, left.revision)].map((below) => originOf(below).change));
+  for (const below of history.descendants(right.stay, right.revision))
+    if (nodes.has(originOf(below).change)) return true;
+  return false;
+}
+
+/** Where one side was cut from a folder of the other, that folder stands in for it. */
+export function pairOf(one: ResolvedTarget, other: ResolvedTarget): BranchPair {
+  const { lineages } = one.snapshot;
+  const warnings = [...one.warnings, ...other.warnings];
+  const [left, right]: [Moment, Moment] = [
+    { stay: one.stay, revision: one.revision },
+    // Each side may have a family of its own in memory.
+    { stay: lineages.stayOf(other.stay), revision: other.revision },
+  ];
+  if (originOf(left.stay).change === originOf(right.stay).change) return { left, right, warnings };
+
+  const narrowed = (outer: Moment, stay: Stay, inner: Moment): string[] => [
+    ...warnings,
+    `${inner.stay.path} is a branch of ${relativeTo(stay.path, outer.stay.path)} only, so ${stay.path} stands in for ${pathLabel(outer.stay.path)}.`,
+  ];
+  const [inLeft, inRight] = [counterpartIn(left, right), counterpartIn(right, left)];
+  if (inLeft) return { left: { ...left, stay: inLeft }, right, warnings: narrowed(left, inLeft, right) };
+  if (inRight) return { left, right: { ...right, stay: inRight }, warnings: narrowed(right, inRight, left) };
+  warnings.push(...warningOfGoneCounterpart(left, right), ...warningOfGoneCounterpart(right, left));
+  if (areRelated(lineages, left, right)) return { left, right, warnings };
+  throw new LineageError(
+    'unrelated',
+    `${pathLabel(one.path)} and ${pathLabel(other.path)} are unrelated: they have no file in common. Give two branches or tags of one project.`,
+  );
+}

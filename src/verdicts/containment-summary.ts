@@ -1,0 +1,128 @@
+import { counted, listed } from '../common/wording';
+import { rowLabel } from '../descriptions';
+import { isRecorded } from '../record/file-status';
+import type { ContainmentRow } from '../results/verdicts';
+import { isUnfrozenTag } from './containment-rows';
+
+type Sentence = string | false | undefined;
+type Rows = readonly ContainmentRow[];
+
+const KINDS = ['trunk', 'branch', 'tag'];
+
+/** Trunks first, then the newest branches, then the newest tags. Nothing if there are none. */
+function about(rows: Rows, sentence: (names: string, isOne: boolean, first: ContainmentRow) => string): Sentence {
+  const lacksFile = ({ file }: ContainmentRow): number => Number(file === 'none' || file === 'deleted');
+  const ordered = rows
+    .toReversed()
+    .sort((a, b) => KINDS.indexOf(a.branchKind) - KINDS.indexOf(b.branchKind) || lacksFile(a) - lacksFile(b));
+  return ordered[0] && sentence(listed(ordered.map(rowLabel)), ordered.length === 1, ordered[0]);
+}
+
+function aboutTags(tags: Rows, isSure: boolean): Sentence[] {
+  const release = tags.find(({ firstRelease }) => firstRelease);
+  const earlier = release ? tags.slice(0, tags.indexOf(release)) : tags;
+  const isFirstKnown = !earlier.some(({ has }) => has === null);
+  const unfrozen = tags.filter(isUnfrozenTag);
+  const isInSome = earlier.some(({ has, partial, secondCopy }) => has === true || partial || secondCopy !== null);
+  return [
+    release && `${isFirstKnown && isSure ? 'First released' : 'Released'} in ${release.branch}.`,
+    !release && isFirstKnown && !isInSome && (isSure ? 'Not in any tag.' : 'No known tag has it.'),
+    !release &&
+      about(
+        earlier.filter(({ partial }) => partial),
+        (names) => `Released only in part, in ${names}.`,
+      ),
+    about(
+      earlier.filter(({ secondCopy }) => secondCopy !== null),
+      (names, _, { secondCopy }) => `In ${names} only a second copy has it: ${secondCopy}.`,
+    ),
+    about(
+      unfrozen,
+      (names, isOne) =>
+        `${names} ${isOne ? 'is not frozen: its external follows' : 'are not frozen: their externals follow'} the head.`,
+    ),
+  ];
+}
+
+function aboutBranches(branches: Rows, isSure: boolean): Sentence[] {
+  const lacking = branches.filter(({ has, partial, moot }) => has === false && !partial && !moot);
+  const moot = branches.filter((row) => row.moot);
+  const holding = (...files: ContainmentRow['file'][]): Rows => lacking.filter(({ file }) => files.includes(file));
+  return [
+    about(lacking, (names) => `Missing from ${names}.`),
+    about(
+      branches.filter(({ partial }) => partial),
+      (names) => `Only part of it is in ${names}.`,
+    ),
+    isSure && branches.length > 0 && branches.every(({ has }) => has) && 'Every live branch has it.',
+    about(holding('none', 'deleted'), (names, isOne) => `${names} ${isOne ? 'lacks' : 'lack'} the file itself.`),
+    about(
+      branches.filter(({ file }) => file === 'twin'),
+      (names, isOne) => `${names} ${isOne ? 'has' : 'have'} a twin: another file at the same path.`,
+    ),
+    about(holding('related'), (names, _, { otherPath }) => `In ${names} the file is the related ${otherPath}.`),
+    about(
+      moot.filter(({ file }) => file === 'deleted'),
+      (names) => `The file has since been deleted from ${names}.`,
+    ),
+    about(
+      moot.filter(({ file }) => file === 'none'),
+      (names) => `${names} never had the file.`,
+    ),
+  ];
+}
+
+/** Where the text and the record disagree, or the record alone is weak. */
+function aboutTexts(rows: Rows): Sentence[] {
+  const refuted = rows.filter(({ status, text }) => isRecorded(status) && text === 'absent');
+  const isBareRecord = ({ mergedIn }: ContainmentRow): boolean => mergedIn?.touchedFile === false;
+  return [
+    about(refuted.filter(isBareRecord), (names) => `Blocked in ${names}: recorded as merged, but the text lacks it.`),
+    about(
+      refuted.filter((row) => !isBareRecord(row)),
+      (names) => `Undone in ${names}: the record has it, but the text lacks it.`,
+    ),
+    about(
+      rows.filter(({ blocked }) => blocked),
+      (names) => `Blocked with svnmerge in ${names}.`,
+    ),
+    about(
+      rows.filter(({ status, has }) => status === 'missing' && has),
+      (names) => `Applied by hand in ${names}: the text has it, but no merge is recorded.`,
+    ),
+    about(
+      rows.filter((row) => isBareRecord(row) && row.has && row.text !== 'present'),
+      (names) => `In ${names} it may only be blocked: the merge changed no file.`,
+    ),
+  ];
+}
+
+/** The answer in a few sentences. With a `doubt` about the layout it speaks for no more than the rows. */
+export function summarise(rows: Rows, doubt: string | undefined): string {
+  const unchecked = rows.filter(({ has }) => has === null).length;
+  const isSure = doubt === undefined;
+  const guessed = rows.filter(({ kindIsGuess, has, firstRelease }) => kindIsGuess && (!has || firstRelease));
+  return [
+    ...aboutTags(
+      rows.filter(({ branchKind }) => branchKind === 'tag'),
+      isSure,
+    ),
+    ...aboutBranches(
+      rows.filter(({ branchKind }) => branchKind !== 'tag'),
+      isSure && guessed.every(({ has }) => has),
+    ),
+    about(
+      guessed.filter(({ has }) => !has),
+      (names) => `Not in ${names}, taken for a tag only because it never changed.`,
+    ),
+    about(
+      guessed.filter(({ has }) => has),
+      (names) => `${names} is taken for a tag only because it never changed.`,
+    ),
+    ...aboutTexts(rows),
+    unchecked > 0 && `${counted(unchecked, 'branch or tag', 'branches and tags')} not checked.`,
+    doubt,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}

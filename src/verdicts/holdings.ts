@@ -1,0 +1,144 @@
+import { groupBy, once, remember, unique } from '../common/collections';
+import { joinPath, relativeTo, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
+import { ancestry, keyOf } from '../history/history';
+import { NO_BRANCH, type Branch } from '../lineage/branches';
+import type { Stay } from '../lineage/family';
+import type { Lineages } from '../lineage/lineages';
+import type { Moment } from '../lineage/moment';
+import type { HeldFile } from '../results/verdicts';
+import type { Counterparts } from './counterparts';
+import type { FileChange } from './file-changes';
+
+/** A file or directory that `svn:externals` brings into a branch from this repository. */
+export interface External {
+  readonly path: RepoPath;
+  readonly holder: RepoPath;
+  readonly content: Location;
+  readonly pinnedRevision: number | null;
+}
+
+export interface Holding {
+  readonly branch: Branch;
+  readonly held: HeldFile;
+  /** The file that is there or, if it was deleted, as it last was. */
+  readonly file?: Moment;
+  /** Where the file is or would be, told from a directory above it. */
+  readonly place?: Moment;
+  readonly external?: External;
+  /** The file again, as when a trunk is copied into a tag that exists. */
+  readonly secondCopies?: readonly Stay[];
+}
+
+/** What each live branch and tag of a changed file's project has of it. */
+export function holdingsOf(
+  lineages: Lineages,
+  counterparts: Counterparts,
+  change: FileChange,
+  externals: readonly External[],
+): Holding[] {
+  const { head } = lineages;
+  const { file, relatives, moments, kind } = change;
+  const directories = unique([...moments.map(({ stay }) => stay), file])
+    .flatMap((stay) => counterparts.seedsOf(stay))
+    .flatMap((seed) => counterparts.above(seed).map((stay) => ({ stay, below: relativeTo(seed.path, stay.path) })))
+    // The record of a deletion is read from a directory that outlived it.
+    .filter(({ stay }) => kind !== 'deletion' || stay.through >= moments[0].revision);
+  const places = new Map<Branch, Moment>();
+  for (const { stay: directory, below } of directories) {
+    for (const [branch, stay] of counterparts.of(directory))
+      remember(places, branch, () => ({ stay, revision: head, below }));
+  }
+
+  const holdings = new Map<Branch, Holding>();
+  const seconds = secondCopiesOf(file);
+  for (const stay of relatives) {
+    if (!stay.isLive || holdings.has(stay.branch)) continue;
+    const { branch } = stay;
+    const [first = stay, ...secondCopies] = trunkCopyFirst(stay, seconds.get(branch) ?? []);
+    const held = stay.guid === file.guid ? 'same' : 'related';
+    holdings.set(branch, {
+      branch,
+      held,
+      file: { stay: first, revision: head },
+      place: places.get(branch),
+      secondCopies,
+    });
+  }
+
+  const relativesByBranch = once(() => groupBy(relatives, ({ branch }) => branch));
+  for (const [branch, place] of places) {
+    if (holdings.has(branch)) continue;
+    const twin = lineages.stayAt(joinPath(place.stay.path, place.below ?? ''), head);
+    const former = lastIn(place, relativesByBranch());
+    if (twin && lineages.history.isDirectory(twin) === lineages.history.isDirectory(file))
+      holdings.set(branch, { branch, held: 'twin', file: { stay: twin, revision: head }, place });
+    else holdings.set(branch, { branch, held: former ? 'deleted' : 'none', file: former, place });
+  }
+
+  for (const holding of throughExternals(lineages, relatives, directories, externals)) {
+    const own = holdings.get(holding.branch);
+    if (!own || (holding.held === 'external' && ['none', 'deleted'].includes(own.held)))
+      holdings.set(holding.branch, holding);
+  }
+  return [...holdings.values()];
+}
+
+/** The copies that came into a branch with a directory and lost the GUID to one that was there, by branch. */
+function secondCopiesOf({ guid }: Stay): Map<Branch, Stay[]> {
+  const isSecond = ({ guid: { birth } }: Stay): boolean =>
+    birth.source?.guid === guid && birth.source.branch !== birth.branch && !birth.direct && birth.branch !== NO_BRANCH;
+  const copies = guid.family.stays.filter((stay) => stay.isLive && isSecond(stay));
+  return groupBy(guid.family.isDirectory ? [] : copies, ({ branch }) => branch);
+}
+
+/** In a copy of a whole project the GUID goes by the alphabet, but it is the trunk that was meant. */
+function trunkCopyFirst(holder: Stay, seconds: readonly Stay[]): Stay[] {
+  const meant = seconds.find(
+    ({ guid: { birth } }) =>
+      birth.source?.branch.kind === 'trunk' &&
+      ancestry(holder, holder.first).some(({ arrival }) => arrival.change === birth.change),
+  );
+  return unique([meant ?? holder, holder, ...seconds]);
+}
+
+/** The file as it last was in a directory's past. */
+function lastIn(place: Moment, relativesByBranch: ReadonlyMap<Branch, Stay[]>): Moment | undefined {
+  for (const { arrival, through } of ancestry(place.stay, place.revision)) {
+    const stay = relativesByBranch.get(arrival.branch)?.findLast(({ first }) => first <= through);
+    if (stay && stay.through >= arrival.first) return { stay, revision: Math.min(stay.through, through) };
+  }
+  return undefined;
+}
+
+function throughExternals(
+  lineages: Lineages,
+  relatives: readonly Stay[],
+  directories: readonly { stay: Stay; below: string }[],
+  externals: readonly External[],
+): Holding[] {
+  if (externals.length === 0) return [];
+  function byPath<Item>(items: readonly Item[], pathsOf: (item: Item) => RepoPath[]): Map<RepoPath, { item: Item }[]> {
+    return groupBy(
+      items.flatMap((item) => pathsOf(item).map((path) => ({ path, item }))),
+      ({ path }) => path,
+    );
+  }
+  const files = byPath(relatives, ({ path }) => selfAndAncestors(path));
+  const folders = byPath(
+    [...new Map(directories.map((entry) => [keyOf(entry.stay.guid.birth), entry])).values()].flatMap(
+      ({ stay, below }) => stay.guid.stays.map((other) => ({ stay: other, below })),
+    ),
+    ({ stay }) => [stay.path],
+  );
+
+  return externals.flatMap((external): Holding[] => {
+    const { path, revision } = external.content;
+    const existed = ({ first, through }: Stay): boolean => first <= revision && revision <= through;
+    const stay = files.get(path)?.find(({ item }) => existed(item))?.item;
+    const folder = folders.get(path)?.find(({ item }) => existed(item.stay))?.item;
+    const branch = (stay ?? folder) && lineages.branches.at(external.holder, lineages.head);
+    if (!branch) return [];
+    const place = folder && { ...folder, revision };
+    return [{ branch, held: stay ? 'external' : 'none', file: stay && { stay, revision }, place, external }];
+  });
+}

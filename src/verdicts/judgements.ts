@@ -1,0 +1,95 @@
+import { placeOf, type Moment } from '../lineage/moment';
+import { isRecorded, type Verdict } from '../record/file-status';
+import type { MergeFinder } from '../record/merge-finder';
+import { matchMerge } from '../record/mergeinfo';
+import type { ContainmentStatus, TextVerdict } from '../results/verdicts';
+import type { FileChange } from './file-changes';
+import type { Holding } from './holdings';
+
+/** What is known of one changed file on one branch. The text check fills in `text` and `isPartial` later. */
+export interface Judgement extends Holding, Verdict {
+  readonly change: FileChange;
+  readonly mergeTouchedFile: boolean;
+  /** The moment since which the record has had it. */
+  readonly gain: Moment | undefined;
+  /** It has the changes that a merge stands for, and not that merge with its own edits. */
+  readonly hasOriginsOnly: boolean;
+  readonly isBlocked: boolean;
+  /** The change cannot apply there: its file was deleted after it, or it deletes a file that was never there. */
+  readonly isMoot: boolean;
+  readonly secondCopyWithIt: Moment | undefined;
+  text: TextVerdict | null;
+  isPartial: boolean;
+}
+
+const WEAKEST_FIRST: readonly ContainmentStatus[] = ['missing', 'unchecked', 'merged', 'inherited'];
+
+export function weakest(statuses: readonly ContainmentStatus[]): ContainmentStatus {
+  return WEAKEST_FIRST.find((status) => statuses.includes(status)) ?? 'missing';
+}
+
+/** The text where that is clear, else the record. Null if neither is known. */
+export function hasIt({ text, isPartial, status }: Judgement): boolean | null {
+  if (text === 'present' || text === 'absent') return text === 'present';
+  return isPartial ? false : isRecorded(status);
+}
+
+type RecordVerdict = Verdict & Pick<Judgement, 'gain' | 'hasOriginsOnly' | 'isPartial'>;
+
+function byRecord(finder: MergeFinder, holder: Moment, { moments }: FileChange): RecordVerdict {
+  const direct = moments.map((moment) => ({ moment, ...finder.judge(holder, moment, true) }));
+  const best = direct.reduce((a, b) => (WEAKEST_FIRST.indexOf(b.status) > WEAKEST_FIRST.indexOf(a.status) ? b : a));
+  const own = { ...best, gain: best.status === 'inherited' ? best.moment : best.merge, hasOriginsOnly: false };
+  const origins = isRecorded(best.status) ? [] : finder.originsOf(moments[0]);
+  if (origins.length === 0) return { ...own, isPartial: false };
+
+  const verdicts = origins.map((origin) => finder.judge(holder, origin, true));
+  const status = weakest(verdicts.map((verdict) => verdict.status));
+  if (!isRecorded(status)) {
+    const isPartial = status === 'missing' && verdicts.some((verdict) => isRecorded(verdict.status));
+    return {
+      status: best.status === 'unchecked' ? best.status : status,
+      gain: undefined,
+      hasOriginsOnly: false,
+      isPartial,
+    };
+  }
+  const merges = verdicts.flatMap(({ merge }) => merge ?? []).sort((left, right) => left.revision - right.revision);
+  const gain = [...origins, ...merges].reduce((a, b) => (b.revision > a.revision ? b : a));
+  return { status, merge: merges.at(-1), gain, hasOriginsOnly: true, isPartial: false };
+}
+
+const NOT_THERE: RecordVerdict = { status: 'missing', gain: undefined, hasOriginsOnly: false, isPartial: false };
+
+/** What the record says, and what the log alone tells of the text: whether the file is there at all. */
+export function judgeByRecord(finder: MergeFinder, change: FileChange, holding: Holding): Judgement {
+  const { held, file, place, secondCopies = [] } = holding;
+  const { record } = finder;
+  const isDeletion = change.kind === 'deletion';
+  const isGone = held === 'deleted' || held === 'none';
+  const holder = isDeletion ? (place ?? file) : file;
+  const found = holder ? byRecord(finder, holder, change) : NOT_THERE;
+  const { status, merge, gain, hasOriginsOnly, isPartial } = isGone && !isDeletion ? NOT_THERE : found;
+
+  let text: TextVerdict | null = null;
+  if (isDeletion && held !== 'twin' && held !== 'none') text = held === 'deleted' ? 'present' : 'absent';
+  else if (change.kind === 'addition' && !isGone && held !== 'twin') text = 'present';
+
+  const blocked = holder && status === 'missing' ? record.blockedAt(holder) : [];
+  return {
+    ...holding,
+    change,
+    status,
+    merge,
+    gain,
+    hasOriginsOnly,
+    isPartial,
+    text,
+    mergeTouchedFile: merge !== undefined && record.touches(merge),
+    isBlocked: change.moments.some((moment) => matchMerge(blocked, placeOf(moment)) !== 'no'),
+    isMoot: isDeletion ? held === 'none' && !isRecorded(status) : isGone && isRecorded(found.status) === true,
+    secondCopyWithIt: (isRecorded(status) || isDeletion ? [] : secondCopies)
+      .map((stay) => ({ stay, revision: stay.through }))
+      .find((copy) => isRecorded(byRecord(finder, copy, change).status)),
+  };
+}

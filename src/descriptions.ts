@@ -1,5 +1,6 @@
+import { ascending, groupBy, unique } from './common/collections';
 import { nameOf, parentOf, relativeTo, type RepoPath } from './common/paths';
-import { branchLabel, counted, listed, pathLabel, revisionLabel } from './common/wording';
+import { branchLabel, counted, listed, pathLabel, revisionLabel, revisionList } from './common/wording';
 import type { FoundFile } from './results/identity';
 import type { ForeseenConflict, MergePlan } from './results/merging';
 import type { ComparedFile, Comparison } from './results/project';
@@ -39,9 +40,17 @@ function describeLack({ file, moot }: ContainmentRow): string {
   return file === 'none' ? 'never had the file' : 'had it, until the file was deleted';
 }
 
+/** "r3 later took out some of it, in b.c". */
+export function describeTidying({ tidied }: ContainmentRow): string {
+  const revisions = unique(tidied.flatMap(({ revision }) => revision ?? [])).sort(ascending);
+  const files = listed(unique(tidied.map(({ path }) => nameOf(path))));
+  return `${revisions.length > 0 ? `${revisionList(revisions)} later` : 'a later commit'} took out some of it, in ${files}`;
+}
+
 function describeVerdict(row: ContainmentRow): string {
   const { status, text, has, partial, lacking, file, mergedIn } = row;
   const isRecorded = status === 'inherited' || status === 'merged';
+  if (partial && row.lacksOwnEdits) return 'has what it merged, but not the edits of its own';
   if (partial) {
     const parts = listed(lacking.map(({ path, revision }) => `r${revision} of ${nameOf(path)}`));
     return `${isRecorded ? `${describeRecord(row)}, but ` : ''}only in part: lacks all or some of ${parts}`;
@@ -51,7 +60,7 @@ function describeVerdict(row: ContainmentRow): string {
   if (text !== 'absent' || !isRecorded) return describeRecord(row);
   return mergedIn?.touchedFile === false
     ? `blocked: ${describeRecord(row)}`
-    : `${describeRecord(row)}, but undone: the text lacks it`;
+    : `${describeRecord(row)}, but undone${row.undoneIn.length > 0 ? ` in ${revisionList(row.undoneIn)}` : ''}: the text lacks it`;
 }
 
 function describeExternal({ pinnedRevision, frozen }: NonNullable<ContainmentRow['external']>): string {
@@ -79,7 +88,9 @@ export function describeRow(row: ContainmentRow): string {
   return [
     describeVerdict(row),
     firstRelease && 'first release',
-    file === 'twin' && `holds a twin, ${otherPath}`,
+    row.has && row.tidied.length > 0 && describeTidying(row),
+    file === 'twin' &&
+      (row.replacedIn === null ? `holds a twin, ${otherPath}` : `the file was added anew in r${row.replacedIn}`),
     file === 'related' && `holds the related ${otherPath}`,
     likelyFile && `the file is probably ${describeLikely(likelyFile)}`,
     external && describeExternal(external),
@@ -93,24 +104,67 @@ export function describeShare({ path, pinnedRevision }: SecondaryShare): string 
   return pinnedRevision === null ? path : `${path}, pinned to r${pinnedRevision}`;
 }
 
-export function summariseUnmerged({ from, to, revisions }: UnmergedRevisions): string {
-  const recorded = revisions.filter(({ hasItBy }) => hasItBy !== null).length;
+export function summariseUnmerged({ from, to, revisions, isByRecord }: UnmergedRevisions): string {
+  const others = revisions.filter(({ hasItBy, text }) => hasItBy !== null || text === 'present').length;
   const lack =
-    revisions.length === recorded ? 'has every revision' : `lacks ${counted(revisions.length - recorded, 'revision')}`;
-  const more = recorded > 0 ? ` svn would also merge ${counted(recorded, 'revision')} that it has in another way.` : '';
-  return `By the record, ${pathLabel(to.path)} ${lack} of ${pathLabel(from.path)}.${more}`;
+    revisions.length === others
+      ? 'has nothing to merge from'
+      : `lacks ${counted(revisions.length - others, 'revision')} of`;
+  const more =
+    others > 0
+      ? ` svn would ${revisions.length > others ? 'also ' : ''}merge ${counted(others, 'revision')} that it has in another way.`
+      : '';
+  return `${isByRecord ? 'By the record, ' : ''}${pathLabel(to.path)} ${lack} ${pathLabel(from.path)}.${more}`;
 }
 
+/** A sentence for each way in which revisions are on record without being there. */
+export function describeRefuted({ refuted }: UnmergedRevisions): string[] {
+  const fates = { blocked: 'nothing came', partial: 'only a part came', undone: 'undone since' };
+  return [...groupBy(refuted, ({ fate }) => fate)].map(
+    ([fate, rows]) =>
+      `On record as merged, but ${fates[fate]}: ${revisionList(
+        rows.map(({ revision }) => revision),
+        8,
+      )}.`,
+  );
+}
+
+export function describeTakenBack({ takenBack }: Pick<UnmergedRevisions, 'takenBack'>): string[] {
+  const pairs = takenBack.map(({ revision, undoneIn }) => `r${revision} (taken back by r${undoneIn})`);
+  return pairs.length === 0 ? [] : [`Left out, as the branch has the outcome already: ${listed(pairs, 5)}.`];
+}
+
+const WAYS = {
+  svnmerge: 'merged by svnmerge.py',
+  copy: 'came with a copied part',
+  merge: 'merged in a way that svn does not see',
+  'working copy': 'merged in your working copy',
+};
+
 /** Nothing for a revision that is plainly lacking. */
-export function describeUnmerged({ partial, text, checked, hasItBy }: UnmergedRevision): string | undefined {
-  if (hasItBy) return hasItBy === 'svnmerge' ? 'merged by svnmerge.py' : 'came with a copied part';
+export function describeUnmerged({
+  partial,
+  text,
+  checked,
+  hasItBy,
+  hasOwnEdits,
+  undoneIn,
+}: UnmergedRevision): string | undefined {
+  if (hasItBy) return WAYS[hasItBy];
   if (text === 'present') return 'already in the text';
-  return !checked ? 'not checked' : partial ? 'merged in part' : undefined;
+  if (undoneIn !== null) return `taken back by r${undoneIn}`;
+  return !checked
+    ? 'not checked'
+    : hasOwnEdits
+      ? 'a merge with edits of its own'
+      : partial
+        ? 'merged in part'
+        : undefined;
 }
 
 export function describeConflict({ kind, reason, revisions, commands }: ForeseenConflict): string {
   const remedy = commands.length > 0 ? '. The commands get past it' : '';
-  return `${kind === 'tree' ? 'tree conflict' : 'may conflict'}, ${reason} (${listed(revisions.map((revision) => `r${revision}`))})${remedy}`;
+  return `${kind === 'tree' ? 'tree conflict' : 'may conflict'}, ${reason} (${revisionList(revisions)})${remedy}`;
 }
 
 export function introducePlan({ script }: MergePlan, target: RepoPath): string {
@@ -121,28 +175,51 @@ export function introducePlan({ script }: MergePlan, target: RepoPath): string {
 export function summarisePlan({ conflicts }: MergePlan): string {
   const count = (kind: ForeseenConflict['kind']): number =>
     new Set(conflicts.filter((conflict) => conflict.kind === kind).map(({ path }) => path)).size;
-  const [trees, texts] = [count('tree'), count('text')];
+  const [trees, texts, properties] = [count('tree'), count('text'), count('property')];
   const text = texts > 0 ? ` The text of ${counted(texts, 'file')} may conflict.` : '';
-  return `${trees > 0 ? `Expect a tree conflict on ${counted(trees, 'path')}.` : 'No tree conflict is foreseen.'}${text}`;
+  const property = properties > 0 ? ` The properties of ${counted(properties, 'path')} may conflict.` : '';
+  return `${trees > 0 ? `Expect a tree conflict on ${counted(trees, 'path')}.` : 'No tree conflict is foreseen.'}${text}${property}`;
 }
 
 /** Its path inside the right side or, if that lacks it, the left. */
 export function placeOfCompared({ left, right }: ComparedFile, sides: Pick<Comparison, 'left' | 'right'>): string {
-  return right === null ? relativeTo(left ?? '', sides.left.path) : relativeTo(right, sides.right.path);
+  return (right === null ? relativeTo(left ?? '', sides.left.path) : relativeTo(right, sides.right.path)) || '.';
 }
 
 /** What the status and the path leave unsaid. */
-export function describeCompared({ left, status, changed, twin }: ComparedFile, comparison: Comparison): string {
+export function describeCompared(file: ComparedFile, comparison: Comparison): string {
+  const { left, right, status, twin, kind, differs, properties } = file;
   if (twin !== null) return `a twin: ${twin} is another file`;
-  if (status === 'unchanged') return 'copied anew';
+  if (left === null || right === null) return kind === 'dir' ? 'an empty folder' : '';
   const isElsewhere = status === 'renamed' || status === 'moved';
-  return isElsewhere ? `from ${relativeTo(left ?? '', comparison.left.path)}${changed ? ', and changed' : ''}` : '';
+  const hasText = differs?.includes('text');
+  return [
+    kind === 'dir' && 'a folder',
+    isElsewhere && `from ${relativeTo(left, comparison.left.path)}${hasText ? ', and changed' : ''}`,
+    properties.length > 0 && `${hasText ? 'also its' : 'only its'} properties: ${listed(properties)}`,
+    !differs && 'not checked',
+  ]
+    .filter(Boolean)
+    .join('; ');
 }
 
 export function summariseComparison({ left, right, files }: Comparison): string {
-  const counts = (['changed', 'renamed', 'moved', 'added', 'deleted', 'unchanged'] as const).flatMap((status) => {
-    const count = files.filter((file) => file.status === status).length;
-    return count > 0 ? counted(count, status, status) : [];
+  function wordFor({ status, differs }: ComparedFile): string {
+    if (status !== 'changed') return status;
+    return !differs ? 'perhaps changed' : differs.includes('text') ? status : 'with other properties';
+  }
+  const groups = groupBy(files, wordFor);
+  const counts = [
+    'changed',
+    'perhaps changed',
+    'with other properties',
+    'renamed',
+    'moved',
+    'added',
+    'deleted',
+  ].flatMap((word) => {
+    const count = groups.get(word)?.length ?? 0;
+    return count > 0 ? counted(count, word, word) : [];
   });
-  return `From ${pathLabel(left.path)} to ${pathLabel(right.path)}: ${listed(counts, 6) || 'no file differs'}.`;
+  return `From ${pathLabel(left.path)} to ${pathLabel(right.path)}: ${listed(counts, 7) || 'no file differs'}.`;
 }

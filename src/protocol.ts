@@ -81,8 +81,9 @@ const requestSchema = v.variant('type', [
   v.object({ type: v.literal('search'), text: v.pipe(v.string(), v.maxLength(1000)) }),
   v.object({ type: v.literal('unmergedRevisions'), pair, checkTexts: v.boolean() }),
   v.object({ type: v.literal('mergePlan'), pair, revisions }),
-  v.object({ type: v.literal('compareTrees'), pair }),
-  v.object({ type: v.literal('copyReleaseNotes'), pair }),
+  v.object({ type: v.literal('mergedInWorkingCopy'), pair }),
+  v.object({ type: v.literal('compareTrees'), pair, check: v.picklist(['nothing', 'if cheap', 'all']) }),
+  v.object({ type: v.literal('copyReleaseNotes'), pair, checkTexts: v.boolean() }),
   v.object({ type: v.literal('unmerged'), place, paths: v.strictTuple([path, path]) }),
   v.object({ type: v.literal('shares') }),
   v.object({ type: v.literal('guesses') }),
@@ -108,8 +109,9 @@ interface Answers {
   search: number[];
   unmergedRevisions: UnmergedRevisions;
   mergePlan: MergePlan;
+  mergedInWorkingCopy: number[];
   compareTrees: Comparison;
-  copyReleaseNotes: { count: number; warnings: string[] };
+  copyReleaseNotes: { count: number; isByRecord: boolean; warnings: string[] };
   unmerged: UnmergedChanges[];
   shares: { lists: ShareList[]; warnings: string[] };
   guesses: RenameGuesses;
@@ -123,6 +125,7 @@ export const QUESTIONS: readonly Request['type'][] = [
   'search',
   'unmergedRevisions',
   'mergePlan',
+  'mergedInWorkingCopy',
   'compareTrees',
   'copyReleaseNotes',
   'unmerged',

@@ -1,21 +1,13 @@
-import { createHash } from 'node:crypto';
-import { readFile, rm, stat, utimes } from 'node:fs/promises';
-import { basename, join } from 'node:path';
-import { gunzipSync, gzipSync } from 'node:zlib';
 import * as v from 'valibot';
 import { remember } from '../common/collections';
-import { hasCode } from '../common/errors';
-import type { LocalPath } from '../common/paths';
 import { Flag } from '../history/change-log';
-import type { Moment } from '../lineage/moment';
+import { placeOf, type Moment } from '../lineage/moment';
 import type { LineOrigin } from '../results/blame';
 import type { RevisionInfo } from '../results/repository';
-import { namesIn, writePrivately } from '../system/private-files';
-import type { Snapshot } from '../targets/snapshot';
+import type { Texts } from '../texts/texts';
 
-export const MOST_KEPT_BYTES = 200 * 1024 * 1024;
 /** Part of each name. What another format wrote is never read, and is dropped in time. */
-const FORMAT = 1;
+const FORMAT = 'blame 2';
 
 /** One text, and the revision that `svn blame` gives for each of its lines. */
 export interface Blamed {
@@ -31,7 +23,6 @@ const text = v.nullable(v.string());
 /** The file's checksum vouches for the items, and there is one for each line. */
 const numbers = v.custom<number[]>(Array.isArray);
 const keptSchema = v.object({
-  content: v.string(),
   revisions: numbers,
   distinct: v.array(
     v.nullable(
@@ -60,74 +51,29 @@ export function tabulate<Item>(items: readonly Item[]): { distinct: Item[]; posi
 
 /** Blames on disk, each under the change that wrote its text. A tag therefore shares that of its branch. */
 export class BlameStore {
-  private readonly folder: LocalPath;
-
   constructor(
-    private readonly snapshot: Snapshot,
+    private readonly texts: Texts,
     private readonly whitespace: boolean,
-    private readonly onWarning?: (message: string) => void,
-    private readonly mostBytes = MOST_KEPT_BYTES,
-  ) {
-    this.folder = join(snapshot.settings.cacheDirectory, 'blame');
-  }
+  ) {}
 
-  /** One that cannot be read counts as absent. */
+  /** One that cannot be read, or whose text has been dropped, counts as absent. */
   async read(version: Moment): Promise<Blamed | undefined> {
-    const file = this.fileOf(version);
-    try {
-      const { content, distinct, positions, ...rest } = v.parse(
-        keptSchema,
-        JSON.parse(gunzipSync(await readFile(file)).toString()),
-      );
-      await utimes(file, new Date(), new Date()).catch(() => undefined);
-      return { ...rest, content: Buffer.from(content, 'latin1'), origins: positions.map((at) => distinct[at] ?? null) };
-    } catch {
-      return undefined;
-    }
+    const json = await this.texts.cache.read(this.keyOf(version));
+    const kept = json && v.safeParse(v.pipe(v.string(), v.parseJson(), keptSchema), json.toString());
+    const content = kept?.success && (await this.texts.kept(placeOf(version)));
+    if (!content || !kept.success) return undefined;
+    const { distinct, positions, ...rest } = kept.output;
+    return { ...rest, content, origins: positions.map((at) => distinct[at] ?? null) };
   }
 
-  async keep(version: Moment, { content, origins, ...rest }: Blamed): Promise<void> {
-    const json = JSON.stringify({ ...rest, ...tabulate(origins), content: content.toString('latin1') });
-    try {
-      await writePrivately(this.fileOf(version), gzipSync(json, { level: 1 }));
-      await this.dropLeastUsed();
-    } catch (error) {
-      if (!hasCode(error, 'write-failed')) throw error;
-      this.onWarning?.(error.message);
-    }
+  keep(version: Moment, { revisions, origins, unindexed }: Blamed): Promise<void> {
+    return this.texts.cache.keep(this.keyOf(version), JSON.stringify({ revisions, unindexed, ...tabulate(origins) }));
   }
 
-  private async dropLeastUsed(): Promise<void> {
-    const files = (await namesIn(this.folder)).map((name) => join(this.folder, name));
-    // Another process may be dropping them too.
-    const facts = await Promise.all(
-      files.map((file) =>
-        stat(file).then(
-          ({ size, mtimeMs }) => [{ file, size, mtimeMs }],
-          () => [],
-        ),
-      ),
-    );
-    let bytes = 0;
-    for (const { file, size } of facts.flat().sort((a, b) => b.mtimeMs - a.mtimeMs))
-      if ((bytes += size) > this.mostBytes) await rm(file, { force: true }).catch(() => undefined);
-  }
-
-  /** The index's file tells diverged histories apart. A rebuilt index may see further back, or other commits. */
-  private fileOf({ stay, revision }: Moment): LocalPath {
-    const { index, lineages } = this.snapshot;
-    const { first, change } = stay.guid.family.origin;
-    const sight = [first, lineages.log.has(change, Flag.HiddenSource)];
-    const key = [
-      FORMAT,
-      index.header.uuid,
-      basename(index.file),
-      stay.path,
-      revision,
-      index.revision(revision).date,
-      sight,
-      this.whitespace,
-    ];
-    return join(this.folder, `${createHash('sha256').update(JSON.stringify(key)).digest('hex').slice(0, 32)}.json.gz`);
+  /** A rebuilt index may see further back. */
+  private keyOf(version: Moment): unknown[] {
+    const { first, change } = version.stay.guid.family.origin;
+    const sight = [first, this.texts.located.snapshot.lineages.log.has(change, Flag.HiddenSource)];
+    return [FORMAT, ...this.texts.keyOf(placeOf(version)), sight, this.whitespace];
   }
 }

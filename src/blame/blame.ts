@@ -3,14 +3,15 @@ import { LineageError, required } from '../common/errors';
 import { counted, pathLabel } from '../common/wording';
 import type { Moment } from '../lineage/moment';
 import type { Blame, LineOrigin } from '../results/blame';
-import { MAX_BLAMED_BYTES, OLDER, tooLargeToBlame } from '../svn/blame';
+import { OLDER } from '../svn/blame';
 import { ownStatOf } from '../system/disk';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
+import { Texts } from '../texts/texts';
 import { textVersions } from '../texts/versions';
 import { BlameStore, tabulate, type Blamed } from './blame-store';
 import { broughtBy, MergedLines, plainOrigins } from './merged-lines';
-import { PlainBlame } from './plain-blame';
+import { BLAMED, PlainBlame } from './plain-blame';
 
 export interface BlameRequest {
   /** False stops at a merge, as `svn blame` does. */
@@ -22,17 +23,19 @@ export interface BlameRequest {
 export interface Blaming {
   /** The commit that wrote the text, which for an uncommitted copy is that of its source. */
   readonly version: Moment;
+  readonly texts: Texts;
   readonly store: BlameStore;
   readonly plain: PlainBlame;
 }
 
-export function startBlaming(resolved: ResolvedTarget, { svn, context }: Question, whitespace: boolean): Blaming {
+export function startBlaming(resolved: ResolvedTarget, question: Question, whitespace: boolean): Blaming {
+  const { svn, context } = question;
   const { snapshot, repository, path, local, stay } = resolved;
   const { history } = snapshot.lineages;
   if (history.isDirectory(stay))
     throw new LineageError('invalid-input', `${pathLabel(path)} is a directory, so it has no lines. Pick a file.`);
   const isCheckedOut = local?.unversioned.length === 0 && local.info.revision === resolved.revision;
-  if (isCheckedOut && (ownStatOf(local.infoPath)?.size ?? 0) > MAX_BLAMED_BYTES) throw tooLargeToBlame(path);
+  if (isCheckedOut && (ownStatOf(local.infoPath)?.size ?? 0) > BLAMED.mostBytes) throw BLAMED.tooLarge(resolved);
   function checkOnline(): void {
     if (!repository.verified)
       throw new LineageError(
@@ -40,13 +43,15 @@ export function startBlaming(resolved: ResolvedTarget, { svn, context }: Questio
         `That needs texts of ${path} from the server. Try again when it can be reached.`,
       );
   }
-  const store = new BlameStore(snapshot, whitespace, context.onWarning);
+  const texts = new Texts(resolved, question);
+  const store = new BlameStore(texts, whitespace);
   const call = { svn, rootUrl: repository.key.rootUrl, whitespace, signal: context.signal };
   const version = textVersions(history, resolved).findLast(({ revision }) => revision <= snapshot.revision);
   return {
     version: required(version, 'committed text'),
+    texts,
     store,
-    plain: new PlainBlame(history, store, call, checkOnline),
+    plain: new PlainBlame(history, texts, store, call, checkOnline),
   };
 }
 
@@ -95,6 +100,7 @@ export async function blameOf(
   return {
     repository: resolved.repository.status,
     content: blamed.content,
+    keywords: (await blaming.texts.keywordsIn(resolved, blamed.content, 'any')) ?? [],
     origins,
     lines,
     revisions: index

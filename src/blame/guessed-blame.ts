@@ -4,7 +4,8 @@ import { Guesser, NOT_GUESSED } from '../renames/guesses';
 import type { Blame, LineOrigin } from '../results/blame';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
-import { alignLines, comparableText, keysOf } from '../texts/alignment';
+import { alignLines, keysOf } from '../texts/alignment';
+import { comparableText } from '../texts/decoding';
 import { blameOf, type BlameRequest } from './blame';
 import { tabulate } from './blame-store';
 

@@ -4,9 +4,10 @@ import type { LineHistory } from '../results/blame';
 import { PARALLEL_CALLS } from '../svn/client';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
-import { alignLines, comparableText, keysOf, UNMATCHED } from '../texts/alignment';
+import { alignLines, keysOf, UNMATCHED } from '../texts/alignment';
+import { MOST_TEXTS } from '../texts/allowance';
+import { comparableText } from '../texts/decoding';
 import { textVersions } from '../texts/versions';
-import { MOST_TEXTS } from '../verdicts/text-fetcher';
 import { startBlaming } from './blame';
 
 /** Lines of the committed text, counted from 0, without `end`. */

@@ -3,11 +3,12 @@ import type { Location } from '../common/paths';
 import { counted } from '../common/wording';
 import type { History } from '../history/history';
 import { placeOf, type Moment } from '../lineage/moment';
-import { OLDER, readBlame, readHunks, readTextToBlame, type BlameCall, type Hunk } from '../svn/blame';
+import { OLDER, readBlame, readHunks, type BlameCall, type Hunk } from '../svn/blame';
 import { PARALLEL_CALLS } from '../svn/client';
-import { wideText } from '../svn/text';
 import { decodeLines } from '../svn/xml';
-import { alignLines, comparableText, keysOf, splitLines } from '../texts/alignment';
+import { alignLines, keysOf } from '../texts/alignment';
+import { comparableText, splitLines, wideText } from '../texts/decoding';
+import type { TextLimit, Texts } from '../texts/texts';
 import { textVersions } from '../texts/versions';
 import type { Blamed, BlameStore } from './blame-store';
 
@@ -15,6 +16,17 @@ import type { Blamed, BlameStore } from './blame-store';
 const MOST_STEPS = 2 * PARALLEL_CALLS;
 /** Each is fetched by itself. */
 const MOST_WIDE_VERSIONS = 500;
+
+export const BLAMED: TextLimit = {
+  mostBytes: 5 * 1024 * 1024,
+  tooLarge: ({ path }) =>
+    new LineageError(
+      'too-large',
+      `${path} is larger than ${BLAMED.mostBytes / 1024 / 1024} MB, the most that is blamed. Use "svn blame".`,
+    ),
+  binary: ({ path }) =>
+    new LineageError('binary', `${path} is a binary file, which has no lines to blame. See its log instead.`),
+};
 
 function afterHunks<Item>(items: readonly Item[], hunks: readonly Hunk[], fresh: Item): Item[] {
   let position = 0;
@@ -30,6 +42,7 @@ function afterHunks<Item>(items: readonly Item[], hunks: readonly Hunk[], fresh:
 export class PlainBlame {
   constructor(
     private readonly history: History,
+    private readonly texts: Texts,
     private readonly store: BlameStore,
     private readonly call: BlameCall,
     /** Throws if the server is not to be asked. */
@@ -68,7 +81,7 @@ export class PlainBlame {
   private async carriedOn(kept: Blamed, places: readonly Location[]): Promise<Blamed | undefined> {
     const later = places.slice(1);
     const [content, ...changes] = await Promise.all([
-      readTextToBlame(this.call, required(later.at(-1), 'version')),
+      this.texts.read(required(later.at(-1), 'version'), BLAMED),
       ...later.map((place, step) => readHunks(this.call, required(places[step], 'version'), place)),
     ]);
     let { revisions, origins } = kept;
@@ -89,7 +102,7 @@ export class PlainBlame {
     const blaming = readBlame({ ...this.call, signal }, place, from);
     blaming.catch(() => undefined);
     try {
-      const content = await readTextToBlame(this.call, place);
+      const content = await this.texts.read(place, BLAMED);
       if (wideText(content) !== undefined) unwanted.abort();
       const { revisions, infos } = unwanted.signal.aborted
         ? { revisions: await this.ownBlame(versions, start), infos: [] }
@@ -127,8 +140,9 @@ export class PlainBlame {
 
   /** No line comes through a version that was binary. */
   async textOrNone(version: Moment): Promise<Buffer> {
-    this.checkOnline();
-    return readTextToBlame(this.call, placeOf(version)).catch((error: unknown) => {
+    const place = placeOf(version);
+    if (!this.texts.located.repository.verified && !(await this.texts.kept(place))) this.checkOnline();
+    return this.texts.read(place, BLAMED).catch((error: unknown) => {
       if (hasCode(error, 'binary')) return Buffer.alloc(0);
       throw error;
     });

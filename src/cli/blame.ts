@@ -4,12 +4,12 @@ import { tabulate } from '../blame/blame-store';
 import type { RepoPath } from '../common/paths';
 import { dayOf } from '../common/wording';
 import type { Blame, LineOrigin } from '../results/blame';
-import { wideText } from '../svn/text';
 import { decodeLines } from '../svn/xml';
 import { ownStatOf, readBytes } from '../system/disk';
 import { decodeSystemText, legacyEncoding } from '../system/encoding';
 import type { Peg, Target } from '../targets/target';
-import { alignTexts, comparableText, splitLines } from '../texts/alignment';
+import { alignTexts } from '../texts/alignment';
+import { comparableText, splitLines, wideText } from '../texts/decoding';
 import { oneRevision } from './revisions';
 import { Session, type CommonOptions } from './session';
 import { columns } from './terminal';
@@ -88,7 +88,12 @@ export function addBlame(program: Command): void {
       const content = (await workingContent(target)) ?? committed;
       const positions = content.equals(committed)
         ? [...blame.lines.keys()]
-        : alignTexts({ committed: comparableText(committed), edited: comparableText(content), whitespace });
+        : alignTexts({
+            committed: comparableText(committed),
+            edited: comparableText(content),
+            keywords: blame.keywords,
+            whitespace,
+          });
       const rows = rowsOf(blame, positions);
       session.print(rows, () => blameText(rows, content));
     });

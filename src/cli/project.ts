@@ -1,10 +1,12 @@
 import { existsSync } from 'node:fs';
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { hasCode, LineageError } from '../common/errors';
-import { dayOf, firstLine, pathLabel } from '../common/wording';
+import { counted, dayOf, firstLine, pathLabel } from '../common/wording';
 import {
   describeCompared,
   describeConflict,
+  describeRefuted,
+  describeTakenBack,
   describeUnmerged,
   introducePlan,
   placeOfCompared,
@@ -14,7 +16,7 @@ import {
 } from '../descriptions';
 import type { MergePlan } from '../results/merging';
 import type { BranchRow, Comparison } from '../results/project';
-import type { UnmergedRevisions } from '../results/verdicts';
+import type { UnmergedRevision, UnmergedRevisions } from '../results/verdicts';
 import { isUrl } from '../svn/urls';
 import { shellOf } from '../system/shell-quoting';
 import type { Target } from '../targets/target';
@@ -25,6 +27,7 @@ import { columns } from './terminal';
 
 interface UnmergedOptions extends CommonOptions {
   readonly checkTexts?: boolean;
+  readonly blocked?: boolean;
   readonly plan?: boolean;
   readonly change?: Span[];
 }
@@ -44,9 +47,12 @@ function branchesText(rows: readonly BranchRow[]): string[] {
     : columns([['Path', 'Kind', 'Revisions', 'Last change', 'Cut from'], ...table]);
 }
 
-function unmergedText(lacked: UnmergedRevisions): string[] {
-  const rows = lacked.revisions.map((row) => {
-    const mark = describeUnmerged(row);
+function revisionsText(
+  revisions: readonly UnmergedRevision[],
+  markOf: (row: UnmergedRevision) => string | undefined,
+): string[] {
+  const rows = revisions.map((row) => {
+    const mark = markOf(row);
     return [
       `r${row.revision}`,
       dayOf(row.date),
@@ -54,7 +60,15 @@ function unmergedText(lacked: UnmergedRevisions): string[] {
       `${mark ? `[${mark}] ` : ''}${firstLine(row.message)}`,
     ];
   });
-  return [summariseUnmerged(lacked), ...(rows.length > 0 ? ['', ...columns(rows)] : [])];
+  return rows.length > 0 ? ['', ...columns(rows)] : [];
+}
+
+function blockedText({ from, to, isByRecord }: UnmergedRevisions, rows: readonly UnmergedRevision[]): string[] {
+  const count = rows.length === 0 ? 'no revision' : counted(rows.length, 'revision');
+  return [
+    `${pathLabel(to.path)} has blocked ${count} of ${pathLabel(from.path)}${isByRecord ? ', as far as the texts were read' : ''}.`,
+    ...revisionsText(rows, ({ text }) => (text === null ? 'by the log' : undefined)),
+  ];
 }
 
 function planText(plan: MergePlan, target: string): string[] {
@@ -64,7 +78,7 @@ function planText(plan: MergePlan, target: string): string[] {
     ...plan.script.map((command) => `  ${command}`),
     '',
     summarisePlan(plan),
-    ...plan.conflicts.map((conflict) => `  ${conflict.path}: ${describeConflict(conflict)}`),
+    ...plan.conflicts.map((conflict) => `  ${conflict.path || '.'}: ${describeConflict(conflict)}`),
   ];
 }
 
@@ -103,12 +117,20 @@ async function askAboutPair<Result>(
 async function unmerged(from: string, to: string, options: UnmergedOptions): Promise<void> {
   const session = await Session.start(options);
   const { engine, context, reporter } = session;
-  const { change: spans, checkTexts } = options;
+  const { change: spans, checkTexts, blocked } = options;
   await askAboutPair(session, [from, to], async (pair) => {
-    const lacked = await engine.unmergedRevisions({ ...pair, checkTexts }, context);
+    const lacked = await engine.unmergedRevisions({ ...pair, checkTexts, blocked }, context);
     if (!options.plan && !spans) {
-      lacked.warnings.forEach(reporter.onWarning);
-      return session.print(lacked.revisions, () => unmergedText(lacked));
+      const rows = lacked.refuted.filter(({ fate }) => fate === 'blocked');
+      const notes = blocked ? [] : [...describeRefuted(lacked), ...describeTakenBack(lacked)];
+      [...lacked.warnings, ...(options.json ? notes : [])].forEach(reporter.onWarning);
+      if (blocked) return session.print(rows, () => blockedText(lacked, rows));
+      return session.print(lacked.revisions, () => [
+        summariseUnmerged(lacked),
+        ...notes,
+        ...(rows.length > 0 ? ['--blocked lists those of which nothing came.'] : []),
+        ...revisionsText(lacked.revisions, describeUnmerged),
+      ]);
     }
     const revisions = spans?.flatMap(([first, last]) =>
       first === last
@@ -117,22 +139,27 @@ async function unmerged(from: string, to: string, options: UnmergedOptions): Pro
     );
     // cmd and PowerShell leave no sure trace of themselves, and both read cmd's quotes around a URL.
     const shell = shellOf(process.env.SHELL ?? (process.platform === 'win32' ? 'cmd' : 'sh'), process.platform);
-    const plan = await engine.mergePlan({ ...pair, revisions, shell }, context);
+    const plan = await engine.mergePlan({ ...pair, revisions, shell, checkTexts }, context);
     plan.warnings.forEach(reporter.onWarning);
     session.print(plan, () => planText(plan, lacked.to.path));
   });
 }
 
-async function compare(left: string, right: string, options: CommonOptions & { notes?: boolean }): Promise<void> {
+async function compare(
+  left: string,
+  right: string,
+  options: CommonOptions & { notes?: boolean; checkTexts?: boolean },
+): Promise<void> {
   const session = await Session.start(options);
   const { engine, context, reporter } = session;
+  const { checkTexts } = options;
   await askAboutPair(session, [left, right], async (pair) => {
     if (options.notes) {
-      const { markdown, warnings } = await engine.releaseNotes(pair, context);
+      const { markdown, warnings } = await engine.releaseNotes({ ...pair, checkTexts }, context);
       warnings.forEach(reporter.onWarning);
       return session.print({ markdown }, () => [markdown.trimEnd()]);
     }
-    const comparison = await engine.compare(pair, context);
+    const comparison = await engine.compare({ ...pair, checkTexts }, context);
     comparison.warnings.forEach(reporter.onWarning);
     session.print(comparison.files, () => comparisonText(comparison));
   });
@@ -155,16 +182,22 @@ export function addProjectCommands(program: Command): void {
     .description('list the revisions of one branch that another lacks')
     .argument('<from>', SIDE)
     .argument('<to>', 'the one that may lack them')
-    .option('--check-texts', 'look for changes that were applied by hand, even if that takes many texts')
+    .option('--check-texts', 'read every text that could alter the answer, even if those are many')
+    .addOption(
+      new Option('--blocked', 'list those that are on record as merged instead, though nothing of them came').conflicts(
+        ['plan', 'change'],
+      ),
+    )
     .option('--plan', 'give the svn merge command for all of them instead, and the conflicts that it will meet')
     .option('-c, --change <revs>', 'the same for only these, as in 12,15-17', changeSpans)
     .action(unmerged);
 
   program
     .command('compare')
-    .description('list the files in which two branches or tags differ, paired by GUID')
+    .description('list the files and folders in which two branches or tags differ, paired by GUID')
     .argument('<left>', SIDE)
     .argument('<right>', 'the other one')
     .option('--notes', 'give the revisions that only the right one has instead, as Markdown')
+    .option('--check-texts', 'check every difference that the log suggests, even if that is slow')
     .action(compare);
 }

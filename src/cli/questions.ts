@@ -23,6 +23,7 @@ interface LogOptions extends CommonOptions, LogFilter {
   readonly revision?: Range[];
   readonly change?: Span[];
   readonly limit?: number;
+  readonly useMergeHistory?: boolean;
 }
 
 /** The commands that only read. */
@@ -97,14 +98,15 @@ export function addQuestions(program: Command): void {
     .option('--since <date>', 'only from this day, month or year on, as in 2020-06-30', day)
     .option('--until <date>', 'only up to the end of it', day)
     .option('-l, --limit <count>', 'stop after this many revisions', positiveCount)
+    .option('-g, --use-merge-history', 'list the revisions that were merged too')
     .action(async (text: string, options: LogOptions) => {
       const session = await Session.start(options);
-      const { revision = [], change = [], limit, search, author, since, until } = options;
+      const { revision = [], change = [], limit, search, author, since, until, useMergeHistory: merged } = options;
       const ranges = [...revision, ...change];
-      const request = { target: await session.target(text), ranges, limit, search, author, since, until };
+      const request = { target: await session.target(text), ranges, limit, search, author, since, until, merged };
       const rows = await session.engine.log(request, session.context);
       if (rows.length === 0 && (search ?? author ?? since ?? until) !== undefined)
-        session.reporter.say('No revision matches.');
+        session.reporter.say(`No revision matches.${merged ? '' : ' -g searches the merged ones too.'}`);
       session.print(rows, () => logText(rows));
     });
 

@@ -1,5 +1,5 @@
 const NOT_NEEDED = 'Leave it out: that is always so here.';
-const MERGES = '"blame" follows merges unasked. To see what a revision merged, use "contains -c REV".';
+const MERGES = 'Only "log" takes it. "blame" follows merges unasked.';
 
 /** What to type here for the words of `svn` that have another spelling, or none. */
 const ADVICE: Record<string, string> = {

@@ -56,8 +56,16 @@ export function listText(entries: readonly ListEntry[]): string[] {
 }
 
 export function logText(rows: readonly LogRow[]): string[] {
-  return rows.flatMap(({ revision, date, author, path, message }) => [
-    [`r${revision}`, dayOf(date), author, pathLabel(path)].filter(Boolean).join('  '),
+  return rows.flatMap(({ revision, date, author, path, message, mergedVia = [] }) => [
+    [
+      `r${revision}`,
+      dayOf(date),
+      author,
+      pathLabel(path),
+      mergedVia.length > 0 && `merged via r${mergedVia.join(', r')}`,
+    ]
+      .filter(Boolean)
+      .join('  '),
     ...(message?.trim() ? message.trimEnd().split(/\r\n|\r|\n/) : []).map((line) => `    ${line}`),
     '',
   ]);

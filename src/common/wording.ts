@@ -56,3 +56,11 @@ export function ageOf(date: string | null | undefined): string {
   if (!unit) return minutes > -5 ? 'just now' : dayOf(date);
   return `${counted(Math.floor(minutes / length), unit)} ago`;
 }
+
+/** "r3, r5 and r8". */
+export function revisionList(revisions: readonly number[], limit?: number): string {
+  return listed(
+    revisions.map((revision) => `r${revision}`),
+    limit,
+  );
+}

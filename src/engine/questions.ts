@@ -28,6 +28,7 @@ import type { Question } from '../targets/question';
 import { resolveLastOccupant, type LocatedTarget, type ResolvedTarget } from '../targets/resolved-target';
 import { historyTarget, type Target } from '../targets/target';
 import type { TargetResolver } from '../targets/target-resolver';
+import { asTheyAre } from '../targets/working-tree';
 import { unmergedRevisions } from '../verdicts/unmerged-revisions';
 
 export interface QuestionRequest {
@@ -95,8 +96,9 @@ function aboutPair<Request, Result>(
         'unrelated',
         'The two are in different repositories or indexes. Give two branches or tags of one project.',
       );
+    const sides = await asTheyAre([one, other], [request.target, request.other], questionAbout(one));
     // It is the other's properties that are needed, and a working copy of it has them.
-    return answer([one, other], questionAbout({ ...one, local: other.local ?? one.local }, request.fetch), request);
+    return answer(sides, questionAbout({ ...sides[0], local: other.local ?? one.local }, request.fetch), request);
   };
 }
 

@@ -7,11 +7,14 @@ import type { Question } from '../targets/question';
 import { checkRevisionExists, revisionOf, type ResolvedTarget } from '../targets/resolved-target';
 import type { Range } from '../targets/target';
 import { filterLog, type LogFilter } from './log-search';
+import { withMerged, type LogPlace } from './merged-log';
 
 export interface LogRequest extends LogFilter {
   /** Each is read in its own direction, as in `svn log -r`. */
   readonly ranges?: readonly Range[];
   readonly limit?: number;
+  /** Adds the revisions that were merged, as `svn log -g` does. */
+  readonly merged?: boolean;
 }
 
 /** Newest first. */
@@ -42,20 +45,22 @@ function placesIn(resolved: ResolvedTarget, ranges: readonly Range[]): Location[
 }
 
 /** What `svn log` gives. A range may also run on past the target's revision, through later renames. */
-export function logOf(resolved: ResolvedTarget, { context }: Question, request: LogRequest): LogRow[] {
+export async function logOf(resolved: ResolvedTarget, question: Question, request: LogRequest): Promise<LogRow[]> {
   const { snapshot, warnings } = resolved;
-  for (const warning of warnings) context.onWarning?.(warning);
+  for (const warning of warnings) question.context.onWarning?.(warning);
   const numbersOf = (places: readonly Location[]): number[] => places.map(({ revision }) => revision);
-  const all = placesIn(resolved, request.ranges ?? []);
+  const own = placesIn(resolved, request.ranges ?? []);
+  const isAscending = (own[0]?.revision ?? 0) < (own[1]?.revision ?? 0);
+  const isFiltered = [request.search?.[0], request.author, request.since, request.until].some(Boolean);
+  // What a merge brought is older than it, so those past the limit can add nothing.
+  const merges = isAscending || isFiltered ? own : own.slice(0, request.limit);
+  const all: LogPlace[] = request.merged ? await withMerged(resolved, question, merges, isAscending) : own;
   const passing = new Set(filterLog(snapshot, numbersOf(all), request));
   const places = all.filter(({ revision }) => passing.has(revision)).slice(0, request.limit);
-  return snapshot.index.revisions(numbersOf(places)).map(({ revision, author, date, message }, row) => ({
-    revision,
-    path: places[row]?.path ?? '',
-    author,
-    date,
-    message,
-  }));
+  return snapshot.index.revisions(numbersOf(places)).map(({ revision, author, date, message }, row) => {
+    const { path = '', mergedVia } = places[row] ?? {};
+    return { revision, path, author, date, message, ...(mergedVia && { mergedVia }) };
+  });
 }
 
 /** The place that holds the file as it was before the node-revision that the target shows. */

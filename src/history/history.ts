@@ -133,6 +133,14 @@ export class History {
     return this.copies.all();
   }
 
+  /** Like `copies`, without some rows. */
+  copiesExcept(rows: ReadonlySet<number>): Groups {
+    return this.grouped(
+      this.copies.all().filter((row) => !rows.has(row)),
+      this.log.columns.sourcePath,
+    );
+  }
+
   /** What was at the path last, up to that revision. */
   lastOccupant(path: RepoPath, revision: number): Arrival | undefined {
     const nearest = this.tree.nearest(path);

@@ -8,3 +8,6 @@ export const SVNMERGE_BLOCKED = 'svnmerge-blocked';
 export const EXTERNALS = 'svn:externals';
 
 export const KEYWORDS = 'svn:keywords';
+
+/** No property can have this name. It stands for all but those that record merges, with a digest of each value. */
+export const OTHER_PROPERTIES = '*';

@@ -217,14 +217,22 @@ export class HistoryIndex implements PropertyFacts {
     this.isDirty = true;
   }
 
-  textFinding(change: Location, version: Location): string | undefined {
+  finding(question: string, change: Location, version: Location): string | undefined {
     const sql =
-      'SELECT finding FROM text_finding WHERE change_revision = ? AND change_path = ? AND revision = ? AND path = ?';
-    return select<[string]>(this.database, sql, change.revision, change.path, version.revision, version.path)[0]?.[0];
+      'SELECT finding FROM finding WHERE question = ? AND change_revision = ? AND change_path = ? AND revision = ? AND path = ?';
+    return select<[string]>(
+      this.database,
+      sql,
+      question,
+      change.revision,
+      change.path,
+      version.revision,
+      version.path,
+    )[0]?.[0];
   }
 
-  addTextFinding(change: Location, version: Location, finding: string): void {
-    this.write('text_finding', [[change.revision, change.path, version.revision, version.path, finding]]);
+  addFinding(question: string, change: Location, version: Location, finding: string): void {
+    this.write('finding', [[question, change.revision, change.path, version.revision, version.path, finding]]);
   }
 
   note(name: string): string | undefined {

@@ -13,6 +13,12 @@ const STEPS = [
      change_revision INTEGER, change_path TEXT, revision INTEGER, path TEXT, finding TEXT NOT NULL,
      PRIMARY KEY (change_revision, change_path, revision, path)
    ) WITHOUT ROWID;`,
+  `CREATE TABLE finding (
+     question TEXT, change_revision INTEGER, change_path TEXT, revision INTEGER, path TEXT, finding TEXT NOT NULL,
+     PRIMARY KEY (question, change_revision, change_path, revision, path)
+   ) WITHOUT ROWID;
+   INSERT INTO finding SELECT 'unsure change', * FROM text_finding;
+   DROP TABLE text_finding;`,
 ];
 
 /** Stored as SQLite's `user_version`. */

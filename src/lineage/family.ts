@@ -2,7 +2,7 @@ import { groupBy } from '../common/collections';
 import { LineageError } from '../common/errors';
 import { compareUtf8, joinPath, relativeTo, segmentsOf, type BranchPath, type RepoPath } from '../common/paths';
 import { counted, pathLabel } from '../common/wording';
-import { NONE } from '../history/columns';
+import { NONE, type Groups } from '../history/columns';
 import type { Arrival, History } from '../history/history';
 import { NO_BRANCH, type Branch, type Branches } from './branches';
 
@@ -78,7 +78,7 @@ export function byArrival(left: Arrival, right: Arrival): number {
 }
 
 /** Follows a node forward from its creation through every copy of it or of a directory above it. */
-export function buildFamily(history: History, branches: Branches, created: Arrival): Family {
+export function buildFamily(history: History, branches: Branches, created: Arrival, copies = history.copies): Family {
   const { path, node, first, change } = created;
   const origin = new Stay(path, node, node, first, change, true, undefined, NONE);
   const stays = [origin];
@@ -87,7 +87,7 @@ export function buildFamily(history: History, branches: Branches, created: Arriv
     stay.branch = branches.of(stay);
     stay.endingChange = history.endingChange(stay.nearestNode, stay.first);
     stay.through = stay.isLive ? history.head : history.log.revisionOf(stay.endingChange) - 1;
-    addCopies(history, stay, stays);
+    addCopies(history, copies, stay, stays);
     if (stays.length > MAX_STAYS) {
       throw new LineageError(
         'too-large',
@@ -102,8 +102,8 @@ export function buildFamily(history: History, branches: Branches, created: Arriv
   return family;
 }
 
-function addCopies(history: History, stay: Stay, stays: Stay[]): void {
-  const { copies, log, tree } = history;
+function addCopies(history: History, copies: Groups, stay: Stay, stays: Stay[]): void {
+  const { log, tree } = history;
   for (let copied = stay.nearestNode; copied !== NONE; copied = tree.parent(copied)) {
     const start = copies.start(copied);
     const end = copies.end(copied);

@@ -1,7 +1,7 @@
 import { required } from '../common/errors';
 import type { RepoPath } from '../common/paths';
 import type { ChangeLog } from '../history/change-log';
-import { firstAbove } from '../history/columns';
+import { firstAbove, type Groups } from '../history/columns';
 import { History, originOf, type Arrival } from '../history/history';
 import type { WalkGuard } from '../history/walk-meter';
 import { Branches } from './branches';
@@ -25,16 +25,35 @@ export class Lineages {
   constructor(
     readonly log: ChangeLog,
     readonly head: number,
-    layout: LayoutSettings,
+    private readonly layout: LayoutSettings,
     guard?: WalkGuard,
+    private readonly view?: {
+      readonly whole: Lineages;
+      readonly leftOut: ReadonlySet<number>;
+      readonly copies: Groups;
+    },
   ) {
-    this.history = new History(log, head, guard);
-    this.branches = new Branches(this.history, layout);
-    this.copyIds = new CopyIds(this.history);
+    this.history = view?.whole.history ?? new History(log, head, guard);
+    this.branches = view?.whole.branches ?? new Branches(this.history, layout);
+    this.copyIds = view?.whole.copyIds ?? new CopyIds(this.history);
   }
 
   get projects(): Projects {
     return (this.allProjects ??= new Projects(this.history, this.branches));
+  }
+
+  /** For one question: the same history as if some tags had not been made. It forgets no family, so stays can be compared. */
+  without(tags: readonly Arrival[]): Lineages {
+    const leftOut = new Set(tags.map(({ change }) => change));
+    return new Lineages(this.log, this.head, this.layout, undefined, {
+      whole: this,
+      leftOut,
+      copies: this.history.copiesExcept(leftOut),
+    });
+  }
+
+  leavesOut({ change }: Arrival): boolean {
+    return this.view?.leftOut.has(change) ?? false;
   }
 
   stayAt(path: RepoPath, revision: number): Stay | undefined {
@@ -53,8 +72,8 @@ export class Lineages {
     const origin = originOf(arrival);
     let family = this.families.get(origin.change);
     if (!family) {
-      family = buildFamily(this.history, this.branches, origin);
-      this.forgetOldest();
+      family = buildFamily(this.history, this.branches, origin, this.view?.copies);
+      if (!this.view) this.forgetOldest();
       this.families.set(origin.change, family);
       this.rememberedStays += family.stays.length;
     }

@@ -1,16 +1,14 @@
 import { groupBy } from '../common/collections';
-import { LineageError } from '../common/errors';
+import { LineageError, required } from '../common/errors';
 import type { RepoPath } from '../common/paths';
 import { pathLabel } from '../common/wording';
-import { MERGEINFO } from '../history/property-names';
 import type { Stay } from '../lineage/family';
-import { relatedStays } from '../lineage/stay-events';
-import { MergeFinder } from '../record/merge-finder';
-import { MergeRecord } from '../record/merge-record';
 import type { UnmergedChanges } from '../results/merging';
 import type { Shell } from '../system/shell-quoting';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
+import { pairOf } from '../verdicts/branch-pair';
+import { lackingOf } from '../verdicts/lacking';
 import { MergeCommands } from './merge-command';
 
 export interface UnmergedRequest {
@@ -21,10 +19,10 @@ export interface UnmergedRequest {
 
 export async function unmergedBetween(
   resolved: ResolvedTarget,
-  { fetcher }: Question,
+  question: Question,
   { paths, shell }: UnmergedRequest,
 ): Promise<UnmergedChanges[]> {
-  const { lineages, index } = resolved.snapshot;
+  const { index } = resolved.snapshot;
   function liveAt(path: RepoPath): Stay {
     const stay = resolved.stay.guid.stays.find((candidate) => candidate.isLive && candidate.path === path);
     if (stay) return stay;
@@ -32,29 +30,31 @@ export async function unmergedBetween(
   }
   const [one, other] = [liveAt(paths[0]), liveAt(paths[1])];
 
-  const { result } = await fetcher.read(MERGEINFO, (reader) => {
-    const finder = new MergeFinder(new MergeRecord(lineages.history, reader), relatedStays(resolved.stay));
-    function lackedOf(from: Stay, to: Stay): UnmergedChanges {
-      const lacked = finder.lackedBy(to, from);
-      const certain = lacked.filter(({ isChecked }) => isChecked).map(({ change }) => change);
-      return {
-        from: from.branch.path,
-        to: to.branch.path,
-        changes: lacked.map(({ change, isChecked }) => ({
-          ...index.revision(change.revision),
-          path: change.stay.path,
-          checked: isChecked,
-        })),
-        commands: [...groupBy(certain, ({ stay }) => stay)].flatMap(([source, changes]) =>
-          new MergeCommands(resolved.repository.key.rootUrl, shell).ofFile(
-            source,
+  const commands = new MergeCommands(resolved.repository.key.rootUrl, shell);
+  const sideOf = (stay: Stay): ResolvedTarget => ({ ...resolved, stay, path: stay.path, revision: stay.through });
+
+  async function lackedOf(from: Stay, to: Stay): Promise<UnmergedChanges> {
+    const pair = pairOf(sideOf(from), sideOf(to));
+    const { listed } = await lackingOf(pair, question, 'none');
+    const lacked = listed.filter(({ hasItBy }) => hasItBy === null).map(({ change }) => change);
+    const certain = lacked.filter(({ isChecked }) => isChecked);
+    return {
+      from: from.branch.path,
+      to: to.branch.path,
+      changes: lacked.map(({ revision, top, isChecked }) => ({
+        ...index.revision(revision),
+        path: top,
+        checked: isChecked,
+      })),
+      commands: [...groupBy(certain, ({ top, revision }) => pair.lineages.stayAt(top, revision))].flatMap(
+        ([source, changes]) =>
+          commands.ofFile(
+            required(source, 'source'),
             changes.map(({ revision }) => revision),
             to.pathInBranch,
           ),
-        ),
-      };
-    }
-    return [lackedOf(one, other), lackedOf(other, one)];
-  });
-  return result;
+      ),
+    };
+  }
+  return [await lackedOf(one, other), await lackedOf(other, one)];
 }

@@ -1,20 +1,21 @@
-import { remember, unique } from '../common/collections';
+import { groupBy, remember, unique } from '../common/collections';
 import { LineageError } from '../common/errors';
 import { compareUtf8, type Location } from '../common/paths';
-import { counted, listed } from '../common/wording';
-import { placeOf } from '../lineage/moment';
-import { changesApart, pastOf } from '../record/tree-changes';
+import { counted, listed, revisionList } from '../common/wording';
+import { describeTakenBack } from '../descriptions';
+import { pastOf } from '../record/tree-changes';
 import type { ForeseenConflict, MergePlan } from '../results/merging';
 import type { Shell } from '../system/shell-quoting';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
+import { TextAllowance, type Text } from '../texts/allowance';
+import { Texts } from '../texts/texts';
 import { pairOf } from '../verdicts/branch-pair';
-import { TextFetcher } from '../verdicts/text-fetcher';
-import type { Text } from '../verdicts/text-findings';
-import { lackedChanges } from '../verdicts/unmerged-revisions';
+import { lackingOf, type Weighed } from '../verdicts/lacking';
 import { MergeCommands } from './merge-command';
 import { byCause, scriptOf, spansOf } from './merge-script';
 import { MergeTrial, type Finding } from './merge-trial';
+import { propertyConflictsOf } from './property-conflicts';
 
 const MOST_PATHS = 50_000;
 /** Texts that are fetched to rule out conflicts. */
@@ -23,18 +24,19 @@ const MOST_COMPARED = 40;
 export interface MergePlanRequest {
   /** Without them, all that are unmerged. */
   readonly revisions?: readonly number[];
-  readonly fetch?: boolean;
+  readonly checkTexts?: boolean;
   /** The one that the commands are quoted for. */
   readonly shell: Shell;
 }
 
 /** Drops the findings whose texts turn out to be equal. */
-async function confirmed(findings: readonly Finding[], texts: TextFetcher): Promise<{ kept: Finding[]; open: number }> {
+async function confirmed(
+  findings: readonly Finding[],
+  texts: TextAllowance,
+): Promise<{ kept: Finding[]; open: number }> {
   const fetched = new Map<string, Promise<Text | undefined>>();
   const read = (place: Location): Promise<Text | undefined> =>
-    remember(fetched, JSON.stringify(place), () =>
-      fetched.size < MOST_COMPARED ? texts.read(place) : Promise.resolve(undefined),
-    );
+    remember(fetched, JSON.stringify(place), () => texts.read(place));
   const verdicts = await Promise.all(
     findings.map(async ({ unless }) => {
       if (!unless) return false;
@@ -49,28 +51,50 @@ async function confirmed(findings: readonly Finding[], texts: TextFetcher): Prom
   };
 }
 
+/** A revision and the one that took it back are only merged together. */
+function withCompanions(offered: readonly Weighed[], asked: ReadonlySet<number>): Set<number> {
+  const chosen = new Set(asked);
+  for (let size = -1; size !== chosen.size;) {
+    size = chosen.size;
+    for (const {
+      change: { revision },
+      undoneIn,
+    } of offered)
+      if (undoneIn !== null && (chosen.has(revision) || chosen.has(undoneIn))) chosen.add(revision).add(undoneIn);
+  }
+  return chosen;
+}
+
 /** The command that merges some revisions, and what it will trip on. */
 export async function mergePlanOf(
   [from, to]: readonly [ResolvedTarget, ResolvedTarget],
   question: Question,
-  { revisions, shell, fetch = true }: MergePlanRequest,
+  { revisions, shell, checkTexts }: MergePlanRequest,
 ): Promise<MergePlan> {
-  const { lineages } = from.snapshot;
   const pair = pairOf(from, to);
-  const { left, right } = pair;
-  const lacked = await lackedChanges(from, question, pair);
-  const asked = new Set(revisions ?? lacked.changes.map(({ revision }) => revision));
-  const changes = lacked.changes.filter(({ revision }) => asked.has(revision));
+  const { lineages, left, right, places } = pair;
+  const lacking = await lackingOf(pair, question, checkTexts ? 'all' : 'none', revisions ?? []);
+  const offered = lacking.listed.filter(({ hasItBy }) => hasItBy === null);
+  const asked = new Set(revisions ?? offered.map(({ change }) => change.revision));
+  const wanted = withCompanions(offered, asked);
+  const isOnLine = pastOf(left.stay, left.revision);
+  const found = offered.map(({ change }) => change).filter(({ revision }) => wanted.has(revision));
+  const changes = found.filter(({ top, revision }) => top === left.stay.path || isOnLine(top, revision));
   const chosen = new Set(changes.map(({ revision }) => revision));
   if (changes.reduce((sum, change) => sum + change.lacked.length, 0) > MOST_PATHS) {
     const message = `Those revisions changed more than ${counted(MOST_PATHS, 'path')}, the most that are checked for conflicts. Choose fewer.`;
     throw new LineageError('too-large', message);
   }
 
+  // A working copy may have committed a deletion after the newest revision of what is left in it.
+  const source = { ...places[0], revision: Math.max(places[0].revision, changes.at(-1)?.revision ?? 0) };
   const commands = new MergeCommands(from.repository.key.rootUrl, shell);
-  const trial = new MergeTrial(lineages, right, commands);
+  const trial = new MergeTrial(lineages, right, places[1], commands);
   for (const change of changes) trial.play(change);
-  const { kept, open } = await confirmed(trial.findings, new TextFetcher(question.svn, from, question.context, fetch));
+  const { kept, open } = await confirmed(trial.findings, new TextAllowance(new Texts(from, question), MOST_COMPARED));
+  const properties = await propertyConflictsOf(lineages.history, question.fetcher, trial.propertyEdits);
+  for (const { path, revision, names } of properties.conflicts)
+    kept.push({ kind: 'property', path, revision, reason: `its properties changed on both sides: ${listed(names)}` });
   const conflicts = byCause(kept).flatMap((group): ForeseenConflict[] => {
     const numbers = unique(group.map(({ revision }) => revision));
     return group.slice(0, 1).map(({ kind, path, reason, remedy }) => ({
@@ -82,24 +106,37 @@ export async function mergePlanOf(
     }));
   });
 
-  const all = changesApart(lineages.history, left.stay, left.revision, pastOf(right.stay, right.revision)).map(
-    ({ revision }) => revision,
-  );
   const leftBehind = unique(kept.filter(({ isCarryOver }) => isCarryOver).map(({ path }) => path));
   const deleted = unique(trial.deletedFolders).filter((path) => !leftBehind.includes(path));
-  const others = [...asked].filter((revision) => !chosen.has(revision)).map((revision) => `r${revision}`);
-  const skipped = [...trial.skipped].map((revision) => `r${revision}`);
+  const others = [...asked].filter((revision) => !found.some((change) => change.revision === revision));
+  const added = [...chosen].filter((revision) => !asked.has(revision));
+  const elsewhere = groupBy(
+    found.filter(({ revision }) => !chosen.has(revision)),
+    ({ top }) => top,
+  );
   return {
-    commands: commands.ofSpans(placeOf(left), spansOf(all, chosen)),
-    script: scriptOf(commands, placeOf(left), all, chosen, kept),
+    commands: commands.ofSpans(source, spansOf(lacking.apart, chosen)),
+    script: scriptOf(commands, source, lacking.apart, chosen, kept),
     conflicts: conflicts.sort((a, b) => compareUtf8(b.kind, a.kind) || compareUtf8(a.path, b.path)),
     warnings: [
-      ...pair.warnings,
-      ...lacked.warnings,
+      ...lacking.warnings,
+      ...lacking.textWarnings,
+      ...describeTakenBack(lacking),
+      added.length > 0 &&
+        `The commands also merge ${revisionList(added, 8)}, as a revision and the one that took it back go together.`,
+      ...[...elsewhere].map(
+        ([top, own]) =>
+          `${left.stay.path} has ${revisionList(
+            own.map(({ revision }) => revision),
+            8,
+          )} only through a part that came from ${top}. Merge from there.`,
+      ),
+      properties.open > 0 &&
+        `The properties of ${counted(properties.open, 'path')} were not compared, and may conflict.`,
       others.length > 0 &&
-        `Left out, as ${right.stay.path} lacks no such change of ${left.stay.path}: ${listed(others, 8)}.`,
-      skipped.length > 0 &&
-        `svn will pass over what ${listed(skipped, 8)} added or deleted, as the folder above has that on record. Merge it with --ignore-ancestry.`,
+        `Left out, as ${right.stay.path} lacks no such change of ${left.stay.path}: ${revisionList(others, 8)}.`,
+      trial.skipped.size > 0 &&
+        `svn will pass over what ${revisionList([...trial.skipped], 8)} added or deleted, as the folder above has that on record. Merge it with --ignore-ancestry.`,
       leftBehind.length > 0 &&
         `The commands leave ${listed(leftBehind)} on disk, unversioned, with any uncommitted work. Move what you need to the new name, then delete the old.`,
       deleted.length > 0 &&

@@ -2,21 +2,24 @@ import { remember } from '../common/collections';
 import {
   compareUtf8,
   isSamePlace,
+  isWithin,
   joinPath,
   parentOf,
   relativeTo,
   selfAndAncestors,
+  type BranchPath,
   type Location,
 } from '../common/paths';
 import { Flag } from '../history/change-log';
 import type { Stay } from '../lineage/family';
+import { guidsOfOneFile } from '../lineage/late-moves';
 import type { Lineages } from '../lineage/lineages';
 import type { Moment } from '../lineage/moment';
-import type { LackedChange } from '../record/tree-record';
+import type { RecordedChange } from '../record/tree-record';
 import type { ForeseenConflict } from '../results/merging';
 import { textPlace } from '../texts/versions';
-import { sameFileIn } from '../verdicts/applied-by-hand';
 import type { MergeCommands } from './merge-command';
+import type { PropertyEdits } from './property-conflicts';
 import { TrialTree, type Proviso, type TrialNode } from './trial-tree';
 
 export interface Finding extends Omit<ForeseenConflict, 'revisions' | 'commands'> {
@@ -36,6 +39,7 @@ export class MergeTrial {
   readonly skipped = new Set<number>();
   /** The folders that it will delete. */
   readonly deletedFolders: string[] = [];
+  readonly propertyEdits = new Map<BranchPath, PropertyEdits>();
   private readonly tree: TrialTree;
   /** For each path, the source as it was before the first change that is merged at or below it. */
   private readonly starts = new Map<string, TrialNode | undefined>();
@@ -43,12 +47,14 @@ export class MergeTrial {
   constructor(
     private readonly lineages: Lineages,
     private readonly to: Moment,
+    /** The same as `svn` can be given it. */
+    private readonly committed: Location,
     private readonly commands: MergeCommands,
   ) {
     this.tree = new TrialTree(lineages.history, { arrival: to.stay, revision: to.revision });
   }
 
-  play({ top, revision, lacked, skipped }: LackedChange): void {
+  play({ top, revision, lacked, skipped }: RecordedChange): void {
     const { history, log } = this.lineages;
     const [settled, passedOver] = [new Set<string>(), new Set(skipped)];
     for (const row of lacked.toSorted((a, b) => compareUtf8(log.pathOf(a), log.pathOf(b)))) {
@@ -67,7 +73,7 @@ export class MergeTrial {
       if (log.has(row, Flag.Added)) {
         settled.add(path);
         if (wasRemoved || !log.has(row, Flag.Deleted)) this.add(path, place);
-      } else if (!log.has(row, Flag.Deleted)) this.edit(path, place, this.before(place, top), log.has(row, Flag.Text));
+      } else if (!log.has(row, Flag.Deleted)) this.edit(path, place, this.before(place, top), row);
     }
   }
 
@@ -95,20 +101,24 @@ export class MergeTrial {
     else if (arrival) this.tree.set(path, { arrival, revision });
   }
 
-  private edit(path: string, place: Location, before: TrialNode | undefined, isText: boolean): void {
-    const { history } = this.lineages;
+  private edit(path: string, place: Location, before: TrialNode | undefined, row: number): void {
+    const { history, log } = this.lineages;
     const { revision } = place;
     const [arrival, own] = [history.trace(place.path, revision), this.tree.at(path)];
     if (!arrival) return;
     if (!own || history.isDirectory(own.arrival) !== history.isDirectory(arrival)) return this.editMissing(path, place);
+    if (before && log.has(row, Flag.Properties)) {
+      const ours = own.unedited ?? own;
+      remember(this.propertyEdits, path, () => ({ ours, steps: [] })).steps.push([before, { arrival, revision }]);
+    }
     if (history.isDirectory(arrival) || !before) return;
 
     const provisos = this.tree.provisosFor(path, before);
-    if (isText && !isSamePlace(this.textOf(own), this.textOf(before))) {
+    if (log.has(row, Flag.Text) && !isSamePlace(this.textOf(own), this.textOf(before))) {
       const reason = 'changed on both sides, or after a change that is not merged';
       this.findings.push({ kind: 'text', path, revision, reason });
     }
-    this.tree.set(path, { arrival, revision, provisos });
+    this.tree.set(path, { arrival, revision, provisos, unedited: own.unedited ?? own });
   }
 
   private textOf({ arrival, revision }: TrialNode): Location {
@@ -139,7 +149,7 @@ export class MergeTrial {
 
   /** Says whether the path would be free afterwards. */
   private remove(path: string, before: TrialNode | undefined, revision: number, top: string): boolean {
-    const { commands, to } = this;
+    const { commands, committed } = this;
     const own = this.tree.at(path);
     const stay = before && this.lineages.stayOf(before.arrival);
     const newName =
@@ -153,7 +163,7 @@ export class MergeTrial {
     }
 
     const provisos = this.tree.provisosFor(path, before);
-    const ours = { path: joinPath(to.stay.path, path), revision: to.revision };
+    const ours = { path: joinPath(committed.path, path), revision: committed.revision };
     const canCarry = newName !== undefined && this.nameHere(stay) === path;
     // The branch lacks the changes that are merged now, and must not be seen to have taken them out.
     const start = this.starts.get(path) ?? before;
@@ -189,4 +199,11 @@ export class MergeTrial {
     const same = stay && sameFileIn(this.lineages, stay, this.to);
     return same && relativeTo(same.path, this.to.stay.path);
   }
+}
+
+/** The same file in a tree, under whatever name. */
+function sameFileIn({ history }: Lineages, file: Stay, { stay: tree, revision }: Moment): Stay | undefined {
+  return guidsOfOneFile(history, file.guid)
+    .flatMap(({ stays }) => stays)
+    .find(({ path, first, through }) => first <= revision && revision <= through && isWithin(path, tree.path));
 }

@@ -12,6 +12,8 @@ export interface TrialNode {
   readonly revision: number;
   /** A file that changes were merged into reads like `arrival` only if these hold. Null if it has other properties. */
   readonly provisos?: readonly Proviso[] | null;
+  /** The file before any change was merged into it. */
+  readonly unedited?: TrialNode;
 }
 
 /** A branch as it would be after each step of a merge, as far as the log can tell. */

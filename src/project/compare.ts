@@ -1,101 +1,128 @@
-import { groupBy } from '../common/collections';
-import { LineageError } from '../common/errors';
-import { compareUtf8, joinPath, nameOf, relativeTo } from '../common/paths';
+import { compareUtf8, isSamePlace, joinPath, nameOf, relativeTo } from '../common/paths';
 import { counted } from '../common/wording';
 import { placeOfCompared } from '../descriptions';
-import { keyOf, originOf, type Arrival } from '../history/history';
-import { NO_BRANCH } from '../lineage/branches';
-import type { Lineages } from '../lineage/lineages';
-import { placeOf, type Moment } from '../lineage/moment';
-import { PlainDescent } from '../lineage/plain-descent';
+import type { Arrival } from '../history/history';
+import { OTHER_PROPERTIES } from '../history/property-names';
 import type { ComparedFile, Comparison } from '../results/project';
+import type { NodeKind } from '../results/repository';
+import { PARALLEL_CALLS } from '../svn/client';
+import { digestsIn, namesThatDiffer } from '../svn/properties';
+import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
-import { contentKey } from '../texts/versions';
+import { Texts } from '../texts/texts';
+import { textPlace } from '../texts/versions';
 import { pairOf } from '../verdicts/branch-pair';
+import { areSameTexts, type PlacePair } from '../verdicts/same-texts';
+import { contentsOf, pairBy, pairByGuid, type ArrivalPair } from './tree-pairs';
 
-const MOST_FILES = 200_000;
+/** Up to here the candidates are checked unasked. That takes about as long as a few calls to a server. */
+const CHEAP = { texts: 500, calls: 3 * PARALLEL_CALLS };
 
-type Pair = readonly [Arrival, Arrival];
-
-function filesOf({ history }: Lineages, { stay, revision }: Moment): Arrival[] {
-  if (!history.isDirectory(stay)) return [stay];
-  const files: Arrival[] = [];
-  for (const below of history.descendants(stay, revision)) {
-    if (history.isDirectory(below) || files.push(below) <= MOST_FILES) continue;
-    throw new LineageError(
-      'too-large',
-      `${stay.path} has more than ${counted(MOST_FILES, 'file')}, the most that are compared. Compare one folder at a time.`,
-    );
-  }
-  return files;
+export interface CompareRequest {
+  /** Checks every candidate, even if that is costly. */
+  readonly checkTexts?: boolean;
 }
 
-/** Pairs what has one key on both sides, and gives what is left over. */
-function pairBy(
-  sides: readonly (readonly Arrival[])[],
-  keyFor: (file: Arrival, side: number) => string | undefined,
-  pairs: Pair[],
-): Arrival[][] {
-  const [left = [], right = []] = sides;
-  const waiting = groupBy(right, (file) => keyFor(file, 1));
-  const single = left.filter((file) => {
-    const key = keyFor(file, 0);
-    const other = key === undefined ? undefined : waiting.get(key)?.shift();
-    return !(other && pairs.push([file, other]));
-  });
-  return [single, [...waiting.values()].flat()];
-}
-
-/** The files of two trees that differ in place or node-revision, paired by GUID. */
-export function compareTrees([one, other]: readonly [ResolvedTarget, ResolvedTarget]): Comparison {
-  const { lineages } = one.snapshot;
+/** The files and folders in which two trees differ, paired by GUID. The log gives the candidates, and the server checks them. */
+export async function compareTrees(
+  sides: readonly [ResolvedTarget, ResolvedTarget],
+  question: Question,
+  { checkTexts = false }: CompareRequest,
+): Promise<Comparison> {
+  const pair = pairOf(...sides);
+  const { left, right, lineages, places } = pair;
   const { history } = lineages;
-  const { left, right, warnings } = pairOf(one, other);
-  const sides = [left, right];
-  const placeIn = (file: Arrival, side: number): string => relativeTo(file.path, sides[side]?.stay.path ?? '');
-  const all = sides.map((side) => filesOf(lineages, side));
+  const moments = [left, right];
+  const placeIn = (file: Arrival, side: number): string => relativeTo(file.path, moments[side]?.stay.path ?? '');
+  const contents = moments.map((side) => contentsOf(history, side));
+  const files = pairByGuid(
+    pair,
+    contents.map((side) => side.files),
+  );
+  const folders = pairByGuid(
+    pair,
+    contents.map((side) => side.folders),
+  );
+  // Folders have no content of their own, so two in one place are as good as one.
+  const [oldFolders = [], newFolders = []] = pairBy(folders.alone, placeIn, folders.pairs);
+  if (history.isDirectory(left.stay)) folders.pairs.push([left.stay, right.stay]);
 
-  const pairs: Pair[] = [];
-  const descent = new PlainDescent(lineages);
-  const earliestOf = (file: Arrival): string => keyOf(descent.earliestOf(file));
-  let rest = pairBy(all, (file, side) => `${earliestOf(file)}\0${placeIn(file, side)}`, pairs);
-  // A side that holds several branches has a GUID at several places, and the same place must be found first.
-  if (sides.every(({ stay }) => stay.branch !== NO_BRANCH)) rest = pairBy(rest, earliestOf, pairs);
-  const nodes = rest.map((files) => new Set(files.map((file) => originOf(file).change)));
-  const guidOf = (file: Arrival, side: number): string | undefined =>
-    nodes[1 - side]?.has(originOf(file).change) ? keyOf(lineages.stayOf(file).guid.birth) : undefined;
-  rest = pairBy(rest, (file, side) => guidOf(file, side)?.concat('\0', placeIn(file, side)), pairs);
-  const [deleted = [], added = []] = pairBy(rest, guidOf, pairs);
-
-  const paths = all.map((files) => new Set(files.map(({ path }) => path)));
-  function alone(file: Arrival, side: number): ComparedFile {
-    const there = joinPath(sides[1 - side]?.stay.path ?? '', placeIn(file, side));
-    const twin = paths[1 - side]?.has(there) ? there : null;
-    return side === 0
-      ? { left: file.path, right: null, changed: true, status: 'deleted', twin }
-      : { left: null, right: file.path, changed: true, status: 'added', twin };
-  }
-  function paired([was, is]: Pair): ComparedFile[] {
-    const [before, after] = [placeIn(was, 0), placeIn(is, 1)];
-    if (before === after && nodeRevisionKey(was, left.revision) === nodeRevisionKey(is, right.revision)) return [];
-    const changed = contentKey(history, was, left.revision) !== contentKey(history, is, right.revision);
-    const inPlace = changed ? 'changed' : 'unchanged';
-    const elsewhere = nameOf(before) === nameOf(after) ? 'moved' : 'renamed';
-    return [{ left: was.path, right: is.path, changed, status: before === after ? inPlace : elsewhere, twin: null }];
-  }
-  function nodeRevisionKey(file: Arrival, revision: number): string {
-    const changed = history.changedSpan(file, revision);
-    return changed || !file.source
-      ? `${changed?.last}:${file.path}`
-      : nodeRevisionKey(file.source, file.sourceRevision);
-  }
-
-  const places = { left: placeOf(left), right: placeOf(right) };
-  const files = [
-    ...deleted.map((file) => alone(file, 0)),
-    ...added.map((file) => alone(file, 1)),
-    ...pairs.flatMap(paired),
+  const placesOf = ([was, is]: ArrivalPair): PlacePair => [
+    { path: was.path, revision: left.revision },
+    { path: is.path, revision: right.revision },
   ];
-  files.sort((a, b) => compareUtf8(placeOfCompared(a, places), placeOfCompared(b, places)));
-  return { ...places, files, warnings };
+  const rewritten = files.pairs.filter(
+    ([was, is]) => !isSamePlace(textPlace(history, was, left.revision), textPlace(history, is, right.revision)),
+  );
+  const repropertied = [...files.pairs, ...folders.pairs].filter(
+    ([was, is]) => history.propertyOrigin(was, left.revision) !== history.propertyOrigin(is, right.revision),
+  );
+  const limit = checkTexts ? { texts: Infinity, calls: Infinity } : CHEAP;
+  const [sameTexts, { result: differingNames }] = await Promise.all([
+    areSameTexts(new Texts(pair.located, question), rewritten.map(placesOf), limit),
+    question.fetcher.read(
+      OTHER_PROPERTIES,
+      (reader) =>
+        repropertied.map(([was, is]) => {
+          const [before, after] = [reader.valueOf(was, left.revision), reader.valueOf(is, right.revision)];
+          return before === undefined || after === undefined
+            ? null
+            : namesThatDiffer(digestsIn(before), digestsIn(after));
+        }),
+      rewritten.length > limit.texts ? 0 : limit.calls,
+    ),
+  ]);
+  await question.fetcher.keepFetched();
+  const isSameText = new Map(rewritten.map((one, at) => [one, sameTexts[at] ?? null]));
+  const namesOf = new Map(repropertied.map((one, at) => [one, differingNames[at] ?? null]));
+
+  const isEmpty = (folder: Arrival, side: number): boolean =>
+    history.children(folder, moments[side]?.revision ?? 0).length === 0;
+  const paths = contents.map((side) => new Set(side.files.map(({ path }) => path)));
+  function alone(kind: NodeKind, { path }: Arrival, side: number): ComparedFile {
+    const there = joinPath(moments[1 - side]?.stay.path ?? '', relativeTo(path, moments[side]?.stay.path ?? ''));
+    const rest = {
+      twin: kind === 'file' && paths[1 - side]?.has(there) ? there : null,
+      kind,
+      differs: kind === 'file' ? ['text' as const] : [],
+      properties: [],
+    };
+    return side === 0
+      ? { left: path, right: null, changed: true, status: 'deleted', ...rest }
+      : { left: null, right: path, changed: true, status: 'added', ...rest };
+  }
+
+  function paired(kind: NodeKind, one: ArrivalPair): ComparedFile[] {
+    const [was, is] = one;
+    const [before, after] = [placeIn(was, 0), placeIn(is, 1)];
+    const [isSame = true, names = []] = [isSameText.get(one), namesOf.get(one)];
+    const differs =
+      isSame === null || names === null
+        ? null
+        : [...(isSame ? [] : ['text' as const]), ...(names.length > 0 ? ['properties' as const] : [])];
+    const changed = differs?.length !== 0;
+    // The files of a folder that has moved show that by themselves.
+    if (!changed && (before === after || (kind === 'dir' && !isEmpty(is, 1)))) return [];
+    const status = before === after ? 'changed' : nameOf(before) === nameOf(after) ? 'moved' : 'renamed';
+    return [{ left: was.path, right: is.path, changed, status, twin: null, kind, differs, properties: names ?? [] }];
+  }
+
+  const tops = { left: places[0], right: places[1] };
+  const rows = [
+    ...files.alone.flatMap((own, side) => own.map((file) => alone('file', file, side))),
+    ...[oldFolders, newFolders].flatMap((own, side) =>
+      own.filter((one) => isEmpty(one, side)).map((one) => alone('dir', one, side)),
+    ),
+    ...files.pairs.flatMap((one) => paired('file', one)),
+    ...folders.pairs.flatMap((one) => paired('dir', one)),
+  ].sort((a, b) => compareUtf8(placeOfCompared(a, tops), placeOfCompared(b, tops)));
+
+  const unchecked = rows.filter(({ differs }) => differs === null).length;
+  const advice = !pair.located.repository.verified
+    ? 'Ask again when the server can be reached.'
+    : checkTexts
+      ? 'The server did not give them.'
+      : 'Check them to find out (--check-texts).';
+  const caveat = `${counted(unchecked, 'path')} changed by the log, but may be equal, as after a merge. ${advice}`;
+  return { ...tops, files: rows, warnings: unchecked > 0 ? [...pair.warnings, caveat] : pair.warnings };
 }

@@ -1,30 +1,38 @@
+import { groupBy } from '../common/collections';
 import { firstLine, pathLabel } from '../common/wording';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 import { pairOf } from '../verdicts/branch-pair';
-import { lackedChanges } from '../verdicts/unmerged-revisions';
+import { shippedIn } from '../verdicts/shipped';
 
 function asMarkdownText(text: string): string {
   return text.replace(/[\\`*_[\]<>&|~]|^[#+-]|(?<=^\d+)[.)]/g, '\\$&');
 }
 
-/** The revisions that the second tree has and the first lacks, newest first, as a Markdown list. */
+/** The revisions that the second tree has and the first lacks, newest first, as a Markdown list. Each stands below the merge that brought it. */
 export async function releaseNotesOf(
   [older, newer]: readonly [ResolvedTarget, ResolvedTarget],
   question: Question,
-): Promise<{ markdown: string; count: number; warnings: string[] }> {
-  const pair = pairOf(newer, older);
-  const { changes, warnings } = await lackedChanges(newer, question, pair);
-  const items = newer.snapshot.index
-    .revisions(changes.map(({ revision }) => revision).reverse())
-    .map(({ revision, author, message }) => {
-      const credit = [`r${revision}`, author].filter(Boolean).join(', ');
-      return `- ${asMarkdownText(`${firstLine(message).trim() || '(no message)'} (${credit})`)}`;
+  { checkTexts }: { readonly checkTexts?: boolean },
+): Promise<{ markdown: string; count: number; isByRecord: boolean; warnings: string[] }> {
+  const { shipped, ...rest } = await shippedIn(pairOf(newer, older), question, checkTexts ? 'all' : 'suspects');
+  const numbers = shipped.map(({ change }) => change.revision);
+  const infos = new Map(newer.snapshot.index.revisions(numbers).map((info) => [info.revision, info]));
+  const byMerge = groupBy(shipped.toReversed(), ({ via }) => via.find((merge) => infos.has(merge)));
+
+  function itemsOf(merge: number | undefined, indent: string): string[] {
+    return (byMerge.get(merge) ?? []).flatMap(({ change: { revision }, isPartial }) => {
+      const { author, message } = infos.get(revision) ?? {};
+      const credit = [`r${revision}`, author, isPartial && 'in part'].filter(Boolean).join(', ');
+      const item = asMarkdownText(`${firstLine(message).trim() || '(no message)'} (${credit})`);
+      return [`${indent}- ${item}`, ...itemsOf(revision, `${indent}  `)];
     });
+  }
+  const items = itemsOf(undefined, '');
   const title = asMarkdownText(`Changes from ${pathLabel(older.path)} to ${pathLabel(newer.path)}`);
   return {
     markdown: [`## ${title}`, '', ...(items.length > 0 ? items : ['None.']), ''].join('\n'),
     count: items.length,
-    warnings: [...pair.warnings, ...warnings],
+    ...rest,
   };
 }

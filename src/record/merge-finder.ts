@@ -1,7 +1,6 @@
 import { groupBy, once, remember, unique } from '../common/collections';
 import { parentOf, selfAndAncestors, type RepoPath } from '../common/paths';
 import { Flag } from '../history/change-log';
-import { ancestry } from '../history/history';
 import type { Stay } from '../lineage/family';
 import { isDeletion, placeOf, type Moment } from '../lineage/moment';
 import { departureKind } from '../lineage/stay-events';
@@ -77,7 +76,8 @@ export class MergeFinder {
     return remember(this.origins, keyOf(moment), () => {
       const { stay, revision } = moment;
       const had = revision > stay.first ? stay : stay.previous;
-      const earlier = had && { stay: had, revision: Math.min(had.through, revision - 1) };
+      // A file that comes back after a back-out had nothing meanwhile.
+      const earlier = had && had.through >= revision - 1 ? { stay: had, revision: revision - 1 } : undefined;
       const origins = this.broughtBy(moment).flatMap((change) => {
         const inner = this.originsOf(change);
         return inner.length > 0 ? inner : [change];
@@ -90,7 +90,7 @@ export class MergeFinder {
   }
 
   /** A merge may also add, replace or delete the file, and then only the directories above have a record to compare. */
-  private broughtBy(moment: Moment): Moment[] {
+  broughtBy(moment: Moment): Moment[] {
     const { stay, revision } = moment;
     const { history } = this.record;
     const isWorth = (change: Moment): boolean => this.isWorthMerging(change);
@@ -125,27 +125,6 @@ export class MergeFinder {
   private sourcesIn(applied: readonly AppliedMergeinfo[]): Moment[][] {
     const paths = applied.flatMap(({ info }) => [...info.sources.keys()]);
     return unique(paths.flatMap((path) => this.changedBelow().get(path) ?? []).map(({ changes }) => changes));
-  }
-
-  /**
-   * The changes in one stay's past that another lacks, oldest first. Left out are bare copies and renames, which have
-   * nothing to merge, and merges of what the other has already.
-   */
-  lackedBy(other: Stay, stay: Stay): { change: Moment; isChecked: boolean }[] {
-    const { history } = this.record;
-    const has = (change: Moment): boolean | null =>
-      isRecorded(this.judge({ stay: other, revision: other.through }, change, false).status);
-    return ancestry(stay, stay.through)
-      .reverse()
-      .flatMap(({ arrival, through }) =>
-        history.changedRevisions(arrival, through).map((revision) => ({ stay: arrival, revision })),
-      )
-      .filter((change) => !has(change) && this.isWorthMerging(change))
-      .filter((change) => {
-        const merged = this.mergedBy(change)?.filter((origin) => this.isWorthMerging(origin)) ?? [];
-        return merged.length === 0 || merged.some((origin) => !has(origin));
-      })
-      .map((change) => ({ change, isChecked: has(change) === false }));
   }
 
   isWorthMerging(change: Moment): boolean {

@@ -2,12 +2,20 @@ import { ascending, remember, unique } from '../common/collections';
 import { relativeTo, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
 import { pathLabel } from '../common/wording';
 import { Flag } from '../history/change-log';
+import { NONE } from '../history/columns';
 import type { History } from '../history/history';
 import { SVNMERGE_BLOCKED, SVNMERGE_INTEGRATED } from '../history/property-names';
 import type { PropertyReader } from '../history/property-reader';
 import type { Stay } from '../lineage/family';
 import { placeOf, type Moment } from '../lineage/moment';
 import { parseMergeinfo, parseSvnmerge, type AppliedMergeinfo, type Mergeinfo } from './mergeinfo';
+
+export interface RecordOptions {
+  /** Sees only what `svn` itself does. */
+  readonly ignoresSvnmerge?: boolean;
+  /** Takes it that a plain addition brings no mergeinfo. Each file with `svn:eol-style` would cost a call otherwise. */
+  readonly sparesCalls?: boolean;
+}
 
 /** What `svn:mergeinfo` and the properties of svnmerge.py say at any moment, as far as they have been fetched. */
 export class MergeRecord {
@@ -21,7 +29,7 @@ export class MergeRecord {
   constructor(
     readonly history: History,
     private readonly mergeinfo: PropertyReader,
-    private readonly readsSvnmerge = true,
+    private readonly options: RecordOptions = {},
   ) {
     this.integrated = mergeinfo.beside(SVNMERGE_INTEGRATED);
     this.blocked = mergeinfo.beside(SVNMERGE_BLOCKED);
@@ -35,11 +43,24 @@ export class MergeRecord {
   atPlace(place: Location): readonly AppliedMergeinfo[] | undefined {
     const applied = remember(this.applied, `${place.revision}:${place.path}`, () => {
       const own = this.read(this.mergeinfo, place);
-      if (!this.readsSvnmerge) return own ?? null;
+      if (this.options.ignoresSvnmerge) return own ?? null;
       // An index of format 1 has no svnmerge values, and must go on answering without its server.
       return own ? [...own, ...(this.read(this.integrated, place) ?? [])] : null;
     });
     return applied ?? undefined;
+  }
+
+  /** Whether the properties that a row set are worth asking for. */
+  mayHoldValue(origin: number): boolean {
+    const { log } = this.history;
+    const isPlain =
+      log.has(origin, Flag.Added) && !log.has(origin, Flag.HiddenSource | Flag.Inferred) && !log.sourceOf(origin);
+    return origin !== NONE && !(isPlain && this.options.sparesCalls);
+  }
+
+  /** The same record as `svn` itself sees it. */
+  withoutSvnmerge(): MergeRecord {
+    return new MergeRecord(this.history, this.mergeinfo, { ...this.options, ignoresSvnmerge: true });
   }
 
   hasSvnmergeAt(moment: Moment): boolean {
@@ -81,7 +102,10 @@ export class MergeRecord {
     let isKnown = true;
     for (const holder of selfAndAncestors(path)) {
       const arrival = history.trace(holder, revision);
-      const mayHold = arrival && (reader === this.mergeinfo || history.isDirectory(arrival));
+      const mayHold =
+        arrival &&
+        (history.isDirectory(arrival) ||
+          (reader === this.mergeinfo && this.mayHoldValue(history.propertyOrigin(arrival, revision))));
       const value = mayHold ? reader.valueOf(arrival, revision) : null;
       // Going on past an unknown value lets one fetch bring every level that may turn out to matter.
       if (value === undefined) isKnown = false;

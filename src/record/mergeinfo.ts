@@ -1,4 +1,4 @@
-import { isWithin, joinPath, segmentsOf, type Location, type RepoPath } from '../common/paths';
+import { joinPath, segmentsOf, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
 
 export interface MergedRange {
   readonly first: number;
@@ -59,10 +59,12 @@ export function parseSvnmerge(value: string): Mergeinfo {
 }
 
 export function matchMerge(applied: readonly AppliedMergeinfo[], change: Location): MergeMatch {
+  const above = applied.length === 0 ? [] : selfAndAncestors(change.path);
   let match: MergeMatch = 'no';
   for (const { info, below } of applied) {
-    for (const [source, ranges] of info.sources) {
-      if (!isWithin(change.path, source)) continue;
+    for (const source of above) {
+      const ranges = info.sources.get(source);
+      if (!ranges) continue;
       const covers = ({ first, last, inheritable }: MergedRange): boolean =>
         first <= change.revision && change.revision <= last && (inheritable || below === '');
       if (!ranges.some(covers)) continue;

@@ -1,7 +1,8 @@
 import { remember } from '../common/collections';
-import { isWithin, joinPath, type RepoPath } from '../common/paths';
-import { Flag } from '../history/change-log';
-import { ancestry, type Arrival, type History } from '../history/history';
+import { isWithin, joinPath, relativeTo, type RepoPath } from '../common/paths';
+import { Flag, type ChangeLog } from '../history/change-log';
+import { NONE } from '../history/columns';
+import { ancestry, originOf, type Arrival, type History } from '../history/history';
 import type { AppliedMergeinfo, MergedRange } from './mergeinfo';
 
 /** What one revision did at or below one path. */
@@ -9,13 +10,31 @@ export interface TreeChange {
   readonly top: RepoPath;
   readonly revision: number;
   readonly rows: readonly number[];
+  /** Where `top` lies in the tree that is asked about, if it is not its root. */
+  readonly folder?: string;
+}
+
+export const CONTENT = Flag.Text | Flag.Added | Flag.Deleted;
+
+/** Where a row of a change lies in the tree. */
+export function pathInTree(log: ChangeLog, { top, folder = '' }: TreeChange, row: number): string {
+  return joinPath(folder, relativeTo(log.pathOf(row), top));
 }
 
 /** The making of a branch is nothing to merge, but what the same revision did inside it is. */
-function changeBelow({ log, tree }: History, { node, path, first }: Arrival, revision: number): TreeChange {
+export function changeBelow(
+  { log, tree }: History,
+  { node, path, first, source }: Arrival,
+  revision: number,
+): TreeChange {
+  const isEditedCopy = (row: number): boolean =>
+    source !== undefined && log.has(row, Flag.File) && log.has(row, Flag.Text);
   const rows = log.rowsOf(revision).filter((row) => {
     const isOwn = log.nodeOf(row) === node;
-    return !log.has(row, Flag.Inferred) && (isOwn ? revision > first : tree.isBelow(log.nodeOf(row), node));
+    return (
+      !log.has(row, Flag.Inferred) &&
+      (isOwn ? revision > first || isEditedCopy(row) : tree.isBelow(log.nodeOf(row), node))
+    );
   });
   return { top: path, revision, rows };
 }
@@ -78,4 +97,24 @@ export function pastOf(arrival: Arrival, revision: number): (path: string, made:
     segments.some(
       ({ arrival: { path: top, first }, through }) => first <= made && made <= through && isWithin(path, top),
     );
+}
+
+const nodes = new WeakMap<History, Map<number, number>>();
+
+/** The same for the changes of one file under any name. */
+export function nodeOf(history: History, row: number): number {
+  const { log } = history;
+  return remember(
+    remember(nodes, history, () => new Map()),
+    row,
+    () => {
+      const arrival = history.arrivalOf(row) ?? history.trace(log.pathOf(row), log.revisionOf(row) - 1);
+      return arrival ? originOf(arrival).change : NONE - row;
+    },
+  );
+}
+
+/** The rows that changed more than properties. */
+export function contentRowsOf(log: ChangeLog, rows: readonly number[]): number[] {
+  return rows.filter((row) => log.has(row, CONTENT));
 }

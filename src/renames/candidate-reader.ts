@@ -1,10 +1,12 @@
 import { groupBy, remember } from '../common/collections';
-import { hasCode } from '../common/errors';
-import { isWithin, parentOf, selfAndAncestors, type Location, type Url } from '../common/paths';
+import { hasCode, required } from '../common/errors';
+import { isWithin, parentOf, selfAndAncestors, type Location } from '../common/paths';
 import type { History } from '../history/history';
-import type { Svn } from '../svn/client';
-import { listBelow, readContent } from '../svn/content';
+import { listBelow } from '../svn/content';
+import { mayHaveKeywords, withBareKeywords } from '../texts/keywords';
+import type { Texts } from '../texts/texts';
 import type { LooseEnd } from './candidates';
+import { fingerprintsOf, type Fingerprint } from './fingerprint';
 
 /** Each is a call. */
 const MOST_LISTINGS = 6;
@@ -20,17 +22,18 @@ export class CandidateReader {
   private readonly sizes = new Map<string, number | undefined>();
   private readonly contents = new Map<string, Promise<Buffer | undefined>>();
 
-  constructor(
-    private readonly svn: Svn,
-    private readonly rootUrl: Url,
-    private readonly history: History,
-    private readonly signal: AbortSignal | undefined,
-  ) {}
+  private readonly history: History;
+
+  constructor(private readonly texts: Texts) {
+    this.history = texts.located.snapshot.lineages.history;
+  }
 
   readonly sizeOf = (end: LooseEnd): number | undefined => this.sizes.get(keyOf(end));
 
   /** `ends` come the likeliest first, since not every folder may be listed. */
   async learnSizes(ends: readonly LooseEnd[]): Promise<void> {
+    const { svn, context } = this.texts.question;
+    const { rootUrl } = this.texts.located.repository.key;
     const listings = [...groupBy(ends, ({ revision }) => revision)].flatMap(
       ([revision, own]): (Location & { depth: 'files' | 'infinity' })[] => {
         const folders = [...groupBy(own, ({ path }) => parentOf(path)).keys()];
@@ -42,18 +45,27 @@ export class CandidateReader {
     );
     await Promise.all(
       listings.slice(0, MOST_LISTINGS).map(async ({ depth, ...top }) => {
-        for (const { path, size } of (await this.ifReadable(
-          listBelow(this.svn, this.rootUrl, top, this.signal, depth),
-        )) ?? [])
+        for (const { path, size } of (await this.ifReadable(listBelow(svn, rootUrl, top, context.signal, depth))) ?? [])
           this.sizes.set(keyOf({ path, revision: top.revision }), size);
       }),
     );
   }
 
-  contentOf(end: LooseEnd): Promise<Buffer | undefined> {
-    return remember(this.contents, keyOf(end), () =>
-      this.ifReadable(readContent(this.svn, this.rootUrl, end, false, this.signal)),
-    );
+  /** Those that can be read. A file that was renamed without `svn` has lost its svn:keywords, so the others' count too. */
+  async printsOf(ends: readonly LooseEnd[]): Promise<Map<LooseEnd, Fingerprint>> {
+    const read = await Promise.all(ends.map(async (end) => ({ end, content: await this.contentOf(end) })));
+    const readable = read.flatMap(({ end, content }) => (content ? { end, content } : []));
+    const contents = readable.map(({ content }) => content);
+    const names = contents.some((content) => mayHaveKeywords(content, 'expanded'))
+      ? await this.texts.keywordsAt(ends)
+      : [];
+    this.hasGaps ||= !names;
+    const prints = fingerprintsOf(contents.map((content) => withBareKeywords(content, names ?? [])));
+    return new Map(readable.map(({ end }, at) => [end, required(prints[at], 'print')]));
+  }
+
+  private contentOf(end: LooseEnd): Promise<Buffer | undefined> {
+    return remember(this.contents, keyOf(end), () => this.ifReadable(this.texts.read(end)));
   }
 
   private isSmall({ path, revision }: Location): boolean {
@@ -65,7 +77,7 @@ export class CandidateReader {
 
   private ifReadable<Result>(reading: Promise<Result>): Promise<Result | undefined> {
     return reading.catch((error: unknown) => {
-      if (!hasCode(error, 'too-large', 'mixed-line-ends', 'bad-date', 'forbidden', 'not-found')) throw error;
+      if (!hasCode(error, 'too-large', 'bad-date', 'forbidden', 'not-found')) throw error;
       this.hasGaps ||= hasCode(error, 'forbidden', 'not-found');
       return undefined;
     });

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import iconv from 'iconv-lite';
-import { isBinary, linesOf, wideText } from '../svn/text';
+import { isBinary, linesOf, wideText } from '../texts/decoding';
 
 /** A larger file pairs by equal bytes only. */
 export const MOST_COMPARED_BYTES = 2 * 1024 * 1024;
@@ -31,7 +31,7 @@ const BLOCK_COMMENTS = [
 /** How much of a text each distinct line makes up, in characters. */
 export type Weights = ReadonlyMap<string, number>;
 
-/** What is compared of a file. White space, line ends, encoding and the values of keywords are not in it. */
+/** What is compared of a file. White space, line ends and encoding are not in it. */
 export interface Fingerprint {
   readonly digest: string;
   /** Empty for a binary file. */

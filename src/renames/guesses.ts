@@ -6,6 +6,7 @@ import type { RenameGuess, RenameGuesses } from '../results/renames';
 import { PARALLEL_CALLS } from '../svn/client';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
+import { Texts } from '../texts/texts';
 import { CandidateReader } from './candidate-reader';
 import {
   bystandersOf,
@@ -18,7 +19,7 @@ import {
   type LooseEnd,
   type Side,
 } from './candidates';
-import { fingerprintsOf, type Fingerprint } from './fingerprint';
+import type { Fingerprint } from './fingerprint';
 import { pairFiles, type Pair } from './pairing';
 
 /** How many files' contents are fetched. Each round of calls fits what a server is asked at once. */
@@ -61,10 +62,10 @@ export class Guesser {
 
   private async guess(stay: Stay, side: Side): Promise<RenameGuess | null> {
     const { snapshot, repository } = this.resolved;
-    const { svn, context, fetcher } = this.question;
+    const { context, fetcher } = this.question;
     const subject = looseEndOf(this.lineages, stay, side);
     if (!subject || commitOf(subject) > snapshot.revision) return null;
-    const reader = new CandidateReader(svn, repository.key.rootUrl, this.lineages.history, context.signal);
+    const reader = new CandidateReader(new Texts(this.resolved, this.question));
     const branch = stay.branch.path;
     const nearby = nearbyCommits(this.lineages, branch, subject).filter((commit) => commit <= snapshot.revision);
 
@@ -124,12 +125,8 @@ export class Guesser {
       ends: readonly LooseEnd[],
       bystanders: readonly LooseEnd[],
     ): Promise<Pair<LooseEnd> | undefined> {
-      const read = await Promise.all(
-        [...ends, ...bystanders].map(async (end) => ({ end, content: await reader.contentOf(end) })),
-      );
-      const readable = read.flatMap(({ end, content }) => (content ? { end, content } : []));
-      const prints = fingerprintsOf(readable.map(({ content }) => content));
-      const printed = new Map(readable.map(({ end }, at) => [end, { ...end, print: required(prints[at], 'print') }]));
+      const prints = await reader.printsOf([...ends, ...bystanders]);
+      const printed = new Map([...prints].map(([end, print]) => [end, { ...end, print }]));
       const printedOf = (some: readonly LooseEnd[]): Printed[] => some.flatMap((end) => printed.get(end) ?? []);
       const onSide = (side: Side): Printed[] => printedOf(ends).filter((end) => end.side === side);
       const { sure } = pairFiles(

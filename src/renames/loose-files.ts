@@ -1,11 +1,15 @@
 import { readlink } from 'node:fs/promises';
 import { join } from 'node:path';
+import { unique } from '../common/collections';
 import { LineageError, required } from '../common/errors';
 import { joinPath, nameOf, parentOf, type LocalPath } from '../common/paths';
 import { counted } from '../common/wording';
+import { KEYWORDS } from '../history/property-names';
+import { readLocalValues } from '../svn/checked-out-properties';
 import type { Svn } from '../svn/client';
 import { baseCopyOf, baseFilesAt, readBase } from '../svn/local-files';
 import { digestOfFile, namesOnDisk, onDisk, ownStatOf, readBytes } from '../system/disk';
+import { keywordsNamedBy, mayHaveKeywords, withBareKeywords } from '../texts/keywords';
 import { fingerprintsOf, MOST_COMPARED_BYTES, ofBytes, type Fingerprint } from './fingerprint';
 import { similarityOf, type PrintedFile } from './pairing';
 import type { WorkingState } from './working-state';
@@ -97,7 +101,15 @@ export async function looseFilesIn(
     await take(file, read, () => digestOfFile(file, 'sha1'));
   }
 
-  const prints = fingerprintsOf(readings);
+  // A file that was renamed without `svn` has no svn:keywords yet, so those of the files that are gone count for it.
+  const isExpanded = readings.some((reading) => Buffer.isBuffer(reading) && mayHaveKeywords(reading, 'expanded'));
+  const values = isExpanded
+    ? await readLocalValues(svn, root, KEYWORDS, { depth: 'infinity', peg: 'BASE' })
+    : undefined;
+  const names = unique(bases.flatMap(({ path }) => keywordsNamedBy(values?.get(join(path)))));
+  const prints = fingerprintsOf(
+    readings.map((reading) => (Buffer.isBuffer(reading) ? withBareKeywords(reading, names) : reading)),
+  );
   const printed = [...bases.map(({ path }) => path), ...modified, ...files].map((path, at) => ({
     path,
     print: required(prints[at], 'print'),

@@ -21,6 +21,8 @@ export interface Blame {
   readonly repository: IndexStatus;
   /** The committed text, with bare keywords. */
   readonly content: Uint8Array;
+  /** Those that a working file has expanded. */
+  readonly keywords: readonly string[];
   readonly origins: readonly LineOrigin[];
   /** For each line of the text, its position in `origins`. */
   readonly lines: readonly number[];

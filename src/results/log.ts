@@ -3,6 +3,8 @@ import type { RevisionInfo } from './repository';
 
 export interface LogRow extends RevisionInfo {
   readonly path: RepoPath;
+  /** Only if merged revisions were asked for: the merges that brought it, the first one first. */
+  readonly mergedVia?: readonly number[];
 }
 
 export interface ChangedPath {

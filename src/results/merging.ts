@@ -17,8 +17,8 @@ export interface UnmergedChanges {
 }
 
 export interface ForeseenConflict {
-  /** A tree conflict stops the change from being applied. Of a text conflict, only the chance is known. */
-  readonly kind: 'tree' | 'text';
+  /** A tree conflict stops the change from being applied. Of the others, only the chance is known. */
+  readonly kind: 'tree' | 'text' | 'property';
   /** Relative to the branch that is merged into. */
   readonly path: BranchPath;
   readonly revisions: readonly number[];

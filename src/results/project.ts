@@ -1,5 +1,5 @@
 import type { Location, RepoPath } from '../common/paths';
-import type { BranchKind, RevisionInfo } from './repository';
+import type { BranchKind, NodeKind, RevisionInfo } from './repository';
 
 /** One lifetime of a branch or tag. One that was deleted and made again has two. */
 export interface BranchRow {
@@ -15,12 +15,17 @@ export interface BranchRow {
 export interface ComparedFile {
   readonly left: RepoPath | null;
   readonly right: RepoPath | null;
-  /** Whether its text or properties were written since the sides parted. True where one side lacks it. */
+  /** Whether its text or properties differ, or may. True where one side lacks it. */
   readonly changed: boolean;
-  /** "unchanged" is another node-revision with the same past, as after a revival. */
-  readonly status: 'changed' | 'unchanged' | 'renamed' | 'moved' | 'added' | 'deleted';
+
+  readonly status: 'changed' | 'renamed' | 'moved' | 'added' | 'deleted';
   /** Another file that the side which lacks this one has at its path. */
   readonly twin: RepoPath | null;
+  readonly kind: NodeKind;
+  /** Null if that was not checked. Properties that record merges do not count. */
+  readonly differs: readonly ('text' | 'properties')[] | null;
+  /** The names of those that differ. */
+  readonly properties: readonly string[];
 }
 
 export interface Comparison {

@@ -62,6 +62,14 @@ export interface ContainmentRow {
   readonly secondCopy: RepoPath | null;
   /** For a partial row, the first few of the changes that it lacks. */
   readonly lacking: readonly Location[];
+  /** The first few changed paths whose change came and was taken out, while the rest stayed. Null if it is not known when. */
+  readonly tidied: readonly { readonly path: RepoPath; readonly revision: number | null }[];
+  /** For a change that came and is all gone: the revisions that took it out, as far as they are known. */
+  readonly undoneIn: readonly number[];
+  /** The change is a merge. The branch has what it merged, but not the edits that it made besides. */
+  readonly lacksOwnEdits: boolean;
+  /** For a twin that took the file's own place: the revision that added it anew. The file's record then counts for it. */
+  readonly replacedIn: number | null;
   /** Where the branch lacks the changed file: the one that it probably is there, after a rename made without `svn`. */
   readonly likelyFile: Pick<RenameGuess, 'path' | 'similarity'> | null;
 }
@@ -73,8 +81,21 @@ export interface UnmergedRevision extends RevisionInfo {
   readonly text: TextVerdict | null;
   /** False if a record that matters could not be read, so that it may have been merged. */
   readonly checked: boolean;
-  /** The branch has it through svnmerge.py, or a part that was copied in. `svn` sees neither, and would merge it again. */
-  readonly hasItBy: 'svnmerge' | 'copy' | null;
+  /**
+   * The branch has it through svnmerge.py, a part that was copied in, or a merge under another name or by a detour.
+   * `svn` sees none of these, and would merge it again. "working copy" is a merge that is not committed.
+   */
+  readonly hasItBy: 'svnmerge' | 'copy' | 'merge' | 'working copy' | null;
+  /** A merge of what the branch has already, which is listed for the edits that it made besides. */
+  readonly hasOwnEdits: boolean;
+  /** The later revision of the list that took it back. The two are only merged together. */
+  readonly undoneIn: number | null;
+}
+
+/** A revision that the record has, and the text has not. */
+export interface RefutedRevision extends UnmergedRevision {
+  /** Nothing of it came, or only some of it did, or it came and was taken out. */
+  readonly fate: 'blocked' | 'partial' | 'undone';
 }
 
 /** What one branch lacks of another. */
@@ -83,6 +104,13 @@ export interface UnmergedRevisions {
   readonly to: Location;
   /** Oldest first. */
   readonly revisions: readonly UnmergedRevision[];
+  /** The branch lacks these too, but `svn merge` would pass over them. */
+  readonly refuted: readonly RefutedRevision[];
+  /** Left out, since the branch has the later revision that took each back. */
+  readonly takenBack: readonly { readonly revision: number; readonly undoneIn: number }[];
+  /** Whether the texts may show that a revision was applied by hand, or that a merge has edits of its own. */
   readonly hasUncheckedTexts: boolean;
+  /** Whether any text that could alter the answer was left unread. */
+  readonly isByRecord: boolean;
   readonly warnings: readonly string[];
 }

@@ -5,17 +5,16 @@ import { listed, pathLabel } from '../common/wording';
 import { ownPathOf } from '../externals/share-questions';
 import { KEYWORDS } from '../history/property-names';
 import type { ShareConflict } from '../results/shares';
-import type { Svn } from '../svn/client';
-import { readContent } from '../svn/content';
 import { listProperties } from '../svn/properties';
 import { keywordsNamedBy, withBareKeywords, withKeywordsOf } from '../texts/keywords';
+import type { Texts } from '../texts/texts';
 import { mergeThreeWays } from '../texts/three-way';
 import type { Edit } from './kept-edits';
 import type { ShareDraft } from './share-draft';
 import { checkNotBroken, notShared } from './share-plans';
 
 /** Plans the commit of the edits in one share's list, or in the lists of all shares below a directory. */
-export async function planCommit(svn: Svn, draft: ShareDraft, signal?: AbortSignal): Promise<void> {
+export async function planCommit(texts: Texts, draft: ShareDraft): Promise<void> {
   const { located, map } = draft;
   const top = ownPathOf(located);
   const below = [...map.byPath.values()].filter((share) => isWithin(share.path, top));
@@ -34,7 +33,7 @@ export async function planCommit(svn: Svn, draft: ShareDraft, signal?: AbortSign
       `Make the pinned share ${share.path} a file of its own: a copy of ${share.content.path}@${share.content.revision} with your edit.`,
     );
   }
-  for (const root of roots.sort()) if (!draft.conflict) await planList(svn, draft, root, signal);
+  for (const root of roots.sort()) if (!draft.conflict) await planList(texts, draft, root);
   if (draft.steps.length === 0 && !draft.conflict) {
     throw new LineageError(
       'invalid-input',
@@ -43,7 +42,7 @@ export async function planCommit(svn: Svn, draft: ShareDraft, signal?: AbortSign
   }
 }
 
-async function planList(svn: Svn, draft: ShareDraft, root: RepoPath, signal?: AbortSignal): Promise<void> {
+async function planList(texts: Texts, draft: ShareDraft, root: RepoPath): Promise<void> {
   const local = required(draft.local, 'working copy');
   const { lineages, revision } = draft.located.snapshot;
   const following = (draft.map.byRoot.get(root) ?? []).filter(({ pinnedRevision }) => pinnedRevision === null);
@@ -59,7 +58,7 @@ async function planList(svn: Svn, draft: ShareDraft, root: RepoPath, signal?: Ab
   const [first] = edits;
   if (!first) return;
 
-  const merged = edits.length === 1 ? first.content : await mergeEdits(svn, draft, root, edits, signal);
+  const merged = edits.length === 1 ? first.content : await mergeEdits(texts, root, edits);
   if (!Buffer.isBuffer(merged)) {
     draft.conflict = merged;
     return;
@@ -87,17 +86,12 @@ async function planList(svn: Svn, draft: ShareDraft, root: RepoPath, signal?: Ab
   }
 }
 
-async function mergeEdits(
-  svn: Svn,
-  draft: ShareDraft,
-  root: RepoPath,
-  edits: readonly Edit[],
-  signal?: AbortSignal,
-): Promise<Buffer | ShareConflict> {
-  const { rootUrl } = draft.located.repository.key;
-  const place = { path: root, revision: draft.located.snapshot.revision };
-  const properties = (await listProperties(svn, rootUrl, [place], signal)).get(place);
-  const stored = await readContent(svn, rootUrl, place, false, signal);
+async function mergeEdits(texts: Texts, root: RepoPath, edits: readonly Edit[]): Promise<Buffer | ShareConflict> {
+  const { located, question } = texts;
+  const place = { path: root, revision: located.snapshot.revision };
+  const listing = await listProperties(question.svn, located.repository.key.rootUrl, [place], question.context.signal);
+  const properties = listing.get(place);
+  const stored = await texts.read(place);
   const isBinary = !/^(text\/|$)/.test(properties?.get('svn:mime-type') ?? '');
   const keywords = keywordsNamedBy(properties?.get(KEYWORDS));
   const translatesLineEnds = properties?.has('svn:eol-style') ?? false;

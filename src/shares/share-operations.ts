@@ -18,6 +18,7 @@ import type { Target } from '../targets/target';
 import type { TargetResolver } from '../targets/target-resolver';
 import type { WorkingCopies } from '../targets/working-copies';
 import { mayHaveKeywords } from '../texts/keywords';
+import { Texts } from '../texts/texts';
 import { planCommit } from './commit-plan';
 import { KeptEdits } from './kept-edits';
 import { LocalShares } from './local-shares';
@@ -156,7 +157,7 @@ export class ShareOperations {
     else if (action === 'unshare') await planUnshare(draft, fetcher);
     else if (action === 'pin') await planPin(draft, fetcher, request.revision);
     else if (action === 'repoint') await planRepoint(draft, fetcher);
-    else await planCommit(svn, draft, context.signal);
+    else await planCommit(new Texts(located, { svn, fetcher, context, workingCopies: this.workingCopies }), draft);
 
     await checkCommittable(svn, draft.transaction);
 

@@ -1,12 +1,9 @@
-import { hasCode, LineageError } from '../common/errors';
 import type { Location, Url } from '../common/paths';
 import type { RevisionInfo } from '../results/repository';
 import type { Svn } from './client';
-import { isBinary } from './text';
 import { pegged } from './urls';
 import { childOf, elementsNamed, numberIn } from './xml';
 
-export const MAX_BLAMED_BYTES = 5 * 1024 * 1024;
 /** A line that is older than the range which was blamed. */
 export const OLDER = -1;
 
@@ -26,11 +23,6 @@ export interface Hunk {
 }
 
 const diffOptions = (whitespace: boolean): string => (whitespace ? '--ignore-eol-style' : '-w --ignore-eol-style');
-
-export function tooLargeToBlame(name: string): LineageError {
-  const limit = `${MAX_BLAMED_BYTES / 1024 / 1024} MB`;
-  return new LineageError('too-large', `${name} is larger than ${limit}, the most that is blamed. Use "svn blame".`);
-}
 
 /** The revision of each line, and what `svn` says of those revisions. */
 export async function readBlame(
@@ -82,34 +74,4 @@ export async function readHunks(
       added: Number(added),
     }),
   );
-}
-
-/** A file's bytes, with bare keywords. A binary or oversized file is refused as soon as that shows. */
-export async function readTextToBlame({ svn, rootUrl, signal }: BlameCall, file: Location): Promise<Buffer> {
-  const [url, call] = [pegged(rootUrl, file.path, file.revision), { url: rootUrl, signal }];
-  const chunks: Buffer[] = [];
-  let size = 0;
-  try {
-    await svn.stream(['cat', '--ignore-keywords', url], call, (chunk) => {
-      const isFirst = chunks.push(chunk) === 1;
-      return (size += chunk.length) > MAX_BLAMED_BYTES || (isFirst && isBinary(chunk)) ? 'stop' : undefined;
-    });
-  } catch (error) {
-    if (!hasCode(error, 'mixed-line-ends')) throw error;
-    // `svn cat` gives up on a text that breaks its svn:eol-style, but `svn blame` prints it.
-    const blamed = await svn.runUpTo(
-      ['blame', '--force', `-r${file.revision}:${file.revision}`, url],
-      call,
-      2 * MAX_BLAMED_BYTES,
-    );
-    chunks.splice(0, Infinity, Buffer.from(blamed.toString('latin1').replace(/^ *(\d+|-) .{10} /gm, ''), 'latin1'));
-  }
-  const content = Buffer.concat(chunks);
-  if (isBinary(content))
-    throw new LineageError(
-      'binary',
-      `${file.path} is a binary file, which has no lines to blame. See its log instead.`,
-    );
-  if (content.length > MAX_BLAMED_BYTES) throw tooLargeToBlame(file.path);
-  return content;
 }

@@ -7,7 +7,7 @@ import { joinPath, type LocalPath, type Location, type RepoPath, type Url } from
 import { namesBelow } from '../system/local-paths';
 import type { Svn } from './client';
 import { targetIn, type LocalDepth } from './local-target';
-import { isGarbled, propertiesIn, type Properties } from './properties';
+import { isGarbled, propertiesIn, valueIn, type Properties } from './properties';
 import { inStage } from './stage';
 import { pegged } from './urls';
 import { elementsNamed } from './xml';
@@ -66,7 +66,7 @@ export async function readPropertiesOfChildren(
     return new Map(
       children.map((child) => [
         joinPath(parent.path, child),
-        new Map(names.map((name, column) => [name, columns[column]?.get(child)?.get(name) ?? null])),
+        new Map(names.map((name, column) => [name, valueIn(columns[column]?.get(child), name)])),
       ]),
     );
   });

@@ -1,26 +1,53 @@
-import { LineageError } from '../common/errors';
+import { hasCode } from '../common/errors';
 import { joinPath, type Location, type RepoPath, type Url } from '../common/paths';
 import type { Svn } from './client';
-import { pegged } from './urls';
+import { pathOfUrl, pegged } from './urls';
 import { childOf, elementsNamed, numberIn } from './xml';
 
-export const MAX_CONTENT_BYTES = 20 * 1024 * 1024;
+export interface ContentCall {
+  readonly expandsKeywords: boolean;
+  /** The client is stopped once more than this has come. */
+  readonly mostBytes: number;
+  /** It is stopped too if the first bytes show that the rest is of no use. */
+  readonly isUnwanted?: (start: Buffer) => boolean;
+  readonly signal?: AbortSignal;
+}
 
-/** A file's bytes, with line ends as a checkout on this machine would have them. */
+/** A file's bytes, with line ends as a checkout on this machine would have them. Only `Texts` may call it. */
 export async function readContent(
   svn: Svn,
   rootUrl: Url,
-  file: Location,
-  expandKeywords: boolean,
-  signal?: AbortSignal,
+  { path, revision }: Location,
+  { expandsKeywords, mostBytes, isUnwanted, signal }: ContentCall,
 ): Promise<Buffer> {
-  const args = ['cat', ...(expandKeywords ? [] : ['--ignore-keywords']), pegged(rootUrl, file.path, file.revision)];
-  const content = await svn.runUpTo(args, { url: rootUrl, signal }, MAX_CONTENT_BYTES);
-  if (content.length <= MAX_CONTENT_BYTES) return content;
-  throw new LineageError(
-    'too-large',
-    `${file.path} in r${file.revision} is larger than ${MAX_CONTENT_BYTES / 1024 / 1024} MB, the most that is opened. Save it with "svn export".`,
-  );
+  const [url, call] = [pegged(rootUrl, path, revision), { url: rootUrl, signal }];
+  const chunks: Buffer[] = [];
+  let size = 0;
+  try {
+    await svn.stream(['cat', ...(expandsKeywords ? [] : ['--ignore-keywords']), url], call, (chunk) => {
+      const isFirst = chunks.push(chunk) === 1;
+      return (size += chunk.length) > mostBytes || (isFirst && isUnwanted?.(chunk)) ? 'stop' : undefined;
+    });
+    return Buffer.concat(chunks);
+  } catch (error) {
+    if (!hasCode(error, 'mixed-line-ends')) throw error;
+    // `svn cat` gives up on a text that breaks its svn:eol-style, but `svn blame` prints it.
+    const blamed = await svn.runUpTo(['blame', '--force', `-r${revision}:${revision}`, url], call, 2 * mostBytes);
+    return Buffer.from(blamed.toString('latin1').replace(/^ *(\d+|-) .{10} /gm, ''), 'latin1');
+  }
+}
+
+/** The files at or below one place whose text is not that of their namesake at another. */
+export async function pathsWithOtherText(
+  svn: Svn,
+  rootUrl: Url,
+  places: readonly [Location, Location],
+  signal?: AbortSignal,
+): Promise<Set<RepoPath>> {
+  const urls = places.map(({ path, revision }) => pegged(rootUrl, path, revision));
+  const xml = await svn.run(['diff', '--summarize', '--xml', ...urls], { url: rootUrl, signal, slow: true });
+  const changed = elementsNamed(xml, 'path').filter(({ attributes }) => attributes.item !== 'none');
+  return new Set(changed.map(({ text }) => pathOfUrl(rootUrl, text) ?? ''));
 }
 
 export interface ListedPath {

@@ -1,11 +1,12 @@
 import { writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { LocalPath } from '../common/paths';
+import { MERGEINFO } from '../history/property-names';
 import { exists, readBytes } from '../system/disk';
 import { namesBelow } from '../system/local-paths';
 import type { Svn } from './client';
 import { runOnPaths } from './local-target';
-import { propertiesIn } from './properties';
+import { isGarbled, propertiesIn, type Properties } from './properties';
 import { inStage } from './stage';
 import { childOf, elementsNamed, type XmlElement } from './xml';
 
@@ -60,6 +61,28 @@ export function baseCopyOf(root: LocalPath, { checksum }: BaseFile): LocalPath {
 export async function readBase(svn: Svn, root: LocalPath, file: BaseFile): Promise<Buffer> {
   if (exists(baseCopyOf(root, file))) return readBytes(baseCopyOf(root, file));
   return Buffer.concat((await runOnPaths(svn, root, ['cat', '-rBASE'], [file.path])).map(({ output }) => output));
+}
+
+/** The properties that some paths have now, as `svn` lists them. */
+export async function listLocalProperties(
+  svn: Svn,
+  root: LocalPath,
+  paths: readonly string[],
+): Promise<Map<string, Properties>> {
+  const read = async (...command: string[]): Promise<Map<string, Properties>> =>
+    new Map(
+      (await elementsOf(svn, root, [command, 'target'], paths)).map(({ path, element }) => [
+        path,
+        propertiesIn(element),
+      ]),
+    );
+  const listed = await read('proplist', '--xml', '--verbose');
+  const holders = [...listed].filter(([, properties]) => isGarbled(MERGEINFO) && properties.has(MERGEINFO));
+  for (const [path, properties] of holders) {
+    const [exact] = await elementsOf(svn, root, [['propget', '--xml', '--', MERGEINFO], 'target'], [path]);
+    listed.set(path, new Map([...properties, ...propertiesIn(exact?.element)]));
+  }
+  return listed;
 }
 
 /** All properties at or below a path, in a form that `writeProperty` puts back byte for byte. */

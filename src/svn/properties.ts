@@ -1,6 +1,8 @@
-import { groupBy } from '../common/collections';
+import { createHash } from 'node:crypto';
+import { groupBy, unique } from '../common/collections';
 import { hasCode } from '../common/errors';
 import type { Location, Url } from '../common/paths';
+import { MERGEINFO, OTHER_PROPERTIES, SVNMERGE_BLOCKED, SVNMERGE_INTEGRATED } from '../history/property-names';
 import { inParallel, type Svn } from './client';
 import { isLocalUrl, pathOfUrl, pegged } from './urls';
 import { decodeLines, elementsNamed, type XmlElement } from './xml';
@@ -24,6 +26,28 @@ export function propertiesIn(target: XmlElement | undefined): Properties {
     properties.set(name, name.startsWith('svn:') ? value.replace(/\r\n?/g, '\n') : value);
   }
   return properties;
+}
+
+/** Null if it is not set. */
+export function valueIn(properties: Properties | undefined, name: string): string | null {
+  if (name !== OTHER_PROPERTIES) return properties?.get(name) ?? null;
+  const digests = [...(properties ?? [])]
+    .filter(([other]) => ![MERGEINFO, SVNMERGE_INTEGRATED, SVNMERGE_BLOCKED].includes(other))
+    .map(([other, value]) => [other, createHash('sha256').update(value).digest('hex').slice(0, 12)]);
+  return digests.length === 0 ? null : JSON.stringify(digests.sort());
+}
+
+export type Digests = Map<string, string | undefined>;
+
+/** Reads a value of `OTHER_PROPERTIES`. Only `valueIn` writes them. */
+export function digestsIn(value: string | null): Digests {
+  return new Map(JSON.parse(value ?? '[]') as [string, string][]);
+}
+
+export function namesThatDiffer(left: Digests, right: Digests): string[] {
+  return unique([...left.keys(), ...right.keys()])
+    .filter((name) => left.get(name) !== right.get(name))
+    .sort();
 }
 
 /** `svn` connects for each of its targets in turn, so for a server each gets a process of its own. */
@@ -130,7 +154,7 @@ export async function readProperties(
   ]);
   const valuesAt = (place: Location): [string, string | null][] =>
     readings.flatMap(({ names, found }) =>
-      names.map((name): [string, string | null] => [name, found.get(place)?.get(name) ?? null]),
+      names.map((name): [string, string | null] => [name, valueIn(found.get(place), name)]),
     );
   return new Map(
     places

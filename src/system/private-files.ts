@@ -11,11 +11,11 @@ export function systemCode(error: unknown): string | undefined {
 }
 
 /** Replaces a file whole or not at all, readable by its owner only: an index holds log messages. */
-export async function writePrivately(file: LocalPath, content: Buffer | string): Promise<void> {
+export async function writePrivately(file: LocalPath, content: Buffer | string, isDurable = true): Promise<void> {
   for (let attempt = 1; ; attempt++) {
     try {
       await mkdir(dirname(file), { recursive: true, mode: 0o700 });
-      await writeFileAtomic(file, content, { mode: 0o600 });
+      await writeFileAtomic(file, content, { mode: 0o600, fsync: isDurable });
       return;
     } catch (error) {
       // On Windows a file cannot be replaced while a virus scanner or another reader holds it, usually for a moment.

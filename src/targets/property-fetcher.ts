@@ -2,7 +2,13 @@ import { groupBy, unique } from '../common/collections';
 import { hasCode, isServerFailure } from '../common/errors';
 import { parentOf, type Location } from '../common/paths';
 import { counted } from '../common/wording';
-import { EXTERNALS, MERGEINFO, SVNMERGE_BLOCKED, SVNMERGE_INTEGRATED } from '../history/property-names';
+import {
+  EXTERNALS,
+  MERGEINFO,
+  OTHER_PROPERTIES,
+  SVNMERGE_BLOCKED,
+  SVNMERGE_INTEGRATED,
+} from '../history/property-names';
 import type { PropertyNeed, PropertyReader } from '../history/property-reader';
 import { readPropertiesOfChildren } from '../svn/checked-out-properties';
 import { inParallel, PARALLEL_CALLS, type Svn } from '../svn/client';
@@ -38,7 +44,7 @@ export class PropertyFetcher {
     private readonly svn: Svn,
     private readonly located: LocatedTarget,
     private readonly context: CallContext,
-    private readonly mayFetch = true,
+    readonly mayFetch = true,
   ) {}
 
   get isRemote(): boolean {
@@ -57,7 +63,7 @@ export class PropertyFetcher {
       const reader = snapshot.reader(name);
       const result = compute(reader);
       const fresh = this.mayFetch && repository.verified ? [...reader.needs].filter(([key]) => !asked.has(key)) : [];
-      const untried = this.isRemote ? fresh.filter(([key]) => !askedLocally.has(key)) : [];
+      const untried = this.isRemote && name !== OTHER_PROPERTIES ? fresh.filter(([key]) => !askedLocally.has(key)) : [];
       for (const [key] of untried) askedLocally.add(key);
       const facts = await readFromWorkingCopy(
         this.svn,
@@ -77,8 +83,7 @@ export class PropertyFetcher {
         await this.fetch(plan, unique(fresh.map(([, need]) => need.name)));
       } catch (error) {
         if (!isServerFailure(error)) throw error;
-        if (repository.verified) this.context.onWarning?.(error.message);
-        repository.verified = false;
+        repository.lose(error, this.context.onWarning);
       }
     }
   }
@@ -118,7 +123,14 @@ export class PropertyFetcher {
     const { rootUrl } = repository.key;
     const { signal, onNote } = this.context;
     // One answer holds all of a node's properties, so the others that we may need later come free.
-    const ifFree = [MERGEINFO, SVNMERGE_INTEGRATED, SVNMERGE_BLOCKED, EXTERNALS, settings.guidProperty].filter(Boolean);
+    const ifFree = [
+      MERGEINFO,
+      SVNMERGE_INTEGRATED,
+      SVNMERGE_BLOCKED,
+      EXTERNALS,
+      OTHER_PROPERTIES,
+      settings.guidProperty,
+    ].filter(Boolean);
     const keep = (origin: Location | undefined, values: ReadonlyMap<string, string | null> = new Map()): void =>
       index.addProperties(origin ? [...values].map(([name, value]) => ({ origin, name, value })) : []);
 
@@ -134,7 +146,13 @@ export class PropertyFetcher {
     };
     const fetchChildren = async ({ parent, needs }: Plan['parents'][number]): Promise<void> => {
       try {
-        for (const [path, values] of await readPropertiesOfChildren(this.svn, rootUrl, parent, ifFree, signal))
+        for (const [path, values] of await readPropertiesOfChildren(
+          this.svn,
+          rootUrl,
+          parent,
+          unique([...wanted, ...ifFree]),
+          signal,
+        ))
           keep(lineages.history.propertyOriginAt({ path, revision: parent.revision }), values);
       } catch (error) {
         // The user may not read the parent, or this system cannot have the name of a child.

@@ -39,6 +39,12 @@ export class Repository {
     return index.latestWithoutMessage(revision) !== undefined || index.revisionCount < revision;
   }
 
+  /** Nothing more is fetched until the next sync. The user hears of it once. */
+  lose(failure: Error, onWarning: ((message: string) => void) | undefined): void {
+    if (this.verified) onWarning?.(failure.message);
+    this.verified = false;
+  }
+
   show(index: HistoryIndex, revision: number): void {
     this.index = index;
     this.revision = revision;

@@ -135,7 +135,7 @@ export class TargetResolver {
     );
     const known = remember(this.afterCommit, changes, () => new WeakMap());
     const snapshot = remember(known, located.snapshot, () =>
-      located.snapshot.afterCommit(changes.filter(({ source }) => !source || source.revision <= head)),
+      located.snapshot.afterCommit({ changes: changes.filter(({ source }) => !source || source.revision <= head) }),
     );
 
     if (unknown && isWithin(located.path, unknown.path)) {

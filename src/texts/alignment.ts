@@ -1,28 +1,17 @@
 import { diffArrays } from 'diff';
 import { remember } from '../common/collections';
 import { firstAbove } from '../history/columns';
-import { withBareKeywords } from '../svn/keywords';
-import { wideText } from '../svn/text';
+import { splitLines } from './decoding';
+import { textWithBareKeywords, type KeywordNames } from './keywords';
 
 /** A line that the other text lacks. */
 export const UNMATCHED = -1;
 /** Between two anchors, a stretch that takes more edits than this counts as rewritten. */
 const MOST_EDITS = 1500;
 
-/** As `svn` counts them: any line end ends a line, and none follows the last. */
-export function splitLines(text: string): string[] {
-  const lines = text.split(/\r\n|\r|\n/);
-  return lines.at(-1) === '' ? lines.slice(0, -1) : lines;
-}
-
-/** Latin-1 carries the bytes of any other encoding unchanged, which is enough to compare them. */
-export function comparableText(content: Buffer): string {
-  return wideText(content) ?? content.toString('latin1');
-}
-
 /** What is compared of each line. */
 export function keysOf(text: string, whitespace: boolean): string[] {
-  const bare = withBareKeywords(text.replace(/^(\ufeff|\xef\xbb\xbf)/, ''));
+  const bare = text.replace(/^(\ufeff|\xef\xbb\xbf)/, '');
   return splitLines(bare).map((line) => (whitespace ? line : line.replace(/[ \t\v\f]+/g, '')));
 }
 
@@ -80,9 +69,33 @@ export interface AlignRequest {
   readonly committed: string;
   readonly edited: string;
   readonly whitespace?: boolean;
+  readonly keywords: KeywordNames;
 }
 
 /** For each line of an edited text, its position in the committed one. */
-export function alignTexts({ committed, edited, whitespace = false }: AlignRequest): number[] {
-  return alignLines(keysOf(committed, whitespace), keysOf(edited, whitespace));
+export function alignTexts({ committed, edited, keywords, whitespace = false }: AlignRequest): number[] {
+  const [old = [], now = []] = [committed, edited].map((text) =>
+    keysOf(textWithBareKeywords(text, keywords), whitespace),
+  );
+  return alignLines(old, now);
+}
+
+/** A stretch in which two texts differ. */
+export interface Difference {
+  /** Where it begins in the new text. */
+  readonly start: number;
+  readonly removed: readonly string[];
+  readonly added: readonly string[];
+}
+
+export function differencesOf(old: readonly string[], now: readonly string[]): Difference[] {
+  const differences: Difference[] = [];
+  let [from, start] = [0, 0];
+  [...alignLines(old, now), old.length].forEach((position, line) => {
+    if (position === UNMATCHED) return;
+    if (position > from || line > start)
+      differences.push({ start, removed: old.slice(from, position), added: now.slice(start, line) });
+    [from, start] = [position + 1, line + 1];
+  });
+  return differences;
 }

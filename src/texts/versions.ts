@@ -1,7 +1,7 @@
 import { required } from '../common/errors';
 import type { Location } from '../common/paths';
 import { ancestry, type Arrival, type History } from '../history/history';
-import type { Moment } from '../lineage/moment';
+import { isSameMoment, type Moment } from '../lineage/moment';
 
 /** The moments in a file's past that wrote its text, oldest first. */
 export function textVersions(history: History, { stay, revision }: Moment): Moment[] {
@@ -32,8 +32,15 @@ export function textPlace(history: History, file: Arrival, revision: number): Lo
   return textPlace(history, required(file.source, 'source of a copy'), file.sourceRevision);
 }
 
-/** The same for two files whose text and properties come from the same changes. */
-export function contentKey(history: History, file: Arrival, revision: number): string {
-  const text = textPlace(history, file, revision);
-  return `${history.propertyOrigin(file, revision)}:${text.revision}:${text.path}`;
+/** The texts before and after each unbroken run of some changes. An addition has none before it. */
+export function runsOf(history: History, changes: readonly Moment[]): [Moment | undefined, Moment][] {
+  const runs: [Moment | undefined, Moment][] = [];
+  for (const change of changes.toSorted((a, b) => a.revision - b.revision)) {
+    if (!isSameMoment(textVersion(history, change), change)) continue;
+    const before = versionBefore(history, change);
+    const run = runs.find(([, last]) => isSameMoment(last, before));
+    if (run) run[1] = change;
+    else runs.push([before, change]);
+  }
+  return runs;
 }

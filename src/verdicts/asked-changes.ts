@@ -2,12 +2,14 @@ import { ascending, unique } from '../common/collections';
 import { LineageError } from '../common/errors';
 import { foldText, phraseMatcher } from '../common/search-text';
 import { counted, pathLabel } from '../common/wording';
+import { ancestry } from '../history/history';
+import type { Lineages } from '../lineage/lineages';
 import type { ResolvedTarget } from '../targets/resolved-target';
 import type { ChangeQuery } from './change-query';
 import { FileChanges, type FileChange } from './file-changes';
 
 /** Each changed file is followed through every branch, so time and memory grow with both. */
-const MOST_CHANGED_PATHS = 5000;
+export const MOST_CHANGED_PATHS = 5000;
 const MOST_STAYS = 1_000_000;
 
 /** Turns revisions into the changes that they made below a target, within the limits of one question. */
@@ -16,8 +18,11 @@ export class AskedChanges {
   private paths = 0;
   private stays = 0;
 
-  constructor(private readonly resolved: ResolvedTarget) {
-    this.changes = new FileChanges(resolved.snapshot.lineages, resolved.stay);
+  constructor(
+    private readonly resolved: ResolvedTarget,
+    lineages: Lineages,
+  ) {
+    this.changes = new FileChanges(lineages, lineages.stayOf(resolved.stay));
   }
 
   /** Oldest first. A revision that is named must have changed the target; a range or a search takes those that did. */
@@ -43,8 +48,7 @@ export class AskedChanges {
         const made = this.in(revision);
         if (!named.has(revision)) return made.filter((its) => !makesBranch(its));
         if (made.length > 0) return made;
-        const advice = path === '' ? 'It changed no file.' : 'Pick a revision from its log.';
-        throw new LineageError('not-found', `r${revision} did not change ${pathLabel(path)} on any branch. ${advice}`);
+        throw new LineageError('not-found', this.whyNot(revision));
       });
     if (changes.length > 0) return changes;
     const which = search === undefined ? 'in that range' : `whose message has "${search.trim()}"`;
@@ -60,6 +64,18 @@ export class AskedChanges {
         `That is more than one question can take: ${counted(MOST_CHANGED_PATHS, 'changed path')}, or fewer where each is on hundreds of branches. Ask about one folder or file, or about fewer revisions.`,
       );
     });
+  }
+
+  private whyNot(revision: number): string {
+    const { snapshot, path, stay } = this.resolved;
+    const { history } = snapshot.lineages;
+    for (const { arrival } of ancestry(stay, stay.first)) {
+      const earlier = revision < arrival.first && history.trace(arrival.path, revision);
+      if (earlier && history.changedSpan(earlier, revision)?.last === revision)
+        return `r${revision} changed an earlier ${arrival.path}, which r${arrival.first} replaced with one that lacks its history. Ask about ${arrival.path}@${revision}.`;
+    }
+    const advice = path === '' ? 'It changed no file.' : 'Pick a revision from its log.';
+    return `r${revision} did not change ${pathLabel(path)} on any branch. ${advice}`;
   }
 }
 

@@ -1,18 +1,34 @@
 import { LineageError } from '../common/errors';
-import { nameOf, relativeTo } from '../common/paths';
+import { nameOf, relativeTo, type Location } from '../common/paths';
 import { pathLabel } from '../common/wording';
 import { originOf } from '../history/history';
 import { NO_BRANCH, type Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
+import { linesOfDescent } from '../lineage/idle-tags';
 import type { Lineages } from '../lineage/lineages';
 import type { Moment } from '../lineage/moment';
-import type { ResolvedTarget } from '../targets/resolved-target';
+import type { LocatedTarget, ResolvedTarget } from '../targets/resolved-target';
 
 /** Two states of one tree, whose paths correspond. */
 export interface BranchPair {
   readonly left: Moment;
   readonly right: Moment;
+  /** The two as they can be named to `svn`. For a working copy, that is its newest revision. */
+  readonly places: readonly [Location, Location];
+  /** The lines of descent, which the two are stays of. */
+  readonly lineages: Lineages;
+  readonly located: LocatedTarget;
   readonly warnings: readonly string[];
+}
+
+function committedPlaceOf({ snapshot }: LocatedTarget, { stay, revision }: Moment): Location {
+  const { log } = snapshot.lineages;
+  if (revision <= snapshot.revision) return { path: stay.path, revision };
+  const sources = log.rowsOf(revision).flatMap((row) => {
+    const source = log.sourceOf(row);
+    return source?.path === log.pathOf(row) ? source.revision : [];
+  });
+  return { path: stay.path, revision: sources.reduce((newest, other) => Math.max(newest, other), 0) };
 }
 
 /** The directory below one side that the other is a branch of. */
@@ -46,13 +62,28 @@ function areRelated({ history, branches }: Lineages, left: Moment, right: Moment
   return false;
 }
 
-/** Where one side was cut from a folder of the other, that folder stands in for it. */
 export function pairOf(one: ResolvedTarget, other: ResolvedTarget): BranchPair {
-  const { lineages } = one.snapshot;
+  const lineages = linesOfDescent(one.snapshot.lineages, [one.path, other.path]);
+  const { left, right, warnings } = corresponding(lineages, one, other);
+  return {
+    left,
+    right,
+    places: [committedPlaceOf(one, left), committedPlaceOf(one, right)],
+    lineages,
+    located: one,
+    warnings,
+  };
+}
+
+/** Where one side was cut from a folder of the other, that folder stands in for it. */
+function corresponding(
+  lineages: Lineages,
+  one: ResolvedTarget,
+  other: ResolvedTarget,
+): Pick<BranchPair, 'left' | 'right' | 'warnings'> {
   const warnings = [...one.warnings, ...other.warnings];
   const [left, right]: [Moment, Moment] = [
-    { stay: one.stay, revision: one.revision },
-    // Each side may have a family of its own in memory.
+    { stay: lineages.stayOf(one.stay), revision: one.revision },
     { stay: lineages.stayOf(other.stay), revision: other.revision },
   ];
   if (originOf(left.stay).change === originOf(right.stay).change) return { left, right, warnings };

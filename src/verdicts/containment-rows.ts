@@ -1,11 +1,12 @@
-import { groupBy, unique } from '../common/collections';
-import { compareUtf8, joinPath, relativeTo, type RepoPath } from '../common/paths';
+import { groupBy } from '../common/collections';
+import { compareUtf8, isWithin, joinPath, relativeTo, type RepoPath } from '../common/paths';
 import { NO_BRANCH, type Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
 import { placeOf } from '../lineage/moment';
 import type { ContainmentRow, HeldFile } from '../results/verdicts';
-import { hasIt, weakest, type Judgement } from './judgements';
+import type { Judgement } from './judgements';
+import { departuresOf, verdictOf } from './verdict';
 
 const NEAREST_FIRST: readonly HeldFile[] = ['same', 'external', 'related', 'twin', 'deleted', 'none'];
 const LACKING_LISTED = 20;
@@ -27,19 +28,12 @@ function pathIn(
 }
 
 function rowOf(branch: Branch, all: Judgement[], target: Stay, isDirectory: boolean): ContainmentRow | undefined {
-  const applying = all.filter(({ isMoot }) => !isMoot);
-  const judged = applying.length > 0 ? applying : all;
+  const { status, text, has, partial, moot, judged, lacked, tidied } = verdictOf(all);
   const [nearest] = judged.toSorted((a, b) => NEAREST_FIRST.indexOf(a.held) - NEAREST_FIRST.indexOf(b.held));
   if (!nearest) return undefined;
 
-  const verdicts = judged.map(hasIt);
-  const has = verdicts.includes(false) ? false : verdicts.includes(null) ? null : true;
-  const partial = has === false && (verdicts.includes(true) || judged.some(({ isPartial }) => isPartial));
-  const status = weakest(judged.map((judgement) => judgement.status));
   const merged = status === 'merged' ? judged.filter((judgement) => judgement.status === 'merged') : [];
   const [lastMerge] = merged.flatMap(({ merge }) => merge ?? []).sort((a, b) => b.revision - a.revision);
-  const [text = null, ...otherTexts] = unique(judged.flatMap((judgement) => judgement.text ?? []));
-  const lacked = judged.filter((_, index) => verdicts[index] === false);
   const { held, file, place, external } = nearest;
   return {
     branch: branch.path,
@@ -50,7 +44,7 @@ function rowOf(branch: Branch, all: Judgement[], target: Stay, isDirectory: bool
     mergedIn: lastMerge
       ? { ...placeOf(lastMerge), touchedFile: merged.some(({ mergeTouchedFile }) => mergeTouchedFile) }
       : null,
-    text: otherTexts.length > 0 || (partial && text) ? 'unclear' : text,
+    text,
     has,
     partial,
     firstRelease: false,
@@ -65,10 +59,16 @@ function rowOf(branch: Branch, all: Judgement[], target: Stay, isDirectory: bool
       : null,
     likelyFile: null,
     blocked: lacked.some(({ isBlocked }) => isBlocked),
-    moot: applying.length === 0,
+    moot,
     secondCopy:
       (lacked.every(({ secondCopyWithIt }) => secondCopyWithIt) && lacked[0]?.secondCopyWithIt?.stay.path) || null,
     lacking: partial ? lacked.slice(0, LACKING_LISTED).map(({ change }) => placeOf(change.moments[0])) : [],
+    tidied: tidied
+      .slice(0, LACKING_LISTED)
+      .map((part) => ({ path: part.change.moments[0].stay.path, revision: departuresOf([part])[0] ?? null })),
+    undoneIn: has === false && !partial ? departuresOf(lacked) : [],
+    lacksOwnEdits: lacked.some(({ ownEdits }) => ownEdits === 'lacking'),
+    replacedIn: nearest.replaced ? nearest.replaced.stay.through + 1 : null,
   };
 }
 
@@ -77,16 +77,37 @@ export function isUnfrozenTag({ branchKind, external }: ContainmentRow): boolean
   return branchKind === 'tag' && external?.frozen === false;
 }
 
+/** The row of one tag for another that is alike. */
+function relabelled(row: ContainmentRow, { path: branch, isGuess }: Branch): ContainmentRow {
+  const moved = (path: RepoPath | null): RepoPath | null =>
+    path !== null && isWithin(path, row.branch) ? joinPath(branch, relativeTo(path, row.branch)) : path;
+  return {
+    ...row,
+    branch,
+    kindIsGuess: isGuess === true,
+    path: moved(row.path),
+    otherPath: moved(row.otherPath),
+    secondCopy: moved(row.secondCopy),
+  };
+}
+
 /** A row for each branch and tag, in the order in which they were made, which is the order of releases. */
 export function rowsOf(
   { branches, history }: Lineages,
   target: Stay,
   judgements: readonly Judgement[],
+  alike: ReadonlyMap<Branch, readonly Branch[]>,
 ): ContainmentRow[] {
   const isDirectory = history.isDirectory(target);
+  const spared = new Set([...alike.values()].flatMap((group) => group.slice(1)));
   const rows = [...groupBy(judgements, ({ branch }) => branch)]
-    .sort(([a], [b]) => branches.madeIn(a) - branches.madeIn(b) || compareUtf8(a.path, b.path))
-    .flatMap(([branch, own]) => rowOf(branch, own, target, isDirectory) ?? []);
+    .filter(([branch]) => !spared.has(branch))
+    .flatMap(([judged, own]) => {
+      const row = rowOf(judged, own, target, isDirectory);
+      return row ? (alike.get(judged) ?? [judged]).map((branch) => ({ branch, row: relabelled(row, branch) })) : [];
+    })
+    .sort(({ branch: a }, { branch: b }) => branches.madeIn(a) - branches.madeIn(b) || compareUtf8(a.path, b.path))
+    .map(({ row }) => row);
   const release = rows.find((row) => row.branchKind === 'tag' && row.has && !isUnfrozenTag(row));
   return rows.map((row) => (row === release ? { ...row, firstRelease: true } : row));
 }

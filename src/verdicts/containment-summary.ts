@@ -1,5 +1,5 @@
-import { counted, listed } from '../common/wording';
-import { rowLabel } from '../descriptions';
+import { counted, listed, revisionList } from '../common/wording';
+import { describeTidying, rowLabel } from '../descriptions';
 import { isRecorded } from '../record/file-status';
 import type { ContainmentRow } from '../results/verdicts';
 import { isUnfrozenTag } from './containment-rows';
@@ -57,8 +57,16 @@ function aboutBranches(branches: Rows, isSure: boolean): Sentence[] {
     isSure && branches.length > 0 && branches.every(({ has }) => has) && 'Every live branch has it.',
     about(holding('none', 'deleted'), (names, isOne) => `${names} ${isOne ? 'lacks' : 'lack'} the file itself.`),
     about(
-      branches.filter(({ file }) => file === 'twin'),
+      branches.filter(({ file, replacedIn }) => file === 'twin' && replacedIn === null),
       (names, isOne) => `${names} ${isOne ? 'has' : 'have'} a twin: another file at the same path.`,
+    ),
+    about(
+      branches.filter(({ replacedIn }) => replacedIn !== null),
+      (names, _, { replacedIn }) => `In ${names} the file was added anew, without its history, in r${replacedIn}.`,
+    ),
+    about(
+      branches.filter(({ lacksOwnEdits }) => lacksOwnEdits),
+      (names, isOne) => `The merge also made edits of its own, which ${names} ${isOne ? 'lacks' : 'lack'}.`,
     ),
     about(holding('related'), (names, _, { otherPath }) => `In ${names} the file is the related ${otherPath}.`),
     about(
@@ -80,7 +88,12 @@ function aboutTexts(rows: Rows): Sentence[] {
     about(refuted.filter(isBareRecord), (names) => `Blocked in ${names}: recorded as merged, but the text lacks it.`),
     about(
       refuted.filter((row) => !isBareRecord(row)),
-      (names) => `Undone in ${names}: the record has it, but the text lacks it.`,
+      (names, isOne, { undoneIn }) =>
+        `Undone in ${names}${isOne && undoneIn.length > 0 ? ` by ${revisionList(undoneIn)}` : ''}: the record has it, but the text lacks it.`,
+    ),
+    about(
+      rows.filter(({ has, tidied }) => has && tidied.length > 0),
+      (names, _, first) => `In ${names}, ${describeTidying(first)}.`,
     ),
     about(
       rows.filter(({ blocked }) => blocked),

@@ -54,7 +54,7 @@ export class Counterparts {
       const containers = top ? history.children(top, head).filter((child) => branches.isContainer(child)) : [];
       return containers
         .flatMap((container) => [...branches.rootsWithin(container, head)])
-        .filter((root) => branches.isInContainer(originOf(root)));
+        .filter((root) => !this.lineages.leavesOut(root) && branches.isInContainer(originOf(root)));
     });
   }
 

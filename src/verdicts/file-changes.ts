@@ -7,6 +7,7 @@ import { guidsOfOneFile } from '../lineage/late-moves';
 import type { Lineages } from '../lineage/lineages';
 import type { Moment } from '../lineage/moment';
 import { departureKind } from '../lineage/stay-events';
+import type { TreeChange } from '../record/tree-changes';
 
 /** Weightiest first. "minor" changes no content: properties, an empty directory, or the making of a branch. */
 const KINDS = ['edit', 'addition', 'deletion', 'copy', 'minor'] as const;
@@ -25,6 +26,11 @@ export interface FileChange {
 
 /** A revision on another branch is searched for the target's files only if it changed no more paths than this. */
 const PATHS_SEARCHED = 500;
+
+function weightiest(changes: FileChange[]): FileChange[] {
+  const weighty = changes.filter(({ kind }) => kind !== 'minor');
+  return weighty.length > 0 ? weighty : changes;
+}
 
 /** Splits revisions into the changes that they made to a target or below it, on any branch. */
 export class FileChanges {
@@ -53,18 +59,27 @@ export class FileChanges {
     // A branch that was cut from a subdirectory or pieced together shares only its files with the target.
     const searched = inside.length > 0 || rows.size > PATHS_SEARCHED ? inside : [...rows.values()];
     const changes = new Map(own ? [[keyOf(this.target.guid.birth), own]] : []);
-    for (const row of searched) {
-      for (const stay of this.staysChangedBy(row)) {
-        const relatives = this.relativesOf(stay);
-        const isInside = inside.length > 0 || relatives.some(({ path }) => this.holds(path));
-        const change = isInside && this.changeOf(stay, [stay, ...relatives], revision, rows);
-        if (!change) continue;
-        onFile(relatives.length);
-        changes.set(keyOf(stay.guid.birth), change);
-      }
+    for (const stay of searched.flatMap((row) => this.staysChangedBy(row))) {
+      const relatives = this.relativesOf(stay);
+      const isInside = inside.length > 0 || relatives.some(({ path }) => this.holds(path));
+      const change = isInside && this.changeOf(stay, [stay, ...relatives], revision, rows);
+      if (!change) continue;
+      onFile(relatives.length);
+      changes.set(keyOf(stay.guid.birth), change);
     }
-    const weighty = [...changes.values()].filter(({ kind }) => kind !== 'minor');
-    return weighty.length > 0 ? weighty : [...changes.values()];
+    return weightiest([...changes.values()]);
+  }
+
+  /** Only those of some rows. */
+  of({ revision, rows: wanted }: TreeChange): FileChange[] {
+    const { log } = this.lineages;
+    const rows = new Map(log.rowsOf(revision).map((row) => [log.nodeOf(row), row]));
+    const stays = new Map(wanted.flatMap((row) => this.staysChangedBy(row)).map((stay) => [stay.guid, stay]));
+    return weightiest(
+      [...stays.values()].flatMap(
+        (stay) => this.changeOf(stay, [stay, ...this.relativesOf(stay)], revision, rows) ?? [],
+      ),
+    );
   }
 
   private holds(path: RepoPath): boolean {
@@ -74,8 +89,10 @@ export class FileChanges {
   private staysChangedBy(row: number): Stay[] {
     const { lineages } = this;
     const [path, revision] = [lineages.log.pathOf(row), lineages.log.revisionOf(row)];
-    const ended = lineages.log.has(row, Flag.Deleted) ? lineages.stayAt(path, revision - 1) : undefined;
-    return [ended, lineages.stayAt(path, revision)].filter((stay) => stay !== undefined);
+    const ended = lineages.log.has(row, Flag.Deleted) ? lineages.history.trace(path, revision - 1) : undefined;
+    return [ended, lineages.history.trace(path, revision)].flatMap((arrival) =>
+      arrival && !lineages.leavesOut(arrival) ? lineages.stayOf(arrival) : [],
+    );
   }
 
   private relativesOf(stay: Stay): Stay[] {

@@ -1,10 +1,11 @@
 import { groupBy, once, remember, unique } from '../common/collections';
-import { joinPath, relativeTo, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
+import { isWithin, relativeTo, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
+import { Flag } from '../history/change-log';
 import { ancestry, keyOf } from '../history/history';
 import { NO_BRANCH, type Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
-import type { Moment } from '../lineage/moment';
+import { placeOf, type Moment } from '../lineage/moment';
 import type { HeldFile } from '../results/verdicts';
 import type { Counterparts } from './counterparts';
 import type { FileChange } from './file-changes';
@@ -24,6 +25,8 @@ export interface Holding {
   readonly file?: Moment;
   /** Where the file is or would be, told from a directory above it. */
   readonly place?: Moment;
+  /** For a twin: the file as it last was, if a commit put the twin in its place. */
+  readonly replaced?: Moment;
   readonly external?: External;
   /** The file again, as when a trunk is copied into a tag that exists. */
   readonly secondCopies?: readonly Stay[];
@@ -37,12 +40,8 @@ export function holdingsOf(
   externals: readonly External[],
 ): Holding[] {
   const { head } = lineages;
-  const { file, relatives, moments, kind } = change;
-  const directories = unique([...moments.map(({ stay }) => stay), file])
-    .flatMap((stay) => counterparts.seedsOf(stay))
-    .flatMap((seed) => counterparts.above(seed).map((stay) => ({ stay, below: relativeTo(seed.path, stay.path) })))
-    // The record of a deletion is read from a directory that outlived it.
-    .filter(({ stay }) => kind !== 'deletion' || stay.through >= moments[0].revision);
+  const { file, relatives } = change;
+  const directories = directoriesAbove(counterparts, change);
   const places = new Map<Branch, Moment>();
   for (const { stay: directory, below } of directories) {
     for (const [branch, stay] of counterparts.of(directory))
@@ -66,14 +65,8 @@ export function holdingsOf(
   }
 
   const relativesByBranch = once(() => groupBy(relatives, ({ branch }) => branch));
-  for (const [branch, place] of places) {
-    if (holdings.has(branch)) continue;
-    const twin = lineages.stayAt(joinPath(place.stay.path, place.below ?? ''), head);
-    const former = lastIn(place, relativesByBranch());
-    if (twin && lineages.history.isDirectory(twin) === lineages.history.isDirectory(file))
-      holdings.set(branch, { branch, held: 'twin', file: { stay: twin, revision: head }, place });
-    else holdings.set(branch, { branch, held: former ? 'deleted' : 'none', file: former, place });
-  }
+  for (const [branch, place] of places)
+    remember(holdings, branch, () => holdingAt(lineages, file, place, relativesByBranch()));
 
   for (const holding of throughExternals(lineages, relatives, directories, externals)) {
     const own = holdings.get(holding.branch);
@@ -81,6 +74,69 @@ export function holdingsOf(
       holdings.set(holding.branch, holding);
   }
   return [...holdings.values()];
+}
+
+/** What one tree, in any revision, has of a changed file. `path` is where the change lies in it, going by names alone. */
+export function holdingIn(
+  lineages: Lineages,
+  counterparts: Counterparts,
+  change: FileChange,
+  tree: Moment,
+  path: string,
+): Holding {
+  const { file, relatives } = change;
+  const { revision } = tree;
+  const isThere = (stay: Stay): boolean =>
+    stay.first <= revision && revision <= stay.through && isWithin(stay.path, tree.stay.path);
+  const [place = { ...tree, below: path }] = directoriesAbove(counterparts, change).flatMap(
+    ({ stay: directory, below }) => {
+      const stay = directory.guid.stays.find(isThere);
+      return stay ? { stay, revision, below } : [];
+    },
+  );
+  const stay = relatives.find(isThere);
+  if (!stay)
+    return holdingAt(
+      lineages,
+      file,
+      place,
+      groupBy(relatives, ({ branch }) => branch),
+    );
+  return { branch: stay.branch, held: stay.guid === file.guid ? 'same' : 'related', file: { stay, revision }, place };
+}
+
+/** The nearest first, each with the way down to the file. */
+function directoriesAbove(
+  counterparts: Counterparts,
+  { file, moments, kind }: FileChange,
+): { stay: Stay; below: string }[] {
+  return (
+    unique([...moments.map(({ stay }) => stay), file])
+      .flatMap((stay) => counterparts.seedsOf(stay))
+      .flatMap((seed) => counterparts.above(seed).map((stay) => ({ stay, below: relativeTo(seed.path, stay.path) })))
+      // The record of a deletion is read from a directory that outlived it.
+      .filter(({ stay }) => kind !== 'deletion' || stay.through >= moments[0].revision)
+  );
+}
+
+/** For a place where the file is not. */
+function holdingAt(
+  lineages: Lineages,
+  file: Stay,
+  place: Moment,
+  relativesByBranch: ReadonlyMap<Branch, Stay[]>,
+): Holding {
+  const { history, log } = lineages;
+  const {
+    stay: { branch },
+    revision,
+  } = place;
+  const twin = lineages.stayAt(placeOf(place).path, revision);
+  const former = lastIn(place, relativesByBranch);
+  if (!twin || history.isDirectory(twin) !== history.isDirectory(file))
+    return { branch, held: former ? 'deleted' : 'none', file: former, place };
+  const isReplaced = former && log.has(former.stay.endingChange, Flag.Added) && former.revision === former.stay.through;
+  return { branch, held: 'twin', file: { stay: twin, revision }, place, replaced: isReplaced ? former : undefined };
 }
 
 /** The copies that came into a branch with a directory and lost the GUID to one that was there, by branch. */

@@ -1,3 +1,4 @@
+import { ancestry } from '../history/history';
 import { placeOf, type Moment } from '../lineage/moment';
 import { isRecorded, type Verdict } from '../record/file-status';
 import type { MergeFinder } from '../record/merge-finder';
@@ -6,7 +7,7 @@ import type { ContainmentStatus, TextVerdict } from '../results/verdicts';
 import type { FileChange } from './file-changes';
 import type { Holding } from './holdings';
 
-/** What is known of one changed file on one branch. The text check fills in `text` and `isPartial` later. */
+/** What is known of one changed file on one branch. The text check fills in the last four fields later. */
 export interface Judgement extends Holding, Verdict {
   readonly change: FileChange;
   readonly mergeTouchedFile: boolean;
@@ -20,6 +21,10 @@ export interface Judgement extends Holding, Verdict {
   readonly secondCopyWithIt: Moment | undefined;
   text: TextVerdict | null;
   isPartial: boolean;
+  /** The revision that took out all or some of a change that had come whole. */
+  departure: number | 'unknown' | null;
+  /** For one that has only the changes that a merge stands for: whether it lacks edits which the merge made besides. */
+  ownEdits: 'lacking' | 'unknown' | null;
 }
 
 const WEAKEST_FIRST: readonly ContainmentStatus[] = ['missing', 'unchecked', 'merged', 'inherited'];
@@ -29,9 +34,15 @@ export function weakest(statuses: readonly ContainmentStatus[]): ContainmentStat
 }
 
 /** The text where that is clear, else the record. Null if neither is known. */
-export function hasIt({ text, isPartial, status }: Judgement): boolean | null {
+export function hasIt(judgement: Judgement): boolean | null {
+  const { text, isPartial, status, ownEdits } = judgement;
   if (text === 'present' || text === 'absent') return text === 'present';
-  return isPartial ? false : isRecorded(status);
+  return ownEdits === 'lacking' || (isPartial && !hasGone(judgement)) ? false : isRecorded(status);
+}
+
+/** Whether it came whole, and all or some of it was taken out later. */
+export function hasGone({ departure, status }: Judgement): boolean {
+  return typeof departure === 'number' || (departure === 'unknown' && status === 'inherited');
 }
 
 type RecordVerdict = Verdict & Pick<Judgement, 'gain' | 'hasOriginsOnly' | 'isPartial'>;
@@ -63,11 +74,11 @@ const NOT_THERE: RecordVerdict = { status: 'missing', gain: undefined, hasOrigin
 
 /** What the record says, and what the log alone tells of the text: whether the file is there at all. */
 export function judgeByRecord(finder: MergeFinder, change: FileChange, holding: Holding): Judgement {
-  const { held, file, place, secondCopies = [] } = holding;
+  const { held, file, place, replaced, secondCopies = [] } = holding;
   const { record } = finder;
   const isDeletion = change.kind === 'deletion';
   const isGone = held === 'deleted' || held === 'none';
-  const holder = isDeletion ? (place ?? file) : file;
+  const holder = isDeletion ? (place ?? file) : (replaced ?? file);
   const found = holder ? byRecord(finder, holder, change) : NOT_THERE;
   const { status, merge, gain, hasOriginsOnly, isPartial } = isGone && !isDeletion ? NOT_THERE : found;
 
@@ -75,6 +86,12 @@ export function judgeByRecord(finder: MergeFinder, change: FileChange, holding: 
   if (isDeletion && held !== 'twin' && held !== 'none') text = held === 'deleted' ? 'present' : 'absent';
   else if (change.kind === 'addition' && !isGone && held !== 'twin') text = 'present';
 
+  const revival =
+    isDeletion &&
+    text === 'absent' &&
+    gain &&
+    file &&
+    ancestry(file.stay, file.revision).findLast(({ arrival }) => arrival.direct && arrival.first > gain.revision);
   const blocked = holder && status === 'missing' ? record.blockedAt(holder) : [];
   return {
     ...holding,
@@ -85,6 +102,8 @@ export function judgeByRecord(finder: MergeFinder, change: FileChange, holding: 
     hasOriginsOnly,
     isPartial,
     text,
+    departure: revival ? revival.arrival.first : null,
+    ownEdits: hasOriginsOnly && change.kind === 'edit' && !isGone ? 'unknown' : null,
     mergeTouchedFile: merge !== undefined && record.touches(merge),
     isBlocked: change.moments.some((moment) => matchMerge(blocked, placeOf(moment)) !== 'no'),
     isMoot: isDeletion ? held === 'none' && !isRecorded(status) : isGone && isRecorded(found.status) === true,

@@ -1,11 +1,12 @@
 import { groupBy } from '../common/collections';
 import type { Lineages } from '../lineage/lineages';
-import type { Moment } from '../lineage/moment';
+import { isSameMoment, type Moment } from '../lineage/moment';
 import { inherits, isRecorded } from '../record/file-status';
 import { textVersion } from '../texts/versions';
 import type { FileChange } from './file-changes';
+import type { KeptFinding } from './findings';
 import { hasIt, type Judgement } from './judgements';
-import type { KeptFinding, TextInspector } from './text-inspector';
+import type { TextInspector } from './text-inspector';
 
 /** With no more distinct texts than this, all are looked at. */
 const FEW_TEXTS = 12;
@@ -29,26 +30,50 @@ function groupsOf({ history }: Lineages, judgements: readonly Judgement[]): Grou
   );
 }
 
-function apply(finding: KeptFinding, { isRecorded: has, members }: Group): void {
-  const isAbsent = finding === 'absent' || finding === 'undone' || (!has && ['gone', 'rewritten'].includes(finding));
+function apply(finding: KeptFinding, { isRecorded: has, members }: Group, isUntouched: boolean): void {
+  const isAbsent =
+    isUntouched || finding === 'absent' || finding === 'undone' || (!has && ['gone', 'rewritten'].includes(finding));
   for (const member of members) {
     member.text = finding === 'present' ? 'present' : isAbsent ? 'absent' : 'unclear';
     // What a merger wrote to resolve a conflict is not lacking on the branch that was merged.
-    member.isPartial =
-      member.text === 'unclear' && (member.isPartial || (finding === 'mixed' && !member.hasOriginsOnly));
+    const isMixed = finding === 'mixed' && !member.hasOriginsOnly;
+    member.isPartial = member.text === 'unclear' && (member.isPartial || isMixed);
+    const hasCome = member.status === 'inherited' || member.mergeTouchedFile;
+    if (has && hasCome && !isUntouched && (member.text === 'absent' || isMixed)) member.departure = 'unknown';
   }
+}
+
+/** Settles what the first look left open: when a change went, and whether a merge's own edits are there. */
+async function lookFurther(
+  { history }: Lineages,
+  inspector: TextInspector,
+  judgement: Judgement,
+  change: Moment,
+): Promise<boolean> {
+  const { file, gain, departure, ownEdits } = judgement;
+  if (!file) return true;
+  if (departure === 'unknown' && gain) {
+    const found = await inspector.departureOf(change, textVersion(history, file), gain);
+    judgement.departure = found === 'never came' ? null : (found ?? departure);
+    return found !== undefined;
+  }
+  if (ownEdits !== 'unknown') return true;
+  const finding =
+    judgement.text === 'present' ? 'present' : await inspector.findOwnEdits(change, textVersion(history, file));
+  if (finding) judgement.ownEdits = finding === 'present' || finding === 'none' ? null : 'lacking';
+  return finding !== undefined;
 }
 
 /** Of several changes that are asked about together, a later one may rewrite an earlier. It then speaks for both. */
 async function sitesInForce(
-  judge: TextInspector,
+  inspector: TextInspector,
   change: FileChange,
   all: readonly FileChange[],
 ): Promise<readonly Moment[]> {
   const last = all.findLast(
     (other) => other !== change && other.kind === 'edit' && inherits(other.moments[0], change.moments[0]),
   );
-  const finding = last && (await judge.find(change.moments[0], last.moments[0]));
+  const finding = last && (await inspector.find(change.moments[0], last.moments[0]));
   return last && finding && finding !== 'present' ? last.moments : change.moments;
 }
 
@@ -58,25 +83,26 @@ async function sitesInForce(
  */
 export async function checkTexts(
   lineages: Lineages,
-  judge: TextInspector,
+  inspector: TextInspector,
   change: FileChange,
   judgements: readonly Judgement[],
   changesOfFile: readonly FileChange[],
 ): Promise<boolean> {
   if (change.kind !== 'edit' && change.kind !== 'addition') return true;
-  const moments = change.kind === 'edit' ? await sitesInForce(judge, change, changesOfFile) : change.moments;
+  const moments = change.kind === 'edit' ? await sitesInForce(inspector, change, changesOfFile) : change.moments;
   const groups = groupsOf(lineages, judgements);
-  const isFree = ({ version }: Group): boolean => moments.every((moment) => judge.known(moment, version));
-  const predates = ({ version, isRecorded: has }: Group): boolean =>
-    !has && moments.some((moment) => inherits(moment, version));
+  const isFree = ({ version }: Group): boolean => moments.every((moment) => inspector.known(moment, version));
+  const isUntouched = ({ version }: Group): boolean =>
+    moments.some((moment) => inherits(moment, version) && !isSameMoment(moment, version));
+  const predates = (group: Group): boolean => !group.isRecorded && isUntouched(group);
   const open = new Set(groups.filter((group) => !predates(group) || isFree(group)));
   let isComplete = true;
 
   async function findIn({ version, isRecorded: has, members }: Group): Promise<KeptFinding | undefined> {
-    if (moments.some((moment) => judge.known(moment, version) === 'present') && has) return 'present';
+    if (moments.some((moment) => inspector.known(moment, version) === 'present') && has) return 'present';
     const findings = await Promise.all(
       moments.map((moment) =>
-        has ? judge.findRecorded(moment, version, members[0].gain) : judge.findUnrecorded(moment, version),
+        has ? inspector.findRecorded(moment, version, members[0].gain) : inspector.findUnrecorded(moment, version),
       ),
     );
     if (findings.includes('present')) return 'present';
@@ -89,7 +115,7 @@ export async function checkTexts(
     await Promise.all(
       chosen.map(async (group) => {
         const finding = await findIn(group);
-        if (finding) apply(finding, group);
+        if (finding) apply(finding, group, isUntouched(group));
         else isComplete = false;
       }),
     );
@@ -116,5 +142,8 @@ export async function checkTexts(
       return later.length === 0 || isRefuted || (release !== undefined && group.members.includes(release));
     });
   }
-  return isComplete;
+  const further = await Promise.all(
+    judgements.map((one) => lookFurther(lineages, inspector, one, moments[0] ?? change.moments[0])),
+  );
+  return isComplete && !further.includes(false);
 }

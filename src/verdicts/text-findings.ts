@@ -1,4 +1,5 @@
 import { inOrder, oncePerText, uniquePositions } from '../texts/alignment';
+import type { Text } from '../texts/allowance';
 
 /**
  * What a text shows of a change.
@@ -7,19 +8,13 @@ import { inOrder, oncePerText, uniquePositions } from '../texts/alignment';
  */
 export type TextFinding = 'present' | 'absent' | 'mixed' | 'gone' | 'unclear';
 
-/** Null lines mean a binary file. */
-export interface Text {
-  readonly bytes: Buffer;
-  readonly lines: readonly string[] | null;
-}
-
 type Lines = readonly string[];
 
 const isSame = (left: Lines, right: Lines): boolean =>
   left.length === right.length && left.every((line, index) => line === right[index]);
 
 /** A fix that is applied by hand may be indented in another way. */
-const loosely = oncePerText((lines) =>
+export const loosely = oncePerText((lines) =>
   lines.map((line) => line.trim().replace(/\s{2,}|[^\S ]/g, ' ')).filter((line) => line !== ''),
 );
 
@@ -47,10 +42,15 @@ function placesOfChange(texts: readonly Lines[]): Lines[][] {
   return places;
 }
 
-/** The lines of one side that the other lacks. Braces and the like tell nothing. */
+/** Braces and the like tell nothing. */
+export function isTelling(line: string): boolean {
+  return /[\p{L}\p{N}]/u.test(line);
+}
+
+/** The lines of one side that the other lacks. */
 function onlyIn(lines: Lines, other: Lines): string[] {
   const others = new Set(other);
-  return lines.filter((line) => !others.has(line) && /[\p{L}\p{N}]/u.test(line));
+  return lines.filter((line) => !others.has(line) && isTelling(line));
 }
 
 /** `hasMoved` says whether a new line is somewhere else in the text. */

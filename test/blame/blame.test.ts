@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { dumpNode, dumpOf, dumpProperty, dumpRevision } from '../../scripts/lib/dump';
-import { BlameStore } from '../../src/blame/blame-store';
 import { parseTarget } from '../../src/targets/target';
 import { blamed, blamedBySvn, revisionsOf } from '../support/blame';
 import { merge } from '../support/merges';
@@ -127,7 +126,7 @@ describe('what is kept', () => {
     const offline = new Client(repo.client.cache, { offline: true });
     expect(revisionsOf(await blamed(repo, 'tags/1.0/a', {}, offline))).toEqual(revisionsOf(origins));
     await expect(blamed(repo, 'trunk/a', {}, offline)).rejects.toThrow('Try again when it can be reached');
-    const folder = join(repo.client.cache, 'blame');
+    const folder = join(repo.client.cache, 'texts');
     if (process.platform !== 'win32') expect(statSync(join(folder, readdirSync(folder)[0])).mode & 0o777).toBe(0o600);
 
     for (const name of readdirSync(folder)) writeFileSync(join(folder, name), 'damaged');
@@ -144,27 +143,6 @@ describe('what is kept', () => {
       caveat: 'unchecked',
     });
     expect((await originsIn(repo, 'branches/x/a'))[3]).toMatchObject({ revision: 3, caveat: null });
-  });
-
-  test('past the bound, the blame that was used longest ago is dropped', async () => {
-    const repo = repository(put('a'), put('a'), put('a'));
-    await repo.client.sync(repo.url);
-    const { snapshot } = await repo.client.engine.locate(parseTarget(repo.url, '/'));
-    const version = (revision) => ({ stay: snapshot.lineages.stayAt('a', revision), revision });
-    const store = new BlameStore(snapshot, false, undefined, 2500);
-    const pause = () => new Promise((resolve) => setTimeout(resolve, 30));
-    const noise = Buffer.from(Array.from({ length: 1200 }, (_, at) => 48 + (((at * at * 7919) % 10007) % 40)));
-    for (const revision of [1, 2, 3]) {
-      await store.keep(version(revision), { content: noise, revisions: [], origins: [], unindexed: [] });
-      await pause()
-        .then(() => store.read(version(1)))
-        .then(pause);
-    }
-    expect(await Promise.all([1, 2, 3].map(async (revision) => Boolean(await store.read(version(revision)))))).toEqual([
-      true,
-      false,
-      true,
-    ]);
   });
 });
 

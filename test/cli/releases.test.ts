@@ -11,6 +11,10 @@ const PROSE = ['story', 'warning', 'warnings', 'label', 'steps', 'notes'];
 const CORRECTED = [
   // They could delete uncommitted work, or apply a change twice.
   /--plan\.json\.(conflicts\.\d+\.)?commands$/,
+  // r23 deleted a file that the branch has under an older name.
+  /1\.3\.x --check-texts\.json\.4\.text$/,
+  // r24 undid r23, which therefore never shipped.
+  /--notes\.json\.markdown$/,
 ];
 
 /** Where `now` lacks something of `then`, or gives it another value. Fields may be added. */
@@ -29,6 +33,10 @@ test.each(readdirSync(SAMPLES).filter((name) => name.endsWith('.json')))(
   async (name) => {
     const then = JSON.parse(read(SAMPLES, name));
     const now = await sampleOf(projectRoot, Object.keys(then.answers), scratch());
+    // Comparisons left out the folders whose properties differ.
+    for (const [line, answer] of Object.entries(now.answers))
+      if (line.startsWith('compare') && Array.isArray(answer.json))
+        answer.json = answer.json.filter(({ kind }) => kind !== 'dir');
 
     expect(now.commands).toEqual(expect.arrayContaining(then.commands));
     for (const [command, flags] of Object.entries(then.flags))

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { MAX_CONTENT_BYTES } from '../../src/svn/content';
+import { MOST_OPENED_BYTES } from '../../src/texts/texts';
 import {
   Client,
   copy,
@@ -97,7 +97,7 @@ describe('old content', () => {
     const repo = repository([
       put('wide', wide),
       put('binary', Buffer.from([1, 0, 0, 2])),
-      put('large', Buffer.alloc(MAX_CONTENT_BYTES + 1, 'x')),
+      put('large', Buffer.alloc(MOST_OPENED_BYTES + 1, 'x')),
     ]);
     const content = (path) => repo.ask('content', path, { keywords: 'expanded' });
     expect(await content('wide')).toEqual(wide);

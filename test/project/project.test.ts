@@ -277,7 +277,7 @@ test('compare pairs by GUID, shows twins, and takes pegs', async () => {
     put('branches/x/new'),
   );
   const rows = async (...sides) =>
-    (await askPair(repo, 'compare', ...sides)).files.map((file) => Object.values(file).join());
+    (await askPair(repo, 'compare', ...sides)).files.map((file) => Object.values(file).slice(0, 5).join());
   expect(await rows('branches/x', 'trunk')).toEqual([
     ',trunk/a,true,added,branches/x/a',
     'branches/x/d/b,trunk/b,true,moved,',

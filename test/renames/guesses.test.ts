@@ -6,7 +6,7 @@ import { MergeLinks } from '../../src/graph/merge-links';
 import { blamed, revisionsOf } from '../support/blame';
 import { isThorough, sample } from '../support/depth';
 import { LICENCE, source } from '../support/renames';
-import { cli, copy, layout, mkdir, move, put, remove, repository } from '../support/repository';
+import { cli, copy, layout, mkdir, move, put, remove, repository, setProperty } from '../support/repository';
 
 const puts = (files) => Object.entries(files).map(([path, content]) => put(`trunk/${path}`, content));
 /** r2 deletes the first files and adds the second. */
@@ -105,11 +105,6 @@ describe('a guess', () => {
   test.each([
     ['where the names settle a tie', { 'd/a': source('s'), 'd/c': source('s') }, { 'e/a': source('s') }],
     ['for an empty file that kept its name', { 'd/a': '' }, { 'e/a': '' }],
-    [
-      'across line ends and keywords',
-      { 'd/a': `$Id$\n${source('s')}` },
-      { 'e/b': `$Id: a 1 $\n${source('s')}`.replaceAll('\n', '\r\n') },
-    ],
     ['from Windows-1251 to UTF-8', { 'd/a': iconv.encode(words, 'windows-1251') }, { 'e/b': `\ufeff${words}` }],
     [
       'from UTF-16 to GBK',
@@ -120,6 +115,18 @@ describe('a guess', () => {
   ])('%s', async (_, old, added) => {
     const { likelyBefore } = await replaced(old, added).ask('renameGuesses', `trunk/${Object.keys(added)[0]}`);
     expect(likelyBefore).toMatchObject({ path: 'trunk/d/a', similarity: 1 });
+  });
+
+  test.each([
+    ['Id', true],
+    ['Rev', false],
+  ])('across line ends and the keywords of the old file, with %s', async (keywords, isEqual) => {
+    const repo = repository(
+      [layout, put('trunk/a', `$Id$\n${source('s')}`), setProperty('trunk/a', 'svn:keywords', keywords)],
+      [remove('trunk/a'), put('trunk/b', `$Id: a 1 $\n${source('s')}`.replaceAll('\n', '\r\n'))],
+    );
+    const { likelyBefore } = await repo.ask('renameGuesses', 'trunk/b');
+    expect([likelyBefore.path, likelyBefore.similarity === 1]).toEqual(['trunk/a', isEqual]);
   });
 });
 

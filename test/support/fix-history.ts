@@ -14,7 +14,20 @@ const FILES = ['top', 'd/inner'];
 /** Few, so that fixes become neighbours and their merges conflict. */
 const PLACES = 3;
 
-const KINDS = ['fix', 'fix', 'fix', 'branch', 'tag', 'tag', 'pieced tag', 'pick', 'pick', 'subtree', 'sync'] as const;
+const KINDS = [
+  'fix',
+  'fix',
+  'fix',
+  'branch',
+  'tag',
+  'tag',
+  'pieced tag',
+  'mixed tag',
+  'pick',
+  'pick',
+  'subtree',
+  'sync',
+] as const;
 const MISHAPS = ['block', 'reverse merge', 'revert by hand', 'apply by hand'] as const;
 const step = fc.record({
   kind: fc.constantFrom(...KINDS, ...MISHAPS),
@@ -104,6 +117,14 @@ export function playFixes({ layout: { trunk, branches, tags }, steps }) {
     else if (kind === 'pieced tag') {
       madeTags.push(tag);
       repo.commit([mkdir(tag), ...['top', 'd'].map((part) => copy(`${branch}/${part}`, `${tag}/${part}`))]);
+    } else if (kind === 'mixed tag') {
+      const workingCopy = repo.workingCopy(branch);
+      const earlier = svn(workingCopy, 'log', '-q', '--stop-on-copy').match(/(?<=^r)\d+/gm);
+      const [part, revision] = [pick(['top', 'd'], 2), pick(earlier, 1)];
+      // Either the part is older than the rest, or newer.
+      svn(workingCopy, 'update', `-r${revision}`, picks[2] % 4 < 2 ? part : '.');
+      if (picks[2] % 4 >= 2) svn(workingCopy, 'update', part);
+      svn(workingCopy, 'copy', '.', `^/${madeTags[madeTags.push(tag) - 1]}`, '-m', 'Tag');
     } else if (kind === 'sync') mergeInto(repo, branch, '-r0:HEAD', `^/${other}`);
     else if (!fix) continue;
     else if (kind === 'apply by hand') edit(branch, fix.file, (own) => [...own, fix.line], `apply ${change}`);

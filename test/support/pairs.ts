@@ -14,7 +14,7 @@ export const numbersOf = (rows) => rows.map(({ revision }) => revision);
 
 /** Holds our list against svn's. Gives how many revisions both list, and the differences that are not allowed. */
 export async function compareWithEligible(repo: TestRepository, from: string, to: string) {
-  const { revisions, warnings } = await askPair(repo, 'unmergedRevisions', from, to);
+  const { revisions, takenBack, warnings } = await askPair(repo, 'unmergedRevisions', from, to);
   const ours = numbersOf(revisions);
   const listed = svn(undefined, 'mergeinfo', '-R', '--show-revs=eligible', repo.urlOf(from), repo.urlOf(to));
   const theirs = listed.match(/\d+/g)?.map(Number) ?? [];
@@ -44,7 +44,12 @@ export async function compareWithEligible(repo: TestRepository, from: string, to
       .filter((revision) => !theirs.includes(revision) && !isMisjudged(revision))
       .map((revision) => `only we list r${revision}`),
     ...theirs
-      .filter((revision) => !ours.includes(revision) && isPlainTextChange(revision) && !isInBothPasts(revision))
+      .filter(
+        (revision) =>
+          ![...ours, ...numbersOf(takenBack)].includes(revision) &&
+          isPlainTextChange(revision) &&
+          !isInBothPasts(revision),
+      )
       .map((revision) => `only svn lists r${revision}`),
   ];
   return { agreed: ours.length, differences: differences.map((text) => `${from} to ${to}: ${text}`) };
@@ -52,14 +57,26 @@ export async function compareWithEligible(repo: TestRepository, from: string, to
 
 /** The same for a comparison, against `svn diff --summarize` and the server's own IDs. */
 export async function compareWithDiff(repo: TestRepository, left: string, right: string) {
-  const { files, ...sides } = await askPair(repo, 'compare', left, right);
+  const { files, ...sides } = await askPair(repo, 'compare', left, right, { checkTexts: true });
   const urls = [sides.left.path, sides.right.path].map((path) => repo.urlOf(path));
-  const modified = elementsNamed(Buffer.from(svn(undefined, 'diff', '--summarize', '--xml', ...urls)), 'path')
-    .filter(
-      ({ attributes: { kind, item, props } }) =>
-        kind === 'file' && (item === 'modified' || (item === 'none' && props === 'modified')),
-    )
-    .map(({ text }) => decodeURIComponent(text.slice(repo.url.length + 1)));
+  const summary = elementsNamed(Buffer.from(svn(undefined, 'diff', '--summarize', '--xml', ...urls)), 'path');
+  const pathOf = ({ text }) => decodeURIComponent(text.slice(repo.url.length + 1));
+  const otherTexts = summary.filter(({ attributes }) => attributes.item === 'modified').map(pathOf);
+  // Properties that record merges do not count.
+  const hasOtherProperties = ({ text }) =>
+    /^(Added|Modified|Deleted): (?!svn:mergeinfo|svnmerge-)/m.test(
+      svn(
+        undefined,
+        'diff',
+        '--properties-only',
+        '--depth=empty',
+        `${text}@`,
+        `${urls[1]}${text.slice(urls[0].length)}@`,
+      ),
+    );
+  const modified = summary
+    .filter((one) => one.attributes.item === 'modified' || (one.attributes.item === 'none' && hasOtherProperties(one)))
+    .map(pathOf);
   const ids = new Map(
     [...tool('svnlook', ['tree', '--show-ids', '--full-paths', repo.folder]).matchAll(/^(.*) <(.*)>$/gm)].map(
       ([, path, id]) => [path, id],
@@ -71,8 +88,12 @@ export async function compareWithDiff(repo: TestRepository, left: string, right:
       .filter((path) => !files.some((file) => file.left === path && (file.changed || !isInPlace(file))))
       .map((path) => `${path} is left out`),
     ...files
-      .filter((file) => isInPlace(file) && ids.get(file.left) === ids.get(file.right))
+      .filter((file) => file.kind === 'file' && isInPlace(file) && ids.get(file.left) === ids.get(file.right))
       .map((file) => `${file.left} is listed`),
+    ...files.filter((file) => isInPlace(file) && !modified.includes(file.left)).map((file) => `${file.left} is equal`),
+    ...files
+      .filter((file) => isInPlace(file) && file.differs.includes('text') !== otherTexts.includes(file.left))
+      .map((file) => `${file.left} differs in ${file.differs}`),
   ];
   return { agreed: modified.length, differences: differences.map((text) => `${left} and ${right}: ${text}`) };
 }

@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { runs } from '../support/depth';
+import { remember } from '../../src/common/collections';
+import { runs, sample } from '../support/depth';
 import { fixHistories, playFixes } from '../support/fix-history';
+import { askPair, numbersOf } from '../support/pairs';
 import { svn } from '../support/repository';
 
 function expectSummaryToFit({ summary, rows }) {
@@ -20,8 +22,54 @@ function expectSummaryToFit({ summary, rows }) {
   expect(names.length + more).toBe(lacking.length);
 }
 
-test('a branch or tag has a fix exactly where svn cat shows its line, and the summary says the same', async () => {
+/** Holds unmerged, the notes and compare against the bytes, and so against each other and against contains. */
+async function expectPairToAgree(repo, fixes, from, to, story) {
+  const texts = new Map();
+  const textIn = (root, file) => remember(texts, `${root}/${file}`, () => repo.cat(`${root}/${file}`));
+  const has = (root, { file, line }) => textIn(root, file).split('\n').includes(line);
+  const thorough = { checkTexts: true };
+  const lacked = await askPair(repo, 'unmergedRevisions', from, to, thorough);
+  const { markdown, isByRecord } = await askPair(repo, 'releaseNotes', to, from, thorough);
+  const { files } = await askPair(repo, 'compare', from, to, thorough);
+  const context = `${from} to ${to}\n${JSON.stringify(lacked)}\n${markdown}\n${story}`;
+  expect([lacked.isByRecord, isByRecord], context).toEqual([false, false]);
+
+  const differing = ['d/inner', 'top'].filter((file) => textIn(from, file) !== textIn(to, file));
+  expect(
+    files.map(({ left, differs }) => `${left} ${differs}`),
+    context,
+  ).toEqual(differing.map((file) => `${from}/${file} text`));
+
+  const noted = [...markdown.matchAll(/\(r(\d+)/g)].map(([, revision]) => Number(revision));
+  const lacking = numbersOf([
+    ...lacked.revisions.filter(({ text, hasItBy }) => text !== 'present' && !hasItBy),
+    ...lacked.refuted,
+  ]);
+  const adds = (revision, { line }) => svn(undefined, 'diff', `-c${revision}`, repo.url).includes(`\n+${line}\n`);
+  let shipped = 0;
+  for (const fix of fixes) {
+    const [isNew, about] = [has(from, fix) && !has(to, fix), `r${fix.revision}, ${context}`];
+    if (noted.includes(fix.revision)) expect(isNew, `noted ${about}`).toBe(true);
+    if (isNew)
+      expect(
+        noted.some((revision) => adds(revision, fix)),
+        `not noted ${about}`,
+      ).toBe(true);
+    if (lacking.includes(fix.revision)) expect(has(to, fix), `listed ${about}`).toBe(false);
+    const row = lacked.revisions.find(({ revision }) => revision === fix.revision);
+    if (row && !lacking.includes(fix.revision)) expect(has(to, fix), `marked ${about}`).toBe(true);
+    const isInPast = (root) =>
+      svn(undefined, 'log', '-q', repo.urlOf(`${root}/${fix.file}`)).includes(`\nr${fix.revision} |`);
+    if (isNew && isInPast(from) && !isInPast(to))
+      expect([...lacking, ...numbersOf(lacked.takenBack)], `not listed ${about}`).toContain(fix.revision);
+    shipped += Number(isNew);
+  }
+  return shipped;
+}
+
+test('a branch or tag has a fix exactly where svn cat shows its line, and all questions say the same', async () => {
   const seen = new Set<string>();
+  let shipped = 0;
   const property = fc.asyncProperty(fixHistories, async (history) => {
     const { repo, lines, tags, fixes } = playFixes(history);
     await repo.client.sync(repo.url);
@@ -40,7 +88,11 @@ test('a branch or tag has a fix exactly where svn cat shows its line, and the su
       expectSummaryToFit(answer);
       for (const { status, has } of answer.rows) seen.add(`${status} ${has}`);
     }
+    const roots = [...lines, ...tags];
+    const pairs = roots.flatMap((one) => roots.filter((other) => other !== one).map((other) => [one, other]));
+    for (const [from, to] of sample(pairs, 6, 20)) shipped += await expectPairToAgree(repo, fixes, from, to, story);
   });
   await fc.assert(property, runs(9, 5));
+  expect(shipped).toBeGreaterThan(0);
   expect([...seen]).toEqual(expect.arrayContaining(['merged true', 'merged false', 'inherited false', 'missing true']));
 });

@@ -5,7 +5,7 @@ import { describeCompared, placeOfCompared, summariseComparison } from '../../sr
 import type { LineageModel } from '../../src/graph/lineage-model';
 import type { LineageStay } from '../../src/results/identity';
 import type { ComparedFile, Comparison } from '../../src/results/project';
-import { button, element, fill } from '../dom';
+import { button, element, fill, waiting } from '../dom';
 import { ask, tell } from '../host';
 import { VirtualRows } from '../virtual-rows';
 import { BranchPicker } from './branch-picker';
@@ -82,28 +82,52 @@ export class CompareView {
     fill(this.notes.place);
     this.draw();
     this.status.await('Comparing…', async (isLatest) => {
-      const comparison = await ask({ type: 'compareTrees', pair: this.picker.pair });
-      if (!isLatest()) return;
-      this.comparison = comparison;
-      fill(
-        this.status.place,
-        element('p', { class: 'summary' }, summariseComparison(comparison)),
-        ...warningsOf(comparison),
-      );
-      this.draw();
+      const { pair } = this.picker;
+      const check = async (what: 'nothing' | 'if cheap' | 'all'): Promise<void> => {
+        const comparison = await ask({ type: 'compareTrees', pair, check: what });
+        if (!isLatest()) return;
+        const isOpen = comparison.files.some(({ differs }) => !differs);
+        this.showAnswer(comparison, isOpen && what === 'nothing');
+        if (isOpen && what === 'nothing') await check('if cheap');
+        else if (isOpen && what === 'if cheap')
+          this.status.offer('Check them', () => {
+            this.showAnswer(comparison, true);
+            return check('all');
+          });
+      };
+      await check('nothing');
     });
   }
 
-  private copyNotes(): void {
-    this.notes.await('Reading the merge records…', async (isLatest) => {
-      const notes = await ask({ type: 'copyReleaseNotes', pair: this.picker.pair });
-      const said = `Copied ${counted(notes.count, 'revision')} as Markdown.`;
-      if (isLatest()) fill(this.notes.place, element('p', {}, said), ...warningsOf(notes));
+  private showAnswer(comparison: Comparison, isChecking: boolean): void {
+    const { selected } = this;
+    this.comparison = comparison;
+    this.selected = comparison.files.find(({ left, right }) => left === selected?.left && right === selected.right);
+    fill(
+      this.status.place,
+      element('p', { class: 'summary' }, summariseComparison(comparison)),
+      ...(isChecking ? [waiting('Checking which of them differ…')] : warningsOf(comparison)),
+    );
+    this.draw();
+  }
+
+  private copyNotes(checkTexts = false): void {
+    this.notes.await(checkTexts ? 'Checking the texts…' : 'Reading the merge records…', async (isLatest) => {
+      const notes = await ask({ type: 'copyReleaseNotes', pair: this.picker.pair, checkTexts });
+      if (!isLatest()) return;
+      fill(
+        this.notes.place,
+        element('p', {}, `Copied ${counted(notes.count, 'revision')} as Markdown.`),
+        ...warningsOf(notes),
+      );
+      if (notes.isByRecord)
+        this.notes.offer('Check the texts, and copy again', () => Promise.resolve(this.copyNotes(true)));
     });
   }
 
   /** Twins are compared with each other, since people take them for one file. */
-  private showDiff({ left, right, twin }: ComparedFile): void {
+  private showDiff({ left, right, twin, kind }: ComparedFile): void {
+    if (kind === 'dir') return;
     const { comparison } = this;
     const [before, after] = [left ?? twin, right ?? twin];
     const older = comparison && before !== null && { path: before, revision: comparison.left.revision };

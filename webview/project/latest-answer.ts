@@ -1,6 +1,6 @@
 import { messageOf } from '../../src/common/errors';
 import { withoutFlags } from '../../src/common/wording';
-import { fill, notice, waiting } from '../dom';
+import { element, fill, link, notice, waiting } from '../dom';
 
 /** A place that shows the wait for an answer, or its failure. Only the latest question counts. */
 export class LatestAnswer {
@@ -12,7 +12,23 @@ export class LatestAnswer {
   await(message: string, ask: (isLatest: () => boolean) => Promise<void>): void {
     const own = ++this.asked;
     fill(this.place, waiting(message));
-    ask(() => own === this.asked).catch(
+    this.watch(ask(() => own === this.asked));
+  }
+
+  /** Adds a link that carries the latest question further. */
+  offer(label: string, work: () => Promise<void>): void {
+    this.place.append(
+      element(
+        'p',
+        {},
+        link(label, () => this.watch(work())),
+      ),
+    );
+  }
+
+  private watch(work: Promise<void>): void {
+    const own = this.asked;
+    work.catch(
       (error: unknown) => own === this.asked && fill(this.place, notice('warning', withoutFlags(messageOf(error)))),
     );
   }

@@ -1,6 +1,8 @@
 import { counted, dayOf } from '../../src/common/wording';
 import {
   describeConflict,
+  describeRefuted,
+  describeTakenBack,
   describeUnmerged,
   introducePlan,
   summarisePlan,
@@ -40,7 +42,7 @@ function conflictRow(conflict: ForeseenConflict): Child[] {
     element(
       'div',
       { class: 'conflict' },
-      element('code', {}, path),
+      element('code', {}, path || '.'),
       element('span', { class: 'quiet' }, ` ${describeConflict(conflict)}`),
     ),
   ];
@@ -140,22 +142,44 @@ export class UnmergedView {
     this.answer = undefined;
     this.tick([]);
     this.status.await('Reading the merge records…', async (isLatest) => {
-      for (const checkTexts of [false, true]) {
-        const answer = await ask({ type: 'unmergedRevisions', pair, checkTexts });
-        if (!isLatest()) return;
-        const { revisions } = (this.answer = answer);
-        const isChecking = answer.hasUncheckedTexts && !checkTexts;
-        fill(
-          this.status.place,
-          element('p', { class: 'summary' }, summariseUnmerged(answer)),
-          ...(isChecking ? [waiting('Looking for changes that were applied by hand…')] : warningsOf(answer)),
-        );
-        if (checkTexts) return this.draw();
-        const asked = new Set(wanted);
-        this.tick(revisions.filter((row) => asked.has(row.revision) && isLacking(row)).map(({ revision }) => revision));
-        if (!isChecking) return;
-      }
+      const first = await ask({ type: 'unmergedRevisions', pair, checkTexts: false });
+      if (!isLatest()) return;
+      this.showAnswer(first, first.hasUncheckedTexts);
+      const asked = new Set(wanted);
+      this.tick(
+        first.revisions.filter((row) => asked.has(row.revision) && isLacking(row)).map(({ revision }) => revision),
+      );
+
+      const merged = new Set(await ask({ type: 'mergedInWorkingCopy', pair }).catch(() => []));
+      const marked = (answer: UnmergedRevisions): UnmergedRevisions => ({
+        ...answer,
+        revisions: answer.revisions.map((row) =>
+          merged.has(row.revision) ? { ...row, hasItBy: 'working copy' } : row,
+        ),
+      });
+      const checkTexts = async (): Promise<void> => {
+        this.showAnswer(marked(first), true);
+        const answer = await ask({ type: 'unmergedRevisions', pair, checkTexts: true });
+        if (isLatest()) this.showAnswer(marked(answer), false);
+      };
+      if (!isLatest()) return;
+      if (first.hasUncheckedTexts) return checkTexts();
+      this.showAnswer(marked(first), false);
+      if (first.isByRecord) this.status.offer('Check the texts too', checkTexts);
     });
+  }
+
+  private showAnswer(answer: UnmergedRevisions, isChecking: boolean): void {
+    this.answer = answer;
+    fill(
+      this.status.place,
+      element('p', { class: 'summary' }, summariseUnmerged(answer)),
+      ...[...describeRefuted(answer), ...describeTakenBack(answer)].map((note) =>
+        element('p', { class: 'quiet' }, note),
+      ),
+      ...(isChecking ? [waiting('Checking the texts…')] : warningsOf(answer)),
+    );
+    this.draw();
   }
 
   private toggle(revision: number): void {

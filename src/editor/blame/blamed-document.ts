@@ -40,7 +40,11 @@ export class BlamedDocument implements vscode.Disposable {
     const committed = await vscode.workspace.decode(this.blame.content, { encoding: document.encoding });
     for (let version = -1; version !== document.version;) {
       version = document.version;
-      const positions = await this.engine.alignTexts({ committed, edited: document.getText() });
+      const positions = await this.engine.alignTexts({
+        committed,
+        edited: document.getText(),
+        keywords: this.blame.keywords,
+      });
       if (version === document.version) this.moveTo(positions);
     }
   }

@@ -69,7 +69,7 @@ export async function actOnLine(services: Services, panel: Panel, blames: Blames
     case 'releases':
       return panel.show({ target, workingCopy, change: `r${origin.revision}` }, 'identity');
     case 'before':
-      return blameBefore(services, blames, target, blamed.document, line);
+      return blameBefore(services, blames, target, blamed, line);
   }
 }
 
@@ -77,7 +77,7 @@ async function blameBefore(
   { engine, oldContent }: Services,
   blames: Blames,
   change: HistoryTarget,
-  from: vscode.TextDocument,
+  { document: from, blame: { keywords } }: BlamedDocument,
   line: number,
 ): Promise<void> {
   const previous = await engine.previous({ target: change });
@@ -85,7 +85,7 @@ async function blameBefore(
   const near = from.uri.scheme === 'file' ? from.uri.fsPath : undefined;
   const uri = await oldContent.prepare(historyTarget(change.repository, previous), 'bare', near);
   const document = await vscode.workspace.openTextDocument(uri, { encoding: from.encoding });
-  const positions = await engine.alignTexts({ committed: document.getText(), edited: from.getText() });
+  const positions = await engine.alignTexts({ committed: document.getText(), edited: from.getText(), keywords });
   const place = (positions.slice(0, line).findLast((position) => position >= 0) ?? -1) + 1;
   await vscode.window.showTextDocument(document, { selection: new vscode.Range(place, 0, place, 0), preview: false });
   await blames.toggle(document, true);

@@ -9,7 +9,6 @@ import type { Indexer } from '../indexing/indexer';
 import { editorMessage, whileBusy } from '../messages';
 
 export const OLD_CONTENT_SCHEME = 'svn-lineage';
-const BYTES_REMEMBERED = 64 * 1024 * 1024;
 
 const querySchema = v.pipe(
   v.string(),
@@ -43,7 +42,6 @@ function refuseWrite(uri: vscode.Uri): never {
 
 /** Old revisions as a read-only file system. It hands over bytes, so the editor decodes them as it does any file. */
 export class OldContent implements vscode.FileSystemProvider, vscode.Disposable {
-  private readonly contents = new Map<string, Uint8Array>();
   private readonly changed = new vscode.EventEmitter<vscode.FileChangeEvent[]>();
   private readonly registration: vscode.Disposable;
   readonly onDidChangeFile = this.changed.event;
@@ -66,7 +64,7 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
   async prepare(target: HistoryTarget, keywords: Keywords, near: LocalPath | undefined): Promise<vscode.Uri> {
     const { path, revision } = target;
     const uri = contentUri(target, keywords);
-    this.contents.delete(uri.toString());
+
     const content = await whileBusy(`Fetching ${path}@${revision}`, (signal) => this.fetch(uri, signal));
 
     // A folder's own `files.encoding` does not reach a URI of another scheme.
@@ -129,15 +127,8 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
     this.changed.dispose();
   }
 
-  private async fetch(uri: vscode.Uri, signal?: AbortSignal): Promise<Uint8Array> {
+  private fetch(uri: vscode.Uri, signal?: AbortSignal): Promise<Uint8Array> {
     const request = readContentUri(uri);
-    const content =
-      this.contents.get(uri.toString()) ??
-      (await this.indexer.whenIndexed(request.target, () => this.engine.content(request, { signal })));
-    this.contents.set(uri.toString(), content);
-    let bytes = 0;
-    for (const [key, { length }] of [...this.contents].reverse())
-      if ((bytes += length) > BYTES_REMEMBERED) this.contents.delete(key);
-    return content;
+    return this.indexer.whenIndexed(request.target, () => this.engine.content(request, { signal }));
   }
 }

@@ -2,14 +2,15 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
-import { nameOf, type Location } from '../../common/paths';
+import { nameOf, type LocalPath, type Location } from '../../common/paths';
+import type { Engine } from '../../engine/api';
 import type { LineageRequest, Request } from '../../protocol';
 import type { Lineage } from '../../results/identity';
 import type { RepositoryKey } from '../../results/repository';
 import type { Containment } from '../../results/verdicts';
 import { shellOf } from '../../system/shell-quoting';
 import type { CallContext } from '../../targets/environment';
-import { historyTarget, type HistoryTarget } from '../../targets/target';
+import { historyTarget, localTarget, type HistoryTarget } from '../../targets/target';
 import { parseQuery } from '../../verdicts/change-query';
 import { inform } from '../messages';
 import { FileActions } from '../old-content/file-actions';
@@ -70,9 +71,17 @@ export async function answer(
     case 'mergePlan':
       return engine.mergePlan({ ...pairOf(request), revisions: request.revisions, shell }, context);
     case 'compareTrees':
-      return engine.compare(pairOf(request), context);
+      return engine.compare(
+        { ...pairOf(request), fetch: request.check !== 'nothing', checkTexts: request.check === 'all' },
+        context,
+      );
+    case 'mergedInWorkingCopy':
+      return workingCopy === undefined ? [] : mergedInWorkingCopy(engine, pairOf(request), workingCopy, context);
     case 'copyReleaseNotes': {
-      const { markdown, ...rest } = await engine.releaseNotes(pairOf(request), context);
+      const { markdown, ...rest } = await engine.releaseNotes(
+        { ...pairOf(request), checkTexts: request.checkTexts },
+        context,
+      );
       await vscode.env.clipboard.writeText(markdown);
       return rest;
     }
@@ -109,6 +118,21 @@ export async function answer(
     case 'export':
       return saveExport(`${nameOf(identity.path) || 'root'}-lineage.${request.format}`, request);
   }
+}
+
+/** The revisions that a branch lacks and its working copy has, by a merge that is not committed. */
+async function mergedInWorkingCopy(
+  engine: Engine,
+  pair: Record<'target' | 'other', HistoryTarget>,
+  root: LocalPath,
+  context: CallContext,
+): Promise<number[]> {
+  const other = localTarget(root);
+  if ((await engine.resolve({ target: other })).path !== pair.other.path) return [];
+  const committed = await engine.unmergedRevisions(pair, context);
+  const { revisions, refuted } = await engine.unmergedRevisions({ ...pair, other }, context);
+  const lacked = new Set([...revisions, ...refuted].map(({ revision }) => revision));
+  return committed.revisions.map(({ revision }) => revision).filter((revision) => !lacked.has(revision));
 }
 
 /** Who has the selected change of a lineage, or else the one that the user typed. */

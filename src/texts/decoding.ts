@@ -1,5 +1,4 @@
-import { withBareKeywords } from './keywords';
-import { decodeLines } from './xml';
+import { decodeLines } from '../svn/xml';
 
 /** Zero bytes mean binary, unless they fall as they do in UTF-16. */
 export function isBinary(content: Uint8Array): boolean {
@@ -19,8 +18,19 @@ export function wideText(content: Buffer): string | undefined {
   return (isBigEndian ? Buffer.from(content).swap16() : content).toString('utf16le');
 }
 
-/** A text's lines, whatever its encoding, line ends and keyword values. Null for a binary file. */
+/** A text's lines, whatever its encoding and line ends. Null for a binary file. */
 export function linesOf(content: Buffer): string[] | null {
   if (isBinary(content)) return null;
-  return withBareKeywords((wideText(content) ?? decodeLines(content)).replace(/^\ufeff/, '')).split(/\r\n|\r|\n/);
+  return (wideText(content) ?? decodeLines(content)).replace(/^\ufeff/, '').split(/\r\n|\r|\n/);
+}
+
+/** As `svn` counts them: any line end ends a line, and none follows the last. */
+export function splitLines(text: string): string[] {
+  const lines = text.split(/\r\n|\r|\n/);
+  return lines.at(-1) === '' ? lines.slice(0, -1) : lines;
+}
+
+/** Latin-1 carries the bytes of any other encoding unchanged, which is enough to compare them. */
+export function comparableText(content: Buffer): string {
+  return wideText(content) ?? content.toString('latin1');
 }

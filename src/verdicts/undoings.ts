@@ -1,0 +1,101 @@
+import { remember } from '../common/collections';
+import { Flag } from '../history/change-log';
+import type { MergeRecord } from '../record/merge-record';
+import type { TreeChange } from '../record/tree-changes';
+import { mergeIn } from '../record/tree-merges';
+import type { Judge } from './judge';
+import { ruleOn, type Doubt, type Effort, type Inquiry, type Ruling } from './rulings';
+import type { TreeSide } from './tree-side';
+import { departuresOf } from './verdict';
+
+/** With no more than this to merge, each is held against the next change of its files. */
+const FEW_REVISIONS = 20;
+
+/** A revision and the later one on its line that took it back. */
+export interface Undoing {
+  readonly revision: number;
+  readonly undoneIn: number;
+  /** Whether the texts show that nothing of it is left. Otherwise only the record ties the two. */
+  readonly isWhole: boolean;
+}
+
+/** The back-outs among some merges, each with the first later merge that brought any of it in again. */
+export function redoneMerges(record: MergeRecord, changes: readonly TreeChange[]): Map<number, number> {
+  const lostIn = new Map<number, number>();
+  const redone = new Map<number, number>();
+  for (const change of changes) {
+    const { gained = [], lost = [] } = mergeIn(record, change) ?? {};
+    for (const { revision } of gained) {
+      const backOut = lostIn.get(revision);
+      if (backOut !== undefined) remember(redone, backOut, () => change.revision);
+    }
+    for (const { revision } of lost) lostIn.set(revision, change.revision);
+  }
+  return redone;
+}
+
+/**
+ * Which of the revisions that a branch lacks were taken back on their own line. Merging one alone would do harm above
+ * all where the branch has the revision that took it back, so those are looked for everywhere.
+ */
+export async function undoingsOf(
+  judge: Judge,
+  { touches }: TreeSide,
+  rulings: readonly Ruling[],
+  redone: ReadonlyMap<number, number>,
+  effort: Effort,
+): Promise<{ undoings: Undoing[]; isOpen: boolean }> {
+  const had = new Set(
+    rulings.flatMap(({ has, change, isOpen, doubt }) =>
+      has || (isOpen && doubt === 'suspect') ? change.revision : [],
+    ),
+  );
+  const lacked = rulings.filter(({ has }) => !has).map(({ change }) => change);
+  const spoken = lacked.length === 0 ? new Map<number, number[]>() : touches.undoings();
+
+  function inquiriesOf(change: TreeChange): Inquiry[] {
+    const { revision } = change;
+    const later = touches.covering(change);
+    const named = later.find((other, position) => {
+      const numbers = spoken.get(other.revision);
+      return (
+        redone.get(revision) === other.revision ||
+        numbers?.includes(revision) ||
+        (numbers?.length === 0 && position === 0)
+      );
+    });
+    const isDeletion = !change.rows.some((row) => judge.lineages.log.has(row, Flag.Added | Flag.Text));
+    const doubts = new Map<TreeChange | undefined, Doubt>();
+    if (isDeletion || lacked.length <= FEW_REVISIONS) doubts.set(later[0], isDeletion ? 'possible' : 'slight');
+    doubts.set(
+      later.find((other) => had.has(other.revision)),
+      spoken.has(revision) ? 'suspect' : 'possible',
+    );
+    doubts.set(named, 'suspect');
+    return [...doubts].flatMap(([undoer, doubt]) => {
+      const stay = undoer && !undoer.folder && judge.lineages.stayAt(undoer.top, undoer.revision);
+      return stay ? { change, tree: { stay, revision: undoer.revision }, presumed: true, doubt } : [];
+    });
+  }
+
+  const found = await ruleOn(judge, lacked.flatMap(inquiriesOf), effort);
+  const undoings = new Map<number, Undoing>();
+  for (const [revision, undoneIn] of redone) undoings.set(revision, { revision, undoneIn, isWhole: false });
+  for (const {
+    change: { revision },
+    tree,
+    verdict,
+  } of found.rulings) {
+    const isGone = verdict?.has === false && !verdict.partial;
+    if (
+      isGone &&
+      departuresOf(verdict.lacked).every((departure) => departure === tree.revision) &&
+      !undoings.get(revision)?.isWhole
+    )
+      undoings.set(revision, { revision, undoneIn: tree.revision, isWhole: true });
+  }
+  return {
+    undoings: [...undoings.values()],
+    isOpen: found.rulings.some(({ isOpen, doubt }) => isOpen && doubt === 'suspect'),
+  };
+}

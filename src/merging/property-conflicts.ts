@@ -1,7 +1,7 @@
 import type { BranchPath } from '../common/paths';
 import type { History } from '../history/history';
 import { OTHER_PROPERTIES } from '../history/property-names';
-import type { PropertyReader } from '../history/property-reader';
+import type { PropertyReader, PropertyValue } from '../history/property-reader';
 import { digestsIn, namesThatDiffer } from '../svn/properties';
 import type { PropertyFetcher } from '../targets/property-fetcher';
 import type { TrialNode } from './trial-tree';
@@ -30,7 +30,12 @@ function conflictsAt(
 ): PropertyConflict[] | undefined {
   const originOf = ({ arrival, revision }: TrialNode): number => history.propertyOrigin(arrival, revision);
   if (steps.every(([before], step) => originOf(before) === originOf(steps[step - 1]?.[1] ?? ours))) return [];
-  const values = [ours, ...steps.flat()].map(({ arrival, revision }) => reader.valueOf(arrival, revision));
+  const valueOf = ({ arrival, revision }: TrialNode): PropertyValue => reader.valueOf(arrival, revision);
+  // Most such paths have only had their mergeinfo changed, over and over. The two ends show that.
+  const ends = [ours, steps[0]?.[0] ?? ours, steps.at(-1)?.[1] ?? ours].map(valueOf);
+  if (ends.includes(undefined)) return undefined;
+  if (new Set(ends).size === 1) return [];
+  const values = [ours, ...steps.flat()].map(valueOf);
   const [state, ...states] = values.flatMap((value) => (value === undefined ? [] : digestsIn(value)));
   if (!state || states.length < 2 * steps.length) return undefined;
   return steps.flatMap(([, { revision }], step) => {

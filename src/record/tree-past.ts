@@ -40,7 +40,8 @@ export class TreePast {
         const part = log.pathOf(row) === made.path ? undefined : this.partAt(made, row);
         if (!part) continue;
         this.parts.push(part);
-        if (!log.has(row, Flag.Text)) this.partRows.add(row);
+        const isOfLine = !made.source || isWithin(part.arrival.path, made.source.path);
+        if (isOfLine && !log.has(row, Flag.Text)) this.partRows.add(row);
         const paths = lines.slice(position + 1).map(({ path }) => joinPath(path, part.folder));
         for (const path of [part.arrival.path, ...paths]) this.partsByPath.set(path, part);
       }
@@ -62,19 +63,19 @@ export class TreePast {
     return rows.every((row) => this.partRows.has(row));
   }
 
-  /** The revisions of which this has something that the other's root or a part of it lacks, whole and oldest first. */
-  apartFrom(other: TreePast | undefined): TreeChange[] {
+  /** The revisions of which this has something that the other may lack, and all from `since` on. Whole, and oldest first. */
+  apartFrom(other: TreePast, since = Infinity): TreeChange[] {
     const { history, root } = this;
-    const isShared: Past = other?.byRoot ?? (() => false);
+    const isShared: Past = (path, revision) => revision < since && other.byRoot(path, revision);
     const changes = changesApart(history, root.stay, root.revision, isShared);
-    if (!this.hasParts && !other?.hasParts) return changes;
+    if (!this.hasParts && !other.hasParts) return changes;
 
     const byRevision = new Map(changes.map((change) => [change.revision, change]));
     const add = (change: TreeChange, folder: string): void =>
       void remember(byRevision, change.revision, () => widened(history, { ...change, folder }));
     for (const { arrival, revision, folder } of this.parts)
       for (const change of changesApart(history, arrival, revision, isShared)) add(change, folder);
-    for (const { folder, has } of other?.parts ?? []) {
+    for (const { folder, has } of other.parts) {
       const own = history.trace(joinPath(root.stay.path, folder), root.revision);
       for (const change of own ? changesApart(history, own, root.revision, has) : []) add(change, folder);
     }

@@ -26,6 +26,8 @@ export class TextAllowance {
   constructor(
     private readonly texts: Texts,
     private readonly most = MOST_TEXTS,
+    /** Once more than this were refused, even the kept ones are no longer looked for. */
+    private readonly mostRefused = Infinity,
   ) {}
 
   /** Why texts were left out, and what to do. */
@@ -37,6 +39,7 @@ export class TextAllowance {
 
   /** Nothing if the text cannot be had now. */
   async read(place: Location): Promise<Text | undefined> {
+    if (this.refused.size > this.mostRefused) return undefined;
     const bytes = (await this.texts.kept(place)) ?? (await this.fetch(place));
     return bytes && { bytes, lines: linesOf(bytes) };
   }

@@ -1,9 +1,9 @@
 import { required } from '../common/errors';
 import { counted, pathLabel } from '../common/wording';
-import { Flag } from '../history/change-log';
+import { Flag, type ChangeLog } from '../history/change-log';
 import { isRecorded } from '../record/file-status';
 import type { MergeRecord } from '../record/merge-record';
-import type { TreeChange } from '../record/tree-changes';
+import { contentRowsOf, type TreeChange } from '../record/tree-changes';
 import { isLacked, TreeRecord, type RecordedChange } from '../record/tree-record';
 import type { UnmergedRevision, UnmergedRevisions } from '../results/verdicts';
 import type { Question } from '../targets/question';
@@ -55,8 +55,15 @@ function overlookedBySvn(
   return ways;
 }
 
-function wayOf({ change, verdict }: Ruling & { change: RecordedChange }): Way {
-  if (!isLacked(change) || !verdict?.has || !isRecorded(verdict.status)) return null;
+function wayOf(log: ChangeLog, change: RecordedChange, { verdict }: Ruling): Way {
+  // Properties that it lacks are still to be merged.
+  if (
+    !isLacked(change) ||
+    contentRowsOf(log, change.lacked).length === 0 ||
+    !verdict?.has ||
+    !isRecorded(verdict.status)
+  )
+    return null;
   return verdict.status === 'inherited' ? 'copy' : 'merge';
 }
 
@@ -78,7 +85,7 @@ export async function lackingOf(
     const rows = left.past.hasParts
       ? change.rows.filter((row) => left.past.has(log.pathOf(row), change.revision))
       : change.rows;
-    return rows.length > 0 ? { ...change, rows } : [];
+    return rows.length > 0 && !left.past.onlyAssembles(change) ? { ...change, rows } : [];
   });
   // svn sees the parts of a working copy, and not those of a tag.
   const hasParts = right.isPieced || (right.past.hasParts && pair.right.revision <= head);
@@ -114,7 +121,7 @@ export async function lackingOf(
   const undoings = new Map(undone.undoings.map((undoing) => [undoing.revision, undoing]));
   const all = rulings.map((ruling, position): Weighed => {
     const change = required(recorded[position], 'change');
-    const hasItBy = overlooked.get(change.revision) ?? wayOf({ ...ruling, change });
+    const hasItBy = ruling.has ? (overlooked.get(change.revision) ?? wayOf(log, change, ruling)) : null;
     return { ...ruling, change, hasItBy, undoneIn: undoings.get(change.revision)?.undoneIn ?? null };
   });
   const isEligible = (one: Weighed): boolean => isLacked(one.change) || one.hasItBy !== null || hasOwnEdits(one);

@@ -95,7 +95,7 @@ export async function ruleOn(judge: Judge, inquiries: readonly Inquiry[], effort
   const toFetch: Judgement[] = [];
   let cost = 0;
   for (const { doubt, judged } of tiers) {
-    const counter = new TextAllowance(judge.texts, 0);
+    const counter = new TextAllowance(judge.texts, 0, few);
     const judgements = judged.flatMap(judgementsOf);
     const unread = await judge.byTexts(judgements, counter, false);
     if (isForced(doubt) || (cost += counter.refused.size) <= few)

@@ -1,7 +1,6 @@
 import { required } from '../common/errors';
-import type { RepoPath } from '../common/paths';
 import { ancestry, type History } from '../history/history';
-import { changesApart, contentRowsOf, type TreeChange } from '../record/tree-changes';
+import { contentRowsOf, type TreeChange } from '../record/tree-changes';
 import { mergedThrough, mergeIn, widened, type MergedChange } from '../record/tree-merges';
 import { isLacked } from '../record/tree-record';
 import type { Question } from '../targets/question';
@@ -31,10 +30,9 @@ function sharedChanges(history: History, older: TreeSide, newer: TreeSide, effor
         for (const revision of history.textRevisions(arrival, through)) revisions.add(revision);
     }
   }
-  const { stay, revision: peg } = newer.past.root;
-  const isPassedOver = (path: RepoPath, revision: number): boolean =>
-    !revisions.has(revision) || !older.past.byRoot(path, revision);
-  return revisions.size === 0 ? [] : changesApart(history, stay, peg, isPassedOver);
+  for (const { revision } of newer.touches.changes) revisions.delete(revision);
+  const first = [...revisions].reduce((oldest, revision) => Math.min(oldest, revision), Infinity);
+  return newer.since(first).touches.changes.filter(({ revision }) => revisions.has(revision));
 }
 
 /** What the left side has and the right lacks, whether it was made there or merged, oldest first. */
@@ -71,9 +69,14 @@ export async function shippedIn(
     };
   });
   const { candidates, blocked } = result;
+  const first = candidates.reduce(
+    (oldest, { via, inOlder }) => (via.length > 0 ? Math.min(oldest, inOlder.revision) : oldest),
+    Infinity,
+  );
+  const [olderSince, newerSince] = [older.since(first), newer.since(first)];
   const before = await ruleOn(
     judge,
-    candidates.map(({ inOlder }) => older.inquiryOf(inOlder, blocked.older)),
+    candidates.map(({ inOlder }) => olderSince.inquiryOf(inOlder, blocked.older)),
     effort,
   );
   const lacked = candidates.flatMap((one, position) => {
@@ -90,7 +93,7 @@ export async function shippedIn(
   const after = await ruleOn(
     judge,
     lacked.map((one) => ({
-      ...newer.inquiryOf(one.inNewer, blocked.newer),
+      ...newerSince.inquiryOf(one.inNewer, blocked.newer),
       ...(isShared(one) && { doubt: 'suspect' as const }),
     })),
     effort,

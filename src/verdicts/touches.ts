@@ -1,4 +1,4 @@
-import { once, remember, unique } from '../common/collections';
+import { once, remember } from '../common/collections';
 import { selfAndAncestors } from '../common/paths';
 import { Flag } from '../history/change-log';
 import type { History } from '../history/history';
@@ -24,6 +24,7 @@ export function mayBeMerge(history: History, change: TreeChange): boolean {
 export class Touches {
   /** By node, by path, and by a folder that came or went as a whole. */
   private readonly byFile: () => Map<string | number, Touch[]>;
+  private readonly known = new Map<string, Set<Touch>>();
   /** The revisions whose message speaks of undoing, with the numbers in it. It only decides which texts are read first. */
   readonly undoings: () => Map<number, number[]>;
 
@@ -55,23 +56,31 @@ export class Touches {
     });
   }
 
-  /** Those that changed the file of a row, or added or deleted a folder above it. */
-  of(change: TreeChange, row: number): Touch[] {
-    const touches = this.byFile();
-    if (touches.size === 0) return [];
-    const keys = [nodeOf(this.history, row), ...selfAndAncestors(pathInTree(this.history.log, change, row))];
-    return unique(keys.flatMap((key) => touches.get(key) ?? []));
+  /** Whether any that changed the file of a row, or added or deleted a folder above it, passes a test. */
+  some(change: TreeChange, row: number, test: (touch: Touch) => boolean = () => true): boolean {
+    for (const touch of this.of(change, row)) if (test(touch)) return true;
+    return false;
   }
 
-  /** The later ones that changed every file which a change did, oldest first. Only those can have undone it at once. */
-  covering(change: TreeChange): TreeChange[] {
+  /** The first later one that changed every file which a change did, and passes a test. Only such can undo it at once. */
+  covering(change: TreeChange, test: (later: TreeChange) => boolean = () => true): TreeChange | undefined {
     const [first, ...others] = contentRowsOf(this.history.log, change.rows);
-    let later =
-      first === undefined ? [] : this.of(change, first).filter((touch) => touch.change.revision > change.revision);
-    for (const row of others) {
-      const also = new Set(later.length > 0 ? this.of(change, row) : []);
-      later = later.filter((touch) => also.has(touch));
+    for (const touch of first === undefined ? [] : this.of(change, first)) {
+      const later = touch.change;
+      if (later.revision > change.revision && test(later) && others.every((row) => this.of(change, row).has(touch)))
+        return later;
     }
-    return later.map((touch) => touch.change).sort((a, b) => a.revision - b.revision);
+    return undefined;
+  }
+
+  /** Oldest first. */
+  private of(change: TreeChange, row: number): ReadonlySet<Touch> {
+    const touches = this.byFile();
+    if (touches.size === 0) return new Set();
+    const [node, path] = [nodeOf(this.history, row), pathInTree(this.history.log, change, row)];
+    return remember(this.known, `${node}:${path}`, () => {
+      const all = [node, ...selfAndAncestors(path)].flatMap((key) => touches.get(key) ?? []);
+      return new Set(all.sort((a, b) => a.change.revision - b.change.revision));
+    });
   }
 }

@@ -20,13 +20,19 @@ export class TreeSide {
   private readonly history: History;
 
   constructor(
-    { lineages, located }: Judge,
+    private readonly judge: Judge,
     readonly past: TreePast,
-    other: TreePast,
+    private readonly other: TreePast,
     readonly isPieced: boolean,
+    since?: number,
   ) {
-    this.history = lineages.history;
-    this.touches = new Touches(this.history, located.snapshot.index, past.apartFrom(other));
+    this.history = judge.lineages.history;
+    this.touches = new Touches(this.history, judge.located.snapshot.index, past.apartFrom(other, since));
+  }
+
+  /** For revisions of a third line, which may have come here before the two parted. */
+  since(revision: number): TreeSide {
+    return new TreeSide(this.judge, this.past, this.other, this.isPieced, revision);
   }
 
   recordIn(record: MergeRecord): TreeRecord {
@@ -58,6 +64,7 @@ export class TreeSide {
     const { log } = history;
     const presumed = change.isChecked ? false : null;
     const rows = contentRowsOf(log, change.lacked);
+    if (rows.length === 0 && contentRowsOf(log, change.rows).length > 0) return this.ofRecorded(change, false);
     const isMerge = once(() => mayBeMerge(history, change));
     // The deletion of what is not here does not count.
     const isMoot = (row: number): boolean =>
@@ -65,10 +72,10 @@ export class TreeSide {
       !history.trace(joinPath(past.root.stay.path, pathInTree(log, change, row)), past.root.revision);
     const mayHaveBrought = (touch: Touch): boolean =>
       !touch.mayBeMerge || touch.change.revision >= change.revision || isMerge();
-    const counted = rows.filter((row) => !isMoot(row) || touches.of(change, row).length > 0);
-    if (counted.length === 0 || !counted.every((row) => touches.of(change, row).some(mayHaveBrought)))
+    const counted = rows.filter((row) => !isMoot(row) || touches.some(change, row));
+    if (counted.length === 0 || !counted.every((row) => touches.some(change, row, mayHaveBrought)))
       return { presumed, doubt: null };
-    const isByHand = counted.every((row) => touches.of(change, row).some((touch) => !touch.mayBeMerge));
+    const isByHand = counted.every((row) => touches.some(change, row, (touch) => !touch.mayBeMerge));
     return { presumed, doubt: isByHand ? 'suspect' : 'slight', needsFiles: true };
   }
 
@@ -78,18 +85,18 @@ export class TreeSide {
     if (rows.length === 0) return { presumed: true, doubt: null };
     const isInherited = rows.every((row) => past.has(history.log.pathOf(row), change.revision));
     const isTouchedLater = (row: number): boolean =>
-      touches.of(change, row).some((touch) => touch.change.revision > change.revision);
+      touches.some(change, row, (touch) => touch.change.revision > change.revision);
     if (isInherited && !rows.every(isTouchedLater)) return { presumed: true, doubt: null };
 
     const isUndoneBy = ({ revision }: TreeChange): boolean => {
       const named = touches.undoings().get(revision);
       return named !== undefined && (!isInherited || named.length === 0 || named.includes(change.revision));
     };
-    if (touches.undoings().size > 0 && touches.covering(change).some(isUndoneBy))
+    if (touches.undoings().size > 0 && touches.covering(change, isUndoneBy))
       return { presumed: true, doubt: 'suspect' };
     if (isInherited || mayBeMerge(history, change)) return { presumed: true, doubt: isBlocked ? 'suspect' : 'slight' };
     const mayHaveCome = rows.some(
-      (row) => isTouchedLater(row) || touches.of(change, row).some((touch) => !touch.mayBeMerge),
+      (row) => isTouchedLater(row) || touches.some(change, row, (touch) => !touch.mayBeMerge),
     );
     return { presumed: mayHaveCome, doubt: isBlocked || !rows.every(isTouchedLater) ? 'suspect' : 'slight' };
   }

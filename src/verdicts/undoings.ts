@@ -1,4 +1,4 @@
-import { remember } from '../common/collections';
+import { once, remember } from '../common/collections';
 import { Flag } from '../history/change-log';
 import type { MergeRecord } from '../record/merge-record';
 import type { TreeChange } from '../record/tree-changes';
@@ -55,23 +55,24 @@ export async function undoingsOf(
 
   function inquiriesOf(change: TreeChange): Inquiry[] {
     const { revision } = change;
-    const later = touches.covering(change);
-    const named = later.find((other, position) => {
-      const numbers = spoken.get(other.revision);
+    const next = once(() => touches.covering(change));
+    function isNamed(later: TreeChange): boolean {
+      const numbers = spoken.get(later.revision);
       return (
-        redone.get(revision) === other.revision ||
+        redone.get(revision) === later.revision ||
         numbers?.includes(revision) ||
-        (numbers?.length === 0 && position === 0)
+        (numbers?.length === 0 && later === next())
       );
-    });
+    }
     const isDeletion = !change.rows.some((row) => judge.lineages.log.has(row, Flag.Added | Flag.Text));
     const doubts = new Map<TreeChange | undefined, Doubt>();
-    if (isDeletion || lacked.length <= FEW_REVISIONS) doubts.set(later[0], isDeletion ? 'possible' : 'slight');
-    doubts.set(
-      later.find((other) => had.has(other.revision)),
-      spoken.has(revision) ? 'suspect' : 'possible',
-    );
-    doubts.set(named, 'suspect');
+    if (isDeletion || lacked.length <= FEW_REVISIONS) doubts.set(next(), isDeletion ? 'possible' : 'slight');
+    if (had.size > 0)
+      doubts.set(
+        touches.covering(change, (later) => had.has(later.revision)),
+        spoken.has(revision) ? 'suspect' : 'possible',
+      );
+    if (spoken.size + redone.size > 0) doubts.set(touches.covering(change, isNamed), 'suspect');
     return [...doubts].flatMap(([undoer, doubt]) => {
       const stay = undoer && !undoer.folder && judge.lineages.stayAt(undoer.top, undoer.revision);
       return stay ? { change, tree: { stay, revision: undoer.revision }, presumed: true, doubt } : [];

@@ -1,4 +1,13 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
+
+/** The editor's files take longest, and would otherwise start last and run on alone. */
+class EditorFirst extends BaseSequencer {
+  async sort(files) {
+    const isEditor = ({ moduleId }) => Number(moduleId.includes('/test/editor/'));
+    return (await super.sort(files)).sort((a, b) => isEditor(b) - isEditor(a));
+  }
+}
 
 export default defineConfig({
   test: {
@@ -11,6 +20,7 @@ export default defineConfig({
     hookTimeout: 180_000,
     expect: { poll: { timeout: 30_000, interval: 100 } },
     isolate: false,
+    sequence: { sequencer: EditorFirst },
     // Most of the time goes to waiting for svn and the browser.
     minWorkers: 3,
     maxWorkers: 3,

@@ -1,4 +1,4 @@
-import { spawnSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openDatabase, select } from '../../src/index/sqlite';
@@ -38,19 +38,24 @@ export async function sampleOf(
     input: readFileSync(join(SAMPLES, 'history.dump')),
   });
   const cwd = repository.checkout('trunk', join(scratch, 'work'));
-  const run = (...args: string[]): { status: number | null; stdout: string } =>
-    spawnSync(process.execPath, [join(checkout, 'dist', 'cli.js'), ...args], { cwd, encoding: 'utf8' });
+  // Not spawnSync: some sixty runs in a row would block a test's worker for longer than the runner waits for it.
+  const run = (...args: string[]): Promise<{ status: number | null; stdout: string }> =>
+    new Promise((resolve) => {
+      const child = execFile(process.execPath, [join(checkout, 'dist', 'cli.js'), ...args], { cwd }, (_, stdout) =>
+        resolve({ status: child.exitCode, stdout }),
+      );
+    });
   const anywhere = (_: string, value: unknown): unknown =>
     typeof value === 'string' ? value.replace(repository.url, 'URL').replace(cwd, 'WORK').replaceAll('\\', '/') : value;
 
-  function answerTo(line: string): ReleaseSample['answers'][string] {
+  async function answerTo(line: string): Promise<ReleaseSample['answers'][string]> {
     const args = line.split(' ').map((word) => word.replace(/^URL/, repository.url));
     if (args[0] === 'commit-shares') writeFileSync(join(cwd, 'docs', 'NOTICE.txt'), 'Edited\n');
-    const { status, stdout } = run(...args, '--json', '--cache-dir', join(scratch, 'cache'));
+    const { status, stdout } = await run(...args, '--json', '--cache-dir', join(scratch, 'cache'));
     return { status, json: status === 0 ? JSON.parse(stdout, anywhere) : null };
   }
-  function flagsOf(command: string): string[] {
-    const options = run(command, '--help').stdout.matchAll(/^ {2}(?:(-\w), )?(--[\w-]+)( <)?/gm);
+  async function flagsOf(command: string): Promise<string[]> {
+    const options = (await run(command, '--help')).stdout.matchAll(/^ {2}(?:(-\w), )?(--[\w-]+)( <)?/gm);
     return [...options].flatMap(([, short, long, value]) =>
       [short, long].flatMap((flag) => (flag ? `${flag}${value ? '<>' : ''}` : [])),
     );
@@ -61,12 +66,15 @@ export async function sampleOf(
     ([name, setting]) =>
       [name, { types: [setting.type].flat(), default: setting.default, values: setting.enum ?? [] }] as const,
   );
-  const commands = run('--help').stdout.match(/(?<=^ {2})(?!help)[a-z][a-z-]*/gm) ?? [];
+  const commands = (await run('--help')).stdout.match(/(?<=^ {2})(?!help)[a-z][a-z-]*/gm) ?? [];
+  const [flags, answers]: [ReleaseSample['flags'], ReleaseSample['answers']] = [{}, {}];
+  for (const command of commands) flags[command] = await flagsOf(command);
+  for (const line of commandLines) answers[line] = await answerTo(line);
   return {
     commands: contributes.commands.map(({ command }) => command),
     settings: Object.fromEntries(settings),
-    flags: Object.fromEntries(commands.map((command) => [command, flagsOf(command)])),
-    answers: Object.fromEntries(commandLines.map((line) => [line, answerTo(line)])),
+    flags,
+    answers,
     tables: await tablesIn(join(cwd, 'export.sqlite')),
   };
 }

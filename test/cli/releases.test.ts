@@ -2,7 +2,8 @@ import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { projectRoot } from '../../scripts/lib/project';
 import { sampleOf, SAMPLES } from '../../scripts/lib/release-sample';
-import { read, scratch } from '../support/repository';
+import { once, unique } from '../../src/common/collections';
+import { lastingScratch, read } from '../support/repository';
 
 /** Sentences for people, which may be reworded. Their type stays. */
 const PROSE = ['story', 'warning', 'warnings', 'label', 'steps', 'notes'];
@@ -28,30 +29,36 @@ function breaches(then, now, place): string[] {
   return Object.keys(then).flatMap((key) => breaches(then[key], now[key], `${place}.${key}`));
 }
 
-test.each(readdirSync(SAMPLES).filter((name) => name.endsWith('.json')))(
-  'all that %s offered is still there, with its meaning',
-  async (name) => {
-    const then = JSON.parse(read(SAMPLES, name));
-    const now = await sampleOf(projectRoot, Object.keys(then.answers), scratch());
-    // Comparisons left out the folders whose properties differ.
-    for (const [line, answer] of Object.entries(now.answers))
-      if (line.startsWith('compare') && Array.isArray(answer.json))
-        answer.json = answer.json.filter(({ kind }) => kind !== 'dir');
+const samples = readdirSync(SAMPLES)
+  .filter((name) => name.endsWith('.json'))
+  .map((name) => [name, JSON.parse(read(SAMPLES, name))]);
 
-    expect(now.commands).toEqual(expect.arrayContaining(then.commands));
-    for (const [command, flags] of Object.entries(then.flags))
-      expect(now.flags[command], command).toEqual(expect.arrayContaining(flags));
-    for (const [setting, { types, values, default: fallback }] of Object.entries(then.settings))
-      expect(now.settings[setting], setting).toEqual({
-        types: expect.arrayContaining(types),
-        values: expect.arrayContaining(values),
-        default: fallback,
-      });
-    expect([...breaches(then.answers, now.answers, 'answers'), ...breaches(then.tables, now.tables, 'tables')]).toEqual(
-      [],
-    );
-  },
-);
+/** A later sample has the command lines of the earlier ones, in the same order, so one run serves all. */
+const present = once(async () => {
+  const lines = unique(samples.toReversed().flatMap(([, { answers }]) => Object.keys(answers)));
+  const now = await sampleOf(projectRoot, lines, lastingScratch());
+  // Comparisons left out the folders whose properties differ.
+  for (const [line, answer] of Object.entries(now.answers))
+    if (line.startsWith('compare') && Array.isArray(answer.json))
+      answer.json = answer.json.filter(({ kind }) => kind !== 'dir');
+  return now;
+});
+
+test.each(samples)('all that %s offered is still there, with its meaning', async (_, then) => {
+  const now = await present();
+  expect(now.commands).toEqual(expect.arrayContaining(then.commands));
+  for (const [command, flags] of Object.entries(then.flags))
+    expect(now.flags[command], command).toEqual(expect.arrayContaining(flags));
+  for (const [setting, { types, values, default: fallback }] of Object.entries(then.settings))
+    expect(now.settings[setting], setting).toEqual({
+      types: expect.arrayContaining(types),
+      values: expect.arrayContaining(values),
+      default: fallback,
+    });
+  expect([...breaches(then.answers, now.answers, 'answers'), ...breaches(then.tables, now.tables, 'tables')]).toEqual(
+    [],
+  );
+});
 
 test('a field that is renamed or changed is a breach, and one that is added is none', () => {
   const then = { paths: [{ firstRevision: 2 }], story: 'Old words' };

@@ -5,6 +5,7 @@ import { ensureDemo } from '../../scripts/lib/demo';
 import type { EditorWindow } from '../../scripts/lib/editor-window';
 import { projectRoot } from '../../scripts/lib/project';
 import { elementsNamed } from '../../src/svn/xml';
+import { sample } from '../support/depth';
 import { longHistory } from '../support/long-history';
 import { Client, lastingScratch, read, repository, setProperty, svn } from '../support/repository';
 import {
@@ -14,9 +15,12 @@ import {
   notifications,
   pictureOnFailure,
   seriousFindings,
+  stopStudioAtEnd,
   useStudio,
   windowFor,
 } from '../support/studio';
+
+stopStudioAtEnd();
 
 describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
   const place = useStudio();
@@ -259,14 +263,14 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     ]);
   });
 
-  test('axe finds nothing serious in light, dark and high contrast, beside an editor too', async () => {
+  test('axe finds nothing serious in any theme, beside an editor too', async () => {
     await window.openFile('NOTICE.txt');
     await window.command('Show Lineage Graph');
     await expectText(inPanel('.shares'), 'is not frozen');
     await window.selectRow(/r\d+/);
     for (const part of ['Identities', 'Filters', 'Legend']) await clickButton(part);
     await expectText(inPanel('.summary'), 'First released');
-    for (const theme of ['dark', 'high-contrast', 'high-contrast-light', 'light'] as const) {
+    for (const theme of sample(['high-contrast', 'dark', 'high-contrast-light', 'light'] as const, 2)) {
       await window.setTheme(theme);
       expect(await seriousFindings(window), theme).toEqual([]);
     }

@@ -5,6 +5,7 @@ import { projectRoot } from '../../scripts/lib/project';
 import { EngineThread } from '../../src/engine/engine-thread';
 import { parseSettings } from '../../src/settings';
 import { parseTarget } from '../../src/targets/target';
+import { isThorough, sample } from '../support/depth';
 import { cli, layout, loaded, put, repository, scratch } from '../support/repository';
 import { faultyLine, svnserve } from '../support/servers';
 
@@ -25,19 +26,20 @@ describe('a directory that was copied into itself', () => {
   test('thirty times makes every question refuse, or answer', async () => {
     const repo = copiedIntoItself(30);
     const uri = 'urn:uuid:1b4e28ba-2fa1-51d2-883f-0016d3cca427';
-    for (const [question, path, extra] of [
+    const questions = [
       ['find', '', { text: 'f' }],
       ['findGuid', '', { uri }],
       ['list', '', {}],
       ['identity', 'trunk/f0', {}],
       ['contains', '', { change: 1 }],
       ['export', '', { file: join(scratch(), 'out') }],
-    ])
+    ];
+    for (const [question, path, extra] of sample(questions, 3))
       await expect(repo.ask(question, path, extra), question).rejects.toMatchObject({ code: 'too-large' });
     expect(await repo.ask('shares', '')).toEqual([]);
   });
 
-  test('a few times is no reason to refuse, however often one asks', async () => {
+  test.skipIf(!isThorough)('a few times is no reason to refuse, however often one asks', async () => {
     const repo = copiedIntoItself(10, 20);
     for (let round = 0; round < 12; round++) expect(await repo.ask('list', 'trunk')).toHaveLength(21 * 1024 - 1);
   });

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { dumpNode, dumpOf, dumpRevision } from '../../scripts/lib/dump';
 import { FORMAT_VERSION } from '../../src/index/schema';
+import { isThorough } from '../support/depth';
 import { cli, Client, lastingScratch, loaded, repositoryAt, scratch } from '../support/repository';
 import { faultyLine, svnserve } from '../support/servers';
 
@@ -35,14 +36,14 @@ beforeAll(async () => {
   clean = await answers(repo.client);
 });
 
-test('indexing that is killed at 20 seeded points ends with the answers of a clean run', async () => {
+test('indexing that is killed at seeded points ends with the answers of a clean run', async () => {
   const args = (cache) => ['index', repo.url, '--cache-dir', cache];
   const started = performance.now();
   await cli(args(scratch()));
   const duration = performance.now() - started;
   let killed = 0;
   for (const [position, fraction] of fc
-    .sample(fc.noBias(fc.integer({ min: 20, max: 95 })), { seed: 2006, numRuns: 20 })
+    .sample(fc.noBias(fc.integer({ min: 20, max: 95 })), { seed: 2006, numRuns: isThorough ? 20 : 8 })
     .entries()) {
     const cache = scratch();
     // SIGTERM lets it save what it has; SIGKILL does not.

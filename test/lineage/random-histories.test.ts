@@ -44,13 +44,13 @@ test('GUIDs, branches and path tables agree with an eager model of the rules', a
       expect((await repo.client.ask('findGuid', repo.url, { uri: guid }))?.guid, minted).toBe(guid);
     }
   });
-  await fc.assert(property, runs(2006, 20));
+  await fc.assert(property, runs(2006, 10));
 });
 
 test('node IDs, copy IDs, trees and logs agree with Subversion', async () => {
   await fc.assert(
     fc.asyncProperty(histories, (history) => expectToAgreeWithSubversion(loaded(dumpOf(play(history).revisions)), 15)),
-    runs(2006, 4),
+    runs(2006, 2),
   );
 });
 

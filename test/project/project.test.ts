@@ -196,11 +196,10 @@ describe('unmerged', () => {
   });
 
   test('marks what only svnmerge.py has recorded, and leaves it out of the command', async () => {
-    const repo = await project(
-      put('trunk/a', text(1)),
-      put('trunk/d/b', text(1)),
+    const repo = await project(put('trunk/a', text(1)), put('trunk/d/b', text(1)), [
+      put('branches/x/a', text(1)),
       setProperty('branches/x', 'svnmerge-integrated', '/trunk:1-3'),
-    );
+    ]);
     expect(await unmerged(repo)).toMatchObject([
       { revision: 3, hasItBy: 'svnmerge' },
       { revision: 4, hasItBy: null },

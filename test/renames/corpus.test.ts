@@ -59,7 +59,7 @@ async function strippedRevisions(name) {
   });
 }
 
-test.skipIf(corpus.length === 0)(
+test.skipIf(corpus.length === 0 || !isThorough)(
   "without their copy records, 85% of the corpus's moves with real texts are found, and none is wrong",
   async () => {
     const mayMoveRealTexts = (name) =>

@@ -8,19 +8,28 @@ import { lastingScratch } from './repository';
 /** VS Code for the browser does not run on Windows, where the editor suite uses the desktop build. */
 export const hasStudio = process.platform !== 'win32';
 
-/** Real VS Code with the packed extension installed, for the tests of one file. */
+let shared: { studio: Studio; profile: string } | undefined;
+
+/** Real VS Code with the packed extension installed. The suites of one file share it, each with fresh settings. */
 export function useStudio() {
   const place = { studio: undefined as unknown as Studio, profile: '' };
   beforeAll(async () => {
-    place.profile = lastingScratch();
-    place.studio = await Studio.start({
-      profile: place.profile,
-      vsix: process.env.TEST_VSIX,
-      env: { HOME: place.profile },
-    });
+    const profile = shared?.profile ?? lastingScratch();
+    shared ??= {
+      profile,
+      studio: await Studio.start({ profile, vsix: process.env.TEST_VSIX, env: { HOME: profile } }),
+    };
+    Object.assign(place, shared).studio.configure({});
   });
-  afterAll(() => place.studio?.stop());
   return place;
+}
+
+/** Every file that uses the studio ends with this. */
+export function stopStudioAtEnd() {
+  afterAll(async () => {
+    await shared?.studio.stop();
+    shared = undefined;
+  });
 }
 
 async function picture({ page }: EditorWindow, name: string) {

@@ -5,6 +5,7 @@ import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { cliPath } from '../../scripts/lib/project';
 import { apache as apacheTool } from '../../scripts/lib/system-packages';
+import { sample } from '../support/depth';
 import { cli, Client, layout, mkdir, put, repository, scratch, svn } from '../support/repository';
 import { apache, svnserve } from '../support/servers';
 import { change } from '../support/shares';
@@ -81,11 +82,16 @@ test('a share in a sparse directory comes with a note, before the commit, that i
 });
 
 describe.skipIf(!existsSync('/usr/share/i18n/charmaps'))('under a locale that is not UTF-8', () => {
-  test.each([
-    ['ISO-8859-1', 'größe'],
-    ['GBK', '共享'],
-    ['EUC-JP', '表示'],
-  ])('a working copy that was made in %s can be asked about and changed', async (encoding, name) => {
+  test.each(
+    sample(
+      [
+        ['ISO-8859-1', 'größe'],
+        ['GBK', '共享'],
+        ['EUC-JP', '表示'],
+      ],
+      2,
+    ),
+  )('a working copy that was made in %s can be asked about and changed', async (encoding, name) => {
     const repo = repository([layout, mkdir(`trunk/${name}`), put(`trunk/${name}/${name}.c`, 'old\n'), put('trunk/a')]);
     const home = scratch();
     spawnSync('localedef', ['-c', '-i', 'C', '-f', encoding, join(home, 'legacy')]);

@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { ensureDemo } from '../../scripts/lib/demo';
-import { put, repository, scratch } from '../support/repository';
-import { activeEditor, expectText, hasStudio, notifications, useStudio, windowFor } from '../support/studio';
+import { ensureDemo } from '../../../scripts/lib/demo';
+import { put, repository, scratch } from '../../support/repository';
+import { activeEditor, expectText, hasStudio, notifications, useStudio, windowFor } from '../../support/studio';
 
 describe.skipIf(!hasStudio)('blame in the editor', () => {
   const place = useStudio();

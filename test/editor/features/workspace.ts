@@ -1,10 +1,10 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { layout, mkdir, move, put, read, repository, scratch, svn } from '../support/repository';
-import { PASSWORD, svnserve } from '../support/servers';
-import { LINES, withLine } from '../support/shares';
-import { activeEditor, expectText, hasStudio, notifications, useStudio, windowFor } from '../support/studio';
+import { layout, mkdir, move, put, read, repository, scratch, svn } from '../../support/repository';
+import { PASSWORD, svnserve } from '../../support/servers';
+import { LINES, withLine } from '../../support/shares';
+import { activeEditor, expectText, hasStudio, notifications, useStudio, windowFor } from '../../support/studio';
 
 describe.skipIf(!hasStudio)('the installed extension', () => {
   const place = useStudio();

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { ensureDemo } from '../../scripts/lib/demo';
-import { renameIn, source, statusOf } from '../support/renames';
-import { layout, put, repository, scratch, svn } from '../support/repository';
-import { expectText, hasStudio, notifications, seriousFindings, useStudio, windowFor } from '../support/studio';
+import { ensureDemo } from '../../../scripts/lib/demo';
+import { renameIn, source, statusOf } from '../../support/renames';
+import { layout, put, repository, scratch, svn } from '../../support/repository';
+import { expectText, hasStudio, notifications, seriousFindings, useStudio, windowFor } from '../../support/studio';
 
 describe.skipIf(!hasStudio)('renames in the editor', () => {
   const place = useStudio();

@@ -1,4 +1,5 @@
 import type { Database, SqlValue } from 'sql.js';
+import { once } from '../common/collections';
 import { required } from '../common/errors';
 import type { LocalPath, Location, RepoPath, Url } from '../common/paths';
 import { ChangeLog, type LogEntry } from '../history/change-log';
@@ -9,7 +10,17 @@ import { pack, unpack } from './packing';
 import { readRevisions } from './revision-reader';
 import { migrate } from './schema';
 import type { ScopeSegment } from './scope';
-import { beginWithRoom, insertRows, insertTextRows, loadSqlite, openDatabase, select, widenPageCache } from './sqlite';
+import {
+  beginWithRoom,
+  exported,
+  insertRows,
+  insertTextRows,
+  loadSqlite,
+  lookUp,
+  openDatabase,
+  select,
+  widenPageCache,
+} from './sqlite';
 
 const REVISIONS_PER_INSERT = 500;
 const REVISIONS_PER_READ = 5000;
@@ -43,6 +54,10 @@ export class HistoryIndex implements PropertyFacts {
   private isInTransaction = false;
   private packedChanges: number;
   private unwritten: RevisionRow[] = [];
+  /** Those that have any finding. */
+  private readonly questions = once(
+    () => new Set(this.query<[string]>('SELECT DISTINCT question FROM finding').flat()),
+  );
 
   private constructor(
     readonly file: LocalPath,
@@ -93,10 +108,7 @@ export class HistoryIndex implements PropertyFacts {
     this.isInTransaction = false;
     this.isDirty = false;
     try {
-      const content = this.database.export();
-      // An export reopens the database, with the default cache.
-      widenPageCache(this.database);
-      await writeIndexFile(this.file, content);
+      await writeIndexFile(this.file, exported(this.database));
       this.stamp = await stampOf(this.file);
     } catch (error) {
       this.isDirty = true;
@@ -194,7 +206,7 @@ export class HistoryIndex implements PropertyFacts {
 
   get({ path, revision }: Location, name: string): PropertyValue {
     const sql = 'SELECT value FROM property WHERE name = ? AND path = ? AND revision = ?';
-    return select<[string | null]>(this.database, sql, name, path, revision)[0]?.[0];
+    return lookUp(this.database, sql, name, path, revision) as PropertyValue;
   }
 
   originsWith(name: string, value: string): Location[] {
@@ -220,7 +232,8 @@ export class HistoryIndex implements PropertyFacts {
   finding(question: string, change: Location, version: Location): string | undefined {
     const sql =
       'SELECT finding FROM finding WHERE question = ? AND change_revision = ? AND change_path = ? AND revision = ? AND path = ?';
-    return select<[string]>(
+    if (!this.questions().has(question)) return undefined;
+    return lookUp(
       this.database,
       sql,
       question,
@@ -228,10 +241,11 @@ export class HistoryIndex implements PropertyFacts {
       change.path,
       version.revision,
       version.path,
-    )[0]?.[0];
+    )?.toString();
   }
 
   addFinding(question: string, change: Location, version: Location, finding: string): void {
+    this.questions().add(question);
     this.write('finding', [[question, change.revision, change.path, version.revision, version.path, finding]]);
   }
 

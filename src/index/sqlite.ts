@@ -1,4 +1,5 @@
-import initSqlJs, { type Database, type SqlJsStatic, type SqlValue } from 'sql.js';
+import initSqlJs, { type Database, type Statement, type SqlJsStatic, type SqlValue } from 'sql.js';
+import { remember } from '../common/collections';
 
 const PAGE_CACHE_KIB = 24 * 1024;
 const scratch = Buffer.allocUnsafe(64 * 1024);
@@ -39,6 +40,28 @@ export function widenPageCache(database: Database): void {
 /** The rows of a query. The caller vouches for their shape, which the schema fixes. */
 export function select<Row extends SqlValue[]>(database: Database, sql: string, ...values: SqlValue[]): Row[] {
   return (database.exec(sql, values)[0]?.values ?? []) as Row[];
+}
+
+const statements = new WeakMap<Database, Map<string, Statement>>();
+
+/** The first value of a query that is run thousands of times, and so is compiled only once. */
+export function lookUp(database: Database, sql: string, ...values: SqlValue[]): SqlValue | undefined {
+  const statement = remember(
+    remember(statements, database, () => new Map()),
+    sql,
+    () => database.prepare(sql),
+  );
+  const [value] = statement.get(values);
+  statement.reset();
+  return value;
+}
+
+/** The database as a file. sql.js reopens it for that, without its statements and with the default cache. */
+export function exported(database: Database): Uint8Array {
+  statements.delete(database);
+  const content = database.export();
+  widenPageCache(database);
+  return content;
 }
 
 /** Inserts rows through one JSON parameter, since each call into WebAssembly costs more than SQLite's own work. */

@@ -29,7 +29,8 @@ export async function compareTrees(
   question: Question,
   { checkTexts = false }: CompareRequest,
 ): Promise<Comparison> {
-  const pair = pairOf(...sides);
+  // It needs few families, so finding the idle tags would cost more than it saves.
+  const pair = pairOf(...sides, sides[0].snapshot.lineages);
   const { left, right, lineages, places } = pair;
   const { history } = lineages;
   const moments = [left, right];

@@ -62,8 +62,11 @@ function areRelated({ history, branches }: Lineages, left: Moment, right: Moment
   return false;
 }
 
-export function pairOf(one: ResolvedTarget, other: ResolvedTarget): BranchPair {
-  const lineages = linesOfDescent(one.snapshot.lineages, [one.path, other.path]);
+export function pairOf(
+  one: ResolvedTarget,
+  other: ResolvedTarget,
+  lineages = linesOfDescent(one.snapshot.lineages, [one.path, other.path]),
+): BranchPair {
   const { left, right, warnings } = corresponding(lineages, one, other);
   return {
     left,

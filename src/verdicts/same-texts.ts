@@ -56,6 +56,7 @@ export async function areSameTexts(
     return finding ? finding === 'yes' : null;
   });
   const open = all.filter(({ position }) => answers[position] === null);
+  if (open.length > limit.texts) return answers;
   const isEdited = ({ written }: Open): boolean => written.some(({ revision }) => revision > snapshot.revision);
   const edited = open.filter(isEdited);
   const groups = groupBy(
@@ -63,7 +64,6 @@ export async function areSameTexts(
     ({ places: [left, right] }) =>
       JSON.stringify([left, right].map((place) => above(place, sharedEnding(left.path, right.path)))),
   );
-  if (open.length > limit.texts) return answers;
 
   const allowance = new TextAllowance(texts, Math.min(limit.calls, MOST_TEXTS));
   async function checkEdited({ position }: Open): Promise<void> {

@@ -3,6 +3,7 @@ import { counted } from '../common/wording';
 import { placeOfCompared } from '../descriptions';
 import type { Arrival } from '../history/history';
 import { OTHER_PROPERTIES } from '../history/property-names';
+import { PlainDescent } from '../lineage/plain-descent';
 import type { ComparedFile, Comparison } from '../results/project';
 import type { NodeKind } from '../results/repository';
 import { PARALLEL_CALLS } from '../svn/client';
@@ -12,7 +13,7 @@ import type { ResolvedTarget } from '../targets/resolved-target';
 import { Texts } from '../texts/texts';
 import { textPlace } from '../texts/versions';
 import { pairOf } from '../verdicts/branch-pair';
-import { areSameTexts, type PlacePair } from '../verdicts/same-texts';
+import { areSameTexts, type TextPair } from '../verdicts/same-texts';
 import { contentsOf, pairBy, pairByGuid, type ArrivalPair } from './tree-pairs';
 
 /** Up to here the candidates are checked unasked. That takes about as long as a few calls to a server. */
@@ -36,31 +37,40 @@ export async function compareTrees(
   const moments = [left, right];
   const placeIn = (file: Arrival, side: number): string => relativeTo(file.path, moments[side]?.stay.path ?? '');
   const contents = moments.map((side) => contentsOf(history, side));
+  const descent = new PlainDescent(lineages);
   const files = pairByGuid(
     pair,
+    descent,
     contents.map((side) => side.files),
   );
   const folders = pairByGuid(
     pair,
+    descent,
     contents.map((side) => side.folders),
   );
   // Folders have no content of their own, so two in one place are as good as one.
   const [oldFolders = [], newFolders = []] = pairBy(folders.alone, placeIn, folders.pairs);
   if (history.isDirectory(left.stay)) folders.pairs.push([left.stay, right.stay]);
 
-  const placesOf = ([was, is]: ArrivalPair): PlacePair => [
-    { path: was.path, revision: left.revision },
-    { path: is.path, revision: right.revision },
-  ];
-  const rewritten = files.pairs.filter(
-    ([was, is]) => !isSamePlace(textPlace(history, was, left.revision), textPlace(history, is, right.revision)),
-  );
+  const rewritten = new Map<ArrivalPair, TextPair>();
+  for (const one of files.pairs) {
+    const [was, is] = one;
+    const written = [textPlace(history, was, left.revision), textPlace(history, is, right.revision)] as const;
+    if (isSamePlace(...written)) continue;
+    rewritten.set(one, {
+      written,
+      places: [
+        { path: was.path, revision: left.revision },
+        { path: is.path, revision: right.revision },
+      ],
+    });
+  }
   const repropertied = [...files.pairs, ...folders.pairs].filter(
     ([was, is]) => history.propertyOrigin(was, left.revision) !== history.propertyOrigin(is, right.revision),
   );
   const limit = checkTexts ? { texts: Infinity, calls: Infinity } : CHEAP;
   const [sameTexts, { result: differingNames }] = await Promise.all([
-    areSameTexts(new Texts(pair.located, question), rewritten.map(placesOf), limit),
+    areSameTexts(new Texts(pair.located, question), [...rewritten.values()], limit),
     question.fetcher.read(
       OTHER_PROPERTIES,
       (reader) =>
@@ -70,11 +80,11 @@ export async function compareTrees(
             ? null
             : namesThatDiffer(digestsIn(before), digestsIn(after));
         }),
-      rewritten.length > limit.texts ? 0 : limit.calls,
+      rewritten.size > limit.texts ? 0 : limit.calls,
     ),
   ]);
   await question.fetcher.keepFetched();
-  const isSameText = new Map(rewritten.map((one, at) => [one, sameTexts[at] ?? null]));
+  const isSameText = new Map([...rewritten.keys()].map((one, at) => [one, sameTexts[at] ?? null]));
   const namesOf = new Map(repropertied.map((one, at) => [one, differingNames[at] ?? null]));
 
   const isEmpty = (folder: Arrival, side: number): boolean =>

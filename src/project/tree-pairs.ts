@@ -15,14 +15,19 @@ export type ArrivalPair = readonly [Arrival, Arrival];
 /** The files and the folders of a tree. */
 export function contentsOf(history: History, { stay, revision }: Moment): { files: Arrival[]; folders: Arrival[] } {
   const [files, folders]: [Arrival[], Arrival[]] = history.isDirectory(stay) ? [[], []] : [[stay], []];
-  for (const below of history.descendants(stay, revision)) {
-    if (history.isDirectory(below)) folders.push(below);
-    else if (files.push(below) > MOST_FILES)
-      throw new LineageError(
-        'too-large',
-        `${stay.path} has more than ${counted(MOST_FILES, 'file')}, the most that are compared. Compare one folder at a time.`,
-      );
+  function visit(folder: Arrival): void {
+    for (const below of history.children(folder, revision)) {
+      if (history.isDirectory(below)) {
+        folders.push(below);
+        visit(below);
+      } else if (files.push(below) > MOST_FILES)
+        throw new LineageError(
+          'too-large',
+          `${stay.path} has more than ${counted(MOST_FILES, 'file')}, the most that are compared. Compare one folder at a time.`,
+        );
+    }
   }
+  if (files.length === 0) visit(stay);
   return { files, folders };
 }
 
@@ -45,12 +50,13 @@ export function pairBy(
 /** Pairs what two trees hold by GUID, and gives what each has alone. */
 export function pairByGuid(
   { lineages, left, right }: BranchPair,
+  descent: PlainDescent,
   all: readonly (readonly Arrival[])[],
 ): { pairs: ArrivalPair[]; alone: Arrival[][] } {
   const sides = [left, right];
   const placeIn = (file: Arrival, side: number): string => relativeTo(file.path, sides[side]?.stay.path ?? '');
   const pairs: ArrivalPair[] = [];
-  const descent = new PlainDescent(lineages);
+
   const earliestOf = (file: Arrival): string => keyOf(descent.earliestOf(file));
   let rest = pairBy(all, (file, side) => `${earliestOf(file)}\0${placeIn(file, side)}`, pairs);
   // A side that holds several branches has a GUID at several places, and the same place must be found first.

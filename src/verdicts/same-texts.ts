@@ -9,12 +9,15 @@ import { Findings } from './findings';
 
 export type PlacePair = readonly [Location, Location];
 
-interface Open {
-  readonly position: number;
+export interface TextPair {
+  readonly places: PlacePair;
   /** Where the two texts were written. */
   readonly written: PlacePair;
-  /** Where they can be had from the server. */
-  readonly places: PlacePair;
+}
+
+/** Its places are those at which the server has the two. */
+interface Open extends TextPair {
+  readonly position: number;
 }
 
 /** Without its last names. */
@@ -37,26 +40,28 @@ function topsOf(group: readonly Open[]): PlacePair {
  */
 export async function areSameTexts(
   texts: Texts,
-  pairs: readonly PlacePair[],
+  pairs: readonly TextPair[],
   limit: { readonly texts: number; readonly calls: number },
 ): Promise<(boolean | null)[]> {
   const { located, question } = texts;
   const { snapshot, repository } = located;
   const findings = new Findings(located);
-  const all = pairs.map(([left, right], position): Open => {
-    const written = [texts.writtenAt(left), texts.writtenAt(right)] as const;
-    return {
-      position,
-      written,
-      places: [snapshot.committedPlace(left) ?? written[0], snapshot.committedPlace(right) ?? written[1]],
-    };
-  });
-  const answers = all.map(({ written }) => {
+  const answers = pairs.map(({ written }) => {
     const finding = findings.get('same text', ...written);
     return finding ? finding === 'yes' : null;
   });
-  const open = all.filter(({ position }) => answers[position] === null);
-  if (open.length > limit.texts) return answers;
+  if (answers.filter((answer) => answer === null).length > limit.texts) return answers;
+  const open = pairs.flatMap(({ places: [left, right], written }, position): Open[] =>
+    answers[position] === null
+      ? [
+          {
+            position,
+            written,
+            places: [snapshot.committedPlace(left) ?? written[0], snapshot.committedPlace(right) ?? written[1]],
+          },
+        ]
+      : [],
+  );
   const isEdited = ({ written }: Open): boolean => written.some(({ revision }) => revision > snapshot.revision);
   const edited = open.filter(isEdited);
   const groups = groupBy(
@@ -67,7 +72,9 @@ export async function areSameTexts(
 
   const allowance = new TextAllowance(texts, Math.min(limit.calls, MOST_TEXTS));
   async function checkEdited({ position }: Open): Promise<void> {
-    const [left, right] = await Promise.all(required(pairs[position], 'pair').map((place) => allowance.read(place)));
+    const [left, right] = await Promise.all(
+      required(pairs[position], 'pair').places.map((place) => allowance.read(place)),
+    );
     if (left && right) answers[position] = left.bytes.equals(right.bytes);
   }
   async function checkGroup(group: readonly Open[]): Promise<void> {

@@ -10,7 +10,7 @@ import type { Container, Layout, Position } from './layout';
 export interface Hindsight {
   /** Whether the directory is a main line, whatever its name. */
   readonly isCopiedTrunk: (directory: Arrival) => boolean;
-  /** For each directory inside a trunk that has a layout in use, the names of its own main lines. */
+  /** For each directory inside a branch that has a layout in use, the names of its own main lines. */
   readonly innerLayouts: () => ReadonlyMap<RepoPath, readonly string[]>;
 }
 
@@ -46,8 +46,8 @@ export class BranchRoots {
     return position;
   }
 
-  mayHoldRoots({ isOpen, containers }: Position): boolean {
-    return isOpen || this.layout.listsRoots || (containers.length === 0 && this.hindsight.innerLayouts().size > 0);
+  mayHoldRoots({ isOpen }: Position): boolean {
+    return isOpen || this.layout.listsRoots || this.hindsight.innerLayouts().size > 0;
   }
 
   private positionThen({ path, revision }: Location): Position {
@@ -65,9 +65,9 @@ export class BranchRoots {
       const container = this.containerAt(directory);
       return container ? { ...above, containers: [...above.containers, container] } : above;
     }
-    const trunkNames = above.containers.length === 0 && parent ? this.innerLayoutAt(parent) : undefined;
+    const trunkNames = parent ? this.innerLayoutAt(parent) : undefined;
     if (!trunkNames) return above;
-    if (mayBeRoot && trunkNames.includes(nameOf(directory.path))) return asRoot;
+    if (mayBeRoot && trunkNames.includes(nameOf(directory.path))) return { ...asRoot, containers: [] };
     const container = this.containerAt(directory);
     return container ? { root: above.root, containers: [container], isOpen: true } : above;
   }

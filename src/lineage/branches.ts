@@ -112,6 +112,27 @@ export class Branches {
     });
   }
 
+  /** A branch that left its container is the main line if it took a trunk's place, or was moved and then branched from. */
+  private takesOverAsMain(root: Arrival, source: Arrival): boolean {
+    const { history } = this;
+    const { log, copies } = history;
+    if (!this.isInContainer(source)) return false;
+    const earlier = history.lastOccupant(root.path, root.first - 1);
+    if (
+      earlier &&
+      this.roots.positionOf(root.path, earlier.first).root?.path === root.path &&
+      this.kindOf(earlier) === 'trunk'
+    )
+      return true;
+    const cuts = history.wasMoved(root)
+      ? copies.between(root.node, log.countThrough(root.first), history.changeCount)
+      : [];
+    return cuts.some((row) => {
+      const cut = history.arrivalOf(row);
+      return cut !== undefined && !history.wasMoved(cut) && this.isInContainer(cut);
+    });
+  }
+
   private kindOf(root: Arrival): BranchKind {
     const { history } = this;
     const { containers } = this.roots.positionOf(root.path, root.first);
@@ -124,7 +145,7 @@ export class Branches {
 
     const { source, sourceRevision } = root;
     const from = source && this.roots.positionOf(source.path, sourceRevision).root;
-    if (!source || !from) return 'trunk';
+    if (!source || !from || (root.direct && this.takesOverAsMain(root, source))) return 'trunk';
     if (!root.direct || history.wasMoved(root)) return from.path === source.path ? this.kindOf(source) : 'trunk';
     const lastChange = history.changedSpan(root, history.lastRevisionOf(root))?.last ?? root.first;
     // A folder that was made for such copies is a container too, as `feature` is. Only their names can tell of what.

@@ -27,8 +27,7 @@ export function findBranchRoots(history: History, layout: Layout): BranchRoots {
   const outermost = rootsWith({ isCopiedTrunk, innerLayouts: () => NO_LAYOUTS });
   const innerLayouts = once(() => {
     const inner = copies.layoutsInUse().filter(({ path, revision }) => {
-      const { root, containers } = outermost.positionOf(path, revision);
-      return root !== undefined && containers.length === 0;
+      return outermost.positionOf(path, revision).root !== undefined;
     });
     const byHome = [...groupBy(inner, ({ path }) => path)];
     return new Map(byHome.map(([home, uses]) => [home, uses.map(({ trunk }) => relativeTo(trunk, home))]));

@@ -10,6 +10,8 @@ export interface BranchRow {
   /** Null for one that was not made by a copy. */
   readonly source: Location | null;
   readonly lastChange: RevisionInfo;
+  /** Where it was before it was moved, oldest first. A move is no change. */
+  readonly formerPaths: readonly RepoPath[];
 }
 
 export interface ComparedFile {

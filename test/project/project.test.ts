@@ -65,10 +65,10 @@ describe('branches', () => {
       [mkdir('uno/branches/imported'), put('uno/branches/imported/a')],
     );
     expect(await pathsIn(repo, 'two/tags/1.0')).toEqual(['two/trunk', 'two/tags/1.0']);
-    const first = ['one/trunk', 'one/tags/1.0', 'uno/tags/1.0', 'uno/trunk', 'uno/branches/imported'];
+    const first = ['uno/trunk', 'uno/tags/1.0', 'uno/branches/imported'];
     for (const path of ['uno/trunk', 'uno', 'uno/tags', 'uno/branches/imported'])
       expect(await pathsIn(repo, path), path).toEqual(first);
-    expect(await pathsIn(repo, '')).toHaveLength(7);
+    expect(await pathsIn(repo, '')).toHaveLength(5);
   });
 
   test('a folder of a trunk that has tags of its own is a project', async () => {

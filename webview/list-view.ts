@@ -1,6 +1,7 @@
+import { dayOf } from '../src/common/dates';
 import { required } from '../src/common/errors';
 import { nameOf } from '../src/common/paths';
-import { ageOf, branchLabel, counted, dayOf, listed } from '../src/common/wording';
+import { ageOf, branchLabel, counted, listed } from '../src/common/wording';
 import type { ChangeRow } from '../src/graph/change-list';
 import type { FirstReleases } from '../src/graph/first-releases';
 import { isSameSelection, type LineageModel, type Selection } from '../src/graph/lineage-model';

@@ -5,15 +5,22 @@ import { cliPath, projectRoot } from './project';
 
 const dist = join(projectRoot, 'dist');
 
-/** The tables of East Asian encodings would double the code that every start has to read, and are seldom needed. */
+const DETECTOR = 'node_modules/jschardet/build/index.cjs';
+
+/** The detector and the tables of East Asian encodings would treble the code that every start has to read, and are seldom needed. */
 const encodingTablesApart: Plugin = {
   name: 'encoding tables apart',
-  setup: (bundler) =>
+  setup(bundler) {
+    bundler.onResolve({ filter: /^jschardet$/ }, () => {
+      copyFileSync(join(projectRoot, DETECTOR), join(dist, 'encoding-detector.js'));
+      return { path: './encoding-detector.js', external: true };
+    });
     bundler.onResolve({ filter: /^\.\/tables\/.*\.json$/ }, ({ path, resolveDir }) => {
       const name = `encoding-${basename(path)}`;
       copyFileSync(join(resolveDir, path), join(dist, name));
       return { path: `./${name}`, external: true };
-    }),
+    });
+  },
 };
 
 /** Bundles everything that runs into dist/. */
@@ -31,6 +38,8 @@ export async function bundle(options: { sourceMaps: boolean } = { sourceMaps: fa
     platform: 'node',
     target: 'node20',
     format: 'cjs',
+    // The extension host loads CommonJS only.
+    supported: { 'dynamic-import': false },
     plugins: [encodingTablesApart],
   } satisfies BuildOptions;
   mkdirSync(dist, { recursive: true });
@@ -53,7 +62,7 @@ export async function bundle(options: { sourceMaps: boolean } = { sourceMaps: fa
   ]);
   chmodSync(cliPath, 0o755);
   copySqliteTo(dist);
-  writeNotices(results.flatMap(({ metafile }) => Object.keys(metafile.inputs)));
+  writeNotices([DETECTOR, ...results.flatMap(({ metafile }) => Object.keys(metafile.inputs))]);
 }
 
 /** sql.js looks for its WebAssembly beside the bundle. */

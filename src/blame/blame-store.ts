@@ -1,6 +1,5 @@
 import * as v from 'valibot';
 import { remember } from '../common/collections';
-import { Flag } from '../history/change-log';
 import { placeOf, type Moment } from '../lineage/moment';
 import type { LineOrigin } from '../results/blame';
 import type { RevisionInfo } from '../results/repository';
@@ -70,10 +69,13 @@ export class BlameStore {
     return this.texts.cache.keep(this.keyOf(version), JSON.stringify({ revisions, unindexed, ...tabulate(origins) }));
   }
 
-  /** A rebuilt index may see further back. */
+  /** An index that was rebuilt may see further back, and more of a merge's sources. */
   private keyOf(version: Moment): unknown[] {
-    const { first, change } = version.stay.guid.family.origin;
-    const sight = [first, this.texts.located.snapshot.lineages.log.has(change, Flag.HiddenSource)];
-    return [FORMAT, ...this.texts.keyOf(placeOf(version)), sight, this.whitespace];
+    return [
+      FORMAT,
+      ...this.texts.keyOf(placeOf(version)),
+      this.texts.located.snapshot.index.note('madeAt'),
+      this.whitespace,
+    ];
   }
 }

@@ -64,7 +64,7 @@ async function throughMerges(
 ): Promise<(LineOrigin | null)[]> {
   const open = blamed.origins.flatMap((origin, line) => (origin ? [] : line));
   const [found, copies = []] = await Promise.all([
-    open.length > 0 ? merged.follow(merged.textOf(version, blamed), open) : undefined,
+    open.length > 0 ? merged.follow(merged.blamedText(version, blamed), open) : undefined,
     merged.copyingMerges(resolved),
   ]);
   const origins = blamed.origins.map((origin, line) => origin ?? found?.get(line) ?? null);

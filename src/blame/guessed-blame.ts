@@ -4,8 +4,9 @@ import { Guesser, NOT_GUESSED } from '../renames/guesses';
 import type { Blame, LineOrigin } from '../results/blame';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
-import { alignLines, keysOf } from '../texts/alignment';
-import { comparableText } from '../texts/decoding';
+import { alignLines } from '../texts/alignment';
+import { keysOf } from '../texts/line-keys';
+import { textOf } from '../texts/readings';
 import { blameOf, type BlameRequest } from './blame';
 import { tabulate } from './blame-store';
 
@@ -29,8 +30,9 @@ export async function blameAcrossGuesses(
 
   const older = { ...resolved, ...guess, stay: guesser.stayOf(guess), local: undefined, warnings: [] };
   const earlier = await blameAcrossGuesses(older, question, request, guessesLeft - 1);
-  const [old = [], now = []] = [earlier, blame].map(({ content }) =>
-    keysOf(comparableText(Buffer.from(content)), request.whitespace ?? false),
+  const [old = [], now = []] = keysOf(
+    [earlier, blame].map(({ content }) => textOf(Buffer.from(content))),
+    request.whitespace ?? false,
   );
   const carried = new Map<LineOrigin, LineOrigin>();
   alignLines(

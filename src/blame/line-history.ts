@@ -4,9 +4,10 @@ import type { LineHistory } from '../results/blame';
 import { PARALLEL_CALLS } from '../svn/client';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
-import { alignLines, keysOf, UNMATCHED } from '../texts/alignment';
+import { alignLines, UNMATCHED } from '../texts/alignment';
 import { MOST_TEXTS } from '../texts/allowance';
-import { comparableText } from '../texts/decoding';
+import { keysOf } from '../texts/line-keys';
+import { textOf, type Text } from '../texts/readings';
 import { textVersions } from '../texts/versions';
 import { startBlaming } from './blame';
 
@@ -40,12 +41,10 @@ export async function lineHistoryOf(
   const versions = textVersions(resolved.snapshot.lineages.history, version);
   const blamed = await plain.whole(version);
   const newest = versions.length - 1;
-  const texts = new Map([[newest, Promise.resolve(keysOf(comparableText(blamed.content), false))]]);
-  const keysAt = (position: number): Promise<string[]> =>
+  const texts = new Map([[newest, Promise.resolve(textOf(blamed.content))]]);
+  const textAt = (position: number): Promise<Text> =>
     remember(texts, position, async () =>
-      position < 0
-        ? []
-        : keysOf(comparableText(await plain.textOrNone(required(versions[position], 'version'))), false),
+      textOf(position < 0 ? Buffer.alloc(0) : await plain.textOrNone(required(versions[position], 'version'))),
     );
   const writers = new Set(blamed.revisions.slice(selected.start, selected.end));
   const found = new Set(writers);
@@ -53,12 +52,12 @@ export async function lineHistoryOf(
 
   /** Walks back over the cuts, newest first, and gives the range as it was at the last. */
   async function walk(cuts: readonly number[], atFirst: LineRange): Promise<LineRange> {
-    for (const cut of cuts.slice(0, PARALLEL_CALLS + 1)) keysAt(cut).catch(() => undefined);
+    for (const cut of cuts.slice(0, PARALLEL_CALLS + 1)) textAt(cut).catch(() => undefined);
     let range = atFirst;
     for (let step = 1; step < cuts.length && range.start < range.end && !isCut; step++) {
       const [newer = 0, older = 0, ahead = older] = [cuts[step - 1], cuts[step], cuts[step + PARALLEL_CALLS]];
-      keysAt(ahead).catch(() => undefined);
-      const [now, old] = await Promise.all([keysAt(newer), keysAt(older)]);
+      textAt(ahead).catch(() => undefined);
+      const [now = [], old = []] = keysOf(await Promise.all([textAt(newer), textAt(older)]), false);
       const before = rangeIn(old, now, range);
       const isSame =
         old.slice(before.start, before.end).join('\n') === now.slice(range.start, range.end).join('\n') &&

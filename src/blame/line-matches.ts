@@ -1,4 +1,4 @@
-import { ascending, groupBy } from '../common/collections';
+import { ascending, groupBy, once } from '../common/collections';
 import { uniquePositions } from '../texts/alignment';
 
 /** A line of another text that may be the origin of one of ours. */
@@ -15,8 +15,18 @@ interface Keyed {
 
 /** More equal neighbours on one side settle nothing more. */
 const MOST_NEIGHBOURS = 12;
-/** Comparing each blank line of a huge merge with each other would take minutes. */
-const MOST_RIVALS = 2000;
+/** Comparing each blank line of a huge merge with each other would take minutes. Of more, those with like neighbours are taken. */
+const MOST_RIVALS = 32;
+
+/** How many lines before and after have to be equal for that, the strictest first. */
+const CONTEXTS = [MOST_NEIGHBOURS, 4, 1].flatMap(
+  (reach) =>
+    [
+      [reach, reach],
+      [reach, 0],
+      [0, reach],
+    ] as const,
+);
 
 /** Braces and blank lines are equal by chance. */
 function isTelling(key: string): boolean {
@@ -35,6 +45,37 @@ function equalNeighbours(keys: readonly string[], line: number, other: readonly 
   return towards(-1) + towards(1);
 }
 
+/** Finds, among many equal lines, those that stand where one of ours does. */
+function rivalFinder<Text extends Keyed>(
+  keys: readonly string[],
+  all: readonly Candidate<Text>[],
+): (line: number) => readonly Candidate<Text>[] {
+  if (all.length <= MOST_RIVALS) return () => all;
+  const around = (lines: readonly string[], line: number, [before, after]: readonly [number, number]): string =>
+    `${Math.min(line, before)}\n${lines.slice(Math.max(0, line - before), line + after + 1).join('\n')}`;
+  const indexes = CONTEXTS.map((context) => ({
+    context,
+    // Those of one writer with equal neighbours are equally good, so the first stands for them.
+    byContext: once(() => {
+      const groups = groupBy(all, ({ text, line }) => around(text.keys, line, context));
+      for (const [key, group] of groups)
+        if (group.length > MOST_RIVALS)
+          groups.set(
+            key,
+            [...groupBy(group, ({ writer }) => writer).values()].flatMap((own) => own.slice(0, 1)),
+          );
+      return groups;
+    }),
+  }));
+  return (line) => {
+    for (const { context, byContext } of indexes) {
+      const rivals = byContext().get(around(keys, line, context));
+      if (rivals) return rivals.length > MOST_RIVALS ? [] : rivals;
+    }
+    return all.slice(0, 1);
+  };
+}
+
 /** Pairs lines with candidates of the same text. Its neighbours choose among several, and a tie gives no answer. */
 export function matchLines<Text extends Keyed>(
   keys: readonly string[],
@@ -45,16 +86,14 @@ export function matchLines<Text extends Keyed>(
   const wanted = groupBy(lines, (line) => keys[line] ?? '');
   const matches = new Map<number, Candidate<Text>>();
   for (const [key, equals] of wanted) {
-    const rivals = byKey.get(key) ?? [];
-    const hasOneWriter = rivals.every(({ writer }) => writer === rivals[0]?.writer);
-    if (rivals.length > MOST_RIVALS && !hasOneWriter) continue;
+    const all = byKey.get(key) ?? [];
+    const isAccounted = equals.length <= all.length && all.every(({ writer }) => writer === all[0]?.writer);
+    const rivalsOf = rivalFinder(keys, all);
     for (const line of equals) {
-      const scores = rivals
-        .slice(0, MOST_RIVALS)
-        .map((rival) => equalNeighbours(keys, line, rival.text.keys, rival.line));
+      const rivals = rivalsOf(line);
+      const scores = rivals.map((rival) => equalNeighbours(keys, line, rival.text.keys, rival.line));
       const top = Math.max(...scores);
       const [best, ...tied] = rivals.filter((_, position) => scores[position] === top);
-      const isAccounted = hasOneWriter && equals.length <= rivals.length;
       if (best && (top > 0 || isAccounted) && tied.every(({ writer }) => writer === best.writer))
         matches.set(line, best);
     }

@@ -1,5 +1,5 @@
 import { groupBy, remember, unique } from '../common/collections';
-import { hasCode, isServerFailure, LineageError } from '../common/errors';
+import { hasCode, isServerFailure, LineageError, required } from '../common/errors';
 import type { Location } from '../common/paths';
 import { Flag } from '../history/change-log';
 import { MERGEINFO } from '../history/property-names';
@@ -9,8 +9,8 @@ import { MergeRecord } from '../record/merge-record';
 import type { LineOrigin } from '../results/blame';
 import { OLDER } from '../svn/blame';
 import type { PropertyFetcher, Reading } from '../targets/property-fetcher';
-import { keysOf } from '../texts/alignment';
-import { comparableText } from '../texts/decoding';
+import { keysOf } from '../texts/line-keys';
+import { textOf, type Text } from '../texts/readings';
 import { textVersions } from '../texts/versions';
 import type { Blamed } from './blame-store';
 import { matchLines, placesIn, type Candidate } from './line-matches';
@@ -22,8 +22,9 @@ const MOST_SOURCES = 400;
 /** How far back the writer is sought of a line that a merge took from outside the merged changes. */
 const MOST_EARLIER_VERSIONS = 150;
 
-export interface Text extends Blamed {
+export interface BlamedText extends Blamed {
   readonly version: Moment;
+  readonly reading: Text;
   readonly keys: readonly string[];
 }
 
@@ -60,7 +61,7 @@ export function broughtBy(origin: LineOrigin, merges: readonly Location[]): Line
 export class MergedLines {
   /** Why some lines were not followed. */
   failure?: string;
-  private readonly texts = new Map<string, Promise<Text>>();
+  private readonly texts = new Map<string, Promise<BlamedText>>();
 
   constructor(
     private readonly lineages: Lineages,
@@ -69,8 +70,9 @@ export class MergedLines {
     private readonly whitespace: boolean,
   ) {}
 
-  textOf(version: Moment, blamed: Blamed): Text {
-    return { ...blamed, version, keys: keysOf(comparableText(blamed.content), this.whitespace) };
+  blamedText(version: Moment, blamed: Blamed): BlamedText {
+    const reading = textOf(blamed.content);
+    return { ...blamed, version, reading, keys: keysOf([reading], this.whitespace)[0] ?? [] };
   }
 
   /** Nothing while the record is not known. */
@@ -79,7 +81,7 @@ export class MergedLines {
     return isComplete ? result : undefined;
   }
 
-  async follow(text: Text, lines: readonly number[]): Promise<Origins> {
+  async follow(text: BlamedText, lines: readonly number[]): Promise<Origins> {
     const byRevision = groupBy(lines, (line) => text.revisions[line] ?? OLDER);
     const changes = textVersions(this.lineages.history, text.version).filter(({ revision }) =>
       byRevision.has(revision),
@@ -104,8 +106,10 @@ export class MergedLines {
   }
 
   /** The origins of those lines that are found in the merge's sources. */
-  private async through({ sources }: Merge, text: Text, lines: readonly number[]): Promise<Origins> {
-    const loaded = await Promise.all(sources.map(async (source) => ({ source, text: await this.load(source) })));
+  private async through({ sources }: Merge, merged: BlamedText, lines: readonly number[]): Promise<Origins> {
+    const found = await Promise.all(sources.map((source) => this.load(source)));
+    const [text = merged, ...others] = this.inOneReading([merged, ...found]);
+    const loaded = sources.map((source, position) => ({ source, text: required(others[position], 'source') }));
     const matches = matchLines(
       text.keys,
       lines,
@@ -140,19 +144,29 @@ export class MergedLines {
     return origins;
   }
 
-  private linesWrittenBy({ version, count }: Source, text: Text): Candidate<Text>[] {
+  /** One side of a merge may have been converted to another encoding. */
+  private inOneReading(texts: readonly BlamedText[]): readonly BlamedText[] {
+    if (!texts.some(({ reading }) => reading.isLegacy)) return texts;
+    const keys = keysOf(
+      texts.map(({ reading }) => reading),
+      this.whitespace,
+    );
+    return texts.map((text, position) => ({ ...text, keys: keys[position] ?? [] }));
+  }
+
+  private linesWrittenBy({ version, count }: Source, text: BlamedText): Candidate<BlamedText>[] {
     const first = textVersions(this.lineages.history, version).at(-count)?.revision ?? 0;
     return text.revisions.flatMap((writer, line) => (writer >= first ? { text, line, writer } : []));
   }
 
-  private load({ version, count }: Source): Promise<Text> {
+  private load({ version, count }: Source): Promise<BlamedText> {
     return remember(this.texts, `${count}:${version.revision}:${version.stay.path}`, async () => {
       if (this.texts.size >= MOST_SOURCES)
         throw new LineageError(
           'history-too-large',
           `One question reads ${MOST_SOURCES} merged texts: ask again for more.`,
         );
-      return this.textOf(version, await this.plain.latest(version, count));
+      return this.blamedText(version, await this.plain.latest(version, count));
     });
   }
 

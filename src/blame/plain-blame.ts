@@ -1,16 +1,17 @@
 import { hasCode, LineageError, required } from '../common/errors';
-import type { Location } from '../common/paths';
+import type { Location, RepoPath } from '../common/paths';
 import { counted } from '../common/wording';
 import type { History } from '../history/history';
 import { placeOf, type Moment } from '../lineage/moment';
 import { OLDER, readBlame, readHunks, type BlameCall, type Hunk } from '../svn/blame';
 import { PARALLEL_CALLS } from '../svn/client';
-import { decodeLines } from '../svn/xml';
-import { alignLines, keysOf } from '../texts/alignment';
-import { comparableText, splitLines, wideText } from '../texts/decoding';
+import { UNMATCHED } from '../texts/alignment';
+import { wideEncoding } from '../texts/decoding';
+import { alignVersions, lineCountOf } from '../texts/line-keys';
 import type { TextLimit, Texts } from '../texts/texts';
 import { textVersions } from '../texts/versions';
 import type { Blamed, BlameStore } from './blame-store';
+import { conversionSuspects, isConversion } from './conversions';
 
 /** Each step from a kept blame is a call, and a whole blame is one. */
 const MOST_STEPS = 2 * PARALLEL_CALLS;
@@ -27,6 +28,21 @@ export const BLAMED: TextLimit = {
   binary: ({ path }) =>
     new LineageError('binary', `${path} is a binary file, which has no lines to blame. See its log instead.`),
 };
+
+/** Each takes about half a kilobyte of memory while it is blamed. */
+const MOST_LINES = 300_000;
+
+function checkLineCount(path: RepoPath, content: Buffer): Buffer {
+  if (content.length <= MOST_LINES || lineCountOf(content) <= MOST_LINES) return content;
+  throw new LineageError(
+    'too-large',
+    `${path} has more than ${counted(MOST_LINES, 'line')}, the most that are blamed. Use "svn blame".`,
+  );
+}
+
+function unlessUnreadable(error: unknown): void {
+  if (!hasCode(error, 'too-large', 'forbidden')) throw error;
+}
 
 function afterHunks<Item>(items: readonly Item[], hunks: readonly Hunk[], fresh: Item): Item[] {
   let position = 0;
@@ -54,7 +70,8 @@ export class PlainBlame {
     if (kept) return kept;
     this.checkOnline();
     const versions = textVersions(this.history, version);
-    const blamed = (await this.fromEarlier(versions)) ?? (await this.fetch(versions, 0));
+    const found = (await this.fromEarlier(versions)) ?? (await this.fetch(versions, 0));
+    const blamed = await this.pastConversions(found, versions, 0);
     await this.store.keep(version, blamed);
     return blamed;
   }
@@ -66,14 +83,43 @@ export class PlainBlame {
     const kept = await this.store.read(version);
     if (kept) return kept;
     this.checkOnline();
-    return this.fetch(versions, versions.length - count);
+    const start = versions.length - count;
+    return this.pastConversions(await this.fetch(versions, start), versions, start);
+  }
+
+  /** `svn` compares bytes, so it gives lines to a commit that only changed the encoding. That counts as white space. */
+  private async pastConversions(blamed: Blamed, versions: readonly Moment[], start: number): Promise<Blamed> {
+    if (this.call.whitespace || wideEncoding(blamed.content)) return blamed;
+    const revisions = [...blamed.revisions];
+    const suspects = conversionSuspects(blamed).map((revision) =>
+      versions.findIndex((version) => version.revision === revision),
+    );
+    const passOver = async (position: number): Promise<void> => {
+      const [before, version] = [required(versions[position - 1], 'version'), required(versions[position], 'version')];
+      const [old, converted] = await Promise.all([this.textOrNone(before), this.textOrNone(version)]);
+      if (!isConversion(old, converted)) return;
+      const earlier = position > start ? (await this.latest(before, position - start)).revisions : [];
+      const inOld = alignVersions(old, converted, false);
+      alignVersions(converted, blamed.content, false).forEach((then, line) => {
+        const source = blamed.revisions[line] === version.revision ? (inOld[then] ?? UNMATCHED) : UNMATCHED;
+        if (source !== UNMATCHED) revisions[line] = earlier[source] ?? OLDER;
+      });
+    };
+    await Promise.all(
+      suspects.filter((position) => position > 0).map((position) => passOver(position).catch(unlessUnreadable)),
+    );
+    return {
+      ...blamed,
+      revisions,
+      origins: blamed.origins.map((origin, line) => (revisions[line] === blamed.revisions[line] ? origin : null)),
+    };
   }
 
   private async fromEarlier(versions: readonly Moment[]): Promise<Blamed | undefined> {
     for (let count = 2; count <= Math.min(MOST_STEPS + 1, versions.length); count++) {
       const steps = versions.slice(-count);
       const kept = await this.store.read(required(steps[0], 'version'));
-      if (kept) return wideText(kept.content) === undefined ? this.carriedOn(kept, steps.map(placeOf)) : undefined;
+      if (kept) return wideEncoding(kept.content) === undefined ? this.carriedOn(kept, steps.map(placeOf)) : undefined;
     }
     return undefined;
   }
@@ -89,7 +135,7 @@ export class PlainBlame {
       revisions = afterHunks(revisions, hunks, later[step]?.revision ?? OLDER);
       origins = afterHunks(origins, hunks, null);
     });
-    const fits = wideText(content) === undefined && revisions.length === splitLines(comparableText(content)).length;
+    const fits = wideEncoding(content) === undefined && revisions.length === lineCountOf(content);
     return fits ? { ...kept, content, revisions, origins } : undefined;
   }
 
@@ -102,8 +148,8 @@ export class PlainBlame {
     const blaming = readBlame({ ...this.call, signal }, place, from);
     blaming.catch(() => undefined);
     try {
-      const content = await this.texts.read(place, BLAMED);
-      if (wideText(content) !== undefined) unwanted.abort();
+      const content = checkLineCount(place.path, await this.texts.read(place, BLAMED));
+      if (wideEncoding(content) !== undefined) unwanted.abort();
       const { revisions, infos } = unwanted.signal.aborted
         ? { revisions: await this.ownBlame(versions, start), infos: [] }
         : await blaming;
@@ -121,18 +167,19 @@ export class PlainBlame {
       const limit = counted(MOST_WIDE_VERSIONS, 'version');
       throw new LineageError(
         'too-large',
-        `This UTF-16 file has more than ${limit}, the most that are blamed. See its log instead.`,
+        `This UTF-16 or UTF-32 file has more than ${limit}, the most that are blamed. See its log instead.`,
       );
     }
-    let [keys, revisions]: [string[], number[]] = [[], []];
+    let [last, revisions]: [Buffer, number[]] = [Buffer.alloc(0), []];
     for (let first = 0; first < steps.length; first += PARALLEL_CALLS) {
       const batch = steps.slice(first, first + PARALLEL_CALLS);
       const contents = await Promise.all(batch.map((version) => this.textOrNone(version)));
       contents.forEach((content, step) => {
-        const now = keysOf(wideText(content) ?? decodeLines(content), this.call.whitespace);
         const revision = start > 0 && first + step === 0 ? OLDER : (batch[step]?.revision ?? OLDER);
-        revisions = alignLines(keys, now).map((position) => revisions[position] ?? revision);
-        keys = now;
+        revisions = alignVersions(last, content, this.call.whitespace).map(
+          (position) => revisions[position] ?? revision,
+        );
+        last = content;
       });
     }
     return revisions;

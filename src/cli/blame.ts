@@ -1,15 +1,13 @@
-import { isUtf8 } from 'node:buffer';
-import type { Command } from 'commander';
+import { InvalidArgumentError, type Command } from 'commander';
 import { tabulate } from '../blame/blame-store';
+import { dayOf } from '../common/dates';
 import type { RepoPath } from '../common/paths';
-import { dayOf } from '../common/wording';
+import { withoutQuotes } from '../common/search-text';
 import type { Blame, LineOrigin } from '../results/blame';
-import { decodeLines } from '../svn/xml';
 import { ownStatOf, readBytes } from '../system/disk';
-import { decodeSystemText, legacyEncoding } from '../system/encoding';
 import type { Peg, Target } from '../targets/target';
-import { alignTexts } from '../texts/alignment';
-import { comparableText, splitLines, wideText } from '../texts/decoding';
+import { decode, isKnownEncoding, needsCharset, splitLines } from '../texts/decoding';
+import { alignTexts } from '../texts/line-keys';
 import { oneRevision } from './revisions';
 import { Session, type CommonOptions } from './session';
 import { columns } from './terminal';
@@ -19,6 +17,7 @@ interface BlameOptions extends CommonOptions {
   readonly merges: boolean;
   readonly whitespace?: boolean;
   readonly guessRenames?: boolean;
+  readonly encoding?: string;
 }
 
 /** An uncommitted line has no revision. */
@@ -47,10 +46,8 @@ function rowsOf({ origins, lines, revisions }: Blame, positions: readonly number
   });
 }
 
-function blameText(rows: readonly BlameRow[], content: Buffer): string[] {
-  const isLegacy = !isUtf8(content) && (process.platform === 'win32' || legacyEncoding() !== undefined);
-  const text = wideText(content) ?? (isLegacy ? decodeSystemText : decodeLines)(content);
-  const lines = splitLines(text.replace(/^\ufeff/, ''));
+function blameText(rows: readonly BlameRow[], text: string): string[] {
+  const lines = splitLines(text);
   const { distinct, positions } = tabulate(
     rows.map(({ revision, merges, caveat }) => `${revision} ${merges.join()} ${caveat}`),
   );
@@ -68,6 +65,25 @@ function blameText(rows: readonly BlameRow[], content: Buffer): string[] {
   return positions.map((position, line) => `${padded[position] ?? ''} ${lines[line] ?? ''}`);
 }
 
+function encodingName(typed: string): string {
+  const name = withoutQuotes(typed);
+  if (isKnownEncoding(name)) return name;
+  throw new InvalidArgumentError('No such encoding is known. Try utf-8, gbk, shift_jis, big5, euc-kr or windows-1251.');
+}
+
+async function textToShow(
+  session: Session,
+  target: Target,
+  content: Buffer,
+  given: string | undefined,
+): Promise<string> {
+  const mimeType =
+    given === undefined && needsCharset(content) ? await session.engine.mimeType({ target }, session.context) : null;
+  const { text, encoding, isGuess } = await decode(content, { given, mimeType });
+  if (isGuess) session.reporter.say(`The text is shown as ${encoding}, which is a guess. --encoding names another.`);
+  return text;
+}
+
 export function addBlame(program: Command): void {
   program
     .command('blame')
@@ -76,7 +92,12 @@ export function addBlame(program: Command): void {
     .argument('<target>', 'a working-copy path, a URL or ^/PATH, with an optional @REV')
     .option('-r, --revision <rev>', 'as of this revision, whatever it was called then', oneRevision)
     .option('--no-merges', 'stop at a merge, as svn blame does')
-    .option('--whitespace', 'count changes of white space too')
+    .option('--whitespace', 'count changes of white space and of the encoding too')
+    .option(
+      '--encoding <name>',
+      "the file's encoding, such as gbk or windows-1251, unless it has a byte order mark",
+      encodingName,
+    )
     .option('--guess-renames', 'go on across a rename that was probably made without svn')
     .action(async (text: string, options: BlameOptions) => {
       const session = await Session.start(options);
@@ -89,12 +110,13 @@ export function addBlame(program: Command): void {
       const positions = content.equals(committed)
         ? [...blame.lines.keys()]
         : alignTexts({
-            committed: comparableText(committed),
-            edited: comparableText(content),
+            committed: [committed],
+            edited: content,
             keywords: blame.keywords,
             whitespace,
           });
       const rows = rowsOf(blame, positions);
-      session.print(rows, () => blameText(rows, content));
+      const shown = options.json ? '' : await textToShow(session, target, content, options.encoding);
+      session.print(rows, () => blameText(rows, shown));
     });
 }

@@ -1,6 +1,10 @@
 import { existsSync } from 'node:fs';
 import { Option, type Command } from 'commander';
-import { parseSpans, queryOf, type Span } from '../verdicts/change-query';
+import { withoutQuotes } from '../common/search-text';
+import { firstLine, revisionLabel } from '../common/wording';
+import type { RevisionInfo } from '../results/repository';
+import type { Target } from '../targets/target';
+import { bareNumberIn, parseSpans, queryOf, type ChangeQuery, type Span } from '../verdicts/change-query';
 import { changeSpans } from './revisions';
 import { Session, UsageError, type CommonOptions } from './session';
 import { containmentText } from './text';
@@ -22,20 +26,43 @@ function changeOptionFor(range: string): string {
   return first >= last ? `-c ${last}` : `-c ${first}-${last}`;
 }
 
+/** A bare number may be a revision or a ticket. A script that asks for JSON gets the revision, as it always has. */
+async function queryFor(session: Session, target: Target, number: number, json = false): Promise<ChangeQuery> {
+  const { revision, ticket } = await session.engine.meanings({ target, number });
+  if (ticket.length === 0) return { change: number };
+  if (!revision) return { search: String(number) };
+  const lineOf = (info: RevisionInfo): string => `  ${revisionLabel(info)}  ${firstLine(info.message)}`;
+  const both = [
+    `${number} is both a revision and a ticket.`,
+    `For the revision, write "contains r${number}":`,
+    lineOf(revision),
+    `For the ticket, write "contains --search ${number}":`,
+    ...ticket.slice(-5).map(lineOf),
+  ].join('\n');
+  if (!json) throw new UsageError(both);
+  session.reporter.onWarning(`This is the answer for r${number}. ${both}`);
+  return { change: number };
+}
+
 async function contains(given: string | undefined, options: ContainsOptions): Promise<void> {
   const { search, allBranches = false, revision, json } = options;
   if (revision !== undefined)
     throw new UsageError(`"contains" asks about changes, not about a state. Write ${changeOptionFor(revision)}.`);
   if (search?.trim() === '') throw new UsageError('Give some text to --search for.');
   const isBare = options.change === undefined && search === undefined;
-  const alone = isBare && given !== undefined && !existsSync(given) ? parseSpans(given) : undefined;
+  const alone = isBare && given !== undefined && !existsSync(given) ? parseSpans(withoutQuotes(given)) : undefined;
   if (isBare && !alone)
     throw new UsageError('Say which change: --change REV (-c), or --search TEXT for those of a ticket.');
 
   const session = await Session.start(options);
   const { engine, context, reporter } = session;
   const target = await session.target(alone ? WHOLE_REPOSITORY : (given ?? WHOLE_REPOSITORY));
-  const request = { target, ...queryOf(alone ?? options.change ?? []), search, allBranches: allBranches || !json };
+  const number = alone && bareNumberIn(given ?? '');
+  const query =
+    number === undefined
+      ? { ...queryOf(alone ?? options.change ?? []), search }
+      : await queryFor(session, target, number, json);
+  const request = { target, ...query, allBranches: allBranches || !json };
   const containment = await engine.contains(request, {
     ...context,
     onRecordAnswer: ({ summary }) => reporter.meanwhile(`Checking the texts. By the record alone: ${summary}`),

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { Option, type Command } from 'commander';
+import { dayOf } from '../common/dates';
 import { hasCode, LineageError } from '../common/errors';
-import { counted, dayOf, firstLine, pathLabel } from '../common/wording';
+import { counted, firstLine, listed, pathLabel } from '../common/wording';
 import {
   describeCompared,
   describeConflict,
@@ -18,11 +19,12 @@ import type { MergePlan } from '../results/merging';
 import type { BranchRow, Comparison } from '../results/project';
 import type { UnmergedRevision, UnmergedRevisions } from '../results/verdicts';
 import { isUrl } from '../svn/urls';
+import { currentDirectory } from '../system/local-paths';
 import { shellOf } from '../system/shell-quoting';
 import type { Target } from '../targets/target';
 import type { Span } from '../verdicts/change-query';
 import { changeSpans } from './revisions';
-import { Session, type CommonOptions } from './session';
+import { asMeant, Session, type CommonOptions } from './session';
 import { columns } from './terminal';
 
 interface UnmergedOptions extends CommonOptions {
@@ -35,12 +37,14 @@ interface UnmergedOptions extends CommonOptions {
 const SIDE = 'a branch or tag: a working-copy path, a URL or ^/PATH, with an optional @REV';
 
 function branchesText(rows: readonly BranchRow[]): string[] {
-  const table = rows.map(({ path, kind, firstRevision, lastRevision, source, lastChange }) => [
+  const table = rows.map(({ path, kind, firstRevision, lastRevision, source, lastChange, formerPaths }) => [
     path,
     kind,
     `r${firstRevision}-${lastRevision === null ? 'now' : `r${lastRevision}`}`,
     `r${lastChange.revision} ${dayOf(lastChange.date)}`,
-    source ? `${pathLabel(source.path)}@${source.revision}` : '',
+    [source && `${pathLabel(source.path)}@${source.revision}`, formerPaths.length > 0 && `(was ${listed(formerPaths)})`]
+      .filter(Boolean)
+      .join(' '),
   ]);
   return rows.length === 0
     ? ['No branches or tags.']
@@ -97,11 +101,13 @@ async function askAboutPair<Result>(
   texts: readonly [string, string],
   ask: (pair: { target: Target; other: Target }) => Promise<Result>,
 ): Promise<Result> {
-  const [first = '', second = ''] = texts.map((text) =>
-    isUrl(text) || /^(\^|\.|[\\/]|[a-z]:)/i.test(text) || [text, text.replace(/@[^@]*$/, '')].some(existsSync)
-      ? text
-      : `^/${text}`,
-  );
+  const [first = '', second = ''] = texts
+    .map((typed) => asMeant(typed, currentDirectory()))
+    .map((text) =>
+      isUrl(text) || /^(\^|\.|[\\/]|[a-z]:)/i.test(text) || [text, text.replace(/@[^@]*$/, '')].some(existsSync)
+        ? text
+        : `^/${text}`,
+    );
   const target = await session.target(first);
   try {
     return await ask({ target, other: await session.parseTarget(second) }).catch(async (error: unknown) => {

@@ -1,22 +1,28 @@
 import { relative } from 'node:path';
 import type { Command } from 'commander';
 import { groupBy } from '../common/collections';
-import { cancellation } from '../common/errors';
+import { cancellation, LineageError } from '../common/errors';
 import { counted, listed } from '../common/wording';
 import { describeSimilarity } from '../descriptions';
 import type { UnrecordedMove } from '../results/renames';
 import { currentDirectory, realPath } from '../system/local-paths';
 import { localPath, Session, type CommonOptions } from './session';
 
-async function repairMoves(given: string, options: CommonOptions & { readonly dryRun?: boolean }): Promise<void> {
-  const path = localPath(given);
+async function repairMoves(
+  given: string,
+  newName: string | undefined,
+  options: CommonOptions & { readonly dryRun?: boolean },
+): Promise<void> {
+  const [path, to] = [localPath(given), newName === undefined ? undefined : localPath(newName)];
   const session = await Session.start(options);
   const { engine, context, reporter, interruption } = session;
   const here = realPath(currentDirectory());
   const nameOf = (file: string): string => relative(here, file);
 
-  const finished = options.dryRun ? undefined : await interruption.during(() => engine.finishMoves({ path }));
-  const plan = await engine.findMoves({ path });
+  const finished = options.dryRun
+    ? undefined
+    : await interruption.during(() => engine.finishMoves({ path: to ?? path }));
+  const plan = await (to === undefined ? engine.findMoves({ path }) : engine.namedMove({ from: path, to }));
   const recorded = options.dryRun ? undefined : await interruption.during(() => engine.recordMoves(plan, context));
   for (const [from, rivals] of groupBy(plan.unsure, ({ local }) => local.from)) {
     const names = listed(
@@ -24,7 +30,7 @@ async function repairMoves(given: string, options: CommonOptions & { readonly dr
       5,
     );
     reporter.onWarning(
-      `${nameOf(from)} is left alone, as its match is ambiguous: ${names}. Choose with Repair Moves in the editor, or put it back and use "svn move".`,
+      `${nameOf(from)} is left alone, as its match is ambiguous: ${names}. Name the pair with "repair-moves OLD NEW".`,
     );
   }
   for (const part of [finished, plan, recorded]) part?.warnings.forEach(reporter.onWarning);
@@ -34,15 +40,24 @@ async function repairMoves(given: string, options: CommonOptions & { readonly dr
     `${nameOf(local.from)} -> ${nameOf(local.to)}${kind === 'dir' ? '/' : ''}${similarity === null ? '' : `  (${describeSimilarity(similarity)})`}`;
   const count = counted(moves.length, 'move');
   const outcome = options.dryRun ? `${count} would be recorded.` : `Recorded ${count}. Nothing is committed.`;
-  session.print(moves, () => [...moves.map(lineOf), moves.length === 0 ? 'No move to record.' : outcome]);
+  const hasFailed = [finished, recorded].some((part) => part?.hasFailed);
+  session.print(moves, () =>
+    moves.length > 0 ? [...moves.map(lineOf), outcome] : hasFailed ? [] : ['No move to record.'],
+  );
   if (interruption.signal.aborted) throw cancellation();
+  if (hasFailed)
+    throw new LineageError(
+      'svn-failed',
+      'Not every move was recorded. Those files are under their new names, as you left them.',
+    );
 }
 
 export function addRepairMoves(program: Command): void {
   program
     .command('repair-moves')
     .description('record files and folders that were renamed without svn as moves')
-    .argument('[path]', 'only moves with an end at or below this', '.')
+    .argument('[path]', 'only moves with an end at or below this; or the old name of one pair', '.')
+    .argument('[new]', 'the new name of that pair, which is recorded however unlike the two are')
     .option('--dry-run', 'show the moves and change nothing')
     .action(repairMoves);
 }

@@ -1,5 +1,6 @@
 import { InvalidArgumentError } from 'commander';
-import { isDate } from '../files/log-query';
+import { periodOf } from '../common/dates';
+import { withoutQuotes } from '../common/search-text';
 import { parsePeg, type Peg, type Range } from '../targets/target';
 import { parseSpans, type Span } from '../verdicts/change-query';
 
@@ -18,10 +19,16 @@ export function positiveCount(text: string): number {
   return Number(text);
 }
 
+function checkDates(text: string): void {
+  const wrong = text.match(/\{[^}]*\}/g)?.find((date) => parsePeg(date) === undefined);
+  if (wrong) throw new InvalidArgumentError(`${wrong} is no date. Write it as {2020-06-30} or {2020-06-30 14:00}.`);
+}
+
 /** The value of `-r`, where it names one revision. */
 export function oneRevision(text: string): Peg {
   const peg = parsePeg(text.trim());
   if (peg !== undefined) return peg;
+  checkDates(text);
   const isRange = RANGE_COLON.test(text);
   throw new InvalidArgumentError(isRange ? 'Give one revision here. Only "log" takes a range.' : `Give ${REVISION}.`);
 }
@@ -32,6 +39,9 @@ export function revisionRanges(text: string, earlier: readonly Range[] = []): Ra
   const [from, to = from] = ends;
   if (from !== undefined && to !== undefined && ends.length <= 2 && !ends.includes(undefined))
     return [...earlier, [from, to]];
+  checkDates(text);
+  if (parseSpans(text) && text.includes(','))
+    throw new InvalidArgumentError(`A list of revisions is given with -c: -c ${text}.`);
   const [, first, last] = /^\s*(\w+)\s*(?:-|\.\.+)\s*(\w+)\s*$/.exec(text) ?? [];
   throw new InvalidArgumentError(
     first ? `A range is written with a colon: -r ${first}:${last}.` : `Give FROM:TO or one revision, each ${REVISION}.`,
@@ -40,7 +50,7 @@ export function revisionRanges(text: string, earlier: readonly Range[] = []): Ra
 
 /** The values of `-c`, as `svn merge` reads them: "12", "r12,r15" or "12-15". */
 export function changeSpans(text: string, earlier: readonly Span[] = []): Span[] {
-  const spans = parseSpans(text);
+  const spans = parseSpans(withoutQuotes(text));
   if (spans) return [...earlier, ...spans];
   const [, from, to] = /^\s*r?(\d+)(?::|\.\.)r?(\d+)\s*$/i.exec(text) ?? [];
   if (from !== undefined)
@@ -54,7 +64,7 @@ export function changeSpans(text: string, earlier: readonly Span[] = []): Span[]
 
 /** A day, a month or a year, also in the braces that `svn` wants. */
 export function day(text: string): string {
-  const date = text.trim().replace(/^\{(.*)\}$/, '$1');
-  if (!isDate(date)) throw new InvalidArgumentError('Write a date as 2020-06-30, 2020-06 or 2020.');
+  const date = withoutQuotes(text).replace(/^\{(.*)\}$/, '$1');
+  if (!periodOf(date)) throw new InvalidArgumentError('That is no date. Write one as 2020-06-30, 2020-06 or 2020.');
   return date;
 }

@@ -3,16 +3,20 @@ import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { Option, type Command } from 'commander';
 import { hasCode, LineageError } from '../common/errors';
+import type { LocalPath } from '../common/paths';
+import { withoutQuotes } from '../common/search-text';
 import type { Engine } from '../engine/api';
 import { createEngine } from '../engine/engine';
 import type { SyncResult } from '../results/repository';
 import { parseSettings, type SettingName } from '../settings';
 import { isUrl } from '../svn/urls';
+import { exists } from '../system/disk';
 import { decodeSystemText, legacyEncoding } from '../system/encoding';
 import { currentDirectory } from '../system/local-paths';
 import { expandTypedPath } from '../system/typed-path';
 import type { CallContext } from '../targets/environment';
 import { parseTarget, type LocalTarget, type Peg, type Target, type UrlTarget } from '../targets/target';
+import { workingCopyRootOf } from '../targets/working-copies';
 import { Interruption } from './interruption';
 import { inLocale, jsonText, printable, Reporter } from './terminal';
 
@@ -34,6 +38,13 @@ export class UsageError extends Error {}
 export function localPath(text: string): string {
   if (isUrl(text) || text.startsWith('^/')) throw new UsageError(`${text} is a URL. Give a path in a working copy.`);
   return resolve(currentDirectory(), text.replace(/(@.*)@$/, '$1'));
+}
+
+/** Without quotes that the shell left on, and with `/trunk/a`, as `svn log -v` prints it, taken from the repository's root. */
+export function asMeant(typed: string, directory: LocalPath): string {
+  const text = exists(resolve(directory, typed)) ? typed : withoutQuotes(typed);
+  const [top] = /^\/[^/@]+/.exec(text) ?? [];
+  return top !== undefined && !exists(resolve(top)) && workingCopyRootOf(directory) !== undefined ? `^${text}` : text;
 }
 
 /** For an option that may be repeated. */
@@ -133,8 +144,9 @@ export class Session {
   }
 
   /** As in `svn`, `^/` is the root of the repository that the current directory is checked out from. */
-  async parseTarget(text: string): Promise<LocalTarget | UrlTarget> {
+  async parseTarget(typed: string): Promise<LocalTarget | UrlTarget> {
     const workingCopy = currentDirectory();
+    const text = asMeant(typed, workingCopy);
     const [, below] = /^\^(?:[\\/](.*))?$/s.exec(text) ?? [text, null];
     if (below === null) return parseTarget(text, workingCopy);
     const rootUrl = await this.engine.rootUrl({ workingCopy }).catch((error: unknown) => {

@@ -1,5 +1,6 @@
 import { groupBy } from '../common/collections';
-import { branchLabel, counted, dayOf, firstLine, pathLabel, revisionLabel } from '../common/wording';
+import { dayOf } from '../common/dates';
+import { branchLabel, counted, firstLine, pathLabel, revisionLabel } from '../common/wording';
 import { describeFound, describeGuess, describeRow, describeShare, isWorthListing } from '../descriptions';
 import { describeFold, describeTagRange, type Graph, type Lane } from '../graph/lanes';
 import type { FoundFile, Identity, ListEntry } from '../results/identity';
@@ -117,7 +118,7 @@ export function containmentText({ summary, rows, revisions }: Containment, allBr
     revisions.length > asked.length ? [`and ${counted(revisions.length - asked.length, 'more revision')}`] : [];
   const shown = rows.filter((row) => allBranches || isWorthListing(row));
   const table = columns(shown.map((row) => [pathLabel(row.path ?? row.branch), describeRow(row)]));
-  return [summary, '', ...table, ...(revisions.length > 1 ? ['', 'The revisions:', ...asked, ...more] : [])];
+  return [summary, '', ...table, '', revisions.length > 1 ? 'The revisions:' : 'The revision:', ...asked, ...more];
 }
 
 export function sharesText(lists: readonly ShareList[]): string[] {

@@ -1,3 +1,4 @@
+import { dayOf } from './dates';
 import type { RepoPath } from './paths';
 
 /** "1 branch", "1,200 branches". */
@@ -10,11 +11,6 @@ export function counted(count: number, singular: string, plural = `${singular}s`
 export function listed(items: readonly string[], limit = 3): string {
   const shown = items.length > limit ? [...items.slice(0, limit), `${items.length - limit} more`] : items;
   return shown.length < 2 ? shown.join('') : `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}`;
-}
-
-/** The day of an `svn:date`, in UTC, so that colleagues in all time zones read the same one. */
-export function dayOf(date: string | null | undefined): string {
-  return date?.slice(0, 10) ?? '';
 }
 
 export function firstLine(text: string | null | undefined): string {

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import type { Problem } from '../common/errors';
+import { withLinks } from '../common/markdown';
 import { withoutFlags } from '../common/wording';
 import { REMEDY_LABELS, type Remedy } from '../protocol';
 
@@ -78,4 +79,12 @@ export async function whileBusy<Result>(
   } finally {
     clearTimeout(timer);
   }
+}
+
+/** Adds text that stays text, with its web addresses as links to where they say. */
+export function appendWithLinks(markdown: vscode.MarkdownString, text: string): vscode.MarkdownString {
+  return withLinks(text).reduce(
+    (all, part) => (part.isLink ? all.appendMarkdown(part.text) : all.appendText(part.text)),
+    markdown,
+  );
 }

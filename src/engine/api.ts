@@ -8,7 +8,7 @@ import type { ShareRequest } from '../shares/share-operations';
 import type { ServerAccess } from '../svn/access';
 import type { CallContext, Configuration } from '../targets/environment';
 import type { Target } from '../targets/target';
-import type { AlignRequest } from '../texts/alignment';
+import type { AlignRequest } from '../texts/line-keys';
 import type { QUESTIONS } from './questions';
 
 export type Operation<Request, Result> = (request: Request, context?: CallContext) => Promise<Result>;
@@ -38,6 +38,8 @@ export interface Engine extends Questions {
   readonly findMoves: Operation<{ path: LocalPath }, MovePlan>;
   /** The same for renames that were seen, in the order in which they were made. */
   readonly checkRenames: Operation<{ renames: readonly LocalRename[] }, MovePlan>;
+  /** The same for one pair that the user names. */
+  readonly namedMove: Operation<LocalRename, MovePlan>;
   readonly recordMoves: Operation<{ moves: readonly UnrecordedMove[] }, RecordedMoves>;
   /** Finishes a recording that was killed, if the working copy has one. */
   readonly finishMoves: Operation<{ path: LocalPath }, RecordedMoves>;

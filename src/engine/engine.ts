@@ -16,7 +16,7 @@ import type { LocatedTarget } from '../targets/resolved-target';
 import { historyTarget, type Target } from '../targets/target';
 import { TargetResolver } from '../targets/target-resolver';
 import { WorkingCopies } from '../targets/working-copies';
-import { alignTexts } from '../texts/alignment';
+import { alignTexts } from '../texts/line-keys';
 import type { Engine, Operation, Questions } from './api';
 import { QUESTIONS, type Asked, type QuestionRequest } from './questions';
 
@@ -120,6 +120,7 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     rootUrl: async ({ workingCopy }) => (await workingCopies.entryOf(workingCopy)).info.rootUrl,
     findMoves: ({ path }) => moveRepair.find(path),
     checkRenames: ({ renames }) => moveRepair.check(renames),
+    namedMove: (rename) => moveRepair.named(rename),
     recordMoves: ({ moves }, context = {}) => writing(() => moveRepair.record(moves, context)),
     finishMoves: ({ path }) => writing(() => moveRepair.finish(path)),
     planShares: (request, context = {}) => writing(() => shareOperations.plan(request, context)),

@@ -7,7 +7,7 @@ import { exportTables } from '../files/export';
 import { identityOf, listBelow } from '../files/identity';
 import { lineageOf } from '../files/lineage';
 import { logOf, previousPlace } from '../files/log';
-import { contentOf } from '../files/old-content';
+import { contentOf, mimeTypeOf, shownContentOf } from '../files/old-content';
 import { otherPlaces } from '../files/other-places';
 import { restore, workingFileOf } from '../files/restore';
 import { revisionDetails } from '../files/revision-details';
@@ -29,6 +29,7 @@ import { resolveLastOccupant, type LocatedTarget, type ResolvedTarget } from '..
 import { historyTarget, type Target } from '../targets/target';
 import type { TargetResolver } from '../targets/target-resolver';
 import { asTheyAre } from '../targets/working-tree';
+import { meaningsOfNumber } from '../verdicts/asked-changes';
 import { unmergedRevisions } from '../verdicts/unmerged-revisions';
 
 export interface QuestionRequest {
@@ -118,6 +119,8 @@ export const QUESTIONS = {
   /** The same file before its last change, under the name it had then. */
   previous: aboutNode(previousPlace),
   content: aboutNode(contentOf),
+  shownContent: aboutNode(shownContentOf),
+  mimeType: aboutNode(mimeTypeOf),
   /** The other branches and tags that hold the file now. */
   places: aboutNode(otherPlaces),
   /** The target gives the repository, and the branch whose names are preferred. */
@@ -135,6 +138,7 @@ export const QUESTIONS = {
   guessedLineage: aboutNode(guessedLineageOf),
 
   contains: about(nodeOrLastOccupant)(containmentWithGuesses),
+  meanings: aboutPath(meaningsOfNumber),
   merges: aboutNode(mergesOf),
   /** What each of two live paths of the file has and the other lacks. */
   unmerged: aboutNode(unmergedBetween),

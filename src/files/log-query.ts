@@ -1,5 +1,7 @@
+import { periodOf } from '../common/dates';
 import { LineageError } from '../common/errors';
-import { foldText, phraseMatcher } from '../common/search-text';
+import { foldText, hasWildcard, phraseMatcher, withoutQuotes } from '../common/search-text';
+import { parseSpans } from '../verdicts/change-query';
 
 /** A revision as it is searched. The texts are folded. */
 export interface Searched {
@@ -11,60 +13,66 @@ export interface Searched {
 
 export type Test = (searched: Searched) => boolean;
 
-/** Gives the test for revisions that changed a path with this folded text in it. */
-export type PathTest = (text: string) => Test;
-
-const DATE = /^\d{4}(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01]))?)?$/;
-const TERM = /(?:\b(author|path|since|until):\s*)?(?:["“”„«]([^"“”»]*)["“”»]?|(\S+))/giu;
-
-export function isDate(text: string): boolean {
-  return DATE.test(text);
+/** The tests that need a look at the whole history. Each takes a folded text. */
+export interface HistoryTests {
+  /** For the revisions that changed a path with this text in it. */
+  readonly pathTest: (text: string) => Test;
+  readonly isAuthor: (name: string) => boolean;
 }
 
-/** Days are those of UTC, as they are shown. Both ends count, and a month or a year stands for all its days. */
+const TERM = /(?:\b(author|path|since|until):\s*)?(?:["“”„«]([^"“”»]*)["“”»]?|['‘](.+?)['’](?!\S)|(\S+))/giu;
+
+/** Days are the user's own. Both ends count, and a month or a year stands for all its days. */
 export function dateTest(since: string | undefined, until: string | undefined): Test {
-  const wrong = [since, until].find((date) => date !== undefined && !isDate(date));
-  if (wrong !== undefined)
-    throw new LineageError('invalid-input', `"${wrong}" is no date. Write it as 2020-06-30, 2020-06 or 2020.`);
-  return ({ date }) => date !== '' && date >= (since ?? '') && date.slice(0, until?.length ?? 0) <= (until ?? '');
+  const [from, to] = [since, until].map((text) => {
+    const period = text === undefined ? undefined : periodOf(text);
+    if (period || text === undefined) return period;
+    throw new LineageError('invalid-input', `"${text}" is no date. Write it as 2020-06-30, 2020-06 or 2020.`);
+  });
+  return ({ date }) => date !== '' && date >= (from?.start ?? '') && (!to || date < to.end);
 }
 
-export function authorTest(name: string): Test {
-  const wanted = foldText(name).trim();
-  return ({ author }) => author.includes(wanted);
+/** A name that somebody has is that author alone. */
+export function authorTest(name: string, { isAuthor }: HistoryTests): Test {
+  const wanted = foldText(withoutQuotes(name));
+  if (isAuthor(wanted)) return ({ author }) => author === wanted;
+  const matches = hasWildcard(wanted) ? phraseMatcher(wanted) : (author: string): boolean => author.includes(wanted);
+  return ({ author }) => matches(author);
 }
 
 /** What a bare word may mean besides its letters. */
-function otherMeanings(word: string, pathTest: PathTest): Test[] {
-  const [, first, last = first] = /^r?(\d+)$/.exec(word) ?? /^r(\d+)(?:[-–:]|\.\.)r?(\d+)$/.exec(word) ?? [];
-  if (first !== undefined) {
-    const [low = 0, high = 0] = [Number(first), Number(last)].sort((a, b) => a - b);
-    return [({ revision }) => low <= revision && revision <= high];
-  }
+function otherMeanings(word: string, { pathTest }: HistoryTests): Test[] {
+  const spans = /^(r?\d+|r\d.*|\d+(,r?\d+)+)$/.test(word) ? parseSpans(word.replace(/:|\.\./g, '-')) : undefined;
+  if (spans) return [({ revision }) => spans.some(([first, last]) => first <= revision && revision <= last)];
   const ends = word.split('..');
-  if (ends.length <= 2 && word !== '..' && ends.every((end) => end === '' || isDate(end)))
+  const looksLikeDate = (end: string): boolean =>
+    end === '' || periodOf(end) !== undefined || /^(19|20)\d\d-\d\d-\d\d$/.test(end);
+  if (ends.length <= 2 && word !== '..' && ends.every(looksLikeDate))
     return [dateTest(ends[0] || undefined, ends.at(-1) || undefined)];
-  return /[\\/]|\.\p{L}/u.test(word) ? [pathTest(word)] : [];
+  return /[\\/]|\.[\p{L}*?]/u.test(word) ? [pathTest(word)] : [];
 }
 
 /** One line of typing. Every term has to match. docs/project.md lists the terms. */
-export function parseLogQuery(typed: string, pathTest: PathTest): Test {
-  const tests = [...typed.normalize('NFKC').matchAll(TERM)].flatMap(([, field, phrase, word]): Test[] => {
+export function parseLogQuery(typed: string, history: HistoryTests): Test {
+  const tests = [...typed.normalize('NFKC').matchAll(TERM)].flatMap(([, field, double, single, word]): Test[] => {
+    const phrase = double ?? single;
     const text = foldText(phrase ?? word ?? '').trim();
     // A term that has only been begun must not empty the list.
     if (text === '' || /^(author|path|since|until):$/.test(text)) return [];
     switch (field?.toLowerCase()) {
       case 'author':
-        return [authorTest(text)];
+        return [authorTest(text, history)];
       case 'path':
-        return [pathTest(text)];
+        return [history.pathTest(text)];
       case 'since':
         return [dateTest(text, undefined)];
       case 'until':
         return [dateTest(undefined, text)];
     }
     const matches = phraseMatcher(text);
-    const others = phrase === undefined ? otherMeanings(text, pathTest) : [];
+    // Quotes make a number or a date plain text. Around a path they only keep its spaces together.
+    const others =
+      phrase === undefined ? otherMeanings(text, history) : /[\\/]/.test(text) ? [history.pathTest(text)] : [];
     return [(one) => matches(one.message) || matches(one.author) || others.some((test) => test(one))];
   });
   return (searched) => tests.every((test) => test(searched));

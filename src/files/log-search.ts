@@ -1,8 +1,8 @@
 import { remember } from '../common/collections';
-import { foldText } from '../common/search-text';
+import { foldText, hasWildcard, phraseMatcher } from '../common/search-text';
 import type { History } from '../history/history';
 import type { Snapshot } from '../targets/snapshot';
-import { authorTest, dateTest, parseLogQuery, type PathTest, type Searched } from './log-query';
+import { authorTest, dateTest, parseLogQuery, type HistoryTests, type Searched } from './log-query';
 
 const REVISIONS_PER_READ = 5000;
 
@@ -16,6 +16,7 @@ export interface LogFilter {
 
 /** Kept for as long as their snapshot, so that only the first search reads the messages. */
 const folded = new WeakMap<Snapshot, (Searched | undefined)[]>();
+const authors = new WeakMap<Snapshot, Set<string>>();
 const foldedNames = new WeakMap<History, string[]>();
 
 function searchedIn(snapshot: Snapshot, revisions: readonly number[]): (Searched | undefined)[] {
@@ -36,7 +37,7 @@ function searchedIn(snapshot: Snapshot, revisions: readonly number[]): (Searched
 }
 
 /** Goes by the names in the path tree, as spelling out every path would take far longer. */
-function pathTestIn(history: History): PathTest {
+function pathTestIn(history: History): HistoryTests['pathTest'] {
   const { tree, log, changeCount, head } = history;
   return (text) => {
     const names = remember(foldedNames, history, () =>
@@ -50,10 +51,16 @@ function pathTestIn(history: History): PathTest {
         (part === parts.length - 1 ? name.startsWith(wanted) : name === wanted) && endsAt(tree.parent(node), part - 1)
       );
     };
+    const matches = phraseMatcher(parts.join('/'));
+    const paths: string[] = [''];
+    // A star reaches across slashes, so there is no way round spelling the paths out.
+    const isHit = hasWildcard(text)
+      ? (node: number): boolean => matches((paths[node] = `${paths[tree.parent(node)] ?? ''}/${names[node] ?? ''}`))
+      : (node: number): boolean => endsAt(node, parts.length - 1);
+
     // A parent is always numbered before its children.
     const hasText = new Uint8Array(names.length);
-    for (let node = 1; node < names.length; node++)
-      hasText[node] = hasText[tree.parent(node)] || Number(endsAt(node, parts.length - 1));
+    for (let node = 1; node < names.length; node++) hasText[node] = hasText[tree.parent(node)] || Number(isHit(node));
     const changed = new Uint8Array(head + 1);
     for (let change = 0; change < changeCount; change++)
       if (hasText[log.nodeOf(change)]) changed[log.revisionOf(change)] = 1;
@@ -67,9 +74,13 @@ export function filterLog(
   revisions: readonly number[],
   { search = [], author, since, until }: LogFilter,
 ): number[] {
-  const queries = search.map((typed) => parseLogQuery(typed, pathTestIn(snapshot.lineages.history)));
+  const history: HistoryTests = {
+    pathTest: pathTestIn(snapshot.lineages.history),
+    isAuthor: (name) => remember(authors, snapshot, () => new Set(snapshot.index.authors().map(foldText))).has(name),
+  };
+  const queries = search.map((typed) => parseLogQuery(typed, history));
   const tests = [
-    author !== undefined && authorTest(author),
+    author !== undefined && authorTest(author, history),
     (since ?? until) !== undefined && dateTest(since, until),
     queries.length > 0 && ((searched: Searched) => queries.some((test) => test(searched))),
   ].filter((test) => test !== false);

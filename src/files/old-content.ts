@@ -1,9 +1,10 @@
+import { isAscii } from 'node:buffer';
 import { LineageError } from '../common/errors';
 import type { LocalPath } from '../common/paths';
 import { pathLabel } from '../common/wording';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
-import { isBinary } from '../texts/decoding';
+import { isBinary, markedEncoding } from '../texts/decoding';
 import { Texts } from '../texts/texts';
 
 /** How `$Id$` and the like are shown: as a checkout would, bare, or with the values they have in a working file. */
@@ -34,4 +35,23 @@ export async function contentOf(
     );
   }
   return content;
+}
+
+/** The same for an editor: in UTF-8 with a mark, which it cannot misread, unless it is ASCII or has a mark that editors know. */
+export async function shownContentOf(
+  resolved: ResolvedTarget,
+  question: Question,
+  request: { readonly keywords: Keywords; readonly likelyEncoding?: string },
+): Promise<{ content: Uint8Array; guessedEncoding: string | null }> {
+  const content = Buffer.from(await contentOf(resolved, question, request));
+  const isPlain = isAscii(content) && !content.includes(0);
+  if (isPlain || /^utf-(8|16)/.test(markedEncoding(content) ?? '')) return { content, guessedEncoding: null };
+  const { text, encoding, isGuess } = await new Texts(resolved, question).decoded(resolved, content, {
+    likely: request.likelyEncoding,
+  });
+  return { content: Buffer.from(`\ufeff${text}`), guessedEncoding: isGuess ? encoding : null };
+}
+
+export function mimeTypeOf(resolved: ResolvedTarget, question: Question): Promise<string | null> {
+  return new Texts(resolved, question).mimeTypeAt(resolved);
 }

@@ -13,8 +13,35 @@ const TIME_LIMIT_MS = 1000;
 type Span = readonly [start: number, end: number];
 type Finder = (message: string) => Span[];
 
+/** TortoiseSVN's patterns may have these, which JavaScript would read as single letters. */
+const POSIX_CLASSES = new Map(
+  Object.entries({
+    alnum: 'A-Za-z0-9',
+    alpha: 'A-Za-z',
+    blank: ' \\t',
+    cntrl: '\\0-\\x1f\\x7f',
+    digit: '0-9',
+    graph: '!-~',
+    lower: 'a-z',
+    print: ' -~',
+    punct: '!-/:-@\\[-`{-~',
+    space: '\\s',
+    upper: 'A-Z',
+    word: '\\w',
+    xdigit: '0-9A-Fa-f',
+    d: '0-9',
+    s: '\\s',
+    w: '\\w',
+  }),
+);
+
 function compile(pattern: string): RegExp {
-  return new RegExp(pattern.replace(/^\(\?i\)/, ''), pattern.startsWith('(?i)') ? 'dgi' : 'dg');
+  const source = pattern.replace(/^\(\?i\)/, '').replace(/\[:(\w+):\]/g, (_, name: string) => {
+    const members = POSIX_CLASSES.get(name);
+    if (members === undefined) throw new SyntaxError(`No class ${name}`);
+    return members;
+  });
+  return new RegExp(source, pattern.startsWith('(?i)') ? 'dgi' : 'dg');
 }
 
 /** One pattern has the IDs in its groups. Of two, the first finds a passage, and the second the IDs in that. */

@@ -1,3 +1,4 @@
+import { dayOf } from '../common/dates';
 import type { LineageModel } from './lineage-model';
 
 export interface Tick {
@@ -7,7 +8,7 @@ export interface Tick {
 
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
 
-/** Each unit: how much of an `svn:date` tells it, and its label. */
+/** Each unit: how much of a day tells it, and its label. */
 const UNITS: readonly (readonly [number, (date: string) => string])[] = [
   [4, (date) => date.slice(0, 4)],
   [7, (date) => `${MONTHS[Number(date.slice(5, 7)) - 1] ?? ''} ${date.slice(0, 4)}`],
@@ -34,7 +35,7 @@ export class Axis {
     this.smallestStep = at(1);
 
     const dated = revisions.flatMap((revision) => {
-      const date = model.revision(revision)?.date ?? '';
+      const date = dayOf(model.revision(revision)?.date);
       return /^\d{4}-\d\d-\d\d/.test(date) ? [{ revision, date }] : [];
     });
     const starts = UNITS.map(([length, label]) =>

@@ -11,3 +11,5 @@ export const KEYWORDS = 'svn:keywords';
 
 /** No property can have this name. It stands for all but those that record merges, with a digest of each value. */
 export const OTHER_PROPERTIES = '*';
+
+export const MIME_TYPE = 'svn:mime-type';

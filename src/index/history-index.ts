@@ -73,7 +73,10 @@ export class HistoryIndex implements PropertyFacts {
   static async create(file: LocalPath, header: IndexHeader, expectedRevisions: number): Promise<HistoryIndex> {
     const database = await openDatabase();
     migrate(database);
-    insertRows(database, 'meta', [['header', JSON.stringify(header)]]);
+    insertRows(database, 'meta', [
+      ['header', JSON.stringify(header)],
+      ['madeAt', new Date().toISOString()],
+    ]);
     const room = Math.min(ROOM.most, expectedRevisions * ROOM.perRevision);
     const index = new HistoryIndex(file, header, new ChangeLog(), await beginWithRoom(database, room));
     index.isInTransaction = true;
@@ -169,10 +172,14 @@ export class HistoryIndex implements PropertyFacts {
     return found;
   }
 
+  authors(): string[] {
+    return this.query<[string]>('SELECT DISTINCT author FROM revision WHERE author IS NOT NULL').flat();
+  }
+
   /** The newest revision made no later than an ISO time. Dates need not be in order, so all are looked at. */
-  revisionAtDate(date: string, limit: number): number {
-    const sql = `SELECT max(revision) FROM revision WHERE date <= ? AND date <> '' AND revision <= ?`;
-    return this.query<[number | null]>(sql, date, limit)[0]?.[0] ?? 0;
+  revisionAtDate(date: string, limit: number, earliest = '0'): number {
+    const sql = `SELECT max(revision) FROM revision WHERE date <= ? AND date >= ? AND revision <= ?`;
+    return this.query<[number | null]>(sql, date, earliest, limit)[0]?.[0] ?? 0;
   }
 
   /** The newest revision whose message the server held back, as it does when it hides some of the changed paths. */

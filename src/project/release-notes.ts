@@ -1,13 +1,10 @@
 import { groupBy } from '../common/collections';
+import { asMarkdownText } from '../common/markdown';
 import { firstLine, pathLabel } from '../common/wording';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 import { pairOf } from '../verdicts/branch-pair';
 import { shippedIn } from '../verdicts/shipped';
-
-function asMarkdownText(text: string): string {
-  return text.replace(/[\\`*_[\]<>&|~]|^[#+-]|(?<=^\d+)[.)]/g, '\\$&');
-}
 
 /** The revisions that the second tree has and the first lacks, newest first, as a Markdown list. Each stands below the merge that brought it. */
 export async function releaseNotesOf(

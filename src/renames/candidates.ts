@@ -1,4 +1,4 @@
-import { ascending } from '../common/collections';
+import { ascending, unique } from '../common/collections';
 import { isWithin, parentOf } from '../common/paths';
 import { Flag } from '../history/change-log';
 import type { Arrival } from '../history/history';
@@ -6,11 +6,13 @@ import type { Stay } from '../lineage/family';
 import { lateMovesOf } from '../lineage/late-moves';
 import type { Lineages } from '../lineage/lineages';
 import { departureKind } from '../lineage/stay-events';
+import { matchingFolders, type FolderMatch } from './folder-evidence';
+import type { Move } from './move-order';
 import { extensionOf, nameLikeness, sharedNames } from './names';
 
 /** So many commits of the branch are searched, before and after, for the other half of a move. */
 const NEARBY_COMMITS = 5;
-const BYSTANDERS = 3;
+export const BYSTANDERS = 3;
 
 export type Side = 'added' | 'deleted';
 
@@ -102,4 +104,35 @@ export function bystandersOf({ history }: Lineages, old: LooseEnd, later: LooseE
       .map((arrival): LooseEnd => ({ side: 'deleted', arrival, path: arrival.path, revision: first }));
   });
   return ranked(old, [...new Map(beside.map((end) => [end.path, end])).values()]).slice(0, BYSTANDERS);
+}
+
+/** So many other pairs of a folder are read, to see that it is the same folder. */
+const FOLDER_MATES = 2;
+
+/** The folders that went and came with some files. */
+export function foldersAround({ history }: Lineages, ends: readonly LooseEnd[]): FolderMatch[] {
+  const [gone = [], added = []] = ['deleted', 'added'].map((side) => ends.filter((end) => end.side === side));
+  const commits = unique(ends.map(commitOf)).sort(ascending);
+  const isThere = (folder: string, revision = 0): boolean => history.trace(folder, revision) !== undefined;
+  return matchingFolders(
+    gone.map(({ path }) => path),
+    added.map(({ path }) => path),
+    {
+      isGone: (folder) => !isThere(folder, commits.at(-1)),
+      isNew: (folder) => !isThere(folder, (commits[0] ?? 1) - 1),
+    },
+  );
+}
+
+/** A file's partner by its folder, and a few more pairs of that folder. */
+export function folderMatesOf(
+  subject: LooseEnd,
+  ends: readonly LooseEnd[],
+  folders: readonly FolderMatch[],
+): LooseEnd[] {
+  const isOwn = ({ from, to }: Move): number => Number((subject.side === 'added' ? to : from) === subject.path);
+  const moves = (folders[0]?.files ?? []).toSorted((a, b) => isOwn(b) - isOwn(a)).slice(0, 1 + FOLDER_MATES);
+  const isMate = ({ side, path }: LooseEnd): boolean =>
+    moves.some(({ from, to }) => (side === 'added' ? to : from) === path);
+  return ends.filter((end) => isMate(end) && !(end.side === subject.side && end.path === subject.path));
 }

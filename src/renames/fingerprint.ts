@@ -1,21 +1,9 @@
-import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
-import iconv from 'iconv-lite';
-import { isBinary, linesOf, wideText } from '../texts/decoding';
+import { inOneReading, textOf } from '../texts/readings';
 
 /** A larger file pairs by equal bytes only. */
 export const MOST_COMPARED_BYTES = 2 * 1024 * 1024;
 
-const LEGACY_ENCODINGS = [
-  'windows-1252',
-  'windows-1251',
-  'windows-1250',
-  'koi8-r',
-  'gbk',
-  'big5',
-  'shift_jis',
-  'euc-kr',
-];
 /** A notice is looked for this far down. */
 const NOTICE_LINES = 40;
 const NOTICE = /copyright|licen[cs]e|allrights|warrant|©/i;
@@ -74,9 +62,6 @@ function headLength(lines: readonly string[]): number {
 }
 
 const digestOf = (content: Buffer | string): string => createHash('sha1').update(content).digest('hex');
-const bareLines = (content: Buffer): string[] =>
-  linesOf(content)?.map((line) => line.normalize().replace(/\s+/g, '')) ?? [];
-
 function ofLines(lines: readonly string[]): Fingerprint {
   const body = weigh(lines.slice(headLength(lines)));
   return {
@@ -88,28 +73,40 @@ function ofLines(lines: readonly string[]): Fingerprint {
   };
 }
 
+/** The same text with some words put out of account, in any letter case, as a class's name is when its file is renamed. */
+export function withoutWords(print: Fingerprint, words: readonly string[]): Fingerprint {
+  const escaped = words
+    .toSorted((a, b) => b.length - a.length)
+    .map((word) => word.replace(/[^\p{L}\p{N}]+/gu, '[^\\p{L}\\p{N}]?'));
+  const pattern = new RegExp(escaped.join('|') || '(?!)', 'giu');
+  if (![...print.whole.keys()].some((line) => line.search(pattern) >= 0)) return print;
+  function neutral(weights: Weights): Weights {
+    const merged = new Map<string, number>();
+    for (const [line, weight] of weights) {
+      const plain = line.replace(pattern, '\0');
+      merged.set(plain, (merged.get(plain) ?? 0) + (weight / line.length) * plain.length);
+    }
+    return merged;
+  }
+  const [whole, body] = [neutral(print.whole), neutral(print.body)];
+  return { ...print, whole, body, size: totalOf(body), digest: digestOf(JSON.stringify([...whole])) };
+}
+
 export function ofBytes(digest: string, size: number): Fingerprint {
   return { digest, whole: new Map(), body: new Map(), size, isGenerated: false };
 }
 
 /** A file in an old encoding is read in the one that gives it most lines in common with the files in Unicode. */
 export function fingerprintsOf(contents: readonly (Buffer | Fingerprint)[]): Fingerprint[] {
-  const known = contents.map((content) => {
-    if ('whole' in content) return content;
-    if (content.length > MOST_COMPARED_BYTES || isBinary(content)) return ofBytes(digestOf(content), content.length);
-    return wideText(content) !== undefined || isUtf8(content) ? ofLines(bareLines(content)) : content;
-  });
-  const wide = new Set(
-    known.flatMap((print) =>
-      'whole' in print ? [...print.whole.keys()].filter((line) => /\P{ASCII}/u.test(line)) : [],
-    ),
+  const texts = contents.map((content) =>
+    'whole' in content || content.length > MOST_COMPARED_BYTES ? undefined : textOf(content),
   );
-  return known.map((print) => {
-    if ('whole' in print) return print;
-    const readings = LEGACY_ENCODINGS.slice(0, wide.size > 0 ? undefined : 1).map((encoding) =>
-      bareLines(Buffer.from(iconv.decode(print, encoding))),
-    );
-    const hits = readings.map((lines) => lines.filter((line) => wide.has(line)).length);
-    return ofLines(readings[hits.indexOf(Math.max(...hits))] ?? []);
+  const readings = [...inOneReading(texts.filter((text) => text !== undefined))].reverse();
+  return contents.map((content, position) => {
+    const lines = texts[position] && readings.pop()?.lines;
+    if ('whole' in content) return content;
+    return lines
+      ? ofLines(lines.map((line) => line.normalize().replace(/\s+/g, '')))
+      : ofBytes(digestOf(content), content.length);
   });
 }

@@ -1,3 +1,4 @@
+import { unique } from '../common/collections';
 import { isServerFailure, required } from '../common/errors';
 import type { Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
@@ -13,6 +14,8 @@ import {
   canSucceed,
   commitOf,
   endsIn,
+  folderMatesOf,
+  foldersAround,
   looseEndOf,
   nearbyCommits,
   ranked,
@@ -78,8 +81,10 @@ export class Guesser {
       if (this.best(ranked(subject, others), 1).length === 0) continue;
 
       // Later commits may bring the other half, and other settings another branch.
-      const key = JSON.stringify(['rename', side, subject.path, subject.revision, branch, commits]);
-      const kept = snapshot.index.note(key);
+      const key = JSON.stringify(['rename 2', side, subject.path, subject.revision, branch, commits]);
+      // What 0.2.0 guessed, by fewer rules, still serves where the server is gone.
+      const kept =
+        snapshot.index.note(key) ?? (repository.verified ? undefined : snapshot.index.note(key.replace(' 2"', '"')));
       // Only this method writes them.
       let guess = kept === undefined ? undefined : (JSON.parse(kept) as RenameGuess | null);
       if (guess === undefined && this.mayFetch && repository.verified) {
@@ -119,7 +124,15 @@ export class Guesser {
     const rivals = peers.filter(({ path, revision }) => path !== subject.path || revision !== subject.revision);
     if (others.length > most || rivals.length > MOST.rivals)
       await Promise.all([reader.learnSizes(ranked(subject, others)), reader.learnSizes([subject, ...rivals])]);
-    const candidates = [subject, ...this.best(ranked(subject, others, reader.sizeOf), most)];
+    const folders = foldersAround(this.lineages, [...others, ...peers]).filter(({ files }) =>
+      files.some((move) => [move.from, move.to].includes(subject.path)),
+    );
+    const mates = folderMatesOf(subject, [...others, ...peers], folders);
+    const candidates = unique([
+      subject,
+      ...mates,
+      ...this.best(ranked(subject, others, reader.sizeOf), most - mates.length),
+    ]);
 
     async function pairAmong(
       ends: readonly LooseEnd[],
@@ -129,11 +142,7 @@ export class Guesser {
       const printed = new Map([...prints].map(([end, print]) => [end, { ...end, print }]));
       const printedOf = (some: readonly LooseEnd[]): Printed[] => some.flatMap((end) => printed.get(end) ?? []);
       const onSide = (side: Side): Printed[] => printedOf(ends).filter((end) => end.side === side);
-      const { sure } = pairFiles(
-        onSide('deleted'),
-        onSide('added'),
-        printedOf(bystanders).map(({ print }) => print),
-      );
+      const { sure } = pairFiles(onSide('deleted'), onSide('added'), { bystanders: printedOf(bystanders), folders });
       return sure.find(({ from, to }) => [from, to].some((end) => end === printed.get(subject)));
     }
 
@@ -142,7 +151,7 @@ export class Guesser {
     const partnerIn = ({ from, to }: Pair<LooseEnd>): LooseEnd => (subject.side === 'added' ? from : to);
     const claimants = rivals.filter((rival) => canSucceed(this.lineages, rival, partnerIn(first)));
     const pair = await pairAmong(
-      [...candidates, ...this.best(ranked(partnerIn(first), claimants, reader.sizeOf), MOST.rivals)],
+      unique([...candidates, ...this.best(ranked(partnerIn(first), claimants, reader.sizeOf), MOST.rivals)]),
       bystandersOf(this.lineages, first.from, first.to),
     );
     if (!pair || partnerIn(pair).arrival !== partnerIn(first).arrival) return null;

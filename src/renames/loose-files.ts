@@ -1,8 +1,8 @@
 import { readlink } from 'node:fs/promises';
 import { join } from 'node:path';
-import { unique } from '../common/collections';
+import { groupBy, once, unique } from '../common/collections';
 import { LineageError, required } from '../common/errors';
-import { joinPath, nameOf, parentOf, type LocalPath } from '../common/paths';
+import { joinPath, nameOf, parentOf, selfAndAncestors, type LocalPath } from '../common/paths';
 import { counted } from '../common/wording';
 import { KEYWORDS } from '../history/property-names';
 import { readLocalValues } from '../svn/checked-out-properties';
@@ -10,11 +10,14 @@ import type { Svn } from '../svn/client';
 import { baseCopyOf, baseFilesAt, readBase } from '../svn/local-files';
 import { digestOfFile, namesOnDisk, onDisk, ownStatOf, readBytes } from '../system/disk';
 import { keywordsNamedBy, mayHaveKeywords, withBareKeywords } from '../texts/keywords';
+import { BYSTANDERS } from './candidates';
 import { fingerprintsOf, MOST_COMPARED_BYTES, ofBytes, type Fingerprint } from './fingerprint';
-import { similarityOf, type PrintedFile } from './pairing';
+import { ignoreRulesOf } from './ignore-rules';
+import { similarityOf, type PrintedFile } from './likeness';
+import { extensionOf } from './names';
 import type { WorkingState } from './working-state';
 
-const MOST = { files: 20_000, bytes: 300 * 1024 * 1024 };
+const MOST = { files: 20_000, folders: 200, bytes: 300 * 1024 * 1024 };
 const OF_OTHER_TOOLS = ['.git', '.hg', 'node_modules'];
 /** A modified file that is less like its old self may be another file under its name. */
 const REWRITTEN = 0.5;
@@ -23,6 +26,8 @@ export interface LooseFiles {
   /** Missing or deleted, as they were checked out. A rewritten file is here with its old text, and among the new too. */
   readonly gone: readonly PrintedFile[];
   readonly added: readonly PrintedFile[];
+  /** Some unchanged files beside those, which show what is only boilerplate. */
+  readonly bystanders: readonly PrintedFile[];
   /** The unversioned and added folders. */
   readonly newFolders: ReadonlySet<string>;
 }
@@ -34,8 +39,13 @@ function tooMany(): LineageError {
   );
 }
 
-async function newPathsIn(state: WorkingState): Promise<{ files: string[]; folders: Set<string> }> {
+async function newPathsIn(
+  svn: Svn,
+  state: WorkingState,
+  gone: readonly string[],
+): Promise<{ files: string[]; folders: Set<string> }> {
   const [files, folders] = [new Array<string>(), new Set<string>()];
+  const ignoreRules = once(() => ignoreRulesOf(svn, state, gone));
   async function visit(path: string, goesDown: boolean): Promise<void> {
     const stat = ownStatOf(join(state.root, path));
     if (stat?.isFile() || stat?.isSymbolicLink()) files.push(path);
@@ -44,7 +54,8 @@ async function newPathsIn(state: WorkingState): Promise<{ files: string[]; folde
     const names = goesDown ? await namesOnDisk(join(state.root, path)).catch(() => []) : [];
     if (names.includes('.svn')) return;
     folders.add(path);
-    for (const name of names) await visit(joinPath(path, name), true);
+    for (const child of names.map((name) => joinPath(path, name)))
+      if (!(await ignoreRules())(child)) await visit(child, true);
   }
   for (const [path, { item, copied, movedAway }] of state.byPath) {
     // A move that svn made may have been taken back without it.
@@ -53,6 +64,25 @@ async function newPathsIn(state: WorkingState): Promise<{ files: string[]; folde
       await visit(path, item === 'unversioned');
   }
   return { files, folders };
+}
+
+/** A few unchanged files of each type in each folder that has a loose end. */
+async function bystandersOf(state: WorkingState, loose: readonly string[]): Promise<string[]> {
+  const found: string[] = [];
+  for (const [folder, own] of [...groupBy(loose, parentOf)].slice(0, MOST.folders)) {
+    const isNew = selfAndAncestors(folder).some((above) =>
+      ['unversioned', 'ignored'].includes(state.byPath.get(above)?.item ?? ''),
+    );
+    const names = isNew ? [] : await namesOnDisk(join(state.root, folder)).catch(() => []);
+    const types = new Set(own.map(extensionOf));
+    const stayed = names
+      .sort()
+      .map((name) => joinPath(folder, name))
+      .filter((path) => types.has(extensionOf(path)) && !state.byPath.has(path));
+    for (const paths of groupBy(stayed, extensionOf).values())
+      found.push(...paths.slice(0, BYSTANDERS).filter((path) => ownStatOf(join(state.root, path))?.isFile()));
+  }
+  return found;
 }
 
 /** Reads the files of a working copy that may be the two ends of a move. */
@@ -75,7 +105,14 @@ export async function looseFilesIn(
   const bases = (await baseFilesAt(svn, root, tops)).filter(({ path }) => !state.isMovedAway(path));
   if (bases.length > MOST.files) throw tooMany();
   const modified = bases.map(({ path }) => path).filter((path) => state.itemOf(path) === 'modified');
-  const { files, folders } = bases.length > 0 ? await newPathsIn(state) : { files: [], folders: new Set<string>() };
+  const { files, folders } =
+    bases.length > 0
+      ? await newPathsIn(
+          svn,
+          state,
+          bases.map(({ path }) => path),
+        )
+      : { files: [], folders: new Set<string>() };
 
   const sizeOf = (file: LocalPath): number => ownStatOf(file)?.size ?? 0;
   const largeSizes = new Set(bases.map((base) => sizeOf(baseCopyOf(root, base))));
@@ -95,7 +132,14 @@ export async function looseFilesIn(
       () => readBase(svn, root, base),
       () => Promise.resolve(base.checksum),
     );
-  for (const file of [...modified, ...files].map((path) => join(root, path))) {
+  const beside =
+    files.length === 0
+      ? []
+      : await bystandersOf(state, [
+          ...bases.map(({ path }) => path).filter((path) => state.itemOf(path) !== 'modified'),
+          ...files,
+        ]);
+  for (const file of [...modified, ...files, ...beside].map((path) => join(root, path))) {
     const read = async (): Promise<Buffer> =>
       ownStatOf(file)?.isSymbolicLink() ? Buffer.from(`link ${await readlink(onDisk(file))}`) : readBytes(file);
     await take(file, read, () => digestOfFile(file, 'sha1'));
@@ -110,10 +154,11 @@ export async function looseFilesIn(
   const prints = fingerprintsOf(
     readings.map((reading) => (Buffer.isBuffer(reading) ? withBareKeywords(reading, names) : reading)),
   );
-  const printed = [...bases.map(({ path }) => path), ...modified, ...files].map((path, at) => ({
+  const printed = [...bases.map(({ path }) => path), ...modified, ...files, ...beside].map((path, at) => ({
     path,
     print: required(prints[at], 'print'),
   }));
+  const bystanders = printed.splice(printed.length - beside.length);
   const [gone, added] = [printed.slice(0, bases.length), printed.slice(bases.length)];
   const before = new Map(gone.map(({ path, print }) => [path, print]));
   const edited = new Set(
@@ -123,5 +168,5 @@ export async function looseFilesIn(
     }),
   );
   const isLoose = ({ path }: PrintedFile): boolean => !edited.has(path);
-  return { gone: gone.filter(isLoose), added: added.filter(isLoose), newFolders: folders };
+  return { gone: gone.filter(isLoose), added: added.filter(isLoose), bystanders, newFolders: folders };
 }

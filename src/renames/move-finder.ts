@@ -1,10 +1,12 @@
 import { join } from 'node:path';
-import { groupBy } from '../common/collections';
+import { groupBy, unique } from '../common/collections';
 import { isWithin, nameOf, parentOf, selfAndAncestors } from '../common/paths';
 import { ownStatOf } from '../system/disk';
+import { matchingFolders } from './folder-evidence';
+import type { PrintedFile } from './likeness';
 import type { LooseFiles } from './loose-files';
 import { carried, type Move } from './move-order';
-import { pairFiles, type Pair, type PrintedFile } from './pairing';
+import { pairFiles, type Pair } from './pairing';
 import { isThere, type WorkingState } from './working-state';
 
 export interface FoundMove extends Move {
@@ -16,6 +18,8 @@ export interface FoundMoves {
   readonly unsure: readonly FoundMove[];
   /** Missing files that are like nothing new. */
   readonly unpaired: readonly string[];
+  /** The files that are in no sure move, which the user may still pair. */
+  readonly left: Record<'gone' | 'added', readonly string[]>;
 }
 
 const moveOf = ({ from, to, similarity }: Pair<PrintedFile>): FoundMove => ({
@@ -78,10 +82,15 @@ function closed(state: WorkingState, moves: readonly FoundMove[]): readonly Foun
 
 export function findMoves(state: WorkingState, loose: LooseFiles): FoundMoves {
   const isIgnored = ({ path }: PrintedFile): boolean => state.itemOf(path) === 'ignored';
-  const pairing = pairFiles(
-    loose.gone,
-    loose.added.filter((file) => !isIgnored(file)),
-  );
+  const wanted = loose.added.filter((file) => !isIgnored(file));
+  const pathsOf = (files: readonly PrintedFile[]): string[] => files.map(({ path }) => path);
+  const pairing = pairFiles(loose.gone, wanted, {
+    bystanders: loose.bystanders,
+    folders: matchingFolders(pathsOf(loose.gone), pathsOf(wanted), {
+      isGone: (folder) => ['missing', 'deleted'].includes(state.itemOf(folder)),
+      isNew: (folder) => loose.newFolders.has(folder),
+    }),
+  });
   const [files, doubts] = [closed(state, pairing.sure.map(moveOf)), pairing.unsure.map(moveOf)];
   const folders = new Map(folderMoves(state, loose, files).map((move) => [move.from, move]));
 
@@ -102,9 +111,15 @@ export function findMoves(state: WorkingState, loose: LooseFiles): FoundMoves {
     ({ path }) => state.itemOf(path) !== 'modified' && !paired.has(path) && alongTo(path) === undefined,
   );
   // These cannot be recorded, and are found so that the user hears why.
-  const toIgnored = pairFiles(rest, loose.added.filter(isIgnored)).sure.map(moveOf);
+  const toIgnored = pairFiles(rest, loose.added.filter(isIgnored), loose).sure.map(moveOf);
   const unpaired = rest
     .map(({ path }) => path)
     .filter((path) => state.itemOf(path) === 'missing' && !toIgnored.some(({ from }) => from === path));
-  return { sure: [...sure, ...toIgnored], unsure, unpaired };
+  const taken = new Set(sure.map(({ to }) => to));
+  const isFree = (path: string): boolean => state.itemOf(path) !== 'modified' && !taken.has(path) && !along.has(path);
+  const left = {
+    gone: unique([...unsure.map(({ from }) => from), ...pathsOf(rest)]),
+    added: pathsOf(wanted).filter(isFree),
+  };
+  return { sure: [...sure, ...toIgnored], unsure, unpaired, left };
 }

@@ -1,14 +1,15 @@
 import { mkdir, rename, rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { unique } from '../common/collections';
+import { groupBy, unique } from '../common/collections';
 import { hasCode, LineageError, messageOf } from '../common/errors';
-import { parentOf, selfAndAncestors, type LocalPath } from '../common/paths';
+import { foldName, parentOf, selfAndAncestors, type LocalPath } from '../common/paths';
+import { listed } from '../common/wording';
 import type { Svn } from '../svn/client';
 import { readExactProperties, writeProperty, type ExactProperty } from '../svn/local-files';
 import { runOnPaths, targetIn } from '../svn/local-target';
 import { onDisk, ownStatOf } from '../system/disk';
-import { closeJob, saveJob, type Job } from './move-journal';
-import { netMoves, type Move } from './move-order';
+import { closeJob, saveJob, whileWorkingOn, type Job } from './move-journal';
+import { carried, netMoves, type Move } from './move-order';
 import { isThere, WorkingState } from './working-state';
 
 /** The working copy is locked, or has work left from an `svn` that was killed. */
@@ -17,6 +18,8 @@ const NEEDS_CLEANUP = /\bE1550(04|37)\b/;
 interface Step {
   /** `isRepeat` if an earlier process may have done all or part of it. */
   readonly run: (isRepeat: boolean) => Promise<unknown>;
+  /** It comes after the moves, and is run whether or not they were made. */
+  readonly isClosing?: boolean;
   /** What it does instead once a step has failed. */
   readonly undo?: (failedStep: number) => Promise<unknown>;
 }
@@ -52,9 +55,16 @@ export class MoveRecorder {
       absent: vacated.filter((path) => !this.isSource(series, path) && !ownStatOf(join(this.root, path))),
       added: added.flatMap((top) => state.below(top).flatMap(([path, { item }]) => (item === 'added' ? path : []))),
       properties: properties.filter(({ name }) => name !== 'svn:special'),
+      changelists: netMoves(series).flatMap((move) =>
+        [...state.below(move.from), ...state.below(move.to)].flatMap(([path, { changelist: name }]) =>
+          name === undefined ? [] : { path: path === move.from ? move.to : carried(path, move), name },
+        ),
+      ),
       done: 0,
     };
-    return this.carryOut(job, !state.isVersioned(parentOf(series[0]?.to ?? '')), false);
+    return whileWorkingOn(this.root, () =>
+      this.carryOut(job, !state.isVersioned(parentOf(series[0]?.to ?? '')), false),
+    );
   }
 
   async finish(job: Job): Promise<string | undefined> {
@@ -65,20 +75,27 @@ export class MoveRecorder {
         return this.run(['cleanup'], ['']);
       },
     );
-    return this.carryOut(job, true, true);
+    return whileWorkingOn(this.root, () => this.carryOut(job, true, true));
   }
 
   private async carryOut(job: Job, mayLackFolder: boolean, isResumed: boolean): Promise<string | undefined> {
     const steps = this.stepsOf(job, mayLackFolder);
     for (let isRepeat = isResumed; job.done < steps.length; isRepeat = false) {
-      await saveJob(this.root, job);
+      // Without a journal nothing more is begun, but what was begun is still put back.
+      const cause = await saveJob(this.root, job);
+      if (cause !== undefined && job.done === 0 && !isResumed) return cause;
+      const isClosing = steps[job.done]?.isClosing;
+      if (cause !== undefined && !isClosing && !isRepeat) job.failure ??= { step: job.done, message: cause };
       const { run, undo } = steps[job.done] ?? {};
       try {
         await (job.failure ? undo?.(job.failure.step) : run?.(isRepeat));
         job.done++;
       } catch (error) {
         if (job.failure || hasCode(error, 'occupied'))
-          throw new LineageError('occupied', `${messageOf(error)} Nothing is lost. Repair the moves again to finish.`);
+          throw new LineageError(
+            'occupied',
+            `${messageOf(error)} Nothing is lost: ${this.whereabouts(job)}. Repair the moves again to finish.`,
+          );
         job.failure = { step: job.done, message: messageOf(error) };
       }
       this.afterStep?.();
@@ -87,10 +104,18 @@ export class MoveRecorder {
     return job.failure?.message;
   }
 
+  private whereabouts({ series }: Job): string {
+    const names = unique(series.flatMap(({ from, to }) => [from, to]));
+    const present = names.filter((path) =>
+      isThere(this.root, path, names.find((other) => other !== path && foldName(other) === foldName(path)) ?? ''),
+    );
+    return `for now it is at ${listed(present, 6)}`;
+  }
+
   /** The same job always has the same steps, and each can be run twice. */
-  private stepsOf({ series, deleted, absent, added, properties }: Job, mayLackFolder: boolean): Step[] {
+  private stepsOf({ series, deleted, absent, added, properties, changelists }: Job, mayLackFolder: boolean): Step[] {
     const sources = deleted.filter((path) => this.isSource(series, path));
-    const always = (run: () => Promise<unknown>): Step => ({ run, undo: run });
+    const always = (run: () => Promise<unknown>): Step => ({ run, undo: run, isClosing: true });
     const opening: Step[] = [
       ...deleted.map((path) => ({ run: () => this.undelete(path, sources.includes(path)) })),
       ...sources.map((path) => ({ run: () => this.clear(path) })),
@@ -118,7 +143,21 @@ export class MoveRecorder {
         undo: async (failedStep: number) => failedStep >= afterPuttingBack - position && this.rename(move),
       })),
       ...(deleted.length + absent.length + added.length > 0 ? [always(closing)] : []),
+      ...(changelists.length > 0 ? [always(() => this.relist(changelists))] : []),
     ];
+  }
+
+  /** `svn` drops a file from its changelist when it is unscheduled or moved. */
+  private async relist(changelists: Job['changelists']): Promise<void> {
+    const state = await this.stateAround(changelists.map(({ path }) => path));
+    for (const [name, own] of groupBy(
+      changelists.filter(({ path }) => state.isVersioned(path)),
+      (member) => member.name,
+    ))
+      await this.run(
+        ['changelist', '--', name],
+        own.map(({ path }) => path),
+      );
   }
 
   private async undelete(path: string, isSource: boolean): Promise<void> {

@@ -24,6 +24,8 @@ type Proposal = Move & { readonly similarity?: number };
 
 export interface RecordedMoves {
   readonly moves: readonly UnrecordedMove[];
+  /** Whether a move was tried and could not be recorded. */
+  readonly hasFailed: boolean;
   readonly warnings: readonly string[];
 }
 
@@ -60,9 +62,11 @@ export class MoveRepair {
       const unsure = await this.recordable(state, found.unsure.filter(isAsked), []);
       if (unpaired.length > 0)
         warnings.push(
-          `Missing, and like no new file in the working copy: ${listed(unpaired)}. A move out of it cannot be recorded.`,
+          `Missing, and like no new file in the working copy: ${listed(unpaired)}. If it is there under another name, name the pair by hand.`,
         );
-      return { moves: await this.described(root, moves), unsure: await this.described(root, unsure), warnings };
+      const onDiskBelow = (paths: readonly string[]): LocalPath[] => paths.map((file) => join(root, file));
+      const left = { gone: onDiskBelow(found.left.gone), added: onDiskBelow(found.left.added) };
+      return { moves: await this.described(root, moves), unsure: await this.described(root, unsure), left, warnings };
     });
   }
 
@@ -96,6 +100,20 @@ export class MoveRepair {
       }
       return { moves, unsure: [], followUps, warnings };
     });
+  }
+
+  /** The move that the user names. It fails with the reason if that cannot be recorded. */
+  async named(rename: LocalRename): Promise<MovePlan> {
+    const plan = await this.check([rename]);
+    if (plan.moves.length > 0) return plan;
+    const isInside = workingCopyRootOf(dirname(spelled(rename.from))) !== undefined;
+    const cause = isInside
+      ? 'is not a versioned file or folder that is gone, or svn knows of its move already'
+      : 'is not in a working copy';
+    throw new LineageError(
+      'invalid-input',
+      plan.warnings[0] ?? `${rename.from} ${cause}. Give the old name first, then the new one.`,
+    );
   }
 
   /** Finishes a repair that was killed. */
@@ -133,18 +151,18 @@ export class MoveRepair {
               warnings.push(`${to} has files of several revisions. Run "svn update" before you commit it.`);
         }
       }
-      return { moves: recorded, warnings };
+      return { moves: recorded, hasFailed: recorded.length < moves.length, warnings };
     });
   }
 
   private async finishIn(root: LocalPath | undefined): Promise<RecordedMoves> {
     const job = root === undefined ? undefined : await unfinishedJob(root);
-    if (root === undefined || !job) return { moves: [], warnings: [] };
+    if (root === undefined || !job) return { moves: [], hasFailed: false, warnings: [] };
     const failure = await new MoveRecorder(this.svn(), root, this.afterStep).finish(job);
     const moves = netMoves(job.series);
     return failure === undefined
-      ? { moves: await this.described(root, moves), warnings: [] }
-      : { moves: [], warnings: moves.map((move) => refusal(move, failure)) };
+      ? { moves: await this.described(root, moves), hasFailed: false, warnings: [] }
+      : { moves: [], hasFailed: true, warnings: moves.map((move) => refusal(move, failure)) };
   }
 
   /** A destination outside the working copy is its full path after "../". */

@@ -1,4 +1,4 @@
-import { foldName, nameOf, sharedEnding } from '../common/paths';
+import { foldName, nameOf, parentOf, segmentsOf, sharedEnding } from '../common/paths';
 
 export const extensionOf = (path: string): string => /\.[^./]*$/.exec(foldName(path))?.[0] ?? '';
 
@@ -17,4 +17,20 @@ export function nameLikeness(left: string, right: string): number {
   };
   const [ours, theirs] = [pairsOf(left), pairsOf(right)];
   return (2 * [...ours].filter((pair) => theirs.has(pair)).length) / (ours.size + theirs.size);
+}
+
+/** A shorter word is in too many others. */
+const SHORTEST_WORD = 3;
+
+/** What a text may call its own file. */
+export function wordsForFile(path: string): string[] {
+  const [stem = ''] = /^\.?[^.]*/.exec(nameOf(path)) ?? [];
+  return stem.length < SHORTEST_WORD ? [] : [stem];
+}
+
+/** The names of folders that only one of two paths has, as a package's are when it is renamed. */
+export function foldersApart(left: string, right: string): string[] {
+  const [ours = [], theirs = []] = [left, right].map((path) => segmentsOf(parentOf(path)));
+  const apart = [...ours.filter((name) => !theirs.includes(name)), ...theirs.filter((name) => !ours.includes(name))];
+  return apart.filter((name) => name.length >= SHORTEST_WORD);
 }

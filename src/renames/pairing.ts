@@ -1,6 +1,8 @@
-import { groupBy, remember } from '../common/collections';
+import { groupBy, remember, unique } from '../common/collections';
 import { foldName, segmentsOf } from '../common/paths';
-import { totalOf, type Fingerprint, type Weights } from './fingerprint';
+import type { Fingerprint, Weights } from './fingerprint';
+import type { FolderMatch } from './folder-evidence';
+import { bodiesOf, closest, neutralOf, overlap, type PrintedFile } from './likeness';
 import { nameLikeness, sharedNames } from './names';
 
 /** The least share of two texts that they have in common. */
@@ -11,14 +13,17 @@ const REWORKED = 0.3;
 const MARGIN = 0.1;
 /** With fewer characters in common, only the names can tell. */
 const LEAST_EVIDENCE = { equal: 20, edited: 60, reworked: 300 };
+/** With their own names put out of account, two that have this much in common are one, unless that is boilerplate. */
+const NEARLY_EQUAL = 0.8;
+
+/** A short text has to be this much alike, if nothing else speaks for it. */
+const ALIKE_IF_SHORT = 0.6;
+
+/** Files with so many characters cannot be the same if they have next to nothing in common, whatever their folders say. */
+const SUBSTANTIAL = { size: 200, share: 0.2 };
+
 /** A line or a name that more files have says little about any of them, and comparing them all would be quadratic. */
 const MOST_HOLDERS = 8;
-
-export interface PrintedFile {
-  /** With slashes. */
-  readonly path: string;
-  readonly print: Fingerprint;
-}
 
 export interface Pair<File> {
   readonly from: File;
@@ -36,28 +41,52 @@ export interface Pairing<File> {
 interface Judged<File> extends Pair<File> {
   /** How many names the two paths end with. */
   readonly names: number;
-  readonly isConvincing: boolean;
+  /** From 0 to 1, with the names of the two put out of account. */
+  readonly likeness: number;
+  /** "alone" convinces only where neither file has another candidate. */
+  readonly strength: 'convincing' | 'alone' | 'weak';
+  readonly isInMovedFolder: boolean;
 }
 
-function overlap(left: Weights, right: Weights): { shared: number; share: number } {
-  let shared = 0;
-  for (const [line, weight] of left) shared += Math.min(weight, right.get(line) ?? 0);
-  return { shared, share: (2 * shared) / Math.max(1, totalOf(left) + totalOf(right)) };
+/** What is known around the files that are to be paired. */
+export interface Surroundings {
+  /** Files that stayed beside them. */
+  readonly bystanders?: readonly PrintedFile[];
+  readonly folders?: readonly FolderMatch[];
 }
 
-export function similarityOf(left: Fingerprint, right: Fingerprint): number {
-  if (left.digest === right.digest) return 1;
-  return Math.min(0.99, Math.round(100 * overlap(left.whole, right.whole).share) / 100);
-}
-
-/** The lines that two files of one side have, or a file that stayed. They are the project's boilerplate. */
-function commonLines(sides: readonly (readonly PrintedFile[])[], bystanders: readonly Fingerprint[]): Set<string> {
-  const common = new Set(bystanders.flatMap(({ whole }) => [...whole.keys()]));
+/** The lines that two files of one side have. */
+function commonLines(sides: readonly (readonly Fingerprint[])[]): Set<string> {
+  const common = new Set<string>();
   for (const side of sides) {
     const seen = new Set<string>();
-    for (const { print } of side) for (const line of print.body.keys()) (seen.has(line) ? common : seen).add(line);
+    for (const { body } of side) for (const line of body.keys()) (seen.has(line) ? common : seen).add(line);
   }
   return common;
+}
+
+/** The partner that its folder gives each file. A folder whose larger files are mostly others is no evidence. */
+function partnersByFolder<File extends PrintedFile>(
+  gone: readonly File[],
+  added: readonly File[],
+  folders: readonly FolderMatch[],
+): Map<File, File> {
+  const [old, fresh] = [gone, added].map((files) => new Map(files.map((file) => [file.path, file])));
+  return new Map(
+    folders.flatMap(({ files }) => {
+      const pairs = files.flatMap((move): [File, File][] => {
+        const [from, to] = [old?.get(move.from), fresh?.get(move.to)];
+        return from && to ? [[from, to]] : [];
+      });
+      const large = pairs.filter((pair) =>
+        pair.every(({ print }) => print.size >= SUBSTANTIAL.size && print.whole.size > 0),
+      );
+      const unlike = new Set(
+        large.filter((pair) => overlap(...bodiesOf(closest(...pair).prints)).share < SUBSTANTIAL.share),
+      );
+      return unlike.size > 0 && 2 * unlike.size >= large.length ? [] : pairs.filter((pair) => !unlike.has(pair));
+    }),
+  );
 }
 
 /** Finds the files that one may be: by its rarer lines, its digest and the longest ending of its path. */
@@ -71,21 +100,28 @@ function candidatesAmong<File extends PrintedFile>(files: readonly File[]): (fil
   };
   const [byLine, byDigest, byEnding] = [
     index(({ print }) => print.body.keys()),
-    index(({ print }) => [print.digest]),
+    index((file) => unique([file.print.digest, neutralOf(file).digest])),
     index(endingsOf),
   ];
   return (file) =>
     new Set([
       ...[...file.print.body.keys()].map(byLine).flatMap((holders) => (holders.length <= MOST_HOLDERS ? holders : [])),
-      ...byDigest(file.print.digest).slice(0, MOST_HOLDERS),
+      ...[file.print, neutralOf(file)].flatMap(({ digest }) => byDigest(digest).slice(0, MOST_HOLDERS)),
       ...endingsOf(file).flatMap((ending) => byEnding(ending).slice(0, MOST_HOLDERS)),
     ]);
 }
 
 function beats<File>(pair: Judged<File>, rival: Judged<File>): boolean {
-  const lead = pair.similarity - rival.similarity;
+  const lead = pair.likeness - rival.likeness;
+  // Only a text that is clearly another file's outweighs the folder.
+  if (pair.isInMovedFolder !== rival.isInMovedFolder) {
+    const [inFolder, other] = pair.isInMovedFolder ? [pair, rival] : [rival, pair];
+    return pair.isInMovedFolder !== (other.strength === 'convincing' && other.likeness - inFolder.likeness > ALIKE);
+  }
   if (Math.abs(lead) > MARGIN) return lead > 0;
-  return pair.names === rival.names ? pair.similarity === 1 && lead > 0 : pair.names > rival.names;
+  if (pair.names !== rival.names) return pair.names > rival.names;
+  // Siblings are all much alike, so what counts is how much of the difference is left.
+  return (pair.similarity === 1 && rival.similarity < 1) || (lead > 0 && 1 - rival.likeness >= 3 * (1 - pair.likeness));
 }
 
 /** The pairs that beat all others with the same file at that end. */
@@ -101,43 +137,82 @@ function apartFrom<File>(winners: readonly Pair<File>[], pairs: readonly Judged<
   return pairs.filter(({ from, to }) => !taken.has(from) && !taken.has(to));
 }
 
-/** Says which of the files that are gone became which of the new ones. `bystanders` are files that stayed beside them. */
+/** Says which of the files that are gone became which of the new ones. */
 export function pairFiles<File extends PrintedFile>(
   gone: readonly File[],
   added: readonly File[],
-  bystanders: readonly Fingerprint[] = [],
+  { bystanders = [], folders = [] }: Surroundings = {},
 ): Pairing<File> {
-  const common = commonLines([gone, added], bystanders);
-  const distinct = new Map<File, Weights>();
-  const distinctOf = (file: File): Weights =>
-    remember(distinct, file, () => new Map([...file.print.body].filter(([line]) => !common.has(line))));
+  const bothPrints = (file: PrintedFile): Fingerprint[] => [file.print, neutralOf(file)];
+  const stayed = bystanders.flatMap(bothPrints);
+  const [boilerplate, templates] = [
+    new Set(stayed.flatMap(({ whole }) => [...whole.keys()])),
+    new Set(stayed.map(({ digest }) => digest)),
+  ];
+  const common = commonLines([gone, added].flatMap((side) => [side.map(({ print }) => print), side.map(neutralOf)]));
+  const partners = partnersByFolder(gone, added, folders);
+  const without = (body: Weights, ...left: ReadonlySet<string>[]): Weights =>
+    new Map([...body].filter(([line]) => !left.some((lines) => lines.has(line))));
+
+  function strengthOf(
+    from: File,
+    to: File,
+    { prints, likeness }: ReturnType<typeof closest>,
+  ): Judged<File>['strength'] | undefined {
+    const hasName = sharedNames(from.path, to.path) > 0;
+    const [{ size, digest }] = prints;
+    const isHandWritten = !from.print.isGenerated && !to.print.isGenerated;
+    if (likeness === 1) {
+      const isEqual = from.print.digest === to.print.digest;
+      if (hasName) return 'convincing';
+      if (templates.has(digest) || from.print.size === 0 || !(isEqual || isHandWritten)) return 'weak';
+      return size >= (isEqual ? LEAST_EVIDENCE.equal : LEAST_EVIDENCE.edited) ? 'convincing' : 'alone';
+    }
+    const bodies = bodiesOf(prints);
+    const least = Math.min(likeness, overlap(...bodies).share);
+    if (least < REWORKED) return undefined;
+    if (least >= ALIKE && hasName) return 'convincing';
+
+    const own = overlap(without(bodies[0], boilerplate), without(bodies[1], boilerplate));
+    if (own.shared === 0) return undefined;
+    if (!isHandWritten) return least >= ALIKE ? 'weak' : undefined;
+    if (least >= NEARLY_EQUAL && own.share >= NEARLY_EQUAL && own.shared >= LEAST_EVIDENCE.edited) return 'convincing';
+    const { shared, share } = overlap(without(bodies[0], boilerplate, common), without(bodies[1], boilerplate, common));
+    if (least >= ALIKE && share >= ALIKE) {
+      if (shared >= LEAST_EVIDENCE.edited) return 'convincing';
+      return Math.min(least, share) >= ALIKE_IF_SHORT && shared >= LEAST_EVIDENCE.equal ? 'alone' : 'weak';
+    }
+    if (share >= REWORKED && shared >= LEAST_EVIDENCE.reworked && nameLikeness(from.path, to.path) >= ALIKE)
+      return 'convincing';
+    return least >= ALIKE ? 'weak' : undefined;
+  }
 
   function judge(from: File, to: File): Judged<File>[] {
-    const similarity = similarityOf(from.print, to.print);
-    const names = sharedNames(from.path, to.path);
-    const found = (isConvincing: boolean): Judged<File>[] => [{ from, to, similarity, names, isConvincing }];
-    if (similarity === 1) {
-      const isTemplate = bystanders.some(({ digest }) => digest === from.print.digest);
-      return found(names > 0 || (from.print.size >= LEAST_EVIDENCE.equal && !isTemplate));
-    }
-    const least = Math.min(similarity, overlap(from.print.body, to.print.body).share);
-    if (least < REWORKED) return [];
-    if (least >= ALIKE && names > 0) return found(true);
-    const { shared, share } = overlap(distinctOf(from), distinctOf(to));
-    const isHandWritten = !from.print.isGenerated && !to.print.isGenerated;
-    if (least >= ALIKE && share >= ALIKE) return found(isHandWritten && shared >= LEAST_EVIDENCE.edited);
-    const isReworked =
-      share >= REWORKED && shared >= LEAST_EVIDENCE.reworked && nameLikeness(from.path, to.path) >= ALIKE;
-    return isReworked || least >= ALIKE ? found(isHandWritten && isReworked) : [];
+    const found = closest(from, to);
+    const { likeness } = found;
+    const isInMovedFolder = partners.get(from) === to;
+    const strength = isInMovedFolder ? 'convincing' : strengthOf(from, to, found);
+    const similarity = from.print.digest === to.print.digest ? 1 : Math.min(0.99, likeness);
+    return strength
+      ? [{ from, to, similarity, likeness, names: sharedNames(from.path, to.path), strength, isInMovedFolder }]
+      : [];
   }
 
   const [amongGone, amongAdded] = [candidatesAmong(gone), candidatesAmong(added)];
   const candidates = new Map(gone.map((from) => [from, amongAdded(from)]));
   for (const to of added) for (const from of amongGone(to)) candidates.get(from)?.add(to);
+  for (const [from, to] of partners) candidates.get(from)?.add(to);
   const pairs = [...candidates].flatMap(([from, others]) => [...others].flatMap((to) => judge(from, to)));
+
   const origins = bestAt('to', pairs);
+  const ends = groupBy(
+    pairs.flatMap(({ from, to }) => [from, to]),
+    (file) => file,
+  );
+  const convinces = ({ strength, from, to }: Judged<File>): boolean =>
+    strength === 'convincing' || (strength === 'alone' && [from, to].every((file) => ends.get(file)?.length === 1));
   const winnersAmong = (open: readonly Judged<File>[]): Judged<File>[] =>
-    [...bestAt('from', open)].filter((pair) => pair.isConvincing && origins.has(pair));
+    [...bestAt('from', open)].filter((pair) => convinces(pair) && origins.has(pair));
   const first = winnersAmong(pairs);
   // An old file may have preferred a look-alike that has a partner of its own. Its name then settles it.
   const sure = [...first, ...winnersAmong(apartFrom(first, pairs)).filter(({ names }) => names > 0)];

@@ -36,6 +36,8 @@ export interface MovePlan {
   readonly unsure: readonly UnrecordedMove[];
   /** Those of `moves` that rename an uncommitted move, copy or addition, as Undo does. No commit succeeds until they are recorded. */
   readonly followUps?: readonly UnrecordedMove[];
+  /** The files that are in none of `moves`, for the user to pair by hand. */
+  readonly left?: Record<'gone' | 'added', readonly LocalPath[]>;
   /** What is left as it is, and why. */
   readonly warnings: readonly string[];
 }

@@ -114,3 +114,10 @@ export interface UnmergedRevisions {
   readonly isByRecord: boolean;
   readonly warnings: readonly string[];
 }
+
+/** A bare number may be a revision or a ticket. */
+export interface NumberMeanings {
+  readonly revision: RevisionInfo | null;
+  /** The revisions whose message names it, oldest first. */
+  readonly ticket: readonly RevisionInfo[];
+}

@@ -8,6 +8,7 @@ import type { Svn } from './client';
 import { runOnPaths } from './local-target';
 import { isGarbled, propertiesIn, type Properties } from './properties';
 import { inStage } from './stage';
+import { isUrl } from './urls';
 import { childOf, elementsNamed, type XmlElement } from './xml';
 
 // Paths here lead from the root of a working copy, with slashes.
@@ -61,6 +62,23 @@ export function baseCopyOf(root: LocalPath, { checksum }: BaseFile): LocalPath {
 export async function readBase(svn: Svn, root: LocalPath, file: BaseFile): Promise<Buffer> {
   if (exists(baseCopyOf(root, file))) return readBytes(baseCopyOf(root, file));
   return Buffer.concat((await runOnPaths(svn, root, ['cat', '-rBASE'], [file.path])).map(({ output }) => output));
+}
+
+/** A property throughout a working copy. What its root inherits from the repository is given for the root. */
+export async function readInheritedValues(
+  svn: Svn,
+  root: LocalPath,
+  name: string,
+): Promise<{ path: string; value: string }[]> {
+  const command = ['propget', '--xml', '--depth=infinity', '--show-inherited-props', '--', name];
+  const [{ output, cwd } = { output: Buffer.alloc(0), cwd: root }] = await runOnPaths(svn, root, command, ['']);
+  return elementsNamed(output, 'target').map((target) => {
+    const { path = '' } = target.attributes;
+    return {
+      path: isUrl(path) ? '' : (pathFrom(root, resolve(cwd, path)) ?? ''),
+      value: propertiesIn(target).get(name) ?? '',
+    };
+  });
 }
 
 /** The properties that some paths have now, as `svn` lists them. */

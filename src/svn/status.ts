@@ -17,10 +17,16 @@ export interface LocalStatus {
   /** Locked by an `svn` that is running, or was killed. */
   readonly busy: boolean;
   readonly revision: number | undefined;
+  readonly changelist: string | undefined;
 }
 
 function statusesIn(xml: Buffer, cwd: LocalPath): LocalStatus[] {
-  return elementsNamed(xml, 'entry').map((entry) => {
+  const entries = ['target', ...(xml.includes('<changelist') ? ['changelist'] : [])]
+    .flatMap((name) => elementsNamed(xml, name))
+    .flatMap(({ children, attributes }) =>
+      children.filter(({ name }) => name === 'entry').map((entry) => ({ entry, changelist: attributes.name })),
+    );
+  return entries.map(({ entry, changelist }) => {
     const status = childOf(entry, 'wc-status')?.attributes ?? {};
     return {
       path: resolve(cwd, entry.attributes.path ?? ''),
@@ -33,6 +39,7 @@ function statusesIn(xml: Buffer, cwd: LocalPath): LocalStatus[] {
       treeConflicted: status['tree-conflicted'] === 'true',
       busy: status['wc-locked'] === 'true',
       revision: numberIn(status.revision),
+      changelist,
     };
   });
 }

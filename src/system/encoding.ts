@@ -27,6 +27,25 @@ const systemEncoding = once((): string => {
   return encoding !== undefined && iconv.encodingExists(encoding) ? encoding : 'utf8';
 });
 
+/** By the language of a locale. Other languages give no hint. */
+const USUAL_ENCODINGS: readonly (readonly [RegExp, string])[] = [
+  [/^zh[-_](TW|HK|MO|Hant)/i, 'big5'],
+  [/^zh/i, 'gbk'],
+  [/^ja/i, 'shift_jis'],
+  [/^ko/i, 'euc-kr'],
+  [/^(ru|uk|be|bg|mk|sr)([-_.]|$)/i, 'windows-1251'],
+  [/^(pl|cs|sk|hu|ro|hr|sl)([-_.]|$)/i, 'windows-1250'],
+  [/^(de|fr|es|it|pt|nl|sv|da|nb|fi)([-_.]|$)/i, 'windows-1252'],
+];
+
+/** The encoding that old files on this user's machine are likeliest to have. */
+export function customaryEncoding(): string | undefined {
+  if (!/^(utf8|cp65001)$/.test(systemEncoding())) return systemEncoding();
+  const { LC_ALL, LC_CTYPE, LANG } = process.env;
+  const locale = [LC_ALL, LC_CTYPE, LANG].find(Boolean) ?? Intl.DateTimeFormat().resolvedOptions().locale;
+  return USUAL_ENCODINGS.find(([language]) => language.test(locale))?.[1];
+}
+
 /** Text in the code page of Windows or the encoding of the locale, as `svn` writes it on standard error. */
 export function decodeSystemText(bytes: Buffer): string {
   if (isAscii(bytes)) return bytes.toString();

@@ -4,6 +4,7 @@ import { pathLabel } from '../common/wording';
 import { ancestry, type Arrival, type History } from '../history/history';
 import type { Stay } from '../lineage/family';
 import { laterStays } from '../lineage/stay-events';
+import { revisionAtDate } from './dated-revision';
 import type { Repository } from './repository';
 import type { Snapshot } from './snapshot';
 import type { Peg } from './target';
@@ -24,9 +25,10 @@ export interface ResolvedTarget extends LocatedTarget {
   readonly warnings: readonly string[];
 }
 
-export function revisionOf(peg: Peg, { snapshot, local }: LocatedTarget): number {
+export function revisionOf(peg: Peg, located: LocatedTarget): number {
+  const { snapshot, local } = located;
   if (typeof peg === 'number') return peg;
-  if (typeof peg === 'object') return snapshot.index.revisionAtDate(peg.date, snapshot.revision);
+  if (typeof peg === 'object') return revisionAtDate(located, peg.date);
   if (peg === 'HEAD') return snapshot.revision;
   const changed = local?.unversioned.length === 0 ? local.info.changedRevision : undefined;
   if (changed === undefined)

@@ -1,4 +1,6 @@
 import { resolve } from 'node:path';
+import { periodOf } from '../common/dates';
+import { LineageError } from '../common/errors';
 import type { LocalPath, Location, Url } from '../common/paths';
 import type { RepositoryKey } from '../results/repository';
 import { canonicalUrl, isUrl } from '../svn/urls';
@@ -50,15 +52,18 @@ export function parsePeg(text: string): Peg | undefined {
 
 /** A date as `svn:date` spells it. As in `svn`, a day alone means its first moment in local time. */
 export function parseDate(text: string): string | undefined {
-  const parts = /^(\d{4}-\d\d-\d\d)(?:[T ](.+))?$/.exec(text);
-  const time = parts ? new Date(`${parts[1]}T${parts[2]?.replace(' ', '') ?? '00:00'}`) : undefined;
-  return time && !Number.isNaN(time.getTime()) ? time.toISOString().replace('Z', '000Z') : undefined;
+  return /^\d{4}-\d\d-\d\d/.test(text) ? periodOf(text)?.start : undefined;
 }
 
 /** A path or URL with an optional `@REV`. An `@` that starts no revision is part of the name. */
 export function parseTarget(text: string, directory: LocalPath): LocalTarget | UrlTarget {
   const at = text.lastIndexOf('@');
   const peg = at < 0 ? undefined : parsePeg(text.slice(at + 1));
+  if (peg === undefined && /@\{\d[^}]*\}$/.test(text))
+    throw new LineageError(
+      'invalid-input',
+      `${text.slice(at + 1)} is no date. Write it as {2020-06-30} or {2020-06-30 14:00}.`,
+    );
   const name = peg !== undefined || text.endsWith('@') ? text.slice(0, at) : text;
   return isUrl(name)
     ? { kind: 'url', url: canonicalUrl(name), peg }

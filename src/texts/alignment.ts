@@ -1,19 +1,11 @@
 import { diffArrays } from 'diff';
 import { remember } from '../common/collections';
 import { firstAbove } from '../history/columns';
-import { splitLines } from './decoding';
-import { textWithBareKeywords, type KeywordNames } from './keywords';
 
 /** A line that the other text lacks. */
 export const UNMATCHED = -1;
 /** Between two anchors, a stretch that takes more edits than this counts as rewritten. */
 const MOST_EDITS = 1500;
-
-/** What is compared of each line. */
-export function keysOf(text: string, whitespace: boolean): string[] {
-  const bare = text.replace(/^(\ufeff|\xef\xbb\xbf)/, '');
-  return splitLines(bare).map((line) => (whitespace ? line : line.replace(/[ \t\v\f]+/g, '')));
-}
 
 /** A text is compared with many others, so what follows from one text alone is kept. */
 export function oncePerText<Result>(
@@ -63,21 +55,6 @@ export function alignLines(old: readonly string[], now: readonly string[]): numb
     [from, to] = [oldEnd + 1, nowEnd + 1];
   }
   return positions;
-}
-
-export interface AlignRequest {
-  readonly committed: string;
-  readonly edited: string;
-  readonly whitespace?: boolean;
-  readonly keywords: KeywordNames;
-}
-
-/** For each line of an edited text, its position in the committed one. */
-export function alignTexts({ committed, edited, keywords, whitespace = false }: AlignRequest): number[] {
-  const [old = [], now = []] = [committed, edited].map((text) =>
-    keysOf(textWithBareKeywords(text, keywords), whitespace),
-  );
-  return alignLines(old, now);
 }
 
 /** A stretch in which two texts differ. */

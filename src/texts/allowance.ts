@@ -2,17 +2,11 @@ import pLimit from 'p-limit';
 import { hasCode, isServerFailure } from '../common/errors';
 import type { Location } from '../common/paths';
 import { PARALLEL_CALLS } from '../svn/client';
-import { linesOf } from './decoding';
+import { textOf, type Text } from './readings';
 import type { Texts } from './texts';
 
 /** For one question. Asking again goes on from what was fetched. */
 export const MOST_TEXTS = 400;
-
-/** Null lines mean a binary file. */
-export interface Text {
-  readonly bytes: Buffer;
-  readonly lines: readonly string[] | null;
-}
 
 /** Reads texts for a question that can do without some. Those that are kept cost nothing. */
 export class TextAllowance {
@@ -41,7 +35,7 @@ export class TextAllowance {
   async read(place: Location): Promise<Text | undefined> {
     if (this.refused.size > this.mostRefused) return undefined;
     const bytes = (await this.texts.kept(place)) ?? (await this.fetch(place));
-    return bytes && { bytes, lines: linesOf(bytes) };
+    return bytes && textOf(bytes);
   }
 
   private async fetch(place: Location): Promise<Buffer | undefined> {

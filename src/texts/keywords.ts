@@ -80,11 +80,6 @@ export function withBareKeywords(content: Buffer, names: KeywordNames): Buffer {
   return translated(content, names, bareFormOf);
 }
 
-/** The same for a text that an editor has decoded. */
-export function textWithBareKeywords(text: string, names: KeywordNames): string {
-  return replaced(text, patternFor(names), bareFormOf);
-}
-
 /** Gives the keywords the values that another file has for them. */
 export function withKeywordsOf(model: Buffer, content: Buffer, names: KeywordNames): Buffer {
   const found = [...model.toString('latin1').matchAll(inBytes(names))].flatMap(([, keyword]) => keyword ?? []);

@@ -3,13 +3,13 @@ import { unique } from '../common/collections';
 import { LineageError, required } from '../common/errors';
 import type { LocalPath, Location } from '../common/paths';
 import type { Arrival } from '../history/history';
-import { KEYWORDS } from '../history/property-names';
+import { KEYWORDS, MIME_TYPE } from '../history/property-names';
 import { readLocalValues } from '../svn/checked-out-properties';
 import { readContent } from '../svn/content';
 import { ownStatOf, readBytes } from '../system/disk';
 import type { Question } from '../targets/question';
 import type { LocatedTarget } from '../targets/resolved-target';
-import { isBinary } from './decoding';
+import { decode, isBinary, needsCharset, type Decoded, type EncodingHints } from './decoding';
 import { keywordsNamedBy, mayHaveKeywords, withBareKeywords, withKeywordsOf, type KeywordNames } from './keywords';
 import { TextCache } from './text-cache';
 import { textPlace } from './versions';
@@ -89,6 +89,21 @@ export class Texts {
     const { infoPath } = await workingCopies.entryOf(file);
     const values = await readLocalValues(svn, dirname(infoPath), KEYWORDS, { depth: 'files' });
     return withKeywordsOf(await readBytes(file), content, keywordsNamedBy(values.get(basename(infoPath))));
+  }
+
+  /** A content of the file at a place, as it is to be shown. */
+  async decoded(place: Location, content: Buffer, hints: EncodingHints): Promise<Decoded> {
+    return decode(content, {
+      ...hints,
+      mimeType: needsCharset(content) && !hints.given ? await this.mimeTypeAt(place) : null,
+    });
+  }
+
+  async mimeTypeAt(place: Location): Promise<string | null> {
+    const { result } = await this.question.fetcher.read(MIME_TYPE, (reader) =>
+      reader.valueOf(this.fileAt(place), place.revision),
+    );
+    return result ?? null;
   }
 
   /** The keywords of the file at a place, if its content has anything like one. Nothing while they are not known. */

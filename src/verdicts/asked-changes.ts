@@ -1,16 +1,36 @@
 import { ascending, unique } from '../common/collections';
 import { LineageError } from '../common/errors';
-import { foldText, phraseMatcher } from '../common/search-text';
+import { foldText, ticketMatcher, withoutQuotes } from '../common/search-text';
 import { counted, pathLabel } from '../common/wording';
 import { ancestry } from '../history/history';
 import type { Lineages } from '../lineage/lineages';
-import type { ResolvedTarget } from '../targets/resolved-target';
+import type { NumberMeanings } from '../results/verdicts';
+import type { Question } from '../targets/question';
+import type { LocatedTarget, ResolvedTarget } from '../targets/resolved-target';
+import type { Snapshot } from '../targets/snapshot';
 import type { ChangeQuery } from './change-query';
 import { FileChanges, type FileChange } from './file-changes';
 
 /** Each changed file is followed through every branch, so time and memory grow with both. */
 export const MOST_CHANGED_PATHS = 5000;
 const MOST_STAYS = 1_000_000;
+
+function revisionsNaming({ index, revision }: Snapshot, text: string): number[] {
+  const matches = ticketMatcher(withoutQuotes(text));
+  return index.revisionsWhose((message) => matches(foldText(message)), revision);
+}
+
+/** What a bare number may stand for. */
+export function meaningsOfNumber(
+  { snapshot }: LocatedTarget,
+  _: Question,
+  { number }: { readonly number: number },
+): NumberMeanings {
+  const { index, lineages, revision: head } = snapshot;
+  const isRevision = number <= head && lineages.log.rowsOf(number).length > 0;
+  const naming = revisionsNaming(snapshot, String(number)).filter((revision) => revision !== number);
+  return { revision: isRevision ? index.revision(number) : null, ticket: index.revisions(naming) };
+}
 
 /** Turns revisions into the changes that they made below a target, within the limits of one question. */
 export class AskedChanges {
@@ -37,10 +57,7 @@ export class AskedChanges {
     const inRanges = ranges.flatMap(([first, last]) =>
       Array.from({ length: Math.min(last, snapshot.revision) - first + 1 }, (_, offset) => first + offset),
     );
-    const matches = search === undefined ? undefined : phraseMatcher(search);
-    const found = matches
-      ? snapshot.index.revisionsWhose((message) => matches(foldText(message)), snapshot.revision)
-      : [];
+    const found = search === undefined ? [] : revisionsNaming(snapshot, search);
 
     const changes = unique([...named, ...inRanges, ...found])
       .sort(ascending)

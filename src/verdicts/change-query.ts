@@ -1,3 +1,5 @@
+import { withoutQuotes } from '../common/search-text';
+
 /** Revisions from a first to a last, both included. */
 export type Span = readonly [number, number];
 
@@ -34,5 +36,11 @@ export function queryOf(spans: readonly Span[]): ChangeQuery {
 /** One line of typing: revisions if it reads as such, and else text to search for. Quotes make a number text. */
 export function parseQuery(typed: string): ChangeQuery {
   const spans = parseSpans(typed);
-  return spans ? queryOf(spans) : { search: typed.trim().replace(/^["'“‘](.+)["'”’]$/, '$1') };
+  return spans ? queryOf(spans) : { search: withoutQuotes(typed) };
+}
+
+/** The number, if that is all that was typed. With an "r" it is a revision, and in quotes a text. */
+export function bareNumberIn(typed: string): number | undefined {
+  const text = typed.normalize('NFKC').trim();
+  return /^\d{1,15}$/.test(text) ? Number(text) : undefined;
 }

@@ -1,5 +1,5 @@
 import { differencesOf, type Difference } from '../texts/alignment';
-import type { Text } from '../texts/allowance';
+import { inOneReading, textOf, type Text } from '../texts/readings';
 import { isTelling, loosely } from './text-findings';
 
 /** A text before and after some changes. */
@@ -22,7 +22,12 @@ function placedDifferences([before, after]: Step): Placed[] {
  * The text that a merge would have left if the merger had added nothing. Nothing if that is the text which it did leave.
  * Lines that stand in for those of a source are an adaptation of that change, and no edit of the merger's own.
  */
-export function withoutOwnEdits(merge: Step, sources: readonly Step[]): Text | undefined {
+export function withoutOwnEdits(whole: Step, steps: readonly Step[]): Text | undefined {
+  const readings = inOneReading([whole, ...steps].flat());
+  const [merge = whole, ...sources] = [whole, ...steps].map(([before, after], at): Step => [
+    readings[2 * at] ?? before,
+    readings[2 * at + 1] ?? after,
+  ]);
   const [, after] = merge;
   if ([merge, ...sources].flat().some(({ lines }) => !lines))
     return sources.some(([, { bytes }]) => bytes.equals(after.bytes)) ? undefined : sources.at(-1)?.[1];
@@ -48,5 +53,7 @@ export function withoutOwnEdits(merge: Step, sources: readonly Step[]): Text | u
     const merged = one.added.filter((line) => added.has(line));
     lines.splice(one.start, one.added.length, ...one.removed.filter((line) => !removed.has(line)), ...merged);
   }
-  return { bytes: Buffer.from(lines.join('\n')), lines };
+  return after.isLegacy
+    ? textOf(Buffer.from(lines.join('\n'), 'latin1'))
+    : { bytes: Buffer.from(lines.join('\n')), lines };
 }

@@ -1,5 +1,5 @@
 import { inOrder, oncePerText, uniquePositions } from '../texts/alignment';
-import type { Text } from '../texts/allowance';
+import { inOneReading, type Text } from '../texts/readings';
 
 /**
  * What a text shows of a change.
@@ -69,7 +69,7 @@ function findingAt([before = [], after = [], text = []]: Lines[], hasMoved: (lin
 
 /** Nothing if one is binary. White space counts only where the change is to nothing else. */
 function comparable(texts: readonly Text[]): Lines[] | undefined {
-  const exact = texts.flatMap(({ lines }) => (lines ? [lines] : []));
+  const exact = inOneReading(texts).flatMap(({ lines }) => (lines ? [lines] : []));
   if (exact.length < texts.length) return undefined;
   const loose = exact.map(loosely);
   return isSame(loose[0] ?? [], loose[1] ?? []) ? exact : loose;

@@ -1,4 +1,5 @@
-import { counted, dayOf } from '../../src/common/wording';
+import { dayOf } from '../../src/common/dates';
+import { counted } from '../../src/common/wording';
 import {
   describeConflict,
   describeRefuted,

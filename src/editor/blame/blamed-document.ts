@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import * as vscode from 'vscode';
 import type { Engine } from '../../engine/api';
 import type { Blame, LineOrigin } from '../../results/blame';
@@ -37,7 +38,12 @@ export class BlamedDocument implements vscode.Disposable {
 
   async align(): Promise<void> {
     const { document } = this;
-    const committed = await vscode.workspace.decode(this.blame.content, { encoding: document.encoding });
+    // The document may have been converted since, or be open in a wrong encoding.
+    const { content } = this.blame;
+    const committed = [
+      await vscode.workspace.decode(content, { encoding: document.encoding }).then(String, () => ''),
+      ...(isAscii(content) ? [] : [content]),
+    ];
     for (let version = -1; version !== document.version;) {
       version = document.version;
       const positions = await this.engine.alignTexts({

@@ -83,9 +83,9 @@ async function blameBefore(
   const previous = await engine.previous({ target: change });
   if (!previous) return inform(`r${change.revision} created ${nameOf(change.path)}, so there is nothing before it.`);
   const near = from.uri.scheme === 'file' ? from.uri.fsPath : undefined;
-  const uri = await oldContent.prepare(historyTarget(change.repository, previous), 'bare', near);
-  const document = await vscode.workspace.openTextDocument(uri, { encoding: from.encoding });
-  const positions = await engine.alignTexts({ committed: document.getText(), edited: from.getText(), keywords });
+  const uri = await oldContent.prepare(historyTarget(change.repository, previous), 'bare', near, from.encoding);
+  const document = await vscode.workspace.openTextDocument(uri);
+  const positions = await engine.alignTexts({ committed: [document.getText()], edited: from.getText(), keywords });
   const place = (positions.slice(0, line).findLast((position) => position >= 0) ?? -1) + 1;
   await vscode.window.showTextDocument(document, { selection: new vscode.Range(place, 0, place, 0), preview: false });
   await blames.toggle(document, true);

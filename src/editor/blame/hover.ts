@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { ageOf, revisionLabel } from '../../common/wording';
 import type { LineOrigin } from '../../results/blame';
+import { appendWithLinks } from '../messages';
 import type { BlamedDocument } from './blamed-document';
 
 /** The hover's links run it. It is not offered anywhere else. */
@@ -21,7 +22,7 @@ const CAVEATS: Record<NonNullable<LineOrigin['caveat']>, string> = {
   guessed: 'This rests on a guess: the file was probably renamed without svn.',
 };
 
-/** All that came from the repository goes in through `appendText`, and so stays text. */
+/** All that came from the repository goes in as text, and so stays text. */
 export function hoverOf(blamed: BlamedDocument, line: number): vscode.MarkdownString | undefined {
   const origin = blamed.originAt(line);
   const hover = new vscode.MarkdownString();
@@ -30,7 +31,7 @@ export function hoverOf(blamed: BlamedDocument, line: number): vscode.MarkdownSt
 
   const info = blamed.infoOf(origin.revision);
   const message = info.message?.trim().replace(/\r\n?/g, '\n') ?? '';
-  const paragraph = (text: string): unknown => hover.appendText(text).appendMarkdown('\n\n');
+  const paragraph = (text: string): unknown => appendWithLinks(hover, text).appendMarkdown('\n\n');
   hover.appendMarkdown('**').appendText(revisionLabel(info)).appendMarkdown('** ');
   paragraph(ageOf(info.date));
   paragraph(message.length > MOST_CHARACTERS ? `${message.slice(0, MOST_CHARACTERS)}…` : message);

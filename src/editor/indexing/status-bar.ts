@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
-import { editorMessage } from '../messages';
+import { appendWithLinks, editorMessage } from '../messages';
 import type { Indexer } from './indexer';
 import type { WorkingCopyIndex } from './working-copy-index';
 
@@ -46,7 +46,8 @@ export class StatusBar implements vscode.Disposable {
     const shown = all.find(({ isSyncing }) => isSyncing) ?? all.find(({ problem }) => problem) ?? all[0];
     if (!shown) return this.item.hide();
     this.item.text = label(shown);
-    this.item.tooltip = new vscode.MarkdownString().appendText(
+    this.item.tooltip = appendWithLinks(
+      new vscode.MarkdownString(),
       all.map((index) => `${basename(index.root)}: ${describeIndex(index)}`).join('\n'),
     );
     this.item.accessibilityInformation = { label: `SVN Lineage: ${describeIndex(shown)}` };

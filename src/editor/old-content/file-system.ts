@@ -1,14 +1,16 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
 import { hasCode, problemOf } from '../../common/errors';
-import type { LocalPath } from '../../common/paths';
+import { nameOf, type LocalPath } from '../../common/paths';
 import type { Engine } from '../../engine/api';
 import type { Keywords } from '../../files/old-content';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
 import type { Indexer } from '../indexing/indexer';
-import { editorMessage, whileBusy } from '../messages';
+import { editorMessage, plainText, whileBusy } from '../messages';
 
 export const OLD_CONTENT_SCHEME = 'svn-lineage';
+
+const GUESS_SHOWN_MS = 15_000;
 
 const querySchema = v.pipe(
   v.string(),
@@ -17,30 +19,47 @@ const querySchema = v.pipe(
     revision: v.pipe(v.number(), v.safeInteger(), v.minValue(0)),
     repository: v.object({ rootUrl: v.string(), uuid: v.string(), scope: v.string() }),
     keywords: v.union([v.picklist(['expanded', 'bare']), v.object({ like: v.string() })]),
+    encoding: v.optional(v.string()),
   }),
 );
 
-function contentUri({ repository, path, revision }: HistoryTarget, keywords: Keywords): vscode.Uri {
+function contentUri({ repository, path, revision }: HistoryTarget, keywords: Keywords, encoding?: string): vscode.Uri {
   return vscode.Uri.from({
     scheme: OLD_CONTENT_SCHEME,
     path: `/${path}`,
-    query: JSON.stringify({ revision, repository, keywords }),
+    query: JSON.stringify({ revision, repository, keywords, encoding }),
   });
 }
 
 type Pair<Side> = readonly [Side | undefined, Side | undefined];
 
 /** The place in history that a URI of this scheme shows. */
-export function readContentUri(uri: vscode.Uri): { target: HistoryTarget; keywords: Keywords } {
-  const { repository, revision, keywords } = v.parse(querySchema, uri.query);
-  return { target: historyTarget(repository, { path: uri.path.slice(1), revision }), keywords };
+export function readContentUri(uri: vscode.Uri): {
+  target: HistoryTarget;
+  keywords: Keywords;
+  likelyEncoding?: string;
+} {
+  const { repository, revision, keywords, encoding } = v.parse(querySchema, uri.query);
+  return {
+    target: historyTarget(repository, { path: uri.path.slice(1), revision }),
+    keywords,
+    likelyEncoding: encoding,
+  };
+}
+
+/** That of a working file's open document, or else the one that it would be opened in. UTF-8 is only the default. */
+function encodingNear(near: LocalPath | undefined, own?: string): string | undefined {
+  const file = near === undefined ? undefined : vscode.Uri.file(near);
+  const open = vscode.workspace.textDocuments.find(({ uri }) => uri.toString() === file?.toString());
+  const names = [own, open?.encoding, vscode.workspace.getConfiguration('files', file).get<string>('encoding')];
+  return names.find((name) => name !== undefined && !name.startsWith('utf'));
 }
 
 function refuseWrite(uri: vscode.Uri): never {
   throw vscode.FileSystemError.NoPermissions(uri);
 }
 
-/** Old revisions as a read-only file system. It hands over bytes, so the editor decodes them as it does any file. */
+/** Old revisions as a read-only file system.  */
 export class OldContent implements vscode.FileSystemProvider, vscode.Disposable {
   private readonly changed = new vscode.EventEmitter<vscode.FileChangeEvent[]>();
   private readonly registration: vscode.Disposable;
@@ -61,19 +80,19 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
   }
 
   /** Fetches first, so that a failure is a plain message and not an empty editor. `near` decides the encoding. */
-  async prepare(target: HistoryTarget, keywords: Keywords, near: LocalPath | undefined): Promise<vscode.Uri> {
+  async prepare(
+    target: HistoryTarget,
+    keywords: Keywords,
+    near: LocalPath | undefined,
+    encoding?: string,
+  ): Promise<vscode.Uri> {
     const { path, revision } = target;
-    const uri = contentUri(target, keywords);
-
-    const content = await whileBusy(`Fetching ${path}@${revision}`, (signal) => this.fetch(uri, signal));
-
-    // A folder's own `files.encoding` does not reach a URI of another scheme.
-    const encodingAt = (place: vscode.Uri): string | undefined =>
-      vscode.workspace.getConfiguration('files', place).get('encoding');
-    const encoding = near === undefined ? undefined : encodingAt(vscode.Uri.file(near));
-    const hasMark = /^(efbbbf|fffe|feff)/.test(Buffer.from(content.subarray(0, 3)).toString('hex'));
-    if (encoding && encoding !== encodingAt(uri) && !hasMark)
-      await vscode.workspace.openTextDocument(uri, { encoding });
+    const uri = contentUri(target, keywords, encodingNear(near, encoding));
+    const { guessedEncoding } = await whileBusy(`Fetching ${path}@${revision}`, (signal) => this.fetch(uri, signal));
+    if (guessedEncoding !== null) {
+      const note = `${nameOf(path)}@${revision} is shown as ${guessedEncoding}, which is a guess. Set files.encoding to choose.`;
+      vscode.window.setStatusBarMessage(plainText(note), GUESS_SHOWN_MS);
+    }
     return uri;
   }
 
@@ -83,10 +102,14 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
     pairs: readonly Pair<HistoryTarget>[],
   ): Promise<{ sides: Pair<vscode.Uri>[]; skipped: string[] }> {
     const skipped: string[] = [];
+    const encoding = encodingNear(vscode.workspace.workspaceFolders?.[0]?.uri.fsPath);
     const sides = await whileBusy(`Fetching the files of ${title}`, (signal) =>
       Promise.all(
         pairs.map(async ([before, after]): Promise<Pair<vscode.Uri>[]> => {
-          const uris = [before && contentUri(before, 'bare'), after && contentUri(after, 'bare')] as const;
+          const uris = [
+            before && contentUri(before, 'bare', encoding),
+            after && contentUri(after, 'bare', encoding),
+          ] as const;
           try {
             await Promise.all(uris.flatMap((uri) => (uri ? this.fetch(uri, signal) : [])));
             return [uris];
@@ -107,7 +130,7 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
 
   async readFile(uri: vscode.Uri): Promise<Uint8Array> {
     try {
-      return await this.fetch(uri);
+      return (await this.fetch(uri)).content;
     } catch (error) {
       throw vscode.FileSystemError.Unavailable(editorMessage(problemOf(error)));
     }
@@ -127,8 +150,8 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
     this.changed.dispose();
   }
 
-  private fetch(uri: vscode.Uri, signal?: AbortSignal): Promise<Uint8Array> {
+  private fetch(uri: vscode.Uri, signal?: AbortSignal): ReturnType<Engine['shownContent']> {
     const request = readContentUri(uri);
-    return this.indexer.whenIndexed(request.target, () => this.engine.content(request, { signal }));
+    return this.indexer.whenIndexed(request.target, () => this.engine.shownContent(request, { signal }));
   }
 }

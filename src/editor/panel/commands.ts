@@ -1,8 +1,11 @@
 import * as vscode from 'vscode';
+import { counted, firstLine, revisionLabel } from '../../common/wording';
+import type { RevisionInfo } from '../../results/repository';
 import { isSamePath } from '../../system/local-paths';
-import { historyTarget, localTarget } from '../../targets/target';
+import { historyTarget, localTarget, type Target } from '../../targets/target';
+import { bareNumberIn } from '../../verdicts/change-query';
 import { chosenIndex, chosenTarget } from '../chosen-target';
-import { whileBusy } from '../messages';
+import { plainText, whileBusy } from '../messages';
 import type { Services } from '../services';
 import type { Panel } from './panel';
 
@@ -43,5 +46,29 @@ export async function whoHasChange(services: Services, panel: Panel, argument: u
     indexer.whenIndexed(home, () => engine.identity({ target: home, fetch: false })),
   );
   const target = chosen ?? historyTarget(repository, { path: repository.scope, revision: repository.revision });
-  await panel.show({ target, workingCopy: root, change: typed.trim() }, 'identity');
+  // A program that passes a number means the revision.
+  const change = typeof argument === 'number' ? `r${argument}` : await unambiguous(services, target, typed.trim());
+  if (change !== undefined) await panel.show({ target, workingCopy: root, change }, 'identity');
+}
+
+/** Where a bare number is both a revision and a ticket, the user chooses. */
+async function unambiguous({ engine }: Services, target: Target, typed: string): Promise<string | undefined> {
+  const number = bareNumberIn(typed);
+  if (number === undefined) return typed;
+  const { revision, ticket } = await whileBusy('Reading the history', () => engine.meanings({ target, number }));
+  if (!revision || ticket.length === 0) return ticket.length > 0 ? `"${number}"` : `r${number}`;
+  const subjectOf = (info: RevisionInfo): string => plainText(`${revisionLabel(info)}: ${firstLine(info.message)}`);
+  const picked = await vscode.window.showQuickPick(
+    [
+      { label: `Revision r${number}`, detail: subjectOf(revision), change: `r${number}` },
+      {
+        label: `Ticket ${number}`,
+        description: `named by ${counted(ticket.length, 'revision')}`,
+        detail: ticket.slice(-3).map(subjectOf).join(' · '),
+        change: `"${number}"`,
+      },
+    ],
+    { title: 'Who Has This Change', placeHolder: `${number} is both a revision and a ticket. Which do you mean?` },
+  );
+  return picked?.change;
 }

@@ -1,8 +1,10 @@
+import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
+import type { LocalPath } from '../../common/paths';
 import { counted } from '../../common/wording';
 import { describeSimilarity } from '../../descriptions';
-import type { UnrecordedMove } from '../../results/renames';
+import type { MovePlan, UnrecordedMove } from '../../results/renames';
 import { chosenIndex } from '../chosen-target';
 import { uriOf } from '../indexing/discovery';
 import { inform, plainText, warn, whileBusy } from '../messages';
@@ -32,20 +34,30 @@ export async function repairMoves(services: Services, argument: unknown): Promis
   const { engine } = services;
   const path = argument instanceof vscode.Uri ? argument.fsPath : (await chosenIndex(services)).root;
   warnOfMoves(services, (await engine.finishMoves({ path })).warnings);
-  const { moves, unsure, warnings } = await whileBusy('Looking for moves', () => engine.findMoves({ path }));
+  const { moves, unsure, warnings, left } = await whileBusy('Looking for moves', () => engine.findMoves({ path }));
   warnOfMoves(services, warnings);
+  const mayPair = left !== undefined && left.gone.length > 0 && left.added.length > 0;
+  if (moves.length + unsure.length === 0 && mayPair) return pairByHand(services, left);
   if (moves.length + unsure.length === 0)
     return inform('No move to repair: no missing or deleted file is like a new one that could be recorded.');
 
-  const itemOf = (move: UnrecordedMove, picked: boolean): vscode.QuickPickItem & { move: UnrecordedMove } => ({
+  const itemOf = (move: UnrecordedMove, picked: boolean): vscode.QuickPickItem & { move?: UnrecordedMove } => ({
     move,
     picked,
     label: plainText(describeMove(move)),
     iconPath: new vscode.ThemeIcon(move.kind === 'dir' ? 'folder' : 'file'),
     description: describeSimilarity(move.similarity ?? 1) + (picked ? '' : ', but ambiguous'),
   });
+  const byHand: ReturnType<typeof itemOf> = {
+    label: 'Name another pair by hand…',
+    iconPath: new vscode.ThemeIcon('edit'),
+  };
   const items = await vscode.window.showQuickPick(
-    [...moves.map((move) => itemOf(move, true)), ...unsure.map((move) => itemOf(move, false))],
+    [
+      ...moves.map((move) => itemOf(move, true)),
+      ...unsure.map((move) => itemOf(move, false)),
+      ...(mayPair ? [byHand] : []),
+    ],
     {
       title: 'Repair Moves',
       placeHolder: 'The ticked pairs are recorded as moves. Nothing is committed.',
@@ -53,13 +65,33 @@ export async function repairMoves(services: Services, argument: unknown): Promis
       ignoreFocusOut: true,
     },
   );
-  const chosen = items?.map(({ move }) => move) ?? [];
-  if (chosen.length === 0) return;
+  const chosen = items?.flatMap(({ move }) => move ?? []) ?? [];
   if ((['from', 'to'] as const).some((end) => new Set(chosen.map((move) => move[end])).size < chosen.length))
     throw new LineageError(
       'invalid-input',
       'A file is in two of the ticked pairs, so nothing was recorded. Tick one for each file.',
     );
-  const { length } = await record(services, chosen);
+  if (chosen.length > 0) await recordAndTell(services, chosen);
+  if (mayPair && items?.includes(byHand)) await pairByHand(services, left);
+}
+
+async function recordAndTell(services: Services, moves: readonly UnrecordedMove[]): Promise<void> {
+  const { length } = await record(services, moves);
   if (length > 0) inform(`Recorded ${counted(length, 'move')}. Commit the old and the new name together.`);
+}
+
+async function pairByHand(services: Services, { gone, added }: NonNullable<MovePlan['left']>): Promise<void> {
+  async function pick(paths: readonly LocalPath[], placeHolder: string): Promise<LocalPath | undefined> {
+    const items = paths.map((path) => ({ path, label: plainText(vscode.workspace.asRelativePath(uriOf(path))) }));
+    return (
+      await vscode.window.showQuickPick(items, {
+        title: 'Repair Moves: Name a Pair',
+        placeHolder,
+        ignoreFocusOut: true,
+      })
+    )?.path;
+  }
+  const from = await pick(gone, 'These files are gone, and like no new one. Pick one that you renamed.');
+  const to = from && (await pick(added, `What is ${basename(from)} called now?`));
+  if (from && to) await recordAndTell(services, (await services.engine.namedMove({ from, to })).moves);
 }

@@ -9,10 +9,12 @@ import type { Peg, Target } from '../targets/target';
 import { decode, isKnownEncoding, needsCharset, splitLines } from '../texts/decoding';
 import { alignTexts } from '../texts/line-keys';
 import { oneRevision } from './revisions';
-import { Session, type CommonOptions } from './session';
+import { Session } from './session';
 import { columns } from './terminal';
+import type { QuestionRequest } from '../engine/questions';
+import { type IndexOptions, noIndexOption, answerEarly } from './early-answer';
 
-interface BlameOptions extends CommonOptions {
+interface BlameOptions extends IndexOptions {
   readonly revision?: Peg;
   readonly merges: boolean;
   readonly whitespace?: boolean;
@@ -73,15 +75,30 @@ function encodingName(typed: string): string {
 
 async function textToShow(
   session: Session,
-  target: Target,
+  request: QuestionRequest,
   content: Buffer,
   given: string | undefined,
 ): Promise<string> {
   const mimeType =
-    given === undefined && needsCharset(content) ? await session.engine.mimeType({ target }, session.context) : null;
+    given === undefined && needsCharset(content) ? await session.engine.mimeType(request, session.context) : null;
   const { text, encoding, isGuess } = await decode(content, { given, mimeType });
   if (isGuess) session.reporter.say(`The text is shown as ${encoding}, which is a guess. --encoding names another.`);
   return text;
+}
+
+async function printBlame(session: Session, request: QuestionRequest, options: BlameOptions): Promise<void> {
+  const { merges, whitespace, guessRenames } = options;
+  const blame = await session.engine.blame({ ...request, merges, whitespace, guessRenames }, session.context);
+  blame.warnings.forEach(session.reporter.onWarning);
+
+  const committed = Buffer.from(blame.content);
+  const content = (await workingContent(request.target)) ?? committed;
+  const positions = content.equals(committed)
+    ? [...blame.lines.keys()]
+    : alignTexts({ committed: [committed], edited: content, keywords: blame.keywords, whitespace });
+  const rows = rowsOf(blame, positions);
+  const shown = options.json ? '' : await textToShow(session, request, content, options.encoding);
+  session.print(rows, () => blameText(rows, shown));
 }
 
 export function addBlame(program: Command): void {
@@ -99,24 +116,19 @@ export function addBlame(program: Command): void {
       encodingName,
     )
     .option('--guess-renames', 'go on across a rename that was probably made without svn')
-    .action(async (text: string, options: BlameOptions) => {
+    .addOption(noIndexOption())
+    .action(async (typed: string, options: BlameOptions) => {
       const session = await Session.start(options);
-      const { merges, whitespace, guessRenames } = options;
-      const target = await session.target(text, options.revision);
-      const blame = await session.engine.blame({ target, merges, whitespace, guessRenames }, session.context);
-      blame.warnings.forEach(session.reporter.onWarning);
-      const committed = Buffer.from(blame.content);
-      const content = (await workingContent(target)) ?? committed;
-      const positions = content.equals(committed)
-        ? [...blame.lines.keys()]
-        : alignTexts({
-            committed: [committed],
-            edited: content,
-            keywords: blame.keywords,
-            whitespace,
-          });
-      const rows = rowsOf(blame, positions);
-      const shown = options.json ? '' : await textToShow(session, target, content, options.encoding);
-      session.print(rows, () => blameText(rows, shown));
+      await answerEarly(session, options, {
+        typed,
+        operative: options.revision,
+        isPlain: !options.merges && !options.guessRenames,
+        answer: (request) => printBlame(session, request, options),
+        answerAlone: async (request) => {
+          await printBlame(session, request, { ...options, merges: false, guessRenames: false });
+          if (options.merges)
+            session.reporter.onWarning('Merges were not followed, as you may not read the folders above this file.');
+        },
+      });
     });
 }

@@ -14,12 +14,14 @@ import { addContains } from './contains';
 import { changeSpans, day, oneRevision, positiveCount, revisionRanges } from './revisions';
 import { collect, Session, UsageError, type CommonOptions } from './session';
 import { foundText, identityText, listText, logText, sharesText, treeText } from './text';
+import type { QuestionRequest } from '../engine/questions';
+import { type IndexOptions, noIndexOption, answerEarly } from './early-answer';
 
 interface RevisionOptions extends CommonOptions {
   readonly revision?: Peg;
 }
 
-interface LogOptions extends CommonOptions, LogFilter {
+interface LogOptions extends IndexOptions, LogFilter {
   readonly revision?: Range[];
   readonly change?: Span[];
   readonly limit?: number;
@@ -94,20 +96,26 @@ export function addQuestions(program: Command): void {
       'only those with all these words, or a ticket, path or date; repeat it for either',
       collect,
     )
-    .option('--author <name>', 'only those whose author has this in their name')
+    .option('--author <name>', 'only those by this author or, if nobody has that name, by those who have it in theirs')
     .option('--since <date>', 'only from this day, month or year on, as in 2020-06-30', day)
     .option('--until <date>', 'only up to the end of it', day)
     .option('-l, --limit <count>', 'stop after this many revisions', positiveCount)
     .option('-g, --use-merge-history', 'list the revisions that were merged too')
+    .addOption(noIndexOption())
     .action(async (text: string, options: LogOptions) => {
       const session = await Session.start(options);
       const { revision = [], change = [], limit, search, author, since, until, useMergeHistory: merged } = options;
       const ranges = [...revision, ...change];
-      const request = { target: await session.target(text), ranges, limit, search, author, since, until, merged };
-      const rows = await session.engine.log(request, session.context);
-      if (rows.length === 0 && (search ?? author ?? since ?? until) !== undefined)
-        session.reporter.say(`No revision matches.${merged ? '' : ' -g searches the merged ones too.'}`);
-      session.print(rows, () => logText(rows));
+      const filter = { ranges, limit, search, author, since, until, merged };
+      async function answer(request: QuestionRequest): Promise<void> {
+        const rows = await session.engine.log({ ...request, ...filter }, session.context);
+        if (rows.length === 0 && (search ?? author ?? since ?? until) !== undefined)
+          session.reporter.say(`No revision matches.${merged ? '' : ' -g searches the merged ones too.'}`);
+        session.print(rows, () => logText(rows));
+      }
+      // Whether a name is somebody's whole name depends on all the repository's authors.
+      const isPlain = !merged && author === undefined && !search?.some((typed) => /author:/i.test(typed));
+      await answerEarly(session, options, { typed: text, isPlain, answer });
     });
 
   questionInRevision('lineage', 'draw the copy-ID tree')

@@ -16,6 +16,7 @@ export type ErrorCode =
   | 'certificate'
   | 'other-repository'
   | 'no-index'
+  | 'needs-index'
   | 'newer-index'
   | 'damaged-index'
   | 'write-failed'

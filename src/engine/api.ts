@@ -27,6 +27,8 @@ export interface Engine extends Questions {
   /** With `forOffline: false`, a server is not asked for properties ahead of the questions that need them. */
   readonly sync: Operation<{ target: Target; rebuild?: boolean; forOffline?: boolean }, SyncResult>;
 
+  /** Whether a saved index serves the target, however old. It asks no server. */
+  readonly isIndexed: Operation<{ target: Target }, boolean>;
   /** Null where there is nothing to say. It never waits for a server. */
   readonly hovers: Operation<{ paths: readonly LocalPath[] }, (Hover | null)[]>;
   /** For each line of an edited text, its position in the committed one, or -1. It runs no `svn`. */

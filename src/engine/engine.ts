@@ -7,6 +7,7 @@ import { announceInterrupted } from '../shares/kept-edits';
 import { ShareOperations } from '../shares/share-operations';
 import { isSameOrSecured, type ServerAccess } from '../svn/access';
 import { Svn } from '../svn/client';
+import { DirectResolver } from '../targets/direct-target';
 import type { CallContext, Configuration, EngineEvents, Environment } from '../targets/environment';
 import { PropertyFetcher } from '../targets/property-fetcher';
 import type { Question } from '../targets/question';
@@ -18,7 +19,7 @@ import { TargetResolver } from '../targets/target-resolver';
 import { WorkingCopies } from '../targets/working-copies';
 import { alignTexts } from '../texts/line-keys';
 import type { Engine, Operation, Questions } from './api';
-import { QUESTIONS, type Asked, type QuestionRequest } from './questions';
+import { QUESTIONS, type Asked, type Asking, type QuestionRequest } from './questions';
 
 export interface LocalEngine extends Engine {
   /** The engine's own view of a target, for measuring it. */
@@ -32,6 +33,7 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
   const repositories = new Repositories(() => environment);
   const workingCopies = new WorkingCopies(() => environment.svn);
   const targets = new TargetResolver(() => environment, repositories, workingCopies);
+  const direct = new DirectResolver(() => environment, workingCopies);
   const shareOperations = new ShareOperations(() => environment, targets, workingCopies);
   const moveRepair = new MoveRepair(() => environment.svn, workingCopies);
   const hovers = new Hovers({
@@ -78,7 +80,8 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
         const { svn } = environment;
         return { svn, workingCopies, context, fetcher: new PropertyFetcher(svn, located, context, mayFetch) };
       };
-      return tracked(() => asked({ targets, questionAbout }, request as never), context);
+      const directly: Asking['directly'] = (target, needs) => direct.resolve(target, needs, context.signal);
+      return tracked(() => asked({ targets, directly, questionAbout }, request as never), context);
     };
   }
   // Each keeps the types that it has in the table, which `Object.entries` forgets.
@@ -113,6 +116,7 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
         return result;
       }, context),
 
+    isIndexed: ({ target }) => tracked(() => targets.isIndexed(target)),
     ...questions,
     restore: (request, context) => writing(() => questions.restore(request, context)),
     hovers: ({ paths }) => tracked(() => hovers.of(paths)),

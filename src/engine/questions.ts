@@ -1,4 +1,4 @@
-import { blameAcrossGuesses } from '../blame/guessed-blame';
+import { blameAcrossGuesses, pastNeededForBlame } from '../blame/guessed-blame';
 import { lineHistoryOf } from '../blame/line-history';
 import { hasCode, LineageError } from '../common/errors';
 import { resolveShareRoot, shareListsOf } from '../externals/share-questions';
@@ -6,7 +6,7 @@ import { commitDiff } from '../files/commit-diff';
 import { exportTables } from '../files/export';
 import { identityOf, listBelow } from '../files/identity';
 import { lineageOf } from '../files/lineage';
-import { logOf, previousPlace } from '../files/log';
+import { logOf, pastNeededForLog, previousPlace } from '../files/log';
 import { contentOf, mimeTypeOf, shownContentOf } from '../files/old-content';
 import { otherPlaces } from '../files/other-places';
 import { restore, workingFileOf } from '../files/restore';
@@ -24,6 +24,7 @@ import { mergesOf } from '../record/merge-edges';
 import { guessedLineageOf } from '../renames/guessed-lineage';
 import { renameGuessesOf } from '../renames/guesses';
 import { containmentWithGuesses } from '../renames/likely-holders';
+import type { PastNeeds } from '../targets/direct-target';
 import type { Question } from '../targets/question';
 import { resolveLastOccupant, type LocatedTarget, type ResolvedTarget } from '../targets/resolved-target';
 import { historyTarget, type Target } from '../targets/target';
@@ -36,11 +37,14 @@ export interface QuestionRequest {
   readonly target: Target;
   /** False answers from the index alone, and says what that leaves open. */
   readonly fetch?: boolean;
+  /** Asks the server about that file alone, where a question can do without the index. */
+  readonly direct?: boolean;
 }
 
 /** What the engine lends to one question. */
 export interface Asking {
   readonly targets: TargetResolver;
+  readonly directly: (target: Target, needs: PastNeeds) => Promise<ResolvedTarget>;
   readonly questionAbout: (located: LocatedTarget, mayFetch?: boolean) => Question;
 }
 
@@ -81,6 +85,17 @@ async function nodeOrLastOccupant(asking: Asking, target: Target): Promise<Resol
 
 /** The target must be a file or directory of the history. */
 const aboutNode = about(nodeOrShareRoot);
+/** The same, for a question that one file's own past can answer. */
+function aboutFile<Request, Result>(
+  answer: Answer<ResolvedTarget, Request, Result>,
+  needsOf: (request: Request) => PastNeeds = () => ({}),
+): Asked<Request, Result> {
+  return async (asking, request) => {
+    if (!request.direct) return aboutNode(answer)(asking, request);
+    const found = await asking.directly(request.target, needsOf(request));
+    return answer(found, asking.questionAbout(found), request);
+  };
+}
 /** The target only says which index, and where in it. */
 const aboutPath = about(({ targets }, target) => targets.locate(target));
 
@@ -107,7 +122,7 @@ function aboutPair<Request, Result>(
 export const QUESTIONS = {
   identity: aboutNode(identityOf),
   list: aboutNode(listBelow),
-  log: aboutNode(logOf),
+  log: aboutFile(logOf, pastNeededForLog),
   lineage: aboutNode(lineageOf),
   export: aboutPath(exportTables),
 
@@ -118,9 +133,9 @@ export const QUESTIONS = {
   tickets: aboutNode(ticketLinks),
   /** The same file before its last change, under the name it had then. */
   previous: aboutNode(previousPlace),
-  content: aboutNode(contentOf),
-  shownContent: aboutNode(shownContentOf),
-  mimeType: aboutNode(mimeTypeOf),
+  content: aboutFile(contentOf),
+  shownContent: aboutFile(shownContentOf),
+  mimeType: aboutFile(mimeTypeOf),
   /** The other branches and tags that hold the file now. */
   places: aboutNode(otherPlaces),
   /** The target gives the repository, and the branch whose names are preferred. */
@@ -131,7 +146,7 @@ export const QUESTIONS = {
   /** Copies a deleted file into the working copy, at its old place unless another name is given. */
   restore: aboutNode(restore),
 
-  blame: aboutNode(blameAcrossGuesses),
+  blame: aboutFile(blameAcrossGuesses, pastNeededForBlame),
   lineHistory: aboutNode(lineHistoryOf),
 
   renameGuesses: aboutNode(renameGuessesOf),

@@ -3,6 +3,7 @@ import { ancestry } from '../history/history';
 import type { Stay } from '../lineage/family';
 import { laterStays } from '../lineage/stay-events';
 import type { LogRow } from '../results/log';
+import { type PastNeeds, needsIndex } from '../targets/direct-target';
 import type { Question } from '../targets/question';
 import { checkRevisionExists, revisionOf, type ResolvedTarget } from '../targets/resolved-target';
 import type { Range } from '../targets/target';
@@ -44,6 +45,15 @@ function placesIn(resolved: ResolvedTarget, ranges: readonly Range[]): Location[
   });
 }
 
+const isFiltered = ({ search, author, since, until }: LogFilter): boolean =>
+  [search?.[0], author, since, until].some(Boolean);
+
+export function pastNeededForLog(request: LogRequest): PastNeeds {
+  const { ranges = [], limit, search = [], merged } = request;
+  if (merged) throw needsIndex('A log with merged revisions');
+  return { ranges, limit: ranges.length > 0 || isFiltered(request) ? undefined : limit, withPaths: search.length > 0 };
+}
+
 /** What `svn log` gives. A range may also run on past the target's revision, through later renames. */
 export async function logOf(resolved: ResolvedTarget, question: Question, request: LogRequest): Promise<LogRow[]> {
   const { snapshot, warnings } = resolved;
@@ -51,9 +61,8 @@ export async function logOf(resolved: ResolvedTarget, question: Question, reques
   const numbersOf = (places: readonly Location[]): number[] => places.map(({ revision }) => revision);
   const own = placesIn(resolved, request.ranges ?? []);
   const isAscending = (own[0]?.revision ?? 0) < (own[1]?.revision ?? 0);
-  const isFiltered = [request.search?.[0], request.author, request.since, request.until].some(Boolean);
   // What a merge brought is older than it, so those past the limit can add nothing.
-  const merges = isAscending || isFiltered ? own : own.slice(0, request.limit);
+  const merges = isAscending || isFiltered(request) ? own : own.slice(0, request.limit);
   const all: LogPlace[] = request.merged ? await withMerged(resolved, question, merges, isAscending) : own;
   const passing = new Set(filterLog(snapshot, numbersOf(all), request));
   const places = all.filter(({ revision }) => passing.has(revision)).slice(0, request.limit);

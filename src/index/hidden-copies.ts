@@ -7,7 +7,10 @@ import { withHiddenSource } from './scope';
 import type { Server } from './server';
 
 /** A server that hides a copy's source, or any changed path, also holds back that revision's message. */
-export function mayBeCensored(entry: Pick<LogEntry, 'message' | 'revision'>, { rootUrl }: Server): boolean {
+export function mayBeCensored(
+  entry: Pick<LogEntry, 'message' | 'revision'>,
+  { rootUrl }: Pick<Server, 'rootUrl'>,
+): boolean {
   return entry.message === null && entry.revision > 0 && !isLocalUrl(rootUrl);
 }
 

@@ -26,6 +26,9 @@ const REVISIONS_PER_INSERT = 500;
 const REVISIONS_PER_READ = 5000;
 const ROOM = { perRevision: 1024, most: 256 * 1024 * 1024 };
 
+/** The file of an index that is only ever in memory. */
+export const UNSAVED: LocalPath = '';
+
 export interface IndexHeader {
   readonly uuid: string;
   /** The project that it covers, or "" for the whole repository. */

@@ -74,7 +74,7 @@ export function confine(entry: LogEntry, segments: readonly ScopeSegment[]): Log
 }
 
 /** The directories above the project, whose own history is not fetched. They may hold mergeinfo. */
-export function scaffolding(segments: readonly ScopeSegment[]): Change[] {
+export function scaffolding(segments: readonly Pick<ScopeSegment, 'path'>[]): Change[] {
   const above = new Set(segments.flatMap(({ path }) => selfAndAncestors(path).slice(1, -1).reverse()));
   return [...above].map((path) => ({ path, flags: Flag.Added | Flag.Directory | Flag.Inferred }));
 }

@@ -67,6 +67,22 @@ export async function remoteInfo(svn: Svn, url: Url, signal?: AbortSignal, redir
   }
 }
 
+/** The same in one revision, of what the URL named in another. The server must be known not to redirect. */
+export async function pastInfo(
+  svn: Svn,
+  url: Url,
+  peg: number,
+  revision: number,
+  signal?: AbortSignal,
+): Promise<RemoteInfo> {
+  const [entry] = elementsNamed(
+    await svn.run(['info', '--xml', `-r${revision}`, `${url}@${peg}`], { url, signal }),
+    'entry',
+  );
+  if (!entry) throw new LineageError('not-found', `${url} does not exist in r${peg}. Check the URL.`, url);
+  return remoteInfoFrom(entry);
+}
+
 function redirectIn(error: unknown, url: Url): Url | undefined {
   const reached = error instanceof SvnFailure ? error.reachedUrl : undefined;
   return reached && (hasCode(error, 'redirected') || serverOf(reached) !== serverOf(url)) ? reached : undefined;

@@ -9,9 +9,11 @@ export interface LogRequest {
   readonly path: RepoPath;
   readonly peg: number | 'HEAD';
   /** Ranges as [from, to], each read in that direction. */
-  readonly ranges: readonly (readonly [number, number | 'HEAD'])[];
+  readonly ranges: readonly (readonly [number | 'HEAD', number | 'HEAD'])[];
   readonly limit?: number;
   readonly stopOnCopy?: boolean;
+  /** Less than all leaves out the changed paths, of which one commit may have megabytes. */
+  readonly detail?: 'numbers' | 'messages' | 'all';
   /** How many other logs are needed before this one. */
   readonly behind?: number;
   readonly signal?: AbortSignal;
@@ -24,9 +26,9 @@ export async function streamLog(
   onEntries: (entries: LogEntry[]) => void,
   turn?: Promise<void>,
 ): Promise<void> {
-  const { rootUrl, path, peg, ranges, limit, stopOnCopy, behind, signal } = request;
+  const { rootUrl, path, peg, ranges, limit, stopOnCopy, detail = 'all', behind, signal } = request;
   const args = [
-    ...['log', '--verbose', '--xml'],
+    ...['log', ...{ numbers: ['--quiet'], messages: [], all: ['--verbose'] }[detail], '--xml'],
     ...ranges.map(([from, to]) => `-r${from}:${to}`),
     ...(limit === undefined ? [] : [`--limit=${limit}`]),
     ...(stopOnCopy ? ['--stop-on-copy'] : []),

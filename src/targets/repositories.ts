@@ -7,6 +7,7 @@ import { Redirects } from '../index/redirects';
 import { candidateScopes, type Server } from '../index/server';
 import type { RepositoryKey, SyncResult } from '../results/repository';
 import { decodePath, pathOfUrl } from '../svn/urls';
+import { exists } from '../system/disk';
 import type { Environment } from './environment';
 import { Repository } from './repository';
 
@@ -50,6 +51,13 @@ export class Repositories {
     const repository = await this.find(address, mayLoad);
     if (repository) return repository;
     throw noIndex(address.rootUrl);
+  }
+
+  /** Whether there is an index to open. */
+  async has(asked: Address): Promise<boolean> {
+    const address = await this.redirected(asked);
+    const saved = (await this.cache.pointers()).filter((pointer) => exists(this.cache.fileOf(pointer)));
+    return [...this.loaded.map(({ key }) => key), ...saved].some((key) => this.serves(key, address));
   }
 
   /** Runs one sync at a time for each server. */

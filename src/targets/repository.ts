@@ -1,6 +1,6 @@
 import { hasCode } from '../common/errors';
 import type { RepoPath } from '../common/paths';
-import type { HistoryIndex } from '../index/history-index';
+import { UNSAVED, type HistoryIndex } from '../index/history-index';
 import type { IndexStatus, RepositoryKey } from '../results/repository';
 import type { Settings } from '../settings';
 import { isLocalUrl } from '../svn/urls';
@@ -54,7 +54,7 @@ export class Repository {
   async keepFetched(onWarning: ((message: string) => void) | undefined): Promise<void> {
     const { index } = this;
     try {
-      if (index.isDirty && !(await index.isStale())) await index.save();
+      if (index.isDirty && index.file !== UNSAVED && !(await index.isStale())) await index.save();
     } catch (error) {
       if (!hasCode(error, 'write-failed')) throw error;
       onWarning?.(error.message);

@@ -62,6 +62,15 @@ export class TargetResolver {
     }
   }
 
+  async isIndexed(target: Target): Promise<boolean> {
+    try {
+      return await this.repositories.has((await this.addressOf(target)).address);
+    } catch (error) {
+      if (hasCode(error, 'no-index')) return false;
+      throw error;
+    }
+  }
+
   async locate(target: Target): Promise<LocatedTarget> {
     const { address, path, local } = await this.addressOf(target);
     const repository = await this.repositories.open(address);

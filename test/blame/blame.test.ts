@@ -1,6 +1,6 @@
+import iconv from 'iconv-lite';
 import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { dumpNode, dumpOf, dumpProperty, dumpRevision } from '../../scripts/lib/dump';
 import { parseTarget } from '../../src/targets/target';
@@ -19,7 +19,7 @@ import {
   setProperty,
   svn,
 } from '../support/repository';
-import { login, svnserve } from '../support/servers';
+import { login, PASSWORD, svnserve } from '../support/servers';
 
 const text = (changes = {}) => Array.from({ length: 12 }, (_, line) => `${changes[line] ?? `line ${line}`}\n`).join('');
 const branched = (...later) => repository([layout, put('trunk/a', text())], copy('trunk', 'branches/x'), ...later);
@@ -98,6 +98,44 @@ test('lines from a folder that the user may not read are marked', async () => {
     { revision: 3, caveat: null },
   ]);
   expect(warnings).toEqual([expect.stringContaining('11 lines may be older than shown')]);
+});
+
+test('what was unreadable is forgotten once access is given and the index is rebuilt', async () => {
+  const repo = branched(put('branches/x/a', text({ 3: 'fix' })));
+  merge(repo, 'trunk', '^/branches/x');
+  const { url } = await svnserve(repo, '[/]\n* = r\n[/branches]\nmember =\n');
+  const client = new Client(undefined, login('member'));
+  async function writerOfFix() {
+    await client.sync(url, { rebuild: true });
+    const { origins, lines } = await client.ask('blame', `${url}/trunk/a`);
+    return origins[lines[3]];
+  }
+  expect(await writerOfFix()).toMatchObject({ revision: 4, caveat: 'unreadable' });
+  writeFileSync(join(repo.folder, 'conf', 'authz'), '[/]\n* = r\n');
+  expect(await writerOfFix()).toMatchObject({ revision: 3, caveat: null });
+});
+
+test.each(['[/]\n* = r\n[/trunk]\n* =\n', '[/]\n* =\n'])(
+  'a readable file in an unreadable folder is answered: %j',
+  async (rules) => {
+    const repo = branched(put('trunk/a', text({ 3: 'fix' })));
+    const { url } = await svnserve(repo, `${rules}[/trunk/a]\n* = r\n`);
+    const access = ['--username', 'member', '--password-from-stdin', '--cache-dir', repo.client.cache];
+    for (const flags of [['--no-merges'], []]) {
+      const { json, stderr } = await cli(['blame', `${url}/trunk/a`, '--json', ...flags, ...access], {
+        input: PASSWORD,
+      });
+      expect(json && revisionsOf(json), stderr).toEqual(blamedBySvn(repo.urlOf('trunk/a')));
+    }
+  },
+);
+
+test('thousands of equal lines are followed through a merge, and too many lines are refused', async () => {
+  const table = Array.from({ length: 3000 }, (_, row) => `<row>\n  <id>${row}</id>\n`).join('');
+  const repo = branched(put('branches/x/a', table), put('trunk/long', '1\n'.repeat(300_001)));
+  merge(repo, 'trunk', '^/branches/x');
+  expect(new Set(revisionsOf(await originsIn(repo, 'trunk/a')))).toEqual(new Set([3]));
+  await expect(originsIn(repo, 'trunk/long')).rejects.toThrow('more than 300,000 lines');
 });
 
 test('a blame that is cancelled stops, and spoils no later one', async () => {

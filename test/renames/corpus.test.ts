@@ -39,8 +39,10 @@ async function strippedRevisions(name) {
           kind: 'file',
           text: textAt(at, path),
         });
-    // Some dumps have had each text replaced by a line that names its path. Found or not, those files are counted apart.
-    const isErased = ({ path }) => /^Revision is \d+, file path is/.test(textAt(revision, path));
+    const texts = new Map(
+      after.filter(({ first }) => first === revision).map(({ path }) => [path, textAt(revision, path)]),
+    );
+    const isShared = ({ path }) => [...texts].some(([other, text]) => other !== path && text === texts.get(path));
     const fresh = after.filter(({ first }) => first === revision);
     const dump = dumpOf([
       dumpRevision(1, [
@@ -54,26 +56,22 @@ async function strippedRevisions(name) {
     ]);
     return {
       dump,
-      truth: fresh.map((stay) => [stay.path, moves.includes(stay) ? stay.previous.path : null, isErased(stay)]),
+      truth: fresh.map((stay) => [stay.path, moves.includes(stay) ? stay.previous.path : null, isShared(stay)]),
     };
   });
 }
 
 test.skipIf(corpus.length === 0 || !isThorough)(
-  "without their copy records, 85% of the corpus's moves with real texts are found, and none is wrong",
+  "without their copy records, 85% of the corpus's moves whose text no other file of the commit shares are found, and none is wrong",
   async () => {
-    const mayMoveRealTexts = (name) =>
-      dumpNamed(name).includes('Node-copyfrom') &&
-      dumpNamed(name).includes('Node-action: delete') &&
-      !dumpNamed(name).includes(', file path is ');
-    const [real, erased] = [0, 1].map(() => ({ found: [], missed: [] }));
+    const [own, shared] = [0, 1].map(() => ({ found: [], missed: [] }));
     const wrong = [];
-    for (const name of isThorough ? corpus : corpus.filter(mayMoveRealTexts)) {
+    for (const name of corpus) {
       for (const { dump, truth } of await strippedRevisions(name)) {
         const repo = loaded(dump);
-        for (const [path, old, isErased] of truth) {
+        for (const [path, old, isShared] of truth) {
           const guess = (await repo.ask('renameGuesses', `${path}@2`)).likelyBefore?.path ?? null;
-          const { found, missed } = isErased ? erased : real;
+          const { found, missed } = isShared ? shared : own;
           const list = guess === null ? old && missed : guess === old ? found : wrong;
           list?.push(
             `${name}: ${old} to ${path}, ${JSON.stringify(repo.cat(`${path}@2`).slice(0, 40))}${guess === old ? '' : ` guessed ${guess}`}`,
@@ -82,8 +80,8 @@ test.skipIf(corpus.length === 0 || !isThorough)(
       }
     }
     const share = ({ found, missed }) => `${found.length} of ${found.length + missed.length}`;
-    if (isThorough) console.info({ real: share(real), erased: share(erased), missed: real.missed });
+    console.info({ own: share(own), shared: share(shared), missed: own.missed });
     expect(wrong).toEqual([]);
-    expect(real.found.length / (real.found.length + real.missed.length)).toBeGreaterThanOrEqual(0.85);
+    expect(own.found.length / (own.found.length + own.missed.length)).toBeGreaterThanOrEqual(0.85);
   },
 );

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { TextCache } from '../../src/texts/text-cache';
@@ -26,6 +26,17 @@ test('past the bound, what was used longest ago is dropped, and so are the blame
     true,
   ]);
   expect(readdirSync(folder)).toEqual(['texts']);
+});
+
+test('a cache that is within its bound is not listed for a new entry', async () => {
+  const folder = scratch();
+  const cache = new TextCache(folder, undefined, 100_000);
+  await cache.keep(['first'], 'text');
+  // Only a listing would find this file, and drop it for its size.
+  const untallied = join(folder, 'texts', 'large.gz');
+  writeFileSync(untallied, Buffer.alloc(200_000));
+  await cache.keep(['second'], 'text');
+  expect(existsSync(untallied)).toBe(true);
 });
 
 test('blame, verdicts and old revisions fetch one text once, under any tag, and have it offline', async () => {

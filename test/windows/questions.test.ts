@@ -1,5 +1,6 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { HistoryIndex } from '../../src/index/history-index';
 import { quote } from '../../src/system/shell-quoting';
@@ -41,6 +42,24 @@ describe.skipIf(!hasWindows)('on Windows', () => {
     const { url, run } = await served(repo);
     expect((await run(['contains', `${url}/branches/${name}/a`, '-c', '3', '--json'])).json).toContainEqual(
       expect.objectContaining({ branch: 'trunk', status: 'merged' }),
+    );
+  });
+
+  test.each([
+    ['gbk', '计算订单的总价', '修复了溢出问题'],
+    ['windows-1251', 'Подсчёт суммы заказа', 'Исправлено переполнение'],
+  ])('a working file in %s is blamed and judged, and shown in its own letters', async (encoding, comment, fix) => {
+    const saved = (...lines) => iconv.encode(lines.map((line) => `// ${line}\n`).join(''), encoding);
+    const repo = repository(
+      [layout, put('trunk/a.c', saved(comment)), setProperty('trunk/a.c', 'svn:eol-style', 'native')],
+      copy('trunk', 'branches/x'),
+      put('trunk/a.c', saved(comment, fix)),
+      put('branches/x/a.c', `// ${comment}\n// ${fix}\n`),
+    );
+    const { run } = await checkedOut(repo);
+    expect((await run('blame', 'a.c')).stdout).toMatch(new RegExp(`^r1 .*// ${comment}\\s+r3 .*// ${fix}`));
+    expect((await run('contains', 'a.c', '-c', '3', '--json')).json).toContainEqual(
+      expect.objectContaining({ branch: 'branches/x', text: 'present' }),
     );
   });
 

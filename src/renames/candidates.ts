@@ -8,6 +8,7 @@ import type { Lineages } from '../lineage/lineages';
 import { departureKind } from '../lineage/stay-events';
 import { matchingFolders, type FolderMatch } from './folder-evidence';
 import type { Move } from './move-order';
+import type { NameSeries } from './name-series';
 import { extensionOf, nameLikeness, sharedNames } from './names';
 
 /** So many commits of the branch are searched, before and after, for the other half of a move. */
@@ -124,14 +125,14 @@ export function foldersAround({ history }: Lineages, ends: readonly LooseEnd[]):
   );
 }
 
-/** A file's partner by its folder, and a few more pairs of that folder. */
-export function folderMatesOf(
+/** A file's partner by its folder or series, and a few more pairs of that. */
+export function matesOf(
   subject: LooseEnd,
   ends: readonly LooseEnd[],
-  folders: readonly FolderMatch[],
+  group: FolderMatch | NameSeries | undefined,
 ): LooseEnd[] {
   const isOwn = ({ from, to }: Move): number => Number((subject.side === 'added' ? to : from) === subject.path);
-  const moves = (folders[0]?.files ?? []).toSorted((a, b) => isOwn(b) - isOwn(a)).slice(0, 1 + FOLDER_MATES);
+  const moves = (group?.files ?? []).toSorted((a, b) => isOwn(b) - isOwn(a)).slice(0, 1 + FOLDER_MATES);
   const isMate = ({ side, path }: LooseEnd): boolean =>
     moves.some(({ from, to }) => (side === 'added' ? to : from) === path);
   return ends.filter((end) => isMate(end) && !(end.side === subject.side && end.path === subject.path));

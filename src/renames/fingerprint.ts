@@ -8,7 +8,7 @@ export const MOST_COMPARED_BYTES = 2 * 1024 * 1024;
 const NOTICE_LINES = 40;
 const NOTICE = /copyright|licen[cs]e|allrights|warrant|©/i;
 const GENERATED = /(^\W*|auto-?|automatically|@)generated|generated(by|from|file)|donotedit/i;
-const LINE_COMMENT = /^(\/\/|#(?!include|import|define|if|pragma|\[)|--|;|%|'|rem\b|<\?)/i;
+const LINE_COMMENT = /^(\/\/|#(?!include|import|define|if|pragma(?!once)|\[)|--|;|%|'|rem\b|<\?)/i;
 const BLOCK_COMMENTS = [
   ['/*', '*/'],
   ['<!--', '-->'],
@@ -37,7 +37,7 @@ export function totalOf(weights: Weights): number {
   return total;
 }
 
-function weigh(lines: readonly string[]): Weights {
+export function weigh(lines: readonly string[]): Weights {
   const weights = new Map<string, number>();
   for (const line of lines) if (line !== '') weights.set(line, (weights.get(line) ?? 0) + line.length);
   return weights;

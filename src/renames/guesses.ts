@@ -14,15 +14,16 @@ import {
   canSucceed,
   commitOf,
   endsIn,
-  folderMatesOf,
   foldersAround,
   looseEndOf,
+  matesOf,
   nearbyCommits,
   ranked,
   type LooseEnd,
   type Side,
 } from './candidates';
 import type { Fingerprint } from './fingerprint';
+import { seriesAmong, type NameSeries } from './name-series';
 import { pairFiles, type Pair } from './pairing';
 
 /** How many files' contents are fetched. Each round of calls fits what a server is asked at once. */
@@ -124,10 +125,13 @@ export class Guesser {
     const rivals = peers.filter(({ path, revision }) => path !== subject.path || revision !== subject.revision);
     if (others.length > most || rivals.length > MOST.rivals)
       await Promise.all([reader.learnSizes(ranked(subject, others)), reader.learnSizes([subject, ...rivals])]);
-    const folders = foldersAround(this.lineages, [...others, ...peers]).filter(({ files }) =>
-      files.some((move) => [move.from, move.to].includes(subject.path)),
-    );
-    const mates = folderMatesOf(subject, [...others, ...peers], folders);
+    const ends = [...others, ...peers];
+    const hasSubject = ({ files }: NameSeries): boolean =>
+      files.some((move) => [move.from, move.to].includes(subject.path));
+    const pathsOn = (side: Side): string[] => ends.filter((end) => end.side === side).map(({ path }) => path);
+    const folders = foldersAround(this.lineages, ends).filter(hasSubject);
+    const series = seriesAmong(pathsOn('deleted'), pathsOn('added')).filter(hasSubject);
+    const mates = matesOf(subject, ends, folders[0] ?? series[0]);
     const candidates = unique([
       subject,
       ...mates,
@@ -135,14 +139,18 @@ export class Guesser {
     ]);
 
     async function pairAmong(
-      ends: readonly LooseEnd[],
+      read: readonly LooseEnd[],
       bystanders: readonly LooseEnd[],
     ): Promise<Pair<LooseEnd> | undefined> {
-      const prints = await reader.printsOf([...ends, ...bystanders]);
+      const prints = await reader.printsOf([...read, ...bystanders]);
       const printed = new Map([...prints].map(([end, print]) => [end, { ...end, print }]));
       const printedOf = (some: readonly LooseEnd[]): Printed[] => some.flatMap((end) => printed.get(end) ?? []);
-      const onSide = (side: Side): Printed[] => printedOf(ends).filter((end) => end.side === side);
-      const { sure } = pairFiles(onSide('deleted'), onSide('added'), { bystanders: printedOf(bystanders), folders });
+      const onSide = (side: Side): Printed[] => printedOf(read).filter((end) => end.side === side);
+      const { sure } = pairFiles(onSide('deleted'), onSide('added'), {
+        bystanders: printedOf(bystanders),
+        folders,
+        series,
+      });
       return sure.find(({ from, to }) => [from, to].some((end) => end === printed.get(subject)));
     }
 

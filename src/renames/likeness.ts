@@ -1,7 +1,12 @@
 import { remember } from '../common/collections';
 import { nameOf } from '../common/paths';
-import { totalOf, withoutWords, type Fingerprint, type Weights } from './fingerprint';
+import { totalOf, weigh, withoutWords, type Fingerprint, type Weights } from './fingerprint';
 import { foldersApart, wordsForFile } from './names';
+
+/** The least share of two texts that they have in common. */
+export const ALIKE = 0.5;
+/** With their own names put out of account, two that have this much in common are one, unless that is boilerplate. */
+export const NEARLY_EQUAL = 0.8;
 
 export interface PrintedFile {
   /** With slashes. */
@@ -45,3 +50,13 @@ export function closest(
 export function bodiesOf([left, right]: readonly [Fingerprint, Fingerprint]): [Weights, Weights] {
   return [left.body, right.body];
 }
+
+/** The same share by words and numbers, for texts that are too short to have many lines in common. */
+export function likenessByWords(from: PrintedFile, to: PrintedFile): number {
+  const wordsOf = (file: PrintedFile): Weights =>
+    weigh([...neutralOf(file).body.keys()].join(' ').match(/\p{L}+|\p{N}+/gu) ?? []);
+  return overlap(wordsOf(from), wordsOf(to)).share;
+}
+
+/** An edit leaves no line of such a text as it was. */
+export const isTiny = ({ print }: PrintedFile): boolean => print.body.size > 0 && print.body.size <= 2;

@@ -6,6 +6,7 @@ import { matchingFolders } from './folder-evidence';
 import type { PrintedFile } from './likeness';
 import type { LooseFiles } from './loose-files';
 import { carried, type Move } from './move-order';
+import { seriesAmong } from './name-series';
 import { pairFiles, type Pair } from './pairing';
 import { isThere, type WorkingState } from './working-state';
 
@@ -86,6 +87,7 @@ export function findMoves(state: WorkingState, loose: LooseFiles): FoundMoves {
   const pathsOf = (files: readonly PrintedFile[]): string[] => files.map(({ path }) => path);
   const pairing = pairFiles(loose.gone, wanted, {
     bystanders: loose.bystanders,
+    series: seriesAmong(pathsOf(loose.gone), pathsOf(wanted)),
     folders: matchingFolders(pathsOf(loose.gone), pathsOf(wanted), {
       isGone: (folder) => ['missing', 'deleted'].includes(state.itemOf(folder)),
       isNew: (folder) => loose.newFolders.has(folder),

@@ -34,3 +34,20 @@ export function foldersApart(left: string, right: string): string[] {
   const apart = [...ours.filter((name) => !theirs.includes(name)), ...theirs.filter((name) => !ours.includes(name))];
   return apart.filter((name) => name.length >= SHORTEST_WORD);
 }
+
+export const partsOfName = (path: string): string[] =>
+  foldName(wordsForFile(path)[0] ?? '').match(/[\p{L}\p{N}]+/gu) ?? [];
+
+export const hasPartInCommon = (left: string, right: string): boolean =>
+  partsOfName(left).some((part) => partsOfName(right).includes(part));
+
+/** Whether one name is the other with more words, as `cache` and `disk_cache` are. */
+export function isNameExtended(left: string, right: string): boolean {
+  const [short = [], long = []] = [left, right].map(partsOfName).sort((a, b) => a.length - b.length);
+  return (
+    extensionOf(left) === extensionOf(right) &&
+    short.length > 0 &&
+    short.length < long.length &&
+    short.every((part) => long.includes(part))
+  );
+}

@@ -2,25 +2,30 @@ import { groupBy, remember, unique } from '../common/collections';
 import { foldName, segmentsOf } from '../common/paths';
 import type { Fingerprint, Weights } from './fingerprint';
 import type { FolderMatch } from './folder-evidence';
-import { bodiesOf, closest, neutralOf, overlap, type PrintedFile } from './likeness';
-import { nameLikeness, sharedNames } from './names';
+import {
+  ALIKE,
+  bodiesOf,
+  closest,
+  isTiny,
+  likenessByWords,
+  NEARLY_EQUAL,
+  neutralOf,
+  overlap,
+  type PrintedFile,
+} from './likeness';
+import type { NameSeries } from './name-series';
+import { partnersByFolder, partnersBySeries } from './named-partners';
+import { hasPartInCommon, isNameExtended, nameLikeness, partsOfName, sharedNames } from './names';
 
-/** The least share of two texts that they have in common. */
-const ALIKE = 0.5;
 /** Less will do under like names, where that is many lines which no other file has. */
 const REWORKED = 0.3;
 /** Pairs that differ by less are a tie. */
 const MARGIN = 0.1;
 /** With fewer characters in common, only the names can tell. */
 const LEAST_EVIDENCE = { equal: 20, edited: 60, reworked: 300 };
-/** With their own names put out of account, two that have this much in common are one, unless that is boilerplate. */
-const NEARLY_EQUAL = 0.8;
 
 /** A short text has to be this much alike, if nothing else speaks for it. */
 const ALIKE_IF_SHORT = 0.6;
-
-/** Files with so many characters cannot be the same if they have next to nothing in common, whatever their folders say. */
-const SUBSTANTIAL = { size: 200, share: 0.2 };
 
 /** A line or a name that more files have says little about any of them, and comparing them all would be quadratic. */
 const MOST_HOLDERS = 8;
@@ -45,7 +50,8 @@ interface Judged<File> extends Pair<File> {
   readonly likeness: number;
   /** "alone" convinces only where neither file has another candidate. */
   readonly strength: 'convincing' | 'alone' | 'weak';
-  readonly isInMovedFolder: boolean;
+  /** Its folder or its series pairs it. */
+  readonly isByNames: boolean;
 }
 
 /** What is known around the files that are to be paired. */
@@ -53,6 +59,7 @@ export interface Surroundings {
   /** Files that stayed beside them. */
   readonly bystanders?: readonly PrintedFile[];
   readonly folders?: readonly FolderMatch[];
+  readonly series?: readonly NameSeries[];
 }
 
 /** The lines that two files of one side have. */
@@ -65,47 +72,27 @@ function commonLines(sides: readonly (readonly Fingerprint[])[]): Set<string> {
   return common;
 }
 
-/** The partner that its folder gives each file. A folder whose larger files are mostly others is no evidence. */
-function partnersByFolder<File extends PrintedFile>(
-  gone: readonly File[],
-  added: readonly File[],
-  folders: readonly FolderMatch[],
-): Map<File, File> {
-  const [old, fresh] = [gone, added].map((files) => new Map(files.map((file) => [file.path, file])));
-  return new Map(
-    folders.flatMap(({ files }) => {
-      const pairs = files.flatMap((move): [File, File][] => {
-        const [from, to] = [old?.get(move.from), fresh?.get(move.to)];
-        return from && to ? [[from, to]] : [];
-      });
-      const large = pairs.filter((pair) =>
-        pair.every(({ print }) => print.size >= SUBSTANTIAL.size && print.whole.size > 0),
-      );
-      const unlike = new Set(
-        large.filter((pair) => overlap(...bodiesOf(closest(...pair).prints)).share < SUBSTANTIAL.share),
-      );
-      return unlike.size > 0 && 2 * unlike.size >= large.length ? [] : pairs.filter((pair) => !unlike.has(pair));
-    }),
-  );
-}
-
 /** Finds the files that one may be: by its rarer lines, its digest and the longest ending of its path. */
 function candidatesAmong<File extends PrintedFile>(files: readonly File[]): (file: File) => Set<File> {
   const endingsOf = ({ path }: File): string[] =>
     segmentsOf(foldName(path)).map((_, start, names) => `/${names.slice(start).join('/')}`);
+  const tinyPartsOf = (file: File): string[] => (isTiny(file) ? partsOfName(file.path) : []);
   const index = (keysOf: (file: File) => Iterable<string>): ((key: string) => File[]) => {
     const holders = new Map<string, File[]>();
     for (const file of files) for (const key of keysOf(file)) remember(holders, key, () => []).push(file);
     return (key) => holders.get(key) ?? [];
   };
-  const [byLine, byDigest, byEnding] = [
+  const [byLine, byDigest, byEnding, byPart] = [
     index(({ print }) => print.body.keys()),
     index((file) => unique([file.print.digest, neutralOf(file).digest])),
     index(endingsOf),
+    index(tinyPartsOf),
   ];
   return (file) =>
     new Set([
-      ...[...file.print.body.keys()].map(byLine).flatMap((holders) => (holders.length <= MOST_HOLDERS ? holders : [])),
+      ...[...[...file.print.body.keys()].map(byLine), ...tinyPartsOf(file).map(byPart)].flatMap((holders) =>
+        holders.length <= MOST_HOLDERS ? holders : [],
+      ),
       ...[file.print, neutralOf(file)].flatMap(({ digest }) => byDigest(digest).slice(0, MOST_HOLDERS)),
       ...endingsOf(file).flatMap((ending) => byEnding(ending).slice(0, MOST_HOLDERS)),
     ]);
@@ -113,10 +100,10 @@ function candidatesAmong<File extends PrintedFile>(files: readonly File[]): (fil
 
 function beats<File>(pair: Judged<File>, rival: Judged<File>): boolean {
   const lead = pair.likeness - rival.likeness;
-  // Only a text that is clearly another file's outweighs the folder.
-  if (pair.isInMovedFolder !== rival.isInMovedFolder) {
-    const [inFolder, other] = pair.isInMovedFolder ? [pair, rival] : [rival, pair];
-    return pair.isInMovedFolder !== (other.strength === 'convincing' && other.likeness - inFolder.likeness > ALIKE);
+  // Only a text that is clearly another file's outweighs the names.
+  if (pair.isByNames !== rival.isByNames) {
+    const [byNames, other] = pair.isByNames ? [pair, rival] : [rival, pair];
+    return pair.isByNames !== (other.strength === 'convincing' && other.likeness - byNames.likeness > ALIKE);
   }
   if (Math.abs(lead) > MARGIN) return lead > 0;
   if (pair.names !== rival.names) return pair.names > rival.names;
@@ -141,7 +128,7 @@ function apartFrom<File>(winners: readonly Pair<File>[], pairs: readonly Judged<
 export function pairFiles<File extends PrintedFile>(
   gone: readonly File[],
   added: readonly File[],
-  { bystanders = [], folders = [] }: Surroundings = {},
+  { bystanders = [], folders = [], series = [] }: Surroundings = {},
 ): Pairing<File> {
   const bothPrints = (file: PrintedFile): Fingerprint[] => [file.print, neutralOf(file)];
   const stayed = bystanders.flatMap(bothPrints);
@@ -150,7 +137,7 @@ export function pairFiles<File extends PrintedFile>(
     new Set(stayed.map(({ digest }) => digest)),
   ];
   const common = commonLines([gone, added].flatMap((side) => [side.map(({ print }) => print), side.map(neutralOf)]));
-  const partners = partnersByFolder(gone, added, folders);
+  const partners = new Map([...partnersBySeries(gone, added, series), ...partnersByFolder(gone, added, folders)]);
   const without = (body: Weights, ...left: ReadonlySet<string>[]): Weights =>
     new Map([...body].filter(([line]) => !left.some((lines) => lines.has(line))));
 
@@ -189,12 +176,19 @@ export function pairFiles<File extends PrintedFile>(
 
   function judge(from: File, to: File): Judged<File>[] {
     const found = closest(from, to);
-    const { likeness } = found;
-    const isInMovedFolder = partners.get(from) === to;
-    const strength = isInMovedFolder ? 'convincing' : strengthOf(from, to, found);
+    const byWords = isTiny(from) && isTiny(to) ? Math.round(100 * likenessByWords(from, to)) / 100 : 0;
+    const isByNames = partners.get(from) === to;
+    const isExtended = byWords >= NEARLY_EQUAL && isNameExtended(from.path, to.path) && !to.print.isGenerated;
+    const byWordsAlone = isExtended
+      ? 'alone'
+      : byWords >= ALIKE && hasPartInCommon(from.path, to.path)
+        ? 'weak'
+        : undefined;
+    const strength = isByNames ? 'convincing' : (strengthOf(from, to, found) ?? byWordsAlone);
+    const likeness = Math.max(found.likeness, Math.min(0.99, byWords));
     const similarity = from.print.digest === to.print.digest ? 1 : Math.min(0.99, likeness);
     return strength
-      ? [{ from, to, similarity, likeness, names: sharedNames(from.path, to.path), strength, isInMovedFolder }]
+      ? [{ from, to, similarity, likeness, names: sharedNames(from.path, to.path), strength, isByNames }]
       : [];
   }
 

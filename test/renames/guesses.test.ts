@@ -81,7 +81,11 @@ describe('no guess', () => {
       { a: `// Generated\n${generated(1)}` },
       { b: `// Generated\n${generated(2)}` },
     ],
-    ['for a near tie of two old files', { a: source('s', 1), c: `${source('s')}more\n` }, { b: source('s') }],
+    [
+      'for a near tie of two old files',
+      { a: `${source('s')}another\n`, c: `${source('s')}more\n` },
+      { b: source('s') },
+    ],
     ['for a tie of two new files', { a: source('s') }, { b: source('s'), c: source('s') }],
     ['where another file has the better claim', { a: source('s') }, { b: source('s', 4), c: source('s') }],
     ['for binary files that differ', { a: Buffer.alloc(99, 'a\0\0') }, { b: Buffer.alloc(102, 'a\0\0') }],

@@ -228,3 +228,43 @@ describe('repair-moves', () => {
     expect([(await run()).status, statusOf(cwd)]).toEqual([0, ['A + new.c', 'D top.c']]);
   });
 });
+
+describe('a word that was replaced in several names', () => {
+  const macro = (name, serial) => ({
+    [`${name}.m4`]: `AC_DEFUN([${name}], [include(shared_checks)]) # serial ${serial}\n`,
+  });
+
+  test('pairs short files that are nearly equal, and all alike', async () => {
+    const files = (word, serial) => ({
+      ...macro(`ac_${word}_mpi`, serial),
+      ...macro(`ac_${word}_timer`, serial),
+      ...macro(`${word}_c`, serial),
+    });
+    expect(await pairsIn(files('old', 1), files('fresh', 2))).toMatchObject(
+      both('ac_old_mpi.m4 ac_fresh_mpi.m4', 'ac_old_timer.m4 ac_fresh_timer.m4', 'old_c.m4 fresh_c.m4'),
+    );
+  });
+
+  test('is not needed for a line or two under a name that gained a word', async () => {
+    expect(await pairsIn(macro('cache', 1), { ...macro('disk_cache', 2), ...macro('timer', 2) })).toMatchObject(
+      both('cache.m4 disk_cache.m4'),
+    );
+  });
+
+  test('is no pair where another short file shares a word of the new name', async () => {
+    const gone = { ...macro('proxy', 1), ...macro('scope_hash', 3) };
+    expect(await pairsIn(gone, macro('proxy_hash', 2))).toMatchObject(both());
+  });
+
+  test('pairs nothing where some of the files are unlike, or a number was replaced', async () => {
+    const unity = (word, serial) => ({
+      [`${word}View.cs`]: `class ${word}View { ${word === 'Door' ? 'hinge swings open' : 'bulb glows brightly'} }\n`,
+      ...macro(`${word}Data`, serial),
+      ...macro(`${word}Model`, serial),
+      ...macro(`taxes${serial}`, serial),
+      ...macro(`sales${serial}`, serial),
+      ...macro(`costs${serial}`, serial),
+    });
+    expect(await pairsIn(unity('Door', 2019), unity('Lamp', 2020))).toMatchObject(both());
+  });
+});

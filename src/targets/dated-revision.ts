@@ -1,7 +1,7 @@
 import { ascending, unique } from '../common/collections';
 import type { RepoPath } from '../common/paths';
 import { ancestry, type History } from '../history/history';
-import type { LocatedTarget } from './resolved-target';
+import type { Snapshot } from './snapshot';
 
 /** The revisions that changed what is or was at a path, under its earlier names too. */
 function revisionsOf(history: History, path: RepoPath, head: number): number[] {
@@ -20,7 +20,7 @@ function revisionsOf(history: History, path: RepoPath, head: number): number[] {
  * The revision that `{DATE}` means for a target: that of its own last change by then, or a later one by then that left it
  * alone. Dates need not be in order, as where another project was loaded later with its old ones.
  */
-export function revisionAtDate({ snapshot, path }: LocatedTarget, date: string): number {
+export function revisionAtDate({ snapshot, path }: { snapshot: Snapshot; path: RepoPath }, date: string): number {
   const { index, lineages, revision: head } = snapshot;
   const own = index.revisions(revisionsOf(lineages.history, path, head));
   const position = own.findLastIndex((info) => info.date && info.date <= date);

@@ -15,6 +15,7 @@ const MARKS = [
 const START = 8000;
 
 /** What a text does not have, and most binary data has when it is read as one. */
+// eslint-disable-next-line no-control-regex -- DOS files end in Ctrl+Z, and logs hold escapes.
 const NOT_TEXT = /[^\P{Cc}\t\n\v\f\r\x1a\x1b]|[\p{Cs}\ufffd-\uffff]/u;
 
 /** What is known of a file's encoding besides its bytes. */

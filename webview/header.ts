@@ -79,7 +79,9 @@ export function identityList(identity: IdentityHeader): HTMLElement {
   return element(
     'dl',
     { class: 'ids' },
-    ...idRow('GUID', guid, 'This file, under any name and on any branch.'),
+    ...(guid === ''
+      ? [element('dt', {}, 'GUID'), element('dd', { class: 'quiet' }, 'Not known yet')]
+      : idRow('GUID', guid, 'This file, under any name and on any branch.')),
     ...(oldUri === null ? [] : idRow('Old URI', oldUri, 'Its GUID before a property overrode it.')),
     ...(source
       ? [

@@ -125,8 +125,8 @@ async function unmerged(from: string, to: string, options: UnmergedOptions): Pro
   const { engine, context, reporter } = session;
   const { change: spans, checkTexts, blocked } = options;
   await askAboutPair(session, [from, to], async (pair) => {
-    const lacked = await engine.unmergedRevisions({ ...pair, checkTexts, blocked }, context);
     if (!options.plan && !spans) {
+      const lacked = await engine.unmergedRevisions({ ...pair, checkTexts, blocked }, context);
       const rows = lacked.refuted.filter(({ fate }) => fate === 'blocked');
       const notes = blocked ? [] : [...describeRefuted(lacked), ...describeTakenBack(lacked)];
       [...lacked.warnings, ...(options.json ? notes : [])].forEach(reporter.onWarning);
@@ -138,16 +138,13 @@ async function unmerged(from: string, to: string, options: UnmergedOptions): Pro
         ...revisionsText(lacked.revisions, describeUnmerged),
       ]);
     }
-    const revisions = spans?.flatMap(([first, last]) =>
-      first === last
-        ? first
-        : lacked.revisions.map(({ revision }) => revision).filter((one) => first <= one && one <= last),
-    );
+    const revisions = spans?.flatMap(([first, last]) => (first === last ? first : []));
+    const ranges = spans?.filter(([first, last]) => first !== last);
     // cmd and PowerShell leave no sure trace of themselves, and both read cmd's quotes around a URL.
     const shell = shellOf(process.env.SHELL ?? (process.platform === 'win32' ? 'cmd' : 'sh'), process.platform);
-    const plan = await engine.mergePlan({ ...pair, revisions, shell, checkTexts }, context);
+    const plan = await engine.mergePlan({ ...pair, revisions, ranges, shell, checkTexts }, context);
     plan.warnings.forEach(reporter.onWarning);
-    session.print(plan, () => planText(plan, lacked.to.path));
+    session.print(plan, () => planText(plan, plan.to.path));
   });
 }
 

@@ -150,7 +150,8 @@ export function addQuestions(program: Command): void {
       if (wanted.trim() === '') throw new UsageError('Give some text to search for.');
       const session = await Session.start(options);
       const files = await session.engine.find(
-        { target: await session.target(text), text: wanted, limit: options.limit },
+        // Only JSON has the GUIDs, whose overrides may cost a call for each file.
+        { target: await session.target(text), text: wanted, limit: options.limit, fetch: options.json === true },
         session.context,
       );
       if (files.length === 0) session.reporter.say(`No file ever had "${wanted}" in its path.`);

@@ -13,7 +13,7 @@ import { columns } from './terminal';
 export function identityText(identity: Identity, guesses?: RenameGuesses): string[] {
   const { copiedFrom, oldUri, repository } = identity;
   const facts = [
-    ['GUID', identity.guid],
+    ['GUID', identity.guid || 'not known yet'],
     ...(oldUri === null ? [] : [['Old URI', oldUri]]),
     ...(copiedFrom
       ? [['Copied from', `${pathLabel(copiedFrom.path)}@${copiedFrom.revision} (${copiedFrom.guid})`]]

@@ -24,8 +24,12 @@ export type Questions = {
 export interface Engine extends Questions {
   readonly configure: Operation<Configuration, void>;
   readonly setAccess: Operation<{ server: string; access: ServerAccess | undefined }, void>;
-  /** With `forOffline: false`, a server is not asked for properties ahead of the questions that need them. */
-  readonly sync: Operation<{ target: Target; rebuild?: boolean; forOffline?: boolean }, SyncResult>;
+  /** With `forOffline: false`, a server is not asked for properties ahead of the questions that need them. With
+   * `projectFirst`, questions are answered from the project's log while a first index fetches the rest. */
+  readonly sync: Operation<
+    { target: Target; rebuild?: boolean; projectFirst?: boolean; forOffline?: boolean },
+    SyncResult
+  >;
 
   /** Whether a saved index serves the target, however old. It asks no server. */
   readonly isIndexed: Operation<{ target: Target }, boolean>;

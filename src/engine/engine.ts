@@ -105,9 +105,9 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
       return Promise.resolve();
     },
     setAccess: ({ server, access }) => Promise.resolve(void accesses.set(server, access)),
-    sync: ({ target, rebuild = false, forOffline = true }, context = {}) =>
+    sync: ({ target, rebuild = false, projectFirst, forOffline = true }, context = {}) =>
       tracked(async () => {
-        const result = await targets.sync(target, rebuild, context);
+        const result = await targets.sync(target, { rebuild, projectFirst }, context);
         if (!result.verified) return result;
         const located = await targets.locate(historyTarget(result, { path: result.scope, revision: result.revision }));
         const fetcher = new PropertyFetcher(environment.svn, located, context);

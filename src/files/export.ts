@@ -1,18 +1,23 @@
 import writeFileAtomic from 'write-file-atomic';
-import { remember } from '../common/collections';
+import { groupBy, remember } from '../common/collections';
 import { LineageError, messageOf, required } from '../common/errors';
 import type { LocalPath } from '../common/paths';
 import { counted } from '../common/wording';
 import { Flag } from '../history/change-log';
-import type { Arrival } from '../history/history';
+import { type Arrival, keyOf } from '../history/history';
 import { insertRows, openDatabase } from '../index/sqlite';
 import type { Branch } from '../lineage/branches';
+import { idleTagsOf } from '../lineage/idle-tags';
+import { Lineages } from '../lineage/lineages';
 import type { Question } from '../targets/question';
 import type { LocatedTarget } from '../targets/resolved-target';
 import { fetchAllOverrides } from './guid-uris';
 
 /** sql.js builds the whole file in memory, and cannot go past 2 GB. */
 const MAX_PATH_ROWS = 10_000_000;
+
+/** For the forecast of their number. */
+const [LEAST_TAGS, STRETCHES] = [40, 4];
 
 const SCHEMA = `
   CREATE TABLE revision (revnum INTEGER PRIMARY KEY, committed_at TEXT);
@@ -31,6 +36,36 @@ const SCHEMA = `
   ) WITHOUT ROWID;
 `;
 
+function tooManyRows(): LineageError {
+  return new LineageError(
+    'too-large',
+    `The export would have more than ${counted(MAX_PATH_ROWS, 'path row')}, one for each file on each branch and tag. Export a smaller project, with --scope project, or list one branch with "ls --json".`,
+  );
+}
+
+/** The tags of one line are counted in a few stretches, each by the smaller of its ends. It stops past the limit. */
+function rowsInIdleTags(lineages: Lineages): number {
+  const { history } = lineages;
+  function sizeOf(tag: Arrival | undefined): number {
+    let size = 0;
+    for (const below = tag && history.descendants(tag, tag.first); below && !below.next().done;) size++;
+    return size;
+  }
+  let rows = 0;
+  const lines = groupBy(idleTagsOf(lineages), ({ source }) => source && keyOf(source));
+  for (const tags of [...lines.values()]
+    .filter(({ length }) => length >= LEAST_TAGS)
+    .sort((a, b) => b.length - a.length)) {
+    tags.sort((a, b) => b.sourceRevision - a.sourceRevision);
+    const step = Math.ceil(tags.length / STRETCHES);
+    for (let start = 0; start < tags.length && rows <= MAX_PATH_ROWS; start += step) {
+      const stretch = tags.slice(start, start + step);
+      rows += stretch.length * Math.min(sizeOf(stretch[0]), sizeOf(stretch.at(-1)));
+    }
+  }
+  return rows;
+}
+
 /** Writes flat tables with a row for every file on every branch, which the index itself avoids. */
 export async function exportTables(
   located: LocatedTarget,
@@ -39,6 +74,7 @@ export async function exportTables(
 ): Promise<{ guids: number; paths: number }> {
   const { lineages, index, guidNames, settings, revision: head } = located.snapshot;
   const { history, log } = lineages;
+  if (rowsInIdleTags(lineages) > MAX_PATH_ROWS) throw tooManyRows();
   if (!(await fetchAllOverrides(located, fetcher))) {
     context.onWarning?.(
       `Not every ${settings.guidProperty} property could be fetched, so some overrides may be missing.`,
@@ -64,12 +100,7 @@ export async function exportTables(
         guid.stays.map((stay) => [id, stay.pathInBranch, branchId(stay.branch), stay.first, stay.last]),
       );
     }
-    if ((totals.paths += stays.length) > MAX_PATH_ROWS) {
-      throw new LineageError(
-        'too-large',
-        `The export would have more than ${counted(MAX_PATH_ROWS, 'path row')}. Export one project, with --scope project.`,
-      );
-    }
+    if ((totals.paths += stays.length) > MAX_PATH_ROWS) throw tooManyRows();
   }
 
   try {

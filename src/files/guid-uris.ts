@@ -8,6 +8,9 @@ const MOST_CALLS = { unasked: 24, unaskedLocally: 100, forHolder: 200 };
 const SWEPT = 'overridesKnownAt';
 const TRIED = 'overridesTriedAt';
 
+const NOT_SURE_YET =
+  'Only this project is indexed so far. GUIDs, and whatever came from another project, are not known until the rest of the repository is.';
+
 function sweepMark({ snapshot: { settings, revision } }: LocatedTarget): string {
   const { guidProperty, trunkName, branchesName, tagsName, branchRoots } = settings;
   return JSON.stringify([revision, guidProperty, trunkName, branchesName, tagsName, branchRoots]);
@@ -55,6 +58,7 @@ export async function nameGuids(
 ): Promise<NamedGuids> {
   const { snapshot } = located;
   const { guidProperty } = snapshot.settings;
+  if (located.repository.standsIn) return { nameOf: () => ({ uri: '', oldUri: null }), caveat: NOT_SURE_YET };
   let caveat: string | undefined;
   if (!areAllKnown(located)) {
     const claims = await fetcher.read(guidProperty, (reader) => {

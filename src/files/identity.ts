@@ -1,8 +1,9 @@
 import { groupBy } from '../common/collections';
-import { originOf } from '../history/history';
+import { type Arrival, originOf } from '../history/history';
 import { nodeIdOf } from '../lineage/copy-ids';
 import type { Guid, Stay } from '../lineage/family';
 import { layoutDoubt } from '../lineage/layout-doubt';
+import { linesLeadingTo } from '../lineage/leading-lines';
 import type { Lineages } from '../lineage/lineages';
 import { arrivalKind, departureKind } from '../lineage/stay-events';
 import type { Identity, IdentityHeader, ListEntry } from '../results/identity';
@@ -78,19 +79,21 @@ export async function listBelow(resolved: ResolvedTarget, { fetcher, context }: 
     : [resolved.stay];
   // Taking one node at a time builds each family once, however many branches it is in.
   const byNode = [...groupBy(arrivals.entries(), ([, arrival]) => originOf(arrival).change).values()];
+  const linesOf = linesLeadingTo(lineages, resolved.stay, revision);
+  const stayOf = (arrival: Arrival): Stay => linesOf(arrival).stayOf(arrival);
   function* guids(): Generator<Guid> {
-    for (const group of byNode) for (const [, arrival] of group) yield lineages.stayOf(arrival).guid;
+    for (const group of byNode) for (const [, arrival] of group) yield stayOf(arrival).guid;
   }
 
   const { nameOf, caveat } = await nameGuids(resolved, fetcher, guids);
   const warnings = new Set([...resolved.warnings, caveat]);
   const entries = new Array<ListEntry>(arrivals.length);
   for (const group of byNode) {
-    for (const [guid, members] of groupBy(group, ([, arrival]) => lineages.stayOf(arrival).guid)) {
+    for (const [guid, members] of groupBy(group, ([, arrival]) => stayOf(arrival).guid)) {
       const { uri, warning } = nameOf(guid);
       warnings.add(warning);
       for (const [position, arrival] of members)
-        entries[position] = listEntry(lineages, lineages.stayOf(arrival), revision, uri);
+        entries[position] = listEntry(lineages, stayOf(arrival), revision, uri);
     }
   }
   for (const warning of warnings) if (warning !== undefined) context.onWarning?.(warning);

@@ -112,7 +112,7 @@ export function hoverLines(resolved: ResolvedTarget, guid: string): string[] {
     names.length > 0 && `Formerly ${listed(names)}`,
     next !== undefined && next.charAt(0).toUpperCase() + next.slice(1),
     held ? `In ${held}` : 'In no branch or tag now',
-    isProvisional ? 'Gets a new GUID when it is committed' : `GUID ${guid}`,
+    isProvisional ? 'Gets a new GUID when it is committed' : `GUID ${guid || 'not known yet'}`,
     !repository.verified && `As of r${snapshot.revision}`,
   ].filter((line) => line !== false);
 }

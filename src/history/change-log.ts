@@ -91,7 +91,7 @@ export class ChangeLog {
 
   /** How many changes there are up to and including the revision. */
   countThrough(revision: number): number {
-    return firstAbove(0, this.length, revision, this.revisionOf);
+    return this.columns.revision.countUpTo(revision);
   }
 
   rowsOf(revision: number): number[] {

@@ -22,6 +22,20 @@ export class Column {
     this.values[this.length++] = value;
   }
 
+  /** How many values are at most `limit`. They must ascend. Every walk asks this, so it does without `firstAbove`. */
+  countUpTo(limit: number): number {
+    const { values } = this;
+    let low = 0;
+    let high = this.length;
+    if ((values[high - 1] ?? 0) <= limit) return high;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if ((values[middle] ?? 0) > limit) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  }
+
   view(): Int32Array {
     return this.values.subarray(0, this.length);
   }

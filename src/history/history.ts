@@ -74,6 +74,7 @@ export class History {
   readonly meter: WalkMeter;
   private propertyChanges?: Groups;
   private textChanges?: Groups;
+  private allChanges?: Groups;
   private subtreeRevisions?: SubtreeRevisions;
   private parentOrigins?: Set<number>;
 
@@ -212,6 +213,17 @@ export class History {
       .map(log.revisionOf);
   }
 
+  /** The rows that name a path node, oldest first. */
+  rowsAt(node: number): number[] {
+    return this.changesByNode().between(node, 0, this.changeCount);
+  }
+
+  /** The row in which a revision names a path node, or NONE. */
+  rowAt(node: number, revision: number): number {
+    const row = this.changesByNode().lastUpTo(node, this.log.countThrough(revision) - 1);
+    return row !== NONE && this.log.revisionOf(row) === revision ? row : NONE;
+  }
+
   /** The rows of all changes that have one of the flags, oldest first. */
   changesWith(flags: number): number[] {
     return Array.from(this.rowsWith(flags));
@@ -269,6 +281,13 @@ export class History {
       if (change !== NONE && (latest === NONE || log.revisionOf(change) > log.revisionOf(latest))) latest = change;
     }
     return latest;
+  }
+
+  private changesByNode(): Groups {
+    return (this.allChanges ??= this.grouped(
+      new Int32Array(this.changeCount).map((_, row) => row),
+      this.log.columns.path,
+    ));
   }
 
   private changesOfProperties(): Groups {

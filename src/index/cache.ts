@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as v from 'valibot';
 import type { LocalPath } from '../common/paths';
@@ -14,6 +15,8 @@ const pointerSchema = v.object({
   /** A digest of the first commit, which shows that two UUIDs name the same content. */
   birthmark: v.string(),
   savedAt: v.number(),
+  /** Set until a first index has reached the server's head. */
+  isPartial: v.optional(v.boolean()),
 });
 
 /** Which index last matched the server at a URL. It is a hint online, and all there is to go by offline. */
@@ -51,7 +54,7 @@ export class Cache {
     }
   }
 
-  /** Newest first. A pointer that cannot be read counts as absent, and the next sync writes it again. */
+  /** Newest first, and the partial ones last. A pointer that cannot be read counts as absent, and the next sync writes it again. */
   async pointers(): Promise<Pointer[]> {
     const folder = join(this.folder, 'servers');
     const names = (await namesIn(folder)).filter((name) => name.endsWith('.json'));
@@ -59,7 +62,25 @@ export class Cache {
     return texts
       .map((text) => v.safeParse(v.pipe(v.string(), v.parseJson(), pointerSchema), text))
       .flatMap((parsed) => (parsed.success ? [parsed.output] : []))
-      .sort((left, right) => right.savedAt - left.savedAt);
+      .sort(
+        (left, right) =>
+          Number(left.isPartial ?? false) - Number(right.isPartial ?? false) || right.savedAt - left.savedAt,
+      );
+  }
+
+  /** Whether the whole repository was found to be past the limits. */
+  isTooLarge(key: Omit<RepositoryKey, 'scope'>): boolean {
+    return existsSync(this.markOf(key));
+  }
+
+  /** If this cannot be kept, it is only found out again. */
+  async setTooLarge(key: Omit<RepositoryKey, 'scope'>, isTooLarge: boolean): Promise<void> {
+    const mark = this.markOf(key);
+    await (isTooLarge ? writePrivately(mark, '') : rm(mark, { force: true })).catch(() => undefined);
+  }
+
+  private markOf({ rootUrl, uuid }: Omit<RepositoryKey, 'scope'>): LocalPath {
+    return join(this.folder, 'servers', `${shortDigest(rootUrl, uuid)}.large`);
   }
 
   async savePointer(pointer: Pointer): Promise<void> {

@@ -72,6 +72,26 @@ class RangeReader {
   }
 }
 
+/** Imports are left out of the rate, and a tenth of the limit has to be seen. Most repositories grow faster with age. */
+const FORECAST = { importShare: 0.002, seenShare: 0.1, margin: 1.5 };
+
+/** Foresees from the first part of a log that the whole has too many changed paths. */
+class PathForecast {
+  private ordinary = 0;
+
+  constructor(
+    private readonly after: number,
+    private readonly head: number,
+    private readonly limit: number,
+  ) {}
+
+  passesLimit({ revision, changes }: LogEntry, held: number): boolean {
+    if (changes.length <= this.limit * FORECAST.importShare) this.ordinary += changes.length;
+    const toCome = (this.ordinary / (revision - this.after)) * (this.head - revision);
+    return this.ordinary > this.limit * FORECAST.seenShare && held + toCome > this.limit * FORECAST.margin;
+  }
+}
+
 export function tooLarge({ rootUrl, scope }: Server, limit: string): LineageError {
   const advice =
     scope === '' ? 'Index just your project: set svnLineage.scope (--scope) to "project".' : 'Use "svn log" for it.';
@@ -87,16 +107,20 @@ export async function fetchInto(
   index: HistoryIndex,
   server: Server,
   limits: Limits,
+  givesUpEarly: boolean,
   afterBatch: () => Promise<void>,
 ): Promise<void> {
   const { segments } = index.header;
   const largest = isLocalUrl(server.rootUrl) ? RANGE_SIZE.largestLocal : RANGE_SIZE.largest;
+  const forecast = new PathForecast(index.head, server.head, limits.changedPaths);
+
   async function append(batch: readonly LogEntry[]): Promise<void> {
     for (const logged of batch) {
       let entry = confine(logged, segments);
       if (mayHideCopies(entry, server)) entry = await revealHiddenCopies(entry, server);
       if (index.revisionCount > limits.revisions) throw tooLarge(server, counted(limits.revisions, 'revision'));
-      if (index.log.length + entry.changes.length > limits.changedPaths)
+      const isHopeless = givesUpEarly && forecast.passesLimit(entry, index.log.length);
+      if (isHopeless || index.log.length + entry.changes.length > limits.changedPaths)
         throw tooLarge(server, counted(limits.changedPaths, 'changed path'));
       index.append(entry);
     }

@@ -35,16 +35,17 @@ export class FirstAnswers {
   }
 
   /** Nothing if the server has no such log, as when it is behind. */
-  recentLog(rootUrl: Url, path: RepoPath, from: number): Promise<RecentLog | undefined> {
+  recentLog(rootUrl: Url, path: RepoPath, from: number, detail: 'messages' | 'all'): Promise<RecentLog | undefined> {
     const request = {
       rootUrl,
       path,
       peg: 'HEAD',
       ranges: [[from, 'HEAD']],
       limit: RECENT_REVISIONS,
+      detail,
       signal: this.signal,
     } as const;
-    return remember(this.logs, JSON.stringify([rootUrl, path, from]), () =>
+    return remember(this.logs, JSON.stringify([rootUrl, path, from, detail]), () =>
       mayGoUnused(
         readLog(this.svn, request).then(
           (entries) => ({ path, from, entries }),

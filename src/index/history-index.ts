@@ -1,11 +1,12 @@
 import type { Database, SqlValue } from 'sql.js';
-import { once } from '../common/collections';
+import { once, remember } from '../common/collections';
 import { required } from '../common/errors';
 import type { LocalPath, Location, RepoPath, Url } from '../common/paths';
 import { ChangeLog, type LogEntry } from '../history/change-log';
 import type { PropertyFact, PropertyFacts, PropertyValue } from '../history/property-reader';
 import type { RevisionInfo } from '../results/repository';
 import { readIndexFile, stampOf, writeIndexFile } from './index-file';
+import { type Addition, IndexStore } from './index-store';
 import { pack, unpack } from './packing';
 import { readRevisions } from './revision-reader';
 import { migrate } from './schema';
@@ -18,6 +19,7 @@ import {
   loadSqlite,
   lookUp,
   openDatabase,
+  type Row,
   select,
   widenPageCache,
 } from './sqlite';
@@ -41,8 +43,6 @@ export interface ContentDigest {
   readonly digest: string;
 }
 
-type RevisionRow = [revision: number, author: string | null, date: string | null, message: string | null];
-
 /** One history of one repository, in memory, and the file that it is saved to. */
 export class HistoryIndex implements PropertyFacts {
   /** Every revision up to this one has been read. -1 in a new index. */
@@ -53,24 +53,27 @@ export class HistoryIndex implements PropertyFacts {
   propertyCount = 0;
   /** How many rows of any kind have been, edited log messages among them. */
   changeCount = 0;
-  private stamp = '';
   private isInTransaction = false;
   private packedChanges: number;
-  private unwritten: RevisionRow[] = [];
-  /** Those that have any finding. */
+  private readonly unwritten = new Map<string, Row[]>();
+  private readonly newFindings = new Map<string, string>();
+  /** Those that have any finding in the database. */
   private readonly questions = once(
     () => new Set(this.query<[string]>('SELECT DISTINCT question FROM finding').flat()),
   );
 
   private constructor(
-    readonly file: LocalPath,
+    private readonly store: IndexStore,
     readonly header: IndexHeader,
     readonly log: ChangeLog,
     private readonly database: Database,
+    additions: readonly Addition[] = [],
   ) {
+    const packed = log.length;
+    for (const addition of additions) this.add(addition);
     this.head = Number(this.note('head') ?? -1);
     this.revisionCount = Number(this.note('revisionCount') ?? 0);
-    this.packedChanges = this.head < 0 ? -1 : log.length;
+    this.packedChanges = this.head < 0 ? -1 : packed;
   }
 
   static async create(file: LocalPath, header: IndexHeader, expectedRevisions: number): Promise<HistoryIndex> {
@@ -81,45 +84,60 @@ export class HistoryIndex implements PropertyFacts {
       ['madeAt', new Date().toISOString()],
     ]);
     const room = Math.min(ROOM.most, expectedRevisions * ROOM.perRevision);
-    const index = new HistoryIndex(file, header, new ChangeLog(), await beginWithRoom(database, room));
+    const index = new HistoryIndex(new IndexStore(file), header, new ChangeLog(), await beginWithRoom(database, room));
     index.isInTransaction = true;
     return index;
   }
 
   static async open(file: LocalPath): Promise<HistoryIndex | undefined> {
-    const stamp = await stampOf(file);
-    const [bytes] = await Promise.all([readIndexFile(file), loadSqlite()]);
-    if (!bytes) return undefined;
-    const database = await openDatabase(bytes);
+    const store = new IndexStore(file);
+    const [saved] = await Promise.all([store.read(), loadSqlite()]);
+    if (!saved) return undefined;
+    const database = await openDatabase(saved.database);
     widenPageCache(database);
-    migrate(database);
+    if (migrate(database)) store.rewriteNext();
     const [header] = required(select<[string]>(database, `SELECT value FROM meta WHERE name = 'header'`)[0], 'header');
-    const index = new HistoryIndex(file, JSON.parse(header) as IndexHeader, await unpack(database), database);
-    index.stamp = stamp;
-    return index;
+    return new HistoryIndex(
+      store,
+      JSON.parse(header) as IndexHeader,
+      await unpack(database),
+      database,
+      saved.additions,
+    );
+  }
+
+  get file(): LocalPath {
+    return this.store.file;
   }
 
   /** Whether another process has saved or removed the file since this one read or saved it. */
-  async isStale(): Promise<boolean> {
-    return (await stampOf(this.file)) !== this.stamp;
+  isStale(): Promise<boolean> {
+    return this.store.isStale();
   }
 
   async save(): Promise<void> {
-    this.flush();
-    this.setNote('head', String(this.head));
-    this.setNote('revisionCount', String(this.revisionCount));
-    if (this.packedChanges !== this.log.length) pack(this.database, this.log);
-    this.packedChanges = this.log.length;
-    if (this.isInTransaction) this.database.run('COMMIT');
-    this.isInTransaction = false;
-    this.isDirty = false;
+    const settle = (): void => {
+      this.setNote('head', String(this.head));
+      this.setNote('revisionCount', String(this.revisionCount));
+      this.isDirty = false;
+    };
     try {
-      await writeIndexFile(this.file, exported(this.database));
-      this.stamp = await stampOf(this.file);
+      await this.store.save(settle, () => this.whole());
     } catch (error) {
       this.isDirty = true;
       throw error;
     }
+  }
+
+  private whole(): Uint8Array {
+    for (const table of this.unwritten.keys()) this.flush(table);
+    for (const key of this.newFindings.keys()) this.questions().add(key.slice(0, key.indexOf('\0')));
+    this.newFindings.clear();
+    if (this.packedChanges !== this.log.length) pack(this.database, this.log);
+    this.packedChanges = this.log.length;
+    if (this.isInTransaction) this.database.run('COMMIT');
+    this.isInTransaction = false;
+    return exported(this.database);
   }
 
   close(): void {
@@ -127,9 +145,8 @@ export class HistoryIndex implements PropertyFacts {
   }
 
   append(entry: LogEntry): void {
-    this.log.append(entry.revision, entry.changes);
-    this.unwritten.push([entry.revision, entry.author, entry.date, entry.message]);
-    if (this.unwritten.length >= REVISIONS_PER_INSERT) this.flush();
+    this.add({ revision: entry.revision, changes: entry.changes });
+    this.add({ table: 'revision', rows: [[entry.revision, entry.author, entry.date, entry.message]] });
     this.revisionCount++;
     this.advanceTo(entry.revision);
   }
@@ -141,7 +158,6 @@ export class HistoryIndex implements PropertyFacts {
   }
 
   editRevisions(edited: readonly RevisionInfo[]): void {
-    this.flush();
     this.write(
       'revision',
       edited.map(({ revision, author, date, message }) => [revision, author, date, message]),
@@ -150,12 +166,17 @@ export class HistoryIndex implements PropertyFacts {
 
   /** In the order asked. A revision outside the scope has no author, date or message. */
   revisions(numbers: readonly number[]): RevisionInfo[] {
-    this.flush();
+    this.flush('revision');
     return readRevisions(this.database, numbers);
   }
 
   revision(number: number): RevisionInfo {
     return required(this.revisions([number])[0], 'revision');
+  }
+
+  dateOf(revision: number): string | null {
+    this.flush('revision');
+    return lookUp(this.database, 'SELECT date FROM revision WHERE revision = ?', revision)?.toString() ?? null;
   }
 
   /** The numbers of the newest indexed revisions up to `limit`, newest first. */
@@ -216,6 +237,7 @@ export class HistoryIndex implements PropertyFacts {
 
   get({ path, revision }: Location, name: string): PropertyValue {
     const sql = 'SELECT value FROM property WHERE name = ? AND path = ? AND revision = ?';
+    this.flush('property');
     return lookUp(this.database, sql, name, path, revision) as PropertyValue;
   }
 
@@ -234,6 +256,8 @@ export class HistoryIndex implements PropertyFacts {
 
   /** Drops the values of Subversion's own properties, so that they are fetched again. */
   forgetSvnProperties(): void {
+    this.flush('property');
+    this.store.rewriteNext();
     this.database.run(`DELETE FROM property WHERE name GLOB 'svn:*' AND value IS NOT NULL`);
     this.propertyCount++;
     this.isDirty = true;
@@ -242,43 +266,51 @@ export class HistoryIndex implements PropertyFacts {
   finding(question: string, change: Location, version: Location): string | undefined {
     const sql =
       'SELECT finding FROM finding WHERE question = ? AND change_revision = ? AND change_path = ? AND revision = ? AND path = ?';
-    if (!this.questions().has(question)) return undefined;
-    return lookUp(
-      this.database,
-      sql,
-      question,
-      change.revision,
-      change.path,
-      version.revision,
-      version.path,
-    )?.toString();
+    const key = [question, change.revision, change.path, version.revision, version.path];
+    const fresh = this.newFindings.get(key.join('\0'));
+    return fresh ?? (this.questions().has(question) ? lookUp(this.database, sql, ...key)?.toString() : undefined);
   }
 
   addFinding(question: string, change: Location, version: Location, finding: string): void {
-    this.questions().add(question);
     this.write('finding', [[question, change.revision, change.path, version.revision, version.path, finding]]);
   }
 
   note(name: string): string | undefined {
-    return select<[string]>(this.database, 'SELECT value FROM meta WHERE name = ?', name)[0]?.[0];
+    this.flush('meta');
+    return lookUp(this.database, 'SELECT value FROM meta WHERE name = ?', name)?.toString();
   }
 
   setNote(name: string, value: string): void {
     if (this.note(name) !== value) this.write('meta', [[name, value]]);
   }
 
-  private query<Row extends SqlValue[]>(sql: string, ...values: (string | number)[]): Row[] {
-    this.flush();
-    return select<Row>(this.database, sql, ...values);
+  private query<Found extends SqlValue[]>(sql: string, ...values: (string | number)[]): Found[] {
+    for (const table of this.unwritten.keys()) if (table !== 'finding') this.flush(table);
+    return select<Found>(this.database, sql, ...values);
   }
 
-  private write(table: string, rows: (string | number | null)[][]): void {
-    insertRows(this.database, table, rows);
+  private write(table: string, rows: readonly Row[]): void {
+    if (rows.length === 0) return;
+    this.add({ table, rows });
     this.changeCount += rows.length;
-    this.isDirty ||= rows.length > 0;
+    this.isDirty = true;
   }
 
-  private flush(): void {
-    insertTextRows(this.database, 'revision', this.unwritten.splice(0));
+  /** Rows wait until their table is read, as each call into SQLite is costly. */
+  private add(addition: Addition): void {
+    this.store.add(addition);
+    if ('changes' in addition) return this.log.append(addition.revision, addition.changes);
+    const { table, rows } = addition;
+    const waiting = remember(this.unwritten, table, () => []);
+    for (const row of rows) {
+      waiting.push(row);
+      if (table === 'finding') this.newFindings.set(row.slice(0, -1).join('\0'), String(row.at(-1)));
+    }
+    if (table === 'revision' && waiting.length >= REVISIONS_PER_INSERT) this.flush(table);
+  }
+
+  private flush(table: string): void {
+    const rows = this.unwritten.get(table);
+    if (rows?.length) (table === 'finding' ? insertRows : insertTextRows)(this.database, table, rows.splice(0));
   }
 }

@@ -64,6 +64,11 @@ export async function readIndexFile(file: LocalPath): Promise<Uint8Array | undef
   return bytes;
 }
 
+export function checksumOf(sealed: Uint8Array): number {
+  return new DataView(sealed.buffer, sealed.byteOffset).getUint32(CHECKSUM_OFFSET);
+}
+
+/** The database is sealed by the time that this returns its promise. */
 export async function writeIndexFile(file: LocalPath, database: Uint8Array): Promise<void> {
   const bytes = Buffer.from(database.buffer, database.byteOffset, database.length);
   seal(bytes);
@@ -79,7 +84,7 @@ export async function stampOf(file: LocalPath): Promise<string> {
 /** A process that is killed while it saves leaves a temporary file as large as the index. */
 export async function removeAbandonedWrites(folder: LocalPath): Promise<void> {
   for (const name of await namesIn(folder)) {
-    if (!/\.sqlite\.\d+$/.test(name)) continue;
+    if (!/\.sqlite(\.added)?\.\d+$/.test(name)) continue;
     const found = await stat(join(folder, name)).catch(() => undefined);
     if (found && Date.now() - found.mtimeMs > ABANDONED_AFTER_MS) await rm(join(folder, name), { force: true });
   }

@@ -1,5 +1,6 @@
 import type { Url } from '../common/paths';
 import type { LogEntry } from '../history/change-log';
+import { isLocalUrl } from '../svn/urls';
 import { RECENT_REVISIONS, type FirstAnswers, type RecentLog } from './first-answers';
 import type { HistoryIndex } from './history-index';
 import type { Range } from './scope';
@@ -7,6 +8,8 @@ import type { Server } from './server';
 
 const WINDOW_REVISIONS = 100;
 export const WINDOW_CHANGES = 3000;
+/** With more in the window, its messages alone are fetched first. That takes a second connection, side by side. */
+const FEW_CHANGES = 600;
 
 /** The oldest revision of a window that ends at `top` and is cheap to fetch. It holds one revision at least. */
 export function windowStart(index: HistoryIndex, top: number): number {
@@ -20,7 +23,28 @@ export function windowStart(index: HistoryIndex, top: number): number {
 export function askRecentLog(answers: FirstAnswers, rootUrl: Url, index: HistoryIndex): Promise<RecentLog | undefined> {
   const segment = index.header.segments.at(-1);
   if (!segment || index.head < 1) return Promise.resolve(undefined);
-  return answers.recentLog(rootUrl, segment.path, Math.max(segment.first, windowStart(index, index.head)));
+  const from = isWindowHeavy(rootUrl, index) ? index.head + 1 : Math.max(segment.first, windowStart(index, index.head));
+  return answers.recentLog(rootUrl, segment.path, from, 'all');
+}
+
+function isWindowHeavy(rootUrl: Url, index: HistoryIndex): boolean {
+  const { log, head } = index;
+  const from = windowStart(index, head);
+  // Only its paths can show that a revision which was censored is now less so.
+  const isCensored = !isLocalUrl(rootUrl) && (index.latestWithoutMessage(head) ?? 0) >= from;
+  return log.length - log.countThrough(from - 1) > FEW_CHANGES && !isCensored;
+}
+
+/** The end of an index without the changed paths, where those would be costly to fetch. */
+export function askRecentMessages(
+  answers: FirstAnswers,
+  rootUrl: Url,
+  index: HistoryIndex,
+): Promise<RecentLog | undefined> {
+  const segment = index.header.segments.at(-1);
+  if (!segment || index.head < 1 || !isWindowHeavy(rootUrl, index)) return Promise.resolve(undefined);
+  const from = Math.max(1, segment.first, index.revisionsUpTo(index.head, WINDOW_REVISIONS).at(-1) ?? 1);
+  return answers.recentLog(rootUrl, segment.path, from, 'messages');
 }
 
 /** The start of a range that the recent log has settled: its entries, and the revision that they reach. */

@@ -24,9 +24,10 @@ const STEPS = [
 /** Stored as SQLite's `user_version`. */
 export const FORMAT_VERSION = STEPS.length;
 
-/** Brings a database of any earlier format, or an empty one, to the present format. The file changes at its next save. */
-export function migrate(database: Database): void {
+/** Brings a database of any earlier format, or an empty one, to the present format. Says whether it was in another. */
+export function migrate(database: Database): boolean {
   const version = select<[number]>(database, 'PRAGMA user_version')[0]?.[0] ?? 0;
   if (version < FORMAT_VERSION)
     database.run(`${STEPS.slice(version).join('')} PRAGMA user_version = ${FORMAT_VERSION};`);
+  return version < FORMAT_VERSION;
 }

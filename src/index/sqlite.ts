@@ -1,6 +1,8 @@
 import initSqlJs, { type Database, type Statement, type SqlJsStatic, type SqlValue } from 'sql.js';
 import { remember } from '../common/collections';
 
+export type Row = readonly (string | number | null)[];
+
 const PAGE_CACHE_KIB = 24 * 1024;
 const scratch = Buffer.allocUnsafe(64 * 1024);
 let library: Promise<SqlJsStatic> | undefined;
@@ -65,11 +67,7 @@ export function exported(database: Database): Uint8Array {
 }
 
 /** Inserts rows through one JSON parameter, since each call into WebAssembly costs more than SQLite's own work. */
-export function insertRows(
-  database: Database,
-  table: string,
-  rows: readonly (readonly (string | number | null)[])[],
-): void {
+export function insertRows(database: Database, table: string, rows: readonly Row[]): void {
   const width = rows[0]?.length;
   if (width === undefined) return;
   const columns = Array.from({ length: width }, (_, index) => `value ->> ${index}`).join(', ');
@@ -78,15 +76,11 @@ export function insertRows(
 }
 
 /** For rows with long texts, which SQLite takes long to read out of JSON. sql.js copies bytes faster than strings. */
-export function insertTextRows(
-  database: Database,
-  table: string,
-  rows: readonly (readonly [number, ...(string | null)[]])[],
-): void {
+export function insertTextRows(database: Database, table: string, rows: readonly Row[]): void {
   const [first] = rows;
   if (!first) return;
   const insert = database.prepare(
-    `INSERT OR REPLACE INTO ${table} VALUES (?${', CAST(? AS TEXT)'.repeat(first.length - 1)})`,
+    `INSERT OR REPLACE INTO ${table} VALUES (${first.map((value) => (typeof value === 'number' ? '?' : 'CAST(? AS TEXT)')).join()})`,
   );
   database.run('SAVEPOINT batch');
   for (const row of rows) {

@@ -22,6 +22,10 @@ export interface SyncJob {
   readonly current: HistoryIndex | undefined;
   /** Fetch everything again. The old index stays until the new one is complete. */
   readonly rebuild: boolean;
+  /** A narrower scope can serve, so a history that is bound to pass the limits is given up early. */
+  readonly hasFallback?: boolean;
+  /** The project's index only serves until the whole repository's is there. */
+  readonly standsIn?: boolean;
   readonly onProgress: (progress: SyncProgress) => void;
   readonly onNotice: (message: string) => void;
   /** The server is being asked about the index in memory, so there is time for other work. */
@@ -37,8 +41,10 @@ export interface SyncOutcome {
 
 /** Without this note, an index on Windows may hold property values that passed through the code page. */
 const PROPERTIES_INTACT = 'propertiesIntact';
+export const STANDS_IN = 'standsIn';
+
 const FIRST_CHECKPOINT_MS = 10_000;
-/** Saving rewrites the whole file, so the wait between checkpoints grows with its cost. */
+/** Saving that much rewrites the whole file, so the wait between checkpoints grows with its cost. */
 const WORK_PER_SAVE = 25;
 
 /** Finds or makes the index whose history is the server's, and brings it up to date. */
@@ -53,6 +59,7 @@ export async function sync(job: SyncJob): Promise<SyncOutcome> {
     index.forgetSvnProperties();
     index.setNote(PROPERTIES_INTACT, 'yes');
   }
+  if (job.standsIn || index.note(STANDS_IN)) index.setNote(STANDS_IN, job.standsIn ? 'yes' : '');
   const countBefore = commitCount(index);
   const known = index.serverRevision(server.rootUrl);
   if (server.head < index.head && known !== server.head) {
@@ -79,7 +86,8 @@ export async function sync(job: SyncJob): Promise<SyncOutcome> {
     await fetchWithCheckpoints(job, index, checkpoint);
     await addContentDigest(index, server);
   } catch (error) {
-    if (!job.rebuild && commitCount(index) > countBefore) await checkpoint();
+    const isGivenUp = job.hasFallback && hasCode(error, 'history-too-large');
+    if (!job.rebuild && !isGivenUp && commitCount(index) > countBefore) await checkpoint();
     if (index !== job.current) index.close();
     throw error;
   }
@@ -95,7 +103,7 @@ function commitCount(index: HistoryIndex): number {
 async function fetchWithCheckpoints(job: SyncJob, index: HistoryIndex, checkpoint: () => Promise<void>): Promise<void> {
   const first = index.head + 1;
   let due = performance.now() + FIRST_CHECKPOINT_MS;
-  await fetchInto(index, job.server, job.limits, async () => {
+  await fetchInto(index, job.server, job.limits, job.hasFallback === true, async () => {
     job.onProgress({ revision: index.head, first, head: job.server.head });
     const started = performance.now();
     if (job.rebuild || started < due) return;
@@ -190,9 +198,11 @@ async function point(job: SyncJob, index: HistoryIndex, pointers: Pointer[]): Pr
   const { rootUrl, uuid, scope } = job.server;
   const file = basename(index.file);
   const latest = pointers.find((other) => other.rootUrl === rootUrl && other.scope === scope);
-  if (latest?.uuid === uuid && latest.file === file && latest.birthmark !== '') return;
+  const isKnown = latest?.uuid === uuid && latest.file === file;
+  const isPartial = (index.head < job.server.head && (!isKnown || latest.isPartial)) || undefined;
+  if (isKnown && latest.birthmark !== '' && latest.isPartial === isPartial) return;
 
-  const pointer = { rootUrl, uuid, scope, file, birthmark: birthmarkOf(index), savedAt: Date.now() };
+  const pointer = { rootUrl, uuid, scope, file, birthmark: birthmarkOf(index), savedAt: Date.now(), isPartial };
   const isNewUuid = !pointers.some((other) => other.uuid === uuid);
   const twin = isNewUuid && pointers.find((other) => other.birthmark !== '' && other.birthmark === pointer.birthmark);
   const consequence = 'GUIDs are derived from the UUID, so they differ, and it has a separate index.';

@@ -5,7 +5,7 @@ import { readLog } from '../svn/log';
 import { agreesWith } from './content-digest';
 import { mayBeCensored } from './hidden-copies';
 import type { HistoryIndex } from './history-index';
-import { askRecentLog, takeFrom, WINDOW_CHANGES, windowStart } from './recent-log';
+import { askRecentLog, askRecentMessages, takeFrom, WINDOW_CHANGES, windowStart } from './recent-log';
 import { confine, rangesIn } from './scope';
 import type { Server } from './server';
 
@@ -20,6 +20,7 @@ const DIGESTS_CHECKED = 8;
 export async function verify(index: HistoryIndex, server: Server): Promise<Verdict> {
   const common = Math.min(index.head, server.head);
   const isNewServer = index.serverRevision(server.rootUrl) === undefined;
+  if (!isNewServer && common === index.head && (await endsAlike(index, server))) return { kind: 'same', edits: [] };
   const edits: LogEntry[] = [];
   let newest: Pair | undefined;
 
@@ -53,6 +54,22 @@ export async function verify(index: HistoryIndex, server: Server): Promise<Verdi
     return { kind: 'diverged', revision: firstEdit };
   }
   return { kind: 'same', edits };
+}
+
+/** Whether the last revisions have the very dates, authors and messages that the index has. */
+async function endsAlike(index: HistoryIndex, { answers, rootUrl }: Server): Promise<boolean> {
+  const recent = await askRecentMessages(answers, rootUrl, index);
+  if (!recent) return false;
+  const theirs = recent.entries.filter(({ revision }) => revision <= index.head);
+  const ours = index.revisions(
+    index
+      .revisionsUpTo(index.head, theirs.length + 1)
+      .filter((number) => number >= recent.from)
+      .reverse(),
+  );
+  const spelled = (infos: readonly RevisionInfo[]): string =>
+    JSON.stringify(infos.map(({ revision, date, author, message }) => [revision, date, author, message]));
+  return theirs.some(({ date }) => date !== null) && spelled(ours) === spelled(theirs);
 }
 
 interface Pair {

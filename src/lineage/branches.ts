@@ -58,6 +58,11 @@ export class Branches {
       for (const child of this.history.children(arrival, revision)) yield* this.rootsWithin(child, revision);
   }
 
+  /** Whether a directory lies above branches, or may. */
+  mayHoldRoots({ path }: Arrival, revision: number): boolean {
+    return this.roots.mayHoldRoots(this.roots.positionOf(path, revision));
+  }
+
   holdsRoots(arrival: Arrival): boolean {
     return !this.rootsWithin(arrival, this.history.head).next().done;
   }

@@ -34,11 +34,16 @@ function copiedDirectory({ history, log, branches }: Lineages): RepoPath | undef
   return undefined;
 }
 
-/** Why the branches that are known for some files may not be all, and what would settle it. */
-export function layoutDoubt(lineages: Lineages, files: readonly Stay[], scope: RepoPath): string | undefined {
+/** Why the branches that are known for some files may not be all, and what would settle it. `tagged` are in tags that the lineages leave out. */
+export function layoutDoubt(
+  lineages: Lineages,
+  files: readonly Stay[],
+  scope: RepoPath,
+  tagged?: ReadonlySet<Stay>,
+): string | undefined {
   const unplaced = files.flatMap((file) => {
     const { guid, branch } = file;
-    const hasOtherBranches = (): boolean => guid.stays.some((stay) => stay.branch !== branch);
+    const hasOtherBranches = (): boolean => tagged?.has(file) || guid.stays.some((stay) => stay.branch !== branch);
     return guid.family.stays
       .filter((copy) => copy.source?.guid === guid || copy === guid.birth)
       .filter((copy) => isUnplaced(lineages, copy, hasOtherBranches))

@@ -1,12 +1,12 @@
 import { required } from '../common/errors';
-import type { RepoPath } from '../common/paths';
+import { joinPath, relativeTo, type RepoPath } from '../common/paths';
 import type { ChangeLog } from '../history/change-log';
-import { firstAbove, type Groups } from '../history/columns';
+import { firstAbove, type Groups, NONE } from '../history/columns';
 import { History, originOf, type Arrival } from '../history/history';
 import type { WalkGuard } from '../history/walk-meter';
 import { Branches } from './branches';
 import { CopyIds } from './copy-ids';
-import { buildFamily, type Family, type Stay } from './family';
+import { buildFamily, type Family, Stay } from './family';
 import type { LayoutSettings } from './layout';
 import { Projects } from './projects';
 
@@ -31,6 +31,7 @@ export class Lineages {
       readonly whole: Lineages;
       readonly leftOut: ReadonlySet<number>;
       readonly copies: Groups;
+      readonly keepsAll: boolean;
     },
   ) {
     this.history = view?.whole.history ?? new History(log, head, guard);
@@ -42,13 +43,14 @@ export class Lineages {
     return (this.allProjects ??= new Projects(this.history, this.branches));
   }
 
-  /** For one question: the same history as if some tags had not been made. It forgets no family, so stays can be compared. */
-  without(tags: readonly Arrival[]): Lineages {
+  /** For one question: the same history as if some tags had not been made. Unless it is told to, it forgets no family, so stays can be compared. */
+  without(tags: readonly Pick<Arrival, 'change'>[], memory: 'keeping' | 'forgetting' = 'keeping'): Lineages {
     const leftOut = new Set(tags.map(({ change }) => change));
     return new Lineages(this.log, this.head, this.layout, undefined, {
       whole: this,
       leftOut,
       copies: this.history.copiesExcept(leftOut),
+      keepsAll: memory === 'keeping',
     });
   }
 
@@ -58,7 +60,30 @@ export class Lineages {
 
   stayAt(path: RepoPath, revision: number): Stay | undefined {
     const arrival = this.history.trace(path, revision);
-    return arrival && this.stayOf(arrival);
+    if (!arrival?.source || !this.leavesOut(arrival)) return arrival && this.stayOf(arrival);
+    return this.carriedBy(arrival.change, this.stayOf(arrival.source));
+  }
+
+  /** What the copy that made an idle tag made of a stay. No family holds it. */
+  carriedBy(change: number, source: Stay): Stay {
+    const { log } = this;
+    const { path: top, revision: cut } = required(log.sourceOf(change), 'source of a tag');
+    const below = relativeTo(source.path, top);
+    const [path, node] = [joinPath(log.pathOf(change), below), log.nodeOf(change)];
+    const stay = new Stay(
+      path,
+      below === '' ? node : NONE,
+      node,
+      log.revisionOf(change),
+      change,
+      below === '',
+      source,
+      cut,
+    );
+    stay.branch = this.branches.of(stay);
+    stay.guid = source.guid;
+    stay.through = this.head;
+    return stay;
   }
 
   stayOf(arrival: Arrival): Stay {
@@ -73,7 +98,7 @@ export class Lineages {
     let family = this.families.get(origin.change);
     if (!family) {
       family = buildFamily(this.history, this.branches, origin, this.view?.copies);
-      if (!this.view) this.forgetOldest();
+      if (!this.view?.keepsAll) this.forgetOldest();
       this.families.set(origin.change, family);
       this.rememberedStays += family.stays.length;
     }

@@ -11,8 +11,9 @@ import type { ResolvedTarget } from '../targets/resolved-target';
 import { TextAllowance } from '../texts/allowance';
 import type { Text } from '../texts/readings';
 import { Texts } from '../texts/texts';
-import { pairOf } from '../verdicts/branch-pair';
-import { lackingOf, type Weighed } from '../verdicts/lacking';
+import { type BranchPair, pairOf } from '../verdicts/branch-pair';
+import type { Span } from '../verdicts/change-query';
+import { type Lacking, lackingOf, type Weighed } from '../verdicts/lacking';
 import { MergeCommands } from './merge-command';
 import { byCause, scriptOf, spansOf } from './merge-script';
 import { MergeTrial, type Finding } from './merge-trial';
@@ -25,6 +26,8 @@ const MOST_COMPARED = 40;
 export interface MergePlanRequest {
   /** Without them, all that are unmerged. */
   readonly revisions?: readonly number[];
+  /** The unmerged ones in these are merged too. */
+  readonly ranges?: readonly Span[];
   readonly checkTexts?: boolean;
   /** The one that the commands are quoted for. */
   readonly shell: Shell;
@@ -66,18 +69,37 @@ function withCompanions(offered: readonly Weighed[], asked: ReadonlySet<number>)
   return chosen;
 }
 
+/** What the branch lacks of the chosen revisions and of those that go with them. The others are not judged. */
+async function choose(
+  pair: BranchPair,
+  question: Question,
+  { revisions, ranges = [], checkTexts }: MergePlanRequest,
+): Promise<{ lacking: Lacking; offered: Weighed[]; asked: Set<number>; wanted: Set<number> }> {
+  const inRanges = ranges.flatMap(([first, last]) =>
+    Array.from({ length: Math.min(last, pair.lineages.head) - first + 1 }, (_, offset) => first + offset),
+  );
+  const named = revisions && new Set([...revisions, ...inRanges]);
+  for (let only = named; ;) {
+    const lacking = await lackingOf(pair, question, checkTexts ? 'all' : 'none', [...(named ?? [])], only);
+    const offered = lacking.listed.filter(({ hasItBy }) => hasItBy === null);
+    const numbers = offered.map(({ change }) => change.revision);
+    const asked = new Set([...(revisions ?? []), ...numbers.filter((revision) => named?.has(revision) ?? true)]);
+    const wanted = withCompanions(offered, asked);
+    const judged = only;
+    if (!judged || [...wanted].every((revision) => judged.has(revision))) return { lacking, offered, asked, wanted };
+    only = new Set([...judged, ...wanted]);
+  }
+}
+
 /** The command that merges some revisions, and what it will trip on. */
 export async function mergePlanOf(
   [from, to]: readonly [ResolvedTarget, ResolvedTarget],
   question: Question,
-  { revisions, shell, checkTexts }: MergePlanRequest,
+  request: MergePlanRequest,
 ): Promise<MergePlan> {
   const pair = pairOf(from, to);
   const { lineages, left, right, places } = pair;
-  const lacking = await lackingOf(pair, question, checkTexts ? 'all' : 'none', revisions ?? []);
-  const offered = lacking.listed.filter(({ hasItBy }) => hasItBy === null);
-  const asked = new Set(revisions ?? offered.map(({ change }) => change.revision));
-  const wanted = withCompanions(offered, asked);
+  const { lacking, offered, asked, wanted } = await choose(pair, question, request);
   const isOnLine = pastOf(left.stay, left.revision);
   const found = offered.map(({ change }) => change).filter(({ revision }) => wanted.has(revision));
   const changes = found.filter(({ top, revision }) => top === left.stay.path || isOnLine(top, revision));
@@ -89,7 +111,7 @@ export async function mergePlanOf(
 
   // A working copy may have committed a deletion after the newest revision of what is left in it.
   const source = { ...places[0], revision: Math.max(places[0].revision, changes.at(-1)?.revision ?? 0) };
-  const commands = new MergeCommands(from.repository.key.rootUrl, shell);
+  const commands = new MergeCommands(from.repository.key.rootUrl, request.shell);
   const trial = new MergeTrial(lineages, right, places[1], commands);
   for (const change of changes) trial.play(change);
   const { kept, open } = await confirmed(trial.findings, new TextAllowance(new Texts(from, question), MOST_COMPARED));
@@ -116,6 +138,7 @@ export async function mergePlanOf(
     ({ top }) => top,
   );
   return {
+    to: places[1],
     commands: commands.ofSpans(source, spansOf(lacking.apart, chosen)),
     script: scriptOf(commands, source, lacking.apart, chosen, kept),
     conflicts: conflicts.sort((a, b) => compareUtf8(b.kind, a.kind) || compareUtf8(a.path, b.path)),

@@ -1,6 +1,7 @@
 import { required } from '../common/errors';
 import { isWithin } from '../common/paths';
 import { ancestry } from '../history/history';
+import { Stay } from '../lineage/family';
 import { isDeletion, placeOf, type Moment } from '../lineage/moment';
 import type { ContainmentStatus } from '../results/verdicts';
 import type { MergeRecord } from './merge-record';
@@ -19,13 +20,15 @@ export function isRecorded(status: ContainmentStatus): boolean | null {
 
 /** A deletion leaves no file to inherit it, so there the holder is a directory above. */
 export function inherits(holder: Moment, change: Moment): boolean {
-  return ancestry(holder.stay, holder.revision).some(
-    ({ arrival, through }) =>
-      change.revision <= through &&
-      (isDeletion(change)
-        ? arrival.first <= change.revision && isWithin(change.stay.path, arrival.path)
-        : arrival === change.stay),
-  );
+  let through = holder.revision;
+  for (let stay: Stay | undefined = holder.stay; stay && change.revision <= through; stay = stay.source) {
+    const isThere = isDeletion(change)
+      ? stay.first <= change.revision && isWithin(change.stay.path, stay.path)
+      : stay === change.stay;
+    if (isThere) return true;
+    through = stay.sourceRevision;
+  }
+  return false;
 }
 
 export function matchAt(record: MergeRecord, holder: Moment, change: Moment): MergeMatch | undefined {
@@ -56,7 +59,7 @@ export function judge(record: MergeRecord, holder: Moment, change: Moment, locat
 
 function judgeByOwnRecord(record: MergeRecord, holder: Moment, change: Moment, locate: boolean): Verdict {
   // No merge can have brought a change before it was made.
-  if (holder.revision <= change.revision) return { status: 'missing' };
+  if (holder.revision <= change.revision || record.predates(holder, change.revision)) return { status: 'missing' };
   const match = matchAt(record, holder, change);
   if (match === undefined) return { status: 'unchecked' };
   if (match === 'no') return { status: 'missing' };

@@ -6,36 +6,49 @@ import { isDeletion, placeOf, type Moment } from '../lineage/moment';
 import { departureKind } from '../lineage/stay-events';
 import { inherits, isRecorded, judge, matchAt, type Verdict } from './file-status';
 import type { MergeRecord } from './merge-record';
-import { matchMerge, type AppliedMergeinfo } from './mergeinfo';
+import { type AppliedMergeinfo, matchMerge, type MergedRange } from './mergeinfo';
+import type { Memo } from './rounds';
+
+const INHERITED: Verdict = { status: 'inherited' };
 
 function keyOf({ stay, revision }: Moment): string {
   return `${revision}:${stay.path}`;
 }
 
+/** A stay that was changed, and so may be named by a record. */
+interface Source {
+  /** Its own and each one above. */
+  readonly paths: readonly RepoPath[];
+  /** Oldest first. */
+  readonly changes: readonly Moment[];
+}
+
 /** Follows the merges among the stays of one file. */
 export class MergeFinder {
-  /** The changes of each stay that has any, under its own path and under each ancestor's. */
-  private readonly changedBelow: () => Map<RepoPath, { changes: Moment[] }[]>;
-  private readonly origins = new Map<string, Moment[]>();
-  private readonly verdicts = new Map<string, Verdict>();
+  private readonly sources: () => Source[];
+  private readonly carriers = new Map<string, Source[]>();
+  private readonly origins: Memo<string, Moment[]>;
+  private readonly verdicts: Memo<string, Verdict>;
 
   constructor(
     readonly record: MergeRecord,
     private readonly stays: readonly Stay[],
   ) {
-    this.changedBelow = once(() => {
-      const entries = stays.flatMap((stay) => {
+    this.origins = record.rounds.memo();
+    this.verdicts = record.rounds.memo();
+    this.sources = once(() =>
+      stays.flatMap((stay) => {
         const changes = record.history.changedRevisions(stay, stay.through).map((revision) => ({ stay, revision }));
-        return changes.length === 0 ? [] : selfAndAncestors(stay.path).map((path) => ({ path, changes }));
-      });
-      return groupBy(entries, ({ path }) => path);
-    });
+        return changes.length === 0 ? [] : { paths: selfAndAncestors(stay.path), changes };
+      }),
+    );
   }
 
   /** Whether a holder has a change by the record, which may also name only a merge that had brought it elsewhere. */
   judge(holder: Moment, change: Moment, locate: boolean): Verdict {
+    if (inherits(holder, change)) return INHERITED;
     const key = [keyOf(holder), holder.below, keyOf(change), locate].join('\0');
-    return remember(this.verdicts, key, () => {
+    return this.verdicts(key, () => {
       const direct = judge(this.record, holder, change, locate);
       return direct.status === 'missing' && !isDeletion(change) ? (this.passedOn(holder, change) ?? direct) : direct;
     });
@@ -44,10 +57,11 @@ export class MergeFinder {
   /** `svn merge` copies the source's record along, but svnmerge.py and a merge of one file or folder do not. */
   private passedOn(holder: Moment, change: Moment): Verdict | undefined {
     const { record } = this;
-    const applied = record.at(holder) ?? [];
-    for (const changes of this.sourcesIn(applied)) {
-      const last = changes.findLast((other) => other.revision < holder.revision && covers(applied, other));
-      if (!last || last.revision <= change.revision || inherits(last, change)) continue;
+    const carriers = record.predates(holder, change.revision) ? [] : this.carriersOf(change);
+    const applied = (carriers.length > 0 && record.at(holder)) || [];
+    for (const { paths, changes } of carriers.filter(({ paths: own }) => rangesOf(applied, own).length > 0)) {
+      const last = changes.findLast((other) => other.revision < holder.revision && covers(applied, other, paths));
+      if (!last) continue;
       const there = this.judge(last, change, true);
       if (there.status === 'unchecked') return there;
       if (!there.merge || !record.touches(there.merge) || inherits(holder, there.merge)) continue;
@@ -73,7 +87,7 @@ export class MergeFinder {
 
   /** The changes that a merge stands for, through any merges among them. None if it is no merge, or that is not known. */
   originsOf(moment: Moment): Moment[] {
-    return remember(this.origins, keyOf(moment), () => {
+    return this.origins(keyOf(moment), () => {
       const { stay, revision } = moment;
       const had = revision > stay.first ? stay : stay.previous;
       // A file that comes back after a back-out had nothing meanwhile.
@@ -117,14 +131,25 @@ export class MergeFinder {
     const after = this.record.at(moment);
     if (!before || !after) return undefined;
     if (after.every(({ info }, index) => info === before[index]?.info)) return [];
-    return this.sourcesIn(after)
-      .flat()
-      .filter((change) => change.revision < moment.revision && covers(after, change) && !covers(before, change));
+    const isAppliedAlike = after.every(({ below }, index) => (below === '') === (before[index]?.below === ''));
+    return this.sources().flatMap(({ paths, changes }) => {
+      const [had, has] = [rangesOf(before, paths), rangesOf(after, paths)];
+      if (has.length === 0 || (isAppliedAlike && has.every((ranges) => had.includes(ranges)))) return [];
+      return changes.filter(
+        (change) => change.revision < moment.revision && covers(after, change, paths) && !covers(before, change, paths),
+      );
+    });
   }
 
-  private sourcesIn(applied: readonly AppliedMergeinfo[]): Moment[][] {
-    const paths = applied.flatMap(({ info }) => [...info.sources.keys()]);
-    return unique(paths.flatMap((path) => this.changedBelow().get(path) ?? []).map(({ changes }) => changes));
+  /** The later changes of the stays that can only have got a change by a merge. */
+  private carriersOf(change: Moment): Source[] {
+    return remember(this.carriers, keyOf(change), () =>
+      this.sources().flatMap(({ paths, changes }) => {
+        const last = changes.at(-1);
+        if (!last || last.revision <= change.revision || inherits(last, change)) return [];
+        return { paths, changes: changes.filter(({ revision }) => revision > change.revision) };
+      }),
+    );
   }
 
   isWorthMerging(change: Moment): boolean {
@@ -136,6 +161,17 @@ export class MergeFinder {
   }
 }
 
-function covers(applied: readonly AppliedMergeinfo[], change: Moment): boolean {
-  return matchMerge(applied, placeOf(change)) !== 'no';
+function rangesOf(applied: readonly AppliedMergeinfo[], paths: readonly RepoPath[]): (readonly MergedRange[])[] {
+  const found: (readonly MergedRange[])[] = [];
+  for (const { info } of applied) {
+    for (const path of paths) {
+      const ranges = info.sources.get(path);
+      if (ranges) found.push(ranges);
+    }
+  }
+  return found;
+}
+
+function covers(applied: readonly AppliedMergeinfo[], change: Moment, paths?: readonly RepoPath[]): boolean {
+  return matchMerge(applied, placeOf(change), paths) !== 'no';
 }

@@ -4,11 +4,13 @@ import { pathLabel } from '../common/wording';
 import { Flag } from '../history/change-log';
 import { NONE } from '../history/columns';
 import type { History } from '../history/history';
-import { SVNMERGE_BLOCKED, SVNMERGE_INTEGRATED } from '../history/property-names';
+import { MERGEINFO, SVNMERGE_BLOCKED, SVNMERGE_INTEGRATED } from '../history/property-names';
 import type { PropertyReader } from '../history/property-reader';
 import type { Stay } from '../lineage/family';
 import { placeOf, type Moment } from '../lineage/moment';
-import { parseMergeinfo, parseSvnmerge, type AppliedMergeinfo, type Mergeinfo } from './mergeinfo';
+import { type AppliedMergeinfo, type Mergeinfo, type ParsedLines, parseMergeinfo, parseSvnmerge } from './mergeinfo';
+import { type PropertyHolder, PropertyHolders } from './property-holders';
+import { type Memo, Rounds } from './rounds';
 
 export interface RecordOptions {
   /** Sees only what `svn` itself does. */
@@ -17,22 +19,40 @@ export interface RecordOptions {
   readonly sparesCalls?: boolean;
 }
 
+type Readers = Readonly<Record<'mergeinfo' | 'integrated' | 'blocked', PropertyReader>>;
+
+function readersBeside(mergeinfo: PropertyReader): Readers {
+  return { mergeinfo, integrated: mergeinfo.beside(SVNMERGE_INTEGRATED), blocked: mergeinfo.beside(SVNMERGE_BLOCKED) };
+}
+
 /** What `svn:mergeinfo` and the properties of svnmerge.py say at any moment, as far as they have been fetched. */
 export class MergeRecord {
   readonly warnings = new Map<RepoPath, string>();
-  private readonly parsed = new Map<string, Mergeinfo>();
-  private readonly applied = new Map<string, AppliedMergeinfo[] | null>();
+  readonly rounds = new Rounds();
+  private readonly holders: PropertyHolders;
+  private readonly lines: ParsedLines = new Map();
+  private readonly values = new Map<string, Memo<number, Mergeinfo | null | undefined>>();
   private readonly turningPointsByStay = new Map<Stay, number[]>();
-  private readonly integrated: PropertyReader;
-  private readonly blocked: PropertyReader;
+  private readers: Readers;
 
   constructor(
     readonly history: History,
-    private readonly mergeinfo: PropertyReader,
+    mergeinfo: PropertyReader,
     private readonly options: RecordOptions = {},
   ) {
-    this.integrated = mergeinfo.beside(SVNMERGE_INTEGRATED);
-    this.blocked = mergeinfo.beside(SVNMERGE_BLOCKED);
+    this.holders = new PropertyHolders(history);
+    this.readers = readersBeside(mergeinfo);
+  }
+
+  /** Begins the next round, with a reader that sees what has been fetched since. */
+  readOn(mergeinfo: PropertyReader): void {
+    this.readers = readersBeside(mergeinfo);
+    this.rounds.next();
+  }
+
+  /** Whether the record of a place was written before anyone could have merged a revision. That takes no value to tell. */
+  predates(moment: Moment, revision: number): boolean {
+    return (this.holders.at(placeOf(moment))?.changedIn ?? 0) <= revision;
   }
 
   /** Nothing while a value of `svn:mergeinfo` that matters is not known. */
@@ -41,13 +61,10 @@ export class MergeRecord {
   }
 
   atPlace(place: Location): readonly AppliedMergeinfo[] | undefined {
-    const applied = remember(this.applied, `${place.revision}:${place.path}`, () => {
-      const own = this.read(this.mergeinfo, place);
-      if (this.options.ignoresSvnmerge) return own ?? null;
-      // An index of format 1 has no svnmerge values, and must go on answering without its server.
-      return own ? [...own, ...(this.read(this.integrated, place) ?? [])] : null;
-    });
-    return applied ?? undefined;
+    const own = this.read(this.readers.mergeinfo, place);
+    if (!own || this.options.ignoresSvnmerge) return own;
+    // An index of format 1 has no svnmerge values, and must go on answering without its server.
+    return [...own, ...(this.read(this.readers.integrated, place) ?? [])];
   }
 
   /** Whether the properties that a row set are worth asking for. */
@@ -60,15 +77,15 @@ export class MergeRecord {
 
   /** The same record as `svn` itself sees it. */
   withoutSvnmerge(): MergeRecord {
-    return new MergeRecord(this.history, this.mergeinfo, { ...this.options, ignoresSvnmerge: true });
+    return new MergeRecord(this.history, this.readers.mergeinfo, { ...this.options, ignoresSvnmerge: true });
   }
 
   hasSvnmergeAt(moment: Moment): boolean {
-    return (this.read(this.integrated, placeOf(moment)) ?? []).length > 0;
+    return (this.read(this.readers.integrated, placeOf(moment)) ?? []).length > 0;
   }
 
   blockedAt(moment: Moment): readonly AppliedMergeinfo[] {
-    return this.read(this.blocked, placeOf(moment)) ?? [];
+    return this.read(this.readers.blocked, placeOf(moment)) ?? [];
   }
 
   /** The revisions of a stay in which its mergeinfo may have changed, oldest first. */
@@ -89,6 +106,7 @@ export class MergeRecord {
   changesAt({ stay, revision }: Moment, flags: number): boolean {
     const { log, tree } = this.history;
     if (this.history.changedSpan(stay, revision)?.last !== revision) return false;
+    if (!this.history.isDirectory(stay)) return log.has(this.history.rowAt(stay.node, revision), flags);
     return log.rowsOf(revision).some((change) => {
       const node = log.nodeOf(change);
       return log.has(change, flags) && (node === stay.node || tree.isBelow(node, stay.node));
@@ -96,38 +114,36 @@ export class MergeRecord {
   }
 
   /** The nearest value at or above a place, if there is one. Nothing while that is not known. */
-  private read(reader: PropertyReader, { path, revision }: Location): AppliedMergeinfo[] | undefined {
-    const { history } = this;
-    if (!history.hasProperties) return [];
+  private read(reader: PropertyReader, place: Location): AppliedMergeinfo[] | undefined {
     let isKnown = true;
-    for (const holder of selfAndAncestors(path)) {
-      const arrival = history.trace(holder, revision);
-      const mayHold =
-        arrival &&
-        (history.isDirectory(arrival) ||
-          (reader === this.mergeinfo && this.mayHoldValue(history.propertyOrigin(arrival, revision))));
-      const value = mayHold ? reader.valueOf(arrival, revision) : null;
+    for (let holder = this.holders.at(place); holder; holder = holder.above) {
+      const mayHold = holder.isDirectory || (reader.name === MERGEINFO && this.mayHoldValue(holder.origin));
+      const info = mayHold ? this.valueOf(reader, holder, place.revision) : null;
       // Going on past an unknown value lets one fetch bring every level that may turn out to matter.
-      if (value === undefined) isKnown = false;
-      if (typeof value === 'string')
-        return isKnown ? [{ info: this.parse(reader, value, holder), below: relativeTo(path, holder) }] : undefined;
+      if (info === undefined) isKnown = false;
+      if (!info) continue;
+      this.warnOf(info, reader.name, holder.arrival.path);
+      return isKnown ? [{ info, below: relativeTo(place.path, holder.arrival.path) }] : undefined;
     }
     return isKnown ? [] : undefined;
   }
 
-  private parse(reader: PropertyReader, value: string, holder: RepoPath): Mergeinfo {
-    const info =
-      reader === this.mergeinfo
-        ? remember(this.parsed, value, () => parseMergeinfo(value))
-        : remember(this.parsed, `\0${value}`, () => parseSvnmerge(value));
-    const [line] = info.malformedLines;
-    if (line !== undefined) {
-      const shown = JSON.stringify(line.slice(0, 120));
-      this.warnings.set(
-        holder,
-        `The ${reader.name} of ${pathLabel(holder)} is malformed at ${shown}. The rest of it is used.`,
-      );
-    }
-    return info;
+  private valueOf(
+    reader: PropertyReader,
+    { arrival, origin }: PropertyHolder,
+    revision: number,
+  ): Mergeinfo | null | undefined {
+    return remember(this.values, reader.name, () => this.rounds.memo())(origin, () => {
+      const value = reader.valueOf(arrival, revision);
+      if (value === undefined) this.rounds.noteGap();
+      if (typeof value !== 'string') return value;
+      return reader.name === MERGEINFO ? parseMergeinfo(value, this.lines) : parseSvnmerge(value);
+    });
+  }
+
+  private warnOf({ malformedLines: [line] }: Mergeinfo, name: string, holder: RepoPath): void {
+    if (line === undefined) return;
+    const shown = JSON.stringify(line.slice(0, 120));
+    this.warnings.set(holder, `The ${name} of ${pathLabel(holder)} is malformed at ${shown}. The rest of it is used.`);
   }
 }

@@ -1,3 +1,4 @@
+import { remember } from '../common/collections';
 import { joinPath, segmentsOf, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
 
 export interface MergedRange {
@@ -28,25 +29,41 @@ function parseRange(text: string): MergedRange | undefined {
   return range.first <= range.last ? range : undefined;
 }
 
+interface ParsedLine {
+  readonly path: RepoPath;
+  readonly ranges: readonly MergedRange[];
+  readonly isMalformed: boolean;
+}
+
+/** A merge changes a line or two of hundreds. Values that were read with one of these share the ranges of the others. */
+export type ParsedLines = Map<string, ParsedLine>;
+
+function parseLine(line: string): ParsedLine {
+  // A path may hold a colon; a range list never does.
+  const colon = line.lastIndexOf(':');
+  const parsed =
+    colon < 0
+      ? [undefined]
+      : line
+          .slice(colon + 1)
+          .split(',')
+          .map(parseRange);
+  const ranges = parsed.filter((range) => range !== undefined);
+  return {
+    path: segmentsOf(line.slice(0, colon)).filter(Boolean).join('/'),
+    ranges,
+    isMalformed: ranges.length < parsed.length || ranges.some(({ first }) => first === 0),
+  };
+}
+
 /** Keeps every range that can be read, where Subversion would drop the whole value. */
-export function parseMergeinfo(value: string): Mergeinfo {
-  const sources = new Map<RepoPath, MergedRange[]>();
+export function parseMergeinfo(value: string, known: ParsedLines = new Map()): Mergeinfo {
+  const sources = new Map<RepoPath, readonly MergedRange[]>();
   const malformedLines: string[] = [];
   for (const line of value.split(/\r\n|\r|\n/).filter((text) => text.trim() !== '')) {
-    // A path may hold a colon; a range list never does.
-    const colon = line.lastIndexOf(':');
-    const parsed =
-      colon < 0
-        ? [undefined]
-        : line
-            .slice(colon + 1)
-            .split(',')
-            .map(parseRange);
-    const ranges = parsed.filter((range) => range !== undefined);
-    if (ranges.length < parsed.length || ranges.some(({ first }) => first === 0)) malformedLines.push(line);
-    if (ranges.length === 0) continue;
-    const path = segmentsOf(line.slice(0, colon)).filter(Boolean).join('/');
-    sources.set(path, [...(sources.get(path) ?? []), ...ranges]);
+    const { path, ranges, isMalformed } = remember(known, line, () => parseLine(line));
+    if (isMalformed) malformedLines.push(line);
+    if (ranges.length > 0) sources.set(path, sources.get(path)?.concat(ranges) ?? ranges);
   }
   return { sources, malformedLines };
 }
@@ -58,8 +75,12 @@ export function parseSvnmerge(value: string): Mergeinfo {
   return parseMergeinfo(lines);
 }
 
-export function matchMerge(applied: readonly AppliedMergeinfo[], change: Location): MergeMatch {
-  const above = applied.length === 0 ? [] : selfAndAncestors(change.path);
+/** `above` is the change's path and those above it, for a caller that has them at hand. */
+export function matchMerge(
+  applied: readonly AppliedMergeinfo[],
+  change: Location,
+  above: readonly RepoPath[] = applied.length === 0 ? [] : selfAndAncestors(change.path),
+): MergeMatch {
   let match: MergeMatch = 'no';
   for (const { info, below } of applied) {
     for (const source of above) {

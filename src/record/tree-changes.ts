@@ -56,7 +56,9 @@ export function changesApart(
     );
 }
 
-function rangesIn(applied: readonly AppliedMergeinfo[]): Map<RepoPath, MergedRange[]> {
+function rangesIn(applied: readonly AppliedMergeinfo[]): ReadonlyMap<RepoPath, readonly MergedRange[]> {
+  const [only] = applied;
+  if (applied.length === 1 && only?.below === '') return only.info.sources;
   const all = new Map<RepoPath, MergedRange[]>();
   for (const { info, below } of applied) {
     for (const [source, ranges] of info.sources) {
@@ -79,6 +81,7 @@ export function changesOnlyIn(
   const changes: TreeChange[] = [];
   for (const [source, ranges] of rangesIn(record)) {
     const had = others.get(source) ?? [];
+    if (had === ranges) continue;
     const spelled = new Set(had.map(({ first, last }) => `${first}-${last}`));
     const fresh = ranges.filter(({ first, last }) => !spelled.has(`${first}-${last}`));
     let arrival = fresh.length > 0 ? history.lastOccupant(source, history.head) : undefined;

@@ -3,6 +3,7 @@ import { joinPath, relativeTo, selfAndAncestors, type RepoPath } from '../common
 import { Flag } from '../history/change-log';
 import type { History } from '../history/history';
 import type { MergeRecord } from './merge-record';
+import type { Memo } from './rounds';
 import { changeBelow, changesOnlyIn, type TreeChange } from './tree-changes';
 
 /** How one revision changed the record of a tree, its subtrees included. */
@@ -18,7 +19,7 @@ export interface MergedChange {
   readonly via: readonly number[];
 }
 
-const known = new WeakMap<MergeRecord, Map<string, TreeMerge | null>>();
+const known = new WeakMap<MergeRecord, Memo<string, TreeMerge | undefined>>();
 
 /** The paths whose record a revision may have changed. None for most. */
 export function mergeTargetsOf(history: History, { top, revision, rows }: TreeChange): RepoPath[] {
@@ -34,8 +35,8 @@ export function mergeTargetsOf(history: History, { top, revision, rows }: TreeCh
 export function mergeIn(record: MergeRecord, merge: TreeChange): TreeMerge | undefined {
   const { history } = record;
   const { top, revision, folder = '' } = merge;
-  const memory = remember(known, record, () => new Map());
-  const found = remember(memory, `${revision}:${top}\0${folder}`, () => {
+  const memo = remember(known, record, () => record.rounds.memo());
+  return memo(`${revision}:${top}\0${folder}`, () => {
     const records = mergeTargetsOf(history, merge).map((path) => ({
       inner: joinPath(folder, relativeTo(path, top)),
       before: record.atPlace({ path, revision: revision - 1 }),
@@ -43,14 +44,13 @@ export function mergeIn(record: MergeRecord, merge: TreeChange): TreeMerge | und
     }));
     const [gained, lost]: [TreeChange[], TreeChange[]] = [[], []];
     for (const { inner, before, after } of records) {
-      if (!before || !after) return null;
+      if (!before || !after) return undefined;
       for (const change of changesOnlyIn(history, before, after)) lost.push({ ...change, folder: inner });
       for (const change of changesOnlyIn(history, after, before))
         if (change.revision < revision) gained.push({ ...change, folder: inner });
     }
     return { gained, lost };
   });
-  return found ?? undefined;
 }
 
 /** All of a revision on its branch, where only a subtree's record names it. */

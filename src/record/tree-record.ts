@@ -6,7 +6,7 @@ import { placeOf, type Moment } from '../lineage/moment';
 import type { MergeRecord } from './merge-record';
 import { matchMerge, type AppliedMergeinfo } from './mergeinfo';
 import { CONTENT, nodeOf, pastOf, pathInTree, type TreeChange } from './tree-changes';
-import { mergeIn } from './tree-merges';
+import { mergeIn, mergeTargetsOf } from './tree-merges';
 
 /** What the record of a tree says of a revision, path by path as `svn merge` reads it. */
 export interface RecordedChange extends TreeChange {
@@ -35,8 +35,14 @@ export function isLacked({ lacked, carriesBack }: RecordedChange): boolean {
   return lacked.length > 0 && !carriesBack;
 }
 
-function all(verdicts: readonly Known[]): Known {
-  return verdicts.includes(false) ? false : verdicts.includes(undefined) ? undefined : true;
+function all<Item>(items: readonly Item[], test: (item: Item) => Known): Known {
+  let verdict: Known = true;
+  for (const item of items) {
+    const own = test(item);
+    if (own === false) return false;
+    verdict &&= own;
+  }
+  return verdict;
 }
 
 /** What the record of one tree, its subtrees included, says of the revisions of others. */
@@ -106,23 +112,25 @@ export class TreeRecord {
   private subtreesAbove(path: RepoPath): Subtree[] {
     const { history } = this;
     const { stay, revision } = this.holder;
-    return remember(this.subtrees, path, () =>
-      selfAndAncestors(path)
-        .flatMap((above) => (above.length > stay.path.length && history.trace(above, revision)) || [])
-        .map((arrival) => ({
-          arrival,
-          propertyOrigin: history.propertyOrigin(arrival, revision),
-          inherits: pastOf(arrival, revision),
-        })),
-    );
+    if (path.length <= stay.path.length) return [];
+    return remember(this.subtrees, path, () => {
+      const above = this.subtreesAbove(parentOf(path));
+      const arrival = history.trace(path, revision);
+      if (!arrival) return above;
+      const propertyOrigin = history.propertyOrigin(arrival, revision);
+      if (!this.byParts && !this.record.mayHoldValue(propertyOrigin)) return above;
+      return [{ arrival, propertyOrigin, inherits: pastOf(arrival, revision) }, ...above];
+    });
   }
 
   private has(change: TreeChange): Known {
     const verdict = remember(this.verdicts, `${change.revision}:${change.top}\0${change.folder}`, () => {
-      const verdicts = change.rows.map((row) => this.hasPath(change, this.history.log.pathOf(row)));
-      const lacked = change.rows.filter((_, position) => verdicts[position] !== true);
+      const { history } = this;
+      const hasRow = (row: number): Known => this.hasPath(change, history.log.pathOf(row));
+      if (mergeTargetsOf(history, change).length === 0) return all(change.rows, hasRow) ?? null;
+      const lacked = change.rows.filter((row) => hasRow(row) !== true);
       if (lacked.length === 0 || this.onlyCarriesBack(change, lacked)) return true;
-      return all(verdicts) ?? null;
+      return all(lacked, hasRow) ?? null;
     });
     return verdict ?? undefined;
   }
@@ -134,6 +142,10 @@ export class TreeRecord {
     if (!merge) return undefined;
     if (merge.lost.length > 0 || merge.gained.length === 0) return false;
 
+    // A plain revision that is lacked settles it, without the record of any merge among them.
+    const plain = merge.gained.filter((origin) => mergeTargetsOf(history, origin).length === 0);
+    const hasAll = all([...plain, ...merge.gained], (origin) => this.has(origin));
+    if (hasAll === false) return false;
     const mergedPaths = new Set<string | number>();
     for (const origin of merge.gained) {
       for (const row of origin.rows.filter((one) => log.has(one, CONTENT)))
@@ -142,7 +154,6 @@ export class TreeRecord {
     const isMerged = (row: number): boolean =>
       selfAndAncestors(pathInTree(log, change, row)).some((path) => mergedPaths.has(path)) ||
       mergedPaths.has(nodeOf(history, row));
-    if (!lacked.every((row) => !log.has(row, CONTENT) || isMerged(row))) return false;
-    return all(merge.gained.map((origin) => this.has(origin)));
+    return lacked.every((row) => !log.has(row, CONTENT) || isMerged(row)) && hasAll;
   }
 }

@@ -28,6 +28,8 @@ export interface ForeseenConflict {
 }
 
 export interface MergePlan {
+  /** The branch that is merged into. */
+  readonly to: Location;
   /** To run in the root of a working copy of the branch that is merged into. */
   readonly commands: readonly string[];
   /** The same with the commands of the conflicts, in the order of running. */

@@ -8,6 +8,8 @@ export interface IndexStatus extends RepositoryKey {
   readonly revision: number;
   /** Whether the server has confirmed the index. False offline. */
   readonly verified: boolean;
+  /** Set while a project's index stands in for the whole repository's. No GUID is known until then. */
+  readonly standsIn?: true;
 }
 
 export interface SyncResult extends IndexStatus {
@@ -27,6 +29,8 @@ export interface SyncProgress {
   readonly revision: number;
   readonly first: number;
   readonly head: number;
+  /** The project's index, once that answers while the rest is fetched. */
+  readonly standIn?: IndexStatus;
 }
 
 export type BranchKind = 'trunk' | 'branch' | 'tag';

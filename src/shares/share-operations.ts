@@ -126,7 +126,7 @@ export class ShareOperations {
         'Shares can only be changed while the server can be reached. Leave out --offline.',
       );
     if (action === 'share' && target.kind === 'local') await this.targets.checkCommitted(target);
-    const { verified, problem } = await this.targets.sync(target, false, context);
+    const { verified, problem } = await this.targets.sync(target, { rebuild: false, projectFirst: false }, context);
     if (!verified && problem) throw new LineageError(problem.code, problem.message, problem.url);
 
     const located = await this.targets.locate(target);

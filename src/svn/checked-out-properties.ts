@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { readdir } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+import { join, resolve, sep } from 'node:path';
 import { once } from '../common/collections';
 import { LineageError } from '../common/errors';
 import { joinPath, type LocalPath, type Location, type RepoPath, type Url } from '../common/paths';
@@ -39,6 +39,34 @@ export async function readLocalValues(
   return new Map([...found].map(([path, properties]) => [path, properties.get(name) ?? '']));
 }
 
+type ReadCheckout = (command: string, ...rest: string[]) => Promise<Map<string, Properties>>;
+
+function inCheckout<Result>(
+  svn: Svn,
+  rootUrl: Url,
+  top: Location,
+  depth: string,
+  signal: AbortSignal | undefined,
+  work: (read: ReadCheckout, stage: LocalPath) => Promise<Result>,
+): Promise<Result> {
+  return inStage(async (stage) => {
+    const checkout = ['checkout', '--quiet', `--depth=${depth}`, '--ignore-externals'];
+    await svn.run([...checkout, pegged(rootUrl, top.path, top.revision), '.'], {
+      url: rootUrl,
+      stage,
+      signal,
+      slow: true,
+    });
+    const read: ReadCheckout = async (command, ...rest) =>
+      propertiesBelow(
+        stage,
+        stage,
+        await svn.run([command, '--xml', `--depth=${depth}`, ...rest, '.'], { stage, signal }),
+      );
+    return work(read, stage);
+  });
+}
+
 /**
  * Some properties of all subdirectories of a place, over one connection. Asking for them by URL would cost a request
  * each, but a checkout gets them in one stream. It would also bring any files that are there.
@@ -50,15 +78,7 @@ export async function readPropertiesOfChildren(
   names: readonly string[],
   signal?: AbortSignal,
 ): Promise<Map<RepoPath, Map<string, string | null>>> {
-  return inStage(async (stage) => {
-    const checkout = ['checkout', '--quiet', '--depth=immediates', '--ignore-externals'];
-    await svn.run([...checkout, pegged(rootUrl, parent.path, parent.revision), '.'], { url: rootUrl, stage, signal });
-    const read = async (command: string, ...rest: string[]): Promise<Map<string, Properties>> =>
-      propertiesBelow(
-        stage,
-        stage,
-        await svn.run([command, '--xml', '--depth=immediates', ...rest, '.'], { stage, signal }),
-      );
+  return inCheckout(svn, rootUrl, parent, 'immediates', signal, async (read, stage) => {
     const listing = once(() => read('proplist', '--verbose'));
     const columns = await Promise.all(names.map((name) => (isGarbled(name) ? read('propget', '--', name) : listing())));
     // A child that the user may not read is left out of the checkout.
@@ -67,6 +87,34 @@ export async function readPropertiesOfChildren(
       children.map((child) => [
         joinPath(parent.path, child),
         new Map(names.map((name, column) => [name, valueIn(columns[column]?.get(child), name)])),
+      ]),
+    );
+  });
+}
+
+/**
+ * Some properties of all that lies below a place, over one connection. The checkout brings the files' texts too. A path
+ * without any property is left out, like one that the user may not read.
+ */
+export function readPropertiesByCheckout(
+  svn: Svn,
+  rootUrl: Url,
+  {
+    top,
+    depth,
+    names,
+  }: { readonly top: Location; readonly depth: 'files' | 'infinity'; readonly names: readonly string[] },
+  signal?: AbortSignal,
+): Promise<Map<RepoPath, Map<string, string | null>>> {
+  return inCheckout(svn, rootUrl, top, depth, signal, async (read) => {
+    const [holders, ...columns] = await Promise.all([
+      read('proplist'),
+      ...names.map((name) => read('propget', '--', name)),
+    ]);
+    return new Map(
+      [...holders.keys()].map((way) => [
+        joinPath(top.path, way === '.' ? '' : way.replaceAll(sep, '/')),
+        new Map(names.map((name, column) => [name, valueIn(columns[column]?.get(way), name)])),
       ]),
     );
   });

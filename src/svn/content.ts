@@ -37,6 +37,34 @@ export async function readContent(
   }
 }
 
+/**
+ * Several files of a local repository with two processes, as starting one costs more than reading a file. `svn` prints
+ * them end to end, so their sizes tell them apart. Nothing if they are large, or their line ends were converted.
+ */
+export async function readContents(
+  svn: Svn,
+  rootUrl: Url,
+  places: readonly Location[],
+  mostBytes: number,
+  signal?: AbortSignal,
+): Promise<Buffer[] | undefined> {
+  const [urls, call] = [places.map(({ path, revision }) => pegged(rootUrl, path, revision)), { url: rootUrl, signal }];
+  try {
+    const [listing, all] = await Promise.all([
+      svn.run(['list', '--xml', ...urls], call),
+      svn.runUpTo(['cat', '--ignore-keywords', ...urls], call, mostBytes),
+    ]);
+    let end = 0;
+    const contents = elementsNamed(listing, 'size').map(({ text }) =>
+      Buffer.from(all.subarray(end, (end += Number(text)))),
+    );
+    return contents.length === places.length && end === all.length ? contents : undefined;
+  } catch (error) {
+    if (!hasCode(error, 'mixed-line-ends', 'not-found', 'svn-failed')) throw error;
+    return undefined;
+  }
+}
+
 /** The files at or below one place whose text is not that of their namesake at another. */
 export async function pathsWithOtherText(
   svn: Svn,

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { groupBy, unique } from '../common/collections';
 import { hasCode } from '../common/errors';
-import type { Location, Url } from '../common/paths';
+import type { Location, RepoPath, Url } from '../common/paths';
 import { MERGEINFO, OTHER_PROPERTIES, SVNMERGE_BLOCKED, SVNMERGE_INTEGRATED } from '../history/property-names';
 import { inParallel, type Svn } from './client';
 import { isLocalUrl, pathOfUrl, pegged } from './urls';
@@ -160,5 +160,24 @@ export async function readProperties(
     places
       .filter((place) => readings.every(({ found }) => found.has(place)))
       .map((place) => [place, new Map(valuesAt(place))]),
+  );
+}
+
+/** The paths at or below a place that have a property. On a server this takes a request for each, so it is for local repositories. */
+export async function valuesBelow(
+  svn: Svn,
+  rootUrl: Url,
+  top: Location,
+  depth: string,
+  name: string,
+  signal?: AbortSignal,
+): Promise<Map<RepoPath, string | null>> {
+  const args = ['propget', '--xml', `--depth=${depth}`, '--', name, pegged(rootUrl, top.path, top.revision)];
+  const targets = elementsNamed(await svn.run(args, { url: rootUrl, signal, slow: true }), 'target');
+  return new Map(
+    targets.map((target) => [
+      pathOfUrl(rootUrl, target.attributes.path ?? '') ?? '',
+      valueIn(propertiesIn(target), name),
+    ]),
   );
 }

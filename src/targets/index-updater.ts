@@ -2,21 +2,27 @@ import { hasCode, isServerFailure, LineageError, problemOf, type ErrorCode } fro
 import type { RepoPath } from '../common/paths';
 import { doubtAboutAnonymousLog } from '../index/anonymous-log';
 import type { FirstAnswers } from '../index/first-answers';
-import { askRecentLog } from '../index/recent-log';
+import { askRecentLog, askRecentMessages } from '../index/recent-log';
+import { projectOf } from '../index/scope';
 import { contact, type Server } from '../index/server';
-import { sync } from '../index/sync';
-import type { SyncResult } from '../results/repository';
-import { decodePath, urlOf } from '../svn/urls';
+import { sync, type SyncJob } from '../index/sync';
+import type { SyncProgress, SyncResult } from '../results/repository';
+import { decodePath, isLocalUrl, urlOf } from '../svn/urls';
 import type { CallContext, Environment } from './environment';
 import { noIndex, type Address, type Repositories } from './repositories';
 import { Repository } from './repository';
 
 export interface SyncRequest {
   readonly rebuild: boolean;
+  /** Before a first index of a large repository, the user's project gets one that stands in for it. */
+  readonly projectFirst?: boolean;
   readonly answers: FirstAnswers;
   /** The server has failed already, and is not asked again. */
   readonly failure?: LineageError;
 }
+
+/** A history with fewer revisions is there too soon to be worth a stand-in. */
+const LEAST_FOR_STAND_IN = 1000;
 
 function unless(...codes: ErrorCode[]): (error: unknown) => undefined {
   return (error) => {
@@ -41,6 +47,7 @@ export class IndexUpdater {
     if (repository?.key.rootUrl !== rootUrl || answers.svn.hasAccess(rootUrl)) return;
     void answers.info(urlOf(rootUrl, repository.key.scope));
     void askRecentLog(answers, rootUrl, repository.index);
+    void askRecentMessages(answers, rootUrl, repository.index);
   }
 
   sync(address: Address, request: SyncRequest, context: CallContext): Promise<SyncResult> {
@@ -59,18 +66,34 @@ export class IndexUpdater {
 
     const { answers, failure, rebuild } = request;
     if (!failure) void this.askAhead(address, opened, answers);
-    const scopes = this.repositories.scopesFor(address);
+    const { cache } = this.repositories;
+    const all = this.repositories.scopesFor(address);
+    const scopes = all.length > 1 && !rebuild && cache.isTooLarge(address) ? all.filter((scope) => scope !== '') : all;
     const contacting = failure ? Promise.reject(failure) : this.contact(address, scopes, answers, context);
     const [saved] = await Promise.allSettled([opened, contacting]);
-    const repository = saved.status === 'fulfilled' ? saved.value : undefined;
+    let repository = saved.status === 'fulfilled' ? saved.value : undefined;
     try {
-      for (let server = await contacting; ;) {
+      let server = await contacting;
+      const standIn = request.projectFirst ? await this.standInFor(server, address, repository, context) : undefined;
+      repository = standIn ?? repository;
+      const onProgress = (progress: SyncProgress): void =>
+        context.onProgress?.({ ...progress, standIn: standIn?.status });
+      if (standIn) onProgress({ revision: 0, first: 0, head: server.head });
+      for (;;) {
         const narrower = scopes.slice(scopes.indexOf(server.scope) + 1);
         const wider = this.repositories.withKey(server);
         const isKnownToHide = !rebuild && wider && wider !== repository && this.repositories.hides(wider, address);
-        const syncing = isKnownToHide ? undefined : this.syncWith(server, rebuild, repository, context);
+        const hasFallback = server.scope === '' && narrower.length > 0;
+        const syncing = isKnownToHide
+          ? undefined
+          : this.syncWith(server, { rebuild, hasFallback }, repository, { ...context, onProgress });
         // A server may show a directory, and still refuse its log.
-        let outcome = await syncing?.catch(unless(...(narrower.length > 0 ? (['forbidden'] as const) : [])));
+        let outcome = await syncing?.catch(async (error: unknown) => {
+          if (hasFallback && hasCode(error, 'history-too-large')) return this.giveUpWhole(server, narrower, context);
+          if (narrower.length === 0 || !hasCode(error, 'forbidden')) throw error;
+          return undefined;
+        });
+        if (outcome && rebuild && server.scope === '') await cache.setTooLarge(server, false);
         // The log of a public directory is read anonymously. A private one below it needs an index of its own.
         const looksFurther = narrower.length > 0 && (!outcome || this.repositories.hides(outcome.repository, address));
         const next =
@@ -79,7 +102,7 @@ export class IndexUpdater {
           server = next;
           continue;
         }
-        outcome ??= await this.syncWith(server, rebuild, repository, context);
+        outcome ??= await this.syncWith(server, { rebuild }, repository, context);
         await this.warnIfAnonymous(outcome.repository, server, context);
         return outcome.result;
       }
@@ -92,9 +115,45 @@ export class IndexUpdater {
     }
   }
 
+  private async giveUpWhole(server: Server, [project]: readonly RepoPath[], context: CallContext): Promise<undefined> {
+    await this.repositories.cache.setTooLarge(server, true);
+    context.onWarning?.(
+      `${decodePath(server.rootUrl)} is too large to index whole, so each project gets an index of its own, and ${project} now. A file that came from another project starts its story there.`,
+    );
+    return undefined;
+  }
+
+  private async standInFor(
+    server: Server,
+    address: Address,
+    saved: Repository | undefined,
+    context: CallContext,
+  ): Promise<Repository | undefined> {
+    const { configuration, limits } = this.environment();
+    const project = 'directory' in address.within ? projectOf(address.within.directory, configuration.settings) : '';
+    const isSlow = !isLocalUrl(server.rootUrl) && server.head >= LEAST_FOR_STAND_IN && server.head <= limits.revisions;
+    const isFirst = !saved || saved.isPartial || saved.standsIn;
+    if (
+      !isSlow ||
+      !isFirst ||
+      server.scope !== '' ||
+      project === '' ||
+      !this.repositories.scopesFor(address).includes(project)
+    )
+      return undefined;
+    try {
+      const own = await this.contact(address, [project], server.answers, context);
+      return (await this.syncWith(own, { standsIn: true }, undefined, context)).repository;
+    } catch (error) {
+      // The whole repository's sync says what is wrong, if it is for that too.
+      if (!hasCode(error, 'forbidden', 'not-found', 'unreachable', 'history-too-large')) throw error;
+      return undefined;
+    }
+  }
+
   private async syncWith(
     server: Server,
-    rebuild: boolean,
+    { rebuild = false, hasFallback, standsIn }: Partial<Pick<SyncJob, 'rebuild' | 'hasFallback' | 'standsIn'>>,
     saved: Repository | undefined,
     context: CallContext,
   ): Promise<{ repository: Repository; result: SyncResult }> {
@@ -104,6 +163,8 @@ export class IndexUpdater {
       server,
       limits,
       rebuild,
+      hasFallback,
+      standsIn,
       current: this.repositories.withKey(server)?.index,
       onProgress: (progress) => context.onProgress?.(progress),
       onVerifying: () => saved?.snapshot(configuration.settings),

@@ -16,6 +16,7 @@ import { readProperties } from '../svn/properties';
 import { isLocalUrl } from '../svn/urls';
 import type { CallContext } from './environment';
 import { readFromWorkingCopy } from './local-properties';
+import { type PropertyTree, propertyTrees, readPropertyTree } from './property-trees';
 import type { LocatedTarget } from './resolved-target';
 
 /** A local repository answers this many in the time of one call to a server. */
@@ -166,7 +167,20 @@ export class PropertyFetcher {
         `Reading the properties of ${counted(singles.length + parents.flatMap(({ needs }) => needs).length, 'path')} from the server, once.`,
       );
     // What has come is kept, should the connection be cut.
-    const chunks = this.isRemote ? singles.map((need) => [need]) : [singles];
-    await Promise.all([inParallel(parents, fetchChildren), inParallel(chunks, fetchEach)]);
+    const fetchSingly = (needs: readonly PropertyNeed[]): Promise<void> =>
+      inParallel(this.isRemote ? needs.map((need) => [need]) : [needs], fetchEach);
+    const fetchTree = async (tree: PropertyTree): Promise<void> => {
+      const facts = await readPropertyTree(this.svn, rootUrl, tree, wanted, signal);
+      index.addProperties(facts);
+      const known = new Set(facts.map(({ origin }) => origin));
+      await fetchSingly(tree.needs.filter(({ origin }) => !known.has(origin)));
+    };
+    const trees = propertyTrees(lineages.history, singles);
+    const inTrees = new Set(trees.flatMap(({ needs }) => needs));
+    await Promise.all([
+      inParallel(parents, fetchChildren),
+      inParallel(trees, fetchTree),
+      fetchSingly(singles.filter((need) => !inTrees.has(need))),
+    ]);
   }
 }

@@ -49,15 +49,21 @@ export class Repositories {
     // A first index is saved now and then as it grows, and must not be taken for the whole history meanwhile.
     const mayLoad = !this.syncs.has(asked.rootUrl) || this.opening.has(asked.rootUrl);
     const repository = await this.find(address, mayLoad);
-    if (repository) return repository;
-    throw noIndex(address.rootUrl);
+    if (!repository || (repository.isPartial && this.syncs.has(asked.rootUrl))) throw noIndex(address.rootUrl);
+    // What was opened through a stand-in goes on in the whole index.
+    const whole = repository.standsIn ? this.withKey({ ...repository.key, scope: '' }) : undefined;
+    return whole && !whole.isPartial ? whole : repository;
   }
 
   /** Whether there is an index to open. */
   async has(asked: Address): Promise<boolean> {
     const address = await this.redirected(asked);
-    const saved = (await this.cache.pointers()).filter((pointer) => exists(this.cache.fileOf(pointer)));
-    return [...this.loaded.map(({ key }) => key), ...saved].some((key) => this.serves(key, address));
+    const saved = (await this.cache.pointers()).filter(
+      (pointer) => !pointer.isPartial && exists(this.cache.fileOf(pointer)),
+    );
+    return [...this.loaded.flatMap(({ key, isPartial }) => (isPartial ? [] : key)), ...saved].some((key) =>
+      this.serves(key, address),
+    );
   }
 
   /** Runs one sync at a time for each server. */
@@ -149,13 +155,13 @@ export class Repositories {
   }
 
   private async load(pointer: Pointer): Promise<void> {
-    const { rootUrl, uuid, scope } = pointer;
+    const { rootUrl, uuid, scope, isPartial = false } = pointer;
     const isLoaded = (): boolean => this.withKey(pointer) !== undefined;
     const index = isLoaded() ? undefined : await HistoryIndex.open(this.cache.fileOf(pointer)).catch(withAdvice);
     if (!index) return;
     const revision = index.serverRevision(rootUrl);
     if (revision === undefined || isLoaded()) index.close();
-    else this.loaded.push(new Repository({ rootUrl, uuid, scope }, index, revision));
+    else this.loaded.push(Object.assign(new Repository({ rootUrl, uuid, scope }, index, revision), { isPartial }));
   }
 }
 

@@ -1,6 +1,7 @@
 import { hasCode } from '../common/errors';
 import type { RepoPath } from '../common/paths';
 import { UNSAVED, type HistoryIndex } from '../index/history-index';
+import { STANDS_IN } from '../index/sync';
 import type { IndexStatus, RepositoryKey } from '../results/repository';
 import type { Settings } from '../settings';
 import { isLocalUrl } from '../svn/urls';
@@ -12,6 +13,8 @@ export class Repository {
   verified = false;
   /** Whether the user has been told that its log was read anonymously. */
   hasWarnedOfAnonymity = false;
+  /** Whether it is what a first index had when it was interrupted. */
+  isPartial = false;
   private current?: Snapshot;
 
   constructor(
@@ -22,7 +25,18 @@ export class Repository {
 
   get status(): IndexStatus {
     const { uuid, rootUrl, scope } = this.key;
-    return { uuid, revision: this.revision, rootUrl, scope, verified: this.verified };
+    return {
+      uuid,
+      revision: this.revision,
+      rootUrl,
+      scope,
+      verified: this.verified,
+      ...(this.standsIn && { standsIn: true }),
+    };
+  }
+
+  get standsIn(): boolean {
+    return this.key.scope !== '' && Boolean(this.index.note(STANDS_IN));
   }
 
   snapshot(settings: Settings): Snapshot {
@@ -47,6 +61,7 @@ export class Repository {
 
   show(index: HistoryIndex, revision: number): void {
     this.index = index;
+    this.isPartial = false;
     this.revision = revision;
   }
 

@@ -8,7 +8,7 @@ import type { SyncResult } from '../results/repository';
 import { decodePath, parentUrl, pathOfUrl, urlOf } from '../svn/urls';
 import { exists } from '../system/disk';
 import type { CallContext, Environment } from './environment';
-import { IndexUpdater } from './index-updater';
+import { IndexUpdater, type SyncRequest } from './index-updater';
 import { noIndex, type Address, type Repositories } from './repositories';
 import { followTo, resolveAt, revisionOf, type LocatedTarget, type ResolvedTarget } from './resolved-target';
 import type { Snapshot } from './snapshot';
@@ -34,13 +34,17 @@ export class TargetResolver {
     this.updater = new IndexUpdater(environment, repositories);
   }
 
-  async sync(target: Target, rebuild: boolean, context: CallContext): Promise<SyncResult> {
+  async sync(
+    target: Target,
+    how: Pick<SyncRequest, 'rebuild' | 'projectFirst'>,
+    context: CallContext,
+  ): Promise<SyncResult> {
     // Ready by the time that svn has said which index is wanted. A failure shows when one is opened.
     loadSqlite().catch(() => undefined);
     const { svn, configuration } = this.environment();
     const answers = new FirstAnswers(svn, context.signal);
     const syncAt = (address: Address, failure?: LineageError): Promise<SyncResult> =>
-      this.updater.sync(address, { rebuild, answers, failure }, context);
+      this.updater.sync(address, { ...how, answers, failure }, context);
     try {
       if (target.kind !== 'url' || configuration.offline) return await syncAt((await this.addressOf(target)).address);
 

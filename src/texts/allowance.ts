@@ -1,7 +1,8 @@
-import pLimit from 'p-limit';
+import pLimit, { type LimitFunction } from 'p-limit';
 import { hasCode, isServerFailure } from '../common/errors';
 import type { Location } from '../common/paths';
 import { PARALLEL_CALLS } from '../svn/client';
+import { BATCH_SIZE } from './batches';
 import { textOf, type Text } from './readings';
 import type { Texts } from './texts';
 
@@ -15,14 +16,16 @@ export class TextAllowance {
   readonly refused = new Set<string>();
   beforeFirstFetch?: () => void;
   private readonly fetches = new Map<string, Promise<boolean>>();
-  private readonly inTurn = pLimit(PARALLEL_CALLS);
+  private readonly inTurn: LimitFunction;
 
   constructor(
     private readonly texts: Texts,
     private readonly most = MOST_TEXTS,
     /** Once more than this were refused, even the kept ones are no longer looked for. */
     private readonly mostRefused = Infinity,
-  ) {}
+  ) {
+    this.inTurn = pLimit(texts.batches ? BATCH_SIZE : PARALLEL_CALLS);
+  }
 
   /** Why texts were left out, and what to do. */
   get advice(): string | undefined {

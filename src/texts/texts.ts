@@ -1,3 +1,4 @@
+import { EOL } from 'node:os';
 import { basename, dirname } from 'node:path';
 import { unique } from '../common/collections';
 import { LineageError, required } from '../common/errors';
@@ -5,10 +6,12 @@ import type { LocalPath, Location } from '../common/paths';
 import type { Arrival } from '../history/history';
 import { KEYWORDS, MIME_TYPE } from '../history/property-names';
 import { readLocalValues } from '../svn/checked-out-properties';
-import { readContent } from '../svn/content';
+import { readContent, readContents } from '../svn/content';
+import { isLocalUrl } from '../svn/urls';
 import { ownStatOf, readBytes } from '../system/disk';
 import type { Question } from '../targets/question';
 import type { LocatedTarget } from '../targets/resolved-target';
+import { Batches } from './batches';
 import { decode, isBinary, needsCharset, type Decoded, type EncodingHints } from './decoding';
 import { keywordsNamedBy, mayHaveKeywords, withBareKeywords, withKeywordsOf, type KeywordNames } from './keywords';
 import { TextCache } from './text-cache';
@@ -41,12 +44,19 @@ function within(limit: TextLimit, place: Location, content: Buffer): Buffer {
 /** The one way to the contents of files. Each distinct text is fetched once, whichever tag or question asks for it. */
 export class Texts {
   readonly cache: TextCache;
+  /** For a local repository, unless this system converts line ends. */
+  readonly batches?: Batches;
 
   constructor(
     readonly located: LocatedTarget,
     readonly question: Question,
   ) {
     this.cache = new TextCache(located.snapshot.settings.cacheDirectory, question.context.onWarning);
+    const { rootUrl } = located.repository.key;
+    if (isLocalUrl(rootUrl) && EOL === '\n')
+      this.batches = new Batches((places) =>
+        readContents(question.svn, rootUrl, places, MOST_OPENED_BYTES, question.context.signal),
+      );
   }
 
   /** Like `read`, but nothing where that would ask the server. */
@@ -125,7 +135,7 @@ export class Texts {
     const { path, revision } = this.writtenAt(place);
     // They decide the line ends, and what is a keyword.
     const properties = lineages.history.propertyOriginAt(place);
-    return [index.header.uuid, basename(index.file), path, revision, index.revision(revision).date, properties];
+    return [index.header.uuid, basename(index.file), path, revision, index.dateOf(revision), properties];
   }
 
   /** A server that the index was not checked against may hold another history. */
@@ -136,6 +146,8 @@ export class Texts {
   private async fetch(place: Location, expandsKeywords: boolean, limit: TextLimit): Promise<Buffer> {
     const { repository, snapshot } = this.located;
     const committed = snapshot.committedPlace(place) ?? place;
+    const batched = limit === OPENED && !expandsKeywords ? await this.batches?.read(committed) : undefined;
+    if (batched) return batched;
     const content = await readContent(this.question.svn, repository.key.rootUrl, committed, {
       expandsKeywords,
       mostBytes: limit.mostBytes,

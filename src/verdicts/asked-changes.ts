@@ -34,15 +34,16 @@ export function meaningsOfNumber(
 
 /** Turns revisions into the changes that they made below a target, within the limits of one question. */
 export class AskedChanges {
-  private readonly changes: FileChanges;
+  readonly changes: FileChanges;
   private paths = 0;
   private stays = 0;
 
   constructor(
     private readonly resolved: ResolvedTarget,
     lineages: Lineages,
+    bulkPaths?: number,
   ) {
-    this.changes = new FileChanges(lineages, lineages.stayOf(resolved.stay));
+    this.changes = new FileChanges(lineages, lineages.stayOf(resolved.stay), bulkPaths);
   }
 
   /** Oldest first. A revision that is named must have changed the target; a range or a search takes those that did. */

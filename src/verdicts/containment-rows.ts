@@ -1,36 +1,54 @@
 import { groupBy } from '../common/collections';
+import { required } from '../common/errors';
 import { compareUtf8, isWithin, joinPath, relativeTo, type RepoPath } from '../common/paths';
 import { NO_BRANCH, type Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
 import { placeOf } from '../lineage/moment';
 import type { ContainmentRow, HeldFile } from '../results/verdicts';
+import type { Case } from './judge';
 import type { Judgement } from './judgements';
+import { type Run, stretchesOf } from './tag-lines';
 import { departuresOf, verdictOf } from './verdict';
 
 const NEAREST_FIRST: readonly HeldFile[] = ['same', 'external', 'related', 'twin', 'deleted', 'none'];
 const LACKING_LISTED = 20;
 
+/** The target of a question, and where the branch of a row has it, if it is a directory. */
+interface Subject {
+  readonly target: Stay;
+  readonly isDirectory: boolean;
+  readonly own: RepoPath | undefined;
+}
+
 function pathIn(
   branch: Branch,
   { held, file, external }: Judgement,
-  target: Stay,
-  isDirectory: boolean,
+  { target, isDirectory, own }: Subject,
 ): RepoPath | null {
   if (!isDirectory) {
     if (!file || (held !== 'same' && held !== 'external')) return null;
     return external ? joinPath(external.path, relativeTo(file.stay.path, external.content.path)) : file.stay.path;
   }
-  const own = target.guid.stays.find((stay) => stay.isLive && stay.branch === branch && branch !== NO_BRANCH);
-  if (own || external) return own?.path ?? external?.path ?? null;
+  if (own !== undefined || external) return own ?? external?.path ?? null;
   if (branch === NO_BRANCH) return file?.stay.path ?? null;
   return target.branch === NO_BRANCH || target.path === target.branch.path || held === 'same' ? branch.path : null;
 }
 
-function rowOf(branch: Branch, all: Judgement[], target: Stay, isDirectory: boolean): ContainmentRow | undefined {
+/** A path in one tag as it is in another that is alike. */
+function moved(path: RepoPath | null | undefined, from: RepoPath, to: RepoPath): RepoPath | null {
+  return typeof path === 'string' && from !== to && isWithin(path, from)
+    ? joinPath(to, relativeTo(path, from))
+    : (path ?? null);
+}
+
+/** Each judgement is of that branch, or of a tag that is alike for its file. */
+function rowOf(branch: Branch, all: readonly Judgement[], subject: Subject): ContainmentRow | undefined {
   const { status, text, has, partial, moot, judged, lacked, tidied } = verdictOf(all);
-  const [nearest] = judged.toSorted((a, b) => NEAREST_FIRST.indexOf(a.held) - NEAREST_FIRST.indexOf(b.held));
+  const nearest = NEAREST_FIRST.map((held) => judged.find((one) => one.held === held)).find(Boolean);
   if (!nearest) return undefined;
+  const here = (judgement: Judgement | undefined, path: RepoPath | null | undefined): RepoPath | null =>
+    moved(path, judgement?.branch.path ?? '', branch.path);
 
   const merged = status === 'merged' ? judged.filter((judgement) => judgement.status === 'merged') : [];
   const [lastMerge] = merged.flatMap(({ merge }) => merge ?? []).sort((a, b) => b.revision - a.revision);
@@ -39,7 +57,7 @@ function rowOf(branch: Branch, all: Judgement[], target: Stay, isDirectory: bool
     branch: branch.path,
     branchKind: branch.kind,
     kindIsGuess: branch.isGuess === true,
-    path: pathIn(branch, nearest, target, isDirectory),
+    path: here(nearest, pathIn(branch, nearest, subject)),
     status,
     mergedIn: lastMerge
       ? { ...placeOf(lastMerge), touchedFile: merged.some(({ mergeTouchedFile }) => mergeTouchedFile) }
@@ -49,7 +67,7 @@ function rowOf(branch: Branch, all: Judgement[], target: Stay, isDirectory: bool
     partial,
     firstRelease: false,
     file: held,
-    otherPath: file && held !== 'same' && held !== 'deleted' ? file.stay.path : null,
+    otherPath: file && held !== 'same' && held !== 'deleted' ? here(nearest, file.stay.path) : null,
     external: external
       ? {
           path: external.path,
@@ -60,8 +78,9 @@ function rowOf(branch: Branch, all: Judgement[], target: Stay, isDirectory: bool
     likelyFile: null,
     blocked: lacked.some(({ isBlocked }) => isBlocked),
     moot,
-    secondCopy:
-      (lacked.every(({ secondCopyWithIt }) => secondCopyWithIt) && lacked[0]?.secondCopyWithIt?.stay.path) || null,
+    secondCopy: lacked.every(({ secondCopyWithIt }) => secondCopyWithIt)
+      ? here(lacked[0], lacked[0]?.secondCopyWithIt?.stay.path)
+      : null,
     lacking: partial ? lacked.slice(0, LACKING_LISTED).map(({ change }) => placeOf(change.moments[0])) : [],
     tidied: tidied
       .slice(0, LACKING_LISTED)
@@ -79,35 +98,51 @@ export function isUnfrozenTag({ branchKind, external }: ContainmentRow): boolean
 
 /** The row of one tag for another that is alike. */
 function relabelled(row: ContainmentRow, { path: branch, isGuess }: Branch): ContainmentRow {
-  const moved = (path: RepoPath | null): RepoPath | null =>
-    path !== null && isWithin(path, row.branch) ? joinPath(branch, relativeTo(path, row.branch)) : path;
+  const [path, otherPath, secondCopy] = [row.path, row.otherPath, row.secondCopy].map((own) =>
+    moved(own, row.branch, branch),
+  );
   return {
     ...row,
     branch,
     kindIsGuess: isGuess === true,
-    path: moved(row.path),
-    otherPath: moved(row.otherPath),
-    secondCopy: moved(row.secondCopy),
+    path: path ?? null,
+    otherPath: otherPath ?? null,
+    secondCopy: secondCopy ?? null,
   };
 }
 
 /** A row for each branch and tag, in the order in which they were made, which is the order of releases. */
 export function rowsOf(
-  { branches, history }: Lineages,
+  lineages: Lineages,
   target: Stay,
-  judgements: readonly Judgement[],
-  alike: ReadonlyMap<Branch, readonly Branch[]>,
+  judgements: ReadonlyMap<Case, Judgement>,
+  { cases, runs }: { readonly cases: readonly Case[]; readonly runs: readonly Run[] },
 ): ContainmentRow[] {
+  const { branches, history } = lineages;
   const isDirectory = history.isDirectory(target);
-  const spared = new Set([...alike.values()].flatMap((group) => group.slice(1)));
-  const rows = [...groupBy(judgements, ({ branch }) => branch)]
-    .filter(([branch]) => !spared.has(branch))
-    .flatMap(([judged, own]) => {
-      const row = rowOf(judged, own, target, isDirectory);
-      return row ? (alike.get(judged) ?? [judged]).map((branch) => ({ branch, row: relabelled(row, branch) })) : [];
-    })
-    .sort(({ branch: a }, { branch: b }) => branches.madeIn(a) - branches.madeIn(b) || compareUtf8(a.path, b.path))
-    .map(({ row }) => row);
-  const release = rows.find((row) => row.branchKind === 'tag' && row.has && !isUnfrozenTag(row));
-  return rows.map((row) => (row === release ? { ...row, firstRelease: true } : row));
+  const { stays } = target.guid;
+  const judgementsOf = (some: readonly Case[]): Judgement[] =>
+    some.map((one) => required(judgements.get(one), 'judgement'));
+  const rows: { row: ContainmentRow; age: number }[] = [];
+  function add(alike: readonly Branch[], own: RepoPath | undefined, some: readonly Case[]): void {
+    const row = alike[0] && rowOf(alike[0], judgementsOf(some), { target, isDirectory, own });
+    if (row) for (const branch of alike) rows.push({ row: relabelled(row, branch), age: branches.madeIn(branch) });
+  }
+  for (const [branch, some] of groupBy(cases, ({ holding }) => holding.branch))
+    add([branch], stays.find((stay) => stay.isLive && stay.branch === branch && branch !== NO_BRANCH)?.path, some);
+  const breaks = isDirectory ? stays.flatMap(({ first, through }) => [first, through + 1]) : [];
+  for (const { tags, cases: some } of stretchesOf(runs, breaks)) {
+    const { change, source, sourceRevision: cut } = required(tags[0], 'tag');
+    const own = stays.find(
+      ({ path, first, through }) => first <= cut && cut <= through && isWithin(path, source?.path ?? ''),
+    );
+    add(
+      tags.map((tag) => branches.of(tag)),
+      own && lineages.carriedBy(change, own).path,
+      some,
+    );
+  }
+  const ordered = rows.sort((a, b) => a.age - b.age || compareUtf8(a.row.branch, b.row.branch)).map(({ row }) => row);
+  const release = ordered.find((row) => row.branchKind === 'tag' && row.has && !isUnfrozenTag(row));
+  return ordered.map((row) => (row === release ? { ...row, firstRelease: true } : row));
 }

@@ -1,45 +1,53 @@
-import { ascending, groupBy, unique } from '../common/collections';
+import { ascending, groupBy, remember, unique } from '../common/collections';
 import { required } from '../common/errors';
-import { nameOf, segmentsOf, selfAndAncestors, type RepoPath } from '../common/paths';
+import { isWithin, nameOf, type RepoPath, segmentsOf, selfAndAncestors } from '../common/paths';
 import { revisionList } from '../common/wording';
 import { OTHER_PROJECTS_UNREAD, readSharesAround, stateOf } from '../externals/share-questions';
-import type { Arrival } from '../history/history';
+import { type Arrival, originOf } from '../history/history';
 import type { Branch } from '../lineage/branches';
 import { idleTagsOf, linesOfDescent } from '../lineage/idle-tags';
 import { layoutDoubt } from '../lineage/layout-doubt';
+import { Lineages } from '../lineage/lineages';
 import { placeOf } from '../lineage/moment';
 import type { Containment } from '../results/verdicts';
 import type { CallContext } from '../targets/environment';
 import type { PropertyFetcher, Reading } from '../targets/property-fetcher';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
-import { TextAllowance } from '../texts/allowance';
-import { alikeTags } from './alike-tags';
+import { MOST_TEXTS, TextAllowance } from '../texts/allowance';
 import { AskedChanges } from './asked-changes';
 import type { ChangeQuery } from './change-query';
 import { rowsOf } from './containment-rows';
 import { summarise } from './containment-summary';
 import { Counterparts } from './counterparts';
 import type { FileChange } from './file-changes';
-import { holdingsOf, type External } from './holdings';
+import { bringsAny, type External, holdingsOf } from './holdings';
 import { Judge } from './judge';
+import { TagLines } from './tag-lines';
 
 export interface ContainsRequest extends ChangeQuery {
   /** With false, what needs unfetched mergeinfo is "unchecked". */
   readonly fetch?: boolean;
   /** Gives rows for the branches that lack the target too. */
   readonly allBranches?: boolean;
+  /** For holding the shortcuts against the long way round. */
+  readonly shortcuts?: { readonly forTags?: boolean; readonly bulkPaths?: number };
 }
 
 /** The most calls that one question spends only to see whether directories define externals. */
 const CALLS_FOR_EXTERNALS = 100;
-/** The changes to judge, and for each merge among them the revisions that it stands for. */
-async function withMergesOpened(
-  resolved: ResolvedTarget,
-  judge: Judge,
-  request: ContainsRequest,
-): Promise<{ changes: FileChange[]; revisions: number[]; merged: Map<number, number[]> }> {
-  const asked = new AskedChanges(resolved, judge.lineages);
+interface Opened {
+  readonly changes: readonly FileChange[];
+  readonly revisions: readonly number[];
+  /** For each merge, the revisions that it stands for. */
+  readonly merged: ReadonlyMap<number, readonly number[]>;
+  /** The revisions of which one file stands for many. */
+  readonly bulk: ReadonlySet<number>;
+}
+
+/** The changes to judge. */
+async function withMergesOpened(resolved: ResolvedTarget, judge: Judge, request: ContainsRequest): Promise<Opened> {
+  const asked = new AskedChanges(resolved, judge.lineages, request.shortcuts?.bulkPaths);
   const changes = asked.of(request);
   const byRevision = groupBy(changes, ({ moments }) => moments[0].revision);
   const { result: merged } = await judge.readRecord((_, finderOf) => {
@@ -47,14 +55,13 @@ async function withMergesOpened(
       unique(own.flatMap((change) => finderOf(change).originsOf(change.moments[0])).map(({ revision }) => revision));
     return new Map([...byRevision].map(([revision, own]) => [revision, originsOf(own).sort(ascending)]));
   });
-
   // A merge that changed no file has nothing to judge but what it recorded.
   const opened = [...byRevision].flatMap(([revision, own]) => {
     const origins = own.every(({ kind }) => kind === 'minor') ? (merged.get(revision) ?? []) : [];
     const instead = origins.flatMap((origin) => (byRevision.has(origin) ? [] : asked.in(origin)));
     return instead.length > 0 || origins.some((origin) => byRevision.has(origin)) ? instead : own;
   });
-  return { changes: opened, revisions: [...byRevision.keys()], merged };
+  return { changes: opened, revisions: [...byRevision.keys()], merged, bulk: asked.changes.bulk };
 }
 
 async function externalsOf(
@@ -73,29 +80,29 @@ async function externalsOf(
   return { result: [...map.directories, ...map.byPath.values()].filter(({ isBroken }) => !isBroken), isComplete };
 }
 
-/** The idle tags that need no verdict of their own, and for each that stands for some of them, all that it stands for. */
-function tagsToSpare(
-  { snapshot: { lineages }, stay }: ResolvedTarget,
-  named: readonly RepoPath[],
-
+/** The externals that may bring a changed file, and the idle tags that are more than a cut point for this question. */
+function exceptionsFor(
+  lineages: Lineages,
   changes: readonly FileChange[],
   externals: readonly External[],
-): { spared: Arrival[]; alike: Map<Branch, Branch[]> } {
-  const paths = [stay.path, ...changes.flatMap(({ relatives }) => relatives.map(({ path }) => path))];
-  // An external can bring a file into a tag whatever its line has, and can show a tag's file elsewhere.
-  const names = new Set(unique(paths).flatMap(segmentsOf));
-  const tags = new Set(idleTagsOf(lineages).map(({ path }) => path));
-  const near = externals.filter(({ content }) => names.has(nameOf(content.path)) || tags.has(content.path));
-  const special = new Set(
-    [...named, ...near.flatMap(({ holder, content }) => [holder, content.path])].flatMap(selfAndAncestors),
+): { near: External[]; tags: RepoPath[] } {
+  const { history, branches } = lineages;
+  const brings = bringsAny(new Counterparts(lineages), changes);
+  const shown = new Map<string, Arrival | null>();
+  const near = externals.filter(({ holder, content: { path, revision } }) => {
+    const arrival = remember(shown, `${revision}:${path}`, () => history.trace(path, revision) ?? null);
+    if (!arrival?.source || !lineages.leavesOut(arrival)) return brings(path);
+    // What a tag shows of itself, it has anyway.
+    return !isWithin(holder, branches.of(arrival).path) && brings(arrival.source.path);
+  });
+  // A tag of a branch that was made with mkdir is matched with the others by its names.
+  const madeByHand = new Map<number, boolean>();
+  const unrelated = idleTagsOf(lineages).filter((tag) =>
+    remember(madeByHand, originOf(tag).change, () => branches.isInContainer(originOf(tag))),
   );
-  const idle = idleTagsOf(lineages).filter(({ path }) => !special.has(path));
-  const groups = alikeTags(lineages, idle, paths);
-  const judged = new Set(groups.map(([first]) => first));
-  const branchesOf = (tags: readonly Arrival[]): Branch[] => tags.map((tag) => lineages.branches.of(tag));
   return {
-    spared: idle.filter((tag) => !judged.has(tag)),
-    alike: new Map(groups.map(branchesOf).map((group) => [required(group[0], 'tag'), group])),
+    near,
+    tags: [...near.flatMap(({ holder, content }) => [holder, content.path]), ...unrelated.map(({ path }) => path)],
   };
 }
 
@@ -123,23 +130,38 @@ export async function containmentOf(
   ];
   // A first look, without the tags, tells which of them can differ.
   const survey = new Judge(linesOfDescent(snapshot.lineages, named), resolved, question);
-  const surveyed = (await withMergesOpened(resolved, survey, request)).changes;
-  const externals = await externalsOf(resolved, fetcher, surveyed, context);
-  const { spared, alike } = tagsToSpare(resolved, named, surveyed, externals.result);
-
-  const lineages = snapshot.lineages.without(spared);
-  const judge = new Judge(lineages, resolved, question);
-  const { changes, revisions, merged } = await withMergesOpened(resolved, judge, request);
+  const surveyed = await withMergesOpened(resolved, survey, request);
+  const externals = await externalsOf(resolved, fetcher, surveyed.changes, context);
+  const idle = idleTagsOf(snapshot.lineages);
+  const { near, tags } =
+    request.shortcuts?.forTags === false
+      ? { near: externals.result, tags: idle.map(({ path }) => path) }
+      : exceptionsFor(survey.lineages, surveyed.changes, externals.result);
+  const judge =
+    tags.length === 0 ? survey : new Judge(linesOfDescent(snapshot.lineages, [...named, ...tags]), resolved, question);
+  const { changes, revisions, merged, bulk } =
+    judge === survey ? surveyed : await withMergesOpened(resolved, judge, request);
+  const { lineages } = judge;
   const counterparts = new Counterparts(lineages);
-  const record = await judge.byRecord(
-    changes.flatMap((change) =>
-      holdingsOf(lineages, counterparts, change, externals.result).map((holding) => ({ change, holding })),
-    ),
+  const cases = changes.flatMap((change) =>
+    holdingsOf(lineages, counterparts, change, near).map((holding) => ({ change, holding })),
   );
-  const doubt = layoutDoubt(lineages, unique(changes.map(({ file }) => file)), snapshot.index.header.scope);
+  const cutPoints = idle.filter(
+    (tag) => lineages.leavesOut(tag) && lineages.history.lastRevisionOf(tag) === lineages.head,
+  );
+  const lines = new TagLines(lineages, counterparts, cutPoints);
+  const { result: earliest } = await judge.readRecord((_, finderOf) =>
+    changes.map((change) => (finderOf(change).originsOf(change.moments[0])[0] ?? change.moments[0]).revision),
+  );
+  const runs = changes.flatMap((change, position) => lines.runsOf(change, earliest[position] ?? 0));
+  const all = [...cases, ...runs.flatMap(({ judged }) => judged ?? [])];
+  const record = await judge.byRecord(all);
+  const judgements = new Map(all.map((one, position) => [one, required(record.result[position], 'judgement')]));
+  const isTagged = new Set(runs.flatMap(({ judged }) => (judged?.holding.held === 'same' ? judged.change.file : [])));
+  const doubt = layoutDoubt(lineages, unique(changes.map(({ file }) => file)), snapshot.index.header.scope, isTagged);
 
   function answer(isComplete: boolean, caveats: readonly string[]): Containment {
-    const rows = rowsOf(lineages, lineages.stayOf(resolved.stay), record.result, alike);
+    const rows = rowsOf(lineages, lineages.stayOf(resolved.stay), judgements, { cases, runs });
     return {
       change: placeOf(required(changes[0], 'change').moments[0]),
       revisions: snapshot.index.revisions(revisions),
@@ -151,13 +173,16 @@ export async function containmentOf(
     };
   }
 
-  const allowance = new TextAllowance(judge.texts);
+  const allowance = new TextAllowance(judge.texts, MOST_TEXTS, MOST_TEXTS);
   allowance.beforeFirstFetch = () => context.onRecordAnswer?.(answer(false, []));
-  const open = await judge.byTexts(record.result, allowance, true).finally(() => fetcher.keepFetched());
+  const few = record.result.filter(({ change }) => !bulk.has(change.moments[0].revision));
+  const open = await judge.byTexts(few, allowance, true).finally(() => fetcher.keepFetched());
   const gaps = [
     !record.isComplete && 'Not every merge record could be read.',
     !externals.isComplete &&
       'Not every svn:externals property was read, so a branch that has the file through an external may be left out.',
+    bulk.size > 0 &&
+      `${revisionList([...bulk])} changed too many files to check their texts, so that is the record's answer. Ask about one folder to have them checked.`,
     open.size > 0 &&
       'Not every text was checked, so a change that was blocked, undone or applied by hand may not show.',
   ].filter((gap) => gap !== false);

@@ -2,13 +2,14 @@ import { remember, unique } from '../common/collections';
 import { isWithin, nameOf, parentOf, selfAndAncestors, type RepoPath } from '../common/paths';
 import { ancestry, keyOf, originOf, type Arrival } from '../history/history';
 import { NO_BRANCH, type Branch } from '../lineage/branches';
-import type { Stay } from '../lineage/family';
+import { Guid, type Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
 import { baseOfParts } from '../lineage/projects';
 
 /** Finds a directory on the other branches of its project. That says which branches should have a file, and where. */
 export class Counterparts {
   private readonly byDirectory = new Map<string, Map<Branch, Stay>>();
+  private readonly byLine = new Map<Guid, Map<RepoPath, Stay[]>>();
   private readonly madeByHand = new Map<RepoPath, Arrival[]>();
   private readonly bases = new Map<RepoPath, Arrival | null>();
 
@@ -35,6 +36,15 @@ export class Counterparts {
     });
   }
 
+  /** The stays of a directory at or below a path. */
+  within(directory: Guid, top: RepoPath): Stay[] {
+    return remember(
+      remember(this.byLine, directory, () => new Map()),
+      top,
+      () => directory.stays.filter(({ path }) => isWithin(path, top)),
+    );
+  }
+
   /** A branch that was made with mkdir shares no directory with its trunk. Its parts, or else its names, tell. */
   private standsFor(root: Arrival, directory: Stay): boolean {
     const { history, head } = this.lineages;
@@ -53,7 +63,8 @@ export class Counterparts {
       const top = history.trace(project, head);
       const containers = top ? history.children(top, head).filter((child) => branches.isContainer(child)) : [];
       return containers
-        .flatMap((container) => [...branches.rootsWithin(container, head)])
+        .flatMap((container) => history.children(container, head))
+        .flatMap((child) => (this.lineages.leavesOut(child) ? [] : [...branches.rootsWithin(child, head)]))
         .filter((root) => !this.lineages.leavesOut(root) && branches.isInContainer(originOf(root)));
     });
   }

@@ -8,6 +8,7 @@ import type { Lineages } from '../lineage/lineages';
 import type { Moment } from '../lineage/moment';
 import { departureKind } from '../lineage/stay-events';
 import type { TreeChange } from '../record/tree-changes';
+import { BULK_PATHS, oneOfEachKind } from './alike-files';
 
 /** Weightiest first. "minor" changes no content: properties, an empty directory, or the making of a branch. */
 const KINDS = ['edit', 'addition', 'deletion', 'copy', 'minor'] as const;
@@ -34,6 +35,8 @@ function weightiest(changes: FileChange[]): FileChange[] {
 
 /** Splits revisions into the changes that they made to a target or below it, on any branch. */
 export class FileChanges {
+  /** The revisions of which one file stands for many. */
+  readonly bulk = new Set<number>();
   private readonly relativesByGuid = new Map<Guid, Stay[]>();
   /** The target on every branch, and what it was copied from. */
   private readonly places: Stay[];
@@ -42,6 +45,7 @@ export class FileChanges {
   constructor(
     private readonly lineages: Lineages,
     private readonly target: Stay,
+    private readonly bulkPaths = BULK_PATHS,
   ) {
     const past = ancestry(target, target.through).map(({ arrival }) => arrival);
     this.places = unique([...past, ...this.relativesOf(target)]);
@@ -57,7 +61,8 @@ export class FileChanges {
 
     const inside = [...rows.values()].filter((row) => this.holds(log.pathOf(row)));
     // A branch that was cut from a subdirectory or pieced together shares only its files with the target.
-    const searched = inside.length > 0 || rows.size > PATHS_SEARCHED ? inside : [...rows.values()];
+    const searched =
+      inside.length > 0 || rows.size > PATHS_SEARCHED ? this.thinned(inside, revision) : [...rows.values()];
     const changes = new Map(own ? [[keyOf(this.target.guid.birth), own]] : []);
     for (const stay of searched.flatMap((row) => this.staysChangedBy(row))) {
       const relatives = this.relativesOf(stay);
@@ -80,6 +85,16 @@ export class FileChanges {
         (stay) => this.changeOf(stay, [stay, ...this.relativesOf(stay)], revision, rows) ?? [],
       ),
     );
+  }
+
+  private thinned(rows: number[], revision: number): number[] {
+    const { log } = this.lineages;
+    if (rows.length <= this.bulkPaths) return rows;
+    this.bulk.add(revision);
+    const isMerge = log
+      .rowsOf(revision)
+      .some((row) => log.has(row, Flag.Properties) && !log.has(row, Flag.File | Flag.Added));
+    return oneOfEachKind(this.lineages, rows, isMerge, this.bulkPaths);
   }
 
   private holds(path: RepoPath): boolean {

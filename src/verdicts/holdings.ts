@@ -1,7 +1,7 @@
 import { groupBy, once, remember, unique } from '../common/collections';
-import { isWithin, relativeTo, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
+import { isWithin, type Location, parentOf, relativeTo, type RepoPath, selfAndAncestors } from '../common/paths';
 import { Flag } from '../history/change-log';
-import { ancestry, keyOf } from '../history/history';
+import { ancestry, type Arrival, keyOf } from '../history/history';
 import { NO_BRANCH, type Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
@@ -74,6 +74,56 @@ export function holdingsOf(
       holdings.set(holding.branch, holding);
   }
   return [...holdings.values()];
+}
+
+/** The stays on one line that tell what its tags have of a changed file. */
+export interface StaysOnLine {
+  readonly files: readonly Stay[];
+  /** The nearest directory first, each with the way down to the file. */
+  readonly directories: readonly { readonly stay: Stay; readonly below: string }[];
+}
+
+/** Gives them for any line. */
+export function staysOnLines(counterparts: Counterparts, change: FileChange): (line: RepoPath) => StaysOnLine {
+  const above = directoriesAbove(counterparts, change);
+  return (line) => ({
+    files: change.relatives.filter(({ path }) => isWithin(path, line)),
+    directories: above.flatMap(({ stay: { guid }, below }) =>
+      counterparts.within(guid, line).map((stay) => ({ stay, below })),
+    ),
+  });
+}
+
+/** What `holdingsOf` would find for an idle tag that the lineages leave out. */
+export function holdingInTag(
+  lineages: Lineages,
+  { file, relatives }: FileChange,
+  { files, directories }: StaysOnLine,
+  tag: Arrival,
+): Holding | undefined {
+  const { head: revision } = lineages;
+  const isCut = ({ first, through }: Stay): boolean => first <= tag.sourceRevision && tag.sourceRevision <= through;
+  const carried = (stay: Stay): Stay => lineages.carriedBy(tag.change, stay);
+  const directory = directories.find(({ stay }) => isCut(stay));
+  const place = directory && { stay: carried(directory.stay), revision, below: directory.below };
+  const [holder, ...others] = files.filter(isCut);
+  if (!holder)
+    return (
+      place &&
+      holdingAt(
+        lineages,
+        file,
+        place,
+        groupBy(relatives, ({ branch }) => branch),
+      )
+    );
+  const copies = [holder, ...others.filter(({ guid }) => guid === file.guid && !guid.family.isDirectory)];
+  const [first = holder, ...secondCopies] = unique([
+    copies.find(({ branch }) => branch.kind === 'trunk') ?? holder,
+    ...copies,
+  ]).map(carried);
+  const held = holder.guid === file.guid ? 'same' : 'related';
+  return { branch: first.branch, held, file: { stay: first, revision }, place, secondCopies };
 }
 
 /** What one tree, in any revision, has of a changed file. `path` is where the change lies in it, going by names alone. */
@@ -164,6 +214,20 @@ function lastIn(place: Moment, relativesByBranch: ReadonlyMap<Branch, Stay[]>): 
     if (stay && stay.through >= arrival.first) return { stay, revision: Math.min(stay.through, through) };
   }
   return undefined;
+}
+
+/** Tells whether an external that names a path may bring a changed file, or the place for it. */
+export function bringsAny(counterparts: Counterparts, changes: readonly FileChange[]): (path: RepoPath) => boolean {
+  const paths = once(() => {
+    const guids = unique(
+      changes.flatMap((change) => directoriesAbove(counterparts, change).map(({ stay }) => stay.guid)),
+    );
+    const stays = [...unique(changes.map(({ relatives }) => relatives)), ...guids.map((guid) => guid.stays)].flat();
+    const all = new Set<RepoPath>();
+    for (const stay of stays) for (let { path } = stay; !all.has(path); path = parentOf(path)) all.add(path);
+    return all;
+  });
+  return (path) => paths().has(path);
 }
 
 function throughExternals(

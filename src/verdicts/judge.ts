@@ -6,6 +6,7 @@ import type { Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
 import { MergeFinder } from '../record/merge-finder';
 import { MergeRecord } from '../record/merge-record';
+import type { Memo } from '../record/rounds';
 import type { Reading } from '../targets/property-fetcher';
 import type { Question } from '../targets/question';
 import type { LocatedTarget } from '../targets/resolved-target';
@@ -19,7 +20,7 @@ import { checkTexts } from './text-check';
 import { TextInspector, type AskRecord } from './text-inspector';
 
 /** The texts of this many files are in memory at once. */
-const FILES_AT_ONCE = 4;
+const FILES_AT_ONCE = 12;
 
 type FinderOf = (change: FileChange) => MergeFinder;
 
@@ -34,6 +35,8 @@ export class Judge {
   readonly texts: Texts;
   /** About malformed records. */
   readonly warnings = new Set<string>();
+  private record?: MergeRecord;
+  private readonly finders = new Map<readonly Stay[], MergeFinder>();
 
   constructor(
     /** The lines of descent that the question is about. */
@@ -48,10 +51,12 @@ export class Judge {
   readRecord<Result>(ask: (record: MergeRecord, finderOf: FinderOf) => Result): Promise<Reading<Result>> {
     const { fetcher } = this.question;
     return fetcher.read(MERGEINFO, (reader) => {
-      const record = new MergeRecord(this.lineages.history, reader, { sparesCalls: fetcher.isRemote });
-      const finders = new Map<readonly Stay[], MergeFinder>();
+      const record = (this.record ??= new MergeRecord(this.lineages.history, reader, {
+        sparesCalls: fetcher.isRemote,
+      }));
+      record.readOn(reader);
       const result = ask(record, ({ relatives }) =>
-        remember(finders, relatives, () => new MergeFinder(record, relatives)),
+        remember(this.finders, relatives, () => new MergeFinder(record, relatives)),
       );
       for (const warning of record.warnings.values()) this.warnings.add(warning);
       return result;
@@ -60,8 +65,11 @@ export class Judge {
 
   /** In the order of the cases. */
   byRecord(cases: readonly Case[]): Promise<Reading<Judgement[]>> {
-    return this.readRecord((_, finderOf) =>
-      cases.map(({ change, holding }) => judgeByRecord(finderOf(change), change, holding)),
+    let judged: Memo<Case, Judgement> | undefined;
+    return this.readRecord(({ rounds }, finderOf) =>
+      cases.map((one) =>
+        (judged ??= rounds.memo())(one, () => judgeByRecord(finderOf(one.change), one.change, one.holding)),
+      ),
     );
   }
 

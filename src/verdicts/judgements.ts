@@ -92,7 +92,10 @@ export function judgeByRecord(finder: MergeFinder, change: FileChange, holding: 
     gain &&
     file &&
     ancestry(file.stay, file.revision).findLast(({ arrival }) => arrival.direct && arrival.first > gain.revision);
-  const blocked = holder && status === 'missing' ? record.blockedAt(holder) : [];
+  const blocked =
+    holder && status === 'missing' && !record.predates(holder, change.moments[0].revision)
+      ? record.blockedAt(holder)
+      : [];
   return {
     ...holding,
     change,

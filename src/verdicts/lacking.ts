@@ -70,18 +70,22 @@ function wayOf(log: ChangeLog, change: RecordedChange, { verdict }: Ruling): Way
 /**
  * What the right side lacks of the left. The list of unmerged revisions and the merge plan both stand on it.
  * `toMerge` is given for a plan, with the revisions that were chosen by name. More care is then taken.
+ * With `only`, the answer is whole for just those revisions.
  */
 export async function lackingOf(
   pair: BranchPair,
   question: Question,
   effort: Effort,
   toMerge?: readonly number[],
+  only?: ReadonlySet<number>,
 ): Promise<Lacking> {
   const { judge, left, right } = sidesOf(pair, question);
   const { log } = pair.lineages;
   const head = pair.located.snapshot.revision;
   const committed = left.touches.changes.filter(({ revision }) => revision <= head);
+  const near = only && left.touches.around(only);
   const changes = committed.flatMap((change) => {
+    if (near && !near.has(change.revision)) return [];
     const rows = left.past.hasParts
       ? change.rows.filter((row) => left.past.has(log.pathOf(row), change.revision))
       : change.rows;

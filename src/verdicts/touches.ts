@@ -73,6 +73,18 @@ export class Touches {
     return undefined;
   }
 
+  /** Some revisions, and those that changed one of their files or none at all. Only these can undo or redo one of them. */
+  around(revisions: ReadonlySet<number>): Set<number> {
+    const found = new Set(revisions);
+    for (const change of this.changes) {
+      const rows = contentRowsOf(this.history.log, change.rows);
+      if (rows.length === 0) found.add(change.revision);
+      for (const row of revisions.has(change.revision) ? rows : [])
+        for (const touch of this.of(change, row)) found.add(touch.change.revision);
+    }
+    return found;
+  }
+
   /** Oldest first. */
   private of(change: TreeChange, row: number): ReadonlySet<Touch> {
     const touches = this.byFile();

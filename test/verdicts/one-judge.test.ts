@@ -1,9 +1,7 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { idleTagsOf } from '../../src/lineage/idle-tags';
 import { parseTarget } from '../../src/targets/target';
-import { alikeTags } from '../../src/verdicts/alike-tags';
 import { merge } from '../support/merges';
 import { numbersOf } from '../support/pairs';
 import { tryMerge } from '../support/random-project';
@@ -352,13 +350,6 @@ test('tags between which nothing happened to a file share one verdict, under the
     'tags/4/a,true,false',
     'tags/5/c,true,false',
     'tags/6/c,false,false',
-  ]);
-  const { lineages } = (await repo.client.engine.locate(parseTarget(repo.url, '/'))).snapshot;
-  const groups = alikeTags(lineages, idleTagsOf(lineages), ['trunk/a', 'trunk/c']);
-  expect(groups.map((group) => group.map(({ path }) => path).join())).toEqual([
-    'tags/1,tags/2',
-    'tags/3,tags/4',
-    'tags/5',
   ]);
 });
 

@@ -1,0 +1,168 @@
+import { ascending, groupBy, once, remember, unique } from '../common/collections';
+import { required } from '../common/errors';
+import { parentOf, relativeTo, segmentsOf } from '../common/paths';
+import { Flag } from '../history/change-log';
+import { firstAbove } from '../history/columns';
+import { type Arrival, keyOf } from '../history/history';
+import type { Lineages } from '../lineage/lineages';
+import { inherits } from '../record/file-status';
+import { Counterparts } from './counterparts';
+import type { FileChange } from './file-changes';
+import { type Holding, holdingInTag, type StaysOnLine, staysOnLines } from './holdings';
+import type { Case } from './judge';
+
+/** Idle tags that were cut from one directory and lie side by side, in the order of their cut points. */
+export interface TagLine {
+  readonly source: Arrival;
+  readonly tags: readonly Arrival[];
+}
+
+/** The tags of a line from `start` on, up to the next run, are alike for one changed file. The oldest is judged. */
+export interface Run {
+  readonly line: TagLine;
+  readonly start: number;
+  readonly change: FileChange;
+  readonly judged: Case | undefined;
+}
+
+/** The revisions that did something to whatever has one name on a line. */
+interface Events {
+  readonly ofFiles: readonly number[];
+  /** They changed properties alone. */
+  readonly ofRecords: readonly number[];
+}
+
+/** The position of the first tag that was cut in or after a revision. */
+function firstTagSince({ tags }: TagLine, revision: number): number {
+  return firstAbove(0, tags.length, revision - 1, (at) => tags[at]?.sourceRevision ?? 0);
+}
+
+/** Where a line's tags fall apart, the first one included. */
+function startsAt(line: TagLine, revisions: readonly number[]): number[] {
+  const starts = revisions.map((revision) => firstTagSince(line, revision));
+  return unique([0, ...starts])
+    .filter((start) => start < line.tags.length)
+    .sort(ascending);
+}
+
+/** Whether the log alone settles what the record says of it. */
+function needsNoRecord({ kind, moments }: FileChange, { held, file, place }: Holding): boolean {
+  const holder = kind === 'deletion' ? (place ?? file) : file;
+  if (kind !== 'deletion' && (held === 'deleted' || held === 'none')) return true;
+  return held !== 'twin' && holder !== undefined && moments.some((moment) => inherits(holder, moment));
+}
+
+/** Thousands of tags are a few lines with cut points on them. A file is judged once for each stretch on which nothing happened to it. */
+export class TagLines {
+  readonly lines: readonly TagLine[];
+  private readonly nodesByName = once(() => {
+    const { tree } = this.lineages.log;
+    return groupBy(
+      Array.from({ length: tree.size }, (_, node) => node),
+      (node) => tree.names.at(node),
+    );
+  });
+  private readonly ages = new Map<TagLine, number[]>();
+  private readonly events = new Map<TagLine, Map<string, Events>>();
+
+  constructor(
+    private readonly lineages: Lineages,
+    private readonly counterparts: Counterparts,
+    tags: readonly Arrival[],
+  ) {
+    const sourceOf = (tag: Arrival | undefined): Arrival => required(tag?.source, 'source of a tag');
+    this.lines = [...groupBy(tags, (tag) => `${keyOf(sourceOf(tag))}\0${parentOf(tag.path)}`).values()].map((own) => ({
+      source: sourceOf(own[0]),
+      tags: own.sort((a, b) => a.sourceRevision - b.sourceRevision),
+    }));
+  }
+
+  /** `since` is the revision of the change, or of the oldest that it merged. No earlier record can name either. */
+  runsOf(change: FileChange, since: number): Run[] {
+    if (this.lines.length === 0) return [];
+    const staysOn = staysOnLines(this.counterparts, change);
+    return this.lines.flatMap((line) => {
+      const stays = staysOn(line.source.path);
+      if (stays.files.length + stays.directories.length === 0) return [];
+      const { ofFiles, ofRecords } = this.eventsFor(line, stays);
+      const recordStarts = startsAt(
+        line,
+        ofRecords.filter((revision) => revision > since),
+      );
+      const runOf = (start: number, end: number): Run => {
+        const holding = holdingInTag(this.lineages, change, stays, this.oldestOf(line, start, end));
+        return { line, start, change, judged: holding && { change, holding } };
+      };
+      return startsAt(line, ofFiles).flatMap((start, position, starts) => {
+        const end = starts[position + 1] ?? line.tags.length;
+        const whole = runOf(start, end);
+        if (!whole.judged || needsNoRecord(change, whole.judged.holding)) return whole;
+        const inner = [start, ...recordStarts.filter((other) => start < other && other < end)];
+        return inner.length === 1 ? whole : inner.map((own, at) => runOf(own, inner[at + 1] ?? end));
+      });
+    });
+  }
+
+  private oldestOf(line: TagLine, start: number, end: number): Arrival {
+    const { branches } = this.lineages;
+    const ages = remember(this.ages, line, () => line.tags.map((tag) => branches.madeIn(branches.of(tag))));
+    let oldest = start;
+    for (let position = start + 1; position < end; position++)
+      if ((ages[position] ?? 0) < (ages[oldest] ?? 0)) oldest = position;
+    return required(line.tags[oldest], 'tag');
+  }
+
+  /** Going by names finds twins too. */
+  private eventsFor(line: TagLine, { files, directories }: StaysOnLine): Events {
+    const { history, head } = this.lineages;
+    const top = line.source.path;
+    const paths = [...files, ...directories.map(({ stay }) => stay)].map(({ path }) => relativeTo(path, top));
+    const names = unique([...paths, ...directories.map(({ below }) => below)].flatMap(segmentsOf));
+    const events = names.map((name) =>
+      remember(
+        remember(this.events, line, () => new Map()),
+        name,
+        () => this.eventsOfName(line, name),
+      ),
+    );
+    return {
+      ofFiles: events.flatMap(({ ofFiles }) => ofFiles),
+      ofRecords: [
+        ...history.propertyRevisions(top, line.source.first, head),
+        ...events.flatMap(({ ofRecords }) => ofRecords),
+      ],
+    };
+  }
+
+  private eventsOfName({ source }: TagLine, name: string): Events {
+    const { history, log } = this.lineages;
+    const rows = (this.nodesByName().get(name) ?? []).flatMap((node) =>
+      log.tree.isBelow(node, source.node) ? history.rowsAt(node) : [],
+    );
+    const altersFiles = (row: number): boolean => log.has(row, Flag.Added | Flag.Deleted | Flag.Text);
+    return {
+      ofFiles: rows.filter(altersFiles).map(log.revisionOf),
+      ofRecords: rows.filter((row) => !altersFiles(row)).map(log.revisionOf),
+    };
+  }
+}
+
+/** Tags that agree for every changed file, with the cases that speak for them. */
+export interface Stretch {
+  readonly tags: readonly Arrival[];
+  readonly cases: readonly Case[];
+}
+
+/** Lays the runs of all files over each other. `breaks` are further revisions at which the tags of a line differ. */
+export function* stretchesOf(runs: readonly Run[], breaks: readonly number[]): Generator<Stretch> {
+  for (const [line, own] of groupBy(runs, (run) => run.line)) {
+    const byStart = groupBy(own, ({ start }) => start);
+    const starts = unique([...byStart.keys(), ...startsAt(line, breaks)]).sort(ascending);
+    const current = new Map<FileChange, Case | undefined>();
+    for (const [position, start] of starts.entries()) {
+      for (const { change, judged } of byStart.get(start) ?? []) current.set(change, judged);
+      const cases = [...current.values()].filter((one) => one !== undefined);
+      yield { tags: line.tags.slice(start, starts[position + 1]), cases };
+    }
+  }
+}

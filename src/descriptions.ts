@@ -88,6 +88,7 @@ export function describeRow(row: ContainmentRow): string {
   return [
     describeVerdict(row),
     firstRelease && 'first release',
+    row.firstLikelyRelease && 'first that looks like a release',
     row.has && row.tidied.length > 0 && describeTidying(row),
     file === 'twin' &&
       (row.replacedIn === null ? `holds a twin, ${otherPath}` : `the file was added anew in r${row.replacedIn}`),

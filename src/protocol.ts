@@ -3,11 +3,11 @@ import type { Problem } from './common/errors';
 import type { Location } from './common/paths';
 import type { LineHistory } from './results/blame';
 import type { Lineage } from './results/identity';
-import type { RevisionDetails, TicketLinks } from './results/log';
+import type { LogRow, RevisionDetails, TicketLinks } from './results/log';
 import type { MergeEdge, MergePlan, UnmergedChanges } from './results/merging';
 import type { Comparison } from './results/project';
 import type { RenameGuesses } from './results/renames';
-import type { IndexStatus, RevisionInfo } from './results/repository';
+import type { IndexStatus, RepositoryKey, RevisionInfo } from './results/repository';
 import type { ShareList } from './results/shares';
 import type { Containment, UnmergedRevisions } from './results/verdicts';
 
@@ -148,6 +148,12 @@ export interface LinesOnly extends LineHistory {
 
 export type View =
   | { readonly kind: 'waiting'; readonly message: string }
+  | {
+      /** A file's own log, straight from the server, while there is no index. */
+      readonly kind: 'early';
+      readonly repository: RepositoryKey;
+      readonly rows: readonly LogRow[];
+    }
   | { readonly kind: 'problem'; readonly message: string; readonly remedies: readonly Remedy[] }
   | {
       readonly kind: 'lineage';

@@ -53,6 +53,18 @@ const schema = v.object({
   branchesName: directoryNames('branches'),
   tagsName: directoryNames('tags'),
   branchRoots: v.optional(v.array(branchRoot, 'must be a list of globs, such as ["releases/*"]'), []),
+  releaseTags: v.optional(
+    v.array(
+      v.pipe(
+        v.string('must be a list of globs'),
+        v.transform((glob) => tidyName(glob).replaceAll('\\', '/')),
+        v.regex(/^!?[^!]/, 'must hold globs for tags, such as "v*" or "!build-*", none empty'),
+        v.maxLength(1000, 'must hold globs of at most 1,000 characters'),
+      ),
+      'must be a list of globs, such as ["v*"]',
+    ),
+    [],
+  ),
   guidEntity: v.optional(
     v.pipe(
       text,

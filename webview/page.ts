@@ -4,6 +4,7 @@ import { LineageModel } from '../src/graph/lineage-model';
 import type { Choices, PanelState, View } from '../src/protocol';
 import { changeView } from './change-view';
 import { announcer, element, fill, iconButton, notice, waiting, whileWaiting } from './dom';
+import { earlyView } from './early-view';
 import { Explorer } from './explorer';
 import { FilterBar } from './filters';
 import { guessSection, identityList, linesNotice, remedyButtons, shareSection } from './header';
@@ -54,6 +55,7 @@ export class Page {
     }
     if (view.kind === 'lineage') this.showLineage(view);
     else if (view.kind === 'change') fill(this.main, ...changeView(view));
+    else if (view.kind === 'early') fill(this.main, ...earlyView(view));
     else if (view.kind === 'waiting') fill(this.main, waiting(view.message));
     else
       fill(

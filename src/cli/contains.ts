@@ -13,6 +13,7 @@ interface ContainsOptions extends CommonOptions {
   readonly change?: Span[];
   readonly search?: string;
   readonly allBranches?: boolean;
+  readonly all?: boolean;
   readonly revision?: string;
 }
 
@@ -69,7 +70,7 @@ async function contains(given: string | undefined, options: ContainsOptions): Pr
   });
   containment.warnings.forEach(reporter.onWarning);
   if (json && containment.layoutDoubt !== null) reporter.onWarning(containment.layoutDoubt);
-  session.print(containment.rows, () => containmentText(containment, allBranches));
+  session.print(containment.rows, () => containmentText(containment, allBranches, options.all));
 }
 
 export function addContains(program: Command): void {
@@ -79,6 +80,7 @@ export function addContains(program: Command): void {
     .argument('[target]', "a file, a directory or a URL (default: this working copy's repository), or just a revision")
     .option('-c, --change <revs>', 'the revisions, such as 12 or 12,15-17; may be repeated', changeSpans)
     .option('--search <text>', "the revisions whose message has this text, such as a ticket's number")
+    .option('--all', 'list every tag, instead of folding runs of them')
     .option('--all-branches', 'list the branches and tags that lack the file too')
     .addOption(new Option('-r, --revision <rev>').hideHelp())
     .action(contains);

@@ -61,7 +61,8 @@ export function addQuestions(program: Command): void {
 
   questionInRevision('identity', "show a file's GUID, node ID, copy ID and path table")
     .option('--guess-renames', 'also guess, by content, at a rename that was made without svn')
-    .action(async (text: string, options: RevisionOptions & { guessRenames?: boolean }) => {
+    .option('--all', 'list every tag, instead of folding runs of them')
+    .action(async (text: string, options: RevisionOptions & { guessRenames?: boolean; all?: boolean }) => {
       const session = await Session.start(options);
       const request = { target: await session.target(text, options.revision) };
       const [identity, guesses] = await Promise.all([
@@ -70,7 +71,7 @@ export function addQuestions(program: Command): void {
       ]);
       const warnings = [...identity.warnings, ...(guesses?.warnings ?? [])];
       warnings.forEach(session.reporter.onWarning);
-      session.print({ ...identity, ...guesses, warnings }, () => identityText(identity, guesses));
+      session.print({ ...identity, ...guesses, warnings }, () => identityText(identity, guesses, options.all));
     });
 
   questionInRevision('ls', 'list everything below a directory, with its identities')

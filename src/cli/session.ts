@@ -26,6 +26,7 @@ export interface CommonOptions extends Partial<Record<SettingName, unknown>> {
   readonly verbose?: boolean;
   readonly cacheDir?: string;
   readonly branchRoot?: string[];
+  readonly releaseTag?: string[];
   readonly username?: string;
   readonly passwordFromStdin?: boolean;
   readonly trustServerCert?: boolean;
@@ -64,6 +65,7 @@ export function addCommonOptions(command: Command): Command {
     .option('--branches-name <names>', 'more names for a directory of branches', collect)
     .option('--tags-name <names>', 'more names for a directory of tags', collect)
     .option('--branch-root <glob>', 'a branch root, as "builds/*", or none, as "!tags/old"; may be repeated', collect)
+    .option('--release-tag <glob>', 'tags that are releases, as "v*", or none, as "!build-*"; may be repeated', collect)
     .option('--guid-entity <entity>', 'make GUIDs tag: URIs of this entity, such as example.com,2006')
     .option('--guid-property <name>', 'the property that overrides a GUID (default: daizu:guid)')
     .option('--username <name>', 'log in as this user')
@@ -75,7 +77,11 @@ export function addCommonOptions(command: Command): Command {
 }
 
 function flagOf(setting: string): string {
-  const flags: Record<string, string> = { cacheDirectory: '--cache-dir', branchRoots: '--branch-root' };
+  const flags: Record<string, string> = {
+    cacheDirectory: '--cache-dir',
+    branchRoots: '--branch-root',
+    releaseTags: '--release-tag',
+  };
   return flags[setting] ?? `--${setting.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 }
 
@@ -118,6 +124,7 @@ export class Session {
       {
         ...options,
         branchRoots: branchRoot,
+        releaseTags: options.releaseTag,
         cacheDirectory: cacheDir === undefined ? undefined : here(cacheDir),
         svnPath: typeof svnPath === 'string' && /[\\/]/.test(svnPath) ? here(svnPath) : svnPath,
       },

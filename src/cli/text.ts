@@ -8,9 +8,10 @@ import type { LogRow } from '../results/log';
 import type { RenameGuesses } from '../results/renames';
 import type { ShareList } from '../results/shares';
 import type { Containment } from '../results/verdicts';
+import { FOLDED, foldTags, runLabel } from './folding';
 import { columns } from './terminal';
 
-export function identityText(identity: Identity, guesses?: RenameGuesses): string[] {
+export function identityText(identity: Identity, guesses?: RenameGuesses, all = false): string[] {
   const { copiedFrom, oldUri, repository } = identity;
   const facts = [
     ['GUID', identity.guid || 'not known yet'],
@@ -23,12 +24,21 @@ export function identityText(identity: Identity, guesses?: RenameGuesses): strin
     ['Last change', `r${identity.changedRevision}`],
     ['Repository', `${repository.uuid}, as of r${repository.revision}`],
   ];
-  const paths = identity.paths.map(({ branch, path, firstRevision, lastRevision, began, ended }) => [
-    branchLabel(branch),
-    pathLabel(path),
-    `r${firstRevision}-${lastRevision === null ? 'now' : `r${lastRevision}`}`,
-    ended ? `${began}, then ${ended}` : began,
-  ]);
+  const runs = foldTags(
+    identity.paths,
+    ({ branch, began, lastRevision }) => (began === 'tagged' && lastRevision === null && !all ? branch : undefined),
+    ({ path }) => path,
+  );
+  const paths = runs.flatMap((run) =>
+    run
+      .slice(0, 1)
+      .map(({ branch, path, firstRevision, lastRevision, began, ended }) => [
+        run.length > 1 ? runLabel(run.map((row) => row.branch)) : branchLabel(branch),
+        pathLabel(path),
+        `r${firstRevision}-${lastRevision === null ? 'now' : `r${lastRevision}`}`,
+        ended ? `${began}, then ${ended}` : began,
+      ]),
+  );
   const table = columns([['Branch', 'Path', 'Revisions', 'What happened'], ...paths]);
   const guessed = [
     guesses?.likelyBefore && `${describeGuess('from', guesses.likelyBefore, identity.path)}.`,
@@ -43,6 +53,7 @@ export function identityText(identity: Identity, guesses?: RenameGuesses): strin
     ...columns(facts),
     '',
     ...table,
+    ...(runs.length < identity.paths.length ? [FOLDED] : []),
   ];
 }
 
@@ -110,14 +121,33 @@ export function foundText(files: readonly FoundFile[]): string[] {
 
 const REVISIONS_LISTED = 10;
 
-export function containmentText({ summary, rows, revisions }: Containment, allBranches: boolean): string[] {
+export function containmentText(
+  { summary, rows, revisions }: Containment,
+  allBranches: boolean,
+  all = false,
+): string[] {
   const asked = revisions
     .slice(0, REVISIONS_LISTED)
     .map((info) => `${revisionLabel(info)}  ${firstLine(info.message)}`.trimEnd());
   const more =
     revisions.length > asked.length ? [`and ${counted(revisions.length - asked.length, 'more revision')}`] : [];
   const shown = rows.filter((row) => allBranches || isWorthListing(row));
-  const table = columns(shown.map((row) => [pathLabel(row.path ?? row.branch), describeRow(row)]));
+  const runs = foldTags(
+    shown,
+    ({ branch, branchKind }) => (branchKind === 'tag' && !all ? branch : undefined),
+    describeRow,
+  );
+  const table = columns(
+    runs.flatMap((run) =>
+      run
+        .slice(0, 1)
+        .map((row) => [
+          run.length > 1 ? runLabel(run.map(({ branch }) => branch)) : pathLabel(row.path ?? row.branch),
+          describeRow(row),
+        ]),
+    ),
+  );
+  if (runs.length < shown.length) table.push(FOLDED);
   return [summary, '', ...table, '', revisions.length > 1 ? 'The revisions:' : 'The revision:', ...asked, ...more];
 }
 

@@ -21,3 +21,8 @@ export function releaseIn(name: string): string | undefined {
     name,
   )?.[1];
 }
+
+/** The same for tags whose paths differ only in their numbers. */
+export function familyOfTag(path: string): string {
+  return path.replace(/\d+(?=[^/]*$)/g, '#');
+}

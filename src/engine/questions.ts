@@ -127,12 +127,12 @@ export const QUESTIONS = {
   export: aboutPath(exportTables),
 
   /** The place in the index that a target means. */
-  resolve: aboutNode((resolved) => historyTarget(resolved.repository.key, resolved)),
+  resolve: aboutFile((resolved) => historyTarget(resolved.repository.key, resolved)),
   revisionDetails: aboutPath(revisionDetails),
   commitDiff: aboutPath(commitDiff),
   tickets: aboutNode(ticketLinks),
   /** The same file before its last change, under the name it had then. */
-  previous: aboutNode(previousPlace),
+  previous: aboutFile(previousPlace),
   content: aboutFile(contentOf),
   shownContent: aboutFile(shownContentOf),
   mimeType: aboutFile(mimeTypeOf),

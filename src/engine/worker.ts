@@ -17,7 +17,7 @@ const running = new Map<number, AbortController>();
 async function answer({ id, operation, request, cancelled }: Extract<ToWorker, { type: 'call' }>): Promise<void> {
   const controller = new AbortController();
   running.set(id, controller);
-  let reportedAt = -Infinity;
+  let [reportedAt, hadStandIn] = [-Infinity, false];
   const context: CallContext = {
     signal: controller.signal,
     isCancelled: () => cancelled !== undefined && Atomics.load(cancelled, 0) === 1,
@@ -25,8 +25,9 @@ async function answer({ id, operation, request, cancelled }: Extract<ToWorker, {
     onNote: (line) => send({ type: 'log', line }),
     onRecordAnswer: (containment) => send({ type: 'record answer', id, containment }),
     onProgress: (progress) => {
-      if (performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
-      reportedAt = performance.now();
+      const hasStandIn = progress.standIn !== undefined;
+      if (performance.now() - reportedAt < PROGRESS_INTERVAL_MS && hasStandIn === hadStandIn) return;
+      [reportedAt, hadStandIn] = [performance.now(), hasStandIn];
       send({ type: 'progress', id, progress });
     },
   };

@@ -1,10 +1,12 @@
-import { ascending } from '../common/collections';
+import { ascending, unique } from '../common/collections';
 import { required } from '../common/errors';
+import type { RepoPath } from '../common/paths';
 import { Flag } from '../history/change-log';
 import { NONE } from '../history/columns';
 import type { History } from '../history/history';
 import type { Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
+import { likelyReleases, releaseTest } from '../lineage/releases';
 import { arrivalKind, departureKind, relatedStays } from '../lineage/stay-events';
 import type { Lineage, LineageStay } from '../results/identity';
 import type { Question } from '../targets/question';
@@ -54,6 +56,13 @@ export function landmarksOf(stays: readonly LineageStay[], most = LANDMARKS): nu
   return [...named].sort(ascending);
 }
 
+export function releasesOf(stays: readonly LineageStay[], globs: readonly string[]): RepoPath[] | undefined {
+  const tags = unique(stays.flatMap(({ branchKind, branch }) => (branchKind === 'tag' ? branch : [])));
+  if (globs.length > 0) return tags.filter(releaseTest(globs));
+  const likely = likelyReleases(tags);
+  return likely && [...likely];
+}
+
 export interface LineageRequest {
   /** A directory may have a hundred thousand revisions. With this, it gives only enough of them to date the axis. */
   readonly withFewRevisions?: boolean;
@@ -86,6 +95,7 @@ export async function lineageOf(
     identity: await identityHeader(resolved, fetcher),
     currentStay: required(ids.get(current), 'current stay'),
     stays,
+    releases: releasesOf(stays, snapshot.settings.releaseTags),
     copyIds: [...new Map(copyIds.map((copyId) => [copyId.id, copyId])).values()],
     revisions: snapshot.index.revisions(isFew ? landmarksOf(stays) : landmarksOf(stays, Infinity)),
   };

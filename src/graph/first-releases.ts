@@ -20,8 +20,10 @@ export class FirstReleases {
     private readonly model: LineageModel,
     private readonly merges: MergeLinks,
   ) {
+    const releases = model.lineage.releases && new Set(model.lineage.releases);
     const tags = model.stays.filter(
-      ({ branchKind, lastRevision, relation }) => branchKind === 'tag' && lastRevision === null && relation === 'same',
+      ({ branch, branchKind, lastRevision, relation }) =>
+        branchKind === 'tag' && releases?.has(branch) !== false && lastRevision === null && relation === 'same',
     );
     this.pieced = tags.filter(({ isPieced }) => isPieced).map((tag) => this.madeIn(tag));
     for (const release of tags.map((tag) => ({ tag, madeIn: this.madeIn(tag) })).sort((a, b) => a.madeIn - b.madeIn)) {

@@ -148,6 +148,7 @@ async function chooseIndex(job: SyncJob, pointers: readonly Pointer[]): Promise<
   }
 
   if (mismatch) job.onNotice(explain(server, mismatch, 'It gets an index of its own, and the other is kept'));
+  job.onProgress({ revision: 0, first: 0, head: server.head });
   await removeAbandonedWrites(cache.folderOf(server.uuid));
   return createIndex(server, cache.newIndexFile(server, taken));
 }

@@ -1,7 +1,7 @@
 import { isWithin, joinPath, relativeTo } from '../common/paths';
 import { counted, listed, pathLabel } from '../common/wording';
 import { identityHeader } from '../files/identity';
-import { describeStay, landmarksOf, lineageOf, type LineageRequest } from '../files/lineage';
+import { describeStay, landmarksOf, lineageOf, type LineageRequest, releasesOf } from '../files/lineage';
 import type { Stay } from '../lineage/family';
 import type { BranchRoot } from '../lineage/projects';
 import { mergesAmong } from '../record/merge-edges';
@@ -76,6 +76,7 @@ export async function projectLineageOf(
     identity: { ...(await identityHeader(at, question.fetcher)), story: storyOf(stays) },
     currentStay: lines.findIndex(([, stay]) => stay === current),
     stays,
+    releases: releasesOf(stays, resolved.snapshot.settings.releaseTags),
     copyIds: [],
     revisions: resolved.snapshot.index.revisions(landmarksOf(stays)),
   };

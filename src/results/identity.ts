@@ -65,6 +65,8 @@ export interface LineageStay {
 }
 
 export interface Lineage {
+  /** Where only some of the tags are releases, by the setting or else by their names: those. */
+  readonly releases?: readonly RepoPath[];
   readonly identity: IdentityHeader;
   /** The stay that was asked about. */
   readonly currentStay: number;

@@ -43,7 +43,10 @@ export interface ContainmentRow {
   /** The text where that is clear, else the record. Null if neither is known. */
   readonly has: boolean | null;
   readonly partial: boolean;
+  /** True on the oldest tag that has it, of those that the setting `releaseTags` names. */
   readonly firstRelease: boolean;
+  /** Set on the oldest that has it and looks like a release, where `firstRelease` looks like a build. It is a guess by names. */
+  readonly firstLikelyRelease?: true;
   /** What the branch has of the changed file or, of several, of the one that it has most of. */
   readonly file: HeldFile;
   /** The related file or twin that was judged instead, or the file that an external shows. */

@@ -7,7 +7,7 @@ import { urlOf } from '../svn/urls';
 import type { Environment } from './environment';
 import { Repository } from './repository';
 import { followTo, resolveAt, revisionOf, type ResolvedTarget } from './resolved-target';
-import type { Peg, Range, Target } from './target';
+import { ANY_SCOPE, type Peg, type Range, type Target } from './target';
 import type { LocalEntry, WorkingCopies } from './working-copies';
 
 /** How much of a file's past a question needs. */
@@ -73,7 +73,7 @@ export class DirectResolver {
         : request.url;
       const index = await indexOfOneFile({ ...request, url, info, signal });
       const { rootUrl, uuid, path } = await info;
-      const repository = new Repository({ rootUrl, uuid, scope: '' }, index, index.head);
+      const repository = new Repository({ rootUrl, uuid, scope: ANY_SCOPE }, index, index.head);
       repository.verified = true;
       return (this.last = { key, repository, path });
     } finally {

@@ -12,7 +12,7 @@ import { IndexUpdater, type SyncRequest } from './index-updater';
 import { noIndex, type Address, type Repositories } from './repositories';
 import { followTo, resolveAt, revisionOf, type LocatedTarget, type ResolvedTarget } from './resolved-target';
 import type { Snapshot } from './snapshot';
-import type { LocalTarget, Target } from './target';
+import { ANY_SCOPE, type LocalTarget, type Target } from './target';
 import type { LocalEntry, WorkingCopies } from './working-copies';
 
 interface Addressed {
@@ -169,7 +169,8 @@ export class TargetResolver {
   private async addressOf(target: Target): Promise<Addressed> {
     if (target.kind === 'history') {
       const { rootUrl, uuid, scope } = target.repository;
-      return { address: { rootUrl, uuid, within: { scope } }, path: target.path };
+      const within = scope === ANY_SCOPE ? { directory: parentOf(target.path) } : { scope };
+      return { address: { rootUrl, uuid, within }, path: target.path };
     }
     if (target.kind === 'url') {
       const url = (await this.repositories.redirects).follow(target.url);

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { periodOf } from '../common/dates';
 import { LineageError } from '../common/errors';
-import type { LocalPath, Location, Url } from '../common/paths';
+import type { LocalPath, Location, RepoPath, Url } from '../common/paths';
 import type { RepositoryKey } from '../results/repository';
 import { canonicalUrl, isUrl } from '../svn/urls';
 
@@ -37,6 +37,9 @@ export type Target = LocalTarget | UrlTarget | HistoryTarget;
 export function localTarget(path: LocalPath): LocalTarget {
   return { kind: 'local', path };
 }
+
+/** The scope of a place that was found without an index. Any index that holds the place serves it later. No path is spelled so. */
+export const ANY_SCOPE: RepoPath = '/';
 
 export function historyTarget({ rootUrl, uuid, scope }: RepositoryKey, { path, revision }: Location): HistoryTarget {
   return { kind: 'history', repository: { rootUrl, uuid, scope }, path, revision };

@@ -142,7 +142,5 @@ export function rowsOf(
       some,
     );
   }
-  const ordered = rows.sort((a, b) => a.age - b.age || compareUtf8(a.row.branch, b.row.branch)).map(({ row }) => row);
-  const release = ordered.find((row) => row.branchKind === 'tag' && row.has && !isUnfrozenTag(row));
-  return ordered.map((row) => (row === release ? { ...row, firstRelease: true } : row));
+  return rows.sort((a, b) => a.age - b.age || compareUtf8(a.row.branch, b.row.branch)).map(({ row }) => row);
 }

@@ -1,5 +1,6 @@
 import { counted, listed, revisionList } from '../common/wording';
 import { describeTidying, rowLabel } from '../descriptions';
+import { likelyReleases, releaseTest } from '../lineage/releases';
 import { isRecorded } from '../record/file-status';
 import type { ContainmentRow } from '../results/verdicts';
 import { isUnfrozenTag } from './containment-rows';
@@ -18,7 +19,41 @@ function about(rows: Rows, sentence: (names: string, isOne: boolean, first: Cont
   return ordered[0] && sentence(listed(ordered.map(rowLabel)), ordered.length === 1, ordered[0]);
 }
 
-function aboutTags(tags: Rows, isSure: boolean): Sentence[] {
+/** Which tags are releases. */
+export interface Releases {
+  readonly isNamed: boolean;
+  readonly includes: (tag: string) => boolean;
+  /** Where no setting names them, and many tags look like builds. */
+  readonly likely: ReadonlySet<string> | undefined;
+}
+
+export function releasesAmong(rows: Rows, globs: readonly string[]): Releases {
+  const tags = rows.flatMap(({ branchKind, branch }) => (branchKind === 'tag' ? branch : []));
+  const isNamed = globs.length > 0;
+  return { isNamed, includes: releaseTest(globs), likely: isNamed ? undefined : likelyReleases(tags) };
+}
+
+export function withFirstRelease(rows: Rows, { includes, likely }: Releases): ContainmentRow[] {
+  const having = rows.filter((row) => row.branchKind === 'tag' && row.has && !isUnfrozenTag(row));
+  const first = having.find(({ branch }) => includes(branch));
+  const guessed = having.find(({ branch }) => likely?.has(branch));
+  return rows.map((row) =>
+    row === first ? { ...row, firstRelease: true } : row === guessed ? { ...row, firstLikelyRelease: true } : row,
+  );
+}
+
+function aboutLikelyRelease(tags: Rows, release: ContainmentRow, { likely }: Releases): Sentence {
+  if (!likely || likely.has(release.branch)) return undefined;
+  const guessed = tags.find(({ firstLikelyRelease }) => firstLikelyRelease);
+  if (guessed) return `The first that looks like a release is ${guessed.branch}.`;
+  return (
+    tags.every(({ branch, has }) => has !== null || !likely.has(branch)) && 'No tag that looks like a release has it.'
+  );
+}
+
+function aboutTags(all: Rows, isSure: boolean, releases: Releases): Sentence[] {
+  const tags = all.filter(({ branch }) => releases.includes(branch));
+  const kind = releases.isNamed ? 'release' : 'tag';
   const release = tags.find(({ firstRelease }) => firstRelease);
   const earlier = release ? tags.slice(0, tags.indexOf(release)) : tags;
   const isFirstKnown = !earlier.some(({ has }) => has === null);
@@ -26,7 +61,9 @@ function aboutTags(tags: Rows, isSure: boolean): Sentence[] {
   const isInSome = earlier.some(({ has, partial, secondCopy }) => has === true || partial || secondCopy !== null);
   return [
     release && `${isFirstKnown && isSure ? 'First released' : 'Released'} in ${release.branch}.`,
-    !release && isFirstKnown && !isInSome && (isSure ? 'Not in any tag.' : 'No known tag has it.'),
+    release && aboutLikelyRelease(tags, release, releases),
+    tags.length === 0 && all.length > 0 && 'No tag matches svnLineage.releaseTags (--release-tag).',
+    !release && isFirstKnown && !isInSome && (isSure ? `Not in any ${kind}.` : `No known ${kind} has it.`),
     !release &&
       about(
         earlier.filter(({ partial }) => partial),
@@ -111,7 +148,7 @@ function aboutTexts(rows: Rows): Sentence[] {
 }
 
 /** The answer in a few sentences. With a `doubt` about the layout it speaks for no more than the rows. */
-export function summarise(rows: Rows, doubt: string | undefined): string {
+export function summarise(rows: Rows, doubt: string | undefined, releases: Releases): string {
   const unchecked = rows.filter(({ has }) => has === null).length;
   const isSure = doubt === undefined;
   const guessed = rows.filter(({ kindIsGuess, has, firstRelease }) => kindIsGuess && (!has || firstRelease));
@@ -119,6 +156,7 @@ export function summarise(rows: Rows, doubt: string | undefined): string {
     ...aboutTags(
       rows.filter(({ branchKind }) => branchKind === 'tag'),
       isSure,
+      releases,
     ),
     ...aboutBranches(
       rows.filter(({ branchKind }) => branchKind !== 'tag'),

@@ -18,7 +18,7 @@ import { MOST_TEXTS, TextAllowance } from '../texts/allowance';
 import { AskedChanges } from './asked-changes';
 import type { ChangeQuery } from './change-query';
 import { rowsOf } from './containment-rows';
-import { summarise } from './containment-summary';
+import { releasesAmong, summarise, withFirstRelease } from './containment-summary';
 import { Counterparts } from './counterparts';
 import type { FileChange } from './file-changes';
 import { bringsAny, type External, holdingsOf } from './holdings';
@@ -161,11 +161,13 @@ export async function containmentOf(
   const doubt = layoutDoubt(lineages, unique(changes.map(({ file }) => file)), snapshot.index.header.scope, isTagged);
 
   function answer(isComplete: boolean, caveats: readonly string[]): Containment {
-    const rows = rowsOf(lineages, lineages.stayOf(resolved.stay), judgements, { cases, runs });
+    const plain = rowsOf(lineages, lineages.stayOf(resolved.stay), judgements, { cases, runs });
+    const releases = releasesAmong(plain, snapshot.settings.releaseTags);
+    const rows = withFirstRelease(plain, releases);
     return {
       change: placeOf(required(changes[0], 'change').moments[0]),
       revisions: snapshot.index.revisions(revisions),
-      summary: [...describeMerges(merged), summarise(rows, doubt)].join(' '),
+      summary: [...describeMerges(merged), summarise(rows, doubt, releases)].join(' '),
       rows: request.allBranches ? rows : rows.filter(({ path }) => path !== null),
       layoutDoubt: doubt ?? null,
       isComplete,

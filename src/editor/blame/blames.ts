@@ -118,8 +118,9 @@ export class Blames implements vscode.Disposable {
         const title = `${merges ? 'Following the merges of' : 'Blaming'} ${nameOf(document.uri.path)}`;
         const blame = await showProgress(title, (cancelled) => {
           const signal = AbortSignal.any([cancelled, loading.signal]);
+          if (!merges) return indexer.atOnce(target, (direct) => engine.blame({ target, merges, direct }, { signal }));
           return indexer.whenIndexed(target, () =>
-            engine.blame({ target, merges, guessRenames: merges && this.followsGuesses() }, { signal }),
+            engine.blame({ target, merges, guessRenames: this.followsGuesses() }, { signal }),
           );
         });
         const blamed: BlamedDocument = new BlamedDocument(document, blame, merges, engine, () => {

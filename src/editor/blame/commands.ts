@@ -74,13 +74,13 @@ export async function actOnLine(services: Services, panel: Panel, blames: Blames
 }
 
 async function blameBefore(
-  { engine, oldContent }: Services,
+  { engine, indexer, oldContent }: Services,
   blames: Blames,
   change: HistoryTarget,
   { document: from, blame: { keywords } }: BlamedDocument,
   line: number,
 ): Promise<void> {
-  const previous = await engine.previous({ target: change });
+  const previous = await indexer.atOnce(change, (direct) => engine.previous({ target: change, direct }));
   if (!previous) return inform(`r${change.revision} created ${nameOf(change.path)}, so there is nothing before it.`);
   const near = from.uri.scheme === 'file' ? from.uri.fsPath : undefined;
   const uri = await oldContent.prepare(historyTarget(change.repository, previous), 'bare', near, from.encoding);

@@ -76,7 +76,9 @@ export class Indexer implements vscode.Disposable {
       return await ask();
     } catch (error) {
       if (!hasCode(error, 'no-index', 'damaged-index', 'newer-index')) throw error;
-      if (index && (index.isSyncing || !index.problem)) await index.sync();
+      if (index && (index.isSyncing || !index.problem)) await index.syncProject();
+      // An early answer may have named a place before any working copy knew its repository.
+      if (!index) await Promise.all(this.all.filter(({ isSyncing }) => isSyncing).map((other) => other.syncProject()));
       if (index?.problem?.code === 'cancelled')
         throw new LineageError('cancelled', 'Indexing was cancelled. It resumes where it stopped.');
       if (index?.problem && !index.result)
@@ -88,6 +90,30 @@ export class Indexer implements vscode.Disposable {
       await this.engine.sync({ target });
       return ask();
     });
+  }
+
+  /** Like `whenIndexed`, for a question about one file, which goes to the server directly while there is no index. */
+  async atOnce<Result>(target: Target, ask: (direct: boolean) => Promise<Result>): Promise<Result> {
+    await this.access.restore();
+    try {
+      return await ask(false);
+    } catch (error) {
+      if (!hasCode(error, 'no-index', 'damaged-index', 'newer-index')) throw error;
+    }
+    try {
+      if (await this.mayAskDirectly(target)) return await ask(true);
+    } catch (error) {
+      // The index has the better words for these.
+      if (!hasCode(error, 'needs-index', 'not-found', 'forbidden', 'svn-failed')) throw error;
+    }
+    return this.whenIndexed(target, () => ask(false));
+  }
+
+  /** Only a sync may try a login that has yet to prove itself, as a wrong password must be tried only once. */
+  async mayAskDirectly(target: Target): Promise<boolean> {
+    const own = target.kind === 'local' ? this.of(target.path) : undefined;
+    const syncing = (own ? [own] : this.all).filter(({ isSyncing }) => isSyncing);
+    return (await Promise.all(syncing.map((index) => index.reachesServer()))).includes(true);
   }
 
   /** Tells the user of a failure, and carries out the remedy that they choose. */

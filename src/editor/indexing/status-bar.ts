@@ -5,6 +5,8 @@ import type { Indexer } from './indexer';
 import type { WorkingCopyIndex } from './working-copy-index';
 
 export function describeIndex({ isSyncing, progress, result, problem }: WorkingCopyIndex): string {
+  if (progress?.standIn)
+    return `${progress.standIn.scope} is indexed. The rest of the repository follows: r${progress.revision} of ${progress.head}.`;
   if (isSyncing)
     return progress ? `Indexing r${progress.revision} of ${progress.head}.` : 'Checking for new revisions.';
   const extent =

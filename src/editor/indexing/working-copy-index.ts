@@ -36,6 +36,7 @@ export class WorkingCopyIndex implements vscode.Disposable {
   private syncedAt = 0;
   private running?: { done: Promise<void>; controller: AbortController };
   private settling?: NodeJS.Timeout;
+  private readonly progressed = new vscode.EventEmitter<void>();
 
   constructor(
     readonly root: LocalPath,
@@ -72,6 +73,25 @@ export class WorkingCopyIndex implements vscode.Disposable {
     return done;
   }
 
+  /** Like `sync`, but it is over as soon as the project's own log can answer. */
+  syncProject(): Promise<void> {
+    return this.syncUntil(() => this.progress?.standIn !== undefined);
+  }
+
+  /** Whether the server lets a sync fetch its log, as soon as that shows. */
+  async reachesServer(): Promise<boolean> {
+    await this.syncUntil(() => this.progress !== undefined);
+    return this.progress !== undefined;
+  }
+
+  private async syncUntil(isEnough: () => boolean): Promise<void> {
+    if (isEnough()) return;
+    let listening: vscode.Disposable | undefined;
+    const enough = new Promise<void>((resolve) => (listening = this.progressed.event(() => isEnough() && resolve())));
+    await Promise.race([this.sync(), enough]);
+    listening?.dispose();
+  }
+
   /** A sync that starts after now, since one that is under way may have read an older state. */
   async syncAfresh(): Promise<void> {
     await this.running?.done;
@@ -104,14 +124,22 @@ export class WorkingCopyIndex implements vscode.Disposable {
     const earlier = this.problem;
     const notification = new ProgressNotification(controller);
     const onProgress = (progress: SyncProgress): void => {
+      const hasBegunRest = progress.standIn !== undefined && !this.progress?.standIn;
       this.progress = progress;
-      notification.report(progress);
+      // The rest is no reason to wait, so only the status bar tells of it.
+      if (!progress.standIn) notification.report(progress);
+      else if (hasBegunRest) {
+        notification.close();
+        this.result = { ...progress.standIn, fetched: 0, problem: null };
+        this.events.onChange();
+      }
+      this.progressed.fire();
       this.events.onStatus();
     };
     try {
       await this.events.beforeSync();
       this.result = await this.engine.sync(
-        { target: localTarget(this.root), rebuild },
+        { target: localTarget(this.root), rebuild, projectFirst: true },
         { signal: controller.signal, onProgress, onWarning: warn },
       );
       this.problem = this.result.problem ?? undefined;

@@ -37,7 +37,8 @@ export class FileActions {
   }
 
   async compareWithPrevious(target: HistoryTarget): Promise<void> {
-    const previous = await this.services.engine.previous({ target });
+    const { engine, indexer } = this.services;
+    const previous = await indexer.atOnce(target, (direct) => engine.previous({ target, direct }));
     if (previous) await this.compare(historyTarget(target.repository, previous), target);
     else await this.open(target);
   }

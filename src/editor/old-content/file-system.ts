@@ -152,6 +152,8 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
 
   private fetch(uri: vscode.Uri, signal?: AbortSignal): ReturnType<Engine['shownContent']> {
     const request = readContentUri(uri);
-    return this.indexer.whenIndexed(request.target, () => this.engine.shownContent(request, { signal }));
+    return this.indexer.atOnce(request.target, (direct) =>
+      this.engine.shownContent({ ...request, direct }, { signal }),
+    );
   }
 }

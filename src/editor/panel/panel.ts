@@ -16,10 +16,11 @@ import { historyTarget, localTarget } from '../../targets/target';
 import { activeUri, onDidChangeActiveUri } from '../active-file';
 import { describeIndex } from '../indexing/status-bar';
 import { editorMessage } from '../messages';
+import { FileActions } from '../old-content/file-actions';
 import type { Services } from '../services';
 import { loadPage } from './page';
 import { answer, answerContains } from './requests';
-import { indexOf, loadView, type Loaded } from './views';
+import { indexOf, loadEarlyView, type Loaded, loadView } from './views';
 import { Visits, visitSchema, type Visit } from './visits';
 
 const VIEW_TYPE = 'svnLineage.panel';
@@ -39,6 +40,8 @@ export class Panel implements vscode.Disposable {
   /** Only the latest question about a change is worth the server's time. */
   private containing?: AbortController;
   private visiting = new AbortController();
+  /** The signal of the visit whose early view has been asked for. */
+  private earlyFor?: AbortSignal;
   private readonly subscriptions: vscode.Disposable[];
 
   constructor(private readonly services: Services) {
@@ -126,6 +129,7 @@ export class Panel implements vscode.Disposable {
     if (!this.panel || !visit) return;
     const load = ++this.loads;
     const { followsGuesses } = this.choices;
+    if (!this.loaded) void this.loadEarly(visit);
     for (const fetch of [false, true]) {
       const loaded = await loadView(this.services, visit, { fetch, followsGuesses }, this.visiting.signal);
       if (load !== this.loads) return;
@@ -137,6 +141,16 @@ export class Panel implements vscode.Disposable {
       if (loaded.view.kind !== 'lineage' || (!followsGuesses && loaded.view.lineage.identity.warnings.length === 0))
         return;
     }
+  }
+
+  private async loadEarly(visit: Visit): Promise<void> {
+    const { signal } = this.visiting;
+    if (this.earlyFor === signal) return;
+    this.earlyFor = signal;
+    const early = await loadEarlyView(this.services, visit, signal);
+    if (!early || signal.aborted || this.loaded) return;
+    this.loaded = early;
+    this.postState();
   }
 
   private postState(): void {
@@ -153,7 +167,7 @@ export class Panel implements vscode.Disposable {
       kind: 'waiting',
       message: index?.isSyncing ? describeIndex(index) : 'Reading the history.',
     };
-    if (loaded) this.focus = null;
+    if (loaded && view.kind !== 'early') this.focus = null;
     this.post({
       type: 'state',
       state: {
@@ -211,6 +225,10 @@ export class Panel implements vscode.Disposable {
 
     const visit = visits.current;
     const view = this.loaded?.view;
+    if (visit && view?.kind === 'early' && request.type === 'comparePrevious') {
+      const actions = new FileActions(services, indexOf(services, visit)?.root, this.editorColumn);
+      return actions.compareWithPrevious(historyTarget(view.repository, request.place));
+    }
     if (!visit || (view?.kind !== 'lineage' && view?.kind !== 'change')) throw new Error('The panel shows no history');
     const shown =
       view.kind === 'change' ? view : { repository: view.lineage.identity.repository, place: view.lineage.identity };
@@ -227,14 +245,17 @@ export class Panel implements vscode.Disposable {
       });
     }
     if (view.kind !== 'lineage') throw new Error('The panel shows no lineage');
-    const { lineage } = view;
-    const editorColumn = vscode.window.tabGroups.all.find(
-      ({ viewColumn }) => viewColumn !== this.panel?.viewColumn,
-    )?.viewColumn;
-    return answer(
-      services,
-      { visit, lineage, editorColumn: editorColumn ?? vscode.ViewColumn.Beside, signal: this.visiting.signal },
-      request,
-    );
+    const shownLineage = {
+      visit,
+      lineage: view.lineage,
+      editorColumn: this.editorColumn,
+      signal: this.visiting.signal,
+    };
+    return answer(services, shownLineage, request);
+  }
+
+  private get editorColumn(): vscode.ViewColumn {
+    const other = vscode.window.tabGroups.all.find(({ viewColumn }) => viewColumn !== this.panel?.viewColumn);
+    return other?.viewColumn ?? vscode.ViewColumn.Beside;
   }
 }

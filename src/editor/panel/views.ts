@@ -81,3 +81,22 @@ export async function loadView(
     return { view: { kind: 'problem', message: editorMessage(problem), remedies: remediesFor(problem) }, problem };
   }
 }
+
+/** A file's history while the first index is being built. Nothing where that cannot be had, or is not needed. */
+export async function loadEarlyView(
+  { engine, indexer }: Services,
+  visit: Visit,
+  signal: AbortSignal,
+): Promise<Loaded | undefined> {
+  const { target, isProject, change, lines } = visit;
+  if (isProject || change !== undefined || lines) return undefined;
+  try {
+    if ((await engine.isIndexed({ target })) || !(await indexer.mayAskDirectly(target))) return undefined;
+    const rows = await engine.log({ target, direct: true }, { signal });
+    const { repository } = await engine.resolve({ target, direct: true }, { signal });
+    return { view: { kind: 'early', repository, rows } };
+  } catch {
+    // The index will have the answer, or better words for the failure.
+    return undefined;
+  }
+}

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { isUrl, urlOf } from '../src/svn/urls';
 import { parseTarget } from '../src/targets/target';
 import { blame } from './bench/blame';
+import { company } from './bench/company';
 import { containment } from './bench/containment';
 import { distant } from './bench/distant';
 import { indexing } from './bench/indexing';
@@ -30,6 +31,8 @@ const PARTS: Record<string, (bench: Bench) => Figure[] | Promise<Figure[]>> = {
   panel,
 };
 
+const WITHOUT_URL = { distant, company };
+
 async function prepare(url: string, scratch: string): Promise<Bench> {
   const [cache, workingCopy] = [join(scratch, 'cache'), join(scratch, 'work')];
   const engineOn = engineMaker(scratch);
@@ -52,11 +55,13 @@ async function prepare(url: string, scratch: string): Promise<Bench> {
 script(async () => {
   const words = process.argv.slice(2);
   const url = words.find(isUrl);
-  const names = [...Object.keys(PARTS), 'distant'];
+  const names = [...Object.keys(PARTS), ...Object.keys(WITHOUT_URL)];
   const given = words.filter((word) => word !== url);
   const chosen = given.length > 0 ? given : names;
-  if (chosen.some((name) => !names.includes(name) || (url === undefined && name !== 'distant')))
-    throw new Error(`Usage: npm run bench -- URL [PART…]\nThe parts are ${names.join(', ')}. The last needs no URL.`);
+  if (chosen.some((name) => !names.includes(name) || (url === undefined && !(name in WITHOUT_URL))))
+    throw new Error(
+      `Usage: npm run bench -- URL [PART…]\nThe parts are ${names.join(', ')}. The last two need no URL.`,
+    );
   await ensureTools(subversion);
   await bundle();
   const scratch = mkdtempSync(join(tmpdir(), 'bench-'));
@@ -69,8 +74,8 @@ script(async () => {
       if (bench && chosen.includes(name))
         for (const figure of await measure(bench)) console.log(describeFigure(figure));
     }
-    if (chosen.includes('distant'))
-      for (const figure of await distant({ scratch })) console.log(describeFigure(figure));
+    for (const [name, measure] of Object.entries(WITHOUT_URL))
+      if (chosen.includes(name)) for (const figure of await measure({ scratch })) console.log(describeFigure(figure));
   } finally {
     rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
   }

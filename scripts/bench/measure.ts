@@ -33,7 +33,8 @@ export interface Figure {
 export const ROUNDS = 5;
 /** To a distant server. */
 export const ROUND_TRIP_MS = 50;
-const REPORT_MEMORY = `data:text/javascript,import{writeSync}from'node:fs';process.on('exit',()=>writeSync(3,String(process.resourceUsage().maxRSS)))`;
+/** Loaded with --require. With --import, Node.js would first parse the program as a module, which users do not wait for. */
+const REPORT_MEMORY = join(__dirname, 'report-memory.cjs');
 
 export function percentile(values: readonly number[], share: number): number {
   return values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1] ?? NaN;
@@ -72,7 +73,7 @@ export function timeSvn(...args: string[]): number {
 
 /** From start to exit, with the peak resident memory of the Node.js process. */
 export function timeNode(...args: string[]): { ms: number; megabytes: number } {
-  const { ms, report } = timeProcess(process.execPath, ['--import', REPORT_MEMORY, ...args]);
+  const { ms, report } = timeProcess(process.execPath, ['--require', REPORT_MEMORY, ...args]);
   return { ms, megabytes: (Number(report) * 1024) / 1e6 };
 }
 

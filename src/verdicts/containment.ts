@@ -150,10 +150,10 @@ export async function containmentOf(
     (tag) => lineages.leavesOut(tag) && lineages.history.lastRevisionOf(tag) === lineages.head,
   );
   const lines = new TagLines(lineages, counterparts, cutPoints);
-  const { result: earliest } = await judge.readRecord((_, finderOf) =>
-    changes.map((change) => (finderOf(change).originsOf(change.moments[0])[0] ?? change.moments[0]).revision),
+  const { result: origins } = await judge.readRecord((_, finderOf) =>
+    changes.map((change) => finderOf(change).originsOf(change.moments[0])),
   );
-  const runs = changes.flatMap((change, position) => lines.runsOf(change, earliest[position] ?? 0));
+  const runs = changes.flatMap((change, position) => lines.runsOf(change, origins[position] ?? []));
   const all = [...cases, ...runs.flatMap(({ judged }) => judged ?? [])];
   const record = await judge.byRecord(all);
   const judgements = new Map(all.map((one, position) => [one, required(record.result[position], 'judgement')]));

@@ -1,6 +1,6 @@
 import { groupBy, once, remember, unique } from '../common/collections';
 import { isWithin, type Location, parentOf, relativeTo, type RepoPath, selfAndAncestors } from '../common/paths';
-import { Flag } from '../history/change-log';
+import { ChangeLog, Flag } from '../history/change-log';
 import { ancestry, type Arrival, keyOf } from '../history/history';
 import { NO_BRANCH, type Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
@@ -49,7 +49,10 @@ export function holdingsOf(
   }
 
   const holdings = new Map<Branch, Holding>();
-  const seconds = secondCopiesOf(file);
+  const seconds = groupBy(
+    secondCopiesOf(file).filter(({ isLive }) => isLive),
+    ({ branch }) => branch,
+  );
   for (const stay of relatives) {
     if (!stay.isLive || holdings.has(stay.branch)) continue;
     const { branch } = stay;
@@ -79,6 +82,7 @@ export function holdingsOf(
 /** The stays on one line that tell what its tags have of a changed file. */
 export interface StaysOnLine {
   readonly files: readonly Stay[];
+  readonly seconds: readonly Stay[];
   /** The nearest directory first, each with the way down to the file. */
   readonly directories: readonly { readonly stay: Stay; readonly below: string }[];
 }
@@ -86,7 +90,9 @@ export interface StaysOnLine {
 /** Gives them for any line. */
 export function staysOnLines(counterparts: Counterparts, change: FileChange): (line: RepoPath) => StaysOnLine {
   const above = directoriesAbove(counterparts, change);
+  const seconds = secondCopiesOf(change.file);
   return (line) => ({
+    seconds: seconds.filter(({ path }) => isWithin(path, line)),
     files: change.relatives.filter(({ path }) => isWithin(path, line)),
     directories: above.flatMap(({ stay: { guid }, below }) =>
       counterparts.within(guid, line).map((stay) => ({ stay, below })),
@@ -98,7 +104,7 @@ export function staysOnLines(counterparts: Counterparts, change: FileChange): (l
 export function holdingInTag(
   lineages: Lineages,
   { file, relatives }: FileChange,
-  { files, directories }: StaysOnLine,
+  { files, seconds, directories }: StaysOnLine,
   tag: Arrival,
 ): Holding | undefined {
   const { head: revision } = lineages;
@@ -118,10 +124,8 @@ export function holdingInTag(
       )
     );
   const copies = [holder, ...others.filter(({ guid }) => guid === file.guid && !guid.family.isDirectory)];
-  const [first = holder, ...secondCopies] = unique([
-    copies.find(({ branch }) => branch.kind === 'trunk') ?? holder,
-    ...copies,
-  ]).map(carried);
+  const meant = copies.find(({ branch }) => branch.kind === 'trunk') ?? holder;
+  const [first = holder, ...secondCopies] = trunkCopyFirst(meant, [...copies, ...seconds.filter(isCut)]).map(carried);
   const held = holder.guid === file.guid ? 'same' : 'related';
   return { branch: first.branch, held, file: { stay: first, revision }, place, secondCopies };
 }
@@ -182,19 +186,18 @@ function holdingAt(
     revision,
   } = place;
   const twin = lineages.stayAt(placeOf(place).path, revision);
-  const former = lastIn(place, relativesByBranch);
+  const former = lastIn(log, place, relativesByBranch);
   if (!twin || history.isDirectory(twin) !== history.isDirectory(file))
     return { branch, held: former ? 'deleted' : 'none', file: former, place };
   const isReplaced = former && log.has(former.stay.endingChange, Flag.Added) && former.revision === former.stay.through;
   return { branch, held: 'twin', file: { stay: twin, revision }, place, replaced: isReplaced ? former : undefined };
 }
 
-/** The copies that came into a branch with a directory and lost the GUID to one that was there, by branch. */
-function secondCopiesOf({ guid }: Stay): Map<Branch, Stay[]> {
+/** The copies that came into a branch with a directory and lost the GUID to one that was there. */
+function secondCopiesOf({ guid }: Stay): Stay[] {
   const isSecond = ({ guid: { birth } }: Stay): boolean =>
     birth.source?.guid === guid && birth.source.branch !== birth.branch && !birth.direct && birth.branch !== NO_BRANCH;
-  const copies = guid.family.stays.filter((stay) => stay.isLive && isSecond(stay));
-  return groupBy(guid.family.isDirectory ? [] : copies, ({ branch }) => branch);
+  return guid.family.isDirectory ? [] : guid.family.stays.filter(isSecond);
 }
 
 /** In a copy of a whole project the GUID goes by the alphabet, but it is the trunk that was meant. */
@@ -208,10 +211,15 @@ function trunkCopyFirst(holder: Stay, seconds: readonly Stay[]): Stay[] {
 }
 
 /** The file as it last was in a directory's past. */
-function lastIn(place: Moment, relativesByBranch: ReadonlyMap<Branch, Stay[]>): Moment | undefined {
+function lastIn(log: ChangeLog, place: Moment, relativesByBranch: ReadonlyMap<Branch, Stay[]>): Moment | undefined {
+  // Of another branch, only what was copied from it counts.
+  let copied = '';
   for (const { arrival, through } of ancestry(place.stay, place.revision)) {
-    const stay = relativesByBranch.get(arrival.branch)?.findLast(({ first }) => first <= through);
+    const isInPast = ({ path, first }: Stay): boolean =>
+      first <= through && [copied, arrival.path].some((top) => isWithin(path, top));
+    const stay = relativesByBranch.get(arrival.branch)?.findLast(isInPast);
     if (stay && stay.through >= arrival.first) return { stay, revision: Math.min(stay.through, through) };
+    if (arrival.source?.branch !== arrival.branch) copied = log.sourceOf(arrival.change)?.path ?? '';
   }
   return undefined;
 }

@@ -1,10 +1,11 @@
 import { ascending, groupBy, once, remember, unique } from '../common/collections';
 import { required } from '../common/errors';
-import { parentOf, relativeTo, segmentsOf } from '../common/paths';
+import { parentOf, relativeTo, segmentsOf, selfAndAncestors } from '../common/paths';
 import { Flag } from '../history/change-log';
 import { firstAbove } from '../history/columns';
 import { type Arrival, keyOf } from '../history/history';
 import type { Lineages } from '../lineage/lineages';
+import type { Moment } from '../lineage/moment';
 import { inherits } from '../record/file-status';
 import { Counterparts } from './counterparts';
 import type { FileChange } from './file-changes';
@@ -77,8 +78,10 @@ export class TagLines {
     }));
   }
 
-  /** `since` is the revision of the change, or of the oldest that it merged. No earlier record can name either. */
-  runsOf(change: FileChange, since: number): Run[] {
+  /** `origins` are the changes that it merged, oldest first. No record that is older than all can name any. */
+  runsOf(change: FileChange, origins: readonly Moment[]): Run[] {
+    const made = [...origins, change.moments[0]].map(({ revision }) => revision);
+    const [since = 0] = made;
     if (this.lines.length === 0) return [];
     const staysOn = staysOnLines(this.counterparts, change);
     return this.lines.flatMap((line) => {
@@ -87,13 +90,13 @@ export class TagLines {
       const { ofFiles, ofRecords } = this.eventsFor(line, stays);
       const recordStarts = startsAt(
         line,
-        ofRecords.filter((revision) => revision > since),
+        ofRecords.filter((revision) => revision >= since),
       );
       const runOf = (start: number, end: number): Run => {
         const holding = holdingInTag(this.lineages, change, stays, this.oldestOf(line, start, end));
         return { line, start, change, judged: holding && { change, holding } };
       };
-      return startsAt(line, ofFiles).flatMap((start, position, starts) => {
+      return startsAt(line, [...ofFiles, ...made]).flatMap((start, position, starts) => {
         const end = starts[position + 1] ?? line.tags.length;
         const whole = runOf(start, end);
         if (!whole.judged || needsNoRecord(change, whole.judged.holding)) return whole;
@@ -113,10 +116,12 @@ export class TagLines {
   }
 
   /** Going by names finds twins too. */
-  private eventsFor(line: TagLine, { files, directories }: StaysOnLine): Events {
+  private eventsFor(line: TagLine, { files, seconds, directories }: StaysOnLine): Events {
     const { history, head } = this.lineages;
     const top = line.source.path;
-    const paths = [...files, ...directories.map(({ stay }) => stay)].map(({ path }) => relativeTo(path, top));
+    const paths = [...files, ...seconds, ...directories.map(({ stay }) => stay)].map(({ path }) =>
+      relativeTo(path, top),
+    );
     const names = unique([...paths, ...directories.map(({ below }) => below)].flatMap(segmentsOf));
     const events = names.map((name) =>
       remember(
@@ -128,7 +133,7 @@ export class TagLines {
     return {
       ofFiles: events.flatMap(({ ofFiles }) => ofFiles),
       ofRecords: [
-        ...history.propertyRevisions(top, line.source.first, head),
+        ...selfAndAncestors(top).flatMap((path) => history.propertyRevisions(path, line.source.first, head)),
         ...events.flatMap(({ ofRecords }) => ofRecords),
       ],
     };

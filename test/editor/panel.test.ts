@@ -5,7 +5,7 @@ import { ensureDemo } from '../../scripts/lib/demo';
 import type { EditorWindow } from '../../scripts/lib/editor-window';
 import { projectRoot } from '../../scripts/lib/project';
 import { elementsNamed } from '../../src/svn/xml';
-import { sample } from '../support/depth';
+import { sample, thoroughTest } from '../support/depth';
 import { longHistory } from '../support/long-history';
 import { Client, lastingScratch, read, repository, setProperty, svn } from '../support/repository';
 import {
@@ -147,28 +147,31 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     });
   });
 
-  test("by keyboard, a renamed file is compared across branches, and an old tag leads to today's name", async () => {
-    await window.command('Go to GUID');
-    await window.answer("Paste a file's GUID", await guidOf(demo.repository.urlOf('tags/1.0.0/src/parse.c')));
-    await expectText(activeEditor(window), 'link_footnotes');
-    await window.command('Compare with Branch or Tag');
-    await window.picker.getByPlaceholder('A branch or tag').waitFor();
-    await window.choose('1.3.x');
-    await expectDiff('curl_quotes', 'link_footnotes');
+  thoroughTest(
+    "by keyboard, a renamed file is compared across branches, and an old tag leads to today's name",
+    async () => {
+      await window.command('Go to GUID');
+      await window.answer("Paste a file's GUID", await guidOf(demo.repository.urlOf('tags/1.0.0/src/parse.c')));
+      await expectText(activeEditor(window), 'link_footnotes');
+      await window.command('Compare with Branch or Tag');
+      await window.picker.getByPlaceholder('A branch or tag').waitFor();
+      await window.choose('1.3.x');
+      await expectDiff('curl_quotes', 'link_footnotes');
 
-    await window.command('Show Lineage Graph');
-    await inPanel('.change-list:focus').waitFor();
-    await press('ArrowDown');
-    await expectText(inPanel('.details h2'), 'r25: changed');
-    await press('Shift+Tab', 'Shift+Tab', 'Shift+Tab', 'Enter', 'Tab', 'Home', 'ArrowDown');
-    await expectText(inPanel('.details'), 'tags/1.0.0/src/parse.c');
-    await press('Shift+Tab', 'Shift+Tab', 'Enter', 'Shift+Tab');
-    await inPanel('.graph:focus').waitFor();
-    await press('Space', 'ArrowLeft', 'End', 'ArrowRight', 'End', 'ArrowRight', 'End');
-    await expectText(inPanel('.details'), /r25: changed.*trunk\/src\/parser\.c/s);
-    await press('Space');
-    await expectDiff(/read_heading\(&at, document\)\) continue;\s+read_paragraph/, 'link_footnotes');
-  });
+      await window.command('Show Lineage Graph');
+      await inPanel('.change-list:focus').waitFor();
+      await press('ArrowDown');
+      await expectText(inPanel('.details h2'), 'r25: changed');
+      await press('Shift+Tab', 'Shift+Tab', 'Shift+Tab', 'Enter', 'Tab', 'Home', 'ArrowDown');
+      await expectText(inPanel('.details'), 'tags/1.0.0/src/parse.c');
+      await press('Shift+Tab', 'Shift+Tab', 'Enter', 'Shift+Tab');
+      await inPanel('.graph:focus').waitFor();
+      await press('Space', 'ArrowLeft', 'End', 'ArrowRight', 'End', 'ArrowRight', 'End');
+      await expectText(inPanel('.details'), /r25: changed.*trunk\/src\/parser\.c/s);
+      await press('Space');
+      await expectDiff(/read_heading\(&at, document\)\) continue;\s+read_paragraph/, 'link_footnotes');
+    },
+  );
 
   test('Enter shows the diff of a change, and Shift+Enter its whole commit with a rename paired', async () => {
     await window.contextMenu('src/parser.c', 'Show Lineage Graph');
@@ -190,54 +193,57 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     await window.command('View: Show Explorer');
   });
 
-  test('on a long history, the first screen has the story, the newest releases and the latest changes', async () => {
-    const repo = longHistory(repository());
-    repo.commit([
-      setProperty('trunk', 'bugtraq:url', 'https://example.com/%BUGID%'),
-      setProperty('trunk', 'bugtraq:logregex', '#(\\d+)'),
-    ]);
-    const long = await windowFor(place.studio, { folder: repo.workingCopy() }, { width: 1536, height: 864 });
-    const { panel } = long;
-    await long.indexed();
-    await long.openFile('a.c');
-    await long.command('Show Lineage Graph');
-    await panel.locator('.change-row a[href="https://example.com/600"]').waitFor();
-    /** The texts of what lies wholly within the part that scrolls it, and within the window. */
-    const inSight = (selector, scroller) =>
-      panel.locator(selector).evaluateAll(
-        (all, within) =>
-          all
-            .filter((one) => {
-              const [own, frame] = [one, one.closest(within)].map((part) => part.getBoundingClientRect());
-              return own.height > 0 && own.top >= frame.top && own.bottom <= Math.min(frame.bottom, innerHeight);
-            })
-            .map((one) => one.innerText ?? one.textContent),
-        scroller,
+  thoroughTest(
+    'on a long history, the first screen has the story, the newest releases and the latest changes',
+    async () => {
+      const repo = longHistory(repository());
+      repo.commit([
+        setProperty('trunk', 'bugtraq:url', 'https://example.com/%BUGID%'),
+        setProperty('trunk', 'bugtraq:logregex', '#(\\d+)'),
+      ]);
+      const long = await windowFor(place.studio, { folder: repo.workingCopy() }, { width: 1536, height: 864 });
+      const { panel } = long;
+      await long.indexed();
+      await long.openFile('a.c');
+      await long.command('Show Lineage Graph');
+      await panel.locator('.change-row a[href="https://example.com/600"]').waitFor();
+      /** The texts of what lies wholly within the part that scrolls it, and within the window. */
+      const inSight = (selector, scroller) =>
+        panel.locator(selector).evaluateAll(
+          (all, within) =>
+            all
+              .filter((one) => {
+                const [own, frame] = [one, one.closest(within)].map((part) => part.getBoundingClientRect());
+                return own.height > 0 && own.top >= frame.top && own.bottom <= Math.min(frame.bottom, innerHeight);
+              })
+              .map((one) => one.innerText ?? one.textContent),
+          scroller,
+        );
+      expect(await panel.locator('body').evaluate(() => innerWidth)).toBeLessThan(620);
+      expect(await inSight('.story', 'main')).toEqual([expect.stringContaining('14 branches and 42 tags')]);
+      expect((await inSight('.graph .name:not(.file)', '.graph')).slice(0, 4)).toEqual([
+        'trunk',
+        'branches/1.14.x',
+        'branches/1.13.x',
+        'branches/1.12.x',
+      ]);
+      expect((await inSight('.change-row', '.change-list')).slice(0, 5)).toEqual(
+        [600, 599, 598, 597, 596].map((number) =>
+          expect.stringMatching(new RegExp(`Mend case ${number}[^]*r\\d+\\s+dev\\s+\\d+ \\w+ ago`)),
+        ),
       );
-    expect(await panel.locator('body').evaluate(() => innerWidth)).toBeLessThan(620);
-    expect(await inSight('.story', 'main')).toEqual([expect.stringContaining('14 branches and 42 tags')]);
-    expect((await inSight('.graph .name:not(.file)', '.graph')).slice(0, 4)).toEqual([
-      'trunk',
-      'branches/1.14.x',
-      'branches/1.13.x',
-      'branches/1.12.x',
-    ]);
-    expect((await inSight('.change-row', '.change-list')).slice(0, 5)).toEqual(
-      [600, 599, 598, 597, 596].map((number) =>
-        expect.stringMatching(new RegExp(`Mend case ${number}[^]*r\\d+\\s+dev\\s+\\d+ \\w+ ago`)),
-      ),
-    );
-    expect(await panel.locator('.change-row').count()).toBeLessThan(30);
+      expect(await panel.locator('.change-row').count()).toBeLessThan(30);
 
-    await panel.getByRole('button', { name: 'All branches' }).click();
-    await panel.getByRole('searchbox').fill('1.14.x');
-    await long.selectRow('merged 1 change from trunk');
-    await long.page.keyboard.press('ArrowRight');
-    await expectText(panel.locator('.change-row.merged'), /Mend case 590[^]*first released in\s+1\.14\.2/);
-    await panel.locator('.graph .edge.merge.chosen').waitFor({ state: 'attached' });
-    await panel.getByRole('button', { name: 'Path table' }).click();
-    await expectText(panel.locator('.table [aria-selected=true]'), 'branches/1.14.x');
-  });
+      await panel.getByRole('button', { name: 'All branches' }).click();
+      await panel.getByRole('searchbox').fill('1.14.x');
+      await long.selectRow('merged 1 change from trunk');
+      await long.page.keyboard.press('ArrowRight');
+      await expectText(panel.locator('.change-row.merged'), /Mend case 590[^]*first released in\s+1\.14\.2/);
+      await panel.locator('.graph .edge.merge.chosen').waitFor({ state: 'attached' });
+      await panel.getByRole('button', { name: 'Path table' }).click();
+      await expectText(panel.locator('.table [aria-selected=true]'), 'branches/1.14.x');
+    },
+  );
 
   test('the graph is exported as SVG and PNG', async () => {
     const stem = join(place.profile, 'parser.c-lineage');
@@ -278,7 +284,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     for (const part of ['Identities', 'Filters', 'Legend']) await clickButton(part);
   });
 
-  test('the panel follows the editor when asked, and its choices survive a reload', async () => {
+  thoroughTest('the panel follows the editor when asked, and its choices survive a reload', async () => {
     await window.openFile('src/render.c');
     await window.command('Show File Identity');
     await clickButton('Follow the active editor');

@@ -176,14 +176,22 @@ describe('scope', () => {
     expect(await client.ask('identity', target)).toMatchObject({ guid, paths });
   });
 
-  test('a history past the limit is refused before any log is read, and its project can still be indexed', async () => {
+  test('past a limit the project is indexed by itself, and that is remembered', async () => {
     const repo = company();
     const limits = { revisions: 5, changedPaths: 100 };
-    const client = new Client(undefined, { limits });
-    await expect(client.sync(repo.urlOf('app/trunk'))).rejects.toThrow(
+    const atRoot = (call) => call.startsWith('svn log') && call.includes(`${repo.url}@`);
+    for (const passed of [limits, { revisions: 100, changedPaths: 12 }]) {
+      const client = new Client(undefined, { limits: passed });
+      expect(await client.sync(repo.urlOf('app/trunk'))).toMatchObject({ scope: 'app', fetched: 4 });
+      expect(client.warnings).toEqual([expect.stringContaining('too large to index whole')]);
+      expect(client.calls.some(atRoot)).toBe(passed !== limits);
+      const again = new Client(client.cache, { limits: passed });
+      expect(await again.sync(repo.urlOf('app/trunk'))).toMatchObject({ scope: 'app', fetched: 0 });
+      expect([again.warnings, again.calls.some(atRoot)]).toEqual([[], false]);
+    }
+    await expect(new Client(undefined, { limits, scope: 'repository' }).sync(repo.urlOf('app/trunk'))).rejects.toThrow(
       /more than 5 revisions.*Index just your project/,
     );
-    expect(client.calls.filter((call) => call.startsWith('svn log'))).toEqual([]);
     expect(await new Client(undefined, { limits, scope: 'project' }).sync(repo.urlOf('app/trunk'))).toMatchObject({
       fetched: 4,
     });

@@ -1,5 +1,10 @@
+import { test } from 'vitest';
+
 /** The usual run fits in a few minutes on two cores. `npm run test:all` goes much further. */
 export const isThorough = Boolean(process.env.THOROUGH);
+
+/** For a test that takes too long for the usual run. */
+export const thoroughTest = test.runIf(isThorough);
 
 /** An even sample, which is larger in a thorough run. */
 export function sample<Item>(items: Item[], usual: number, thorough = Infinity): Item[] {

@@ -48,6 +48,11 @@ export class Client {
     );
   }
 
+  /** One call to a local repository may read several. */
+  get textsFetched() {
+    return this.calls.flatMap((call) => (call.startsWith('svn cat') ? call.match(/ \w+:\/\//g) : [])).length;
+  }
+
   sync(target, extra = {}) {
     return this.ask('sync', target, extra);
   }

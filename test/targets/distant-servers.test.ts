@@ -166,3 +166,38 @@ withApache('a connection that is cut in the middle of an HTTP answer is like bei
   line.fault = undefined;
   expect(await cli(args)).toMatchObject({ json: { revision: 2 }, stderr: '' });
 });
+
+describe('many files', () => {
+  const files = numbers(60).map((number) => `trunk/src/${number % 3}/f ${number}`);
+  const folders = mkdir('trunk/src', ...numbers(3).map((number) => `trunk/src/${number}`));
+
+  test('their GUIDs take a few connections, and an override among them shows', async () => {
+    const repo = repository([
+      layout,
+      folders,
+      ...withEolStyle(files),
+      setProperty(files[7], 'daizu:guid', 'urn:x:seven'),
+    ]);
+    const { line, run } = await behindLine(repo);
+    await run('identity', `${line.url}/trunk`);
+    const { json, connections } = await run('ls', `${line.url}/trunk/src`);
+    expect(json).toEqual(await repo.ask('list', 'trunk/src'));
+    expect(json.filter(({ guid }) => guid === 'urn:x:seven').map(({ path }) => path)).toEqual([files[7]]);
+    expect(connections).toBeLessThan(10);
+  });
+
+  test('a bulk commit is not fetched again by each command, and an edited message still shows', async () => {
+    const added = numbers(700).map((number) => dumpNode(`f${number}`, 'add', { kind: 'file', text: '' }));
+    const repo = loaded(dumpOf([dumpRevision(1, added)]));
+    const { line, run } = await behindLine(repo);
+    await run('index', line.url);
+    let bytes = 0;
+    line.fault = (chunk) => void (bytes += chunk.length);
+    await run('index', line.url);
+    repo.commit(put('f1'));
+    expect((await run('index', line.url)).json.fetched).toBe(1);
+    expect(bytes).toBeLessThan(10_000);
+    repo.setRevisionProperty(1, 'svn:log', 'Reworded');
+    expect((await run('log', `${line.url}/f2`)).json[0].message).toBe('Reworded');
+  });
+});

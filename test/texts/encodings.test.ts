@@ -1,6 +1,7 @@
 import iconv from 'iconv-lite';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { sample } from '../support/depth';
 import { copy, put, remove, setProperty, svn } from '../../scripts/lib/history-builder';
 import { decode, isBinary, wideEncoding } from '../../src/texts/decoding';
 import { guessEncoding } from '../../src/texts/encoding-guess';
@@ -31,7 +32,7 @@ const blamed = async (repo, path, extra = {}) => {
   return lines.map((position) => origins[position].revision);
 };
 
-test.each(ENCODINGS)(
+test.each(sample(ENCODINGS, 3))(
   'a file in %s has one blame, verdict and pairing with each line end, also across a conversion',
   async (name, comment, fix) => {
     const text = (isFixed) =>

@@ -5,7 +5,6 @@ import { describe, expect, test } from 'vitest';
 import { TextCache } from '../../src/texts/text-cache';
 import { cli, Client, copy, layout, put, read, repository, scratch, setProperty } from '../support/repository';
 
-const catsOf = ({ calls }) => calls.filter((call) => call.startsWith('svn cat')).length;
 const textOf = async (repo, path, keywords, client = repo.client) =>
   Buffer.from(await client.fresh('content', repo.urlOf(path), { keywords })).toString();
 
@@ -49,10 +48,10 @@ test('blame, verdicts and old revisions fetch one text once, under any tag, and 
   await repo.client.sync(repo.url);
   repo.client.calls = [];
   await repo.ask('contains', 'trunk/a', { change: 2 });
-  expect(catsOf(repo.client)).toBe(3);
+  expect(repo.client.textsFetched).toBe(3);
   await repo.ask('blame', 'trunk/a');
   for (const keywords of ['bare', 'expanded']) expect(await textOf(repo, 'tags/1/a', keywords)).toBe('one\ntwo\n');
-  expect(catsOf(repo.client)).toBe(3);
+  expect(repo.client.textsFetched).toBe(3);
   expect(await textOf(repo, 'trunk/a@1', 'bare', new Client(repo.client.cache, { offline: true }))).toBe('one\n');
 });
 

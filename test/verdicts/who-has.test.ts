@@ -245,7 +245,7 @@ describe('the text', () => {
       await repo.client.sync(repo.url);
       repo.client.calls = [];
       const answer = await repo.client.ask('contains', repo.urlOf(FILE), { change: 3 });
-      return { ...answer, count: repo.client.calls.filter((call) => call.startsWith('svn cat')).length };
+      return { ...answer, count: repo.client.textsFetched };
     };
     for (let number = 0; number < 14; number++) tagAgain(number, 'fix');
     // Before, after, the first release and the trunk.

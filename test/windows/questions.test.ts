@@ -155,12 +155,14 @@ describe.skipIf(!hasWindows)('on Windows', () => {
     const repo = repository(layout);
     const { url, cache, run } = await served(repo);
     await run(['index', url]);
+    repo.commit(put('trunk/b'));
+    await run(['index', url]);
     repo.commit(put('trunk/a'));
     const flags = scratch();
     const holder = `const fs = require('fs'), [file, flags] = process.argv.slice(1);
       fs.openSync(file); fs.writeFileSync(flags + '/held', '');
       setInterval(() => fs.existsSync(flags + '/done') && process.exit(), 50);`;
-    const holding = runThere('node', ['-e', holder, there(indexFileIn(cache)), there(flags)]);
+    const holding = runThere('node', ['-e', holder, there(`${indexFileIn(cache)}.added`), there(flags)]);
     await expect.poll(() => readdirSync(flags)).toContain('held');
     const whileHeld = await run(['identity', `${url}/trunk/a`, '--json']).finally(() =>
       writeFileSync(join(flags, 'done'), ''),
@@ -171,7 +173,7 @@ describe.skipIf(!hasWindows)('on Windows', () => {
       stderr: expect.stringContaining('another program holds it open'),
     });
     await run(['index', url]);
-    expect((await run(['index', url, '--offline', '--json'])).json.revision).toBe(2);
+    expect((await run(['index', url, '--offline', '--json'])).json.revision).toBe(3);
   });
 
   test('a command that is quoted for cmd keeps its arguments', async () => {

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { ensureDemo } from '../../../scripts/lib/demo';
+import { thoroughTest } from '../../support/depth';
 import { put, repository, scratch } from '../../support/repository';
 import { activeEditor, expectText, hasStudio, notifications, useStudio, windowFor } from '../../support/studio';
 
@@ -44,22 +45,25 @@ describe.skipIf(!hasStudio)('blame in the editor', () => {
     await expect.poll(() => window.blameOf('read_list')).toContain('Parse lists');
   });
 
-  test("notes the current line in the editor's encoding, keeps a message as text, and refuses a new file", async () => {
-    const repo = repository(put('a.txt', Buffer.from('\xef\xf0\xe0\xe2\xea\xe0\nold\n', 'latin1')));
-    const message = '[x](command:svnLineage.signOut) **b** <img src=x> "\\';
-    repo.commit(put('a.txt', Buffer.from('\xef\xf0\xe0\xe2\xea\xe0\nnew\n', 'latin1')), { message });
-    const folder = repo.workingCopy('');
-    writeFileSync(join(folder, 'b.txt'), 'unversioned\n');
-    place.studio.configure({ 'svnLineage.blameCurrentLine': true, 'files.encoding': 'windows1251' });
-    const window = await windowFor(place.studio, { folder });
-    await window.openFile('a.txt');
-    await expect.poll(() => window.blameOf('правка')).toMatch(/dev · just now · A change/);
-    await window.command('Toggle Blame');
-    await expect.poll(() => window.blameOf('new')).toContain('[x](command:');
-    await expectText(await window.hoverOverBlame('new'), message);
+  thoroughTest(
+    "notes the current line in the editor's encoding, keeps a message as text, and refuses a new file",
+    async () => {
+      const repo = repository(put('a.txt', Buffer.from('\xef\xf0\xe0\xe2\xea\xe0\nold\n', 'latin1')));
+      const message = '[x](command:svnLineage.signOut) **b** <img src=x> "\\';
+      repo.commit(put('a.txt', Buffer.from('\xef\xf0\xe0\xe2\xea\xe0\nnew\n', 'latin1')), { message });
+      const folder = repo.workingCopy('');
+      writeFileSync(join(folder, 'b.txt'), 'unversioned\n');
+      place.studio.configure({ 'svnLineage.blameCurrentLine': true, 'files.encoding': 'windows1251' });
+      const window = await windowFor(place.studio, { folder });
+      await window.openFile('a.txt');
+      await expect.poll(() => window.blameOf('правка')).toMatch(/dev · just now · A change/);
+      await window.command('Toggle Blame');
+      await expect.poll(() => window.blameOf('new')).toContain('[x](command:');
+      await expectText(await window.hoverOverBlame('new'), message);
 
-    await window.openFile('b.txt');
-    await window.command('Toggle Blame');
-    await expectText(notifications(window), /b\.txt/);
-  });
+      await window.openFile('b.txt');
+      await window.command('Toggle Blame');
+      await expectText(notifications(window), /b\.txt/);
+    },
+  );
 });

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { ensureDemo } from '../../../scripts/lib/demo';
+import { thoroughTest } from '../../support/depth';
 import { renameIn, source, statusOf } from '../../support/renames';
 import { layout, put, repository, scratch, svn } from '../../support/repository';
 import { expectText, hasStudio, notifications, seriousFindings, useStudio, windowFor } from '../../support/studio';
@@ -61,19 +62,22 @@ describe.skipIf(!hasStudio)('renames in the editor', () => {
     await expect.poll(() => statusOf(folder)).toEqual(['D b.c', 'A + bb.c', '! c.c', '? cc.c']);
   });
 
-  test("the demo's lost rename is guessed, and one click carries the changes and the blame across it", async () => {
-    const window = await windowFor(place.studio, { folder: ensureDemo(join(scratch(), 'demo')).workingCopy });
-    const { panel } = window;
-    await window.indexed();
-    await window.openFile('src/text.c');
-    await window.command('Toggle Blame');
-    await expect.poll(() => window.blameOf('#include')).toContain('Call the text helpers');
-    await window.command('Show Lineage Graph');
-    await expectText(panel.locator('.notice.guess'), /Probably renamed from util\.c in r30 \(9\d% alike\)/);
-    await expectText(panel.locator('.change-row .revision'), /^r30$/);
-    await panel.getByRole('button', { name: 'Follow It' }).click();
-    await expectText(panel.locator('.change-row .revision'), /^r30\nr2$/);
-    await expect.poll(() => window.blameOf('#include')).toContain('? Import the first');
-    expect(await seriousFindings(window)).toEqual([]);
-  });
+  thoroughTest(
+    "the demo's lost rename is guessed, and one click carries the changes and the blame across it",
+    async () => {
+      const window = await windowFor(place.studio, { folder: ensureDemo(join(scratch(), 'demo')).workingCopy });
+      const { panel } = window;
+      await window.indexed();
+      await window.openFile('src/text.c');
+      await window.command('Toggle Blame');
+      await expect.poll(() => window.blameOf('#include')).toContain('Call the text helpers');
+      await window.command('Show Lineage Graph');
+      await expectText(panel.locator('.notice.guess'), /Probably renamed from util\.c in r30 \(9\d% alike\)/);
+      await expectText(panel.locator('.change-row .revision'), /^r30$/);
+      await panel.getByRole('button', { name: 'Follow It' }).click();
+      await expectText(panel.locator('.change-row .revision'), /^r30\nr2$/);
+      await expect.poll(() => window.blameOf('#include')).toContain('? Import the first');
+      expect(await seriousFindings(window)).toEqual([]);
+    },
+  );
 });

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { thoroughTest } from '../../support/depth';
 import { layout, mkdir, move, put, read, repository, scratch, svn } from '../../support/repository';
 import { PASSWORD, svnserve } from '../../support/servers';
 import { LINES, withLine } from '../../support/shares';
@@ -62,7 +63,7 @@ describe.skipIf(!hasStudio)('the installed extension', () => {
     expect(await window.hover('below/a.txt', '1 tag')).toContain(await first.guidOf('trunk/below/a.txt'));
   });
 
-  test('takes a binary file for the active one, beside a text editor and when following', async () => {
+  thoroughTest('takes a binary file for the active one, beside a text editor and when following', async () => {
     const binary = Buffer.from([0, 1, 2, 0, 0, 0, 5, 0, 0]);
     const repo = repository([layout, put('trunk/a.txt'), put('trunk/b.dll', binary), put('trunk/c.dll', binary)]);
     const window = await windowFor(place.studio, { folder: repo.workingCopy() });
@@ -164,7 +165,7 @@ describe.skipIf(!hasStudio)('the installed extension', () => {
     expect(written.some((content) => content.includes(PASSWORD))).toBe(false);
   });
 
-  test('says how to get svn when it is missing, and offers the setting', async () => {
+  thoroughTest('says how to get svn when it is missing, and offers the setting', async () => {
     place.studio.configure({}, { 'svnLineage.svnPath': join(scratch(), 'nowhere') });
     const window = await windowFor(place.studio, { folder: repository(layout).workingCopy() });
     await expectText(notifications(window), /There is no svn program at .*Install/);

@@ -1,0 +1,241 @@
+import { execFile } from 'node:child_process';
+import { cpSync, existsSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { remember } from '../../src/common/collections';
+import { dumpNode, dumpOf, dumpRevision } from '../lib/dump';
+import { LocalRepository, put, svn, tool } from '../lib/history-builder';
+import { NetworkLine } from '../lib/network-line';
+import { cliPath } from '../lib/project';
+import { startSvnserve } from '../lib/servers';
+import { type Figure, median, ROUND_TRIP_MS, timeLater, timeNode, timeSvn } from './measure';
+
+const ROUNDS = 3;
+const COMMITS = 40;
+const MEGABITS = 10;
+const FILE = 'trunk/src/services/account/policy/ClaimRefund305.java';
+const BUSY_FILE = 'trunk/src/foundation/account/account/AccountAccount0.java';
+
+/** What is asked, the most that it may take, and the most that asking again may. `^` is the project's URL. */
+type Row = readonly [work: string, args: string, target?: number, again?: number];
+
+const TICKET = 'contains ^ --search ACME-5704';
+const LOCAL: readonly Row[] = [
+  ['`contains` of a ticket', TICKET, 3, 1],
+  ['`contains` of a reintegration', 'contains ^ -c 13902', 8],
+  ['`contains` of the reformat', 'contains ^ -c 9009', 10],
+  ['`contains` of 100 revisions', 'contains ^ -c 13400-13500', 10],
+  ['`unmerged` to release 8.0', 'unmerged ^/trunk ^/branches/release-8.0', 1.5, 0.8],
+  ['`unmerged` to release 4.0', 'unmerged ^/trunk ^/branches/release-4.0', 3],
+  ['`ls` of the trunk', 'ls ^/trunk', 8],
+];
+const WITHOUT_INDEX: readonly Row[] = [
+  ['`log -l 100`, no index', `log ^/${FILE} -l 100`, 4],
+  ['`blame --no-merges`, no index', `blame ^/${FILE} --no-merges`, 6],
+];
+const DISTANT: readonly Row[] = [
+  ['`ls` of 500 files', 'ls ^/trunk/src/services/cart', 10],
+  ['`find`', 'find ^ CacheRefund', 8],
+  ['`find --json`', 'find ^ CacheRefund --json', 8],
+  ['`unmerged` to release 8.0', 'unmerged ^/trunk ^/branches/release-8.0', 10],
+  ['`blame` of the busy file', `blame ^/${BUSY_FILE}`, 20],
+  ['`contains` of a ticket', TICKET, 25],
+];
+
+class Samples {
+  private readonly values = new Map<string, number[]>();
+
+  add(name: string, value: number): void {
+    remember(this.values, name, () => []).push(value);
+  }
+
+  of(name: string): number {
+    return median(this.values.get(name) ?? []);
+  }
+
+  figure(work: string, baseline: string, target: number | undefined): Figure {
+    return { work, value: this.of(work), unit: 'ms', baseline: { name: baseline, value: this.of(baseline) }, target };
+  }
+}
+
+/** Runs commands on one repository, each time from the same index, which has no properties or texts. */
+class Runner {
+  readonly cache: string;
+
+  constructor(
+    private readonly url: string,
+    private readonly folder: string,
+  ) {
+    this.cache = join(folder, 'cache');
+  }
+
+  command(args: string): string[] {
+    return [cliPath, ...args.split(' ').map((word) => word.replace('^', `${this.url}/erp`)), '--cache-dir', this.cache];
+  }
+
+  clear(): void {
+    rmSync(this.cache, { recursive: true, force: true });
+  }
+
+  async reset(): Promise<void> {
+    const bare = join(this.folder, 'bare');
+    if (!existsSync(bare)) await timeLater(process.execPath, cliPath, 'identity', this.url, '--cache-dir', bare);
+    this.clear();
+    cpSync(bare, this.cache, { recursive: true });
+  }
+}
+
+async function local(repository: LocalRepository, scratch: string): Promise<Figure[]> {
+  const [runner, samples, unit] = [
+    new Runner(repository.url, join(scratch, 'local')),
+    new Samples(),
+    '`svn log -v --xml`',
+  ];
+  let megabytes = 0;
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [work, args, , again] of LOCAL) {
+      samples.add(unit, timeSvn('log', '-v', '--xml', repository.url));
+      await runner.reset();
+      const first = timeNode(...runner.command(args));
+      samples.add(work, first.ms);
+      megabytes = Math.max(megabytes, first.megabytes);
+      if (again) samples.add(`${work}, again`, timeNode(...runner.command(args)).ms);
+    }
+  }
+  return [
+    ...LOCAL.flatMap(([work, , target, again]) => [
+      samples.figure(work, unit, target),
+      ...(again ? [samples.figure(`${work}, again`, unit, again)] : []),
+    ]),
+    { work: 'Peak memory of any of them', value: megabytes, unit: 'MB', target: 400 },
+  ];
+}
+
+/** The process is stopped then, as it goes on to build the index. */
+function timeUntilPrinted(args: readonly string[]): Promise<number> {
+  const started = performance.now();
+  return new Promise((resolve, reject) => {
+    let ms: number | undefined;
+    const child = execFile(process.execPath, args, (error) =>
+      ms ? resolve(ms) : reject(error ?? new Error('Nothing was printed.')),
+    );
+    child.stdout?.once('data', () => {
+      ms = performance.now() - started;
+      child.kill();
+    });
+  });
+}
+
+async function behindSlowLink<Result>(folder: string, work: (url: string) => Promise<Result>): Promise<Result> {
+  const server = await startSvnserve(folder);
+  const line = await NetworkLine.to(server, ROUND_TRIP_MS, MEGABITS);
+  try {
+    return await work(line.url);
+  } finally {
+    line.close();
+    await server.stop();
+  }
+}
+
+async function distant(url: string, scratch: string): Promise<Figure[]> {
+  const [runner, samples, unit] = [new Runner(url, join(scratch, 'distant')), new Samples(), '`svn info`'];
+  for (let round = 0; round < ROUNDS; round++) {
+    samples.add(unit, await timeLater('svn', 'info', '--non-interactive', url));
+    for (const [work, args] of WITHOUT_INDEX) {
+      runner.clear();
+      samples.add(work, await timeUntilPrinted(runner.command(args)));
+    }
+    for (const [work, args] of DISTANT) {
+      await runner.reset();
+      samples.add(work, await timeLater(process.execPath, ...runner.command(args)));
+    }
+  }
+  return [...WITHOUT_INDEX, ...DISTANT].map(([work, , target]) => samples.figure(work, unit, target));
+}
+
+async function pastAMillion(url: string, scratch: string): Promise<Figure[]> {
+  const [runner, samples, work] = [
+    new Runner(url, join(scratch, 'big')),
+    new Samples(),
+    '`identity`, no index, past a million',
+  ];
+  for (let round = 0; round < ROUNDS; round++) {
+    runner.clear();
+    samples.add('`svn info`', await timeLater('svn', 'info', '--non-interactive', url));
+    samples.add(work, await timeLater(process.execPath, ...runner.command(`identity ^/${FILE}`)));
+  }
+  return [samples.figure(work, '`svn info`', 15)];
+}
+
+/** A file of an index is only ever written whole, so this is the size of each that is new. */
+async function writtenPerCommit(repository: LocalRepository, scratch: string): Promise<Figure> {
+  const runner = new Runner(repository.url, join(scratch, 'commits'));
+  await runner.reset();
+  const stamps = (): Map<string, number> =>
+    new Map(
+      readdirSync(runner.cache, { recursive: true, encoding: 'utf8' }).flatMap((name) => {
+        const found = statSync(join(runner.cache, name));
+        return found.isFile() ? [[`${name}:${found.mtimeMs}`, found.size]] : [];
+      }),
+    );
+  let bytes = 0;
+  for (let commit = 0; commit < COMMITS; commit++) {
+    const before = stamps();
+    repository.commit(put('erp/trunk/notes.txt'));
+    timeNode(...runner.command('identity ^/trunk/notes.txt'));
+    for (const [stamp, size] of stamps()) if (!before.has(stamp)) bytes += size;
+  }
+  return { work: 'Written for one new commit', value: bytes / COMMITS / 1e6, unit: 'MB', target: 1 };
+}
+
+/** Nine more tags beside each, cut from the revisions before it, a hundred to a commit. */
+function multiplyTags(repository: LocalRepository): void {
+  const log = svn(undefined, 'log', '-qv', repository.urlOf('erp/tags'));
+  const tags = [...log.matchAll(/A \/(erp\/tags\/\S+) \(from \/(\S+):(\d+)\)/g)].flatMap(([, tag, path = '', cut]) =>
+    Array.from({ length: 9 }, (_, step) => {
+      const revision = Number(cut) - (path === 'erp/trunk' && Number(cut) > 20 ? step : 0);
+      return dumpNode(`${tag}-${step}`, 'add', { kind: 'dir', from: { path, revision } });
+    }),
+  );
+  const { head } = repository;
+  const commits = Array.from({ length: Math.ceil(tags.length / 100) }, (_, at) =>
+    dumpRevision(head + 1 + at, tags.slice(100 * at, 100 * (at + 1))),
+  );
+  tool('svnadmin', ['load', '--quiet', '--no-flush-to-disk', repository.folder], { input: dumpOf(commits) });
+}
+
+async function withMoreTags(original: LocalRepository, copy: LocalRepository, scratch: string): Promise<Figure[]> {
+  multiplyTags(copy);
+  const samples = new Samples();
+  const rows = LOCAL.filter(([, args]) => args === TICKET || args.startsWith('ls'));
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [{ url }, folder, suffix] of [
+      [original, 'local', ''],
+      [copy, 'tags', ', ten times the tags'],
+    ] as const) {
+      const runner = new Runner(url, join(scratch, folder));
+      for (const [work, args] of rows) {
+        await runner.reset();
+        samples.add(work + suffix, timeNode(...runner.command(args)).ms);
+      }
+    }
+  }
+  return rows.map(([work]) => samples.figure(`${work}, ten times the tags`, work, 3));
+}
+
+/** Whole command-line processes on a generated company's history, which is only read. */
+export async function company({ scratch }: { scratch: string }): Promise<Figure[]> {
+  const { SVN_LINEAGE_COMPANY_HISTORY: folder, SVN_LINEAGE_BIG_HEAD: bigHead } = process.env;
+  if (!folder) {
+    console.error('The company history is skipped: set SVN_LINEAGE_COMPANY_HISTORY to its repository.');
+    return [];
+  }
+  const [repository, copy] = [new LocalRepository(folder), new LocalRepository(join(scratch, 'company'))];
+  tool('svnadmin', ['hotcopy', folder, copy.folder]);
+  return [
+    ...(await local(repository, scratch)),
+    await writtenPerCommit(copy, scratch),
+    ...(await withMoreTags(repository, copy, scratch)),
+    ...(await behindSlowLink(folder, (url) => distant(url, scratch))),
+    ...(bigHead ? await behindSlowLink(bigHead, (url) => pastAMillion(url, scratch)) : []),
+  ];
+}

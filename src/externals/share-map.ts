@@ -45,6 +45,7 @@ export class ShareMap {
   /** Directory externals are no shares, but a branch ships what they bring. */
   readonly directories: Secondary[] = [];
   readonly warnings: DefinitionWarning[] = [];
+  private readonly roots = new Map<string, (RepoPath | undefined)[]>();
   private readonly parsed = new Map<string, Definitions>();
 
   /** `within` leaves out the definitions that cannot put anything at or below that path. */
@@ -86,7 +87,11 @@ export class ShareMap {
   private resolve(holder: RepoPath, definition: Definition): Secondary | string | undefined {
     const { lineages, rootUrls, scope, revision: head } = this.state;
     const { history } = lineages;
-    const root = resolveUrl(definition.url, holder, rootUrls);
+    // Thousands of tags have the same definitions.
+    const { url } = definition;
+    const root = url.startsWith('.')
+      ? resolveUrl(url, holder, rootUrls)
+      : remember(this.roots, url, () => [resolveUrl(url, holder, rootUrls)])[0];
     if (root === undefined) return undefined;
     const [peg, revision] = [this.numberOf(definition.peg), this.numberOf(definition.revision)];
     if (peg === undefined || revision === undefined) return 'has a date that cannot be read';

@@ -63,8 +63,12 @@ export class PathTree {
 
   /** The node of the path itself or, failing that, of its nearest ancestor. */
   nearest(path: RepoPath): number {
-    let node = ROOT;
-    for (let start = 0; start < path.length;) {
+    const nameStart = path.lastIndexOf('/') + 1;
+    const { prefix, node: known } = this.lastDirectory;
+    const isBeside = nameStart === prefix.length && path.startsWith(prefix);
+    let node = isBeside ? known : ROOT;
+    for (let start = isBeside ? nameStart : 0; start < path.length;) {
+      if (start === nameStart && !isBeside) this.lastDirectory = { prefix: path.slice(0, nameStart), node };
       const slash = path.indexOf('/', start);
       const end = slash < 0 ? path.length : slash;
       const child = this.child(node, path.slice(start, end));

@@ -9,8 +9,6 @@ import type { MergeRecord } from './merge-record';
 import { type AppliedMergeinfo, matchMerge, type MergedRange } from './mergeinfo';
 import type { Memo } from './rounds';
 
-const INHERITED: Verdict = { status: 'inherited' };
-
 function keyOf({ stay, revision }: Moment): string {
   return `${revision}:${stay.path}`;
 }
@@ -46,26 +44,30 @@ export class MergeFinder {
 
   /** Whether a holder has a change by the record, which may also name only a merge that had brought it elsewhere. */
   judge(holder: Moment, change: Moment, locate: boolean): Verdict {
-    if (inherits(holder, change)) return INHERITED;
-    const key = [keyOf(holder), holder.below, keyOf(change), locate].join('\0');
-    return this.verdicts(key, () => {
-      const direct = judge(this.record, holder, change, locate);
-      return direct.status === 'missing' && !isDeletion(change) ? (this.passedOn(holder, change) ?? direct) : direct;
-    });
+    const direct = judge(this.record, holder, change, locate);
+    return direct.status === 'missing' && !isDeletion(change) ? (this.passedOn(holder, change) ?? direct) : direct;
+  }
+
+  /** For the moments on the way, which many holders share. */
+  private judgeOnce(holder: Moment, change: Moment): Verdict {
+    return this.verdicts([keyOf(holder), holder.below, keyOf(change)].join('\0'), () =>
+      this.judge(holder, change, true),
+    );
   }
 
   /** `svn merge` copies the source's record along, but svnmerge.py and a merge of one file or folder do not. */
   private passedOn(holder: Moment, change: Moment): Verdict | undefined {
     const { record } = this;
-    const carriers = record.predates(holder, change.revision) ? [] : this.carriersOf(change);
-    const applied = (carriers.length > 0 && record.at(holder)) || [];
+    const carriers = this.carriersOf(change);
+    if (carriers.length === 0 || record.predates(holder, change.revision)) return undefined;
+    const applied = record.at(holder) ?? [];
     for (const { paths, changes } of carriers.filter(({ paths: own }) => rangesOf(applied, own).length > 0)) {
       const last = changes.findLast((other) => other.revision < holder.revision && covers(applied, other, paths));
       if (!last) continue;
-      const there = this.judge(last, change, true);
+      const there = this.judgeOnce(last, change);
       if (there.status === 'unchecked') return there;
       if (!there.merge || !record.touches(there.merge) || inherits(holder, there.merge)) continue;
-      const here = this.judge(holder, there.merge, true);
+      const here = this.judgeOnce(holder, there.merge);
       // If the change itself was recorded then, it has been taken back since.
       const wasRecorded = here.merge && matchAt(record, here.merge, change);
       if (here.status === 'unchecked' || (here.status === 'merged' && !wasRecorded)) return { status: 'unchecked' };

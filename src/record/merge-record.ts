@@ -52,19 +52,20 @@ export class MergeRecord {
 
   /** Whether the record of a place was written before anyone could have merged a revision. That takes no value to tell. */
   predates(moment: Moment, revision: number): boolean {
-    return (this.holders.at(placeOf(moment))?.changedIn ?? 0) <= revision;
+    return (this.holders.of(moment)?.changedIn ?? 0) <= revision;
   }
 
   /** Nothing while a value of `svn:mergeinfo` that matters is not known. */
   at(moment: Moment): readonly AppliedMergeinfo[] | undefined {
-    return this.atPlace(placeOf(moment));
+    return this.atPlace(placeOf(moment), this.holders.of(moment));
   }
 
-  atPlace(place: Location): readonly AppliedMergeinfo[] | undefined {
-    const own = this.read(this.readers.mergeinfo, place);
+  atPlace(place: Location, nearest = this.holders.at(place)): readonly AppliedMergeinfo[] | undefined {
+    const own = this.read(this.readers.mergeinfo, place, nearest);
     if (!own || this.options.ignoresSvnmerge) return own;
     // An index of format 1 has no svnmerge values, and must go on answering without its server.
-    return [...own, ...(this.read(this.readers.integrated, place) ?? [])];
+    const integrated = this.read(this.readers.integrated, place, nearest);
+    return integrated?.length ? [...own, ...integrated] : own;
   }
 
   /** Whether the properties that a row set are worth asking for. */
@@ -81,11 +82,11 @@ export class MergeRecord {
   }
 
   hasSvnmergeAt(moment: Moment): boolean {
-    return (this.read(this.readers.integrated, placeOf(moment)) ?? []).length > 0;
+    return (this.read(this.readers.integrated, placeOf(moment), this.holders.of(moment)) ?? []).length > 0;
   }
 
   blockedAt(moment: Moment): readonly AppliedMergeinfo[] {
-    return this.read(this.readers.blocked, placeOf(moment)) ?? [];
+    return this.read(this.readers.blocked, placeOf(moment), this.holders.of(moment)) ?? [];
   }
 
   /** The revisions of a stay in which its mergeinfo may have changed, oldest first. */
@@ -114,9 +115,13 @@ export class MergeRecord {
   }
 
   /** The nearest value at or above a place, if there is one. Nothing while that is not known. */
-  private read(reader: PropertyReader, place: Location): AppliedMergeinfo[] | undefined {
+  private read(
+    reader: PropertyReader,
+    place: Location,
+    nearest: PropertyHolder | null,
+  ): AppliedMergeinfo[] | undefined {
     let isKnown = true;
-    for (let holder = this.holders.at(place); holder; holder = holder.above) {
+    for (let holder = nearest; holder; holder = holder.above) {
       const mayHold = holder.isDirectory || (reader.name === MERGEINFO && this.mayHoldValue(holder.origin));
       const info = mayHold ? this.valueOf(reader, holder, place.revision) : null;
       // Going on past an unknown value lets one fetch bring every level that may turn out to matter.

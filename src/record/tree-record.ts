@@ -1,10 +1,11 @@
 import { remember } from '../common/collections';
 import { joinPath, parentOf, relativeTo, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
 import { Flag } from '../history/change-log';
+import { NONE } from '../history/columns';
 import type { Arrival, History } from '../history/history';
 import { placeOf, type Moment } from '../lineage/moment';
 import type { MergeRecord } from './merge-record';
-import { matchMerge, type AppliedMergeinfo } from './mergeinfo';
+import { type AppliedMergeinfo, matchMerge, type MergedRange } from './mergeinfo';
 import { CONTENT, nodeOf, pastOf, pathInTree, type TreeChange } from './tree-changes';
 import { mergeIn, mergeTargetsOf } from './tree-merges';
 
@@ -49,6 +50,8 @@ function all<Item>(items: readonly Item[], test: (item: Item) => Known): Known {
 export class TreeRecord {
   private readonly history: History;
   private readonly subtrees = new Map<string, Subtree[]>();
+  private readonly named = new Map<number, boolean>();
+  private readonly plain = new Map<number, boolean>();
   private readonly verdicts = new Map<string, Known | null>();
 
   constructor(
@@ -81,6 +84,7 @@ export class TreeRecord {
     const change = { path: source, revision };
     if (this.inherits(change.path, revision)) return true;
     const path = joinPath(this.holder.stay.path, joinPath(folder, relativeTo(change.path, top)));
+    if (this.isBeyondRecord(path, revision)) return false;
     const subtrees = this.subtreesAbove(path);
     if (this.byParts && subtrees.some(({ inherits }) => inherits(change.path, revision))) return true;
 
@@ -97,6 +101,33 @@ export class TreeRecord {
       ({ arrival }) => joinPath(arrival.path, applied?.below ?? '/') === nearest.arrival.path,
     );
     return owner?.inherits(change.path, revision) || this.recordedAt(nearest.arrival.path, path, change);
+  }
+
+  /**
+   * The usual case, which a bulk commit has thousands of: the root's record names the revision for no source, and the holder has
+   * touched nothing on the way to the path but for edits, since it was made before that revision.
+   */
+  private isBeyondRecord(path: RepoPath, revision: number): boolean {
+    const { history, holder } = this;
+    const { tree, log } = history;
+    if (this.byParts || revision <= holder.stay.first) return false;
+    const isNamed = remember(this.named, revision, () => {
+      const covers = ({ first, last }: MergedRange): boolean => first <= revision && revision <= last;
+      const applied = this.record.at(holder);
+      return !applied || applied.some(({ info }) => [...info.sources.values()].some((ranges) => ranges.some(covers)));
+    });
+    if (isNamed) return false;
+    const isPlain = (node: number): boolean =>
+      node === holder.stay.node ||
+      (node > holder.stay.node &&
+        remember(
+          this.plain,
+          node,
+          () =>
+            history.rowsAt(node).every((row) => !log.has(row, Flag.Added | Flag.Properties)) &&
+            isPlain(tree.parent(node)),
+        ));
+    return holder.stay.node !== NONE && isPlain(tree.nearest(path));
   }
 
   private recordedAt(top: RepoPath, path: RepoPath, change: Location): Known {

@@ -22,7 +22,8 @@ import { releasesAmong, summarise, withFirstRelease } from './containment-summar
 import { Counterparts } from './counterparts';
 import type { FileChange } from './file-changes';
 import { bringsAny, type External, holdingsOf } from './holdings';
-import { Judge } from './judge';
+import { type Case, Judge } from './judge';
+import type { Judgement } from './judgements';
 import { TagLines } from './tag-lines';
 
 export interface ContainsRequest extends ChangeQuery {
@@ -156,7 +157,8 @@ export async function containmentOf(
   const runs = changes.flatMap((change, position) => lines.runsOf(change, origins[position] ?? []));
   const all = [...cases, ...runs.flatMap(({ judged }) => judged ?? [])];
   const record = await judge.byRecord(all);
-  const judgements = new Map(all.map((one, position) => [one, required(record.result[position], 'judgement')]));
+  const judgements = new Map<Case, Judgement>();
+  for (const [position, one] of all.entries()) judgements.set(one, required(record.result[position], 'judgement'));
   const isTagged = new Set(runs.flatMap(({ judged }) => (judged?.holding.held === 'same' ? judged.change.file : [])));
   const doubt = layoutDoubt(lineages, unique(changes.map(({ file }) => file)), snapshot.index.header.scope, isTagged);
 

@@ -48,11 +48,14 @@ export function hasGone({ departure, status }: Judgement): boolean {
 type RecordVerdict = Verdict & Pick<Judgement, 'gain' | 'hasOriginsOnly' | 'isPartial'>;
 
 function byRecord(finder: MergeFinder, holder: Moment, { moments }: FileChange): RecordVerdict {
-  const direct = moments.map((moment) => ({ moment, ...finder.judge(holder, moment, true) }));
-  const best = direct.reduce((a, b) => (WEAKEST_FIRST.indexOf(b.status) > WEAKEST_FIRST.indexOf(a.status) ? b : a));
-  const own = { ...best, gain: best.status === 'inherited' ? best.moment : best.merge, hasOriginsOnly: false };
+  const direct = moments.map((moment) => ({ moment, verdict: finder.judge(holder, moment, true) }));
+  const rank = ({ verdict }: (typeof direct)[number]): number => WEAKEST_FIRST.indexOf(verdict.status);
+  const { moment, verdict: best } = direct.reduce((a, b) => (rank(b) > rank(a) ? b : a));
   const origins = isRecorded(best.status) ? [] : finder.originsOf(moments[0]);
-  if (origins.length === 0) return { ...own, isPartial: false };
+  if (origins.length === 0) {
+    const { status, merge } = best;
+    return { status, merge, gain: status === 'inherited' ? moment : merge, hasOriginsOnly: false, isPartial: false };
+  }
 
   const verdicts = origins.map((origin) => finder.judge(holder, origin, true));
   const status = weakest(verdicts.map((verdict) => verdict.status));
@@ -74,7 +77,7 @@ const NOT_THERE: RecordVerdict = { status: 'missing', gain: undefined, hasOrigin
 
 /** What the record says, and what the log alone tells of the text: whether the file is there at all. */
 export function judgeByRecord(finder: MergeFinder, change: FileChange, holding: Holding): Judgement {
-  const { held, file, place, replaced, secondCopies = [] } = holding;
+  const { branch, held, file, place, replaced, external, secondCopies } = holding;
   const { record } = finder;
   const isDeletion = change.kind === 'deletion';
   const isGone = held === 'deleted' || held === 'none';
@@ -97,7 +100,14 @@ export function judgeByRecord(finder: MergeFinder, change: FileChange, holding: 
       ? record.blockedAt(holder)
       : [];
   return {
-    ...holding,
+    // Named one by one, as spreading them takes longer than all the rest.
+    branch,
+    held,
+    file,
+    place,
+    replaced,
+    external,
+    secondCopies,
     change,
     status,
     merge,
@@ -110,8 +120,8 @@ export function judgeByRecord(finder: MergeFinder, change: FileChange, holding: 
     mergeTouchedFile: merge !== undefined && record.touches(merge),
     isBlocked: change.moments.some((moment) => matchMerge(blocked, placeOf(moment)) !== 'no'),
     isMoot: isDeletion ? held === 'none' && !isRecorded(status) : isGone && isRecorded(found.status) === true,
-    secondCopyWithIt: (isRecorded(status) || isDeletion ? [] : secondCopies)
-      .map((stay) => ({ stay, revision: stay.through }))
+    secondCopyWithIt: (isRecorded(status) || isDeletion ? undefined : secondCopies)
+      ?.map((stay) => ({ stay, revision: stay.through }))
       .find((copy) => isRecorded(byRecord(finder, copy, change).status)),
   };
 }

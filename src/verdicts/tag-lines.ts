@@ -1,6 +1,6 @@
 import { ascending, groupBy, once, remember, unique } from '../common/collections';
 import { required } from '../common/errors';
-import { parentOf, relativeTo, segmentsOf, selfAndAncestors } from '../common/paths';
+import { joinPath, parentOf, relativeTo, type RepoPath, segmentsOf, selfAndAncestors } from '../common/paths';
 import { Flag } from '../history/change-log';
 import { firstAbove } from '../history/columns';
 import { type Arrival, keyOf } from '../history/history';
@@ -26,10 +26,9 @@ export interface Run {
   readonly judged: Case | undefined;
 }
 
-/** The revisions that did something to whatever has one name on a line. */
+/** The revisions that did something at one path. */
 interface Events {
   readonly ofFiles: readonly number[];
-  /** They changed properties alone. */
   readonly ofRecords: readonly number[];
 }
 
@@ -56,15 +55,8 @@ function needsNoRecord({ kind, moments }: FileChange, { held, file, place }: Hol
 /** Thousands of tags are a few lines with cut points on them. A file is judged once for each stretch on which nothing happened to it. */
 export class TagLines {
   readonly lines: readonly TagLine[];
-  private readonly nodesByName = once(() => {
-    const { tree } = this.lineages.log;
-    return groupBy(
-      Array.from({ length: tree.size }, (_, node) => node),
-      (node) => tree.names.at(node),
-    );
-  });
   private readonly ages = new Map<TagLine, number[]>();
-  private readonly events = new Map<TagLine, Map<string, Events>>();
+  private readonly events = new Map<RepoPath, Events>();
 
   constructor(
     private readonly lineages: Lineages,
@@ -87,7 +79,7 @@ export class TagLines {
     return this.lines.flatMap((line) => {
       const stays = staysOn(line.source.path);
       if (stays.files.length + stays.directories.length === 0) return [];
-      const { ofFiles, ofRecords } = this.eventsFor(line, stays);
+      const { ofFiles, ofRecords } = this.eventsFor(stays);
       const recordStarts = startsAt(
         line,
         ofRecords.filter((revision) => revision >= since),
@@ -115,39 +107,27 @@ export class TagLines {
     return required(line.tags[oldest], 'tag');
   }
 
-  /** Going by names finds twins too. */
-  private eventsFor(line: TagLine, { files, seconds, directories }: StaysOnLine): Events {
-    const { history, head } = this.lineages;
-    const top = line.source.path;
-    const paths = [...files, ...seconds, ...directories.map(({ stay }) => stay)].map(({ path }) =>
-      relativeTo(path, top),
-    );
-    const names = unique([...paths, ...directories.map(({ below }) => below)].flatMap(segmentsOf));
-    const events = names.map((name) =>
-      remember(
-        remember(this.events, line, () => new Map()),
-        name,
-        () => this.eventsOfName(line, name),
-      ),
+  /** What is at a path changes only with a row that names it or a directory above it. That finds twins too. */
+  private eventsFor({ files, seconds, directories }: StaysOnLine): Events {
+    const own = [...files, ...seconds].map(({ path }) => path);
+    const paths = [...own, ...directories.map(({ stay, below }) => joinPath(stay.path, below))];
+    const events = unique(unique(paths).flatMap(selfAndAncestors)).map((path) =>
+      remember(this.events, path, () => this.eventsAt(path)),
     );
     return {
       ofFiles: events.flatMap(({ ofFiles }) => ofFiles),
-      ofRecords: [
-        ...selfAndAncestors(top).flatMap((path) => history.propertyRevisions(path, line.source.first, head)),
-        ...events.flatMap(({ ofRecords }) => ofRecords),
-      ],
+      ofRecords: events.flatMap(({ ofRecords }) => ofRecords),
     };
   }
 
-  private eventsOfName({ source }: TagLine, name: string): Events {
+  private eventsAt(path: RepoPath): Events {
     const { history, log } = this.lineages;
-    const rows = (this.nodesByName().get(name) ?? []).flatMap((node) =>
-      log.tree.isBelow(node, source.node) ? history.rowsAt(node) : [],
-    );
+    const node = log.tree.nearest(path);
+    const rows = log.tree.pathOf(node).length === path.length ? history.rowsAt(node) : [];
     const altersFiles = (row: number): boolean => log.has(row, Flag.Added | Flag.Deleted | Flag.Text);
     return {
       ofFiles: rows.filter(altersFiles).map(log.revisionOf),
-      ofRecords: rows.filter((row) => !altersFiles(row)).map(log.revisionOf),
+      ofRecords: rows.filter((row) => log.has(row, Flag.Properties)).map(log.revisionOf),
     };
   }
 }

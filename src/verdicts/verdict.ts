@@ -21,14 +21,14 @@ export interface WholeVerdict {
 export function verdictOf(all: readonly Judgement[]): WholeVerdict {
   const applying = all.filter(({ isMoot }) => !isMoot);
   const judged = applying.length > 0 ? applying : all;
-  const byRevision = groupBy(judged, ({ change }) => change.moments[0].revision);
+  const byRevision = groupBy(judged.some(hasGone) ? judged : [], ({ change }) => change.moments[0].revision);
   const tidied = new Set([...byRevision.values()].flatMap((parts) => (parts.some(hasIt) ? parts.filter(hasGone) : [])));
-  const verdicts = judged.map((judgement) => tidied.has(judgement) || hasIt(judgement));
+  const verdicts = judged.map((judgement) => (tidied.size > 0 && tidied.has(judgement)) || hasIt(judgement));
   const has = verdicts.includes(false) ? false : verdicts.includes(null) ? null : true;
   const isSplit = ({ isPartial, ownEdits, text }: Judgement): boolean =>
     isPartial || (ownEdits === 'lacking' && text !== 'absent');
   const partial = has === false && (verdicts.includes(true) || judged.some(isSplit));
-  const [text = null, ...otherTexts] = unique(judged.flatMap((judgement) => judgement.text ?? []));
+  const [text = null, ...otherTexts] = unique(judged.map((judgement) => judgement.text)).filter(Boolean);
   return {
     status: weakest(judged.map(({ status }) => status)),
     text: otherTexts.length > 0 || ((partial || tidied.size > 0) && text) ? 'unclear' : text,

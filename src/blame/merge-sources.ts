@@ -47,7 +47,10 @@ export class MergeSources {
     const gained = this.gainedBy(change);
     if (!records || !gained) return undefined;
     // A merge also records what its source had merged. Those lines are followed through that source.
-    const carried = gained.map((merged) => this.gainedBy(merged));
+    // No stay gains its own changes, so with one source its records need not be read.
+    const carried = gained.every(({ stay }) => stay === gained[0]?.stay)
+      ? []
+      : gained.map((merged) => this.gainedBy(merged));
     if (carried.includes(undefined)) return undefined;
     const indirect = new Set(carried.flatMap((changes) => changes?.map(keyOf) ?? []));
 

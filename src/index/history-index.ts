@@ -285,7 +285,8 @@ export class HistoryIndex implements PropertyFacts {
   }
 
   private query<Found extends SqlValue[]>(sql: string, ...values: (string | number)[]): Found[] {
-    for (const table of this.unwritten.keys()) if (table !== 'finding') this.flush(table);
+    for (const table of this.unwritten.keys())
+      if (table !== 'finding' && sql.includes(`FROM ${table}`)) this.flush(table);
     return select<Found>(this.database, sql, ...values);
   }
 

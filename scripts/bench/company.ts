@@ -7,6 +7,7 @@ import { LocalRepository, put, svn, tool } from '../lib/history-builder';
 import { NetworkLine } from '../lib/network-line';
 import { cliPath } from '../lib/project';
 import { startSvnserve } from '../lib/servers';
+import { firstMinute } from './company-editor';
 import { type Figure, median, ROUND_TRIP_MS, timeLater, timeNode, timeSvn } from './measure';
 
 const ROUNDS = 3;
@@ -236,6 +237,7 @@ export async function company({ scratch }: { scratch: string }): Promise<Figure[
     await writtenPerCommit(copy, scratch),
     ...(await withMoreTags(repository, copy, scratch)),
     ...(await behindSlowLink(folder, (url) => distant(url, scratch))),
+    ...(await behindSlowLink(folder, (url) => firstMinute(repository, url, FILE.replace('trunk/', ''), scratch))),
     ...(bigHead ? await behindSlowLink(bigHead, (url) => pastAMillion(url, scratch)) : []),
   ];
 }

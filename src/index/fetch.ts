@@ -102,12 +102,19 @@ export function tooLarge({ rootUrl, scope }: Server, limit: string): LineageErro
   );
 }
 
+export interface FetchManner {
+  /** A narrower scope can serve, so a history that is bound to pass the limits is given up early. */
+  readonly givesUpEarly?: boolean;
+  /** Questions go to the server meanwhile. Each further log would queue in front of them on a slow link. */
+  readonly isInBackground?: boolean;
+}
+
 /** Appends the revisions that the index lacks, in order, so that it is whole up to its head whenever this stops. */
 export async function fetchInto(
   index: HistoryIndex,
   server: Server,
   limits: Limits,
-  givesUpEarly: boolean,
+  { givesUpEarly = false, isInBackground = false }: FetchManner,
   afterBatch: () => Promise<void>,
 ): Promise<void> {
   const { segments } = index.header;
@@ -142,7 +149,7 @@ export async function fetchInto(
       .splice(0, count)
       .map((range, position) => new RangeReader(server, range, PARALLEL_RANGES - count + position, signal));
 
-  const readers = start(PARALLEL_RANGES);
+  const readers = start(isInBackground && !isLocalUrl(server.rootUrl) ? 1 : PARALLEL_RANGES);
   try {
     for (let reader = readers.shift(); reader; reader = readers.shift()) {
       for await (const batch of reader.batches()) await append(batch);

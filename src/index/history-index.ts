@@ -5,7 +5,6 @@ import type { LocalPath, Location, RepoPath, Url } from '../common/paths';
 import { ChangeLog, type LogEntry } from '../history/change-log';
 import type { PropertyFact, PropertyFacts, PropertyValue } from '../history/property-reader';
 import type { RevisionInfo } from '../results/repository';
-import { readIndexFile, stampOf, writeIndexFile } from './index-file';
 import { type Addition, IndexStore } from './index-store';
 import { pack, unpack } from './packing';
 import { readRevisions } from './revision-reader';

@@ -7,14 +7,14 @@ import { LISTING_GARBLES } from '../svn/properties';
 import { decodePath } from '../svn/urls';
 import { isSameKey, shortDigest, type Cache, type Pointer } from './cache';
 import { addContentDigest } from './content-digest';
-import { fetchInto, tooLarge, type Limits } from './fetch';
+import { fetchInto, type FetchManner, type Limits, tooLarge } from './fetch';
 import { HistoryIndex } from './history-index';
 import { removeAbandonedWrites } from './index-file';
 import { scaffolding, traceScope } from './scope';
 import type { Server } from './server';
 import { verify, type Verdict } from './verify';
 
-export interface SyncJob {
+export interface SyncJob extends FetchManner {
   readonly cache: Cache;
   readonly server: Server;
   readonly limits: Limits;
@@ -22,8 +22,6 @@ export interface SyncJob {
   readonly current: HistoryIndex | undefined;
   /** Fetch everything again. The old index stays until the new one is complete. */
   readonly rebuild: boolean;
-  /** A narrower scope can serve, so a history that is bound to pass the limits is given up early. */
-  readonly hasFallback?: boolean;
   /** The project's index only serves until the whole repository's is there. */
   readonly standsIn?: boolean;
   readonly onProgress: (progress: SyncProgress) => void;
@@ -86,7 +84,7 @@ export async function sync(job: SyncJob): Promise<SyncOutcome> {
     await fetchWithCheckpoints(job, index, checkpoint);
     await addContentDigest(index, server);
   } catch (error) {
-    const isGivenUp = job.hasFallback && hasCode(error, 'history-too-large');
+    const isGivenUp = job.givesUpEarly && hasCode(error, 'history-too-large');
     if (!job.rebuild && !isGivenUp && commitCount(index) > countBefore) await checkpoint();
     if (index !== job.current) index.close();
     throw error;
@@ -103,7 +101,7 @@ function commitCount(index: HistoryIndex): number {
 async function fetchWithCheckpoints(job: SyncJob, index: HistoryIndex, checkpoint: () => Promise<void>): Promise<void> {
   const first = index.head + 1;
   let due = performance.now() + FIRST_CHECKPOINT_MS;
-  await fetchInto(index, job.server, job.limits, job.hasFallback === true, async () => {
+  await fetchInto(index, job.server, job.limits, job, async () => {
     job.onProgress({ revision: index.head, first, head: job.server.head });
     const started = performance.now();
     if (job.rebuild || started < due) return;

@@ -1,9 +1,10 @@
 import { LineageError } from '../common/errors';
 import type { RepoPath, Url } from '../common/paths';
 import { indexOfOneFile, type PastRequest } from '../index/file-past';
+import type { Settings } from '../settings';
 import type { Svn } from '../svn/client';
 import { pastInfo, remoteInfo, type RemoteInfo } from '../svn/info';
-import { urlOf } from '../svn/urls';
+import { pathOfUrl, urlOf } from '../svn/urls';
 import type { Environment } from './environment';
 import { Repository } from './repository';
 import { followTo, resolveAt, revisionOf, type ResolvedTarget } from './resolved-target';
@@ -26,10 +27,22 @@ async function infoAt(svn: Svn, url: Url, peg: number | 'HEAD', signal?: AbortSi
   return pastInfo(svn, now ? urlOf(now.rootUrl, now.path) : url, peg, peg, signal);
 }
 
+const PASTS_KEPT = 4;
+
+interface Found {
+  readonly repository: Repository;
+  readonly path: RepoPath;
+}
+
+/** One file's past, as it was fetched. */
+interface Past extends Found {
+  readonly needs: PastNeeds;
+}
+
 /** Finds a file by asking the server about it alone, for the questions that need not wait for an index. */
 export class DirectResolver {
-  /** The questions about one file come in a row. */
-  private last?: { readonly key: string; readonly repository: Repository; readonly path: RepoPath };
+  /** The questions about one file come in a row: its log, then its diffs. The newest come first. */
+  private recent: Past[] = [];
 
   constructor(
     private readonly environment: () => Environment,
@@ -44,11 +57,8 @@ export class DirectResolver {
     const isLater = (asked: Peg): boolean =>
       typeof asked === 'number' ? peg !== 'HEAD' && asked > peg : asked === 'HEAD' || typeof asked === 'object';
     const top = [operative ?? [], needs.ranges ?? []].flat(2).some(isLater) ? 'HEAD' : peg;
-    const key = JSON.stringify([url, top, needs.limit, needs.withPaths]);
-    const { repository, path } =
-      this.last?.key === key && top !== 'HEAD'
-        ? this.last
-        : await this.fetch(key, { svn, url, peg: top, ...needs, signal });
+    const kept = top === 'HEAD' ? undefined : this.kept(url, top, needs, configuration.settings);
+    const { repository, path } = kept ?? (await this.fetch({ svn, url, peg: top, ...needs, signal }));
     if (local && local.info.uuid !== repository.key.uuid) throw needsIndex('A working copy of another repository');
 
     const located = { repository, snapshot: repository.snapshot(configuration.settings), path, local };
@@ -58,7 +68,24 @@ export class DirectResolver {
     return operative === undefined ? resolved : followTo(resolved, revisionOf(operative, resolved));
   }
 
-  private async fetch(key: string, request: Omit<PastRequest, 'info'>): Promise<NonNullable<DirectResolver['last']>> {
+  /** Any revision of a file is in the whole past of a later one. */
+  private kept(url: Url, peg: number, needs: PastNeeds, settings: Settings): Found | undefined {
+    for (const { repository, path: own, needs: had } of this.recent) {
+      const path = pathOfUrl(repository.key.rootUrl, url);
+      const isEnough = had.limit === undefined && !had.withPaths && !needs.withPaths && peg <= repository.index.head;
+      const { history } = repository.snapshot(settings).lineages;
+      const file = isEnough && path !== undefined && history.trace(path, peg);
+      // After a copy, what happened at the old path is not known.
+      const isInPast =
+        file &&
+        !history.isDirectory(file) &&
+        (history.changedSpan(file, peg)?.last === peg || (peg === repository.index.head && path === own));
+      if (isInPast) return { repository, path: file.path };
+    }
+    return undefined;
+  }
+
+  private async fetch(request: Omit<PastRequest, 'info'>): Promise<Found> {
     const { svn, peg } = request;
     const unwanted = new AbortController();
     const signal = AbortSignal.any([unwanted.signal, ...(request.signal ? [request.signal] : [])]);
@@ -75,7 +102,8 @@ export class DirectResolver {
       const { rootUrl, uuid, path } = await info;
       const repository = new Repository({ rootUrl, uuid, scope: ANY_SCOPE }, index, index.head);
       repository.verified = true;
-      return (this.last = { key, repository, path });
+      this.recent = [{ repository, path, needs: request }, ...this.recent].slice(0, PASTS_KEPT);
+      return { repository, path };
     } finally {
       unwanted.abort();
     }

@@ -1,6 +1,7 @@
 import { hasCode, isServerFailure, LineageError, problemOf, type ErrorCode } from '../common/errors';
 import type { RepoPath } from '../common/paths';
 import { doubtAboutAnonymousLog } from '../index/anonymous-log';
+import type { FetchManner } from '../index/fetch';
 import type { FirstAnswers } from '../index/first-answers';
 import { askRecentLog, askRecentMessages } from '../index/recent-log';
 import { projectOf } from '../index/scope';
@@ -86,7 +87,12 @@ export class IndexUpdater {
         const hasFallback = server.scope === '' && narrower.length > 0;
         const syncing = isKnownToHide
           ? undefined
-          : this.syncWith(server, { rebuild, hasFallback }, repository, { ...context, onProgress });
+          : this.syncWith(
+              server,
+              { rebuild, givesUpEarly: hasFallback, isInBackground: standIn !== undefined },
+              repository,
+              { ...context, onProgress },
+            );
         // A server may show a directory, and still refuse its log.
         let outcome = await syncing?.catch(async (error: unknown) => {
           if (hasFallback && hasCode(error, 'history-too-large')) return this.giveUpWhole(server, narrower, context);
@@ -143,7 +149,7 @@ export class IndexUpdater {
       return undefined;
     try {
       const own = await this.contact(address, [project], server.answers, context);
-      return (await this.syncWith(own, { standsIn: true }, undefined, context)).repository;
+      return (await this.syncWith(own, { standsIn: true, isInBackground: true }, undefined, context)).repository;
     } catch (error) {
       // The whole repository's sync says what is wrong, if it is for that too.
       if (!hasCode(error, 'forbidden', 'not-found', 'unreachable', 'history-too-large')) throw error;
@@ -153,7 +159,7 @@ export class IndexUpdater {
 
   private async syncWith(
     server: Server,
-    { rebuild = false, hasFallback, standsIn }: Partial<Pick<SyncJob, 'rebuild' | 'hasFallback' | 'standsIn'>>,
+    manner: Partial<Pick<SyncJob, 'rebuild' | 'standsIn'>> & FetchManner,
     saved: Repository | undefined,
     context: CallContext,
   ): Promise<{ repository: Repository; result: SyncResult }> {
@@ -162,9 +168,8 @@ export class IndexUpdater {
       cache: this.repositories.cache,
       server,
       limits,
-      rebuild,
-      hasFallback,
-      standsIn,
+      rebuild: false,
+      ...manner,
       current: this.repositories.withKey(server)?.index,
       onProgress: (progress) => context.onProgress?.(progress),
       onVerifying: () => saved?.snapshot(configuration.settings),

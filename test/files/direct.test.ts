@@ -45,6 +45,10 @@ test('without an index, the log and the plain blame are those that the index giv
     expect(early, JSON.stringify([operation, target, extra])).toEqual(later);
   }
   expect(indexesIn(direct.cache)).toEqual([]);
+
+  direct.calls = [];
+  const previous = await direct.ask('previous', `${repo.urlOf('branches/x/b')}@6`, { direct: true });
+  expect([previous, direct.calls]).toEqual([{ path: 'branches/x/b', revision: 5 }, []]);
 });
 
 test('the command line answers first and indexes afterwards, unless it is told not to', async () => {

@@ -23,7 +23,7 @@ const LONG = { message: 'x'.repeat(1_100_000) };
 test('new commits and findings leave the database alone, until they are many', async () => {
   const { repo, cache, file, added } = await indexed();
   const before = readFileSync(file);
-  for (const _ of [3, 4]) {
+  for (let commits = 0; commits < 2; commits++) {
     repo.commit(put('trunk/a'));
     await new Client(cache).sync(repo.url);
   }

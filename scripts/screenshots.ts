@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Locator } from 'playwright-core';
 import { installBrowserEditor } from './lib/browser-editor';
 import { bundle } from './lib/bundle';
 import { ensureDemo } from './lib/demo';
@@ -67,6 +68,22 @@ async function tour(studio: Studio, folder: string): Promise<void> {
   await capture(window, 'unmerged');
 }
 
+async function sideBar(studio: Studio, folder: string): Promise<void> {
+  const window = await studio.open({ folder }, SIZE);
+  const { page } = window;
+  const row = (text: string): Locator => page.locator('.sidebar .monaco-list-row').filter({ hasText: text }).first();
+  await window.indexed();
+  await window.openFile('src/parser.c');
+  await page.getByRole('button', { name: 'Show File History' }).click();
+  await page.getByRole('button', { name: 'Branches Section' }).click();
+  await row('[1.4.2]').click();
+  await page.locator('.monaco-diff-editor').waitFor();
+  await row('behind').waitFor();
+  await page.mouse.move(900, 700);
+  await page.waitForTimeout(2000);
+  await capture(window, 'side-bar');
+}
+
 async function blame(studio: Studio, folder: string): Promise<void> {
   const window = await studio.open({ folder }, SIZE);
   await window.indexed();
@@ -91,6 +108,7 @@ script(async () => {
   try {
     const { repository, workingCopy } = ensureDemo(join(scratch, 'demo'));
     await tour(studio, workingCopy);
+    await sideBar(studio, repository.checkout('trunk', join(scratch, 'demo', 'inkwell-trunk'), '-r26'));
     await blame(studio, repository.checkout('branches/1.4.x', join(scratch, 'demo', 'inkwell-1.4')));
   } finally {
     await studio.stop();

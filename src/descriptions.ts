@@ -224,3 +224,7 @@ export function summariseComparison({ left, right, files }: Comparison): string 
   });
   return `From ${pathLabel(left.path)} to ${pathLabel(right.path)}: ${listed(counts, 7) || 'no file differs'}.`;
 }
+
+export function isLacking({ text, hasItBy }: UnmergedRevision): boolean {
+  return text !== 'present' && hasItBy === null;
+}

@@ -9,6 +9,7 @@ import { OldContent } from './editor/old-content/file-system';
 import { Panel } from './editor/panel/panel';
 import { RenameOffers } from './editor/renames/rename-offers';
 import type { Services } from './editor/services';
+import { SideBar } from './editor/side-bar/side-bar';
 import { Access } from './editor/sign-in/access';
 import { EngineThread } from './engine/engine-thread';
 
@@ -28,16 +29,18 @@ export function activate(context: vscode.ExtensionContext): void {
   const panel = new Panel(services);
   const blames = new Blames(services, () => panel.choices.followsGuesses);
 
+  const sideBar = new SideBar(services, panel);
   context.subscriptions.push(
     log,
     indexer,
     oldContent,
     panel,
     blames,
+    sideBar,
     new RenameOffers(services),
     new Decorations(engine, indexer),
     new StatusBar(indexer),
-    ...registerCommands(services, panel, blames),
+    ...registerCommands(services, panel, blames, sideBar),
   );
   void indexer.discover();
 }

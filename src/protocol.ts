@@ -28,10 +28,11 @@ export const choicesSchema = v.object({
   deletedBranches: v.optional(v.boolean(), true),
   copies: v.optional(v.boolean(), true),
   merges: v.optional(v.boolean(), true),
-  text: v.optional(v.pipe(v.string(), v.maxLength(1000)), ''),
   sortBy: v.optional(v.picklist(TABLE_COLUMNS), 'revisions'),
   descending: v.optional(v.boolean(), false),
   allBranches: v.optional(v.boolean(), false),
+  showsTree: v.optional(v.boolean(), true),
+  showsDetails: v.optional(v.boolean(), true),
   showsIdentities: v.optional(v.boolean(), false),
   showsFilters: v.optional(v.boolean(), false),
   showsLegend: v.optional(v.boolean(), false),
@@ -41,6 +42,32 @@ export const choicesSchema = v.object({
 });
 export type Choices = v.InferOutput<typeof choicesSchema>;
 
+export const PROJECT_PAGES = ['History', 'Unmerged', 'Compare'] as const;
+export type ProjectPage = (typeof PROJECT_PAGES)[number];
+
+const search = v.optional(v.pipe(v.string(), v.maxLength(1000)));
+/** A branch or tag. Without `since`, it is the last that had the path. */
+const side = v.object({ path, since: v.optional(revision), peg: v.optional(revision) });
+export type PairSide = v.InferOutput<typeof side>;
+const sides = v.strictTuple([side, side]);
+
+/** What Back and a reload bring back of one visit. Each page has a search of its own. */
+export const memorySchema = v.object({
+  search,
+  selection: v.optional(v.object({ path, since: revision, revision })),
+  page: v.optional(v.picklist(PROJECT_PAGES)),
+  unmerged: v.optional(v.object({ sides, search, ticked: v.optional(revisions) })),
+  compare: v.optional(v.object({ sides, search, selected: v.optional(v.string()) })),
+});
+export type VisitMemory = v.InferOutput<typeof memorySchema>;
+
+/** What the editor hands to a command of a row's context menu. */
+export const rowMenuSchema = v.object({ webviewSection: v.picklist(['fileChange', 'commit']), place, revision });
+export type RowMenu = v.InferOutput<typeof rowMenuSchema>;
+
+/** The editor fetches both sides of every file before it shows any. */
+export const MOST_OPENED_FILES = 100;
+
 export const REMEDY_LABELS = {
   retry: 'Try Again',
   signIn: 'Sign In',
@@ -49,13 +76,14 @@ export const REMEDY_LABELS = {
   indexProject: 'Index Just This Project',
   svnPath: 'Set the svn Path',
   settings: 'Open Settings',
-  log: 'Show Log',
+  log: 'Show Debug Output',
 } as const;
 export type Remedy = keyof typeof REMEDY_LABELS;
 
 const requestSchema = v.variant('type', [
   v.object({ type: v.literal('ready') }),
   v.object({ type: v.literal('choose'), choices: choicesSchema }),
+  v.object({ type: v.literal('remember'), visit: v.number(), memory: memorySchema }),
   v.object({ type: v.literal('navigate'), place }),
   v.object({ type: v.literal('travel'), step: v.picklist([-1, 1]) }),
   v.object({ type: v.literal('remedy'), remedy: v.picklist(Object.keys(REMEDY_LABELS) as Remedy[]) }),
@@ -70,6 +98,13 @@ const requestSchema = v.variant('type', [
   v.object({ type: v.literal('comparePrevious'), place }),
   v.object({ type: v.literal('compareWorking'), place }),
   v.object({ type: v.literal('openCommit'), revision }),
+  v.object({
+    type: v.literal('openFiles'),
+    files: v.pipe(
+      v.array(v.object({ before: v.nullable(place), after: v.nullable(place) })),
+      v.maxLength(MOST_OPENED_FILES),
+    ),
+  }),
   v.object({ type: v.literal('restore'), place }),
   v.object({ type: v.literal('fixShare'), share: path, action: v.picklist(['repoint', 'pin']) }),
   v.object({ type: v.literal('details'), revision }),
@@ -83,7 +118,7 @@ const requestSchema = v.variant('type', [
   v.object({ type: v.literal('mergePlan'), pair, revisions }),
   v.object({ type: v.literal('mergedInWorkingCopy'), pair }),
   v.object({ type: v.literal('compareTrees'), pair, check: v.picklist(['nothing', 'if cheap', 'all']) }),
-  v.object({ type: v.literal('copyReleaseNotes'), pair, checkTexts: v.boolean() }),
+  v.object({ type: v.literal('releaseNotes'), pair, checkTexts: v.boolean() }),
   v.object({ type: v.literal('unmerged'), place, paths: v.strictTuple([path, path]) }),
   v.object({ type: v.literal('shares') }),
   v.object({ type: v.literal('guesses') }),
@@ -93,7 +128,7 @@ export type Request = v.InferOutput<typeof requestSchema>;
 /** The requests that are about the lineage on show, and leave the panel where it is. */
 export type LineageRequest = Exclude<
   Request,
-  { type: 'ready' | 'choose' | 'navigate' | 'travel' | 'remedy' | 'copy' | 'contains' }
+  { type: 'ready' | 'choose' | 'remember' | 'navigate' | 'travel' | 'remedy' | 'copy' | 'contains' | 'openCommit' }
 >;
 
 /** Every message from the webview is a request with a number, and gets one reply. */
@@ -111,7 +146,7 @@ interface Answers {
   mergePlan: MergePlan;
   mergedInWorkingCopy: number[];
   compareTrees: Comparison;
-  copyReleaseNotes: { count: number; isByRecord: boolean; warnings: string[] };
+  releaseNotes: { markdown: string; revisions: RevisionInfo[]; count: number; isByRecord: boolean; warnings: string[] };
   unmerged: UnmergedChanges[];
   shares: { lists: ShareList[]; warnings: string[] };
   guesses: RenameGuesses;
@@ -127,7 +162,7 @@ export const QUESTIONS: readonly Request['type'][] = [
   'mergePlan',
   'mergedInWorkingCopy',
   'compareTrees',
-  'copyReleaseNotes',
+  'releaseNotes',
   'unmerged',
   'shares',
   'guesses',
@@ -182,6 +217,7 @@ export interface PanelState {
   readonly title: string;
   readonly view: View;
   readonly choices: Choices;
+  readonly memory: VisitMemory;
   readonly canGoBack: boolean;
   readonly canGoForward: boolean;
   readonly focus: Focus | null;

@@ -208,12 +208,12 @@ export class EditorWindow {
     return hover.innerText({ timeout: 1000 });
   }
 
-  private lineWith(text: string): Locator {
+  private lineWith(text: string | RegExp): Locator {
     return this.page.locator('.view-line:visible').filter({ hasText: text }).first();
   }
 
   /** What is drawn before and after the line with that text. */
-  blameOf(text: string): Promise<string> {
+  blameOf(text: string | RegExp): Promise<string> {
     return this.lineWith(text).evaluate((line) =>
       [...line.querySelectorAll('span')]
         .flatMap((span) => [getComputedStyle(span, '::before').content, getComputedStyle(span, '::after').content])

@@ -1,5 +1,5 @@
 import { groupBy } from '../common/collections';
-import { nameOf, parentOf, type RepoPath } from '../common/paths';
+import { nameOf, type RepoPath } from '../common/paths';
 import { familyOfTag } from '../common/versions';
 import { counted } from '../common/wording';
 

@@ -16,6 +16,14 @@ export function dayOf(date: string | null | undefined): string {
   return `${String(time.getFullYear()).padStart(4, '0')}-${twoDigits(time.getMonth() + 1)}-${twoDigits(time.getDate())}`;
 }
 
+/** "2021-01-18 10:30", in the user's time zone. */
+export function minuteOf(date: string | null | undefined): string {
+  const time = new Date(date ?? '');
+  return Number.isNaN(time.getTime())
+    ? dayOf(date)
+    : `${dayOf(date)} ${twoDigits(time.getHours())}:${twoDigits(time.getMinutes())}`;
+}
+
 function minutesAhead(zone: string): number {
   const [, sign, hours = '0', minutes = '0'] = /([+-])(\d\d):?(\d\d)?/.exec(zone) ?? [];
   return (sign === '-' ? -1 : 1) * (60 * Number(hours) + Number(minutes));

@@ -1,3 +1,5 @@
+import { nameOf } from './paths';
+
 const PRERELEASE = /^[-._~]?(alpha|beta|rc|pre|dev|m$|snapshot)/i;
 
 /** "1.9" before "1.10", and "2.0-rc1" before "2.0". */
@@ -25,4 +27,11 @@ export function releaseIn(name: string): string | undefined {
 /** The same for tags whose paths differ only in their numbers. */
 export function familyOfTag(path: string): string {
   return path.replace(/\d+(?=[^/]*$)/g, '#');
+}
+
+/** Orders branches: those of releases by version, the newest first, and then the others as they are. */
+export function newestReleaseFirst(left: string, right: string): number {
+  const [ours, theirs] = [left, right].map((path) => releaseIn(nameOf(path)));
+  if (ours === undefined || theirs === undefined) return Number(ours === undefined) - Number(theirs === undefined);
+  return compareVersions(theirs, ours);
 }

@@ -12,7 +12,16 @@ function shownIn({ activeTab }: vscode.TabGroup): vscode.Uri | undefined {
 
 /** In a diff, the side that has the focus. */
 export function activeUri(): vscode.Uri | undefined {
-  return shownIn(vscode.window.tabGroups.activeTabGroup) ?? vscode.window.activeTextEditor?.document.uri;
+  const group = vscode.window.tabGroups.activeTabGroup;
+  const [input, focused] = [group.activeTab?.input, vscode.window.activeTextEditor?.document.uri];
+  if (!(input instanceof vscode.TabInputTextDiff)) return shownIn(group) ?? focused;
+  return focused?.toString() === input.original.toString() ? focused : input.modified;
+}
+
+/** In a diff, the right side, whichever has the focus. */
+export function newerSideUri(): vscode.Uri | undefined {
+  const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
+  return input instanceof vscode.TabInputTextDiff ? input.modified : activeUri();
 }
 
 /** The active one first. */

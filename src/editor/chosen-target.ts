@@ -8,6 +8,7 @@ import type { WorkingCopyIndex } from './indexing/working-copy-index';
 import { plainText } from './messages';
 import { OLD_CONTENT_SCHEME, readContentUri } from './old-content/file-system';
 import type { Services } from './services';
+import { fileOfScmUri } from './svn-scm';
 
 /** The working copy's own place in the index, which says which repository and branch a search is for. */
 export function resolveRoot({ engine, indexer }: Services, root: LocalPath): Promise<HistoryTarget> {
@@ -18,6 +19,7 @@ export function resolveRoot({ engine, indexer }: Services, root: LocalPath): Pro
 export function targetOfUri(uri: unknown): LocalTarget | HistoryTarget | undefined {
   if (!(uri instanceof vscode.Uri)) return undefined;
   if (uri.scheme === 'file') return localTarget(uri.fsPath);
+  if (uri.scheme === 'svn') return fileOfScmUri(uri);
   return uri.scheme === OLD_CONTENT_SCHEME ? readContentUri(uri).target : undefined;
 }
 

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import type { ShareRequest } from '../shares/share-operations';
 import { localTarget } from '../targets/target';
 import type { Blames } from './blame/blames';
-import { actOnLine, showLineHistory, toggleBlame } from './blame/commands';
+import { actOnLine, showLineCommit, showLineHistory, toggleBlame } from './blame/commands';
 import { chosenFile, chosenIndex } from './chosen-target';
 import { compareWithBranch } from './compare/commands';
 import { find, goToGuid } from './find/commands';
@@ -13,19 +13,29 @@ import type { Panel } from './panel/panel';
 import { repairMoves } from './renames/commands';
 import type { Services } from './services';
 import { changeShares, shareFile } from './shares/commands';
+import { SideBar } from './side-bar/side-bar';
+import { unwrapped } from './svn-scm';
 
-export function registerCommands(services: Services, panel: Panel, blames: Blames): vscode.Disposable[] {
+export function registerCommands(
+  services: Services,
+  panel: Panel,
+  blames: Blames,
+  sideBar: SideBar,
+): vscode.Disposable[] {
   const { indexer, access, log } = services;
 
   const onShare = (action: ShareRequest['action']) => (argument: unknown) =>
     changeShares(services, { action, target: localTarget(chosenFile(argument)) });
 
   const commands: Record<string, (argument: unknown) => unknown> = {
+    ...sideBar.commands,
     showIdentity: (argument) => showPanel(services, panel, argument, 'identity'),
     showGraph: (argument) => showPanel(services, panel, argument, 'graph'),
     showProject: (argument) => showProject(services, panel, argument),
     whoHasChange: (argument) => whoHasChange(services, panel, argument),
     toggleBlame: () => toggleBlame(blames),
+    closeBlame: () => toggleBlame(blames, false),
+    showLineCommit: () => showLineCommit(services, blames),
     showLineHistory: () => showLineHistory(services, panel),
     blamedLine: (argument) => actOnLine(services, panel, blames, argument),
     compareWithBranch: (argument) => compareWithBranch(services, argument),
@@ -55,7 +65,7 @@ export function registerCommands(services: Services, panel: Panel, blames: Blame
   return Object.entries(commands).map(([name, run]) =>
     vscode.commands.registerCommand(`svnLineage.${name}`, async (argument: unknown) => {
       try {
-        await run(argument);
+        await run(unwrapped(argument));
       } catch (error) {
         void indexer.report(error);
       }

@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { parseSettings, SETTING_NAMES } from '../settings';
 import type { Configuration } from '../targets/environment';
+import { scmSvnPath } from './svn-scm';
 
 export const SECTION = 'svnLineage';
 
@@ -13,7 +14,7 @@ function allowedUncHosts(): string[] | undefined {
 }
 
 export function affectsUs(event: vscode.ConfigurationChangeEvent): boolean {
-  return [SECTION, 'security.allowedUNCHosts', 'security.restrictUNCAccess'].some((name) =>
+  return [SECTION, 'svn.path', 'security.allowedUNCHosts', 'security.restrictUNCAccess'].some((name) =>
     event.affectsConfiguration(name),
   );
 }
@@ -21,6 +22,7 @@ export function affectsUs(event: vscode.ConfigurationChangeEvent): boolean {
 /** Throws for an invalid setting. */
 export function readConfiguration(): Configuration {
   const section = vscode.workspace.getConfiguration(SECTION);
-  const settings = parseSettings(Object.fromEntries(SETTING_NAMES.map((name) => [name, section.get<unknown>(name)])));
+  const given = Object.fromEntries(SETTING_NAMES.map((name) => [name, section.get<unknown>(name)]));
+  const settings = parseSettings({ ...given, svnPath: given.svnPath || scmSvnPath() });
   return { settings, offline: false, trusted: vscode.workspace.isTrusted, uncHosts: allowedUncHosts() };
 }

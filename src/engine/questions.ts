@@ -17,6 +17,7 @@ import { unmergedBetween } from '../merging/file-plan';
 import { mergePlanOf } from '../merging/merge-plan';
 import { branchesOf } from '../project/branch-list';
 import { compareTrees } from '../project/compare';
+import { incomingOf } from '../project/incoming';
 import { projectLineageOf, projectMergesOf } from '../project/project-lineage';
 import { revisionsNamed, searchLog } from '../project/project-log';
 import { releaseNotesOf } from '../project/release-notes';
@@ -159,6 +160,7 @@ export const QUESTIONS = {
   unmerged: aboutNode(unmergedBetween),
 
   branches: aboutNode(branchesOf),
+  incoming: aboutNode(incomingOf),
   projectLineage: aboutNode(projectLineageOf),
   projectMerges: aboutNode(projectMergesOf),
   searchLog: aboutNode(searchLog),

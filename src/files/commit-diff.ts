@@ -1,12 +1,10 @@
 import { joinPath, nameOf, parentOf, type Location } from '../common/paths';
 import { Flag } from '../history/change-log';
 import { keyOf, type Arrival, type History } from '../history/history';
+import { MOST_OPENED_FILES } from '../protocol';
 import type { CommitDiff, FileDiff } from '../results/log';
 import type { Question } from '../targets/question';
 import type { LocatedTarget } from '../targets/resolved-target';
-
-/** The editor fetches both sides of every file before it shows any. */
-const MOST_FILES = 100;
 
 function* filesAt(history: History, top: Arrival | undefined, revision: number): Generator<Arrival> {
   if (top && !history.isDirectory(top)) yield top;
@@ -56,7 +54,7 @@ export function commitDiff(
 ): CommitDiff {
   const files: FileDiff[] = [];
   for (const file of revision > snapshot.revision ? [] : diffsOf(snapshot.lineages.history, revision)) {
-    if (files.length === MOST_FILES) return { files, isCut: true };
+    if (files.length === MOST_OPENED_FILES) return { files, isCut: true };
     files.push(file);
   }
   return { files, isCut: false };

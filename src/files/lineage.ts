@@ -6,7 +6,7 @@ import { NONE } from '../history/columns';
 import type { History } from '../history/history';
 import type { Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
-import { likelyReleases, releaseTest } from '../lineage/releases';
+import { releasesIn } from '../lineage/releases';
 import { arrivalKind, departureKind, relatedStays } from '../lineage/stay-events';
 import type { Lineage, LineageStay } from '../results/identity';
 import type { Question } from '../targets/question';
@@ -58,9 +58,7 @@ export function landmarksOf(stays: readonly LineageStay[], most = LANDMARKS): nu
 
 export function releasesOf(stays: readonly LineageStay[], globs: readonly string[]): RepoPath[] | undefined {
   const tags = unique(stays.flatMap(({ branchKind, branch }) => (branchKind === 'tag' ? branch : [])));
-  if (globs.length > 0) return tags.filter(releaseTest(globs));
-  const likely = likelyReleases(tags);
-  return likely && [...likely];
+  return releasesIn(tags, globs);
 }
 
 export interface LineageRequest {

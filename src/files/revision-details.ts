@@ -1,5 +1,6 @@
 import { Flag } from '../history/change-log';
 import type { ChangedPath, RevisionDetails } from '../results/log';
+import type { NodeKind } from '../results/repository';
 import type { Question } from '../targets/question';
 import type { LocatedTarget } from '../targets/resolved-target';
 
@@ -17,8 +18,13 @@ export function revisionDetails(
     if (log.has(change, Flag.Added)) return log.has(change, Flag.Deleted) ? 'replaced' : 'added';
     return log.has(change, Flag.Deleted) ? 'deleted' : 'modified';
   }
-  const changes = rows
-    .slice(0, MOST_CHANGED_PATHS_SHOWN)
-    .map((change) => ({ path: log.pathOf(change), action: actionOf(change), source: log.sourceOf(change) ?? null }));
+  const kindOf = (change: number): NodeKind | null =>
+    log.has(change, Flag.Directory) ? 'dir' : log.has(change, Flag.File) ? 'file' : null;
+  const changes = rows.slice(0, MOST_CHANGED_PATHS_SHOWN).map((change) => ({
+    path: log.pathOf(change),
+    action: actionOf(change),
+    source: log.sourceOf(change) ?? null,
+    kind: kindOf(change),
+  }));
   return { ...snapshot.index.revision(revision), changes, changeCount: rows.length };
 }

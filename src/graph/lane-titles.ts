@@ -9,9 +9,9 @@ export function laneTitle(model: LineageModel, { stay, share }: Lane): { branch:
   if (stay.branch === '') return { branch: pathLabel(stay.path), name: '' };
   const source = model.sourceOf(stay);
   const [own, earlier] = [pathInBranch(stay), source && pathInBranch(source)];
-  if (own === earlier && source?.branch !== stay.branch) return { branch: stay.branch, name: '' };
+  if (own === earlier && source?.branch !== stay.branch) return { branch: model.shortName(stay.branch), name: '' };
   return {
-    branch: stay.branch,
+    branch: model.shortName(stay.branch),
     name: earlier !== undefined && earlier !== own && nameOf(earlier) === nameOf(own) ? own : nameOf(own),
   };
 }

@@ -1,6 +1,7 @@
 import { groupBy, remember } from '../common/collections';
 import { relativeTo, type Location, type RepoPath } from '../common/paths';
 import { foldText } from '../common/search-text';
+import { shortNames } from '../common/short-names';
 import { compareVersions } from '../common/versions';
 import { pathLabel } from '../common/wording';
 import { describeSimilarity } from '../descriptions';
@@ -8,7 +9,7 @@ import type { Choices, TableColumn } from '../protocol';
 import type { Lineage, LineageStay } from '../results/identity';
 import type { RevisionInfo } from '../results/repository';
 
-export type Filters = Pick<Choices, 'tags' | 'deletedBranches' | 'copies' | 'text'>;
+export type Filters = Pick<Choices, 'tags' | 'deletedBranches' | 'copies'> & { readonly text: string };
 
 export const NO_FILTERS: Filters = { tags: true, deletedBranches: true, copies: true, text: '' };
 
@@ -27,6 +28,7 @@ export class LineageModel {
   readonly committedHead: number;
   /** The revisions that the engine found for the filter's text. A directory's messages are not all here to search. */
   found?: ReadonlySet<number>;
+  readonly shortName: (branch: RepoPath) => string;
   private readonly revisions: Map<number, RevisionInfo>;
   private readonly softCopyIds: Set<string>;
   private readonly branchEnds = new Map<string, number>();
@@ -42,6 +44,7 @@ export class LineageModel {
   ) {
     this.stays = lineage.stays;
     this.staysByPath = groupBy(this.stays, ({ path }) => path);
+    this.shortName = shortNames(this.stays.map(({ branch }) => branch));
     this.current = this.stay(lineage.currentStay);
     this.committedHead = lineage.identity.repository.revision;
     this.head = lineage.identity.uncommittedRevision ?? this.committedHead;

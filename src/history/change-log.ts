@@ -1,6 +1,6 @@
 import type { Location, RepoPath } from '../common/paths';
 import type { RevisionInfo } from '../results/repository';
-import { Column, firstAbove, NONE } from './columns';
+import { Column, NONE } from './columns';
 import { PathTree } from './path-tree';
 
 /** These values are stored in the index. A replacement is both Added and Deleted. */

@@ -2,7 +2,7 @@ import { groupBy, once } from '../common/collections';
 import { isWithin } from '../common/paths';
 import { ancestry, type Arrival, originOf } from '../history/history';
 import { type Branch, NO_BRANCH } from './branches';
-import { idleTagsOf, linesOfDescent } from './idle-tags';
+import { idleTagsOf } from './idle-tags';
 import type { Lineages } from './lineages';
 
 /**

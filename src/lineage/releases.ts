@@ -28,3 +28,10 @@ export function likelyReleases(tags: readonly RepoPath[]): Set<RepoPath> | undef
   );
   return likely.size > 0 && [...families.values()].some(({ length }) => length >= LEAST_IN_FAMILY) ? likely : undefined;
 }
+
+/** Those of some tags that are releases, by the user's globs or else by their names. Nothing if all count. */
+export function releasesIn(tags: readonly RepoPath[], globs: readonly string[]): RepoPath[] | undefined {
+  if (globs.length > 0) return tags.filter(releaseTest(globs));
+  const likely = likelyReleases(tags);
+  return likely && [...likely];
+}

@@ -1,6 +1,7 @@
 import { groupBy } from '../common/collections';
 import { asMarkdownText } from '../common/markdown';
 import { firstLine, pathLabel } from '../common/wording';
+import type { RevisionInfo } from '../results/repository';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 import { pairOf } from '../verdicts/branch-pair';
@@ -11,7 +12,7 @@ export async function releaseNotesOf(
   [older, newer]: readonly [ResolvedTarget, ResolvedTarget],
   question: Question,
   { checkTexts }: { readonly checkTexts?: boolean },
-): Promise<{ markdown: string; count: number; isByRecord: boolean; warnings: string[] }> {
+): Promise<{ markdown: string; count: number; revisions: RevisionInfo[]; isByRecord: boolean; warnings: string[] }> {
   const { shipped, ...rest } = await shippedIn(pairOf(newer, older), question, checkTexts ? 'all' : 'suspects');
   const numbers = shipped.map(({ change }) => change.revision);
   const infos = new Map(newer.snapshot.index.revisions(numbers).map((info) => [info.revision, info]));
@@ -30,6 +31,7 @@ export async function releaseNotesOf(
   return {
     markdown: [`## ${title}`, '', ...(items.length > 0 ? items : ['None.']), ''].join('\n'),
     count: items.length,
+    revisions: [...infos.values()].reverse(),
     ...rest,
   };
 }

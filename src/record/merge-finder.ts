@@ -1,4 +1,4 @@
-import { groupBy, once, remember, unique } from '../common/collections';
+import { once, remember } from '../common/collections';
 import { parentOf, selfAndAncestors, type RepoPath } from '../common/paths';
 import { Flag } from '../history/change-log';
 import type { Stay } from '../lineage/family';

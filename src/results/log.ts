@@ -1,5 +1,5 @@
 import type { Location, RepoPath } from '../common/paths';
-import type { RevisionInfo } from './repository';
+import type { NodeKind, RevisionInfo } from './repository';
 
 export interface LogRow extends RevisionInfo {
   readonly path: RepoPath;
@@ -11,6 +11,8 @@ export interface ChangedPath {
   readonly path: RepoPath;
   readonly action: 'added' | 'deleted' | 'replaced' | 'modified';
   readonly source: Location | null;
+  /** Null where an old server does not say. */
+  readonly kind: NodeKind | null;
 }
 
 export interface RevisionDetails extends RevisionInfo {

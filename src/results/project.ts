@@ -1,5 +1,5 @@
 import type { Location, RepoPath } from '../common/paths';
-import type { BranchKind, NodeKind, RevisionInfo } from './repository';
+import type { BranchKind, IndexStatus, NodeKind, RevisionInfo } from './repository';
 
 /** One lifetime of a branch or tag. One that was deleted and made again has two. */
 export interface BranchRow {
@@ -35,4 +35,16 @@ export interface Comparison {
   readonly right: Location;
   readonly files: readonly ComparedFile[];
   readonly warnings: readonly string[];
+}
+
+/** What a working copy lacks of its branch. */
+export interface Incoming {
+  readonly repository: IndexStatus;
+  readonly path: RepoPath;
+  /** Can be more than `commits` holds. */
+  readonly count: number;
+  /** Newest first, each with those of its paths that have uncommitted edits. */
+  readonly commits: readonly (RevisionInfo & { readonly edited: readonly RepoPath[] })[];
+  /** The revision that deleted or moved the working copy's folder. */
+  readonly endedIn: number | null;
 }

@@ -47,6 +47,10 @@ export interface ContainmentRow {
   readonly firstRelease: boolean;
   /** Set on the oldest that has it and looks like a release, where `firstRelease` looks like a build. It is a guess by names. */
   readonly firstLikelyRelease?: true;
+  /** For a tag: the branch that it was made from, through any tags between. */
+  readonly line?: RepoPath;
+  /** Set on the oldest release of its line that has it. */
+  readonly firstInLine?: true;
   /** What the branch has of the changed file or, of several, of the one that it has most of. */
   readonly file: HeldFile;
   /** The related file or twin that was judged instead, or the file that an external shows. */

@@ -1,4 +1,4 @@
-import { groupBy, unique } from '../common/collections';
+import { groupBy } from '../common/collections';
 import { hasCode } from '../common/errors';
 import { joinPath, type Location, parentOf, relativeTo, type RepoPath, segmentsOf, type Url } from '../common/paths';
 import type { History } from '../history/history';

@@ -1,4 +1,4 @@
-import { groupBy, remember, unique } from '../common/collections';
+import { groupBy, remember } from '../common/collections';
 import { parentOf, type RepoPath } from '../common/paths';
 import { Flag } from '../history/change-log';
 import { originOf } from '../history/history';

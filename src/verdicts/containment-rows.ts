@@ -1,6 +1,7 @@
 import { groupBy } from '../common/collections';
 import { required } from '../common/errors';
 import { compareUtf8, isWithin, joinPath, relativeTo, type RepoPath } from '../common/paths';
+import { ancestry } from '../history/history';
 import { NO_BRANCH, type Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
@@ -124,9 +125,17 @@ export function rowsOf(
   const judgementsOf = (some: readonly Case[]): Judgement[] =>
     some.map((one) => required(judgements.get(one), 'judgement'));
   const rows: { row: ContainmentRow; age: number }[] = [];
+  function lineOf(tag: Branch): RepoPath | undefined {
+    const root = history.trace(tag.path, lineages.head);
+    const past = root ? ancestry(root, root.first).map(({ arrival }) => branches.of(arrival)) : [];
+    return past.find(({ kind }) => kind !== 'tag')?.path;
+  }
   function add(alike: readonly Branch[], own: RepoPath | undefined, some: readonly Case[]): void {
+    const line = alike[0]?.kind === 'tag' && { line: lineOf(alike[0]) };
     const row = alike[0] && rowOf(alike[0], judgementsOf(some), { target, isDirectory, own });
-    if (row) for (const branch of alike) rows.push({ row: relabelled(row, branch), age: branches.madeIn(branch) });
+    if (row)
+      for (const branch of alike)
+        rows.push({ row: { ...relabelled(row, branch), ...line }, age: branches.madeIn(branch) });
   }
   for (const [branch, some] of groupBy(cases, ({ holding }) => holding.branch))
     add([branch], stays.find((stay) => stay.isLive && stay.branch === branch && branch !== NO_BRANCH)?.path, some);

@@ -1,3 +1,5 @@
+import { groupBy } from '../common/collections';
+import { newestReleaseFirst } from '../common/versions';
 import { counted, listed, revisionList } from '../common/wording';
 import { describeTidying, rowLabel } from '../descriptions';
 import { likelyReleases, releaseTest } from '../lineage/releases';
@@ -10,12 +12,17 @@ type Rows = readonly ContainmentRow[];
 
 const KINDS = ['trunk', 'branch', 'tag'];
 
-/** Trunks first, then the newest branches, then the newest tags. Nothing if there are none. */
+/** Trunks first, then the release branches by version, the newest other branches, and the newest tags. Nothing if there are none. */
 function about(rows: Rows, sentence: (names: string, isOne: boolean, first: ContainmentRow) => string): Sentence {
   const lacksFile = ({ file }: ContainmentRow): number => Number(file === 'none' || file === 'deleted');
   const ordered = rows
     .toReversed()
-    .sort((a, b) => KINDS.indexOf(a.branchKind) - KINDS.indexOf(b.branchKind) || lacksFile(a) - lacksFile(b));
+    .sort(
+      (a, b) =>
+        KINDS.indexOf(a.branchKind) - KINDS.indexOf(b.branchKind) ||
+        (a.branchKind === 'branch' ? newestReleaseFirst(a.branch, b.branch) : 0) ||
+        lacksFile(a) - lacksFile(b),
+    );
   return ordered[0] && sentence(listed(ordered.map(rowLabel)), ordered.length === 1, ordered[0]);
 }
 
@@ -37,9 +44,19 @@ export function withFirstRelease(rows: Rows, { includes, likely }: Releases): Co
   const having = rows.filter((row) => row.branchKind === 'tag' && row.has && !isUnfrozenTag(row));
   const first = having.find(({ branch }) => includes(branch));
   const guessed = having.find(({ branch }) => likely?.has(branch));
-  return rows.map((row) =>
-    row === first ? { ...row, firstRelease: true } : row === guessed ? { ...row, firstLikelyRelease: true } : row,
+  const byLine = groupBy(
+    having.filter(({ branch }) => includes(branch) && likely?.has(branch) !== false),
+    ({ line }) => line,
   );
+  const firstInLines = new Set([...byLine.values()].map(([oldest]) => oldest));
+  return rows.map((own) => {
+    const row = firstInLines.has(own) ? { ...own, firstInLine: true as const } : own;
+    return own === first
+      ? { ...row, firstRelease: true }
+      : own === guessed
+        ? { ...row, firstLikelyRelease: true }
+        : row;
+  });
 }
 
 function aboutLikelyRelease(tags: Rows, release: ContainmentRow, { likely }: Releases): Sentence {

@@ -1,10 +1,9 @@
 import { ascending, groupBy, remember, unique } from '../common/collections';
 import { required } from '../common/errors';
-import { isWithin, nameOf, type RepoPath, segmentsOf, selfAndAncestors } from '../common/paths';
+import { isWithin, type RepoPath } from '../common/paths';
 import { revisionList } from '../common/wording';
 import { OTHER_PROJECTS_UNREAD, readSharesAround, stateOf } from '../externals/share-questions';
 import { type Arrival, originOf } from '../history/history';
-import type { Branch } from '../lineage/branches';
 import { idleTagsOf, linesOfDescent } from '../lineage/idle-tags';
 import { layoutDoubt } from '../lineage/layout-doubt';
 import { Lineages } from '../lineage/lineages';

@@ -1,6 +1,6 @@
-import { ascending, groupBy, once, remember, unique } from '../common/collections';
+import { ascending, groupBy, remember, unique } from '../common/collections';
 import { required } from '../common/errors';
-import { joinPath, parentOf, relativeTo, type RepoPath, segmentsOf, selfAndAncestors } from '../common/paths';
+import { joinPath, parentOf, type RepoPath, selfAndAncestors } from '../common/paths';
 import { Flag } from '../history/change-log';
 import { firstAbove } from '../history/columns';
 import { type Arrival, keyOf } from '../history/history';

@@ -68,7 +68,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     await expect.poll(() => window.page.evaluate(() => navigator.clipboard.readText())).toBe(guid);
     await window.panel.getByRole('button', { name: 'Revisions' }).click();
     await expectText(inPanel('[role=row]:has(.badge)'), /trunk\s+yours\s+src\/parser\.c\s+r24–now\s+revived from r22/);
-    await window.panel.getByRole('button', { name: 'Revisions' }).click();
+    for (const part of ['Revisions', 'Details']) await clickButton(part);
     for (const kind of ['branch', 'soft', 'rename', 'revival', 'copy', 'merge']) {
       await expect.poll(() => inPanel(`.graph .edge.${kind}`).count(), { message: kind }).toBe(1);
     }
@@ -87,12 +87,19 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     await window.command('Who Has This Change');
     await window.answer('Who Has This Change', 'r13');
     await expectText(inPanel('.summary'), 'r13 merged r12. First released in tags/1.4.2. Missing from branches/1.3.x.');
+    await window.command('Who Has This Change');
+    await window.answer('Who Has This Change', 'INK-42');
+    await expectText(inPanel('.release-grid'), /r12\s+r29[^]*1\.3\.x\s+none yet\s+✗ missing\s+✗ missing/);
+    expect(await seriousFindings(window)).toEqual([]);
+    await window.command('Who Has This Change');
+    await window.answer('Who Has This Change', '42');
+    await expectText(inPanel('.containment h2'), '2 revisions');
   });
 
   test('a fold opens on a click, and selecting in the graph selects in the table', async () => {
     await showParser();
     await inPanel('.graph .tag-fold').filter({ hasText: '3 tags' }).click();
-    await inPanel('.graph .name').filter({ hasText: 'tags/1.4.1' }).click();
+    await inPanel('.graph .name').filter({ hasText: '1.4.1' }).click();
     await expectText(inPanel('.table [aria-selected=true]'), 'tags/1.4.1');
   });
 
@@ -173,11 +180,42 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     },
   );
 
+  test('nothing moves under a double-click, and Back brings back the search and the selection', async () => {
+    await window.contextMenu('src/parser.c', 'Show Lineage Graph');
+    await inPanel('.change-list:focus').waitFor();
+    await press('Escape');
+    const row = inPanel('.change-row').filter({ hasText: 'Link footnotes' });
+    const before = await row.boundingBox();
+    await row.click();
+    await expectText(inPanel('.details'), 'in this commit');
+    expect(await row.boundingBox()).toEqual(before);
+
+    await press('Control+f');
+    await window.page.keyboard.type('overflow');
+    await expectText(inPanel('.count'), /^1 of/);
+    await press('ArrowDown', 'Home');
+    await expectText(inPanel('.details h2'), 'r12');
+    await inPanel('.change-row').click({ button: 'right' });
+    await window.page.getByRole('menuitem', { name: 'Copy the Message' }).click({ delay: 300 });
+    await expect.poll(() => window.page.evaluate(() => navigator.clipboard.readText())).toContain('Fix an overflow');
+
+    await window.command('Show Project');
+    await expectText(inPanel('.count'), /^\d+ changes$/);
+    await clickButton('Back');
+    await expectText(inPanel('.count'), /^1 of/);
+    await expectText(inPanel('.details h2'), 'r12');
+    await inPanel('.changes').getByRole('button', { name: 'src/parse.c', exact: true }).click();
+    await expectText(window.page.locator('.tab'), 'parse.c r');
+    await expectText(inPanel('.details h2'), 'r12');
+  });
+
   test('Enter shows the diff of a change, and Shift+Enter its whole commit with a rename paired', async () => {
     await window.contextMenu('src/parser.c', 'Show Lineage Graph');
     await window.selectRow('Link footnotes');
     await press('Enter');
-    await expectDiff(/^(?![^]*link_footnotes)[^]*read_paragraph/, 'link_footnotes');
+    await expectText(window.page.locator('.editor.original .view-lines'), /^(?![^]*link_footnotes)[^]*read_paragraph/);
+    await expectText(window.page.locator('.editor.modified .view-lines'), 'link_footnotes');
+    await inPanel('.change-list:focus').waitFor();
     await window.selectRow('renamed from src/parse.c');
     await press('Shift+Enter');
     await expectText(window.page.locator('.multiDiffEntry .file-path'), /parser\.c[^]*R[^]*parse\.c/);
@@ -221,15 +259,12 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
         );
       expect(await panel.locator('body').evaluate(() => innerWidth)).toBeLessThan(620);
       expect(await inSight('.story', 'main')).toEqual([expect.stringContaining('14 branches and 42 tags')]);
-      expect((await inSight('.graph .name:not(.file)', '.graph')).slice(0, 4)).toEqual([
-        'trunk',
-        'branches/1.14.x',
-        'branches/1.13.x',
-        'branches/1.12.x',
-      ]);
-      expect((await inSight('.change-row', '.change-list')).slice(0, 5)).toEqual(
-        [600, 599, 598, 597, 596].map((number) =>
-          expect.stringMatching(new RegExp(`Mend case ${number}[^]*r\\d+\\s+dev\\s+\\d+ \\w+ ago`)),
+      expect((await inSight('.graph .name:not(.file)', '.graph')).slice(0, 3)).toEqual(['trunk', '1.14.x', '1.13.x']);
+      expect((await inSight('.change-row', '.change-list')).slice(0, 8)).toEqual(
+        [600, 599, 598, 597, 596, 595, 594, 593].map((number) =>
+          expect.stringMatching(
+            new RegExp(`Mend case ${number}[^]*r\\d+\\s+dev\\s+\\d{4}-\\d\\d-\\d\\d \\d\\d:\\d\\d`),
+          ),
         ),
       );
       expect(await panel.locator('.change-row').count()).toBeLessThan(30);
@@ -260,7 +295,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
       await window.command('Notifications: Clear All Notifications');
     }
     const svg = readFileSync(`${stem}.svg`);
-    expect(elementsNamed(svg, 'text').map(({ text }) => text)).toContain('branches/tables');
+    expect(elementsNamed(svg, 'text').map(({ text }) => text)).toContain('tables');
     expect(svg.toString()).not.toContain('var(');
     const png = readFileSync(`${stem}.png`);
     expect([png.toString('latin1', 1, 4), png.readUInt32BE(16)]).toEqual([

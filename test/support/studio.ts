@@ -65,11 +65,14 @@ export const activeEditor = ({ page }: EditorWindow, side = '') =>
 
 export const notifications = ({ page }: EditorWindow) => page.locator('.notification-list-item-message');
 
-/** What axe holds against the panel. */
-export async function seriousFindings({ panel }: EditorWindow) {
-  const frame = await (await panel.locator('body').elementHandle())!.ownerFrame();
+/** What axe holds against the panel, or against a part of the editor's own page. */
+export async function seriousFindings({ panel, page }: EditorWindow, part = undefined) {
+  const frame = part ? page.mainFrame() : await (await panel.locator('body').elementHandle())!.ownerFrame();
   await frame!.evaluate(axe.source);
-  const { violations, passes } = await frame!.evaluate(() => globalThis.axe.run(document, { iframes: false }));
+  const { violations, passes } = await frame!.evaluate(
+    (within) => globalThis.axe.run(within ?? document, { iframes: false }),
+    part,
+  );
   expect(passes.map(({ id }) => id)).toContain('color-contrast');
   return violations
     .filter(({ impact }) => impact === 'serious' || impact === 'critical')

@@ -1,3 +1,5 @@
+// For the rows and the graph, which are drawn by hand. All else is a template.
+
 export type Child = Node | string | false | null | undefined;
 type Attributes = Readonly<Record<string, string | number | boolean | undefined>>;
 
@@ -25,35 +27,8 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
-export function icon(name: string): HTMLElement {
+export function iconElement(name: string): HTMLElement {
   return element('span', { class: `codicon codicon-${name}`, 'aria-hidden': true });
-}
-
-export function button(label: string, onClick: () => void, attributes: Attributes = {}): HTMLButtonElement {
-  const made = element('button', { type: 'button', class: 'action', 'data-key': label, ...attributes }, label);
-  made.addEventListener('click', onClick);
-  return made;
-}
-
-export function link(label: string, onClick: () => void): HTMLButtonElement {
-  return button(label, onClick, { class: 'link' });
-}
-
-export function iconButton(
-  name: string,
-  label: string,
-  onClick: () => void,
-  attributes: Attributes = {},
-): HTMLButtonElement {
-  return fill(button(label, onClick, { class: 'icon', title: label, 'aria-label': label, ...attributes }), icon(name));
-}
-
-export function notice(kind: 'info' | 'warning', message: string, ...actions: Child[]): HTMLElement {
-  return element('div', { class: `notice ${kind}` }, icon(kind), element('span', {}, message), ...actions);
-}
-
-export function waiting(message: string): HTMLElement {
-  return element('p', { class: 'waiting', role: 'status' }, icon('loading codicon-modifier-spin'), message);
 }
 
 export const announcer = element('div', { class: 'unseen', 'aria-live': 'polite' });
@@ -74,16 +49,4 @@ export function oncePerFrame(draw: () => void): () => void {
       draw();
     });
   };
-}
-
-const SLOW_MS = 400;
-
-/** Shows in `place` what is being waited for, if that takes long enough to notice. */
-export function whileWaiting<Answer>(place: HTMLElement, message: string, answer: Promise<Answer>): Promise<Answer> {
-  const sign = waiting(message);
-  const timer = setTimeout(() => place.append(sign), SLOW_MS);
-  return answer.finally(() => {
-    clearTimeout(timer);
-    sign.remove();
-  });
 }

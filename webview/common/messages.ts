@@ -1,5 +1,5 @@
-import type { TicketLink } from '../src/results/log';
-import type { RevisionInfo } from '../src/results/repository';
+import type { TicketLink } from '../../src/results/log';
+import type { RevisionInfo } from '../../src/results/repository';
 import { element, type Child } from './dom';
 
 /** A part of a log message as text, with its tickets as links. */

@@ -1,8 +1,10 @@
+import type { RowMenu } from '../../src/protocol';
 import { element, fill, oncePerFrame } from './dom';
 
 export interface RowEvents<Row> {
   readonly draw: (row: Row, position: number) => HTMLElement;
   readonly rowHeight: () => number;
+  readonly menuOf?: (row: Row) => RowMenu | undefined;
   readonly onSelect: (row: Row, extend: boolean) => void;
   readonly onActivate: (row: Row, withModifier: boolean) => void;
 }
@@ -29,7 +31,7 @@ export class VirtualRows<Row> {
     grid.addEventListener('scroll', this.redraw);
     grid.addEventListener('keydown', (event) => this.onKey(event));
     this.resizing.observe(grid);
-    // The first click redraws the rows and may move them, so the browser would not pair it with a second one.
+    // The first click redraws the rows, so the browser would not pair it with a second one.
     this.body.addEventListener('mousedown', (event) => {
       if (event.button !== 0 || (event.target as Element).closest('a, input, .twisty')) return;
       if (event.detail === 2 && this.pressed !== undefined) return events.onActivate(this.pressed, false);
@@ -55,6 +57,8 @@ export class VirtualRows<Row> {
     this.drawn.get(this.selected)?.setAttribute('aria-selected', 'false');
     this.drawn.get(selected)?.setAttribute('aria-selected', 'true');
     this.selected = selected;
+    // The menu key opens the menu of the grid, which has the focus.
+    this.setMenu(this.grid, this.selectedRow);
     this.redraw();
   }
 
@@ -62,6 +66,13 @@ export class VirtualRows<Row> {
   reveal(): void {
     this.isRevealing = true;
     this.redraw();
+  }
+
+  /** Takes the focus from the search box, on the first row if none is selected. */
+  enter(): void {
+    const [first] = this.rows;
+    this.grid.focus();
+    if (this.selected < 0 && first !== undefined) this.events.onSelect(first, false);
   }
 
   dispose(): void {
@@ -103,8 +114,18 @@ export class VirtualRows<Row> {
     const made = this.events.draw(row, position);
     made.id = `${this.grid.className}-${position}`;
     made.setAttribute('aria-selected', String(position === this.selected));
+    this.setMenu(made, row);
     Object.assign(made.style, { top: `${position * height}px`, height: `${height}px` });
     return made;
+  }
+
+  private setMenu(holder: HTMLElement, row: Row | undefined): void {
+    const menu = row === undefined ? undefined : this.events.menuOf?.(row);
+    holder.dataset.vscodeContext = JSON.stringify({
+      webviewSection: '',
+      ...menu,
+      preventDefaultContextMenuItems: true,
+    });
   }
 
   private onKey(event: KeyboardEvent): void {

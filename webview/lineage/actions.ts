@@ -1,5 +1,6 @@
-import type { LineageModel, Selection } from '../src/graph/lineage-model';
-import { tell } from './host';
+import type { LineageModel, Selection } from '../../src/graph/lineage-model';
+import type { RowMenu } from '../../src/protocol';
+import { tell } from '../host';
 
 export function canOpen({ lineage, committedHead }: LineageModel, { revision }: Selection): boolean {
   return lineage.identity.kind === 'file' && revision <= committedHead;
@@ -20,4 +21,15 @@ export function showDiff(model: LineageModel, selection: Selection): void {
 export function compare(model: LineageModel, one: Selection, other: Selection): void {
   const [left, right] = one.revision <= other.revision ? [one, other] : [other, one];
   tell({ type: 'compare', left: model.placeOf(left), right: model.placeOf(right) });
+}
+
+/** What the editor's context menu needs to know of a row. */
+export function menuOf(model: LineageModel, selection: Selection): RowMenu | undefined {
+  const { revision } = selection;
+  if (revision > model.committedHead) return undefined;
+  return {
+    webviewSection: canOpen(model, selection) ? 'fileChange' : 'commit',
+    place: model.placeOf(selection),
+    revision,
+  };
 }

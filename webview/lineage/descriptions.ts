@@ -1,8 +1,8 @@
-import { counted, firstLine, pathLabel, revisionLabel } from '../src/common/wording';
-import type { Hit } from '../src/graph/hits';
-import { describeTagRange } from '../src/graph/lanes';
-import type { LineageModel, Selection } from '../src/graph/lineage-model';
-import type { MergeLinks } from '../src/graph/merge-links';
+import { counted, firstLine, pathLabel, revisionLabel } from '../../src/common/wording';
+import type { Hit } from '../../src/graph/hits';
+import { describeTagRange } from '../../src/graph/lanes';
+import type { LineageModel, Selection } from '../../src/graph/lineage-model';
+import type { MergeLinks } from '../../src/graph/merge-links';
 
 export function describeSelection(model: LineageModel, selection: Selection): string[] {
   const info = model.revision(selection.revision);

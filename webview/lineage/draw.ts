@@ -1,6 +1,6 @@
 import { create, select, type Selection } from 'd3';
-import { LEGEND, LEGEND_SAMPLE_WIDTH, type Shape } from '../src/graph/shapes';
-import { element } from './dom';
+import { LEGEND, LEGEND_SAMPLE_WIDTH, type Shape } from '../../src/graph/shapes';
+import { element } from '../common/dom';
 
 export type Canvas = Selection<SVGSVGElement, undefined, null, undefined>;
 

@@ -1,5 +1,5 @@
-import type { Picture } from '../src/graph/svg';
-import { tell } from './host';
+import type { Picture } from '../../src/graph/svg';
+import { tell } from '../host';
 
 /** What Chromium's canvas can hold, with room to spare. */
 const CANVAS_LIMITS = { side: 32_000, area: 100_000_000 };

@@ -1,12 +1,12 @@
 import { pointer, select, zoom, zoomIdentity, type D3ZoomEvent, type ZoomTransform } from 'd3';
-import { contentHeight, Frame } from '../src/graph/frame';
-import { hitAt, type Hit } from '../src/graph/hits';
-import type { Graph, Lane } from '../src/graph/lanes';
-import type { Selection } from '../src/graph/lineage-model';
-import { sceneOf, type Highlights } from '../src/graph/scene';
-import { AXIS_HEIGHT, ROW_HEIGHT } from '../src/graph/shapes';
+import { contentHeight, Frame } from '../../src/graph/frame';
+import { hitAt, type Hit } from '../../src/graph/hits';
+import type { Graph, Lane } from '../../src/graph/lanes';
+import type { Selection } from '../../src/graph/lineage-model';
+import { sceneOf, type Highlights } from '../../src/graph/scene';
+import { AXIS_HEIGHT, ROW_HEIGHT } from '../../src/graph/shapes';
 import { describeHit } from './descriptions';
-import { element, fill, oncePerFrame } from './dom';
+import { element, fill, oncePerFrame } from '../common/dom';
 import { drawShapes, newCanvas, textMeasurer } from './draw';
 
 export interface GraphEvents {

@@ -1,15 +1,15 @@
-import { dayOf } from '../src/common/dates';
-import { required } from '../src/common/errors';
-import { nameOf } from '../src/common/paths';
-import { ageOf, branchLabel, counted, listed } from '../src/common/wording';
-import type { ChangeRow } from '../src/graph/change-list';
-import type { FirstReleases } from '../src/graph/first-releases';
-import { isSameSelection, type LineageModel, type Selection } from '../src/graph/lineage-model';
-import type { MergeLinks } from '../src/graph/merge-links';
-import { element, icon, type Child } from './dom';
+import { minuteOf } from '../../src/common/dates';
+import { required } from '../../src/common/errors';
+import { ageOf, branchLabel, counted, listed } from '../../src/common/wording';
+import type { ChangeRow } from '../../src/graph/change-list';
+import type { FirstReleases } from '../../src/graph/first-releases';
+import { isSameSelection, type LineageModel, type Selection } from '../../src/graph/lineage-model';
+import type { MergeLinks } from '../../src/graph/merge-links';
+import { element, iconElement, type Child } from '../common/dom';
+import { menuOf } from './actions';
 import type { LogLoader } from './log-loader';
-import { subjectOf } from './messages';
-import { VirtualRows } from './virtual-rows';
+import { subjectOf } from '../common/messages';
+import { VirtualRows } from '../common/virtual-rows';
 
 export interface ListEvents {
   readonly onSelect: (row: ChangeRow, extend: boolean) => void;
@@ -27,18 +27,18 @@ export interface ListContent {
 
 /** From this width on, a change fits on one line. */
 const WIDE = 780;
-const ROW_HEIGHTS = { wide: 26, narrow: 42 };
+const ROW_HEIGHTS = { wide: 26, narrow: 34 };
 
 function chip(kind: 'branch' | 'released', symbol: string, text: string, title: string): HTMLElement {
   const spoken = element('span', { class: 'unseen' }, kind === 'branch' ? 'on ' : 'first released in ');
-  return element('span', { class: `chip ${kind}`, title }, icon(symbol), spoken, element('span', {}, text));
+  return element('span', { class: `chip ${kind}`, title }, iconElement(symbol), spoken, element('span', {}, text));
 }
 
 /** What sets a change apart from a plain edit, in words. */
 function eventOf({ model, merges }: ListContent, row: ChangeRow): string | undefined {
   const links = merges.madeBy(row);
   if (links.length === 0) return model.eventAt(row) === 'changed' ? undefined : model.eventAt(row);
-  const sources = new Set(links.map(({ from }) => branchLabel(from[0]?.stay.branch ?? '')));
+  const sources = new Set(links.map(({ from }) => branchLabel(model.shortName(from[0]?.stay.branch ?? ''))));
   return `merged ${counted(links.flatMap(({ from }) => from).length, 'change')} from ${listed([...sources])}`;
 }
 
@@ -57,6 +57,7 @@ export class ListView {
     });
     this.rows = new VirtualRows(grid, {
       ...events,
+      menuOf: (row) => menuOf(required(this.content, 'list').model, row),
       rowHeight: () => (grid.offsetWidth >= WIDE ? ROW_HEIGHTS.wide : ROW_HEIGHTS.narrow),
       draw: (row, position) => this.rowOf(required(this.content, 'list'), row, position),
     });
@@ -73,7 +74,7 @@ export class ListView {
     this.rows.show(content.rows, this.positionOf(selection));
   }
 
-  select(selection: ChangeRow): void {
+  select(selection: ChangeRow | undefined): void {
     this.rows.select(this.positionOf(selection));
   }
 
@@ -99,11 +100,11 @@ export class ListView {
     const twisty = element(
       'span',
       { class: 'twisty', 'aria-hidden': true },
-      isUnfolded !== undefined && icon(isUnfolded ? 'chevron-down' : 'chevron-right'),
+      isUnfolded !== undefined && iconElement(isUnfolded ? 'chevron-down' : 'chevron-right'),
     );
     if (isUnfolded !== undefined) twisty.addEventListener('mousedown', () => this.events.onFold(row));
-    const age = cell('age quiet', ageOf(info?.date));
-    age.title = dayOf(info?.date);
+    const age = cell('age quiet', minuteOf(info?.date));
+    age.title = ageOf(info?.date);
     return element(
       'div',
       {
@@ -125,12 +126,12 @@ export class ListView {
       cell(
         'chips',
         stay.branch !== '' &&
-          chip('branch', stay.branchKind === 'tag' ? 'tag' : 'git-branch', nameOf(stay.branch), stay.path),
+          chip('branch', stay.branchKind === 'tag' ? 'tag' : 'git-branch', model.shortName(stay.branch), stay.path),
         release &&
           chip(
             'released',
             'tag',
-            nameOf(release.branch),
+            model.shortName(release.branch),
             `First released in ${release.branch}, by the record. Select the change to check the texts too.`,
           ),
       ),

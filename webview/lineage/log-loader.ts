@@ -1,12 +1,8 @@
-import { messageOf } from '../src/common/errors';
-import type { LineageModel } from '../src/graph/lineage-model';
-import type { TicketLink } from '../src/results/log';
-import { ask } from './host';
-
-export interface LogEvents {
-  readonly onLoad: () => void;
-  readonly onWarning: (message: string) => void;
-}
+import { signal } from '@preact/signals-core';
+import { messageOf } from '../../src/common/errors';
+import type { LineageModel } from '../../src/graph/lineage-model';
+import type { TicketLink } from '../../src/results/log';
+import { ask } from '../host';
 
 /** Asks for each revision once, and for those that were wanted meanwhile together. `load` gives false to stop for good. */
 function inBatches(load: (revisions: number[]) => Promise<boolean>): (revision: number) => void {
@@ -32,36 +28,23 @@ function inBatches(load: (revisions: number[]) => Promise<boolean>): (revision: 
   };
 }
 
-/** Brings the messages and tickets of the revisions in sight, and has the engine search those of a directory. */
+/** Brings the messages and tickets of the revisions in sight. */
 export class LogLoader {
   readonly tickets: Record<number, readonly TicketLink[]> = {};
-  /** Why the text cannot be searched for. */
-  searchProblem?: string;
-  private searched = '';
+  private readonly arrivals = signal(0);
+  readonly warnings = signal<readonly string[]>([]);
 
-  constructor(
-    private readonly model: LineageModel,
-    private readonly events: LogEvents,
-  ) {}
+  constructor(private readonly model: LineageModel) {}
+
+  /** Has the effect or the template that calls it run again whenever a batch has come. */
+  watch(): void {
+    void this.arrivals.value;
+  }
 
   need(revision: number): void {
     if (revision > this.model.committedHead) return;
     if (!this.model.revision(revision)) this.loadMessage(revision);
     this.loadTickets(revision);
-  }
-
-  /** Calls `onFound` at once unless the engine has to be asked, and not at all if another search has begun since. */
-  search(text: string, onFound: () => void): void {
-    const { model } = this;
-    if (model.lineage.identity.kind === 'file' || text === this.searched) return onFound();
-    this.searched = text;
-    const settle = (found: readonly number[] | undefined, problem?: string): void => {
-      if (text !== this.searched) return;
-      [model.found, this.searchProblem] = [found && new Set(found), problem];
-      onFound();
-    };
-    if (text.trim() === '') return settle(undefined);
-    ask({ type: 'search', text }).then(settle, (error: unknown) => settle([], messageOf(error)));
   }
 
   private readonly loadMessage = inBatches((revisions) =>
@@ -81,8 +64,8 @@ export class LogLoader {
 
   private async load(failure: string, work: () => Promise<string | null>): Promise<boolean> {
     const warning = await work().catch((error: unknown) => `${failure} ${messageOf(error)}`);
-    if (warning === null) this.events.onLoad();
-    else this.events.onWarning(warning);
+    if (warning === null) this.arrivals.value++;
+    else this.warnings.value = [...this.warnings.value, warning];
     return warning === null;
   }
 }

@@ -1,10 +1,11 @@
-import { required } from '../src/common/errors';
-import { ageOf, branchLabel, pathLabel } from '../src/common/wording';
-import { pathInBranch, type LineageModel } from '../src/graph/lineage-model';
-import { TABLE_COLUMNS, type Choices, type TableColumn } from '../src/protocol';
-import type { LineageStay } from '../src/results/identity';
-import { button, element, fill, icon } from './dom';
-import { VirtualRows } from './virtual-rows';
+import { dayOf } from '../../src/common/dates';
+import { required } from '../../src/common/errors';
+import { branchLabel, pathLabel } from '../../src/common/wording';
+import { pathInBranch, type LineageModel } from '../../src/graph/lineage-model';
+import { TABLE_COLUMNS, type Choices, type TableColumn } from '../../src/protocol';
+import type { LineageStay } from '../../src/results/identity';
+import { element, fill, iconElement } from '../common/dom';
+import { VirtualRows } from '../common/virtual-rows';
 
 const HEADINGS: Record<TableColumn, string> = {
   branch: 'Branch',
@@ -50,8 +51,9 @@ export class TableView {
     const { sortBy, descending } = content.sorting;
     const headings = TABLE_COLUMNS.map((column) => {
       const heading = content.model.isProject && column === 'path' ? 'Last change' : HEADINGS[column];
-      const sorter = button(heading, () => this.events.onSort(column), { class: 'sorter' });
-      if (column === sortBy) sorter.append(icon(descending ? 'arrow-down' : 'arrow-up'));
+      const sorter = element('button', { type: 'button', class: 'sorter', 'data-key': heading }, heading);
+      sorter.addEventListener('click', () => this.events.onSort(column));
+      if (column === sortBy) sorter.append(iconElement(descending ? 'arrow-down' : 'arrow-up'));
       return element(
         'div',
         {
@@ -69,7 +71,7 @@ export class TableView {
 
 function lastChangeOf(model: LineageModel, stay: LineageStay): string {
   const { revision } = model.latestOf(stay);
-  return [`r${revision}`, ageOf(model.revision(revision)?.date)].filter(Boolean).join(', ');
+  return [`r${revision}`, dayOf(model.revision(revision)?.date)].filter(Boolean).join(', ');
 }
 
 function rowOf({ model, working }: TableContent, stay: LineageStay, position: number): HTMLElement {

@@ -1,14 +1,14 @@
 import * as vscode from 'vscode';
 import { ascending, remember, unique } from '../../common/collections';
+import { dayOf } from '../../common/dates';
 import { required } from '../../common/errors';
-import { ageOf, firstLine } from '../../common/wording';
+import { firstLine } from '../../common/wording';
 import type { LineOrigin } from '../../results/blame';
 import type { BlamedDocument } from './blamed-document';
 
 /** Labels are drawn this many lines beyond those in sight. The editor makes a style rule for each. */
 const MARGIN = 200;
-const AUTHOR_WIDTH = 12;
-const AGE_WIDTH = 10;
+const AUTHOR_WIDTH = 10;
 const MOST_CHARACTERS = 80;
 const SHADES = 8;
 
@@ -29,13 +29,16 @@ function printable(text: string): string {
   return text.slice(0, MOST_CHARACTERS).replace(/[\p{Cc}\p{Bidi_Control}]/gu, ' ');
 }
 
-function partsOf(blamed: BlamedDocument, origin: LineOrigin | 'own'): [author: string, age: string, subject: string] {
-  if (origin === 'own') return ['You', '', 'Not committed'];
+function partsOf(
+  blamed: BlamedDocument,
+  origin: LineOrigin | 'own',
+): [revision: string, author: string, day: string, subject: string] {
+  if (origin === 'own') return ['', 'You', '', 'Not committed'];
   const { author, date, message } = blamed.infoOf(origin.revision);
   const isOpen = origin.caveat !== null && origin.caveat !== 'merge';
   const sign = isOpen ? '? ' : origin.merges.length > 0 ? '↳ ' : '';
-  const subject = printable(firstLine(message)) || `r${origin.revision}`;
-  return [printable(author ?? '(no author)'), ageOf(date), sign + subject];
+  const subject = printable(firstLine(message));
+  return [`r${origin.revision}`, printable(author ?? '(no author)'), dayOf(date), sign + subject];
 }
 
 /** Draws blame in editors: a column before the text, and a note after the current line. */
@@ -63,7 +66,7 @@ export class Annotations implements vscode.Disposable {
 
   /** The column leaves room for the text where editors stand side by side. All must be drawn again after this. */
   fitTo(groups: number): void {
-    const width = `min(48ch, ${groups > 1 ? 34 / groups : 30}vw)`;
+    const width = groups > 1 ? `min(19ch, ${24 / groups}vw)` : 'min(56ch, 32vw)';
     if (width === this.column?.width) return;
     for (const type of [this.column?.labels, this.column?.blanks]) type?.dispose();
     const makeType = (): vscode.TextEditorDecorationType =>
@@ -117,11 +120,11 @@ function labelsOf(blamed: BlamedDocument): (line: number) => vscode.ThemableDeco
     const backgroundColor =
       origin === 'own' ? tint('charts-green', 25) : tint('charts-blue', 3 * shadeOf(origin.revision));
     if (origin === blamed.originAt(line - 1)) return { backgroundColor };
-    const [author, age, subject] = partsOf(blamed, origin);
+    const [revision, author, day, subject] = partsOf(blamed, origin);
     const name = author.length > AUTHOR_WIDTH ? `${author.slice(0, AUTHOR_WIDTH - 1)}…` : author;
     return {
       backgroundColor,
-      contentText: ` ${name.padEnd(AUTHOR_WIDTH)} ${age.replace(' ago', '').padEnd(AGE_WIDTH)} ${subject}`,
+      contentText: ` ${revision.padEnd(`r${revisions.at(-1)}`.length)} ${name.padEnd(AUTHOR_WIDTH)} ${day.padEnd('2000-01-01'.length)} ${subject}`,
     };
   };
 }

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { remember } from '../../common/collections';
 import { hasCode, messageOf } from '../../common/errors';
 import { nameOf } from '../../common/paths';
 import { withoutFlags } from '../../common/wording';
@@ -10,7 +11,10 @@ import type { Services } from '../services';
 import { Annotations } from './annotations';
 import { BlamedDocument } from './blamed-document';
 import { hoverOf } from './hover';
+import { LineItem } from './line-item';
 
+/** The documents whose column is open, so that a reload brings it back. */
+const TOGGLED = 'blame.toggled';
 const NOTE_SETTING = `${SECTION}.blameCurrentLine`;
 
 interface Entry {
@@ -26,6 +30,8 @@ export class Blames implements vscode.Disposable {
   private readonly entries = new Map<vscode.TextDocument, Entry>();
   private readonly annotations = new Annotations();
   private readonly subscriptions: vscode.Disposable[];
+  private readonly lineItem = new LineItem();
+  private readonly toggled: Set<string>;
   private wantsNote = false;
 
   constructor(
@@ -33,18 +39,26 @@ export class Blames implements vscode.Disposable {
     private readonly followsGuesses: () => boolean,
   ) {
     const { window, workspace } = vscode;
+    this.toggled = new Set(services.context.workspaceState.get<string[]>(TOGGLED, []));
     this.subscriptions = [
       this.annotations,
+      this.lineItem,
       services.indexer.onDidChange(() => this.outdate()),
       window.onDidChangeVisibleTextEditors(() => this.refresh()),
       window.tabGroups.onDidChangeTabGroups(() => this.refresh()),
       window.onDidChangeActiveTextEditor(() => this.refresh()),
       workspace.onDidChangeConfiguration((event) => event.affectsConfiguration(NOTE_SETTING) && this.refresh()),
-      workspace.onDidCloseTextDocument((document) => this.forget(document)),
+      workspace.onDidCloseTextDocument((document) => {
+        this.forget(document);
+        this.keepToggled(document, false);
+      }),
       workspace.onDidChangeTextDocument(({ document, contentChanges }) =>
         this.entries.get(document)?.blamed?.follow(contentChanges, this.logFailure),
       ),
-      window.onDidChangeTextEditorSelection(({ textEditor }) => this.wantsNote && this.drawNote(textEditor)),
+      window.onDidChangeTextEditorSelection(({ textEditor }) => {
+        if (this.wantsNote) this.drawNote(textEditor);
+        this.drawLineItem();
+      }),
       window.onDidChangeTextEditorVisibleRanges(({ textEditor }) => {
         const entry = this.entries.get(textEditor.document);
         if (entry?.isToggled && !this.annotations.covers(textEditor))
@@ -64,13 +78,14 @@ export class Blames implements vscode.Disposable {
   async toggle(document: vscode.TextDocument, isOn = !this.entries.get(document)?.isToggled): Promise<void> {
     const entry = this.entries.get(document) ?? { isToggled: false, isStale: false };
     this.entries.set(document, Object.assign(entry, { isToggled: isOn }));
+    this.keepToggled(document, isOn);
     this.draw(document);
     if (!isOn) return this.wantsNote ? undefined : this.forget(document);
     try {
       await this.load(document, entry, whileBusy);
       if (entry.isToggled) entry.blamed?.blame.warnings.map(withoutFlags).forEach(warn);
     } catch (error) {
-      if (!entry.blamed && !entry.loading) entry.isToggled = false;
+      if (!entry.blamed && !entry.loading) await this.toggle(document, false);
       throw error;
     }
   }
@@ -98,6 +113,10 @@ export class Blames implements vscode.Disposable {
     if (active && target && (target.kind !== 'local' || this.services.indexer.of(target.path)))
       this.entries.set(active, { isToggled: false, isStale: true });
 
+    for (const { document } of vscode.window.visibleTextEditors)
+      if (this.toggled.has(document.uri.toString()))
+        remember(this.entries, document, () => ({ isToggled: true, isStale: true })).isToggled = true;
+    this.drawLineItem();
     for (const [document, entry] of this.entries) {
       const isShown = vscode.window.visibleTextEditors.some((editor) => editor.document === document);
       if (isShown) this.draw(document);
@@ -152,6 +171,20 @@ export class Blames implements vscode.Disposable {
       this.annotations.drawColumn(editor, entry?.isToggled ? entry.blamed : undefined);
       this.drawNote(editor);
     }
+    this.drawLineItem();
+  }
+
+  private drawLineItem(): void {
+    const editor = vscode.window.activeTextEditor;
+    const entry = editor && this.entries.get(editor.document);
+    this.lineItem.show(entry?.isToggled === true, entry?.blamed, editor?.selection.active.line ?? 0);
+  }
+
+  private keepToggled({ uri }: vscode.TextDocument, isOn: boolean): void {
+    if (this.toggled.has(uri.toString()) === isOn) return;
+    if (isOn) this.toggled.add(uri.toString());
+    else this.toggled.delete(uri.toString());
+    void this.services.context.workspaceState.update(TOGGLED, [...this.toggled]);
   }
 
   private drawNote(editor: vscode.TextEditor): void {

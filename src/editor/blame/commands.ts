@@ -28,8 +28,24 @@ function chosenEditor(): { editor: vscode.TextEditor; target: LocalTarget | Hist
   throw new LineageError('invalid-input', 'Open a text file of your working copy first. A binary file has no lines.');
 }
 
-export function toggleBlame(blames: Blames): Promise<void> {
-  return blames.toggle(chosenEditor().editor.document);
+export function toggleBlame(blames: Blames, isOn?: boolean): Promise<void> {
+  return blames.toggle(chosenEditor().editor.document, isOn);
+}
+
+/** The whole commit that wrote the line at the cursor. */
+export async function showLineCommit(services: Services, blames: Blames): Promise<void> {
+  const { document, selection } = chosenEditor().editor;
+  if (!blames.of(document.uri.toString())) await blames.toggle(document, true);
+  const blamed = blames.of(document.uri.toString());
+  const origin = blamed?.originAt(selection.active.line);
+  if (!blamed || typeof origin !== 'object') return inform('This line is not committed yet.');
+  if (origin.path === null) return inform(`r${origin.revision} wrote this line, outside the indexed project.`);
+  const { repository } = blamed.blame;
+  const actions = new FileActions(services, services.indexer.ofRepository(repository)?.root);
+  await actions.openCommit(
+    historyTarget(repository, { path: origin.path, revision: origin.revision }),
+    origin.revision,
+  );
 }
 
 export async function showLineHistory({ engine, indexer }: Services, panel: Panel): Promise<void> {

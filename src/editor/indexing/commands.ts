@@ -7,6 +7,15 @@ import type { Services } from '../services';
 import { describeIndex } from './status-bar';
 import type { WorkingCopyIndex } from './working-copy-index';
 
+const FEATURES = [
+  ['$(history) Show File History', 'showFileHistory'],
+  ['$(account) Toggle Blame', 'toggleBlame'],
+  ['$(arrow-down) Show Incoming Commits', 'incoming.focus'],
+  ['$(tag) Who Has This Change…', 'whoHasChange'],
+  ['$(git-branch) Show Project: Branches, Log and Merges', 'showProject'],
+  ['$(search) Find File in History…', 'findFile'],
+] as const;
+
 export async function updateIndex(index: WorkingCopyIndex, rebuild: boolean): Promise<void> {
   await (rebuild ? index.sync(true) : index.syncAfresh());
   const { problem } = index;
@@ -42,9 +51,10 @@ export async function showStatus({ indexer, log }: Services): Promise<void> {
     ];
   };
   const items: Item[] = [
+    ...FEATURES.map(([label, name]) => ({ label, run: () => vscode.commands.executeCommand(`svnLineage.${name}`) })),
     ...indexer.all.flatMap(itemsOf),
     { label: '', kind: vscode.QuickPickItemKind.Separator },
-    { label: 'Show Log', run: () => log.show() },
+    { label: REMEDY_LABELS.log, run: () => log.show() },
   ];
   await (await vscode.window.showQuickPick(items, { title: 'SVN Lineage' }))?.run?.();
 }

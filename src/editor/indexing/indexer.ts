@@ -40,6 +40,11 @@ export class Indexer implements vscode.Disposable {
     return [...this.byRoot.values()];
   }
 
+  /** Without those that were only met, such as externals. */
+  get inWorkspace(): WorkingCopyIndex[] {
+    return this.all.filter(({ root }) => this.opened.has(root));
+  }
+
   async discover(): Promise<void> {
     const roots = new Set(await workspaceRoots());
     for (const root of this.opened) {

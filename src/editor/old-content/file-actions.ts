@@ -2,7 +2,10 @@ import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { hasCode, LineageError } from '../../common/errors';
 import { nameOf, type LocalPath, type Location } from '../../common/paths';
+import { shortNames } from '../../common/short-names';
 import { listed } from '../../common/wording';
+import type { FileDiff } from '../../results/log';
+import type { RepositoryKey } from '../../results/repository';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
 import { uriOf } from '../indexing/discovery';
 import { inform, plainText, whileBusy } from '../messages';
@@ -13,27 +16,37 @@ function focusCommandFor(column: vscode.ViewColumn): string {
   return ordinal ? `workbench.action.focus${ordinal}EditorGroup` : 'workbench.action.newGroupRight';
 }
 
+export interface Showing {
+  readonly viewColumn?: vscode.ViewColumn;
+  /** Leaves the focus in the list that was clicked. */
+  readonly preserveFocus?: boolean;
+  /** The editor whose place in the code is kept. */
+  readonly near?: vscode.TextEditor;
+}
+
 /** What can be done with a file at some place in its history. */
 export class FileActions {
   constructor(
     private readonly services: Services,
     private readonly workingCopy: LocalPath | undefined,
-    private readonly viewColumn?: vscode.ViewColumn,
+    private readonly showing: Showing = {},
   ) {}
 
   async open(target: HistoryTarget): Promise<void> {
-    await this.show('vscode.open', await this.services.oldContent.prepare(target, 'expanded', this.workingCopy));
+    await this.show('vscode.open', [await this.services.oldContent.prepare(target, 'expanded', this.workingCopy)]);
   }
 
   async compare(left: HistoryTarget, right: HistoryTarget): Promise<void> {
     const uris = await Promise.all(
       [left, right].map((side) => this.services.oldContent.prepare(side, 'bare', this.workingCopy)),
     );
-    const isSamePath = left.path === right.path;
-    const title = [left, right]
-      .map(({ path, revision }) => `${isSamePath ? nameOf(path) : path}@${revision}`)
-      .join(' ↔ ');
-    await this.show('vscode.diff', ...uris, title);
+    const short = shortNames([left.path, right.path]);
+    const before = `${short(left.path)} r${left.revision}`;
+    const title =
+      left.path === right.path
+        ? `${before} ↔ r${right.revision}`
+        : `${before} ↔ ${short(right.path)} r${right.revision}`;
+    await this.show('vscode.diff', uris, title);
   }
 
   async compareWithPrevious(target: HistoryTarget): Promise<void> {
@@ -43,44 +56,72 @@ export class FileActions {
     else await this.open(target);
   }
 
+  /** One file of a commit or a comparison. A file that only one side has is opened. */
+  async showDiff(repository: RepositoryKey, { before, after }: FileDiff): Promise<void> {
+    const [left, right] = [before, after].map((place) => place && historyTarget(repository, place));
+    const only = right ?? left;
+    if (left && right) await this.compare(left, right);
+    else if (only) await this.open(only);
+  }
+
   /** All files of a revision in one diff. `within` gives the repository. */
   async openCommit(within: HistoryTarget, revision: number): Promise<void> {
-    const { engine, oldContent } = this.services;
-    const { files, isCut } = await engine.commitDiff({ target: within, revision });
+    const { engine, indexer } = this.services;
+    const { files, isCut } = await whileBusy('Reading the history', () =>
+      indexer.whenIndexed(within, () => engine.commitDiff({ target: within, revision })),
+    );
+    if (isCut)
+      inform(`Only the first ${files.length} files of r${revision} are shown. "svn diff -c ${revision}" has all.`);
+    if (files.length === 0) inform(`r${revision} changed no file's text or name, only directories or properties.`);
+    await this.openAll(within.repository, `r${revision}`, files);
+  }
+
+  async openAll(repository: RepositoryKey, title: string, files: readonly FileDiff[]): Promise<void> {
     const at = (place: Location | null): HistoryTarget | undefined =>
-      place ? historyTarget(within.repository, place) : undefined;
-    const { sides, skipped } = await oldContent.preparePairs(
-      `r${revision}`,
+      place ? historyTarget(repository, place) : undefined;
+    const { sides, skipped } = await this.services.oldContent.preparePairs(
+      title,
       files.map(({ before, after }) => [at(before), at(after)]),
     );
-    const notes = [
-      isCut && `Only the first ${files.length} files of r${revision} are shown. "svn diff -c ${revision}" has all.`,
-      skipped.length > 0 && `Binary, too large or unreadable, and so left out: ${listed(skipped)}.`,
-      files.length === 0 && `r${revision} changed no file's text or name, only directories or properties.`,
-    ].filter((note) => note !== false);
-    if (notes.length > 0) inform(notes.join(' '));
+    if (skipped.length > 0) inform(`Binary, too large or unreadable, and so left out: ${listed(skipped)}.`);
     if (sides.length === 0) return;
     // The command takes no column, and opens in the active group.
-    if (this.viewColumn !== undefined) await vscode.commands.executeCommand(focusCommandFor(this.viewColumn));
+    const { viewColumn } = this.showing;
+    if (viewColumn !== undefined) await vscode.commands.executeCommand(focusCommandFor(viewColumn));
     await vscode.commands.executeCommand(
       'vscode.changes',
-      `r${revision}`,
+      title,
       sides.map(([left, right]) => [right ?? left, left, right]),
     );
   }
 
+  openWorkingFile(file: LocalPath): Promise<void> {
+    return this.show('vscode.open', [uriOf(file)]);
+  }
+
+  /** An edit like any other: it is not saved, and Undo takes it back. The file keeps its encoding, line ends and keywords. */
+  async takeText(target: HistoryTarget): Promise<void> {
+    const file = await this.workingFileOf(target);
+    const old = await vscode.workspace.openTextDocument(
+      await this.services.oldContent.prepare(target, { like: file }, file),
+    );
+    const editor = await vscode.window.showTextDocument(uriOf(file), {
+      viewColumn: this.showing.viewColumn,
+      preview: false,
+    });
+    const { document } = editor;
+    const whole = document.validateRange(new vscode.Range(0, 0, document.lineCount, 0));
+    if (!(await editor.edit((edit) => edit.replace(whole, old.getText()))))
+      throw new LineageError('invalid-input', `${basename(file)} could not be edited. It may be read-only.`);
+    inform(`${basename(file)} now has the text of r${target.revision}. It is not saved, and Undo takes it back.`);
+  }
+
   async compareWithWorking(target: HistoryTarget, known?: LocalPath): Promise<void> {
-    const file = known ?? (await this.services.engine.workingFile({ target, workingCopy: this.requireWorkingCopy() }));
-    if (file === null)
-      throw new LineageError(
-        'not-found',
-        `Your working copy does not hold ${nameOf(target.path)} under any name. Restore it, or open this revision instead.`,
-      );
+    const file = known ?? (await this.workingFileOf(target));
     const old = await this.services.oldContent.prepare(target, { like: file }, file);
     await this.show(
       'vscode.diff',
-      old,
-      uriOf(file),
+      [old, uriOf(file)],
       `${target.path}@${target.revision} ↔ ${basename(file)} (working file)`,
     );
   }
@@ -106,7 +147,7 @@ export class FileActions {
     const { type } = await vscode.workspace.fs.stat(uri);
     await (type & vscode.FileType.Directory
       ? vscode.commands.executeCommand('revealInExplorer', uri)
-      : this.show('vscode.open', uri));
+      : this.openWorkingFile(file));
   }
 
   private requireWorkingCopy(): LocalPath {
@@ -114,7 +155,40 @@ export class FileActions {
     throw new LineageError('not-working-copy', 'No working copy of this repository is open. Open one first.');
   }
 
-  private async show(command: 'vscode.open' | 'vscode.diff', ...args: unknown[]): Promise<void> {
-    await vscode.commands.executeCommand(command, ...args, { viewColumn: this.viewColumn });
+  private async workingFileOf(target: HistoryTarget): Promise<LocalPath> {
+    const { engine, indexer } = this.services;
+    const file = await whileBusy('Reading the history', () =>
+      indexer.whenIndexed(target, () => engine.workingFile({ target, workingCopy: this.requireWorkingCopy() })),
+    );
+    if (file !== null) return file;
+    throw new LineageError(
+      'not-found',
+      `Your working copy does not hold ${nameOf(target.path)} under any name. Restore it, or open this revision instead.`,
+    );
+  }
+
+  private async show(
+    command: 'vscode.open' | 'vscode.diff',
+    uris: readonly vscode.Uri[],
+    ...title: string[]
+  ): Promise<void> {
+    const { viewColumn, preserveFocus, near } = this.showing;
+    const shown = uris.at(-1);
+    const selection = near && shown && (await this.placeLike(near, shown));
+    await vscode.commands.executeCommand(command, ...uris, ...title, { viewColumn, preserveFocus, selection });
+  }
+
+  /** The line of another text that stands where an editor's cursor does or, if that is out of sight, its middle. */
+  private async placeLike(
+    { document, selection, visibleRanges: [sight] }: vscode.TextEditor,
+    other: vscode.Uri,
+  ): Promise<vscode.Range> {
+    const line =
+      !sight || sight.contains(selection.active) ? selection.active.line : (sight.start.line + sight.end.line) >> 1;
+    const committed = [(await vscode.workspace.openTextDocument(other)).getText()];
+    const positions = await this.services.engine.alignTexts({ committed, edited: document.getText(), keywords: [] });
+    const own = positions[line] ?? -1;
+    const place = own >= 0 ? own : (positions.slice(0, line).findLast((position) => position >= 0) ?? -1) + 1;
+    return new vscode.Range(place, 0, place, 0);
   }
 }

@@ -7,6 +7,7 @@ import type { Keywords } from '../../files/old-content';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
 import type { Indexer } from '../indexing/indexer';
 import { editorMessage, plainText, whileBusy } from '../messages';
+import { scmEncoding } from '../svn-scm';
 
 export const OLD_CONTENT_SCHEME = 'svn-lineage';
 
@@ -51,7 +52,12 @@ export function readContentUri(uri: vscode.Uri): {
 function encodingNear(near: LocalPath | undefined, own?: string): string | undefined {
   const file = near === undefined ? undefined : vscode.Uri.file(near);
   const open = vscode.workspace.textDocuments.find(({ uri }) => uri.toString() === file?.toString());
-  const names = [own, open?.encoding, vscode.workspace.getConfiguration('files', file).get<string>('encoding')];
+  const names = [
+    own,
+    open?.encoding,
+    vscode.workspace.getConfiguration('files', file).get<string>('encoding'),
+    scmEncoding(),
+  ];
   return names.find((name) => name !== undefined && !name.startsWith('utf'));
 }
 

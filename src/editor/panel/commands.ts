@@ -1,3 +1,4 @@
+import * as v from 'valibot';
 import * as vscode from 'vscode';
 import { counted, firstLine, revisionLabel } from '../../common/wording';
 import type { RevisionInfo } from '../../results/repository';
@@ -8,6 +9,12 @@ import { chosenIndex, chosenTarget } from '../chosen-target';
 import { plainText, whileBusy } from '../messages';
 import type { Services } from '../services';
 import type { Panel } from './panel';
+
+/** From the side bar's branches. */
+const pairSchema = v.object({
+  root: v.string(),
+  pair: v.object({ page: v.picklist(['Unmerged', 'Compare']), from: v.string(), to: v.string() }),
+});
 
 export async function showPanel(
   services: Services,
@@ -24,6 +31,9 @@ export async function showPanel(
 
 /** Given a folder, it is the project of that, which matters where one working copy holds several. */
 export async function showProject(services: Services, panel: Panel, argument: unknown): Promise<void> {
+  const asked = v.safeParse(pairSchema, argument);
+  if (asked.success)
+    return panel.show({ target: localTarget(asked.output.root), isProject: true, pair: asked.output.pair }, 'graph');
   const chosen = argument instanceof vscode.Uri ? chosenTarget(argument) : undefined;
   await panel.show({ target: chosen ?? localTarget((await chosenIndex(services)).root), isProject: true }, 'graph');
 }

@@ -4,16 +4,18 @@ import * as vscode from 'vscode';
 import { problemOf } from '../../common/errors';
 import { nameOf } from '../../common/paths';
 import {
+  type Choices,
   choicesSchema,
   envelopeSchema,
-  QUESTIONS,
-  type Choices,
   type Focus,
   type HostMessage,
+  QUESTIONS,
   type Request,
+  rowMenuSchema,
 } from '../../protocol';
 import { historyTarget, localTarget } from '../../targets/target';
 import { activeUri, onDidChangeActiveUri } from '../active-file';
+import type { ChosenChange } from '../history/change-commands';
 import { describeIndex } from '../indexing/status-bar';
 import { editorMessage } from '../messages';
 import { FileActions } from '../old-content/file-actions';
@@ -21,7 +23,7 @@ import type { Services } from '../services';
 import { loadPage } from './page';
 import { answer, answerContains } from './requests';
 import { indexOf, loadEarlyView, type Loaded, loadView } from './views';
-import { Visits, visitSchema, type Visit } from './visits';
+import { memoryOf, type Visit, Visits, visitSchema } from './visits';
 
 const VIEW_TYPE = 'svnLineage.panel';
 const KEYS = { choices: 'panel.choices', visit: 'panel.visit' };
@@ -175,6 +177,7 @@ export class Panel implements vscode.Disposable {
         title,
         view,
         choices,
+        memory: memoryOf(visit),
         focus,
         canGoBack: visits.canTravel(-1),
         canGoForward: visits.canTravel(1),
@@ -214,6 +217,9 @@ export class Panel implements vscode.Disposable {
         if (followsGuesses !== request.choices.followsGuesses) services.indexer.announceChange();
         return request.choices.follow && !follow ? this.follow() : undefined;
       }
+      case 'remember':
+        visits.remember(request.visit, request.memory);
+        return services.context.workspaceState.update(KEYS.visit, visits.current);
       case 'travel':
         return this.go(() => visits.travel(request.step));
       case 'remedy':
@@ -226,7 +232,10 @@ export class Panel implements vscode.Disposable {
     const visit = visits.current;
     const view = this.loaded?.view;
     if (visit && view?.kind === 'early' && request.type === 'comparePrevious') {
-      const actions = new FileActions(services, indexOf(services, visit)?.root, this.editorColumn);
+      const actions = new FileActions(services, indexOf(services, visit)?.root, {
+        viewColumn: this.editorColumn,
+        preserveFocus: true,
+      });
       return actions.compareWithPrevious(historyTarget(view.repository, request.place));
     }
     if (!visit || (view?.kind !== 'lineage' && view?.kind !== 'change')) throw new Error('The panel shows no history');
@@ -244,6 +253,10 @@ export class Panel implements vscode.Disposable {
         onRecordAnswer: (answer) => this.post({ type: 'answer so far', id, answer }),
       });
     }
+    if (request.type === 'openCommit') {
+      const actions = new FileActions(services, indexOf(services, visit)?.root, { viewColumn: this.editorColumn });
+      return actions.openCommit(historyTarget(shown.repository, shown.place), request.revision);
+    }
     if (view.kind !== 'lineage') throw new Error('The panel shows no lineage');
     const shownLineage = {
       visit,
@@ -254,7 +267,19 @@ export class Panel implements vscode.Disposable {
     return answer(services, shownLineage, request);
   }
 
-  private get editorColumn(): vscode.ViewColumn {
+  /** The change that a row's context menu was opened on. */
+  async changeOf(argument: unknown): Promise<ChosenChange | undefined> {
+    const [menu, view] = [v.safeParse(rowMenuSchema, argument), this.loaded?.view];
+    if (!menu.success || view?.kind !== 'lineage') return undefined;
+    const { webviewSection, place, revision } = menu.output;
+    const target = historyTarget(view.lineage.identity.repository, place);
+    const [info] = await this.services.engine.revisions({ target, revisions: [revision] });
+    return info && { target, info, isWhole: webviewSection === 'commit' };
+  }
+
+  /** Where files open, so that they do not cover the panel. */
+  get editorColumn(): vscode.ViewColumn {
+    if (!this.panel?.visible) return vscode.ViewColumn.Active;
     const other = vscode.window.tabGroups.all.find(({ viewColumn }) => viewColumn !== this.panel?.viewColumn);
     return other?.viewColumn ?? vscode.ViewColumn.Beside;
   }

@@ -37,7 +37,8 @@ export async function answer(
   const { engine, log } = services;
   const { identity } = lineage;
   const workingCopy = indexOf(services, visit)?.root;
-  const actions = new FileActions(services, workingCopy, editorColumn);
+  const actions = new FileActions(services, workingCopy, { viewColumn: editorColumn });
+  const fromList = new FileActions(services, workingCopy, { viewColumn: editorColumn, preserveFocus: true });
   const context = { signal, onWarning: (message: string) => log.warn(message) };
   const at = (place: Location): HistoryTarget => historyTarget(identity.repository, place);
   const pairOf = ({
@@ -77,14 +78,8 @@ export async function answer(
       );
     case 'mergedInWorkingCopy':
       return workingCopy === undefined ? [] : mergedInWorkingCopy(engine, pairOf(request), workingCopy, context);
-    case 'copyReleaseNotes': {
-      const { markdown, ...rest } = await engine.releaseNotes(
-        { ...pairOf(request), checkTexts: request.checkTexts },
-        context,
-      );
-      await vscode.env.clipboard.writeText(markdown);
-      return rest;
-    }
+    case 'releaseNotes':
+      return engine.releaseNotes({ ...pairOf(request), checkTexts: request.checkTexts }, context);
     case 'unmerged':
       return engine.unmerged({ target: at(request.place), paths: request.paths, shell }, context);
     case 'shares': {
@@ -102,11 +97,15 @@ export async function answer(
     case 'compare':
       return actions.compare(at(request.left), at(request.right));
     case 'comparePrevious':
-      return actions.compareWithPrevious(at(request.place));
+      return fromList.compareWithPrevious(at(request.place));
     case 'compareWorking':
       return actions.compareWithWorking(at(request.place), ownFile);
-    case 'openCommit':
-      return actions.openCommit(at(identity), request.revision);
+    case 'openFiles': {
+      const [only, other] = request.files;
+      return only && !other
+        ? fromList.showDiff(identity.repository, only)
+        : actions.openAll(identity.repository, 'Comparison', request.files);
+    }
     case 'restore':
       return actions.restore(at(request.place));
     case 'fixShare':

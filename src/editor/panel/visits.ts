@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import type { LocalPath } from '../../common/paths';
-import type { LinesOnly } from '../../protocol';
+import type { LocalPath, RepoPath } from '../../common/paths';
+import { type LinesOnly, memorySchema, type PairSide, type VisitMemory } from '../../protocol';
 import type { HistoryTarget, LocalTarget } from '../../targets/target';
 
 const LONGEST_TRAIL = 50;
@@ -15,6 +15,9 @@ export interface Visit {
   /** Shows the project around the target. */
   readonly isProject?: boolean;
   readonly lines?: LinesOnly;
+  /** Opens a project's page about two of its branches. */
+  readonly pair?: { readonly page: 'Unmerged' | 'Compare'; readonly from: RepoPath; readonly to: RepoPath };
+  readonly memory?: VisitMemory;
 }
 
 export const visitSchema: v.GenericSchema<Visit> = v.object({
@@ -30,6 +33,7 @@ export const visitSchema: v.GenericSchema<Visit> = v.object({
   workingCopy: v.optional(v.string()),
   change: v.optional(v.string()),
   isProject: v.optional(v.boolean()),
+  memory: v.optional(memorySchema),
   lines: v.optional(v.object({ label: v.string(), revisions: v.array(v.number()), isCut: v.boolean() })),
 });
 
@@ -54,12 +58,23 @@ export class Visits {
     this.serial++;
   }
 
+  /** A message from a visit that has been left is dropped. */
+  remember(serial: number, memory: VisitMemory): void {
+    if (this.current && serial === this.serial) this.visits[this.position] = { ...this.current, memory };
+  }
+
   visit(visit: Visit): void {
     const keyOf = (shown: Visit | undefined): string =>
-      JSON.stringify([shown?.target, shown?.change, shown?.isProject ?? false, shown?.lines]);
-    if (keyOf(visit) === keyOf(this.current)) return;
+      JSON.stringify([shown?.target, shown?.change, shown?.isProject ?? false, shown?.lines, shown?.pair]);
+    if (!visit.pair && keyOf(visit) === keyOf(this.current)) return;
     this.visits = [...this.visits.slice(0, this.position + 1), visit].slice(-LONGEST_TRAIL);
     this.position = this.visits.length - 1;
     this.serial++;
   }
+}
+
+export function memoryOf({ memory, pair }: Visit): VisitMemory {
+  if (memory || !pair) return memory ?? {};
+  const sides: [PairSide, PairSide] = [{ path: pair.from }, { path: pair.to }];
+  return pair.page === 'Unmerged' ? { page: pair.page, unmerged: { sides } } : { page: pair.page, compare: { sides } };
 }

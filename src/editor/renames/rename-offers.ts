@@ -7,6 +7,7 @@ import { SECTION } from '../configuration';
 import { rootOf } from '../indexing/discovery';
 import { inform, plainText } from '../messages';
 import type { Services } from '../services';
+import { scmRemovesMissingFiles } from '../svn-scm';
 import { describeMove, record, warnOfMoves } from './commands';
 
 const SETTING = 'recordRenames';
@@ -48,10 +49,17 @@ export class RenameOffers implements vscode.Disposable {
     this.renames.push(...renames);
     clearTimeout(this.settling);
     this.settling = setTimeout(() => this.inTurn(() => this.consider()), SETTLE_MS);
+    this.inTurn(() => this.forestallScm());
   }
 
   private inTurn(work: () => Promise<void>): void {
     this.working = this.working.then(work).catch((error: unknown) => void this.services.indexer.report(error));
+  }
+
+  /** svn-scm asks whether to remove a file that has vanished, which would contradict our offer. A recorded move leaves it nothing to ask. */
+  private async forestallScm(): Promise<void> {
+    if (vscode.workspace.getConfiguration(SECTION).get(SETTING) !== 'never' && (await scmRemovesMissingFiles()))
+      await this.settle('moves');
   }
 
   private async consider(): Promise<void> {

@@ -16,7 +16,7 @@ describe.skipIf(!hasStudio)('blame in the editor', () => {
     await window.indexed();
     await window.openFile('src/parse.c');
     await window.command('Toggle Blame');
-    await expect.poll(() => window.blameOf('MAX_INPUT')).toMatch(/core-team +\d+ years +↳ Fix an overflow/);
+    await expect.poll(() => window.blameOf('MAX_INPUT')).toMatch(/r12 +core-team +2014-03-12 ↳ Fix an overflow/);
 
     await page.keyboard.press('Control+Home');
     await page.keyboard.type('int mine;\n');
@@ -56,7 +56,7 @@ describe.skipIf(!hasStudio)('blame in the editor', () => {
       place.studio.configure({ 'svnLineage.blameCurrentLine': true, 'files.encoding': 'windows1251' });
       const window = await windowFor(place.studio, { folder });
       await window.openFile('a.txt');
-      await expect.poll(() => window.blameOf('правка')).toMatch(/dev · just now · A change/);
+      await expect.poll(() => window.blameOf('правка')).toMatch(/r1 · dev · [\d-]+ · A change/);
       await window.command('Toggle Blame');
       await expect.poll(() => window.blameOf('new')).toContain('[x](command:');
       await expectText(await window.hoverOverBlame('new'), message);

@@ -38,15 +38,21 @@ describe.skipIf(!hasStudio)('the project in the panel', () => {
     expect(await seriousFindings(window)).toEqual([]);
 
     await click('Compare');
-    await panel.getByRole('combobox', { name: 'From' }).selectOption({ label: 'tags/1.4.2' });
-    await expectText(panel.locator('.compare-row'), /renamed\s+src\/parser\.c from src\/parse\.c, and changed/);
-    await click('Copy Release Notes');
+    await panel.getByRole('combobox', { name: 'From' }).selectOption({ label: '1.4.2' });
+    await expectText(panel.locator('.compare-row'), /parser\.c from src\/parse\.c, and changed\s+R/);
+    expect(await seriousFindings(window)).toEqual([]);
+    await click('Commits');
+    await expectText(panel.locator('.between-list'), /r25\s+Link footnotes/);
+    await click('Release notes');
+    await expectText(panel.locator('.notes'), 'Link footnotes');
+    await click('Copy the release notes');
     await expect
       .poll(clipboard)
       .toMatch(/^## Changes from tags\/1\.4\.2 to tags\/2\.1\.0\n[^]*- Link footnotes \(r25, core-team\)/);
     expect(await clipboard()).not.toContain('overflow');
     expect(await seriousFindings(window)).toEqual([]);
-    await window.selectRow('src/parser.c');
+    await click('Files');
+    await window.selectRow('parser.c');
     await expectText(page.locator('.editor.modified .view-lines'), 'link_footnotes');
   });
 
@@ -74,7 +80,7 @@ describe.skipIf(!hasStudio)('the project in the panel', () => {
     await panel.getByRole('button', { name: 'Compare', exact: true }).click();
     await expectText(
       panel.locator('.compare-row'),
-      /^changed\s+\. a folder; only its properties: svn:ignore\nchanged\s+b\s+changed\s+c\s*$/,
+      /^b\s+M\s+c\s+M\s+Only properties differ 1\s+\. a folder; only its properties: svn:ignore\s+M$/,
     );
   });
 });

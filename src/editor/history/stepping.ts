@@ -1,0 +1,64 @@
+import * as vscode from 'vscode';
+import { ascending } from '../../common/collections';
+import { LineageError } from '../../common/errors';
+import { historyTarget } from '../../targets/target';
+import { newerSideUri } from '../active-file';
+import { targetOfUri } from '../chosen-target';
+import { whileBusy } from '../messages';
+import { FileActions } from '../old-content/file-actions';
+import type { Services } from '../services';
+import { FileHistories } from './file-history';
+
+function shownNow(): { uri: vscode.Uri; editor: vscode.TextEditor | undefined } | undefined {
+  const { visibleTextEditors, activeTextEditor } = vscode.window;
+  const uri = newerSideUri();
+  const editor = [activeTextEditor, ...visibleTextEditors].find(
+    (one) => one?.document.uri.toString() === uri?.toString(),
+  );
+  return uri && { uri, editor };
+}
+
+/** Steps through a file's changes, one key at a time. */
+export class Stepping {
+  /** Keys that are pressed in a row each take a step from where the last one arrived. */
+  private walking = Promise.resolve();
+
+  constructor(
+    private readonly services: Services,
+    private readonly histories: FileHistories,
+  ) {}
+
+  step(way: 'previous' | 'next'): Promise<void> {
+    const stepped = this.walking.then(() => this.stepNow(way));
+    this.walking = stepped.catch(() => undefined);
+    return stepped;
+  }
+
+  private async stepNow(way: 'previous' | 'next'): Promise<void> {
+    const shown = shownNow();
+    const target = targetOfUri(shown?.uri);
+    if (!shown || !target) throw new LineageError('invalid-input', 'Open a file of your working copy first.');
+    const history = await whileBusy('Reading the history', (signal) => this.histories.of(target, signal));
+    const { repository, workingFile, own } = history;
+    const edits = history.changes.filter(({ isEdit }) => isEdit);
+    // The working file lies just after the last change that it has.
+    const home = own ? own.info.revision + 0.5 : undefined;
+    const here =
+      target.kind === 'local'
+        ? (home ?? Infinity)
+        : (edits.find(({ info }) => info.revision <= target.revision)?.info.revision ?? 0);
+    const stops = [...edits.map(({ info }) => info.revision), ...(home === undefined ? [] : [home])].sort(ascending);
+    const stop = way === 'previous' ? stops.findLast((one) => one < here) : stops.find((one) => one > here);
+    const change = edits.find(({ info }) => info.revision === stop);
+    const actions = new FileActions(this.services, this.services.indexer.ofRepository(repository)?.root, {
+      near: shown.editor,
+    });
+    if (change) await actions.compareWithPrevious(historyTarget(repository, change.place));
+    else if (stop !== undefined && workingFile !== undefined) await actions.openWorkingFile(workingFile);
+    else
+      vscode.window.setStatusBarMessage(
+        `This is the ${way === 'previous' ? 'first' : 'latest'} revision of the file.`,
+        4000,
+      );
+  }
+}

@@ -1,0 +1,173 @@
+import pLimit from 'p-limit';
+import * as vscode from 'vscode';
+import { once, remember } from '../../common/collections';
+import { dayOf } from '../../common/dates';
+import { type LocalPath, nameOf, type RepoPath } from '../../common/paths';
+import { shortNames } from '../../common/short-names';
+import { compareVersions, newestReleaseFirst, releaseIn } from '../../common/versions';
+import { counted, revisionLabel } from '../../common/wording';
+import { isLacking } from '../../descriptions';
+import { releasesIn } from '../../lineage/releases';
+import type { BranchRow } from '../../results/project';
+import { historyTarget, type HistoryTarget, localTarget } from '../../targets/target';
+import { activeUri } from '../active-file';
+import { readConfiguration } from '../configuration';
+import type { Visit } from '../panel/visits';
+import type { Services } from '../services';
+import { LazyView, type Listing, TreeRow } from './lazy-view';
+
+/** Each count may take seconds, so only the first rows of a group get theirs unasked. The others do when they are unfolded. */
+const COUNTED_UNASKED = 12;
+
+/** How many revisions a branch has that the user's lacks, and the other way round. */
+interface Distance {
+  readonly ahead: number;
+  readonly behind: number;
+}
+
+/** One listing of a project's branches, as seen from the user's. */
+class BranchRows {
+  private readonly inTurn = pLimit(1);
+  private readonly distances = new Map<RepoPath, Promise<Distance>>();
+  private readonly shortName: (path: RepoPath) => string;
+
+  constructor(
+    private readonly services: Services,
+    private readonly root: LocalPath,
+    private readonly own: HistoryTarget,
+    all: readonly BranchRow[],
+    private readonly view: LazyView,
+    private readonly signal: AbortSignal,
+  ) {
+    this.shortName = shortNames(all.map(({ path }) => path));
+  }
+
+  group(label: string, branches: readonly BranchRow[], isOpen = false): TreeRow[] {
+    const { Expanded, Collapsed } = vscode.TreeItemCollapsibleState;
+    const children = once(() => branches.map((branch, position) => this.rowOf(branch, position < COUNTED_UNASKED)));
+    const facts = {
+      id: label,
+      description: String(branches.length),
+      collapsibleState: isOpen ? Expanded : Collapsed,
+      children,
+    };
+    return branches.length > 0 ? [new TreeRow(label, facts)] : [];
+  }
+
+  private rowOf({ path, kind, lastChange }: BranchRow, isCounted: boolean): TreeRow {
+    const isOwn = path === this.own.path;
+    const row = new TreeRow(this.shortName(path), {
+      id: path,
+      description: isOwn ? 'yours' : dayOf(lastChange.date),
+      tooltip: `${path}\nLast changed in ${revisionLabel(lastChange)}`,
+      iconPath: new vscode.ThemeIcon(isOwn ? 'target' : kind === 'tag' ? 'tag' : 'git-branch'),
+      children: isOwn ? undefined : async () => this.waysOf(path, await count()),
+    });
+    const count = (): Promise<Distance> =>
+      remember(this.distances, path, async () => {
+        const distance = await this.distanceTo(path);
+        row.description = `${distance.ahead} ahead, ${distance.behind} behind`;
+        this.view.redraw(row);
+        return distance;
+      });
+    // A failure shows when the row is unfolded.
+    if (isCounted && !isOwn) this.inTurn(() => (this.view.tree.visible ? count() : undefined)).catch(() => undefined);
+    return row;
+  }
+
+  private async distanceTo(path: RepoPath): Promise<Distance> {
+    const { own, signal } = this;
+    const theirs = { ...own, path };
+    const count = async (target: HistoryTarget, other: HistoryTarget): Promise<number> =>
+      (await this.services.engine.unmergedRevisions({ target, other }, { signal })).revisions.filter(isLacking).length;
+    return { ahead: await count(theirs, own), behind: await count(own, theirs) };
+  }
+
+  private waysOf(path: RepoPath, { ahead, behind }: Distance): TreeRow[] {
+    const own = this.own.path;
+    const way = (label: string, symbol: string, pair: NonNullable<Visit['pair']>): TreeRow =>
+      new TreeRow(label, {
+        iconPath: new vscode.ThemeIcon(symbol),
+        command: { command: 'svnLineage.showProject', title: label, arguments: [{ root: this.root, pair }] },
+      });
+    return [
+      way(`${counted(ahead, 'revision')} that you lack`, 'arrow-down', { page: 'Unmerged', from: path, to: own }),
+      way(`${counted(behind, 'revision')} that it lacks`, 'arrow-up', { page: 'Unmerged', from: own, to: path }),
+      way('Compare with yours', 'diff', { page: 'Compare', from: path, to: own }),
+    ];
+  }
+}
+
+/** The live branches and the releases of the user's project. */
+export class BranchesView implements vscode.Disposable {
+  readonly view = new LazyView('svnLineage.branches', (show, signal) => this.fill(show, signal));
+  private listed?: { readonly key: string; readonly counting: AbortController };
+  private readonly subscriptions: vscode.Disposable[];
+
+  constructor(private readonly services: Services) {
+    this.subscriptions = [this.view, services.indexer.onDidChange(() => this.view.refresh())];
+  }
+
+  dispose(): void {
+    this.listed?.counting.abort();
+    for (const subscription of this.subscriptions) subscription.dispose();
+  }
+
+  private async fill(show: (listing: Listing) => void, signal: AbortSignal): Promise<void> {
+    const { engine, indexer } = this.services;
+    const active = activeUri();
+    const { root } =
+      (active?.scheme === 'file' ? indexer.of(active.fsPath) : undefined) ?? indexer.inWorkspace[0] ?? {};
+    if (root === undefined) return show({ rows: [] });
+    const target = localTarget(root);
+    if (!this.listed) show({ rows: [], message: 'Reading the history…' });
+    const { repository, branch } = await indexer.whenIndexed(target, () => engine.identity({ target, fetch: false }));
+    const live = (await engine.branches({ target }, { signal })).filter(({ lastRevision }) => lastRevision === null);
+    const { releaseTags } = readConfiguration().settings;
+    const key = JSON.stringify([root, branch, live, releaseTags]);
+    if (signal.aborted || (key === this.listed?.key && this.view.rows.length > 0)) return;
+    this.listed?.counting.abort();
+    const { counting } = (this.listed = { key, counting: new AbortController() });
+
+    const tags = live
+      .filter(({ kind }) => kind === 'tag')
+      .sort((a, b) => compareVersions(nameOf(b.path), nameOf(a.path)));
+    const releases = new Set(
+      releasesIn(
+        tags.map(({ path }) => path),
+        releaseTags,
+      ) ?? tags.map(({ path }) => path),
+    );
+    const lines = live
+      .filter(({ kind }) => kind !== 'tag')
+      .sort(
+        (a, b) =>
+          Number(b.kind === 'trunk') - Number(a.kind === 'trunk') ||
+          newestReleaseFirst(a.path, b.path) ||
+          b.lastChange.revision - a.lastChange.revision,
+      );
+    const isMain = ({ kind, path }: BranchRow): boolean =>
+      kind === 'trunk' || path === branch || releaseIn(nameOf(path)) !== undefined;
+    const own = historyTarget(repository, { path: branch, revision: repository.revision });
+    const rows = new BranchRows(this.services, root, own, live, this.view, counting.signal);
+    show({
+      description: `against ${nameOf(branch) || '/'}`,
+      message: live.length === 0 ? 'No branch or tag was found.' : undefined,
+      rows: [
+        ...rows.group('Trunk and release branches', lines.filter(isMain), true),
+        ...rows.group(
+          'Other branches',
+          lines.filter((line) => !isMain(line)),
+        ),
+        ...rows.group(
+          'Releases',
+          tags.filter(({ path }) => releases.has(path)),
+        ),
+        ...rows.group(
+          'Other tags',
+          tags.filter(({ path }) => !releases.has(path)),
+        ),
+      ],
+    });
+  }
+}

@@ -1,0 +1,72 @@
+import * as vscode from 'vscode';
+import { minuteOf } from '../../common/dates';
+import { nameOf, parentOf, type RepoPath } from '../../common/paths';
+import { firstLine } from '../../common/wording';
+import type { RevisionInfo } from '../../results/repository';
+import { historyTarget, type HistoryTarget } from '../../targets/target';
+import type { ChosenChange } from '../history/change-commands';
+import { plainText } from '../messages';
+import type { Services } from '../services';
+import { TreeRow } from './lazy-view';
+
+const MOST_CHARACTERS = { label: 200, tooltip: 1500 };
+
+export const EDITED = new vscode.ThemeIcon('warning', new vscode.ThemeColor('list.warningForeground'));
+
+export function openCommand(change: ChosenChange): vscode.Command {
+  return { command: 'svnLineage.openChange', title: 'Show the Diff', arguments: [{ change }] };
+}
+
+/** The number comes first, as the end of a row is cut off in a narrow side bar. */
+export function commitRow(
+  info: RevisionInfo,
+  marks: readonly (string | false | undefined)[],
+  facts: Partial<TreeRow>,
+): TreeRow {
+  const { revision, author, date, message } = info;
+  const noted = marks.filter((mark) => typeof mark === 'string');
+  const heading = [`r${revision}`, author, minuteOf(date)].filter(Boolean).join(', ');
+  const tooltip = [heading, ...noted, '', message?.trim().slice(0, MOST_CHARACTERS.tooltip)].join('\n');
+  return new TreeRow(`r${revision} ${firstLine(message).slice(0, MOST_CHARACTERS.label) || '(no message)'}`, {
+    description: plainText([...noted, author, minuteOf(date)].filter(Boolean).join(' · ')),
+    tooltip,
+    accessibilityInformation: { label: [heading, firstLine(message), ...noted].join(', ') },
+    ...facts,
+  });
+}
+
+/** The files of a commit, but for one that the row above stands for. `edited` are marked. */
+export async function fileRows(
+  { engine, indexer }: Services,
+  within: HistoryTarget,
+  info: RevisionInfo,
+  { except, edited = [] }: { readonly except?: RepoPath; readonly edited?: readonly RepoPath[] },
+): Promise<TreeRow[]> {
+  const { files, isCut } = await indexer.whenIndexed(within, () =>
+    engine.commitDiff({ target: within, revision: info.revision }),
+  );
+  const rows = files.flatMap((diff) => {
+    const place = diff.after ?? diff.before;
+    if (!place || place.path === except) return [];
+    const isEdited = [diff.before?.path, place.path].some((path) => path !== undefined && edited.includes(path));
+    const event = !diff.after
+      ? 'deleted'
+      : !diff.before
+        ? 'added'
+        : diff.before.path !== place.path && `from ${nameOf(diff.before.path)}`;
+    const change = { target: historyTarget(within.repository, place), info, diff };
+    return new TreeRow(nameOf(place.path), {
+      description: plainText(
+        [isEdited && 'you have edited it', event, parentOf(place.path)].filter(Boolean).join(' · '),
+      ),
+      tooltip: place.path,
+      iconPath: isEdited
+        ? EDITED
+        : new vscode.ThemeIcon(!diff.after ? 'diff-removed' : diff.before ? 'diff-modified' : 'diff-added'),
+      contextValue: 'fileChange',
+      change,
+      command: openCommand(change),
+    });
+  });
+  return isCut ? [...rows, new TreeRow(`More files: see "svn log -v -r${info.revision}"`)] : rows;
+}

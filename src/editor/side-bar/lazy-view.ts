@@ -1,0 +1,106 @@
+import * as vscode from 'vscode';
+import { problemOf } from '../../common/errors';
+import type { ChosenChange } from '../history/change-commands';
+import { editorMessage, plainText } from '../messages';
+
+/** A row of the side bar. What lies below it is worked out when it is unfolded. */
+export class TreeRow extends vscode.TreeItem {
+  children?: () => readonly TreeRow[] | Promise<readonly TreeRow[]>;
+  /** What the commands of its menu act on. */
+  change?: ChosenChange;
+  parent?: TreeRow;
+
+  constructor(label: string, facts: Partial<TreeRow> = {}) {
+    super(
+      plainText(label),
+      facts.children ? vscode.TreeItemCollapsibleState.Collapsed : vscode.TreeItemCollapsibleState.None,
+    );
+    Object.assign(this, facts);
+  }
+}
+
+export interface Listing {
+  readonly rows: readonly TreeRow[];
+  readonly message?: string;
+  readonly description?: string;
+}
+
+/** Fills a view, perhaps in several steps. It is to stop once `signal` is aborted. */
+export type Filler = (show: (listing: Listing) => void, signal: AbortSignal) => Promise<void>;
+
+/** A tree view that does nothing while it is out of sight. The last request wins, and a failure shows in its place. */
+export class LazyView implements vscode.TreeDataProvider<TreeRow>, vscode.Disposable {
+  readonly tree: vscode.TreeView<TreeRow>;
+  rows: readonly TreeRow[] = [];
+  private readonly changed = new vscode.EventEmitter<TreeRow | undefined>();
+  readonly onDidChangeTreeData = this.changed.event;
+  private loading?: AbortController;
+  private isStale = true;
+
+  constructor(
+    private readonly id: string,
+    private readonly fill: Filler,
+    canSelectMany = false,
+  ) {
+    this.tree = vscode.window.createTreeView(id, { treeDataProvider: this, canSelectMany });
+    this.tree.onDidChangeVisibility(({ visible }) => (visible ? this.isStale && this.refresh() : this.pause()));
+  }
+
+  refresh(evenIfHidden = false): void {
+    this.pause();
+    this.isStale = !this.tree.visible && !evenIfHidden;
+    if (this.isStale) return;
+    const loading = (this.loading = new AbortController());
+    let endProgress = (): void => undefined;
+    const listed = new Promise<void>((resolve) => (endProgress = resolve));
+    // The sign of progress would hide the badge, so it ends with the first rows.
+    void vscode.window.withProgress({ location: { viewId: this.id } }, () => listed);
+    const show = ({ rows, message, description }: Listing): void => {
+      if (loading.signal.aborted) return;
+      if (rows.length > 0) endProgress();
+      Object.assign(this.tree, { message, description });
+      if (rows === this.rows) return;
+      this.rows = rows;
+      this.redraw(undefined);
+    };
+    void this.fill(show, loading.signal)
+      .catch((error: unknown) => show({ rows: [], message: editorMessage(problemOf(error)) }))
+      .finally(() => {
+        endProgress();
+        if (this.loading === loading) this.loading = undefined;
+      });
+  }
+
+  redraw(row: TreeRow | undefined): void {
+    this.changed.fire(row);
+  }
+
+  getTreeItem(row: TreeRow): TreeRow {
+    return row;
+  }
+
+  getParent(row: TreeRow): TreeRow | undefined {
+    return row.parent;
+  }
+
+  async getChildren(parent?: TreeRow): Promise<TreeRow[]> {
+    if (!parent) return [...this.rows];
+    try {
+      return ((await parent.children?.()) ?? []).map((row) => Object.assign(row, { parent }));
+    } catch (error) {
+      return [new TreeRow(editorMessage(problemOf(error)), { iconPath: new vscode.ThemeIcon('warning') })];
+    }
+  }
+
+  dispose(): void {
+    this.pause();
+    this.tree.dispose();
+    this.changed.dispose();
+  }
+
+  private pause(): void {
+    this.isStale ||= this.loading !== undefined;
+    this.loading?.abort();
+    this.loading = undefined;
+  }
+}

@@ -1,0 +1,87 @@
+import * as vscode from 'vscode';
+import { LineageError } from '../../common/errors';
+import { activeUri, onDidChangeActiveUri } from '../active-file';
+import { chosenTarget, targetOfUri } from '../chosen-target';
+import { CHANGE_COMMANDS, type ChangeCommand, type ChosenChange, compareTwo } from '../history/change-commands';
+import { FileHistories } from '../history/file-history';
+import { Stepping } from '../history/stepping';
+import { rootOf } from '../indexing/discovery';
+import { FileActions } from '../old-content/file-actions';
+import { Panel } from '../panel/panel';
+import type { Services } from '../services';
+import { BranchesView } from './branches-view';
+import { FileHistoryView } from './file-history-view';
+import { IncomingView } from './incoming-view';
+import { TreeRow } from './lazy-view';
+
+/** The three views, and the commands of their rows. The panel's rows have the same ones. */
+export class SideBar implements vscode.Disposable {
+  private readonly histories: FileHistories;
+  private readonly history: FileHistoryView;
+  private readonly incoming: IncomingView;
+  private readonly branches: BranchesView;
+  private readonly following = onDidChangeActiveUri(() => this.tellMenus());
+
+  constructor(
+    private readonly services: Services,
+    private readonly panel: Panel,
+  ) {
+    this.histories = new FileHistories(services);
+    this.history = new FileHistoryView(services, this.histories);
+    this.incoming = new IncomingView(services);
+    this.branches = new BranchesView(services);
+    this.tellMenus();
+  }
+
+  get commands(): Record<string, (argument: unknown) => unknown> {
+    const { services, panel, history } = this;
+    const stepping = new Stepping(services, this.histories);
+    const onChange = (run: ChangeCommand) => async (argument: unknown) => {
+      const change = await this.changeOf(argument);
+      history.stayFor(change.target);
+      return run(change, this.actionsFor(change));
+    };
+    return {
+      ...Object.fromEntries(Object.entries(CHANGE_COMMANDS).map(([name, run]) => [name, onChange(run)])),
+      compareSelected: onChange((_, actions) =>
+        compareTwo(
+          history.view.tree.selection.flatMap(({ change }) => change ?? []),
+          actions,
+        ),
+      ),
+      whoHasThis: onChange(({ target, info }) => panel.show({ target, change: `r${info.revision}` }, 'identity')),
+      showFileHistory: (argument) => history.show(chosenTarget(argument)),
+      previousRevision: () => stepping.step('previous'),
+      nextRevision: () => stepping.step('next'),
+      // A sync ends by having every view refreshed.
+      refresh: () => Promise.all(services.indexer.inWorkspace.map((index) => index.syncAfresh())),
+    };
+  }
+
+  dispose(): void {
+    for (const part of [this.following, this.history, this.incoming, this.branches, this.histories]) part.dispose();
+  }
+
+  private async changeOf(argument: unknown): Promise<ChosenChange> {
+    // A row's own menu or command passes the row, or its change.
+    const own =
+      typeof argument === 'object' && argument !== null && 'change' in argument
+        ? (argument as Pick<TreeRow, 'change'>).change
+        : undefined;
+    const change = own ?? (await this.panel.changeOf(argument));
+    if (change) return change;
+    throw new LineageError('invalid-input', 'Right-click a change in File History or in the panel to do that.');
+  }
+
+  private actionsFor({ target }: ChosenChange): FileActions {
+    const workingCopy = this.services.indexer.ofRepository(target.repository)?.root;
+    return new FileActions(this.services, workingCopy, { viewColumn: this.panel.editorColumn, preserveFocus: true });
+  }
+
+  /** The buttons and keys are for files of a working copy alone, as Git's extensions use the same keys. */
+  private tellMenus(): void {
+    const target = targetOfUri(activeUri());
+    const isOurs = target !== undefined && (target.kind === 'history' || rootOf(target.path) !== undefined);
+    void vscode.commands.executeCommand('setContext', 'svnLineage.isActiveFileOurs', isOurs);
+  }
+}

@@ -1,0 +1,31 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { shortNames } from '../../src/common/short-names';
+import { layout, mkdir, put, remove, repository, svn } from '../support/repository';
+
+test("incoming are a colleague's commits and not one's own, each with the edited files that it touches", async () => {
+  const repo = repository([layout, mkdir('trunk/d'), ...['a', 'b', 'gone', 'd/c'].map((name) => put(`trunk/${name}`))]);
+  const root = repo.workingCopy();
+  repo.commit(put('trunk/b'));
+  writeFileSync(join(root, 'a'), 'mine\n');
+  svn(root, 'delete', 'gone');
+  svn(root, 'commit', '-m', 'Mine');
+  repo.commit([put('trunk/new'), put('branches/elsewhere')]);
+  repo.commit(remove('trunk/d'));
+  repo.commit(put('branches/elsewhere'));
+  for (const name of ['b', 'd/c']) writeFileSync(join(root, name), 'edited\n');
+  const listed = async () =>
+    (await repo.client.fresh('incoming', root)).commits.map(({ revision, edited }) => [revision, ...edited]);
+  expect(await listed()).toEqual([[5, 'trunk/d/c'], [4], [2, 'trunk/b']]);
+  svn(root, 'revert', '-R', '.');
+  svn(root, 'update', '-r4');
+  expect(await listed()).toEqual([[5]]);
+  svn(root, 'update');
+  expect(await listed()).toEqual([]);
+});
+
+test('branches are named by what tells them apart', () => {
+  const paths = ['erp/trunk', 'erp/branches/1.0', 'erp/tags/1.0', 'erp/branches/ana/fix', 'fix', 'erp/tags/2.0', ''];
+  expect(paths.map(shortNames(paths))).toEqual(['trunk', 'branches/1.0', 'tags/1.0', 'ana/fix', 'fix', '2.0', '']);
+});

@@ -1,0 +1,42 @@
+import { batch, signal } from '@preact/signals-core';
+import type { Location, RepoPath } from '../../src/common/paths';
+import { isSameSelection, LineageModel, type Selection } from '../../src/graph/lineage-model';
+import type { RevisionDetails } from '../../src/results/log';
+import type { UnmergedChanges } from '../../src/results/merging';
+import type { Containment } from '../../src/results/verdicts';
+import { Answer } from '../common/answer';
+import { ask } from '../host';
+import { askWhoHas } from '../who-has/containment';
+
+/** What has been asked about the selected revision. */
+export class DetailsState {
+  readonly commit = new Answer<RevisionDetails>();
+  readonly whoHas = new Answer<Containment>();
+  /** The path on another branch that the selected one is held against. */
+  readonly other = signal('');
+  readonly unmerged = new Answer<UnmergedChanges[]>();
+  readonly isWhole = { message: signal(false), paths: signal(false), whoHas: signal(false), unmerged: signal(false) };
+  private shown?: { readonly model: LineageModel; readonly selection: Selection | undefined };
+
+  show(model: LineageModel, selection: Selection | undefined): void {
+    if (this.shown?.model === model && isSameSelection(this.shown.selection, selection)) return;
+    this.shown = { model, selection };
+    batch(() => {
+      for (const answer of [this.commit, this.whoHas, this.unmerged]) answer.clear();
+      for (const flag of Object.values(this.isWhole)) flag.value = false;
+      this.other.value = '';
+      if (!selection || selection.revision > model.committedHead) return;
+      const { stay, revision } = selection;
+      this.commit.load(() => ask({ type: 'details', revision }));
+      const isDeletion = revision > model.through(stay) && stay.ended === 'deleted';
+      if (stay.changes.includes(revision) || isDeletion)
+        this.whoHas.load((asking) => askWhoHas({ place: model.placeOf(selection), revision }, asking));
+    });
+  }
+
+  holdAgainst(own: Location, other: RepoPath): void {
+    this.other.value = other;
+    if (other === '') this.unmerged.clear();
+    else this.unmerged.load(() => ask({ type: 'unmerged', place: own, paths: [own.path, other] }));
+  }
+}

@@ -1,0 +1,114 @@
+import { html, nothing, type TemplateResult } from 'lit-html';
+import type { Location } from '../../src/common/paths';
+import { pathLabel } from '../../src/common/wording';
+import { describeGuess, describeShare } from '../../src/descriptions';
+import type { LinesOnly } from '../../src/protocol';
+import type { IdentityHeader } from '../../src/results/identity';
+import type { RenameGuess } from '../../src/results/renames';
+import type { ShareList } from '../../src/results/shares';
+import {
+  button,
+  copyButton,
+  icon,
+  link,
+  notice,
+  type Part,
+  progressOf,
+  stalenessNotice,
+  warningsOf,
+} from '../common/controls';
+import { tell } from '../host';
+import { LineageState, type LineageView } from './lineage-state';
+
+export function story({ lineage: { identity }, notice: staleness, lines }: LineageView): TemplateResult {
+  const { path, revision } = identity;
+  const linesNotice = ({ label, isCut }: LinesOnly): Part =>
+    notice(
+      'info',
+      `Listed are only the changes that touched ${label}.${isCut ? ' Older ones may be lacking: select fewer lines.' : ''}`,
+      button('List All Changes', () => tell({ type: 'navigate', place: { path, revision } })),
+    );
+  return html`<section class="identity" aria-label="Story">
+    <p class="story">${identity.story}</p>
+    ${lines ? linesNotice(lines) : nothing}${stalenessNotice(staleness)}${warningsOf(identity)}
+  </section>`;
+}
+
+function idRow(name: string, value: string, meaning: string): TemplateResult {
+  const shown = value === '' ? 'Not known yet' : html`<code>${value}</code>${copyButton(name, value)}`;
+  return html`<dt>${name}</dt>
+    <dd>${shown}<span class="meaning">${meaning}</span></dd>`;
+}
+
+export function identityList({ guid, oldUri, nodeId, copyId, repository, copiedFrom }: IdentityHeader): TemplateResult {
+  const source = (place: Location): TemplateResult =>
+    html`<dt>Copied from</dt>
+      <dd>
+        ${link(`${pathLabel(place.path)}@${place.revision}`, () => tell({ type: 'navigate', place }))}<span
+          class="meaning"
+          >Another file, with its own GUID.</span
+        >
+      </dd>`;
+  return html`<section aria-label="Identities">
+    <dl class="ids">
+      ${idRow('GUID', guid, 'This file, under any name and on any branch.')}
+      ${oldUri === null ? nothing : idRow('Old URI', oldUri, 'Its GUID before a property overrode it.')}
+      ${copiedFrom ? source(copiedFrom) : nothing} ${idRow('Node ID', nodeId, 'It and everything ever copied from it.')}
+      ${idRow('Copy ID', copyId, copyId === '0' ? 'Its line of development. 0 means never copied.' : 'Its line of development.')}
+      ${idRow('Repository', repository.uuid, 'The same at any URL, and on mirrors.')}
+    </dl>
+  </section>`;
+}
+
+/** A guess is set apart from the story, which holds only what the history records. */
+export function guessNotices({ guesses, model, page }: LineageState): TemplateResult {
+  const { likelyBefore, likelyAfter, warnings = [] } = guesses.value.value ?? {};
+  const { followsGuesses } = page.choices.value;
+  const follow = button(
+    followsGuesses ? 'Stop Following' : 'Follow It',
+    () => page.choose({ followsGuesses: !followsGuesses, tab: 'changes' }),
+    {
+      title: 'Whether the list of changes and blame go on across guessed renames',
+    },
+  );
+  const row = (way: 'from' | 'to', guess: RenameGuess | null | undefined): Part =>
+    guess
+      ? html`<div class="notice guess">
+          ${icon('question')}<span>${describeGuess(way, guess, model.value.lineage.identity.path)}.</span>${follow}
+        </div>`
+      : nothing;
+  return html`<div class="guesses">
+    ${row('from', likelyBefore)}${row('to', likelyAfter)}${warnings.map((warning) => html`<p class="quiet">${warning}</p>`)}
+    ${progressOf(guesses, 'Looking for a rename made without svn…', 'No rename was guessed.')}
+  </div>`;
+}
+
+function shareList({ root, secondaries, warnings, fixes }: ShareList, revision: number): TemplateResult {
+  const isLost = fixes.some(({ action }) => action === 'repoint');
+  const notices = warnings.map((warning) => {
+    const fix = fixes.find((candidate) => candidate.warning === warning);
+    return notice(
+      'warning',
+      warning,
+      fix ? button(`${fix.label}…`, () => tell({ type: 'fixShare', share: fix.share, action: fix.action })) : nothing,
+    );
+  });
+  return html`<div class="share-list">
+    <div class="row">
+      <h2>Shared as</h2>
+      <ul>
+        <li>${isLost ? root : link(root, () => tell({ type: 'navigate', place: { path: root, revision } }))} (root)</li>
+        ${secondaries.map((share) => html`<li>${describeShare(share)}</li>`)}
+      </ul>
+    </div>
+    ${notices}
+  </div>`;
+}
+
+export function shareNotices({ shares, model }: LineageState): TemplateResult {
+  const answer = shares.value.value;
+  return html`<div class="shares">
+    ${answer?.lists.map((list) => shareList(list, model.value.committedHead))}${warningsOf(answer)}
+    ${progressOf(shares, 'Looking for shares…', 'Shares are not shown.')}
+  </div>`;
+}

@@ -1,0 +1,151 @@
+import { html, nothing, type TemplateResult } from 'lit-html';
+import { guard } from 'lit-html/directives/guard.js';
+import { counted } from '../../src/common/wording';
+import { describeFold } from '../../src/graph/lanes';
+import { button, icon, iconButton, link, type Part, progressOf, searchBox, warningsOf, when } from '../common/controls';
+import { legend } from './draw';
+import { guessNotices, identityList, shareNotices } from './header-template';
+import { deselect, exportGraph, fold, ZOOM_STEP } from './lineage-actions';
+import { LineageState, type LineageView } from './lineage-state';
+
+const SWITCHES = [
+  ['tags', 'Tags', 'Show tags'],
+  ['deletedBranches', 'Deleted branches', 'Show branches and tags that were deleted'],
+  ['copies', 'Copies', 'Show copies that became other files'],
+  ['merges', 'Merges', 'Fetch merges, and draw them in the tree'],
+] as const;
+const PARTS = [
+  ['showsIdentities', 'Identities'],
+  ['showsDetails', 'Details'],
+  ['showsFilters', 'Filters'],
+  ['showsLegend', 'Legend'],
+] as const;
+const TABS = [
+  ['changes', { file: 'Changes', project: 'Log' }],
+  ['paths', { file: 'Path table', project: 'Branches and tags' }],
+] as const;
+
+export const SEARCH = {
+  label: 'Search by message, ticket, author, path, revision or date',
+  help: 'For example: PROJ-123, "two words", author:ana, src/parser.c, r120-150 or 2020-01..2020-06',
+};
+const GRAPH_KEYS =
+  'In the tree, arrows move, Enter shows the diff, Space selects for compare, U unfolds tags, + and − zoom, and 0 fits. Ctrl+wheel zooms, dragging pans, and Ctrl+click compares.';
+const LIST_KEYS =
+  "In the list, Enter shows the change's diff, Shift+Enter the whole commit, Right unfolds a merge, and Shift+F10 opens its menu. Ctrl+F goes to the search.";
+
+function filterBar(state: LineageState): TemplateResult {
+  const [{ choose }, choices, { lineage, isProject }] = [state.page, state.page.choices.value, state.model.value];
+  const off = SWITCHES.filter(([key]) => !choices[key]).length;
+  const toggles = PARTS.filter(([key]) => key !== 'showsIdentities' || !isProject).map(([key, name]) =>
+    button(key === 'showsFilters' && off > 0 ? `${name} (${off})` : name, () => choose({ [key]: !choices[key] }), {
+      kind: 'toggle',
+      isPressed: choices[key],
+    }),
+  );
+  const boxes = SWITCHES.map(
+    ([key, name, title]) =>
+      html`<label title=${title}
+        ><input
+          type="checkbox"
+          .checked=${choices[key]}
+          @change=${() => choose({ [key]: !choices[key] })}
+        />${name}</label
+      >`,
+  );
+  const isDirectory = lineage.identity.kind === 'dir';
+  return html`<div class="filters" role="search">
+    ${searchBox(isDirectory ? SEARCH.label : 'Filter by message, author or branch', state.search.text, () => state.views.rows.enter(), isDirectory ? SEARCH.help : undefined)}
+    <div class="tools">${toggles}</div>
+    ${when(choices.showsFilters, () => html`<div class="switches">${boxes}</div>`)}
+  </div>`;
+}
+
+function treeTools(state: LineageState): TemplateResult {
+  const [{ graph }, unfolded] = [state.views, state.unfolded.value];
+  const isAnyUnfolded = unfolded === 'all' || unfolded.size > 0;
+  const folds = state.graph.value.folds.map((one) =>
+    link([icon(one.isUnfolded ? 'chevron-down' : 'chevron-right'), describeFold(one)], () => fold(state, one.kind), {
+      title: one.kind === 'ended' ? 'They have been deleted or moved' : 'They became files of their own',
+      isExpanded: one.isUnfolded,
+    }),
+  );
+  const exporters = (['svg', 'png'] as const).map((format) => {
+    const name = `Export as ${format.toUpperCase()}`;
+    return button(format.toUpperCase(), () => exportGraph(state, format), { kind: 'icon', title: name, name });
+  });
+  return html`<div class="folds">${folds}</div>
+    <div class="tools">
+      ${iconButton(isAnyUnfolded ? 'fold' : 'unfold', isAnyUnfolded ? 'Fold all' : 'Unfold all', () => (state.unfolded.value = isAnyUnfolded ? new Set() : 'all'))}
+      ${iconButton('zoom-in', 'Zoom in', () => graph.zoomBy(ZOOM_STEP))}
+      ${iconButton('zoom-out', 'Zoom out', () => graph.zoomBy(1 / ZOOM_STEP))}
+      ${iconButton('screen-full', 'Fit', () => graph.fit())}${exporters}
+    </div>`;
+}
+
+function treeSection(state: LineageState): TemplateResult {
+  const { showsTree, showsLegend } = state.page.choices.value;
+  const { scroller, tooltip } = state.views.graph;
+  const title = [
+    icon(showsTree ? 'chevron-down' : 'chevron-right'),
+    state.model.value.isProject ? 'Branches' : 'Copy-ID tree',
+  ];
+  return html`<section class="graph-section">
+    <div class="row heading">
+      <h2>
+        ${button(title, () => state.page.choose({ showsTree: !showsTree }), { kind: 'folder', isExpanded: showsTree })}
+      </h2>
+      ${when(showsTree, () => treeTools(state))}
+    </div>
+    <div class="help" ?hidden=${!showsLegend}>
+      ${guard([], legend)}
+      <p id="graph-keys">${GRAPH_KEYS}</p>
+      <p id="list-keys">${LIST_KEYS}</p>
+    </div>
+    ${when(showsTree, () => [scroller, tooltip])}
+  </section>`;
+}
+
+function rowsSection(state: LineageState): TemplateResult {
+  const [{ choose }, { tab, allBranches }, { shown, total }] = [state.page, state.filters.value, state.counts.value];
+  const noun = tab === 'changes' ? 'change' : 'row';
+  const problem = state.search.result.problem.value;
+  const tabs = TABS.map(([key, labels]) =>
+    button(labels[state.model.value.isProject ? 'project' : 'file'], () => choose({ tab: key }), {
+      kind: 'tab',
+      isPressed: key === tab,
+    }),
+  );
+  const reach = html`<span class="choice" role="group" aria-label="Changes to list">
+    ${button('This branch', () => choose({ allBranches: false }), { kind: 'toggle', isPressed: !allBranches, title: 'With its past before it was branched' })}
+    ${button('All branches', () => choose({ allBranches: true }), { kind: 'toggle', isPressed: allBranches })}
+  </span>`;
+  const empty =
+    problem ?? `No ${noun} matches${tab === 'changes' && !allBranches ? ' on this branch. Try All branches.' : '.'}`;
+  return html`<section class="rows-section" @keydown=${({ key }: KeyboardEvent) => key === 'Escape' && deselect(state)}>
+    <div class="row heading">
+      ${tabs}
+      <span class="count quiet" role="status"
+        >${shown === total ? counted(total, noun) : `${shown} of ${counted(total, noun)}`}</span
+      >
+      ${when(tab === 'changes', () => reach)}
+    </div>
+    ${shown > 0 && problem === undefined ? state.views.rows.grid : html`<p class="empty quiet">${empty}</p>`}
+  </section>`;
+}
+
+/** What comes late stands below the rows, so that it never moves them under the pointer. */
+export function lineageBody(state: LineageState, view?: LineageView): Part {
+  const { edges, exporting, log, page } = state;
+  return [
+    filterBar(state),
+    view && page.choices.value.showsIdentities ? identityList(view.lineage.identity) : nothing,
+    treeSection(state),
+    rowsSection(state),
+    html`<div class="status">
+      ${guessNotices(state)}${shareNotices(state)}
+      ${progressOf(edges, 'Fetching merges from the server. A backport may change a first release.', 'Merges are not shown.')}
+      ${warningsOf(edges.value.value)}${warningsOf({ warnings: log.value.warnings.value })}${progressOf(exporting, 'Exporting…')}
+    </div>`,
+  ];
+}

@@ -1,0 +1,112 @@
+import { html, nothing, type TemplateResult } from 'lit-html';
+import { groupBy } from '../../src/common/collections';
+import { minuteOf } from '../../src/common/dates';
+import { type Location, nameOf } from '../../src/common/paths';
+import { shortNames } from '../../src/common/short-names';
+import { releaseIn } from '../../src/common/versions';
+import { counted, firstLine } from '../../src/common/wording';
+import { describeRow } from '../../src/descriptions';
+import type { RevisionInfo } from '../../src/results/repository';
+import type { Containment, ContainmentRow } from '../../src/results/verdicts';
+import { link, type Part, progressOf, shortList, stalenessNotice } from '../common/controls';
+import { tell } from '../host';
+import { containmentList, containmentSummary, inUsefulOrder, placeOfRow, signMark } from './containment';
+import { type ChangeView, MOST_COLUMNS, WhoHasState } from './who-has-state';
+
+const FIRST_ROWS = 12;
+const FIRST_REVISIONS = 5;
+
+const openCommit = (revision: number): TemplateResult =>
+  link(`r${revision}`, () => tell({ type: 'openCommit', revision }), { title: `Show the whole of r${revision}` });
+
+export function revisionRow({ revision, author, date, message }: RevisionInfo): Part {
+  return html`${openCommit(revision)}
+    <span
+      >${firstLine(message)} <span class="quiet">${[author, minuteOf(date)].filter(Boolean).join(', ')}</span></span
+    >`;
+}
+
+function wordFor(row: ContainmentRow): string {
+  if (row.has === null) return 'not checked';
+  if (row.has) return row.status === 'missing' ? 'by hand' : 'has it';
+  return row.moot ? 'no file' : row.partial ? 'in part' : 'missing';
+}
+
+/** Among many columns, the signs alone say what is plain. */
+function cell(row: ContainmentRow | undefined, isNarrow = false): TemplateResult {
+  if (!row) return html`<td class="quiet">…</td>`;
+  const word = wordFor(row);
+  const isPlain = word === 'has it' || word === 'missing';
+  return html`<td class=${row.has === false && !row.moot ? 'lacks' : ''} title=${describeRow(row)}>
+    ${signMark(row)}
+    ${row.has && row.mergedIn ? openCommit(row.mergedIn.revision) : html`<span class=${isNarrow && isPlain ? 'unseen' : ''}>${word}</span>`}
+  </td>`;
+}
+
+/** The trunks and the branches that releases are made from, against the changes. */
+function releaseGrid(state: WhoHasState, { rows, revisions }: Containment, head: number): Part {
+  const tagsByLine = groupBy(
+    rows.filter(({ branchKind }) => branchKind === 'tag'),
+    ({ line }) => line,
+  );
+  const lines = inUsefulOrder(
+    rows.filter(
+      ({ branch, branchKind }) =>
+        branchKind === 'trunk' ||
+        (branchKind === 'branch' && (tagsByLine.has(branch) || releaseIn(nameOf(branch)) !== undefined)),
+    ),
+  );
+  if (lines.length === 0) return nothing;
+  const short = shortNames(lines.map(({ branch }) => branch));
+  const columns = revisions.length <= MOST_COLUMNS ? revisions : undefined;
+  const rowIn = (line: ContainmentRow, revision: number): ContainmentRow | undefined =>
+    revisions.length === 1
+      ? line
+      : state.parts.value.value?.get(revision)?.rows.find(({ branch }) => branch === line.branch);
+  const goTo = (row: ContainmentRow, label: string): Part =>
+    link(label, () => tell({ type: 'navigate', place: placeOfRow(row, head) }), { title: row.branch });
+  function firstIn(line: ContainmentRow): Part {
+    const tags = tagsByLine.get(line.branch) ?? [];
+    const first = tags.find(({ firstInLine }) => firstInLine);
+    if (first) return goTo(first, nameOf(first.branch));
+    return html`<span class="quiet">${tags.some(({ has }) => has === null) ? 'not checked' : 'none yet'}</span>`;
+  }
+  return html`<div class="release-grid" tabindex="0" role="region" aria-label="Release lines">
+    <table>
+      <thead>
+        <tr>
+          <th scope="col">Branch</th>
+          <th scope="col">First release</th>
+          ${columns?.map(({ revision }) => html`<th scope="col">${openCommit(revision)}</th>`) ?? html`<th scope="col">All ${revisions.length}</th>`}
+        </tr>
+      </thead>
+      <tbody>
+        ${lines.map(
+          (line) =>
+            html`<tr>
+              <th scope="row">${goTo(line, short(line.branch))}</th>
+              <td>${firstIn(line)}</td>
+              ${columns?.map(({ revision }) => cell(rowIn(line, revision), columns.length > 3)) ?? cell(line)}
+            </tr>`,
+        )}
+      </tbody>
+    </table>
+  </div>`;
+}
+
+export function whoHasPage(state: WhoHasState, { repository, place, notice: staleness }: ChangeView): Part {
+  const whole = state.whole.value.value;
+  const below = place.path === repository.scope ? '' : `, as far as it concerns ${place.path}`;
+  const links = { head: repository.revision, onPick: (picked: Location) => tell({ type: 'navigate', place: picked }) };
+  const answered = (containment: Containment): Part =>
+    html`<h2>${counted(containment.revisions.length, 'revision')}${below}</h2>
+      ${shortList(containment.revisions, revisionRow, state.isWhole.revisions, FIRST_REVISIONS)}
+      ${releaseGrid(state, containment, repository.revision)}
+      ${containmentSummary(state.whole)}${progressOf(state.parts, 'Checking each revision by itself…')}
+      <h2>All branches and tags</h2>
+      ${containmentList(containment.rows, links, state.isWhole.rows, FIRST_ROWS)}`;
+  return html`${stalenessNotice(staleness)}
+    <section class="containment" aria-live="polite">
+      ${whole ? answered(whole) : containmentSummary(state.whole)}
+    </section>`;
+}

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
+import { installRecentEditor } from './lib/browser-editor';
 import { runTests, script } from './lib/project';
 import { apache, chromium, compiler, ensureTools, locales, subversion } from './lib/system-packages';
 
@@ -19,8 +20,11 @@ async function installEverything(): Promise<void> {
 script(async () => {
   await installEverything();
   const args = process.argv.slice(2);
-  runTests(
-    args.filter((word) => word !== '--all'),
-    args.includes('--all') ? { THOROUGH: '1' } : {},
-  );
+  const names = args.filter((word) => word !== '--all');
+  if (names.length === args.length) return runTests(names, {});
+  runTests(names, { THOROUGH: '1' });
+  const inEditor = names.length === 0 ? ['test/editor'] : names.filter((name) => name.includes('editor'));
+  if (inEditor.length === 0) return;
+  if (installRecentEditor()) runTests(inEditor, { THOROUGH: '1', RECENT_EDITOR: '1' });
+  else console.error('Skipped: the tests in a recent VS Code. They need micromamba on the PATH, on Linux or macOS.');
 });

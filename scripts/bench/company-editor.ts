@@ -6,6 +6,7 @@ import type { LocalRepository } from '../lib/history-builder';
 import { chromium, ensureTools } from '../lib/system-packages';
 import { packExtension } from '../lib/vsix';
 import { type Figure, timed, timeLater } from './measure';
+import { scrollSideBar, sideBarRow } from './side-bar';
 
 const PATIENCE = { timeout: 180_000 };
 
@@ -62,7 +63,14 @@ export async function firstMinute(
     await note('Its texts, after that', () => panel.locator('.waiting').waitFor({ ...PATIENCE, state: 'detached' }));
     await window.indexed();
     since('The whole index, from opening the window');
-    return figures;
+    await window.command('Focus on Branches View');
+    await sideBarRow(window, 'yours').waitFor(PATIENCE);
+    await sideBarRow(window, 'Trunk and release branches').click();
+    const tags = await scrollSideBar(window, 'the build tags', async () => {
+      await sideBarRow(window, 'Other tags').click();
+      return sideBarRow(window, /build-\d/);
+    });
+    return [...figures, ...tags];
   } finally {
     await studio.stop();
   }

@@ -7,10 +7,9 @@ import { chromium, ensureTools } from '../lib/system-packages';
 import { packExtension } from '../lib/vsix';
 import { copyOfLineHistory } from './line-history';
 import type { Bench, Figure } from './measure';
+import { LONG_TASK_MS, scrollSideBar, sideBarRow } from './side-bar';
 
 const STEPS = 80;
-/** Shorter tasks are not reported by the browser. */
-const LONG_TASK_MS = 50;
 
 const FILE = 'subversion/libsvn_client/commit.c';
 
@@ -114,9 +113,15 @@ export async function panel(bench: Bench): Promise<Figure[]> {
       'trunk',
       join(bench.scratch, 'lines', 'trunk'),
     );
-    return lines === undefined
-      ? figures
-      : [...figures, ...(await measure(await open(lines), "the line history's trunk"))];
+    if (lines === undefined) return figures;
+    figures.push(...(await measure(await open(lines), "the line history's trunk")));
+    const busy = await open(lines);
+    await busy.openFile('merge.c');
+    const listed = await scrollSideBar(busy, 'the changes of `merge.c`', async () => {
+      await busy.command('Show File History');
+      return sideBarRow(busy, 'you have this');
+    });
+    return [...figures, ...listed];
   } finally {
     await studio.stop();
   }

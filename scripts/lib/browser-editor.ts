@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { findOnPath } from '../../src/svn/executable';
 import { npm, run, toolCache } from './project';
 import { compiler, ensureTools } from './system-packages';
 
@@ -8,7 +9,15 @@ import { compiler, ensureTools } from './system-packages';
 const VERSION = '4.100.3';
 const home = join(toolCache, `code-server-${VERSION}`);
 const packageFolder = join(home, 'node_modules', 'code-server');
-const entry = join(packageFolder, 'out', 'node', 'entry.js');
+
+/** VS Code 1.114, as conda-forge builds it, with a Node.js of its own. */
+const RECENT_VERSION = '4.114.0';
+const recentHome = join(toolCache, `code-server-${RECENT_VERSION}`);
+const recentEntry = join(recentHome, 'share', 'code-server', 'out', 'node', 'entry.js');
+
+const [node, entry] = process.env.RECENT_EDITOR
+  ? [join(recentHome, 'bin', 'node'), recentEntry]
+  : [process.execPath, join(packageFolder, 'out', 'node', 'entry.js')];
 
 export interface BrowserEditor {
   readonly url: string;
@@ -51,6 +60,17 @@ export async function installBrowserEditor(): Promise<void> {
   writeFileSync(marker, '');
 }
 
+/** Gives false where it cannot be had. */
+export function installRecentEditor(): boolean {
+  const marker = join(recentHome, 'installed');
+  if (existsSync(marker)) return true;
+  if (process.platform === 'win32' || !findOnPath('micromamba')) return false;
+  rmSync(recentHome, { recursive: true, force: true });
+  run('micromamba', ['create', '-y', '-q', '-p', recentHome, '-c', 'conda-forge', `code-server=${RECENT_VERSION}`]);
+  writeFileSync(marker, '');
+  return true;
+}
+
 function profileArguments(profile: string): string[] {
   const config = join(profile, 'config.yaml');
   mkdirSync(profile, { recursive: true });
@@ -66,7 +86,7 @@ function profileArguments(profile: string): string[] {
 }
 
 export function installInBrowserEditor(profile: string, vsix: string): void {
-  run(process.execPath, [entry, ...profileArguments(profile), '--install-extension', vsix, '--force'], {
+  run(node, [entry, ...profileArguments(profile), '--install-extension', vsix, '--force'], {
     env: { ...process.env, EXTENSIONS_GALLERY: '{}' },
     stdio: ['ignore', 'ignore', 'inherit'],
   });
@@ -81,7 +101,7 @@ export function startBrowserEditor(options: BrowserEditorOptions): Promise<Brows
     ...['--disable-telemetry', '--disable-update-check', '--disable-getting-started-override', '--disable-proxy'],
     ...(options.asksForTrust ? [] : ['--disable-workspace-trust']),
   ];
-  const server = spawn(process.execPath, [entry, ...args], {
+  const server = spawn(node, [entry, ...args], {
     env: { ...process.env, ...options.env, EXTENSIONS_GALLERY: '{}', PASSWORD: options.password, PORT: undefined },
     stdio: ['ignore', 'pipe', 'pipe'],
     // Its own process group, so that stopping it also stops its extension hosts.

@@ -20,6 +20,7 @@ const THEMES = {
 };
 
 const QUIET_EDITOR = {
+  'chat.disableAIFeatures': true,
   'workbench.startupEditor': 'none',
   'workbench.tips.enabled': false,
   'workbench.welcomePage.walkthroughs.openOnInstall': false,

@@ -72,6 +72,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     for (const kind of ['branch', 'soft', 'rename', 'revival', 'copy', 'merge']) {
       await expect.poll(() => inPanel(`.graph .edge.${kind}`).count(), { message: kind }).toBe(1);
     }
+    await clickButton('Details');
   });
 
   test('a fix says where it was released and where it is missing', async () => {

@@ -71,7 +71,7 @@ describe.skipIf(!hasStudio)('the side bar', () => {
     await expectText(tab, 'a.c r4');
 
     await row('r2').locator('.monaco-tl-twistie').click();
-    await row('other.c').click();
+    await row(/^other\.c\s*trunk/).click();
     await expectText(tab, 'other.c r1 ↔ r2');
     expect(await page.locator('.sidebar .monaco-list:focus').count()).toBe(1);
 

@@ -32,6 +32,11 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
   const inPanel = (selector) => window.panel.locator(selector);
   const clickButton = (name) => window.panel.getByRole('button', { name, exact: true }).click();
 
+  async function tabTo(selector, key) {
+    for (let presses = 0; presses < 12 && (await inPanel(`${selector}:focus`).count()) === 0; presses++) await press(key);
+    await inPanel(`${selector}:focus`).waitFor();
+  }
+
   async function showParser() {
     await window.contextMenu('src/parser.c', 'Show File Identity');
     await expectText(inPanel('.story'), 'Created as trunk/src/parse.c');
@@ -168,13 +173,16 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
 
       await window.command('Show Lineage Graph');
       await inPanel('.change-list:focus').waitFor();
+            await expectText(inPanel('.details h2'), 'r25: changed');
       await press('ArrowDown');
-      await expectText(inPanel('.details h2'), 'r25: changed');
-      await press('Shift+Tab', 'Shift+Tab', 'Shift+Tab', 'Enter', 'Tab', 'Home', 'ArrowDown');
+      await expectText(inPanel('.details h2'), 'r24: revived');
+      await tabTo('button:text-is("Path table")', 'Shift+Tab');
+      await press('Enter');
+      await tabTo('.table', 'Tab');
+      await press('Home', 'ArrowDown');
       await expectText(inPanel('.details'), 'tags/1.0.0/src/parse.c');
-      await press('Shift+Tab', 'Shift+Tab', 'Enter', 'Shift+Tab');
-      await inPanel('.graph:focus').waitFor();
-      await press('Space', 'ArrowLeft', 'End', 'ArrowRight', 'End', 'ArrowRight', 'End');
+      await tabTo('.graph', 'Shift+Tab');
+await press('Space', 'ArrowLeft', 'End', 'ArrowRight', 'End', 'ArrowRight', 'End');
       await expectText(inPanel('.details'), /r25: changed.*trunk\/src\/parser\.c/s);
       await press('Space');
       await expectDiff(/read_heading\(&at, document\)\) continue;\s+read_paragraph/, 'link_footnotes');

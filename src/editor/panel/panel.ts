@@ -90,6 +90,8 @@ export class Panel implements vscode.Disposable {
     panel.webview.onDidReceiveMessage((message: unknown) => this.receive(message));
     panel.onDidDispose(() => {
       this.panel = undefined;
+      // Whoever opens it again does not expect an old search.
+      this.visits.remember(this.visits.serial, {});
       this.leave();
     });
     loadPage(panel.webview, this.services.context.extensionUri);

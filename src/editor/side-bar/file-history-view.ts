@@ -66,6 +66,9 @@ export class FileHistoryView implements vscode.Disposable {
   private select(history: FileHistory, target: LocalTarget | HistoryTarget): void {
     const { tree, rows } = this.view;
     const revision = target.kind === 'history' ? changeAt(history, target)?.info.revision : undefined;
+    // A reveal may come late, and would undo what was selected since the click.
+    if (revision !== undefined && revision === this.opened?.revision) return;
+    if (revision !== undefined) this.opened = undefined;
     const row = rows.find(({ change }) => change?.info?.revision === revision);
     const isChosen =
       tree.selection.some(({ change }) => change?.target.revision === revision) || tree.selection.length > 1;

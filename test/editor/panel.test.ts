@@ -181,9 +181,11 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
       await tabTo('.table', 'Tab');
       await press('Home', 'ArrowDown');
       await expectText(inPanel('.details'), 'tags/1.0.0/src/parse.c');
+      await tabTo('button:text-is("Changes")', 'Shift+Tab');
+      await press('Enter');
       await tabTo('.graph', 'Shift+Tab');
 await press('Space', 'ArrowLeft', 'End', 'ArrowRight', 'End', 'ArrowRight', 'End');
-      await expectText(inPanel('.details'), /r25: changed.*trunk\/src\/parser\.c/s);
+      await expectText(inPanel('.details'), /r25: changed.*src\/parser\.c/s);
       await press('Space');
       await expectDiff(/read_heading\(&at, document\)\) continue;\s+read_paragraph/, 'link_footnotes');
     },

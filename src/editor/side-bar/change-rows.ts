@@ -30,7 +30,6 @@ export function commitRow(
   return new TreeRow(`r${revision} ${firstLine(message).slice(0, MOST_CHARACTERS.label) || '(no message)'}`, {
     description: plainText([...noted, author, minuteOf(date)].filter(Boolean).join(' · ')),
     tooltip,
-    accessibilityInformation: { label: [heading, firstLine(message), ...noted].join(', ') },
     ...facts,
   });
 }

@@ -76,7 +76,9 @@ export class LazyView implements vscode.TreeDataProvider<TreeRow>, vscode.Dispos
   }
 
   getTreeItem(row: TreeRow): TreeRow {
-    return row;
+    // By itself the editor would read out the tooltip, and voice control could not find the row by what it shows.
+    const shown = [row.label, row.description].filter((text) => typeof text === 'string');
+    return Object.assign(row, { accessibilityInformation: { label: shown.join(' ') } });
   }
 
   getParent(row: TreeRow): TreeRow | undefined {

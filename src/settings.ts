@@ -88,6 +88,19 @@ const schema = v.object({
     ),
     15,
   ),
+  mergeMessage: v.optional(
+    v.pipe(
+      text,
+      // A box in the settings and a command line have no other way to break a line.
+      v.transform((template) => template.replaceAll('\\n', '\n')),
+      v.check(
+        (template) =>
+          template !== '' && !/\{(?!(?:action|revisions|source|target|tickets|messages)\})\w+\}/.test(template),
+        'must be a text whose placeholders are among {action}, {revisions}, {source}, {target}, {tickets} and {messages}',
+      ),
+    ),
+    '{action} {revisions} from {source} ({tickets})\n\n{messages}',
+  ),
   svnPath: v.optional(text, ''),
   cacheDirectory: v.optional(
     v.pipe(

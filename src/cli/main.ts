@@ -7,6 +7,7 @@ import { fromDisk } from '../system/disk';
 import { legacyEncoding } from '../system/encoding';
 import { systemCode } from '../system/private-files';
 import { addBlame } from './blame';
+import { addMerge } from './merge';
 import { addProjectCommands } from './project';
 import { addQuestions } from './questions';
 import { addRepairMoves } from './repair-moves';
@@ -36,6 +37,7 @@ async function main(): Promise<void> {
   addQuestions(program);
   addBlame(program);
   addProjectCommands(program);
+  addMerge(program);
   addRepairMoves(program);
   addShareCommands(program);
   program.commands.forEach(addCommonOptions);

@@ -20,12 +20,11 @@ import type { BranchRow, Comparison } from '../results/project';
 import type { UnmergedRevision, UnmergedRevisions } from '../results/verdicts';
 import { isUrl } from '../svn/urls';
 import { currentDirectory } from '../system/local-paths';
-import { shellOf } from '../system/shell-quoting';
 import type { Target } from '../targets/target';
 import type { Span } from '../verdicts/change-query';
 import { changeSpans } from './revisions';
 import { asMeant, Session, type CommonOptions } from './session';
-import { columns } from './terminal';
+import { columns, terminalShell } from './terminal';
 
 interface UnmergedOptions extends CommonOptions {
   readonly checkTexts?: boolean;
@@ -95,19 +94,21 @@ function comparisonText(comparison: Comparison): string[] {
   return [summariseComparison(comparison), ...(rows.length > 0 ? ['', ...columns(rows)] : [])];
 }
 
-/** One sync serves both sides. A name that is nowhere on the disk, such as `branches/1.x`, is taken from the repository's root. */
+/** A name that is nowhere on the disk, such as `branches/1.x`, is taken from the repository's root. */
+export function asBranch(typed: string): string {
+  const text = asMeant(typed, currentDirectory());
+  const isPlace =
+    isUrl(text) || /^(\^|\.|[\\/]|[a-z]:)/i.test(text) || [text, text.replace(/@[^@]*$/, '')].some(existsSync);
+  return isPlace ? text : `^/${text}`;
+}
+
+/** One sync serves both sides. */
 async function askAboutPair<Result>(
   session: Session,
   texts: readonly [string, string],
   ask: (pair: { target: Target; other: Target }) => Promise<Result>,
 ): Promise<Result> {
-  const [first = '', second = ''] = texts
-    .map((typed) => asMeant(typed, currentDirectory()))
-    .map((text) =>
-      isUrl(text) || /^(\^|\.|[\\/]|[a-z]:)/i.test(text) || [text, text.replace(/@[^@]*$/, '')].some(existsSync)
-        ? text
-        : `^/${text}`,
-    );
+  const [first = '', second = ''] = texts.map(asBranch);
   const target = await session.target(first);
   try {
     return await ask({ target, other: await session.parseTarget(second) }).catch(async (error: unknown) => {
@@ -141,7 +142,7 @@ async function unmerged(from: string, to: string, options: UnmergedOptions): Pro
     const revisions = spans?.flatMap(([first, last]) => (first === last ? first : []));
     const ranges = spans?.filter(([first, last]) => first !== last);
     // cmd and PowerShell leave no sure trace of themselves, and both read cmd's quotes around a URL.
-    const shell = shellOf(process.env.SHELL ?? (process.platform === 'win32' ? 'cmd' : 'sh'), process.platform);
+    const shell = terminalShell();
     const plan = await engine.mergePlan({ ...pair, revisions, ranges, shell, checkTexts }, context);
     plan.warnings.forEach(reporter.onWarning);
     session.print(plan, () => planText(plan, plan.to.path));

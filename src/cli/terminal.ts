@@ -1,3 +1,4 @@
+import { type Shell, shellOf } from '../system/shell-quoting';
 import type { SyncProgress } from '../results/repository';
 import { encodeSystemText, legacyEncoding } from '../system/encoding';
 
@@ -79,4 +80,9 @@ export class Reporter {
     if (this.isDrawn) process.stderr.write('\r\x1b[K');
     this.isDrawn = false;
   }
+}
+
+/** The one that printed commands are quoted for. */
+export function terminalShell(): Shell {
+  return shellOf(process.env.SHELL ?? (process.platform === 'win32' ? 'cmd' : 'sh'), process.platform);
 }

@@ -34,6 +34,8 @@ export type ErrorCode =
   | 'locked'
   | 'untrusted'
   | 'host-not-allowed'
+  | 'local-edits'
+  | 'interrupted'
   | 'cancelled'
   | 'internal';
 

@@ -1,4 +1,6 @@
 import type { LocalPath, Url } from '../common/paths';
+import type { MergeRequest, Merges } from '../merging/merges';
+import type { MergeOutcome, MergePreview } from '../results/merging';
 import type { RecordedMoves } from '../renames/move-repair';
 import type { Hover } from '../results/identity';
 import type { LocalRename, MovePlan, UnrecordedMove } from '../results/renames';
@@ -49,6 +51,19 @@ export interface Engine extends Questions {
   readonly recordMoves: Operation<{ moves: readonly UnrecordedMove[] }, RecordedMoves>;
   /** Finishes a recording that was killed, if the working copy has one. */
   readonly finishMoves: Operation<{ path: LocalPath }, RecordedMoves>;
+
+  /** Changes nothing. The merge is run in a replica, so this is what the real one will do. */
+  readonly previewMerge: Operation<
+    Parameters<Merges['preview']>[0],
+    { outcome: MergeOutcome; previews: MergePreview[] }
+  >;
+  readonly merge: Operation<MergeRequest, MergeOutcome>;
+  /** Goes on after conflicts or an interruption, and commits if it is asked to. */
+  readonly resumeMerge: Operation<Parameters<Merges['resume']>[0], MergeOutcome>;
+  readonly undoMerge: Operation<Parameters<Merges['undo']>[0], MergeOutcome>;
+  readonly resolveConflict: Operation<Parameters<Merges['resolve']>[0], void>;
+  /** Those in some working copies, and those in checkouts of our own. */
+  readonly waitingMerges: Operation<{ roots: readonly LocalPath[] }, MergeOutcome[]>;
 
   /** Brings the index up to date, and says what `commitShares` would do. */
   readonly planShares: Operation<ShareRequest, SharePlan>;

@@ -2,6 +2,7 @@ import { LineageError, messageOf } from '../common/errors';
 import { fetchOverridesIfFew } from '../files/guid-uris';
 import { Hovers } from '../files/hovers';
 import { LIMITS, type Limits } from '../index/fetch';
+import { Merges } from '../merging/merges';
 import { MoveRepair } from '../renames/move-repair';
 import { announceInterrupted } from '../shares/kept-edits';
 import { ShareOperations } from '../shares/share-operations';
@@ -36,6 +37,7 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
   const direct = new DirectResolver(() => environment, workingCopies);
   const shareOperations = new ShareOperations(() => environment, targets, workingCopies);
   const moveRepair = new MoveRepair(() => environment.svn, workingCopies);
+  const merges = new Merges(() => environment, targets, workingCopies);
   const hovers = new Hovers({
     targets,
     events,
@@ -89,8 +91,8 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     Object.entries(QUESTIONS).map(([name, asked]) => [name, bind(asked)]),
   ) as unknown as Questions;
 
-  function writing<Result>(work: () => Promise<Result>): Promise<Result> {
-    if (environment.configuration.trusted) return tracked(work);
+  function writing<Result>(work: () => Promise<Result>, context?: CallContext): Promise<Result> {
+    if (environment.configuration.trusted) return tracked(work, context);
     return Promise.reject(
       new LineageError('untrusted', 'Nothing is written in a workspace that is not trusted. Trust it, then try again.'),
     );
@@ -127,6 +129,12 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     namedMove: (rename) => moveRepair.named(rename),
     recordMoves: ({ moves }, context = {}) => writing(() => moveRepair.record(moves, context)),
     finishMoves: ({ path }) => writing(() => moveRepair.finish(path)),
+    previewMerge: (request, context = {}) => writing(() => merges.preview(request, context), context),
+    merge: (request, context = {}) => writing(() => merges.merge(request, context), context),
+    resumeMerge: (request, context = {}) => writing(() => merges.resume(request, context), context),
+    undoMerge: (request, context = {}) => writing(() => merges.undo(request, context)),
+    resolveConflict: (request) => writing(() => merges.resolve(request)),
+    waitingMerges: ({ roots }) => merges.waiting(roots),
     planShares: (request, context = {}) => writing(() => shareOperations.plan(request, context)),
     commitShares: (request, context = {}) => writing(() => shareOperations.commit(request, context)),
     interruptions: () => announceInterrupted(environment.configuration.settings.cacheDirectory),

@@ -11,9 +11,8 @@ import type { ResolvedTarget } from '../targets/resolved-target';
 import { TextAllowance } from '../texts/allowance';
 import type { Text } from '../texts/readings';
 import { Texts } from '../texts/texts';
-import { type BranchPair, pairOf } from '../verdicts/branch-pair';
-import type { Span } from '../verdicts/change-query';
-import { type Lacking, lackingOf, type Weighed } from '../verdicts/lacking';
+import { pairOf } from '../verdicts/branch-pair';
+import { chooseRevisions, type RevisionChoice } from './chosen-revisions';
 import { MergeCommands } from './merge-command';
 import { byCause, scriptOf, spansOf } from './merge-script';
 import { MergeTrial, type Finding } from './merge-trial';
@@ -23,12 +22,7 @@ const MOST_PATHS = 50_000;
 /** Texts that are fetched to rule out conflicts. */
 const MOST_COMPARED = 40;
 
-export interface MergePlanRequest {
-  /** Without them, all that are unmerged. */
-  readonly revisions?: readonly number[];
-  /** The unmerged ones in these are merged too. */
-  readonly ranges?: readonly Span[];
-  readonly checkTexts?: boolean;
+export interface MergePlanRequest extends RevisionChoice {
   /** The one that the commands are quoted for. */
   readonly shell: Shell;
 }
@@ -55,42 +49,6 @@ async function confirmed(
   };
 }
 
-/** A revision and the one that took it back are only merged together. */
-function withCompanions(offered: readonly Weighed[], asked: ReadonlySet<number>): Set<number> {
-  const chosen = new Set(asked);
-  for (let size = -1; size !== chosen.size;) {
-    size = chosen.size;
-    for (const {
-      change: { revision },
-      undoneIn,
-    } of offered)
-      if (undoneIn !== null && (chosen.has(revision) || chosen.has(undoneIn))) chosen.add(revision).add(undoneIn);
-  }
-  return chosen;
-}
-
-/** What the branch lacks of the chosen revisions and of those that go with them. The others are not judged. */
-async function choose(
-  pair: BranchPair,
-  question: Question,
-  { revisions, ranges = [], checkTexts }: MergePlanRequest,
-): Promise<{ lacking: Lacking; offered: Weighed[]; asked: Set<number>; wanted: Set<number> }> {
-  const inRanges = ranges.flatMap(([first, last]) =>
-    Array.from({ length: Math.min(last, pair.lineages.head) - first + 1 }, (_, offset) => first + offset),
-  );
-  const named = revisions && new Set([...revisions, ...inRanges]);
-  for (let only = named; ;) {
-    const lacking = await lackingOf(pair, question, checkTexts ? 'all' : 'none', [...(named ?? [])], only);
-    const offered = lacking.listed.filter(({ hasItBy }) => hasItBy === null);
-    const numbers = offered.map(({ change }) => change.revision);
-    const asked = new Set([...(revisions ?? []), ...numbers.filter((revision) => named?.has(revision) ?? true)]);
-    const wanted = withCompanions(offered, asked);
-    const judged = only;
-    if (!judged || [...wanted].every((revision) => judged.has(revision))) return { lacking, offered, asked, wanted };
-    only = new Set([...judged, ...wanted]);
-  }
-}
-
 /** The command that merges some revisions, and what it will trip on. */
 export async function mergePlanOf(
   [from, to]: readonly [ResolvedTarget, ResolvedTarget],
@@ -99,7 +57,7 @@ export async function mergePlanOf(
 ): Promise<MergePlan> {
   const pair = pairOf(from, to);
   const { lineages, left, right, places } = pair;
-  const { lacking, offered, asked, wanted } = await choose(pair, question, request);
+  const { lacking, offered, asked, wanted } = await chooseRevisions(pair, question, request);
   const isOnLine = pastOf(left.stay, left.revision);
   const found = offered.map(({ change }) => change).filter(({ revision }) => wanted.has(revision));
   const changes = found.filter(({ top, revision }) => top === left.stay.path || isOnLine(top, revision));

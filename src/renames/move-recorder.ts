@@ -8,7 +8,7 @@ import type { Svn } from '../svn/client';
 import { readExactProperties, writeProperty, type ExactProperty } from '../svn/local-files';
 import { runOnPaths, targetIn } from '../svn/local-target';
 import { onDisk, ownStatOf } from '../system/disk';
-import { closeJob, saveJob, whileWorkingOn, type Job } from './move-journal';
+import { type Job, moveJournalOf } from './move-journal';
 import { carried, netMoves, type Move } from './move-order';
 import { isThere, WorkingState } from './working-state';
 
@@ -62,7 +62,7 @@ export class MoveRecorder {
       ),
       done: 0,
     };
-    return whileWorkingOn(this.root, () =>
+    return moveJournalOf(this.root).whileWorking(() =>
       this.carryOut(job, !state.isVersioned(parentOf(series[0]?.to ?? '')), false),
     );
   }
@@ -75,14 +75,14 @@ export class MoveRecorder {
         return this.run(['cleanup'], ['']);
       },
     );
-    return whileWorkingOn(this.root, () => this.carryOut(job, true, true));
+    return moveJournalOf(this.root).whileWorking(() => this.carryOut(job, true, true));
   }
 
   private async carryOut(job: Job, mayLackFolder: boolean, isResumed: boolean): Promise<string | undefined> {
     const steps = this.stepsOf(job, mayLackFolder);
     for (let isRepeat = isResumed; job.done < steps.length; isRepeat = false) {
       // Without a journal nothing more is begun, but what was begun is still put back.
-      const cause = await saveJob(this.root, job);
+      const cause = await moveJournalOf(this.root).save(job);
       if (cause !== undefined && job.done === 0 && !isResumed) return cause;
       const isClosing = steps[job.done]?.isClosing;
       if (cause !== undefined && !isClosing && !isRepeat) job.failure ??= { step: job.done, message: cause };
@@ -100,7 +100,7 @@ export class MoveRecorder {
       }
       this.afterStep?.();
     }
-    await closeJob(this.root);
+    await moveJournalOf(this.root).close();
     return job.failure?.message;
   }
 

@@ -1,4 +1,5 @@
-import type { BranchPath, Location, RepoPath } from '../common/paths';
+import type { Problem } from '../common/errors';
+import type { BranchPath, LocalPath, Location, RepoPath } from '../common/paths';
 import type { LogRow } from './log';
 
 export interface MergeEdge {
@@ -36,4 +37,68 @@ export interface MergePlan {
   readonly script: readonly string[];
   readonly conflicts: readonly ForeseenConflict[];
   readonly warnings: readonly string[];
+}
+
+export interface MergedFile {
+  readonly path: RepoPath;
+  /** The path in the source that the change comes from. */
+  readonly from: RepoPath;
+  readonly action: 'modified' | 'added' | 'deleted' | 'moved';
+  readonly kind: 'file' | 'dir';
+  /** The path that it had in the target, if the merge moves it. */
+  readonly movedFrom: RepoPath | null;
+  /** Why the change goes there, where that is not the place that it has in the source. */
+  readonly reason: string | null;
+  /** It rests on a guess at a rename that was committed without `svn move`. */
+  readonly isGuess: boolean;
+}
+
+export interface MergeConflict {
+  readonly kind: 'text' | 'tree' | 'property';
+  readonly path: RepoPath;
+  readonly reason: string;
+  /** The earlier unmerged revisions that the change builds on. */
+  readonly needs: readonly number[];
+  /** For a text conflict in a working copy: the three versions that `svn` left there. */
+  readonly versions?: { readonly base: LocalPath; readonly mine: LocalPath; readonly theirs: LocalPath };
+  readonly isBinary?: boolean;
+}
+
+/** A merge into one branch: as foreseen, as it waits in a working copy, or as it was committed. */
+export interface MergeOutcome {
+  readonly target: RepoPath;
+  readonly source: RepoPath;
+  /** Null where there is none: for a URL in a dry run, or once it is committed. */
+  readonly workingCopy: LocalPath | null;
+  /** Whether the working copy was made for this merge. */
+  readonly isCheckout: boolean;
+  /** Those that are backed out are negative. */
+  readonly revisions: readonly number[];
+  /** Those that wait for the conflicts to be resolved. */
+  readonly remaining: readonly number[];
+  readonly files: readonly MergedFile[];
+  readonly conflicts: readonly MergeConflict[];
+  readonly needs: readonly number[];
+  readonly message: string;
+  /** The commit, if one was made. */
+  readonly revision: number | null;
+  readonly warnings: readonly string[];
+  /** What kept this target from being merged or committed. */
+  readonly error: Problem | null;
+}
+
+/** What to merge. With neither `spans` nor `search`, all that the target lacks. */
+export interface MergeChoice {
+  readonly spans?: readonly (readonly [number, number])[];
+  /** Text in the log message, such as a ticket's number. */
+  readonly search?: string;
+  readonly mode: 'merge' | 'back out' | 'block';
+  readonly guessRenames?: boolean;
+}
+
+/** The bytes of a file before and after a merge. Null where it is not there. */
+export interface MergePreview {
+  readonly path: RepoPath;
+  readonly before: Uint8Array | null;
+  readonly after: Uint8Array | null;
 }

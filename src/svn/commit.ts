@@ -138,7 +138,7 @@ async function replaceFile(file: string, content: Buffer): Promise<void> {
   await writeFile(file, content);
 }
 
-function asUncertain(error: unknown): never {
+export function asUncertain(error: unknown): never {
   if (!hasCode(error, 'unreachable')) throw error;
   throw new LineageError(
     error.code,

@@ -12,6 +12,7 @@ const CUT_CONNECTION = [
 const CAUSES: readonly (readonly [ErrorCode, readonly number[]])[] = [
   ['external-failed', [205011]],
   ['locked', [160037, 160038, 160039, 160035, 195022, 170007]],
+  ['conflict', [155015]],
   ['bad-date', [125003]],
   ['mixed-line-ends', [135000]],
   ['certificate', [230001]],

@@ -30,7 +30,7 @@ export function pathFrom(root: LocalPath, file: LocalPath): string | undefined {
   return namesBelow(root, file)?.join('/');
 }
 
-async function elementsOf(
+export async function elementsOf(
   svn: Svn,
   root: LocalPath,
   [command, name]: readonly [readonly string[], string],
@@ -104,8 +104,13 @@ export async function listLocalProperties(
 }
 
 /** All properties at or below a path, in a form that `writeProperty` puts back byte for byte. */
-export async function readExactProperties(svn: Svn, root: LocalPath, top: string): Promise<ExactProperty[]> {
-  const listed = await elementsOf(svn, root, [['proplist', '--xml', '--depth=infinity'], 'target'], [top]);
+export async function readExactProperties(
+  svn: Svn,
+  root: LocalPath,
+  top: string,
+  depth: 'empty' | 'infinity' = 'infinity',
+): Promise<ExactProperty[]> {
+  const listed = await elementsOf(svn, root, [['proplist', '--xml', `--depth=${depth}`], 'target'], [top]);
   const properties: ExactProperty[] = [];
   for (const { path, element } of listed) {
     for (const name of propertiesIn(element).keys()) {

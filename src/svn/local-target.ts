@@ -2,7 +2,7 @@ import { dirname, join } from 'node:path';
 import { LineageError } from '../common/errors';
 import type { LocalPath } from '../common/paths';
 import { namesBelow } from '../system/local-paths';
-import type { Svn } from './client';
+import type { Call, Svn } from './client';
 
 /** Windows starts no program in a directory whose path is longer. */
 const LONGEST_CWD = process.platform === 'win32' ? 258 : Infinity;
@@ -44,6 +44,7 @@ export async function runOnPaths(
   directory: LocalPath,
   command: readonly string[],
   paths: readonly string[],
+  call: Call = {},
 ): Promise<{ output: Buffer; cwd: LocalPath }[]> {
   const results: { output: Buffer; cwd: LocalPath }[] = [];
   for (let start = 0; start < paths.length; start += PATHS_PER_CALL) {
@@ -51,7 +52,7 @@ export async function runOnPaths(
       paths.slice(start, start + PATHS_PER_CALL).map((path) => targetIn(svn, directory, path)),
     );
     const cwd = targets[0]?.cwd ?? directory;
-    const output = await svn.run([...command, ...targets.map(({ argument }) => argument)], { cwd });
+    const output = await svn.run([...command, ...targets.map(({ argument }) => argument)], { ...call, cwd });
     results.push({ output, cwd });
   }
   return results;

@@ -13,6 +13,9 @@ export interface LocalStatus {
   readonly switched: boolean;
   readonly fileExternal: boolean;
   readonly movedAway: boolean;
+  /** The other end of a move. */
+  readonly movedTo?: LocalPath;
+  readonly movedFrom?: LocalPath;
   readonly treeConflicted: boolean;
   /** Locked by an `svn` that is running, or was killed. */
   readonly busy: boolean;
@@ -36,6 +39,8 @@ function statusesIn(xml: Buffer, cwd: LocalPath): LocalStatus[] {
       switched: status.switched === 'true',
       fileExternal: status['file-external'] === 'true',
       movedAway: status['moved-to'] !== undefined,
+      movedTo: status['moved-to'] && resolve(cwd, status['moved-to']),
+      movedFrom: status['moved-from'] && resolve(cwd, status['moved-from']),
       treeConflicted: status['tree-conflicted'] === 'true',
       busy: status['wc-locked'] === 'true',
       revision: numberIn(status.revision),
@@ -69,3 +74,18 @@ export async function statusOfPaths(
   const args = ['status', '--xml', '--verbose', '--no-ignore', '--ignore-externals', `--depth=${depth}`];
   return (await runOnPaths(svn, directory, args, paths)).flatMap(({ output, cwd }) => statusesIn(output, cwd));
 }
+
+/** Of a path that `svn status` does not list. */
+export const UNCHANGED: LocalStatus = {
+  path: '',
+  copied: false,
+  item: 'normal',
+  properties: 'none',
+  switched: false,
+  fileExternal: false,
+  movedAway: false,
+  treeConflicted: false,
+  busy: false,
+  revision: undefined,
+  changelist: undefined,
+};

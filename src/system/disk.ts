@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import fs, { type BigIntStats, type Stats } from 'node:fs';
-import { sep } from 'node:path';
+import { join, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { LocalPath } from '../common/paths';
 import { decodeSystemText, encodeSystemText, legacyEncoding } from './encoding';
@@ -58,5 +58,30 @@ export function readBytes(file: LocalPath): Promise<Buffer> {
 export async function digestOfFile(file: LocalPath, algorithm: 'sha1' | 'sha256'): Promise<string> {
   const hash = createHash(algorithm);
   await pipeline(fs.createReadStream(onDisk(file)), hash);
+  return hash.digest('hex');
+}
+
+/** A file, a link or a whole folder, with its permissions. */
+export async function copyWhole(from: LocalPath, to: LocalPath): Promise<void> {
+  const stat = await fs.promises.lstat(onDisk(from));
+  if (stat.isSymbolicLink()) return fs.promises.symlink(await fs.promises.readlink(onDisk(from), 'buffer'), onDisk(to));
+  if (stat.isFile()) return fs.promises.copyFile(onDisk(from), onDisk(to), fs.constants.COPYFILE_FICLONE);
+  if (!stat.isDirectory()) return;
+  await fs.promises.mkdir(onDisk(to), { recursive: true });
+  for (const name of await namesOnDisk(from)) await copyWhole(join(from, name), join(to, name));
+}
+
+export function removeWhole(path: LocalPath): Promise<void> {
+  return fs.promises.rm(onDisk(path), { recursive: true, force: true, maxRetries: 3 });
+}
+
+/** Changes with any byte or name at or below the path. */
+export async function digestOfWhole(path: LocalPath): Promise<string> {
+  const stat = ownStatOf(path);
+  if (stat?.isFile()) return digestOfFile(path, 'sha1');
+  const hash = createHash('sha1');
+  if (stat?.isSymbolicLink()) hash.update(await fs.promises.readlink(onDisk(path), 'buffer'));
+  for (const name of stat?.isDirectory() ? (await namesOnDisk(path)).sort() : [])
+    hash.update(`${name}/${await digestOfWhole(join(path, name))}`);
   return hash.digest('hex');
 }

@@ -1,8 +1,20 @@
-import { compareUtf8, joinPath, nameOf, parentOf, type LocalPath, type Location, type RepoPath } from '../common/paths';
+import { join } from 'node:path';
+import { unique } from '../common/collections';
+import {
+  compareUtf8,
+  joinPath,
+  nameOf,
+  parentOf,
+  segmentsOf,
+  selfAndAncestors,
+  type LocalPath,
+  type Location,
+  type RepoPath,
+} from '../common/paths';
 import { Flag, type Change } from '../history/change-log';
 import type { Svn } from '../svn/client';
 import { listLocalProperties, pathFrom } from '../svn/local-files';
-import { statusOfPaths, type LocalStatus } from '../svn/status';
+import { statusOfPaths, type LocalStatus, UNCHANGED } from '../svn/status';
 import type { Question } from './question';
 import { resolveAt, type ResolvedTarget } from './resolved-target';
 import type { Snapshot, Uncommitted } from './snapshot';
@@ -114,8 +126,14 @@ async function uncommittedOf(
   for (const { path, status } of entries) await copy.add(path, status);
   await copy.addCommittedDeletions();
   const { changes, files, withProperties } = copy;
-  if (changes.length <= 1 && files.size + withProperties.size === 0) return undefined;
+  return changes.length <= 1 && files.size + withProperties.size === 0 ? undefined : commitOf(copy, svn, root);
+}
 
+async function commitOf(
+  { changes, files, withProperties }: CopyOfWorkingTree,
+  svn: Svn,
+  root: LocalPath,
+): Promise<Uncommitted> {
   const listed = await listLocalProperties(
     svn,
     root,
@@ -152,4 +170,25 @@ export async function asTheyAre(
     return { ...resolveAt({ ...side, snapshot }, revision), warnings: side.warnings };
   }
   return [anew(sides[0], states[0]), anew(sides[1], states[1])];
+}
+
+/** A working copy's folder as it would be after an update: the newest revision, with all that is not committed on top. */
+export async function asIfUpdated(
+  target: ResolvedTarget,
+  top: LocalPath,
+  statuses: ReadonlyMap<string, LocalStatus>,
+  { svn, workingCopies }: Pick<Question, 'svn' | 'workingCopies'>,
+): Promise<ResolvedTarget> {
+  const changed = [...statuses].filter(([, { item, fileExternal }]) => !NOT_VERSIONED.includes(item) && !fileExternal);
+  const isStructural = ({ item }: LocalStatus): boolean => ['added', 'deleted', 'replaced'].includes(item);
+  // Edits of texts alone move nothing and record nothing.
+  if (!changed.some(([, status]) => isStructural(status) || isEdited(status.properties))) return target;
+  const copy = new CopyOfWorkingTree(target.snapshot, workingCopies);
+  for (const path of unique(changed.flatMap(([own]) => selfAndAncestors(own))).sort((a, b) => a.length - b.length)) {
+    const copied = selfAndAncestors(path).some((above) => statuses.get(above)?.copied);
+    const status = statuses.get(path) ?? { ...UNCHANGED, path: join(top, ...segmentsOf(path)), copied };
+    await copy.add(joinPath(target.path, path), { ...status, revision: undefined });
+  }
+  const snapshot = target.snapshot.afterCommit(await commitOf(copy, svn, top));
+  return resolveAt({ ...target, snapshot }, snapshot.revision + 1);
 }

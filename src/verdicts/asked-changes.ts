@@ -15,7 +15,7 @@ import { FileChanges, type FileChange } from './file-changes';
 export const MOST_CHANGED_PATHS = 5000;
 const MOST_STAYS = 1_000_000;
 
-function revisionsNaming({ index, revision }: Snapshot, text: string): number[] {
+export function revisionsNaming({ index, revision }: Snapshot, text: string): number[] {
   const matches = ticketMatcher(withoutQuotes(text));
   return index.revisionsWhose((message) => matches(foldText(message)), revision);
 }

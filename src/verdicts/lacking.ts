@@ -27,6 +27,8 @@ export interface Lacking {
   /** What it would pass over, although the text lacks it. */
   readonly refuted: readonly Weighed[];
   readonly takenBack: UnmergedRevisions['takenBack'];
+  /** The merges that only carried the right side's own changes back, and that it does not have on record. */
+  readonly carriedBack: readonly number[];
   /** The numbers of all the revisions that the left has by itself, listed or not. */
   readonly apart: readonly number[];
   readonly hasUncheckedTexts: boolean;
@@ -153,6 +155,7 @@ export async function lackingOf(
     listed,
     refuted: all.filter((one) => one.has === false && !isEligible(one) && !one.verdict?.moot),
     takenBack,
+    carriedBack: recorded.filter(({ carriesBack }) => carriesBack).map(({ revision }) => revision),
     apart: committed.map(({ revision }) => revision),
     hasUncheckedTexts: doubts.length > 0,
     isByRecord: undone.isOpen || all.some(({ isOpen }) => isOpen),

@@ -1,5 +1,5 @@
 import { once, remember } from '../common/collections';
-import { Flag } from '../history/change-log';
+import { type ChangeLog, Flag } from '../history/change-log';
 import type { MergeRecord } from '../record/merge-record';
 import type { TreeChange } from '../record/tree-changes';
 import { mergeIn } from '../record/tree-merges';
@@ -32,6 +32,14 @@ export function redoneMerges(record: MergeRecord, changes: readonly TreeChange[]
     for (const { revision } of lost) lostIn.set(revision, change.revision);
   }
   return redone;
+}
+
+/** Whether a later change deletes what an earlier one edited, as opposed to putting the old text back. */
+function onlyDeletes(log: ChangeLog, later: TreeChange, earlier: TreeChange): boolean {
+  const any = ({ rows }: TreeChange, flag: number): boolean => rows.some((row) => log.has(row, flag));
+  const edits = ({ rows }: TreeChange): boolean =>
+    rows.some((row) => log.has(row, Flag.Text) && !log.has(row, Flag.Added));
+  return any(later, Flag.Deleted) && edits(earlier) && !(any(earlier, Flag.Added) && edits(later));
 }
 
 /**
@@ -74,6 +82,8 @@ export async function undoingsOf(
       );
     if (spoken.size + redone.size > 0) doubts.set(touches.covering(change, isNamed), 'suspect');
     return [...doubts].flatMap(([undoer, doubt]) => {
+      // A fix is still worth merging where its file lives on, though the source has deleted that since.
+      if (undoer && !had.has(undoer.revision) && onlyDeletes(judge.lineages.log, undoer, change)) return [];
       const stay = undoer && !undoer.folder && judge.lineages.stayAt(undoer.top, undoer.revision);
       return stay ? { change, tree: { stay, revision: undoer.revision }, presumed: true, doubt } : [];
     });

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { mkdir, put, setProperty, svn } from '../../scripts/lib/history-builder';
 import { unique } from '../../src/common/collections';
 import { parentOf, selfAndAncestors } from '../../src/common/paths';
-import { whileWorkingOn } from '../../src/renames/move-journal';
+import { moveJournalOf } from '../../src/renames/move-journal';
 import { MoveRepair } from '../../src/renames/move-repair';
 import { Svn } from '../../src/svn/client';
 import { WorkingCopies } from '../../src/targets/working-copies';
@@ -221,7 +221,7 @@ describe('repair-moves', () => {
       done: 1,
     };
     writeFileSync(join(cwd, '.svn', 'svn-lineage-move.json'), JSON.stringify(job));
-    expect(await whileWorkingOn(cwd, run)).toMatchObject({
+    expect(await moveJournalOf(cwd).whileWorking(run)).toMatchObject({
       status: 1,
       stderr: expect.stringContaining('is recording moves'),
     });

@@ -4,8 +4,12 @@ import fc from 'fast-check';
 import { elementsNamed } from '../../src/svn/xml';
 import { read, repository, svn, tool, type TestRepository } from './repository';
 
+const PROPERTIES = ['keywords', 'binary', 'property'];
 const EDITS = ['edit', 'edit', 'edit', 'edit', 'edit', 'add', 'delete', 'rename', 'rename', 'move folder', 'branch'];
 const MERGES = ['pick', 'pick', 'pick', 'sync', 'subtree', 'shallow', 'record', 'reverse'];
+
+/** No path ever differs between the branches, but for what is added or deleted. */
+export const WITHOUT_MOVES = [...EDITS.filter((kind) => !/rename|move/.test(kind)), ...PROPERTIES, ...MERGES];
 
 export const projects = (kinds = [...EDITS, ...MERGES], length = 22) =>
   fc.array(
@@ -98,7 +102,14 @@ export function playProject(steps): { repo: TestRepository; branches: string[] }
         2,
       );
 
-    if (kind === 'edit' && file) {
+    if (kind === 'keywords' && file) {
+      writeFileSync(join(root, file), `$Revision$\n${read(root, file)}`);
+      svn(root, 'propset', 'svn:keywords', 'Revision', file);
+    } else if (kind === 'binary' && file) {
+      writeFileSync(join(root, file), `\0${line()}`);
+      svn(root, 'propset', 'svn:mime-type', 'application/octet-stream', file);
+    } else if (kind === 'property') svn(root, 'propset', 'colour', line().trim(), pick([branch, ...all], 1));
+    else if (kind === 'edit' && file) {
       const lines = read(root, file).split(/(?<=\n)/);
       lines.splice(picks[2] % lines.length, picks[3] % 2, line(), ...(picks[3] % 3 === 0 ? [line()] : []));
       writeFileSync(join(root, file), lines.join(''));
@@ -126,7 +137,7 @@ export function playProject(steps): { repo: TestRepository; branches: string[] }
         merge(target, option, `${source}/d`, 'd');
       if (kind === 'pick' && head > before) picked.push({ target, ...change });
     }
-    if (EDITS.includes(kind)) commit(branch);
+    if ([...EDITS, ...PROPERTIES].includes(kind)) commit(branch);
   }
   return { repo, branches };
 }

@@ -1,0 +1,206 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { LineageError, problemOf } from '../common/errors';
+import { relativeTo } from '../common/paths';
+import { withoutQuotes } from '../common/search-text';
+import {
+  describeMergedFile,
+  describeNeeds,
+  failedMerge,
+  revisionsOfMerge,
+  summariseMerge,
+} from '../merge-descriptions';
+import type { MergeChoice, MergeOutcome } from '../results/merging';
+import { quote } from '../system/shell-quoting';
+import type { Target } from '../targets/target';
+import { type Span } from '../verdicts/change-query';
+import { asBranch } from './project';
+import { changeSpans } from './revisions';
+import { type CommonOptions, Session, UsageError } from './session';
+import { columns, terminalShell } from './terminal';
+
+interface Changes {
+  readonly spans: readonly Span[];
+  readonly isBackOut: boolean;
+}
+
+interface MergeOptions extends CommonOptions {
+  readonly change?: Changes;
+  readonly search?: string;
+  readonly block?: boolean;
+  readonly guessRenames?: boolean;
+  readonly allowLocalEdits?: boolean;
+  readonly dryRun?: boolean;
+  readonly commit?: boolean;
+  readonly message?: string;
+  readonly undo?: boolean;
+  readonly continue?: boolean;
+  readonly force?: boolean;
+}
+
+const OF_A_NEW_MERGE = ['change', 'search', 'block', 'guessRenames', 'allowLocalEdits', 'dryRun'];
+
+/** As in `svn merge`, a minus backs a change out. */
+function signedChanges(text: string, earlier?: Changes): Changes {
+  const words = withoutQuotes(text)
+    .normalize('NFKC')
+    .split(/[,;]/)
+    .map((word) => word.trim());
+  const signs = new Set([
+    ...words.filter(Boolean).map((word) => /^[-–−]/.test(word)),
+    ...(earlier ? [earlier.isBackOut] : []),
+  ]);
+  if (signs.size > 1) throw new InvalidArgumentError('Merge some changes, or back some out, but not both at once.');
+  const plain = words.map((word) => word.replace(/^[-–−]/, '')).join(',');
+  return { spans: changeSpans(plain, earlier?.spans), isBackOut: signs.has(true) };
+}
+
+function outcomeText(outcome: MergeOutcome, { dryRun = false }: MergeOptions): string[] {
+  const { target, files, conflicts, workingCopy, revisions, revision, needs, error } = outcome;
+  if (error && revisions.length === 0) return [];
+  const below = (path: string): string => relativeTo(path, target) || '.';
+  const rows = [
+    ...files.map((file) => [`  ${file.action}`, below(file.path), describeMergedFile(file, outcome)]),
+    ...conflicts.map(({ kind, path, reason }) => [`  ${kind} conflict`, below(path), reason]),
+  ];
+  const isWaiting = !dryRun && revision === null && workingCopy !== null && revisions.length + conflicts.length > 0;
+  const place = quote(workingCopy ?? '', terminalShell());
+  const together = [...needs, ...revisions, ...outcome.remaining].sort((a, b) => a - b).join(',');
+  return [
+    summariseMerge(outcome, dryRun),
+    ...columns(rows),
+    needs.length > 0 &&
+      `${describeNeeds(outcome)} To take that along, ${dryRun ? '' : 'undo this and '}merge with -c ${together}`,
+    isWaiting &&
+      (conflicts.length > 0
+        ? `Resolve the conflicts in ${workingCopy} with "svn resolve", then go on:`
+        : 'Nothing is committed. To commit it:'),
+    isWaiting && `  svn-lineage merge --continue ${place} --commit`,
+    isWaiting && `To take it back:\n  svn-lineage merge --undo ${place}`,
+  ].filter((line) => line !== false);
+}
+
+function finish(session: Session, outcomes: readonly MergeOutcome[], options: MergeOptions): void {
+  const prefix = ({ target }: MergeOutcome): string => (outcomes.length > 1 ? `${target}: ` : '');
+  for (const outcome of outcomes)
+    for (const warning of outcome.warnings) session.reporter.onWarning(prefix(outcome) + warning);
+  session.print(outcomes, () =>
+    outcomes
+      .map((outcome) => outcomeText(outcome, options).join('\n'))
+      .filter(Boolean)
+      .join('\n\n')
+      .split('\n'),
+  );
+  const failures = outcomes.flatMap((outcome) => (outcome.error ? prefix(outcome) + outcome.error.message : []));
+  if (failures.length > 0) throw new LineageError('svn-failed', failures.join('\nerror: '));
+  if (outcomes.some(({ conflicts }) => conflicts.length > 0)) process.exitCode = 1;
+}
+
+async function goOn(places: readonly string[], options: MergeOptions): Promise<void> {
+  const [place = '.', ...more] = places;
+  if (more.length > 0) throw new UsageError('Name one working copy, or one URL.');
+  const session = await Session.start(options);
+  const { engine, context, interruption } = session;
+  const { commit, message, force } = options;
+  if (options.continue) {
+    const target = await session.target(asBranch(place));
+    return finish(
+      session,
+      [await interruption.during(() => engine.resumeMerge({ target, commit, message }, context))],
+      options,
+    );
+  }
+  const target = await session.parseTarget(asBranch(place));
+  const outcome = await interruption.during(() => engine.undoMerge({ target, force }, context));
+  outcome.warnings.forEach(session.reporter.onWarning);
+  const what =
+    outcome.revisions.length > 0 ? `the merge of ${revisionsOfMerge(outcome.revisions)}` : 'the interrupted merge';
+  session.print([outcome], () => [
+    `Undid ${what} in ${outcome.target}.${outcome.workingCopy === null ? ' Its checkout is dropped.' : ''}`,
+  ]);
+}
+
+async function merge(places: readonly string[], options: MergeOptions): Promise<void> {
+  if (options.force && !options.undo)
+    throw new UsageError('--force goes with --undo. To merge into edited files, give --allow-local-edits.');
+  if (options.message?.trim() === '') throw new UsageError('The message is empty. Leave out -m to have one written.');
+  if (options.undo || options.continue) return goOn(places, options);
+  const [from, ...texts] = places.map(asBranch);
+  if (from === undefined || texts.length === 0)
+    throw new UsageError('Give a source and at least one target, as in: merge ^/trunk . -c 12');
+  const { change, search, block, guessRenames, allowLocalEdits, commit, message, dryRun } = options;
+  if (block && (change?.isBackOut ?? search === undefined))
+    throw new UsageError('Name the revisions to block, with -c or --search, and without a minus.');
+  if (search?.trim() === '')
+    throw new UsageError('The text to search for is empty. Give a ticket, or leave out --search.');
+  const choice: MergeChoice = {
+    spans: change?.spans,
+    search,
+    guessRenames,
+    mode: block ? 'block' : change?.isBackOut ? 'back out' : 'merge',
+  };
+
+  const session = await Session.start(options);
+  const { engine, context, interruption } = session;
+  const targets = await Promise.all(texts.map((text) => session.parseTarget(text)));
+  if (new Set(targets.map((target) => JSON.stringify(target))).size < targets.length)
+    throw new UsageError('A target is named twice. Name each once.');
+  const pegged = targets.findIndex(({ peg }) => peg !== undefined && peg !== 'HEAD');
+  if (pegged >= 0)
+    throw new UsageError(`A merge goes into a branch as it is now. Leave the revision out of ${texts[pegged]}.`);
+  const source = await session.target(from);
+
+  async function into(target: Target, text: string): Promise<MergeOutcome> {
+    const request = { ...choice, source, target, allowLocalEdits, commit, message };
+    const run = async (): Promise<MergeOutcome> => {
+      if (!dryRun) return engine.merge(request, context);
+      const { outcome } = await engine.previewMerge(request, context);
+      return { ...outcome, message: message ?? outcome.message };
+    };
+    // One sync serves all that are in one index.
+    if (!(await engine.isIndexed({ target }))) await session.target(text);
+    return run();
+  }
+  const outcomes = await interruption.during(() =>
+    Promise.all(
+      targets.map((target, position) =>
+        into(target, texts[position] ?? '').catch((error: unknown): MergeOutcome => {
+          if (targets.length === 1) throw error;
+          return failedMerge(texts[position] ?? '', problemOf(error));
+        }),
+      ),
+    ),
+  );
+  finish(session, outcomes, options);
+}
+
+export function addMerge(program: Command): void {
+  program
+    .command('merge')
+    .description('merge into one or more branches, each change into its own file whatever that is called there')
+    .usage('[options] <source> <target...>\n       svn-lineage merge --continue|--undo [target]')
+    .argument('[places...]', 'the source branch, then working copies or the URLs of branches')
+    .option('-c, --change <revs>', 'only these, as in 12,15-17; -12 backs a change out', signedChanges)
+    .option('--search <text>', 'only those whose message has this, such as a ticket')
+    .option('--block', 'record the revisions as merged, and change no file')
+    .option('--guess-renames', 'also follow renames that were committed without svn move')
+    .option('--allow-local-edits', 'go on although files that it touches have uncommitted edits')
+    .option('--dry-run', 'name the files and conflicts, and change nothing')
+    .option('--commit', 'commit each target that has no conflict')
+    .option('-m, --message <text>', 'the log message, instead of the one that is written')
+    .option('--merge-message <template>', 'the template of that message')
+    .addOption(
+      new Option('--continue', 'go on after conflicts are resolved, or after an interruption').conflicts(
+        OF_A_NEW_MERGE,
+      ),
+    )
+    .addOption(
+      new Option('--undo', 'put the working copy back as it was before the last merge').conflicts([
+        ...OF_A_NEW_MERGE,
+        'continue',
+        'commit',
+        'message',
+      ]),
+    )
+    .option('--force', 'with --undo: also discard what was edited since')
+    .action(merge);
+}

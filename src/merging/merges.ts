@@ -1,0 +1,334 @@
+import { join } from 'node:path';
+import { LineageError, problemOf } from '../common/errors';
+import { type LocalPath, relativeTo, type RepoPath, segmentsOf, type Url } from '../common/paths';
+import { pathLabel } from '../common/wording';
+import type { MergeChoice, MergeOutcome, MergePreview } from '../results/merging';
+import { pathFrom } from '../svn/local-files';
+import { urlOf } from '../svn/urls';
+import { type Resolution, WorkingCopyCommands } from '../svn/working-copy-commands';
+import { readBytes } from '../system/disk';
+import { isAtOrBelow, isSamePath, realPath } from '../system/local-paths';
+import type { CallContext, Environment } from '../targets/environment';
+import { PropertyFetcher } from '../targets/property-fetcher';
+import type { Question } from '../targets/question';
+import { resolveAt, type ResolvedTarget } from '../targets/resolved-target';
+import { historyTarget, localTarget, type Target } from '../targets/target';
+import type { TargetResolver } from '../targets/target-resolver';
+import { type WorkingCopies, workingCopyRootOf } from '../targets/working-copies';
+import { asIfUpdated } from '../targets/working-tree';
+import { pairOf } from '../verdicts/branch-pair';
+import { MergePlanner } from './merge-route';
+import { checkoutFor, checkoutsIn } from './running/checkout';
+import { isChanged } from './running/local-state';
+import { MergeJournal } from './running/merge-journal';
+import { emptyOutcome, MergeRun, type RunOptions } from './running/merge-run';
+import { MergeSite } from './running/merge-site';
+import { checkSound, named } from './running/readiness';
+
+export interface Committing {
+  readonly commit?: boolean;
+  /** Instead of the one by the template. */
+  readonly message?: string;
+}
+
+export interface MergeRequest extends MergeChoice, Committing {
+  readonly source: Target;
+  /** A working copy, or a branch, which gets a checkout of its own. */
+  readonly target: Target;
+  readonly allowLocalEdits?: boolean;
+}
+
+const MARKERS = /^(<{7} \.working|>{7} \.merge-right)/m;
+
+/** All that is done with merges. The index must be up to date. */
+export class Merges {
+  private readonly busy = new Set<LocalPath>();
+
+  constructor(
+    private readonly environment: () => Environment,
+    private readonly targets: TargetResolver,
+    private readonly workingCopies: WorkingCopies,
+  ) {}
+
+  async preview(
+    request: MergeRequest & { readonly withTexts?: boolean },
+    context: CallContext,
+  ): Promise<{ outcome: MergeOutcome; previews: MergePreview[] }> {
+    const { source, target, site } = await this.meet(request, context);
+    const { run, warnings } = await this.prepare(source, target, site, request, context);
+    return run
+      ? run.dry(request.withTexts ?? false)
+      : { outcome: { ...emptyOutcome(site, source.path), warnings }, previews: [] };
+  }
+
+  async merge(request: MergeRequest, context: CallContext): Promise<MergeOutcome> {
+    const { source, target, site } = await this.meet(request, context);
+    return this.alone(site, () => this.runAndCommit(source, target, site, request, context));
+  }
+
+  /** Goes on after conflicts or an interruption, and commits if it is asked to. */
+  async resume(
+    { target: given, ...committing }: Committing & { readonly target: Target },
+    context: CallContext,
+  ): Promise<MergeOutcome> {
+    const site = await this.waitingAt(given, context);
+    return this.alone(site, async () => {
+      const last = site.entries.at(-1);
+      const now = await site.outcome();
+      if (!last || (!last.isRunning && (now.conflicts.length > 0 || last.remaining.length === 0)))
+        return this.committed(site, now, committing);
+      const kept = last.isRunning ? await site.keep(await site.editedSince(), this.cacheDirectory) : [];
+      if (last.isRunning) await site.takeBackLastRun();
+      const target = await this.newest(localTarget(site.wc.top));
+      const source = await this.targets.resolve(historyTarget(target.repository.key, last.source));
+      const choice = last.isRunning ? last.choice : { ...last.choice, search: undefined, spans: last.remainingSpans };
+      const options = { ...choice, ...committing, continues: last.continues || !last.isRunning, allowLocalEdits: true };
+      const outcome = await this.runAndCommit(source, target, site, options, context);
+      return { ...outcome, warnings: [...kept, ...outcome.warnings] };
+    });
+  }
+
+  /** With `force`, later edits are discarded too, after a copy is made. With `all`, every waiting merge is undone. */
+  async undo(
+    { target, force, all }: { readonly target: Target; readonly force?: boolean; readonly all?: boolean },
+    context: CallContext,
+  ): Promise<MergeOutcome> {
+    const site = await this.waitingAt(target, context);
+    return this.alone(site, async () => {
+      const runs = all ? site.entries : site.lastMerge;
+      const outcome = await site.outcome(runs);
+      const warnings: string[] = [];
+      const edited = [...new Set([...runs.flatMap(({ editedBefore }) => editedBefore), ...(await site.editedSince())])];
+      // After an interruption nobody can tell the merge's work from the user's.
+      if (edited.length > 0 && !force && !site.isInterrupted)
+        throw new LineageError(
+          'local-edits',
+          `Undoing the merge would discard what was edited since in ${site.wc.top}: ${named(edited)}. To do so all the same, force it (--force).`,
+        );
+      for (let left = runs.length; left > 0; left--) {
+        warnings.push(...(await site.keep(await site.editedSince(), this.cacheDirectory)));
+        await site.takeBackLastRun();
+      }
+      const workingCopy = (await site.dropIfIdle()) ? null : site.wc.top;
+      return { ...outcome, workingCopy, conflicts: [], needs: [], remaining: [], warnings, error: null };
+    });
+  }
+
+  /** The merges that are not committed, in some working copies and in our own checkouts. It asks no server. */
+  async waiting(roots: readonly LocalPath[]): Promise<MergeOutcome[]> {
+    const sites = await Promise.all(
+      [...new Set([...roots, ...(await checkoutsIn(this.cacheDirectory))])].map((root) => this.sitesIn(root, {})),
+    );
+    const outcomes = sites.flat().map(async (site) => {
+      if (this.busy.has(site.wc.top)) return [];
+      try {
+        await site.read();
+      } catch (error) {
+        return [{ ...emptyOutcome(site, ''), error: problemOf(error) }];
+      }
+      return site.entries.length > 0 ? [await site.outcome()] : [];
+    });
+    return (await Promise.all(outcomes)).flat();
+  }
+
+  async resolve({
+    workingCopy,
+    path,
+    resolution,
+  }: {
+    readonly workingCopy: LocalPath;
+    readonly path: RepoPath;
+    readonly resolution: Resolution;
+  }): Promise<void> {
+    const { wc, place, statuses } = await this.waitingAt(localTarget(workingCopy), {});
+    const below = relativeTo(path, place.target);
+    const isText = statuses.get(below)?.item === 'conflicted';
+    if (resolution === 'working' && isText && MARKERS.test((await readBytes(wc.fileAt(below))).toString('latin1')))
+      throw new LineageError(
+        'conflict',
+        `${below} still has conflict markers. Choose what stays, save the file, and try again.`,
+      );
+    await wc.resolve([below], resolution);
+  }
+
+  private get cacheDirectory(): LocalPath {
+    return this.environment().configuration.settings.cacheDirectory;
+  }
+
+  private async alone(site: MergeSite, work: () => Promise<MergeOutcome>): Promise<MergeOutcome> {
+    const { top } = site.wc;
+    if (this.busy.has(top))
+      throw new LineageError('locked', `A merge into ${top} is running. Try again when it has ended.`);
+    this.busy.add(top);
+    return work().finally(() => this.busy.delete(top));
+  }
+
+  private async runAndCommit(
+    source: ResolvedTarget,
+    target: ResolvedTarget,
+    site: MergeSite,
+    request: MergeChoice & Committing & RunOptions,
+    context: CallContext,
+  ): Promise<MergeOutcome> {
+    try {
+      if (site.isCheckout && site.entries.length > 0 && !site.isInterrupted) {
+        await site.wc.update(target.revision, ['']);
+        site.statuses = await site.wc.status();
+      }
+      const { run, warnings } = await this.prepare(source, target, site, request, context);
+      const count = site.entries.length;
+      await run?.inEarnest();
+      const isNew = site.entries.length > count || request.continues;
+      const outcome = isNew ? await site.outcome(site.lastMerge) : emptyOutcome(site, source.path);
+      const told = { ...outcome, warnings: run?.warnings ?? warnings };
+      return isNew ? await this.committed(site, told, request) : told;
+    } finally {
+      await site.dropIfIdle().catch(() => undefined);
+    }
+  }
+
+  /** A refusal leaves the merge waiting. */
+  private async committed(
+    site: MergeSite,
+    outcome: MergeOutcome,
+    { commit, message }: Committing,
+  ): Promise<MergeOutcome> {
+    const told = { ...outcome, message: message ?? outcome.message };
+    if (!commit || outcome.conflicts.length > 0) return told;
+    try {
+      const revision = await site.commit(message);
+      return { ...told, revision, workingCopy: (await site.dropIfIdle()) ? null : site.wc.top };
+    } catch (error) {
+      return { ...told, error: problemOf(error) };
+    }
+  }
+
+  private async prepare(
+    committed: ResolvedTarget,
+    newest: ResolvedTarget,
+    site: MergeSite,
+    request: MergeChoice & RunOptions,
+    context: CallContext,
+  ): Promise<{ run?: MergeRun; warnings: readonly string[] }> {
+    const { wc, statuses } = site;
+    if (site.isInterrupted) throw site.interruption;
+    const open = site.entries.length > 0 ? (await site.outcome()).conflicts : [];
+    if (open.length > 0)
+      throw new LineageError(
+        'conflict',
+        `The last merge into ${wc.top} has a conflict at ${named(open.map(({ path }) => path))}. Resolve it, or undo that merge.`,
+      );
+    checkSound(wc, statuses);
+    const { svn } = this.environment();
+    const { workingCopies } = this;
+    const target = await asIfUpdated(newest, wc.top, statuses, { svn, workingCopies });
+    const source = resolveAt({ ...committed, snapshot: target.snapshot, local: undefined }, committed.revision);
+    const question: Question = { svn, workingCopies, context, fetcher: new PropertyFetcher(svn, source, context) };
+    const { spans, search, mode, guessRenames } = request;
+    const planner = new MergePlanner(source, target, question, { spans, search, mode, guessRenames });
+    const plan = await planner.plan(
+      new Set([...statuses].flatMap(([path, status]) => (isChanged(status) ? path : []))),
+    );
+    return {
+      run: plan.stages.length > 0 ? new MergeRun(site, planner, plan, request) : undefined,
+      warnings: plan.warnings,
+    };
+  }
+
+  private async newest(target: Target): Promise<ResolvedTarget> {
+    if (target.kind === 'local') await this.targets.checkCommitted(target);
+    const located = await this.targets.locate(target);
+    if (!located.repository.verified)
+      throw new LineageError(
+        'unreachable',
+        'A merge needs the server, and an index that is up to date. Try again when it can be reached.',
+      );
+    return resolveAt(located, located.snapshot.revision);
+  }
+
+  private async meet(
+    request: MergeRequest,
+    context: CallContext,
+  ): Promise<{ source: ResolvedTarget; target: ResolvedTarget; site: MergeSite }> {
+    const isPegged = request.source.kind !== 'local' || request.source.peg !== undefined;
+    const [source, given] = await Promise.all([
+      isPegged ? this.targets.resolve(request.source) : this.newest(request.source),
+      this.newest(request.target),
+    ]);
+    if (source.snapshot.index !== given.snapshot.index)
+      throw new LineageError(
+        'unrelated',
+        'The source and the target are in different repositories or indexes. Give two branches of one project.',
+      );
+    const { history } = given.snapshot.lineages;
+    const file = [source, given].find(({ stay }) => !history.isDirectory(stay));
+    if (file) throw new LineageError('invalid-input', `${file.path} is a file. Give the branch that holds it.`);
+    if (given.stay.branch.kind === 'tag')
+      throw new LineageError(
+        'invalid-input',
+        `${given.stay.branch.path} is a tag, which is not to be changed. Merge into the branch that it was made from.`,
+      );
+    if (source.path === given.path && request.mode !== 'back out')
+      throw new LineageError(
+        'invalid-input',
+        `${pathLabel(source.path)} is both the source and the target. Give two branches.`,
+      );
+
+    // Where the source is a branch of one folder of the target, that folder is merged into.
+    const { path } = pairOf(source, given).right.stay;
+    const target = resolveAt({ ...given, path }, given.revision);
+    const { rootUrl } = target.repository.key;
+    const { local } = given;
+    const top = local
+      ? join(local.infoPath, ...segmentsOf(relativeTo(path, given.path)))
+      : checkoutFor(this.cacheDirectory, rootUrl, path);
+    const site = this.siteAt(local?.root ?? top, top, rootUrl, path, context);
+    await site.read();
+    if (await site.dropIfIdle()) site.statuses = new Map();
+    return { source, target, site };
+  }
+
+  private siteAt(root: LocalPath, top: LocalPath, rootUrl: Url, target: RepoPath, { signal }: CallContext): MergeSite {
+    const below = pathFrom(root, top) ?? '';
+    const wc = new WorkingCopyCommands(this.environment().svn, top, rootUrl, signal);
+    const isCheckout = isSamePath(top, checkoutFor(this.cacheDirectory, rootUrl, target));
+    return new MergeSite(wc, MergeJournal.of(root, below), { top: below, rootUrl, target }, isCheckout);
+  }
+
+  private async sitesIn(root: LocalPath, context: CallContext): Promise<MergeSite[]> {
+    const all = await Promise.all((await MergeJournal.allIn(root)).map((journal) => journal.read()));
+    return all.flatMap((notes) =>
+      notes ? this.siteAt(root, join(root, ...segmentsOf(notes.top)), notes.rootUrl, notes.target, context) : [],
+    );
+  }
+
+  private async waitingAt(target: Target, context: CallContext): Promise<MergeSite> {
+    const url =
+      target.kind === 'url'
+        ? target.url
+        : target.kind === 'history'
+          ? urlOf(target.repository.rootUrl, target.path)
+          : undefined;
+    const path = target.kind === 'local' ? realPath(target.path) : undefined;
+    const roots = path === undefined ? await checkoutsIn(this.cacheDirectory) : [workingCopyRootOf(path) ?? []].flat();
+    const sites = (await Promise.all(roots.map((root) => this.sitesIn(root, context)))).flat();
+    const near = sites.filter(({ wc, place }) =>
+      path === undefined
+        ? urlOf(place.rootUrl, place.target) === url
+        : isAtOrBelow(wc.top, path) || isAtOrBelow(path, wc.top),
+    );
+    const exact = near.filter(({ wc }) => path !== undefined && isSamePath(wc.top, path));
+    for (const site of exact.length > 0 ? exact : near) await site.read();
+    const [site, other] = near.filter(({ entries }) => entries.length > 0);
+    if (site && other)
+      throw new LineageError(
+        'invalid-input',
+        `Merges are waiting in both ${site.wc.top} and ${other.wc.top}. Name one of them.`,
+      );
+    if (site) return site;
+    throw new LineageError(
+      'not-found',
+      `No merge of SVN Lineage is waiting in ${path ?? url}. One that is committed can be backed out.`,
+    );
+  }
+}

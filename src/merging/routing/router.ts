@@ -1,0 +1,244 @@
+import { groupBy, remember, unique } from '../../common/collections';
+import { LineageError, required } from '../../common/errors';
+import { joinPath, segmentsOf } from '../../common/paths';
+import { Counterparts } from './counterparts';
+import { FileNotes } from './file-notes';
+import type { Kinship } from './kinship';
+import type { Demands, Route, Scope, Step } from './route';
+import { type Addition, type Operation, Survey } from './survey';
+import type { TargetNode, TargetTree } from './target-tree';
+import { haveOneContent, placeOfVersion, type Version, versionAt } from './versions';
+
+/** What a file is called while it is out of the way. */
+export const PARKING = 'svn-lineage-moving-';
+
+/** Whether two versions have equal texts and properties, where the log does not show it. */
+export type Comparer = (one: Version, other: Version) => Promise<boolean>;
+
+const pathOf = (node: TargetNode): string => required(node.path, 'path in the target');
+
+const depthOf = (path: string): number => segmentsOf(path).length;
+
+function undecidable(what: string, advice: string): LineageError {
+  return new LineageError('conflict', `${what} svn cannot show that as a conflict, so nothing was changed. ${advice}`);
+}
+
+/**
+ * Routes the changes of the source to the files of the target, one difference after another.
+ *
+ * `svn merge` at the root does all that is right by path, and writes the record. Whatever it would wrongly touch is moved
+ * out of its way first. The tree conflicts that it raises there are resolved, and those changes are then made one by one.
+ * A move drops the conflicts of what it moves, so everything is put in its last place before anything is merged into it.
+ */
+export class Router {
+  readonly scope: Scope = { nodes: new Set(), trees: new Set() };
+  readonly demands: Demands = {
+    present: new Set(),
+    listed: new Set(),
+    whole: new Set(),
+    moved: new Set(),
+    deleted: new Set(),
+  };
+  private readonly notes = new FileNotes();
+
+  constructor(
+    private readonly kinship: Kinship,
+    private readonly tree: TargetTree,
+    private readonly areEqual: Comparer,
+  ) {}
+
+  async route(before: Version, after: Version): Promise<Route> {
+    const { tree, kinship, notes, scope } = this;
+    const pairs = new Counterparts(kinship, tree, before, after);
+    const survey = new Survey(kinship, tree, pairs);
+    await survey.change(before, after, tree.root);
+    if (survey.frames.length === 0) survey.frames.push({ node: tree.root, before, after, hasPlainWork: true });
+    await this.checkPresent(survey);
+
+    const inTheWay = survey.operations.flatMap(({ isPlain, occupant }) => (!isPlain && occupant) || []);
+    const mustLeave = new Set([...inTheWay, ...survey.moves.map(({ node }) => node)]);
+    const leaving = unique([...mustLeave, ...survey.deletions.keys()]);
+    const starts = new Map(leaving.map((node) => [node, pathOf(node)]));
+    notes.begin(before, pairs.guessed);
+    const { deleted, additions } = await this.rearrange(survey);
+
+    const parked = leaving.filter((node) => node.path !== undefined && mustLeave.has(node));
+    const parkingOf = (node: TargetNode): string => `${PARKING}${parked.indexOf(node)}`;
+    const clearing = [...parked, ...deleted]
+      .map((node) => ({ node, from: starts.get(node) ?? '' }))
+      .sort((a, b) => depthOf(b.from) - depthOf(a.from))
+      .map(({ node, from }): Step => {
+        const isDeleted = deleted.includes(node);
+        this.demand(node, 'whole', isDeleted ? 'deleted' : 'moved');
+        return isDeleted ? { kind: 'delete', path: from } : { kind: 'move', from, path: parkingOf(node) };
+      });
+    const placing: Step[] = [
+      ...parked.map((node): Step => ({ kind: 'move', from: parkingOf(node), path: pathOf(node) })),
+      ...additions.map(({ node, without }): Step => ({
+        kind: 'copy',
+        source: placeOfVersion(node.version),
+        path: pathOf(node),
+        without,
+      })),
+    ];
+    const { merging, strays } = this.mergingOf(survey);
+    for (const step of [...clearing, ...placing])
+      scope.trees.add(step.path).add(step.kind === 'move' ? step.from : step.path);
+    // The sort is stable, so at one depth all is in place before anything is merged.
+    const building = [...placing, ...merging].sort((a, b) => depthOf(a.path) - depthOf(b.path));
+    return { steps: [...clearing, ...building], files: notes.files(), strays };
+  }
+
+  private async checkPresent({ present }: Survey): Promise<void> {
+    for (const { node, after } of present) {
+      if (!node.isDirectory && (await this.isAsIn(node, after))) continue;
+      throw undecidable(
+        `The source adds ${after.arrival.path}, which is here already as ${node.path}, and differs.`,
+        'Merge that revision by hand, or block it.',
+      );
+    }
+  }
+
+  private async isAsIn({ like }: TargetNode, version: Version): Promise<boolean> {
+    return like !== undefined && (haveOneContent(this.tree.history, like, version) || this.areEqual(like, version));
+  }
+
+  /** Makes in the model all that the difference deletes, adds and moves. */
+  private async rearrange(survey: Survey): Promise<{ deleted: TargetNode[]; additions: Addition[] }> {
+    const { notes, tree } = this;
+    const plain = survey.operations.filter(({ isPlain }) => isPlain);
+    for (const move of survey.moves) notes.moved(move);
+    for (const { node } of survey.moves) node.detach();
+    const deleted = await this.deletable(survey);
+    for (const node of deleted) notes.deleted(node, required(survey.deletions.get(node), 'deleted file'));
+    for (const node of deleted) node.detach();
+
+    for (const { before, occupant } of plain) {
+      if (occupant) this.demand(occupant, before ? 'whole' : 'present', ...(before ? (['deleted'] as const) : []));
+      if (!before || occupant?.path === undefined) continue;
+      notes.deleted(occupant, before);
+      occupant.detach();
+    }
+    for (const { after, folder, name } of plain)
+      if (after && !folder.child(name)) this.add({ node: tree.copyOf(after), folder, name, without: [] });
+    // What replaces a file that has to stay is part of that conflict.
+    const additions = survey.additions.filter(({ folder, name }) => {
+      const occupant = folder.child(name);
+      return !occupant || !survey.deletions.has(occupant);
+    });
+    for (const addition of additions) this.add(addition);
+    for (const { node, folder, name } of survey.moves) this.place(node, folder, name);
+    const lost = [...survey.moves, ...additions].find(({ node }) => node.path === undefined);
+    if (lost)
+      throw undecidable(
+        `The source moves ${lost.name} into a folder that cannot take it here.`,
+        'Merge that revision by itself, with svn.',
+      );
+    return { deleted, additions };
+  }
+
+  /** The outermost of the deletions that lose nothing. The others become doubts. */
+  private async deletable(survey: Survey): Promise<TargetNode[]> {
+    const receiving = new Set([...survey.moves, ...survey.additions].map(({ folder }) => folder));
+    const verdicts = new Map<TargetNode, Promise<boolean>>();
+    const isUnchanged = (node: TargetNode): Promise<boolean> =>
+      remember(verdicts, node, async () => {
+        const version = survey.deletions.get(node);
+        if (!version || receiving.has(node) || !(await this.isAsIn(node, version))) return false;
+        return !(await Promise.all(node.children.map(isUnchanged))).includes(false);
+      });
+    const deleted: TargetNode[] = [];
+    for (const [node, version] of survey.deletions) {
+      if (node.parent && survey.deletions.has(node.parent)) continue;
+      if (await isUnchanged(node)) deleted.push(node);
+      else
+        survey.doubt(
+          'before',
+          version,
+          `was deleted there, and differs here${node.firstPath ? ` in ${node.firstPath}` : ''}`,
+        );
+    }
+    return deleted;
+  }
+
+  private add({ node, folder, name, without }: Addition): void {
+    this.place(node, folder, name);
+    for (const below of without) node.at(below)?.detach();
+    this.notes.added(node);
+  }
+
+  private place(node: TargetNode, folder: TargetNode, name: string): void {
+    if (folder.child(name))
+      throw undecidable(
+        `The source puts a file at ${joinPath(folder.path ?? '', name)}, where another one is here.`,
+        'Rename one of the two, or merge that revision with svn.',
+      );
+    node.attach(folder, name);
+    this.demand(folder, 'present');
+  }
+
+  private mergingOf(survey: Survey): { merging: Step[]; strays: Route['strays'] } {
+    const { tree, scope } = this;
+    const doubts = groupBy(survey.doubts, (doubt) => {
+      const operation = survey.operationOver(doubt);
+      if (operation) return operation;
+      throw undecidable(`${doubt.reason}.`, 'Merge that revision by itself, with svn.');
+    });
+    const victimOf = ({ folder, name }: Operation): string => joinPath(pathOf(folder), name);
+    const strays = new Map<string, Version[]>();
+    for (const operation of survey.operations) {
+      const { folder, before, isPlain } = operation;
+      const raisesConflict = before && (!isPlain || !operation.occupant);
+      this.demand(folder, raisesConflict ? 'listed' : 'present');
+      scope.trees.add(victimOf(operation));
+      const paths = doubts
+        .get(operation)
+        ?.flatMap(
+          ({ side, path }) => versionAt(tree.history, { path, revision: operation[side]?.revision ?? 0 }) ?? [],
+        );
+      if (before) strays.set(victimOf(operation), paths ?? [before]);
+    }
+    for (const edit of survey.edits) {
+      const { node, before, after } = edit;
+      this.demand(node, 'present');
+      scope.nodes.add(pathOf(node));
+      this.notes.edited(edit);
+      node.like = node.like && haveOneContent(tree.history, node.like, before) ? after : undefined;
+    }
+
+    const diverted = groupBy(
+      survey.operations.filter(({ isPlain }) => !isPlain),
+      ({ frame }) => frame,
+    );
+    const frames = survey.frames.flatMap((frame) => {
+      const diversions = (diverted.get(frame) ?? []).map((operation) => ({
+        path: victimOf(operation),
+        conflict: doubts
+          .get(operation)
+          ?.map(({ reason }) => reason)
+          .slice(0, 3)
+          .join('; '),
+      }));
+      const isNeeded = frame.node === tree.root || frame.hasPlainWork || diversions.some(({ conflict }) => conflict);
+      return isNeeded ? { ...frame, diversions } : [];
+    });
+    const files = survey.edits.filter(({ isPlain }) => !isPlain).map((edit) => ({ ...edit, diversions: [] }));
+    const merging = [...frames, ...files].map(({ node, before, after, diversions }): Step => {
+      this.demand(node, 'present');
+      return {
+        kind: 'merge',
+        path: pathOf(node),
+        before: placeOfVersion(before),
+        after: placeOfVersion(after),
+        diversions,
+      };
+    });
+    return { merging, strays };
+  }
+
+  private demand({ firstPath, isDirectory }: TargetNode, ...kinds: (keyof Demands)[]): void {
+    if (firstPath === undefined) return;
+    this.demands.present.add(firstPath);
+    for (const kind of isDirectory ? kinds : []) this.demands[kind].add(firstPath);
+  }
+}

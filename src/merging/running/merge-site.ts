@@ -1,0 +1,199 @@
+import { randomBytes } from 'node:crypto';
+import { mkdir } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { unique } from '../../common/collections';
+import { hasCode, LineageError } from '../../common/errors';
+import { type LocalPath, relativeTo, segmentsOf } from '../../common/paths';
+import type { MergeConflict, MergeOutcome } from '../../results/merging';
+import type { Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
+import { copyWhole, ownStatOf } from '../../system/disk';
+import { dropIfIdle, isCheckedOut } from './checkout';
+import { conflictsIn } from './conflicts';
+import { fingerprintsOf, isChanged, isConflicted, isInTrees, isUnversioned, restoreState } from './local-state';
+import { type Entry, type MergeJournal, type MergeNotes, stateOf } from './merge-journal';
+import { named } from './readiness';
+
+/** A folder that is merged into, with the merges that wait there for their commit. */
+export class MergeSite {
+  statuses: Statuses = new Map();
+  entries: readonly Entry[] = [];
+
+  constructor(
+    readonly wc: WorkingCopyCommands,
+    readonly journal: MergeJournal,
+    readonly place: Omit<MergeNotes, 'entries'>,
+    readonly isCheckout: boolean,
+  ) {}
+
+  get isInterrupted(): boolean {
+    return this.entries.at(-1)?.isRunning ?? false;
+  }
+
+  /** The last merge, with the runs that went on with it. */
+  get lastMerge(): readonly Entry[] {
+    return this.entries.slice(
+      Math.max(
+        0,
+        this.entries.findLastIndex(({ continues }) => !continues),
+      ),
+    );
+  }
+
+  /** Merges that another tool has committed or reverted since are no longer ours. */
+  async read(): Promise<void> {
+    const { wc, journal } = this;
+    if (this.isCheckout && !isCheckedOut(wc.top)) return;
+    const notes = await journal.read();
+    this.entries = notes?.entries ?? [];
+    if (notes && this.isInterrupted && (await journal.isHeldBy(notes)))
+      throw new LineageError('locked', `Process ${notes.pid} is merging into ${wc.top}. Try again when it has ended.`);
+    this.statuses = await wc.status();
+    const last = this.entries.at(-1);
+    if (!last || last.isRunning) return;
+    const now = await fingerprintsOf(wc, this.statuses, stateOf(last).scope);
+    const isAsLeft = last.after.some(([path, print]) => last.changed.includes(path) && now.get(path) === print);
+    if (!isAsLeft && !this.victims.some((path) => this.isOpen(path))) this.entries = [];
+  }
+
+  async write(entries: readonly Entry[]): Promise<void> {
+    await this.journal.write({ ...this.place, entries: [...entries] });
+    this.entries = entries;
+  }
+
+  /** The paths that the waiting merges have changed, and that nobody has edited since but to resolve a conflict. */
+  async ownPaths(): Promise<Set<string>> {
+    const prints = new Map(
+      this.entries.flatMap(({ after, changed }) => after.filter(([path]) => changed.includes(path))),
+    );
+    const now = await fingerprintsOf(this.wc, this.statuses, { nodes: new Set(prints.keys()), trees: new Set() });
+    return new Set([...[...prints].flatMap(([path, print]) => (now.get(path) === print ? path : [])), ...this.victims]);
+  }
+
+  /** What differs from how the last run left it. What was only reverted is no loss. */
+  async editedSince(): Promise<string[]> {
+    const last = this.entries.at(-1);
+    if (!last) return [];
+    const after = new Map(last.after);
+    const now = await fingerprintsOf(this.wc, this.statuses, stateOf(last).scope);
+    return [...now].flatMap(([path, print]) => (after.get(path) === print ? [] : path));
+  }
+
+  async outcome(entries = this.entries): Promise<MergeOutcome> {
+    const { wc, place } = this;
+    const known = this.entries.flatMap(({ conflicts }) => conflicts);
+    const conflicts = (await conflictsIn(wc, place.target, this.statuses)).flatMap((conflict): MergeConflict[] => {
+      const own = known.findLast(({ kind, path }) => kind === conflict.kind && path === conflict.path);
+      return own ? [{ ...conflict, ...own }] : [];
+    });
+    const last = entries.at(-1);
+    return {
+      target: place.target,
+      source: last?.source.path ?? '',
+      workingCopy: wc.top,
+      isCheckout: this.isCheckout,
+      revisions: entries.flatMap(({ revisions }) => revisions),
+      remaining: last?.remaining ?? [],
+      files: [...new Map(entries.flatMap(({ files }) => files).map((file) => [file.path, file])).values()],
+      conflicts,
+      needs: unique(conflicts.flatMap(({ needs }) => needs)).sort((a, b) => a - b),
+      message: this.message,
+      revision: null,
+      warnings: [],
+      error: this.isInterrupted ? { code: 'interrupted', message: this.interruption.message } : null,
+    };
+  }
+
+  get interruption(): LineageError {
+    return new LineageError(
+      'interrupted',
+      `A merge into ${this.wc.top} was interrupted, and is half made. Finish it (merge --continue), or undo it (merge --undo).`,
+    );
+  }
+
+  /** Puts back what was there before the last run. */
+  async takeBackLastRun(): Promise<void> {
+    const { entries, journal } = this;
+    const [wc, last] = [this.wc.uncancellable, entries.at(-1)];
+    if (!last) return;
+    await this.write([...entries.slice(0, -1), { ...last, isRunning: true }]).catch((error: unknown) => {
+      if (!last.isRunning) throw error;
+    });
+    await journal.whileWorking(async () => {
+      if (last.isRunning) await wc.cleanUp();
+      await restoreState(wc, stateOf(last), journal.folderOf(entries.length - 1));
+    });
+    await this.write(entries.slice(0, -1));
+    this.statuses = await wc.status();
+  }
+
+  /** Copies files that are about to be discarded, and says where to. */
+  async keep(paths: readonly string[], cacheDirectory: LocalPath): Promise<string[]> {
+    const files = paths.filter((path) => {
+      const stat = ownStatOf(this.wc.fileAt(path));
+      return stat && (!stat.isDirectory() || isUnversioned(this.statuses.get(path) ?? { item: '' }));
+    });
+    const name = `${new Date().toISOString().slice(0, 19).replaceAll(':', '-')}-${randomBytes(3).toString('hex')}`;
+    const folder = join(cacheDirectory, 'kept-edits', name);
+    for (const path of files) {
+      const copy = join(folder, ...segmentsOf(path));
+      await mkdir(dirname(copy), { recursive: true, mode: 0o700 });
+      await copyWhole(this.wc.fileAt(path), copy);
+    }
+    return files.length > 0 ? [`A copy of what was discarded is in ${folder}.`] : [];
+  }
+
+  /** Commits the waiting merges, and nothing else. */
+  async commit(message = this.message): Promise<number | null> {
+    const { wc, entries, statuses } = this;
+    const mixed = unique(entries.flatMap(({ mixedWith }) => mixedWith));
+    if (mixed.length > 0) throw notOnlyTheMerge(mixed);
+    const changed = new Set(entries.flatMap((entry) => entry.changed));
+    const victims = { trees: new Set(this.victims.filter((path) => path !== '')) };
+    const paths = [...statuses].flatMap(([path, status]) =>
+      isChanged(status) && (changed.has(path) || isInTrees(victims, path)) ? path : [],
+    );
+    const revision =
+      paths.length === 0
+        ? undefined
+        : await wc.commit(paths, message).catch((error: unknown) => this.afterRefusal(error));
+    await this.write([]);
+    return revision ?? null;
+  }
+
+  /** Gives whether it is gone. */
+  async dropIfIdle(): Promise<boolean> {
+    return this.isCheckout && this.entries.length === 0 && dropIfIdle(this.wc.uncancellable);
+  }
+
+  private async afterRefusal(error: unknown): Promise<never> {
+    if (!hasCode(error, 'out-of-date')) throw error;
+    if (this.isCheckout) await this.wc.update('HEAD', ['']);
+    const step = this.isCheckout ? 'Its checkout is up to date now. Look at it' : `Run "svn update" in ${this.wc.top}`;
+    throw new LineageError(
+      'out-of-date',
+      `Someone has committed to ${this.place.target} meanwhile, so the merge was not committed. ${step}, then commit again (merge --continue --commit).`,
+    );
+  }
+
+  private get message(): string {
+    return this.entries
+      .flatMap(({ message }, position) => (this.entries[position + 1]?.continues ? [] : message))
+      .join('\n\n');
+  }
+
+  private get victims(): string[] {
+    return this.entries.flatMap(({ conflicts }) => conflicts.map(({ path }) => relativeTo(path, this.place.target)));
+  }
+
+  private isOpen(path: string): boolean {
+    const status = this.statuses.get(path);
+    return status !== undefined && isConflicted(status);
+  }
+}
+
+export function notOnlyTheMerge(paths: readonly string[]): LineageError {
+  return new LineageError(
+    'local-edits',
+    `A commit would also take your own edits of ${named(paths)}. Commit the merge with svn itself, or merge into the branch's URL.`,
+  );
+}

@@ -1,0 +1,51 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { runs, sample } from '../support/depth';
+import { mergingIn, spansOf, stateOf } from '../support/merging';
+import { askPair, numbersOf } from '../support/pairs';
+import { playProject, projects, tryMerge, WITHOUT_MOVES } from '../support/random-project';
+import { svn } from '../support/repository';
+
+const pairsOf = (items) => items.flatMap((one) => items.filter((other) => other !== one).map((other) => [one, other]));
+
+/** Several revisions may name the one state that a conflict's left side is. */
+const unlabelled = (folder) => JSON.parse(JSON.stringify(stateOf(folder)).replace(/(merge-left\.r)\d+/g, '$1'));
+
+test('where no path differs, files, properties, conflicts and mergeinfo are those of svn merge', async () => {
+  const tally = { compared: 0, whole: 0, conflicts: 0 };
+  const property = fc.asyncProperty(projects(WITHOUT_MOVES, 26), fc.nat(255), async (steps, mask) => {
+    const { repo, branches } = playProject(steps);
+    await repo.client.sync(repo.url);
+    for (const [from, to] of sample(pairsOf(branches), 2, 4)) {
+      const { revisions: rows, takenBack } = await askPair(repo, 'unmergedRevisions', from, to);
+      const picked = numbersOf(rows).filter((_, position) => ((mask | (mask >> 3)) >> (position % 8)) & 1);
+      // We leave out on purpose what svn would apply a second time.
+      const isPlain = takenBack.length === 0 && rows.every(({ hasItBy }) => hasItBy === null);
+      for (const spans of [...(picked.length > 0 ? [spansOf(...picked)] : []), ...(isPlain ? [undefined] : [])]) {
+        const [ours, theirs] = [repo.workingCopy(to), repo.workingCopy(to)];
+        const before = stateOf(ours);
+        const { merge, undo } = mergingIn(repo, repo.client, from);
+        const context = () =>
+          `${from} ${JSON.stringify(spans)} into ${to}\n${svn(undefined, 'log', '-qv', repo.url).replace(/^-+\n| \| .*|Changed paths:\n/gm, '')}`;
+        const { revisions, remaining, conflicts } = await merge(ours, { spans }).catch((error) => {
+          error.message = `${context()}\n${error.message}`;
+          throw error;
+        });
+        if (revisions.length + conflicts.length === 0) continue;
+        const all = [...revisions, ...remaining].sort((a, b) => a - b);
+        tryMerge(theirs, `^/${from}`, ...(spans ? all.map((revision) => `-c${revision}`) : []));
+        // svn refuses some reintegrations, which we merge revision by revision.
+        if (spans || svn(theirs, 'status') !== '') {
+          expect(unlabelled(ours), context()).toEqual(unlabelled(theirs));
+          tally[spans ? 'compared' : 'whole']++;
+        }
+        tally.conflicts += conflicts.length;
+        await undo(ours);
+        expect(stateOf(ours), context()).toEqual(before);
+      }
+    }
+  });
+  await fc.assert(property, runs(5, 2));
+  if (process.env.RUNS) console.info(tally);
+  expect(Math.min(...Object.values(tally))).toBeGreaterThan(0);
+});

@@ -12,6 +12,7 @@ import { describeFigure, engineMaker, type Bench, type Figure } from './bench/me
 import { panel } from './bench/panel';
 import { project } from './bench/project';
 import { questions, search } from './bench/questions';
+import { backports, merging } from './bench/merging';
 import { renames } from './bench/renames';
 import { scaling } from './bench/scaling';
 import { bundle } from './lib/bundle';
@@ -31,7 +32,7 @@ const PARTS: Record<string, (bench: Bench) => Figure[] | Promise<Figure[]>> = {
   panel,
 };
 
-const WITHOUT_URL = { distant, company };
+const WITHOUT_URL = { distant, company, merging, backports };
 
 async function prepare(url: string, scratch: string): Promise<Bench> {
   const [cache, workingCopy] = [join(scratch, 'cache'), join(scratch, 'work')];
@@ -60,7 +61,7 @@ script(async () => {
   const chosen = given.length > 0 ? given : names;
   if (chosen.some((name) => !names.includes(name) || (url === undefined && !(name in WITHOUT_URL))))
     throw new Error(
-      `Usage: npm run bench -- URL [PART…]\nThe parts are ${names.join(', ')}. The last two need no URL.`,
+      `Usage: npm run bench -- URL [PART…]\nThe parts are ${names.join(', ')}. The last four need no URL.`,
     );
   await ensureTools(subversion);
   await bundle();

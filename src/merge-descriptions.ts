@@ -40,6 +40,7 @@ export function summariseMerge(outcome: MergeOutcome, isForeseen: boolean): stri
 export function failedMerge(target: string, error: Problem | null): MergeOutcome {
   return {
     target,
+    url: '',
     source: '',
     workingCopy: null,
     isCheckout: false,

@@ -106,6 +106,14 @@ const requestSchema = v.variant('type', [
     ),
   }),
   v.object({ type: v.literal('restore'), place }),
+  v.object({
+    type: v.literal('merge'),
+    command: v.picklist(['merge', 'block']),
+    revisions,
+    source: v.optional(place),
+    target: v.optional(path),
+    lacking: v.optional(v.array(path)),
+  }),
   v.object({ type: v.literal('fixShare'), share: path, action: v.picklist(['repoint', 'pin']) }),
   v.object({ type: v.literal('details'), revision }),
   // Without a change, it is about the one that the user typed.
@@ -128,7 +136,10 @@ export type Request = v.InferOutput<typeof requestSchema>;
 /** The requests that are about the lineage on show, and leave the panel where it is. */
 export type LineageRequest = Exclude<
   Request,
-  { type: 'ready' | 'choose' | 'remember' | 'navigate' | 'travel' | 'remedy' | 'copy' | 'contains' | 'openCommit' }
+  {
+    type:
+      'ready' | 'choose' | 'remember' | 'navigate' | 'travel' | 'remedy' | 'copy' | 'contains' | 'openCommit' | 'merge';
+  }
 >;
 
 /** Every message from the webview is a request with a number, and gets one reply. */

@@ -1,18 +1,14 @@
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { remember } from '../../src/common/collections';
 import { dumpNode, dumpOf, dumpRevision } from '../lib/dump';
 import { LocalRepository, put, svn, tool } from '../lib/history-builder';
-import { NetworkLine } from '../lib/network-line';
-import { cliPath } from '../lib/project';
-import { startSvnserve } from '../lib/servers';
+import { behindSlowLink, Runner, Samples } from './company-runner';
 import { firstMinute } from './company-editor';
-import { type Figure, median, ROUND_TRIP_MS, timeLater, timeNode, timeSvn } from './measure';
+import { type Figure, timeLater, timeNode, timeSvn } from './measure';
 
 const ROUNDS = 3;
 const COMMITS = 40;
-const MEGABITS = 10;
 const FILE = 'trunk/src/services/account/policy/ClaimRefund305.java';
 const BUSY_FILE = 'trunk/src/foundation/account/account/AccountAccount0.java';
 
@@ -41,49 +37,6 @@ const DISTANT: readonly Row[] = [
   ['`blame` of the busy file', `blame ^/${BUSY_FILE}`, 20],
   ['`contains` of a ticket', TICKET, 25],
 ];
-
-class Samples {
-  private readonly values = new Map<string, number[]>();
-
-  add(name: string, value: number): void {
-    remember(this.values, name, () => []).push(value);
-  }
-
-  of(name: string): number {
-    return median(this.values.get(name) ?? []);
-  }
-
-  figure(work: string, baseline: string, target: number | undefined): Figure {
-    return { work, value: this.of(work), unit: 'ms', baseline: { name: baseline, value: this.of(baseline) }, target };
-  }
-}
-
-/** Runs commands on one repository, each time from the same index, which has no properties or texts. */
-class Runner {
-  readonly cache: string;
-
-  constructor(
-    private readonly url: string,
-    private readonly folder: string,
-  ) {
-    this.cache = join(folder, 'cache');
-  }
-
-  command(args: string): string[] {
-    return [cliPath, ...args.split(' ').map((word) => word.replace('^', `${this.url}/erp`)), '--cache-dir', this.cache];
-  }
-
-  clear(): void {
-    rmSync(this.cache, { recursive: true, force: true });
-  }
-
-  async reset(): Promise<void> {
-    const bare = join(this.folder, 'bare');
-    if (!existsSync(bare)) await timeLater(process.execPath, cliPath, 'identity', this.url, '--cache-dir', bare);
-    this.clear();
-    cpSync(bare, this.cache, { recursive: true });
-  }
-}
 
 async function local(repository: LocalRepository, scratch: string): Promise<Figure[]> {
   const [runner, samples, unit] = [
@@ -124,17 +77,6 @@ function timeUntilPrinted(args: readonly string[]): Promise<number> {
       child.kill();
     });
   });
-}
-
-async function behindSlowLink<Result>(folder: string, work: (url: string) => Promise<Result>): Promise<Result> {
-  const server = await startSvnserve(folder);
-  const line = await NetworkLine.to(server, ROUND_TRIP_MS, MEGABITS);
-  try {
-    return await work(line.url);
-  } finally {
-    line.close();
-    await server.stop();
-  }
 }
 
 async function distant(url: string, scratch: string): Promise<Figure[]> {

@@ -1,6 +1,17 @@
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { copy, LocalRepository, mkdir, move, put, remove, setProperty, svn, type Step } from './history-builder';
+import {
+  type CommitFacts,
+  copy,
+  LocalRepository,
+  mkdir,
+  move,
+  put,
+  remove,
+  setProperty,
+  svn,
+  type Step,
+} from './history-builder';
 
 export interface Demo {
   readonly repository: LocalRepository;
@@ -166,4 +177,15 @@ export function ensureDemo(folder: string): Demo {
     workingCopy,
     showpiece: join(workingCopy, 'src', 'parser.c'),
   };
+}
+
+/** Gives the ticket's backport something to trip on: one release renames the parser, and the other edits the same lines of the guide. */
+export function complicateReleases({ repository }: Demo): void {
+  const facts = (message: string): CommitFacts => ({ message, author: 'release-team', date: '2023-06-05' });
+  repository.commit(
+    move('branches/1.3.x/src/parse.c', 'branches/1.3.x/src/reader.c'),
+    facts('Call the parser what the customer does'),
+  );
+  const guide = '# Guide\n\nRun inkwell on a text file. Lists start with a dash.\n\nIt needs 64 MB of memory.\n';
+  repository.commit(put('branches/1.4.x/docs/guide.md', guide), facts('Say what 1.4 needs'));
 }

@@ -14,6 +14,7 @@ import { revisionDetails } from '../files/revision-details';
 import { findFiles, findGuid } from '../files/search';
 import { ticketLinks } from '../files/tickets';
 import { unmergedBetween } from '../merging/file-plan';
+import { mergeSidesOf } from '../merging/merge-sides';
 import { mergePlanOf } from '../merging/merge-plan';
 import { branchesOf } from '../project/branch-list';
 import { compareTrees } from '../project/compare';
@@ -168,6 +169,7 @@ export const QUESTIONS = {
   /** What the other lacks of the target. */
   unmergedRevisions: aboutPair(unmergedRevisions),
   mergePlan: aboutPair(mergePlanOf),
+  mergeSides: aboutNode(mergeSidesOf),
   compare: aboutPair(compareTrees),
   releaseNotes: aboutPair(releaseNotesOf),
 

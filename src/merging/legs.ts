@@ -57,6 +57,12 @@ function unrecorded({ listed, takenBack, carriedBack }: Lacking): Set<number> {
   ]);
 }
 
+/** The changes of a side that the other has on record. The making of a branch is none. */
+function recordedOf({ stay, revision: peg }: BranchPair['left'], lacking: Lacking): number[] {
+  const others = new Set([...unrecorded(lacking), ...ancestry(stay, peg).map(({ arrival }) => arrival.first)]);
+  return lacking.apart.filter((revision) => !others.has(revision));
+}
+
 /** The revisions of the source that were asked for, as they were grouped. Nothing for all. */
 function spansAsked(
   pair: BranchPair,
@@ -135,14 +141,17 @@ function legsIn(
 async function reintegrationOf(
   pair: BranchPair,
   question: Question,
+  lacking: Lacking,
   revisions: readonly number[],
 ): Promise<Leg | undefined> {
   const { left, right, places } = pair;
   const back = await lackingOf({ ...pair, left: right, right: left, places: [places[1], places[0]] }, question, 'none');
-  const open = unrecorded(back);
-  const synced = back.apart.findLast((revision) => !open.has(revision));
+  const synced = recordedOf(right, back).at(-1);
   if (synced === undefined || back.listed.some(({ change, hasItBy }) => hasItBy === null && change.revision < synced))
     return undefined;
+  // As in svn, the later of the two whole merges is the base.
+  const firstOpen = Math.min(...unrecorded(lacking));
+  if (recordedOf(left, lacking).some((revision) => synced < revision && revision < firstOpen)) return undefined;
   const before = stateIn(right, synced);
   return { revisions, before, after: stateIn(left, places[0].revision), asked: { since: placeOfVersion(before) } };
 }
@@ -202,7 +211,7 @@ export async function legsOf(pair: BranchPair, question: Question, choice: Merge
     .map(({ revision }) => revision);
 
   const isReintegration = !named && choice.mode === 'merge' && revisions.length > 0 && lacking.carriedBack.length > 0;
-  const whole = isReintegration ? await reintegrationOf(pair, question, revisions) : undefined;
+  const whole = isReintegration ? await reintegrationOf(pair, question, lacking, revisions) : undefined;
   if (whole) return { legs: [whole], partlyMerged: [], warnings };
   const all: Span = [(forkOf(pair) ?? (revisions[0] ?? 1) - 1) + 1, places[0].revision];
   const spans = [...(named?.spans ?? [all]), ...added.map((revision): Span => [revision, revision])].sort(

@@ -14,7 +14,7 @@ import { type Leg, legsOf, splitAt, stateIn } from './legs';
 import { Needs } from './needs';
 import { Counterparts } from './routing/counterparts';
 import { Kinship } from './routing/kinship';
-import type { Demands, Route, Scope } from './routing/route';
+import { type Demands, isByPath, type Route, type Scope } from './routing/route';
 import { Router } from './routing/router';
 import { TargetTree } from './routing/target-tree';
 import { haveOneSetOfProperties, haveOneText, placeOfVersion, type Version, versionBelow } from './routing/versions';
@@ -58,11 +58,8 @@ export class MergePlanner {
     const { pair } = this;
     const { legs, partlyMerged, warnings } = await legsOf(pair, this.question, this.choice);
     let plan = await this.route(legs, edited);
-    const isByPath = plan.stages.every(({ route }) =>
-      route.steps.every((step) => step.kind === 'merge' && step.diversions.length === 0),
-    );
     // svn cuts a range where a subtree has part of it, and passes through states that the route does not know.
-    if (partlyMerged.length > 0 && !isByPath)
+    if (partlyMerged.length > 0 && !plan.stages.every(({ route }) => isByPath(route)))
       plan = await this.route(
         legs.flatMap((leg) => splitAt(pair, leg, partlyMerged)),
         edited,

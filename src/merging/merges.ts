@@ -126,6 +126,7 @@ export class Merges {
       } catch (error) {
         return [{ ...emptyOutcome(site, ''), error: problemOf(error) }];
       }
+      if (site.entries.length === 0) await site.journal.forgetIfOld();
       return site.entries.length > 0 ? [await site.outcome()] : [];
     });
     return (await Promise.all(outcomes)).flat();

@@ -1,5 +1,5 @@
 import type { Problem } from '../common/errors';
-import type { BranchPath, LocalPath, Location, RepoPath } from '../common/paths';
+import type { BranchPath, LocalPath, Location, RepoPath, Url } from '../common/paths';
 import type { LogRow } from './log';
 
 export interface MergeEdge {
@@ -67,6 +67,7 @@ export interface MergeConflict {
 /** A merge into one branch: as foreseen, as it waits in a working copy, or as it was committed. */
 export interface MergeOutcome {
   readonly target: RepoPath;
+  readonly url: Url;
   readonly source: RepoPath;
   /** Null where there is none: for a URL in a dry run, or once it is committed. */
   readonly workingCopy: LocalPath | null;

@@ -3,6 +3,7 @@
 import './features/workspace';
 import './features/side-bar';
 import './features/blame';
+import './features/merging';
 import './features/project';
 import './features/renames';
 

@@ -26,7 +26,7 @@ test('where no path differs, files, properties, conflicts and mergeinfo are thos
         const before = stateOf(ours);
         const { merge, undo } = mergingIn(repo, repo.client, from);
         const context = () =>
-          `${from} ${JSON.stringify(spans)} into ${to}\n${svn(undefined, 'log', '-qv', repo.url).replace(/^-+\n| \| .*|Changed paths:\n/gm, '')}`;
+          `${from} ${JSON.stringify(spans)} into ${to}\n${svn(undefined, 'propget', '-R', 'svn:mergeinfo', repo.url)}${svn(undefined, 'log', '-qv', repo.url).replace(/^-+\n| \| .*|Changed paths:\n/gm, '')}`;
         const { revisions, remaining, conflicts } = await merge(ours, { spans }).catch((error) => {
           error.message = `${context()}\n${error.message}`;
           throw error;

@@ -170,7 +170,10 @@ export function detailsPane(state: LineageState, onMerge?: (change: Selection, b
   const links = {
     head: model.committedHead,
     onPick: (place: Location) => pick(state, place),
-    onMerge: onMerge && ((branch: RepoPath) => onMerge(selection, branch)),
+    onMerge: (target: RepoPath) =>
+      onMerge
+        ? onMerge(selection, target)
+        : tell({ type: 'merge', command: 'merge', revisions: [selection.revision], target }),
   };
   const pane = html`<aside class="details" aria-label="Details">
     <div class="row title">

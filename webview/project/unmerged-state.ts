@@ -10,7 +10,7 @@ import { announce, element } from '../common/dom';
 import { Effects } from '../common/effects';
 import { Memory } from '../common/memory';
 import { VirtualRows } from '../common/virtual-rows';
-import { ask } from '../host';
+import { ask, tell } from '../host';
 import { menuOf, showCommit } from '../lineage/actions';
 import { select } from '../lineage/lineage-actions';
 import { LineageState } from '../lineage/lineage-state';
@@ -116,6 +116,15 @@ export class UnmergedState {
     if (!ticked.delete(revision)) ticked.add(revision);
     announce(ticked.has(revision) ? 'Ticked.' : 'Unticked.');
     this.wanted.value = ticked;
+  }
+
+  merge(command: 'merge' | 'block'): void {
+    const [source, target] = this.pair.places.value;
+    const lacking = this.answer.value.value?.revisions.filter(isLacking) ?? [];
+    // All of them go as one range, as in a sync.
+    const isAll =
+      command === 'merge' && lacking.length > 1 && lacking.every(({ revision }) => this.ticked.value.has(revision));
+    tell({ type: 'merge', command, source, target: target.path, revisions: isAll ? [] : [...this.ticked.value] });
   }
 
   checkTexts(): void {

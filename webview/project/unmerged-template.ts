@@ -10,7 +10,17 @@ import {
   summariseUnmerged,
 } from '../../src/descriptions';
 import type { ForeseenConflict } from '../../src/results/merging';
-import { commandBox, link, type Part, progressOf, searchBox, shortList, warningsOf, when } from '../common/controls';
+import {
+  button,
+  commandBox,
+  link,
+  type Part,
+  progressOf,
+  searchBox,
+  shortList,
+  warningsOf,
+  when,
+} from '../common/controls';
 import { SEARCH } from '../lineage/lineage-template';
 import { pairPicker } from './chosen-pair';
 import { UnmergedState } from './unmerged-state';
@@ -29,8 +39,7 @@ function planOf({ plan: answer, rows, showsAllConflicts }: UnmergedState): Part 
   if (!plan)
     return when(
       rows.value.length > 0,
-      () =>
-        html`<p class="quiet">Tick revisions to get the svn merge command, and the conflicts that it will meet.</p>`,
+      () => html`<p class="quiet">Tick revisions to merge or block them, or to get the svn command for that.</p>`,
     );
   return html`<p>${introducePlan(plan, plan.to.path)}</p>
     ${commandBox('the merge command', plan.script)}
@@ -53,6 +62,7 @@ export function unmergedPage(state: UnmergedState): Part {
     <div class="row ticks">
       ${when(rows.length < total, () => html`<span class="quiet">${rows.length} of ${counted(total, 'revision')} match.</span>`)}
       ${when(lacking.length > 0, () => link('Tick all', () => state.tick(lacking)))}
+      ${when(size > 0, () => [button(`Merge ${counted(size, 'Revision')}…`, () => state.merge('merge'), { kind: 'action primary' }), button('Block…', () => state.merge('block'))])}
       ${when(size > 0, () => link(`Untick ${counted(size, 'revision')}`, () => state.tick([])))}
     </div>
     ${when(rows.length > 0, () => state.list.grid)}

@@ -8,7 +8,7 @@ import { counted, firstLine } from '../../src/common/wording';
 import { describeRow } from '../../src/descriptions';
 import type { RevisionInfo } from '../../src/results/repository';
 import type { Containment, ContainmentRow } from '../../src/results/verdicts';
-import { link, type Part, progressOf, shortList, stalenessNotice } from '../common/controls';
+import { button, link, type Part, progressOf, shortList, stalenessNotice, when } from '../common/controls';
 import { tell } from '../host';
 import { containmentList, containmentSummary, inUsefulOrder, placeOfRow, signMark } from './containment';
 import { type ChangeView, MOST_COLUMNS, WhoHasState } from './who-has-state';
@@ -24,6 +24,10 @@ export function revisionRow({ revision, author, date, message }: RevisionInfo): 
     <span
       >${firstLine(message)} <span class="quiet">${[author, minuteOf(date)].filter(Boolean).join(', ')}</span></span
     >`;
+}
+
+function merge(revisions: readonly RevisionInfo[], into: { target: string } | { lacking: string[] }): void {
+  tell({ type: 'merge', command: 'merge', revisions: revisions.map(({ revision }) => revision), ...into });
 }
 
 function wordFor(row: ContainmentRow): string {
@@ -65,6 +69,7 @@ function releaseGrid(state: WhoHasState, { rows, revisions }: Containment, head:
       : state.parts.value.value?.get(revision)?.rows.find(({ branch }) => branch === line.branch);
   const goTo = (row: ContainmentRow, label: string): Part =>
     link(label, () => tell({ type: 'navigate', place: placeOfRow(row, head) }), { title: row.branch });
+  const lacking = lines.flatMap(({ has, moot, branch }) => (has === false && !moot ? branch : []));
   function firstIn(line: ContainmentRow): Part {
     const tags = tagsByLine.get(line.branch) ?? [];
     const first = tags.find(({ firstInLine }) => firstInLine);
@@ -72,26 +77,27 @@ function releaseGrid(state: WhoHasState, { rows, revisions }: Containment, head:
     return html`<span class="quiet">${tags.some(({ has }) => has === null) ? 'not checked' : 'none yet'}</span>`;
   }
   return html`<div class="release-grid" tabindex="0" role="region" aria-label="Release lines">
-    <table>
-      <thead>
-        <tr>
-          <th scope="col">Branch</th>
-          <th scope="col">First release</th>
-          ${columns?.map(({ revision }) => html`<th scope="col">${openCommit(revision)}</th>`) ?? html`<th scope="col">All ${revisions.length}</th>`}
-        </tr>
-      </thead>
-      <tbody>
-        ${lines.map(
-          (line) =>
-            html`<tr>
-              <th scope="row">${goTo(line, short(line.branch))}</th>
-              <td>${firstIn(line)}</td>
-              ${columns?.map(({ revision }) => cell(rowIn(line, revision), columns.length > 3)) ?? cell(line)}
-            </tr>`,
-        )}
-      </tbody>
-    </table>
-  </div>`;
+      <table>
+        <thead>
+          <tr>
+            <th scope="col">Branch</th>
+            <th scope="col">First release</th>
+            ${columns?.map(({ revision }) => html`<th scope="col">${openCommit(revision)}</th>`) ?? html`<th scope="col">All ${revisions.length}</th>`}
+          </tr>
+        </thead>
+        <tbody>
+          ${lines.map(
+            (line) =>
+              html`<tr>
+                <th scope="row">${goTo(line, short(line.branch))}</th>
+                <td>${firstIn(line)}</td>
+                ${columns?.map(({ revision }) => cell(rowIn(line, revision), columns.length > 3)) ?? cell(line)}
+              </tr>`,
+          )}
+        </tbody>
+      </table>
+    </div>
+    ${when(lacking.length > 0, () => html`<p>${button('Merge…', () => merge(revisions, { lacking }), { kind: 'action primary', name: 'Merge into the releases that lack it' })}</p>`)}`;
 }
 
 export function whoHasPage(state: WhoHasState, { repository, place, notice: staleness }: ChangeView): Part {
@@ -104,7 +110,7 @@ export function whoHasPage(state: WhoHasState, { repository, place, notice: stal
       ${releaseGrid(state, containment, repository.revision)}
       ${containmentSummary(state.whole)}${progressOf(state.parts, 'Checking each revision by itself…')}
       <h2>All branches and tags</h2>
-      ${containmentList(containment.rows, links, state.isWhole.rows, FIRST_ROWS)}`;
+      ${containmentList(containment.rows, { ...links, onMerge: (target) => merge(containment.revisions, { target }) }, state.isWhole.rows, FIRST_ROWS)}`;
   return html`${stalenessNotice(staleness)}
     <section class="containment" aria-live="polite">
       ${whole ? answered(whole) : containmentSummary(state.whole)}

@@ -13,6 +13,7 @@ const FEATURES = [
   ['$(arrow-down) Show Incoming Commits', 'incoming.focus'],
   ['$(tag) Who Has This Change…', 'whoHasChange'],
   ['$(git-branch) Show Project: Branches, Log and Merges', 'showProject'],
+  ['$(git-merge) Merge…', 'merge'],
   ['$(search) Find File in History…', 'findFile'],
 ] as const;
 

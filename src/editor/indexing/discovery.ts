@@ -1,17 +1,34 @@
 import { readdir } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import * as vscode from 'vscode';
 import type { LocalPath } from '../../common/paths';
-import { namesBelow, realPath } from '../../system/local-paths';
+import { isSamePath, namesBelow, realPath } from '../../system/local-paths';
+import { CHECKOUTS, isCheckout } from '../../merging/running/checkout';
+import { readConfiguration } from '../configuration';
 import { workingCopyRootOf } from '../../targets/working-copies';
 
 /** Deeper working copies are found when the explorer draws them. */
 const SEARCH_DEPTH = 2;
 const MOST_SUBFOLDERS = 200;
 
+function isForMerge(root: LocalPath): boolean {
+  try {
+    const isOpened = vscode.workspace.workspaceFolders?.some(({ uri }) => isSamePath(realPath(uri.fsPath), root));
+    return (
+      !isOpened &&
+      basename(dirname(root)) === CHECKOUTS &&
+      isCheckout(readConfiguration().settings.cacheDirectory, root)
+    );
+  } catch {
+    // An invalid setting is reported by the sync.
+    return false;
+  }
+}
+
 export function rootOf(path: LocalPath): LocalPath | undefined {
   const root = workingCopyRootOf(realPath(path)) ?? workingCopyRootOf(path);
-  return root === undefined ? undefined : realPath(root);
+  // A checkout for a merge comes and goes, and is no working copy of the user's.
+  return root === undefined || isForMerge(realPath(root)) ? undefined : realPath(root);
 }
 
 /** A file as the workspace knows it, which may be through a link or a substituted drive. Otherwise it would open twice. */

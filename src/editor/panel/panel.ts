@@ -255,6 +255,11 @@ export class Panel implements vscode.Disposable {
         onRecordAnswer: (answer) => this.post({ type: 'answer so far', id, answer }),
       });
     }
+    if (request.type === 'merge')
+      return vscode.commands.executeCommand(`svnLineage.${request.command}`, {
+        ...request,
+        root: indexOf(services, visit)?.root,
+      });
     if (request.type === 'openCommit') {
       const actions = new FileActions(services, indexOf(services, visit)?.root, { viewColumn: this.editorColumn });
       return actions.openCommit(historyTarget(shown.repository, shown.place), request.revision);

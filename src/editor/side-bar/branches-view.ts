@@ -61,7 +61,7 @@ class BranchRows {
       description: isOwn ? 'yours' : dayOf(lastChange.date),
       tooltip: `${path}\nLast changed in ${revisionLabel(lastChange)}`,
       iconPath: new vscode.ThemeIcon(isOwn ? 'target' : kind === 'tag' ? 'tag' : 'git-branch'),
-      children: isOwn ? undefined : async () => this.waysOf(path, await count()),
+      children: isOwn ? undefined : async () => this.waysOf(path, await count(), kind === 'tag'),
     });
     const count = (): Promise<Distance> =>
       remember(this.distances, path, async () => {
@@ -83,17 +83,30 @@ class BranchRows {
     return { ahead: await count(theirs, own), behind: await count(own, theirs) };
   }
 
-  private waysOf(path: RepoPath, { ahead, behind }: Distance): TreeRow[] {
+  private waysOf(path: RepoPath, { ahead, behind }: Distance, isTag: boolean): TreeRow[] {
     const own = this.own.path;
     const way = (label: string, symbol: string, pair: NonNullable<Visit['pair']>): TreeRow =>
       new TreeRow(label, {
         iconPath: new vscode.ThemeIcon(symbol),
         command: { command: 'svnLineage.showProject', title: label, arguments: [{ root: this.root, pair }] },
       });
+    const merge = (label: string, from: string, to: string): TreeRow =>
+      new TreeRow(label, {
+        iconPath: new vscode.ThemeIcon('git-merge'),
+        command: {
+          command: 'svnLineage.merge',
+          title: label,
+          arguments: [
+            { root: this.root, source: { path: from, revision: this.own.revision }, target: to, revisions: [] },
+          ],
+        },
+      });
     return [
       way(`${counted(ahead, 'revision')} that you lack`, 'arrow-down', { page: 'Unmerged', from: path, to: own }),
       way(`${counted(behind, 'revision')} that it lacks`, 'arrow-up', { page: 'Unmerged', from: own, to: path }),
       way('Compare with yours', 'diff', { page: 'Compare', from: path, to: own }),
+      ...(ahead > 0 ? [merge('Merge it into yours…', path, own)] : []),
+      ...(behind > 0 && !isTag ? [merge('Merge yours into it…', own, path)] : []),
     ];
   }
 }

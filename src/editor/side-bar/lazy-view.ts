@@ -9,6 +9,9 @@ export class TreeRow extends vscode.TreeItem {
   /** What the commands of its menu act on. */
   change?: ChosenChange;
   parent?: TreeRow;
+  /** What a click does, and what its button does. */
+  run?: () => unknown;
+  resolve?: () => unknown;
 
   constructor(label: string, facts: Partial<TreeRow> = {}) {
     super(
@@ -16,6 +19,7 @@ export class TreeRow extends vscode.TreeItem {
       facts.children ? vscode.TreeItemCollapsibleState.Collapsed : vscode.TreeItemCollapsibleState.None,
     );
     Object.assign(this, facts);
+    if (this.run) this.command = { command: 'svnLineage.runRow', title: label, arguments: [this] };
   }
 }
 
@@ -77,8 +81,9 @@ export class LazyView implements vscode.TreeDataProvider<TreeRow>, vscode.Dispos
 
   getTreeItem(row: TreeRow): TreeRow {
     // By itself the editor would read out the tooltip, and voice control could not find the row by what it shows.
-    const shown = [row.label, row.description].filter((text) => typeof text === 'string');
-    return Object.assign(row, { accessibilityInformation: { label: shown.join(' ') } });
+    const description = typeof row.description === 'string' ? ` ${row.description.trim()}` : '';
+    const label = typeof row.label === 'string' ? row.label + description : description;
+    return Object.assign(row, { description, accessibilityInformation: { label } });
   }
 
   getParent(row: TreeRow): TreeRow | undefined {

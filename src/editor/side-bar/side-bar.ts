@@ -6,6 +6,7 @@ import { CHANGE_COMMANDS, type ChangeCommand, type ChosenChange, compareTwo } fr
 import { FileHistories } from '../history/file-history';
 import { Stepping } from '../history/stepping';
 import { rootOf } from '../indexing/discovery';
+import { MergeView } from '../merging/merge-view';
 import { FileActions } from '../old-content/file-actions';
 import { Panel } from '../panel/panel';
 import type { Services } from '../services';
@@ -14,12 +15,13 @@ import { FileHistoryView } from './file-history-view';
 import { IncomingView } from './incoming-view';
 import { TreeRow } from './lazy-view';
 
-/** The three views, and the commands of their rows. The panel's rows have the same ones. */
+/** The views, and the commands of their rows. The panel's rows have the same ones. */
 export class SideBar implements vscode.Disposable {
   private readonly histories: FileHistories;
   private readonly history: FileHistoryView;
   private readonly incoming: IncomingView;
   private readonly branches: BranchesView;
+  private readonly merges: MergeView;
   private readonly following = onDidChangeActiveUri(() => this.tellMenus());
 
   constructor(
@@ -30,6 +32,7 @@ export class SideBar implements vscode.Disposable {
     this.history = new FileHistoryView(services, this.histories);
     this.incoming = new IncomingView(services);
     this.branches = new BranchesView(services);
+    this.merges = new MergeView(services);
     this.tellMenus();
   }
 
@@ -43,6 +46,11 @@ export class SideBar implements vscode.Disposable {
     };
     return {
       ...Object.fromEntries(Object.entries(CHANGE_COMMANDS).map(([name, run]) => [name, onChange(run)])),
+      ...this.merges.commands(async (argument) => {
+        const change = await this.changeIn(argument);
+        const root = change && services.indexer.ofRepository(change.target.repository)?.root;
+        return change && { root, revisions: [change.info.revision] };
+      }),
       compareSelected: onChange((_, actions) =>
         compareTwo(
           history.view.tree.selection.flatMap(({ change }) => change ?? []),
@@ -59,16 +67,21 @@ export class SideBar implements vscode.Disposable {
   }
 
   dispose(): void {
-    for (const part of [this.following, this.history, this.incoming, this.branches, this.histories]) part.dispose();
+    for (const part of [this.following, this.history, this.incoming, this.branches, this.merges, this.histories])
+      part.dispose();
   }
 
-  private async changeOf(argument: unknown): Promise<ChosenChange> {
+  private async changeIn(argument: unknown): Promise<ChosenChange | undefined> {
     // A row's own menu or command passes the row, or its change.
     const own =
       typeof argument === 'object' && argument !== null && 'change' in argument
         ? (argument as Pick<TreeRow, 'change'>).change
         : undefined;
-    const change = own ?? (await this.panel.changeOf(argument));
+    return own ?? this.panel.changeOf(argument);
+  }
+
+  private async changeOf(argument: unknown): Promise<ChosenChange> {
+    const change = await this.changeIn(argument);
     if (change) return change;
     throw new LineageError('invalid-input', 'Right-click a change in File History or in the panel to do that.');
   }

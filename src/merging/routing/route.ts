@@ -33,7 +33,7 @@ export interface Scope {
 /** What a working copy must have for a merge, by its paths before the merge. */
 export interface Demands {
   readonly present: Set<string>;
-  /** Folders with all their children. Otherwise `svn` passes over a missing child, and raises no conflict. */
+  /** Folders with all their children. Otherwise `svn` passes over a missing child without a conflict, and fails at a deleted one. */
   readonly listed: Set<string>;
   readonly whole: Set<string>;
   readonly moved: Set<string>;
@@ -56,4 +56,9 @@ export interface Route {
   readonly files: readonly RoutedFile[];
   /** The source's files that have no counterpart, by the path of their conflict. */
   readonly strays: ReadonlyMap<string, readonly Version[]>;
+}
+
+/** Whether `svn merge` at the root does all of it. */
+export function isByPath({ steps }: Route): boolean {
+  return steps.every((step) => step.kind === 'merge' && step.path === '' && step.diversions.length === 0);
 }

@@ -59,6 +59,7 @@ export class Router {
     const mustLeave = new Set([...inTheWay, ...survey.moves.map(({ node }) => node)]);
     const leaving = unique([...mustLeave, ...survey.deletions.keys()]);
     const starts = new Map(leaving.map((node) => [node, pathOf(node)]));
+    for (const { parent } of leaving) if (parent) this.demand(parent, 'listed');
     notes.begin(before, pairs.guessed);
     const { deleted, additions } = await this.rearrange(survey);
 
@@ -187,9 +188,8 @@ export class Router {
     const victimOf = ({ folder, name }: Operation): string => joinPath(pathOf(folder), name);
     const strays = new Map<string, Version[]>();
     for (const operation of survey.operations) {
-      const { folder, before, isPlain } = operation;
-      const raisesConflict = before && (!isPlain || !operation.occupant);
-      this.demand(folder, raisesConflict ? 'listed' : 'present');
+      const { folder, before } = operation;
+      this.demand(folder, before ? 'listed' : 'present');
       scope.trees.add(victimOf(operation));
       const paths = doubts
         .get(operation)

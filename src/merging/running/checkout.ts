@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { mkdir } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { groupBy, unique } from '../../common/collections';
 import {
   type LocalPath,
@@ -14,7 +14,7 @@ import {
 import { urlOf } from '../../svn/urls';
 import type { WorkingCopyCommands } from '../../svn/working-copy-commands';
 import { exists, removeWhole } from '../../system/disk';
-import { realPath } from '../../system/local-paths';
+import { isSamePath, realPath } from '../../system/local-paths';
 import { namesIn } from '../../system/private-files';
 import { databaseOf } from '../../targets/working-copies';
 import type { Demands } from '../routing/route';
@@ -25,8 +25,10 @@ const MOST_SINGLE_PATHS = 400;
 /** The same for the files of one folder. */
 const MOST_OF_A_FOLDER = 3;
 
+export const CHECKOUTS = 'checkouts';
+
 function homeIn(cacheDirectory: LocalPath): LocalPath {
-  return join(realPath(cacheDirectory), 'checkouts');
+  return join(realPath(cacheDirectory), CHECKOUTS);
 }
 
 /** A branch has one, so a second fix joins the first. */
@@ -42,6 +44,10 @@ export function checkoutFor(cacheDirectory: LocalPath, rootUrl: Url, path: strin
 
 export async function checkoutsIn(cacheDirectory: LocalPath): Promise<LocalPath[]> {
   return (await namesIn(homeIn(cacheDirectory))).map((name) => join(homeIn(cacheDirectory), name));
+}
+
+export function isCheckout(cacheDirectory: LocalPath, root: LocalPath): boolean {
+  return isSamePath(dirname(root), homeIn(cacheDirectory));
 }
 
 export function isCheckedOut(folder: LocalPath): boolean {

@@ -3,10 +3,12 @@ import { dirname, join } from 'node:path';
 import * as v from 'valibot';
 import { LineageError } from '../../common/errors';
 import type { LocalPath } from '../../common/paths';
-import { removeWhole } from '../../system/disk';
+import { removeWhole, statOf } from '../../system/disk';
 import { Journal } from '../../system/journal';
 import { namesIn } from '../../system/private-files';
 import { type LocalState, pathSchema, savedPathSchema } from './local-state';
+
+const OLD_MS = 600_000;
 
 const numbers = v.array(v.number());
 const paths = v.array(pathSchema);
@@ -100,6 +102,11 @@ export class MergeJournal extends Journal<v.InferOutput<typeof schema>> {
     if (notes.entries.length === 0) return this.close();
     const cause = await this.save(notes);
     if (cause !== undefined) throw new LineageError('write-failed', `${cause}.`);
+  }
+
+  /** For one whose merges are over. A fresh one may be another process's. */
+  async forgetIfOld(): Promise<void> {
+    if (Date.now() - Number(statOf(this.file)?.mtimeMs ?? Infinity) > OLD_MS) await super.close();
   }
 
   override async close(): Promise<void> {

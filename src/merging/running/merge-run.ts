@@ -6,6 +6,7 @@ import { failedMerge } from '../../merge-descriptions';
 import type { MergeConflict, MergedFile, MergeOutcome, MergePreview } from '../../results/merging';
 import { inStage } from '../../svn/stage';
 import { UNCHANGED } from '../../svn/status';
+import { urlOf } from '../../svn/urls';
 import { type Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
 import { ownStatOf, readBytes, removeWhole } from '../../system/disk';
 import type { Span } from '../../verdicts/change-query';
@@ -141,7 +142,7 @@ export class MergeRun {
       );
       await this.provideIn(replica, {
         present: new Set([...present, ...earlier]),
-        listed,
+        listed: new Set([...listed, ...moved.map(parentOf)]),
         whole: new Set([...whole, ...moved]),
       });
       await remakeState(replica, state, folder);
@@ -275,7 +276,9 @@ export class MergeRun {
       after.get(path)?.treeConflicted === true && !isScheduled(after.get(path) ?? UNCHANGED);
     const files = (route?.files ?? [])
       .filter(({ path, action }) =>
-        action === 'modified' ? isChanged(after.get(path) ?? UNCHANGED) : !selfAndAncestors(path).some(isRefused),
+        action === 'modified'
+          ? isChanged(after.get(path) ?? UNCHANGED)
+          : wc.has(path) === (action !== 'deleted') && !selfAndAncestors(path).some(isRefused),
       )
       .map(({ path, from, action, kind, movedFrom, reason, isGuess }): MergedFile => ({
         path: joinPath(target, path),
@@ -343,5 +346,11 @@ export class MergeRun {
 
 export function emptyOutcome({ wc, place, isCheckout }: MergeSite, source: string): MergeOutcome {
   const workingCopy = isCheckout && !isCheckedOut(wc.top) ? null : wc.top;
-  return { ...failedMerge(place.target, null), source, workingCopy, isCheckout };
+  return {
+    ...failedMerge(place.target, null),
+    url: urlOf(place.rootUrl, place.target),
+    source,
+    workingCopy,
+    isCheckout,
+  };
 }

@@ -5,6 +5,7 @@ import { unique } from '../../common/collections';
 import { hasCode, LineageError } from '../../common/errors';
 import { type LocalPath, relativeTo, segmentsOf } from '../../common/paths';
 import type { MergeConflict, MergeOutcome } from '../../results/merging';
+import { urlOf } from '../../svn/urls';
 import type { Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
 import { copyWhole, ownStatOf } from '../../system/disk';
 import { dropIfIdle, isCheckedOut } from './checkout';
@@ -88,6 +89,7 @@ export class MergeSite {
     const last = entries.at(-1);
     return {
       target: place.target,
+      url: urlOf(place.rootUrl, place.target),
       source: last?.source.path ?? '',
       workingCopy: wc.top,
       isCheckout: this.isCheckout,

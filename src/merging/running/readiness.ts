@@ -5,7 +5,7 @@ import type { History } from '../../history/history';
 import type { LocalStatus } from '../../svn/status';
 import type { NodeInfo, Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
 import type { Itinerary } from '../merge-route';
-import { childrenOf, type Version, versionBelow } from '../routing/versions';
+import { childrenOf, type Version, versionAt, versionBelow } from '../routing/versions';
 import { isConflicted, isInScope, isInTrees, isScheduled, isUnversioned } from './local-state';
 
 export function named(paths: readonly string[]): string {
@@ -135,9 +135,23 @@ export async function checkReady(
     [...new Set(behind)],
     (names) => `${top} is not up to date where the merge goes: ${names}. Run "svn update" there, and merge again.`,
   );
+  function lacksChild(path: string): boolean {
+    const folder = isCommitted(path)
+      ? versionAt(history, {
+          path: joinPath(branch, path),
+          revision: Math.min(head, nodes.get(path)?.revision ?? head),
+        })
+      : undefined;
+    const children = [...(folder ? childrenOf(history, folder).keys() : [])].map((name) => joinPath(path, name));
+    return children.some(
+      (child) => !wc.has(child) && !statuses.has(child) && history.trace(joinPath(branch, child), head),
+    );
+  }
   const shallow = [
     ...absent,
-    ...[...demands.listed].filter((path) => ['empty', 'files'].includes(nodes.get(path)?.depth ?? '')),
+    ...[...demands.listed].filter(
+      (path) => ['empty', 'files'].includes(nodes.get(path)?.depth ?? '') || lacksChild(path),
+    ),
     ...inside.flatMap(([path, { depth }]) => (depth === 'infinity' ? [] : path)),
   ];
   refuse(

@@ -6,7 +6,8 @@ import { writeProperty } from '../../svn/local-files';
 import type { MergeReport, WorkingCopyCommands } from '../../svn/working-copy-commands';
 import type { Leg } from '../legs';
 import type { Itinerary } from '../merge-route';
-import type { Diversion, Step } from '../routing/route';
+import { type Diversion, isByPath, type Step } from '../routing/route';
+import { placeOfVersion } from '../routing/versions';
 import { isConflicted } from './local-state';
 
 export interface Progress {
@@ -16,6 +17,11 @@ export interface Progress {
   readonly unreached: readonly number[];
   readonly skipped: readonly string[];
 }
+
+/** So many fit on a command line of Windows. */
+const RANGES_PER_CALL = 1000;
+
+type Stage = Itinerary['stages'][number];
 
 const covers = (ranges: readonly MergedRange[], revision: number): boolean =>
   ranges.some(({ first, last }) => first <= revision && revision <= last);
@@ -39,6 +45,19 @@ function inheritedFrom(before: string, after: string): string {
   return lines.join('\n');
 }
 
+/** Ranges in a row that go by path are one call, whose record says how far it got. Their routes are alike. */
+function batchesOf(stages: Itinerary['stages']): Stage[][] {
+  const joins = (stage: Stage | undefined): boolean =>
+    stage !== undefined && isByPath(stage.route) && stage.leg.revisions.every((revision) => revision > 0);
+  const batches: Stage[][] = [];
+  for (const stage of stages) {
+    const last = batches.at(-1);
+    if (last && last.length < RANGES_PER_CALL && joins(last[0]) && joins(stage)) last.push(stage);
+    else batches.push([stage]);
+  }
+  return batches;
+}
+
 /** Carries out the steps of a merge in a working copy. */
 export class StepRunner {
   private readonly skipped: string[] = [];
@@ -57,20 +76,26 @@ export class StepRunner {
   /** Like `svn merge`, it stops after the first range that leaves a conflict. */
   async run({ stages }: Itinerary): Promise<Progress> {
     const { skipped } = this;
-    for (const [position, { leg, route }] of stages.entries()) {
+    let begun = 0;
+    for (const batch of batchesOf(stages)) {
+      const legs = batch.map(({ leg }) => leg);
       this.mayHaveConflicts = false;
-      for (const step of route.steps) {
+      for (const step of batch[0]?.route.steps ?? []) {
         if (this.signal?.aborted) throw cancellation();
-        await this.take(step, leg);
+        await this.take(step, legs);
       }
-      if (this.isStopped) return { begun: position + 1, unreached: await this.unrecordedOf(leg), skipped };
-      if (position < stages.length - 1 && (await this.hasConflicts()))
-        return { begun: position + 1, unreached: [], skipped };
+      if (this.isStopped) {
+        const unrecorded = await this.unrecordedOf(legs);
+        const position = unrecorded.findIndex((revisions, at) => revisions.length > 0 || at === legs.length - 1);
+        return { begun: begun + position + 1, unreached: unrecorded[position] ?? [], skipped };
+      }
+      begun += batch.length;
+      if (begun < stages.length && (await this.hasConflicts())) return { begun, unreached: [], skipped };
     }
     return { begun: stages.length, unreached: [], skipped };
   }
 
-  private async take(step: Step, leg: Leg): Promise<void> {
+  private async take(step: Step, legs: readonly Leg[]): Promise<void> {
     const { wc } = this;
     if (step.kind === 'delete') return wc.delete([step.path]);
     if (step.kind === 'move') return wc.move(step.from, step.path);
@@ -80,7 +105,7 @@ export class StepRunner {
     }
     for (;;) {
       const report = await (step.path === ''
-        ? this.mergeAtTop(leg)
+        ? this.mergeAtTop(legs)
         : wc.applyDifference(step.before, step.after, step.path));
       this.skipped.push(...report.skipped);
       this.mayHaveConflicts ||= report.hasConflicts;
@@ -92,13 +117,15 @@ export class StepRunner {
     }
   }
 
-  private async mergeAtTop({ asked, after }: Leg): Promise<MergeReport> {
+  private async mergeAtTop(legs: readonly Leg[]): Promise<MergeReport> {
     const { wc, source } = this;
-    if ('from' in asked && !this.isBlock) return wc.mergeAtTop([source], `-r${asked.from}:${asked.to}`);
+    const ranges = legs.flatMap(({ asked }) => ('from' in asked ? `-r${asked.from}:${asked.to}` : []));
+    const sides = legs.flatMap(({ asked, after }) => ('since' in asked ? [asked.since, placeOfVersion(after)] : []));
+    if (sides.length === 0 && !this.isBlock) return wc.mergeAtTop([source], ...ranges);
     const before = await wc.mergeinfo();
-    const report = await ('from' in asked
-      ? wc.mergeAtTop([source], '--record-only', `-r${asked.from}:${asked.to}`)
-      : wc.mergeAtTop([asked.since, { path: after.arrival.path, revision: after.revision }]));
+    const report = await (sides.length > 0
+      ? wc.mergeAtTop(sides)
+      : wc.mergeAtTop([source], '--record-only', ...ranges));
     await this.recordForAll(before);
     return report;
   }
@@ -149,9 +176,13 @@ export class StepRunner {
     );
   }
 
-  private async unrecordedOf({ revisions, before, after }: Leg): Promise<number[]> {
+  private async unrecordedOf(legs: readonly Leg[]): Promise<number[][]> {
     const { sources } = parseMergeinfo((await this.wc.mergeinfo('empty')).get('') ?? '');
-    const ranges = [before, after].flatMap(({ arrival }) => sources.get(arrival.path) ?? []);
-    return revisions.filter((revision) => covers(ranges, Math.abs(revision)) === revision < 0);
+    return legs.map(({ revisions, before, after }) => {
+      const ranges = [before, after]
+        .flatMap(({ arrival }) => sources.get(arrival.path) ?? [])
+        .filter(({ inheritable }) => inheritable);
+      return revisions.filter((revision) => covers(ranges, Math.abs(revision)) === revision < 0);
+    });
   }
 }

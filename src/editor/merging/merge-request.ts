@@ -1,0 +1,140 @@
+import * as v from 'valibot';
+import * as vscode from 'vscode';
+import { cancellation } from '../../common/errors';
+import { type LocalPath, type RepoPath } from '../../common/paths';
+import { newestReleaseFirst } from '../../common/versions';
+import { revisionList } from '../../common/wording';
+import { dayOf } from '../../common/dates';
+import type { MergeRequest } from '../../merging/merges';
+import type { MergeSides } from '../../merging/merge-sides';
+import type { MergeChoice } from '../../results/merging';
+import { historyTarget, localTarget, type Target } from '../../targets/target';
+import { parseSpans } from '../../verdicts/change-query';
+import { chosenIndex, resolveRoot } from '../chosen-target';
+import { plainText, whileBusy } from '../messages';
+import type { Services } from '../services';
+
+/** What the place that a merge is started from knows already. The user is asked for the rest. */
+export const mergeStartSchema = v.object({
+  root: v.optional(v.string()),
+  source: v.optional(v.object({ path: v.string(), revision: v.number() })),
+  /** An empty list means all that the target lacks. */
+  revisions: v.optional(v.array(v.number())),
+  target: v.optional(v.string()),
+  /** Ticked in the list of targets. */
+  lacking: v.optional(v.array(v.string())),
+});
+export type MergeStart = v.InferOutput<typeof mergeStartSchema>;
+
+export interface AskedMerge extends Omit<MergeRequest, 'target'> {
+  readonly targets: readonly { readonly path: RepoPath; readonly target: Target }[];
+}
+
+const WORDS = {
+  merge: { title: 'Merge', into: 'The branches to merge into' },
+  'back out': { title: 'Back Out', into: 'The branches to take it out of' },
+  block: { title: 'Block', into: 'The branches that are never to get it' },
+};
+
+function given<Value>(value: Value | undefined): Value {
+  if (value === undefined) throw cancellation();
+  return value;
+}
+
+async function askForRevisions(mode: MergeChoice['mode']): Promise<Pick<MergeChoice, 'spans' | 'search'>> {
+  const isOptional = mode === 'merge';
+  const typed = given(
+    await vscode.window.showInputBox({
+      title: WORDS[mode].title,
+      prompt: `Type one or more revisions, or a ticket.${isOptional ? ' Leave it empty for all that a branch lacks.' : ''}`,
+      placeHolder: 'r4711, 4720-4725 or PROJ-123',
+      validateInput: (text) => (isOptional || text.trim() ? undefined : 'Name a revision or a ticket.'),
+    }),
+  ).trim();
+  const spans = parseSpans(typed);
+  return typed === '' ? {} : spans ? { spans } : { search: typed };
+}
+
+async function pickSource({ sources, lines }: MergeSides, title: string): Promise<MergeSides['sources'][number]> {
+  const [first, second] = sources;
+  // The others' revisions are then its backports.
+  const isTrunks =
+    first?.revisions.length !== 0 && lines.some(({ path, kind }) => path === first?.path && kind === 'trunk');
+  if (first && (!second || isTrunks)) return first;
+  const items = sources.map((source) => ({
+    label: plainText(source.path),
+    description: source.revisions.length > 0 ? revisionList(source.revisions, 6) : '',
+    source,
+  }));
+  return given(await vscode.window.showQuickPick(items, { title, placeHolder: 'The branch to take it from' })).source;
+}
+
+/** Asks for what is not known yet. */
+export async function askForMerge(
+  services: Services,
+  mode: MergeChoice['mode'],
+  start: MergeStart,
+): Promise<AskedMerge> {
+  const { engine, indexer } = services;
+  const { title, into } = WORDS[mode];
+  const root = start.root ?? (await chosenIndex(services)).root;
+  const named = start.revisions?.map((revision) => [revision, revision] as const);
+  let choice = named ? { spans: named.length > 0 ? named : undefined } : await askForRevisions(mode);
+  const home = await whileBusy('Reading the history', () => resolveRoot(services, root));
+  const sides = await whileBusy('Reading the history', () =>
+    engine.mergeSides({ ...choice, target: start.source ? historyTarget(home.repository, start.source) : home }),
+  );
+  let { source } = start;
+  if (!source) {
+    const picked = await pickSource(sides, title);
+    source = picked;
+    // A ticket's revisions on other branches are none of the source's.
+    if (named) choice = { spans: picked.revisions.map((revision) => [revision, revision] as const) };
+  }
+
+  const own = new Map<RepoPath, LocalPath>();
+  for (const { root: folder, result } of indexer.inWorkspace)
+    if (result?.uuid === home.repository.uuid) own.set((await resolveRoot(services, folder)).path, folder);
+  function targetAt(path: RepoPath): Target {
+    const folder = own.get(path);
+    return folder !== undefined
+      ? localTarget(folder)
+      : historyTarget(home.repository, { path, revision: home.revision });
+  }
+  const items = sides.lines
+    .filter(({ path }) => mode === 'back out' || path !== source.path)
+    .toSorted(
+      (a, b) =>
+        Number(b.kind === 'trunk') - Number(a.kind === 'trunk') ||
+        newestReleaseFirst(a.path, b.path) ||
+        b.lastChange.revision - a.lastChange.revision,
+    )
+    .map(({ path, lastChange }) => ({
+      label: plainText(path),
+      description: [
+        start.lacking?.includes(path) && 'lacks it',
+        own.has(path) ? 'in your working copy' : `last changed ${dayOf(lastChange.date)}`,
+      ]
+        .filter(Boolean)
+        .join(', '),
+      picked: start.lacking?.includes(path) ?? false,
+      path,
+    }));
+  const paths =
+    start.target === undefined
+      ? given(
+          await vscode.window.showQuickPick(items, {
+            title,
+            placeHolder: `${into}. You will see a preview first`,
+            canPickMany: true,
+          }),
+        ).map(({ path }) => path)
+      : [start.target];
+  if (paths.length === 0) throw cancellation();
+  return {
+    ...choice,
+    mode,
+    source: historyTarget(home.repository, source),
+    targets: paths.map((path) => ({ path, target: targetAt(path) })),
+  };
+}

@@ -1,0 +1,89 @@
+import * as vscode from 'vscode';
+import { nameOf, parentOf, relativeTo } from '../../common/paths';
+import { counted, withoutFlags } from '../../common/wording';
+import { describeMergedFile, revisionsOfMerge, summariseMerge } from '../../merge-descriptions';
+import type { MergeConflict, MergedFile, MergeOutcome } from '../../results/merging';
+import { plainText } from '../messages';
+import { TreeRow } from '../side-bar/lazy-view';
+
+const ICONS = { modified: 'diff-modified', added: 'diff-added', deleted: 'diff-removed', moved: 'diff-renamed' };
+const TROUBLE = new vscode.ThemeColor('list.warningForeground');
+/** A side bar cuts a row off, so a message takes several. */
+const LINE = /\S.{0,42}(?=\s|$)|\S+/gsu;
+
+export function actionRow(label: string, symbol: string, run: () => unknown, description?: string): TreeRow {
+  return new TreeRow(label, {
+    iconPath: new vscode.ThemeIcon(symbol, new vscode.ThemeColor('textLink.foreground')),
+    description: description && plainText(description),
+    tooltip: [label, description].filter(Boolean).join('\n'),
+    run,
+  });
+}
+
+function noteRows(message: string, symbol: string): TreeRow[] {
+  const text = withoutFlags(message);
+  return (text.match(LINE) ?? []).map(
+    (line, position) =>
+      new TreeRow(line, { tooltip: text, iconPath: new vscode.ThemeIcon(position === 0 ? symbol : 'blank', TROUBLE) }),
+  );
+}
+
+export interface RowActions {
+  readonly before: readonly (TreeRow | false)[];
+  readonly after?: readonly (TreeRow | false)[];
+  readonly openFile: (file: MergedFile) => unknown;
+  readonly openConflict: (conflict: MergeConflict) => unknown;
+  readonly resolve?: (conflict: MergeConflict) => unknown;
+}
+
+/** One target of a merge, with its conflicts and files below it. */
+export function targetRow(outcome: MergeOutcome, isForeseen: boolean, actions: RowActions): TreeRow {
+  const { target, conflicts, files, error, warnings, revisions } = outcome;
+  const folderOf = (path: string): string => parentOf(relativeTo(path, target));
+  const conflictRows = conflicts.map(
+    (conflict) =>
+      new TreeRow(nameOf(conflict.path), {
+        description: plainText(`${conflict.kind} conflict: ${conflict.reason}`),
+        tooltip: `${conflict.path}\n${conflict.reason}`,
+        iconPath: new vscode.ThemeIcon('warning', TROUBLE),
+        contextValue: actions.resolve && 'mergeConflict',
+        run: () => actions.openConflict(conflict),
+        resolve: () => actions.resolve?.(conflict),
+      }),
+  );
+  const fileRows = files
+    .filter(({ path }) => !conflicts.some((conflict) => conflict.path === path))
+    .map(
+      (file) =>
+        new TreeRow(nameOf(file.path), {
+          description: plainText([folderOf(file.path), describeMergedFile(file, outcome)].filter(Boolean).join(' · ')),
+          tooltip: [`${file.path}: ${file.action}`, describeMergedFile(file, outcome)].filter(Boolean).join('\n'),
+          iconPath: new vscode.ThemeIcon(ICONS[file.action]),
+          run: file.kind === 'file' ? () => actions.openFile(file) : undefined,
+        }),
+    );
+  const state = error
+    ? 'stopped'
+    : conflicts.length > 0
+      ? counted(conflicts.length, 'conflict')
+      : revisions.length === 0
+        ? 'nothing to merge'
+        : isForeseen
+          ? 'no conflict'
+          : 'ready to commit';
+  const rows = [
+    ...(error ? noteRows(error.message, 'error') : []),
+    ...actions.before,
+    ...conflictRows,
+    ...fileRows,
+    ...warnings.flatMap((warning) => noteRows(warning, 'info')),
+    ...(actions.after ?? []),
+  ].filter((row) => row !== false);
+  return new TreeRow(nameOf(target) || '/', {
+    description: [state, revisions.length > 0 && revisionsOfMerge(revisions)].filter(Boolean).join(' · '),
+    tooltip: error?.message ?? summariseMerge(outcome, isForeseen),
+    iconPath: new vscode.ThemeIcon('git-branch', error || conflicts.length > 0 ? TROUBLE : undefined),
+    collapsibleState: vscode.TreeItemCollapsibleState.Expanded,
+    children: () => rows,
+  });
+}

@@ -1,0 +1,229 @@
+import * as v from 'valibot';
+import * as vscode from 'vscode';
+import { cancellation, hasCode, LineageError, problemOf } from '../../common/errors';
+import { counted } from '../../common/wording';
+import { describeNeeds, failedMerge } from '../../merge-descriptions';
+import type { MergeChoice, MergeOutcome, MergePreview } from '../../results/merging';
+import { editorMessage, inform, plainText, warn, whileBusy } from '../messages';
+import type { Services } from '../services';
+import { LazyView, type Listing, TreeRow } from '../side-bar/lazy-view';
+import { type AskedMerge, askForMerge, type MergeStart, mergeStartSchema } from './merge-request';
+import { actionRow, targetRow } from './merge-rows';
+import { PreviewFiles } from './preview-files';
+import { checkSaved, fileInMergeEditor, isReady, WaitingMerges } from './waiting-merges';
+
+type Request = Parameters<Services['engine']['merge']>[0];
+
+/** What a merge into one target would do. */
+interface Foreseen {
+  readonly request: Request;
+  readonly outcome: MergeOutcome;
+  readonly previews: readonly MergePreview[];
+}
+
+const isWorthRunning = ({ outcome }: Foreseen): boolean =>
+  !outcome.error && outcome.revisions.length + outcome.conflicts.length > 0;
+
+/** The preview of a merge, and the merges that wait for their commit. It is in sight only while there is one. */
+export class MergeView implements vscode.Disposable {
+  private readonly view = new LazyView('svnLineage.merges', (show, signal) => this.fill(show, signal));
+  private readonly files = new PreviewFiles();
+  private readonly actions: WaitingMerges;
+  private readonly subscriptions: vscode.Disposable[];
+  private foreseen: readonly Foreseen[] = [];
+  private waiting: readonly MergeOutcome[] = [];
+  private shown = '';
+
+  constructor(private readonly services: Services) {
+    this.actions = new WaitingMerges(services);
+    // Another tool may have resolved, committed or begun a merge.
+    const look = (): void => void (services.indexer.inWorkspace.length > 0 && this.view.refresh(true));
+    this.subscriptions = [
+      this.view,
+      this.files,
+      services.indexer.onDidChange(look),
+      vscode.window.onDidChangeWindowState(({ focused }) => focused && look()),
+    ];
+  }
+
+  /** `startOf` says what a context menu's argument stands for. */
+  commands(
+    startOf: (argument: unknown) => Promise<MergeStart | undefined>,
+  ): Record<string, (argument: unknown) => unknown> {
+    const begin = (mode: MergeChoice['mode']) => async (argument: unknown) => {
+      const given = v.safeParse(mergeStartSchema, argument);
+      await this.preview(
+        await askForMerge(this.services, mode, (await startOf(argument)) ?? (given.success ? given.output : {})),
+      );
+    };
+    const thenRefresh = (work: (argument: unknown) => unknown) => async (argument: unknown) => {
+      try {
+        await work(argument);
+      } finally {
+        this.view.refresh(true);
+      }
+    };
+    return {
+      merge: begin('merge'),
+      backOut: begin('back out'),
+      block: begin('block'),
+      undoMerge: thenRefresh(() => this.undoOne()),
+      runRow: thenRefresh((row) => row instanceof TreeRow && row.run?.()),
+      markResolved: thenRefresh((row) => (row instanceof TreeRow ? row.resolve?.() : this.resolveInFront())),
+    };
+  }
+
+  dispose(): void {
+    for (const subscription of this.subscriptions) subscription.dispose();
+  }
+
+  private async preview({ targets, ...shared }: AskedMerge): Promise<void> {
+    this.foreseen = await whileBusy('Trying the merge, which changes nothing yet', async (signal) => {
+      await this.actions.sync();
+      return Promise.all(targets.map(({ path, target }) => this.foresee({ ...shared, target }, path, signal)));
+    });
+    this.shown = '';
+    await this.reveal();
+  }
+
+  private async foresee(request: Request, path: string, signal: AbortSignal): Promise<Foreseen> {
+    try {
+      return { request, ...(await this.services.engine.previewMerge({ ...request, withTexts: true }, { signal })) };
+    } catch (error) {
+      if (hasCode(error, 'cancelled', 'untrusted', 'login', 'certificate')) throw error;
+      return { request, outcome: failedMerge(path, problemOf(error)), previews: [] };
+    }
+  }
+
+  private async again(old: Foreseen, change: Partial<Request>): Promise<void> {
+    const fresh = await whileBusy('Trying the merge, which changes nothing yet', async (signal) => {
+      await this.actions.sync();
+      return this.foresee({ ...old.request, ...change }, old.outcome.target, signal);
+    });
+    this.foreseen = this.foreseen.map((one) => (one === old ? fresh : one));
+    this.shown = '';
+  }
+
+  private async run(): Promise<void> {
+    const chosen = this.foreseen.filter(isWorthRunning);
+    for (const { outcome } of chosen) checkSaved(outcome);
+    this.foreseen = [];
+    this.view.refresh(true);
+    await whileBusy('Merging', async (signal) => {
+      await this.actions.sync();
+      const merges = chosen.map(({ request, outcome }) =>
+        this.services.engine.merge(request, { signal }).then(
+          (made) =>
+            made.warnings
+              .filter((warning) => !outcome.warnings.includes(warning))
+              .forEach((warning) => inform(`${outcome.target}: ${warning}`)),
+          (error: unknown) => warn(`${outcome.target}: ${editorMessage(problemOf(error))}`),
+        ),
+      );
+      await Promise.all(merges);
+    });
+    await this.reveal();
+  }
+
+  private async reveal(): Promise<void> {
+    await vscode.commands.executeCommand('setContext', 'svnLineage.hasMerges', true);
+    this.view.refresh(true);
+    await vscode.commands.executeCommand('svnLineage.merges.focus');
+  }
+
+  private async readWaiting(): Promise<readonly MergeOutcome[]> {
+    const { engine, indexer } = this.services;
+    return (this.waiting = await engine.waitingMerges({ roots: indexer.inWorkspace.map(({ root }) => root) }));
+  }
+
+  private async fill(show: (listing: Listing) => void, signal: AbortSignal): Promise<void> {
+    const waiting = await this.readWaiting();
+    const { foreseen, actions } = this;
+    const [running, ready] = [foreseen.filter(isWorthRunning), waiting.filter(isReady)];
+    const mode = foreseen[0]?.request.mode;
+    const verb = mode === 'block' ? 'Block in' : mode === 'back out' ? 'Back Out of' : 'Merge into';
+    const rows =
+      foreseen.length > 0
+        ? [
+            running.length > 0 &&
+              actionRow(
+                `${verb} ${counted(running.length, 'Branch', 'Branches')}`,
+                'git-merge',
+                () => this.run(),
+                'commits nothing',
+              ),
+            actionRow('Close the Preview', 'close', () => (this.foreseen = [])),
+            ...foreseen.map((one) => this.rowOf(one)),
+          ]
+        : [
+            ready.length > 1 && actionRow(`Commit All ${ready.length}…`, 'check-all', () => actions.commit(ready)),
+            ...waiting.map((outcome) => actions.rowOf(outcome)),
+          ];
+    if (foreseen.length === 0) this.files.clear();
+    // Rows that are made anew lose the focus and the selection.
+    const key = JSON.stringify([foreseen.map(({ request, outcome }) => [request, outcome]), waiting]);
+    if (signal.aborted) return;
+    const isSame = key === this.shown && this.view.rows.length > 0;
+    this.shown = key;
+    show({
+      rows: isSame ? this.view.rows : rows.filter((row) => row !== false),
+      description: foreseen.length > 0 ? 'preview' : 'not committed',
+    });
+    await vscode.commands.executeCommand('setContext', 'svnLineage.hasMerges', foreseen.length + waiting.length > 0);
+  }
+
+  private rowOf(foreseen: Foreseen): TreeRow {
+    const { request, outcome, previews } = foreseen;
+    const { error, needs, conflicts, revisions, remaining } = outcome;
+    const together = [...needs, ...revisions, ...remaining].map((revision) => [revision, revision] as const);
+    const open = ({ path, reason }: { path: string; reason: string | null }): unknown => {
+      const preview = previews.find((one) => one.path === path);
+      return preview?.before || preview?.after
+        ? this.files.show(preview)
+        : inform(reason ?? 'That file is too large to be previewed.');
+    };
+    return targetRow(outcome, true, {
+      before: [
+        needs.length > 0 &&
+          actionRow(`${describeNeeds(outcome)} Take It Along`, 'add', () =>
+            this.again(foreseen, { spans: together, search: undefined }),
+          ),
+        error?.code === 'local-edits' &&
+          actionRow('Merge into My Edits', 'edit', () => this.again(foreseen, { allowLocalEdits: true })),
+        error !== null && actionRow('Try Again', 'refresh', () => this.again(foreseen, {})),
+      ],
+      after: [
+        !request.guessRenames &&
+          conflicts.some(({ kind }) => kind === 'tree') &&
+          actionRow('Guess at Renames Made without svn', 'search', () => this.again(foreseen, { guessRenames: true })),
+      ],
+      openFile: open,
+      openConflict: open,
+    });
+  }
+
+  private async undoOne(): Promise<void> {
+    const items = (await this.readWaiting()).map((outcome) => ({
+      label: plainText(outcome.target),
+      description: plainText(outcome.workingCopy ?? ''),
+      outcome,
+    }));
+    if (items.length === 0)
+      throw new LineageError(
+        'not-found',
+        'No merge is waiting for its commit. One that is committed can be backed out.',
+      );
+    const picked = items.length === 1 ? items[0] : await vscode.window.showQuickPick(items, { title: 'Undo Merge' });
+    if (!picked) throw cancellation();
+    await this.actions.undo(picked.outcome);
+  }
+
+  private async resolveInFront(): Promise<void> {
+    const file = fileInMergeEditor() ?? vscode.window.activeTextEditor?.document.uri.fsPath ?? '';
+    for (const outcome of this.waiting) {
+      const conflict = this.actions.conflictIn(outcome, file);
+      if (conflict) return this.actions.resolve(outcome, conflict);
+    }
+    throw new LineageError('not-found', 'Open a conflict from the Merge view first.');
+  }
+}

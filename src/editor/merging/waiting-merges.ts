@@ -1,0 +1,250 @@
+import { join } from 'node:path';
+import * as vscode from 'vscode';
+import { hasCode, LineageError, messageOf, required } from '../../common/errors';
+import { isWithin, joinPath, type LocalPath, nameOf, relativeTo, segmentsOf } from '../../common/paths';
+import { firstLine, listed, withoutFlags } from '../../common/wording';
+import { describeNeeds, revisionsOfMerge } from '../../merge-descriptions';
+import type { MergeConflict, MergedFile, MergeOutcome } from '../../results/merging';
+import type { Resolution } from '../../svn/working-copy-commands';
+import { isSamePath, realPath } from '../../system/local-paths';
+import { historyTarget, localTarget } from '../../targets/target';
+import { uriOf } from '../indexing/discovery';
+import { inform, plainText, warn, whileBusy } from '../messages';
+import { FileActions } from '../old-content/file-actions';
+import type { Services } from '../services';
+import type { TreeRow } from '../side-bar/lazy-view';
+import { actionRow, targetRow } from './merge-rows';
+
+const topOf = ({ workingCopy }: MergeOutcome): LocalPath => required(workingCopy, 'working copy');
+
+function fileOf(outcome: MergeOutcome, path: string): LocalPath {
+  return join(topOf(outcome), ...segmentsOf(relativeTo(path, outcome.target)));
+}
+
+function unsavedAmong(outcome: MergeOutcome): vscode.TextDocument[] {
+  const files = [
+    ...outcome.files.flatMap(({ path, movedFrom }) => [path, movedFrom ?? path]),
+    ...outcome.conflicts.map(({ path }) => path),
+  ].map((path) => fileOf(outcome, path));
+  return vscode.workspace.textDocuments.filter(
+    ({ isDirty, uri }) =>
+      isDirty && uri.scheme === 'file' && files.some((file) => isSamePath(file, realPath(uri.fsPath))),
+  );
+}
+
+/** `svn` knows nothing of text that is only in an editor. */
+export function checkSaved(outcome: MergeOutcome): void {
+  const unsaved = outcome.workingCopy === null ? [] : unsavedAmong(outcome);
+  if (unsaved.length > 0)
+    throw new LineageError(
+      'local-edits',
+      `There are unsaved edits in ${listed(unsaved.map(({ uri }) => nameOf(uri.path)))}. Save or revert them first.`,
+    );
+}
+
+/** The file that the merge editor in front writes. */
+export function fileInMergeEditor(): LocalPath | undefined {
+  const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
+  const result = typeof input === 'object' && input !== null && 'result' in input ? input.result : undefined;
+  return result instanceof vscode.Uri ? realPath(result.fsPath) : undefined;
+}
+
+export function isReady({ conflicts, remaining, error }: MergeOutcome): boolean {
+  return conflicts.length + remaining.length === 0 && error === null;
+}
+
+/** What can be done with a merge that is not committed. */
+export class WaitingMerges {
+  /** The messages that the user is editing, by working copy. */
+  private readonly drafts = new Map<LocalPath, vscode.TextDocument>();
+
+  constructor(private readonly services: Services) {}
+
+  rowOf(outcome: MergeOutcome): TreeRow {
+    const { conflicts, remaining, error, isCheckout, needs } = outcome;
+    const goesOn = error?.code === 'interrupted' || (conflicts.length === 0 && remaining.length > 0);
+    return targetRow(outcome, false, {
+      before: [
+        isReady(outcome) &&
+          actionRow('Commit…', 'check', () => this.commit([outcome]), firstLine(this.messageOf(outcome))),
+        goesOn &&
+          actionRow(error ? 'Finish the Merge' : `Go On with ${revisionsOfMerge(remaining)}`, 'debug-continue', () =>
+            this.goOn(outcome),
+          ),
+        needs.length > 0 &&
+          actionRow(describeNeeds(outcome) ?? '', 'info', () => undefined, 'Undo, and merge them together'),
+      ],
+      after: [
+        actionRow(
+          isCheckout ? 'Drop' : 'Undo Merge',
+          'discard',
+          () => this.undo(outcome),
+          isCheckout ? 'undoes it, and removes its checkout' : undefined,
+        ),
+        isCheckout &&
+          actionRow('Open in a New Window', 'empty-window', () =>
+            vscode.commands.executeCommand('vscode.openFolder', vscode.Uri.file(topOf(outcome)), {
+              forceNewWindow: true,
+            }),
+          ),
+      ],
+      openFile: (file) => this.openFile(outcome, file),
+      openConflict: (conflict) => this.openConflict(outcome, conflict),
+      resolve: (conflict) => this.resolve(outcome, conflict),
+    });
+  }
+
+  async commit(outcomes: readonly MergeOutcome[]): Promise<void> {
+    outcomes.forEach(checkSaved);
+    const [only, other] = outcomes;
+    const detail = outcomes
+      .map((outcome) =>
+        other ? `${outcome.target}: ${firstLine(this.messageOf(outcome))}` : this.messageOf(outcome).slice(0, 1500),
+      )
+      .join('\n');
+    const question = `Commit the merge to ${listed(outcomes.map(({ target }) => target))}?`;
+    const answer = await vscode.window.showInformationMessage(
+      plainText(question),
+      { modal: true, detail },
+      'Commit',
+      ...(other ? [] : ['Edit the Message']),
+    );
+    if (only && answer === 'Edit the Message') return this.editMessage(only);
+    if (answer !== 'Commit') return;
+    const commits = outcomes.map(async (outcome) => {
+      const request = { target: localTarget(topOf(outcome)), commit: true, message: this.messageOf(outcome) };
+      const { revision, error } = await this.services.engine.resumeMerge(request);
+      if (error) return warn(`${outcome.target}: ${withoutFlags(error.message)}`);
+      this.drafts.delete(topOf(outcome));
+      inform(
+        revision === null
+          ? `There was nothing to commit to ${outcome.target}.`
+          : `Committed r${revision} to ${outcome.target}.`,
+      );
+    });
+    await vscode.window.withProgress({ location: vscode.ProgressLocation.Notification, title: 'Committing' }, () =>
+      Promise.all(commits),
+    );
+    await this.sync();
+  }
+
+  async undo(outcome: MergeOutcome): Promise<void> {
+    checkSaved(outcome);
+    const undo = (force: boolean): Promise<MergeOutcome> =>
+      whileBusy('Undoing the merge', () =>
+        this.services.engine.undoMerge({ target: localTarget(topOf(outcome)), force, all: outcome.isCheckout }),
+      );
+    const undone = await undo(false).catch(async (error: unknown) => {
+      if (!hasCode(error, 'local-edits')) throw error;
+      const detail = `${withoutFlags(messageOf(error)).replace(/ To do so.*/, '')} A copy will be kept.`;
+      return (
+        (await vscode.window.showWarningMessage('Discard your later edits too?', { modal: true, detail }, 'Discard')) &&
+        undo(true)
+      );
+    });
+    if (!undone) return;
+    const isKept = outcome.isCheckout && undone.workingCopy !== null;
+    inform(
+      [
+        `Undid the merge into ${outcome.target}.`,
+        isKept && `${undone.workingCopy} stays, as it holds other work.`,
+        ...undone.warnings,
+      ]
+        .filter(Boolean)
+        .join(' '),
+    );
+  }
+
+  /** After the last conflict, the merge goes on by itself. */
+  async resolve(outcome: MergeOutcome, { path }: MergeConflict, resolution: Resolution = 'working'): Promise<void> {
+    const file = fileOf(outcome, path);
+    if (isSamePath(fileInMergeEditor() ?? '', file)) {
+      const accepted = await vscode.commands.executeCommand<{ successful: boolean } | undefined>(
+        'mergeEditor.acceptMerge',
+      );
+      if (!accepted?.successful) return;
+    }
+    for (const document of unsavedAmong(outcome))
+      if (isSamePath(realPath(document.uri.fsPath), file)) await document.save();
+    await this.services.engine.resolveConflict({ workingCopy: topOf(outcome), path, resolution });
+    if (outcome.remaining.length > 0 && outcome.conflicts.every((conflict) => conflict.path === path))
+      await this.goOn(outcome);
+  }
+
+  conflictIn(outcome: MergeOutcome, file: LocalPath): MergeConflict | undefined {
+    return outcome.conflicts.find(({ path }) => isSamePath(fileOf(outcome, path), file));
+  }
+
+  /** A merge goes by the newest revision. */
+  async sync(): Promise<void> {
+    await Promise.all(this.services.indexer.inWorkspace.map((index) => index.syncAfresh()));
+  }
+
+  private async goOn(outcome: MergeOutcome): Promise<void> {
+    checkSaved(outcome);
+    const target = localTarget(topOf(outcome));
+    const { warnings } = await whileBusy(`Merging into ${outcome.target}`, async (signal) => {
+      await this.services.engine.sync({ target }, { signal });
+      return this.services.engine.resumeMerge({ target }, { signal });
+    });
+    warnings.forEach(inform);
+  }
+
+  private messageOf(outcome: MergeOutcome): string {
+    const draft = this.drafts.get(topOf(outcome));
+    return (draft && !draft.isClosed && draft.getText().trim()) || outcome.message;
+  }
+
+  private async editMessage(outcome: MergeOutcome): Promise<void> {
+    const draft = await vscode.workspace.openTextDocument({ content: this.messageOf(outcome) });
+    this.drafts.set(topOf(outcome), draft);
+    await vscode.window.showTextDocument(draft);
+    inform('Edit the message, and choose Commit again while it is open. It need not be saved.');
+  }
+
+  private async openFile(outcome: MergeOutcome, { path, movedFrom, action }: MergedFile): Promise<void> {
+    const actions = new FileActions(this.services, topOf(outcome), { preserveFocus: true });
+    const file = fileOf(outcome, path);
+    if (action === 'added') return actions.openWorkingFile(file);
+    const { repository, revision } = await this.services.engine.resolve({ target: localTarget(topOf(outcome)) });
+    const folder = outcome.files.findLast((other) => other.movedFrom !== null && isWithin(path, other.path));
+    const was = movedFrom ?? (folder ? joinPath(folder.movedFrom ?? '', relativeTo(path, folder.path)) : path);
+    const before = historyTarget(repository, { path: was, revision });
+    return action === 'deleted' ? actions.open(before) : actions.compareWithWorking(before, file);
+  }
+
+  private async openConflict(outcome: MergeOutcome, conflict: MergeConflict): Promise<void> {
+    const { kind, path, reason, versions, isBinary } = conflict;
+    if (versions && !isBinary) {
+      const side = (file: LocalPath, title: string, description: string): object => ({
+        uri: vscode.Uri.file(file),
+        title,
+        description,
+      });
+      return vscode.commands.executeCommand('_open.mergeEditor', {
+        base: vscode.Uri.file(versions.base),
+        input1: side(versions.theirs, 'Incoming', outcome.source),
+        input2: side(versions.mine, 'Current', outcome.target),
+        output: uriOf(fileOf(outcome, path)),
+      });
+    }
+    const ways: (readonly [string, Resolution])[] =
+      kind === 'tree'
+        ? [['Leave It as It Is Now', 'working']]
+        : [
+            [`Keep Mine (${nameOf(outcome.target)})`, 'mine-full'],
+            [`Take Theirs (${nameOf(outcome.source)})`, 'theirs-full'],
+          ];
+    const detail =
+      kind === 'tree'
+        ? `${reason}. Make the change by hand first, if it is wanted: the revision is recorded as merged.`
+        : `${reason}.`;
+    const items = ways.map(([title, resolution]) => ({ title, resolution }));
+    const picked = await vscode.window.showWarningMessage(
+      plainText(`Resolve the conflict in ${nameOf(path)}?`),
+      { modal: true, detail },
+      ...items,
+    );
+    if (picked) await this.resolve(outcome, conflict, picked.resolution);
+  }
+}

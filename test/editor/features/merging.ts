@@ -1,0 +1,79 @@
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { complicateReleases, ensureDemo } from '../../../scripts/lib/demo';
+import { isThorough, thoroughTest } from '../../support/depth';
+import { write } from '../../support/renames';
+import { copy, layout, put, read, repository, scratch, svn } from '../../support/repository';
+import { expectText, hasStudio, notifications, seriousFindings, useStudio, windowFor } from '../../support/studio';
+
+const partsOf = ({ page }) => ({
+  row: (label) => page.locator('.sidebar .monaco-list-row').filter({ hasText: label }).first(),
+  answer: (name) => page.locator('.monaco-dialog-box').getByRole('button', { name, exact: true }).click(),
+});
+
+describe.skipIf(!hasStudio)('merging', () => {
+  const place = useStudio();
+
+  test("takes the demo's ticket to two releases, through a rename and a conflict, and commits", async () => {
+    const demo = ensureDemo(join(scratch(), 'demo'));
+    complicateReleases(demo);
+    const cat = (path) => svn(undefined, 'cat', demo.repository.urlOf(path));
+    const window = await windowFor(place.studio, { folder: demo.workingCopy });
+    const { page, panel, picker } = window;
+    const { row, answer } = partsOf(window);
+    await window.indexed();
+    await window.command('Who Has This Change');
+    await window.answer('Who Has This Change', 'INK-42');
+    await panel.getByRole('button', { name: 'Merge into the releases that lack it' }).click();
+    await expectText(picker, /branches\/1\.4\.x\s*lacks it[^]*branches\/1\.3\.x\s*lacks it/);
+    await picker.getByRole('button', { name: 'OK' }).click();
+
+    await expectText(row('1.4.x'), '1 conflict · r29');
+    await expectText(row('reader.c'), 'from trunk/src/parse.c: it has another name here');
+    await row('reader.c').click();
+    await expectText(page.locator('.editor.modified .view-lines'), /MAX_INPUT[^]*curl_quotes/);
+    if (isThorough) expect(await seriousFindings(window, '.part.sidebar .pane-body')).toEqual([]);
+    await row('Merge into 2 Branches').click();
+    await expectText(row('1.3.x'), 'ready to commit');
+
+    await row('text conflict').click();
+    await page.locator('.merge-editor').getByText('Accept Incoming', { exact: true }).first().click();
+    await page.locator('.editor-actions').getByRole('button', { name: 'Mark Conflict as Resolved' }).click();
+    await row('Commit All 2').click();
+    expect(demo.repository.head).toBe(32);
+    await answer('Commit');
+    await expectText(notifications(window), 'Committed r34');
+    expect(cat('branches/1.3.x/src/reader.c')).toMatch(/MAX_INPUT[^]*curl_quotes/);
+    expect(cat('branches/1.4.x/docs/guide.md')).toBe(cat('trunk/docs/guide.md'));
+    await expect.poll(() => page.getByRole('button', { name: 'Merge Section' }).count()).toBe(0);
+    await expect.poll(() => panel.locator('.release-grid').innerText()).not.toContain('missing');
+  });
+
+  thoroughTest('offers what a pick needs, goes into edits when told to, and is undone', async () => {
+    const text = (first, last = 'end') => `${first}\n${'filler\n'.repeat(5)}${last}\n`;
+    const repo = repository(
+      [layout, put('trunk/a.c', text('one'))],
+      copy('trunk', 'branches/1.x'),
+      put('trunk/a.c', text('two')),
+      put('trunk/a.c', text('three')),
+    );
+    const folder = repo.workingCopy('branches/1.x');
+    write(folder, 'a.c', text('one', 'mine'));
+    const window = await windowFor(place.studio, { folder });
+    const { row } = partsOf(window);
+    await window.indexed();
+    await window.command('SVN Lineage: Merge…');
+    await window.answer('Merge', 'r4');
+    await window.picker.getByText('branches/1.x').click();
+    await window.picker.getByRole('button', { name: 'OK' }).click();
+    await row('Merge into My Edits').click();
+    await row('r4 needs r3').click();
+    await expectText(row('1.x'), 'no conflict');
+    await row('Merge into 1 Branch').click();
+    await expectText(row('1.x'), 'ready to commit');
+    expect(read(folder, 'a.c')).toBe(text('three', 'mine'));
+    await window.command('Undo Merge');
+    await expectText(notifications(window), 'Undid the merge');
+    expect([read(folder, 'a.c'), svn(folder, 'status').trim()]).toEqual([text('one', 'mine'), 'M       a.c']);
+  });
+});

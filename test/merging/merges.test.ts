@@ -1,0 +1,258 @@
+import { describe, expect, test } from 'vitest';
+import { merge as mergeBySvn } from '../support/merges';
+import { mergingIn, spansOf } from '../support/merging';
+import { source, statusOf, write } from '../support/renames';
+import {
+  Client,
+  copy,
+  layout,
+  mkdir,
+  move,
+  put,
+  read,
+  remove,
+  repository,
+  scratch,
+  setProperty,
+  svn,
+} from '../support/repository';
+import { apache, login } from '../support/servers';
+
+const lines = (first = 'first', last = 'last') => `${first}\n${'filler\n'.repeat(5)}${last}\n`;
+const start = () => [
+  [layout, mkdir('trunk/d'), put('trunk/a.c', lines()), put('trunk/d/b.c', lines())],
+  copy('trunk', 'branches/b'),
+];
+const mergeinfoOf = (repo, path = 'branches/b') =>
+  svn(undefined, 'propget', '-R', 'svn:mergeinfo', repo.urlOf(path)).replaceAll(repo.urlOf(path), '.').trim();
+
+test('after our merge, svn merges the rest, and blame and contains see through it', async () => {
+  const repo = repository(...start(), move('branches/b/a.c', 'branches/b/x.c'));
+  repo.commit(put('trunk/a.c', lines('fixed')), { message: 'Fix it (APP-7)\r\n\r\nAt length', author: 'fixer' });
+  repo.commit(put('trunk/d/b.c', lines('later')));
+  const outcome = await mergingIn(repo).merge('branches/b', { search: 'app-7', commit: true });
+  expect(outcome).toMatchObject({
+    revision: 6,
+    message: 'Merge r4 from trunk (APP-7)\n\nr4: Fix it (APP-7)\n\n  At length',
+    files: [{ path: 'branches/b/x.c', from: 'trunk/a.c', action: 'modified', reason: 'it has another name here' }],
+  });
+  mergeBySvn(repo, 'branches/b', '^/trunk');
+  expect([repo.cat('branches/b/d/b.c'), mergeinfoOf(repo)]).toEqual([lines('later'), '. - /trunk:2-6']);
+  expect((await repo.ask('contains', 'trunk', { change: 4 })).rows).toContainEqual(
+    expect.objectContaining({ branch: 'branches/b', has: true, status: 'merged' }),
+  );
+  expect(JSON.stringify(await repo.ask('blame', 'branches/b/x.c'))).toContain('fixer');
+});
+
+test('a fix is merged where its file lives on, though the source has deleted it since', async () => {
+  const repo = repository(...start(), put('trunk/a.c', lines('fixed')), remove('trunk/a.c'));
+  expect((await mergingIn(repo).merge('branches/b', { spans: spansOf(3), commit: true })).revisions).toEqual([3]);
+  expect(repo.cat('branches/b/a.c')).toBe(lines('fixed'));
+});
+
+describe('a conflict names what it needs', () => {
+  test('the revisions that wrote its lines, and theirs in other files, and no others', async () => {
+    const repo = repository(
+      ...start(),
+      put('trunk/d/b.c', lines('b one')),
+      [put('trunk/a.c', lines('a one')), put('trunk/d/b.c', lines('b two'))],
+      put('trunk/a.c', lines('a one', 'apart')),
+      put('trunk/a.c', lines('a two', 'apart')),
+    );
+    const { merge, undo } = mergingIn(repo);
+    expect(await merge('branches/b', { spans: spansOf(6) })).toMatchObject({
+      needs: [3, 4],
+      conflicts: [{ kind: 'text', path: 'branches/b/a.c' }],
+    });
+    expect((await undo('branches/b')).workingCopy).toBe(null);
+    expect((await merge('branches/b', { spans: spansOf(3, 4, 6) })).conflicts).toEqual([]);
+  });
+
+  test('the revisions that made its file and its folder', async () => {
+    const repo = repository(
+      ...start(),
+      mkdir('trunk/e'),
+      put('trunk/e/n.c', lines()),
+      put('trunk/e/n.c', lines('fixed')),
+    );
+    expect(await mergingIn(repo).merge('branches/b', { spans: spansOf(5) })).toMatchObject({
+      needs: [3, 4],
+      conflicts: [{ kind: 'tree', path: 'branches/b/e' }],
+    });
+  });
+});
+
+describe("what cannot be decided is a conflict of svn's own", () => {
+  test.each([
+    [
+      'both renamed it',
+      [move('branches/b/a.c', 'branches/b/x.c')],
+      [move('trunk/a.c', 'trunk/y.c')],
+      'moved to trunk/y.c there, and to x.c here',
+      ['a.c'],
+      'x.c',
+    ],
+    [
+      'one deleted what the other renamed and edited',
+      [move('branches/b/a.c', 'branches/b/x.c'), put('branches/b/x.c', lines('mine'))],
+      [remove('trunk/a.c')],
+      'deleted there, and differs here in x.c',
+      ['a.c'],
+      'x.c',
+    ],
+    [
+      'another file has its name',
+      [remove('branches/b/a.c'), move('branches/b/d/b.c', 'branches/b/a.c')],
+      [put('trunk/a.c', lines('fixed'))],
+      'changed there, and is not here',
+      ['a.c'],
+      'a.c',
+    ],
+  ])('%s', async (_, ours, theirs, reason, victims, kept) => {
+    const repo = repository(...start(), ours, theirs);
+    const folder = repo.workingCopy('branches/b');
+    const before = read(folder, kept);
+    const { conflicts } = await mergingIn(repo).merge(folder);
+    expect(conflicts).toMatchObject([{ kind: 'tree', reason: expect.stringContaining(reason) }]);
+    expect([statusOf(folder).flatMap((line) => /C (.*)/.exec(line)?.[1] ?? []), read(folder, kept)]).toEqual([
+      victims,
+      before,
+    ]);
+  });
+
+  test('or else nothing is changed', async () => {
+    const repo = repository(...start(), put('branches/b/y.c'), move('trunk/a.c', 'trunk/y.c'));
+    const folder = repo.workingCopy('branches/b');
+    await expect(mergingIn(repo).call('merge', folder)).rejects.toThrow(
+      /y\.c, where another one is here.*nothing was changed/,
+    );
+    expect(statusOf(folder)).toEqual([]);
+  });
+
+  test('and after it the merge goes on with its other revisions', async () => {
+    const binary = (text) => Buffer.from(`\0${text}`);
+    const repo = repository(
+      [...start()[0], put('trunk/p.png', binary('')), setProperty('trunk/p.png', 'svn:mime-type', 'image/png')],
+      start()[1],
+      [
+        move('branches/b/a.c', 'branches/b/x.c'),
+        put('branches/b/x.c', lines('mine')),
+        put('branches/b/p.png', binary('mine')),
+      ],
+    );
+    repo.commit([put('trunk/a.c', lines('theirs')), put('trunk/p.png', binary('theirs'))]);
+    repo.commit(put('trunk/a.c', lines('theirs', 'more')));
+    const { merge, resume } = mergingIn(repo);
+    const { conflicts, workingCopy, ...outcome } = await merge('branches/b', { spans: spansOf(4, 5), commit: true });
+    expect([outcome, conflicts]).toMatchObject([
+      { revisions: [4], remaining: [5], revision: null },
+      [{ isBinary: true }, { isBinary: false }],
+    ]);
+    expect(read(conflicts[1].versions.theirs)).toBe(lines('theirs'));
+    const resolve = (name, resolution) =>
+      repo.client.engine.resolveConflict({ workingCopy, path: `branches/b/${name}`, resolution });
+    await expect(resolve('x.c', 'working')).rejects.toThrow('still has conflict markers');
+    await resolve('p.png', 'theirs-full');
+    expect((await resume(workingCopy, { commit: true })).conflicts).toHaveLength(1);
+    write(workingCopy, 'x.c', lines('both'));
+    svn(workingCopy, 'resolve', '--accept=working', 'x.c');
+    expect(await resume(workingCopy, { commit: true })).toMatchObject({
+      revisions: [4, 5],
+      revision: 6,
+      message: expect.stringContaining('Merge r4-5 from trunk\n'),
+    });
+    expect([repo.cat('branches/b/x.c'), repo.cat('branches/b/p.png'), mergeinfoOf(repo)]).toEqual([
+      lines('both', 'more'),
+      '\0theirs',
+      '. - /trunk:4-5',
+    ]);
+  });
+});
+
+test('a deletion reaches a file under its other name, also after merged edits', async () => {
+  const repo = repository(
+    ...start(),
+    move('branches/b/a.c', 'branches/b/x.c'),
+    put('trunk/a.c', lines('fixed')),
+    remove('trunk/a.c'),
+  );
+  const { merge } = mergingIn(repo);
+  await merge('branches/b', { spans: spansOf(4), commit: true });
+  expect(await merge('branches/b', { commit: true })).toMatchObject({
+    conflicts: [],
+    files: [{ path: 'branches/b/x.c', action: 'deleted' }],
+  });
+});
+
+test('a change is backed out through a rename, and blocked for a whole branch from a sparse checkout', async () => {
+  const repo = repository(
+    ...start(),
+    put('trunk/a.c', lines('bad')),
+    put('trunk/d/b.c', lines('unwanted')),
+    setProperty('branches/b/d', 'svn:mergeinfo', '/branches/old/d:1'),
+  );
+  const { merge } = mergingIn(repo);
+  await merge('branches/b', { spans: spansOf(3), commit: true });
+  repo.commit([move('branches/b/a.c', 'branches/b/x.c'), move('trunk/a.c', 'trunk/y.c')]);
+  for (const target of ['branches/b', 'trunk'])
+    expect(await merge(target, { spans: spansOf(3), mode: 'back out', commit: true })).toMatchObject({
+      revisions: [-3],
+      message: expect.stringMatching(/^Back out r3/),
+    });
+  expect([repo.cat('branches/b/x.c'), repo.cat('trunk/y.c')]).toEqual([lines(), lines()]);
+  expect((await merge('branches/b', { spans: spansOf(4), mode: 'back out' })).warnings[0]).toContain(
+    'does not have r4',
+  );
+
+  expect((await merge('branches/b', { spans: spansOf(4), mode: 'block', commit: true })).files).toEqual([]);
+  expect([
+    repo.cat('branches/b/d/b.c'),
+    mergeinfoOf(repo)
+      .split(/\s*\n\s*/)
+      .sort(),
+  ]).toEqual([lines(), ['. - /trunk:4', './d - /branches/old/d:1', '/trunk/d:4']]);
+});
+
+test('a feature branch goes back with its resolved conflicts, into a trunk that renamed its file since', async () => {
+  const repo = repository(...start(), put('branches/b/a.c', lines('feature')), put('trunk/a.c', lines('trunk')));
+  const folder = repo.workingCopy('branches/b');
+  svn(folder, 'merge', '--accept=mine-conflict', '^/trunk');
+  svn(folder, 'commit', '-m', 'Sync');
+  repo.commit(put('branches/b/a.c', lines('feature', 'done')));
+  repo.commit(move('trunk/a.c', 'trunk/d/y.c'));
+  expect((await mergingIn(repo, repo.client, 'branches/b').merge('trunk', { commit: true })).conflicts).toEqual([]);
+  expect([repo.cat('trunk/d/y.c'), mergeinfoOf(repo, 'trunk')]).toEqual([
+    lines('feature', 'done'),
+    '. - /branches/b:2-7',
+  ]);
+});
+
+test('a rename without svn move is followed only when asked, and is called a guess', async () => {
+  const repo = repository(
+    [layout, put('trunk/a.c', source('a'))],
+    copy('trunk', 'branches/b'),
+    [remove('branches/b/a.c'), put('branches/b/x.c', source('a'))],
+    put('trunk/a.c', source('a', 1)),
+  );
+  const { call, merge } = mergingIn(repo);
+  expect((await call('previewMerge', 'branches/b')).outcome.conflicts).toMatchObject([{ kind: 'tree' }]);
+  expect((await merge('branches/b', { guessRenames: true })).files).toMatchObject([
+    { path: 'branches/b/x.c', isGuess: true },
+  ]);
+});
+
+test.skipIf(process.platform !== 'linux')('it works over HTTP with a login, and with a template', async () => {
+  const repo = repository(...start(), move('branches/b/d', 'branches/b/e'), [
+    put('trunk/d/b.c', lines('fixed')),
+    put('trunk/d/n.c'),
+  ]);
+  const { url } = await apache(repo, '[/]\nadmin = rw\n');
+  const client = new Client(scratch(), { ...login('admin'), mergeMessage: '[{target}] {revisions}\\n$& {source}' });
+  await client.sync(url);
+  const [from, target] = ['trunk', 'branches/b'].map((path) => ({ kind: 'url', url: `${url}/${path}` }));
+  expect(await client.engine.merge({ source: from, target, mode: 'merge', commit: true })).toMatchObject({
+    revision: 5,
+    message: '[branches/b] r4\n$& trunk',
+  });
+  expect(repo.cat('branches/b/e/b.c')).toBe(lines('fixed'));
+});

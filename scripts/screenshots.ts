@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Locator } from 'playwright-core';
 import { installBrowserEditor } from './lib/browser-editor';
 import { bundle } from './lib/bundle';
-import { ensureDemo } from './lib/demo';
+import { complicateReleases, ensureDemo } from './lib/demo';
 import { Studio, type EditorWindow } from './lib/editor-window';
 import { projectRoot, script } from './lib/project';
 import { chromium, ensureTools, subversion } from './lib/system-packages';
@@ -84,6 +84,21 @@ async function sideBar(studio: Studio, folder: string): Promise<void> {
   await capture(window, 'side-bar');
 }
 
+async function merge(studio: Studio, folder: string): Promise<void> {
+  const window = await studio.open({ folder }, SIZE);
+  const { page, panel, picker } = window;
+  await window.indexed();
+  await window.command('Who Has This Change');
+  await window.answer('Who Has This Change', 'INK-42');
+  await panel.getByRole('button', { name: 'Merge into the releases that lack it' }).click();
+  await picker.getByRole('button', { name: 'OK' }).click();
+  await page.locator('.sidebar .monaco-list-row').filter({ hasText: 'reader.c' }).click();
+  await page.locator('.monaco-diff-editor').waitFor();
+  await page.mouse.move(900, 700);
+  await page.waitForTimeout(2000);
+  await capture(window, 'merge');
+}
+
 async function blame(studio: Studio, folder: string): Promise<void> {
   const window = await studio.open({ folder }, SIZE);
   await window.indexed();
@@ -106,10 +121,13 @@ script(async () => {
     vsix: packExtension(join(scratch, 'extension.vsix')),
   });
   try {
-    const { repository, workingCopy } = ensureDemo(join(scratch, 'demo'));
+    const demo = ensureDemo(join(scratch, 'demo'));
+    const { repository, workingCopy } = demo;
     await tour(studio, workingCopy);
     await sideBar(studio, repository.checkout('trunk', join(scratch, 'demo', 'inkwell-trunk'), '-r26'));
     await blame(studio, repository.checkout('branches/1.4.x', join(scratch, 'demo', 'inkwell-1.4')));
+    complicateReleases(demo);
+    await merge(studio, repository.checkout('trunk', join(scratch, 'demo', 'inkwell-head')));
   } finally {
     await studio.stop();
     rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });

@@ -22,6 +22,8 @@ export interface Leg {
   readonly after: Version;
   /** What `svn` is given, and records: a range of the source, or the target's own state that the source was last brought up to. */
   readonly asked: { readonly from: number; readonly to: number } | { readonly since: Location };
+  /** Its range and that of the leg before are one, which `svn` would cut by itself. */
+  readonly isJoined?: boolean;
 }
 
 export interface Legs {
@@ -112,11 +114,14 @@ function legsIn(
   function close(to: number): void {
     const [oldest, newest] = [run[0], run.at(-1)];
     if (oldest === undefined || newest === undefined) return;
+    const previous = legs.at(-1)?.asked;
+    const isJoined = previous !== undefined && 'to' in previous && previous.to === from;
     legs.push({
       revisions: run,
       before: stateIn(pair.left, oldest - 1),
       after: stateIn(pair.left, newest),
       asked: { from, to },
+      isJoined,
     });
     [from, run] = [to, []];
   }

@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { hasCode, LineageError } from '../common/errors';
+import { hasCode, LineageError, messageOf } from '../common/errors';
 import { type LocalPath, type Location, segmentsOf, type Url } from '../common/paths';
 import { MERGEINFO } from '../history/property-names';
 import { ownStatOf } from '../system/disk';
@@ -211,7 +211,9 @@ export class WorkingCopyCommands {
         skipped: lines.filter((line) => !/^([ A-Z]{4} |--- | )/.test(line) && /['"«»“”]/.test(line)),
       };
     } catch (error) {
-      if (hasCode(error, 'conflict')) return { hasConflicts: true, isStopped: true, skipped: [] };
+      // svn 1.14 fails an assertion as it sorts its conflicts, if the top has one of several. The merge is made by then.
+      if (hasCode(error, 'conflict') || messageOf(error).includes('svn_path_compare_paths'))
+        return { hasConflicts: true, isStopped: true, skipped: [] };
       throw error;
     }
   }

@@ -7,8 +7,8 @@ import { PlainDescent } from '../../lineage/plain-descent';
 import type { Guesser } from '../../renames/guesses';
 import type { Version } from './versions';
 
-/** So many guessed renames in a row are followed. */
-const MOST_GUESSES = 5;
+/** So many guessed renames are followed, on both sides together. */
+const MOST_GUESSES = 10;
 
 /** What a tree has of a stay, if anything. */
 export type Lookup<Found> = (stay: Stay) => Found | undefined;

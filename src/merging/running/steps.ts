@@ -119,7 +119,10 @@ export class StepRunner {
 
   private async mergeAtTop(legs: readonly Leg[]): Promise<MergeReport> {
     const { wc, source } = this;
-    const ranges = legs.flatMap(({ asked }) => ('from' in asked ? `-r${asked.from}:${asked.to}` : []));
+    const spans: [number, number][] = [];
+    for (const { asked, isJoined } of legs)
+      if ('from' in asked) spans.push([(isJoined ? spans.pop()?.[0] : undefined) ?? asked.from, asked.to]);
+    const ranges = spans.map((span) => `-r${span.join(':')}`);
     const sides = legs.flatMap(({ asked, after }) => ('since' in asked ? [asked.since, placeOfVersion(after)] : []));
     if (sides.length === 0 && !this.isBlock) return wc.mergeAtTop([source], ...ranges);
     const before = await wc.mergeinfo();

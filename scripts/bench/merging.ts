@@ -1,4 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { required } from '../../src/common/errors';
 import { parseTarget } from '../../src/targets/target';
@@ -67,6 +68,7 @@ export async function merging({ scratch }: { scratch: string }): Promise<Figure[
   }
   const repository = new LocalRepository(join(scratch, 'merged'));
   tool('svnadmin', ['hotcopy', original, repository.folder]);
+  writeFileSync(join(repository.folder, 'conf', 'svnserve.conf'), '[general]\nanon-access = write\n');
   const feature = featureBranch(repository);
   const [runner, trunk] = [new Runner(repository.url, join(scratch, 'merging')), repository.urlOf('erp/trunk')];
   await runner.reset();

@@ -1,3 +1,4 @@
+import type { TextSearch } from './results/log';
 import { ascending, groupBy, unique } from './common/collections';
 import { nameOf, parentOf, relativeTo, type RepoPath } from './common/paths';
 import { branchLabel, counted, listed, pathLabel, revisionLabel, revisionList } from './common/wording';
@@ -227,4 +228,26 @@ export function summariseComparison({ left, right, files }: Comparison): string 
 
 export function isLacking({ text, hasItBy }: UnmergedRevision): boolean {
   return text !== 'present' && hasItBy === null;
+}
+
+const STOPS = {
+  limit: '',
+  cancelled: 'It was cancelled, and goes on from there next time.',
+  offline: 'The rest needs the server.',
+  'too many': 'Too many lines match. Search for more of the line.',
+};
+
+/** What a search of the text covered. */
+export function describeCoverage({ searched, passedOver, stop }: TextSearch): string {
+  const [first, last] = (searched ?? []).map((revision) => `r${revision.toLocaleString('en-US')}`);
+  const kinds = Object.entries(passedOver).flatMap(([kind, count]) =>
+    count > 0 ? `${counted(count, 'change')} of ${kind} files` : [],
+  );
+  return [
+    searched ? `Searched ${first === last ? first : `${first} to ${last}`}.` : 'No revision was searched.',
+    kinds.length > 0 && `Passed over ${listed(kinds)}.`,
+    stop && STOPS[stop],
+  ]
+    .filter(Boolean)
+    .join(' ');
 }

@@ -1,7 +1,6 @@
 import * as v from 'valibot';
 import type { Problem } from './common/errors';
 import type { Location } from './common/paths';
-import type { LineHistory } from './results/blame';
 import type { Lineage } from './results/identity';
 import type { LogRow, RevisionDetails, TicketLinks } from './results/log';
 import type { MergeEdge, MergePlan, UnmergedChanges } from './results/merging';
@@ -138,7 +137,17 @@ export type LineageRequest = Exclude<
   Request,
   {
     type:
-      'ready' | 'choose' | 'remember' | 'navigate' | 'travel' | 'remedy' | 'copy' | 'contains' | 'openCommit' | 'merge';
+      | 'ready'
+      | 'choose'
+      | 'remember'
+      | 'navigate'
+      | 'travel'
+      | 'remedy'
+      | 'copy'
+      | 'contains'
+      | 'openCommit'
+      | 'merge'
+      | 'search';
   }
 >;
 
@@ -152,7 +161,8 @@ interface Answers {
   merges: { edges: MergeEdge[]; warnings: string[] };
   tickets: TicketLinks;
   revisions: RevisionInfo[];
-  search: number[];
+  /** With a `text:` term, `note` says what was searched. */
+  search: { revisions: number[]; note?: string };
   unmergedRevisions: UnmergedRevisions;
   mergePlan: MergePlan;
   mergedInWorkingCopy: number[];
@@ -186,12 +196,6 @@ export interface Staleness {
   readonly remedies: readonly Remedy[];
 }
 
-/** The list is limited to the changes that touched some lines. */
-export interface LinesOnly extends LineHistory {
-  /** "lines 10–20". */
-  readonly label: string;
-}
-
 export type View =
   | { readonly kind: 'waiting'; readonly message: string }
   | {
@@ -208,7 +212,6 @@ export type View =
       readonly isProject: boolean;
       /** The stay that the user's working copy holds. */
       readonly workingStay: number | null;
-      readonly lines?: LinesOnly;
       readonly notice: Staleness | null;
     }
   | {

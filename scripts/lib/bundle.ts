@@ -53,7 +53,7 @@ export async function bundle(options: { sourceMaps: boolean } = { sourceMaps: fa
     }),
     build({
       ...common,
-      entryPoints: { webview: 'webview/main.ts', panel: 'media/panel.css' },
+      entryPoints: { webview: 'webview/main.ts', timeline: 'webview/timeline/main.ts', panel: 'media/panel.css' },
       target: 'chrome120',
       minify: !options.sourceMaps,
       loader: { '.ttf': 'file' },

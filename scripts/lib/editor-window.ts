@@ -106,10 +106,13 @@ export class Studio {
 /** One window, driven as a user would. */
 export class EditorWindow {
   readonly panel: FrameLocator;
+  readonly timeline: FrameLocator;
   readonly picker: Locator;
 
   constructor(readonly page: Page) {
-    this.panel = page.frameLocator('iframe.webview').frameLocator('#active-frame');
+    const isView = '[src*="purpose=webviewView"]';
+    this.panel = page.frameLocator(`iframe.webview:not(${isView})`).frameLocator('#active-frame');
+    this.timeline = page.frameLocator(`iframe.webview${isView}`).frameLocator('#active-frame');
     this.picker = page.locator('.quick-input-widget');
   }
 

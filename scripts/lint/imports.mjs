@@ -29,7 +29,7 @@ const LAYERS = [
   ['webview'],
   ['src/graph', 'src/lineage'],
   ['src/history'],
-  ['src/protocol.ts', 'src/descriptions.ts', 'src/merge-descriptions.ts'],
+  ['src/protocol.ts', 'src/descriptions.ts', 'src/merge-descriptions.ts', 'src/timeline-protocol.ts'],
   ['src/results'],
   ['src/common'],
 ];

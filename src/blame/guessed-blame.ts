@@ -2,7 +2,6 @@ import { remember } from '../common/collections';
 import { MOST_GUESSES } from '../renames/guessed-lineage';
 import { Guesser, NOT_GUESSED } from '../renames/guesses';
 import type { Blame, LineOrigin } from '../results/blame';
-import { type PastNeeds, needsIndex } from '../targets/direct-target';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 import { alignLines } from '../texts/alignment';
@@ -10,14 +9,6 @@ import { keysOf } from '../texts/line-keys';
 import { textOf } from '../texts/readings';
 import { blameOf, type BlameRequest } from './blame';
 import { tabulate } from './blame-store';
-
-export function pastNeededForBlame({
-  merges = true,
-  guessRenames,
-}: BlameRequest & { readonly guessRenames?: boolean }): PastNeeds {
-  if (merges || guessRenames) throw needsIndex(guessRenames ? 'A guess at a rename' : 'A blame without --no-merges');
-  return {};
-}
 
 /** With `guessRenames`, the lines that a file was added with are sought in the file that it probably was before. */
 export async function blameAcrossGuesses(

@@ -5,17 +5,20 @@ import type { RepoPath } from '../common/paths';
 import { withoutQuotes } from '../common/search-text';
 import type { Blame, LineOrigin } from '../results/blame';
 import { ownStatOf, readBytes } from '../system/disk';
-import type { Peg, Target } from '../targets/target';
+import type { Peg, Range, Target } from '../targets/target';
 import { decode, isKnownEncoding, needsCharset, splitLines } from '../texts/decoding';
 import { alignTexts } from '../texts/line-keys';
-import { oneRevision } from './revisions';
+import type { Span } from '../verdicts/change-query';
+import { changeSpans, isRange, revisionOrRange } from './revisions';
 import { Session } from './session';
 import { columns } from './terminal';
 import type { QuestionRequest } from '../engine/questions';
 import { type IndexOptions, noIndexOption, answerEarly } from './early-answer';
 
 interface BlameOptions extends IndexOptions {
-  readonly revision?: Peg;
+  readonly revision?: Peg | Range;
+  readonly skip?: Span[];
+  readonly moved?: boolean;
   readonly merges: boolean;
   readonly whitespace?: boolean;
   readonly guessRenames?: boolean;
@@ -48,7 +51,7 @@ function rowsOf({ origins, lines, revisions }: Blame, positions: readonly number
   });
 }
 
-function blameText(rows: readonly BlameRow[], text: string): string[] {
+function blameText(rows: readonly BlameRow[], text: string, withoutRevision: string): string[] {
   const lines = splitLines(text);
   const { distinct, positions } = tabulate(
     rows.map(({ revision, merges, caveat }) => `${revision} ${merges.join()} ${caveat}`),
@@ -58,7 +61,7 @@ function blameText(rows: readonly BlameRow[], text: string): string[] {
     .flatMap((_, position) => samples.get(position) ?? [])
     .map(({ revision, author, date, merges, caveat }) => [
       revision === null ? '-' : `r${revision}`,
-      revision === null ? '(uncommitted)' : (author ?? ''),
+      revision === null ? withoutRevision : (author ?? ''),
       dayOf(date),
       [merges.length > 0 && `via r${merges.join(', r')}`, caveat && `(${caveat})`].filter(Boolean).join(' '),
       '|',
@@ -67,7 +70,7 @@ function blameText(rows: readonly BlameRow[], text: string): string[] {
   return positions.map((position, line) => `${padded[position] ?? ''} ${lines[line] ?? ''}`);
 }
 
-function encodingName(typed: string): string {
+export function encodingName(typed: string): string {
   const name = withoutQuotes(typed);
   if (isKnownEncoding(name)) return name;
   throw new InvalidArgumentError('No such encoding is known. Try utf-8, gbk, shift_jis, big5, euc-kr or windows-1251.');
@@ -87,18 +90,22 @@ async function textToShow(
 }
 
 async function printBlame(session: Session, request: QuestionRequest, options: BlameOptions): Promise<void> {
-  const { merges, whitespace, guessRenames } = options;
-  const blame = await session.engine.blame({ ...request, merges, whitespace, guessRenames }, session.context);
+  const { merges, whitespace, guessRenames, skip, moved, revision } = options;
+  const range = isRange(revision) ? revision : undefined;
+  const blame = await session.engine.blame(
+    { ...request, merges, whitespace, guessRenames, skip, moved, range },
+    session.context,
+  );
   blame.warnings.forEach(session.reporter.onWarning);
 
   const committed = Buffer.from(blame.content);
-  const content = (await workingContent(request.target)) ?? committed;
+  const content = (range ? undefined : await workingContent(request.target)) ?? committed;
   const positions = content.equals(committed)
     ? [...blame.lines.keys()]
     : alignTexts({ committed: [committed], edited: content, keywords: blame.keywords, whitespace });
   const rows = rowsOf(blame, positions);
   const shown = options.json ? '' : await textToShow(session, request, content, options.encoding);
-  session.print(rows, () => blameText(rows, shown));
+  session.print(rows, () => blameText(rows, shown, range ? '' : '(uncommitted)'));
 }
 
 export function addBlame(program: Command): void {
@@ -107,7 +114,13 @@ export function addBlame(program: Command): void {
     .aliases(['annotate', 'praise', 'ann'])
     .description('show the commit that wrote each line, through merges and renames')
     .argument('<target>', 'a working-copy path, a URL or ^/PATH, with an optional @REV')
-    .option('-r, --revision <rev>', 'as of this revision, whatever it was called then', oneRevision)
+    .option(
+      '-r, --revision <rev>',
+      'as of this revision; or FROM:TO, which backwards shows when each line went',
+      revisionOrRange,
+    )
+    .option('--skip <revs>', 'pass over these revisions, such as a reformat', changeSpans)
+    .option('--moved', 'follow code that a commit moved, within a file or between files')
     .option('--no-merges', 'stop at a merge, as svn blame does')
     .option('--whitespace', 'count changes of white space and of the encoding too')
     .option(
@@ -121,8 +134,14 @@ export function addBlame(program: Command): void {
       const session = await Session.start(options);
       await answerEarly(session, options, {
         typed,
-        operative: options.revision,
-        isPlain: !options.merges && !options.guessRenames,
+        operative: isRange(options.revision) ? undefined : options.revision,
+        isPlain: !(
+          options.merges ||
+          options.guessRenames ||
+          options.skip ||
+          options.moved ||
+          isRange(options.revision)
+        ),
         answer: (request) => printBlame(session, request, options),
         answerAlone: async (request) => {
           await printBlame(session, request, { ...options, merges: false, guessRenames: false });

@@ -3,29 +3,19 @@ import { resolve } from 'node:path';
 import { Option, type Command } from 'commander';
 import { LineageError, messageOf } from '../common/errors';
 import { counted } from '../common/wording';
-import type { LogFilter } from '../files/log-search';
 import { layOut } from '../graph/lanes';
 import { LineageModel, NO_FILTERS } from '../graph/lineage-model';
 import { MergeLinks } from '../graph/merge-links';
 import { pictureOf } from '../graph/svg';
-import type { Peg, Range } from '../targets/target';
-import type { Span } from '../verdicts/change-query';
+import type { Peg } from '../targets/target';
 import { addContains } from './contains';
-import { changeSpans, day, oneRevision, positiveCount, revisionRanges } from './revisions';
-import { collect, Session, UsageError, type CommonOptions } from './session';
-import { foundText, identityText, listText, logText, sharesText, treeText } from './text';
-import type { QuestionRequest } from '../engine/questions';
-import { type IndexOptions, noIndexOption, answerEarly } from './early-answer';
+import { addLog } from './log';
+import { oneRevision, positiveCount } from './revisions';
+import { Session, UsageError, type CommonOptions } from './session';
+import { foundText, identityText, listText, sharesText, treeText } from './text';
 
 interface RevisionOptions extends CommonOptions {
   readonly revision?: Peg;
-}
-
-interface LogOptions extends IndexOptions, LogFilter {
-  readonly revision?: Range[];
-  readonly change?: Span[];
-  readonly limit?: number;
-  readonly useMergeHistory?: boolean;
 }
 
 /** The commands that only read. */
@@ -85,39 +75,7 @@ export function addQuestions(program: Command): void {
       session.print(entries, () => listText(entries));
     });
 
-  question('log', 'list the revisions of a file, with the path that it had in each')
-    .option(
-      '-r, --revision <range>',
-      'only these, as in 1:HEAD or HEAD:100; later renames are followed',
-      revisionRanges,
-    )
-    .option('-c, --change <revs>', 'only these, as in 12,15-17', changeSpans)
-    .option(
-      '--search <text>',
-      'only those with all these words, or a ticket, path or date; repeat it for either',
-      collect,
-    )
-    .option('--author <name>', 'only those by this author or, if nobody has that name, by those who have it in theirs')
-    .option('--since <date>', 'only from this day, month or year on, as in 2020-06-30', day)
-    .option('--until <date>', 'only up to the end of it', day)
-    .option('-l, --limit <count>', 'stop after this many revisions', positiveCount)
-    .option('-g, --use-merge-history', 'list the revisions that were merged too')
-    .addOption(noIndexOption())
-    .action(async (text: string, options: LogOptions) => {
-      const session = await Session.start(options);
-      const { revision = [], change = [], limit, search, author, since, until, useMergeHistory: merged } = options;
-      const ranges = [...revision, ...change];
-      const filter = { ranges, limit, search, author, since, until, merged };
-      async function answer(request: QuestionRequest): Promise<void> {
-        const rows = await session.engine.log({ ...request, ...filter }, session.context);
-        if (rows.length === 0 && (search ?? author ?? since ?? until) !== undefined)
-          session.reporter.say(`No revision matches.${merged ? '' : ' -g searches the merged ones too.'}`);
-        session.print(rows, () => logText(rows));
-      }
-      // Whether a name is somebody's whole name depends on all the repository's authors.
-      const isPlain = !merged && author === undefined && !search?.some((typed) => /author:/i.test(typed));
-      await answerEarly(session, options, { typed: text, isPlain, answer });
-    });
+  addLog(question('log', 'list the revisions of a file, with the path that it had in each'));
 
   questionInRevision('lineage', 'draw the copy-ID tree')
     .option('--all', 'list every branch and tag, instead of counting the tags and the deleted branches')

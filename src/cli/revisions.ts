@@ -30,7 +30,9 @@ export function oneRevision(text: string): Peg {
   if (peg !== undefined) return peg;
   checkDates(text);
   const isRange = RANGE_COLON.test(text);
-  throw new InvalidArgumentError(isRange ? 'Give one revision here. Only "log" takes a range.' : `Give ${REVISION}.`);
+  throw new InvalidArgumentError(
+    isRange ? 'Give one revision here. Only "log" and "blame" take a range.' : `Give ${REVISION}.`,
+  );
 }
 
 /** The values of `log -r`, as `svn log` reads them. */
@@ -67,4 +69,13 @@ export function day(text: string): string {
   const date = withoutQuotes(text).replace(/^\{(.*)\}$/, '$1');
   if (!periodOf(date)) throw new InvalidArgumentError('That is no date. Write one as 2020-06-30, 2020-06 or 2020.');
   return date;
+}
+
+/** The value of `blame -r`. */
+export function revisionOrRange(text: string): Peg | Range {
+  return (RANGE_COLON.test(text) ? revisionRanges(text)[0] : undefined) ?? oneRevision(text);
+}
+
+export function isRange(value: Peg | Range | undefined): value is Range {
+  return Array.isArray(value);
 }

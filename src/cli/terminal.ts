@@ -51,14 +51,15 @@ export class Reporter {
   private waiting?: NodeJS.Timeout;
   private readonly said = new Set<string>();
 
-  readonly onProgress = ({ revision, head }: SyncProgress): void => {
+  readonly onProgress = ({ revision, head }: SyncProgress): void => this.progress(`Indexing r${revision} of ${head}`);
+
+  progress(line: string): void {
     const { isTTY } = process.stderr;
     if (performance.now() - this.drawnAt < (isTTY ? REDRAW_MS.terminal : REDRAW_MS.file)) return;
     this.drawnAt = performance.now();
     this.isDrawn = isTTY;
-    const line = `Indexing r${revision} of ${head}`;
     process.stderr.write(isTTY ? `\r${line}\x1b[K` : `${line}\n`);
-  };
+  }
 
   readonly onWarning = (message: string): void => {
     if (!this.said.has(message)) this.say(`warning: ${message}`);

@@ -68,7 +68,7 @@ export function listText(entries: readonly ListEntry[]): string[] {
 }
 
 export function logText(rows: readonly LogRow[]): string[] {
-  return rows.flatMap(({ revision, date, author, path, message, mergedVia = [] }) => [
+  return rows.flatMap(({ revision, date, author, path, message, mergedVia = [], matches = [] }) => [
     [
       `r${revision}`,
       dayOf(date),
@@ -79,6 +79,9 @@ export function logText(rows: readonly LogRow[]): string[] {
       .filter(Boolean)
       .join('  '),
     ...(message?.trim() ? message.trimEnd().split(/\r\n|\r|\n/) : []).map((line) => `    ${line}`),
+    ...matches.map(
+      (match) => `  ${match.change === 'added' ? '+' : '-'} ${match.path}:${match.line}: ${match.text.trim()}`,
+    ),
     '',
   ]);
 }

@@ -60,3 +60,15 @@ export function ticketMatcher(phrase: string): (folded: string) => boolean {
   const pattern = new RegExp(`(?<!\\d|\\d\\.|\\br|\\brev(ision)?s?\\.? ?|\\br\\d+[-:])${number}(?!\\d|\\.\\d)`);
   return (folded) => folded.includes(number) && pattern.test(folded);
 }
+
+/** The `text:` term of a line of typing, and the rest. Between slashes it is a regular expression. */
+export function textTermOf(typed: string): { text: string; regex: boolean; rest: string } | undefined {
+  const term = /(?<!\S)text[:：]\s*(?:["“”„«]([^"“”»]*)["“”»]?|\/(.+)\/(?!\S)|(\S*))/iu.exec(typed);
+  return term
+    ? {
+        text: term[1] ?? term[2] ?? term[3] ?? '',
+        regex: term[2] !== undefined,
+        rest: typed.replace(term[0], '').trim(),
+      }
+    : undefined;
+}

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import type { ShareRequest } from '../shares/share-operations';
 import { localTarget } from '../targets/target';
 import type { Blames } from './blame/blames';
-import { actOnLine, showLineCommit, showLineHistory, toggleBlame } from './blame/commands';
+import { actOnLine, showLineCommit, toggleBlame } from './blame/commands';
 import { chosenFile, chosenIndex } from './chosen-target';
 import { compareWithBranch } from './compare/commands';
 import { find, goToGuid } from './find/commands';
@@ -36,7 +36,6 @@ export function registerCommands(
     toggleBlame: () => toggleBlame(blames),
     closeBlame: () => toggleBlame(blames, false),
     showLineCommit: () => showLineCommit(services, blames),
-    showLineHistory: () => showLineHistory(services, panel),
     blamedLine: (argument) => actOnLine(services, panel, blames, argument),
     compareWithBranch: (argument) => compareWithBranch(services, argument),
     findFile: () => find(services, panel, 'Find File in History', false),

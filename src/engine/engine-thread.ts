@@ -96,6 +96,7 @@ export class EngineThread {
     else if (message.type === 'progress') call?.context.onProgress?.(message.progress);
     else if (message.type === 'warning') call?.context.onWarning?.(message.message);
     else if (message.type === 'record answer') call?.context.onRecordAnswer?.(message.containment);
+    else if (message.type === 'found') call?.context.onFound?.(message.search);
     else call?.reject(new LineageError(message.problem.code, message.problem.message, message.problem.url));
   }
 }

@@ -1,5 +1,6 @@
-import { blameAcrossGuesses, pastNeededForBlame } from '../blame/guessed-blame';
-import { lineHistoryOf } from '../blame/line-history';
+import { pastNeededForBlame, rangeBlameOf } from '../blame/range-blame';
+import { timeLapseOf } from '../blame/time-lapse';
+import { textLogOf } from '../project/text-log';
 import { hasCode, LineageError } from '../common/errors';
 import { resolveShareRoot, shareListsOf } from '../externals/share-questions';
 import { commitDiff } from '../files/commit-diff';
@@ -148,8 +149,10 @@ export const QUESTIONS = {
   /** Copies a deleted file into the working copy, at its old place unless another name is given. */
   restore: aboutNode(restore),
 
-  blame: aboutFile(blameAcrossGuesses, pastNeededForBlame),
-  lineHistory: aboutNode(lineHistoryOf),
+  blame: aboutFile(rangeBlameOf, pastNeededForBlame),
+  timeLapse: aboutNode(timeLapseOf),
+  /** The revisions that added or removed a line with some text. */
+  textLog: aboutNode(textLogOf),
 
   renameGuesses: aboutNode(renameGuessesOf),
   guessedLineage: aboutNode(guessedLineageOf),

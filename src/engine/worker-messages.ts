@@ -1,4 +1,5 @@
 import type { Problem } from '../common/errors';
+import type { TextSearch } from '../results/log';
 import type { SyncProgress } from '../results/repository';
 import type { Containment } from '../results/verdicts';
 import type { Engine } from './api';
@@ -20,5 +21,6 @@ export type FromWorker =
   | { readonly type: 'progress'; readonly id: number; readonly progress: SyncProgress }
   | { readonly type: 'warning'; readonly id: number; readonly message: string }
   | { readonly type: 'record answer'; readonly id: number; readonly containment: Containment }
+  | { readonly type: 'found'; readonly id: number; readonly search: TextSearch }
   | { readonly type: 'log'; readonly line: string }
   | { readonly type: 'change' };

@@ -24,6 +24,7 @@ async function answer({ id, operation, request, cancelled }: Extract<ToWorker, {
     onWarning: (message) => send({ type: 'warning', id, message }),
     onNote: (line) => send({ type: 'log', line }),
     onRecordAnswer: (containment) => send({ type: 'record answer', id, containment }),
+    onFound: (search) => send({ type: 'found', id, search }),
     onProgress: (progress) => {
       const hasStandIn = progress.standIn !== undefined;
       if (performance.now() - reportedAt < PROGRESS_INTERVAL_MS && hasStandIn === hadStandIn) return;

@@ -11,14 +11,19 @@ function* filesAt(history: History, top: Arrival | undefined, revision: number):
   else if (top) for (const below of history.descendants(top, revision)) if (!history.isDirectory(below)) yield below;
 }
 
-function* diffsOf(history: History, revision: number): Generator<FileDiff> {
+/** `counts` says which of the paths that the revision names are looked at. */
+export function* diffsOf(
+  history: History,
+  revision: number,
+  counts: (row: number) => boolean = () => true,
+): Generator<FileDiff> {
   const { log } = history;
   const rows = log.rowsOf(revision).filter((row) => !log.has(row, Flag.Inferred));
   const arrivals = rows.flatMap((row) => history.arrivalOf(row) ?? []);
   const sources = new Set(arrivals.flatMap(({ source, first }) => (source && first === revision ? keyOf(source) : [])));
   const shown = new Set<string>();
 
-  for (const row of rows) {
+  for (const row of rows.filter(counts)) {
     const file = history.arrivalOf(row);
     if (!file || history.isDirectory(file) || !log.has(row, Flag.Text | Flag.Added)) continue;
     const { path, first, source, sourceRevision } = file;
@@ -29,7 +34,7 @@ function* diffsOf(history: History, revision: number): Generator<FileDiff> {
       after: { path, revision },
     };
   }
-  for (const row of rows.filter((one) => log.has(one, Flag.Deleted))) {
+  for (const row of rows.filter((one) => log.has(one, Flag.Deleted) && counts(one))) {
     // Inside a directory that this revision copied, what was deleted is at the copy's source.
     const path = log.pathOf(row);
     const parent = history.trace(parentOf(path), revision);

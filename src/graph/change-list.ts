@@ -50,7 +50,6 @@ export function changeRows(model: LineageModel, { choices, merges, unfolded }: L
   for (const stay of others) if (model.passes(stay, { ...choices, text: '' })) add(stay, changesOffLine(model, stay));
 
   return rows
-    .filter(({ revision }) => model.listed?.has(revision) ?? true)
     .sort((a, b) => b.revision - a.revision || b.stay.id - a.stay.id)
     .flatMap((row): ChangeRow[] => {
       const links = merges.madeBy(row);

@@ -39,8 +39,6 @@ export class LineageModel {
   constructor(
     readonly lineage: Lineage,
     readonly isProject = false,
-    /** The only revisions that are listed. */
-    readonly listed?: ReadonlySet<number>,
   ) {
     this.stays = lineage.stays;
     this.staysByPath = groupBy(this.stays, ({ path }) => path);

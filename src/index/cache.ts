@@ -92,3 +92,8 @@ export class Cache {
 export function isSameKey(left: RepositoryKey, right: RepositoryKey): boolean {
   return left.rootUrl === right.rootUrl && left.uuid === right.uuid && left.scope === right.scope;
 }
+
+/** Where the lines that searches have fetched are kept, beside their index. */
+export function linesFolderOf(indexFile: LocalPath): LocalPath {
+  return `${indexFile}.lines`;
+}

@@ -26,14 +26,19 @@ function revisionsOf({ lineages: { history, head } }: Snapshot, stays: readonly 
   return Array.from({ length: head }, (_, offset) => offset + 1).filter((revision) => isNamed[revision]);
 }
 
+/** The target on every branch, or the branches of its project. */
+export function searchedStays(resolved: ResolvedTarget, wholeProject = false): readonly Stay[] {
+  const lines = wholeProject ? [...projectLines(resolved).values()] : [];
+  return lines.length > 0 ? lines : relatedStays(resolved.stay);
+}
+
 /** The revisions that match what was typed, oldest first. */
 export function searchLog(resolved: ResolvedTarget, _: Question, { text, wholeProject }: SearchRequest): number[] {
   const { snapshot, stay } = resolved;
   const known = remember(candidates, snapshot, () => new Map());
-  const revisions = remember(known, JSON.stringify([stay.path, stay.first, wholeProject]), () => {
-    const lines = wholeProject ? [...projectLines(resolved).values()] : [];
-    return revisionsOf(snapshot, lines.length > 0 ? lines : relatedStays(stay));
-  });
+  const revisions = remember(known, JSON.stringify([stay.path, stay.first, wholeProject]), () =>
+    revisionsOf(snapshot, searchedStays(resolved, wholeProject)),
+  );
   return filterLog(snapshot, revisions, { search: [text] });
 }
 

@@ -13,8 +13,10 @@ export interface LineOrigin {
    * - unreadable: the line may be older, and have come from a place that cannot be seen.
    * - unchecked: the revision may be a merge, and could not be followed this time.
    * - guessed: it was followed across a guessed rename.
+   * - skipped: a revision that was to be passed over changed it since, or wrote it.
+   * - moved: it was written elsewhere, and moved here.
    */
-  readonly caveat: 'merge' | 'unreadable' | 'unchecked' | 'guessed' | null;
+  readonly caveat: 'merge' | 'unreadable' | 'unchecked' | 'guessed' | 'skipped' | 'moved' | null;
 }
 
 export interface Blame {
@@ -24,16 +26,22 @@ export interface Blame {
   /** Those that a working file has expanded. */
   readonly keywords: readonly string[];
   readonly origins: readonly LineOrigin[];
-  /** For each line of the text, its position in `origins`. */
+  /** For each line of the text, its position in `origins`, or -1 where no revision of the range changed it. */
   readonly lines: readonly number[];
   /** All that an origin names. */
   readonly revisions: readonly RevisionInfo[];
   readonly warnings: readonly string[];
 }
 
-export interface LineHistory {
-  /** Newest first. */
-  readonly revisions: readonly number[];
-  /** Whether older changes may be lacking, as too many texts had to be read. */
-  readonly isCut: boolean;
+/** Every line that a file ever had, in an order that holds in each of its versions. */
+export interface TimeLapse {
+  readonly repository: IndexStatus;
+  /** The changes of its text, oldest first. */
+  readonly steps: readonly (RevisionInfo & { readonly path: RepoPath })[];
+  readonly lines: readonly string[];
+  /** For each line, the step that added it, and the one that removed it or else the number of steps. */
+  readonly born: readonly number[];
+  readonly gone: readonly number[];
+  /** The versions that are binary, huge or unreadable, and so count as empty. */
+  readonly unread: number;
 }

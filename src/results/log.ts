@@ -5,6 +5,8 @@ export interface LogRow extends RevisionInfo {
   readonly path: RepoPath;
   /** Only if merged revisions were asked for: the merges that brought it, the first one first. */
   readonly mergedVia?: readonly number[];
+  /** Only in a search of the text. */
+  readonly matches?: readonly TextMatch[];
 }
 
 export interface ChangedPath {
@@ -44,4 +46,31 @@ export interface TicketLinks {
   /** By revision, for those that have any. */
   readonly links: Readonly<Record<number, readonly TicketLink[]>>;
   readonly warning: string | null;
+}
+
+/** A line that a revision added or removed. */
+export interface TextMatch {
+  /** For a line that was removed, this and `line` are those from before the revision. */
+  readonly path: RepoPath;
+  readonly line: number;
+  readonly change: 'added' | 'removed';
+  readonly text: string;
+}
+
+export interface TextSearchRow extends LogRow {
+  readonly matches: readonly TextMatch[];
+  /** The two sides of each path of the matches. */
+  readonly files: readonly FileDiff[];
+}
+
+export interface TextSearch {
+  readonly rows: readonly TextSearchRow[];
+  /** The revisions that were searched without a gap, from the start of the search. Null for none. */
+  readonly searched: readonly [first: number, last: number] | null;
+  readonly isComplete: boolean;
+  /** Of all changes of files. */
+  readonly share: number;
+  readonly passedOver: { readonly binary: number; readonly huge: number; readonly unreadable: number };
+  /** Why it is not complete, once it has ended. */
+  readonly stop: 'limit' | 'cancelled' | 'offline' | 'too many' | null;
 }

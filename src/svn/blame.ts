@@ -29,8 +29,9 @@ export async function readBlame(
   { svn, rootUrl, whitespace, signal }: BlameCall,
   { path, revision }: Location,
   from: number,
+  to = revision,
 ): Promise<{ revisions: number[]; infos: RevisionInfo[] }> {
-  const options = ['--xml', '--force', '-x', diffOptions(whitespace), `-r${from}:${revision}`];
+  const options = ['--xml', '--force', '-x', diffOptions(whitespace), `-r${from}:${to}`];
   const xml = await svn.run(['blame', ...options, pegged(rootUrl, path, revision)], {
     url: rootUrl,
     signal,

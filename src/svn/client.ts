@@ -13,7 +13,7 @@ import {
   promptingArguments,
   type ServerAccess,
 } from './access';
-import { findSvn } from './executable';
+import { findBeside, findSvn } from './executable';
 import { failureFrom } from './failures';
 import { svnEnvironment, workingCopyEnvironment } from './locale';
 import { runProcess, type OutputHandler } from './process';
@@ -52,6 +52,8 @@ export interface Call {
   readonly bulk?: Promise<void>;
   /** How many calls' output is needed before this one's. They get the processor first. */
   readonly behind?: number;
+  /** Another of Subversion's programs, which lies beside `svn`. */
+  readonly program?: 'svnrdump';
   /** For calls that report a bad target and still describe the others. */
   readonly partialResults?: boolean;
 }
@@ -164,7 +166,8 @@ export class Svn {
     const { url, cwd, stage, login, signal, bulk, behind } = call;
     if (signal?.aborted) throw cancellation();
     const { log, serverTimeout, svnPath } = this.options;
-    const program = (this.program ??= findSvn(svnPath));
+    const client = (this.program ??= findSvn(svnPath));
+    const program = call.program ? findBeside(client, call.program) : client;
     const granted = url ? this.options.accessFor(serverOf(url)) : undefined;
     const access = login === 'none' ? anonymous(granted) : granted;
     const prompted = login === 'on request' && url && grantsAnything(access) ? promptAnswerer(url, access) : undefined;
@@ -176,7 +179,7 @@ export class Svn {
       return reply === undefined ? undefined : encodeSystemText(reply);
     }
     const seconds = call.probe ? serverTimeout : serverTimeout * PATIENCE_FACTOR ** (call.slow ? 2 : 1);
-    log(`svn ${fullArgs.join(' ').slice(0, 600)}`);
+    log(`${call.program ?? 'svn'} ${fullArgs.join(' ').slice(0, 600)}`);
 
     const ending = await startingIn(cwd ?? stage ?? tmpdir(), (directory) =>
       runProcess(

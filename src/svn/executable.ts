@@ -1,5 +1,5 @@
 import { accessSync, constants, statSync } from 'node:fs';
-import { delimiter, isAbsolute, join } from 'node:path';
+import { delimiter, dirname, isAbsolute, join } from 'node:path';
 import { LineageError } from '../common/errors';
 import type { LocalPath } from '../common/paths';
 import { expandTypedPath } from '../system/typed-path';
@@ -51,4 +51,10 @@ export function findSvn(setting: string): LocalPath {
     INSTALL_HINTS[process.platform] ?? 'Install the "subversion" package, as with "sudo apt install subversion"';
   const cause = typed === '' ? 'The svn command was not found.' : `There is no svn program at "${typed}".`;
   throw new LineageError('svn-missing', `${cause} ${hint}, or give its full path in svnLineage.svnPath (--svn-path).`);
+}
+
+export function findBeside(svn: LocalPath, name: string): LocalPath {
+  const program = join(dirname(svn), programName(name));
+  if (isProgram(program)) return program;
+  throw new LineageError('svn-missing', `There is no ${name} beside ${svn}.`);
 }

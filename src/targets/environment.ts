@@ -1,4 +1,5 @@
 import type { Limits } from '../index/fetch';
+import type { TextSearch } from '../results/log';
 import type { SyncProgress } from '../results/repository';
 import type { Containment } from '../results/verdicts';
 import type { Settings } from '../settings';
@@ -38,6 +39,8 @@ export interface CallContext {
   readonly onWarning?: (message: string) => void;
   /** Worth a line in a terminal or a log, but no interruption. */
   readonly onNote?: (message: string) => void;
+  /** What a search of the text has found so far. */
+  readonly onFound?: (search: TextSearch) => void;
   /** Who has a change by the record alone. It comes only if texts are about to be fetched. */
   readonly onRecordAnswer?: (containment: Containment) => void;
 }

@@ -6,6 +6,8 @@ import type { FirstAnswers } from '../index/first-answers';
 import { askRecentLog, askRecentMessages } from '../index/recent-log';
 import { projectOf } from '../index/scope';
 import { contact, type Server } from '../index/server';
+import { linesFolderOf } from '../index/cache';
+import { removeWhole } from '../system/disk';
 import { sync, type SyncJob } from '../index/sync';
 import type { SyncProgress, SyncResult } from '../results/repository';
 import { decodePath, isLocalUrl, urlOf } from '../svn/urls';
@@ -175,6 +177,7 @@ export class IndexUpdater {
       onVerifying: () => saved?.snapshot(configuration.settings),
       onNotice: (message) => context.onWarning?.(message),
     });
+    if (manner.rebuild) await removeWhole(linesFolderOf(index.file)).catch(() => undefined);
     const repository = this.repositories.adopt(server, index);
     return {
       repository,

@@ -22,6 +22,8 @@ export interface TextLimit {
   readonly mostBytes: number;
   readonly tooLarge: (place: Location) => LineageError;
   readonly binary?: (place: Location) => LineageError;
+  /** It may be read together with others, although it is then refused later. */
+  readonly isOneOfMany?: boolean;
 }
 
 export const MOST_OPENED_BYTES = 20 * 1024 * 1024;
@@ -146,8 +148,9 @@ export class Texts {
   private async fetch(place: Location, expandsKeywords: boolean, limit: TextLimit): Promise<Buffer> {
     const { repository, snapshot } = this.located;
     const committed = snapshot.committedPlace(place) ?? place;
-    const batched = limit === OPENED && !expandsKeywords ? await this.batches?.read(committed) : undefined;
-    if (batched) return batched;
+    const batched =
+      (limit === OPENED || limit.isOneOfMany) && !expandsKeywords ? await this.batches?.read(committed) : undefined;
+    if (batched) return within(limit, place, batched);
     const content = await readContent(this.question.svn, repository.key.rootUrl, committed, {
       expandsKeywords,
       mostBytes: limit.mostBytes,

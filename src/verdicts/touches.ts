@@ -46,11 +46,9 @@ export class Touches {
     });
     this.undoings = once(() => {
       const infos = index.revisions(changes.map(({ revision }) => revision));
-      const numbersIn = (message: string): number[] =>
-        [...message.matchAll(/\b(?:r|rev\w* )(\d+)/gi)].map(([, digits]) => Number(digits));
       return new Map(
         infos.flatMap(({ revision, message }) =>
-          message && UNDOING.test(message) ? [[revision, numbersIn(message)]] : [],
+          [revisionsUndoneBy(message)].flatMap((numbers) => (numbers ? [[revision, numbers] as const] : [])),
         ),
       );
     });
@@ -95,4 +93,11 @@ export class Touches {
       return new Set(all.sort((a, b) => a.change.revision - b.change.revision));
     });
   }
+}
+
+/** The numbers in a message that speaks of undoing. Nothing for any other. */
+export function revisionsUndoneBy(message: string | null | undefined): number[] | undefined {
+  return message && UNDOING.test(message)
+    ? [...message.matchAll(/\b(?:r|rev\w* )(\d+)/gi)].map(([, digits]) => Number(digits))
+    : undefined;
 }

@@ -1,6 +1,7 @@
 import iconv from 'iconv-lite';
 import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { revisionsTouching } from '../support/lines';
 import { describe, expect, test } from 'vitest';
 import { dumpNode, dumpOf, dumpProperty, dumpRevision } from '../../scripts/lib/dump';
 import { parseTarget } from '../../src/targets/target';
@@ -290,5 +291,5 @@ test('the history of some lines has their rewrites and deletions, through a rena
     const revision = repo.commit(edit(path, ...(inside ?? [step % 2 ? 1 : 10, `step ${step}`])));
     if (inside) touching.unshift(revision);
   }
-  expect(await repo.ask('lineHistory', 'b', { start: 4, end: 8 })).toEqual({ revisions: touching, isCut: false });
+  expect(await revisionsTouching(repo, 'b', 4, 7)).toEqual(touching);
 });

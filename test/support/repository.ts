@@ -29,6 +29,7 @@ export function scratch() {
 export class Client {
   warnings: string[] = [];
   calls: string[] = [];
+  log: string[] = [];
   changes = 0;
   context = { onWarning: (message) => void this.warnings.push(message) };
   engine;
@@ -38,7 +39,7 @@ export class Client {
     { offline = false, trusted = true, access = undefined, limits = undefined, uncHosts = undefined, ...settings } = {},
   ) {
     const events = {
-      onLog: (line) => line.startsWith('svn ') && this.calls.push(line),
+      onLog: (line) => this.log.push(line) && line.startsWith('svn ') && this.calls.push(line),
       onChange: () => this.changes++,
     };
     this.engine = createEngine(

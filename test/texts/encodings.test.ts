@@ -1,3 +1,4 @@
+import { revisionsTouching } from '../support/lines';
 import iconv from 'iconv-lite';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
@@ -84,7 +85,7 @@ test('a conversion writes no line, in any direction and through a merge, unless 
     .match(/^ *\d+/gm)
     .map(Number);
   expect([await blamed(repo, 'trunk/a', { merges: false, whitespace: true }), theirs]).toEqual([theirs, [6, 1, 6, 6]]);
-  expect((await repo.ask('lineHistory', 'branches/x/a', { start: 0, end: 1 })).revisions).toEqual([1]);
+  expect(await revisionsTouching(repo, 'branches/x/a', 0, 0)).toEqual([1]);
 });
 
 test('the rule goes by the mark, the flag, the MIME type, valid UTF-8 and then a guess, which says so', async () => {

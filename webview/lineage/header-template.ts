@@ -2,7 +2,6 @@ import { html, nothing, type TemplateResult } from 'lit-html';
 import type { Location } from '../../src/common/paths';
 import { pathLabel } from '../../src/common/wording';
 import { describeGuess, describeShare } from '../../src/descriptions';
-import type { LinesOnly } from '../../src/protocol';
 import type { IdentityHeader } from '../../src/results/identity';
 import type { RenameGuess } from '../../src/results/renames';
 import type { ShareList } from '../../src/results/shares';
@@ -20,17 +19,10 @@ import {
 import { tell } from '../host';
 import { LineageState, type LineageView } from './lineage-state';
 
-export function story({ lineage: { identity }, notice: staleness, lines }: LineageView): TemplateResult {
-  const { path, revision } = identity;
-  const linesNotice = ({ label, isCut }: LinesOnly): Part =>
-    notice(
-      'info',
-      `Listed are only the changes that touched ${label}.${isCut ? ' Older ones may be lacking: select fewer lines.' : ''}`,
-      button('List All Changes', () => tell({ type: 'navigate', place: { path, revision } })),
-    );
+export function story({ lineage: { identity }, notice: staleness }: LineageView): TemplateResult {
   return html`<section class="identity" aria-label="Story">
     <p class="story">${identity.story}</p>
-    ${lines ? linesNotice(lines) : nothing}${stalenessNotice(staleness)}${warningsOf(identity)}
+    ${stalenessNotice(staleness)}${warningsOf(identity)}
   </section>`;
 }
 

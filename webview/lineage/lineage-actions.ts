@@ -56,8 +56,7 @@ export function startOn(state: LineageState, focus: Focus | null): void {
     selection,
     views,
   } = state;
-  const own =
-    (model.listed && state.changes.value[0]) ?? model.latestOf(model.current, model.lineage.identity.revision);
+  const own = model.latestOf(model.current, model.lineage.identity.revision);
   if (focus === 'change') select(state, own);
   else if (focus === 'graph' && !model.isProject) select(state, selection.value ?? own);
   if (focus === 'graph' || focus === 'change') views.rows.grid.focus({ preventScroll: true });

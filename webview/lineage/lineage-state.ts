@@ -31,8 +31,7 @@ export interface DrawnViews {
   reveal(selection: Selection): void;
 }
 
-const modelOf = ({ lineage, isProject, lines }: LineageView): LineageModel =>
-  new LineageModel(lineage, isProject, lines && new Set(lines.revisions));
+const modelOf = ({ lineage, isProject }: LineageView): LineageModel => new LineageModel(lineage, isProject);
 
 /** One lineage, with the selection that its tree, its list, its table and its details share. */
 export class LineageState {

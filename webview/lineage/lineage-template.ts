@@ -6,6 +6,7 @@ import { button, icon, iconButton, link, type Part, progressOf, searchBox, warni
 import { legend } from './draw';
 import { guessNotices, identityList, shareNotices } from './header-template';
 import { deselect, exportGraph, fold, ZOOM_STEP } from './lineage-actions';
+import type { LogSearch } from './log-search';
 import { LineageState, type LineageView } from './lineage-state';
 
 const SWITCHES = [
@@ -26,13 +27,19 @@ const TABS = [
 ] as const;
 
 export const SEARCH = {
-  label: 'Search by message, ticket, author, path, revision or date',
-  help: 'For example: PROJ-123, "two words", author:ana, src/parser.c, r120-150 or 2020-01..2020-06',
+  label: 'Search by message, ticket, author, path, revision, date or text:code',
+  help: 'For example: PROJ-123, "two words", author:ana, src/parser.c, text:parse_line, r120-150 or 2020-01..2020-06',
 };
 const GRAPH_KEYS =
   'In the tree, arrows move, Enter shows the diff, Space selects for compare, U unfolds tags, + and − zoom, and 0 fits. Ctrl+wheel zooms, dragging pans, and Ctrl+click compares.';
 const LIST_KEYS =
   "In the list, Enter shows the change's diff, Shift+Enter the whole commit, Right unfolds a merge, and Shift+F10 opens its menu. Ctrl+F goes to the search.";
+
+/** What a search of the text has covered. */
+export function searchNote({ result }: LogSearch): Part {
+  const note = result.value.value?.note;
+  return when(note, () => html`<p class="quiet" role="status">${note}</p>`);
+}
 
 function filterBar(state: LineageState): TemplateResult {
   const [{ choose }, choices, { lineage, isProject }] = [state.page, state.page.choices.value, state.model.value];
@@ -55,7 +62,7 @@ function filterBar(state: LineageState): TemplateResult {
   );
   const isDirectory = lineage.identity.kind === 'dir';
   return html`<div class="filters" role="search">
-    ${searchBox(isDirectory ? SEARCH.label : 'Filter by message, author or branch', state.search.text, () => state.views.rows.enter(), isDirectory ? SEARCH.help : undefined)}
+    ${searchBox(isDirectory ? SEARCH.label : 'Filter by message, author, branch or text:code', state.search.text, () => state.views.rows.enter(), isDirectory ? SEARCH.help : undefined)}
     <div class="tools">${toggles}</div>
     ${when(choices.showsFilters, () => html`<div class="switches">${boxes}</div>`)}
   </div>`;
@@ -143,7 +150,7 @@ export function lineageBody(state: LineageState, view?: LineageView): Part {
     treeSection(state),
     rowsSection(state),
     html`<div class="status">
-      ${guessNotices(state)}${shareNotices(state)}
+      ${searchNote(state.search)}${guessNotices(state)}${shareNotices(state)}
       ${progressOf(edges, 'Fetching merges from the server. A backport may change a first release.', 'Merges are not shown.')}
       ${warningsOf(edges.value.value)}${warningsOf({ warnings: log.value.warnings.value })}${progressOf(exporting, 'Exporting…')}
     </div>`,

@@ -1,21 +1,45 @@
 import { type Signal, signal } from '@preact/signals-core';
-import { Answer } from '../common/answer';
-import { ask } from '../host';
+import { textTermOf } from '../../src/common/search-text';
+import type { AnswerTo } from '../../src/protocol';
+import { Answer, pause } from '../common/answer';
+import { ask, tell } from '../host';
+
+/** A search of the text may fetch much, so it waits for the typing to rest. */
+const TEXT_DELAY_MS = 600;
+
+interface Found {
+  readonly text: string;
+  readonly found?: ReadonlySet<number>;
+  readonly note?: string;
+}
 
 /** A search box whose text the engine looks for in a directory's log, which is not all here. */
 export class LogSearch {
   readonly text: Signal<string>;
   /** For the text that was last answered. Without `found`, it is matched here. */
-  readonly result = new Answer<{ readonly text: string; readonly found?: ReadonlySet<number> }>();
+  readonly result = new Answer<Found>();
+  private isInText = false;
 
   constructor(first = '') {
     this.text = signal(first);
   }
 
-  run(needsEngine: boolean): void {
+  run(isFolder: boolean): void {
     const text = this.text.value;
-    const search = async (): Promise<Set<number> | undefined> =>
-      needsEngine && text.trim() !== '' ? new Set(await ask({ type: 'search', text })) : undefined;
-    this.result.load(async () => ({ text, found: await search() }), { keep: true });
+    const [wasInText, isInText] = [this.isInText, textTermOf(text) !== undefined];
+    this.isInText = isInText;
+    const resultOf = ({ revisions, note }: AnswerTo<'search'>): Found => ({ text, note, found: new Set(revisions) });
+    this.result.load(
+      async ({ show, isLatest }) => {
+        if (!isInText && (!isFolder || text.trim() === '')) {
+          // That ends the search of the text.
+          if (wasInText) tell({ type: 'search', text: '' });
+          return { text };
+        }
+        if (isInText) await pause(TEXT_DELAY_MS);
+        return isLatest() ? resultOf(await ask({ type: 'search', text }, (soFar) => show(resultOf(soFar)))) : undefined;
+      },
+      { keep: true },
+    );
   }
 }

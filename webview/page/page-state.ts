@@ -58,7 +58,6 @@ export class PageState implements Chooser {
     const isNew = !this.lineage.value;
     if (focus) this.asked.value = focus === 'identity' ? { showsIdentities: true, tab: 'paths' } : {};
     else if (isNew && this.wasProject) this.asked.value = {};
-    if ((view.lines ?? focus === 'change') && (isNew || focus)) this.asked.value = FOR_CHANGES;
     if (focus === 'change') this.asked.value = { ...FOR_CHANGES, showsDetails: true };
     if (view.isProject && (isNew || focus)) this.asked.value = FOR_PROJECT;
     this.wasProject = view.isProject;

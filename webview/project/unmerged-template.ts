@@ -21,7 +21,7 @@ import {
   warningsOf,
   when,
 } from '../common/controls';
-import { SEARCH } from '../lineage/lineage-template';
+import { SEARCH, searchNote } from '../lineage/lineage-template';
 import { pairPicker } from './chosen-pair';
 import { UnmergedState } from './unmerged-state';
 
@@ -67,7 +67,7 @@ export function unmergedPage(state: UnmergedState): Part {
     </div>
     ${when(rows.length > 0, () => state.list.grid)}
     <section class="plan" aria-label="Merge">
-      ${notes.map((note) => html`<p class="quiet">${note}</p>`)}
+      ${searchNote(state.search)}${notes.map((note) => html`<p class="quiet">${note}</p>`)}
       ${progressOf(state.answer, answer ? 'Checking the texts…' : 'Reading the merge records…')}
       ${when(state.search.result.problem.value, () => progressOf(state.search.result, ''))}
       ${when(isSettled, () => warningsOf(answer))}

@@ -36,7 +36,7 @@ function partsOf(
   if (origin === 'own') return ['', 'You', '', 'Not committed'];
   const { author, date, message } = blamed.infoOf(origin.revision);
   const isOpen = origin.caveat !== null && origin.caveat !== 'merge';
-  const sign = isOpen ? '? ' : origin.merges.length > 0 ? '↳ ' : '';
+  const sign = origin.caveat === 'skipped' ? '≈ ' : isOpen ? '? ' : origin.merges.length > 0 ? '↳ ' : '';
   const subject = printable(firstLine(message));
   return [`r${origin.revision}`, printable(author ?? '(no author)'), dayOf(date), sign + subject];
 }

@@ -11,6 +11,7 @@ import type { Services } from '../services';
 import { Annotations } from './annotations';
 import { BlamedDocument } from './blamed-document';
 import { hoverOf } from './hover';
+import { skippedRevisions } from './skipped';
 import { LineItem } from './line-item';
 
 /** The documents whose column is open, so that a reload brings it back. */
@@ -139,7 +140,7 @@ export class Blames implements vscode.Disposable {
           const signal = AbortSignal.any([cancelled, loading.signal]);
           if (!merges) return indexer.atOnce(target, (direct) => engine.blame({ target, merges, direct }, { signal }));
           return indexer.whenIndexed(target, () =>
-            engine.blame({ target, merges, guessRenames: this.followsGuesses() }, { signal }),
+            engine.blame({ target, merges, guessRenames: this.followsGuesses(), skip: skippedRevisions() }, { signal }),
           );
         });
         const blamed: BlamedDocument = new BlamedDocument(document, blame, merges, engine, () => {

@@ -4,12 +4,13 @@ import { LineageError } from '../../common/errors';
 import { nameOf } from '../../common/paths';
 import { historyTarget, type HistoryTarget, type LocalTarget } from '../../targets/target';
 import { targetOfUri } from '../chosen-target';
-import { inform, whileBusy } from '../messages';
+import { inform } from '../messages';
 import { FileActions } from '../old-content/file-actions';
 import type { Panel } from '../panel/panel';
 import type { Services } from '../services';
 import { BlamedDocument } from './blamed-document';
 import type { Blames } from './blames';
+import { skipRevision } from './skipped';
 import { LINE_ACTIONS } from './hover';
 
 const lineActionSchema = v.object({
@@ -19,7 +20,7 @@ const lineActionSchema = v.object({
 });
 
 /** The active one, or the one beside the panel. */
-function chosenEditor(): { editor: vscode.TextEditor; target: LocalTarget | HistoryTarget } {
+export function chosenEditor(): { editor: vscode.TextEditor; target: LocalTarget | HistoryTarget } {
   const { activeTextEditor, visibleTextEditors } = vscode.window;
   for (const editor of activeTextEditor ? [activeTextEditor] : visibleTextEditors) {
     const target = targetOfUri(editor.document.uri);
@@ -48,26 +49,6 @@ export async function showLineCommit(services: Services, blames: Blames): Promis
   );
 }
 
-export async function showLineHistory({ engine, indexer }: Services, panel: Panel): Promise<void> {
-  const { editor, target } = chosenEditor();
-  const { document, selection } = editor;
-  const first = selection.start.line;
-  const last = Math.max(first, selection.end.line - Number(selection.end.character === 0));
-  const label = first === last ? `line ${first + 1}` : `lines ${first + 1}–${last + 1}`;
-  const history = await whileBusy(`Reading the history of ${label}`, async (signal) => {
-    const blame = await indexer.whenIndexed(target, () => engine.blame({ target, merges: false }, { signal }));
-    const blamed = new BlamedDocument(document, blame, false, engine, () => undefined);
-    await blamed.align();
-    const committed = blamed.positions.slice(first, last + 1).filter((position) => position >= 0);
-    const [start, end] = [committed[0], committed.at(-1)];
-    return start === undefined || end === undefined
-      ? undefined
-      : engine.lineHistory({ target, start, end: end + 1 }, { signal });
-  });
-  if (history) await panel.show({ target, lines: { label, ...history } }, 'graph');
-  else inform(`Nothing in ${label} is committed yet, so there is no history. Select some older lines too.`);
-}
-
 /** Carries out a link of the hover. */
 export async function actOnLine(services: Services, panel: Panel, blames: Blames, argument: unknown): Promise<void> {
   const { action, uri, line } = v.parse(lineActionSchema, argument);
@@ -84,6 +65,8 @@ export async function actOnLine(services: Services, panel: Panel, blames: Blames
       return panel.show({ target, workingCopy }, 'change');
     case 'releases':
       return panel.show({ target, workingCopy, change: `r${origin.revision}` }, 'identity');
+    case 'skip':
+      return skipRevision(origin.revision);
     case 'before':
       return blameBefore(services, blames, target, blamed, line);
   }

@@ -11,6 +11,7 @@ export const LINE_ACTIONS = {
   panel: 'Show in Lineage',
   releases: 'Which Releases Have It',
   before: 'Blame Before',
+  skip: 'Skip This Revision',
 } as const;
 
 const MOST_CHARACTERS = 1500;
@@ -19,6 +20,8 @@ const CAVEATS: Record<NonNullable<LineOrigin['caveat']>, string> = {
   merge: 'This is a merge. The line was written while merging, or its origin is not sure.',
   unreadable: 'The line may be older: it came from a place that you cannot read, or that is not indexed.',
   unchecked: 'This may be a merge. It could not be followed without the server.',
+  skipped: 'A revision that blame passes over has changed this line, or wrote it.',
+  moved: 'It was written elsewhere, and moved here.',
   guessed: 'This rests on a guess: the file was probably renamed without svn.',
 };
 

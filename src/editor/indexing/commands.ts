@@ -14,6 +14,8 @@ const FEATURES = [
   ['$(tag) Who Has This Change…', 'whoHasChange'],
   ['$(git-branch) Show Project: Branches, Log and Merges', 'showProject'],
   ['$(git-merge) Merge…', 'merge'],
+  ['$(play) Show Time-lapse', 'showTimeLapse'],
+  ['$(search-fuzzy) Find in History', 'findInHistory'],
   ['$(search) Find File in History…', 'findFile'],
 ] as const;
 

@@ -1,15 +1,13 @@
 import * as vscode from 'vscode';
 import { nameOf, parentOf, relativeTo } from '../../common/paths';
-import { counted, withoutFlags } from '../../common/wording';
+import { counted } from '../../common/wording';
 import { describeMergedFile, revisionsOfMerge, summariseMerge } from '../../merge-descriptions';
 import type { MergeConflict, MergedFile, MergeOutcome } from '../../results/merging';
 import { plainText } from '../messages';
-import { TreeRow } from '../side-bar/lazy-view';
+import { noteRows, TreeRow } from '../side-bar/lazy-view';
 
 const ICONS = { modified: 'diff-modified', added: 'diff-added', deleted: 'diff-removed', moved: 'diff-renamed' };
 const TROUBLE = new vscode.ThemeColor('list.warningForeground');
-/** A side bar cuts a row off, so a message takes several. */
-const LINE = /\S.{0,42}(?=\s|$)|\S+/gsu;
 
 export function actionRow(label: string, symbol: string, run: () => unknown, description?: string): TreeRow {
   return new TreeRow(label, {
@@ -18,14 +16,6 @@ export function actionRow(label: string, symbol: string, run: () => unknown, des
     tooltip: [label, description].filter(Boolean).join('\n'),
     run,
   });
-}
-
-function noteRows(message: string, symbol: string): TreeRow[] {
-  const text = withoutFlags(message);
-  return (text.match(LINE) ?? []).map(
-    (line, position) =>
-      new TreeRow(line, { tooltip: text, iconPath: new vscode.ThemeIcon(position === 0 ? symbol : 'blank', TROUBLE) }),
-  );
 }
 
 export interface RowActions {

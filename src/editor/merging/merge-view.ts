@@ -68,9 +68,12 @@ export class MergeView implements vscode.Disposable {
       backOut: begin('back out'),
       block: begin('block'),
       undoMerge: thenRefresh(() => this.undoOne()),
-      runRow: thenRefresh((row) => row instanceof TreeRow && row.run?.()),
       markResolved: thenRefresh((row) => (row instanceof TreeRow ? row.resolve?.() : this.resolveInFront())),
     };
+  }
+
+  refresh(): void {
+    this.view.refresh(true);
   }
 
   dispose(): void {

@@ -22,6 +22,8 @@ export interface Showing {
   readonly preserveFocus?: boolean;
   /** The editor whose place in the code is kept. */
   readonly near?: vscode.TextEditor;
+  /** The line to show, from 1, and whether it is counted in the older side. */
+  readonly at?: { readonly line: number; readonly isOld: boolean };
 }
 
 /** What can be done with a file at some place in its history. */
@@ -174,7 +176,15 @@ export class FileActions {
   ): Promise<void> {
     const { viewColumn, preserveFocus, near } = this.showing;
     const shown = uris.at(-1);
-    const selection = near && shown && (await this.placeLike(near, shown));
+    const [first, { at }] = [uris[0], this.showing];
+    const line =
+      at &&
+      first &&
+      shown &&
+      (at.isOld && first !== shown
+        ? await this.lineLike(await vscode.workspace.openTextDocument(first), at.line - 1, shown)
+        : new vscode.Range(at.line - 1, 0, at.line - 1, 0));
+    const selection = line ?? (near && shown && (await this.placeLike(near, shown)));
     await vscode.commands.executeCommand(command, ...uris, ...title, { viewColumn, preserveFocus, selection });
   }
 
@@ -185,6 +195,10 @@ export class FileActions {
   ): Promise<vscode.Range> {
     const line =
       !sight || sight.contains(selection.active) ? selection.active.line : (sight.start.line + sight.end.line) >> 1;
+    return this.lineLike(document, line, other);
+  }
+
+  private async lineLike(document: vscode.TextDocument, line: number, other: vscode.Uri): Promise<vscode.Range> {
     const committed = [(await vscode.workspace.openTextDocument(other)).getText()];
     const positions = await this.services.engine.alignTexts({ committed, edited: document.getText(), keywords: [] });
     const own = positions[line] ?? -1;

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import * as vscode from 'vscode';
 
 /** The page holds no data. All of it arrives as messages, and is put in as text. */
-export function loadPage(webview: vscode.Webview, extensionUri: vscode.Uri): void {
+export function loadPage(webview: vscode.Webview, extensionUri: vscode.Uri, script = 'webview.js'): void {
   const dist = vscode.Uri.joinPath(extensionUri, 'dist');
   const asset = (name: string): string => webview.asWebviewUri(vscode.Uri.joinPath(dist, name)).toString();
   const nonce = randomBytes(16).toString('base64');
@@ -26,6 +26,6 @@ export function loadPage(webview: vscode.Webview, extensionUri: vscode.Uri): voi
     <title>Lineage</title>
     <link rel="stylesheet" href="${asset('panel.css')}">
   </head>
-  <body><script nonce="${nonce}" src="${asset('webview.js')}"></script></body>
+  <body><script nonce="${nonce}" src="${asset(script)}"></script></body>
 </html>`;
 }

@@ -20,6 +20,8 @@ import { describeIndex } from '../indexing/status-bar';
 import { editorMessage } from '../messages';
 import { FileActions } from '../old-content/file-actions';
 import type { Services } from '../services';
+import { openMatch } from '../text-search/matches';
+import { LogSearches } from './log-searches';
 import { loadPage } from './page';
 import { answer, answerContains } from './requests';
 import { indexOf, loadEarlyView, type Loaded, loadView } from './views';
@@ -40,6 +42,7 @@ export class Panel implements vscode.Disposable {
   private focus: Focus | null = null;
   private isReady = false;
   /** Only the latest question about a change is worth the server's time. */
+  private searches?: LogSearches;
   private containing?: AbortController;
   private visiting = new AbortController();
   /** The signal of the visit whose early view has been asked for. */
@@ -255,6 +258,15 @@ export class Panel implements vscode.Disposable {
         onRecordAnswer: (answer) => this.post({ type: 'answer so far', id, answer }),
       });
     }
+    this.searches ??= new LogSearches(services);
+    if (request.type === 'search')
+      return this.searches.run(visit, request.text, this.visiting.signal, (answer) =>
+        this.post({ type: 'answer so far', id, answer }),
+      );
+    const opened =
+      request.type === 'openCommit' ? request : request.type === 'comparePrevious' ? request.place : undefined;
+    const found = opened && this.searches.foundIn(visit, opened.revision);
+    if (found) return openMatch(services, shown.repository, found, found.matches[0], { viewColumn: this.editorColumn });
     if (request.type === 'merge')
       return vscode.commands.executeCommand(`svnLineage.${request.command}`, {
         ...request,

@@ -65,8 +65,6 @@ export async function answer(
       return engine.tickets({ target, revisions: request.revisions }, context);
     case 'revisions':
       return engine.revisions({ target, revisions: request.revisions });
-    case 'search':
-      return engine.searchLog({ target, text: request.text, wholeProject: visit.isProject }, context);
     case 'unmergedRevisions':
       return engine.unmergedRevisions({ ...pairOf(request), checkTexts: request.checkTexts }, context);
     case 'mergePlan':

@@ -75,7 +75,7 @@ export async function loadView(
       return null;
     });
     const { notice, problem } = stalenessOf(indexOf(services, visit), lineage.identity.repository);
-    return { view: { kind: 'lineage', lineage, isProject, workingStay, lines: visit.lines, notice }, problem };
+    return { view: { kind: 'lineage', lineage, isProject, workingStay, notice }, problem };
   } catch (error) {
     const problem = problemOf(error);
     return { view: { kind: 'problem', message: editorMessage(problem), remedies: remediesFor(problem) }, problem };
@@ -88,8 +88,8 @@ export async function loadEarlyView(
   visit: Visit,
   signal: AbortSignal,
 ): Promise<Loaded | undefined> {
-  const { target, isProject, change, lines } = visit;
-  if (isProject || change !== undefined || lines) return undefined;
+  const { target, isProject, change } = visit;
+  if (isProject || change !== undefined) return undefined;
   try {
     if ((await engine.isIndexed({ target })) || !(await indexer.mayAskDirectly(target))) return undefined;
     const rows = await engine.log({ target, direct: true }, { signal });

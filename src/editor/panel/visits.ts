@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import type { LocalPath, RepoPath } from '../../common/paths';
-import { type LinesOnly, memorySchema, type PairSide, type VisitMemory } from '../../protocol';
+import { memorySchema, type PairSide, type VisitMemory } from '../../protocol';
 import type { HistoryTarget, LocalTarget } from '../../targets/target';
 
 const LONGEST_TRAIL = 50;
@@ -14,7 +14,6 @@ export interface Visit {
   readonly change?: string;
   /** Shows the project around the target. */
   readonly isProject?: boolean;
-  readonly lines?: LinesOnly;
   /** Opens a project's page about two of its branches. */
   readonly pair?: { readonly page: 'Unmerged' | 'Compare'; readonly from: RepoPath; readonly to: RepoPath };
   readonly memory?: VisitMemory;
@@ -34,7 +33,6 @@ export const visitSchema: v.GenericSchema<Visit> = v.object({
   change: v.optional(v.string()),
   isProject: v.optional(v.boolean()),
   memory: v.optional(memorySchema),
-  lines: v.optional(v.object({ label: v.string(), revisions: v.array(v.number()), isCut: v.boolean() })),
 });
 
 /** What Back and Forward move through. */
@@ -65,7 +63,7 @@ export class Visits {
 
   visit(visit: Visit): void {
     const keyOf = (shown: Visit | undefined): string =>
-      JSON.stringify([shown?.target, shown?.change, shown?.isProject ?? false, shown?.lines, shown?.pair]);
+      JSON.stringify([shown?.target, shown?.change, shown?.isProject ?? false, shown?.pair]);
     if (!visit.pair && keyOf(visit) === keyOf(this.current)) return;
     this.visits = [...this.visits.slice(0, this.position + 1), visit].slice(-LONGEST_TRAIL);
     this.position = this.visits.length - 1;

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { problemOf } from '../../common/errors';
+import { withoutFlags } from '../../common/wording';
 import type { ChosenChange } from '../history/change-commands';
 import { editorMessage, plainText } from '../messages';
 
@@ -110,4 +111,15 @@ export class LazyView implements vscode.TreeDataProvider<TreeRow>, vscode.Dispos
     this.loading?.abort();
     this.loading = undefined;
   }
+}
+
+/** A side bar cuts a row off, so a message takes several. */
+const LINE = /\S.{0,42}(?=\s|$)|\S+/gsu;
+
+export function noteRows(message: string, symbol: string): TreeRow[] {
+  const text = withoutFlags(message);
+  return (text.match(LINE) ?? []).map(
+    (line, position) =>
+      new TreeRow(line, { tooltip: text, iconPath: new vscode.ThemeIcon(position === 0 ? symbol : 'blank') }),
+  );
 }

@@ -10,6 +10,8 @@ import { MergeView } from '../merging/merge-view';
 import { FileActions } from '../old-content/file-actions';
 import { Panel } from '../panel/panel';
 import type { Services } from '../services';
+import { TextSearchView } from '../text-search/text-search-view';
+import { TimeLapses } from '../time-lapse/time-lapses';
 import { BranchesView } from './branches-view';
 import { FileHistoryView } from './file-history-view';
 import { IncomingView } from './incoming-view';
@@ -22,6 +24,8 @@ export class SideBar implements vscode.Disposable {
   private readonly incoming: IncomingView;
   private readonly branches: BranchesView;
   private readonly merges: MergeView;
+  private readonly textSearch: TextSearchView;
+  private readonly timeLapse: TimeLapses;
   private readonly following = onDidChangeActiveUri(() => this.tellMenus());
 
   constructor(
@@ -32,12 +36,14 @@ export class SideBar implements vscode.Disposable {
     this.history = new FileHistoryView(services, this.histories);
     this.incoming = new IncomingView(services);
     this.branches = new BranchesView(services);
+    this.timeLapse = new TimeLapses(services, this.histories);
+    this.textSearch = new TextSearchView(services);
     this.merges = new MergeView(services);
     this.tellMenus();
   }
 
   get commands(): Record<string, (argument: unknown) => unknown> {
-    const { services, panel, history } = this;
+    const { services, panel, history, timeLapse } = this;
     const stepping = new Stepping(services, this.histories);
     const onChange = (run: ChangeCommand) => async (argument: unknown) => {
       const change = await this.changeOf(argument);
@@ -59,15 +65,36 @@ export class SideBar implements vscode.Disposable {
       ),
       whoHasThis: onChange(({ target, info }) => panel.show({ target, change: `r${info.revision}` }, 'identity')),
       showFileHistory: (argument) => history.show(chosenTarget(argument)),
-      previousRevision: () => stepping.step('previous'),
-      nextRevision: () => stepping.step('next'),
+      previousRevision: () => (timeLapse.isInFront ? timeLapse.move(-1) : stepping.step('previous')),
+      nextRevision: () => (timeLapse.isInFront ? timeLapse.move(1) : stepping.step('next')),
+      showTimeLapse: (argument) => timeLapse.show(argument, 'file'),
+      showLineHistory: () => timeLapse.show(undefined, 'lines'),
+      timeLapseStep: (step) => typeof step === 'number' && timeLapse.goTo(step),
+      findInHistory: (argument) => this.textSearch.find(argument),
+      closeTextSearch: () => this.textSearch.close(),
+      runRow: async (row) => {
+        try {
+          await (row instanceof TreeRow && row.run?.());
+        } finally {
+          this.merges.refresh();
+        }
+      },
       // A sync ends by having every view refreshed.
       refresh: () => Promise.all(services.indexer.inWorkspace.map((index) => index.syncAfresh())),
     };
   }
 
   dispose(): void {
-    for (const part of [this.following, this.history, this.incoming, this.branches, this.merges, this.histories])
+    for (const part of [
+      this.following,
+      this.history,
+      this.incoming,
+      this.branches,
+      this.merges,
+      this.textSearch,
+      this.timeLapse,
+      this.histories,
+    ])
       part.dispose();
   }
 
@@ -94,7 +121,9 @@ export class SideBar implements vscode.Disposable {
   /** The buttons and keys are for files of a working copy alone, as Git's extensions use the same keys. */
   private tellMenus(): void {
     const target = targetOfUri(activeUri());
-    const isOurs = target !== undefined && (target.kind === 'history' || rootOf(target.path) !== undefined);
+    const isOurs =
+      this.timeLapse.isInFront ||
+      (target !== undefined && (target.kind === 'history' || rootOf(target.path) !== undefined));
     void vscode.commands.executeCommand('setContext', 'svnLineage.isActiveFileOurs', isOurs);
   }
 }

@@ -1,0 +1,94 @@
+import type { Command } from 'commander';
+import { cancellation } from '../common/errors';
+import { textTermOf } from '../common/search-text';
+import { describeCoverage } from '../descriptions';
+import type { QuestionRequest } from '../engine/questions';
+import type { LogRequest } from '../files/log';
+import type { LogFilter } from '../files/log-search';
+import type { TextSearch } from '../results/log';
+import type { Range } from '../targets/target';
+import type { Span } from '../verdicts/change-query';
+import { encodingName } from './blame';
+import { answerEarly, type IndexOptions, noIndexOption } from './early-answer';
+import { changeSpans, day, positiveCount, revisionRanges } from './revisions';
+import { collect, Session, UsageError } from './session';
+import { logText } from './text';
+
+interface LogOptions extends IndexOptions, LogFilter {
+  readonly revision?: Range[];
+  readonly change?: Span[];
+  readonly limit?: number;
+  readonly useMergeHistory?: boolean;
+  readonly text?: string;
+  readonly regex?: boolean;
+  readonly encoding?: string;
+}
+
+async function logOfText(
+  session: Session,
+  typed: string,
+  filter: LogRequest,
+  { text = '', regex, encoding, index }: LogOptions,
+): Promise<void> {
+  if (!index) throw new UsageError('A search of the text needs the index. Leave out --no-index.');
+  const { engine, context, reporter, interruption } = session;
+  const request = { ...filter, text, regex, encoding, target: await session.target(typed) };
+  const onFound = ({ share, rows }: TextSearch): void =>
+    reporter.progress(`Searching the text: ${Math.floor(100 * share)}%, ${rows.length} found`);
+  const search = await interruption.during(() => engine.textLog(request, { ...context, onFound }));
+  const rows = search.rows.map(({ revision, path, author, date, message, mergedVia, matches }) => ({
+    revision,
+    path,
+    author,
+    date,
+    message,
+    mergedVia,
+    matches,
+  }));
+  session.print(rows, () => logText(rows));
+  reporter.say(`${rows.length === 0 ? 'No revision added or removed such a line. ' : ''}${describeCoverage(search)}`);
+  if (search.stop === 'cancelled') throw cancellation();
+}
+
+export function addLog(command: Command): void {
+  command
+    .option(
+      '-r, --revision <range>',
+      'only these, as in 1:HEAD or HEAD:100; later renames are followed',
+      revisionRanges,
+    )
+    .option('-c, --change <revs>', 'only these, as in 12,15-17', changeSpans)
+    .option(
+      '--search <text>',
+      'only those with all these words, or a ticket, path or date; repeat it for either',
+      collect,
+    )
+    .option('--author <name>', 'only those by this author or, if nobody has that name, by those who have it in theirs')
+    .option('--since <date>', 'only from this day, month or year on, as in 2020-06-30', day)
+    .option('--until <date>', 'only up to the end of it', day)
+    .option('-l, --limit <count>', 'stop after this many revisions', positiveCount)
+    .option('-g, --use-merge-history', 'list the revisions that were merged too')
+    .option('--text <text>', 'only those that added or removed a line with this, and those lines')
+    .option('--regex', 'take that text for a regular expression')
+    .option('--encoding <name>', 'that of the files which are in no form of Unicode, such as gbk', encodingName)
+    .addOption(noIndexOption())
+    .action(async (text: string, options: LogOptions) => {
+      const session = await Session.start(options);
+      const { revision = [], change = [], limit, search, author, since, until, useMergeHistory: merged } = options;
+      const ranges = [...revision, ...change];
+      const filter = { ranges, limit, search, author, since, until, merged };
+      if (options.text !== undefined) return logOfText(session, text, filter, options);
+      const term = search?.length === 1 ? textTermOf(search[0] ?? '') : undefined;
+      if (term) return logOfText(session, text, { ...filter, search: [term.rest] }, { ...options, ...term });
+      if (options.regex) throw new UsageError('--regex goes with --text. --search takes * and ? as wildcards.');
+      async function answer(request: QuestionRequest): Promise<void> {
+        const rows = await session.engine.log({ ...request, ...filter }, session.context);
+        if (rows.length === 0 && (search ?? author ?? since ?? until) !== undefined)
+          session.reporter.say(`No revision matches.${merged ? '' : ' -g searches the merged ones too.'}`);
+        session.print(rows, () => logText(rows));
+      }
+      // Whether a name is somebody's whole name depends on all the repository's authors.
+      const isPlain = !merged && author === undefined && !search?.some((typed) => /author:/i.test(typed));
+      await answerEarly(session, options, { typed: text, isPlain, answer });
+    });
+}

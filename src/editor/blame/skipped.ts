@@ -1,0 +1,33 @@
+import * as vscode from 'vscode';
+import { LineageError } from '../../common/errors';
+import { parseSpans, type Span } from '../../verdicts/change-query';
+import { SECTION } from '../configuration';
+import { inform } from '../messages';
+
+const SETTING = 'blameSkip';
+
+const listed = (): unknown[] => [vscode.workspace.getConfiguration(SECTION).get<unknown>(SETTING) ?? []].flat();
+
+export function skippedRevisions(): Span[] {
+  return listed().flatMap((entry) => {
+    const spans = typeof entry === 'string' || typeof entry === 'number' ? parseSpans(String(entry)) : undefined;
+    if (spans) return spans;
+    throw new LineageError(
+      'invalid-setting',
+      `${SECTION}.${SETTING} must list revisions, as in [9009, "120-125"], but it has ${JSON.stringify(entry)}. Correct it.`,
+    );
+  });
+}
+
+/** In the workspace's settings, which a team can share. */
+export async function skipRevision(revision: number): Promise<void> {
+  if (!vscode.workspace.workspaceFolders)
+    throw new LineageError(
+      'invalid-input',
+      'Open the working copy as a folder first, as this is kept in its settings.',
+    );
+  await vscode.workspace
+    .getConfiguration(SECTION)
+    .update(SETTING, [...new Set([...listed(), revision])], vscode.ConfigurationTarget.Workspace);
+  inform(`Blame now passes over r${revision}. The workspace setting ${SECTION}.${SETTING} takes that back.`);
+}

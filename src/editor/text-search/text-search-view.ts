@@ -1,0 +1,124 @@
+import * as vscode from 'vscode';
+import { remember } from '../../common/collections';
+import { nameOf } from '../../common/paths';
+import { textTermOf } from '../../common/search-text';
+import { counted } from '../../common/wording';
+import { describeCoverage } from '../../descriptions';
+import type { TextSearch, TextSearchRow } from '../../results/log';
+import { historyTarget, type HistoryTarget } from '../../targets/target';
+import { chosenIndex, resolveRoot } from '../chosen-target';
+import { plainText, whileBusy } from '../messages';
+import type { Services } from '../services';
+import { commitRow } from '../side-bar/change-rows';
+import { LazyView, type Listing, noteRows, TreeRow } from '../side-bar/lazy-view';
+import { openMatch } from './matches';
+
+const MOST_ROWS = { revisions: 1000, lines: 200 };
+
+/** The revisions that added or removed a line with some text. It is in sight once there has been a search. */
+export class TextSearchView implements vscode.Disposable {
+  private readonly view = new LazyView('svnLineage.textSearch', (show) => Promise.resolve(show(this.listing)));
+  private listing: Listing = { rows: [] };
+  private searching?: AbortController;
+
+  constructor(private readonly services: Services) {}
+
+  /** For the text that is selected, or else one that the user types. */
+  async find(argument: unknown): Promise<void> {
+    const { engine } = this.services;
+    const editor = vscode.window.activeTextEditor;
+    const lines = editor?.document.getText(editor.selection).split(/\r?\n/) ?? [];
+    const [selected] = lines.map((line) => line.trim()).sort((a, b) => b.length - a.length);
+    const typed =
+      typeof argument === 'string'
+        ? argument
+        : selected ||
+          (await vscode.window.showInputBox({
+            title: 'Find in History',
+            prompt: 'Type part of a line that was added or removed, or a /regular expression/.',
+          }));
+    if (!typed?.trim()) return;
+    const pattern = selected ? undefined : textTermOf(`text:${typed.trim()}`);
+    const query = pattern?.regex && pattern.rest === '' ? pattern : { text: typed.trim().slice(0, 1000) };
+    const target = await whileBusy('Reading the history', async () =>
+      resolveRoot(this.services, (await chosenIndex(this.services)).root),
+    );
+
+    this.searching?.abort();
+    const searching = (this.searching = new AbortController());
+    const known = new Map<string, TreeRow>();
+    const list = (search: TextSearch | undefined, hasEnded: boolean): void => {
+      if (this.searching !== searching) return;
+      const all = search?.rows ?? [];
+      const rows = all
+        .slice(0, MOST_ROWS.revisions)
+        .map((row) => remember(known, `${row.revision}:${row.matches.length}`, () => this.rowOf(target, row)));
+      const count =
+        all.length > rows.length
+          ? `The newest ${rows.length} of ${counted(all.length, 'revision')}.`
+          : hasEnded && all.length === 0
+            ? 'No revision added or removed such a line.'
+            : '';
+      const state =
+        hasEnded && search
+          ? describeCoverage(search)
+          : `Searching ${target.path}: ${Math.floor(100 * (search?.share ?? 0))}%`;
+      // Below the rows, it moves none of them.
+      this.listing = {
+        rows: [...rows, ...noteRows(`${count} ${state}`.trim(), hasEnded ? 'info' : 'loading~spin')],
+        description: plainText(query.text),
+      };
+      this.view.refresh(true);
+    };
+    await vscode.commands.executeCommand('setContext', 'svnLineage.hasTextSearch', true);
+    list(undefined, false);
+    await vscode.commands.executeCommand('svnLineage.textSearch.focus');
+    const searched = whileBusy(`Searching the history for "${query.text.slice(0, 40)}"`, (cancelled) =>
+      engine.textLog(
+        { ...query, target },
+        { signal: AbortSignal.any([cancelled, searching.signal]), onFound: (search) => list(search, false) },
+      ),
+    );
+    list(
+      await searched.catch(async (error: unknown) => {
+        if (this.searching === searching) await this.close();
+        throw error;
+      }),
+      true,
+    );
+  }
+
+  async close(): Promise<void> {
+    this.searching?.abort();
+    [this.searching, this.listing] = [undefined, { rows: [] }];
+    await vscode.commands.executeCommand('setContext', 'svnLineage.hasTextSearch', false);
+  }
+
+  dispose(): void {
+    this.searching?.abort();
+    this.view.dispose();
+  }
+
+  private rowOf({ repository }: HistoryTarget, row: TextSearchRow): TreeRow {
+    const { matches, path, revision } = row;
+    const countOf = (change: string): number => matches.filter((match) => match.change === change).length;
+    const [added, removed] = [countOf('added'), countOf('removed')];
+    const children = matches.slice(0, MOST_ROWS.lines).map(
+      (match) =>
+        new TreeRow(match.text.trim().slice(0, 200), {
+          description: plainText(`${match.change} · ${nameOf(match.path)}:${match.line}`),
+          tooltip: `${match.path}:${match.line}\n${match.text}`,
+          iconPath: new vscode.ThemeIcon(`diff-${match.change}`),
+          run: () => openMatch(this.services, repository, row, match, {}),
+        }),
+    );
+    return commitRow(row, [added > 0 && `added ${added}`, removed > 0 && `removed ${removed}`], {
+      id: `${revision}:${matches.length}`,
+      iconPath: new vscode.ThemeIcon(added === 0 ? 'diff-removed' : removed === 0 ? 'diff-added' : 'diff-modified'),
+      contextValue: 'commit',
+      change: { target: historyTarget(repository, { path, revision }), info: row, isWhole: true },
+      children: () => children,
+      run: () => openMatch(this.services, repository, row, matches[0], {}),
+    });
+  }
+}

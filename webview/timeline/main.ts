@@ -1,0 +1,82 @@
+import { effect, signal } from '@preact/signals-core';
+import { html, nothing, render } from 'lit-html';
+import { nameOf } from '../../src/common/paths';
+import { counted, firstLine, revisionLabel } from '../../src/common/wording';
+import type { TimelineMessage, TimelinePosition, TimelineRequest, TimelineStep } from '../../src/timeline-protocol';
+import { element } from '../common/dom';
+import { Track } from './track';
+
+const MOVES: Partial<Record<string, number>> = {
+  ArrowLeft: -1,
+  ArrowDown: -1,
+  ArrowRight: 1,
+  ArrowUp: 1,
+  PageDown: -10,
+  PageUp: 10,
+  Home: -1e9,
+  End: 1e9,
+};
+
+const api = acquireVsCodeApi();
+const tell = (request: TimelineRequest): void => api.postMessage(request);
+const steps = signal<readonly TimelineStep[]>([]);
+const position = signal<TimelinePosition>({ step: 0 });
+
+const holder = element('div', {
+  class: 'track',
+  role: 'slider',
+  tabindex: 0,
+  'aria-label': 'Revision',
+  'aria-valuemin': 0,
+});
+const track = new Track(holder, (step) => step !== position.value.step && tell({ type: 'go', step }));
+holder.addEventListener('keydown', (event) => {
+  const by = MOVES[event.key];
+  if (by === undefined || event.altKey) return;
+  event.preventDefault();
+  tell({ type: 'move', by });
+});
+
+const link = (label: string, request: TimelineRequest): unknown =>
+  html`<button type="button" class="link" @click=${() => tell(request)}>${label}</button>`;
+
+function lineRow({ line, only }: TimelinePosition, all: readonly TimelineStep[]): unknown {
+  const [born, gone] = [all[line?.born ?? -1], all[line?.gone ?? -1]];
+  return html`<div class="row">
+    <span class="subject quiet">
+      ${line && born ? html`Line ${line.number}: ${link(`written in ${revisionLabel(born)}`, { type: 'go', step: line.born })} · ${gone ? link(`changes or goes in ${revisionLabel(gone)}`, { type: 'go', step: line.gone }) : 'still there'}` : 'Drag, click or use the arrow keys.'}
+    </span>
+    ${only ? html`<span>Only the ${counted(only.steps.length, 'change')} of ${only.label}.</span> ${link('Show All', { type: 'all lines' })}` : nothing}
+  </div>`;
+}
+
+document.body.classList.add('timeline');
+effect(() => {
+  const [all, now] = [steps.value, position.value];
+  const step = all[now.step];
+  if (!step) return void render(html`<p class="quiet">Reading every version…</p>`, document.body);
+  const summary = `${nameOf(step.path)} ${revisionLabel(step)}`;
+  render(
+    html`<div class="row">
+        <strong>${summary}</strong><span class="subject">${firstLine(step.message)}</span>
+        <span class="quiet">+${step.added} −${step.removed}</span
+        >${link('Diff', { type: 'diff' })}${link('Who Has It', { type: 'who has' })}
+      </div>
+      ${holder}${lineRow(now, all)}`,
+    document.body,
+  );
+  for (const [name, value] of Object.entries({
+    max: all.length - 1,
+    now: now.step,
+    text: `${summary}: ${firstLine(step.message)}`,
+  }))
+    holder.setAttribute(`aria-value${name}`, String(value));
+  track.show(all, now);
+});
+
+window.addEventListener('message', ({ data }: MessageEvent<TimelineMessage>) => {
+  if (data.type === 'steps') steps.value = data.steps;
+  else position.value = data.position;
+});
+window.addEventListener('focus', () => document.activeElement === document.body && holder.focus());
+tell({ type: 'ready' });

@@ -14,6 +14,7 @@ import { project } from './bench/project';
 import { questions, search } from './bench/questions';
 import { backports, merging } from './bench/merging';
 import { renames } from './bench/renames';
+import { texts } from './bench/text-search';
 import { scaling } from './bench/scaling';
 import { bundle } from './lib/bundle';
 import { svn } from './lib/history-builder';
@@ -32,7 +33,7 @@ const PARTS: Record<string, (bench: Bench) => Figure[] | Promise<Figure[]>> = {
   panel,
 };
 
-const WITHOUT_URL = { distant, company, merging, backports };
+const WITHOUT_URL = { distant, company, merging, backports, texts };
 
 async function prepare(url: string, scratch: string): Promise<Bench> {
   const [cache, workingCopy] = [join(scratch, 'cache'), join(scratch, 'work')];
@@ -61,7 +62,7 @@ script(async () => {
   const chosen = given.length > 0 ? given : names;
   if (chosen.some((name) => !names.includes(name) || (url === undefined && !(name in WITHOUT_URL))))
     throw new Error(
-      `Usage: npm run bench -- URL [PART…]\nThe parts are ${names.join(', ')}. The last four need no URL.`,
+      `Usage: npm run bench -- URL [PART…]\nThe parts are ${names.join(', ')}. The last five need no URL.`,
     );
   await ensureTools(subversion);
   await bundle();

@@ -84,6 +84,26 @@ async function sideBar(studio: Studio, folder: string): Promise<void> {
   await capture(window, 'side-bar');
 }
 
+async function pastText(studio: Studio, folder: string): Promise<void> {
+  const window = await studio.open({ folder }, SIZE);
+  const { page, timeline } = window;
+  await window.indexed();
+  await window.openFile('src/parser.c');
+  await window.command('SVN Lineage: Find in History');
+  await window.answer('Find in History', 'export_rtf');
+  await page
+    .locator('.sidebar .monaco-list-row')
+    .filter({ hasText: 'Drop the RTF' })
+    .locator('.monaco-tl-twistie')
+    .click();
+  await window.command('Show Time-lapse');
+  await timeline.locator('.track text').filter({ hasText: '1.4.2' }).waitFor();
+  await timeline.getByRole('slider').press('ArrowLeft');
+  await page.mouse.move(900, 500);
+  await page.waitForTimeout(2000);
+  await capture(window, 'time-lapse');
+}
+
 async function merge(studio: Studio, folder: string): Promise<void> {
   const window = await studio.open({ folder }, SIZE);
   const { page, panel, picker } = window;
@@ -126,6 +146,7 @@ script(async () => {
     await tour(studio, workingCopy);
     await sideBar(studio, repository.checkout('trunk', join(scratch, 'demo', 'inkwell-trunk'), '-r26'));
     await blame(studio, repository.checkout('branches/1.4.x', join(scratch, 'demo', 'inkwell-1.4')));
+    await pastText(studio, repository.checkout('trunk', join(scratch, 'demo', 'inkwell-now')));
     complicateReleases(demo);
     await merge(studio, repository.checkout('trunk', join(scratch, 'demo', 'inkwell-head')));
   } finally {

@@ -1,4 +1,4 @@
-import { unique } from '../common/collections';
+import { remember, unique } from '../common/collections';
 import { linesAt } from '../graph/weave';
 import { ancestry } from '../history/history';
 import { placeOf } from '../lineage/moment';
@@ -30,7 +30,12 @@ async function backwards(newest: ResolvedTarget, question: Question, to: number,
   const content = await texts.read(oldest, BLAMED);
   async function bySvn(): Promise<number[]> {
     const call = { svn: question.svn, rootUrl: repository.key.rootUrl, whitespace, signal: question.context.signal };
-    return (await readBlame(call, newest, newest.revision, oldest.revision)).revisions;
+    const { revisions } = await readBlame(call, newest, newest.revision, oldest.revision);
+    // Where a rename or a change of properties follows the change, svn names that instead.
+    const writers = new Map<number, number>();
+    return revisions.map((named) =>
+      remember(writers, named, () => versions.findLast(({ revision }) => revision <= named)?.revision ?? OLDER),
+    );
   }
   async function byOurselves(): Promise<number[]> {
     const lapse = await timeLapseOf(newest, question);

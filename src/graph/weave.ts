@@ -16,11 +16,11 @@ export function textOfLines({ lines }: Lines, own: readonly number[]): string {
 }
 
 /** Where a line of the weave stands among those of a step or, if it is not there, the one that took its place. */
-export function positionOf(own: readonly number[], line: number): number {
-  return Math.min(
-    firstAbove(0, own.length, line - 1, (at) => own[at] ?? 0),
-    Math.max(0, own.length - 1),
-  );
+export function positionOf({ born, gone }: Lines, own: readonly number[], line: number): number {
+  const after = firstAbove(0, own.length, line - 1, (at) => own[at] ?? 0);
+  // What a line replaced stands before it.
+  const isReplacement = own[after] !== line && (gone[own[after - 1] ?? -1] ?? Infinity) <= (born[line] ?? 0);
+  return Math.max(0, Math.min(isReplacement ? after - 1 : after, own.length - 1));
 }
 
 /** How many lines each step added and removed. */

@@ -1,4 +1,4 @@
-import { groupBy } from '../common/collections';
+import { groupBy, remember } from '../common/collections';
 import { hasCode, LineageError } from '../common/errors';
 import { isWithin, type Location, type RepoPath } from '../common/paths';
 import type { History } from '../history/history';
@@ -75,6 +75,7 @@ class Bases {
 export class TextStream {
   private readonly history: History;
   private readonly isHttp: boolean;
+  private readonly reading = new Map<string, Promise<Buffer>>();
   private canDump = true;
 
   constructor(private readonly texts: Texts) {
@@ -96,7 +97,7 @@ export class TextStream {
   }
 
   /** The texts that some changes start from, and that none of them writes. */
-  basesOf(changes: readonly TextChange[]): Location[] {
+  private basesOf(changes: readonly TextChange[]): Location[] {
     const made = new Set(changes.flatMap(({ after }) => (after ? keyOf(after) : [])));
     const places = changes.flatMap(({ before }) => (before ? [[this.writtenKey(before), before] as const] : []));
     return [...new Map(places.filter(([key]) => !made.has(key))).values()];
@@ -118,8 +119,14 @@ export class TextStream {
     return [...groupBy(changes, ({ revision }) => Math.floor((count * (revision - oldest)) / (range + 1))).values()];
   }
 
+  /** One change's text is the next one's base, and the two are fetched side by side. */
+  private readOnce(place: Location): Promise<Buffer> {
+    const key = this.writtenKey(place);
+    return remember(this.reading, key, () => this.texts.read(place, LIMIT).finally(() => this.reading.delete(key)));
+  }
+
   private async oneByOne({ before, after }: TextChange): Promise<readonly [Buffer, Buffer] | Unread> {
-    const read = async (place: Location | null): Promise<Buffer> => (place ? this.texts.read(place, LIMIT) : EMPTY);
+    const read = async (place: Location | null): Promise<Buffer> => (place ? this.readOnce(place) : EMPTY);
     try {
       return await Promise.all([read(before), read(after)]);
     } catch (error) {

@@ -124,7 +124,12 @@ test.skipIf(process.platform === 'win32')(
 
 function project() {
   const repo = repository(
-    [layout, mkdir('trunk/d'), put('trunk/d/a.c', 'one\nint gone(void);\n'), put('trunk/p.png', Buffer.from('\0gone'))],
+    [
+      layout,
+      mkdir('trunk/d'),
+      put('trunk/d/a.c', 'one\nint gone(void);\n'),
+      put('trunk/p.png', Buffer.from('\0\0\0\x01\x02\0\0\x03gone')),
+    ],
     copy('trunk', 'branches/b'),
     move('trunk/d', 'trunk/e'),
   );
@@ -241,5 +246,5 @@ test('the store drops its oldest revisions at its bound', async () => {
   }
   const kept: string[] = [];
   for await (const changes of store.read(0, 9)) kept.push(...changes.keys());
-  expect(kept).toEqual(['4', '3']);
+  expect(kept).toEqual(['4', '3', '2']);
 });

@@ -56,6 +56,7 @@ class Search {
   private readonly found = new Map<number, { matches: TextMatch[]; files: FileDiff[] }>();
   private readonly passedOver = { binary: 0, huge: 0, unreadable: 0 };
   private waiting: (readonly [Sought, StoredChange])[] = [];
+  private hasEnded = false;
   private total = 0;
   private matchCount = 0;
   private reportedAt = 0;
@@ -101,6 +102,8 @@ class Search {
     } catch (error) {
       if (!hasCode(error, 'cancelled')) throw error;
     } finally {
+      // What is still on its way after a cancellation would be shown, but not kept.
+      this.hasEnded = true;
       await this.store.flush();
     }
     await this.examine();
@@ -116,6 +119,7 @@ class Search {
         const size = FIRST_BATCHES[round] ?? (this.query.limit === undefined ? Infinity : 400 * 4 ** (round - 1));
         const batch = [...this.open.values()].slice(0, size).sort((a, b) => a.revision - b.revision);
         await stream.fetch(batch, (change, pair) => {
+          if (this.hasEnded) return;
           const comparison = typeof pair === 'string' ? undefined : compareTexts(...pair);
           const lines = comparison && netLines(comparison);
           const read = lines

@@ -75,7 +75,7 @@ export class LapseEditor implements vscode.Disposable {
       await changed;
     }
     if (editor && anchor) {
-      anchor.cursor = positionOf(this.lines, anchor.line);
+      anchor.cursor = positionOf(lapse, this.lines, anchor.line);
       editor.selection = new vscode.Selection(anchor.cursor, 0, anchor.cursor, 0);
       this.draw();
       await this.scrollTo(editor, Math.max(0, anchor.cursor - anchor.offset));

@@ -91,7 +91,7 @@ export class TimeLapses implements vscode.Disposable {
     const old = this.shown;
     const uri = vscode.Uri.from({
       scheme: SCHEME,
-      path: `/Time-lapse/${nameOf(lapse.steps.at(-1)?.path ?? '')}`,
+      path: `/${lapse.steps.at(-1)?.path ?? ''}`,
       query: String(++this.count),
     });
     const shown = new LapseEditor(uri, lapse, lapse.steps.length - 1, (changed) => this.changed.fire(changed));

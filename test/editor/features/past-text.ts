@@ -20,6 +20,7 @@ describe.skipIf(!hasStudio)('the text of the past', () => {
     await row('r8').click();
     await expectText(activeEditor(window), 'void export_rtf');
 
+    await window.command('Notifications: Clear All Notifications');
     await window.command('View: Show Explorer');
     await window.openFile('src/parser.c');
     await window.command('Show Time-lapse');

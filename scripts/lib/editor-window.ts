@@ -130,8 +130,12 @@ export class EditorWindow {
     for (let attempt = 0; attempt < 10; attempt++) {
       if (attempt > 0) await this.page.keyboard.press('Escape');
       await this.page.keyboard.press('F1');
-      await this.picker.locator('input[type=text]').fill(`>${title}`);
-      await row.waitFor({ timeout: 3000 }).catch(() => undefined);
+      // A view that takes the focus late closes the palette.
+      await this.picker
+        .locator('input[type=text]')
+        .fill(`>${title}`, { timeout: 3000 })
+        .then(() => row.waitFor({ timeout: 3000 }))
+        .catch(() => undefined);
       if (await row.isVisible()) break;
     }
     await this.accept(row);

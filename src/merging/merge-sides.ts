@@ -26,7 +26,7 @@ export async function mergeSidesOf(
 ): Promise<MergeSides> {
   const { snapshot } = resolved;
   const { history, head } = snapshot.lineages;
-  const all = (await branchesOf(resolved, question)).filter(({ kind }) => kind !== 'tag');
+  const all = branchesOf(resolved, question).filter(({ kind }) => kind !== 'tag');
   const lines = all.filter(({ lastRevision }) => lastRevision === null);
   if (spans.length === 0 && search === undefined)
     return { lines, sources: lines.map(({ path }) => ({ path, revision: head, revisions: [] })) };

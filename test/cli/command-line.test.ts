@@ -107,7 +107,7 @@ test('lineage draws a tree, and the same graph as an SVG that needs no theme', a
   const file = join(scratch(), 'graph.svg');
   const { stdout } = await run('lineage', 'src/parser.c', '--svg', file);
   expect(stdout).toContain('─ trunk/src/parser.c  r16–r22  renamed from src/parse.c, deleted in r23');
-  expect(elementsNamed(readFileSync(file), 'text').map(({ text }) => text)).toContain('branches/tables-math');
+  expect(elementsNamed(readFileSync(file), 'text').map(({ text }) => text)).toContain('tables-math');
   expect(readFileSync(file, 'utf8')).not.toContain('var(');
 });
 

@@ -74,7 +74,7 @@ test.each([
   [['log', 'new.c', '-c', '1:5'], 2, '-c 1-5'],
   [['contains', 'new.c', '-r', '2:5'], 2, '-c 3-5'],
   [['contains', 'new.c', '-c', '-3'], 2, '-c 3'],
-  [['identity', 'new.c', '-r', '1:5'], 2, 'Only "log" takes a range'],
+  [['identity', 'new.c', '-r', '1:5'], 2, 'Only "log" and "blame" take a range'],
   [['log', 'new.c', '--xml'], 2, 'use --json'],
   [['identity', 'new.c@3'], 1, 'trunk/old.c@3'],
 ])('%j names the right spelling', async (args, status, advice) => {

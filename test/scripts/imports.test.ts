@@ -16,7 +16,7 @@ test('an import may point down the layers, and not up or across', () => {
   expect(complaints('src/verdicts/new.ts', '../shares/share-operations')).toEqual([
     expect.stringContaining('src/verdicts may not import from src/shares'),
   ]);
-  expect(complaints('src/cli/new.ts', '../../webview/dom')).toHaveLength(1);
+  expect(complaints('src/cli/new.ts', '../../webview/common/dom')).toHaveLength(1);
   expect(complaints('src/unplaced/new.ts', '../results/log')).toEqual([
     expect.stringContaining('no place among the layers'),
   ]);

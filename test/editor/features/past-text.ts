@@ -36,7 +36,7 @@ describe.skipIf(!hasStudio)('the text of the past', () => {
     await expectText(activeEditor(window), 'read_heading');
     await expect
       .poll(() => timeline.locator('.track text').allTextContents())
-      .toEqual(expect.arrayContaining(['parser.c', '1.4.2']));
+      .toEqual(expect.arrayContaining(['parser.c', '2.0.0']));
     if (isThorough) expect(await seriousFindings({ page, panel: timeline } as never)).toEqual([]);
   });
 

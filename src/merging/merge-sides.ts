@@ -19,11 +19,11 @@ export interface MergeSides {
 }
 
 /** Where some revisions of the target's project can be merged from, and into. */
-export async function mergeSidesOf(
+export function mergeSidesOf(
   resolved: ResolvedTarget,
   question: Question,
   { spans = [], search }: Pick<MergeChoice, 'spans' | 'search'>,
-): Promise<MergeSides> {
+): MergeSides {
   const { snapshot } = resolved;
   const { history, head } = snapshot.lineages;
   const all = branchesOf(resolved, question).filter(({ kind }) => kind !== 'tag');

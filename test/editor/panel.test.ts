@@ -33,7 +33,8 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
   const clickButton = (name) => window.panel.getByRole('button', { name, exact: true }).click();
 
   async function tabTo(selector, key) {
-    for (let presses = 0; presses < 12 && (await inPanel(`${selector}:focus`).count()) === 0; presses++) await press(key);
+    for (let presses = 0; presses < 12 && (await inPanel(`${selector}:focus`).count()) === 0; presses++)
+      await press(key);
     await inPanel(`${selector}:focus`).waitFor();
   }
 
@@ -116,7 +117,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     await expectDiff('curl_quotes', 'link_footnotes');
   });
 
-  test("an old tag leads to today's name, and Back and Forward return", async () => {
+  thoroughTest("an old tag leads to today's name, and Back and Forward return", async () => {
     await showParser();
     await window.selectRow('tags/1.0.0');
     await clickButton('Open');
@@ -173,7 +174,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
 
       await window.command('Show Lineage Graph');
       await inPanel('.change-list:focus').waitFor();
-            await expectText(inPanel('.details h2'), 'r25: changed');
+      await expectText(inPanel('.details h2'), 'r25: changed');
       await press('ArrowDown');
       await expectText(inPanel('.details h2'), 'r24: revived');
       await tabTo('button:text-is("Path table")', 'Shift+Tab');
@@ -184,7 +185,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
       await tabTo('button:text-is("Changes")', 'Shift+Tab');
       await press('Enter');
       await tabTo('.graph', 'Shift+Tab');
-await press('Space', 'ArrowLeft', 'End', 'ArrowRight', 'End', 'ArrowRight', 'End');
+      await press('Space', 'ArrowLeft', 'End', 'ArrowRight', 'End', 'ArrowRight', 'End');
       await expectText(inPanel('.details'), /r25: changed.*src\/parser\.c/s);
       await press('Space');
       await expectDiff(/read_heading\(&at, document\)\) continue;\s+read_paragraph/, 'link_footnotes');
@@ -291,7 +292,7 @@ await press('Space', 'ArrowLeft', 'End', 'ArrowRight', 'End', 'ArrowRight', 'End
     },
   );
 
-  test('the graph is exported as SVG and PNG', async () => {
+  thoroughTest('the graph is exported as SVG and PNG', async () => {
     const stem = join(place.profile, 'parser.c-lineage');
     await showParser();
     for (const format of ['SVG', 'PNG']) {

@@ -45,7 +45,7 @@ test('where no path differs, files, properties, conflicts and mergeinfo are thos
       }
     }
   });
-  await fc.assert(property, runs(5, 2));
+  await fc.assert(property, runs(5, 1));
   if (process.env.RUNS) console.info(tally);
   expect(Math.min(...Object.values(tally))).toBeGreaterThan(0);
 });

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { ensureDemo } from '../../../scripts/lib/demo';
+import { thoroughTest } from '../../support/depth';
 import { merge } from '../../support/merges';
 import { copy, layout, put, repository, scratch, setProperty, svn } from '../../support/repository';
 import { expectText, hasStudio, seriousFindings, useStudio, windowFor } from '../../support/studio';
@@ -56,31 +57,34 @@ describe.skipIf(!hasStudio)('the project in the panel', () => {
     await expectText(page.locator('.editor.modified .view-lines'), 'link_footnotes');
   });
 
-  test('marks what is blocked or merged in the working copy, and leaves equal files out of a comparison', async () => {
-    const repo = repository(
-      [layout, ...['a', 'b', 'c'].map((name) => put(`trunk/${name}`))],
-      copy('trunk', 'branches/x'),
-      ...['a', 'b', 'c'].map((name) => put(`trunk/${name}`)),
-      setProperty('trunk', 'svn:ignore', 'build'),
-    );
-    merge(repo, 'branches/x', '-c3', '^/trunk');
-    merge(repo, 'branches/x', '--record-only', '-c4', '^/trunk');
-    const folder = repo.workingCopy('branches/x');
-    svn(folder, 'merge', '-c5', '^/trunk');
-    const window = await windowFor(place.studio, { folder });
-    const { panel } = window;
-    await window.indexed();
-    await window.command('Show Project');
-    await panel.getByRole('button', { name: 'Unmerged', exact: true }).click();
-    await expectText(panel.locator('.unmerged-row'), /r5\s+merged in your working copy/);
-    await expectText(
-      panel.locator('.rows-section'),
-      /lacks 1 revision of trunk[^]*On record as merged, but nothing came: r4\./,
-    );
-    await panel.getByRole('button', { name: 'Compare', exact: true }).click();
-    await expectText(
-      panel.locator('.compare-row'),
-      /^b\s+M\s+c\s+M\s+Only properties differ 1\s+\. a folder; only its properties: svn:ignore\s+M$/,
-    );
-  });
+  thoroughTest(
+    'marks what is blocked or merged in the working copy, and leaves equal files out of a comparison',
+    async () => {
+      const repo = repository(
+        [layout, ...['a', 'b', 'c'].map((name) => put(`trunk/${name}`))],
+        copy('trunk', 'branches/x'),
+        ...['a', 'b', 'c'].map((name) => put(`trunk/${name}`)),
+        setProperty('trunk', 'svn:ignore', 'build'),
+      );
+      merge(repo, 'branches/x', '-c3', '^/trunk');
+      merge(repo, 'branches/x', '--record-only', '-c4', '^/trunk');
+      const folder = repo.workingCopy('branches/x');
+      svn(folder, 'merge', '-c5', '^/trunk');
+      const window = await windowFor(place.studio, { folder });
+      const { panel } = window;
+      await window.indexed();
+      await window.command('Show Project');
+      await panel.getByRole('button', { name: 'Unmerged', exact: true }).click();
+      await expectText(panel.locator('.unmerged-row'), /r5\s+merged in your working copy/);
+      await expectText(
+        panel.locator('.rows-section'),
+        /lacks 1 revision of trunk[^]*On record as merged, but nothing came: r4\./,
+      );
+      await panel.getByRole('button', { name: 'Compare', exact: true }).click();
+      await expectText(
+        panel.locator('.compare-row'),
+        /^b\s+M\s+c\s+M\s+Only properties differ 1\s+\. a folder; only its properties: svn:ignore\s+M$/,
+      );
+    },
+  );
 });

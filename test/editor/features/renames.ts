@@ -9,7 +9,7 @@ import { expectText, hasStudio, notifications, seriousFindings, useStudio, windo
 describe.skipIf(!hasStudio)('renames in the editor', () => {
   const place = useStudio();
 
-  test('a rename in the explorer is offered, undone and recorded, and others are repaired', async () => {
+  thoroughTest('a rename in the explorer is offered, undone and recorded, and others are repaired', async () => {
     const repo = repository([layout, ...['a.c', 'b.c', 'c.c'].map((name) => put(`trunk/${name}`, source(name)))]);
     const [guid, folder] = [await repo.guidOf('trunk/a.c'), repo.workingCopy()];
     const window = await windowFor(place.studio, { folder });

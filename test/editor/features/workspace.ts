@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect } from 'vitest';
 import { thoroughTest } from '../../support/depth';
 import { layout, mkdir, move, put, read, repository, scratch, svn } from '../../support/repository';
 import { PASSWORD, svnserve } from '../../support/servers';
@@ -10,7 +10,7 @@ import { activeEditor, expectText, hasStudio, notifications, useStudio, windowFo
 describe.skipIf(!hasStudio)('the installed extension', () => {
   const place = useStudio();
 
-  test('says nothing in a folder that is no working copy, until it is asked', async () => {
+  thoroughTest('says nothing in a folder that is no working copy, until it is asked', async () => {
     const folder = scratch();
     writeFileSync(join(folder, 'plain.txt'), '');
     const window = await windowFor(place.studio, { folder });
@@ -22,46 +22,52 @@ describe.skipIf(!hasStudio)('the installed extension', () => {
     expect(existsSync(join(place.profile, 'indexes'))).toBe(false);
   });
 
-  test('serves folders below and above working copies, shows HTML as text, and catches up with other tools', async () => {
-    const markup = '<img src=x onerror=alert(1)>';
-    const [first, second] = [repository([layout, mkdir('trunk/below'), put('trunk/below/a.txt')]), repository(layout)];
-    second.commit(put(`trunk/${markup}.txt`), { message: '<b id="injected">bold</b>' });
-    const [one, above] = [first.workingCopy(), scratch()];
-    second.checkout('trunk', join(above, 'two'));
-    const workspace = join(scratch(), 'both.code-workspace');
-    writeFileSync(
-      workspace,
-      JSON.stringify({
-        folders: [{ path: join(one, 'below') }, { path: above }],
-        settings: { 'svnLineage.svnPath': '/not/chosen/by/a/workspace' },
-      }),
-    );
-    writeFileSync(join(one, 'below', 'loose.txt'), '');
-    const window = await windowFor(place.studio, { workspace });
-    const { panel } = window;
-    await window.indexed();
+  thoroughTest(
+    'serves folders below and above working copies, shows HTML as text, and catches up with other tools',
+    async () => {
+      const markup = '<img src=x onerror=alert(1)>';
+      const [first, second] = [
+        repository([layout, mkdir('trunk/below'), put('trunk/below/a.txt')]),
+        repository(layout),
+      ];
+      second.commit(put(`trunk/${markup}.txt`), { message: '<b id="injected">bold</b>' });
+      const [one, above] = [first.workingCopy(), scratch()];
+      second.checkout('trunk', join(above, 'two'));
+      const workspace = join(scratch(), 'both.code-workspace');
+      writeFileSync(
+        workspace,
+        JSON.stringify({
+          folders: [{ path: join(one, 'below') }, { path: above }],
+          settings: { 'svnLineage.svnPath': '/not/chosen/by/a/workspace' },
+        }),
+      );
+      writeFileSync(join(one, 'below', 'loose.txt'), '');
+      const window = await windowFor(place.studio, { workspace });
+      const { panel } = window;
+      await window.indexed();
 
-    await window.contextMenu(`${basename(above)}/two/${markup}.txt`, 'Show Lineage Graph');
-    await expectText(panel.locator('.story'), markup);
-    await window.selectRow('<b id="injected">bold</b>');
-    await expectText(panel.locator('.details'), '<b id="injected">bold</b>');
-    expect(await panel.locator('img, #injected').count()).toBe(0);
-    const runsInlineScript = await panel.locator('body').evaluate((body) => {
-      body.append(Object.assign(document.createElement('script'), { textContent: 'globalThis.hasRun = true' }));
-      return 'hasRun' in globalThis;
-    });
-    expect(runsInlineScript).toBe(false);
+      await window.contextMenu(`${basename(above)}/two/${markup}.txt`, 'Show Lineage Graph');
+      await expectText(panel.locator('.story'), markup);
+      await window.selectRow('<b id="injected">bold</b>');
+      await expectText(panel.locator('.details'), '<b id="injected">bold</b>');
+      expect(await panel.locator('img, #injected').count()).toBe(0);
+      const runsInlineScript = await panel.locator('body').evaluate((body) => {
+        body.append(Object.assign(document.createElement('script'), { textContent: 'globalThis.hasRun = true' }));
+        return 'hasRun' in globalThis;
+      });
+      expect(runsInlineScript).toBe(false);
 
-    await window.contextMenu('below/loose.txt', 'Show File Identity');
-    await expectText(panel.getByRole('alert'), 'is not under version control');
+      await window.contextMenu('below/loose.txt', 'Show File Identity');
+      await expectText(panel.getByRole('alert'), 'is not under version control');
 
-    await window.contextMenu('below/a.txt', 'Show File Identity');
-    await expectText(panel.locator('.story'), /it lives in trunk\.$/);
-    svn(one, 'copy', '-m', 'Tag', '^/trunk', '^/tags/1.0');
-    svn(one, 'update');
-    await expectText(panel.locator('.story'), 'it lives in trunk and 1 tag.');
-    expect(await window.hover('below/a.txt', '1 tag')).toContain(await first.guidOf('trunk/below/a.txt'));
-  });
+      await window.contextMenu('below/a.txt', 'Show File Identity');
+      await expectText(panel.locator('.story'), /it lives in trunk\.$/);
+      svn(one, 'copy', '-m', 'Tag', '^/trunk', '^/tags/1.0');
+      svn(one, 'update');
+      await expectText(panel.locator('.story'), 'it lives in trunk and 1 tag.');
+      expect(await window.hover('below/a.txt', '1 tag')).toContain(await first.guidOf('trunk/below/a.txt'));
+    },
+  );
 
   thoroughTest('takes a binary file for the active one, beside a text editor and when following', async () => {
     const binary = Buffer.from([0, 1, 2, 0, 0, 0, 5, 0, 0]);
@@ -83,7 +89,7 @@ describe.skipIf(!hasStudio)('the installed extension', () => {
     await expectText(story, 'Created as trunk/c.dll');
   });
 
-  test('shares a file, shows a conflict, and commits the edits of two shares as one revision', async () => {
+  thoroughTest('shares a file, shows a conflict, and commits the edits of two shares as one revision', async () => {
     const repo = repository([layout, mkdir('trunk/docs'), put('trunk/notice.txt', LINES)]);
     const folder = repo.workingCopy();
     const window = await windowFor(place.studio, { folder });
@@ -132,7 +138,7 @@ describe.skipIf(!hasStudio)('the installed extension', () => {
     ]);
   });
 
-  test('asks for a login once, keeps the password out of its files, and answers offline', async () => {
+  thoroughTest('asks for a login once, keeps the password out of its files, and answers offline', async () => {
     const repo = repository([layout, put('trunk/a.txt')], move('trunk/a.txt', 'trunk/b.txt'));
     const server = await svnserve(repo, '[/]\nadmin = rw\n');
     const folder = scratch();

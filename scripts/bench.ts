@@ -3,6 +3,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { isUrl, urlOf } from '../src/svn/urls';
 import { parseTarget } from '../src/targets/target';
+import { agents } from './bench/agents';
 import { blame } from './bench/blame';
 import { company } from './bench/company';
 import { containment } from './bench/containment';
@@ -31,6 +32,7 @@ const PARTS: Record<string, (bench: Bench) => Figure[] | Promise<Figure[]>> = {
   blame,
   renames,
   panel,
+  agents,
 };
 
 const WITHOUT_URL = { distant, company, merging, backports, texts };

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { offerServer } from './editor/agents/server-offer';
 import { Blames } from './editor/blame/blames';
 import { registerCommands } from './editor/commands';
 import { readConfiguration } from './editor/configuration';
@@ -40,6 +41,7 @@ export function activate(context: vscode.ExtensionContext): void {
     new RenameOffers(services),
     new Decorations(engine, indexer),
     new StatusBar(indexer),
+    ...offerServer(services),
     ...registerCommands(services, panel, blames, sideBar),
   );
   void indexer.discover();

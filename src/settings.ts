@@ -141,3 +141,13 @@ export function parseSettings(raw: RawSettings, describe = (name: string): strin
   }
   return result.output;
 }
+
+/** The command line's name for a setting. */
+export function flagOf(setting: string): string {
+  const flags: Record<string, string> = {
+    cacheDirectory: '--cache-dir',
+    branchRoots: '--branch-root',
+    releaseTags: '--release-tag',
+  };
+  return flags[setting] ?? `--${setting.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+}

@@ -23,6 +23,11 @@ const encodingTablesApart: Plugin = {
   },
 };
 
+const serverApart: Plugin = {
+  name: 'server apart',
+  setup: (bundler) => bundler.onResolve({ filter: /\/mcp\/server$/ }, () => ({ path: './mcp.js', external: true })),
+};
+
 /** Bundles everything that runs into dist/. */
 export async function bundle(options: { sourceMaps: boolean } = { sourceMaps: false }): Promise<void> {
   const common = {
@@ -45,7 +50,13 @@ export async function bundle(options: { sourceMaps: boolean } = { sourceMaps: fa
   mkdirSync(dist, { recursive: true });
 
   const results = await Promise.all([
-    build({ ...node, entryPoints: { cli: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
+    build({
+      ...node,
+      entryPoints: { cli: 'src/main.ts' },
+      banner: { js: '#!/usr/bin/env node' },
+      plugins: [...node.plugins, serverApart],
+    }),
+    build({ ...node, entryPoints: { mcp: 'src/mcp/server.ts' } }),
     build({
       ...node,
       entryPoints: { extension: 'src/extension.ts', worker: 'src/engine/worker.ts' },

@@ -1,22 +1,25 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
 import { tabulate } from '../blame/blame-store';
+import { unique } from '../common/collections';
 import { dayOf } from '../common/dates';
 import type { RepoPath } from '../common/paths';
-import { withoutQuotes } from '../common/search-text';
+import { counted, revisionList } from '../common/wording';
 import type { Blame, LineOrigin } from '../results/blame';
 import { ownStatOf, readBytes } from '../system/disk';
 import type { Peg, Range, Target } from '../targets/target';
-import { decode, isKnownEncoding, needsCharset, splitLines } from '../texts/decoding';
+import { splitLines } from '../texts/decoding';
 import { alignTexts } from '../texts/line-keys';
 import type { Span } from '../verdicts/change-query';
+import { encodingOption, linesIn, linesOption, textToShow } from './reading';
 import { changeSpans, isRange, revisionOrRange } from './revisions';
-import { Session } from './session';
+import { Session, type StartSession } from './session';
 import { columns } from './terminal';
 import type { QuestionRequest } from '../engine/questions';
 import { type IndexOptions, noIndexOption, answerEarly } from './early-answer';
 
 interface BlameOptions extends IndexOptions {
   readonly revision?: Peg | Range;
+  readonly lines?: Span;
   readonly skip?: Span[];
   readonly moved?: boolean;
   readonly merges: boolean;
@@ -51,8 +54,7 @@ function rowsOf({ origins, lines, revisions }: Blame, positions: readonly number
   });
 }
 
-function blameText(rows: readonly BlameRow[], text: string, withoutRevision: string): string[] {
-  const lines = splitLines(text);
+function blameText(rows: readonly BlameRow[], lines: readonly string[], withoutRevision: string): string[] {
   const { distinct, positions } = tabulate(
     rows.map(({ revision, merges, caveat }) => `${revision} ${merges.join()} ${caveat}`),
   );
@@ -67,26 +69,7 @@ function blameText(rows: readonly BlameRow[], text: string, withoutRevision: str
       '|',
     ]);
   const padded = columns(heads);
-  return positions.map((position, line) => `${padded[position] ?? ''} ${lines[line] ?? ''}`);
-}
-
-export function encodingName(typed: string): string {
-  const name = withoutQuotes(typed);
-  if (isKnownEncoding(name)) return name;
-  throw new InvalidArgumentError('No such encoding is known. Try utf-8, gbk, shift_jis, big5, euc-kr or windows-1251.');
-}
-
-async function textToShow(
-  session: Session,
-  request: QuestionRequest,
-  content: Buffer,
-  given: string | undefined,
-): Promise<string> {
-  const mimeType =
-    given === undefined && needsCharset(content) ? await session.engine.mimeType(request, session.context) : null;
-  const { text, encoding, isGuess } = await decode(content, { given, mimeType });
-  if (isGuess) session.reporter.say(`The text is shown as ${encoding}, which is a guess. --encoding names another.`);
-  return text;
+  return positions.map((position, line) => `${padded[position] ?? ''} ${lines[(rows[line]?.line ?? 0) - 1] ?? ''}`);
 }
 
 async function printBlame(session: Session, request: QuestionRequest, options: BlameOptions): Promise<void> {
@@ -103,12 +86,20 @@ async function printBlame(session: Session, request: QuestionRequest, options: B
   const positions = content.equals(committed)
     ? [...blame.lines.keys()]
     : alignTexts({ committed: [committed], edited: content, keywords: blame.keywords, whitespace });
-  const rows = rowsOf(blame, positions);
-  const shown = options.json ? '' : await textToShow(session, request, content, options.encoding);
-  session.print(rows, () => blameText(rows, shown, range ? '' : '(uncommitted)'));
+  const isShown = !options.json || options.lines !== undefined;
+  const text = isShown ? await textToShow(session, request, content, options.encoding) : '';
+  const [rows, lines] = [linesIn(rowsOf(blame, positions), options.lines), splitLines(text)];
+  session.print(
+    options.lines ? rows.map((row) => ({ ...row, text: lines[row.line - 1] ?? '' })) : rows,
+    () => blameText(rows, lines, range ? '' : '(uncommitted)'),
+    () => {
+      const revisions = unique(rows.flatMap(({ revision }) => revision ?? [])).sort((a, b) => b - a);
+      return `${counted(rows.length, 'line')} of ${positions.length}, with ${revisionList(revisions, 10) || 'no revision'}.`;
+    },
+  );
 }
 
-export function addBlame(program: Command): void {
+export function addBlame(program: Command, start: StartSession): void {
   program
     .command('blame')
     .aliases(['annotate', 'praise', 'ann'])
@@ -119,19 +110,16 @@ export function addBlame(program: Command): void {
       'as of this revision; or FROM:TO, which backwards shows when each line went',
       revisionOrRange,
     )
+    .addOption(linesOption())
     .option('--skip <revs>', 'pass over these revisions, such as a reformat', changeSpans)
     .option('--moved', 'follow code that a commit moved, within a file or between files')
     .option('--no-merges', 'stop at a merge, as svn blame does')
     .option('--whitespace', 'count changes of white space and of the encoding too')
-    .option(
-      '--encoding <name>',
-      "the file's encoding, such as gbk or windows-1251, unless it has a byte order mark",
-      encodingName,
-    )
+    .addOption(encodingOption())
     .option('--guess-renames', 'go on across a rename that was probably made without svn')
     .addOption(noIndexOption())
     .action(async (typed: string, options: BlameOptions) => {
-      const session = await Session.start(options);
+      const session = await start(options);
       await answerEarly(session, options, {
         typed,
         operative: isRange(options.revision) ? undefined : options.revision,

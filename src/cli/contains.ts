@@ -5,8 +5,9 @@ import { firstLine, revisionLabel } from '../common/wording';
 import type { RevisionInfo } from '../results/repository';
 import type { Target } from '../targets/target';
 import { bareNumberIn, parseSpans, queryOf, type ChangeQuery, type Span } from '../verdicts/change-query';
+import { type CommonOptions, UsageError } from './options';
 import { changeSpans } from './revisions';
-import { Session, UsageError, type CommonOptions } from './session';
+import { Session, type StartSession } from './session';
 import { containmentText } from './text';
 
 interface ContainsOptions extends CommonOptions {
@@ -45,7 +46,7 @@ async function queryFor(session: Session, target: Target, number: number, json =
   return { change: number };
 }
 
-async function contains(given: string | undefined, options: ContainsOptions): Promise<void> {
+async function contains(start: StartSession, given: string | undefined, options: ContainsOptions): Promise<void> {
   const { search, allBranches = false, revision, json } = options;
   if (revision !== undefined)
     throw new UsageError(`"contains" asks about changes, not about a state. Write ${changeOptionFor(revision)}.`);
@@ -55,7 +56,7 @@ async function contains(given: string | undefined, options: ContainsOptions): Pr
   if (isBare && !alone)
     throw new UsageError('Say which change: --change REV (-c), or --search TEXT for those of a ticket.');
 
-  const session = await Session.start(options);
+  const session = await start(options);
   const { engine, context, reporter } = session;
   const target = await session.target(alone ? WHOLE_REPOSITORY : (given ?? WHOLE_REPOSITORY));
   const number = alone && bareNumberIn(given ?? '');
@@ -73,7 +74,7 @@ async function contains(given: string | undefined, options: ContainsOptions): Pr
   session.print(containment.rows, () => containmentText(containment, allBranches, options.all));
 }
 
-export function addContains(program: Command): void {
+export function addContains(program: Command, start: StartSession): void {
   program
     .command('contains')
     .description('show which branches and tags have a change')
@@ -83,5 +84,5 @@ export function addContains(program: Command): void {
     .option('--all', 'list every tag, instead of folding runs of them')
     .option('--all-branches', 'list the branches and tags that lack the file too')
     .addOption(new Option('-r, --revision <rev>').hideHelp())
-    .action(contains);
+    .action(contains.bind(undefined, start));
 }

@@ -2,7 +2,8 @@ import { Option } from 'commander';
 import { hasCode, LineageError } from '../common/errors';
 import type { QuestionRequest } from '../engine/questions';
 import type { Peg } from '../targets/target';
-import type { CommonOptions, Session } from './session';
+import type { CommonOptions } from './options';
+import type { Session } from './session';
 
 export interface IndexOptions extends CommonOptions {
   readonly index: boolean;
@@ -42,10 +43,11 @@ export async function answerEarly(session: Session, options: IndexOptions, quest
 
   const isFirst = isPlain && !options.offline && !(await session.engine.isIndexed({ target }));
   if (isFirst && (await tryToAnswer(answer(direct)))) {
-    await session.target(typed).catch((error: unknown) => {
+    const indexing = session.target(typed).catch((error: unknown) => {
       if (!(error instanceof LineageError) || error.code === 'cancelled') throw error;
       session.reporter.onWarning(`No index was built. ${error.message}`);
     });
+    await session.afterwards(indexing);
     return;
   }
   try {

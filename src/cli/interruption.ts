@@ -3,6 +3,8 @@ import { cancellation } from '../common/errors';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'];
 
+export type Interrupter = Pick<Interruption, 'signal' | 'during' | 'unlessInterrupted'>;
+
 /**
  * Node.js runs a signal's handler only when it is idle, so with one in place Ctrl+C would wait for a long walk to end.
  * Signals are therefore caught only while there is something to put in order, and otherwise end the process at once.

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { cancellation } from '../common/errors';
 import { textTermOf } from '../common/search-text';
+import { counted, revisionList } from '../common/wording';
 import { describeCoverage } from '../descriptions';
 import type { QuestionRequest } from '../engine/questions';
 import type { LogRequest } from '../files/log';
@@ -8,10 +9,12 @@ import type { LogFilter } from '../files/log-search';
 import type { TextSearch } from '../results/log';
 import type { Range } from '../targets/target';
 import type { Span } from '../verdicts/change-query';
-import { encodingName } from './blame';
+
 import { answerEarly, type IndexOptions, noIndexOption } from './early-answer';
+import { collect, UsageError } from './options';
+import { encodingName } from './reading';
 import { changeSpans, day, positiveCount, revisionRanges } from './revisions';
-import { collect, Session, UsageError } from './session';
+import { Session, type StartSession } from './session';
 import { logText } from './text';
 
 interface LogOptions extends IndexOptions, LogFilter {
@@ -22,6 +25,11 @@ interface LogOptions extends IndexOptions, LogFilter {
   readonly text?: string;
   readonly regex?: boolean;
   readonly encoding?: string;
+}
+
+function summariseLog(rows: readonly { revision: number }[]): string {
+  const revisions = rows.map(({ revision }) => revision);
+  return `${counted(rows.length, 'revision')}${rows.length > 0 ? `: ${revisionList(revisions, 10)}` : ''}.`;
 }
 
 async function logOfText(
@@ -45,12 +53,16 @@ async function logOfText(
     mergedVia,
     matches,
   }));
-  session.print(rows, () => logText(rows));
+  session.print(
+    rows,
+    () => logText(rows),
+    () => summariseLog(rows),
+  );
   reporter.say(`${rows.length === 0 ? 'No revision added or removed such a line. ' : ''}${describeCoverage(search)}`);
   if (search.stop === 'cancelled') throw cancellation();
 }
 
-export function addLog(command: Command): void {
+export function addLog(command: Command, start: StartSession): void {
   command
     .option(
       '-r, --revision <range>',
@@ -73,7 +85,7 @@ export function addLog(command: Command): void {
     .option('--encoding <name>', 'that of the files which are in no form of Unicode, such as gbk', encodingName)
     .addOption(noIndexOption())
     .action(async (text: string, options: LogOptions) => {
-      const session = await Session.start(options);
+      const session = await start(options);
       const { revision = [], change = [], limit, search, author, since, until, useMergeHistory: merged } = options;
       const ranges = [...revision, ...change];
       const filter = { ranges, limit, search, author, since, until, merged };
@@ -85,7 +97,11 @@ export function addLog(command: Command): void {
         const rows = await session.engine.log({ ...request, ...filter }, session.context);
         if (rows.length === 0 && (search ?? author ?? since ?? until) !== undefined)
           session.reporter.say(`No revision matches.${merged ? '' : ' -g searches the merged ones too.'}`);
-        session.print(rows, () => logText(rows));
+        session.print(
+          rows,
+          () => logText(rows),
+          () => summariseLog(rows),
+        );
       }
       // Whether a name is somebody's whole name depends on all the repository's authors.
       const isPlain = !merged && author === undefined && !search?.some((typed) => /author:/i.test(typed));

@@ -13,9 +13,10 @@ import type { MergeChoice, MergeOutcome } from '../results/merging';
 import { quote } from '../system/shell-quoting';
 import type { Target } from '../targets/target';
 import { type Span } from '../verdicts/change-query';
+import { type CommonOptions, UsageError } from './options';
 import { asBranch } from './project';
 import { changeSpans } from './revisions';
-import { type CommonOptions, Session, UsageError } from './session';
+import { Session, startInTerminal } from './session';
 import { columns, terminalShell } from './terminal';
 
 interface Changes {
@@ -98,7 +99,7 @@ function finish(session: Session, outcomes: readonly MergeOutcome[], options: Me
 async function goOn(places: readonly string[], options: MergeOptions): Promise<void> {
   const [place = '.', ...more] = places;
   if (more.length > 0) throw new UsageError('Name one working copy, or one URL.');
-  const session = await Session.start(options);
+  const session = await startInTerminal(options);
   const { engine, context, interruption } = session;
   const { commit, message, force } = options;
   if (options.continue) {
@@ -139,7 +140,7 @@ async function merge(places: readonly string[], options: MergeOptions): Promise<
     mode: block ? 'block' : change?.isBackOut ? 'back out' : 'merge',
   };
 
-  const session = await Session.start(options);
+  const session = await startInTerminal(options);
   const { engine, context, interruption } = session;
   const targets = await Promise.all(texts.map((text) => session.parseTarget(text)));
   if (new Set(targets.map((target) => JSON.stringify(target))).size < targets.length)

@@ -22,8 +22,9 @@ import { isUrl } from '../svn/urls';
 import { currentDirectory } from '../system/local-paths';
 import type { Target } from '../targets/target';
 import type { Span } from '../verdicts/change-query';
+import type { CommonOptions } from './options';
 import { changeSpans } from './revisions';
-import { asMeant, Session, type CommonOptions } from './session';
+import { asMeant, Session, type StartSession } from './session';
 import { columns, terminalShell } from './terminal';
 
 interface UnmergedOptions extends CommonOptions {
@@ -33,7 +34,14 @@ interface UnmergedOptions extends CommonOptions {
   readonly change?: Span[];
 }
 
+const NOTHING_TO_MERGE = 'There is nothing to merge.';
 const SIDE = 'a branch or tag: a working-copy path, a URL or ^/PATH, with an optional @REV';
+
+function summariseBranches(rows: readonly BranchRow[]): string {
+  const live = rows.filter(({ lastRevision }) => lastRevision === null);
+  const tags = live.filter(({ kind }) => kind === 'tag').length;
+  return `${counted(live.length - tags, 'trunk or branch', 'trunks and branches')} and ${counted(tags, 'tag')} are live; ${rows.length - live.length} more were deleted.`;
+}
 
 function branchesText(rows: readonly BranchRow[]): string[] {
   const table = rows.map(({ path, kind, firstRevision, lastRevision, source, lastChange, formerPaths }) => [
@@ -75,7 +83,7 @@ function blockedText({ from, to, isByRecord }: UnmergedRevisions, rows: readonly
 }
 
 function planText(plan: MergePlan, target: string): string[] {
-  if (plan.commands.length === 0) return ['There is nothing to merge.'];
+  if (plan.commands.length === 0) return [NOTHING_TO_MERGE];
   return [
     introducePlan(plan, target),
     ...plan.script.map((command) => `  ${command}`),
@@ -121,8 +129,8 @@ async function askAboutPair<Result>(
   }
 }
 
-async function unmerged(from: string, to: string, options: UnmergedOptions): Promise<void> {
-  const session = await Session.start(options);
+async function unmerged(start: StartSession, from: string, to: string, options: UnmergedOptions): Promise<void> {
+  const session = await start(options);
   const { engine, context, reporter } = session;
   const { change: spans, checkTexts, blocked } = options;
   await askAboutPair(session, [from, to], async (pair) => {
@@ -145,23 +153,32 @@ async function unmerged(from: string, to: string, options: UnmergedOptions): Pro
     const shell = terminalShell();
     const plan = await engine.mergePlan({ ...pair, revisions, ranges, shell, checkTexts }, context);
     plan.warnings.forEach(reporter.onWarning);
-    session.print(plan, () => planText(plan, plan.to.path));
+    session.print(
+      plan,
+      () => planText(plan, plan.to.path),
+      () => (plan.commands.length === 0 ? NOTHING_TO_MERGE : summarisePlan(plan)),
+    );
   });
 }
 
 async function compare(
+  start: StartSession,
   left: string,
   right: string,
   options: CommonOptions & { notes?: boolean; checkTexts?: boolean },
 ): Promise<void> {
-  const session = await Session.start(options);
+  const session = await start(options);
   const { engine, context, reporter } = session;
   const { checkTexts } = options;
   await askAboutPair(session, [left, right], async (pair) => {
     if (options.notes) {
       const { markdown, warnings } = await engine.releaseNotes({ ...pair, checkTexts }, context);
       warnings.forEach(reporter.onWarning);
-      return session.print({ markdown }, () => [markdown.trimEnd()]);
+      return session.print(
+        { markdown },
+        () => [markdown.trimEnd()],
+        () => `What ${right} has and ${left} lacks.`,
+      );
     }
     const comparison = await engine.compare({ ...pair, checkTexts }, context);
     comparison.warnings.forEach(reporter.onWarning);
@@ -170,15 +187,19 @@ async function compare(
 }
 
 /** The commands about a whole project. */
-export function addProjectCommands(program: Command): void {
+export function addProjectCommands(program: Command, start: StartSession): void {
   program
     .command('branches')
     .description("list the branches and tags of the target's project, deleted ones too")
     .argument('[target]', 'a working-copy path, a URL or ^/PATH', '.')
     .action(async (text: string, options: CommonOptions) => {
-      const session = await Session.start(options);
+      const session = await start(options);
       const rows = await session.engine.branches({ target: await session.target(text) }, session.context);
-      session.print(rows, () => branchesText(rows));
+      session.print(
+        rows,
+        () => branchesText(rows),
+        () => summariseBranches(rows),
+      );
     });
 
   program
@@ -194,7 +215,7 @@ export function addProjectCommands(program: Command): void {
     )
     .option('--plan', 'give the svn merge command for all of them instead, and the conflicts that it will meet')
     .option('-c, --change <revs>', 'the same for only these, as in 12,15-17', changeSpans)
-    .action(unmerged);
+    .action(unmerged.bind(undefined, start));
 
   program
     .command('compare')
@@ -203,5 +224,5 @@ export function addProjectCommands(program: Command): void {
     .argument('<right>', 'the other one')
     .option('--notes', 'give the revisions that only the right one has instead, as Markdown')
     .option('--check-texts', 'check every difference that the log suggests, even if that is slow')
-    .action(compare);
+    .action(compare.bind(undefined, start));
 }

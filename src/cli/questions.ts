@@ -8,10 +8,14 @@ import { LineageModel, NO_FILTERS } from '../graph/lineage-model';
 import { MergeLinks } from '../graph/merge-links';
 import { pictureOf } from '../graph/svg';
 import type { Peg } from '../targets/target';
+import { addBlame } from './blame';
 import { addContains } from './contains';
 import { addLog } from './log';
+import { type CommonOptions, UsageError } from './options';
+import { addProjectCommands } from './project';
+import { addReading } from './reading';
 import { oneRevision, positiveCount } from './revisions';
-import { Session, UsageError, type CommonOptions } from './session';
+import type { StartSession } from './session';
 import { foundText, identityText, listText, sharesText, treeText } from './text';
 
 interface RevisionOptions extends CommonOptions {
@@ -19,7 +23,7 @@ interface RevisionOptions extends CommonOptions {
 }
 
 /** The commands that only read. */
-export function addQuestions(program: Command): void {
+export function addQuestions(program: Command, start: StartSession): void {
   const question = (name: string, description: string): Command =>
     program
       .command(name)
@@ -37,7 +41,7 @@ export function addQuestions(program: Command): void {
       new Option('--rebuild', 'fetch the whole history again, which picks up edited log messages').conflicts('offline'),
     )
     .action(async (text: string, options: CommonOptions & { rebuild?: boolean }) => {
-      const session = await Session.start(options);
+      const session = await start(options);
       const { uuid, revision, fetched, rootUrl, scope } = await session.syncOrFail(
         await session.parseTarget(text),
         options.rebuild ?? false,
@@ -53,7 +57,7 @@ export function addQuestions(program: Command): void {
     .option('--guess-renames', 'also guess, by content, at a rename that was made without svn')
     .option('--all', 'list every tag, instead of folding runs of them')
     .action(async (text: string, options: RevisionOptions & { guessRenames?: boolean; all?: boolean }) => {
-      const session = await Session.start(options);
+      const session = await start(options);
       const request = { target: await session.target(text, options.revision) };
       const [identity, guesses] = await Promise.all([
         session.engine.identity(request, session.context),
@@ -61,13 +65,17 @@ export function addQuestions(program: Command): void {
       ]);
       const warnings = [...identity.warnings, ...(guesses?.warnings ?? [])];
       warnings.forEach(session.reporter.onWarning);
-      session.print({ ...identity, ...guesses, warnings }, () => identityText(identity, guesses, options.all));
+      session.print(
+        { ...identity, ...guesses, warnings },
+        () => identityText(identity, guesses, options.all),
+        () => identity.story,
+      );
     });
 
   questionInRevision('ls', 'list everything below a directory, with its identities')
     .alias('list')
     .action(async (text: string, options: RevisionOptions) => {
-      const session = await Session.start(options);
+      const session = await start(options);
       const entries = await session.engine.list(
         { target: await session.target(text, options.revision) },
         session.context,
@@ -75,13 +83,13 @@ export function addQuestions(program: Command): void {
       session.print(entries, () => listText(entries));
     });
 
-  addLog(question('log', 'list the revisions of a file, with the path that it had in each'));
+  addLog(question('log', 'list the revisions of a file, with the path that it had in each'), start);
 
   questionInRevision('lineage', 'draw the copy-ID tree')
     .option('--all', 'list every branch and tag, instead of counting the tags and the deleted branches')
     .option('--svg <file>', 'write the graph to an SVG file')
     .action(async (text: string, options: RevisionOptions & { all?: boolean; svg?: string }) => {
-      const session = await Session.start(options);
+      const session = await start(options);
       const request = { target: await session.target(text, options.revision) };
       const lineage = await session.engine.lineage(request, session.context);
       lineage.identity.warnings.forEach(session.reporter.onWarning);
@@ -107,21 +115,25 @@ export function addQuestions(program: Command): void {
     .option('-l, --limit <count>', 'stop after this many files', positiveCount)
     .action(async (text: string, wanted: string, options: CommonOptions & { limit?: number }) => {
       if (wanted.trim() === '') throw new UsageError('Give some text to search for.');
-      const session = await Session.start(options);
+      const session = await start(options);
       const files = await session.engine.find(
         // Only JSON has the GUIDs, whose overrides may cost a call for each file.
         { target: await session.target(text), text: wanted, limit: options.limit, fetch: options.json === true },
         session.context,
       );
       if (files.length === 0) session.reporter.say(`No file ever had "${wanted}" in its path.`);
-      session.print(files, () => foundText(files));
+      session.print(
+        files,
+        () => foundText(files),
+        () => `${counted(files.length, 'file')} found.`,
+      );
     });
 
-  addContains(program);
+  addContains(program, start);
 
   questionInRevision('shares', 'list the share lists of a file, or of everything below a directory').action(
     async (text: string, options: RevisionOptions) => {
-      const session = await Session.start(options);
+      const session = await start(options);
       const lists = await session.engine.shares(
         { target: await session.target(text, options.revision) },
         session.context,
@@ -133,7 +145,7 @@ export function addQuestions(program: Command): void {
   question('export', 'write the GUIDs and path tables of the whole index to a SQLite file')
     .requiredOption('--out <file>', 'the file to write')
     .action(async (text: string, options: CommonOptions & { out: string }) => {
-      const session = await Session.start(options);
+      const session = await start(options);
       const file = resolve(options.out);
       const { guids, paths } = await session.engine.export(
         { target: await session.target(text), file },
@@ -143,4 +155,8 @@ export function addQuestions(program: Command): void {
         `Wrote ${counted(guids, 'GUID')} and ${counted(paths, 'path row')} to ${file}.`,
       ]);
     });
+
+  addBlame(program, start);
+  addReading(program, start);
+  addProjectCommands(program, start);
 }

@@ -6,7 +6,8 @@ import { counted, listed } from '../common/wording';
 import { describeSimilarity } from '../descriptions';
 import type { UnrecordedMove } from '../results/renames';
 import { currentDirectory, realPath } from '../system/local-paths';
-import { localPath, Session, type CommonOptions } from './session';
+import type { CommonOptions } from './options';
+import { localPath, startInTerminal } from './session';
 
 async function repairMoves(
   given: string,
@@ -14,7 +15,7 @@ async function repairMoves(
   options: CommonOptions & { readonly dryRun?: boolean },
 ): Promise<void> {
   const [path, to] = [localPath(given), newName === undefined ? undefined : localPath(newName)];
-  const session = await Session.start(options);
+  const session = await startInTerminal(options);
   const { engine, context, reporter, interruption } = session;
   const here = realPath(currentDirectory());
   const nameOf = (file: string): string => relative(here, file);

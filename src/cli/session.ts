@@ -1,39 +1,22 @@
 import { isUtf8 } from 'node:buffer';
 import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { Option, type Command } from 'commander';
 import { hasCode, LineageError } from '../common/errors';
 import type { LocalPath } from '../common/paths';
 import { withoutQuotes } from '../common/search-text';
 import type { Engine } from '../engine/api';
 import { createEngine } from '../engine/engine';
 import type { SyncResult } from '../results/repository';
-import { parseSettings, type SettingName } from '../settings';
 import { isUrl } from '../svn/urls';
 import { exists } from '../system/disk';
 import { decodeSystemText, legacyEncoding } from '../system/encoding';
 import { currentDirectory } from '../system/local-paths';
-import { expandTypedPath } from '../system/typed-path';
 import type { CallContext } from '../targets/environment';
 import { parseTarget, type LocalTarget, type Peg, type Target, type UrlTarget } from '../targets/target';
 import { workingCopyRootOf } from '../targets/working-copies';
-import { Interruption } from './interruption';
-import { inLocale, jsonText, printable, Reporter } from './terminal';
-
-export interface CommonOptions extends Partial<Record<SettingName, unknown>> {
-  readonly json?: boolean;
-  readonly offline?: boolean;
-  readonly verbose?: boolean;
-  readonly cacheDir?: string;
-  readonly branchRoot?: string[];
-  readonly releaseTag?: string[];
-  readonly username?: string;
-  readonly passwordFromStdin?: boolean;
-  readonly trustServerCert?: boolean;
-}
-
-/** A mistake in the command line, as opposed to a failure of the work. */
-export class UsageError extends Error {}
+import { type Interrupter, Interruption } from './interruption';
+import { type CommonOptions, configurationOf, UsageError } from './options';
+import { inLocale, jsonText, printable, Reporter, type Voice } from './terminal';
 
 /** As in `svn`, a trailing @ only says that the name has no peg. */
 export function localPath(text: string): string {
@@ -46,43 +29,6 @@ export function asMeant(typed: string, directory: LocalPath): string {
   const text = exists(resolve(directory, typed)) ? typed : withoutQuotes(typed);
   const [top] = /^\/[^/@]+/.exec(text) ?? [];
   return top !== undefined && !exists(resolve(top)) && workingCopyRootOf(directory) !== undefined ? `^${text}` : text;
-}
-
-/** For an option that may be repeated. */
-export function collect(value: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, value];
-}
-
-export function addCommonOptions(command: Command): Command {
-  return command
-    .option('--json', 'print JSON')
-    .option('--offline', 'answer from the saved index, without asking the server')
-    .option('--cache-dir <dir>', 'where indexes are kept')
-    .addOption(
-      new Option('--scope <scope>', 'how much of the repository to index').choices(['auto', 'repository', 'project']),
-    )
-    .option('--trunk-name <names>', 'the names of a trunk, with commas between (default: trunk)', collect)
-    .option('--branches-name <names>', 'more names for a directory of branches', collect)
-    .option('--tags-name <names>', 'more names for a directory of tags', collect)
-    .option('--branch-root <glob>', 'a branch root, as "builds/*", or none, as "!tags/old"; may be repeated', collect)
-    .option('--release-tag <glob>', 'tags that are releases, as "v*", or none, as "!build-*"; may be repeated', collect)
-    .option('--guid-entity <entity>', 'make GUIDs tag: URIs of this entity, such as example.com,2006')
-    .option('--guid-property <name>', 'the property that overrides a GUID (default: daizu:guid)')
-    .option('--username <name>', 'log in as this user')
-    .option('--password-from-stdin', 'read the password from standard input')
-    .option('--trust-server-cert', "accept the server's certificate although it cannot be verified")
-    .option('--server-timeout <seconds>', 'how long to wait for a first answer (default: 15)', Number)
-    .option('--svn-path <path>', 'the svn program, or its folder')
-    .option('--verbose', 'show each svn call on standard error');
-}
-
-function flagOf(setting: string): string {
-  const flags: Record<string, string> = {
-    cacheDirectory: '--cache-dir',
-    branchRoots: '--branch-root',
-    releaseTags: '--release-tag',
-  };
-  return flags[setting] ?? `--${setting.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 }
 
 /** PowerShell may put a byte-order mark in front, or send UTF-16. */
@@ -101,53 +47,16 @@ async function readPassword(): Promise<string> {
 
 /** One run of one command. */
 export class Session {
-  readonly reporter = new Reporter();
-  readonly interruption = new Interruption();
   readonly context: CallContext;
-  readonly engine: Engine;
 
-  private constructor(
-    private readonly options: CommonOptions,
-    password: string | undefined,
+  constructor(
+    readonly engine: Engine,
+    readonly reporter: Voice,
+    readonly interruption: Interrupter,
+    private readonly isJson: boolean,
   ) {
-    const { onProgress, onWarning } = this.reporter;
-    this.context = {
-      signal: this.interruption.signal,
-      onProgress,
-      onWarning,
-      onNote: (message) => this.reporter.say(message),
-    };
-
-    const { cacheDir, branchRoot, svnPath, username, trustServerCert, verbose } = options;
-    const here = (path: string): string => resolve(expandTypedPath(path));
-    const settings = parseSettings(
-      {
-        ...options,
-        branchRoots: branchRoot,
-        releaseTags: options.releaseTag,
-        cacheDirectory: cacheDir === undefined ? undefined : here(cacheDir),
-        svnPath: typeof svnPath === 'string' && /[\\/]/.test(svnPath) ? here(svnPath) : svnPath,
-      },
-      flagOf,
-    );
-    const access = { username, password, trustCertificate: trustServerCert };
-    this.engine = createEngine(
-      { settings, offline: options.offline ?? false, trusted: true, access },
-      {
-        onLog: verbose ? (line) => this.reporter.say(line) : undefined,
-        supervise: this.interruption.unlessInterrupted,
-      },
-    );
-  }
-
-  static async start(options: CommonOptions): Promise<Session> {
-    try {
-      const session = new Session(options, options.passwordFromStdin ? await readPassword() : undefined);
-      (await session.engine.interruptions({})).forEach(session.reporter.onWarning);
-      return session;
-    } catch (error) {
-      throw hasCode(error, 'invalid-setting') ? new UsageError(error.message) : error;
-    }
+    const { onProgress, onWarning } = reporter;
+    this.context = { signal: interruption.signal, onProgress, onWarning, onNote: (message) => reporter.say(message) };
   }
 
   /** As in `svn`, `^/` is the root of the repository that the current directory is checked out from. */
@@ -185,10 +94,16 @@ export class Session {
     return result;
   }
 
-  print(json: unknown, text: () => readonly string[]): void {
+  /** Work that the answer does not need. A command has to wait for it all the same. */
+  afterwards(work: Promise<unknown>): Promise<unknown> {
+    return work;
+  }
+
+  /** The summary is for agents, where the text does not begin with one. */
+  print(json: unknown, text: () => readonly string[], _summary?: () => string): void {
     this.reporter.clear();
-    const output = this.options.json ? jsonText(json) : printable(text().join('\n'));
-    if (output !== '') process.stdout.write(this.options.json ? `${output}\n` : inLocale(`${output}\n`));
+    const output = this.isJson ? jsonText(json) : printable(text().join('\n'));
+    if (output !== '') process.stdout.write(this.isJson ? `${output}\n` : inLocale(`${output}\n`));
   }
 
   private async sync(request: Parameters<Engine['sync']>[0]): Promise<SyncResult> {
@@ -199,3 +114,15 @@ export class Session {
     }
   }
 }
+
+export type StartSession = (options: CommonOptions) => Promise<Session>;
+
+export const startInTerminal: StartSession = async (options) => {
+  const [reporter, interruption] = [new Reporter(), new Interruption()];
+  const engine = createEngine(configurationOf(options, options.passwordFromStdin ? await readPassword() : undefined), {
+    onLog: options.verbose ? (line) => reporter.say(line) : undefined,
+    supervise: interruption.unlessInterrupted,
+  });
+  (await engine.interruptions({})).forEach(reporter.onWarning);
+  return new Session(engine, reporter, interruption, options.json ?? false);
+};

@@ -2,8 +2,9 @@ import type { Command } from 'commander';
 import { LineageError } from '../common/errors';
 import type { ShareRequest } from '../shares/share-operations';
 import { localTarget } from '../targets/target';
+import { type CommonOptions, UsageError } from './options';
 import { wholeNumber } from './revisions';
-import { localPath, Session, UsageError, type CommonOptions } from './session';
+import { localPath, startInTerminal } from './session';
 
 interface CommitOptions extends CommonOptions {
   readonly message?: string;
@@ -15,7 +16,7 @@ async function perform(request: ShareRequest, options: CommitOptions): Promise<v
   const { message, dryRun } = options;
   if (message === undefined && !dryRun)
     throw new UsageError('Give a log message with -m, or --dry-run to see the plan.');
-  const session = await Session.start(options);
+  const session = await startInTerminal(options);
   const { engine, context, reporter } = session;
   const { steps, notes, conflict, fingerprint } = await engine.planShares(request, context);
   if (conflict) throw new LineageError('conflict', conflict.message);

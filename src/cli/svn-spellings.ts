@@ -1,4 +1,6 @@
 const NOT_NEEDED = 'Leave it out: that is always so here.';
+const CHANGES =
+  'Only "contains", "log", "diff", "unmerged" and "merge" take changes. For the state in a revision, add @REV to the target.';
 const MERGES = 'Only "log" takes it. "blame" follows merges unasked.';
 
 /** What to type here for the words of `svn` that have another spelling, or none. */
@@ -12,9 +14,8 @@ const ADVICE: Record<string, string> = {
   '--force': NOT_NEEDED,
   '-R': NOT_NEEDED,
   '--recursive': NOT_NEEDED,
-  '-c': 'Only "contains", "log" and "unmerged" take changes. For the state in a revision, add @REV to the target.',
-  '--change':
-    'Only "contains", "log" and "unmerged" take changes. For the state in a revision, add @REV to the target.',
+  '-c': CHANGES,
+  '--change': CHANGES,
   '-r': 'This command is about the whole history, so it takes no revision.',
   '--revision': 'This command is about the whole history, so it takes no revision.',
   '-l': 'Only "log" and "find" take a limit.',

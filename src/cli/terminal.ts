@@ -44,6 +44,13 @@ export function columns(rows: readonly (readonly string[])[]): string[] {
 const REDRAW_MS = { terminal: 100, file: 10_000 };
 const MEANWHILE_MS = 500;
 
+/** All that a command says besides its answer. */
+export type Voice = Pick<Reporter, 'onProgress' | 'progress' | 'onWarning' | 'meanwhile' | 'say' | 'clear'>;
+
+export function describeIndexing({ revision, head }: SyncProgress): string {
+  return `Indexing r${revision} of ${head}`;
+}
+
 /** Progress and warnings, on standard error. A terminal gets one line that is redrawn. */
 export class Reporter {
   private drawnAt = performance.now();
@@ -51,7 +58,7 @@ export class Reporter {
   private waiting?: NodeJS.Timeout;
   private readonly said = new Set<string>();
 
-  readonly onProgress = ({ revision, head }: SyncProgress): void => this.progress(`Indexing r${revision} of ${head}`);
+  readonly onProgress = (progress: SyncProgress): void => this.progress(describeIndexing(progress));
 
   progress(line: string): void {
     const { isTTY } = process.stderr;

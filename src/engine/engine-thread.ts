@@ -95,8 +95,10 @@ export class EngineThread {
     if (message.type === 'result') call?.resolve(message.result);
     else if (message.type === 'progress') call?.context.onProgress?.(message.progress);
     else if (message.type === 'warning') call?.context.onWarning?.(message.message);
+    else if (message.type === 'note') (call?.context.onNote ?? this.events.onLog)?.(message.message);
     else if (message.type === 'record answer') call?.context.onRecordAnswer?.(message.containment);
     else if (message.type === 'found') call?.context.onFound?.(message.search);
-    else call?.reject(new LineageError(message.problem.code, message.problem.message, message.problem.url));
+    else if (message.type === 'failure')
+      call?.reject(new LineageError(message.problem.code, message.problem.message, message.problem.url));
   }
 }

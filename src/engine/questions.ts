@@ -1,5 +1,6 @@
 import { pastNeededForBlame, rangeBlameOf } from '../blame/range-blame';
 import { timeLapseOf } from '../blame/time-lapse';
+import { patchOf } from '../files/patch';
 import { textLogOf } from '../project/text-log';
 import { hasCode, LineageError } from '../common/errors';
 import { resolveShareRoot, shareListsOf } from '../externals/share-questions';
@@ -133,6 +134,7 @@ export const QUESTIONS = {
   resolve: aboutFile((resolved) => historyTarget(resolved.repository.key, resolved)),
   revisionDetails: aboutPath(revisionDetails),
   commitDiff: aboutPath(commitDiff),
+  patch: about(nodeOrLastOccupant)(patchOf),
   tickets: aboutNode(ticketLinks),
   /** The same file before its last change, under the name it had then. */
   previous: aboutFile(previousPlace),

@@ -19,7 +19,7 @@ export type FromWorker =
   | { readonly type: 'result'; readonly id: number; readonly result: unknown }
   | { readonly type: 'failure'; readonly id: number; readonly problem: Problem }
   | { readonly type: 'progress'; readonly id: number; readonly progress: SyncProgress }
-  | { readonly type: 'warning'; readonly id: number; readonly message: string }
+  | { readonly type: 'warning' | 'note'; readonly id: number; readonly message: string }
   | { readonly type: 'record answer'; readonly id: number; readonly containment: Containment }
   | { readonly type: 'found'; readonly id: number; readonly search: TextSearch }
   | { readonly type: 'log'; readonly line: string }

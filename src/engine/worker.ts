@@ -22,7 +22,7 @@ async function answer({ id, operation, request, cancelled }: Extract<ToWorker, {
     signal: controller.signal,
     isCancelled: () => cancelled !== undefined && Atomics.load(cancelled, 0) === 1,
     onWarning: (message) => send({ type: 'warning', id, message }),
-    onNote: (line) => send({ type: 'log', line }),
+    onNote: (message) => send({ type: 'note', id, message }),
     onRecordAnswer: (containment) => send({ type: 'record answer', id, containment }),
     onFound: (search) => send({ type: 'found', id, search }),
     onProgress: (progress) => {

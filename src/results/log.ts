@@ -29,6 +29,17 @@ export interface FileDiff {
   readonly after: Location | null;
 }
 
+export interface FilePatch {
+  readonly path: RepoPath;
+  /** What it was renamed or copied from. */
+  readonly from: RepoPath | null;
+  readonly change: 'added' | 'deleted' | 'modified';
+  /** The hunks of a unified diff. */
+  readonly diff: string;
+  /** Why there are none. */
+  readonly note: string | null;
+}
+
 export interface CommitDiff {
   readonly files: readonly FileDiff[];
   /** Whether the commit changed more files than these. */

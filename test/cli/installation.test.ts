@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
+import { connectAgent } from '../../scripts/lib/agent';
 import { projectRoot } from '../../scripts/lib/project';
 import { isThorough } from '../support/depth';
 import { layout, put, repository, scratch, tool } from '../support/repository';
@@ -48,6 +49,14 @@ test.each([
     `npm exec --offline -- svn-lineage identity "${repo.url}/trunk/a" --json --cache-dir cache`,
   );
   expect(JSON.parse(output).guid).toBe(await repo.guidOf('trunk/a'));
+  const agent = await connectAgent(
+    [repo.url, '--cache-dir', 'cache'],
+    user,
+    join(user, 'node_modules/svn-lineage/dist/cli.js'),
+  );
+  const { structuredContent } = await agent.callTool({ name: 'identity', arguments: { target: 'trunk/a' } });
+  await agent.close();
+  expect(structuredContent.result).toEqual(JSON.parse(output));
   // They are loaded only under some code pages, so nothing above would miss them.
   expect(readdirSync(join(user, 'node_modules', 'svn-lineage', 'dist'))).toContain('encoding-cp936.json');
 });

@@ -1,23 +1,21 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
-import { version } from '../../package.json';
-import { problemOf } from '../common/errors';
-import { fromDisk } from '../system/disk';
-import { legacyEncoding } from '../system/encoding';
-import { systemCode } from '../system/private-files';
-import { addBlame } from './blame';
-import { addMerge } from './merge';
-import { addProjectCommands } from './project';
-import { addQuestions } from './questions';
-import { addRepairMoves } from './repair-moves';
-import { addCommonOptions, UsageError } from './session';
-import { addShareCommands } from './share-commands';
-import { withSpelling } from './svn-spellings';
-import { inLocale, printable } from './terminal';
+import { version } from '../package.json';
+import { EXIT, reportFailure } from './cli/failure';
+import { addCommonOptions, type CommonOptions } from './cli/options';
+import { startInTerminal } from './cli/session';
+import { fromDisk } from './system/disk';
+import { legacyEncoding } from './system/encoding';
+import { systemCode } from './system/private-files';
+import { addMerge } from './cli/merge';
+import { addQuestions } from './cli/questions';
+import { addRepairMoves } from './cli/repair-moves';
+import { addShareCommands } from './cli/share-commands';
+import { withSpelling } from './cli/svn-spellings';
+import { printable } from './cli/terminal';
 
 const OWN_COMMAND_LINE = '/proc/self/cmdline';
-const EXIT = { failed: 1, wrongUsage: 2 };
 
 /** Node.js takes arguments for UTF-8. Under another locale, Linux still has their bytes. */
 function typedArguments(): string[] {
@@ -34,24 +32,25 @@ async function main(): Promise<void> {
     .showHelpAfterError('Add --help for usage.')
     .configureOutput({ outputError: (message, write) => write(printable(withSpelling(message))) })
     .exitOverride();
-  addQuestions(program);
-  addBlame(program);
-  addProjectCommands(program);
+  addQuestions(program, startInTerminal);
   addMerge(program);
   addRepairMoves(program);
   addShareCommands(program);
+  program
+    .command('mcp')
+    .description('answer coding agents, by the Model Context Protocol on standard input and output')
+    .argument('[targets...]', 'the working copies or URLs whose repositories may be read (default: this directory)')
+    // It is a bundle of its own, which the other commands need not read.
+    .action(async (targets: string[], options: CommonOptions) =>
+      (await import('./mcp/server')).serve(targets, options),
+    );
   program.commands.forEach(addCommonOptions);
 
   try {
     await program.parseAsync(typedArguments(), { from: 'user' });
   } catch (error) {
-    if (error instanceof CommanderError) {
-      process.exitCode = error.exitCode === 0 ? 0 : EXIT.wrongUsage;
-      return;
-    }
-    const isUsage = error instanceof UsageError;
-    process.stderr.write(inLocale(`error: ${printable(isUsage ? error.message : problemOf(error).message)}\n`));
-    process.exitCode = isUsage ? EXIT.wrongUsage : EXIT.failed;
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT.wrongUsage;
+    else reportFailure(error);
   }
 }
 

@@ -1,7 +1,8 @@
+import { t } from './common/language';
 import type { TextSearch } from './results/log';
 import { ascending, groupBy, unique } from './common/collections';
 import { nameOf, parentOf, relativeTo, type RepoPath } from './common/paths';
-import { branchLabel, counted, listed, pathLabel, revisionLabel, revisionList } from './common/wording';
+import { branchLabel, clauses, listed, pathLabel, revisionLabel, revisionList, sentences } from './common/wording';
 import type { FoundFile } from './results/identity';
 import type { ForeseenConflict, MergePlan } from './results/merging';
 import type { ComparedFile, Comparison } from './results/project';
@@ -9,11 +10,24 @@ import type { RenameGuess } from './results/renames';
 import type { SecondaryShare } from './results/shares';
 import type { ContainmentRow, UnmergedRevision, UnmergedRevisions } from './results/verdicts';
 
+/** What a revision or a merge did to a path. */
+export const ACTION_WORDS = {
+  added: t('added'),
+  modified: t('modified'),
+  deleted: t('deleted'),
+  replaced: t('replaced'),
+  moved: t('moved'),
+  renamed: t('renamed'),
+  changed: t('changed'),
+};
+
 export function describeFound({ status, matchedPath, deleted, liveCount }: FoundFile): string {
-  if (status === 'moved') return `formerly ${matchedPath}`;
-  const holders = counted(liveCount, 'branch or tag', 'branches and tags');
-  if (!deleted) return `in ${holders}`;
-  return `deleted in ${revisionLabel(deleted)}${liveCount > 0 ? `, still in ${holders}` : ''}`;
+  if (status === 'moved') return t('formerly {matchedPath}', { matchedPath });
+  const holders = t('{count, plural, one {# branch or tag} other {# branches and tags}}', { count: liveCount });
+  if (!deleted) return t('in {places}', { places: holders });
+  return liveCount > 0
+    ? t('deleted in {revision}, still in {places}', { revision: revisionLabel(deleted), places: holders })
+    : t('deleted in {revision}', { revision: revisionLabel(deleted) });
 }
 
 /** A file outside every branch goes by its own path. */
@@ -29,48 +43,60 @@ export function isWorthListing({ branchKind, file, has, partial, likelyFile }: C
 }
 
 function describeRecord({ status, mergedIn, blocked }: ContainmentRow): string {
-  if (blocked) return 'blocked with svnmerge';
-  if (!mergedIn) return status === 'unchecked' ? 'not checked' : status;
+  if (blocked) return t('blocked with svnmerge');
+  if (!mergedIn)
+    return { unchecked: t('not checked'), inherited: t('inherited'), merged: t('merged'), missing: t('missing') }[
+      status
+    ];
   return mergedIn.touchedFile
-    ? `merged in r${mergedIn.revision}`
-    : `recorded as merged in r${mergedIn.revision}, which did not touch the file`;
+    ? t('merged in r{revision}', { revision: mergedIn.revision })
+    : t('recorded as merged in r{revision}, which did not touch the file', { revision: mergedIn.revision });
 }
 
 function describeLack({ file, moot }: ContainmentRow): string {
-  if (!moot) return 'missing, and so is the file';
-  return file === 'none' ? 'never had the file' : 'had it, until the file was deleted';
+  if (!moot) return t('missing, and so is the file');
+  return file === 'none' ? t('never had the file') : t('had it, until the file was deleted');
 }
 
 /** "r3 later took out some of it, in b.c". */
 export function describeTidying({ tidied }: ContainmentRow): string {
   const revisions = unique(tidied.flatMap(({ revision }) => revision ?? [])).sort(ascending);
   const files = listed(unique(tidied.map(({ path }) => nameOf(path))));
-  return `${revisions.length > 0 ? `${revisionList(revisions)} later` : 'a later commit'} took out some of it, in ${files}`;
+  return revisions.length > 0
+    ? t('{revisions} later took out some of it, in {files}', { revisions: revisionList(revisions), files })
+    : t('a later commit took out some of it, in {files}', { files });
 }
 
 function describeVerdict(row: ContainmentRow): string {
   const { status, text, has, partial, lacking, file, mergedIn } = row;
   const isRecorded = status === 'inherited' || status === 'merged';
-  if (partial && row.lacksOwnEdits) return 'has what it merged, but not the edits of its own';
+  const record = describeRecord(row);
+  if (partial && row.lacksOwnEdits) return t('has what it merged, but not the edits of its own');
   if (partial) {
-    const parts = listed(lacking.map(({ path, revision }) => `r${revision} of ${nameOf(path)}`));
-    return `${isRecorded ? `${describeRecord(row)}, but ` : ''}only in part: lacks all or some of ${parts}`;
+    const parts = listed(
+      lacking.map(({ path, revision }) => t('r{revision} of {name}', { revision, name: nameOf(path) })),
+    );
+    return isRecorded
+      ? t('{record}, but only in part: lacks all or some of {parts}', { record, parts })
+      : t('only in part: lacks all or some of {parts}', { parts });
   }
   if (!has && (file === 'none' || file === 'deleted')) return describeLack(row);
-  if (has && !isRecorded) return status === 'missing' ? 'applied by hand' : 'in the text';
-  if (text !== 'absent' || !isRecorded) return describeRecord(row);
+  if (has && !isRecorded) return status === 'missing' ? t('applied by hand') : t('in the text');
+  if (text !== 'absent' || !isRecorded) return record;
   return mergedIn?.touchedFile === false
-    ? `blocked: ${describeRecord(row)}`
-    : `${describeRecord(row)}, but undone${row.undoneIn.length > 0 ? ` in ${revisionList(row.undoneIn)}` : ''}: the text lacks it`;
+    ? t('blocked: {record}', { record })
+    : row.undoneIn.length > 0
+      ? t('{record}, but undone in {revisions}: the text lacks it', { record, revisions: revisionList(row.undoneIn) })
+      : t('{record}, but undone: the text lacks it', { record });
 }
 
 function describeExternal({ pinnedRevision, frozen }: NonNullable<ContainmentRow['external']>): string {
-  if (pinnedRevision !== null) return `through an external pinned to r${pinnedRevision}`;
-  return frozen ? 'through an external to a tag' : 'through an external that follows the head';
+  if (pinnedRevision !== null) return t('through an external pinned to r{pinnedRevision}', { pinnedRevision });
+  return frozen ? t('through an external to a tag') : t('through an external that follows the head');
 }
 
 export function describeSimilarity(similarity: number): string {
-  return `${Math.round(100 * similarity)}% alike`;
+  return t('{percent}% alike', { percent: Math.round(100 * similarity) });
 }
 
 export function describeLikely({ path, similarity }: Pick<RenameGuess, 'path' | 'similarity'>): string {
@@ -79,68 +105,96 @@ export function describeLikely({ path, similarity }: Pick<RenameGuess, 'path' | 
 
 /** "Probably renamed from util.c in r812 (94% alike)". A file of the same folder goes by its name. */
 export function describeGuess(way: 'from' | 'to', { path, renamedIn, similarity }: RenameGuess, own: string): string {
-  const facts = `in r${renamedIn} (${describeSimilarity(similarity)})`;
-  if (path === own) return `Probably the same file, added anew ${facts}`;
-  return `Probably renamed ${way} ${parentOf(path) === parentOf(own) ? nameOf(path) : path} ${facts}`;
+  const [alike, name] = [describeSimilarity(similarity), parentOf(path) === parentOf(own) ? nameOf(path) : path];
+  if (path === own) return t('Probably the same file, added anew in r{renamedIn} ({alike})', { renamedIn, alike });
+  return way === 'from'
+    ? t('Probably renamed from {name} in r{renamedIn} ({alike})', { name, renamedIn, alike })
+    : t('Probably renamed to {name} in r{renamedIn} ({alike})', { name, renamedIn, alike });
 }
 
 export function describeRow(row: ContainmentRow): string {
   const { file, otherPath, external, secondCopy, firstRelease, likelyFile } = row;
-  return [
+  return clauses([
     describeVerdict(row),
-    firstRelease && 'first release',
-    row.firstLikelyRelease && 'first that looks like a release',
+    firstRelease && t('first release'),
+    row.firstLikelyRelease && t('first that looks like a release'),
     row.has && row.tidied.length > 0 && describeTidying(row),
     file === 'twin' &&
-      (row.replacedIn === null ? `holds a twin, ${otherPath}` : `the file was added anew in r${row.replacedIn}`),
-    file === 'related' && `holds the related ${otherPath}`,
-    likelyFile && `the file is probably ${describeLikely(likelyFile)}`,
+      (row.replacedIn === null
+        ? t('holds a twin, {otherPath}', { otherPath: otherPath ?? '' })
+        : t('the file was added anew in r{replacedIn}', { replacedIn: row.replacedIn })),
+    file === 'related' && t('holds the related {otherPath}', { otherPath: otherPath ?? '' }),
+    likelyFile && t('the file is probably {likelyFile}', { likelyFile: describeLikely(likelyFile) }),
     external && describeExternal(external),
-    secondCopy !== null && `its second copy ${secondCopy} has it`,
-  ]
-    .filter(Boolean)
-    .join('; ');
+    secondCopy !== null && t('its second copy {secondCopy} has it', { secondCopy }),
+  ]);
 }
 
 export function describeShare({ path, pinnedRevision }: SecondaryShare): string {
-  return pinnedRevision === null ? path : `${path}, pinned to r${pinnedRevision}`;
+  return pinnedRevision === null ? path : t('{path}, pinned to r{pinnedRevision}', { path, pinnedRevision });
 }
 
 export function summariseUnmerged({ from, to, revisions, isByRecord }: UnmergedRevisions): string {
   const others = revisions.filter(({ hasItBy, text }) => hasItBy !== null || text === 'present').length;
-  const lack =
-    revisions.length === others
-      ? 'has nothing to merge from'
-      : `lacks ${counted(revisions.length - others, 'revision')} of`;
+  const [count, source, target] = [revisions.length - others, pathLabel(from.path), pathLabel(to.path)];
+  const [lack, lackByRecord] =
+    count === 0
+      ? [
+          t('{target} has nothing to merge from {source}.', { target, source }),
+          t('By the record, {target} has nothing to merge from {source}.', { target, source }),
+        ]
+      : [
+          t('{target} lacks {count, plural, one {# revision} other {# revisions}} of {source}.', {
+            target,
+            count,
+            source,
+          }),
+          t('By the record, {target} lacks {count, plural, one {# revision} other {# revisions}} of {source}.', {
+            target,
+            count,
+            source,
+          }),
+        ];
   const more =
-    others > 0
-      ? ` svn would ${revisions.length > others ? 'also ' : ''}merge ${counted(others, 'revision')} that it has in another way.`
-      : '';
-  return `${isByRecord ? 'By the record, ' : ''}${pathLabel(to.path)} ${lack} ${pathLabel(from.path)}.${more}`;
+    count > 0
+      ? t('svn would also merge {count, plural, one {# revision} other {# revisions}} that it has in another way.', {
+          count: others,
+        })
+      : t('svn would merge {count, plural, one {# revision} other {# revisions}} that it has in another way.', {
+          count: others,
+        });
+  return sentences([isByRecord ? lackByRecord : lack, others > 0 && more]);
 }
 
 /** A sentence for each way in which revisions are on record without being there. */
 export function describeRefuted({ refuted }: UnmergedRevisions): string[] {
-  const fates = { blocked: 'nothing came', partial: 'only a part came', undone: 'undone since' };
-  return [...groupBy(refuted, ({ fate }) => fate)].map(
-    ([fate, rows]) =>
-      `On record as merged, but ${fates[fate]}: ${revisionList(
-        rows.map(({ revision }) => revision),
-        8,
-      )}.`,
-  );
+  return [...groupBy(refuted, ({ fate }) => fate)].map(([fate, rows]) => {
+    const revisions = revisionList(
+      rows.map(({ revision }) => revision),
+      8,
+    );
+    return {
+      blocked: t('On record as merged, but nothing came: {revisions}.', { revisions }),
+      partial: t('On record as merged, but only a part came: {revisions}.', { revisions }),
+      undone: t('On record as merged, but undone since: {revisions}.', { revisions }),
+    }[fate];
+  });
 }
 
 export function describeTakenBack({ takenBack }: Pick<UnmergedRevisions, 'takenBack'>): string[] {
-  const pairs = takenBack.map(({ revision, undoneIn }) => `r${revision} (taken back by r${undoneIn})`);
-  return pairs.length === 0 ? [] : [`Left out, as the branch has the outcome already: ${listed(pairs, 5)}.`];
+  const pairs = takenBack.map(({ revision, undoneIn }) =>
+    t('r{revision} (taken back by r{undoneIn})', { revision, undoneIn }),
+  );
+  return pairs.length === 0
+    ? []
+    : [t('Left out, as the branch has the outcome already: {pairs}.', { pairs: listed(pairs, 5) })];
 }
 
 const WAYS = {
-  svnmerge: 'merged by svnmerge.py',
-  copy: 'came with a copied part',
-  merge: 'merged in a way that svn does not see',
-  'working copy': 'merged in your working copy',
+  svnmerge: t('merged by svnmerge.py'),
+  copy: t('came with a copied part'),
+  merge: t('merged in a way that svn does not see'),
+  'working copy': t('merged in your working copy'),
 };
 
 /** Nothing for a revision that is plainly lacking. */
@@ -153,34 +207,45 @@ export function describeUnmerged({
   undoneIn,
 }: UnmergedRevision): string | undefined {
   if (hasItBy) return WAYS[hasItBy];
-  if (text === 'present') return 'already in the text';
-  if (undoneIn !== null) return `taken back by r${undoneIn}`;
+  if (text === 'present') return t('already in the text');
+  if (undoneIn !== null) return t('taken back by r{undoneIn}', { undoneIn });
   return !checked
-    ? 'not checked'
+    ? t('not checked')
     : hasOwnEdits
-      ? 'a merge with edits of its own'
+      ? t('a merge with edits of its own')
       : partial
-        ? 'merged in part'
+        ? t('merged in part')
         : undefined;
 }
 
 export function describeConflict({ kind, reason, revisions, commands }: ForeseenConflict): string {
-  const remedy = commands.length > 0 ? '. The commands get past it' : '';
-  return `${kind === 'tree' ? 'tree conflict' : 'may conflict'}, ${reason} (${revisionList(revisions)})${remedy}`;
+  const conflict =
+    kind === 'tree'
+      ? t('tree conflict, {reason} ({revisions})', { reason, revisions: revisionList(revisions) })
+      : t('may conflict, {reason} ({revisions})', { reason, revisions: revisionList(revisions) });
+  return commands.length > 0 ? t('{conflict}. The commands get past it', { conflict }) : conflict;
 }
 
 export function introducePlan({ script }: MergePlan, target: RepoPath): string {
-  const where = `in the root of an up-to-date working copy of ${pathLabel(target)}`;
-  return script.length === 1 ? `Run this ${where}:` : `Run these in turn ${where}, and stop if one fails:`;
+  return script.length === 1
+    ? t('Run this in the root of an up-to-date working copy of {target}:', { target: pathLabel(target) })
+    : t('Run these in turn in the root of an up-to-date working copy of {target}, and stop if one fails:', {
+        target: pathLabel(target),
+      });
 }
 
 export function summarisePlan({ conflicts }: MergePlan): string {
   const count = (kind: ForeseenConflict['kind']): number =>
     new Set(conflicts.filter((conflict) => conflict.kind === kind).map(({ path }) => path)).size;
   const [trees, texts, properties] = [count('tree'), count('text'), count('property')];
-  const text = texts > 0 ? ` The text of ${counted(texts, 'file')} may conflict.` : '';
-  const property = properties > 0 ? ` The properties of ${counted(properties, 'path')} may conflict.` : '';
-  return `${trees > 0 ? `Expect a tree conflict on ${counted(trees, 'path')}.` : 'No tree conflict is foreseen.'}${text}${property}`;
+  return sentences([
+    trees > 0
+      ? t('Expect a tree conflict on {count, plural, one {# path} other {# paths}}.', { count: trees })
+      : t('No tree conflict is foreseen.'),
+    texts > 0 && t('The text of {count, plural, one {# file} other {# files}} may conflict.', { count: texts }),
+    properties > 0 &&
+      t('The properties of {count, plural, one {# path} other {# paths}} may conflict.', { count: properties }),
+  ]);
 }
 
 /** Its path inside the right side or, if that lacks it, the left. */
@@ -191,39 +256,45 @@ export function placeOfCompared({ left, right }: ComparedFile, sides: Pick<Compa
 /** What the status and the path leave unsaid. */
 export function describeCompared(file: ComparedFile, comparison: Comparison): string {
   const { left, right, status, twin, kind, differs, properties } = file;
-  if (twin !== null) return `a twin: ${twin} is another file`;
-  if (left === null || right === null) return kind === 'dir' ? 'an empty folder' : '';
+  if (twin !== null) return t('a twin: {twin} is another file', { twin });
+  if (left === null || right === null) return kind === 'dir' ? t('an empty folder') : '';
   const isElsewhere = status === 'renamed' || status === 'moved';
-  const hasText = differs?.includes('text');
-  return [
-    kind === 'dir' && 'a folder',
-    isElsewhere && `from ${relativeTo(left, comparison.left.path)}${hasText ? ', and changed' : ''}`,
-    properties.length > 0 && `${hasText ? 'also its' : 'only its'} properties: ${listed(properties)}`,
-    !differs && 'not checked',
-  ]
-    .filter(Boolean)
-    .join('; ');
+  const [hasText, origin] = [differs?.includes('text'), relativeTo(left, comparison.left.path)];
+  return clauses([
+    kind === 'dir' && t('a folder'),
+    isElsewhere && (hasText ? t('from {origin}, and changed', { origin }) : t('from {origin}', { origin })),
+    properties.length > 0 &&
+      (hasText
+        ? t('also its properties: {properties}', { properties: listed(properties) })
+        : t('only its properties: {properties}', { properties: listed(properties) })),
+    !differs && t('not checked'),
+  ]);
 }
 
+const COMPARED_COUNTS: Record<string, (count: number) => string> = {
+  changed: (count) => t('{count, number} changed', { count }),
+  unchecked: (count) => t('{count, number} perhaps changed', { count }),
+  properties: (count) => t('{count, number} with other properties', { count }),
+  renamed: (count) => t('{count, number} renamed', { count }),
+  moved: (count) => t('{count, number} moved', { count }),
+  added: (count) => t('{count, number} added', { count }),
+  deleted: (count) => t('{count, number} deleted', { count }),
+};
+
 export function summariseComparison({ left, right, files }: Comparison): string {
-  function wordFor({ status, differs }: ComparedFile): string {
+  function kindOf({ status, differs }: ComparedFile): string {
     if (status !== 'changed') return status;
-    return !differs ? 'perhaps changed' : differs.includes('text') ? status : 'with other properties';
+    return !differs ? 'unchecked' : differs.includes('text') ? status : 'properties';
   }
-  const groups = groupBy(files, wordFor);
-  const counts = [
-    'changed',
-    'perhaps changed',
-    'with other properties',
-    'renamed',
-    'moved',
-    'added',
-    'deleted',
-  ].flatMap((word) => {
-    const count = groups.get(word)?.length ?? 0;
-    return count > 0 ? counted(count, word, word) : [];
+  const groups = groupBy(files, kindOf);
+  const counts = Object.entries(COMPARED_COUNTS).flatMap(([kind, describe]) => {
+    const count = groups.get(kind)?.length ?? 0;
+    return count > 0 ? describe(count) : [];
   });
-  return `From ${pathLabel(left.path)} to ${pathLabel(right.path)}: ${listed(counts, 7) || 'no file differs'}.`;
+  const [from, to] = [pathLabel(left.path), pathLabel(right.path)];
+  return counts.length > 0
+    ? t('From {from} to {to}: {counts}.', { from, to, counts: listed(counts, 7) })
+    : t('From {from} to {to}: no file differs.', { from, to });
 }
 
 export function isLacking({ text, hasItBy }: UnmergedRevision): boolean {
@@ -232,22 +303,27 @@ export function isLacking({ text, hasItBy }: UnmergedRevision): boolean {
 
 const STOPS = {
   limit: '',
-  cancelled: 'It was cancelled, and goes on from there next time.',
-  offline: 'The rest needs the server.',
-  'too many': 'Too many lines match. Search for more of the line.',
+  cancelled: t('It was cancelled, and goes on from there next time.'),
+  offline: t('The rest needs the server.'),
+  'too many': t('Too many lines match. Search for more of the line.'),
 };
 
 /** What a search of the text covered. */
 export function describeCoverage({ searched, passedOver, stop }: TextSearch): string {
-  const [first, last] = (searched ?? []).map((revision) => `r${revision.toLocaleString('en-US')}`);
-  const kinds = Object.entries(passedOver).flatMap(([kind, count]) =>
-    count > 0 ? `${counted(count, 'change')} of ${kind} files` : [],
-  );
-  return [
-    searched ? `Searched ${first === last ? first : `${first} to ${last}`}.` : 'No revision was searched.',
-    kinds.length > 0 && `Passed over ${listed(kinds)}.`,
+  const [first = 0, last = 0] = searched ?? [];
+  const { binary, huge, unreadable } = passedOver;
+  const kinds = [
+    binary > 0 && t('{count, plural, one {# change} other {# changes}} of binary files', { count: binary }),
+    huge > 0 && t('{count, plural, one {# change} other {# changes}} of huge files', { count: huge }),
+    unreadable > 0 && t('{count, plural, one {# change} other {# changes}} of unreadable files', { count: unreadable }),
+  ].filter((kind) => kind !== false);
+  const range =
+    first === last
+      ? t('Searched r{first, number}.', { first })
+      : t('Searched r{first, number} to r{last, number}.', { first, last });
+  return sentences([
+    searched ? range : t('No revision was searched.'),
+    kinds.length > 0 && t('Passed over {kinds}.', { kinds: listed(kinds) }),
     stop && STOPS[stop],
-  ]
-    .filter(Boolean)
-    .join(' ');
+  ]);
 }

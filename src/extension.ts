@@ -1,3 +1,4 @@
+import './editor/language';
 import * as vscode from 'vscode';
 import { offerServer } from './editor/agents/server-offer';
 import { Blames } from './editor/blame/blames';

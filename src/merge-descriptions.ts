@@ -1,6 +1,7 @@
 import type { Problem } from './common/errors';
+import { t } from './common/language';
 import { relativeTo } from './common/paths';
-import { counted, pathLabel, revisionList } from './common/wording';
+import { clauses, pathLabel, revisionList, sentences } from './common/wording';
 import type { MergedFile, MergeOutcome } from './results/merging';
 
 export function revisionsOfMerge(revisions: readonly number[]): string {
@@ -9,32 +10,54 @@ export function revisionsOfMerge(revisions: readonly number[]): string {
 
 /** Where a file's change comes from, if that is not plain. */
 export function describeMergedFile({ from, movedFrom, reason }: MergedFile, { target }: MergeOutcome): string {
-  return [movedFrom !== null && `was ${relativeTo(movedFrom, target)}`, reason !== null && `from ${from}: ${reason}`]
-    .filter(Boolean)
-    .join('; ');
+  return clauses([
+    movedFrom !== null && t('was {movedFrom}', { movedFrom: relativeTo(movedFrom, target) }),
+    reason !== null && t('from {from}: {reason}', { from: from ?? '', reason }),
+  ]);
 }
 
 export function describeNeeds({ revisions, needs }: MergeOutcome): string | undefined {
   return needs.length === 0
     ? undefined
-    : `${revisionsOfMerge(revisions)} ${revisions.length === 1 ? 'needs' : 'need'} ${revisionList(needs, 12)}.`;
+    : t('{revisions} {count, plural, one {needs} other {need}} {needs}.', {
+        revisions: revisionsOfMerge(revisions),
+        count: revisions.length,
+        needs: revisionList(needs, 12),
+      });
 }
 
 export function summariseMerge(outcome: MergeOutcome, isForeseen: boolean): string {
   const { target, source, revisions, files, conflicts, remaining, revision } = outcome;
-  if (revisions.length + conflicts.length === 0) return `Nothing to merge into ${pathLabel(target)}.`;
-  const [what, where] = [`${revisionsOfMerge(revisions)} of ${pathLabel(source)}`, pathLabel(target)];
-  const isBackOut = revisions.every((one) => one < 0);
-  const act = isBackOut
-    ? `${isForeseen ? 'Would back' : 'Backed'} ${what} out of ${where}`
-    : `${isForeseen ? 'Would merge' : 'Merged'} ${what} into ${where}`;
-  return [
-    `${act}: ${files.length === 0 ? 'no file changes' : counted(files.length, 'path')}, ${conflicts.length === 0 ? 'no conflict' : counted(conflicts.length, 'conflict')}.`,
-    remaining.length > 0 && `${revisionsOfMerge(remaining)} will follow once that is resolved.`,
-    revision !== null && `Committed as r${revision}.`,
-  ]
-    .filter(Boolean)
-    .join(' ');
+  if (revisions.length + conflicts.length === 0)
+    return t('Nothing to merge into {target}.', { target: pathLabel(target) });
+  const facts = {
+    revisions: revisionsOfMerge(revisions),
+    source: pathLabel(source),
+    target: pathLabel(target),
+    paths:
+      files.length === 0
+        ? t('no file changes')
+        : t('{count, plural, one {# path} other {# paths}}', { count: files.length }),
+    conflicts:
+      conflicts.length === 0
+        ? t('no conflict')
+        : t('{count, plural, one {# conflict} other {# conflicts}}', { count: conflicts.length }),
+  };
+  const [foreseen, done] = revisions.every((one) => one < 0)
+    ? [
+        t('Would back {revisions} of {source} out of {target}: {paths}, {conflicts}.', facts),
+        t('Backed {revisions} of {source} out of {target}: {paths}, {conflicts}.', facts),
+      ]
+    : [
+        t('Would merge {revisions} of {source} into {target}: {paths}, {conflicts}.', facts),
+        t('Merged {revisions} of {source} into {target}: {paths}, {conflicts}.', facts),
+      ];
+  return sentences([
+    isForeseen ? foreseen : done,
+    remaining.length > 0 &&
+      t('{remaining} will follow once that is resolved.', { remaining: revisionsOfMerge(remaining) }),
+    revision !== null && t('Committed as r{revision}.', { revision }),
+  ]);
 }
 
 export function failedMerge(target: string, error: Problem | null): MergeOutcome {

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import type { Problem } from './common/errors';
+import { t } from './common/language';
 import type { Location } from './common/paths';
 import type { Lineage } from './results/identity';
 import type { LogRow, RevisionDetails, TicketLinks } from './results/log';
@@ -68,14 +69,14 @@ export type RowMenu = v.InferOutput<typeof rowMenuSchema>;
 export const MOST_OPENED_FILES = 100;
 
 export const REMEDY_LABELS = {
-  retry: 'Try Again',
-  signIn: 'Sign In',
-  trustCertificate: 'Trust Server…',
-  trustWorkspace: 'Manage Workspace Trust',
-  indexProject: 'Index Just This Project',
-  svnPath: 'Set the svn Path',
-  settings: 'Open Settings',
-  log: 'Show Debug Output',
+  retry: t('Try Again'),
+  signIn: t('Sign In'),
+  trustCertificate: t('Trust Server…'),
+  trustWorkspace: t('Manage Workspace Trust'),
+  indexProject: t('Index Just This Project'),
+  svnPath: t('Set the svn Path'),
+  settings: t('Open Settings'),
+  log: t('Show Debug Output'),
 } as const;
 export type Remedy = keyof typeof REMEDY_LABELS;
 

@@ -3,7 +3,9 @@ import envPaths from 'env-paths';
 import * as v from 'valibot';
 import { unique } from './common/collections';
 import { LineageError } from './common/errors';
+import { t } from './common/language';
 import { foldName } from './common/paths';
+import { listed } from './common/wording';
 import { expandTypedPath } from './system/typed-path';
 
 const tidyName = (name: string): string =>
@@ -21,47 +23,50 @@ function namesIn(text: string): string[] {
 const directoryNames = (fallback: string): v.GenericSchema<string | string[] | undefined, string[]> =>
   v.optional(
     v.pipe(
-      v.union([v.string(), v.array(v.string())], 'must be a name or a list of names'),
+      v.union([v.string(), v.array(v.string())], t('it must be a name or a list of names')),
       v.transform((given) => [given].flat().flatMap(namesIn)),
       v.check(
         (names) => names.length > 0 && names.every((name) => /^[^\\/]+$/.test(name)),
-        `must be the name of one directory, such as "${fallback}", or several such names`,
+        t('it must be the name of one directory, such as "{fallback}", or several such names', { fallback }),
       ),
     ),
     fallback,
   );
 
 const branchRoot = v.pipe(
-  v.string('must be a list of globs'),
+  v.string(t('it must be a list of globs')),
   v.transform((glob) =>
     glob
       .trim()
       .replaceAll('\\', '/')
       .replace(/^(!?)\s*\^?\/+|\/+$/g, '$1'),
   ),
-  v.regex(/^!?[^!]/, 'must hold globs for paths in the repository, such as "releases/*" or "!tags/old", none empty'),
-  v.maxLength(1000, 'must hold globs of at most 1,000 characters'),
+  v.regex(
+    /^!?[^!]/,
+    t('it must hold globs for paths in the repository, such as "releases/*" or "!tags/old", none empty'),
+  ),
+  v.maxLength(1000, t('it must hold globs of at most 1,000 characters')),
 );
 
 /** RFC 4151: a domain name or an email address, a comma and a date. */
 const TAG_ENTITY = /^([\w.+-]+@)?[a-z0-9]([a-z0-9.-]*[a-z0-9])?,\d{4}(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01]))?)?$/;
 
-const text = v.pipe(v.string('must be text'), v.trim());
+const text = v.pipe(v.string(t('it must be text')), v.trim());
 
 const schema = v.object({
   trunkName: directoryNames('trunk'),
   branchesName: directoryNames('branches'),
   tagsName: directoryNames('tags'),
-  branchRoots: v.optional(v.array(branchRoot, 'must be a list of globs, such as ["releases/*"]'), []),
+  branchRoots: v.optional(v.array(branchRoot, t('it must be a list of globs, such as ["releases/*"]')), []),
   releaseTags: v.optional(
     v.array(
       v.pipe(
-        v.string('must be a list of globs'),
+        v.string(t('it must be a list of globs')),
         v.transform((glob) => tidyName(glob).replaceAll('\\', '/')),
-        v.regex(/^!?[^!]/, 'must hold globs for tags, such as "v*" or "!build-*", none empty'),
-        v.maxLength(1000, 'must hold globs of at most 1,000 characters'),
+        v.regex(/^!?[^!]/, t('it must hold globs for tags, such as "v*" or "!build-*", none empty')),
+        v.maxLength(1000, t('it must hold globs of at most 1,000 characters')),
       ),
-      'must be a list of globs, such as ["v*"]',
+      t('it must be a list of globs, such as ["v*"]'),
     ),
     [],
   ),
@@ -71,20 +76,23 @@ const schema = v.object({
       v.transform((entity) => entity.toLowerCase().replace(/\s*,\s*/, ',')),
       v.check(
         (entity) => entity === '' || TAG_ENTITY.test(entity),
-        'must be a domain or email address, a comma and a date, such as "example.com,2006"',
+        t('it must be a domain or email address, a comma and a date, such as "example.com,2006"'),
       ),
     ),
     '',
   ),
   guidProperty: v.optional(
-    v.pipe(text, v.regex(/^([A-Za-z:_][\w:.-]*)?$/, 'must be a property name, such as "daizu:guid", or empty')),
+    v.pipe(text, v.regex(/^([A-Za-z:_][\w:.-]*)?$/, t('it must be a property name, such as "daizu:guid", or empty'))),
     'daizu:guid',
   ),
-  scope: v.optional(v.picklist(['auto', 'repository', 'project'], 'must be "auto", "repository" or "project"'), 'auto'),
+  scope: v.optional(
+    v.picklist(['auto', 'repository', 'project'], t('it must be "auto", "repository" or "project"')),
+    'auto',
+  ),
   serverTimeout: v.optional(
     v.pipe(
-      v.number('must be a number of seconds'),
-      v.check((seconds) => seconds >= 1 && seconds <= 3600, 'must be between 1 and 3600 seconds'),
+      v.number(t('it must be a number of seconds')),
+      v.check((seconds) => seconds >= 1 && seconds <= 3600, t('it must be between 1 and 3600 seconds')),
     ),
     15,
   ),
@@ -96,7 +104,9 @@ const schema = v.object({
       v.check(
         (template) =>
           template !== '' && !/\{(?!(?:action|revisions|source|target|tickets|messages)\})\w+\}/.test(template),
-        'must be a text whose placeholders are among {action}, {revisions}, {source}, {target}, {tickets} and {messages}',
+        t(
+          'it must be a text whose placeholders are among {action}, {revisions}, {source}, {target}, {tickets} and {messages}',
+        ),
       ),
     ),
     '{action} {revisions} from {source} ({tickets})\n\n{messages}',
@@ -106,7 +116,7 @@ const schema = v.object({
     v.pipe(
       text,
       v.transform((folder) => expandTypedPath(folder) || envPaths('svn-lineage', { suffix: '' }).cache),
-      v.check((folder) => isAbsolute(folder), 'must be a full path'),
+      v.check((folder) => isAbsolute(folder), t('it must be a full path')),
     ),
     '',
   ),
@@ -127,16 +137,22 @@ export function parseSettings(raw: RawSettings, describe = (name: string): strin
     const [issue] = result.issues;
     const name = String(issue.path?.[0]?.key);
     const value = JSON.stringify(given[name]).slice(0, 200);
-    throw new LineageError('invalid-setting', `${describe(name)} ${issue.message}, but it is ${value}. Correct it.`);
+    throw new LineageError(
+      'invalid-setting',
+      t('{name} is {value}, but {rule}. Correct it.', { name: describe(name), rule: issue.message, value }),
+    );
   }
   const { trunkName, branchesName, tagsName } = result.output;
   const names = [trunkName, branchesName, tagsName].flatMap((list) => unique(list.map(foldName)));
   const repeated = names.find((name, position) => names.indexOf(name) < position);
   if (repeated !== undefined) {
-    const settings = `${describe('trunkName')}, ${describe('branchesName')} and ${describe('tagsName')}`;
+    const settings = listed(['trunkName', 'branchesName', 'tagsName'].map(describe));
     throw new LineageError(
       'invalid-setting',
-      `${settings} must be three different names, but two of them have "${repeated}". Correct one of them.`,
+      t('{settings} must be three different names, but two of them have "{repeated}". Correct one of them.', {
+        settings,
+        repeated,
+      }),
     );
   }
   return result.output;

@@ -1,3 +1,4 @@
+import './common/language';
 import { effect } from '@preact/signals-core';
 import { render } from 'lit-html';
 import { graphStyle, THEME_PALETTE } from '../src/graph/graph-style';

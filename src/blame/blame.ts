@@ -1,6 +1,7 @@
 import { remember, unique } from '../common/collections';
 import { LineageError, required } from '../common/errors';
-import { counted, pathLabel } from '../common/wording';
+import { t } from '../common/language';
+import { pathLabel, sentences } from '../common/wording';
 import type { Moment } from '../lineage/moment';
 import type { Blame, LineOrigin } from '../results/blame';
 import { OLDER } from '../svn/blame';
@@ -33,14 +34,17 @@ export function startBlaming(resolved: ResolvedTarget, question: Question, white
   const { snapshot, repository, path, local, stay } = resolved;
   const { history } = snapshot.lineages;
   if (history.isDirectory(stay))
-    throw new LineageError('invalid-input', `${pathLabel(path)} is a directory, so it has no lines. Pick a file.`);
+    throw new LineageError(
+      'invalid-input',
+      t('{path} is a directory, so it has no lines. Pick a file.', { path: pathLabel(path) }),
+    );
   const isCheckedOut = local?.unversioned.length === 0 && local.info.revision === resolved.revision;
   if (isCheckedOut && (ownStatOf(local.infoPath)?.size ?? 0) > BLAMED.mostBytes) throw BLAMED.tooLarge(resolved);
   function checkOnline(): void {
     if (!repository.verified)
       throw new LineageError(
         'unreachable',
-        `That needs texts of ${path} from the server. Try again when it can be reached.`,
+        t('That needs texts of {path} from the server. Try again when it can be reached.', { path }),
       );
   }
   const texts = new Texts(resolved, question);
@@ -109,9 +113,17 @@ export async function blameOf(
     warnings: [
       ...resolved.warnings,
       unchecked > 0 &&
-        `${counted(unchecked, 'line')} could not be followed through merges. ${merged.failure ?? 'Ask again when the server can be reached.'}`,
+        sentences([
+          t('{count, plural, one {# line} other {# lines}} could not be followed through merges.', {
+            count: unchecked,
+          }),
+          merged.failure ?? t('Ask again when the server can be reached.'),
+        ]),
       unreadable > 0 &&
-        `${counted(unreadable, 'line')} may be older than shown: they came from a place that you cannot read, or that is outside the indexed project.`,
+        t(
+          '{count, plural, one {# line} other {# lines}} may be older than shown: they came from a place that you cannot read, or that is outside the indexed project.',
+          { count: unreadable },
+        ),
     ].filter((warning) => warning !== false),
   };
 }

@@ -1,7 +1,7 @@
 import { groupBy, remember, unique } from '../common/collections';
 import { hasCode, isServerFailure, LineageError } from '../common/errors';
+import { t } from '../common/language';
 import type { Location } from '../common/paths';
-import { counted } from '../common/wording';
 import { placeOf } from '../lineage/moment';
 import type { Blame, LineOrigin } from '../results/blame';
 import { inParallel } from '../svn/client';
@@ -57,7 +57,10 @@ class FurtherBlame {
 
   async answer(): Promise<Blame> {
     const blame = await this.blameOf(this.resolved);
-    const warning = `Not every line was followed further. One question reads ${counted(MOST.blames, 'earlier blame')}, and needs the server for them.`;
+    const warning = t(
+      'Not every line was followed further. One question reads {count, plural, one {# earlier blame} other {# earlier blames}}, and needs the server for them.',
+      { count: MOST.blames },
+    );
     return this.isCut ? { ...blame, warnings: [...blame.warnings, warning] } : blame;
   }
 
@@ -207,7 +210,7 @@ class FurtherBlame {
   private textAt(place: Location): Promise<Text> {
     return remember(this.read, JSON.stringify(place), async () => {
       if (!this.resolved.repository.verified && !(await this.texts.kept(place)))
-        throw new LineageError('unreachable', 'That needs the server.');
+        throw new LineageError('unreachable', t('That needs the server.'));
       return textOf(await this.texts.read(place, BLAMED));
     });
   }

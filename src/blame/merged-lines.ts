@@ -1,5 +1,6 @@
 import { groupBy, remember, unique } from '../common/collections';
 import { hasCode, isServerFailure, LineageError, required } from '../common/errors';
+import { t } from '../common/language';
 import type { Location } from '../common/paths';
 import { Flag } from '../history/change-log';
 import { MERGEINFO } from '../history/property-names';
@@ -164,7 +165,7 @@ export class MergedLines {
       if (this.texts.size >= MOST_SOURCES)
         throw new LineageError(
           'history-too-large',
-          `One question reads ${MOST_SOURCES} merged texts: ask again for more.`,
+          t('One question reads {most} merged texts: ask again for more.', { most: MOST_SOURCES }),
         );
       return this.blamedText(version, await this.plain.latest(version, count));
     });

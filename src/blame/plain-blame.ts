@@ -1,6 +1,6 @@
 import { hasCode, LineageError, required } from '../common/errors';
+import { t } from '../common/language';
 import type { Location, RepoPath } from '../common/paths';
-import { counted } from '../common/wording';
 import type { History } from '../history/history';
 import { placeOf, type Moment } from '../lineage/moment';
 import { OLDER, readBlame, readHunks, type BlameCall, type Hunk } from '../svn/blame';
@@ -23,10 +23,16 @@ export const BLAMED: TextLimit = {
   tooLarge: ({ path }) =>
     new LineageError(
       'too-large',
-      `${path} is larger than ${BLAMED.mostBytes / 1024 / 1024} MB, the most that is blamed. Use "svn blame".`,
+      t('{path} is larger than {mostBytes} MB, the most that is blamed. Use "svn blame".', {
+        path,
+        mostBytes: BLAMED.mostBytes / 1024 / 1024,
+      }),
     ),
   binary: ({ path }) =>
-    new LineageError('binary', `${path} is a binary file, which has no lines to blame. See its log instead.`),
+    new LineageError(
+      'binary',
+      t('{path} is a binary file, which has no lines to blame. See its log instead.', { path }),
+    ),
 };
 
 /** Each takes about half a kilobyte of memory while it is blamed. */
@@ -36,7 +42,10 @@ function checkLineCount(path: RepoPath, content: Buffer): Buffer {
   if (content.length <= MOST_LINES || lineCountOf(content) <= MOST_LINES) return content;
   throw new LineageError(
     'too-large',
-    `${path} has more than ${counted(MOST_LINES, 'line')}, the most that are blamed. Use "svn blame".`,
+    t(
+      '{path} has more than {count, plural, one {# line} other {# lines}}, the most that are blamed. Use "svn blame".',
+      { path, count: MOST_LINES },
+    ),
   );
 }
 
@@ -164,10 +173,12 @@ export class PlainBlame {
   private async ownBlame(versions: readonly Moment[], start: number): Promise<number[]> {
     const steps = versions.slice(Math.max(0, start - 1));
     if (steps.length > MOST_WIDE_VERSIONS) {
-      const limit = counted(MOST_WIDE_VERSIONS, 'version');
       throw new LineageError(
         'too-large',
-        `This UTF-16 or UTF-32 file has more than ${limit}, the most that are blamed. See its log instead.`,
+        t(
+          'This UTF-16 or UTF-32 file has more than {most, number} versions, the most that are blamed. See its log instead.',
+          { most: MOST_WIDE_VERSIONS },
+        ),
       );
     }
     let [last, revisions]: [Buffer, number[]] = [Buffer.alloc(0), []];

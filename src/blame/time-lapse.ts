@@ -1,5 +1,6 @@
 import { LineageError, required } from '../common/errors';
-import { counted, pathLabel } from '../common/wording';
+import { t } from '../common/language';
+import { pathLabel } from '../common/wording';
 import { placeOf } from '../lineage/moment';
 import type { TimeLapse } from '../results/blame';
 import type { Question } from '../targets/question';
@@ -41,7 +42,7 @@ async function stepsOf(texts: Texts, changes: readonly TextChange[]): Promise<St
   const open = changes.slice(kept.length);
   if (open.length === 0) return kept;
   if (!texts.located.repository.verified)
-    throw new LineageError('unreachable', 'That needs texts from the server. Try again when it can be reached.');
+    throw new LineageError('unreachable', t('That needs texts from the server. Try again when it can be reached.'));
   const [stream, steps] = [new TextStream(texts), new Map<TextChange, Step>()];
   await stream.fetch(open, (change, pair) =>
     steps.set(change, typeof pair === 'string' ? { hunks: [], unread: pair } : stepBetween(...pair)),
@@ -105,7 +106,10 @@ export async function timeLapseOf(
   const { snapshot, stay, path, repository } = resolved;
   const { history } = snapshot.lineages;
   if (history.isDirectory(stay))
-    throw new LineageError('invalid-input', `${pathLabel(path)} is a directory, so it has no lines. Pick a file.`);
+    throw new LineageError(
+      'invalid-input',
+      t('{path} is a directory, so it has no lines. Pick a file.', { path: pathLabel(path) }),
+    );
   const places = textVersions(history, resolved)
     .filter(({ revision }) => revision <= snapshot.revision)
     .map(placeOf);
@@ -123,12 +127,19 @@ export async function timeLapseOf(
   if (unread === steps.length)
     throw new LineageError(
       'binary',
-      `${path} is ${steps[0]?.unread}, so its lines cannot be shown. See its log instead.`,
+      {
+        binary: t('{path} is binary, so its lines cannot be shown. See its log instead.', { path }),
+        huge: t('{path} is huge, so its lines cannot be shown. See its log instead.', { path }),
+        unreadable: t('{path} is unreadable, so its lines cannot be shown. See its log instead.', { path }),
+      }[steps[0]?.unread ?? 'unreadable'],
     );
   if (steps.reduce((sum, { hunks }) => hunks.reduce((count, { added }) => count + added.length, sum), 0) > MOST_LINES)
     throw new LineageError(
       'too-large',
-      `${path} has had more than ${counted(MOST_LINES, 'line')}, the most that are shown. See its log instead.`,
+      t(
+        '{path} has had more than {count, plural, one {# line} other {# lines}}, the most that are shown. See its log instead.',
+        { path, count: MOST_LINES },
+      ),
     );
   const { lines, legacy } = weave(steps);
   if (legacy.length > 0) {

@@ -1,3 +1,5 @@
+import { languageInUse } from './language';
+
 /** From an instant up to another, which is not in it. Both are spelled as in `svn:date`, so they sort as text. */
 export interface Period {
   readonly start: string;
@@ -24,6 +26,11 @@ export function minuteOf(date: string | null | undefined): string {
     : `${dayOf(date)} ${twoDigits(time.getHours())}:${twoDigits(time.getMinutes())}`;
 }
 
+/** Other languages show a day as 2020/06/30. In English that is left to be a path. */
+function asShown(text: string): string {
+  return languageInUse() ? text.replace(/^(\d{4})\/(\d\d)\/(\d\d)/, '$1-$2-$3') : text;
+}
+
 function minutesAhead(zone: string): number {
   const [, sign, hours = '0', minutes = '0'] = /([+-])(\d\d):?(\d\d)?/.exec(zone) ?? [];
   return (sign === '-' ? -1 : 1) * (60 * Number(hours) + Number(minutes));
@@ -31,7 +38,7 @@ function minutesAhead(zone: string): number {
 
 /** A year, a month, a day, a minute or a second, in the user's time zone unless it names another. Nothing if there is no such date. */
 export function periodOf(text: string): Period | undefined {
-  const [, ...groups] = DATE.exec(text.trim()) ?? [];
+  const [, ...groups] = DATE.exec(asShown(text.trim())) ?? [];
   const [fraction = '0', zone] = groups.slice(6);
   const given = groups.slice(0, 6).filter(Boolean).map(Number);
   const [year = 0, month = 1, day = 1, hour = 0, minute = 0, second = 0] = given;

@@ -1,3 +1,5 @@
+import { t } from './language';
+
 export type ErrorCode =
   | 'svn-missing'
   | 'svn-failed'
@@ -84,11 +86,14 @@ export function messageOf(error: unknown): string {
 
 export function problemOf(error: unknown): Problem {
   if (error instanceof LineageError) return { code: error.code, message: error.message, url: error.url };
-  return { code: 'internal', message: `SVN Lineage met an unexpected error: ${messageOf(error)}` };
+  return {
+    code: 'internal',
+    message: t('SVN Lineage met an unexpected error: {reason}', { reason: messageOf(error) }),
+  };
 }
 
 export function cancellation(): LineageError {
-  return new LineageError('cancelled', 'Cancelled.');
+  return new LineageError('cancelled', t('Cancelled.'));
 }
 
 /** For values that the surrounding logic guarantees, where the type system cannot see it. */

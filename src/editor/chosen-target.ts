@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { cancellation, LineageError } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
 import { localTarget, type HistoryTarget, type LocalTarget } from '../targets/target';
 import { visibleUris } from './active-file';
@@ -33,7 +34,7 @@ export function chosenFile(argument: unknown): LocalPath {
   if (target?.kind === 'local') return target.path;
   throw new LineageError(
     'invalid-input',
-    'Open a file of your working copy first, or right-click one in the explorer.',
+    t('Open a file of your working copy first, or right-click one in the explorer.'),
   );
 }
 
@@ -45,7 +46,7 @@ export async function chosenIndex({ indexer }: Services, argument?: unknown): Pr
   if (!first)
     throw new LineageError(
       'not-working-copy',
-      'No Subversion working copy is open. Open a folder that was checked out with svn.',
+      t('No Subversion working copy is open. Open a folder that was checked out with svn.'),
     );
   if (others.length === 0) return first;
   const items = indexer.all.map((index) => ({
@@ -53,7 +54,7 @@ export async function chosenIndex({ indexer }: Services, argument?: unknown): Pr
     description: plainText(index.root),
     index,
   }));
-  const chosen = await vscode.window.showQuickPick(items, { placeHolder: 'Which working copy?' });
+  const chosen = await vscode.window.showQuickPick(items, { placeHolder: t('Which working copy?') });
   if (!chosen) throw cancellation();
   return chosen.index;
 }

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { t } from '../common/language';
 import type { ShareRequest } from '../shares/share-operations';
 import { localTarget } from '../targets/target';
 import type { Blames } from './blame/blames';
@@ -38,8 +39,8 @@ export function registerCommands(
     showLineCommit: () => showLineCommit(services, blames),
     blamedLine: (argument) => actOnLine(services, panel, blames, argument),
     compareWithBranch: (argument) => compareWithBranch(services, argument),
-    findFile: () => find(services, panel, 'Find File in History', false),
-    restoreFile: () => find(services, panel, 'Restore Deleted File', true),
+    findFile: () => find(services, panel, t('Find File in History'), false),
+    restoreFile: () => find(services, panel, t('Restore Deleted File'), true),
     repairMoves: (argument) => repairMoves(services, argument),
     goToGuid: (argument) => goToGuid(services, panel, argument),
     share: (argument) => shareFile(services, chosenFile(argument)),
@@ -56,7 +57,7 @@ export function registerCommands(
     signIn: async () =>
       signIn(services, indexer.all.find(({ problem }) => problem?.code === 'login') ?? (await chosenIndex(services))),
     signOut: () =>
-      access.forgetAll().then(() => inform('SVN Lineage has forgotten its logins and trusted certificates.')),
+      access.forgetAll().then(() => inform(t('SVN Lineage has forgotten its logins and trusted certificates.'))),
     showLog: () => log.show(),
     showStatus: () => showStatus(services),
   };

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import type { Problem } from '../common/errors';
+import { t } from '../common/language';
 import { withLinks } from '../common/markdown';
 import { withoutFlags } from '../common/wording';
 import { REMEDY_LABELS, type Remedy } from '../protocol';
@@ -43,7 +44,7 @@ export function remediesFor({ code, message }: Problem): Remedy[] {
 }
 
 /** A notification without a button shows only its first line, and the next step is usually in the last. */
-const DISMISS = { title: 'Dismiss', remedy: undefined };
+const DISMISS = { title: t('Dismiss'), remedy: undefined };
 
 export function inform(message: string): void {
   void vscode.window.showInformationMessage(plainText(message));

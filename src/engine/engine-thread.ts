@@ -1,9 +1,10 @@
 import { Worker } from 'node:worker_threads';
 import { cancellation, LineageError } from '../common/errors';
+import { languageInUse, t } from '../common/language';
 import type { LocalPath } from '../common/paths';
 import type { CallContext, Configuration, EngineEvents } from '../targets/environment';
 import type { Engine } from './api';
-import type { FromWorker, ToWorker } from './worker-messages';
+import type { FromWorker, ToWorker, WorkerStart } from './worker-messages';
 
 interface PendingCall {
   readonly resolve: (result: unknown) => void;
@@ -71,14 +72,16 @@ export class EngineThread {
   }
 
   private start(configuration: Configuration): Worker {
-    const worker = new Worker(this.script, { workerData: configuration });
+    const worker = new Worker(this.script, {
+      workerData: { configuration, language: languageInUse() } satisfies WorkerStart,
+    });
     worker.on('message', (message: FromWorker) => this.receive(message));
     worker.on('error', (error) => this.events.onLog?.(error.stack ?? error.message));
     worker.on('exit', () => {
       this.worker = undefined;
       const stopped = new LineageError(
         'internal',
-        'The history engine stopped. Try again, and see the SVN Lineage log if it recurs.',
+        t('The history engine stopped. Try again, and see the SVN Lineage log if it recurs.'),
       );
       for (const { reject } of this.pending.values()) reject(stopped);
     });

@@ -1,4 +1,5 @@
 import { LineageError, messageOf } from '../common/errors';
+import { t } from '../common/language';
 import { fetchOverridesIfFew } from '../files/guid-uris';
 import { Hovers } from '../files/hovers';
 import { LIMITS, type Limits } from '../index/fetch';
@@ -94,7 +95,10 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
   function writing<Result>(work: () => Promise<Result>, context?: CallContext): Promise<Result> {
     if (environment.configuration.trusted) return tracked(work, context);
     return Promise.reject(
-      new LineageError('untrusted', 'Nothing is written in a workspace that is not trusted. Trust it, then try again.'),
+      new LineageError(
+        'untrusted',
+        t('Nothing is written in a workspace that is not trusted. Trust it, then try again.'),
+      ),
     );
   }
 

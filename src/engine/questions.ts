@@ -1,5 +1,6 @@
 import { pastNeededForBlame, rangeBlameOf } from '../blame/range-blame';
 import { timeLapseOf } from '../blame/time-lapse';
+import { t } from '../common/language';
 import { patchOf } from '../files/patch';
 import { textLogOf } from '../project/text-log';
 import { hasCode, LineageError } from '../common/errors';
@@ -110,11 +111,11 @@ function aboutPair<Request, Result>(
   return async ({ targets, questionAbout }, request) => {
     const [one, other] = await Promise.all([targets.resolve(request.target), targets.resolve(request.other)]);
     if (one.snapshot.uncommittedRevision !== null || other.snapshot.uncommittedRevision !== null)
-      throw new LineageError('not-committed', 'One side is an uncommitted copy or move. Commit it first.');
+      throw new LineageError('not-committed', t('One side is an uncommitted copy or move. Commit it first.'));
     if (one.snapshot.index !== other.snapshot.index)
       throw new LineageError(
         'unrelated',
-        'The two are in different repositories or indexes. Give two branches or tags of one project.',
+        t('The two are in different repositories or indexes. Give two branches or tags of one project.'),
       );
     const sides = await asTheyAre([one, other], [request.target, request.other], questionAbout(one));
     // It is the other's properties that are needed, and a working copy of it has them.

@@ -1,7 +1,9 @@
 import type { Problem } from '../common/errors';
+import type { Language } from '../common/language';
 import type { TextSearch } from '../results/log';
 import type { SyncProgress } from '../results/repository';
 import type { Containment } from '../results/verdicts';
+import type { Configuration } from '../targets/environment';
 import type { Engine } from './api';
 
 export type ToWorker =
@@ -24,3 +26,8 @@ export type FromWorker =
   | { readonly type: 'found'; readonly id: number; readonly search: TextSearch }
   | { readonly type: 'log'; readonly line: string }
   | { readonly type: 'change' };
+
+export interface WorkerStart {
+  readonly configuration: Configuration;
+  readonly language: Language | undefined;
+}

@@ -1,14 +1,15 @@
+import './worker-language';
 import { parentPort, workerData } from 'node:worker_threads';
 import { LineageError, problemOf, required } from '../common/errors';
-import type { CallContext, Configuration } from '../targets/environment';
+import type { CallContext } from '../targets/environment';
 import { createEngine } from './engine';
-import type { FromWorker, ToWorker } from './worker-messages';
+import type { FromWorker, ToWorker, WorkerStart } from './worker-messages';
 
 const PROGRESS_INTERVAL_MS = 100;
 
 const port = required(parentPort, 'parent thread');
 const send = (message: FromWorker): void => port.postMessage(message);
-const engine = createEngine(workerData as Configuration, {
+const engine = createEngine((workerData as WorkerStart).configuration, {
   onLog: (line) => send({ type: 'log', line }),
   onChange: () => send({ type: 'change' }),
 });

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { t } from '../common/language';
 import { isWithin, relativeTo, segmentsOf, type RepoPath, type Url } from '../common/paths';
 import { canonicalUrl, encodePath, isUrl, pathOfUrl, urlOf } from '../svn/urls';
 
@@ -63,22 +64,23 @@ function parseLine(line: string): Omit<Definition, keyof LineSpan> | string {
             .join('')
             .slice(2),
         );
-  if (flag >= 0 && given === undefined) return '-r needs a revision';
+  if (flag >= 0 && given === undefined) return t('-r needs a revision');
   const [first, second] = words;
-  if (first === undefined || second === undefined || words.length > 2) return 'it needs one URL and one name';
-  if (isUrl(flag === 0 ? second : first) && (flag >= 0 || isUrl(second))) return 'a URL stands where the name belongs';
+  if (first === undefined || second === undefined || words.length > 2) return t('it needs one URL and one name');
+  if (isUrl(flag === 0 ? second : first) && (flag >= 0 || isUrl(second)))
+    return t('a URL stands where the name belongs');
 
   // The syntax of before Subversion 1.5 puts the name first and has no pegs: there -r is the peg too.
   const isOldSyntax = flag === 1 || (flag < 0 && isUrl(second));
   const [, url = first, pegText = ''] = isOldSyntax ? [undefined, second] : (/^(.*)@([^@/]*)$/s.exec(first) ?? []);
   const peg = isOldSyntax ? (given ?? 'HEAD') : pegText === '' ? 'HEAD' : parseRevision(pegText);
-  if (peg === undefined) return `@${pegText} is not a revision`;
+  if (peg === undefined) return t('@{peg} is not a revision', { peg: pegText });
 
   const name = isOldSyntax ? first : second;
   const names = name.split('/').filter((part) => part !== '' && part !== '.');
   if (name.startsWith('/') || names.length === 0 || names.includes('..'))
-    return 'the name must lie below the directory';
-  if (!isUrl(url) && !/^(\^|\.\.)?\//.test(url)) return 'the URL must be whole, or start with ^/, ../, // or /';
+    return t('the name must lie below the directory');
+  if (!isUrl(url) && !/^(\^|\.\.)?\//.test(url)) return t('the URL must be whole, or start with ^/, ../, // or /');
   return { url, target: names.join('/'), peg, revision: given ?? peg };
 }
 

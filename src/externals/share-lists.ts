@@ -1,4 +1,5 @@
 import { required } from '../common/errors';
+import { t } from '../common/language';
 import { compareUtf8, isWithin, type Location, type RepoPath } from '../common/paths';
 import { ancestry } from '../history/history';
 import type { PropertyReader } from '../history/property-reader';
@@ -90,16 +91,27 @@ export class ShareHistory {
     )
       present = next;
 
-    const broken = `${share.path} cannot be fetched: its root ${share.root}`;
-    const when = `in r${lost.through + 1}`;
+    const [names, lostIn] = [{ path: share.path, root: share.root }, lost.through + 1];
     if (present.through < revision) {
       const to = share.pinnedRevision === null ? { path: present.path, revision: present.through } : share.content;
-      return { warning: `${broken} was deleted ${when}.`, action: 'pin', to };
+      return {
+        warning: t('{path} cannot be fetched: its root {root} was deleted in r{lostIn}.', { ...names, lostIn }),
+        action: 'pin',
+        to,
+      };
     }
     if (present.path === share.root)
-      return { warning: `${broken} did not exist at its peg.`, action: 'pin', to: share.content };
+      return {
+        warning: t('{path} cannot be fetched: its root {root} did not exist at its peg.', names),
+        action: 'pin',
+        to: share.content,
+      };
     return {
-      warning: `${broken} was moved ${when}, and is now ${present.path}.`,
+      warning: t('{path} cannot be fetched: its root {root} was moved in r{lostIn}, and is now {now}.', {
+        ...names,
+        lostIn,
+        now: present.path,
+      }),
       action: 'repoint',
       to: { path: present.path, revision },
     };
@@ -118,7 +130,11 @@ export class ShareHistory {
     });
 
     if (branch.kind === 'tag') {
-      const warning = `The tag ${branch.path} is not frozen: ${share.path} still follows ${share.root}.`;
+      const warning = t('The tag {path} is not frozen: {sharePath} still follows {root}.', {
+        path: branch.path,
+        sharePath: share.path,
+        root: share.root,
+      });
       return isWithin(share.root, branch.path) ? undefined : pin(warning, source ? sourceRevision : copy.first);
     }
     if (!source) return undefined;
@@ -128,7 +144,12 @@ export class ShareHistory {
     const originalRoot: RepoPath | undefined = original && resolveUrl(original.url, source.path, rootUrls);
     if (originalRoot !== share.root) return undefined;
     return pin(
-      `${share.path} came with the copy of ${lineages.log.pathOf(copy.change)} in r${copy.first}, and still follows the original root ${share.root}.`,
+      t('{path} came with the copy of {log} in r{first}, and still follows the original root {root}.', {
+        path: share.path,
+        log: lineages.log.pathOf(copy.change),
+        first: copy.first,
+        root: share.root,
+      }),
       sourceRevision,
     );
   }

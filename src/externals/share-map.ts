@@ -1,4 +1,5 @@
 import { groupBy, remember } from '../common/collections';
+import { t } from '../common/language';
 import { isWithin, joinPath, selfAndAncestors, type Location, type RepoPath, type Url } from '../common/paths';
 import { pathLabel } from '../common/wording';
 import { ancestry, type Arrival } from '../history/history';
@@ -71,10 +72,20 @@ export class ShareMap {
     const warn = (lineNumber: number, trouble: string): void =>
       void this.warnings.push({
         holder,
-        message: `Line ${lineNumber} of svn:externals on ${pathLabel(holder)} ${trouble}. Correct it with "svn propedit".`,
+        message: t(
+          'Line {lineNumber} of svn:externals on {holder} is faulty: {trouble}. Correct it with "svn propedit".',
+          {
+            lineNumber,
+            holder: pathLabel(holder),
+            trouble,
+          },
+        ),
       });
     for (const { lineNumber, text, reason } of unreadable)
-      warn(lineNumber, `cannot be read, as ${reason}: ${JSON.stringify(text.slice(0, 120))}`);
+      warn(
+        lineNumber,
+        t('it cannot be read, as {reason}: {line}', { reason, line: JSON.stringify(text.slice(0, 120)) }),
+      );
     for (const definition of definitions) {
       const share = this.resolve(holder, definition);
       if (typeof share === 'string') warn(definition.lineNumber, share);
@@ -94,17 +105,19 @@ export class ShareMap {
       : remember(this.roots, url, () => [resolveUrl(url, holder, rootUrls)])[0];
     if (root === undefined) return undefined;
     const [peg, revision] = [this.numberOf(definition.peg), this.numberOf(definition.revision)];
-    if (peg === undefined || revision === undefined) return 'has a date that cannot be read';
+    if (peg === undefined || revision === undefined) return t('it has a date that cannot be read');
 
     const atPeg = history.trace(root, Math.min(peg, head));
     const rootArrival = atPeg ?? history.lastOccupant(root, head);
-    if (!rootArrival) return isWithin(root, scope) ? `names ${root}, which has never existed` : undefined;
+    if (!rootArrival)
+      return isWithin(root, scope) ? t('it names {root}, which has never existed', { root }) : undefined;
     const isDirectory = history.isDirectory(rootArrival);
 
     const found = { path: root, revision: Math.min(atPeg ? peg : history.lastRevisionOf(rootArrival), head) };
     const pinnedRevision = definition.revision === 'HEAD' ? null : revision;
     const content = placeOf(rootArrival, found, revision);
-    if (!content && atPeg) return isDirectory ? undefined : `pins ${root} to r${revision}, when it did not exist`;
+    if (!content && atPeg)
+      return isDirectory ? undefined : t('it pins {root} to r{revision}, when it did not exist', { root, revision });
     return {
       path: joinPath(holder, definition.target),
       holder,

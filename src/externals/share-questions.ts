@@ -1,5 +1,6 @@
 import { unique } from '../common/collections';
 import { hasCode } from '../common/errors';
+import { t } from '../common/language';
 import { isWithin, joinPath, segmentsOf, type RepoPath } from '../common/paths';
 import { EXTERNALS } from '../history/property-names';
 import { NO_BRANCH } from '../lineage/branches';
@@ -14,8 +15,9 @@ import { ShareMap, type RepositoryState, type Secondary } from './share-map';
 
 const UNFROZEN_LISTED = 10;
 const CALLS_FOR_OTHER_PROJECTS = 8;
-export const OTHER_PROJECTS_UNREAD =
-  "The externals of other projects were not read. To have them read once, ask for the shares of the repository's root.";
+export const OTHER_PROJECTS_UNREAD = t(
+  "The externals of other projects were not read. To have them read once, ask for the shares of the repository's root.",
+);
 
 export function stateOf({ snapshot, repository }: LocatedTarget, revision = snapshot.revision): RepositoryState {
   const { lineages, index } = snapshot;
@@ -132,7 +134,8 @@ function describeList(map: ShareMap, history: ShareHistory, root: RepoPath): Sha
         share: share.path,
         warning,
         action,
-        label: action === 'pin' ? `Pin to r${to.revision}` : `Repoint to ${to.path}`,
+        label:
+          action === 'pin' ? t('Pin to r{revision}', { revision: to.revision }) : t('Repoint to {to}', { to: to.path }),
       },
     ];
   });
@@ -155,11 +158,14 @@ function unfrozenTags({ directories, state }: ShareMap, path: RepoPath): string[
       pinnedRevision === null && isWithin(external, path) && state.lineages.branches.at(holder, state.revision);
     if (!branch || branch.kind !== 'tag' || isWithin(root, branch.path)) return [];
     if (state.lineages.branches.at(root, state.revision).kind === 'tag') return [];
-    return `The tag ${branch.path} is not frozen: its directory external ${external} still follows ${root}. Pin it with "svn propedit".`;
+    return t(
+      'The tag {path} is not frozen: its directory external {external} still follows {root}. Pin it with "svn propedit".',
+      { path: branch.path, external, root },
+    );
   });
   const more = warnings.length - UNFROZEN_LISTED;
   return more > 0
-    ? [...warnings.slice(0, UNFROZEN_LISTED), `So do ${more} more directory externals in tags.`]
+    ? [...warnings.slice(0, UNFROZEN_LISTED), t('So do {more} more directory externals in tags.', { more })]
     : warnings;
 }
 
@@ -177,7 +183,9 @@ export async function shareListsOf(
   if (isComplete && !isWhole) context.onNote?.(OTHER_PROJECTS_UNREAD);
   if (!isComplete)
     context.onWarning?.(
-      'Not every svn:externals property could be fetched, so shares may be missing. Ask again when the server can be reached.',
+      t(
+        'Not every svn:externals property could be fetched, so shares may be missing. Ask again when the server can be reached.',
+      ),
     );
   const { roots, path } = rootsConcerning(map, located, target);
   for (const { holder, message } of map.warnings)

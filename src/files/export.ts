@@ -1,8 +1,8 @@
 import writeFileAtomic from 'write-file-atomic';
 import { groupBy, remember } from '../common/collections';
 import { LineageError, messageOf, required } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
-import { counted } from '../common/wording';
 import { Flag } from '../history/change-log';
 import { type Arrival, keyOf } from '../history/history';
 import { insertRows, openDatabase } from '../index/sqlite';
@@ -39,7 +39,10 @@ const SCHEMA = `
 function tooManyRows(): LineageError {
   return new LineageError(
     'too-large',
-    `The export would have more than ${counted(MAX_PATH_ROWS, 'path row')}, one for each file on each branch and tag. Export a smaller project, with --scope project, or list one branch with "ls --json".`,
+    t(
+      'The export would have more than {count, plural, one {# path row} other {# path rows}}, one for each file on each branch and tag. Export a smaller project, with --scope project, or list one branch with "ls --json".',
+      { count: MAX_PATH_ROWS },
+    ),
   );
 }
 
@@ -77,7 +80,9 @@ export async function exportTables(
   if (rowsInIdleTags(lineages) > MAX_PATH_ROWS) throw tooManyRows();
   if (!(await fetchAllOverrides(located, fetcher))) {
     context.onWarning?.(
-      `Not every ${settings.guidProperty} property could be fetched, so some overrides may be missing.`,
+      t('Not every {guidProperty} property could be fetched, so some overrides may be missing.', {
+        guidProperty: settings.guidProperty,
+      }),
     );
   }
   const overrides = located.snapshot.reader(settings.guidProperty);
@@ -119,7 +124,10 @@ export async function exportTables(
     );
     database.run('COMMIT');
     await writeFileAtomic(file, Buffer.from(database.export().buffer)).catch((error: unknown) => {
-      throw new LineageError('write-failed', `Could not write ${file} (${messageOf(error)}). Choose another place.`);
+      throw new LineageError(
+        'write-failed',
+        t('Could not write {file} ({reason}). Choose another place.', { file, reason: messageOf(error) }),
+      );
     });
   } finally {
     database.close();

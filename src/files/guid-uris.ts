@@ -1,3 +1,4 @@
+import { t } from '../common/language';
 import type { Guid } from '../lineage/family';
 import { claimOf, readTrunks, type GuidName } from '../lineage/guid-names';
 import type { PropertyFetcher } from '../targets/property-fetcher';
@@ -8,8 +9,9 @@ const MOST_CALLS = { unasked: 24, unaskedLocally: 100, forHolder: 200 };
 const SWEPT = 'overridesKnownAt';
 const TRIED = 'overridesTriedAt';
 
-const NOT_SURE_YET =
-  'Only this project is indexed so far. GUIDs, and whatever came from another project, are not known until the rest of the repository is.';
+const NOT_SURE_YET = t(
+  'Only this project is indexed so far. GUIDs, and whatever came from another project, are not known until the rest of the repository is.',
+);
 
 function sweepMark({ snapshot: { settings, revision } }: LocatedTarget): string {
   const { guidProperty, trunkName, branchesName, tagsName, branchRoots } = settings;
@@ -70,12 +72,17 @@ export async function nameGuids(
       return claimants.length > 0;
     });
     if (!claims.isComplete)
-      caveat = `The ${guidProperty} property has not been fetched, so an override of the GUID may not show.`;
+      caveat = t('The {guidProperty} property has not been fetched, so an override of the GUID may not show.', {
+        guidProperty,
+      });
     else if (
       claims.result &&
       !(await fetchAllOverrides(located, fetcher, fetcher.isRemote ? MOST_CALLS.forHolder : Infinity))
     )
-      caveat = `Not every ${guidProperty} property has been fetched, so an unrelated, older file may hold this override. An export fetches all.`;
+      caveat = t(
+        'Not every {guidProperty} property has been fetched, so an unrelated, older file may hold this override. An export fetches all.',
+        { guidProperty },
+      );
   }
   const reader = snapshot.reader(guidProperty);
   return {

@@ -1,5 +1,6 @@
 import { groupBy } from '../common/collections';
 import { LineageError, messageOf } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
 import { describeShare } from '../descriptions';
 import { ShareHistory } from '../externals/share-lists';
@@ -77,10 +78,10 @@ export class Hovers {
     const history = new ShareHistory(map, snapshot.reader(EXTERNALS));
     const shares = history.inOrder(map.byRoot.get(root) ?? []);
     if (shares.length === 0) return [];
-    const more = shares.length > SHARES_LISTED ? [`and ${shares.length - SHARES_LISTED} more`] : [];
+    const more = shares.length > SHARES_LISTED ? [t('and {count} more', { count: shares.length - SHARES_LISTED })] : [];
     const warning = own && history.troubleOf(own)?.warning;
-    const list = [`${root} (root)`, ...shares.slice(0, SHARES_LISTED).map(describeShare), ...more];
-    return ['Shared as:', ...list.map((line) => `• ${line}`), ...(warning ? [warning] : [])];
+    const list = [t('{root} (root)', { root }), ...shares.slice(0, SHARES_LISTED).map(describeShare), ...more];
+    return [t('Shared as:'), ...list.map((line) => `• ${line}`), ...(warning ? [warning] : [])];
   }
 
   private async knownShares(located: LocatedTarget): Promise<ShareMap> {

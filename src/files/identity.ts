@@ -1,4 +1,5 @@
 import { groupBy } from '../common/collections';
+import { t } from '../common/language';
 import { type Arrival, originOf } from '../history/history';
 import { nodeIdOf } from '../lineage/copy-ids';
 import type { Guid, Stay } from '../lineage/family';
@@ -35,7 +36,6 @@ export async function identityHeader(resolved: ResolvedTarget, fetcher: Property
   );
   const name = nameOf(stay.guid);
   const { uncommittedRevision } = snapshot;
-  const provisional = first === uncommittedRevision ? 'GUID and copy ID are those' : 'copy ID is the one';
 
   return {
     ...listEntry(snapshot.lineages, stay, revision, name.uri),
@@ -48,9 +48,17 @@ export async function identityHeader(resolved: ResolvedTarget, fetcher: Property
     warnings: [
       ...resolved.warnings,
       uncommittedRevision !== null &&
-        `Not committed yet. Its ${provisional} it gets if it is committed next, as r${uncommittedRevision}.`,
+        (first === uncommittedRevision
+          ? t('Not committed yet. Its GUID and copy ID are those it gets if it is committed next, as r{revision}.', {
+              revision: uncommittedRevision,
+            })
+          : t('Not committed yet. Its copy ID is the one it gets if it is committed next, as r{revision}.', {
+              revision: uncommittedRevision,
+            })),
       startsOutOfSight(resolved) &&
-        'Its story starts earlier than can be seen: it was copied from a place that you cannot read, or that is outside the indexed project.',
+        t(
+          'Its story starts earlier than can be seen: it was copied from a place that you cannot read, or that is outside the indexed project.',
+        ),
       layoutDoubt(snapshot.lineages, [stay], snapshot.index.header.scope),
       name.warning,
       caveat,

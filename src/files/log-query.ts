@@ -1,5 +1,6 @@
 import { periodOf } from '../common/dates';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { foldText, hasWildcard, phraseMatcher, withoutQuotes } from '../common/search-text';
 import { parseSpans } from '../verdicts/change-query';
 
@@ -27,7 +28,10 @@ export function dateTest(since: string | undefined, until: string | undefined): 
   const [from, to] = [since, until].map((text) => {
     const period = text === undefined ? undefined : periodOf(text);
     if (period || text === undefined) return period;
-    throw new LineageError('invalid-input', `"${text}" is no date. Write it as 2020-06-30, 2020-06 or 2020.`);
+    throw new LineageError(
+      'invalid-input',
+      t('"{text}" is no date. Write it as 2020-06-30, 2020-06 or 2020.', { text }),
+    );
   });
   return ({ date }) => date !== '' && date >= (from?.start ?? '') && (!to || date < to.end);
 }

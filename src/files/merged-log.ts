@@ -1,4 +1,5 @@
 import { required } from '../common/errors';
+import { t } from '../common/language';
 import type { Location } from '../common/paths';
 import { MERGEINFO } from '../history/property-names';
 import type { Stay } from '../lineage/family';
@@ -54,7 +55,9 @@ export async function withMerged(
   });
   if (!isComplete)
     context.onWarning?.(
-      'Not every merge record could be read, so merged revisions may be lacking. Ask again when the server can be reached.',
+      t(
+        'Not every merge record could be read, so merged revisions may be lacking. Ask again when the server can be reached.',
+      ),
     );
   const merged = result.filter(({ path, revision }) => !isOwn(path, revision));
   const byRevision = new Map(

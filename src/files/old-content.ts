@@ -1,5 +1,6 @@
 import { isAscii } from 'node:buffer';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
 import { pathLabel } from '../common/wording';
 import type { Question } from '../targets/question';
@@ -19,7 +20,7 @@ export async function contentOf(
   if (snapshot.lineages.history.isDirectory(resolved.stay)) {
     throw new LineageError(
       'invalid-input',
-      `${pathLabel(path)} is a directory, so it has no text to show. Pick a file.`,
+      t('{path} is a directory, so it has no text to show. Pick a file.', { path: pathLabel(path) }),
     );
   }
   const [texts, place] = [new Texts(resolved, question), { path, revision }];
@@ -31,7 +32,10 @@ export async function contentOf(
   if (isBinary(content)) {
     throw new LineageError(
       'binary',
-      `${path} in r${revision} is a binary file, which cannot be shown as text. Save it with "svn export".`,
+      t('{path} in r{revision} is a binary file, which cannot be shown as text. Save it with "svn export".', {
+        path,
+        revision,
+      }),
     );
   }
   return content;

@@ -1,5 +1,6 @@
 import pLimit from 'p-limit';
 import { hasCode, LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { isWithin, type Location } from '../common/paths';
 import { pathLabel } from '../common/wording';
 import { MOST_OPENED_FILES } from '../protocol';
@@ -27,14 +28,17 @@ async function hunksOf(
   async function linesAt(place: Location | null): Promise<string[]> {
     if (!place) return [];
     const content = await texts.read(place);
-    if (isBinary(content)) throw new LineageError('binary', 'It is a binary file.');
+    if (isBinary(content)) throw new LineageError('binary', t('It is a binary file.'));
     const { text, encoding, isGuess } = await texts.decoded(place, content, { given });
-    if (isGuess) texts.question.context.onWarning?.(`${place.path} is shown as ${encoding}, which is a guess.`);
+    if (isGuess)
+      texts.question.context.onWarning?.(
+        t('{path} is shown as {encoding}, which is a guess.', { path: place.path, encoding }),
+      );
     return splitLines(text);
   }
   try {
     const diff = unifiedDiff(...(await Promise.all([linesAt(before), linesAt(after)])));
-    return { diff, note: diff === '' ? 'No line changed, except perhaps in its end or its encoding.' : null };
+    return { diff, note: diff === '' ? t('No line changed, except perhaps in its end or its encoding.') : null };
   } catch (error) {
     if (!hasCode(error, 'binary', 'too-large', 'forbidden')) throw error;
     return { diff: '', note: error.message };
@@ -49,7 +53,13 @@ export async function patchOf(
 ): Promise<FilePatch[]> {
   const { snapshot } = resolved;
   if (revision > snapshot.revision)
-    throw new LineageError('not-found', `There is no r${revision}. The newest revision is r${snapshot.revision}.`);
+    throw new LineageError(
+      'not-found',
+      t('There is no r{revision}. The newest revision is r{snapshotRevision}.', {
+        revision,
+        snapshotRevision: snapshot.revision,
+      }),
+    );
   const rows = await logOf(resolved, question, { ranges: [[revision, revision]] });
   const tops = [resolved.path, ...rows.map(({ path }) => path)];
   const files: FileDiff[] = [];
@@ -58,13 +68,15 @@ export async function patchOf(
     if (tops.some((top) => isWithin(path, top))) files.push(file);
     if (files.length <= MOST_OPENED_FILES) continue;
     question.context.onWarning?.(
-      `Only the first ${MOST_OPENED_FILES} files are shown. Give a folder or a file for the others.`,
+      t('Only the first {most} files are shown. Give a folder or a file for the others.', { most: MOST_OPENED_FILES }),
     );
     files.pop();
     break;
   }
   if (files.length === 0)
-    question.context.onNote?.(`r${revision} changed no file's text or name at or below ${pathLabel(resolved.path)}.`);
+    question.context.onNote?.(
+      t("r{revision} changed no file's text or name at or below {path}.", { revision, path: pathLabel(resolved.path) }),
+    );
   const [texts, limit] = [new Texts(resolved, question), pLimit(AT_ONCE)];
   const patch = async ({ before, after }: FileDiff): Promise<FilePatch> => ({
     path: (after ?? before)?.path ?? '',

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import {
   isWithin,
   joinPath,
@@ -96,7 +97,10 @@ async function checkNamesToCreate(
   if (unfit === undefined) return;
   throw new LineageError(
     'invalid-input',
-    `Restoring it would create ${JSON.stringify(unfit)}, but ${objectionTo(unfit)}. Copy what you need with "svn copy" instead.`,
+    t('Restoring it would create {unfit}, but {objection}. Copy what you need with "svn copy" instead.', {
+      unfit: JSON.stringify(unfit),
+      objection: objectionTo(unfit) ?? '',
+    }),
   );
 }
 
@@ -111,7 +115,7 @@ export async function restore(
   if (workingCopy.info.uuid !== repository.key.uuid) {
     throw new LineageError(
       'invalid-input',
-      `${workingCopy.root} is a working copy of another repository. Open one of this repository.`,
+      t('{root} is a working copy of another repository. Open one of this repository.', { root: workingCopy.root }),
     );
   }
   const branch = branchOfWorkingCopy(resolved, workingCopy);
@@ -120,13 +124,19 @@ export async function restore(
   if (present) {
     throw new LineageError(
       'invalid-input',
-      `This file is already in ${branchLabel(branch.path)}, as ${present}. Update your working copy if you do not see it.`,
+      t('This file is already in {path}, as {present}. Update your working copy if you do not see it.', {
+        path: branchLabel(branch.path),
+        present,
+      }),
     );
   }
 
   const name = request.name?.trim();
   if (name !== undefined && (/[\\/]/.test(name) || ['', '.', '..'].includes(name))) {
-    throw new LineageError('invalid-input', `"${name}" is not a file name. Give a name without a directory.`);
+    throw new LineageError(
+      'invalid-input',
+      t('"{name}" is not a file name. Give a name without a directory.', { name }),
+    );
   }
   const oldPlace = placeIn(branch, resolved);
   const place = name === undefined ? oldPlace : joinPath(parentOf(oldPlace), name);
@@ -135,14 +145,17 @@ export async function restore(
   if (destination === undefined) {
     throw new LineageError(
       'invalid-input',
-      `${place} is outside the working copy ${workingCopy.root}. Open one that holds its directory.`,
+      t('{place} is outside the working copy {root}. Open one that holds its directory.', {
+        place,
+        root: workingCopy.root,
+      }),
     );
   }
   const { unversioned, info, infoPath } = await workingCopies.entryOf(destination);
   if (unversioned.length === 0 || ownStatOf(destination)) {
     throw new LineageError(
       'occupied',
-      `${destination} is taken by another file, and nothing is overwritten. Choose another name.`,
+      t('{destination} is taken by another file, and nothing is overwritten. Choose another name.', { destination }),
     );
   }
   await checkNamesToCreate(resolved, unversioned, info.path, infoPath);

@@ -1,4 +1,5 @@
 import { LineageError, required } from '../common/errors';
+import { t } from '../common/language';
 import type { Stay } from '../lineage/family';
 import { isRenamedBetween } from '../lineage/stay-events';
 import { isValidUri } from '../lineage/uris';
@@ -71,7 +72,7 @@ export async function findGuid(
   if (spellings.length === 0) {
     throw new LineageError(
       'invalid-input',
-      'That is not a GUID. Paste a URI, such as urn:uuid:1b4e28ba-2fa1-51d2-883f-0016d3cca427.',
+      t('That is not a GUID. Paste a URI, such as urn:uuid:1b4e28ba-2fa1-51d2-883f-0016d3cca427.'),
     );
   }
   const search = (): Stay | undefined =>

@@ -1,5 +1,6 @@
 import { unique } from '../common/collections';
-import { counted, listed, pathLabel, revisionLabel } from '../common/wording';
+import { t } from '../common/language';
+import { listed, pathLabel, revisionLabel, series } from '../common/wording';
 import { Flag } from '../history/change-log';
 import { ancestry } from '../history/history';
 import { NO_BRANCH } from '../lineage/branches';
@@ -11,7 +12,7 @@ import type { Snapshot } from '../targets/snapshot';
 import { presentStay } from './present-stay';
 
 function when({ index, uncommittedRevision }: Snapshot, revision: number): string {
-  return revision === uncommittedRevision ? 'your working copy' : revisionLabel(index.revision(revision));
+  return revision === uncommittedRevision ? t('your working copy') : revisionLabel(index.revision(revision));
 }
 
 export function startsOutOfSight({ snapshot, stay }: ResolvedTarget): boolean {
@@ -20,9 +21,12 @@ export function startsOutOfSight({ snapshot, stay }: ResolvedTarget): boolean {
 
 function birth(resolved: ResolvedTarget): string {
   const { birth: born } = resolved.stay.guid;
-  const place = `${pathLabel(born.path)} in ${when(resolved.snapshot, born.first)}`;
-  if (born.source) return `Copied from ${pathLabel(born.source.path)} to ${place}`;
-  return startsOutOfSight(resolved) ? `First seen as ${place}` : `Created as ${place}`;
+  const [path, revision] = [pathLabel(born.path), when(resolved.snapshot, born.first)];
+  if (born.source)
+    return t('Copied from {source} to {path} in {revision}', { source: pathLabel(born.source.path), path, revision });
+  return startsOutOfSight(resolved)
+    ? t('First seen as {path} in {revision}', { path, revision })
+    : t('Created as {path} in {revision}', { path, revision });
 }
 
 /** The GUID's stays that led to this one, oldest first. */
@@ -52,10 +56,11 @@ function holders({ guid }: Stay): string | undefined {
     if (branch.kind === 'trunk') trunk = branch.path;
   }
   const parts = [
-    counts.trunk > 0 && (counts.trunk === 1 ? trunk : counted(counts.trunk, 'trunk')),
-    counts.branch > 0 && counted(counts.branch, 'branch', 'branches'),
-    counts.tag > 0 && counted(counts.tag, 'tag'),
-    isOutside && 'one path outside any branch',
+    counts.trunk > 0 &&
+      (counts.trunk === 1 ? trunk : t('{count, plural, one {# trunk} other {# trunks}}', { count: counts.trunk })),
+    counts.branch > 0 && t('{count, plural, one {# branch} other {# branches}}', { count: counts.branch }),
+    counts.tag > 0 && t('{count, plural, one {# tag} other {# tags}}', { count: counts.tag }),
+    isOutside && t('one path outside any branch'),
   ].filter((part) => typeof part === 'string');
   return parts.length === 0 ? undefined : listed(parts, 4);
 }
@@ -66,14 +71,20 @@ function sequel({ snapshot, stay }: ResolvedTarget): string | undefined {
   const isOwnLine = stay.branch.kind !== 'tag' && stay.branch !== NO_BRANCH;
   const present = presentStay(lineages.log, stay, isOwnLine ? stay.branch : undefined);
   if (!present.isLive) {
-    const from = present.branch === NO_BRANCH || present.pathInBranch === '' ? '' : ` from ${present.branch.path}`;
+    const [branch, revision] = [present.branch.path, when(snapshot, present.through + 1)];
     const heirs = lateMovesOf(lineages.history, present.guid).filter(({ branch }) => branch === present.branch);
-    const copied = heirs.length > 0 ? `, after it was copied to ${listed(heirs.map(({ path }) => path))}` : '';
-    return `deleted${from} in ${when(snapshot, present.through + 1)}${copied}`;
+    const isWhole = present.branch === NO_BRANCH || present.pathInBranch === '';
+    return series([
+      isWhole
+        ? t('deleted in {revision}', { revision })
+        : t('deleted from {branch} in {revision}', { branch, revision }),
+      heirs.length > 0 && t('after it was copied to {paths}', { paths: listed(heirs.map(({ path }) => path)) }),
+    ]);
   }
-  if (movedTo(lineages.log, stay)) return `moved in r${stay.through + 1}, now ${present.path}`;
+  if (movedTo(lineages.log, stay))
+    return t('moved in r{revision}, now {path}', { revision: stay.through + 1, path: present.path });
   const isNews = isRenamedBetween(stay, present) || (!stay.isLive && present.path !== stay.path);
-  return isNews ? `now ${present.path}` : undefined;
+  return isNews ? t('now {path}', { path: present.path }) : undefined;
 }
 
 /** The file's story in one sentence. */
@@ -85,20 +96,26 @@ export function storyOf(resolved: ResolvedTarget): string {
   const revival = stays.findLast((step) => step.previous && arrivalKind(snapshot.lineages.log, step) === 'revived');
   const move = stays.findLast((step) => step.source && arrivalKind(snapshot.lineages.log, step) === 'moved');
   const short = (step: Stay): string =>
-    step.first === snapshot.uncommittedRevision ? 'your working copy' : `r${step.first}`;
-  const times = renames.length > 1 ? `${renames.length} times, last ` : '';
+    step.first === snapshot.uncommittedRevision ? t('your working copy') : `r${step.first}`;
+  const renamed = (path: string, revision: string): string =>
+    renames.length > 1
+      ? t('renamed {count} times, last to {path} in {revision}', { count: renames.length, path, revision })
+      : t('renamed to {path} in {revision}', { path, revision });
   const events = [
     lastRename && {
       at: lastRename.first,
-      text: `renamed ${times}to ${pathLabel(lastRename.pathInBranch)} in ${short(lastRename)}`,
+      text: renamed(pathLabel(lastRename.pathInBranch), short(lastRename)),
     },
-    move && { at: move.first, text: `moved to ${move.path} in ${short(move)}` },
-    revival && { at: revival.first, text: `revived in ${short(revival)}` },
+    move && { at: move.first, text: t('moved to {path} in {revision}', { path: move.path, revision: short(move) }) },
+    revival && { at: revival.first, text: t('revived in {revision}', { revision: short(revival) }) },
   ].filter((event) => event !== undefined);
 
   const steps = [birth(resolved), ...events.sort((a, b) => a.at - b.at).map(({ text }) => text), sequel(resolved)];
   const held = holders(stay);
-  return `${steps.filter(Boolean).join(', ')}; ${held ? `it lives in ${held}` : 'no branch or tag holds it now'}.`;
+  const story = series(steps);
+  return held
+    ? t('{story}; it lives in {places}.', { story, places: held })
+    : t('{story}; no branch or tag holds it now.', { story });
 }
 
 export function hoverLines(resolved: ResolvedTarget, guid: string): string[] {
@@ -109,10 +126,14 @@ export function hoverLines(resolved: ResolvedTarget, guid: string): string[] {
   const isProvisional = stay.guid.birth.first === snapshot.uncommittedRevision;
   return [
     birth(resolved),
-    names.length > 0 && `Formerly ${listed(names)}`,
+    names.length > 0 && t('Formerly {names}', { names: listed(names) }),
     next !== undefined && next.charAt(0).toUpperCase() + next.slice(1),
-    held ? `In ${held}` : 'In no branch or tag now',
-    isProvisional ? 'Gets a new GUID when it is committed' : `GUID ${guid || 'not known yet'}`,
-    !repository.verified && `As of r${snapshot.revision}`,
+    held ? t('In {places}', { places: held }) : t('In no branch or tag now'),
+    isProvisional
+      ? t('Gets a new GUID when it is committed')
+      : guid
+        ? t('GUID {guid}', { guid })
+        : t('GUID not known yet'),
+    !repository.verified && t('As of r{revision}', { revision: snapshot.revision }),
   ].filter((line) => line !== false);
 }

@@ -1,4 +1,5 @@
 import { runInNewContext } from 'node:vm';
+import { t } from '../common/language';
 import { selfAndAncestors, type Url } from '../common/paths';
 import type { TicketLink, TicketLinks } from '../results/log';
 import { encodePath } from '../svn/urls';
@@ -125,10 +126,14 @@ export async function ticketLinks(
   } catch (error) {
     const isSlow = (error as NodeJS.ErrnoException).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
     if (!isSlow && !(error instanceof SyntaxError)) throw error;
-    const cause = isSlow ? 'takes too long' : 'is no regular expression that can be read here';
+
     return {
       links: {},
-      warning: `Tickets are not linked, as the pattern in bugtraq:logregex ${cause}. Correct that property.`,
+      warning: isSlow
+        ? t('Tickets are not linked, as the pattern in bugtraq:logregex takes too long. Correct that property.')
+        : t(
+            'Tickets are not linked, as the pattern in bugtraq:logregex is no regular expression that can be read here. Correct that property.',
+          ),
     };
   }
 }

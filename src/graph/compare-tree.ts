@@ -1,4 +1,5 @@
 import { groupBy } from '../common/collections';
+import { t } from '../common/language';
 import { foldText } from '../common/search-text';
 import { compareVersions } from '../common/versions';
 import { placeOfCompared } from '../descriptions';
@@ -55,7 +56,7 @@ export function compareTree(comparison: Comparison, foldedText: string, folded: 
     .filter(({ left, right }) => foldedText === '' || foldText(`${left ?? ''}\n${right ?? ''}`).includes(foldedText))
     .map((file) => ({ names: placeOfCompared(file, comparison).split('/'), file }));
   const minor = entries.filter(({ file }) => differsInPropertiesOnly(file));
-  const group = { key: 'properties', name: 'Only properties differ', depth: 0, count: minor.length };
+  const group = { key: 'properties', name: t('Only properties differ'), depth: 0, count: minor.length };
   return [
     ...rowsBelow(
       entries.filter(({ file }) => !differsInPropertiesOnly(file)),

@@ -1,7 +1,8 @@
 import { ascending, groupBy, remember, unique } from '../common/collections';
+import { t } from '../common/language';
 import { nameOf } from '../common/paths';
 import { compareVersions, releaseIn } from '../common/versions';
-import { counted, listed } from '../common/wording';
+import { listed, series } from '../common/wording';
 import type { LineageStay } from '../results/identity';
 import type { SecondaryShare, ShareList } from '../results/shares';
 import { Axis } from './axis';
@@ -188,23 +189,31 @@ export function placeOfTag(model: LineageModel, line: LineageStay, tag: LineageS
 
 /** "42 tags". */
 export function describeTags({ tags }: Lane): string {
-  return counted(tags.length, 'tag');
+  return t('{count, plural, one {# tag} other {# tags}}', { count: tags.length });
 }
 
 /** "42 tags: 1.0.0 to 1.4.2". */
 export function describeTagRange(tags: readonly LineageStay[]): string {
   const names = tags.map(({ branch }) => nameOf(branch)).sort(compareVersions);
-  return `${counted(tags.length, 'tag')}: ${names.length > 4 ? `${names[0]} to ${names.at(-1)}` : names.join(', ')}`;
+  return names.length > 4
+    ? t('{count, plural, one {# tag} other {# tags}}: {first} to {last}', {
+        count: tags.length,
+        first: names[0] ?? '',
+        last: names.at(-1) ?? '',
+      })
+    : t('{count, plural, one {# tag} other {# tags}}: {names}', { count: tags.length, names: series(names) });
 }
 
 /** "480 former branches and 2 former tags". */
 export function describeFold({ kind, stays }: Fold): string {
-  if (kind === 'copies') return counted(stays.length, 'copy', 'copies');
+  if (kind === 'copies') return t('{count, plural, one {# copy} other {# copies}}', { count: stays.length });
   const count = (isTag: boolean): number =>
     unique(stays.filter(({ branchKind }) => (branchKind === 'tag') === isTag).map(({ branch }) => branch)).length;
   const [branches, tags] = [count(false), count(true)];
   return listed([
-    ...(branches > 0 ? [counted(branches, 'former branch', 'former branches')] : []),
-    ...(tags > 0 ? [counted(tags, 'former tag')] : []),
+    ...(branches > 0
+      ? [t('{count, plural, one {# former branch} other {# former branches}}', { count: branches })]
+      : []),
+    ...(tags > 0 ? [t('{count, plural, one {# former tag} other {# former tags}}', { count: tags })] : []),
   ]);
 }

@@ -1,15 +1,22 @@
 import { groupBy, remember } from '../common/collections';
+import { t } from '../common/language';
 import { relativeTo, type Location, type RepoPath } from '../common/paths';
 import { foldText } from '../common/search-text';
 import { shortNames } from '../common/short-names';
 import { compareVersions } from '../common/versions';
-import { pathLabel } from '../common/wording';
-import { describeSimilarity } from '../descriptions';
+import { pathLabel, series } from '../common/wording';
+import { ACTION_WORDS, describeSimilarity } from '../descriptions';
 import type { Choices, TableColumn } from '../protocol';
 import type { Lineage, LineageStay } from '../results/identity';
 import type { RevisionInfo } from '../results/repository';
 
 export type Filters = Pick<Choices, 'tags' | 'deletedBranches' | 'copies'> & { readonly text: string };
+
+const ENDINGS: Record<NonNullable<LineageStay['ended']>, string> = {
+  ...ACTION_WORDS,
+  'branch deleted': t('branch deleted'),
+  'out of sight': t('out of sight'),
+};
 
 export const NO_FILTERS: Filters = { tags: true, deletedBranches: true, copies: true, text: '' };
 
@@ -80,7 +87,7 @@ export class LineageModel {
   }
 
   revisionName(number: number): string {
-    return number === this.lineage.identity.uncommittedRevision ? 'uncommitted' : `r${number}`;
+    return number === this.lineage.identity.uncommittedRevision ? t('uncommitted') : `r${number}`;
   }
 
   isSoftCopy(stay: LineageStay): boolean {
@@ -134,7 +141,7 @@ export class LineageModel {
   /** What happened to the file at a mark. */
   eventAt({ stay, revision }: Selection): string {
     if (revision === stay.firstRevision) return this.beginning(stay);
-    return revision > this.through(stay) ? (stay.ended ?? '') : 'changed';
+    return revision > this.through(stay) ? (stay.ended ? ENDINGS[stay.ended] : '') : ACTION_WORDS.changed;
   }
 
   /** Whether its branch has since been deleted, or moved as a whole. */
@@ -155,24 +162,27 @@ export class LineageModel {
   }
 
   /** "renamed from a.c". */
-  beginning(stay: LineageStay): string {
+  beginning(stay: LineageStay, peg = ''): string {
     const source = this.sourceOf(stay);
     const origin = source?.branch || pathLabel(source?.path ?? '');
     const began: Record<LineageStay['began'], () => string> = {
       created: () =>
         source && stay.guessedSimilarity !== undefined
-          ? `probably renamed from ${pathInBranch(source)} (${describeSimilarity(stay.guessedSimilarity)})`
-          : 'created',
-      copied: () => `copied from ${pathLabel(source?.path ?? '')}`,
+          ? t('probably renamed from {source} ({alike})', {
+              source: pathInBranch(source),
+              alike: describeSimilarity(stay.guessedSimilarity),
+            })
+          : t('created'),
+      copied: () => t('copied from {source}', { source: pathLabel(source?.path ?? '') }),
       renamed: () =>
         source && pathInBranch(source) !== pathInBranch(stay)
-          ? `renamed from ${pathLabel(pathInBranch(source))}`
-          : 'renamed by a merge',
-      moved: () => `moved from ${origin}`,
-      replaced: () => `replaced from r${stay.source?.revision}`,
-      revived: () => `revived from r${stay.source?.revision}`,
-      branched: () => `branched from ${origin}`,
-      tagged: () => `tagged from ${origin}`,
+          ? t('renamed from {source}', { source: pathLabel(pathInBranch(source)) })
+          : t('renamed by a merge'),
+      moved: () => t('moved from {origin}', { origin }),
+      replaced: () => t('replaced from r{revision}', { revision: stay.source?.revision ?? '' }),
+      revived: () => t('revived from r{revision}', { revision: stay.source?.revision ?? '' }),
+      branched: () => t('branched from {origin}', { origin: origin + peg }),
+      tagged: () => t('tagged from {origin}', { origin: origin + peg }),
     };
     return began[stay.began]();
   }
@@ -180,14 +190,21 @@ export class LineageModel {
   /** "renamed from a.c, deleted in r9". */
   happenings(stay: LineageStay, namesCut = false): string {
     const cut = namesCut && (stay.began === 'branched' || stay.began === 'tagged') ? `@${stay.source?.revision}` : '';
-    const ending = stay.ended === 'branch deleted' && stay.branchKind === 'tag' ? 'tag deleted' : stay.ended;
-    return this.beginning(stay) + cut + (ending ? `, ${ending} in ${this.revisionName(this.through(stay) + 1)}` : '');
+    const ending =
+      stay.ended === 'branch deleted' && stay.branchKind === 'tag'
+        ? t('tag deleted')
+        : stay.ended && ENDINGS[stay.ended];
+    return series([
+      this.beginning(stay, cut),
+      ending && t('{ending} in {revision}', { ending, revision: this.revisionName(this.through(stay) + 1) }),
+    ]);
   }
 
   span(stay: LineageStay): string {
     const first = this.revisionName(stay.firstRevision);
-    if (stay.lastRevision === stay.firstRevision || first === 'uncommitted') return first;
-    return `${first}–${stay.lastRevision === null ? 'now' : `r${stay.lastRevision}`}`;
+    if (stay.lastRevision === stay.firstRevision || stay.firstRevision === this.lineage.identity.uncommittedRevision)
+      return first;
+    return `${first}–${stay.lastRevision === null ? t('now') : `r${stay.lastRevision}`}`;
   }
 
   /** The rows of the path table. */

@@ -1,4 +1,5 @@
 import { groupBy } from '../common/collections';
+import { t } from '../common/language';
 import type { EdgeKind } from './lanes';
 
 /** An SVG element as data, so that the panel and an exported file draw the same picture. */
@@ -96,23 +97,23 @@ const edgeSample = (kind: EdgeKind | 'merge'): Shape => path(`edge ${kind}`, 'M1
 const markSample = (kind: MarkKind): Shape => path(`mark ${kind}`, markOutline(kind, 17, 8));
 
 export const LEGEND: readonly LegendEntry[] = [
-  { name: 'created', shape: markSample('created') },
-  { name: 'change', shape: markSample('change') },
+  { name: t('created'), shape: markSample('created') },
+  { name: t('change'), shape: markSample('change') },
   {
-    name: 'many changes',
+    name: t('many changes'),
     shape: path('mark dense', [2, 16, 5].map((count, bar) => densityOutline(13 + 4 * bar, 8, count)).join('')),
   },
-  { name: 'merged change', shape: markSample('merge') },
-  { name: 'tag', shape: path('mark tag', markOutline('tag', 17, 18)) },
-  { name: 'several tags', shape: path('mark tags', markOutline('tags', 17, 19)) },
-  { name: 'held unchanged', shape: markSample('unchanged') },
-  { name: 'deleted', shape: markSample('deleted') },
-  { name: 'revived', shape: markSample('revived') },
-  { name: 'branch', shape: edgeSample('branch') },
-  { name: 'soft copy', shape: edgeSample('soft') },
-  { name: 'rename', shape: edgeSample('rename') },
-  { name: 'guessed rename', shape: edgeSample('guess') },
-  { name: 'new file', shape: edgeSample('copy') },
-  { name: 'merges', shape: edgeSample('merge') },
-  { name: 'share', shape: edgeSample('share') },
+  { name: t('merged change'), shape: markSample('merge') },
+  { name: t('tag'), shape: path('mark tag', markOutline('tag', 17, 18)) },
+  { name: t('several tags'), shape: path('mark tags', markOutline('tags', 17, 19)) },
+  { name: t('held unchanged'), shape: markSample('unchanged') },
+  { name: t('deleted'), shape: markSample('deleted') },
+  { name: t('revived'), shape: markSample('revived') },
+  { name: t('branch'), shape: edgeSample('branch') },
+  { name: t('soft copy'), shape: edgeSample('soft') },
+  { name: t('rename'), shape: edgeSample('rename') },
+  { name: t('guessed rename'), shape: edgeSample('guess') },
+  { name: t('new file'), shape: edgeSample('copy') },
+  { name: t('merges'), shape: edgeSample('merge') },
+  { name: t('share'), shape: edgeSample('share') },
 ];

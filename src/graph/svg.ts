@@ -1,4 +1,5 @@
-import { pathLabel } from '../common/wording';
+import { languageInUse, t } from '../common/language';
+import { pathLabel, series } from '../common/wording';
 import { contentHeight, Frame } from './frame';
 import { graphStyle, PRINT_PALETTE } from './graph-style';
 import { describeFold, type Graph } from './lanes';
@@ -29,23 +30,29 @@ function markup({ tag, className, attributes, text }: Shape): string {
 /** The whole graph as a file that needs nothing else, with a title and a legend. */
 export function pictureOf(graph: Graph, merges: MergeLinks | undefined): Picture {
   const { identity } = graph.model.lineage;
+  const entryWidth = (name: string): number => Math.round(LEGEND_SAMPLE_WIDTH + estimateWidth(name) + 12);
+  const legendWidth = LEGEND.reduce((sum, { name }) => sum + entryWidth(name), 0);
   const width = Math.min(
     WIDTH.most,
-    Math.max(WIDTH.least, 460 + (graph.axis.ticks.at(-1)?.length ?? 0) * WIDTH.perRevision),
+    Math.max(WIDTH.least, legendWidth, 460 + (graph.axis.ticks.at(-1)?.length ?? 0) * WIDTH.perRevision),
   );
   const viewport = { width, height: contentHeight(graph), scrollTop: 0, zoom: 1, panX: 0, measure: estimateWidth };
   const height = viewport.height + TITLE_HEIGHT;
   const hidden = graph.folds.filter(({ isUnfolded }) => !isUnfolded).map(describeFold);
-  const title = `${pathLabel(identity.path)} as of r${identity.repository.revision}${hidden.length > 0 ? `, without ${hidden.join(', ')}` : ''}`;
+  const [path, { revision }] = [pathLabel(identity.path), identity.repository];
+  const title =
+    hidden.length > 0
+      ? t('{path} as of r{revision}, without {hidden}', { path, revision, hidden: series(hidden) })
+      : t('{path} as of r{revision}', { path, revision });
 
   let left = 4;
   const legend = LEGEND.map(({ name, shape }) => {
     const entry = `<g transform="translate(${left} 32)">${markup(shape)}${markup(label('quiet', LEGEND_SAMPLE_WIDTH + 4, 8, name))}</g>`;
-    left += Math.round(LEGEND_SAMPLE_WIDTH + estimateWidth(name) + 12);
+    left += entryWidth(name);
     return entry;
   });
   const svg = [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img" xml:lang="${languageInUse()?.tag ?? 'en'}">`,
     `<title>${escapeXml(title)}</title>`,
     `<desc>${escapeXml(identity.story)}</desc>`,
     `<style>${graphStyle(PRINT_PALETTE)}</style>`,

@@ -1,4 +1,5 @@
 import { isServerFailure } from '../common/errors';
+import { t } from '../common/language';
 import { anonymousInfo } from '../svn/info';
 import { decodePath, isLocalUrl, urlOf } from '../svn/urls';
 import type { HistoryIndex } from './history-index';
@@ -31,8 +32,8 @@ export async function doubtAboutAnonymousLog(index: HistoryIndex, server: Server
     if (!isServerFailure(error)) throw error;
   }
   if (index.note(NOTE) !== 'yes') return undefined;
-  return (
-    `${decodePath(url)} can be read without a login, so the server leaves out of its log whatever needs one, as in r${censored}. ` +
-    'Branches and files that only your login may read are missing from these answers. Ask about such a path itself, and it gets an index of its own.'
+  return t(
+    '{url} can be read without a login, so the server leaves out of its log whatever needs one, as in r{revision}. Branches and files that only your login may read are missing from these answers. Ask about such a path itself, and it gets an index of its own.',
+    { url: decodePath(url), revision: censored },
   );
 }

@@ -1,5 +1,5 @@
 import { LineageError } from '../common/errors';
-import { counted } from '../common/wording';
+import { t } from '../common/language';
 import type { LogEntry } from '../history/change-log';
 import { streamLog } from '../svn/log';
 import { decodePath, isLocalUrl } from '../svn/urls';
@@ -93,12 +93,17 @@ class PathForecast {
 }
 
 export function tooLarge({ rootUrl, scope }: Server, limit: string): LineageError {
-  const advice =
-    scope === '' ? 'Index just your project: set svnLineage.scope (--scope) to "project".' : 'Use "svn log" for it.';
-  const subject = scope === '' ? decodePath(rootUrl) : `The project ${scope}`;
   return new LineageError(
     'history-too-large',
-    `${subject} has more than ${limit}, the most that can be indexed. ${advice}`,
+    scope === ''
+      ? t(
+          '{url} has more than {limit}, the most that can be indexed. Index just your project: set svnLineage.scope (--scope) to "project".',
+          { url: decodePath(rootUrl), limit },
+        )
+      : t('The project {scope} has more than {limit}, the most that can be indexed. Use "svn log" for it.', {
+          scope,
+          limit,
+        }),
   );
 }
 
@@ -125,10 +130,14 @@ export async function fetchInto(
     for (const logged of batch) {
       let entry = confine(logged, segments);
       if (mayHideCopies(entry, server)) entry = await revealHiddenCopies(entry, server);
-      if (index.revisionCount > limits.revisions) throw tooLarge(server, counted(limits.revisions, 'revision'));
+      if (index.revisionCount > limits.revisions)
+        throw tooLarge(server, t('{count, plural, one {# revision} other {# revisions}}', { count: limits.revisions }));
       const isHopeless = givesUpEarly && forecast.passesLimit(entry, index.log.length);
       if (isHopeless || index.log.length + entry.changes.length > limits.changedPaths)
-        throw tooLarge(server, counted(limits.changedPaths, 'changed path'));
+        throw tooLarge(
+          server,
+          t('{count, plural, one {# changed path} other {# changed paths}}', { count: limits.changedPaths }),
+        );
       index.append(entry);
     }
     await afterBatch();

@@ -2,6 +2,7 @@ import { open, rm, stat, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { LineageError, messageOf } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
 import { namesIn, systemCode, writePrivately } from '../system/private-files';
 import { FORMAT_VERSION } from './schema';
@@ -49,17 +50,23 @@ export async function readIndexFile(file: LocalPath): Promise<Uint8Array | undef
     bytes = await readAtOnce(file);
   } catch (error) {
     if (systemCode(error) === 'ENOENT') return undefined;
-    throw new LineageError('damaged-index', `The index ${file} cannot be read (${messageOf(error)}).`);
+    throw new LineageError(
+      'damaged-index',
+      t('The index {file} cannot be read ({reason}).', { file, reason: messageOf(error) }),
+    );
   }
 
   const hasHeader = bytes.length > 100 && bytes.toString('latin1', 0, SQLITE_MAGIC.length) === SQLITE_MAGIC;
   const version = hasHeader ? bytes.readInt32BE(USER_VERSION_OFFSET) : 0;
   if (version > FORMAT_VERSION) {
-    const message = `The index ${file} was saved by a newer SVN Lineage (format ${version}) and is left untouched. Upgrade to use it.`;
+    const message = t(
+      'The index {file} was saved by a newer SVN Lineage (format {version}) and is left untouched. Upgrade to use it.',
+      { file, version },
+    );
     throw new LineageError('newer-index', message);
   }
   if (!hasHeader || bytes.readUInt32BE(CHECKSUM_OFFSET) !== seal(bytes)) {
-    throw new LineageError('damaged-index', `The index ${file} is damaged.`);
+    throw new LineageError('damaged-index', t('The index {file} is damaged.', { file }));
   }
   return bytes;
 }

@@ -1,4 +1,5 @@
 import { hasCode, LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { isWithin, parentOf, selfAndAncestors, type RepoPath, type Url } from '../common/paths';
 import type { LayoutSettings } from '../lineage/layout';
 import type { Svn } from '../svn/client';
@@ -48,7 +49,10 @@ export async function contact(
       const info = await answers.info(urlOf(rootUrl, scope));
       if (info.kind === 'file') break;
       if (info.path !== scope) {
-        const message = `${decodePath(urlOf(rootUrl, scope))} has moved to ${decodePath(urlOf(info.rootUrl, info.path))}. Use that URL, or run "svn relocate".`;
+        const message = t('{rootUrl} has moved to {infoRootUrl}. Use that URL, or run "svn relocate".', {
+          rootUrl: decodePath(urlOf(rootUrl, scope)),
+          infoRootUrl: decodePath(urlOf(info.rootUrl, info.path)),
+        });
         throw new LineageError('unreachable', message, rootUrl);
       }
       const { uuid, revision: head = 0, changedRevision = head } = info;
@@ -61,6 +65,9 @@ export async function contact(
     }
   }
   if (refusal && refusal.code !== 'not-found') throw refusal;
-  const message = `${decodePath(urlOf(rootUrl, scopes[0] ?? ''))} is not a directory on the server now. Check the URL, or set the scope to "repository".`;
+  const message = t(
+    '{rootUrl} is not a directory on the server now. Check the URL, or set the scope to "repository".',
+    { rootUrl: decodePath(urlOf(rootUrl, scopes[0] ?? '')) },
+  );
   throw new LineageError('unreachable', message, rootUrl);
 }

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { hasCode, type LineageError } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
-import { counted } from '../common/wording';
 import type { SyncProgress } from '../results/repository';
 import { LISTING_GARBLES } from '../svn/properties';
 import { decodePath } from '../svn/urls';
@@ -49,7 +49,7 @@ const WORK_PER_SAVE = 25;
 export async function sync(job: SyncJob): Promise<SyncOutcome> {
   const { cache, server, limits } = job;
   if (server.scope === '' && server.head > limits.revisions)
-    throw tooLarge(server, counted(limits.revisions, 'revision'));
+    throw tooLarge(server, t('{count, plural, one {# revision} other {# revisions}}', { count: limits.revisions }));
 
   const pointers = await cache.pointers();
   const index = await chooseIndex(job, pointers);
@@ -62,8 +62,10 @@ export async function sync(job: SyncJob): Promise<SyncOutcome> {
   const known = index.serverRevision(server.rootUrl);
   if (server.head < index.head && known !== server.head) {
     job.onNotice(
-      `${decodePath(server.rootUrl)} is at r${server.head}, behind the index (r${index.head}), as a lagging mirror or a ` +
-        `restored backup is. Answers are as of r${server.head}, and the index keeps the rest.`,
+      t(
+        '{rootUrl} is at r{head}, behind the index (r{indexed}), as a lagging mirror or a restored backup is. Answers are as of r{head}, and the index keeps the rest.',
+        { rootUrl: decodePath(server.rootUrl), head: server.head, indexed: index.head },
+      ),
     );
   }
 
@@ -130,7 +132,8 @@ async function chooseIndex(job: SyncJob, pointers: readonly Pointer[]): Promise<
         taken.push(file);
         continue;
       }
-      if (usual && file !== usual && mismatch) job.onNotice(explain(server, mismatch, 'Its own saved index is used'));
+      if (usual && file !== usual && mismatch)
+        job.onNotice(explain(server, mismatch, t('Its own saved index is used.')));
       if (job.rebuild && index.head <= server.head) return await createIndex(server, file);
       if (job.rebuild) {
         // Rebuilding from a server that is behind must not cost the revisions that it lacks.
@@ -145,7 +148,7 @@ async function chooseIndex(job: SyncJob, pointers: readonly Pointer[]): Promise<
     }
   }
 
-  if (mismatch) job.onNotice(explain(server, mismatch, 'It gets an index of its own, and the other is kept'));
+  if (mismatch) job.onNotice(explain(server, mismatch, t('It gets an index of its own, and the other is kept.')));
   job.onProgress({ revision: 0, first: 0, head: server.head });
   await removeAbandonedWrites(cache.folderOf(server.uuid));
   return createIndex(server, cache.newIndexFile(server, taken));
@@ -159,7 +162,7 @@ async function openCandidate(job: SyncJob, file: LocalPath, taken: LocalPath[]):
     if (!hasCode(error, 'damaged-index', 'newer-index')) throw error;
     if (error.code === 'newer-index') taken.push(file);
     job.onNotice(
-      `${error.message} ${error.code === 'newer-index' ? 'A separate index is used.' : 'The history is fetched again.'}`,
+      `${error.message} ${error.code === 'newer-index' ? t('A separate index is used.') : t('The history is fetched again.')}`,
     );
     return undefined;
   }
@@ -178,10 +181,14 @@ async function createIndex(
 function explain({ rootUrl }: Server, { kind, revision }: Exclude<Verdict, { kind: 'same' }>, outcome: string): string {
   const url = decodePath(rootUrl);
   if (kind === 'wider access')
-    return `${url} now shows paths in r${revision} that it hid when it was indexed. ${outcome}.`;
-  return (
-    `${url} has diverged from the history that was indexed under the same UUID: r${revision} is a different commit. ` +
-    `This happens when a copy or a restored backup is committed to. ${outcome}.`
+    return t('{url} now shows paths in r{revision} that it hid when it was indexed. {outcome}', {
+      url,
+      revision,
+      outcome,
+    });
+  return t(
+    '{url} has diverged from the history that was indexed under the same UUID: r{revision} is a different commit. This happens when a copy or a restored backup is committed to. {outcome}',
+    { url, revision, outcome },
   );
 }
 
@@ -204,14 +211,22 @@ async function point(job: SyncJob, index: HistoryIndex, pointers: Pointer[]): Pr
   const pointer = { rootUrl, uuid, scope, file, birthmark: birthmarkOf(index), savedAt: Date.now(), isPartial };
   const isNewUuid = !pointers.some((other) => other.uuid === uuid);
   const twin = isNewUuid && pointers.find((other) => other.birthmark !== '' && other.birthmark === pointer.birthmark);
-  const consequence = 'GUIDs are derived from the UUID, so they differ, and it has a separate index.';
+  const consequence = t('GUIDs are derived from the UUID, so they differ, and it has a separate index.');
   if (twin) {
     job.onNotice(
-      `${decodePath(rootUrl)} holds a history that was indexed before under the UUID ${twin.uuid}, but its UUID is ${uuid}. ${consequence}`,
+      t(
+        '{rootUrl} holds a history that was indexed before under the UUID {earlier}, but its UUID is {uuid}. {consequence}',
+        { rootUrl: decodePath(rootUrl), earlier: twin.uuid, uuid, consequence },
+      ),
     );
   } else if (latest && latest.uuid !== uuid) {
     job.onNotice(
-      `${decodePath(rootUrl)} is now another repository: its UUID is ${uuid}, and it was ${latest.uuid}. ${consequence}`,
+      t('{rootUrl} is now another repository: its UUID is {uuid}, and it was {earlier}. {consequence}', {
+        rootUrl: decodePath(rootUrl),
+        uuid,
+        earlier: latest.uuid,
+        consequence,
+      }),
     );
   }
   await job.cache.savePointer(pointer);

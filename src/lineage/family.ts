@@ -1,7 +1,8 @@
 import { groupBy } from '../common/collections';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { compareUtf8, joinPath, relativeTo, segmentsOf, type BranchPath, type RepoPath } from '../common/paths';
-import { counted, pathLabel } from '../common/wording';
+import { pathLabel } from '../common/wording';
 import { NONE, type Groups } from '../history/columns';
 import type { Arrival, History } from '../history/history';
 import { NO_BRANCH, type Branch, type Branches } from './branches';
@@ -91,8 +92,10 @@ export function buildFamily(history: History, branches: Branches, created: Arriv
     if (stays.length > MAX_STAYS) {
       throw new LineageError(
         'too-large',
-        `${pathLabel(path)} has been at more than ${counted(MAX_STAYS, 'place')}, which is past the limit. ` +
-          'Set the scope to "project" to follow it in one project.',
+        t(
+          '{path} has been at more than {count, plural, one {# place} other {# places}}, which is past the limit. Set the scope to "project" to follow it in one project.',
+          { path: pathLabel(path), count: MAX_STAYS },
+        ),
       );
     }
   }

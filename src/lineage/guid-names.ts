@@ -1,3 +1,4 @@
+import { t } from '../common/language';
 import type { Location } from '../common/paths';
 import { pathLabel } from '../common/wording';
 import { Flag } from '../history/change-log';
@@ -39,15 +40,21 @@ export class GuidNames {
     const claimed = claimOf(guid, overrides)?.trim();
     if (claimed === undefined || claimed === generated.uri) return generated;
 
-    const where = `The ${overrides.name} property of ${pathLabel(decidingStay(guid)?.path ?? '')}`;
+    const where = { name: overrides.name, path: pathLabel(decidingStay(guid)?.path ?? '') };
     if (!isValidUri(claimed)) {
-      const warning = `${where} is not a valid URI, so the generated one is used. Correct or delete the property.`;
+      const warning = t(
+        'The {name} property of {path} is not a valid URI, so the generated one is used. Correct or delete the property.',
+        where,
+      );
       return { ...generated, warning };
     }
     const holder = this.holderOf(claimed, overrides);
     if (holder && byArrival(holder.birth, guid.birth) !== 0) {
       const other = pathLabel((decidingStay(holder) ?? holder.birth).path);
-      const warning = `${where} repeats the GUID of ${other}, so the generated one is used. Change or delete the property.`;
+      const warning = t(
+        'The {name} property of {path} repeats the GUID of {other}, so the generated one is used. Change or delete the property.',
+        { ...where, other },
+      );
       return { ...generated, warning };
     }
     return { uri: claimed, oldUri: generated.uri };

@@ -1,13 +1,15 @@
 import { unique } from '../common/collections';
+import { t } from '../common/language';
 import { isWithin, relativeTo, segmentsOf, type RepoPath } from '../common/paths';
-import { listed, pathLabel } from '../common/wording';
+import { listed, pathLabel, sentences } from '../common/wording';
 import { Flag } from '../history/change-log';
 import { NO_BRANCH } from './branches';
 import type { Stay } from './family';
 import type { Lineages } from './lineages';
 
-const SETTLE =
-  'If so, list it in svnLineage.branchRoots (--branch-root), or name its folder in svnLineage.tagsName (--tags-name) or svnLineage.branchesName (--branches-name).';
+const SETTLE = t(
+  'If so, list it in svnLineage.branchRoots (--branch-root), or name its folder in svnLineage.tagsName (--tags-name) or svnLineage.branchesName (--branches-name).',
+);
 
 /** Whether a copy of a directory looks like a branch or tag, although the rules made it none. */
 function isUnplaced({ history, log, branches }: Lineages, copy: Stay, hasOtherBranches: () => boolean): boolean {
@@ -51,11 +53,26 @@ export function layoutDoubt(
   });
   if (unplaced.length > 0) {
     const paths = unique(unplaced).map(pathLabel);
-    const subject = paths.length === 1 ? 'is a copied directory that' : 'are copied directories, and each';
-    return `${listed(paths)} ${subject} may be a branch or tag, but is not recognised as one. ${SETTLE}`;
+
+    return sentences([
+      t(
+        '{paths} {count, plural, one {is a copied directory that} other {are copied directories, and each}} may be a branch or tag, but is not recognised as one.',
+        { paths: listed(paths), count: paths.length },
+      ),
+      SETTLE,
+    ]);
   }
   if (scope !== '' && files.some(({ branch }) => branch === NO_BRANCH || isWithin(scope, branch.path)))
-    return `Only ${scope} is indexed, so branches and tags outside it are not known. If you may read them, set svnLineage.scope (--scope) to "repository".`;
+    return t(
+      'Only {scope} is indexed, so branches and tags outside it are not known. If you may read them, set svnLineage.scope (--scope) to "repository".',
+      { scope },
+    );
   const copied = files.some(({ branch }) => branch === NO_BRANCH) ? copiedDirectory(lineages) : undefined;
-  return copied && `No branches are recognised, but ${copied} is a copied directory and may be one. ${SETTLE}`;
+  return (
+    copied &&
+    sentences([
+      t('No branches are recognised, but {path} is a copied directory and may be one.', { path: copied }),
+      SETTLE,
+    ])
+  );
 }

@@ -1,5 +1,6 @@
 import { groupBy } from '../common/collections';
 import { LineageError, required } from '../common/errors';
+import { t } from '../common/language';
 import type { RepoPath } from '../common/paths';
 import { pathLabel } from '../common/wording';
 import type { Stay } from '../lineage/family';
@@ -26,7 +27,10 @@ export async function unmergedBetween(
   function liveAt(path: RepoPath): Stay {
     const stay = resolved.stay.guid.stays.find((candidate) => candidate.isLive && candidate.path === path);
     if (stay) return stay;
-    throw new LineageError('not-found', `${pathLabel(path)} does not hold this file now. Pick a live branch.`);
+    throw new LineageError(
+      'not-found',
+      t('{path} does not hold this file now. Pick a live branch.', { path: pathLabel(path) }),
+    );
   }
   const [one, other] = [liveAt(paths[0]), liveAt(paths[1])];
 

@@ -1,5 +1,6 @@
 import { ascending, unique } from '../common/collections';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import type { Location } from '../common/paths';
 import { pathLabel, revisionList } from '../common/wording';
 import { describeTakenBack } from '../descriptions';
@@ -82,16 +83,23 @@ function spansAsked(
   if (search !== undefined && found.length === 0)
     throw new LineageError(
       'not-found',
-      `No revision of ${source} has "${search}" in its message. Check the spelling, and the source.`,
+      t('No revision of {source} has "{search}" in its message. Check the spelling, and the source.', {
+        source,
+        search,
+      }),
     );
   const within = ([first, last]: Span): number[] => own.filter((revision) => first <= revision && revision <= last);
   const idle = spans.find((span) => within(span).length === 0);
   if (idle)
     throw new LineageError(
       'not-found',
-      `${unique(idle)
-        .map((revision) => `r${revision}`)
-        .join(' to ')} did not change ${source}. Check the number, and the source.`,
+      idle[0] === idle[1]
+        ? t('r{revision} did not change {source}. Check the number, and the source.', { revision: idle[0], source })
+        : t('r{first} to r{last} did not change {source}. Check the number, and the source.', {
+            first: idle[0],
+            last: idle[1],
+            source,
+          }),
     );
   const all = [...spans, ...found.map((revision): Span => [revision, revision])].sort((a, b) => a[0] - b[0]);
   const cut = all.flatMap(([first, last], position): Span[] => {
@@ -163,7 +171,7 @@ async function reintegrationOf(
 
 async function backOutLegs(pair: BranchPair, question: Question, choice: MergeChoice): Promise<Legs> {
   const asked = spansAsked(pair, choice);
-  if (!asked) throw new LineageError('invalid-input', 'Name the revisions to back out.');
+  if (!asked) throw new LineageError('invalid-input', t('Name the revisions to back out.'));
   const open = unrecorded(await lackingOf(pair, question, 'none', asked.changed, new Set(asked.changed)));
   const chosen = new Set(asked.changed.filter((revision) => !open.has(revision)));
   const absent = asked.changed.filter((revision) => open.has(revision));
@@ -179,7 +187,10 @@ async function backOutLegs(pair: BranchPair, question: Question, choice: MergeCh
     warnings:
       absent.length > 0
         ? [
-            `${pathLabel(pair.right.stay.path)} does not have ${revisionList(absent, 8)} on record, so there is nothing to back out.`,
+            t('{right} does not have {revisions} on record, so there is nothing to back out.', {
+              right: pathLabel(pair.right.stay.path),
+              revisions: revisionList(absent, 8),
+            }),
           ]
         : [],
   };
@@ -205,11 +216,19 @@ export async function legsOf(pair: BranchPair, question: Question, choice: Merge
     ...lacking.warnings,
     ...describeTakenBack(lacking),
     added.length > 0 &&
-      `It also takes ${revisionList(added, 8)}, as a revision and the one that took it back go together.`,
+      t('It also takes {revisions}, as a revision and the one that took it back go together.', {
+        revisions: revisionList(added, 8),
+      }),
     elsewhere.length > 0 &&
-      `Left out: ${revisionList(elsewhere, 8)}, which ${left.stay.path} has only through a part that came from elsewhere. Merge from there.`,
+      t('Left out: {revisions}, which {left} has only through a part that came from elsewhere. Merge from there.', {
+        revisions: revisionList(elsewhere, 8),
+        left: left.stay.path,
+      }),
     had.length > 0 &&
-      `${pathLabel(right.stay.path)} has ${revisionList(had, 8)} already, by descent or on record as merged or blocked.`,
+      t('{right} has {revisions} already, by descent or on record as merged or blocked.', {
+        right: pathLabel(right.stay.path),
+        revisions: revisionList(had, 8),
+      }),
   ].filter((warning) => warning !== false);
   const partlyMerged = changes
     .filter(({ lacked, rows }) => lacked.length < rows.length)

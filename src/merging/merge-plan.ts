@@ -1,7 +1,8 @@
 import { groupBy, remember, unique } from '../common/collections';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { compareUtf8, type Location } from '../common/paths';
-import { counted, listed, revisionList } from '../common/wording';
+import { listed, revisionList } from '../common/wording';
 import { describeTakenBack } from '../descriptions';
 import { pastOf } from '../record/tree-changes';
 import type { ForeseenConflict, MergePlan } from '../results/merging';
@@ -63,7 +64,10 @@ export async function mergePlanOf(
   const changes = found.filter(({ top, revision }) => top === left.stay.path || isOnLine(top, revision));
   const chosen = new Set(changes.map(({ revision }) => revision));
   if (changes.reduce((sum, change) => sum + change.lacked.length, 0) > MOST_PATHS) {
-    const message = `Those revisions changed more than ${counted(MOST_PATHS, 'path')}, the most that are checked for conflicts. Choose fewer.`;
+    const message = t(
+      'Those revisions changed more than {count, plural, one {# path} other {# paths}}, the most that are checked for conflicts. Choose fewer.',
+      { count: MOST_PATHS },
+    );
     throw new LineageError('too-large', message);
   }
 
@@ -75,7 +79,12 @@ export async function mergePlanOf(
   const { kept, open } = await confirmed(trial.findings, new TextAllowance(new Texts(from, question), MOST_COMPARED));
   const properties = await propertyConflictsOf(lineages.history, question.fetcher, trial.propertyEdits);
   for (const { path, revision, names } of properties.conflicts)
-    kept.push({ kind: 'property', path, revision, reason: `its properties changed on both sides: ${listed(names)}` });
+    kept.push({
+      kind: 'property',
+      path,
+      revision,
+      reason: t('its properties changed on both sides: {names}', { names: listed(names) }),
+    });
   const conflicts = byCause(kept).flatMap((group): ForeseenConflict[] => {
     const numbers = unique(group.map(({ revision }) => revision));
     return group.slice(0, 1).map(({ kind, path, reason, remedy }) => ({
@@ -105,26 +114,48 @@ export async function mergePlanOf(
       ...lacking.textWarnings,
       ...describeTakenBack(lacking),
       added.length > 0 &&
-        `The commands also merge ${revisionList(added, 8)}, as a revision and the one that took it back go together.`,
-      ...[...elsewhere].map(
-        ([top, own]) =>
-          `${left.stay.path} has ${revisionList(
+        t('The commands also merge {revisions}, as a revision and the one that took it back go together.', {
+          revisions: revisionList(added, 8),
+        }),
+      ...[...elsewhere].map(([top, own]) =>
+        t('{left} has {revisions} only through a part that came from {top}. Merge from there.', {
+          left: left.stay.path,
+          revisions: revisionList(
             own.map(({ revision }) => revision),
             8,
-          )} only through a part that came from ${top}. Merge from there.`,
+          ),
+          top,
+        }),
       ),
       properties.open > 0 &&
-        `The properties of ${counted(properties.open, 'path')} were not compared, and may conflict.`,
+        t('The properties of {count, plural, one {# path} other {# paths}} were not compared, and may conflict.', {
+          count: properties.open,
+        }),
       others.length > 0 &&
-        `Left out, as ${right.stay.path} lacks no such change of ${left.stay.path}: ${revisionList(others, 8)}.`,
+        t('Left out, as {right} lacks no such change of {left}: {revisions}.', {
+          right: right.stay.path,
+          left: left.stay.path,
+          revisions: revisionList(others, 8),
+        }),
       trial.skipped.size > 0 &&
-        `svn will pass over what ${revisionList([...trial.skipped], 8)} added or deleted, as the folder above has that on record. Merge it with --ignore-ancestry.`,
+        t(
+          'svn will pass over what {revisions} added or deleted, as the folder above has that on record. Merge it with --ignore-ancestry.',
+          { revisions: revisionList([...trial.skipped], 8) },
+        ),
       leftBehind.length > 0 &&
-        `The commands leave ${listed(leftBehind)} on disk, unversioned, with any uncommitted work. Move what you need to the new name, then delete the old.`,
+        t(
+          'The commands leave {leftBehind} on disk, unversioned, with any uncommitted work. Move what you need to the new name, then delete the old.',
+          { leftBehind: listed(leftBehind) },
+        ),
       deleted.length > 0 &&
-        `The merge deletes ${listed(deleted)}. svn spares edited and unversioned files there, but not ignored ones.`,
+        t('The merge deletes {deleted}. svn spares edited and unversioned files there, but not ignored ones.', {
+          deleted: listed(deleted),
+        }),
       open > 0 &&
-        `The texts of ${counted(open, 'deleted or renamed path')} were not compared. Where they are equal, there is no conflict.`,
+        t(
+          'The texts of {count, plural, one {# deleted or renamed path} other {# deleted or renamed paths}} were not compared. Where they are equal, there is no conflict.',
+          { count: open },
+        ),
     ].filter((warning) => warning !== false),
   };
 }

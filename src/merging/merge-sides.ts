@@ -1,4 +1,5 @@
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import type { RepoPath } from '../common/paths';
 import { branchesOf } from '../project/branch-list';
 import type { MergeChoice } from '../results/merging';
@@ -44,7 +45,7 @@ export function mergeSidesOf(
   if (sources.length === 0)
     throw new LineageError(
       'not-found',
-      'No trunk or branch of this project has such a revision. Check the number, or the spelling.',
+      t('No trunk or branch of this project has such a revision. Check the number, or the spelling.'),
     );
   return { lines, sources: sources.sort((a, b) => (a.revisions[0] ?? 0) - (b.revisions[0] ?? 0)) };
 }

@@ -1,4 +1,5 @@
 import { remember } from '../common/collections';
+import { t } from '../common/language';
 import {
   compareUtf8,
   isSamePlace,
@@ -95,9 +96,13 @@ export class MergeTrial {
     const [arrival, parent] = [history.trace(place.path, revision), this.tree.at(parentOf(path))];
     if (!parent || !history.isDirectory(parent.arrival)) {
       const elsewhere = this.nameHere(this.lineages.stayAt(parentOf(place.path), revision));
-      const fate = elsewhere === undefined ? 'is not here' : `is ${elsewhere} here`;
-      this.findings.push({ kind: 'tree', path, revision, reason: `added there, to a folder that ${fate}` });
-    } else if (this.tree.at(path)) this.findings.push({ kind: 'tree', path, revision, reason: 'added on both sides' });
+      const reason =
+        elsewhere === undefined
+          ? t('added there, to a folder that is not here')
+          : t('added there, to a folder that is {name} here', { name: elsewhere });
+      this.findings.push({ kind: 'tree', path, revision, reason });
+    } else if (this.tree.at(path))
+      this.findings.push({ kind: 'tree', path, revision, reason: t('added on both sides') });
     else if (arrival) this.tree.set(path, { arrival, revision });
   }
 
@@ -115,7 +120,7 @@ export class MergeTrial {
 
     const provisos = this.tree.provisosFor(path, before);
     if (log.has(row, Flag.Text) && !isSamePlace(this.textOf(own), this.textOf(before))) {
-      const reason = 'changed on both sides, or after a change that is not merged';
+      const reason = t('changed on both sides, or after a change that is not merged');
       this.findings.push({ kind: 'text', path, revision, reason });
     }
     this.tree.set(path, { arrival, revision, provisos, unedited: own.unedited ?? own });
@@ -134,14 +139,14 @@ export class MergeTrial {
         kind: 'tree',
         path,
         revision,
-        reason: 'changed there, but deleted or never added here',
+        reason: t('changed there, but deleted or never added here'),
       });
     const victim = selfAndAncestors(path).findLast((above) => !this.tree.at(above)) ?? path;
     this.findings.push({
       kind: 'tree',
       path,
       revision,
-      reason: `changed there, but called ${name} here`,
+      reason: t('changed there, but called {name} here', { name }),
       remedy: (revisions) =>
         commands.inTurn([commands.on('resolve --accept working', victim), ...commands.ofFile(stay, revisions, name)]),
     });
@@ -154,11 +159,11 @@ export class MergeTrial {
     const stay = before && this.lineages.stayOf(before.arrival);
     const newName =
       stay?.next?.first === revision && stay.next.path !== stay.path ? relativeTo(stay.next.path, top) : undefined;
-    const there = newName === undefined ? 'deleted there' : `renamed to ${newName} there`;
+    const there = newName === undefined ? t('deleted there') : t('renamed to {newName} there', { newName });
     if (!own || !before) {
       const name = this.nameHere(stay);
-      const here = name === undefined || name === path ? 'not here' : `called ${name} here`;
-      this.findings.push({ kind: 'tree', path, revision, reason: `${there}, but ${here}` });
+      const here = name === undefined || name === path ? t('not here') : t('called {name} here', { name });
+      this.findings.push({ kind: 'tree', path, revision, reason: t('{there}, but {here}', { there, here }) });
       return false;
     }
 
@@ -180,7 +185,7 @@ export class MergeTrial {
       ]);
     if (this.lineages.history.isDirectory(own.arrival)) this.deletedFolders.push(path);
     if (provisos?.length !== 0) {
-      const reason = `${there}, but different here`;
+      const reason = t('{there}, but {here}', { there, here: t('different here') });
       this.findings.push({
         kind: 'tree',
         path,

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { LineageError, problemOf } from '../common/errors';
+import { t } from '../common/language';
 import { type LocalPath, relativeTo, type RepoPath, segmentsOf, type Url } from '../common/paths';
 import { pathLabel } from '../common/wording';
 import type { MergeChoice, MergeOutcome, MergePreview } from '../results/merging';
@@ -103,7 +104,10 @@ export class Merges {
       if (edited.length > 0 && !force && !site.isInterrupted)
         throw new LineageError(
           'local-edits',
-          `Undoing the merge would discard what was edited since in ${site.wc.top}: ${named(edited)}. To do so all the same, force it (--force).`,
+          t(
+            'Undoing the merge would discard what was edited since in {top}: {edited}. To do so all the same, force it (--force).',
+            { top: site.wc.top, edited: named(edited) },
+          ),
         );
       for (let left = runs.length; left > 0; left--) {
         warnings.push(...(await site.keep(await site.editedSince(), this.cacheDirectory)));
@@ -147,7 +151,7 @@ export class Merges {
     if (resolution === 'working' && isText && MARKERS.test((await readBytes(wc.fileAt(below))).toString('latin1')))
       throw new LineageError(
         'conflict',
-        `${below} still has conflict markers. Choose what stays, save the file, and try again.`,
+        t('{below} still has conflict markers. Choose what stays, save the file, and try again.', { below }),
       );
     await wc.resolve([below], resolution);
   }
@@ -159,7 +163,7 @@ export class Merges {
   private async alone(site: MergeSite, work: () => Promise<MergeOutcome>): Promise<MergeOutcome> {
     const { top } = site.wc;
     if (this.busy.has(top))
-      throw new LineageError('locked', `A merge into ${top} is running. Try again when it has ended.`);
+      throw new LineageError('locked', t('A merge into {top} is running. Try again when it has ended.', { top }));
     this.busy.add(top);
     return work().finally(() => this.busy.delete(top));
   }
@@ -217,7 +221,10 @@ export class Merges {
     if (open.length > 0)
       throw new LineageError(
         'conflict',
-        `The last merge into ${wc.top} has a conflict at ${named(open.map(({ path }) => path))}. Resolve it, or undo that merge.`,
+        t('The last merge into {top} has a conflict at {open}. Resolve it, or undo that merge.', {
+          top: wc.top,
+          open: named(open.map(({ path }) => path)),
+        }),
       );
     checkSound(wc, statuses);
     const { svn } = this.environment();
@@ -242,7 +249,7 @@ export class Merges {
     if (!located.repository.verified)
       throw new LineageError(
         'unreachable',
-        'A merge needs the server, and an index that is up to date. Try again when it can be reached.',
+        t('A merge needs the server, and an index that is up to date. Try again when it can be reached.'),
       );
     return resolveAt(located, located.snapshot.revision);
   }
@@ -259,20 +266,26 @@ export class Merges {
     if (source.snapshot.index !== given.snapshot.index)
       throw new LineageError(
         'unrelated',
-        'The source and the target are in different repositories or indexes. Give two branches of one project.',
+        t('The source and the target are in different repositories or indexes. Give two branches of one project.'),
       );
     const { history } = given.snapshot.lineages;
     const file = [source, given].find(({ stay }) => !history.isDirectory(stay));
-    if (file) throw new LineageError('invalid-input', `${file.path} is a file. Give the branch that holds it.`);
+    if (file)
+      throw new LineageError(
+        'invalid-input',
+        t('{path} is a file. Give the branch that holds it.', { path: file.path }),
+      );
     if (given.stay.branch.kind === 'tag')
       throw new LineageError(
         'invalid-input',
-        `${given.stay.branch.path} is a tag, which is not to be changed. Merge into the branch that it was made from.`,
+        t('{path} is a tag, which is not to be changed. Merge into the branch that it was made from.', {
+          path: given.stay.branch.path,
+        }),
       );
     if (source.path === given.path && request.mode !== 'back out')
       throw new LineageError(
         'invalid-input',
-        `${pathLabel(source.path)} is both the source and the target. Give two branches.`,
+        t('{source} is both the source and the target. Give two branches.', { source: pathLabel(source.path) }),
       );
 
     // Where the source is a branch of one folder of the target, that folder is merged into.
@@ -324,12 +337,14 @@ export class Merges {
     if (site && other)
       throw new LineageError(
         'invalid-input',
-        `Merges are waiting in both ${site.wc.top} and ${other.wc.top}. Name one of them.`,
+        t('Merges are waiting in both {top} and {wcTop}. Name one of them.', { top: site.wc.top, wcTop: other.wc.top }),
       );
     if (site) return site;
     throw new LineageError(
       'not-found',
-      `No merge of SVN Lineage is waiting in ${path ?? url}. One that is committed can be backed out.`,
+      t('No merge of SVN Lineage is waiting in {path}. One that is committed can be backed out.', {
+        path: path ?? url ?? '',
+      }),
     );
   }
 }

@@ -1,5 +1,6 @@
+import { t } from '../common/language';
 import { compareUtf8, isSamePlace, joinPath, nameOf, relativeTo } from '../common/paths';
-import { counted } from '../common/wording';
+import { sentences } from '../common/wording';
 import { placeOfCompared } from '../descriptions';
 import type { Arrival } from '../history/history';
 import { OTHER_PROPERTIES } from '../history/property-names';
@@ -130,10 +131,15 @@ export async function compareTrees(
 
   const unchecked = rows.filter(({ differs }) => differs === null).length;
   const advice = !pair.located.repository.verified
-    ? 'Ask again when the server can be reached.'
+    ? t('Ask again when the server can be reached.')
     : checkTexts
-      ? 'The server did not give them.'
-      : 'Check them to find out (--check-texts).';
-  const caveat = `${counted(unchecked, 'path')} changed by the log, but may be equal, as after a merge. ${advice}`;
+      ? t('The server did not give them.')
+      : t('Check them to find out (--check-texts).');
+  const caveat = sentences([
+    t('{count, plural, one {# path} other {# paths}} changed by the log, but may be equal, as after a merge.', {
+      count: unchecked,
+    }),
+    advice,
+  ]);
   return { ...tops, files: rows, warnings: unchecked > 0 ? [...pair.warnings, caveat] : pair.warnings };
 }

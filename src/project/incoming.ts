@@ -1,4 +1,5 @@
 import { LineageError, required } from '../common/errors';
+import { t } from '../common/language';
 import { joinPath, type LocalPath, type RepoPath, selfAndAncestors } from '../common/paths';
 import { Flag } from '../history/change-log';
 import { changeBelow } from '../record/tree-changes';
@@ -17,7 +18,8 @@ const NOT_VERSIONED = ['unversioned', 'ignored', 'external', 'none'];
 export async function incomingOf(resolved: ResolvedTarget, { svn }: Question): Promise<Incoming> {
   const { snapshot, local, stay } = resolved;
   const { history, log } = snapshot.lineages;
-  if (!local) throw new LineageError('not-working-copy', 'Only a working copy has incoming commits. Give its folder.');
+  if (!local)
+    throw new LineageError('not-working-copy', t('Only a working copy has incoming commits. Give its folder.'));
   const later = history.changedRevisions(stay, Math.min(stay.through, snapshot.revision));
   const statuses = await statusOfPaths(svn, local.root, [''], 'infinity');
   const pathOf = (file: LocalPath): RepoPath => joinPath(stay.path, pathFrom(local.root, file) ?? '');

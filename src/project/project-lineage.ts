@@ -1,5 +1,6 @@
+import { t } from '../common/language';
 import { isWithin, joinPath, relativeTo } from '../common/paths';
-import { counted, listed, pathLabel } from '../common/wording';
+import { listed, pathLabel } from '../common/wording';
 import { identityHeader } from '../files/identity';
 import { describeStay, landmarksOf, lineageOf, type LineageRequest, releasesOf } from '../files/lineage';
 import type { Stay } from '../lineage/family';
@@ -32,11 +33,18 @@ function storyOf(stays: readonly LineageStay[]): string {
   const deleted = stays.filter(({ ended }) => ended === 'deleted' || ended === 'branch deleted').length;
   const [trunks, branches, tags] = [ofKind('trunk'), ofKind('branch'), ofKind('tag')];
   const parts = [
-    ...(trunks.length > 2 ? [counted(trunks.length, 'trunk')] : trunks.map(({ path }) => pathLabel(path))),
-    counted(branches.length, 'live branch', 'live branches'),
-    counted(tags.length, 'tag'),
+    ...(trunks.length > 2
+      ? [t('{count, plural, one {# trunk} other {# trunks}}', { count: trunks.length })]
+      : trunks.map(({ path }) => pathLabel(path))),
+    t('{count, plural, one {# live branch} other {# live branches}}', { count: branches.length }),
+    t('{count, plural, one {# tag} other {# tags}}', { count: tags.length }),
   ];
-  return `This project has ${listed(parts, 4)}${deleted > 0 ? `; ${counted(deleted, 'other was', 'others were')} deleted` : ''}.`;
+  return deleted > 0
+    ? t('This project has {parts}; {count, plural, one {# other was} other {# others were}} deleted.', {
+        parts: listed(parts, 4),
+        count: deleted,
+      })
+    : t('This project has {parts}.', { parts: listed(parts, 4) });
 }
 
 /** The branches of a project in the shape of a file's lineage, so that one panel draws both. */

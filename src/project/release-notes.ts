@@ -1,6 +1,7 @@
 import { groupBy } from '../common/collections';
+import { t } from '../common/language';
 import { asMarkdownText } from '../common/markdown';
-import { firstLine, pathLabel } from '../common/wording';
+import { firstLine, pathLabel, series } from '../common/wording';
 import type { RevisionInfo } from '../results/repository';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
@@ -21,15 +22,17 @@ export async function releaseNotesOf(
   function itemsOf(merge: number | undefined, indent: string): string[] {
     return (byMerge.get(merge) ?? []).flatMap(({ change: { revision }, isPartial }) => {
       const { author, message } = infos.get(revision) ?? {};
-      const credit = [`r${revision}`, author, isPartial && 'in part'].filter(Boolean).join(', ');
-      const item = asMarkdownText(`${firstLine(message).trim() || '(no message)'} (${credit})`);
+      const credit = series([`r${revision}`, author, isPartial && t('in part')]);
+      const item = asMarkdownText(`${firstLine(message).trim() || t('(no message)')} (${credit})`);
       return [`${indent}- ${item}`, ...itemsOf(revision, `${indent}  `)];
     });
   }
   const items = itemsOf(undefined, '');
-  const title = asMarkdownText(`Changes from ${pathLabel(older.path)} to ${pathLabel(newer.path)}`);
+  const title = asMarkdownText(
+    t('Changes from {from} to {to}', { from: pathLabel(older.path), to: pathLabel(newer.path) }),
+  );
   return {
-    markdown: [`## ${title}`, '', ...(items.length > 0 ? items : ['None.']), ''].join('\n'),
+    markdown: [`## ${title}`, '', ...(items.length > 0 ? items : [t('None.')]), ''].join('\n'),
     count: items.length,
     revisions: [...infos.values()].reverse(),
     ...rest,

@@ -1,7 +1,7 @@
 import { groupBy } from '../common/collections';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { relativeTo } from '../common/paths';
-import { counted } from '../common/wording';
 import { keyOf, originOf, type Arrival, type History } from '../history/history';
 import { NO_BRANCH } from '../lineage/branches';
 import type { Moment } from '../lineage/moment';
@@ -23,7 +23,10 @@ export function contentsOf(history: History, { stay, revision }: Moment): { file
       } else if (files.push(below) > MOST_FILES)
         throw new LineageError(
           'too-large',
-          `${stay.path} has more than ${counted(MOST_FILES, 'file')}, the most that are compared. Compare one folder at a time.`,
+          t(
+            '{path} has more than {count, plural, one {# file} other {# files}}, the most that are compared. Compare one folder at a time.',
+            { path: stay.path, count: MOST_FILES },
+          ),
         );
     }
   }

@@ -1,5 +1,5 @@
 import { groupBy } from '../common/collections';
-import { counted } from '../common/wording';
+import { t } from '../common/language';
 import { MERGEINFO } from '../history/property-names';
 import type { Stay } from '../lineage/family';
 import { placeOf } from '../lineage/moment';
@@ -50,7 +50,10 @@ export async function mergesAmong(
   });
   if (skipped > 0)
     context.onWarning?.(
-      `Merges up to r${skipped} are not shown: a server is asked about the latest ${counted(MOST_CHECKED, 'change')} of properties only.`,
+      t(
+        'Merges up to r{skipped} are not shown: a server is asked about the latest {count, plural, one {# change} other {# changes}} of properties only.',
+        { skipped, count: MOST_CHECKED },
+      ),
     );
   return result;
 }

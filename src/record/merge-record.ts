@@ -1,4 +1,5 @@
 import { ascending, remember, unique } from '../common/collections';
+import { t } from '../common/language';
 import { relativeTo, selfAndAncestors, type Location, type RepoPath } from '../common/paths';
 import { pathLabel } from '../common/wording';
 import { Flag } from '../history/change-log';
@@ -149,6 +150,13 @@ export class MergeRecord {
   private warnOf({ malformedLines: [line] }: Mergeinfo, name: string, holder: RepoPath): void {
     if (line === undefined) return;
     const shown = JSON.stringify(line.slice(0, 120));
-    this.warnings.set(holder, `The ${name} of ${pathLabel(holder)} is malformed at ${shown}. The rest of it is used.`);
+    this.warnings.set(
+      holder,
+      t('The {name} of {holder} is malformed at {shown}. The rest of it is used.', {
+        name,
+        holder: pathLabel(holder),
+        shown,
+      }),
+    );
   }
 }

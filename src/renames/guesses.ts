@@ -1,5 +1,6 @@
 import { unique } from '../common/collections';
 import { isServerFailure, required } from '../common/errors';
+import { t } from '../common/language';
 import type { Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
 import { laterStays } from '../lineage/stay-events';
@@ -29,7 +30,7 @@ import { pairFiles, type Pair } from './pairing';
 /** How many files' contents are fetched. Each round of calls fits what a server is asked at once. */
 const MOST = { ofSameCommit: 2 * PARALLEL_CALLS - 1, nearby: PARALLEL_CALLS, rivals: PARALLEL_CALLS - 3 };
 
-export const NOT_GUESSED = 'Renames made without svn were not looked for, as that needs the server.';
+export const NOT_GUESSED = t('Renames made without svn were not looked for, as that needs the server.');
 
 type Printed = LooseEnd & { readonly print: Fingerprint };
 

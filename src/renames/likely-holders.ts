@@ -1,4 +1,5 @@
-import { listed } from '../common/wording';
+import { t } from '../common/language';
+import { listed, sentences } from '../common/wording';
 import { describeLikely } from '../descriptions';
 import type { Stay } from '../lineage/family';
 import type { RenameGuess } from '../results/renames';
@@ -49,8 +50,10 @@ export async function containmentWithGuesses(
   return {
     ...containment,
     rows,
-    summary:
-      containment.summary + (named.length > 0 ? ` It was probably renamed without svn: see ${listed(named)}.` : ''),
+    summary: sentences([
+      containment.summary,
+      named.length > 0 && t('It was probably renamed without svn: see {places}.', { places: listed(named) }),
+    ]),
     isComplete: containment.isComplete && guesser.isComplete,
   };
 }

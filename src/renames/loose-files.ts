@@ -2,8 +2,8 @@ import { readlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { groupBy, once, unique } from '../common/collections';
 import { LineageError, required } from '../common/errors';
+import { t } from '../common/language';
 import { joinPath, nameOf, parentOf, selfAndAncestors, type LocalPath } from '../common/paths';
-import { counted } from '../common/wording';
 import { KEYWORDS } from '../history/property-names';
 import { readLocalValues } from '../svn/checked-out-properties';
 import type { Svn } from '../svn/client';
@@ -35,7 +35,10 @@ export interface LooseFiles {
 function tooMany(): LineageError {
   return new LineageError(
     'too-large',
-    `The working copy has more than ${counted(MOST.files, 'changed or unversioned file')}, or ${MOST.bytes / 2 ** 20} MB of them, the most that are compared. Ignore build output with svn:ignore.`,
+    t(
+      'The working copy has more than {count, plural, one {# changed or unversioned file} other {# changed or unversioned files}}, or {bytes} MB of them, the most that are compared. Ignore build output with svn:ignore.',
+      { count: MOST.files, bytes: MOST.bytes / 2 ** 20 },
+    ),
   );
 }
 
@@ -100,7 +103,7 @@ export async function looseFilesIn(
     if (item !== 'modified' && (!isGone(path) || isGone(parentOf(path)) || state.isMovedAway(path))) continue;
     if (await svn.canTake(path)) tops.push(path);
     else if (item !== 'modified')
-      warn(`${path} is left as it is: svn cannot be given some letters of its name on this system.`);
+      warn(t('{path} is left as it is: svn cannot be given some letters of its name on this system.', { path }));
   }
   const bases = (await baseFilesAt(svn, root, tops)).filter(({ path }) => !state.isMovedAway(path));
   if (bases.length > MOST.files) throw tooMany();

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import * as v from 'valibot';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
 import { innerPath as path, Journal } from '../system/journal';
 
@@ -26,7 +27,7 @@ const jobSchema = v.object({
 export type Job = v.InferOutput<typeof jobSchema>;
 
 export function moveJournalOf(root: LocalPath): Journal<Job> {
-  const advice = 'Check "svn status" for a half-made move, then delete that file.';
+  const advice = t('Check "svn status" for a half-made move, then delete that file.');
   return new Journal(join(root, '.svn', 'svn-lineage-move.json'), jobSchema, advice);
 }
 
@@ -34,6 +35,9 @@ export async function unfinishedJob(root: LocalPath): Promise<Job | undefined> {
   const journal = moveJournalOf(root);
   const job = await journal.read();
   if (job && (await journal.isHeldBy(job)))
-    throw new LineageError('locked', `Process ${job.pid} is recording moves in ${root}. Try again when it has ended.`);
+    throw new LineageError(
+      'locked',
+      t('Process {pid} is recording moves in {root}. Try again when it has ended.', { pid: job.pid, root }),
+    );
   return job;
 }

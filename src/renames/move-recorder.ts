@@ -2,6 +2,7 @@ import { mkdir, rename, rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { groupBy, unique } from '../common/collections';
 import { hasCode, LineageError, messageOf } from '../common/errors';
+import { t } from '../common/language';
 import { foldName, parentOf, selfAndAncestors, type LocalPath } from '../common/paths';
 import { listed } from '../common/wording';
 import type { Svn } from '../svn/client';
@@ -94,7 +95,10 @@ export class MoveRecorder {
         if (job.failure || hasCode(error, 'occupied'))
           throw new LineageError(
             'occupied',
-            `${messageOf(error)} Nothing is lost: ${this.whereabouts(job)}. Repair the moves again to finish.`,
+            t('{reason} Nothing is lost: for now it is at {places}. Repair the moves again to finish.', {
+              reason: messageOf(error),
+              places: this.whereabouts(job),
+            }),
           );
         job.failure = { step: job.done, message: messageOf(error) };
       }
@@ -109,7 +113,7 @@ export class MoveRecorder {
     const present = names.filter((path) =>
       isThere(this.root, path, names.find((other) => other !== path && foldName(other) === foldName(path)) ?? ''),
     );
-    return `for now it is at ${listed(present, 6)}`;
+    return listed(present, 6);
   }
 
   /** The same job always has the same steps, and each can be run twice. */
@@ -208,7 +212,10 @@ export class MoveRecorder {
     if (isThere(this.root, to, from))
       throw new LineageError(
         'occupied',
-        `Both ${from} and ${to} exist, and neither is overwritten. Move the one that you do not want away.`,
+        t('Both {from} and {to} exist, and neither is overwritten. Move the one that you do not want away.', {
+          from,
+          to,
+        }),
       );
   }
 

@@ -3,8 +3,9 @@ import { basename, dirname, join } from 'node:path';
 import pLimit from 'p-limit';
 import { groupBy } from '../common/collections';
 import { LineageError, messageOf } from '../common/errors';
+import { t } from '../common/language';
 import { isWithin, joinPath, type LocalPath } from '../common/paths';
-import { listed } from '../common/wording';
+import { listed, sentences } from '../common/wording';
 import type { LocalRename, MovePlan, UnrecordedMove } from '../results/renames';
 import type { Svn } from '../svn/client';
 import { pathFrom } from '../svn/local-files';
@@ -30,7 +31,7 @@ export interface RecordedMoves {
 }
 
 const refusal = ({ from, to }: Move, cause: string): string =>
-  `${from} → ${to} is not recorded: ${cause.replace(/\.?$/, '.')}`;
+  t('{from} → {to} is not recorded: {cause}.', { from, to, cause: cause.replace(/[.。]$/, '') });
 
 /** The path of a file that may be gone, or a link, as the disk spells its folder. */
 const spelled = (path: LocalPath): LocalPath => join(realPath(dirname(path)), basename(path));
@@ -51,8 +52,10 @@ export class MoveRepair {
       const { root, infoPath, unversioned } = await this.workingCopies.entryOf(path);
       const top = [pathFrom(root, infoPath) ?? '', ...unversioned].reduce(joinPath);
       if (unversioned.length > 0 && !ownStatOf(path))
-        throw new LineageError('not-found', `${path} does not exist. Check the path.`);
-      const warnings = (await unfinishedJob(root)) ? ['A repair was interrupted. The next one finishes it first.'] : [];
+        throw new LineageError('not-found', t('{path} does not exist. Check the path.', { path }));
+      const warnings = (await unfinishedJob(root))
+        ? [t('A repair was interrupted. The next one finishes it first.')]
+        : [];
       const state = new WorkingState(root, await localStatus(this.svn(), root, 'infinity', 'all'));
       const found = findMoves(state, await looseFilesIn(this.svn(), state, (message) => warnings.push(message)));
 
@@ -62,7 +65,10 @@ export class MoveRepair {
       const unsure = await this.recordable(state, found.unsure.filter(isAsked), []);
       if (unpaired.length > 0)
         warnings.push(
-          `Missing, and like no new file in the working copy: ${listed(unpaired)}. If it is there under another name, name the pair by hand.`,
+          t(
+            'Missing, and like no new file in the working copy: {unpaired}. If it is there under another name, name the pair by hand.',
+            { unpaired: listed(unpaired) },
+          ),
         );
       const onDiskBelow = (paths: readonly string[]): LocalPath[] => paths.map((file) => join(root, file));
       const left = { gone: onDiskBelow(found.left.gone), added: onDiskBelow(found.left.added) };
@@ -87,7 +93,9 @@ export class MoveRepair {
           state.isMovedAway(from) || (state.itemOf(from) === 'deleted' && state.byPath.get(to)?.copied === true);
         const open = given.filter((move) => state.isVersioned(move.from) && !isKnown(move));
         for (const move of open.filter(({ to }) => to.startsWith('../')))
-          warnings.push(refusal({ ...move, to: move.to.slice(3) }, 'svn cannot move a file out of its working copy'));
+          warnings.push(
+            refusal({ ...move, to: move.to.slice(3) }, t('svn cannot move a file out of its working copy')),
+          );
         const inside = open.filter(({ to }) => !to.startsWith('../'));
         const recordable = await this.recordable(state, inside, warnings);
         moves.push(...(await this.described(root, recordable)));
@@ -108,11 +116,13 @@ export class MoveRepair {
     if (plan.moves.length > 0) return plan;
     const isInside = workingCopyRootOf(dirname(spelled(rename.from))) !== undefined;
     const cause = isInside
-      ? 'is not a versioned file or folder that is gone, or svn knows of its move already'
-      : 'is not in a working copy';
+      ? t('{from} is not a versioned file or folder that is gone, or svn knows of its move already.', {
+          from: rename.from,
+        })
+      : t('{from} is not in a working copy.', { from: rename.from });
     throw new LineageError(
       'invalid-input',
-      plan.warnings[0] ?? `${rename.from} ${cause}. Give the old name first, then the new one.`,
+      plan.warnings[0] ?? sentences([cause, t('Give the old name first, then the new one.')]),
     );
   }
 
@@ -148,7 +158,7 @@ export class MoveRepair {
           folders.push(...series);
           for (const { from, to } of net)
             if (new Set(state.below(from).flatMap(([, { revision }]) => revision ?? [])).size > 1)
-              warnings.push(`${to} has files of several revisions. Run "svn update" before you commit it.`);
+              warnings.push(t('{to} has files of several revisions. Run "svn update" before you commit it.', { to }));
         }
       }
       return { moves: recorded, hasFailed: recorded.length < moves.length, warnings };

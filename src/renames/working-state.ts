@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { unique } from '../common/collections';
+import { t } from '../common/language';
 import { foldName, isWithin, nameOf, parentOf, selfAndAncestors, type LocalPath } from '../common/paths';
 import type { Svn } from '../svn/client';
 import { pathFrom } from '../svn/local-files';
@@ -72,28 +73,30 @@ export class WorkingState {
     for (const [path, status] of this.troubled) {
       const isInside = isWithin(path, from) || isWithin(path, to);
       if (status.busy && (isInside || isWithin(from, path) || isWithin(to, path)))
-        return 'the working copy is locked. Wait for the other svn to end, or run "svn cleanup"';
+        return t('the working copy is locked. Wait for the other svn to end, or run "svn cleanup"');
       if (!isInside && !(status.item === 'obstructed' && isWithin(from, path))) continue;
-      if (status.fileExternal) return `${path} is a file external. Change its line in svn:externals instead`;
-      if (status.switched) return `${path} is switched to another URL. Switch it back first`;
+      if (status.fileExternal)
+        return t('{path} is a file external. Change its line in svn:externals instead', { path });
+      if (status.switched) return t('{path} is switched to another URL. Switch it back first', { path });
       return isConflicted(status)
-        ? `${path} is in conflict. Put it back and resolve that first`
-        : `something else stands in the place of ${path}`;
+        ? t('{path} is in conflict. Put it back and resolve that first', { path })
+        : t('something else stands in the place of {path}', { path });
     }
     const [source, destination] = [this.itemOf(from), this.itemOf(to)];
     if (destination === 'ignored')
-      return `${to} is ignored. If it is meant to be versioned, add it with "svn add" and try again`;
+      return t('{to} is ignored. If it is meant to be versioned, add it with "svn add" and try again', { to });
     const isCarried = selfAndAncestors(parentOf(to)).some((folder) => destinations.has(folder));
     if (!isCarried && this.itemOf(parentOf(to)) === 'deleted')
-      return `${parentOf(to)} is scheduled for deletion. Revert that first`;
-    if (!isThere(this.root, to, from)) return `${to} is no longer there`;
+      return t('{to} is scheduled for deletion. Revert that first', { to: parentOf(to) });
+    if (!isThere(this.root, to, from)) return t('{to} is no longer there', { to });
     if (!destinations.has(from) && isThere(this.root, from, source === 'deleted' ? '' : to))
-      return `${from} is on the disk too. Remove that, or use "svn copy"`;
+      return t('{from} is on the disk too. Remove that, or use "svn copy"', { from });
     const isFree =
       ['unversioned', 'deleted'].includes(destination) || (destination === 'added' && !this.byPath.get(to)?.copied);
-    if (!isFree && !sources.has(to)) return `${to} is a versioned file of its own. Delete that with svn first`;
-    if (/\p{Cc}/u.test(to)) return 'Subversion does not allow a control character in a name';
-    if (nameOf(to).lastIndexOf('@') === 0) return 'svn cannot be given a new name that starts with @';
+    if (!isFree && !sources.has(to))
+      return t('{to} is a versioned file of its own. Delete that with svn first', { to });
+    if (/\p{Cc}/u.test(to)) return t('Subversion does not allow a control character in a name');
+    if (nameOf(to).lastIndexOf('@') === 0) return t('svn cannot be given a new name that starts with @');
     return undefined;
   }
 }

@@ -1,7 +1,8 @@
 import { unique } from '../common/collections';
 import { LineageError, required } from '../common/errors';
+import { t } from '../common/language';
 import { isWithin, type RepoPath } from '../common/paths';
-import { listed, pathLabel } from '../common/wording';
+import { listed, pathLabel, sentences } from '../common/wording';
 import { ownPathOf } from '../externals/share-questions';
 import { KEYWORDS } from '../history/property-names';
 import type { ShareConflict } from '../results/shares';
@@ -30,14 +31,18 @@ export async function planCommit(texts: Texts, draft: ShareDraft): Promise<void>
     draft.convert(share, share.content, edit.content);
     draft.committed.push({ ...edit, merged: edit.content });
     draft.steps.push(
-      `Make the pinned share ${share.path} a file of its own: a copy of ${share.content.path}@${share.content.revision} with your edit.`,
+      t('Make the pinned share {path} a file of its own: a copy of {contentPath}@{revision} with your edit.', {
+        path: share.path,
+        contentPath: share.content.path,
+        revision: share.content.revision,
+      }),
     );
   }
   for (const root of roots.sort()) if (!draft.conflict) await planList(texts, draft, root);
   if (draft.steps.length === 0 && !draft.conflict) {
     throw new LineageError(
       'invalid-input',
-      `No shared file at ${pathLabel(top)} has an edit to commit. Save your changes first.`,
+      t('No shared file at {top} has an edit to commit. Save your changes first.', { top: pathLabel(top) }),
     );
   }
 }
@@ -74,14 +79,16 @@ async function planList(texts: Texts, draft: ShareDraft, root: RepoPath): Promis
   );
   draft.steps.push(
     edits.length === 1
-      ? `Commit the edit in ${names} to ${root}.`
-      : `Merge the edits in ${names}, and commit them to ${root}.`,
+      ? t('Commit the edit in {names} to {root}.', { names, root })
+      : t('Merge the edits in {names}, and commit them to {root}.', { names, root }),
   );
   for (const { path } of edits.filter(
     (edit) => lineages.branches.at(edit.path, revision) !== lineages.branches.at(root, revision),
   )) {
     draft.notes.add(
-      `${path} follows a root on another branch, which your edit changes. To change only ${path}, pin it first.`,
+      t('{path} follows a root on another branch, which your edit changes. To change only {path}, pin it first.', {
+        path,
+      }),
     );
   }
 }
@@ -112,11 +119,13 @@ async function mergeEdits(texts: Texts, root: RepoPath, edits: readonly Edit[]):
     const clashes = (other: Edit): boolean =>
       !('merged' in mergeThreeWays(base, plain(edit.content), plain(other.content), isBinary));
     const other = edits.slice(0, position).find(clashes) ?? required(edits[0], 'first edit');
-    const where =
-      outcome.conflictLine === null
-        ? 'differ, and binary files cannot be merged'
-        : `conflict at line ${outcome.conflictLine}`;
-    const message = `The edits in ${other.file} and ${edit.file} ${where}. Nothing was committed or changed. Make them agree, then commit again.`;
+    const [first, second, line] = [other.file, edit.file, outcome.conflictLine];
+    const message = sentences([
+      line === null
+        ? t('The edits in {first} and {second} differ, and binary files cannot be merged.', { first, second })
+        : t('The edits in {first} and {second} conflict at line {line}.', { first, second, line }),
+      t('Nothing was committed or changed. Make them agree, then commit again.'),
+    ]);
     return { message, files: [other.file, edit.file], line: outcome.conflictLine };
   }
 

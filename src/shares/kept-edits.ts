@@ -3,6 +3,7 @@ import { copyFile, mkdir, readFile, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { remember } from '../common/collections';
 import { LineageError, messageOf } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
 import { digestOfFile, onDisk } from '../system/disk';
 import { namesBelow } from '../system/local-paths';
@@ -63,7 +64,10 @@ export class KeptEdits {
     } catch (error) {
       throw new LineageError(
         'write-failed',
-        `Could not keep a copy of ${file} (${messageOf(error)}), so it was left alone. Close the program that holds it, or free some space.`,
+        t(
+          'Could not keep a copy of {file} ({reason}), so it was left alone. Close the program that holds it, or free some space.',
+          { file, reason: messageOf(error) },
+        ),
       );
     }
   }
@@ -76,7 +80,7 @@ export class KeptEdits {
   async handOver(): Promise<string> {
     if (this.isEmpty) return '';
     await rm(join(this.folder, UNFINISHED), { force: true });
-    return `A copy of your edits is in ${this.folder}.`;
+    return t('A copy of your edits is in {folder}.', { folder: this.folder });
   }
 }
 
@@ -87,7 +91,11 @@ export async function announceInterrupted(cacheDirectory: LocalPath): Promise<st
     const folder = join(homeIn(cacheDirectory), name);
     const owner = await readFile(join(folder, UNFINISHED), 'utf8').catch(() => undefined);
     if (owner === undefined || isRunning(Number(owner))) continue;
-    messages.push(`An operation on shared files was interrupted. A copy of your edits from before it is in ${folder}.`);
+    messages.push(
+      t('An operation on shared files was interrupted. A copy of your edits from before it is in {folder}.', {
+        folder,
+      }),
+    );
     await rm(join(folder, UNFINISHED), { force: true });
   }
   return messages;

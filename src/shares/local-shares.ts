@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { isWithin, relativeTo, segmentsOf, type LocalPath, type RepoPath } from '../common/paths';
 import { EXTERNALS } from '../history/property-names';
 import { readLocalProperty } from '../svn/checked-out-properties';
@@ -63,10 +64,14 @@ export class LocalShares {
     if (!share || ['normal', 'missing'].includes(share.status.item)) return undefined;
     const { file, status, entry } = share;
     if (status.item !== 'modified' || entry.isCopied || !ownStatOf(file)?.isFile()) {
-      const state = status.item === 'modified' ? 'a link or an uncommitted copy' : status.item;
+      const state = status.item;
       throw new LineageError(
         'conflict',
-        `${file} is ${state} in your working copy. Resolve, commit or revert that first.`,
+        state === 'modified'
+          ? t('{file} is a link or an uncommitted copy in your working copy. Resolve, commit or revert that first.', {
+              file,
+            })
+          : t('{file} is {state} in your working copy. Resolve, commit or revert that first.', { file, state }),
       );
     }
     return { ...share, content: await readBytes(file) };
@@ -78,7 +83,9 @@ export class LocalShares {
     if (!share || ['none', 'normal'].includes(share.status.properties)) return;
     throw new LineageError(
       'conflict',
-      `${share.file} has uncommitted property changes, which would be lost. Commit or revert them first.`,
+      t('{file} has uncommitted property changes, which would be lost. Commit or revert them first.', {
+        file: share.file,
+      }),
     );
   }
 
@@ -92,7 +99,7 @@ export class LocalShares {
     if (status.item === 'normal' && !status.copied && working.value === base.value) return;
     throw new LineageError(
       'conflict',
-      `${directory} or its svn:externals has an uncommitted change. Commit or revert it first.`,
+      t('{directory} or its svn:externals has an uncommitted change. Commit or revert it first.', { directory }),
     );
   }
 }

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { LineageError, required } from '../common/errors';
+import { t } from '../common/language';
 import { nameOf, parentOf, relativeTo, type LocalPath, type Location, type RepoPath } from '../common/paths';
 import { pathLabel } from '../common/wording';
 import { lineFor, parseDefinitions, rewrite, urlFor } from '../externals/definitions';
@@ -13,8 +14,9 @@ import type { LocatedTarget } from '../targets/resolved-target';
 import type { Edit } from './kept-edits';
 import type { LocalShare, LocalShares } from './local-shares';
 
-const UPDATE_TWICE =
-  'Colleagues will need to run "svn update" twice: the first removes the share, with any edit that they have in it, and the second brings the file.';
+const UPDATE_TWICE = t(
+  'Colleagues will need to run "svn update" twice: the first removes the share, with any edit that they have in it, and the second brings the file.',
+);
 
 /** An operation on shares as it is being planned: one revision, and what then happens in the working copy. */
 export class ShareDraft {
@@ -62,15 +64,18 @@ export class ShareDraft {
     if (!directory) {
       throw new LineageError(
         'not-found',
-        `${parentOf(share.path)} is not in the repository, so ${share.path} cannot become a file there. Commit that directory first.`,
+        t('{path} is not in the repository, so {sharePath} cannot become a file there. Commit that directory first.', {
+          path: parentOf(share.path),
+          sharePath: share.path,
+        }),
       );
     }
     if (lineages.history.trace(share.path, revision))
       throw new LineageError(
         'occupied',
-        `${share.path} is also a file in the repository. Remove its line from svn:externals.`,
+        t('{path} is also a file in the repository. Remove its line from svn:externals.', { path: share.path }),
       );
-    const advice = 'Give the share another name with "svn propedit svn:externals" first.';
+    const advice = t('Give the share another name with "svn propedit svn:externals" first.');
     checkPortable(nameOf(share.path), advice);
     const siblings = [...lineages.history.children(directory, revision), ...this.files].map(({ path }) => path);
     checkFreeAmong(
@@ -102,7 +107,10 @@ export class ShareDraft {
     if (JSON.stringify(base) !== JSON.stringify(this.nodeRevisionOf(content))) {
       throw new LineageError(
         'out-of-date',
-        `${edit.file} is out of date: ${content.path} has changed since you got it. Update your working copy and try again.`,
+        t('{file} is out of date: {path} has changed since you got it. Update your working copy and try again.', {
+          file: edit.file,
+          path: content.path,
+        }),
       );
     }
     this.edits.push(edit);
@@ -149,11 +157,16 @@ export class ShareDraft {
     if (value === undefined)
       throw new LineageError(
         'forbidden',
-        `The properties of ${pathLabel(holder)} cannot be read. Ask the administrator for access.`,
+        t('The properties of {holder} cannot be read. Ask the administrator for access.', {
+          holder: pathLabel(holder),
+        }),
       );
     const [bad] = parseDefinitions(value ?? '').unreadable;
     if (bad) {
-      const message = `Line ${bad.lineNumber} of svn:externals on ${pathLabel(holder)} cannot be read, as ${bad.reason}, and svn refuses to commit it. Correct it with "svn propedit" first.`;
+      const message = t(
+        'Line {lineNumber} of svn:externals on {holder} cannot be read, as {reason}, and svn refuses to commit it. Correct it with "svn propedit" first.',
+        { lineNumber: bad.lineNumber, holder: pathLabel(holder), reason: bad.reason },
+      );
       throw new LineageError('invalid-input', message);
     }
     this.values.set(holder, { before: earlier?.before ?? value ?? '', value: rewrite(value ?? '', target, line) });

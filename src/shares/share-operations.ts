@@ -1,8 +1,9 @@
 import { writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { hasCode, LineageError, messageOf, problemOf, required } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
-import { listed } from '../common/wording';
+import { listed, sentences } from '../common/wording';
 import { parseDefinitions, resolveUrl } from '../externals/definitions';
 import { ownPathOf, readSharesAround, stateOf } from '../externals/share-questions';
 import { EXTERNALS } from '../history/property-names';
@@ -68,7 +69,7 @@ export class ShareOperations {
     if (request.fingerprint !== undefined && request.fingerprint !== plan.fingerprint) {
       throw new LineageError(
         'out-of-date',
-        'These files changed while you were confirming, so nothing was committed. Run the command again.',
+        t('These files changed while you were confirming, so nothing was committed. Run the command again.'),
       );
     }
 
@@ -78,7 +79,8 @@ export class ShareOperations {
     );
     for (const { file } of draft.edits) await kept.keep(file);
     for (const directory of directories) await files.keepEditsIn(directory, 'infinity');
-    if (!kept.isEmpty) context.onNote?.(`Until this ends well, a copy of your edits is kept in ${kept.folder}.`);
+    if (!kept.isEmpty)
+      context.onNote?.(t('Until this ends well, a copy of your edits is kept in {folder}.', { folder: kept.folder }));
     let revision: number | undefined;
     try {
       revision = await commit(svn, draft.transaction, request.message, context.signal);
@@ -89,7 +91,13 @@ export class ShareOperations {
       const { code, message, url } = problemOf(error);
       if (revision === undefined) throw new LineageError(code, `${message} ${await kept.handOver()}`.trim(), url);
       context.onWarning?.(
-        `r${revision} is committed, but your working copy could not be updated. ${message} Then run "svn update" twice. ${await kept.handOver()}`.trim(),
+        sentences([
+          t(
+            'r{revision} is committed, but your working copy could not be updated. {reason} Then run "svn update" twice.',
+            { revision, reason: message },
+          ),
+          await kept.handOver(),
+        ]),
       );
     }
     return { revision };
@@ -123,7 +131,7 @@ export class ShareOperations {
     if (configuration.offline)
       throw new LineageError(
         'invalid-input',
-        'Shares can only be changed while the server can be reached. Leave out --offline.',
+        t('Shares can only be changed while the server can be reached. Leave out --offline.'),
       );
     if (action === 'share' && target.kind === 'local') await this.targets.checkCommitted(target);
     const { verified, problem } = await this.targets.sync(target, { rebuild: false, projectFirst: false }, context);
@@ -143,12 +151,15 @@ export class ShareOperations {
     if (!located.repository.verified)
       throw new LineageError(
         'unreachable',
-        'The server went away, and nothing was changed. Try again when it is back.',
+        t('The server went away, and nothing was changed. Try again when it is back.'),
       );
     const root = located.local?.root ?? request.workingCopy;
     const local = root === undefined ? undefined : await LocalShares.read(svn, this.workingCopies, root);
     if (local && local.top.info.rootUrl !== located.repository.key.rootUrl) {
-      const message = `The repository of ${local.top.root} is now at ${decodePath(located.repository.key.rootUrl)}. Run "svn relocate" first.`;
+      const message = t('The repository of {root} is now at {rootUrl}. Run "svn relocate" first.', {
+        root: local.top.root,
+        rootUrl: decodePath(located.repository.key.rootUrl),
+      });
       throw new LineageError('invalid-input', message);
     }
     const draft = new ShareDraft(located, map, located.snapshot.reader(EXTERNALS), local);
@@ -169,14 +180,18 @@ export class ShareOperations {
       concerned.push(directory);
       if ((await this.workingCopies.entryOf(directory)).info.isSparse) {
         draft.notes.add(
-          `${directory} is checked out sparsely, and svn brings shares only into a full directory. You will see this change there after "svn update --set-depth infinity" in it.`,
+          t(
+            '{directory} is checked out sparsely, and svn brings shares only into a full directory. You will see this change there after "svn update --set-depth infinity" in it.',
+            { directory },
+          ),
         );
       }
     }
     const directories = concerned.filter(
       (inner) => !concerned.some((outer) => outer !== inner && isAtOrBelow(inner, outer)),
     );
-    if (directories.length > 0) draft.notes.add(`Afterwards "svn update" is run on ${listed(directories)}.`);
+    if (directories.length > 0)
+      draft.notes.add(t('Afterwards "svn update" is run on {directories}.', { directories: listed(directories) }));
     return { draft, directories };
   }
 
@@ -217,7 +232,7 @@ export class ShareOperations {
     );
     return [
       ...troubles,
-      ...conflicted.map(({ path }) => `The update left a conflict in ${path}. Resolve it as usual.`),
+      ...conflicted.map(({ path }) => t('The update left a conflict in {path}. Resolve it as usual.', { path })),
     ];
   }
 }
@@ -241,7 +256,10 @@ async function putBack(files: WorkingFiles, draft: ShareDraft): Promise<string[]
     }
     if (exists(dirname(file))) await writeFile(onDisk(file), content);
     troubles.push(
-      `The update removed ${file}, which is no longer a share. ${exists(file) ? 'Your edit is back there, as an unversioned file.' : ''}`.trim(),
+      sentences([
+        t('The update removed {file}, which is no longer a share.', { file }),
+        exists(file) && t('Your edit is back there, as an unversioned file.'),
+      ]),
     );
   }
   return troubles;

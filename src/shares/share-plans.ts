@@ -1,7 +1,8 @@
 import { basename, dirname } from 'node:path';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { joinPath, parentOf, type LocalPath, type RepoPath } from '../common/paths';
-import { counted, listed, pathLabel } from '../common/wording';
+import { listed, pathLabel, sentences } from '../common/wording';
 import { parseDefinitions } from '../externals/definitions';
 import { ShareHistory, type Trouble } from '../externals/share-lists';
 import type { Secondary } from '../externals/share-map';
@@ -16,14 +17,17 @@ import type { WorkingCopies } from '../targets/working-copies';
 import type { ShareDraft } from './share-draft';
 
 export function notShared(path: RepoPath): LineageError {
-  return new LineageError('invalid-input', `${pathLabel(path)} is not a shared file. Pick a share, or share it first.`);
+  return new LineageError(
+    'invalid-input',
+    t('{path} is not a shared file. Pick a share, or share it first.', { path: pathLabel(path) }),
+  );
 }
 
 export function checkNotBroken({ isBroken, path, root }: Secondary): void {
   if (isBroken)
     throw new LineageError(
       'out-of-date',
-      `${root}, the root of ${path}, was moved or deleted. Repoint or pin the share first.`,
+      t('{root}, the root of {path}, was moved or deleted. Repoint or pin the share first.', { root, path }),
     );
 }
 
@@ -46,7 +50,10 @@ export async function planShare(
   if (secondary) checkNotBroken(secondary);
   const root = resolveAt({ ...located, path: secondary?.root ?? located.path }, revision);
   if (lineages.history.isDirectory(root.stay))
-    throw new LineageError('invalid-input', `${pathLabel(root.path)} is a directory. Only files can be shared.`);
+    throw new LineageError(
+      'invalid-input',
+      t('{path} is a directory. Only files can be shared.', { path: pathLabel(root.path) }),
+    );
 
   const name = basename(destination);
   checkPortable(name);
@@ -57,10 +64,13 @@ export async function planShare(
   if (parent && !isSamePath(parent.root, located.local?.root ?? ''))
     throw new LineageError(
       'invalid-input',
-      `${destination} is in another working copy. Pick a place in the file's own.`,
+      t("{destination} is in another working copy. Pick a place in the file's own.", { destination }),
     );
   if (!directory || !lineages.history.isDirectory(directory)) {
-    throw new LineageError('not-found', `${folder} is not a directory in the repository. Create and commit it first.`);
+    throw new LineageError(
+      'not-found',
+      t('{folder} is not a directory in the repository. Create and commit it first.', { folder }),
+    );
   }
 
   const path = joinPath(directory.path, name);
@@ -72,7 +82,7 @@ export async function planShare(
   const onDisk = ownStatOf(destination) ? [path] : [];
   for (const siblings of [[...children, ...shared, ...defined], onDisk]) checkFreeAmong(siblings, name);
   draft.define(directory.path, path, root.path, null);
-  draft.steps.push(`Share ${root.path} as ${path}.`);
+  draft.steps.push(t('Share {path} as {other}.', { path: root.path, other: path }));
 }
 
 export async function planUnshare(draft: ShareDraft, fetcher: PropertyFetcher): Promise<void> {
@@ -90,33 +100,50 @@ export async function planUnshare(draft: ShareDraft, fetcher: PropertyFetcher): 
   if (!heir)
     throw new LineageError(
       'invalid-input',
-      `The only shares of ${path} are pinned or in tags: ${listed(left)}. Unshare or pin those instead.`,
+      t('The only shares of {path} are pinned or in tags: {left}. Unshare or pin those instead.', {
+        path,
+        left: listed(left),
+      }),
     );
   checkNotBroken(heir);
-  draft.steps.push(`Keep ${path} as a plain file.`);
-  await unshareSecondary(draft, heir, 'the new root');
+  draft.steps.push(t('Keep {path} as a plain file.', { path }));
+  await unshareSecondary(draft, heir, true);
   for (const share of others) await redefine(draft, share, heir.path, null);
   if (left.length > 0)
     draft.notes.add(
-      `${counted(left.length, 'share')}, pinned or in a tag, will go on naming ${path}: ${listed(left)}.`,
+      t('{count, plural, one {# share} other {# shares}}, pinned or in a tag, will go on naming {path}: {left}.', {
+        count: left.length,
+        path,
+        left: listed(left),
+      }),
     );
 }
 
-async function unshareSecondary(draft: ShareDraft, share: Secondary, role = 'a file of its own'): Promise<void> {
+async function unshareSecondary(draft: ShareDraft, share: Secondary, isNewRoot = false): Promise<void> {
   const edit = await draft.editOf(share.path, share.content);
   draft.convert(share, share.content);
-  draft.steps.push(`Make ${share.path} ${role}, as a copy of ${share.content.path}@${share.content.revision}.`);
-  if (edit) draft.notes.add(`Your edit in ${share.path} is not committed. It stays in your working copy.`);
+  const [path, source] = [share.path, `${share.content.path}@${share.content.revision}`];
+  draft.steps.push(
+    isNewRoot
+      ? t('Make {path} the new root, as a copy of {source}.', { path, source })
+      : t('Make {path} a file of its own, as a copy of {source}.', { path, source }),
+  );
+  if (edit)
+    draft.notes.add(t('Your edit in {path} is not committed. It stays in your working copy.', { path: share.path }));
 }
 
 async function redefine(draft: ShareDraft, share: Secondary, root: RepoPath, pin: number | null): Promise<void> {
   const edit = await draft.local?.editOf(share.path);
   if (edit) {
     draft.edits.push(edit);
-    draft.notes.add(`Your edit in ${share.path} is not committed. It stays in your working copy.`);
+    draft.notes.add(t('Your edit in {path} is not committed. It stays in your working copy.', { path: share.path }));
   }
   draft.define(share.holder, share.path, root, pin);
-  draft.steps.push(pin === null ? `Point ${share.path} at ${root}.` : `Pin ${share.path} to ${root}@${pin}.`);
+  draft.steps.push(
+    pin === null
+      ? t('Point {path} at {root}.', { path: share.path, root })
+      : t('Pin {path} to {root}@{pin}.', { path: share.path, root, pin }),
+  );
 }
 
 async function troubledShare(
@@ -126,7 +153,7 @@ async function troubledShare(
   const path = ownPathOf(draft.located);
   const share = draft.map.byPath.get(path);
   if (!share && draft.map.byRoot.has(path))
-    throw new LineageError('invalid-input', `${path} is a root share. Pick one of its secondary shares.`);
+    throw new LineageError('invalid-input', t('{path} is a root share. Pick one of its secondary shares.', { path }));
   if (!share) throw notShared(path);
   return { share, trouble: await fromHistory(draft, fetcher, (history) => history.troubleOf(share)) };
 }
@@ -142,11 +169,17 @@ export async function planPin(
   const to =
     revision === undefined ? usual : revision <= draft.located.snapshot.revision && draft.map.placeAt(share, revision);
   if (!to || !draft.located.snapshot.lineages.history.trace(to.path, to.revision))
-    throw new LineageError('not-found', `${share.root} does not exist in r${revision}. Give a revision from its log.`);
+    throw new LineageError(
+      'not-found',
+      t('{root} does not exist in r{revision}. Give a revision from its log.', { root: share.root, revision }),
+    );
   if (!share.isBroken && share.pinnedRevision !== null && (revision ?? share.pinnedRevision) === share.pinnedRevision) {
     throw new LineageError(
       'invalid-input',
-      `${share.path} is already pinned to r${share.pinnedRevision}. Give another revision (--revision) to move the pin.`,
+      t('{path} is already pinned to r{pinnedRevision}. Give another revision (--revision) to move the pin.', {
+        path: share.path,
+        pinnedRevision: share.pinnedRevision,
+      }),
     );
   }
   await redefine(draft, share, to.path, to.revision);
@@ -157,7 +190,10 @@ export async function planRepoint(draft: ShareDraft, fetcher: PropertyFetcher): 
   if (trouble?.action !== 'repoint') {
     throw new LineageError(
       'invalid-input',
-      `${share.root} was not moved, so there is nowhere to repoint ${share.path}.${trouble ? ' Pin it instead.' : ''}`,
+      sentences([
+        t('{root} was not moved, so there is nowhere to repoint {path}.', { root: share.root, path: share.path }),
+        trouble && t('Pin it instead.'),
+      ]),
     );
   }
   if (share.pinnedRevision === null) await redefine(draft, share, trouble.to.path, null);

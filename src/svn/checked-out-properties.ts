@@ -3,6 +3,7 @@ import { readdir } from 'node:fs/promises';
 import { join, resolve, sep } from 'node:path';
 import { once } from '../common/collections';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { joinPath, type LocalPath, type Location, type RepoPath, type Url } from '../common/paths';
 import { namesBelow } from '../system/local-paths';
 import type { Svn } from './client';
@@ -20,7 +21,10 @@ function propertiesBelow(directory: LocalPath, cwd: LocalPath, xml: Buffer): Map
       if (names) return [join(...names), propertiesIn(target)];
       throw new LineageError(
         'svn-failed',
-        `svn spells ${directory} in another way: ${target.attributes.path}. Use that path.`,
+        t('svn spells {directory} in another way: {path}. Use that path.', {
+          directory,
+          path: target.attributes.path ?? '',
+        }),
       );
     }),
   );

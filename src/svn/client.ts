@@ -2,6 +2,7 @@ import { tmpdir } from 'node:os';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { remember, unique } from '../common/collections';
 import { cancellation, LineageError } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath, Url } from '../common/paths';
 import { exists } from '../system/disk';
 import { decodeSystemText, encodeSystemText, legacyEncoding } from '../system/encoding';
@@ -127,9 +128,14 @@ export class Svn {
     if (await this.canTake(text)) return;
     const cause =
       process.platform === 'win32'
-        ? `the system's code page lacks some of its letters. Nothing was changed. Use other letters, or turn on UTF-8 under "Change system locale"`
-        : `your locale is ${legacyEncoding()}, and arguments go as UTF-8. Use ASCII letters, or do this with svn itself`;
-    throw new LineageError('bad-name', `svn cannot be given "${text}", as ${cause}.`);
+        ? t(
+            'the system\'s code page lacks some of its letters. Nothing was changed. Use other letters, or turn on UTF-8 under "Change system locale"',
+          )
+        : t(
+            'your locale is {legacyEncoding}, and arguments go as UTF-8. Use ASCII letters, or do this with svn itself',
+            { legacyEncoding: legacyEncoding() },
+          );
+    throw new LineageError('bad-name', t('svn cannot be given "{text}", as {cause}.', { text, cause }));
   }
 
   /** A chunk may be overwritten once `onOutput` has returned, if the call is `bulk`. */
@@ -150,14 +156,17 @@ export class Svn {
     if (url.startsWith('svn+') && !allowTunnels)
       throw new LineageError(
         'untrusted',
-        `${serverOf(url)} is reached by running a program. Trust the workspace to use it.`,
+        t('{url} is reached by running a program. Trust the workspace to use it.', { url: serverOf(url) }),
         url,
       );
     const host = uncHostOf(url);
     if (host === undefined || !uncHosts || uncHosts.some((allowed) => allowed.toLowerCase() === host)) return;
     throw new LineageError(
       'host-not-allowed',
-      `The repository is a folder on the computer ${host}. If you trust that, add it to the setting security.allowedUNCHosts.`,
+      t(
+        'The repository is a folder on the computer {host}. If you trust that, add it to the setting security.allowedUNCHosts.',
+        { host },
+      ),
       url,
     );
   }
@@ -215,16 +224,22 @@ export class Svn {
   }
 
   private startFailure(program: LocalPath, error: Error, { cwd }: Call): LineageError {
-    if (cwd && !exists(cwd)) return new LineageError('not-found', `${cwd} does not exist. Check the path.`);
+    if (cwd && !exists(cwd)) return new LineageError('not-found', t('{cwd} does not exist. Check the path.', { cwd }));
     this.program = undefined;
     return new LineageError(
       'svn-missing',
-      `Could not run ${program} (${error.message}). Check svnLineage.svnPath (--svn-path).`,
+      t('Could not run {program} ({message}). Check svnLineage.svnPath (--svn-path).', {
+        program,
+        message: error.message,
+      }),
     );
   }
 }
 
 function silentServer(url: Url, seconds: number): LineageError {
-  const message = `${decodePath(url)} did not answer for ${seconds} s. Check your connection, or raise svnLineage.serverTimeout (--server-timeout).`;
+  const message = t(
+    '{url} did not answer for {seconds} s. Check your connection, or raise svnLineage.serverTimeout (--server-timeout).',
+    { url: decodePath(url), seconds },
+  );
   return new LineageError('unreachable', message, url);
 }

@@ -2,6 +2,7 @@ import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { unique } from '../common/collections';
 import { hasCode, LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { nameOf, parentOf, type LocalPath, type Location, type RepoPath, type Url } from '../common/paths';
 import { readLocalProperty } from './checked-out-properties';
 import type { Svn } from './client';
@@ -54,12 +55,17 @@ async function checkReadExactly(
 ): Promise<void> {
   const { value = '', isIntact } = await readLocalProperty(svn, checkout, name);
   if (isIntact && value === before) return;
-  const [cause, advice] = isIntact
-    ? ['is not what the index holds', 'Rebuild the index, then try again']
-    : ['is not UTF-8', 'Correct it with "svn propedit" first'];
   throw new LineageError(
     'invalid-input',
-    `The ${name} property of /${directory} ${cause}, so nothing was committed. ${advice}.`,
+    isIntact
+      ? t(
+          'The {name} property of /{directory} is not what the index holds, so nothing was committed. Rebuild the index, then try again.',
+          { name, directory },
+        )
+      : t(
+          'The {name} property of /{directory} is not UTF-8, so nothing was committed. Correct it with "svn propedit" first.',
+          { name, directory },
+        ),
   );
 }
 
@@ -127,7 +133,7 @@ export async function commit(
     if (revision > base) return revision;
     throw new LineageError(
       'invalid-input',
-      'Nothing was committed: the edits change only keywords or line ends, which Subversion sets itself.',
+      t('Nothing was committed: the edits change only keywords or line ends, which Subversion sets itself.'),
     );
   });
 }
@@ -142,7 +148,9 @@ export function asUncertain(error: unknown): never {
   if (!hasCode(error, 'unreachable')) throw error;
   throw new LineageError(
     error.code,
-    `${error.message} The commit went through whole or not at all: see "svn log" before you try again.`,
+    t('{message} The commit went through whole or not at all: see "svn log" before you try again.', {
+      message: error.message,
+    }),
     error.url,
   );
 }

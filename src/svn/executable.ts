@@ -1,13 +1,15 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { delimiter, dirname, isAbsolute, join } from 'node:path';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
 import { expandTypedPath } from '../system/typed-path';
 
 const INSTALL_HINTS: Partial<Record<NodeJS.Platform, string>> = {
-  win32:
+  win32: t(
     'Run the TortoiseSVN installer again with "command line client tools" ticked, or "winget install Slik.Subversion"',
-  darwin: 'Install it with "brew install subversion"',
+  ),
+  darwin: t('Install it with "brew install subversion"'),
 };
 
 function programName(name: string): string {
@@ -48,13 +50,17 @@ export function findSvn(setting: string): LocalPath {
   if (found) return found;
 
   const hint =
-    INSTALL_HINTS[process.platform] ?? 'Install the "subversion" package, as with "sudo apt install subversion"';
-  const cause = typed === '' ? 'The svn command was not found.' : `There is no svn program at "${typed}".`;
-  throw new LineageError('svn-missing', `${cause} ${hint}, or give its full path in svnLineage.svnPath (--svn-path).`);
+    INSTALL_HINTS[process.platform] ?? t('Install the "subversion" package, as with "sudo apt install subversion"');
+  const cause =
+    typed === '' ? t('The svn command was not found.') : t('There is no svn program at "{typed}".', { typed });
+  throw new LineageError(
+    'svn-missing',
+    t('{cause} {hint}, or give its full path in svnLineage.svnPath (--svn-path).', { cause, hint }),
+  );
 }
 
 export function findBeside(svn: LocalPath, name: string): LocalPath {
   const program = join(dirname(svn), programName(name));
   if (isProgram(program)) return program;
-  throw new LineageError('svn-missing', `There is no ${name} beside ${svn}.`);
+  throw new LineageError('svn-missing', t('There is no {name} beside {svn}.', { name, svn }));
 }

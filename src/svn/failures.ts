@@ -1,4 +1,5 @@
 import { LineageError, type ErrorCode } from '../common/errors';
+import { t } from '../common/language';
 import type { Url } from '../common/paths';
 import { canonicalUrl, decodePath } from './urls';
 
@@ -29,7 +30,7 @@ const CAUSES: readonly (readonly [ErrorCode, readonly number[]])[] = [
 
 /** E170013 wraps every failure to open a session. The cause is in the other lines, some of which may be a tunnel's. */
 function explainUnreachable(url: Url | undefined, codes: readonly number[], said: string): string {
-  const place = url ? decodePath(url) : 'the server';
+  const place = url ? decodePath(url) : t('the server');
   const has = (...numbers: number[]): boolean => numbers.some((number) => codes.includes(number));
   const all = said.split('\n').filter((line) => !/^E(170013|180001)/.test(line) && line.trim() !== '');
   const ofTunnel = url?.startsWith('svn+') ? all.filter((line) => !/^E\d{6}: /.test(line)) : [];
@@ -41,46 +42,78 @@ function explainUnreachable(url: Url | undefined, codes: readonly number[], said
           .join(' ')
           .replace(/\bE\d{6}: /g, '')
           .replace(/\.$/, '')})`;
-  if (has(160043, 165005)) return `This svn cannot read the repository at ${place}${cause}. Use a newer svn.`;
-  if (has(13, 720005)) return `Could not open ${place}${cause}. Ask for permission to read it.`;
+  if (has(160043, 165005))
+    return t('This svn cannot read the repository at {place}{cause}. Use a newer svn.', { place, cause });
+  if (has(13, 720005)) return t('Could not open {place}{cause}. Ask for permission to read it.', { place, cause });
   if (has(180001, 210005, 175003))
-    return `There is no repository at ${place}${cause}. Check the URL, or run "svn relocate" if it moved.`;
+    return t('There is no repository at {place}{cause}. Check the URL, or run "svn relocate" if it moved.', {
+      place,
+      cause,
+    });
   if (url?.startsWith('svn+'))
-    return `Could not reach ${place}${cause}. Nothing can prompt here, so check that ssh gets in by itself: it needs your key or agent, and must know the host's key.`;
+    return t(
+      "Could not reach {place}{cause}. Nothing can prompt here, so check that ssh gets in by itself: it needs your key or agent, and must know the host's key.",
+      { place, cause },
+    );
   if (has(120170, 120171))
-    return `Could not reach ${place}${cause}. Check that it serves https, with a version of TLS that your svn has.`;
+    return t('Could not reach {place}{cause}. Check that it serves https, with a version of TLS that your svn has.', {
+      place,
+      cause,
+    });
   return has(170013)
-    ? `Could not reach ${place}${cause}. Check the URL and your connection.`
-    : `The connection to ${place} was cut${cause}. Try again when it is steady.`;
+    ? t('Could not reach {place}{cause}. Check the URL and your connection.', { place, cause })
+    : t('The connection to {place} was cut{cause}. Try again when it is steady.', { place, cause });
 }
 
 function explain(code: ErrorCode, url: Url | undefined, codes: readonly number[], said: string): string {
-  const place = url ? decodePath(url) : 'the working copy';
+  const place = url ? decodePath(url) : t('the working copy');
   switch (code) {
     case 'certificate':
-      return `The certificate of ${place} is not trusted. Trust it only if you know the server (--trust-server-cert).`;
+      return t(
+        'The certificate of {place} is not trusted. Trust it only if you know the server (--trust-server-cert).',
+        { place },
+      );
     case 'login':
-      return `The server needs a valid login for ${place}. Sign in (--username and --password-from-stdin).`;
+      return t('The server needs a valid login for {place}. Sign in (--username and --password-from-stdin).', {
+        place,
+      });
     case 'forbidden':
       if (url?.startsWith('svn:') && codes.includes(220001))
-        return `The server refused part of the history of ${place}. svnserve does so for all users where some paths are public and others are not: ask the administrator for "anon-access = none".`;
-      return `The server refused access to ${place}. Sign in as a user who has it, or ask the administrator.`;
+        return t(
+          'The server refused part of the history of {place}. svnserve does so for all users where some paths are public and others are not: ask the administrator for "anon-access = none".',
+          { place },
+        );
+      return t('The server refused access to {place}. Sign in as a user who has it, or ask the administrator.', {
+        place,
+      });
     case 'unreachable':
       return explainUnreachable(url, codes, said);
     case 'redirected':
-      return `${place} has moved. Use its new URL. svn said: ${said}`;
+      return t('{place} has moved. Use its new URL. svn said: {said}', { place, said });
     case 'bad-date':
-      return `A revision of ${place} has an svn:date that svn cannot read. Correct it with "svnadmin setrevprop".`;
+      return t('A revision of {place} has an svn:date that svn cannot read. Correct it with "svnadmin setrevprop".', {
+        place,
+      });
     case 'mixed-line-ends':
-      return `svn refuses a text that mixes line ends. Give all of its lines the same ending. svn said: ${said}`;
+      return t('svn refuses a text that mixes line ends. Give all of its lines the same ending. svn said: {said}', {
+        said,
+      });
     case 'locked':
-      return `A file is locked. Ask the lock's owner to release it, or run "svn unlock" if it is yours. svn said: ${said}`;
+      return t(
+        'A file is locked. Ask the lock\'s owner to release it, or run "svn unlock" if it is yours. svn said: {said}',
+        { said },
+      );
     case 'external-failed':
-      return `An external could not be updated. Correct its line in svn:externals, or run "svn update" yourself if it needs a login of its own. svn said: ${said}`;
+      return t(
+        'An external could not be updated. Correct its line in svn:externals, or run "svn update" yourself if it needs a login of its own. svn said: {said}',
+        { said },
+      );
     case 'out-of-date':
-      return `Someone changed these paths meanwhile. Update your working copy and try again. svn said: ${said}`;
+      return t('Someone changed these paths meanwhile. Update your working copy and try again. svn said: {said}', {
+        said,
+      });
     default:
-      return `svn failed for ${place}: ${said}`;
+      return t('svn failed for {place}: {said}', { place, said });
   }
 }
 
@@ -108,7 +141,7 @@ export function failureFrom(stderr: string, url: Url | undefined): LineageError 
     stderr
       .replace(/^svn\w*: /gm, '')
       .trim()
-      .slice(0, 2000) || 'it stopped without a message.';
+      .slice(0, 2000) || t('it stopped without a message.');
   const named = /^svn\w*: E17001[13]: .*?(https?:\/\/[!#-;=?-~]+?)'?(?:[^!#-;=?-~]|$)/m.exec(stderr)?.[1];
   return new SvnFailure(code, explain(code, url, codes, said), url, named && canonicalUrl(named));
 }

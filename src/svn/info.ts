@@ -1,5 +1,6 @@
 import { join, resolve } from 'node:path';
 import { hasCode, LineageError } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath, Location, RepoPath, Url } from '../common/paths';
 import { namesBelow } from '../system/local-paths';
 import type { Call, Svn } from './client';
@@ -38,7 +39,7 @@ function remoteInfoFrom(entry: XmlElement): RemoteInfo {
   if (!SAFE_UUID.test(uuid)) {
     throw new LineageError(
       'svn-failed',
-      `The repository at ${rootUrl} has no usable UUID. "svnadmin setuuid" gives it one.`,
+      t('The repository at {rootUrl} has no usable UUID. "svnadmin setuuid" gives it one.', { rootUrl }),
     );
   }
   return {
@@ -58,7 +59,7 @@ export async function remoteInfo(svn: Svn, url: Url, signal?: AbortSignal, redir
     // svn follows a redirect unasked, and takes the password along. So it first goes without one.
     const open = isHttp && svn.hasAccess(url) ? await anonymousInfo(svn, url, signal) : undefined;
     if (open && serverOf(open.rootUrl) !== serverOf(url))
-      throw new SvnFailure('redirected', `${url} keeps redirecting.`, url, urlOf(open.rootUrl, open.path));
+      throw new SvnFailure('redirected', t('{url} keeps redirecting.', { url }), url, urlOf(open.rootUrl, open.path));
     return open ?? (await infoOf(svn, url, { url, signal, probe: true }));
   } catch (error) {
     const next = isHttp ? redirectIn(error, url) : undefined;
@@ -79,7 +80,8 @@ export async function pastInfo(
     await svn.run(['info', '--xml', `-r${revision}`, `${url}@${peg}`], { url, signal }),
     'entry',
   );
-  if (!entry) throw new LineageError('not-found', `${url} does not exist in r${peg}. Check the URL.`, url);
+  if (!entry)
+    throw new LineageError('not-found', t('{url} does not exist in r{peg}. Check the URL.', { url, peg }), url);
   return remoteInfoFrom(entry);
 }
 
@@ -101,7 +103,7 @@ export async function anonymousInfo(svn: Svn, url: Url, signal?: AbortSignal): P
 async function infoOf(svn: Svn, url: Url, call: Call): Promise<RemoteInfo> {
   async function infoAt(target: string): Promise<RemoteInfo> {
     const [entry] = elementsNamed(await svn.run(['info', '--xml', target], call), 'entry');
-    if (!entry) throw new LineageError('not-found', `${url} does not exist. Check the URL.`, url);
+    if (!entry) throw new LineageError('not-found', t('{url} does not exist. Check the URL.', { url }), url);
     return remoteInfoFrom(entry);
   }
   /** Only the root exists in r0. */

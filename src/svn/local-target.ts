@@ -1,5 +1,6 @@
 import { dirname, join } from 'node:path';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
 import { namesBelow } from '../system/local-paths';
 import type { Call, Svn } from './client';
@@ -28,7 +29,10 @@ export async function targetIn(svn: Svn, directory: LocalPath, ...below: string[
   if (!(await svn.canTake(deep))) {
     throw new LineageError(
       'path-too-long',
-      `svn cannot work in ${directory}: the path is longer than 260 characters, and has letters that the system's code page lacks. Check out to a shorter path.`,
+      t(
+        "svn cannot work in {directory}: the path is longer than 260 characters, and has letters that the system's code page lacks. Check out to a shorter path.",
+        { directory },
+      ),
     );
   }
   const path = join(deep, ...below);

@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { hasCode, LineageError, messageOf } from '../common/errors';
+import { t } from '../common/language';
 import { type LocalPath, type Location, segmentsOf, type Url } from '../common/paths';
 import { MERGEINFO } from '../history/property-names';
 import { ownStatOf } from '../system/disk';
@@ -227,7 +228,10 @@ export class WorkingCopyCommands {
   /** `svn` would put it inside a folder of that name. */
   private checkFree(path: string): void {
     if (this.has(path))
-      throw new LineageError('occupied', `${this.fileAt(path)} is in the way. Move it elsewhere, and try again.`);
+      throw new LineageError(
+        'occupied',
+        t('{path} is in the way. Move it elsewhere, and try again.', { path: this.fileAt(path) }),
+      );
   }
 
   private async run(args: readonly string[], call: Call): Promise<Buffer> {

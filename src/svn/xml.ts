@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { SaxesParser } from 'saxes';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 
 export interface XmlElement {
   readonly name: string;
@@ -33,7 +34,7 @@ function newParser(): SaxesParser<{ xmlns: false; position: false }> {
     if (error.message.includes('disallowed character')) return;
     throw new LineageError(
       'svn-failed',
-      `svn printed XML that cannot be read (${error.message}). Check svnLineage.svnPath.`,
+      t('svn printed XML that cannot be read ({message}). Check svnLineage.svnPath.', { message: error.message }),
     );
   });
   return parser;

@@ -2,6 +2,7 @@ import { readFile, rm, utimes } from 'node:fs/promises';
 import { setTimeout as pause } from 'node:timers/promises';
 import * as v from 'valibot';
 import { LineageError, messageOf } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
 import { exists, statOf } from './disk';
 import { writePrivately } from './private-files';
@@ -32,7 +33,7 @@ export class Journal<Content extends { readonly pid: number }> {
     if (!exists(this.file)) return undefined;
     const parsed = v.safeParse(v.pipe(v.string(), v.parseJson(), this.schema), await readFile(this.file, 'utf8'));
     if (parsed.success) return parsed.output;
-    throw new LineageError('invalid-input', `${this.file} is damaged. ${this.advice}`);
+    throw new LineageError('invalid-input', t('{file} is damaged. {advice}', { file: this.file, advice: this.advice }));
   }
 
   /** Gives the cause if it could not be saved. */
@@ -42,8 +43,8 @@ export class Journal<Content extends { readonly pid: number }> {
       return undefined;
     } catch (error) {
       // Its own advice is about the cache folder.
-      const [cause] = messageOf(error).split(/(?<=\))\. /);
-      return `${cause}. Free some space in the working copy, or make it writable`;
+      const [cause] = messageOf(error).split(/(?<=[)）])(?:\. |。)/);
+      return t('{cause}. Free some space in the working copy, or make it writable', { cause: cause ?? '' });
     }
   }
 

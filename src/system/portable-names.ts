@@ -1,4 +1,5 @@
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { foldName, nameOf, type RepoPath } from '../common/paths';
 
 const RESERVED_CHARACTER = /[<>:"/\\|?*]/;
@@ -7,28 +8,34 @@ const LONGEST_NAME = 255;
 
 /** Why Windows, or Subversion anywhere, cannot have a file of this name. */
 export function objectionTo(name: string): string | undefined {
-  if (/\p{Cc}/u.test(name) || foldName(name) === '.svn') return 'Subversion does not allow it';
+  if (/\p{Cc}/u.test(name) || foldName(name) === '.svn') return t('Subversion does not allow it');
   const [reserved] = RESERVED_CHARACTER.exec(name) ?? [];
-  if (reserved !== undefined) return `Windows does not allow ${reserved} in a name`;
+  if (reserved !== undefined) return t('Windows does not allow {reserved} in a name', { reserved });
   const device = DEVICE.exec(name)?.[1];
-  if (device !== undefined) return `Windows takes ${device.toUpperCase()} for a device`;
-  if (/[. ]$/.test(name)) return 'Windows does not allow a dot or a space at the end of a name';
-  return Buffer.byteLength(name) > LONGEST_NAME ? `it is longer than ${LONGEST_NAME} bytes` : undefined;
+  if (device !== undefined) return t('Windows takes {device} for a device', { device: device.toUpperCase() });
+  if (/[. ]$/.test(name)) return t('Windows does not allow a dot or a space at the end of a name');
+  return Buffer.byteLength(name) > LONGEST_NAME
+    ? t('it is longer than {longestName} bytes', { longestName: LONGEST_NAME })
+    : undefined;
 }
 
 /** One such name in a repository stops the updates of all who use Windows, so it is refused on every system. */
-export function checkPortable(name: string, advice = 'Choose another name.'): void {
+export function checkPortable(name: string, advice = t('Choose another name.')): void {
   const objection = objectionTo(name);
   if (objection !== undefined)
-    throw new LineageError('bad-name', `${JSON.stringify(name)} cannot be used, as ${objection}. ${advice}`);
+    throw new LineageError(
+      'bad-name',
+      t('{name} cannot be used, as {objection}. {advice}', { name: JSON.stringify(name), objection, advice }),
+    );
 }
 
 /** Windows and macOS take names that differ only in letter case for one. */
-export function checkFreeAmong(siblings: readonly RepoPath[], name: string, advice = 'Choose another name.'): void {
+export function checkFreeAmong(siblings: readonly RepoPath[], name: string, advice = t('Choose another name.')): void {
   const taken =
     siblings.find((path) => nameOf(path) === name) ??
     siblings.find((path) => foldName(nameOf(path)) === foldName(name));
   if (taken === undefined) return;
-  const cause = nameOf(taken) === name ? 'nothing is overwritten' : `Windows and macOS cannot tell ${name} from it`;
-  throw new LineageError('occupied', `${taken} already exists, and ${cause}. ${advice}`);
+  const cause =
+    nameOf(taken) === name ? t('nothing is overwritten') : t('Windows and macOS cannot tell {name} from it', { name });
+  throw new LineageError('occupied', t('{taken} already exists, and {cause}. {advice}', { taken, cause, advice }));
 }

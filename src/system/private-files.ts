@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import writeFileAtomic from 'write-file-atomic';
 import { LineageError, messageOf } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
 
 export function systemCode(error: unknown): string | undefined {
@@ -28,9 +29,12 @@ export async function writePrivately(file: LocalPath, content: Buffer | string, 
         continue;
       }
       const advice = isHeld
-        ? 'It is read-only, or another program holds it open. It is saved at the next update.'
-        : 'Free some space, or choose another svnLineage.cacheDirectory (--cache-dir).';
-      throw new LineageError('write-failed', `Could not save ${file} (${messageOf(error)}). ${advice}`);
+        ? t('It is read-only, or another program holds it open. It is saved at the next update.')
+        : t('Free some space, or choose another svnLineage.cacheDirectory (--cache-dir).');
+      throw new LineageError(
+        'write-failed',
+        t('Could not save {file} ({reason}). {advice}', { file, reason: messageOf(error), advice }),
+      );
     }
   }
 }

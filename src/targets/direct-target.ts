@@ -16,6 +16,7 @@ export interface PastNeeds extends Pick<PastRequest, 'limit' | 'withPaths'> {
   readonly ranges?: readonly Range[];
 }
 
+/** Only the command line shows it. The editor waits for the index instead. */
 export function needsIndex(subject: string): LineageError {
   return new LineageError('needs-index', `${subject} cannot be answered without the index. Leave out --no-index.`);
 }

@@ -1,4 +1,5 @@
 import { hasCode, isServerFailure, LineageError, problemOf, type ErrorCode } from '../common/errors';
+import { t } from '../common/language';
 import type { RepoPath } from '../common/paths';
 import { doubtAboutAnonymousLog } from '../index/anonymous-log';
 import type { FetchManner } from '../index/fetch';
@@ -123,10 +124,17 @@ export class IndexUpdater {
     }
   }
 
-  private async giveUpWhole(server: Server, [project]: readonly RepoPath[], context: CallContext): Promise<undefined> {
+  private async giveUpWhole(
+    server: Server,
+    [project = '']: readonly RepoPath[],
+    context: CallContext,
+  ): Promise<undefined> {
     await this.repositories.cache.setTooLarge(server, true);
     context.onWarning?.(
-      `${decodePath(server.rootUrl)} is too large to index whole, so each project gets an index of its own, and ${project} now. A file that came from another project starts its story there.`,
+      t(
+        '{rootUrl} is too large to index whole, so each project gets an index of its own, and {project} now. A file that came from another project starts its story there.',
+        { rootUrl: decodePath(server.rootUrl), project },
+      ),
     );
     return undefined;
   }
@@ -203,8 +211,10 @@ export class IndexUpdater {
     if (server.uuid === address.uuid) return server;
     throw new LineageError(
       'other-repository',
-      `${decodePath(address.rootUrl)} is now another repository: its UUID is ${server.uuid}, and this working copy's is ` +
-        `${address.uuid}. GUIDs are derived from the UUID, so they differ there. Check out again to use it.`,
+      t(
+        "{rootUrl} is now another repository: its UUID is {uuid}, and this working copy's is {own}. GUIDs are derived from the UUID, so they differ there. Check out again to use it.",
+        { rootUrl: decodePath(address.rootUrl), uuid: server.uuid, own: address.uuid },
+      ),
       address.rootUrl,
     );
   }

@@ -1,7 +1,7 @@
 import { groupBy, unique } from '../common/collections';
 import { hasCode, isServerFailure } from '../common/errors';
+import { t } from '../common/language';
 import { parentOf, type Location } from '../common/paths';
-import { counted } from '../common/wording';
 import {
   EXTERNALS,
   MERGEINFO,
@@ -164,7 +164,9 @@ export class PropertyFetcher {
 
     if (this.isRemote && cost > CALLS_WORTH_A_NOTE)
       onNote?.(
-        `Reading the properties of ${counted(singles.length + parents.flatMap(({ needs }) => needs).length, 'path')} from the server, once.`,
+        t('Reading the properties of {count, plural, one {# path} other {# paths}} from the server, once.', {
+          count: singles.length + parents.flatMap(({ needs }) => needs).length,
+        }),
       );
     // What has come is kept, should the connection be cut.
     const fetchSingly = (needs: readonly PropertyNeed[]): Promise<void> =>

@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { cancellation, LineageError } from '../common/errors';
+import { t } from '../common/language';
 import type { WalkGuard } from '../history/walk-meter';
 
 interface RunningQuestion {
@@ -21,7 +22,9 @@ export const questionGuard: WalkGuard = {
     if (!question || (question.steps += steps) <= limit) return;
     throw new LineageError(
       'too-large',
-      'That would go through more paths than one question can take, as when a directory was copied into itself over and over. Ask about a smaller folder, or index one project.',
+      t(
+        'That would go through more paths than one question can take, as when a directory was copied into itself over and over. Ask about a smaller folder, or index one project.',
+      ),
     );
   },
 };

@@ -1,5 +1,6 @@
 import { remember, unique } from '../common/collections';
 import { hasCode, LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { isWithin, selfAndAncestors, type RepoPath, type Url } from '../common/paths';
 import { Cache, isSameKey, type Pointer } from '../index/cache';
 import { HistoryIndex } from '../index/history-index';
@@ -169,14 +170,14 @@ function withAdvice(error: unknown): never {
   if (!hasCode(error, 'damaged-index')) throw error;
   throw new LineageError(
     error.code,
-    `${error.message} It is built again the next time that the server can be reached.`,
+    t('{message} It is built again the next time that the server can be reached.', { message: error.message }),
   );
 }
 
 export function noIndex(url: Url): LineageError {
   return new LineageError(
     'no-index',
-    `${decodePath(url)} has not been indexed yet. Index it once while the server can be reached.`,
+    t('{url} has not been indexed yet. Index it once while the server can be reached.', { url: decodePath(url) }),
     url,
   );
 }

@@ -1,4 +1,5 @@
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { foldName, isWithin, nameOf, segmentsOf, type RepoPath } from '../common/paths';
 import { pathLabel } from '../common/wording';
 import { ancestry, type Arrival, type History } from '../history/history';
@@ -34,7 +35,7 @@ export function revisionOf(peg: Peg, located: LocatedTarget): number {
   if (changed === undefined)
     throw new LineageError(
       'invalid-input',
-      `@${peg} needs a committed path in a working copy. Give a revision number.`,
+      t('@{peg} needs a committed path in a working copy. Give a revision number.', { peg }),
     );
   return peg === 'PREV' ? changed - 1 : changed;
 }
@@ -42,8 +43,11 @@ export function revisionOf(peg: Peg, located: LocatedTarget): number {
 export function checkRevisionExists({ snapshot, repository }: LocatedTarget, revision: number): number {
   const { head } = snapshot.lineages;
   if (revision <= head) return revision;
-  const advice = repository.verified ? 'Give an earlier one.' : 'Update the index, or give an earlier one.';
-  throw new LineageError('not-found', `There is no r${revision}: the newest known revision is r${head}. ${advice}`);
+  const advice = repository.verified ? t('Give an earlier one.') : t('Update the index, or give an earlier one.');
+  throw new LineageError(
+    'not-found',
+    t('There is no r{revision}: the newest known revision is r{head}. {advice}', { revision, head, advice }),
+  );
 }
 
 export function resolveAt(located: LocatedTarget, revision: number): ResolvedTarget {
@@ -54,14 +58,23 @@ export function resolveAt(located: LocatedTarget, revision: number): ResolvedTar
   if (!index.header.segments.some(({ path }) => isWithin(located.path, path))) {
     throw new LineageError(
       'not-found',
-      `${pathLabel(located.path)} is outside ${index.header.scope}, the project that is indexed. Ask about a path in it, or widen the scope.`,
+      t('{path} is outside {scope}, the project that is indexed. Ask about a path in it, or widen the scope.', {
+        path: pathLabel(located.path),
+        scope: index.header.scope,
+      }),
     );
   }
   if (!arrival) {
-    const advice = `Check the spelling, add @REV for a revision that had it, or search the history for "${nameOf(located.path)}".`;
+    const advice = t('Check the spelling, add @REV for a revision that had it, or search the history for "{name}".', {
+      name: nameOf(located.path),
+    });
     throw new LineageError(
       'not-found',
-      `${located.path} does not exist in r${revision}. ${caseHint(lineages.history, located.path, revision) ?? otherNameHint(located, revision) ?? advice}`,
+      t('{path} does not exist in r{revision}. {advice}', {
+        path: located.path,
+        revision,
+        advice: caseHint(lineages.history, located.path, revision) ?? otherNameHint(located, revision) ?? advice,
+      }),
     );
   }
   return { ...located, path: arrival.path, stay: lineages.stayOf(arrival), revision, warnings: [] };
@@ -92,10 +105,12 @@ function placeIn(
 export function followTo(resolved: ResolvedTarget, revision: number): ResolvedTarget {
   const place = placeIn(resolved, checkRevisionExists(resolved, revision));
   if (place) return { ...resolved, ...place, path: place.stay.path };
-  const cause = revision > resolved.revision ? 'had been deleted by' : 'did not exist yet in';
+  const { path } = resolved;
   throw new LineageError(
     'not-found',
-    `${resolved.path} ${cause} r${revision}, under any name. Give a revision from its log.`,
+    revision > resolved.revision
+      ? t('{path} had been deleted by r{revision}, under any name. Give a revision from its log.', { path, revision })
+      : t('{path} did not exist yet in r{revision}, under any name. Give a revision from its log.', { path, revision }),
   );
 }
 
@@ -103,8 +118,19 @@ function otherNameHint(located: LocatedTarget, revision: number): string | undef
   const last = resolveLastOccupant(located);
   const then = last && placeIn(last, revision);
   if (!last || !then) return undefined;
-  const pegged = last.stay.isLive ? '' : `@${last.revision} and `;
-  return `That file was ${then.stay.path} then. Ask for ${then.stay.path}@${then.revision}, or keep its name and give ${pegged}-r ${revision}.`;
+  const [path, place] = [then.stay.path, `${then.stay.path}@${then.revision}`];
+  return last.stay.isLive
+    ? t('That file was {path} then. Ask for {place}, or keep its name and give -r {revision}.', {
+        path,
+        place,
+        revision,
+      })
+    : t('That file was {path} then. Ask for {place}, or keep its name and give @{peg} and -r {revision}.', {
+        path,
+        place,
+        peg: last.revision,
+        revision,
+      });
 }
 
 /** The one path that is spelled the same once both are put through `fold`. */
@@ -130,5 +156,5 @@ function traceByComposition(history: History, path: RepoPath, revision: number):
 
 function caseHint(history: History, path: RepoPath, revision: number): string | undefined {
   const similar = traceSimilar(history, path, revision, foldName);
-  return similar && `Letter case matters in Subversion: did you mean ${similar.path}?`;
+  return similar && t('Letter case matters in Subversion: did you mean {path}?', { path: similar.path });
 }

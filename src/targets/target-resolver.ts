@@ -1,5 +1,6 @@
 import { remember } from '../common/collections';
 import { hasCode, isServerFailure, LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { isWithin, joinPath, parentOf, selfAndAncestors, type RepoPath, type Url } from '../common/paths';
 import type { Change } from '../history/change-log';
 import { FirstAnswers } from '../index/first-answers';
@@ -94,7 +95,7 @@ export class TargetResolver {
     if (snapshot.revision === 0 && located.path !== '') {
       throw new LineageError(
         'empty-repository',
-        'The repository is empty, so nothing has a history yet. Commit something first.',
+        t('The repository is empty, so nothing has a history yet. Commit something first.'),
       );
     }
     if (target.kind === 'history') return resolveAt(located, target.revision);
@@ -104,20 +105,29 @@ export class TargetResolver {
 
     const base = local.info.revision ?? 0;
     if (base <= snapshot.revision && located.repository.hides(located.path, snapshot.settings)) {
-      const message = `The server left ${located.path} out of the log that was indexed, as it needs a login. Sign in, then update the index.`;
+      const message = t(
+        'The server left {path} out of the log that was indexed, as it needs a login. Sign in, then update the index.',
+        { path: located.path },
+      );
       throw new LineageError('no-index', message, located.repository.key.rootUrl);
     }
     if (base <= snapshot.revision) return resolveAt(located, base);
-    const ahead = `The working copy is at r${base}, but the history is known up to r${snapshot.revision} only.`;
+    const ahead = t('The working copy is at r{base}, but the history is known up to r{revision} only.', {
+      base,
+      revision: snapshot.revision,
+    });
     if (snapshot.lineages.history.trace(located.path, snapshot.revision))
       return { ...resolveAt(located, snapshot.revision), warnings: [ahead] };
-    throw new LineageError('no-index', `${ahead} Update the index when the server has that revision.`);
+    throw new LineageError('no-index', t('{ahead} Update the index when the server has that revision.', { ahead }));
   }
 
   async checkCommitted(target: LocalTarget): Promise<void> {
     await this.checkVersioned(target);
     if ((await this.workingCopies.entryOf(target.path)).isCopied) {
-      throw new LineageError('not-committed', `${target.path} is an uncommitted copy or move. Commit it first.`);
+      throw new LineageError(
+        'not-committed',
+        t('{target} is an uncommitted copy or move. Commit it first.', { target: target.path }),
+      );
     }
   }
 
@@ -128,15 +138,18 @@ export class TargetResolver {
       if (exists(path))
         throw new LineageError(
           'unversioned',
-          `${path} is not under version control, so it has no history. Add and commit it first.`,
+          t('{path} is not under version control, so it has no history. Add and commit it first.', { path }),
         );
       throw new LineageError(
         'not-found',
-        `${path} does not exist. For a deleted file, add @REV or search the history for its name.`,
+        t('{path} does not exist. For a deleted file, add @REV or search the history for its name.', { path }),
       );
     }
     if (!isCopied && (info.schedule === 'add' || info.schedule === 'replace')) {
-      throw new LineageError('not-committed', `${path} is newly added. It gets its identity when you commit it.`);
+      throw new LineageError(
+        'not-committed',
+        t('{path} is newly added. It gets its identity when you commit it.', { path }),
+      );
     }
   }
 
@@ -154,13 +167,15 @@ export class TargetResolver {
     if (unknown && isWithin(located.path, unknown.path)) {
       throw new LineageError(
         'no-index',
-        `${located.path} is a copy of something that the index does not hold. Update the index, or commit the copy.`,
+        t('{path} is a copy of something that the index does not hold. Update the index, or commit the copy.', {
+          path: located.path,
+        }),
       );
     }
     if (!selfAndAncestors(located.path).every((path) => snapshot.lineages.history.trace(path, head + 1))) {
       throw new LineageError(
         'out-of-date',
-        `The directory of ${located.path} is gone from the repository. Update your working copy.`,
+        t('The directory of {path} is gone from the repository. Update your working copy.', { path: located.path }),
       );
     }
     return resolveAt({ ...located, snapshot }, head + 1);
@@ -204,7 +219,11 @@ export class TargetResolver {
       const parent = parentUrl(url);
       if (!hasCode(error, 'not-found')) throw error;
       if (parent) return this.askServer(parent, answers);
-      throw new LineageError('unreachable', `There is no repository at ${decodePath(url)}. Check the URL.`, url);
+      throw new LineageError(
+        'unreachable',
+        t('There is no repository at {url}. Check the URL.', { url: decodePath(url) }),
+        url,
+      );
     }
   }
 }

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { periodOf } from '../common/dates';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath, Location, RepoPath, Url } from '../common/paths';
 import type { RepositoryKey } from '../results/repository';
 import { canonicalUrl, isUrl } from '../svn/urls';
@@ -65,7 +66,7 @@ export function parseTarget(text: string, directory: LocalPath): LocalTarget | U
   if (peg === undefined && /@\{\d[^}]*\}$/.test(text))
     throw new LineageError(
       'invalid-input',
-      `${text.slice(at + 1)} is no date. Write it as {2020-06-30} or {2020-06-30 14:00}.`,
+      t('{text} is no date. Write it as {2020-06-30} or {2020-06-30 14:00}.', { text: text.slice(at + 1) }),
     );
   const name = peg !== undefined || text.endsWith('@') ? text.slice(0, at) : text;
   return isUrl(name)

@@ -1,6 +1,7 @@
 import { basename, dirname, join } from 'node:path';
 import { remember } from '../common/collections';
 import { hasCode, LineageError, required } from '../common/errors';
+import { t } from '../common/language';
 import { foldName, joinPath, type LocalPath, type RepoPath } from '../common/paths';
 import { Flag, type Change } from '../history/change-log';
 import type { Svn } from '../svn/client';
@@ -60,8 +61,12 @@ export class WorkingCopies {
     if (entry?.unversioned.length === 0) return entry;
     const found = (realPath(own) === own ? undefined : await this.lookUp(realPath(own))) ?? entry;
     if (found) return found;
-    const cause = exists(path) ? 'is not in a Subversion working copy' : 'does not exist';
-    throw new LineageError('not-working-copy', `${path} ${cause}. Give a path in a working copy, or a URL.`);
+    throw new LineageError(
+      'not-working-copy',
+      exists(path)
+        ? t('{path} is not in a Subversion working copy. Give a path in a working copy, or a URL.', { path })
+        : t('{path} does not exist. Give a path in a working copy, or a URL.', { path }),
+    );
   }
 
   /** The additions, copies and deletions that a commit of the whole working copy would make. The same array until it changes. */

@@ -1,5 +1,6 @@
 import pLimit, { type LimitFunction } from 'p-limit';
 import { hasCode, isServerFailure } from '../common/errors';
+import { t } from '../common/language';
 import type { Location } from '../common/paths';
 import { PARALLEL_CALLS } from '../svn/client';
 import { BATCH_SIZE } from './batches';
@@ -29,9 +30,11 @@ export class TextAllowance {
 
   /** Why texts were left out, and what to do. */
   get advice(): string | undefined {
-    if (!this.texts.located.repository.verified) return 'Ask again when the server can be reached.';
+    if (!this.texts.located.repository.verified) return t('Ask again when the server can be reached.');
     const isSpent = this.most === MOST_TEXTS && this.refused.size > 0 && this.fetches.size === this.most;
-    return isSpent ? `One question fetches ${MOST_TEXTS} texts: ask again for more.` : this.warnings[0];
+    return isSpent
+      ? t('One question fetches {most} texts: ask again for more.', { most: MOST_TEXTS })
+      : this.warnings[0];
   }
 
   /** Nothing if the text cannot be had now. */

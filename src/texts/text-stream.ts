@@ -1,5 +1,6 @@
 import { groupBy, remember } from '../common/collections';
 import { hasCode, LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { isWithin, type Location, type RepoPath } from '../common/paths';
 import type { History } from '../history/history';
 import { inParallel } from '../svn/client';
@@ -26,8 +27,8 @@ export const MOST_STREAMED_BYTES = 5 * 1024 * 1024;
 
 const LIMIT: TextLimit = {
   mostBytes: MOST_STREAMED_BYTES,
-  tooLarge: () => new LineageError('too-large', 'The file is too large.'),
-  binary: () => new LineageError('binary', 'The file is binary.'),
+  tooLarge: () => new LineageError('too-large', t('The file is too large.')),
+  binary: () => new LineageError('binary', t('The file is binary.')),
   isOneOfMany: true,
 };
 const EMPTY = Buffer.alloc(0);

@@ -2,6 +2,7 @@ import { EOL } from 'node:os';
 import { basename, dirname } from 'node:path';
 import { unique } from '../common/collections';
 import { LineageError, required } from '../common/errors';
+import { t } from '../common/language';
 import type { LocalPath, Location } from '../common/paths';
 import type { Arrival } from '../history/history';
 import { KEYWORDS, MIME_TYPE } from '../history/property-names';
@@ -33,7 +34,11 @@ const OPENED: TextLimit = {
   tooLarge: ({ path, revision }) =>
     new LineageError(
       'too-large',
-      `${path} in r${revision} is larger than ${MOST_OPENED_BYTES / 1024 / 1024} MB, the most that is opened. Save it with "svn export".`,
+      t('{path} in r{revision} is larger than {most} MB, the most that is opened. Save it with "svn export".', {
+        path,
+        revision,
+        most: MOST_OPENED_BYTES / 1024 / 1024,
+      }),
     ),
 };
 

@@ -1,7 +1,8 @@
 import { ascending, unique } from '../common/collections';
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { foldText, ticketMatcher, withoutQuotes } from '../common/search-text';
-import { counted, pathLabel } from '../common/wording';
+import { pathLabel } from '../common/wording';
 import { ancestry } from '../history/history';
 import type { Lineages } from '../lineage/lineages';
 import type { NumberMeanings } from '../results/verdicts';
@@ -52,7 +53,10 @@ export class AskedChanges {
     const named = new Set([change].flat());
     const future = [...named, ...ranges.map(([first]) => first)].find((revision) => revision > snapshot.revision);
     if (future !== undefined) {
-      const message = `There is no r${future}: the newest known revision is r${snapshot.revision}. Update the index, or give an earlier one.`;
+      const message = t(
+        'There is no r{future}: the newest known revision is r{revision}. Update the index, or give an earlier one.',
+        { future, revision: snapshot.revision },
+      );
       throw new LineageError('not-found', message);
     }
     const inRanges = ranges.flatMap(([first, last]) =>
@@ -69,9 +73,18 @@ export class AskedChanges {
         throw new LineageError('not-found', this.whyNot(revision));
       });
     if (changes.length > 0) return changes;
-    const which = search === undefined ? 'in that range' : `whose message has "${search.trim()}"`;
-    const advice = found.length > 0 ? 'Ask about the repository as a whole.' : 'Check what you typed.';
-    throw new LineageError('not-found', `No revision ${which} changed ${path === '' ? 'a file' : path}. ${advice}`);
+    const place = path === '' ? t('a file') : path;
+    const advice = found.length > 0 ? t('Ask about the repository as a whole.') : t('Check what you typed.');
+    throw new LineageError(
+      'not-found',
+      search === undefined
+        ? t('No revision in that range changed {place}. {advice}', { place, advice })
+        : t('No revision whose message has "{search}" changed {place}. {advice}', {
+            search: search.trim(),
+            place,
+            advice,
+          }),
+    );
   }
 
   in(revision: number): FileChange[] {
@@ -79,7 +92,10 @@ export class AskedChanges {
       if (++this.paths <= MOST_CHANGED_PATHS && (this.stays += stays) <= MOST_STAYS) return;
       throw new LineageError(
         'too-large',
-        `That is more than one question can take: ${counted(MOST_CHANGED_PATHS, 'changed path')}, or fewer where each is on hundreds of branches. Ask about one folder or file, or about fewer revisions.`,
+        t(
+          'That is more than one question can take: {count, plural, one {# changed path} other {# changed paths}}, or fewer where each is on hundreds of branches. Ask about one folder or file, or about fewer revisions.',
+          { count: MOST_CHANGED_PATHS },
+        ),
       );
     });
   }
@@ -90,10 +106,13 @@ export class AskedChanges {
     for (const { arrival } of ancestry(stay, stay.first)) {
       const earlier = revision < arrival.first && history.trace(arrival.path, revision);
       if (earlier && history.changedSpan(earlier, revision)?.last === revision)
-        return `r${revision} changed an earlier ${arrival.path}, which r${arrival.first} replaced with one that lacks its history. Ask about ${arrival.path}@${revision}.`;
+        return t(
+          'r{revision} changed an earlier {path}, which r{first} replaced with one that lacks its history. Ask about {path}@{revision}.',
+          { revision, path: arrival.path, first: arrival.first },
+        );
     }
-    const advice = path === '' ? 'It changed no file.' : 'Pick a revision from its log.';
-    return `r${revision} did not change ${pathLabel(path)} on any branch. ${advice}`;
+    const advice = path === '' ? t('It changed no file.') : t('Pick a revision from its log.');
+    return t('r{revision} did not change {path} on any branch. {advice}', { revision, path: pathLabel(path), advice });
   }
 }
 

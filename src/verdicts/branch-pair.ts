@@ -1,4 +1,5 @@
 import { LineageError } from '../common/errors';
+import { t } from '../common/language';
 import { nameOf, relativeTo, type Location } from '../common/paths';
 import { pathLabel } from '../common/wording';
 import { originOf } from '../history/history';
@@ -41,7 +42,14 @@ function counterpartIn({ stay: outer, revision }: Moment, { stay: inner }: Momen
 
 function warningOfGoneCounterpart({ stay: outer, revision }: Moment, { stay: inner }: Moment): string[] {
   const gone = inner.guid.stays.find((stay) => stay.through < revision && stay.path.startsWith(`${outer.path}/`));
-  return gone ? [`${inner.path} is a branch of ${gone.path} only, which is gone. Their paths may not correspond.`] : [];
+  return gone
+    ? [
+        t('{path} is a branch of {gonePath} only, which is gone. Their paths may not correspond.', {
+          path: inner.path,
+          gonePath: gone.path,
+        }),
+      ]
+    : [];
 }
 
 function areRelated({ history, branches }: Lineages, left: Moment, right: Moment): boolean {
@@ -93,7 +101,12 @@ function corresponding(
 
   const narrowed = (outer: Moment, stay: Stay, inner: Moment): string[] => [
     ...warnings,
-    `${inner.stay.path} is a branch of ${relativeTo(stay.path, outer.stay.path)} only, so ${stay.path} stands in for ${pathLabel(outer.stay.path)}.`,
+    t('{path} is a branch of {stayPath} only, so {other} stands in for {outerStayPath}.', {
+      path: inner.stay.path,
+      stayPath: relativeTo(stay.path, outer.stay.path),
+      other: stay.path,
+      outerStayPath: pathLabel(outer.stay.path),
+    }),
   ];
   const [inLeft, inRight] = [counterpartIn(left, right), counterpartIn(right, left)];
   if (inLeft) return { left: { ...left, stay: inLeft }, right, warnings: narrowed(left, inLeft, right) };
@@ -102,6 +115,9 @@ function corresponding(
   if (areRelated(lineages, left, right)) return { left, right, warnings };
   throw new LineageError(
     'unrelated',
-    `${pathLabel(one.path)} and ${pathLabel(other.path)} are unrelated: they have no file in common. Give two branches or tags of one project.`,
+    t('{path} and {other} are unrelated: they have no file in common. Give two branches or tags of one project.', {
+      path: pathLabel(one.path),
+      other: pathLabel(other.path),
+    }),
   );
 }

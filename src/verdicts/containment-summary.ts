@@ -1,6 +1,7 @@
 import { groupBy } from '../common/collections';
+import { t } from '../common/language';
 import { newestReleaseFirst } from '../common/versions';
-import { counted, listed, revisionList } from '../common/wording';
+import { listed, revisionList, sentences } from '../common/wording';
 import { describeTidying, rowLabel } from '../descriptions';
 import { likelyReleases, releaseTest } from '../lineage/releases';
 import { isRecorded } from '../record/file-status';
@@ -13,7 +14,7 @@ type Rows = readonly ContainmentRow[];
 const KINDS = ['trunk', 'branch', 'tag'];
 
 /** Trunks first, then the release branches by version, the newest other branches, and the newest tags. Nothing if there are none. */
-function about(rows: Rows, sentence: (names: string, isOne: boolean, first: ContainmentRow) => string): Sentence {
+function about(rows: Rows, sentence: (names: string, count: number, first: ContainmentRow) => string): Sentence {
   const lacksFile = ({ file }: ContainmentRow): number => Number(file === 'none' || file === 'deleted');
   const ordered = rows
     .toReversed()
@@ -23,7 +24,7 @@ function about(rows: Rows, sentence: (names: string, isOne: boolean, first: Cont
         (a.branchKind === 'branch' ? newestReleaseFirst(a.branch, b.branch) : 0) ||
         lacksFile(a) - lacksFile(b),
     );
-  return ordered[0] && sentence(listed(ordered.map(rowLabel)), ordered.length === 1, ordered[0]);
+  return ordered[0] && sentence(listed(ordered.map(rowLabel)), ordered.length, ordered[0]);
 }
 
 /** Which tags are releases. */
@@ -62,38 +63,46 @@ export function withFirstRelease(rows: Rows, { includes, likely }: Releases): Co
 function aboutLikelyRelease(tags: Rows, release: ContainmentRow, { likely }: Releases): Sentence {
   if (!likely || likely.has(release.branch)) return undefined;
   const guessed = tags.find(({ firstLikelyRelease }) => firstLikelyRelease);
-  if (guessed) return `The first that looks like a release is ${guessed.branch}.`;
+  if (guessed) return t('The first that looks like a release is {branch}.', { branch: guessed.branch });
   return (
-    tags.every(({ branch, has }) => has !== null || !likely.has(branch)) && 'No tag that looks like a release has it.'
+    tags.every(({ branch, has }) => has !== null || !likely.has(branch)) &&
+    t('No tag that looks like a release has it.')
   );
 }
 
 function aboutTags(all: Rows, isSure: boolean, releases: Releases): Sentence[] {
   const tags = all.filter(({ branch }) => releases.includes(branch));
-  const kind = releases.isNamed ? 'release' : 'tag';
+  const [nowhere, nowhereKnown] = releases.isNamed
+    ? [t('Not in any release.'), t('No known release has it.')]
+    : [t('Not in any tag.'), t('No known tag has it.')];
   const release = tags.find(({ firstRelease }) => firstRelease);
   const earlier = release ? tags.slice(0, tags.indexOf(release)) : tags;
   const isFirstKnown = !earlier.some(({ has }) => has === null);
   const unfrozen = tags.filter(isUnfrozenTag);
   const isInSome = earlier.some(({ has, partial, secondCopy }) => has === true || partial || secondCopy !== null);
   return [
-    release && `${isFirstKnown && isSure ? 'First released' : 'Released'} in ${release.branch}.`,
+    release &&
+      (isFirstKnown && isSure
+        ? t('First released in {tag}.', { tag: release.branch })
+        : t('Released in {tag}.', { tag: release.branch })),
     release && aboutLikelyRelease(tags, release, releases),
-    tags.length === 0 && all.length > 0 && 'No tag matches svnLineage.releaseTags (--release-tag).',
-    !release && isFirstKnown && !isInSome && (isSure ? `Not in any ${kind}.` : `No known ${kind} has it.`),
+    tags.length === 0 && all.length > 0 && t('No tag matches svnLineage.releaseTags (--release-tag).'),
+    !release && isFirstKnown && !isInSome && (isSure ? nowhere : nowhereKnown),
     !release &&
       about(
         earlier.filter(({ partial }) => partial),
-        (names) => `Released only in part, in ${names}.`,
+        (names) => t('Released only in part, in {names}.', { names }),
       ),
     about(
       earlier.filter(({ secondCopy }) => secondCopy !== null),
-      (names, _, { secondCopy }) => `In ${names} only a second copy has it: ${secondCopy}.`,
+      (names, _, { secondCopy }) =>
+        t('In {names} only a second copy has it: {secondCopy}.', { names, secondCopy: secondCopy ?? '' }),
     ),
-    about(
-      unfrozen,
-      (names, isOne) =>
-        `${names} ${isOne ? 'is not frozen: its external follows' : 'are not frozen: their externals follow'} the head.`,
+    about(unfrozen, (names, count) =>
+      t(
+        '{names} {count, plural, one {is not frozen: its external follows} other {are not frozen: their externals follow}} the head.',
+        { names, count },
+      ),
     ),
   ];
 }
@@ -103,33 +112,46 @@ function aboutBranches(branches: Rows, isSure: boolean): Sentence[] {
   const moot = branches.filter((row) => row.moot);
   const holding = (...files: ContainmentRow['file'][]): Rows => lacking.filter(({ file }) => files.includes(file));
   return [
-    about(lacking, (names) => `Missing from ${names}.`),
+    about(lacking, (names) => t('Missing from {names}.', { names })),
     about(
       branches.filter(({ partial }) => partial),
-      (names) => `Only part of it is in ${names}.`,
+      (names) => t('Only part of it is in {names}.', { names }),
     ),
-    isSure && branches.length > 0 && branches.every(({ has }) => has) && 'Every live branch has it.',
-    about(holding('none', 'deleted'), (names, isOne) => `${names} ${isOne ? 'lacks' : 'lack'} the file itself.`),
+    isSure && branches.length > 0 && branches.every(({ has }) => has) && t('Every live branch has it.'),
+    about(holding('none', 'deleted'), (names, count) =>
+      t('{names} {count, plural, one {lacks} other {lack}} the file itself.', { names, count }),
+    ),
     about(
       branches.filter(({ file, replacedIn }) => file === 'twin' && replacedIn === null),
-      (names, isOne) => `${names} ${isOne ? 'has' : 'have'} a twin: another file at the same path.`,
+      (names, count) =>
+        t('{names} {count, plural, one {has} other {have}} a twin: another file at the same path.', { names, count }),
     ),
     about(
       branches.filter(({ replacedIn }) => replacedIn !== null),
-      (names, _, { replacedIn }) => `In ${names} the file was added anew, without its history, in r${replacedIn}.`,
+      (names, _, { replacedIn }) =>
+        t('In {names} the file was added anew, without its history, in r{replacedIn}.', {
+          names,
+          replacedIn: replacedIn ?? '',
+        }),
     ),
     about(
       branches.filter(({ lacksOwnEdits }) => lacksOwnEdits),
-      (names, isOne) => `The merge also made edits of its own, which ${names} ${isOne ? 'lacks' : 'lack'}.`,
+      (names, count) =>
+        t('The merge also made edits of its own, which {names} {count, plural, one {lacks} other {lack}}.', {
+          names,
+          count,
+        }),
     ),
-    about(holding('related'), (names, _, { otherPath }) => `In ${names} the file is the related ${otherPath}.`),
+    about(holding('related'), (names, _, { otherPath }) =>
+      t('In {names} the file is the related {otherPath}.', { names, otherPath: otherPath ?? '' }),
+    ),
     about(
       moot.filter(({ file }) => file === 'deleted'),
-      (names) => `The file has since been deleted from ${names}.`,
+      (names) => t('The file has since been deleted from {names}.', { names }),
     ),
     about(
       moot.filter(({ file }) => file === 'none'),
-      (names) => `${names} never had the file.`,
+      (names) => t('{names} never had the file.', { names }),
     ),
   ];
 }
@@ -139,27 +161,34 @@ function aboutTexts(rows: Rows): Sentence[] {
   const refuted = rows.filter(({ status, text }) => isRecorded(status) && text === 'absent');
   const isBareRecord = ({ mergedIn }: ContainmentRow): boolean => mergedIn?.touchedFile === false;
   return [
-    about(refuted.filter(isBareRecord), (names) => `Blocked in ${names}: recorded as merged, but the text lacks it.`),
+    about(refuted.filter(isBareRecord), (names) =>
+      t('Blocked in {names}: recorded as merged, but the text lacks it.', { names }),
+    ),
     about(
       refuted.filter((row) => !isBareRecord(row)),
-      (names, isOne, { undoneIn }) =>
-        `Undone in ${names}${isOne && undoneIn.length > 0 ? ` by ${revisionList(undoneIn)}` : ''}: the record has it, but the text lacks it.`,
+      (names, count, { undoneIn }) =>
+        count === 1 && undoneIn.length > 0
+          ? t('Undone in {names} by {revisions}: the record has it, but the text lacks it.', {
+              names,
+              revisions: revisionList(undoneIn),
+            })
+          : t('Undone in {names}: the record has it, but the text lacks it.', { names }),
     ),
     about(
       rows.filter(({ has, tidied }) => has && tidied.length > 0),
-      (names, _, first) => `In ${names}, ${describeTidying(first)}.`,
+      (names, _, first) => t('In {names}, {tidying}.', { names, tidying: describeTidying(first) }),
     ),
     about(
       rows.filter(({ blocked }) => blocked),
-      (names) => `Blocked with svnmerge in ${names}.`,
+      (names) => t('Blocked with svnmerge in {names}.', { names }),
     ),
     about(
       rows.filter(({ status, has }) => status === 'missing' && has),
-      (names) => `Applied by hand in ${names}: the text has it, but no merge is recorded.`,
+      (names) => t('Applied by hand in {names}: the text has it, but no merge is recorded.', { names }),
     ),
     about(
       rows.filter((row) => isBareRecord(row) && row.has && row.text !== 'present'),
-      (names) => `In ${names} it may only be blocked: the merge changed no file.`,
+      (names) => t('In {names} it may only be blocked: the merge changed no file.', { names }),
     ),
   ];
 }
@@ -169,7 +198,7 @@ export function summarise(rows: Rows, doubt: string | undefined, releases: Relea
   const unchecked = rows.filter(({ has }) => has === null).length;
   const isSure = doubt === undefined;
   const guessed = rows.filter(({ kindIsGuess, has, firstRelease }) => kindIsGuess && (!has || firstRelease));
-  return [
+  return sentences([
     ...aboutTags(
       rows.filter(({ branchKind }) => branchKind === 'tag'),
       isSure,
@@ -181,16 +210,15 @@ export function summarise(rows: Rows, doubt: string | undefined, releases: Relea
     ),
     about(
       guessed.filter(({ has }) => !has),
-      (names) => `Not in ${names}, taken for a tag only because it never changed.`,
+      (names) => t('Not in {names}, taken for a tag only because it never changed.', { names }),
     ),
     about(
       guessed.filter(({ has }) => has),
-      (names) => `${names} is taken for a tag only because it never changed.`,
+      (names) => t('{names} is taken for a tag only because it never changed.', { names }),
     ),
     ...aboutTexts(rows),
-    unchecked > 0 && `${counted(unchecked, 'branch or tag', 'branches and tags')} not checked.`,
+    unchecked > 0 &&
+      t('{count, plural, one {# branch or tag} other {# branches and tags}} not checked.', { count: unchecked }),
     doubt,
-  ]
-    .filter(Boolean)
-    .join(' ');
+  ]);
 }

@@ -1,5 +1,6 @@
 import { ascending, groupBy, remember, unique } from '../common/collections';
 import { required } from '../common/errors';
+import { t } from '../common/language';
 import { isWithin, type RepoPath } from '../common/paths';
 import { revisionList } from '../common/wording';
 import { OTHER_PROJECTS_UNREAD, readSharesAround, stateOf } from '../externals/share-questions';
@@ -111,7 +112,10 @@ function describeMerges(merged: ReadonlyMap<number, readonly number[]>): string[
   const spell = (revisions: readonly number[]): string => revisionList(revisions, 5);
   if (merges.length === 0) return [];
   return [
-    `${spell(merges.map(([revision]) => revision))} merged ${spell(unique(merges.flatMap(([, origins]) => origins)))}.`,
+    t('{merges} merged {other}.', {
+      merges: spell(merges.map(([revision]) => revision)),
+      other: spell(unique(merges.flatMap(([, origins]) => origins))),
+    }),
   ];
 }
 
@@ -181,17 +185,22 @@ export async function containmentOf(
   const few = record.result.filter(({ change }) => !bulk.has(change.moments[0].revision));
   const open = await judge.byTexts(few, allowance, true).finally(() => fetcher.keepFetched());
   const gaps = [
-    !record.isComplete && 'Not every merge record could be read.',
+    !record.isComplete && t('Not every merge record could be read.'),
     !externals.isComplete &&
-      'Not every svn:externals property was read, so a branch that has the file through an external may be left out.',
+      t(
+        'Not every svn:externals property was read, so a branch that has the file through an external may be left out.',
+      ),
     bulk.size > 0 &&
-      `${revisionList([...bulk])} changed too many files to check their texts, so that is the record's answer. Ask about one folder to have them checked.`,
+      t(
+        "{revisions} changed too many files to check their texts, so that is the record's answer. Ask about one folder to have them checked.",
+        { revisions: revisionList([...bulk]) },
+      ),
     open.size > 0 &&
-      'Not every text was checked, so a change that was blocked, undone or applied by hand may not show.',
+      t('Not every text was checked, so a change that was blocked, undone or applied by hand may not show.'),
   ].filter((gap) => gap !== false);
   const advice = [
     allowance.advice,
-    repository.verified && !externals.isComplete && 'A question about shares reads all externals.',
+    repository.verified && !externals.isComplete && t('A question about shares reads all externals.'),
   ];
   const caveats = gaps.length === 0 ? [] : [[...gaps, ...advice].filter(Boolean).join(' ')];
   return answer(caveats.length === 0, request.fetch === false ? [] : caveats);

@@ -1,5 +1,6 @@
 import { required } from '../common/errors';
-import { counted, pathLabel } from '../common/wording';
+import { t } from '../common/language';
+import { pathLabel } from '../common/wording';
 import { Flag, type ChangeLog } from '../history/change-log';
 import { isRecorded } from '../record/file-status';
 import type { MergeRecord } from '../record/merge-record';
@@ -146,10 +147,14 @@ export async function lackingOf(
   const byHand = listed.filter(({ isOpen, doubt }) => isOpen && doubt === 'suspect').length;
   const merges = all.filter(({ isOpen, doubt }) => isOpen && doubt === 'possible').length;
   const doubts = [
-    byHand > 0 && `${counted(byHand, 'revision')} may have been applied by hand.`,
+    byHand > 0 &&
+      t('{count, plural, one {# revision} other {# revisions}} may have been applied by hand.', { count: byHand }),
     merges > 0 &&
-      `${counted(merges, 'merge')} of what ${pathLabel(pair.right.stay.path)} has already may have made other edits too.`,
-    undone.isOpen && 'Some revisions may have been taken back by later ones.',
+      t('{count, plural, one {# merge} other {# merges}} of what {right} has already may have made other edits too.', {
+        count: merges,
+        right: pathLabel(pair.right.stay.path),
+      }),
+    undone.isOpen && t('Some revisions may have been taken back by later ones.'),
   ].filter((doubt) => doubt !== false);
   return {
     listed,
@@ -166,9 +171,14 @@ export async function lackingOf(
         ({ revision, rows }) =>
           revision === pair.left.revision && revision > head && rows.some((row) => log.has(row, Flag.Text)),
       ) &&
-        `The working copy of ${pathLabel(pair.left.stay.path)} also has edits that are not committed, which no revision holds.`,
+        t('The working copy of {left} also has edits that are not committed, which no revision holds.', {
+          left: pathLabel(pair.left.stay.path),
+        }),
       unread > 0 &&
-        `The merge record could not be read for ${counted(unread, 'revision')}, which may have been merged. Ask again when the server can be reached.`,
+        t(
+          'The merge record could not be read for {count, plural, one {# revision} other {# revisions}}, which may have been merged. Ask again when the server can be reached.',
+          { count: unread },
+        ),
     ].filter((warning) => warning !== false),
     textWarnings: doubts.length > 0 ? [[...doubts, advice].join(' ')] : [],
   };

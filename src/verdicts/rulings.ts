@@ -1,6 +1,6 @@
 import { remember } from '../common/collections';
+import { t } from '../common/language';
 import { joinPath, relativeTo } from '../common/paths';
-import { counted } from '../common/wording';
 import type { Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
 import type { Moment } from '../lineage/moment';
@@ -113,9 +113,12 @@ export async function ruleOn(judge: Judge, inquiries: readonly Inquiry[], effort
     const verdict = verdictOf(judgements);
     return { ...inquiry, has: verdict.has, verdict, isOpen: judgements.some(({ change }) => open.has(change)) };
   });
-  const tooMany = `One question judges ${counted(MOST_CHANGED_PATHS, 'changed path')} by their texts: ask about one folder.`;
+  const tooMany = t(
+    'One question judges {count, plural, one {# changed path} other {# changed paths}} by their texts: ask about one folder.',
+    { count: MOST_CHANGED_PATHS },
+  );
   return {
     rulings,
-    advice: allowance.advice ?? (effort === 'all' ? tooMany : 'Check the texts to find out (--check-texts).'),
+    advice: allowance.advice ?? (effort === 'all' ? tooMany : t('Check the texts to find out (--check-texts).')),
   };
 }

@@ -1,4 +1,5 @@
 import { required } from '../common/errors';
+import { t } from '../common/language';
 import { ancestry, type History } from '../history/history';
 import { contentRowsOf, type TreeChange } from '../record/tree-changes';
 import { mergedThrough, mergeIn, widened, type MergedChange } from '../record/tree-merges';
@@ -114,9 +115,12 @@ export async function shippedIn(
       ...pair.warnings,
       ...judge.warnings,
       !isComplete &&
-        'Not every merge record could be read, so the list may be wrong. Ask again when the server can be reached.',
+        t('Not every merge record could be read, so the list may be wrong. Ask again when the server can be reached.'),
       open &&
-        `Some revisions were judged by the record alone, so one that was undone or applied by hand may not show as such. ${open.advice}`,
+        t(
+          'Some revisions were judged by the record alone, so one that was undone or applied by hand may not show as such. {advice}',
+          { advice: open.advice },
+        ),
     ].filter((warning) => typeof warning === 'string'),
   };
 }

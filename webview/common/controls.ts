@@ -1,6 +1,7 @@
 import type { Signal } from '@preact/signals-core';
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { withoutFlags } from '../../src/common/wording';
+import { t } from '../../src/common/language';
+import { sentences, withoutFlags } from '../../src/common/wording';
 import { type Remedy, REMEDY_LABELS, type Staleness } from '../../src/protocol';
 import { tell } from '../host';
 import { Answer } from './answer';
@@ -73,7 +74,7 @@ export function progressOf(
   failure = '',
 ): Part {
   if (isLoading.value) return waiting(wait);
-  return when(problem.value, () => notice('warning', `${failure} ${problem.value}`.trim()));
+  return when(problem.value, () => notice('warning', sentences([failure, problem.value])));
 }
 
 export function remedyButtons(remedies: readonly Remedy[]): Part {
@@ -84,19 +85,19 @@ export function stalenessNotice(staleness: Staleness | null): Part {
   return staleness ? notice('info', staleness.message, remedyButtons(staleness.remedies)) : nothing;
 }
 
-export function copyButton(name: string, text: string): TemplateResult {
-  return iconButton('copy', `Copy ${name}`, ({ currentTarget }) => {
+export function copyButton(label: string, text: string): TemplateResult {
+  return iconButton('copy', label, ({ currentTarget }) => {
     tell({ type: 'copy', text });
-    announce('Copied.');
+    announce(t('Copied.'));
     const { classList } = (currentTarget as Element).firstElementChild ?? {};
     classList?.replace('codicon-copy', 'codicon-check');
     setTimeout(() => classList?.replace('codicon-check', 'codicon-copy'), COPIED_MS);
   });
 }
 
-export function commandBox(name: string, commands: readonly string[]): TemplateResult {
+export function commandBox(commands: readonly string[]): TemplateResult {
   const text = commands.join('\n');
-  return html`<div class="command"><code>${text}</code>${copyButton(name, text)}</div>`;
+  return html`<div class="command"><code>${text}</code>${copyButton(t('Copy the merge command'), text)}</div>`;
 }
 
 /** The first few of some items, until `isWhole` is set by its link. */
@@ -114,7 +115,7 @@ export function shortList<Item>(
   }
   return html`<ul class="plain-list">
     ${(isCut ? items.slice(0, first) : items).map((item) => html`<li>${draw(item)}</li>`)}
-    ${when(isCut, () => html`<li>${link(`Show all ${items.length}`, showAll)}</li>`)}
+    ${when(isCut, () => html`<li>${link(t('Show all {count}', { count: items.length }), showAll)}</li>`)}
   </ul>`;
 }
 
@@ -125,7 +126,10 @@ export function searchBox(label: string, text: Signal<string>, onDown: () => voi
     event.preventDefault();
     onDown();
   }
-  const onInput = ({ target }: Event): unknown => (text.value = (target as HTMLInputElement).value);
+  // What an input method has not finished is no search yet.
+  function onInput(event: InputEvent | CompositionEvent): void {
+    if (!('isComposing' in event && event.isComposing)) text.value = (event.target as HTMLInputElement).value;
+  }
   return html`<input
     type="search"
     maxlength="1000"
@@ -134,6 +138,7 @@ export function searchBox(label: string, text: Signal<string>, onDown: () => voi
     title=${help ?? nothing}
     .value=${text.value}
     @input=${onInput}
+    @compositionend=${onInput}
     @keydown=${onKey}
   />`;
 }

@@ -1,3 +1,4 @@
+import { t } from '../../src/common/language';
 import type { TicketLink } from '../../src/results/log';
 import type { RevisionInfo } from '../../src/results/repository';
 import { element, type Child } from './dom';
@@ -25,6 +26,6 @@ const MOST_CHARACTERS = 300;
 /** The first line of a message, for a row of a list. */
 export function subjectOf(info: RevisionInfo | undefined, links: readonly TicketLink[] = []): Child[] {
   const line = /\S[^\r\n]*/.exec(info?.message ?? '');
-  if (!line) return [element('span', { class: 'quiet' }, info ? '(no message)' : '')];
+  if (!line) return [element('span', { class: 'quiet' }, info ? t('(no message)') : '')];
   return linkedText(line.input, links, line.index, line.index + Math.min(line[0].length, MOST_CHARACTERS), false);
 }

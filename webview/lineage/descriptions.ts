@@ -1,4 +1,5 @@
-import { counted, firstLine, pathLabel, revisionLabel } from '../../src/common/wording';
+import { t } from '../../src/common/language';
+import { firstLine, pathLabel, revisionLabel, series } from '../../src/common/wording';
 import type { Hit } from '../../src/graph/hits';
 import { describeTagRange } from '../../src/graph/lanes';
 import type { LineageModel, Selection } from '../../src/graph/lineage-model';
@@ -18,23 +19,40 @@ export function describeSelection(model: LineageModel, selection: Selection): st
 export function describeHit(model: LineageModel, hit: Hit, merges: MergeLinks | undefined): string[] {
   const { stay, share, tags, showsTags } = hit.lane;
   if (hit.kind === 'tags') return [describeTagRange(hit.tags)];
-  if (hit.kind === 'tag fold') return [describeTagRange(tags), `Click to ${showsTags ? 'fold' : 'unfold'}`];
+  if (hit.kind === 'tag fold') return [describeTagRange(tags), showsTags ? t('Click to fold') : t('Click to unfold')];
   if (hit.kind === 'mark') {
     const [first = 0, last = first] = [hit.revisions[0], hit.revisions.at(-1)];
-    const many = `${counted(hit.revisions.length, 'revision')}, r${first} to r${last}. Zoom in to tell them apart. The latest:`;
+    const many = t(
+      '{count, plural, one {# revision} other {# revisions}}, r{first} to r{last}. Zoom in to tell them apart. The latest:',
+      { count: hit.revisions.length, first, last },
+    );
     return [...(first === last ? [] : [many]), ...describeSelection(model, { stay, revision: last })];
   }
   if (share)
     return [
       share.path,
-      `A share of ${stay.path}${share.pinnedRevision === null ? '' : `, pinned to r${share.pinnedRevision}`}`,
+      share.pinnedRevision === null
+        ? t('A share of {path}', { path: stay.path })
+        : t('A share of {path}, pinned to r{pinnedRevision}', {
+            path: stay.path,
+            pinnedRevision: share.pinnedRevision,
+          }),
     ];
   const changes = stay.changes.filter((revision) => revision > stay.firstRevision).length;
   const bundles = merges?.bundles.filter(([link]) => link?.to.stay.branch === stay.branch) ?? [];
   return [
     pathLabel(stay.path),
-    `${model.span(stay)}: ${model.happenings(stay)}, ${counted(changes, 'change')}`,
-    ...bundles.slice(0, 5).map((links) => `${counted(links.length, 'merge')} from ${links[0]?.from[0]?.stay.branch}`),
-    `Copy ID ${stay.copyId}${model.isSoftCopy(stay) ? ' (soft copy)' : ''}`,
+    `${model.span(stay)}: ${series([model.happenings(stay), t('{count, plural, one {# change} other {# changes}}', { count: changes })])}`,
+    ...bundles
+      .slice(0, 5)
+      .map((links) =>
+        t('{count, plural, one {# merge} other {# merges}} from {branch}', {
+          count: links.length,
+          branch: links[0]?.from[0]?.stay.branch ?? '',
+        }),
+      ),
+    model.isSoftCopy(stay)
+      ? t('Copy ID {copyId} (soft copy)', { copyId: stay.copyId })
+      : t('Copy ID {copyId}', { copyId: stay.copyId }),
   ];
 }

@@ -1,9 +1,10 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { guard } from 'lit-html/directives/guard.js';
 import { keyed } from 'lit-html/directives/keyed.js';
-import { minuteOf } from '../../src/common/dates';
+import { phrase, t } from '../../src/common/language';
 import { isWithin, type Location, nameOf, relativeTo, type RepoPath } from '../../src/common/paths';
-import { branchLabel, counted, firstLine, pathLabel } from '../../src/common/wording';
+import { branchLabel, firstLine, minuteText, pathLabel } from '../../src/common/wording';
+import { ACTION_WORDS } from '../../src/descriptions';
 import { isSameSelection, type Selection } from '../../src/graph/lineage-model';
 import type { LineageStay } from '../../src/results/identity';
 import type { ChangedPath, RevisionDetails, TicketLink } from '../../src/results/log';
@@ -40,7 +41,7 @@ function messageText(
     linkedText(message, links ?? [], from, isCut ? from + start.length : to),
   );
   // prettier-ignore
-  return html`<p class="message" tabindex="-1">${text}${when(isCut, () => ['… ', link('Show all', showAll)])}</p>`;
+  return html`<p class="message" tabindex="-1">${text}${when(isCut, () => ['… ', link(t("Show all"), showAll)])}</p>`;
 }
 
 function actionButtons(state: LineageState, selection: Selection): Part {
@@ -52,32 +53,34 @@ function actionButtons(state: LineageState, selection: Selection): Part {
   const isGone = !model.stays.some(
     (other) => other.relation === 'same' && other.lastRevision === null && other.branch === stay.branch,
   );
-  const commit = button('Whole Commit', () => showCommit(model, selection), {
-    title: 'The diff of every file in this revision (Shift+Enter)',
+  const commit = button(t('Whole Commit'), () => showCommit(model, selection), {
+    title: t('The diff of every file in this revision (Shift+Enter)'),
   });
   const fileActions = (): Part => [
     when(stay.changes.includes(revision), () =>
-      button('Diff', () => showDiff(model, selection), {
+      button(t('Diff'), () => showDiff(model, selection), {
         kind: 'action primary',
-        title: 'What this revision did to the file (Enter)',
+        title: t('What this revision did to the file (Enter)'),
       }),
     ),
     commit,
-    button('Open', () => tell({ type: 'open', place }), { title: 'The file as it was in this revision' }),
-    button('Compare with Working File', () => tell({ type: 'compareWorking', place })),
+    button(t('Open'), () => tell({ type: 'open', place }), { title: t('The file as it was in this revision') }),
+    button(t('Compare with Working File'), () => tell({ type: 'compareWorking', place })),
     marked && !isMarked
-      ? button(`Compare with r${marked.revision}`, () => compare(model, marked, selection), { title: marked.stay.path })
+      ? button(t('Compare with r{revision}', { revision: marked.revision }), () => compare(model, marked, selection), {
+          title: marked.stay.path,
+        })
       : nothing,
-    button(isMarked ? 'Selected for Compare' : 'Select for Compare', () => mark(state), { isPressed: isMarked }),
+    button(isMarked ? t('Selected for Compare') : t('Select for Compare'), () => mark(state), { isPressed: isMarked }),
   ];
   return [
     model.lineage.identity.kind === 'file' ? fileActions() : commit,
     when(stay.relation === 'same' && !model.isProject && isGone, () =>
-      button('Restore', () => tell({ type: 'restore', place }), {
-        title: 'Copy this revision into the working copy, with its GUID',
+      button(t('Restore'), () => tell({ type: 'restore', place }), {
+        title: t('Copy this revision into the working copy, with its GUID'),
       }),
     ),
-    when(stay.relation !== 'same', () => button('Show Its Lineage', () => tell({ type: 'navigate', place }))),
+    when(stay.relation !== 'same', () => button(t('Show Its Lineage'), () => tell({ type: 'navigate', place }))),
   ];
 }
 
@@ -90,33 +93,35 @@ function changedPaths(
     const place = { path, revision: action === 'deleted' ? revision - 1 : revision };
     const label = path !== branch && isWithin(path, branch) ? relativeTo(path, branch) : pathLabel(path);
     const open = (): void => tell({ type: action === 'deleted' ? 'open' : 'comparePrevious', place });
-    return html`<abbr class="sign" title=${action}>${action.charAt(0).toUpperCase()}</abbr>
-      <span>${kind === 'dir' ? label : link(label, open, { title: `Show the diff of ${path}` })}</span>
-      ${iconButton('type-hierarchy-sub', `Show the lineage of ${nameOf(path) || '/'}`, () => tell({ type: 'navigate', place }))}`;
+    return html`<abbr class="sign" title=${ACTION_WORDS[action]}>${action.charAt(0).toUpperCase()}</abbr>
+      <span>${kind === 'dir' ? label : link(label, open, { title: t('Show the diff of {path}', { path }) })}</span>
+      ${iconButton('type-hierarchy-sub', t('Show the lineage of {name}', { name: nameOf(path) || '/' }), () => tell({ type: 'navigate', place }))}`;
   }
   const unlisted = changeCount - changes.length;
   return html`${when(!changes.some(({ path }) => path === own), () => html`<p><code>${pathLabel(own)}</code></p>`)}
-    <h3>${counted(changeCount, 'path')} in this commit</h3>
+    <h3>${t('{count, plural, one {# path} other {# paths}} in this commit', { count: changeCount })}</h3>
     ${shortList(
       changes.toSorted((a, b) => Number(b.path === own) - Number(a.path === own)),
       draw,
       isWhole.paths,
       FIRST_PATHS,
     )}
-    ${when(unlisted > 0, () => html`<p class="quiet">${counted(unlisted, 'more path')}: see "svn log -v -r${revision}".</p>`)}`;
+    ${when(unlisted > 0, () => html`<p class="quiet">${t('{count, plural, one {# more path} other {# more paths}}: see "svn log -v -r{revision}".', { count: unlisted, revision })}</p>`)}`;
 }
 
 function lackSection(state: LineageState, { from, to, changes, commands }: UnmergedChanges): Part {
   const [source, target] = [branchLabel(from), branchLabel(to)];
-  if (changes.length === 0) return html`<p>${target} has every change of ${source}.</p>`;
+  if (changes.length === 0) return html`<p>${t('{target} has every change of {source}.', { target, source })}</p>`;
   const draw = (change: UnmergedChanges['changes'][number]): Part =>
     html`${link(`r${change.revision}`, () => pick(state, change))}
       <span
-        >${firstLine(change.message)}${when(!change.checked, () => html`<span class="quiet"> (not checked)</span>`)}</span
+        >${firstLine(change.message)}${when(!change.checked, () => html`<span class="quiet"> ${t('(not checked)')}</span>`)}</span
       >`;
-  return html`<p>${target} lacks ${counted(changes.length, 'change')} of ${source}:</p>
+  return html`<p>
+      ${t('{target} lacks {count, plural, one {# change} other {# changes}} of {source}:', { target, count: changes.length, source })}
+    </p>
     ${shortList(changes, draw, state.details.isWhole.unmerged)}
-    ${when(commands.length > 0, () => [html`<p class="quiet">To merge, run this in a working copy of ${target}:</p>`, commandBox('the merge command', commands)])}`;
+    ${when(commands.length > 0, () => [html`<p class="quiet">${t('To merge, run this in a working copy of {target}:', { target })}</p>`, commandBox(commands)])}`;
 }
 
 /** The changes that the selected branch and another lack of each other. Of thousands of tags, only the releases are offered. */
@@ -136,17 +141,17 @@ function unmergedSection(state: LineageState, stay: LineageStay): Part {
   }
   const onChange = ({ target }: Event): void =>
     details.holdAgainst({ path: own.path, revision: model.committedHead }, (target as HTMLSelectElement).value);
+  const picker = html`<select .value=${details.other.value} @change=${onChange}>
+    <option value="">${t('Choose a branch or tag')}</option>
+    ${guard([model, own], options)}
+  </select>`;
   return html`<section>
-    <h3>Unmerged changes</h3>
+    <h3>${t('Unmerged changes')}</h3>
     <label class="between"
-      >Between ${branchLabel(own.branch)} and
-      <select .value=${details.other.value} @change=${onChange}>
-        <option value="">Choose a branch or tag</option>
-        ${guard([model, own], options)}
-      </select>
-    </label>
+      >${phrase<Part>('Between {own} and {other}', { own: branchLabel(own.branch), other: picker })}</label
+    >
     <div class="unmerged" aria-live="polite">
-      ${progressOf(details.unmerged, 'Checking merges…')}${details.unmerged.value.value?.map((side) => lackSection(state, side))}
+      ${progressOf(details.unmerged, t('Checking merges…'))}${details.unmerged.value.value?.map((side) => lackSection(state, side))}
     </div>
   </section>`;
 }
@@ -154,14 +159,14 @@ function unmergedSection(state: LineageState, stay: LineageStay): Part {
 /** Its place is kept free, so that a first click moves nothing from under a second. */
 export function detailsPane(state: LineageState, onMerge?: (change: Selection, branch: RepoPath) => void): Part {
   const [model, selection, log, { details }] = [state.model.value, state.selection.value, state.log.value, state];
-  const close = iconButton('close', 'Close the details', () => {
+  const close = iconButton('close', t('Close the details'), () => {
     state.views.rows.grid.focus();
     state.page.choose({ showsDetails: false });
   });
   if (!selection)
-    return html`<aside class="details" aria-label="Details">
+    return html`<aside class="details" aria-label=${t('Details')}>
       <div class="row title">
-        <span class="quiet">Select a change to see its files, and which releases have it.</span>${close}
+        <span class="quiet">${t('Select a change to see its files, and which releases have it.')}</span>${close}
       </div>
     </aside>`;
   log.watch();
@@ -175,21 +180,21 @@ export function detailsPane(state: LineageState, onMerge?: (change: Selection, b
         ? onMerge(selection, target)
         : tell({ type: 'merge', command: 'merge', revisions: [selection.revision], target }),
   };
-  const pane = html`<aside class="details" aria-label="Details">
+  const pane = html`<aside class="details" aria-label=${t('Details')}>
     <div class="row title">
       <h2>${model.revisionName(revision)}: ${model.eventAt(selection)}</h2>
-      <span class="quiet">${[info?.author, minuteOf(info?.date)].filter(Boolean).join(', ')}</span>${close}
+      <span class="quiet">${[info?.author, minuteText(info?.date)].filter(Boolean).join(', ')}</span>${close}
     </div>
     <div class="actions">${actionButtons(state, selection)}</div>
     ${messageText(info?.message ?? '', log.tickets[revision], details)}
     <section class="verdict">${containmentSummary(details.whoHas)}</section>
     <section class="changes">
-      ${commit ? changedPaths(commit, stay, details) : progressOf(details.commit, 'Reading the commit…')}
+      ${commit ? changedPaths(commit, stay, details) : progressOf(details.commit, t('Reading the commit…'))}
     </section>
     ${
       whoHas
         ? html`<section class="containment">
-            <h3>Who has this change</h3>
+            <h3>${t('Who has this change')}</h3>
             ${containmentList(whoHas.rows, links, details.isWhole.whoHas)}
           </section>`
         : nothing

@@ -1,4 +1,5 @@
 import { create, select, type Selection } from 'd3';
+import { t } from '../../src/common/language';
 import { LEGEND, LEGEND_SAMPLE_WIDTH, type Shape } from '../../src/graph/shapes';
 import { element } from '../common/dom';
 
@@ -28,7 +29,7 @@ export function legend(): HTMLElement {
     drawShapes(sample, [shape]);
     return element('li', {}, sample.node(), name);
   });
-  return element('ul', { class: 'legend', 'aria-label': 'Legend' }, ...entries);
+  return element('ul', { class: 'legend', 'aria-label': t('Legend') }, ...entries);
 }
 
 export function textMeasurer(): (text: string) => number {

@@ -1,4 +1,5 @@
 import { pointer, select, zoom, zoomIdentity, type D3ZoomEvent, type ZoomTransform } from 'd3';
+import { t } from '../../src/common/language';
 import { contentHeight, Frame } from '../../src/graph/frame';
 import { hitAt, type Hit } from '../../src/graph/hits';
 import type { Graph, Lane } from '../../src/graph/lanes';
@@ -23,8 +24,8 @@ export class GraphView {
     class: 'graph',
     tabindex: 0,
     role: 'application',
-    'aria-roledescription': 'graph',
-    'aria-label': 'Copy-ID tree',
+    'aria-roledescription': t('graph'),
+    'aria-label': t('Copy-ID tree'),
     'aria-describedby': 'graph-keys',
   });
   readonly tooltip = element('div', { class: 'tooltip', 'aria-hidden': true, hidden: true });
@@ -64,7 +65,7 @@ export class GraphView {
       .on('wheel.pan', (event: WheelEvent) => this.onWheel(event), { passive: false })
       .on('mousemove', (event: MouseEvent) => this.showTooltip(event))
       .on('mouseleave', () => (this.tooltip.hidden = true))
-      .on('click dblclick', (event: MouseEvent) => this.onClick(event));
+      .on(t('click dblclick'), (event: MouseEvent) => this.onClick(event));
   }
 
   show(graph: Graph, highlights: Highlights): void {

@@ -1,4 +1,5 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
+import { phrase, t } from '../../src/common/language';
 import type { Location } from '../../src/common/paths';
 import { pathLabel } from '../../src/common/wording';
 import { describeGuess, describeShare } from '../../src/descriptions';
@@ -20,34 +21,36 @@ import { tell } from '../host';
 import { LineageState, type LineageView } from './lineage-state';
 
 export function story({ lineage: { identity }, notice: staleness }: LineageView): TemplateResult {
-  return html`<section class="identity" aria-label="Story">
+  return html`<section class="identity" aria-label=${t('Story')}>
     <p class="story">${identity.story}</p>
     ${stalenessNotice(staleness)}${warningsOf(identity)}
   </section>`;
 }
 
 function idRow(name: string, value: string, meaning: string): TemplateResult {
-  const shown = value === '' ? 'Not known yet' : html`<code>${value}</code>${copyButton(name, value)}`;
+  const shown =
+    value === '' ? t('Not known yet') : html`<code>${value}</code>${copyButton(t('Copy {name}', { name }), value)}`;
   return html`<dt>${name}</dt>
     <dd>${shown}<span class="meaning">${meaning}</span></dd>`;
 }
 
 export function identityList({ guid, oldUri, nodeId, copyId, repository, copiedFrom }: IdentityHeader): TemplateResult {
   const source = (place: Location): TemplateResult =>
-    html`<dt>Copied from</dt>
+    html`<dt>${t('Copied from')}</dt>
       <dd>
         ${link(`${pathLabel(place.path)}@${place.revision}`, () => tell({ type: 'navigate', place }))}<span
           class="meaning"
-          >Another file, with its own GUID.</span
+          >${t('Another file, with its own GUID.')}</span
         >
       </dd>`;
-  return html`<section aria-label="Identities">
+  return html`<section aria-label=${t('Identities')}>
     <dl class="ids">
-      ${idRow('GUID', guid, 'This file, under any name and on any branch.')}
-      ${oldUri === null ? nothing : idRow('Old URI', oldUri, 'Its GUID before a property overrode it.')}
-      ${copiedFrom ? source(copiedFrom) : nothing} ${idRow('Node ID', nodeId, 'It and everything ever copied from it.')}
-      ${idRow('Copy ID', copyId, copyId === '0' ? 'Its line of development. 0 means never copied.' : 'Its line of development.')}
-      ${idRow('Repository', repository.uuid, 'The same at any URL, and on mirrors.')}
+      ${idRow('GUID', guid, t('This file, under any name and on any branch.'))}
+      ${oldUri === null ? nothing : idRow(t('Old URI'), oldUri, t('Its GUID before a property overrode it.'))}
+      ${copiedFrom ? source(copiedFrom) : nothing}
+      ${idRow(t('Node ID'), nodeId, t('It and everything ever copied from it.'))}
+      ${idRow(t('Copy ID'), copyId, copyId === '0' ? t('Its line of development. 0 means never copied.') : t('Its line of development.'))}
+      ${idRow(t('Repository'), repository.uuid, t('The same at any URL, and on mirrors.'))}
     </dl>
   </section>`;
 }
@@ -57,21 +60,21 @@ export function guessNotices({ guesses, model, page }: LineageState): TemplateRe
   const { likelyBefore, likelyAfter, warnings = [] } = guesses.value.value ?? {};
   const { followsGuesses } = page.choices.value;
   const follow = button(
-    followsGuesses ? 'Stop Following' : 'Follow It',
+    followsGuesses ? t('Stop Following') : t('Follow It'),
     () => page.choose({ followsGuesses: !followsGuesses, tab: 'changes' }),
     {
-      title: 'Whether the list of changes and blame go on across guessed renames',
+      title: t('Whether the list of changes and blame go on across guessed renames'),
     },
   );
   const row = (way: 'from' | 'to', guess: RenameGuess | null | undefined): Part =>
     guess
       ? html`<div class="notice guess">
-          ${icon('question')}<span>${describeGuess(way, guess, model.value.lineage.identity.path)}.</span>${follow}
+          ${icon('question')}<span>${t('{reason}.', { reason: describeGuess(way, guess, model.value.lineage.identity.path) })}</span>${follow}
         </div>`
       : nothing;
   return html`<div class="guesses">
     ${row('from', likelyBefore)}${row('to', likelyAfter)}${warnings.map((warning) => html`<p class="quiet">${warning}</p>`)}
-    ${progressOf(guesses, 'Looking for a rename made without svn…', 'No rename was guessed.')}
+    ${progressOf(guesses, t('Looking for a rename made without svn…'), t('No rename was guessed.'))}
   </div>`;
 }
 
@@ -87,9 +90,11 @@ function shareList({ root, secondaries, warnings, fixes }: ShareList, revision: 
   });
   return html`<div class="share-list">
     <div class="row">
-      <h2>Shared as</h2>
+      <h2>${t('Shared as')}</h2>
       <ul>
-        <li>${isLost ? root : link(root, () => tell({ type: 'navigate', place: { path: root, revision } }))} (root)</li>
+        <li>
+          ${phrase<Part>('{root} (root)', { root: isLost ? root : link(root, () => tell({ type: 'navigate', place: { path: root, revision } })) })}
+        </li>
         ${secondaries.map((share) => html`<li>${describeShare(share)}</li>`)}
       </ul>
     </div>
@@ -101,6 +106,6 @@ export function shareNotices({ shares, model }: LineageState): TemplateResult {
   const answer = shares.value.value;
   return html`<div class="shares">
     ${answer?.lists.map((list) => shareList(list, model.value.committedHead))}${warningsOf(answer)}
-    ${progressOf(shares, 'Looking for shares…', 'Shares are not shown.')}
+    ${progressOf(shares, t('Looking for shares…'), t('Shares are not shown.'))}
   </div>`;
 }

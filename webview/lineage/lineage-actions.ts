@@ -1,4 +1,5 @@
 import { batch } from '@preact/signals-core';
+import { t } from '../../src/common/language';
 import type { Location } from '../../src/common/paths';
 import type { ChangeRow } from '../../src/graph/change-list';
 import { describeTags, type FoldKey } from '../../src/graph/lanes';
@@ -40,7 +41,7 @@ export function select(state: LineageState, selection: ChangeRow, extend = false
   announce(
     [
       ...describeSelection(model, selection),
-      ...(lane?.tags.length ? [`The branch has ${describeTags(lane)}`] : []),
+      ...(lane?.tags.length ? [t('The branch has {tags}', { tags: describeTags(lane) })] : []),
     ].join('. '),
   );
 }
@@ -76,8 +77,8 @@ export function mark({ model, selection: { value: selection }, marked }: Lineage
   marked.value = isSameSelection(marked.value, selection) ? undefined : selection;
   announce(
     marked.value
-      ? 'Selected for compare. Press Space on another revision to compare.'
-      : 'No longer selected for compare.',
+      ? t('Selected for compare. Press Space on another revision to compare.')
+      : t('No longer selected for compare.'),
   );
 }
 
@@ -89,7 +90,7 @@ export function fold(state: LineageState, key: FoldKey): void {
   const wasOpen = open.delete(key);
   const before = state.graph.value.laneOfStay;
   state.unfolded.value = wasOpen ? open : open.add(key);
-  announce(wasOpen ? 'Folded.' : 'Unfolded.');
+  announce(wasOpen ? t('Folded.') : t('Unfolded.'));
   const first = state.graph.value.lanes.find(({ stay }) => !before.has(stay));
   if (first) state.views.graph.scrollTo(first);
 }
@@ -103,7 +104,7 @@ export function exportGraph({ exporting, graph, merges, filters }: LineageState,
   exporting.load(() =>
     exportPicture(pictureOf(graph.value, filters.value.merges ? merges.value : undefined), format).then(
       () => undefined,
-      () => Promise.reject(new Error('The graph is too large for a PNG. Fold or filter it, or export it as SVG.')),
+      () => Promise.reject(new Error(t('The graph is too large for a PNG. Fold or filter it, or export it as SVG.'))),
     ),
   );
 }

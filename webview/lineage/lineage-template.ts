@@ -1,6 +1,6 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { guard } from 'lit-html/directives/guard.js';
-import { counted } from '../../src/common/wording';
+import { t } from '../../src/common/language';
 import { describeFold } from '../../src/graph/lanes';
 import { button, icon, iconButton, link, type Part, progressOf, searchBox, warningsOf, when } from '../common/controls';
 import { legend } from './draw';
@@ -10,30 +10,34 @@ import type { LogSearch } from './log-search';
 import { LineageState, type LineageView } from './lineage-state';
 
 const SWITCHES = [
-  ['tags', 'Tags', 'Show tags'],
-  ['deletedBranches', 'Deleted branches', 'Show branches and tags that were deleted'],
-  ['copies', 'Copies', 'Show copies that became other files'],
-  ['merges', 'Merges', 'Fetch merges, and draw them in the tree'],
+  ['tags', t('Tags'), t('Show tags')],
+  ['deletedBranches', t('Deleted branches'), t('Show branches and tags that were deleted')],
+  ['copies', t('Copies'), t('Show copies that became other files')],
+  ['merges', t('Merges'), t('Fetch merges, and draw them in the tree')],
 ] as const;
 const PARTS = [
-  ['showsIdentities', 'Identities'],
-  ['showsDetails', 'Details'],
-  ['showsFilters', 'Filters'],
-  ['showsLegend', 'Legend'],
+  ['showsIdentities', t('Identities')],
+  ['showsDetails', t('Details')],
+  ['showsFilters', t('Filters')],
+  ['showsLegend', t('Legend')],
 ] as const;
 const TABS = [
-  ['changes', { file: 'Changes', project: 'Log' }],
-  ['paths', { file: 'Path table', project: 'Branches and tags' }],
+  ['changes', { file: t('Changes'), project: t('Log') }],
+  ['paths', { file: t('Path table'), project: t('Branches and tags') }],
 ] as const;
 
 export const SEARCH = {
-  label: 'Search by message, ticket, author, path, revision, date or text:code',
-  help: 'For example: PROJ-123, "two words", author:ana, src/parser.c, text:parse_line, r120-150 or 2020-01..2020-06',
+  label: t('Search by message, ticket, author, path, revision, date or text:code'),
+  help: t(
+    'For example: PROJ-123, "two words", author:ana, src/parser.c, text:parse_line, r120-150 or 2020-01..2020-06',
+  ),
 };
-const GRAPH_KEYS =
-  'In the tree, arrows move, Enter shows the diff, Space selects for compare, U unfolds tags, + and − zoom, and 0 fits. Ctrl+wheel zooms, dragging pans, and Ctrl+click compares.';
-const LIST_KEYS =
-  "In the list, Enter shows the change's diff, Shift+Enter the whole commit, Right unfolds a merge, and Shift+F10 opens its menu. Ctrl+F goes to the search.";
+const GRAPH_KEYS = t(
+  'In the tree, arrows move, Enter shows the diff, Space selects for compare, U unfolds tags, + and − zoom, and 0 fits. Ctrl+wheel zooms, dragging pans, and Ctrl+click compares.',
+);
+const LIST_KEYS = t(
+  "In the list, Enter shows the change's diff, Shift+Enter the whole commit, Right unfolds a merge, and Shift+F10 opens its menu. Ctrl+F goes to the search.",
+);
 
 /** What a search of the text has covered. */
 export function searchNote({ result }: LogSearch): Part {
@@ -62,7 +66,7 @@ function filterBar(state: LineageState): TemplateResult {
   );
   const isDirectory = lineage.identity.kind === 'dir';
   return html`<div class="filters" role="search">
-    ${searchBox(isDirectory ? SEARCH.label : 'Filter by message, author, branch or text:code', state.search.text, () => state.views.rows.enter(), isDirectory ? SEARCH.help : undefined)}
+    ${searchBox(isDirectory ? SEARCH.label : t('Filter by message, author, branch or text:code'), state.search.text, () => state.views.rows.enter(), isDirectory ? SEARCH.help : undefined)}
     <div class="tools">${toggles}</div>
     ${when(choices.showsFilters, () => html`<div class="switches">${boxes}</div>`)}
   </div>`;
@@ -73,20 +77,20 @@ function treeTools(state: LineageState): TemplateResult {
   const isAnyUnfolded = unfolded === 'all' || unfolded.size > 0;
   const folds = state.graph.value.folds.map((one) =>
     link([icon(one.isUnfolded ? 'chevron-down' : 'chevron-right'), describeFold(one)], () => fold(state, one.kind), {
-      title: one.kind === 'ended' ? 'They have been deleted or moved' : 'They became files of their own',
+      title: one.kind === 'ended' ? t('They have been deleted or moved') : t('They became files of their own'),
       isExpanded: one.isUnfolded,
     }),
   );
   const exporters = (['svg', 'png'] as const).map((format) => {
-    const name = `Export as ${format.toUpperCase()}`;
+    const name = t('Export as {format}', { format: format.toUpperCase() });
     return button(format.toUpperCase(), () => exportGraph(state, format), { kind: 'icon', title: name, name });
   });
   return html`<div class="folds">${folds}</div>
     <div class="tools">
-      ${iconButton(isAnyUnfolded ? 'fold' : 'unfold', isAnyUnfolded ? 'Fold all' : 'Unfold all', () => (state.unfolded.value = isAnyUnfolded ? new Set() : 'all'))}
-      ${iconButton('zoom-in', 'Zoom in', () => graph.zoomBy(ZOOM_STEP))}
-      ${iconButton('zoom-out', 'Zoom out', () => graph.zoomBy(1 / ZOOM_STEP))}
-      ${iconButton('screen-full', 'Fit', () => graph.fit())}${exporters}
+      ${iconButton(isAnyUnfolded ? 'fold' : 'unfold', isAnyUnfolded ? t('Fold all') : t('Unfold all'), () => (state.unfolded.value = isAnyUnfolded ? new Set() : 'all'))}
+      ${iconButton('zoom-in', t('Zoom in'), () => graph.zoomBy(ZOOM_STEP))}
+      ${iconButton('zoom-out', t('Zoom out'), () => graph.zoomBy(1 / ZOOM_STEP))}
+      ${iconButton('screen-full', t('Fit'), () => graph.fit())}${exporters}
     </div>`;
 }
 
@@ -95,7 +99,7 @@ function treeSection(state: LineageState): TemplateResult {
   const { scroller, tooltip } = state.views.graph;
   const title = [
     icon(showsTree ? 'chevron-down' : 'chevron-right'),
-    state.model.value.isProject ? 'Branches' : 'Copy-ID tree',
+    state.model.value.isProject ? t('Branches') : t('Copy-ID tree'),
   ];
   return html`<section class="graph-section">
     <div class="row heading">
@@ -115,7 +119,16 @@ function treeSection(state: LineageState): TemplateResult {
 
 function rowsSection(state: LineageState): TemplateResult {
   const [{ choose }, { tab, allBranches }, { shown, total }] = [state.page, state.filters.value, state.counts.value];
-  const noun = tab === 'changes' ? 'change' : 'row';
+  const [all, some] =
+    tab === 'changes'
+      ? [
+          t('{count, plural, one {# change} other {# changes}}', { count: total }),
+          t('{shown} of {count, plural, one {# change} other {# changes}}', { shown, count: total }),
+        ]
+      : [
+          t('{count, plural, one {# row} other {# rows}}', { count: total }),
+          t('{shown} of {count, plural, one {# row} other {# rows}}', { shown, count: total }),
+        ];
   const problem = state.search.result.problem.value;
   const tabs = TABS.map(([key, labels]) =>
     button(labels[state.model.value.isProject ? 'project' : 'file'], () => choose({ tab: key }), {
@@ -123,18 +136,21 @@ function rowsSection(state: LineageState): TemplateResult {
       isPressed: key === tab,
     }),
   );
-  const reach = html`<span class="choice" role="group" aria-label="Changes to list">
-    ${button('This branch', () => choose({ allBranches: false }), { kind: 'toggle', isPressed: !allBranches, title: 'With its past before it was branched' })}
-    ${button('All branches', () => choose({ allBranches: true }), { kind: 'toggle', isPressed: allBranches })}
+  const reach = html`<span class="choice" role="group" aria-label=${t('Changes to list')}>
+    ${button(t('This branch'), () => choose({ allBranches: false }), { kind: 'toggle', isPressed: !allBranches, title: t('With its past before it was branched') })}
+    ${button(t('All branches'), () => choose({ allBranches: true }), { kind: 'toggle', isPressed: allBranches })}
   </span>`;
   const empty =
-    problem ?? `No ${noun} matches${tab === 'changes' && !allBranches ? ' on this branch. Try All branches.' : '.'}`;
+    problem ??
+    (tab !== 'changes'
+      ? t('No row matches.')
+      : allBranches
+        ? t('No change matches.')
+        : t('No change matches on this branch. Try All branches.'));
   return html`<section class="rows-section" @keydown=${({ key }: KeyboardEvent) => key === 'Escape' && deselect(state)}>
     <div class="row heading">
       ${tabs}
-      <span class="count quiet" role="status"
-        >${shown === total ? counted(total, noun) : `${shown} of ${counted(total, noun)}`}</span
-      >
+      <span class="count quiet" role="status">${shown === total ? all : some}</span>
       ${when(tab === 'changes', () => reach)}
     </div>
     ${shown > 0 && problem === undefined ? state.views.rows.grid : html`<p class="empty quiet">${empty}</p>`}
@@ -151,8 +167,8 @@ export function lineageBody(state: LineageState, view?: LineageView): Part {
     rowsSection(state),
     html`<div class="status">
       ${searchNote(state.search)}${guessNotices(state)}${shareNotices(state)}
-      ${progressOf(edges, 'Fetching merges from the server. A backport may change a first release.', 'Merges are not shown.')}
-      ${warningsOf(edges.value.value)}${warningsOf({ warnings: log.value.warnings.value })}${progressOf(exporting, 'Exporting…')}
+      ${progressOf(edges, t('Fetching merges from the server. A backport may change a first release.'), t('Merges are not shown.'))}
+      ${warningsOf(edges.value.value)}${warningsOf({ warnings: log.value.warnings.value })}${progressOf(exporting, t('Exporting…'))}
     </div>`,
   ];
 }

@@ -1,6 +1,7 @@
-import { minuteOf } from '../../src/common/dates';
 import { required } from '../../src/common/errors';
-import { ageOf, branchLabel, counted, listed } from '../../src/common/wording';
+import { t } from '../../src/common/language';
+import { ageOf, branchLabel, listed, minuteText } from '../../src/common/wording';
+import { ACTION_WORDS } from '../../src/descriptions';
 import type { ChangeRow } from '../../src/graph/change-list';
 import type { FirstReleases } from '../../src/graph/first-releases';
 import { isSameSelection, type LineageModel, type Selection } from '../../src/graph/lineage-model';
@@ -30,16 +31,29 @@ const WIDE = 780;
 const ROW_HEIGHTS = { wide: 26, narrow: 34 };
 
 function chip(kind: 'branch' | 'released', symbol: string, text: string, title: string): HTMLElement {
-  const spoken = element('span', { class: 'unseen' }, kind === 'branch' ? 'on ' : 'first released in ');
-  return element('span', { class: `chip ${kind}`, title }, iconElement(symbol), spoken, element('span', {}, text));
+  const spoken = element(
+    'span',
+    { class: 'unseen' },
+    kind === 'branch' ? t('on {branch}', { branch: text }) : t('first released in {release}', { release: text }),
+  );
+  return element(
+    'span',
+    { class: `chip ${kind}`, title },
+    iconElement(symbol),
+    spoken,
+    element('span', { 'aria-hidden': true }, text),
+  );
 }
 
 /** What sets a change apart from a plain edit, in words. */
 function eventOf({ model, merges }: ListContent, row: ChangeRow): string | undefined {
   const links = merges.madeBy(row);
-  if (links.length === 0) return model.eventAt(row) === 'changed' ? undefined : model.eventAt(row);
+  if (links.length === 0) return model.eventAt(row) === ACTION_WORDS.changed ? undefined : model.eventAt(row);
   const sources = new Set(links.map(({ from }) => branchLabel(model.shortName(from[0]?.stay.branch ?? ''))));
-  return `merged ${counted(links.flatMap(({ from }) => from).length, 'change')} from ${listed([...sources])}`;
+  return t('merged {count, plural, one {# change} other {# changes}} from {sources}', {
+    count: links.flatMap(({ from }) => from).length,
+    sources: listed([...sources]),
+  });
 }
 
 /** The list of changes. */
@@ -52,7 +66,7 @@ export class ListView {
       class: 'change-list',
       role: 'treegrid',
       tabindex: 0,
-      'aria-label': 'Changes',
+      'aria-label': t('Changes'),
       'aria-describedby': 'list-keys',
     });
     this.rows = new VirtualRows(grid, {
@@ -103,7 +117,7 @@ export class ListView {
       isUnfolded !== undefined && iconElement(isUnfolded ? 'chevron-down' : 'chevron-right'),
     );
     if (isUnfolded !== undefined) twisty.addEventListener('mousedown', () => this.events.onFold(row));
-    const age = cell('age quiet', minuteOf(info?.date));
+    const age = cell('age quiet', minuteText(info?.date));
     age.title = ageOf(info?.date);
     return element(
       'div',
@@ -132,7 +146,9 @@ export class ListView {
             'released',
             'tag',
             model.shortName(release.branch),
-            `First released in ${release.branch}, by the record. Select the change to check the texts too.`,
+            t('First released in {branch}, by the record. Select the change to check the texts too.', {
+              branch: release.branch,
+            }),
           ),
       ),
     );

@@ -1,5 +1,6 @@
 import { signal } from '@preact/signals-core';
 import { messageOf } from '../../src/common/errors';
+import { t } from '../../src/common/language';
 import type { LineageModel } from '../../src/graph/lineage-model';
 import type { TicketLink } from '../../src/results/log';
 import { ask } from '../host';
@@ -48,14 +49,14 @@ export class LogLoader {
   }
 
   private readonly loadMessage = inBatches((revisions) =>
-    this.load('Messages are not shown.', async () => {
+    this.load(t('Messages are not shown.'), async () => {
       this.model.learn(await ask({ type: 'revisions', revisions }));
       return null;
     }),
   );
 
   private readonly loadTickets = inBatches((revisions) =>
-    this.load('Tickets are not linked.', async () => {
+    this.load(t('Tickets are not linked.'), async () => {
       const { links, warning } = await ask({ type: 'tickets', revisions });
       Object.assign(this.tickets, links);
       return warning;

@@ -1,6 +1,6 @@
-import { dayOf } from '../../src/common/dates';
 import { required } from '../../src/common/errors';
-import { branchLabel, pathLabel } from '../../src/common/wording';
+import { t } from '../../src/common/language';
+import { branchLabel, dayText, pathLabel } from '../../src/common/wording';
 import { pathInBranch, type LineageModel } from '../../src/graph/lineage-model';
 import { TABLE_COLUMNS, type Choices, type TableColumn } from '../../src/protocol';
 import type { LineageStay } from '../../src/results/identity';
@@ -8,10 +8,10 @@ import { element, fill, iconElement } from '../common/dom';
 import { VirtualRows } from '../common/virtual-rows';
 
 const HEADINGS: Record<TableColumn, string> = {
-  branch: 'Branch',
-  path: 'Path',
-  revisions: 'Revisions',
-  event: 'What happened',
+  branch: t('Branch'),
+  path: t('Path'),
+  revisions: t('Revisions'),
+  event: t('What happened'),
 };
 const ROW_HEIGHT = 24;
 
@@ -37,7 +37,7 @@ export class TableView {
 
   constructor(private readonly events: TableEvents) {
     this.rows = new VirtualRows(
-      element('div', { class: 'table', role: 'grid', tabindex: 0, 'aria-label': 'Path table' }, this.head),
+      element('div', { class: 'table', role: 'grid', tabindex: 0, 'aria-label': t('Path table') }, this.head),
       {
         ...events,
         rowHeight: () => ROW_HEIGHT,
@@ -50,7 +50,7 @@ export class TableView {
     this.content = content;
     const { sortBy, descending } = content.sorting;
     const headings = TABLE_COLUMNS.map((column) => {
-      const heading = content.model.isProject && column === 'path' ? 'Last change' : HEADINGS[column];
+      const heading = content.model.isProject && column === 'path' ? t('Last change') : HEADINGS[column];
       const sorter = element('button', { type: 'button', class: 'sorter', 'data-key': heading }, heading);
       sorter.addEventListener('click', () => this.events.onSort(column));
       if (column === sortBy) sorter.append(iconElement(descending ? 'arrow-down' : 'arrow-up'));
@@ -71,7 +71,7 @@ export class TableView {
 
 function lastChangeOf(model: LineageModel, stay: LineageStay): string {
   const { revision } = model.latestOf(stay);
-  return [`r${revision}`, dayOf(model.revision(revision)?.date)].filter(Boolean).join(', ');
+  return [`r${revision}`, dayText(model.revision(revision)?.date)].filter(Boolean).join(', ');
 }
 
 function rowOf({ model, working }: TableContent, stay: LineageStay, position: number): HTMLElement {
@@ -91,7 +91,7 @@ function rowOf({ model, working }: TableContent, stay: LineageStay, position: nu
     },
     cell(
       branchLabel(stay.branch),
-      stay === working && element('span', { class: 'badge', title: 'Your working copy' }, 'yours'),
+      stay === working && element('span', { class: 'badge', title: t('Your working copy') }, t('yours')),
     ),
     cell(model.isProject ? lastChangeOf(model, stay) : pathLabel(pathInBranch(stay))),
     cell(model.span(stay)),

@@ -1,7 +1,7 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { keyed } from 'lit-html/directives/keyed.js';
-import { minuteOf } from '../../src/common/dates';
-import { counted, firstLine, pathLabel } from '../../src/common/wording';
+import { t } from '../../src/common/language';
+import { firstLine, minuteText, pathLabel } from '../../src/common/wording';
 import type { PanelState } from '../../src/protocol';
 import type { LogRow } from '../../src/results/log';
 import { iconButton, link, notice, type Part, remedyButtons, shortList, waiting } from '../common/controls';
@@ -17,10 +17,10 @@ import { PageState } from './page-state';
 const EARLY_ROWS = 100;
 
 function headingOf({ view, title }: PanelState): string {
-  if (view.kind === 'change') return `Who has ${title}`;
+  if (view.kind === 'change') return t('Who has {title}', { title });
   if (view.kind !== 'lineage') return title;
   const path = pathLabel(view.lineage.identity.path);
-  return view.isProject ? `Branches and log around ${path}` : path;
+  return view.isProject ? t('Branches and log around {path}', { path }) : path;
 }
 
 function toolbar(page: PageState): TemplateResult {
@@ -28,13 +28,13 @@ function toolbar(page: PageState): TemplateResult {
   const { follow } = page.choices.value;
   const heading = headingOf(state);
   const mode = follow
-    ? 'Following the active editor. Click to pin this file.'
-    : 'Pinned to this file. Click to follow the active editor.';
+    ? t('Following the active editor. Click to pin this file.')
+    : t('Pinned to this file. Click to follow the active editor.');
   return html`<header class="toolbar">
-    ${iconButton('arrow-left', 'Back', () => tell({ type: 'travel', step: -1 }), { isDisabled: !state.canGoBack })}
-    ${iconButton('arrow-right', 'Forward', () => tell({ type: 'travel', step: 1 }), { isDisabled: !state.canGoForward })}
+    ${iconButton('arrow-left', t('Back'), () => tell({ type: 'travel', step: -1 }), { isDisabled: !state.canGoBack })}
+    ${iconButton('arrow-right', t('Forward'), () => tell({ type: 'travel', step: 1 }), { isDisabled: !state.canGoForward })}
     <h1 title=${heading}><bdi>${heading}</bdi></h1>
-    ${iconButton(follow ? 'sync' : 'pinned', 'Follow the active editor', () => page.choose({ follow: !follow }), { isPressed: follow, title: mode })}
+    ${iconButton(follow ? 'sync' : 'pinned', t('Follow the active editor'), () => page.choose({ follow: !follow }), { isPressed: follow, title: mode })}
   </header>`;
 }
 
@@ -42,14 +42,14 @@ function toolbar(page: PageState): TemplateResult {
 function earlyChanges(page: PageState, rows: readonly LogRow[]): Part {
   function draw({ path, revision, date, author, message }: LogRow): Part {
     const open = (): void => tell({ type: 'comparePrevious', place: { path, revision } });
-    return html`${link(`r${revision}`, open, { title: `Show what r${revision} changed in ${path}` })}
+    return html`${link(`r${revision}`, open, { title: t('Show what r{revision} changed in {path}', { revision, path }) })}
       <span
-        >${firstLine(message)} <span class="quiet">${[author, minuteOf(date)].filter(Boolean).join(', ')}</span></span
+        >${firstLine(message)} <span class="quiet">${[author, minuteText(date)].filter(Boolean).join(', ')}</span></span
       >`;
   }
-  return html`${waiting('Branches, releases and the GUID are not known yet. They follow once the history is indexed.')}
+  return html`${waiting(t('Branches, releases and the GUID are not known yet. They follow once the history is indexed.'))}
     <section class="containment early">
-      <h2>${counted(rows.length, 'change')}</h2>
+      <h2>${t('{count, plural, one {# change} other {# changes}}', { count: rows.length })}</h2>
       ${shortList(rows, draw, page.showsAllEarlyRows, EARLY_ROWS)}
     </section>`;
 }

@@ -1,6 +1,7 @@
 import { computed, type ReadonlySignal, type Signal, signal, untracked } from '@preact/signals-core';
 import { html, type TemplateResult } from 'lit-html';
 import { guard } from 'lit-html/directives/guard.js';
+import { t } from '../../src/common/language';
 import type { Location } from '../../src/common/paths';
 import { LineageModel } from '../../src/graph/lineage-model';
 import type { PairSide } from '../../src/protocol';
@@ -9,10 +10,10 @@ import { iconButton, type Part, when } from '../common/controls';
 import { inUsefulOrder } from '../who-has/containment';
 
 const GROUPS: readonly (readonly [string, (stay: LineageStay) => boolean])[] = [
-  ['Trunks', ({ lastRevision, branchKind }) => lastRevision === null && branchKind === 'trunk'],
-  ['Branches', ({ lastRevision, branchKind }) => lastRevision === null && branchKind === 'branch'],
-  ['Tags', ({ lastRevision, branchKind }) => lastRevision === null && branchKind === 'tag'],
-  ['Deleted or moved', ({ lastRevision }) => lastRevision !== null],
+  [t('Trunks'), ({ lastRevision, branchKind }) => lastRevision === null && branchKind === 'trunk'],
+  [t('Branches'), ({ lastRevision, branchKind }) => lastRevision === null && branchKind === 'branch'],
+  [t('Tags'), ({ lastRevision, branchKind }) => lastRevision === null && branchKind === 'tag'],
+  [t('Deleted or moved'), ({ lastRevision }) => lastRevision !== null],
 ];
 
 export const sideOf = ({ path, firstRevision }: LineageStay): PairSide => ({ path, since: firstRevision });
@@ -75,8 +76,8 @@ export function pairPicker(pair: ChosenPair, labels: readonly [string, string]):
       @<input
         type="number"
         min="1"
-        placeholder="latest"
-        aria-label="${label}: revision"
+        placeholder=${t('latest')}
+        aria-label=${t('{label}: revision', { label })}
         .value=${String(side.peg ?? '')}
         @change=${onPeg}
       />
@@ -84,7 +85,7 @@ export function pairPicker(pair: ChosenPair, labels: readonly [string, string]):
   }
   return html`<div class="pair">
     ${field(labels[0], one, (side) => (pair.sides.value = [side, other]))}
-    ${iconButton('arrow-swap', 'Swap the two', () => (pair.sides.value = [other, one]))}
+    ${iconButton('arrow-swap', t('Swap the two'), () => (pair.sides.value = [other, one]))}
     ${field(labels[1], other, (side) => (pair.sides.value = [one, side]))}
   </div>`;
 }

@@ -1,4 +1,5 @@
 import { computed, type Signal, signal } from '@preact/signals-core';
+import { t } from '../../src/common/language';
 import type { Location } from '../../src/common/paths';
 import { describeCompared } from '../../src/descriptions';
 import { type CompareRow, compareTree, differsInPropertiesOnly } from '../../src/graph/compare-tree';
@@ -64,7 +65,7 @@ export class CompareState {
       class: 'compare-list',
       role: 'treegrid',
       tabindex: 0,
-      'aria-label': 'Files that differ',
+      'aria-label': t('Files that differ'),
     });
     this.list = new VirtualRows(grid, {
       rowHeight: () => ROW_HEIGHT,

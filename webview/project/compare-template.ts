@@ -1,5 +1,5 @@
 import { html, nothing } from 'lit-html';
-import { counted } from '../../src/common/wording';
+import { t } from '../../src/common/language';
 import { summariseComparison } from '../../src/descriptions';
 import { type AnswerTo, MOST_OPENED_FILES } from '../../src/protocol';
 import {
@@ -19,22 +19,23 @@ import { pairPicker } from './chosen-pair';
 import { COMPARE_TABS, CompareState } from './compare-state';
 
 const FIRST_COMMITS = 200;
+const TAB_NAMES = { Files: t('Files'), Commits: t('Commits'), 'Release notes': t('Release notes') };
 
 function files(state: CompareState): Part {
   const [comparison, diffs, { isLoading }] = [state.comparison.value.value, state.diffs.value, state.comparison];
   const opened = diffs.slice(0, MOST_OPENED_FILES);
-  const label = opened.length < diffs.length ? `Open the First ${opened.length}` : 'Open All';
+  const label = opened.length < diffs.length ? t('Open the First {count}', { count: opened.length }) : t('Open All');
   const isOpen = !isLoading.value && comparison?.files.some(({ differs }) => !differs);
   const isEmpty = state.rows.value.length === 0;
   return html`<div class="filters" role="search">
-      ${searchBox('Filter by path', state.search, () => state.list.enter())}
-      ${when(diffs.length > 0, () => button(label, () => tell({ type: 'openFiles', files: opened }), { title: 'All these files in one diff' }))}
+      ${searchBox(t('Filter by path'), state.search, () => state.list.enter())}
+      ${when(diffs.length > 0, () => button(label, () => tell({ type: 'openFiles', files: opened }), { title: t('All these files in one diff') }))}
     </div>
     <p class="summary" aria-live="polite">${comparison ? summariseComparison(comparison) : ''}</p>
-    ${isEmpty ? when(comparison?.files.length, () => html`<p class="empty quiet">No file matches.</p>`) : state.list.grid}
+    ${isEmpty ? when(comparison?.files.length, () => html`<p class="empty quiet">${t('No file matches.')}</p>`) : state.list.grid}
     <div class="plan">
-      ${progressOf(state.comparison, comparison ? 'Checking which of them differ…' : 'Comparing…')}
-      ${when(!isLoading.value, () => warningsOf(comparison))}${when(isOpen, () => html`<p>${link('Check them', () => state.checkAll())}</p>`)}
+      ${progressOf(state.comparison, comparison ? t('Checking which of them differ…') : t('Comparing…'))}
+      ${when(!isLoading.value, () => warningsOf(comparison))}${when(isOpen, () => html`<p>${link(t('Check them'), () => state.checkAll())}</p>`)}
     </div>`;
 }
 
@@ -43,27 +44,29 @@ function commits(state: CompareState): Part {
   function shown({ count, markdown, revisions }: AnswerTo<'releaseNotes'>): Part {
     const isNotes = state.tab.value === 'Release notes';
     return html`<div class="row spread">
-        <p class="summary">${right.path} has ${counted(count, 'revision')} that ${left.path} lacks.</p>
-        ${when(isNotes, () => html`<span class="row">Markdown ${copyButton('the release notes', markdown)}</span>`)}
+        <p class="summary">
+          ${t('{right} has {count, plural, one {# revision} other {# revisions}} that {left} lacks.', { right: right.path, count, left: left.path })}
+        </p>
+        ${when(isNotes, () => html`<span class="row">Markdown ${copyButton(t('Copy the release notes'), markdown)}</span>`)}
       </div>
-      <div class="between-list" tabindex="0" role="region" aria-label=${state.tab.value}>
+      <div class="between-list" tabindex="0" role="region" aria-label=${TAB_NAMES[state.tab.value]}>
         ${isNotes ? html`<pre class="notes">${markdown}</pre>` : shortList(revisions, revisionRow, state.showsAllCommits, FIRST_COMMITS)}
       </div>`;
   }
   return html`${notes ? shown(notes) : nothing}
     <div class="plan">
-      ${progressOf(state.notes, notes ? 'Checking the texts…' : 'Reading the merge records…')}${warningsOf(notes)}
-      ${when(notes?.isByRecord && !state.notes.isLoading.value, () => html`<p>${link('Check the texts too', () => state.askForNotes(true))}</p>`)}
+      ${progressOf(state.notes, notes ? t('Checking the texts…') : t('Reading the merge records…'))}${warningsOf(notes)}
+      ${when(notes?.isByRecord && !state.notes.isLoading.value, () => html`<p>${link(t('Check the texts too'), () => state.askForNotes(true))}</p>`)}
     </div>`;
 }
 
 export function comparePage(state: CompareState): Part {
   const tabs = COMPARE_TABS.map((name) =>
-    button(name, () => (state.tab.value = name), { kind: 'toggle', isPressed: name === state.tab.value }),
+    button(TAB_NAMES[name], () => (state.tab.value = name), { kind: 'toggle', isPressed: name === state.tab.value }),
   );
   return html`<section class="rows-section">
-    ${pairPicker(state.pair, ['From', 'To'])}
-    <div class="choice" role="group" aria-label="What to compare">${tabs}</div>
+    ${pairPicker(state.pair, [t('From'), t('To')])}
+    <div class="choice" role="group" aria-label=${t('What to compare')}>${tabs}</div>
     ${state.tab.value === 'Files' ? files(state) : commits(state)}
   </section>`;
 }

@@ -1,4 +1,5 @@
-import { dayOf } from '../../src/common/dates';
+import { t } from '../../src/common/language';
+import { dayText } from '../../src/common/wording';
 import { describeUnmerged } from '../../src/descriptions';
 import type { UnmergedRevision } from '../../src/results/verdicts';
 import { type Child, element } from '../common/dom';
@@ -18,7 +19,7 @@ export function unmergedRow(
     type: 'checkbox',
     tabindex: -1,
     checked: isTicked,
-    'aria-label': `Merge r${revision}`,
+    'aria-label': t('Merge r{revision}', { revision }),
   });
   box.addEventListener('click', onTick);
   const cell = (name: string, ...children: Child[]): HTMLElement =>
@@ -34,6 +35,6 @@ export function unmergedRow(
       ...subjectOf(row, log.tickets[revision]),
     ),
     cell('quiet', author),
-    cell('quiet', dayOf(date)),
+    cell('quiet', dayText(date)),
   );
 }

@@ -1,4 +1,5 @@
 import { computed, signal, untracked } from '@preact/signals-core';
+import { t } from '../../src/common/language';
 import type { Location } from '../../src/common/paths';
 import { isLacking } from '../../src/descriptions';
 import type { Selection } from '../../src/graph/lineage-model';
@@ -57,7 +58,7 @@ export class UnmergedState {
       class: 'unmerged-list',
       role: 'grid',
       tabindex: 0,
-      'aria-label': 'Unmerged revisions',
+      'aria-label': t('Unmerged revisions'),
     });
     this.list = new VirtualRows(grid, {
       rowHeight: () => ROW_HEIGHT,
@@ -114,7 +115,7 @@ export class UnmergedState {
   toggle(revision: number): void {
     const ticked = new Set(this.ticked.value);
     if (!ticked.delete(revision)) ticked.add(revision);
-    announce(ticked.has(revision) ? 'Ticked.' : 'Unticked.');
+    announce(ticked.has(revision) ? t('Ticked.') : t('Unticked.'));
     this.wanted.value = ticked;
   }
 

@@ -1,5 +1,5 @@
 import { html } from 'lit-html';
-import { counted } from '../../src/common/wording';
+import { t } from '../../src/common/language';
 import {
   describeConflict,
   describeRefuted,
@@ -35,14 +35,15 @@ function conflictRow(conflict: ForeseenConflict): Part {
 
 function planOf({ plan: answer, rows, showsAllConflicts }: UnmergedState): Part {
   const plan = answer.value.value;
-  if (answer.isLoading.value || answer.problem.value) return progressOf(answer, 'Looking for conflicts…');
+  if (answer.isLoading.value || answer.problem.value) return progressOf(answer, t('Looking for conflicts…'));
   if (!plan)
     return when(
       rows.value.length > 0,
-      () => html`<p class="quiet">Tick revisions to merge or block them, or to get the svn command for that.</p>`,
+      () =>
+        html`<p class="quiet">${t('Tick revisions to merge or block them, or to get the svn command for that.')}</p>`,
     );
   return html`<p>${introducePlan(plan, plan.to.path)}</p>
-    ${commandBox('the merge command', plan.script)}
+    ${commandBox(plan.script)}
     <p class="summary">${summarisePlan(plan)}</p>
     ${shortList(plan.conflicts, conflictRow, showsAllConflicts)}${warningsOf(plan)}`;
 }
@@ -54,24 +55,24 @@ export function unmergedPage(state: UnmergedState): Part {
   const notes = answer ? [...describeRefuted(answer), ...describeTakenBack(answer)] : [];
   const isSettled = !state.answer.isLoading.value;
   return html`<section class="rows-section">
-    ${pairPicker(state.pair, ['From', 'Into'])}
+    ${pairPicker(state.pair, [t('From'), t('Into')])}
     <div class="filters" role="search">
       ${searchBox(SEARCH.label, state.search.text, () => state.list.enter(), SEARCH.help)}
     </div>
     <p class="summary" aria-live="polite">${answer ? summariseUnmerged(answer) : ''}</p>
     <div class="row ticks">
-      ${when(rows.length < total, () => html`<span class="quiet">${rows.length} of ${counted(total, 'revision')} match.</span>`)}
-      ${when(lacking.length > 0, () => link('Tick all', () => state.tick(lacking)))}
-      ${when(size > 0, () => [button(`Merge ${counted(size, 'Revision')}…`, () => state.merge('merge'), { kind: 'action primary' }), button('Block…', () => state.merge('block'))])}
-      ${when(size > 0, () => link(`Untick ${counted(size, 'revision')}`, () => state.tick([])))}
+      ${when(rows.length < total, () => html`<span class="quiet">${t('{shown} of {count, plural, one {# revision} other {# revisions}} match.', { shown: rows.length, count: total })}</span>`)}
+      ${when(lacking.length > 0, () => link(t('Tick all'), () => state.tick(lacking)))}
+      ${when(size > 0, () => [button(t('Merge {count, plural, one {# Revision} other {# Revisions}}…', { count: size }), () => state.merge('merge'), { kind: 'action primary' }), button(t('Block…'), () => state.merge('block'))])}
+      ${when(size > 0, () => link(t('Untick {count, plural, one {# revision} other {# revisions}}', { count: size }), () => state.tick([])))}
     </div>
     ${when(rows.length > 0, () => state.list.grid)}
-    <section class="plan" aria-label="Merge">
+    <section class="plan" aria-label=${t('Merge')}>
       ${searchNote(state.search)}${notes.map((note) => html`<p class="quiet">${note}</p>`)}
-      ${progressOf(state.answer, answer ? 'Checking the texts…' : 'Reading the merge records…')}
+      ${progressOf(state.answer, answer ? t('Checking the texts…') : t('Reading the merge records…'))}
       ${when(state.search.result.problem.value, () => progressOf(state.search.result, ''))}
       ${when(isSettled, () => warningsOf(answer))}
-      ${when(isSettled && answer?.isByRecord, () => html`<p>${link('Check the texts too', () => state.checkTexts())}</p>`)}
+      ${when(isSettled && answer?.isByRecord, () => html`<p>${link(t('Check the texts too'), () => state.checkTexts())}</p>`)}
       ${planOf(state)}
     </section>
   </section>`;

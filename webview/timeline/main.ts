@@ -1,7 +1,9 @@
+import '../common/language';
 import { effect, signal } from '@preact/signals-core';
 import { html, nothing, render } from 'lit-html';
+import { phrase, t } from '../../src/common/language';
 import { nameOf } from '../../src/common/paths';
-import { counted, firstLine, revisionLabel } from '../../src/common/wording';
+import { firstLine, revisionLabel } from '../../src/common/wording';
 import type { TimelineMessage, TimelinePosition, TimelineRequest, TimelineStep } from '../../src/timeline-protocol';
 import { element } from '../common/dom';
 import { Track } from './track';
@@ -26,7 +28,7 @@ const holder = element('div', {
   class: 'track',
   role: 'slider',
   tabindex: 0,
-  'aria-label': 'Revision',
+  'aria-label': t('Revision'),
   'aria-valuemin': 0,
 });
 const track = new Track(holder, (step) => step !== position.value.step && tell({ type: 'go', step }));
@@ -44,9 +46,9 @@ function lineRow({ line, only }: TimelinePosition, all: readonly TimelineStep[])
   const [born, gone] = [all[line?.born ?? -1], all[line?.gone ?? -1]];
   return html`<div class="row">
     <span class="subject quiet">
-      ${line && born ? html`Line ${line.number}: ${link(`written in ${revisionLabel(born)}`, { type: 'go', step: line.born })} · ${gone ? link(`changes or goes in ${revisionLabel(gone)}`, { type: 'go', step: line.gone }) : 'still there'}` : 'Drag, click or use the arrow keys.'}
+      ${line && born ? phrase<unknown>('Line {number}: {birth} · {fate}', { number: line.number, birth: link(t('written in {revision}', { revision: revisionLabel(born) }), { type: 'go', step: line.born }), fate: gone ? link(t('changes or goes in {revision}', { revision: revisionLabel(gone) }), { type: 'go', step: line.gone }) : t('still there') }) : t('Drag, click or use the arrow keys.')}
     </span>
-    ${only ? html`<span>Only the ${counted(only.steps.length, 'change')} of ${only.label}.</span> ${link('Show All', { type: 'all lines' })}` : nothing}
+    ${only ? html`<span>${t('Only the {count, plural, one {# change} other {# changes}} of {lines}.', { count: only.steps.length, lines: only.label })}</span> ${link(t('Show All'), { type: 'all lines' })}` : nothing}
   </div>`;
 }
 
@@ -54,13 +56,13 @@ document.body.classList.add('timeline');
 effect(() => {
   const [all, now] = [steps.value, position.value];
   const step = all[now.step];
-  if (!step) return void render(html`<p class="quiet">Reading every version…</p>`, document.body);
+  if (!step) return void render(html`<p class="quiet">${t('Reading every version…')}</p>`, document.body);
   const summary = `${nameOf(step.path)} ${revisionLabel(step)}`;
   render(
     html`<div class="row">
         <strong>${summary}</strong><span class="subject">${firstLine(step.message)}</span>
         <span class="quiet">+${step.added} −${step.removed}</span
-        >${link('Diff', { type: 'diff' })}${link('Who Has It', { type: 'who has' })}
+        >${link(t('Diff'), { type: 'diff' })}${link(t('Who Has It'), { type: 'who has' })}
       </div>
       ${holder}${lineRow(now, all)}`,
     document.body,

@@ -1,10 +1,12 @@
 import { drag, max, pointer, scaleLinear, scaleSqrt, select } from 'd3';
 import { dayOf } from '../../src/common/dates';
+import { t } from '../../src/common/language';
 import { nameOf } from '../../src/common/paths';
+import { estimateWidth } from '../../src/graph/shapes';
 import type { TimelinePosition, TimelineStep } from '../../src/timeline-protocol';
 
 const LABEL_HEIGHT = 16;
-const LETTER_WIDTH = 7;
+
 const WIDEST_BAR = 28;
 
 interface Label {
@@ -16,7 +18,7 @@ interface Label {
 /** Those that fit, the earlier in the list first. */
 function apart(labels: readonly Label[], xOf: (step: number) => number): Label[] {
   const placed: Label[] = [];
-  const end = ({ step, text }: Label): number => xOf(step) + (text.length + 1) * LETTER_WIDTH;
+  const end = ({ step, text }: Label): number => xOf(step) + estimateWidth(`${text} `);
   for (const label of labels)
     if (placed.every((other) => end(other) < xOf(label.step) || end(label) < xOf(other.step))) placed.push(label);
   return placed;
@@ -40,7 +42,7 @@ export class Track {
     select(holder).call(
       drag<HTMLElement, unknown>()
         .on('start.focus', () => holder.focus())
-        .on('start drag', pick),
+        .on(t('start drag'), pick),
     );
     new ResizeObserver(() => this.show(this.steps, this.position)).observe(holder);
   }

@@ -1,6 +1,7 @@
 import type { Signal } from '@preact/signals-core';
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { remember } from '../../src/common/collections';
+import { t } from '../../src/common/language';
 import { type Location, nameOf, type RepoPath } from '../../src/common/paths';
 import { compareVersions, newestReleaseFirst } from '../../src/common/versions';
 import { withoutFlags } from '../../src/common/wording';
@@ -51,9 +52,9 @@ export async function askWhoHas(
 
 export function containmentSummary(answer: Answer<Containment>): Part {
   const containment = answer.value.value;
-  if (!containment) return progressOf(answer, 'Reading the history…');
+  if (!containment) return progressOf(answer, t('Reading the history…'));
   return html`<p class="summary">${withoutFlags(containment.summary)}</p>
-    ${progressOf(answer, 'So far by the record alone. Checking merges and texts…', 'The check did not finish.')}${warningsOf(containment)}`;
+    ${progressOf(answer, t('So far by the record alone. Checking merges and texts…'), t('The check did not finish.'))}${warningsOf(containment)}`;
 }
 
 export function signMark(row: ContainmentRow): TemplateResult {
@@ -81,7 +82,7 @@ export function containmentList(
     html`${signMark(row)}
       <span>
         ${link(rowLabel(row), () => onPick(placeOfRow(row, head)))} <span class="quiet">${describeRow(row)}</span>
-        ${onMerge && row.has === false && row.branchKind !== 'tag' ? link('Merge…', () => onMerge(row.branch), { name: `Merge into ${row.branch}` }) : nothing}
+        ${onMerge && row.has === false && row.branchKind !== 'tag' ? link(t('Merge…'), () => onMerge(row.branch), { name: t('Merge into {branch}', { branch: row.branch }) }) : nothing}
       </span>`;
   return shortList(
     remember(ordered, rows, () => inUsefulOrder(rows.filter(isWorthListing))),

@@ -1,10 +1,10 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { groupBy } from '../../src/common/collections';
-import { minuteOf } from '../../src/common/dates';
+import { t } from '../../src/common/language';
 import { type Location, nameOf } from '../../src/common/paths';
 import { shortNames } from '../../src/common/short-names';
 import { releaseIn } from '../../src/common/versions';
-import { counted, firstLine } from '../../src/common/wording';
+import { firstLine, minuteText } from '../../src/common/wording';
 import { describeRow } from '../../src/descriptions';
 import type { RevisionInfo } from '../../src/results/repository';
 import type { Containment, ContainmentRow } from '../../src/results/verdicts';
@@ -17,12 +17,14 @@ const FIRST_ROWS = 12;
 const FIRST_REVISIONS = 5;
 
 const openCommit = (revision: number): TemplateResult =>
-  link(`r${revision}`, () => tell({ type: 'openCommit', revision }), { title: `Show the whole of r${revision}` });
+  link(`r${revision}`, () => tell({ type: 'openCommit', revision }), {
+    title: t('Show the whole of r{revision}', { revision }),
+  });
 
 export function revisionRow({ revision, author, date, message }: RevisionInfo): Part {
   return html`${openCommit(revision)}
     <span
-      >${firstLine(message)} <span class="quiet">${[author, minuteOf(date)].filter(Boolean).join(', ')}</span></span
+      >${firstLine(message)} <span class="quiet">${[author, minuteText(date)].filter(Boolean).join(', ')}</span></span
     >`;
 }
 
@@ -31,16 +33,16 @@ function merge(revisions: readonly RevisionInfo[], into: { target: string } | { 
 }
 
 function wordFor(row: ContainmentRow): string {
-  if (row.has === null) return 'not checked';
-  if (row.has) return row.status === 'missing' ? 'by hand' : 'has it';
-  return row.moot ? 'no file' : row.partial ? 'in part' : 'missing';
+  if (row.has === null) return t('not checked');
+  if (row.has) return row.status === 'missing' ? t('by hand') : t('has it');
+  return row.moot ? t('no file') : row.partial ? t('in part') : t('missing');
 }
 
 /** Among many columns, the signs alone say what is plain. */
 function cell(row: ContainmentRow | undefined, isNarrow = false): TemplateResult {
   if (!row) return html`<td class="quiet">…</td>`;
   const word = wordFor(row);
-  const isPlain = word === 'has it' || word === 'missing';
+  const isPlain = word === t('has it') || word === t('missing');
   return html`<td class=${row.has === false && !row.moot ? 'lacks' : ''} title=${describeRow(row)}>
     ${signMark(row)}
     ${row.has && row.mergedIn ? openCommit(row.mergedIn.revision) : html`<span class=${isNarrow && isPlain ? 'unseen' : ''}>${word}</span>`}
@@ -74,15 +76,15 @@ function releaseGrid(state: WhoHasState, { rows, revisions }: Containment, head:
     const tags = tagsByLine.get(line.branch) ?? [];
     const first = tags.find(({ firstInLine }) => firstInLine);
     if (first) return goTo(first, nameOf(first.branch));
-    return html`<span class="quiet">${tags.some(({ has }) => has === null) ? 'not checked' : 'none yet'}</span>`;
+    return html`<span class="quiet">${tags.some(({ has }) => has === null) ? t('not checked') : t('none yet')}</span>`;
   }
-  return html`<div class="release-grid" tabindex="0" role="region" aria-label="Release lines">
+  return html`<div class="release-grid" tabindex="0" role="region" aria-label=${t('Release lines')}>
       <table>
         <thead>
           <tr>
-            <th scope="col">Branch</th>
-            <th scope="col">First release</th>
-            ${columns?.map(({ revision }) => html`<th scope="col">${openCommit(revision)}</th>`) ?? html`<th scope="col">All ${revisions.length}</th>`}
+            <th scope="col">${t('Branch')}</th>
+            <th scope="col">${t('First release')}</th>
+            ${columns?.map(({ revision }) => html`<th scope="col">${openCommit(revision)}</th>`) ?? html`<th scope="col">${t('All {count}', { count: revisions.length })}</th>`}
           </tr>
         </thead>
         <tbody>
@@ -97,19 +99,25 @@ function releaseGrid(state: WhoHasState, { rows, revisions }: Containment, head:
         </tbody>
       </table>
     </div>
-    ${when(lacking.length > 0, () => html`<p>${button('Merge…', () => merge(revisions, { lacking }), { kind: 'action primary', name: 'Merge into the releases that lack it' })}</p>`)}`;
+    ${when(lacking.length > 0, () => html`<p>${button(t('Merge…'), () => merge(revisions, { lacking }), { kind: 'action primary', name: t('Merge into the releases that lack it') })}</p>`)}`;
 }
 
 export function whoHasPage(state: WhoHasState, { repository, place, notice: staleness }: ChangeView): Part {
   const whole = state.whole.value.value;
-  const below = place.path === repository.scope ? '' : `, as far as it concerns ${place.path}`;
+  const heading = ({ length }: Containment['revisions']): string =>
+    place.path === repository.scope
+      ? t('{count, plural, one {# revision} other {# revisions}}', { count: length })
+      : t('{count, plural, one {# revision} other {# revisions}}, as far as it concerns {path}', {
+          count: length,
+          path: place.path,
+        });
   const links = { head: repository.revision, onPick: (picked: Location) => tell({ type: 'navigate', place: picked }) };
   const answered = (containment: Containment): Part =>
-    html`<h2>${counted(containment.revisions.length, 'revision')}${below}</h2>
+    html`<h2>${heading(containment.revisions)}</h2>
       ${shortList(containment.revisions, revisionRow, state.isWhole.revisions, FIRST_REVISIONS)}
       ${releaseGrid(state, containment, repository.revision)}
-      ${containmentSummary(state.whole)}${progressOf(state.parts, 'Checking each revision by itself…')}
-      <h2>All branches and tags</h2>
+      ${containmentSummary(state.whole)}${progressOf(state.parts, t('Checking each revision by itself…'))}
+      <h2>${t('All branches and tags')}</h2>
       ${containmentList(containment.rows, { ...links, onMerge: (target) => merge(containment.revisions, { target }) }, state.isWhole.rows, FIRST_ROWS)}`;
   return html`${stalenessNotice(staleness)}
     <section class="containment" aria-live="polite">

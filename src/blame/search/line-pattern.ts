@@ -1,5 +1,6 @@
 import { createContext, Script } from 'node:vm';
 import { LineageError, messageOf } from '../../common/errors';
+import { t } from '../../common/language';
 import { decode, decodeByLine } from '../../texts/decoding';
 import { LEGACY_ENCODINGS } from '../../texts/encoding-guess';
 import type { Side } from './line-store';
@@ -45,7 +46,10 @@ export class LinePattern {
   constructor(query: TextQuery) {
     const { text, regex, encoding } = query;
     if (text.trim() === '' || /[\r\n]/.test(text) || text.length > MOST_QUERY_CHARACTERS)
-      throw new LineageError('invalid-input', 'Give some text of one line to search for, of at most 1,000 characters.');
+      throw new LineageError(
+        'invalid-input',
+        t('Give some text of one line to search for, of at most 1,000 characters.'),
+      );
     const forms = new Set([text, text.normalize('NFC'), text.normalize('NFD')]);
     const source = regex
       ? text
@@ -54,7 +58,10 @@ export class LinePattern {
     try {
       this.inLine = new RegExp(source, flags);
     } catch (error) {
-      throw new LineageError('invalid-input', `${messageOf(error)}. Correct the pattern, or search for plain text.`);
+      throw new LineageError(
+        'invalid-input',
+        t('{reason}. Correct the pattern, or search for plain text.', { reason: messageOf(error) }),
+      );
     }
     if (!regex) this.anywhere = this.inLine;
     else this.sandbox = createContext({});
@@ -71,7 +78,7 @@ export class LinePattern {
       if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
       throw new LineageError(
         'invalid-input',
-        'That pattern takes too long, and was cut off. Write it without a repetition inside a repetition.',
+        t('That pattern takes too long, and was cut off. Write it without a repetition inside a repetition.'),
       );
     }
   }

@@ -1,8 +1,8 @@
 import * as vscode from 'vscode';
 import { ascending, remember, unique } from '../../common/collections';
-import { dayOf } from '../../common/dates';
 import { required } from '../../common/errors';
-import { firstLine } from '../../common/wording';
+import { t } from '../../common/language';
+import { dayText, firstLine } from '../../common/wording';
 import type { LineOrigin } from '../../results/blame';
 import type { BlamedDocument } from './blamed-document';
 
@@ -33,12 +33,12 @@ function partsOf(
   blamed: BlamedDocument,
   origin: LineOrigin | 'own',
 ): [revision: string, author: string, day: string, subject: string] {
-  if (origin === 'own') return ['', 'You', '', 'Not committed'];
+  if (origin === 'own') return ['', t('You'), '', t('Not committed')];
   const { author, date, message } = blamed.infoOf(origin.revision);
   const isOpen = origin.caveat !== null && origin.caveat !== 'merge';
   const sign = origin.caveat === 'skipped' ? '≈ ' : isOpen ? '? ' : origin.merges.length > 0 ? '↳ ' : '';
   const subject = printable(firstLine(message));
-  return [`r${origin.revision}`, printable(author ?? '(no author)'), dayOf(date), sign + subject];
+  return [`r${origin.revision}`, printable(author ?? t('(no author)')), dayText(date), sign + subject];
 }
 
 /** Draws blame in editors: a column before the text, and a note after the current line. */

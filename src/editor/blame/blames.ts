@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { remember } from '../../common/collections';
 import { hasCode, messageOf } from '../../common/errors';
+import { t } from '../../common/language';
 import { nameOf } from '../../common/paths';
 import { withoutFlags } from '../../common/wording';
 import { targetOfUri } from '../chosen-target';
@@ -103,7 +104,7 @@ export class Blames implements vscode.Disposable {
   }
 
   private readonly logFailure = (error: unknown): void => {
-    if (!hasCode(error, 'cancelled')) this.services.log.warn(`No blame: ${messageOf(error)}`);
+    if (!hasCode(error, 'cancelled')) this.services.log.warn(t('No blame: {reason}', { reason: messageOf(error) }));
   };
 
   private refresh(): void {
@@ -135,7 +136,7 @@ export class Blames implements vscode.Disposable {
     entry.isStale = false;
     try {
       for (const merges of entry.blamed ? [true] : [false, true]) {
-        const title = `${merges ? 'Following the merges of' : 'Blaming'} ${nameOf(document.uri.path)}`;
+        const title = `${merges ? t('Following the merges of') : t('Blaming')} ${nameOf(document.uri.path)}`;
         const blame = await showProgress(title, (cancelled) => {
           const signal = AbortSignal.any([cancelled, loading.signal]);
           if (!merges) return indexer.atOnce(target, (direct) => engine.blame({ target, merges, direct }, { signal }));

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import { nameOf } from '../../common/paths';
 import { historyTarget, type HistoryTarget, type LocalTarget } from '../../targets/target';
 import { targetOfUri } from '../chosen-target';
@@ -26,7 +27,10 @@ export function chosenEditor(): { editor: vscode.TextEditor; target: LocalTarget
     const target = targetOfUri(editor.document.uri);
     if (target) return { editor, target };
   }
-  throw new LineageError('invalid-input', 'Open a text file of your working copy first. A binary file has no lines.');
+  throw new LineageError(
+    'invalid-input',
+    t('Open a text file of your working copy first. A binary file has no lines.'),
+  );
 }
 
 export function toggleBlame(blames: Blames, isOn?: boolean): Promise<void> {
@@ -39,8 +43,9 @@ export async function showLineCommit(services: Services, blames: Blames): Promis
   if (!blames.of(document.uri.toString())) await blames.toggle(document, true);
   const blamed = blames.of(document.uri.toString());
   const origin = blamed?.originAt(selection.active.line);
-  if (!blamed || typeof origin !== 'object') return inform('This line is not committed yet.');
-  if (origin.path === null) return inform(`r${origin.revision} wrote this line, outside the indexed project.`);
+  if (!blamed || typeof origin !== 'object') return inform(t('This line is not committed yet.'));
+  if (origin.path === null)
+    return inform(t('r{revision} wrote this line, outside the indexed project.', { revision: origin.revision }));
   const { repository } = blamed.blame;
   const actions = new FileActions(services, services.indexer.ofRepository(repository)?.root);
   await actions.openCommit(
@@ -80,7 +85,13 @@ async function blameBefore(
   line: number,
 ): Promise<void> {
   const previous = await indexer.atOnce(change, (direct) => engine.previous({ target: change, direct }));
-  if (!previous) return inform(`r${change.revision} created ${nameOf(change.path)}, so there is nothing before it.`);
+  if (!previous)
+    return inform(
+      t('r{revision} created {name}, so there is nothing before it.', {
+        revision: change.revision,
+        name: nameOf(change.path),
+      }),
+    );
   const near = from.uri.scheme === 'file' ? from.uri.fsPath : undefined;
   const uri = await oldContent.prepare(historyTarget(change.repository, previous), 'bare', near, from.encoding);
   const document = await vscode.workspace.openTextDocument(uri);

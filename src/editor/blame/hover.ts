@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { t } from '../../common/language';
 import { ageOf, revisionLabel } from '../../common/wording';
 import type { LineOrigin } from '../../results/blame';
 import { appendWithLinks } from '../messages';
@@ -7,22 +8,22 @@ import type { BlamedDocument } from './blamed-document';
 /** The hover's links run it. It is not offered anywhere else. */
 export const LINE_COMMAND = 'svnLineage.blamedLine';
 export const LINE_ACTIONS = {
-  diff: 'Diff',
-  panel: 'Show in Lineage',
-  releases: 'Which Releases Have It',
-  before: 'Blame Before',
-  skip: 'Skip This Revision',
+  diff: t('Diff'),
+  panel: t('Show in Lineage'),
+  releases: t('Which Releases Have It'),
+  before: t('Blame Before'),
+  skip: t('Skip This Revision'),
 } as const;
 
 const MOST_CHARACTERS = 1500;
 
 const CAVEATS: Record<NonNullable<LineOrigin['caveat']>, string> = {
-  merge: 'This is a merge. The line was written while merging, or its origin is not sure.',
-  unreadable: 'The line may be older: it came from a place that you cannot read, or that is not indexed.',
-  unchecked: 'This may be a merge. It could not be followed without the server.',
-  skipped: 'A revision that blame passes over has changed this line, or wrote it.',
-  moved: 'It was written elsewhere, and moved here.',
-  guessed: 'This rests on a guess: the file was probably renamed without svn.',
+  merge: t('This is a merge. The line was written while merging, or its origin is not sure.'),
+  unreadable: t('The line may be older: it came from a place that you cannot read, or that is not indexed.'),
+  unchecked: t('This may be a merge. It could not be followed without the server.'),
+  skipped: t('A revision that blame passes over has changed this line, or wrote it.'),
+  moved: t('It was written elsewhere, and moved here.'),
+  guessed: t('This rests on a guess: the file was probably renamed without svn.'),
 };
 
 /** All that came from the repository goes in as text, and so stays text. */
@@ -30,7 +31,7 @@ export function hoverOf(blamed: BlamedDocument, line: number): vscode.MarkdownSt
   const origin = blamed.originAt(line);
   const hover = new vscode.MarkdownString();
   if (origin === undefined) return undefined;
-  if (origin === 'own') return hover.appendText('Your own edit, not committed yet.');
+  if (origin === 'own') return hover.appendText(t('Your own edit, not committed yet.'));
 
   const info = blamed.infoOf(origin.revision);
   const message = info.message?.trim().replace(/\r\n?/g, '\n') ?? '';
@@ -39,11 +40,14 @@ export function hoverOf(blamed: BlamedDocument, line: number): vscode.MarkdownSt
   paragraph(ageOf(info.date));
   paragraph(message.length > MOST_CHARACTERS ? `${message.slice(0, MOST_CHARACTERS)}…` : message);
   hover.appendMarkdown('---\n\n');
-  paragraph(origin.path === null ? 'Written outside the indexed project.' : `Written in ${origin.path}`);
+  paragraph(
+    origin.path === null ? t('Written outside the indexed project.') : t('Written in {path}', { path: origin.path }),
+  );
   for (const { path, revision } of origin.merges)
-    paragraph(`↳ Merged into ${path} by ${revisionLabel(blamed.infoOf(revision))}`);
+    paragraph(`↳ ${t('Merged into {path} by {revision}', { path, revision: revisionLabel(blamed.infoOf(revision)) })}`);
   if (origin.caveat) paragraph(CAVEATS[origin.caveat]);
-  if (!blamed.hasMerges) paragraph('Merges have not been followed yet, so this may be the merge and not the writer.');
+  if (!blamed.hasMerges)
+    paragraph(t('Merges have not been followed yet, so this may be the merge and not the writer.'));
   if (origin.path === null) return hover;
 
   const links = Object.entries(LINE_ACTIONS).map(([action, label]) => {

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { t } from '../../common/language';
 import { firstLine, revisionLabel } from '../../common/wording';
 import { plainText } from '../messages';
 import { BlamedDocument } from './blamed-document';
@@ -21,7 +22,7 @@ export class LineItem implements vscode.Disposable {
     if (!blamed || typeof origin !== 'object') return this.item.hide();
     const info = blamed.infoOf(origin.revision);
     this.item.text = `$(git-commit) ${plainText(revisionLabel(info))}`;
-    this.item.tooltip = `${firstLine(info.message)}\nClick to show the commit of this line.`;
+    this.item.tooltip = `${firstLine(info.message)}\n${t('Click to show the commit of this line.')}`;
     this.item.show();
   }
 

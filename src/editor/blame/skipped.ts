@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import { parseSpans, type Span } from '../../verdicts/change-query';
 import { SECTION } from '../configuration';
 import { inform } from '../messages';
@@ -14,7 +15,11 @@ export function skippedRevisions(): Span[] {
     if (spans) return spans;
     throw new LineageError(
       'invalid-setting',
-      `${SECTION}.${SETTING} must list revisions, as in [9009, "120-125"], but it has ${JSON.stringify(entry)}. Correct it.`,
+      t('{section}.{setting} must list revisions, as in [9009, "120-125"], but it has {entry}. Correct it.', {
+        section: SECTION,
+        setting: SETTING,
+        entry: JSON.stringify(entry),
+      }),
     );
   });
 }
@@ -24,10 +29,16 @@ export async function skipRevision(revision: number): Promise<void> {
   if (!vscode.workspace.workspaceFolders)
     throw new LineageError(
       'invalid-input',
-      'Open the working copy as a folder first, as this is kept in its settings.',
+      t('Open the working copy as a folder first, as this is kept in its settings.'),
     );
   await vscode.workspace
     .getConfiguration(SECTION)
     .update(SETTING, [...new Set([...listed(), revision])], vscode.ConfigurationTarget.Workspace);
-  inform(`Blame now passes over r${revision}. The workspace setting ${SECTION}.${SETTING} takes that back.`);
+  inform(
+    t('Blame now passes over r{revision}. The workspace setting {section}.{setting} takes that back.', {
+      revision,
+      section: SECTION,
+      setting: SETTING,
+    }),
+  );
 }

@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { groupBy } from '../../common/collections';
 import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import { nameOf, relativeTo } from '../../common/paths';
 import { branchLabel, pathLabel } from '../../common/wording';
 import type { Place } from '../../results/identity';
@@ -11,23 +12,24 @@ import { FileActions } from '../old-content/file-actions';
 import type { Services } from '../services';
 
 function describeDrift({ changedThere, changedHere }: Place): string {
-  if (changedThere) return changedHere ? 'Changed on both sides since they parted' : 'Changed there since they parted';
-  return changedHere ? 'Unchanged there, changed here' : 'Unchanged on both sides';
+  if (changedThere)
+    return changedHere ? t('Changed on both sides since they parted') : t('Changed there since they parted');
+  return changedHere ? t('Unchanged there, changed here') : t('Unchanged on both sides');
 }
 
 /** Another branch or tag that holds the file. */
 async function pickPlace({ engine, indexer }: Services, target: Target): Promise<HistoryTarget | undefined> {
-  const here = await whileBusy('Reading the history', () =>
+  const here = await whileBusy(t('Reading the history'), () =>
     indexer.whenIndexed(target, () => engine.resolve({ target })),
   );
   const places = await engine.places({ target });
   if (places.length === 0)
     throw new LineageError(
       'not-found',
-      `No other branch or tag holds ${nameOf(here.path)}. Its lineage shows its earlier revisions.`,
+      t('No other branch or tag holds {name}. Its lineage shows its earlier revisions.', { name: nameOf(here.path) }),
     );
 
-  const headings = { trunk: 'trunk', branch: 'branches', tag: 'tags' };
+  const headings = { trunk: t('trunk'), branch: t('branches'), tag: t('tags') };
   const items = [...groupBy(places, ({ branchKind }) => branchKind)].flatMap(
     ([kind, group]): (vscode.QuickPickItem & { place?: Place })[] => [
       { label: headings[kind], kind: vscode.QuickPickItemKind.Separator },
@@ -41,8 +43,8 @@ async function pickPlace({ engine, indexer }: Services, target: Target): Promise
     ],
   );
   const chosen = await vscode.window.showQuickPick(items, {
-    title: `Compare ${nameOf(here.path)} with`,
-    placeHolder: 'A branch or tag that holds this file',
+    title: t('Compare {name} with', { name: nameOf(here.path) }),
+    placeHolder: t('A branch or tag that holds this file'),
     matchOnDescription: true,
   });
   return chosen?.place && historyTarget(here.repository, chosen.place);

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import { historyTarget } from '../../targets/target';
 import { chosenIndex, chosenTarget, resolveRoot } from '../chosen-target';
 import { uriOf } from '../indexing/discovery';
@@ -25,8 +26,8 @@ export async function goToGuid(services: Services, panel: Panel, argument: unkno
     typeof argument === 'string'
       ? argument
       : await vscode.window.showInputBox({
-          title: 'Go to GUID',
-          prompt: "Paste a file's GUID",
+          title: t('Go to GUID'),
+          prompt: t("Paste a file's GUID"),
           placeHolder: 'urn:uuid:…',
         });
   if (!uri?.trim()) return;
@@ -39,7 +40,7 @@ export async function goToGuid(services: Services, panel: Panel, argument: unkno
     ...indexer.all.filter(({ result, problem }) => result ?? !problem),
   ])) {
     const home = await resolveRoot(services, root);
-    const found = await whileBusy('Looking for the GUID', (signal) =>
+    const found = await whileBusy(t('Looking for the GUID'), (signal) =>
       engine.findGuid({ target: home, uri }, { signal }),
     );
     if (!found) continue;
@@ -50,6 +51,6 @@ export async function goToGuid(services: Services, panel: Panel, argument: unkno
   }
   throw new LineageError(
     'not-found',
-    'No file has that GUID in the repositories that are open. Update the index, or ask which repository it is from.',
+    t('No file has that GUID in the repositories that are open. Update the index, or ask which repository it is from.'),
   );
 }

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { problemOf } from '../../common/errors';
+import { t } from '../../common/language';
 import { nameOf, type LocalPath } from '../../common/paths';
 import { describeFound } from '../../descriptions';
 import type { FoundFile } from '../../results/identity';
@@ -17,8 +18,8 @@ export interface FoundChoice {
 }
 
 const BUTTONS = {
-  open: { iconPath: new vscode.ThemeIcon('go-to-file'), tooltip: 'Open' },
-  restore: { iconPath: new vscode.ThemeIcon('discard'), tooltip: 'Restore into the working copy' },
+  open: { iconPath: new vscode.ThemeIcon('go-to-file'), tooltip: t('Open') },
+  restore: { iconPath: new vscode.ThemeIcon('discard'), tooltip: t('Restore into the working copy') },
 };
 
 function foundItem(file: FoundFile): vscode.QuickPickItem & { file: FoundFile } {
@@ -34,7 +35,7 @@ function foundItem(file: FoundFile): vscode.QuickPickItem & { file: FoundFile } 
     file,
     label: plainText(nameOf(file.matchedPath)),
     iconPath: new vscode.ThemeIcon(icon),
-    description: plainText(file.status === 'moved' ? `moved to ${file.path}` : file.path),
+    description: plainText(file.status === 'moved' ? t('moved to {path}', { path: file.path }) : file.path),
     detail: plainText(describeFound(file)),
     alwaysShow: true,
     buttons: [...(file.kind === 'file' ? [BUTTONS.open] : []), ...(file.status === 'deleted' ? [BUTTONS.restore] : [])],
@@ -51,7 +52,7 @@ export function pickFile(
   // `sortByLabel` is missing from the API's types. Without it the editor would reorder our ranking.
   Object.assign(picker, {
     title: options.title,
-    placeholder: 'Any part of a name that a file ever had',
+    placeholder: t('Any part of a name that a file ever had'),
     busy: true,
     sortByLabel: false,
   });
@@ -71,7 +72,9 @@ export function pickFile(
         fetch: false,
       });
       const nothing = {
-        label: `No ${options.deletedOnly ? 'deleted ' : ''}file ever had that in its path.`,
+        label: options.deletedOnly
+          ? t('No deleted file ever had that in its path.')
+          : t('No file ever had that in its path.'),
         alwaysShow: true,
       };
       picker.items = files.length === 0 && text.trim() !== '' ? [nothing] : files.map(foundItem);

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import type { FileDiff } from '../../results/log';
 import type { RevisionInfo } from '../../results/repository';
 import type { HistoryTarget } from '../../targets/target';
@@ -41,6 +42,6 @@ export function compareTwo(changes: readonly ChosenChange[], actions: FileAction
   if (left && right && !third) return actions.compare(left, right);
   throw new LineageError(
     'invalid-input',
-    'Select two changes first, with Ctrl+click, or with Ctrl+Shift+Enter on each.',
+    t('Select two changes first, with Ctrl+click, or with Ctrl+Shift+Enter on each.'),
   );
 }

@@ -1,4 +1,5 @@
 import type * as vscode from 'vscode';
+import { t } from '../../common/language';
 import { isSamePath } from '../../system/local-paths';
 import { unique } from '../../common/collections';
 import type { LocalPath, Location } from '../../common/paths';
@@ -56,7 +57,7 @@ function historyOf(
     const { stay, revision } = row;
     const links = isNested ? [] : merges.madeBy(row);
     const sources = unique(links.map(({ from }) => model.shortName(from[0]?.stay.branch ?? '')));
-    const event = links.length > 0 ? `merged from ${listed(sources)}` : model.eventAt(row);
+    const event = links.length > 0 ? t('merged from {sources}', { sources: listed(sources) }) : model.eventAt(row);
     const release = revision > model.through(stay) || stay.branchKind === 'tag' ? undefined : releases.of(row);
     return {
       place: model.placeOf(row),
@@ -74,7 +75,7 @@ function historyOf(
     .filter(({ revision }) => revision <= model.committedHead)
     .map((row) => changeOf(row));
   const { repository, revision } = lineage.identity;
-  const caveat = repository.verified ? undefined : `as of r${repository.revision}`;
+  const caveat = repository.verified ? undefined : t('as of r{revision}', { revision: repository.revision });
   return { target, repository, workingFile: fileOf(target), changes, own: ownIn(changes, target, revision), caveat };
 }
 
@@ -105,7 +106,7 @@ export class FileHistories implements vscode.Disposable {
         isEdit: true,
         merged: [],
       }));
-      const caveat = 'releases not known yet';
+      const caveat = t('releases not known yet');
       return {
         target,
         repository,

@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { ascending } from '../../common/collections';
 import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import { historyTarget } from '../../targets/target';
 import { newerSideUri } from '../active-file';
 import { targetOfUri } from '../chosen-target';
@@ -37,8 +38,8 @@ export class Stepping {
   private async stepNow(way: 'previous' | 'next'): Promise<void> {
     const shown = shownNow();
     const target = targetOfUri(shown?.uri);
-    if (!shown || !target) throw new LineageError('invalid-input', 'Open a file of your working copy first.');
-    const history = await whileBusy('Reading the history', (signal) => this.histories.of(target, signal));
+    if (!shown || !target) throw new LineageError('invalid-input', t('Open a file of your working copy first.'));
+    const history = await whileBusy(t('Reading the history'), (signal) => this.histories.of(target, signal));
     const { repository, workingFile, own } = history;
     const edits = history.changes.filter(({ isEdit }) => isEdit);
     // The working file lies just after the last change that it has.
@@ -57,7 +58,9 @@ export class Stepping {
     else if (stop !== undefined && workingFile !== undefined) await actions.openWorkingFile(workingFile);
     else
       vscode.window.setStatusBarMessage(
-        `This is the ${way === 'previous' ? 'first' : 'latest'} revision of the file.`,
+        way === 'previous'
+          ? t('This is the first revision of the file.')
+          : t('This is the latest revision of the file.'),
         4000,
       );
   }

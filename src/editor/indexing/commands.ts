@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import { REMEDY_LABELS } from '../../protocol';
 import { inform, plainText, remediesFor } from '../messages';
 import type { Services } from '../services';
@@ -8,15 +9,15 @@ import { describeIndex } from './status-bar';
 import type { WorkingCopyIndex } from './working-copy-index';
 
 const FEATURES = [
-  ['$(history) Show File History', 'showFileHistory'],
-  ['$(account) Toggle Blame', 'toggleBlame'],
-  ['$(arrow-down) Show Incoming Commits', 'incoming.focus'],
-  ['$(tag) Who Has This Change…', 'whoHasChange'],
-  ['$(git-branch) Show Project: Branches, Log and Merges', 'showProject'],
-  ['$(git-merge) Merge…', 'merge'],
-  ['$(play) Show Time-lapse', 'showTimeLapse'],
-  ['$(search-fuzzy) Find in History', 'findInHistory'],
-  ['$(search) Find File in History…', 'findFile'],
+  [`$(history) ${t('Show File History')}`, 'showFileHistory'],
+  [`$(account) ${t('Toggle Blame')}`, 'toggleBlame'],
+  [`$(arrow-down) ${t('Show Incoming Commits')}`, 'incoming.focus'],
+  [`$(tag) ${t('Who Has This Change…')}`, 'whoHasChange'],
+  [`$(git-branch) ${t('Show Project: Branches, Log and Merges')}`, 'showProject'],
+  [`$(git-merge) ${t('Merge…')}`, 'merge'],
+  [`$(play) ${t('Show Time-lapse')}`, 'showTimeLapse'],
+  [`$(search-fuzzy) ${t('Find in History')}`, 'findInHistory'],
+  [`$(search) ${t('Find File in History…')}`, 'findFile'],
 ] as const;
 
 export async function updateIndex(index: WorkingCopyIndex, rebuild: boolean): Promise<void> {
@@ -28,7 +29,7 @@ export async function updateIndex(index: WorkingCopyIndex, rebuild: boolean): Pr
 
 export async function signIn({ indexer }: Services, { problem, result }: WorkingCopyIndex): Promise<void> {
   const url = problem?.url ?? result?.rootUrl;
-  if (url === undefined || url.startsWith('file:')) return inform('This working copy needs no login.');
+  if (url === undefined || url.startsWith('file:')) return inform(t('This working copy needs no login.'));
   await indexer.apply('signIn', { code: 'login', message: '', url });
 }
 
@@ -39,11 +40,15 @@ export async function showStatus({ indexer, log }: Services): Promise<void> {
     const { problem, isSyncing } = index;
     const remedies = problem ? remediesFor(problem).filter((remedy) => remedy !== 'retry' && remedy !== 'log') : [];
     const actions: Item[] = isSyncing
-      ? [{ label: 'Cancel Indexing', run: () => index.cancel() }]
+      ? [{ label: t('Cancel Indexing'), run: () => index.cancel() }]
       : [
           ...remedies.map((remedy) => ({ label: REMEDY_LABELS[remedy], run: () => indexer.apply(remedy, problem) })),
-          { label: 'Update Index', run: () => updateIndex(index, false) },
-          { label: 'Rebuild Index', description: 'picks up edited log messages', run: () => updateIndex(index, true) },
+          { label: t('Update Index'), run: () => updateIndex(index, false) },
+          {
+            label: t('Rebuild Index'),
+            description: t('picks up edited log messages'),
+            run: () => updateIndex(index, true),
+          },
         ];
     const heading = { label: plainText(basename(index.root)), kind: vscode.QuickPickItemKind.Separator };
     return [

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { hasCode, LineageError, problemOf, type Problem } from '../../common/errors';
+import { t } from '../../common/language';
 import type { LocalPath } from '../../common/paths';
 import type { Engine } from '../../engine/api';
 import type { Remedy } from '../../protocol';
@@ -85,7 +86,7 @@ export class Indexer implements vscode.Disposable {
       // An early answer may have named a place before any working copy knew its repository.
       if (!index) await Promise.all(this.all.filter(({ isSyncing }) => isSyncing).map((other) => other.syncProject()));
       if (index?.problem?.code === 'cancelled')
-        throw new LineageError('cancelled', 'Indexing was cancelled. It resumes where it stopped.');
+        throw new LineageError('cancelled', t('Indexing was cancelled. It resumes where it stopped.'));
       if (index?.problem && !index.result)
         throw new LineageError(index.problem.code, index.problem.message, index.problem.url);
     }

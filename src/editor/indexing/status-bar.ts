@@ -1,29 +1,46 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
+import { t } from '../../common/language';
+import { sentences } from '../../common/wording';
+import type { SyncResult } from '../../results/repository';
 import { appendWithLinks, editorMessage } from '../messages';
 import type { Indexer } from './indexer';
 import type { WorkingCopyIndex } from './working-copy-index';
 
 export function describeIndex({ isSyncing, progress, result, problem }: WorkingCopyIndex): string {
   if (progress?.standIn)
-    return `${progress.standIn.scope} is indexed. The rest of the repository follows: r${progress.revision} of ${progress.head}.`;
+    return t('{scope} is indexed. The rest of the repository follows: r{revision} of {head}.', {
+      scope: progress.standIn.scope,
+      revision: progress.revision,
+      head: progress.head,
+    });
   if (isSyncing)
-    return progress ? `Indexing r${progress.revision} of ${progress.head}.` : 'Checking for new revisions.';
-  const extent =
-    result &&
-    `${result.scope === '' ? 'History' : `History of ${result.scope}`} is ${result.verified ? 'indexed up to' : 'known as of'} r${result.revision}.`;
-  return [extent, problem && (problem.code === 'cancelled' ? 'Indexing was cancelled.' : editorMessage(problem))]
-    .filter(Boolean)
-    .join(' ');
+    return progress
+      ? t('Indexing r{revision} of {head}.', { revision: progress.revision, head: progress.head })
+      : t('Checking for new revisions.');
+  return sentences([
+    result && describeExtent(result),
+    problem && (problem.code === 'cancelled' ? t('Indexing was cancelled.') : editorMessage(problem)),
+  ]);
+}
+
+function describeExtent({ scope, verified, revision }: SyncResult): string {
+  if (scope === '')
+    return verified
+      ? t('History is indexed up to r{revision}.', { revision })
+      : t('History is known as of r{revision}.', { revision });
+  return verified
+    ? t('History of {scope} is indexed up to r{revision}.', { scope, revision })
+    : t('History of {scope} is known as of r{revision}.', { scope, revision });
 }
 
 function label({ isSyncing, progress, result, problem }: WorkingCopyIndex): string {
   if (isSyncing)
     return `$(sync~spin) Lineage${progress ? ` ${Math.floor((100 * progress.revision) / Math.max(1, progress.head))}%` : ''}`;
-  if (problem?.code === 'login' || problem?.code === 'forbidden') return '$(account) Lineage: sign in';
-  if (!result) return '$(warning) Lineage: not indexed';
+  if (problem?.code === 'login' || problem?.code === 'forbidden') return `$(account) ${t('Lineage: sign in')}`;
+  if (!result) return `$(warning) ${t('Lineage: not indexed')}`;
   return problem
-    ? `$(${result.verified ? 'warning' : 'debug-disconnect'}) Lineage as of r${result.revision}`
+    ? `$(${result.verified ? 'warning' : 'debug-disconnect'}) ${t('Lineage as of r{revision}', { revision: result.revision })}`
     : `$(history) Lineage r${result.revision}`;
 }
 

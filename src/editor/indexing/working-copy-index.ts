@@ -1,6 +1,7 @@
 import { unwatchFile, watchFile } from 'node:fs';
 import * as vscode from 'vscode';
 import { problemOf, type Problem } from '../../common/errors';
+import { t } from '../../common/language';
 import type { LocalPath } from '../../common/paths';
 import type { Engine } from '../../engine/api';
 import type { SyncProgress, SyncResult } from '../../results/repository';
@@ -167,7 +168,10 @@ class ProgressNotification {
     this.startedAt ??= Date.now();
     if (!this.finish && Date.now() - this.startedAt > PROGRESS_DELAY_MS) this.open();
     const percent = (100 * (revision - first)) / Math.max(1, head - first);
-    this.bar?.report({ message: `r${revision} of ${head}`, increment: percent - this.shownPercent });
+    this.bar?.report({
+      message: t('r{revision} of {head}', { revision, head }),
+      increment: percent - this.shownPercent,
+    });
     if (this.bar) this.shownPercent = percent;
   }
 
@@ -179,7 +183,7 @@ class ProgressNotification {
     const finished = new Promise<void>((resolve) => (this.finish = resolve));
     const options = {
       location: vscode.ProgressLocation.Notification,
-      title: 'Indexing Subversion history',
+      title: t('Indexing Subversion history'),
       cancellable: true,
     };
     void vscode.window.withProgress(options, (bar, token) => {

@@ -1,10 +1,10 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
 import { cancellation } from '../../common/errors';
+import { t } from '../../common/language';
 import { type LocalPath, type RepoPath } from '../../common/paths';
 import { newestReleaseFirst } from '../../common/versions';
-import { revisionList } from '../../common/wording';
-import { dayOf } from '../../common/dates';
+import { dayText, revisionList, sentences, series } from '../../common/wording';
 import type { MergeRequest } from '../../merging/merges';
 import type { MergeSides } from '../../merging/merge-sides';
 import type { MergeChoice } from '../../results/merging';
@@ -31,9 +31,9 @@ export interface AskedMerge extends Omit<MergeRequest, 'target'> {
 }
 
 const WORDS = {
-  merge: { title: 'Merge', into: 'The branches to merge into' },
-  'back out': { title: 'Back Out', into: 'The branches to take it out of' },
-  block: { title: 'Block', into: 'The branches that are never to get it' },
+  merge: { title: t('Merge'), into: t('The branches to merge into. You will see a preview first') },
+  'back out': { title: t('Back Out'), into: t('The branches to take it out of. You will see a preview first') },
+  block: { title: t('Block'), into: t('The branches that are never to get it. You will see a preview first') },
 };
 
 function given<Value>(value: Value | undefined): Value {
@@ -46,9 +46,12 @@ async function askForRevisions(mode: MergeChoice['mode']): Promise<Pick<MergeCho
   const typed = given(
     await vscode.window.showInputBox({
       title: WORDS[mode].title,
-      prompt: `Type one or more revisions, or a ticket.${isOptional ? ' Leave it empty for all that a branch lacks.' : ''}`,
+      prompt: sentences([
+        t('Type one or more revisions, or a ticket.'),
+        isOptional && t('Leave it empty for all that a branch lacks.'),
+      ]),
       placeHolder: 'r4711, 4720-4725 or PROJ-123',
-      validateInput: (text) => (isOptional || text.trim() ? undefined : 'Name a revision or a ticket.'),
+      validateInput: (text) => (isOptional || text.trim() ? undefined : t('Name a revision or a ticket.')),
     }),
   ).trim();
   const spans = parseSpans(typed);
@@ -66,7 +69,8 @@ async function pickSource({ sources, lines }: MergeSides, title: string): Promis
     description: source.revisions.length > 0 ? revisionList(source.revisions, 6) : '',
     source,
   }));
-  return given(await vscode.window.showQuickPick(items, { title, placeHolder: 'The branch to take it from' })).source;
+  return given(await vscode.window.showQuickPick(items, { title, placeHolder: t('The branch to take it from') }))
+    .source;
 }
 
 /** Asks for what is not known yet. */
@@ -80,8 +84,8 @@ export async function askForMerge(
   const root = start.root ?? (await chosenIndex(services)).root;
   const named = start.revisions?.map((revision) => [revision, revision] as const);
   let choice = named ? { spans: named.length > 0 ? named : undefined } : await askForRevisions(mode);
-  const home = await whileBusy('Reading the history', () => resolveRoot(services, root));
-  const sides = await whileBusy('Reading the history', () =>
+  const home = await whileBusy(t('Reading the history'), () => resolveRoot(services, root));
+  const sides = await whileBusy(t('Reading the history'), () =>
     engine.mergeSides({ ...choice, target: start.source ? historyTarget(home.repository, start.source) : home }),
   );
   let { source } = start;
@@ -111,12 +115,10 @@ export async function askForMerge(
     )
     .map(({ path, lastChange }) => ({
       label: plainText(path),
-      description: [
-        start.lacking?.includes(path) && 'lacks it',
-        own.has(path) ? 'in your working copy' : `last changed ${dayOf(lastChange.date)}`,
-      ]
-        .filter(Boolean)
-        .join(', '),
+      description: series([
+        start.lacking?.includes(path) && t('lacks it'),
+        own.has(path) ? t('in your working copy') : t('last changed {date}', { date: dayText(lastChange.date) }),
+      ]),
       picked: start.lacking?.includes(path) ?? false,
       path,
     }));
@@ -125,7 +127,7 @@ export async function askForMerge(
       ? given(
           await vscode.window.showQuickPick(items, {
             title,
-            placeHolder: `${into}. You will see a preview first`,
+            placeHolder: into,
             canPickMany: true,
           }),
         ).map(({ path }) => path)

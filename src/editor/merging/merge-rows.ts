@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
+import { t } from '../../common/language';
 import { nameOf, parentOf, relativeTo } from '../../common/paths';
-import { counted } from '../../common/wording';
+import { ACTION_WORDS } from '../../descriptions';
 import { describeMergedFile, revisionsOfMerge, summariseMerge } from '../../merge-descriptions';
 import type { MergeConflict, MergedFile, MergeOutcome } from '../../results/merging';
 import { plainText } from '../messages';
@@ -26,6 +27,14 @@ export interface RowActions {
   readonly resolve?: (conflict: MergeConflict) => unknown;
 }
 
+function describeKind({ kind, reason }: MergeConflict): string {
+  return {
+    text: t('text conflict: {reason}', { reason }),
+    tree: t('tree conflict: {reason}', { reason }),
+    property: t('property conflict: {reason}', { reason }),
+  }[kind];
+}
+
 /** One target of a merge, with its conflicts and files below it. */
 export function targetRow(outcome: MergeOutcome, isForeseen: boolean, actions: RowActions): TreeRow {
   const { target, conflicts, files, error, warnings, revisions } = outcome;
@@ -33,7 +42,7 @@ export function targetRow(outcome: MergeOutcome, isForeseen: boolean, actions: R
   const conflictRows = conflicts.map(
     (conflict) =>
       new TreeRow(nameOf(conflict.path), {
-        description: plainText(`${conflict.kind} conflict: ${conflict.reason}`),
+        description: plainText(describeKind(conflict)),
         tooltip: `${conflict.path}\n${conflict.reason}`,
         iconPath: new vscode.ThemeIcon('warning', TROUBLE),
         contextValue: actions.resolve && 'mergeConflict',
@@ -47,20 +56,22 @@ export function targetRow(outcome: MergeOutcome, isForeseen: boolean, actions: R
       (file) =>
         new TreeRow(nameOf(file.path), {
           description: plainText([folderOf(file.path), describeMergedFile(file, outcome)].filter(Boolean).join(' · ')),
-          tooltip: [`${file.path}: ${file.action}`, describeMergedFile(file, outcome)].filter(Boolean).join('\n'),
+          tooltip: [`${file.path}: ${ACTION_WORDS[file.action]}`, describeMergedFile(file, outcome)]
+            .filter(Boolean)
+            .join('\n'),
           iconPath: new vscode.ThemeIcon(ICONS[file.action]),
           run: file.kind === 'file' ? () => actions.openFile(file) : undefined,
         }),
     );
   const state = error
-    ? 'stopped'
+    ? t('stopped')
     : conflicts.length > 0
-      ? counted(conflicts.length, 'conflict')
+      ? t('{count, plural, one {# conflict} other {# conflicts}}', { count: conflicts.length })
       : revisions.length === 0
-        ? 'nothing to merge'
+        ? t('nothing to merge')
         : isForeseen
-          ? 'no conflict'
-          : 'ready to commit';
+          ? t('no conflict')
+          : t('ready to commit');
   const rows = [
     ...(error ? noteRows(error.message, 'error') : []),
     ...actions.before,

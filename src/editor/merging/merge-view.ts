@@ -1,7 +1,8 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
 import { cancellation, hasCode, LineageError, problemOf } from '../../common/errors';
-import { counted } from '../../common/wording';
+import { t } from '../../common/language';
+import { sentences } from '../../common/wording';
 import { describeNeeds, failedMerge } from '../../merge-descriptions';
 import type { MergeChoice, MergeOutcome, MergePreview } from '../../results/merging';
 import { editorMessage, inform, plainText, warn, whileBusy } from '../messages';
@@ -81,7 +82,7 @@ export class MergeView implements vscode.Disposable {
   }
 
   private async preview({ targets, ...shared }: AskedMerge): Promise<void> {
-    this.foreseen = await whileBusy('Trying the merge, which changes nothing yet', async (signal) => {
+    this.foreseen = await whileBusy(t('Trying the merge, which changes nothing yet'), async (signal) => {
       await this.actions.sync();
       return Promise.all(targets.map(({ path, target }) => this.foresee({ ...shared, target }, path, signal)));
     });
@@ -99,7 +100,7 @@ export class MergeView implements vscode.Disposable {
   }
 
   private async again(old: Foreseen, change: Partial<Request>): Promise<void> {
-    const fresh = await whileBusy('Trying the merge, which changes nothing yet', async (signal) => {
+    const fresh = await whileBusy(t('Trying the merge, which changes nothing yet'), async (signal) => {
       await this.actions.sync();
       return this.foresee({ ...old.request, ...change }, old.outcome.target, signal);
     });
@@ -112,7 +113,7 @@ export class MergeView implements vscode.Disposable {
     for (const { outcome } of chosen) checkSaved(outcome);
     this.foreseen = [];
     this.view.refresh(true);
-    await whileBusy('Merging', async (signal) => {
+    await whileBusy(t('Merging'), async (signal) => {
       await this.actions.sync();
       const merges = chosen.map(({ request, outcome }) =>
         this.services.engine.merge(request, { signal }).then(
@@ -144,22 +145,23 @@ export class MergeView implements vscode.Disposable {
     const { foreseen, actions } = this;
     const [running, ready] = [foreseen.filter(isWorthRunning), waiting.filter(isReady)];
     const mode = foreseen[0]?.request.mode;
-    const verb = mode === 'block' ? 'Block in' : mode === 'back out' ? 'Back Out of' : 'Merge into';
+    const count = running.length;
+    const label =
+      mode === 'block'
+        ? t('Block in {count, plural, one {# Branch} other {# Branches}}', { count })
+        : mode === 'back out'
+          ? t('Back Out of {count, plural, one {# Branch} other {# Branches}}', { count })
+          : t('Merge into {count, plural, one {# Branch} other {# Branches}}', { count });
     const rows =
       foreseen.length > 0
         ? [
-            running.length > 0 &&
-              actionRow(
-                `${verb} ${counted(running.length, 'Branch', 'Branches')}`,
-                'git-merge',
-                () => this.run(),
-                'commits nothing',
-              ),
-            actionRow('Close the Preview', 'close', () => (this.foreseen = [])),
+            running.length > 0 && actionRow(label, 'git-merge', () => this.run(), t('commits nothing')),
+            actionRow(t('Close the Preview'), 'close', () => (this.foreseen = [])),
             ...foreseen.map((one) => this.rowOf(one)),
           ]
         : [
-            ready.length > 1 && actionRow(`Commit All ${ready.length}…`, 'check-all', () => actions.commit(ready)),
+            ready.length > 1 &&
+              actionRow(t('Commit All {count}…', { count: ready.length }), 'check-all', () => actions.commit(ready)),
             ...waiting.map((outcome) => actions.rowOf(outcome)),
           ];
     if (foreseen.length === 0) this.files.clear();
@@ -170,7 +172,7 @@ export class MergeView implements vscode.Disposable {
     this.shown = key;
     show({
       rows: isSame ? this.view.rows : rows.filter((row) => row !== false),
-      description: foreseen.length > 0 ? 'preview' : 'not committed',
+      description: foreseen.length > 0 ? t('preview') : t('not committed'),
     });
     await vscode.commands.executeCommand('setContext', 'svnLineage.hasMerges', foreseen.length + waiting.length > 0);
   }
@@ -183,22 +185,24 @@ export class MergeView implements vscode.Disposable {
       const preview = previews.find((one) => one.path === path);
       return preview?.before || preview?.after
         ? this.files.show(preview)
-        : inform(reason ?? 'That file is too large to be previewed.');
+        : inform(reason ?? t('That file is too large to be previewed.'));
     };
     return targetRow(outcome, true, {
       before: [
         needs.length > 0 &&
-          actionRow(`${describeNeeds(outcome)} Take It Along`, 'add', () =>
+          actionRow(sentences([describeNeeds(outcome), t('Take It Along')]), 'add', () =>
             this.again(foreseen, { spans: together, search: undefined }),
           ),
         error?.code === 'local-edits' &&
-          actionRow('Merge into My Edits', 'edit', () => this.again(foreseen, { allowLocalEdits: true })),
-        error !== null && actionRow('Try Again', 'refresh', () => this.again(foreseen, {})),
+          actionRow(t('Merge into My Edits'), 'edit', () => this.again(foreseen, { allowLocalEdits: true })),
+        error !== null && actionRow(t('Try Again'), 'refresh', () => this.again(foreseen, {})),
       ],
       after: [
         !request.guessRenames &&
           conflicts.some(({ kind }) => kind === 'tree') &&
-          actionRow('Guess at Renames Made without svn', 'search', () => this.again(foreseen, { guessRenames: true })),
+          actionRow(t('Guess at Renames Made without svn'), 'search', () =>
+            this.again(foreseen, { guessRenames: true }),
+          ),
       ],
       openFile: open,
       openConflict: open,
@@ -214,9 +218,9 @@ export class MergeView implements vscode.Disposable {
     if (items.length === 0)
       throw new LineageError(
         'not-found',
-        'No merge is waiting for its commit. One that is committed can be backed out.',
+        t('No merge is waiting for its commit. One that is committed can be backed out.'),
       );
-    const picked = items.length === 1 ? items[0] : await vscode.window.showQuickPick(items, { title: 'Undo Merge' });
+    const picked = items.length === 1 ? items[0] : await vscode.window.showQuickPick(items, { title: t('Undo Merge') });
     if (!picked) throw cancellation();
     await this.actions.undo(picked.outcome);
   }
@@ -227,6 +231,6 @@ export class MergeView implements vscode.Disposable {
       const conflict = this.actions.conflictIn(outcome, file);
       if (conflict) return this.actions.resolve(outcome, conflict);
     }
-    throw new LineageError('not-found', 'Open a conflict from the Merge view first.');
+    throw new LineageError('not-found', t('Open a conflict from the Merge view first.'));
   }
 }

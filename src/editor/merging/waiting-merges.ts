@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import * as vscode from 'vscode';
 import { hasCode, LineageError, messageOf, required } from '../../common/errors';
+import { t } from '../../common/language';
 import { isWithin, joinPath, type LocalPath, nameOf, relativeTo, segmentsOf } from '../../common/paths';
 import { firstLine, listed, withoutFlags } from '../../common/wording';
 import { describeNeeds, revisionsOfMerge } from '../../merge-descriptions';
@@ -38,7 +39,9 @@ export function checkSaved(outcome: MergeOutcome): void {
   if (unsaved.length > 0)
     throw new LineageError(
       'local-edits',
-      `There are unsaved edits in ${listed(unsaved.map(({ uri }) => nameOf(uri.path)))}. Save or revert them first.`,
+      t('There are unsaved edits in {unsaved}. Save or revert them first.', {
+        unsaved: listed(unsaved.map(({ uri }) => nameOf(uri.path))),
+      }),
     );
 }
 
@@ -66,23 +69,25 @@ export class WaitingMerges {
     return targetRow(outcome, false, {
       before: [
         isReady(outcome) &&
-          actionRow('Commit…', 'check', () => this.commit([outcome]), firstLine(this.messageOf(outcome))),
+          actionRow(t('Commit…'), 'check', () => this.commit([outcome]), firstLine(this.messageOf(outcome))),
         goesOn &&
-          actionRow(error ? 'Finish the Merge' : `Go On with ${revisionsOfMerge(remaining)}`, 'debug-continue', () =>
-            this.goOn(outcome),
+          actionRow(
+            error ? t('Finish the Merge') : t('Go On with {remaining}', { remaining: revisionsOfMerge(remaining) }),
+            'debug-continue',
+            () => this.goOn(outcome),
           ),
         needs.length > 0 &&
-          actionRow(describeNeeds(outcome) ?? '', 'info', () => undefined, 'Undo, and merge them together'),
+          actionRow(describeNeeds(outcome) ?? '', 'info', () => undefined, t('Undo, and merge them together')),
       ],
       after: [
         actionRow(
-          isCheckout ? 'Drop' : 'Undo Merge',
+          isCheckout ? t('Drop') : t('Undo Merge'),
           'discard',
           () => this.undo(outcome),
-          isCheckout ? 'undoes it, and removes its checkout' : undefined,
+          isCheckout ? t('undoes it, and removes its checkout') : undefined,
         ),
         isCheckout &&
-          actionRow('Open in a New Window', 'empty-window', () =>
+          actionRow(t('Open in a New Window'), 'empty-window', () =>
             vscode.commands.executeCommand('vscode.openFolder', vscode.Uri.file(topOf(outcome)), {
               forceNewWindow: true,
             }),
@@ -102,12 +107,12 @@ export class WaitingMerges {
         other ? `${outcome.target}: ${firstLine(this.messageOf(outcome))}` : this.messageOf(outcome).slice(0, 1500),
       )
       .join('\n');
-    const question = `Commit the merge to ${listed(outcomes.map(({ target }) => target))}?`;
+    const question = t('Commit the merge to {outcomes}?', { outcomes: listed(outcomes.map(({ target }) => target)) });
     const answer = await vscode.window.showInformationMessage(
       plainText(question),
       { modal: true, detail },
-      'Commit',
-      ...(other ? [] : ['Edit the Message']),
+      t('Commit'),
+      ...(other ? [] : [t('Edit the Message')]),
     );
     if (only && answer === 'Edit the Message') return this.editMessage(only);
     if (answer !== 'Commit') return;
@@ -118,11 +123,11 @@ export class WaitingMerges {
       this.drafts.delete(topOf(outcome));
       inform(
         revision === null
-          ? `There was nothing to commit to ${outcome.target}.`
-          : `Committed r${revision} to ${outcome.target}.`,
+          ? t('There was nothing to commit to {target}.', { target: outcome.target })
+          : t('Committed r{revision} to {target}.', { revision, target: outcome.target }),
       );
     });
-    await vscode.window.withProgress({ location: vscode.ProgressLocation.Notification, title: 'Committing' }, () =>
+    await vscode.window.withProgress({ location: vscode.ProgressLocation.Notification, title: t('Committing') }, () =>
       Promise.all(commits),
     );
     await this.sync();
@@ -131,23 +136,28 @@ export class WaitingMerges {
   async undo(outcome: MergeOutcome): Promise<void> {
     checkSaved(outcome);
     const undo = (force: boolean): Promise<MergeOutcome> =>
-      whileBusy('Undoing the merge', () =>
+      whileBusy(t('Undoing the merge'), () =>
         this.services.engine.undoMerge({ target: localTarget(topOf(outcome)), force, all: outcome.isCheckout }),
       );
     const undone = await undo(false).catch(async (error: unknown) => {
       if (!hasCode(error, 'local-edits')) throw error;
-      const detail = `${withoutFlags(messageOf(error)).replace(/ To do so.*/, '')} A copy will be kept.`;
+      const detail = t('{reason} A copy will be kept.', {
+        reason: withoutFlags(messageOf(error)).replace(/ To do so.*/, ''),
+      });
       return (
-        (await vscode.window.showWarningMessage('Discard your later edits too?', { modal: true, detail }, 'Discard')) &&
-        undo(true)
+        (await vscode.window.showWarningMessage(
+          t('Discard your later edits too?'),
+          { modal: true, detail },
+          t('Discard'),
+        )) && undo(true)
       );
     });
     if (!undone) return;
     const isKept = outcome.isCheckout && undone.workingCopy !== null;
     inform(
       [
-        `Undid the merge into ${outcome.target}.`,
-        isKept && `${undone.workingCopy} stays, as it holds other work.`,
+        t('Undid the merge into {target}.', { target: outcome.target }),
+        isKept && t('{workingCopy} stays, as it holds other work.', { workingCopy: undone.workingCopy }),
         ...undone.warnings,
       ]
         .filter(Boolean)
@@ -183,7 +193,7 @@ export class WaitingMerges {
   private async goOn(outcome: MergeOutcome): Promise<void> {
     checkSaved(outcome);
     const target = localTarget(topOf(outcome));
-    const { warnings } = await whileBusy(`Merging into ${outcome.target}`, async (signal) => {
+    const { warnings } = await whileBusy(t('Merging into {target}', { target: outcome.target }), async (signal) => {
       await this.services.engine.sync({ target }, { signal });
       return this.services.engine.resumeMerge({ target }, { signal });
     });
@@ -199,7 +209,7 @@ export class WaitingMerges {
     const draft = await vscode.workspace.openTextDocument({ content: this.messageOf(outcome) });
     this.drafts.set(topOf(outcome), draft);
     await vscode.window.showTextDocument(draft);
-    inform('Edit the message, and choose Commit again while it is open. It need not be saved.');
+    inform(t('Edit the message, and choose Commit again while it is open. It need not be saved.'));
   }
 
   private async openFile(outcome: MergeOutcome, { path, movedFrom, action }: MergedFile): Promise<void> {
@@ -223,25 +233,25 @@ export class WaitingMerges {
       });
       return vscode.commands.executeCommand('_open.mergeEditor', {
         base: vscode.Uri.file(versions.base),
-        input1: side(versions.theirs, 'Incoming', outcome.source),
-        input2: side(versions.mine, 'Current', outcome.target),
+        input1: side(versions.theirs, t('Incoming'), outcome.source),
+        input2: side(versions.mine, t('Current'), outcome.target),
         output: uriOf(fileOf(outcome, path)),
       });
     }
     const ways: (readonly [string, Resolution])[] =
       kind === 'tree'
-        ? [['Leave It as It Is Now', 'working']]
+        ? [[t('Leave It as It Is Now'), 'working']]
         : [
-            [`Keep Mine (${nameOf(outcome.target)})`, 'mine-full'],
-            [`Take Theirs (${nameOf(outcome.source)})`, 'theirs-full'],
+            [t('Keep Mine ({name})', { name: nameOf(outcome.target) }), 'mine-full'],
+            [t('Take Theirs ({name})', { name: nameOf(outcome.source) }), 'theirs-full'],
           ];
     const detail =
       kind === 'tree'
-        ? `${reason}. Make the change by hand first, if it is wanted: the revision is recorded as merged.`
-        : `${reason}.`;
+        ? t('{reason}. Make the change by hand first, if it is wanted: the revision is recorded as merged.', { reason })
+        : t('{reason}.', { reason });
     const items = ways.map(([title, resolution]) => ({ title, resolution }));
     const picked = await vscode.window.showWarningMessage(
-      plainText(`Resolve the conflict in ${nameOf(path)}?`),
+      plainText(t('Resolve the conflict in {name}?', { name: nameOf(path) })),
       { modal: true, detail },
       ...items,
     );

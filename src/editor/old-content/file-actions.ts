@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { hasCode, LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import { nameOf, type LocalPath, type Location } from '../../common/paths';
 import { shortNames } from '../../common/short-names';
 import { listed } from '../../common/wording';
@@ -12,7 +13,7 @@ import { inform, plainText, whileBusy } from '../messages';
 import type { Services } from '../services';
 
 function focusCommandFor(column: vscode.ViewColumn): string {
-  const ordinal = ['First', 'Second', 'Third', 'Fourth'][column - 1];
+  const ordinal = [t('First'), t('Second'), t('Third'), t('Fourth')][column - 1];
   return ordinal ? `workbench.action.focus${ordinal}EditorGroup` : 'workbench.action.newGroupRight';
 }
 
@@ -69,12 +70,18 @@ export class FileActions {
   /** All files of a revision in one diff. `within` gives the repository. */
   async openCommit(within: HistoryTarget, revision: number): Promise<void> {
     const { engine, indexer } = this.services;
-    const { files, isCut } = await whileBusy('Reading the history', () =>
+    const { files, isCut } = await whileBusy(t('Reading the history'), () =>
       indexer.whenIndexed(within, () => engine.commitDiff({ target: within, revision })),
     );
     if (isCut)
-      inform(`Only the first ${files.length} files of r${revision} are shown. "svn diff -c ${revision}" has all.`);
-    if (files.length === 0) inform(`r${revision} changed no file's text or name, only directories or properties.`);
+      inform(
+        t('Only the first {count} files of r{revision} are shown. "svn diff -c {revision}" has all.', {
+          count: files.length,
+          revision,
+        }),
+      );
+    if (files.length === 0)
+      inform(t("r{revision} changed no file's text or name, only directories or properties.", { revision }));
     await this.openAll(within.repository, `r${revision}`, files);
   }
 
@@ -85,7 +92,8 @@ export class FileActions {
       title,
       files.map(({ before, after }) => [at(before), at(after)]),
     );
-    if (skipped.length > 0) inform(`Binary, too large or unreadable, and so left out: ${listed(skipped)}.`);
+    if (skipped.length > 0)
+      inform(t('Binary, too large or unreadable, and so left out: {skipped}.', { skipped: listed(skipped) }));
     if (sides.length === 0) return;
     // The command takes no column, and opens in the active group.
     const { viewColumn } = this.showing;
@@ -114,8 +122,16 @@ export class FileActions {
     const { document } = editor;
     const whole = document.validateRange(new vscode.Range(0, 0, document.lineCount, 0));
     if (!(await editor.edit((edit) => edit.replace(whole, old.getText()))))
-      throw new LineageError('invalid-input', `${basename(file)} could not be edited. It may be read-only.`);
-    inform(`${basename(file)} now has the text of r${target.revision}. It is not saved, and Undo takes it back.`);
+      throw new LineageError(
+        'invalid-input',
+        t('{name} could not be edited. It may be read-only.', { name: basename(file) }),
+      );
+    inform(
+      t('{name} now has the text of r{revision}. It is not saved, and Undo takes it back.', {
+        name: basename(file),
+        revision: target.revision,
+      }),
+    );
   }
 
   async compareWithWorking(target: HistoryTarget, known?: LocalPath): Promise<void> {
@@ -124,7 +140,7 @@ export class FileActions {
     await this.show(
       'vscode.diff',
       [old, uriOf(file)],
-      `${target.path}@${target.revision} ↔ ${basename(file)} (working file)`,
+      `${target.path}@${target.revision} ↔ ${t('{name} (working file)', { name: basename(file) })}`,
     );
   }
 
@@ -132,20 +148,24 @@ export class FileActions {
     const workingCopy = this.requireWorkingCopy();
     let file: LocalPath;
     try {
-      file = await whileBusy(`Restoring ${target.path}`, () =>
+      file = await whileBusy(t('Restoring {target}', { target: target.path }), () =>
         this.services.engine.restore({ target, workingCopy, name }),
       );
     } catch (error) {
       if (!hasCode(error, 'occupied', 'bad-name')) throw error;
       const other = await vscode.window.showInputBox({
-        title: 'Restore under another name',
+        title: t('Restore under another name'),
         prompt: plainText(error.message),
         value: name ?? nameOf(target.path),
       });
       return other === undefined ? undefined : this.restore(target, other);
     }
     const uri = uriOf(file);
-    inform(`Restored ${vscode.workspace.asRelativePath(uri)} with its history and its GUID. Commit it to keep it.`);
+    inform(
+      t('Restored {workspace} with its history and its GUID. Commit it to keep it.', {
+        workspace: vscode.workspace.asRelativePath(uri),
+      }),
+    );
     const { type } = await vscode.workspace.fs.stat(uri);
     await (type & vscode.FileType.Directory
       ? vscode.commands.executeCommand('revealInExplorer', uri)
@@ -154,18 +174,20 @@ export class FileActions {
 
   private requireWorkingCopy(): LocalPath {
     if (this.workingCopy !== undefined) return this.workingCopy;
-    throw new LineageError('not-working-copy', 'No working copy of this repository is open. Open one first.');
+    throw new LineageError('not-working-copy', t('No working copy of this repository is open. Open one first.'));
   }
 
   private async workingFileOf(target: HistoryTarget): Promise<LocalPath> {
     const { engine, indexer } = this.services;
-    const file = await whileBusy('Reading the history', () =>
+    const file = await whileBusy(t('Reading the history'), () =>
       indexer.whenIndexed(target, () => engine.workingFile({ target, workingCopy: this.requireWorkingCopy() })),
     );
     if (file !== null) return file;
     throw new LineageError(
       'not-found',
-      `Your working copy does not hold ${nameOf(target.path)} under any name. Restore it, or open this revision instead.`,
+      t('Your working copy does not hold {name} under any name. Restore it, or open this revision instead.', {
+        name: nameOf(target.path),
+      }),
     );
   }
 

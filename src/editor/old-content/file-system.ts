@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
 import { hasCode, problemOf } from '../../common/errors';
+import { t } from '../../common/language';
 import { nameOf, type LocalPath } from '../../common/paths';
 import type { Engine } from '../../engine/api';
 import type { Keywords } from '../../files/old-content';
@@ -94,9 +95,14 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
   ): Promise<vscode.Uri> {
     const { path, revision } = target;
     const uri = contentUri(target, keywords, encodingNear(near, encoding));
-    const { guessedEncoding } = await whileBusy(`Fetching ${path}@${revision}`, (signal) => this.fetch(uri, signal));
+    const { guessedEncoding } = await whileBusy(t('Fetching {path}@{revision}', { path, revision }), (signal) =>
+      this.fetch(uri, signal),
+    );
     if (guessedEncoding !== null) {
-      const note = `${nameOf(path)}@${revision} is shown as ${guessedEncoding}, which is a guess. Set files.encoding to choose.`;
+      const note = t(
+        '{name}@{revision} is shown as {guessedEncoding}, which is a guess. Set files.encoding to choose.',
+        { name: nameOf(path), revision, guessedEncoding },
+      );
       vscode.window.setStatusBarMessage(plainText(note), GUESS_SHOWN_MS);
     }
     return uri;
@@ -109,7 +115,7 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
   ): Promise<{ sides: Pair<vscode.Uri>[]; skipped: string[] }> {
     const skipped: string[] = [];
     const encoding = encodingNear(vscode.workspace.workspaceFolders?.[0]?.uri.fsPath);
-    const sides = await whileBusy(`Fetching the files of ${title}`, (signal) =>
+    const sides = await whileBusy(t('Fetching the files of {title}', { title }), (signal) =>
       Promise.all(
         pairs.map(async ([before, after]): Promise<Pair<vscode.Uri>[]> => {
           const uris = [

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
-import { counted, firstLine, revisionLabel } from '../../common/wording';
+import { t } from '../../common/language';
+import { firstLine, revisionLabel } from '../../common/wording';
 import type { RevisionInfo } from '../../results/repository';
 import { isSamePath } from '../../system/local-paths';
 import { historyTarget, localTarget, type Target } from '../../targets/target';
@@ -46,13 +47,13 @@ export async function whoHasChange(services: Services, panel: Panel, argument: u
   const typed = ['string', 'number'].includes(typeof argument)
     ? String(argument)
     : await vscode.window.showInputBox({
-        title: 'Who Has This Change',
-        prompt: 'Type one or more revisions, or words from the log message, such as a ticket.',
+        title: t('Who Has This Change'),
+        prompt: t('Type one or more revisions, or words from the log message, such as a ticket.'),
         placeHolder: 'r4711, 4720-4725 or PROJ-123',
       });
   if (!typed?.trim()) return;
   const home = localTarget(root);
-  const { repository } = await whileBusy('Reading the history', () =>
+  const { repository } = await whileBusy(t('Reading the history'), () =>
     indexer.whenIndexed(home, () => engine.identity({ target: home, fetch: false })),
   );
   const target = chosen ?? historyTarget(repository, { path: repository.scope, revision: repository.revision });
@@ -65,20 +66,23 @@ export async function whoHasChange(services: Services, panel: Panel, argument: u
 async function unambiguous({ engine }: Services, target: Target, typed: string): Promise<string | undefined> {
   const number = bareNumberIn(typed);
   if (number === undefined) return typed;
-  const { revision, ticket } = await whileBusy('Reading the history', () => engine.meanings({ target, number }));
+  const { revision, ticket } = await whileBusy(t('Reading the history'), () => engine.meanings({ target, number }));
   if (!revision || ticket.length === 0) return ticket.length > 0 ? `"${number}"` : `r${number}`;
   const subjectOf = (info: RevisionInfo): string => plainText(`${revisionLabel(info)}: ${firstLine(info.message)}`);
   const picked = await vscode.window.showQuickPick(
     [
-      { label: `Revision r${number}`, detail: subjectOf(revision), change: `r${number}` },
+      { label: t('Revision r{number}', { number }), detail: subjectOf(revision), change: `r${number}` },
       {
-        label: `Ticket ${number}`,
-        description: `named by ${counted(ticket.length, 'revision')}`,
+        label: t('Ticket {number}', { number }),
+        description: t('named by {count, plural, one {# revision} other {# revisions}}', { count: ticket.length }),
         detail: ticket.slice(-3).map(subjectOf).join(' · '),
         change: `"${number}"`,
       },
     ],
-    { title: 'Who Has This Change', placeHolder: `${number} is both a revision and a ticket. Which do you mean?` },
+    {
+      title: t('Who Has This Change'),
+      placeHolder: t('{number} is both a revision and a ticket. Which do you mean?', { number }),
+    },
   );
   return picked?.change;
 }

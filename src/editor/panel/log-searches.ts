@@ -1,3 +1,4 @@
+import { t } from '../../common/language';
 import { textTermOf } from '../../common/search-text';
 import { describeCoverage } from '../../descriptions';
 import type { AnswerTo } from '../../protocol';
@@ -31,7 +32,7 @@ export class LogSearches {
       if (!signal.aborted) this.last = { visit: target, search };
       const note = hasEnded
         ? describeCoverage(search)
-        : `Searching the text: ${Math.floor(100 * search.share)}%. Clear the box to stop.`;
+        : t('Searching the text: {value}%. Clear the box to stop.', { value: Math.floor(100 * search.share) });
       return { revisions: search.rows.map(({ revision }) => revision), note };
     };
     const request = {

@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import * as v from 'valibot';
 import * as vscode from 'vscode';
 import { problemOf } from '../../common/errors';
+import { t } from '../../common/language';
 import { nameOf } from '../../common/paths';
 import {
   type Choices,
@@ -67,7 +68,7 @@ export class Panel implements vscode.Disposable {
       this.adopt(
         vscode.window.createWebviewPanel(
           VIEW_TYPE,
-          'Lineage',
+          t('Lineage'),
           hasEditors ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active,
           { retainContextWhenHidden: true },
         ),
@@ -166,13 +167,13 @@ export class Panel implements vscode.Disposable {
     if (!panel || !visit) return;
     const { target } = visit;
     const title = visit.change ?? (target.kind === 'local' ? basename(target.path) : nameOf(target.path) || '/');
-    panel.title = `${visit.isProject ? 'Project' : 'Lineage'}: ${title}`;
+    panel.title = visit.isProject ? t('Project: {title}', { title }) : t('Lineage: {title}', { title });
     if (!this.isReady) return;
 
     const index = loaded ? undefined : indexOf(this.services, visit);
     const view = loaded?.view ?? {
       kind: 'waiting',
-      message: index?.isSyncing ? describeIndex(index) : 'Reading the history.',
+      message: index?.isSyncing ? describeIndex(index) : t('Reading the history.'),
     };
     if (loaded && view.kind !== 'early') this.focus = null;
     this.post({
@@ -197,7 +198,9 @@ export class Panel implements vscode.Disposable {
   private async receive(message: unknown): Promise<void> {
     const parsed = v.safeParse(envelopeSchema, message);
     if (!parsed.success)
-      return this.services.log.warn(`Ignored a message from the panel: ${parsed.issues[0].message.slice(0, 200)}`);
+      return this.services.log.warn(
+        t('Ignored a message from the panel: {message}', { message: parsed.issues[0].message.slice(0, 200) }),
+      );
     const { id, request } = parsed.output;
     try {
       this.post({ type: 'answer', id, answer: await this.handle(request, id) });

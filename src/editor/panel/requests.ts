@@ -2,6 +2,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import { nameOf, type LocalPath, type Location } from '../../common/paths';
 import type { Engine } from '../../engine/api';
 import type { LineageRequest, Request } from '../../protocol';
@@ -102,7 +103,7 @@ export async function answer(
       const [only, other] = request.files;
       return only && !other
         ? fromList.showDiff(identity.repository, only)
-        : actions.openAll(identity.repository, 'Comparison', request.files);
+        : actions.openAll(identity.repository, t('Comparison'), request.files);
     }
     case 'restore':
       return actions.restore(at(request.place));
@@ -150,13 +151,16 @@ async function saveExport(name: string, { format, data }: Extract<LineageRequest
   const file = await vscode.window.showSaveDialog({
     defaultUri,
     filters: { [format.toUpperCase()]: [format] },
-    title: 'Export the lineage graph',
+    title: t('Export the lineage graph'),
   });
   if (!file) return;
   try {
     await vscode.workspace.fs.writeFile(file, Buffer.from(data, format === 'png' ? 'base64' : 'utf8'));
   } catch (error) {
-    throw new LineageError('invalid-input', `Could not write ${file.fsPath} (${String(error)}). Choose another place.`);
+    throw new LineageError(
+      'invalid-input',
+      t('Could not write {fsPath} ({error}). Choose another place.', { fsPath: file.fsPath, error: String(error) }),
+    );
   }
-  inform(`Exported the graph to ${file.fsPath}.`);
+  inform(t('Exported the graph to {fsPath}.', { fsPath: file.fsPath }));
 }

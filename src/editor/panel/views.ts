@@ -1,4 +1,5 @@
 import { problemOf, type Problem } from '../../common/errors';
+import { t } from '../../common/language';
 import type { Staleness, View } from '../../protocol';
 import type { Lineage } from '../../results/identity';
 import type { IndexStatus } from '../../results/repository';
@@ -44,10 +45,10 @@ function stalenessOf(
   const reason = problem
     ? editorMessage(problem)
     : index?.isSyncing
-      ? 'Checking the server for newer revisions.'
-      : 'The server has not confirmed the index.';
+      ? t('Checking the server for newer revisions.')
+      : t('The server has not confirmed the index.');
   const remedies = problem ? remediesFor(problem) : index?.isSyncing ? [] : (['retry'] as const);
-  return { notice: { message: `As of r${revision}. ${reason}`, remedies }, problem };
+  return { notice: { message: t('As of r{revision}. {reason}', { revision, reason }), remedies }, problem };
 }
 
 /** Never rejects: a failure is a view too. Without `fetch` it waits for no server. */

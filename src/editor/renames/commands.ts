@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import type { LocalPath } from '../../common/paths';
-import { counted } from '../../common/wording';
 import { describeSimilarity } from '../../descriptions';
 import type { MovePlan, UnrecordedMove } from '../../results/renames';
 import { chosenIndex } from '../chosen-target';
@@ -18,13 +18,14 @@ export function describeMove({ local }: UnrecordedMove): string {
 
 export function warnOfMoves({ log }: Services, warnings: readonly string[]): void {
   for (const warning of warnings) log.warn(warning);
-  const more = warnings.length > MOST_WARNINGS ? ['The SVN Lineage log has the rest.'] : [];
+  const more = warnings.length > MOST_WARNINGS ? [t('The SVN Lineage log has the rest.')] : [];
   if (warnings.length > 0) warn([...warnings.slice(0, MOST_WARNINGS), ...more].join(' '));
 }
 
 export async function record(services: Services, moves: readonly UnrecordedMove[]): Promise<readonly UnrecordedMove[]> {
-  const recorded = await whileBusy(`Recording ${counted(moves.length, 'move')}`, (signal) =>
-    services.engine.recordMoves({ moves }, { signal }),
+  const recorded = await whileBusy(
+    t('Recording {count, plural, one {# move} other {# moves}}', { count: moves.length }),
+    (signal) => services.engine.recordMoves({ moves }, { signal }),
   );
   warnOfMoves(services, recorded.warnings);
   return recorded.moves;
@@ -34,22 +35,24 @@ export async function repairMoves(services: Services, argument: unknown): Promis
   const { engine } = services;
   const path = argument instanceof vscode.Uri ? argument.fsPath : (await chosenIndex(services)).root;
   warnOfMoves(services, (await engine.finishMoves({ path })).warnings);
-  const { moves, unsure, warnings, left } = await whileBusy('Looking for moves', () => engine.findMoves({ path }));
+  const { moves, unsure, warnings, left } = await whileBusy(t('Looking for moves'), () => engine.findMoves({ path }));
   warnOfMoves(services, warnings);
   const mayPair = left !== undefined && left.gone.length > 0 && left.added.length > 0;
   if (moves.length + unsure.length === 0 && mayPair) return pairByHand(services, left);
   if (moves.length + unsure.length === 0)
-    return inform('No move to repair: no missing or deleted file is like a new one that could be recorded.');
+    return inform(t('No move to repair: no missing or deleted file is like a new one that could be recorded.'));
 
   const itemOf = (move: UnrecordedMove, picked: boolean): vscode.QuickPickItem & { move?: UnrecordedMove } => ({
     move,
     picked,
     label: plainText(describeMove(move)),
     iconPath: new vscode.ThemeIcon(move.kind === 'dir' ? 'folder' : 'file'),
-    description: describeSimilarity(move.similarity ?? 1) + (picked ? '' : ', but ambiguous'),
+    description: picked
+      ? describeSimilarity(move.similarity ?? 1)
+      : t('{alike}, but ambiguous', { alike: describeSimilarity(move.similarity ?? 1) }),
   });
   const byHand: ReturnType<typeof itemOf> = {
-    label: 'Name another pair by hand…',
+    label: t('Name another pair by hand…'),
     iconPath: new vscode.ThemeIcon('edit'),
   };
   const items = await vscode.window.showQuickPick(
@@ -59,8 +62,8 @@ export async function repairMoves(services: Services, argument: unknown): Promis
       ...(mayPair ? [byHand] : []),
     ],
     {
-      title: 'Repair Moves',
-      placeHolder: 'The ticked pairs are recorded as moves. Nothing is committed.',
+      title: t('Repair Moves'),
+      placeHolder: t('The ticked pairs are recorded as moves. Nothing is committed.'),
       canPickMany: true,
       ignoreFocusOut: true,
     },
@@ -69,7 +72,7 @@ export async function repairMoves(services: Services, argument: unknown): Promis
   if ((['from', 'to'] as const).some((end) => new Set(chosen.map((move) => move[end])).size < chosen.length))
     throw new LineageError(
       'invalid-input',
-      'A file is in two of the ticked pairs, so nothing was recorded. Tick one for each file.',
+      t('A file is in two of the ticked pairs, so nothing was recorded. Tick one for each file.'),
     );
   if (chosen.length > 0) await recordAndTell(services, chosen);
   if (mayPair && items?.includes(byHand)) await pairByHand(services, left);
@@ -77,7 +80,12 @@ export async function repairMoves(services: Services, argument: unknown): Promis
 
 async function recordAndTell(services: Services, moves: readonly UnrecordedMove[]): Promise<void> {
   const { length } = await record(services, moves);
-  if (length > 0) inform(`Recorded ${counted(length, 'move')}. Commit the old and the new name together.`);
+  if (length > 0)
+    inform(
+      t('Recorded {count, plural, one {# move} other {# moves}}. Commit the old and the new name together.', {
+        count: length,
+      }),
+    );
 }
 
 async function pairByHand(services: Services, { gone, added }: NonNullable<MovePlan['left']>): Promise<void> {
@@ -85,13 +93,13 @@ async function pairByHand(services: Services, { gone, added }: NonNullable<MoveP
     const items = paths.map((path) => ({ path, label: plainText(vscode.workspace.asRelativePath(uriOf(path))) }));
     return (
       await vscode.window.showQuickPick(items, {
-        title: 'Repair Moves: Name a Pair',
+        title: t('Repair Moves: Name a Pair'),
         placeHolder,
         ignoreFocusOut: true,
       })
     )?.path;
   }
-  const from = await pick(gone, 'These files are gone, and like no new one. Pick one that you renamed.');
-  const to = from && (await pick(added, `What is ${basename(from)} called now?`));
+  const from = await pick(gone, t('These files are gone, and like no new one. Pick one that you renamed.'));
+  const to = from && (await pick(added, t('What is {name} called now?', { name: basename(from) })));
   if (from && to) await recordAndTell(services, (await services.engine.namedMove({ from, to })).moves);
 }

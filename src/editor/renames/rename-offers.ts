@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { messageOf } from '../../common/errors';
+import { t } from '../../common/language';
 import type { LocalPath } from '../../common/paths';
-import { counted } from '../../common/wording';
 import type { LocalRename } from '../../results/renames';
 import { SECTION } from '../configuration';
 import { rootOf } from '../indexing/discovery';
@@ -15,7 +15,11 @@ const SETTING = 'recordRenames';
 const SETTLE_MS = 800;
 /** The editor then hides a notification without answering it. */
 const IN_SIGHT_MS = 15_000;
-const ANSWERS = { 'Record Move': undefined, Always: 'always', Never: 'never' } as const;
+const ANSWERS = [
+  { title: t('Record Move'), mode: undefined },
+  { title: t('Always'), mode: 'always' },
+  { title: t('Never'), mode: 'never' },
+] as const;
 
 /** Offers to tell `svn` of the renames that are made in the editor. */
 export class RenameOffers implements vscode.Disposable {
@@ -79,18 +83,22 @@ export class RenameOffers implements vscode.Disposable {
     if (!first || moves.length === followUps?.length) return this.settle('moves');
     // An offer that is still in sight covers these too.
     if (open && Date.now() - open.madeAt < IN_SIGHT_MS) return;
-    void this.offer(moves.length === 1 ? describeMove(first) : counted(moves.length, 'rename'));
+    void this.offer(
+      moves.length === 1
+        ? describeMove(first)
+        : t('{count, plural, one {# rename} other {# renames}}', { count: moves.length }),
+    );
   }
 
   private async offer(subject: string): Promise<void> {
     const own = (this.open = { madeAt: Date.now(), count: this.renames.length });
     const answer = await vscode.window.showInformationMessage(
-      plainText(`Tell Subversion about ${subject}? Without that, a commit cuts the history.`),
-      ...(Object.keys(ANSWERS) as (keyof typeof ANSWERS)[]),
+      plainText(t('Tell Subversion about {subject}? Without that, a commit cuts the history.', { subject })),
+      ...ANSWERS,
     );
     if (answer === undefined && this.open !== own) return;
     this.inTurn(async () => {
-      const mode = answer && ANSWERS[answer];
+      const mode = answer?.mode;
       await this.settle(answer === undefined || mode === 'never' ? 'followUps' : 'moves');
       if (mode)
         await vscode.workspace.getConfiguration(SECTION).update(SETTING, mode, vscode.ConfigurationTarget.Global);
@@ -105,7 +113,10 @@ export class RenameOffers implements vscode.Disposable {
     if (wanted === 'moves') warnOfMoves(this.services, warnings);
     const recorded = moves.length > 0 ? await record(this.services, moves) : [];
     if (recorded.length > 0)
-      vscode.window.setStatusBarMessage(`Recorded ${counted(recorded.length, 'move')} in Subversion`, 8000);
+      vscode.window.setStatusBarMessage(
+        t('Recorded {count, plural, one {# move} other {# moves}} in Subversion', { count: recorded.length }),
+        8000,
+      );
   }
 
   /** Until then, a file may be under its old name. */
@@ -116,7 +127,8 @@ export class RenameOffers implements vscode.Disposable {
       this.services.engine.finishMoves({ path: root }).then(
         ({ moves, warnings }) => {
           warnOfMoves(this.services, warnings);
-          if (moves.length > 0) inform(`Finished an interrupted move: ${moves.map(describeMove).join(', ')}.`);
+          if (moves.length > 0)
+            inform(t('Finished an interrupted move: {moves}.', { moves: moves.map(describeMove).join(', ') }));
         },
         (error: unknown) => this.services.log.warn(messageOf(error)),
       );

@@ -1,6 +1,7 @@
 import { basename, resolve } from 'node:path';
 import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import type { LocalPath } from '../../common/paths';
 import type { ShareConflict } from '../../results/shares';
 import type { ShareRequest } from '../../shares/share-operations';
@@ -12,11 +13,11 @@ import { inform, plainText, warn, whileBusy } from '../messages';
 import type { Services } from '../services';
 
 const TITLES: Record<ShareRequest['action'], string> = {
-  share: 'Share File',
-  unshare: 'Unshare File',
-  pin: 'Pin Share',
-  repoint: 'Repoint Share',
-  commit: 'Commit Shared Files',
+  share: t('Share File'),
+  unshare: t('Unshare File'),
+  pin: t('Pin Share'),
+  repoint: t('Repoint Share'),
+  commit: t('Commit Shared Files'),
 };
 
 /** Shows the plan, asks for a message, and commits. */
@@ -28,22 +29,23 @@ export async function changeShares(services: Services, request: ShareRequest): P
   if (root !== undefined && !(await saveFirst(root))) return;
   await access.restore();
 
-  const { steps, notes, conflict, fingerprint } = await whileBusy(`${title}: checking the server`, (signal) =>
-    engine.planShares(request, { signal, onWarning: warn }),
+  const { steps, notes, conflict, fingerprint } = await whileBusy(
+    t('{title}: checking the server', { title }),
+    (signal) => engine.planShares(request, { signal, onWarning: warn }),
   );
   if (conflict) return showConflict(conflict);
   const detail = [...steps, ...notes].join('\n\n');
   if (
     !(await vscode.window.showInformationMessage(
-      `${title}: this makes one commit.`,
+      t('{title}: this makes one commit.', { title }),
       { modal: true, detail },
-      'Continue',
+      t('Continue'),
     ))
   )
     return;
   const message = await vscode.window.showInputBox({
     title,
-    prompt: 'Log message',
+    prompt: t('Log message'),
     value: request.action === 'commit' ? '' : steps.join(' '),
     ignoreFocusOut: true,
   });
@@ -53,7 +55,7 @@ export async function changeShares(services: Services, request: ShareRequest): P
   const { revision } = await whileBusy(`${title}: committing`, (signal) =>
     engine.commitShares({ ...request, message, fingerprint }, { ...context, signal }),
   );
-  inform(`Committed r${revision}.`);
+  inform(t('Committed r{revision}.', { revision }));
   if (root !== undefined) await indexer.of(root)?.syncAfresh();
 }
 
@@ -65,7 +67,11 @@ async function saveFirst(root: LocalPath): Promise<boolean> {
   if (unsaved.length === 0) return true;
   const detail = unsaved.map(({ uri }) => vscode.workspace.asRelativePath(uri)).join('\n');
   if (
-    !(await vscode.window.showWarningMessage('Save your changes first?', { modal: true, detail }, 'Save and Continue'))
+    !(await vscode.window.showWarningMessage(
+      t('Save your changes first?'),
+      { modal: true, detail },
+      t('Save and Continue'),
+    ))
   )
     return false;
   return (await Promise.all(unsaved.map((document) => document.save()))).every(Boolean);
@@ -84,15 +90,18 @@ async function showConflict({ message, files, line }: ShareConflict): Promise<vo
 export async function shareFile(services: Services, file: LocalPath): Promise<void> {
   const root = services.indexer.of(file)?.root;
   if (root === undefined)
-    throw new LineageError('not-working-copy', `${file} is not in a Subversion working copy. Pick a file that is.`);
+    throw new LineageError(
+      'not-working-copy',
+      t('{file} is not in a Subversion working copy. Pick a file that is.', { file }),
+    );
   const own = namesBelow(root, realPath(file))?.join('/') ?? basename(file);
   const typed = await vscode.window.showInputBox({
     title: TITLES.share,
-    prompt: plainText(`The other path for ${own}, from the root of the working copy`),
+    prompt: plainText(t('The other path for {own}, from the root of the working copy', { own })),
     value: own,
     valueSelection: [0, own.lastIndexOf('/') + 1],
     validateInput: (text) =>
-      text.trim() === '' || /[\\/]\s*$/.test(text) ? 'End the path with a file name.' : undefined,
+      text.trim() === '' || /[\\/]\s*$/.test(text) ? t('End the path with a file name.') : undefined,
     ignoreFocusOut: true,
   });
   if (typed === undefined) return;

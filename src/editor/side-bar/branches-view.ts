@@ -1,11 +1,11 @@
 import pLimit from 'p-limit';
 import * as vscode from 'vscode';
 import { once, remember } from '../../common/collections';
-import { dayOf } from '../../common/dates';
+import { t } from '../../common/language';
 import { type LocalPath, nameOf, type RepoPath } from '../../common/paths';
 import { shortNames } from '../../common/short-names';
 import { compareVersions, newestReleaseFirst, releaseIn } from '../../common/versions';
-import { counted, revisionLabel } from '../../common/wording';
+import { dayText, revisionLabel } from '../../common/wording';
 import { isLacking } from '../../descriptions';
 import { releasesIn } from '../../lineage/releases';
 import type { BranchRow } from '../../results/project';
@@ -58,15 +58,15 @@ class BranchRows {
     const isOwn = path === this.own.path;
     const row = new TreeRow(this.shortName(path), {
       id: path,
-      description: isOwn ? 'yours' : dayOf(lastChange.date),
-      tooltip: `${path}\nLast changed in ${revisionLabel(lastChange)}`,
+      description: isOwn ? t('yours') : dayText(lastChange.date),
+      tooltip: `${path}\n${t('Last changed in {revision}', { revision: revisionLabel(lastChange) })}`,
       iconPath: new vscode.ThemeIcon(isOwn ? 'target' : kind === 'tag' ? 'tag' : 'git-branch'),
       children: isOwn ? undefined : async () => this.waysOf(path, await count(), kind === 'tag'),
     });
     const count = (): Promise<Distance> =>
       remember(this.distances, path, async () => {
         const distance = await this.distanceTo(path);
-        row.description = `${distance.ahead} ahead, ${distance.behind} behind`;
+        row.description = t('{ahead} ahead, {behind} behind', { ahead: distance.ahead, behind: distance.behind });
         this.view.redraw(row);
         return distance;
       });
@@ -102,11 +102,19 @@ class BranchRows {
         },
       });
     return [
-      way(`${counted(ahead, 'revision')} that you lack`, 'arrow-down', { page: 'Unmerged', from: path, to: own }),
-      way(`${counted(behind, 'revision')} that it lacks`, 'arrow-up', { page: 'Unmerged', from: own, to: path }),
-      way('Compare with yours', 'diff', { page: 'Compare', from: path, to: own }),
-      ...(ahead > 0 ? [merge('Merge it into yours…', path, own)] : []),
-      ...(behind > 0 && !isTag ? [merge('Merge yours into it…', own, path)] : []),
+      way(t('{count, plural, one {# revision} other {# revisions}} that you lack', { count: ahead }), 'arrow-down', {
+        page: 'Unmerged',
+        from: path,
+        to: own,
+      }),
+      way(t('{count, plural, one {# revision} other {# revisions}} that it lacks', { count: behind }), 'arrow-up', {
+        page: 'Unmerged',
+        from: own,
+        to: path,
+      }),
+      way(t('Compare with yours'), 'diff', { page: 'Compare', from: path, to: own }),
+      ...(ahead > 0 ? [merge(t('Merge it into yours…'), path, own)] : []),
+      ...(behind > 0 && !isTag ? [merge(t('Merge yours into it…'), own, path)] : []),
     ];
   }
 }
@@ -133,7 +141,7 @@ export class BranchesView implements vscode.Disposable {
       (active?.scheme === 'file' ? indexer.of(active.fsPath) : undefined) ?? indexer.inWorkspace[0] ?? {};
     if (root === undefined) return show({ rows: [] });
     const target = localTarget(root);
-    if (!this.listed) show({ rows: [], message: 'Reading the history…' });
+    if (!this.listed) show({ rows: [], message: t('Reading the history…') });
     const { repository, branch } = await indexer.whenIndexed(target, () => engine.identity({ target, fetch: false }));
     const live = (await engine.branches({ target }, { signal })).filter(({ lastRevision }) => lastRevision === null);
     const { releaseTags } = readConfiguration().settings;
@@ -164,20 +172,20 @@ export class BranchesView implements vscode.Disposable {
     const own = historyTarget(repository, { path: branch, revision: repository.revision });
     const rows = new BranchRows(this.services, root, own, live, this.view, counting.signal);
     show({
-      description: `against ${nameOf(branch) || '/'}`,
-      message: live.length === 0 ? 'No branch or tag was found.' : undefined,
+      description: t('against {name}', { name: nameOf(branch) || '/' }),
+      message: live.length === 0 ? t('No branch or tag was found.') : undefined,
       rows: [
-        ...rows.group('Trunk and release branches', lines.filter(isMain), true),
+        ...rows.group(t('Trunk and release branches'), lines.filter(isMain), true),
         ...rows.group(
-          'Other branches',
+          t('Other branches'),
           lines.filter((line) => !isMain(line)),
         ),
         ...rows.group(
-          'Releases',
+          t('Releases'),
           tags.filter(({ path }) => releases.has(path)),
         ),
         ...rows.group(
-          'Other tags',
+          t('Other tags'),
           tags.filter(({ path }) => !releases.has(path)),
         ),
       ],

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
-import { minuteOf } from '../../common/dates';
+import { t } from '../../common/language';
 import { nameOf, parentOf, type RepoPath } from '../../common/paths';
-import { firstLine } from '../../common/wording';
+import { firstLine, minuteText } from '../../common/wording';
 import type { RevisionInfo } from '../../results/repository';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
 import type { ChosenChange } from '../history/change-commands';
@@ -14,7 +14,7 @@ const MOST_CHARACTERS = { label: 200, tooltip: 1500 };
 export const EDITED = new vscode.ThemeIcon('warning', new vscode.ThemeColor('list.warningForeground'));
 
 export function openCommand(change: ChosenChange): vscode.Command {
-  return { command: 'svnLineage.openChange', title: 'Show the Diff', arguments: [{ change }] };
+  return { command: 'svnLineage.openChange', title: t('Show the Diff'), arguments: [{ change }] };
 }
 
 /** The number comes first, as the end of a row is cut off in a narrow side bar. */
@@ -25,10 +25,10 @@ export function commitRow(
 ): TreeRow {
   const { revision, author, date, message } = info;
   const noted = marks.filter((mark) => typeof mark === 'string');
-  const heading = [`r${revision}`, author, minuteOf(date)].filter(Boolean).join(', ');
+  const heading = [`r${revision}`, author, minuteText(date)].filter(Boolean).join(', ');
   const tooltip = [heading, ...noted, '', message?.trim().slice(0, MOST_CHARACTERS.tooltip)].join('\n');
-  return new TreeRow(`r${revision} ${firstLine(message).slice(0, MOST_CHARACTERS.label) || '(no message)'}`, {
-    description: plainText([...noted, author, minuteOf(date)].filter(Boolean).join(' · ')),
+  return new TreeRow(`r${revision} ${firstLine(message).slice(0, MOST_CHARACTERS.label) || t('(no message)')}`, {
+    description: plainText([...noted, author, minuteText(date)].filter(Boolean).join(' · ')),
     tooltip,
     ...facts,
   });
@@ -49,14 +49,14 @@ export async function fileRows(
     if (!place || place.path === except) return [];
     const isEdited = [diff.before?.path, place.path].some((path) => path !== undefined && edited.includes(path));
     const event = !diff.after
-      ? 'deleted'
+      ? t('deleted')
       : !diff.before
-        ? 'added'
-        : diff.before.path !== place.path && `from ${nameOf(diff.before.path)}`;
+        ? t('added')
+        : diff.before.path !== place.path && t('from {name}', { name: nameOf(diff.before.path) });
     const change = { target: historyTarget(within.repository, place), info, diff };
     return new TreeRow(nameOf(place.path), {
       description: plainText(
-        [isEdited && 'you have edited it', event, parentOf(place.path)].filter(Boolean).join(' · '),
+        [isEdited && t('you have edited it'), event, parentOf(place.path)].filter(Boolean).join(' · '),
       ),
       tooltip: place.path,
       iconPath: isEdited
@@ -67,5 +67,7 @@ export async function fileRows(
       command: openCommand(change),
     });
   });
-  return isCut ? [...rows, new TreeRow(`More files: see "svn log -v -r${info.revision}"`)] : rows;
+  return isCut
+    ? [...rows, new TreeRow(t('More files: see "svn log -v -r{revision}"', { revision: info.revision }))]
+    : rows;
 }

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { problemOf } from '../../common/errors';
+import { t } from '../../common/language';
 import { type Location, nameOf } from '../../common/paths';
 import { firstLine, withoutFlags } from '../../common/wording';
 import { historyTarget, type HistoryTarget, type LocalTarget } from '../../targets/target';
@@ -77,7 +78,7 @@ export class FileHistoryView implements vscode.Disposable {
 
   private async fill(show: (listing: Listing) => void, signal: AbortSignal): Promise<void> {
     const { target, histories } = this;
-    if (!target) return show({ rows: [], message: 'Open a file of your working copy to see its history.' });
+    if (!target) return show({ rows: [], message: t('Open a file of your working copy to see its history.') });
     const description = target.kind === 'local' ? basename(target.path) : nameOf(target.path);
     if (!this.shown) show({ rows: [], description });
     const warnings: string[] = [];
@@ -106,7 +107,7 @@ export class FileHistoryView implements vscode.Disposable {
         warnings.map(withoutFlags).join(' '),
       );
     } catch (error) {
-      list(first, `Merges are not shown. ${editorMessage(problemOf(error))}`);
+      list(first, t('Merges are not shown. {error}', { error: editorMessage(problemOf(error)) }));
     }
   }
 
@@ -128,7 +129,12 @@ export class FileHistoryView implements vscode.Disposable {
             : 'git-commit';
     return commitRow(
       info,
-      [isOwn && 'you have this', isAhead && 'incoming', event, release && `first released in ${release}`],
+      [
+        isOwn && t('you have this'),
+        isAhead && t('incoming'),
+        event,
+        release && t('first released in {release}', { release }),
+      ],
       {
         id,
         ...(release && { label: plainText(`r${info.revision} [${release}] ${firstLine(info.message).slice(0, 200)}`) }),
@@ -139,7 +145,7 @@ export class FileHistoryView implements vscode.Disposable {
         children: async () => {
           const others = await fileRows(this.services, target, info, { except: place.path });
           const rows = [...merged.map((inner) => this.rowOf(history, inner, `${id}\0`)), ...others];
-          return rows.length > 0 ? rows : [new TreeRow('No other file in this commit')];
+          return rows.length > 0 ? rows : [new TreeRow(t('No other file in this commit'))];
         },
       },
     );

@@ -1,8 +1,9 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { unique } from '../../common/collections';
+import { t } from '../../common/language';
 import { type LocalPath, nameOf } from '../../common/paths';
-import { counted, listed } from '../../common/wording';
+import { listed } from '../../common/wording';
 import type { Incoming } from '../../results/project';
 import { historyTarget, localTarget } from '../../targets/target';
 import { SECTION } from '../configuration';
@@ -56,7 +57,7 @@ export class IncomingView implements vscode.Disposable {
   private async fill(show: (listing: Listing) => void, signal: AbortSignal): Promise<void> {
     const { engine, indexer } = this.services;
     this.isAwake = true;
-    if (this.listed === '') show({ rows: [], message: 'Reading the history…' });
+    if (this.listed === '') show({ rows: [], message: t('Reading the history…') });
     const all = await Promise.all(
       indexer.inWorkspace.map(async ({ root }) => {
         const target = localTarget(root);
@@ -65,12 +66,16 @@ export class IncomingView implements vscode.Disposable {
     );
     if (signal.aborted) return;
     const count = all.reduce((sum, one) => sum + one.count, 0);
-    this.view.tree.badge = { value: count, tooltip: counted(count, 'incoming commit') };
+    this.view.tree.badge = {
+      value: count,
+      tooltip: t('{count, plural, one {# incoming commit} other {# incoming commits}}', { count: count }),
+    };
     const notes = all.flatMap(({ path, endedIn, repository }) => [
-      endedIn !== null && `${path} was deleted or moved in r${endedIn}.`,
-      !repository.verified && `As of r${repository.revision}: the server has not confirmed it.`,
+      endedIn !== null && t('{path} was deleted or moved in r{endedIn}.', { path, endedIn }),
+      !repository.verified &&
+        t('As of r{revision}: the server has not confirmed it.', { revision: repository.revision }),
     ]);
-    const message = unique([count === 0 && 'Nothing is incoming.', ...notes].filter(Boolean)).join(' ') || undefined;
+    const message = unique([count === 0 && t('Nothing is incoming.'), ...notes].filter(Boolean)).join(' ') || undefined;
     const groups = (): TreeRow[] =>
       all
         .filter((one) => one.count > 0)
@@ -96,17 +101,28 @@ export class IncomingView implements vscode.Disposable {
       const { edited, revision } = info;
       const target = historyTarget(repository, { path, revision });
       const change = { target, info, isWhole: true };
-      return commitRow(info, [edited.length > 0 && `you have edited ${listed(edited.map(nameOf))}`], {
-        id: `${root}@${revision}`,
-        iconPath: edited.length > 0 ? EDITED : new vscode.ThemeIcon('arrow-down'),
-        contextValue: 'commit',
-        change,
-        children: async () => {
-          const files = await fileRows(this.services, target, info, { edited });
-          return files.length > 0 ? files : [new TreeRow('Only folders or properties')];
+      return commitRow(
+        info,
+        [edited.length > 0 && t('you have edited {edited}', { edited: listed(edited.map(nameOf)) })],
+        {
+          id: `${root}@${revision}`,
+          iconPath: edited.length > 0 ? EDITED : new vscode.ThemeIcon('arrow-down'),
+          contextValue: 'commit',
+          change,
+          children: async () => {
+            const files = await fileRows(this.services, target, info, { edited });
+            return files.length > 0 ? files : [new TreeRow(t('Only folders or properties'))];
+          },
         },
-      });
+      );
     });
-    return count > rows.length ? [...rows, new TreeRow(`and ${counted(count - rows.length, 'older commit')}`)] : rows;
+    return count > rows.length
+      ? [
+          ...rows,
+          new TreeRow(
+            t('and {count, plural, one {# older commit} other {# older commits}}', { count: count - rows.length }),
+          ),
+        ]
+      : rows;
   }
 }

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import { activeUri, onDidChangeActiveUri } from '../active-file';
 import { chosenTarget, targetOfUri } from '../chosen-target';
 import { CHANGE_COMMANDS, type ChangeCommand, type ChosenChange, compareTwo } from '../history/change-commands';
@@ -110,7 +111,7 @@ export class SideBar implements vscode.Disposable {
   private async changeOf(argument: unknown): Promise<ChosenChange> {
     const change = await this.changeIn(argument);
     if (change) return change;
-    throw new LineageError('invalid-input', 'Right-click a change in File History or in the panel to do that.');
+    throw new LineageError('invalid-input', t('Right-click a change in File History or in the panel to do that.'));
   }
 
   private actionsFor({ target }: ChosenChange): FileActions {

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
+import { t } from '../../common/language';
 import type { Url } from '../../common/paths';
 import type { Engine } from '../../engine/api';
 import { serverOf } from '../../svn/urls';
@@ -40,19 +41,19 @@ export class Access {
 
   async signIn(url: Url): Promise<boolean> {
     const server = serverOf(url);
-    const box = { title: `Sign in to ${server}`, ignoreFocusOut: true };
+    const box = { title: t('Sign in to {server}', { server }), ignoreFocusOut: true };
     const validateInput = (text: string): string | undefined =>
-      text.trim() === '' ? 'Type your user name.' : undefined;
+      text.trim() === '' ? t('Type your user name.') : undefined;
     const username = await vscode.window.showInputBox({
       ...box,
-      prompt: 'User name',
+      prompt: t('User name'),
       value: (await this.loginFor(server))?.username,
       validateInput,
     });
     if (username === undefined) return false;
     const password = await vscode.window.showInputBox({
       ...box,
-      prompt: "Password. It is kept in VS Code's secret storage.",
+      prompt: t("Password. It is kept in VS Code's secret storage."),
       password: true,
     });
     if (password === undefined) return false;
@@ -65,13 +66,14 @@ export class Access {
 
   async trustCertificate(url: Url): Promise<boolean> {
     const server = serverOf(url);
-    const detail =
-      'SVN Lineage will accept any certificate from this address, so someone in between could read your password. To trust just the present one, accept it permanently in "svn info" instead.';
+    const detail = t(
+      'SVN Lineage will accept any certificate from this address, so someone in between could read your password. To trust just the present one, accept it permanently in "svn info" instead.',
+    );
     if (
       !(await vscode.window.showWarningMessage(
-        `Trust ${server} without verifying it?`,
+        t('Trust {server} without verifying it?', { server }),
         { modal: true, detail },
-        'Trust Server',
+        t('Trust Server'),
       ))
     )
       return false;

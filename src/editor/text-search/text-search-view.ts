@@ -1,8 +1,9 @@
 import * as vscode from 'vscode';
 import { remember } from '../../common/collections';
+import { t } from '../../common/language';
 import { nameOf } from '../../common/paths';
 import { textTermOf } from '../../common/search-text';
-import { counted } from '../../common/wording';
+import { sentences } from '../../common/wording';
 import { describeCoverage } from '../../descriptions';
 import type { TextSearch, TextSearchRow } from '../../results/log';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
@@ -34,13 +35,13 @@ export class TextSearchView implements vscode.Disposable {
         ? argument
         : selected ||
           (await vscode.window.showInputBox({
-            title: 'Find in History',
-            prompt: 'Type part of a line that was added or removed, or a /regular expression/.',
+            title: t('Find in History'),
+            prompt: t('Type part of a line that was added or removed, or a /regular expression/.'),
           }));
     if (!typed?.trim()) return;
     const pattern = selected ? undefined : textTermOf(`text:${typed.trim()}`);
     const query = pattern?.regex && pattern.rest === '' ? pattern : { text: typed.trim().slice(0, 1000) };
-    const target = await whileBusy('Reading the history', async () =>
+    const target = await whileBusy(t('Reading the history'), async () =>
       resolveRoot(this.services, (await chosenIndex(this.services)).root),
     );
 
@@ -55,17 +56,23 @@ export class TextSearchView implements vscode.Disposable {
         .map((row) => remember(known, `${row.revision}:${row.matches.length}`, () => this.rowOf(target, row)));
       const count =
         all.length > rows.length
-          ? `The newest ${rows.length} of ${counted(all.length, 'revision')}.`
+          ? t('The newest {count} of {revisions, plural, one {# revision} other {# revisions}}.', {
+              count: rows.length,
+              revisions: all.length,
+            })
           : hasEnded && all.length === 0
-            ? 'No revision added or removed such a line.'
+            ? t('No revision added or removed such a line.')
             : '';
       const state =
         hasEnded && search
           ? describeCoverage(search)
-          : `Searching ${target.path}: ${Math.floor(100 * (search?.share ?? 0))}%`;
+          : t('Searching {target}: {percent}%', {
+              target: target.path,
+              percent: Math.floor(100 * (search?.share ?? 0)),
+            });
       // Below the rows, it moves none of them.
       this.listing = {
-        rows: [...rows, ...noteRows(`${count} ${state}`.trim(), hasEnded ? 'info' : 'loading~spin')],
+        rows: [...rows, ...noteRows(sentences([count, state]), hasEnded ? 'info' : 'loading~spin')],
         description: plainText(query.text),
       };
       this.view.refresh(true);
@@ -73,11 +80,13 @@ export class TextSearchView implements vscode.Disposable {
     await vscode.commands.executeCommand('setContext', 'svnLineage.hasTextSearch', true);
     list(undefined, false);
     await vscode.commands.executeCommand('svnLineage.textSearch.focus');
-    const searched = whileBusy(`Searching the history for "${query.text.slice(0, 40)}"`, (cancelled) =>
-      engine.textLog(
-        { ...query, target },
-        { signal: AbortSignal.any([cancelled, searching.signal]), onFound: (search) => list(search, false) },
-      ),
+    const searched = whileBusy(
+      t('Searching the history for "{text}"', { text: query.text.slice(0, 40) }),
+      (cancelled) =>
+        engine.textLog(
+          { ...query, target },
+          { signal: AbortSignal.any([cancelled, searching.signal]), onFound: (search) => list(search, false) },
+        ),
     );
     list(
       await searched.catch(async (error: unknown) => {
@@ -112,13 +121,17 @@ export class TextSearchView implements vscode.Disposable {
           run: () => openMatch(this.services, repository, row, match, {}),
         }),
     );
-    return commitRow(row, [added > 0 && `added ${added}`, removed > 0 && `removed ${removed}`], {
-      id: `${revision}:${matches.length}`,
-      iconPath: new vscode.ThemeIcon(added === 0 ? 'diff-removed' : removed === 0 ? 'diff-added' : 'diff-modified'),
-      contextValue: 'commit',
-      change: { target: historyTarget(repository, { path, revision }), info: row, isWhole: true },
-      children: () => children,
-      run: () => openMatch(this.services, repository, row, matches[0], {}),
-    });
+    return commitRow(
+      row,
+      [added > 0 && t('added {count}', { count: added }), removed > 0 && t('removed {count}', { count: removed })],
+      {
+        id: `${revision}:${matches.length}`,
+        iconPath: new vscode.ThemeIcon(added === 0 ? 'diff-removed' : removed === 0 ? 'diff-added' : 'diff-modified'),
+        contextValue: 'commit',
+        change: { target: historyTarget(repository, { path, revision }), info: row, isWhole: true },
+        children: () => children,
+        run: () => openMatch(this.services, repository, row, matches[0], {}),
+      },
+    );
   }
 }

@@ -1,5 +1,6 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import * as vscode from 'vscode';
+import { t } from '../../common/language';
 import { firstLine, revisionLabel } from '../../common/wording';
 import { linesAt, positionOf, textOfLines } from '../../graph/weave';
 import type { TimeLapse } from '../../results/blame';
@@ -111,8 +112,8 @@ export class LapseEditor implements vscode.Disposable {
     if (line === undefined) return undefined;
     const hover = new vscode.MarkdownString();
     for (const [label, step = -1] of [
-      ['Written in', this.lapse.born[line]],
-      ['Changes or goes in', this.lapse.gone[line]],
+      [t('Written in'), this.lapse.born[line]],
+      [t('Changes or goes in'), this.lapse.gone[line]],
     ] as const) {
       const info = this.lapse.steps[step];
       if (!info) continue;

@@ -1,8 +1,8 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import { nameOf } from '../../common/paths';
-import { counted } from '../../common/wording';
 import { churnOf, stepsTouching } from '../../graph/weave';
 import { historyTarget, type HistoryTarget, type LocalTarget } from '../../targets/target';
 import {
@@ -26,7 +26,14 @@ const VIEW = 'svnLineage.timeLapse';
 
 function linesOf({ start, end }: vscode.Selection): { first: number; last: number; label: string } {
   const [first, last] = [start.line, Math.max(start.line, end.line - Number(end.character === 0))];
-  return { first, last, label: first === last ? `line ${first + 1}` : `lines ${first + 1}–${last + 1}` };
+  return {
+    first,
+    last,
+    label:
+      first === last
+        ? t('line {first}', { first: first + 1 })
+        : t('lines {first}–{last}', { first: first + 1, last: last + 1 }),
+  };
 }
 
 /** The time-lapse of a window: a read-only editor, and the timeline below it. */
@@ -54,7 +61,7 @@ export class TimeLapses implements vscode.Disposable {
       workspace.registerTextDocumentContentProvider(SCHEME, {
         onDidChange: this.changed.event,
         provideTextDocumentContent: (uri) =>
-          uri.toString() === this.shown?.uri.toString() ? this.shown.text : 'This time-lapse has ended.\n',
+          uri.toString() === this.shown?.uri.toString() ? this.shown.text : `${t('This time-lapse has ended.')}\n`,
       }),
       window.registerWebviewViewProvider(VIEW, { resolveWebviewView: (view) => this.adopt(view) }),
       languages.registerHoverProvider(
@@ -82,11 +89,12 @@ export class TimeLapses implements vscode.Disposable {
       vscode.window.visibleTextEditors.find(({ document }) => targetOfUri(document.uri));
     if (active && this.shown?.owns(active.document)) return this.limitTo(active.selection);
     const target = chosenTarget(argument);
-    if (!target) throw new LineageError('invalid-input', 'Open a text file of your working copy first.');
+    if (!target) throw new LineageError('invalid-input', t('Open a text file of your working copy first.'));
     const from = JSON.stringify(targetOfUri(active?.document.uri)) === JSON.stringify(target) ? active : undefined;
     const encoding = from?.document.encoding.startsWith('utf') ? undefined : from?.document.encoding;
-    const lapse = await whileBusy(`Reading every version of ${nameOf(target.path.replaceAll('\\', '/'))}`, (signal) =>
-      indexer.whenIndexed(target, () => engine.timeLapse({ target, encoding }, { signal })),
+    const lapse = await whileBusy(
+      t('Reading every version of {name}', { name: nameOf(target.path.replaceAll('\\', '/')) }),
+      (signal) => indexer.whenIndexed(target, () => engine.timeLapse({ target, encoding }, { signal })),
     );
     const old = this.shown;
     const uri = vscode.Uri.from({
@@ -104,7 +112,9 @@ export class TimeLapses implements vscode.Disposable {
     if (isLimited && committed.length === 0) {
       shown.dispose();
       return inform(
-        `Nothing in ${selected.label} is committed yet, so there is no history. Select some older lines too.`,
+        t('Nothing in {label} is committed yet, so there is no history. Select some older lines too.', {
+          label: selected.label,
+        }),
       );
     }
     old?.dispose();
@@ -124,7 +134,11 @@ export class TimeLapses implements vscode.Disposable {
     await vscode.commands.executeCommand(`${VIEW}.focus`);
     await this.goTo(this.only?.steps.at(-1) ?? shown.step);
     if (lapse.unread > 0)
-      inform(`${counted(lapse.unread, 'version')} could not be read as text, and will show as empty.`);
+      inform(
+        t('{count, plural, one {# version} other {# versions}} could not be read as text, and will show as empty.', {
+          count: lapse.unread,
+        }),
+      );
     await this.markReleases(shown, target);
   }
 

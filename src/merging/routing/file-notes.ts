@@ -1,4 +1,5 @@
 import { remember } from '../../common/collections';
+import { t } from '../../common/language';
 import { compareUtf8, nameOf, relativeTo, type RepoPath } from '../../common/paths';
 import type { RoutedFile } from './route';
 import type { Edit } from './survey';
@@ -66,9 +67,10 @@ export class FileNotes {
     const { path } = version.arrival;
     const own = node.path ?? node.firstPath;
     note.isGuess ||= this.source?.guessed.has(path) ?? false;
-    if (note.isGuess) note.reason = 'a guess: it was probably renamed without svn move';
+    if (note.isGuess) note.reason = t('a guess: it was probably renamed without svn move');
     else if (this.source && own !== relativeTo(path, this.source.root.arrival.path))
-      note.reason ??= `${nameOf(own ?? '') === nameOf(path) ? 'it or its folder is elsewhere' : 'it has another name'} here`;
+      note.reason ??=
+        nameOf(own ?? '') === nameOf(path) ? t('it or its folder is elsewhere here') : t('it has another name here');
     return note;
   }
 }

@@ -1,6 +1,8 @@
 import { groupBy, remember, unique } from '../../common/collections';
 import { LineageError, required } from '../../common/errors';
+import { t } from '../../common/language';
 import { joinPath, segmentsOf } from '../../common/paths';
+import { sentences } from '../../common/wording';
 import { Counterparts } from './counterparts';
 import { FileNotes } from './file-notes';
 import type { Kinship } from './kinship';
@@ -20,7 +22,10 @@ const pathOf = (node: TargetNode): string => required(node.path, 'path in the ta
 const depthOf = (path: string): number => segmentsOf(path).length;
 
 function undecidable(what: string, advice: string): LineageError {
-  return new LineageError('conflict', `${what} svn cannot show that as a conflict, so nothing was changed. ${advice}`);
+  return new LineageError(
+    'conflict',
+    sentences([what, t('svn cannot show that as a conflict, so nothing was changed.'), advice]),
+  );
 }
 
 /**
@@ -94,8 +99,11 @@ export class Router {
     for (const { node, after } of present) {
       if (!node.isDirectory && (await this.isAsIn(node, after))) continue;
       throw undecidable(
-        `The source adds ${after.arrival.path}, which is here already as ${node.path}, and differs.`,
-        'Merge that revision by hand, or block it.',
+        t('The source adds {path}, which is here already as {nodePath}, and differs.', {
+          path: after.arrival.path,
+          nodePath: node.path ?? '',
+        }),
+        t('Merge that revision by hand, or block it.'),
       );
     }
   }
@@ -132,8 +140,8 @@ export class Router {
     const lost = [...survey.moves, ...additions].find(({ node }) => node.path === undefined);
     if (lost)
       throw undecidable(
-        `The source moves ${lost.name} into a folder that cannot take it here.`,
-        'Merge that revision by itself, with svn.',
+        t('The source moves {name} into a folder that cannot take it here.', { name: lost.name }),
+        t('Merge that revision by itself, with svn.'),
       );
     return { deleted, additions };
   }
@@ -153,10 +161,10 @@ export class Router {
       if (node.parent && survey.deletions.has(node.parent)) continue;
       if (await isUnchanged(node)) deleted.push(node);
       else
-        survey.doubt(
-          'before',
-          version,
-          `was deleted there, and differs here${node.firstPath ? ` in ${node.firstPath}` : ''}`,
+        survey.doubt('before', version, (path) =>
+          node.firstPath
+            ? t('{path} was deleted there, and differs here in {place}', { path, place: node.firstPath })
+            : t('{path} was deleted there, and differs here', { path }),
         );
     }
     return deleted;
@@ -171,8 +179,8 @@ export class Router {
   private place(node: TargetNode, folder: TargetNode, name: string): void {
     if (folder.child(name))
       throw undecidable(
-        `The source puts a file at ${joinPath(folder.path ?? '', name)}, where another one is here.`,
-        'Rename one of the two, or merge that revision with svn.',
+        t('The source puts a file at {path}, where another one is here.', { path: joinPath(folder.path ?? '', name) }),
+        t('Rename one of the two, or merge that revision with svn.'),
       );
     node.attach(folder, name);
     this.demand(folder, 'present');
@@ -183,7 +191,7 @@ export class Router {
     const doubts = groupBy(survey.doubts, (doubt) => {
       const operation = survey.operationOver(doubt);
       if (operation) return operation;
-      throw undecidable(`${doubt.reason}.`, 'Merge that revision by itself, with svn.');
+      throw undecidable(t('{reason}.', { reason: doubt.reason }), t('Merge that revision by itself, with svn.'));
     });
     const victimOf = ({ folder, name }: Operation): string => joinPath(pathOf(folder), name);
     const strays = new Map<string, Version[]>();

@@ -1,4 +1,5 @@
 import { remember, unique } from '../../common/collections';
+import { t } from '../../common/language';
 import { isWithin, nameOf, parentOf, relativeTo, type RepoPath } from '../../common/paths';
 import type { History } from '../../history/history';
 import type { Counterparts } from './counterparts';
@@ -86,7 +87,7 @@ export class Survey {
       return this.inFrame(frame, frame);
     }
     if (differs && node) this.edits.push({ node, before, after, isPlain: false });
-    else if (differs) this.doubt('after', after, 'was changed there, and is not here');
+    else if (differs) this.doubt('after', after, (path) => t('{path} was changed there, and is not here', { path }));
     for (const [, one, other] of this.differing(before, after)) await this.byIdentity(one, other, undefined);
   }
 
@@ -182,7 +183,8 @@ export class Survey {
     // A move is dealt with where it arrives.
     if (node && (await this.isMoved(version))) return;
     if (node) this.deletions.set(node, version);
-    else if (isTop) this.doubt('before', version, 'was deleted or moved there, and is not here');
+    else if (isTop)
+      this.doubt('before', version, (path) => t('{path} was deleted or moved there, and is not here', { path }));
     for (const child of childrenOf(this.history, version).values()) await this.gone(child, false);
   }
 
@@ -199,7 +201,8 @@ export class Survey {
       return this.change(before, after, node);
     }
     const addition = within ?? (folder && { node: this.tree.copyOf(after), folder, name, without: [] });
-    if (!addition) this.doubt('after', after, 'was added there, to a folder that is not here');
+    if (!addition)
+      this.doubt('after', after, (path) => t('{path} was added there, to a folder that is not here', { path }));
     else if (!within) this.additions.push(addition);
     const own = within ? folder?.bornChild(name) : addition?.node;
     for (const child of childrenOf(history, after).values()) await this.come(child, own, addition);
@@ -220,13 +223,17 @@ export class Survey {
     const isWhereItWas = node.parent === oldFolder || node.parent === theirFolder;
     const folder = keepsFolder ? node.parent : isWhereItWas ? theirFolder : undefined;
     if (name === undefined || !folder) {
-      const here = name !== undefined && !theirFolder ? 'whose folder is not here' : `and to ${node.path} here`;
-      this.doubt('before', before, `was moved to ${after.arrival.path} there, ${here}`);
+      const [there, here] = [after.arrival.path, node.path ?? ''];
+      this.doubt('before', before, (path) =>
+        name !== undefined && !theirFolder
+          ? t('{path} was moved to {there} there, whose folder is not here', { path, there })
+          : t('{path} was moved to {there} there, and to {here} here', { path, there, here }),
+      );
     } else if (folder !== node.parent || name !== node.name) this.moves.push({ ...edit, folder, name });
   }
 
-  doubt(side: Doubt['side'], { arrival: { path } }: Version, what: string): void {
-    this.doubts.push({ side, path, reason: `${path} ${what}` });
+  doubt(side: Doubt['side'], { arrival: { path } }: Version, describe: (path: string) => string): void {
+    this.doubts.push({ side, path, reason: describe(path) });
   }
 
   /** The innermost operation that `svn` is kept from and that covers the path. */

@@ -1,24 +1,28 @@
+import { t } from '../../common/language';
 import { compareUtf8, joinPath, type RepoPath } from '../../common/paths';
 import type { MergeConflict } from '../../results/merging';
 import type { NodeInfo, Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
 import { isConflicted } from './local-state';
 
 const THERE: Partial<Record<string, string>> = {
-  edit: 'changed',
-  add: 'added',
-  delete: 'deleted',
-  replace: 'replaced',
+  edit: t('changed there'),
+  add: t('added there'),
+  delete: t('deleted there'),
+  replace: t('replaced there'),
 };
 const HERE: Partial<Record<string, string>> = {
-  edit: 'it differs here',
-  missing: 'it is not here',
-  delete: 'it is deleted here',
-  'moved-away': 'it is moved here',
-  unversioned: 'something unversioned is in the way',
+  edit: t('it differs here'),
+  missing: t('it is not here'),
+  delete: t('it is deleted here'),
+  'moved-away': t('it is moved here'),
+  unversioned: t('something unversioned is in the way'),
 };
 
 function describeTreeConflict({ action, reason }: NonNullable<NodeInfo['treeConflict']>): string {
-  return `${THERE[action] ?? 'changed'} there, but ${HERE[reason] ?? 'something else has its place here'}`;
+  return t('{there}, but {here}', {
+    there: THERE[action] ?? t('changed there'),
+    here: HERE[reason] ?? t('something else has its place here'),
+  });
 }
 
 /** The conflicts that `svn` shows. `branch` is the path of the working copy's top in the repository. */
@@ -38,11 +42,11 @@ export async function conflictsIn(
       item === 'conflicted' && {
         ...common,
         kind: 'text',
-        reason: isBinary ? 'both sides changed this binary file' : 'both sides changed the same lines',
+        reason: isBinary ? t('both sides changed this binary file') : t('both sides changed the same lines'),
         isBinary,
         versions: versions && { ...versions, mine: versions.mine ?? file },
       },
-      properties === 'conflicted' && { ...common, kind: 'property', reason: 'both sides changed a property' },
+      properties === 'conflicted' && { ...common, kind: 'property', reason: t('both sides changed a property') },
     ];
     return conflicts.filter((conflict) => typeof conflict === 'object');
   });

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { dirname, join } from 'node:path';
 import * as v from 'valibot';
 import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import type { LocalPath } from '../../common/paths';
 import { removeWhole, statOf } from '../../system/disk';
 import { Journal } from '../../system/journal';
@@ -81,7 +82,10 @@ function homeIn(root: LocalPath): LocalPath {
 /** The uncommitted merges into one folder of a working copy, with what was there before each. */
 export class MergeJournal extends Journal<v.InferOutput<typeof schema>> {
   private constructor(folder: LocalPath) {
-    const advice = `Check "svn status" for a half-made merge. Your edits from before it are in ${folder}. Then delete that folder.`;
+    const advice = t(
+      'Check "svn status" for a half-made merge. Your edits from before it are in {folder}. Then delete that folder.',
+      { folder },
+    );
     super(join(folder, 'journal.json'), schema, advice);
   }
 

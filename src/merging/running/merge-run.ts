@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { unique } from '../../common/collections';
 import { isServerFailure, LineageError, problemOf } from '../../common/errors';
+import { t } from '../../common/language';
 import { joinPath, parentOf, relativeTo, selfAndAncestors } from '../../common/paths';
 import { failedMerge } from '../../merge-descriptions';
 import type { MergeConflict, MergedFile, MergeOutcome, MergePreview } from '../../results/merging';
@@ -107,7 +108,7 @@ export class MergeRun {
         );
         const isIdle =
           changed.length + findings.conflicts.length === 0 && !entry.continues && earlier.size === prints.size;
-        if (isIdle) this.warnings.push('That changed nothing.');
+        if (isIdle) this.warnings.push(t('That changed nothing.'));
         await site.write(
           isIdle
             ? entries
@@ -209,7 +210,10 @@ export class MergeRun {
     if (touched.length > 0 && !options.allowLocalEdits)
       throw new LineageError(
         'local-edits',
-        `The merge would touch what you have edited in ${site.wc.top}: ${named(touched)}. Commit or revert that first, or go on all the same (--allow-local-edits).`,
+        t(
+          'The merge would touch what you have edited in {top}: {touched}. Commit or revert that first, or go on all the same (--allow-local-edits).',
+          { top: site.wc.top, touched: named(touched) },
+        ),
       );
     this.mixedWith = [...touched, ...users.filter((path) => path === '')];
     const mixed = unique([...site.entries.flatMap(({ mixedWith }) => mixedWith), ...this.mixedWith]);
@@ -219,7 +223,9 @@ export class MergeRun {
     );
     if (ignored.length > 0)
       this.warnings.push(
-        `Ignored files go with the folder that is deleted: ${named(ignored)}. Undoing the merge brings them back.`,
+        t('Ignored files go with the folder that is deleted: {ignored}. Undoing the merge brings them back.', {
+          ignored: named(ignored),
+        }),
       );
   }
 
@@ -245,7 +251,10 @@ export class MergeRun {
     if (progress.skipped.length > 0)
       throw new LineageError(
         'conflict',
-        `svn passed over part of the merge, and said: ${named(progress.skipped)}. Merge into a whole working copy, as a user who may read all of it.`,
+        t(
+          'svn passed over part of the merge, and said: {skipped}. Merge into a whole working copy, as a user who may read all of it.',
+          { skipped: named(progress.skipped) },
+        ),
       );
     return progress;
   }
@@ -328,7 +337,7 @@ export class MergeRun {
     }
     if (!finder.isComplete)
       this.warnings.push(
-        'Not all earlier versions were read, so the conflicts may need more revisions than are named.',
+        t('Not all earlier versions were read, so the conflicts may need more revisions than are named.'),
       );
     return explained;
   }
@@ -337,7 +346,7 @@ export class MergeRun {
     const { code, message, url } = problemOf(error);
     try {
       await this.site.takeBackLastRun();
-      return new LineageError(code, `${message} The working copy is as it was.`, url);
+      return new LineageError(code, t('{message} The working copy is as it was.', { message }), url);
     } catch {
       return new LineageError('interrupted', `${message} ${this.site.interruption.message}`, url);
     }

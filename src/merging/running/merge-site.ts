@@ -3,7 +3,9 @@ import { mkdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { unique } from '../../common/collections';
 import { hasCode, LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import { type LocalPath, relativeTo, segmentsOf } from '../../common/paths';
+import { sentences } from '../../common/wording';
 import type { MergeConflict, MergeOutcome } from '../../results/merging';
 import { urlOf } from '../../svn/urls';
 import type { Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
@@ -47,7 +49,10 @@ export class MergeSite {
     const notes = await journal.read();
     this.entries = notes?.entries ?? [];
     if (notes && this.isInterrupted && (await journal.isHeldBy(notes)))
-      throw new LineageError('locked', `Process ${notes.pid} is merging into ${wc.top}. Try again when it has ended.`);
+      throw new LineageError(
+        'locked',
+        t('Process {pid} is merging into {top}. Try again when it has ended.', { pid: notes.pid, top: wc.top }),
+      );
     this.statuses = await wc.status();
     const last = this.entries.at(-1);
     if (!last || last.isRunning) return;
@@ -108,7 +113,10 @@ export class MergeSite {
   get interruption(): LineageError {
     return new LineageError(
       'interrupted',
-      `A merge into ${this.wc.top} was interrupted, and is half made. Finish it (merge --continue), or undo it (merge --undo).`,
+      t(
+        'A merge into {top} was interrupted, and is half made. Finish it (merge --continue), or undo it (merge --undo).',
+        { top: this.wc.top },
+      ),
     );
   }
 
@@ -141,7 +149,7 @@ export class MergeSite {
       await mkdir(dirname(copy), { recursive: true, mode: 0o700 });
       await copyWhole(this.wc.fileAt(path), copy);
     }
-    return files.length > 0 ? [`A copy of what was discarded is in ${folder}.`] : [];
+    return files.length > 0 ? [t('A copy of what was discarded is in {folder}.', { folder })] : [];
   }
 
   /** Commits the waiting merges, and nothing else. */
@@ -170,10 +178,15 @@ export class MergeSite {
   private async afterRefusal(error: unknown): Promise<never> {
     if (!hasCode(error, 'out-of-date')) throw error;
     if (this.isCheckout) await this.wc.update('HEAD', ['']);
-    const step = this.isCheckout ? 'Its checkout is up to date now. Look at it' : `Run "svn update" in ${this.wc.top}`;
+    const { target } = this.place;
     throw new LineageError(
       'out-of-date',
-      `Someone has committed to ${this.place.target} meanwhile, so the merge was not committed. ${step}, then commit again (merge --continue --commit).`,
+      sentences([
+        t('Someone has committed to {target} meanwhile, so the merge was not committed.', { target }),
+        this.isCheckout
+          ? t('Its checkout is up to date now. Look at it, then commit again (merge --continue --commit).')
+          : t('Run "svn update" in {folder}, then commit again (merge --continue --commit).', { folder: this.wc.top }),
+      ]),
     );
   }
 
@@ -196,6 +209,9 @@ export class MergeSite {
 export function notOnlyTheMerge(paths: readonly string[]): LineageError {
   return new LineageError(
     'local-edits',
-    `A commit would also take your own edits of ${named(paths)}. Commit the merge with svn itself, or merge into the branch's URL.`,
+    t(
+      "A commit would also take your own edits of {paths}. Commit the merge with svn itself, or merge into the branch's URL.",
+      { paths: named(paths) },
+    ),
   );
 }

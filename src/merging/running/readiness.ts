@@ -1,4 +1,5 @@
 import { type ErrorCode, LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import { foldName, joinPath, nameOf, parentOf, type RepoPath, selfAndAncestors } from '../../common/paths';
 import { listed } from '../../common/wording';
 import type { History } from '../../history/history';
@@ -25,22 +26,26 @@ function where(statuses: Statuses, test: (status: LocalStatus, path: string) => 
 
 /** What keeps any merge from a working copy. */
 export function checkSound({ top }: WorkingCopyCommands, statuses: Statuses): void {
-  refuse(
-    'locked',
-    where(statuses, ({ busy }) => busy).slice(0, 1),
-    () => `${top} is locked by an svn that is running, or was killed. Wait for it, or run "svn cleanup".`,
+  refuse('locked', where(statuses, ({ busy }) => busy).slice(0, 1), () =>
+    t('{top} is locked by an svn that is running, or was killed. Wait for it, or run "svn cleanup".', { top }),
   );
   refuse(
     'invalid-input',
     where(statuses, ({ switched }, path) => switched && path !== ''),
     (names) =>
-      `In ${top}, part is switched to another branch: ${names}. Switch it back with "svn switch", or merge into the branch's URL.`,
+      t(
+        'In {top}, part is switched to another branch: {names}. Switch it back with "svn switch", or merge into the branch\'s URL.',
+        { top, names },
+      ),
   );
   refuse(
     'out-of-date',
     where(statuses, ({ item }) => ['missing', 'obstructed', 'incomplete'].includes(item)),
     (names) =>
-      `svn does not merge while something is missing from ${top}: ${names}. Bring it back with "svn update", or record its deletion or move.`,
+      t(
+        'svn does not merge while something is missing from {top}: {names}. Bring it back with "svn update", or record its deletion or move.',
+        { top, names },
+      ),
   );
 }
 
@@ -67,7 +72,7 @@ export async function checkReady(
   refuse(
     'conflict',
     where(statuses, (status, path) => isConflicted(status) && isInScope(scope, path)),
-    (names) => `In ${top}, there is a conflict at ${names}. Resolve it first.`,
+    (names) => t('In {top}, there is a conflict at {names}. Resolve it first.', { top, names }),
   );
 
   function isKnown(path: string): boolean {
@@ -92,7 +97,10 @@ export async function checkReady(
       ...doomed,
     ],
     (names) =>
-      `In ${top}, something unversioned is in the way of the merge: ${names}. Move it elsewhere, and merge again.`,
+      t('In {top}, something unversioned is in the way of the merge: {names}. Move it elsewhere, and merge again.', {
+        top,
+        names,
+      }),
   );
 
   const isCommitted = (path: string): boolean =>
@@ -130,10 +138,11 @@ export async function checkReady(
       selfAndAncestors(path).filter((above) => demands.moved.has(above) && below.get(above)?.revision !== revision),
     ),
   ];
-  refuse(
-    'out-of-date',
-    [...new Set(behind)],
-    (names) => `${top} is not up to date where the merge goes: ${names}. Run "svn update" there, and merge again.`,
+  refuse('out-of-date', [...new Set(behind)], (names) =>
+    t('{top} is not up to date where the merge goes: {names}. Run "svn update" there, and merge again.', {
+      top,
+      names,
+    }),
   );
   function lacksChild(path: string): boolean {
     const folder = isCommitted(path)
@@ -154,10 +163,10 @@ export async function checkReady(
     ),
     ...inside.flatMap(([path, { depth }]) => (depth === 'infinity' ? [] : path)),
   ];
-  refuse(
-    'not-found',
-    [...new Set(shallow)],
-    (names) =>
-      `${top} is sparse, and the merge needs all of ${names}. Fetch that with "svn update --parents --set-depth infinity", or merge into the branch's URL.`,
+  refuse('not-found', [...new Set(shallow)], (names) =>
+    t(
+      '{top} is sparse, and the merge needs all of {names}. Fetch that with "svn update --parents --set-depth infinity", or merge into the branch\'s URL.',
+      { top, names },
+    ),
   );
 }

@@ -1,4 +1,5 @@
 import { cancellation, LineageError } from '../../common/errors';
+import { t } from '../../common/language';
 import type { Location } from '../../common/paths';
 import { MERGEINFO } from '../../history/property-names';
 import { type MergedRange, parseMergeinfo } from '../../record/mergeinfo';
@@ -167,7 +168,9 @@ export class StepRunner {
     if (unshown)
       throw new LineageError(
         'conflict',
-        `${unshown.conflict}. svn cannot show that as a conflict. Merge that revision by hand, or block it.`,
+        t('{conflict}. svn cannot show that as a conflict. Merge that revision by hand, or block it.', {
+          conflict: unshown.conflict ?? '',
+        }),
       );
     return meant.length;
   }

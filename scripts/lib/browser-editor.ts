@@ -31,6 +31,8 @@ export interface BrowserEditorOptions {
   /** Without one anybody on this machine can connect, which only tests may allow. */
   readonly password?: string;
   readonly asksForTrust?: boolean;
+  /** The display language, whose pack must be installed. */
+  readonly locale?: string;
   readonly env?: NodeJS.ProcessEnv;
 }
 
@@ -99,6 +101,7 @@ export function startBrowserEditor(options: BrowserEditorOptions): Promise<Brows
     ...['--bind-addr', '127.0.0.1:0', '--auth', options.password ? 'password' : 'none'],
     ...['--session-socket', join(options.profile, 'ipc.sock')],
     ...['--disable-telemetry', '--disable-update-check', '--disable-getting-started-override', '--disable-proxy'],
+    ...(options.locale ? ['--locale', options.locale] : []),
     ...(options.asksForTrust ? [] : ['--disable-workspace-trust']),
   ];
   const server = spawn(node, [entry, ...args], {

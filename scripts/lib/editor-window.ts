@@ -39,6 +39,7 @@ export interface StudioOptions {
   readonly profile: string;
   readonly vsix?: string;
   readonly asksForTrust?: boolean;
+  readonly locale?: string;
   readonly env?: NodeJS.ProcessEnv;
 }
 
@@ -52,7 +53,7 @@ export class Studio {
     private readonly context: BrowserContext,
   ) {}
 
-  static async start({ profile, vsix, asksForTrust, env }: StudioOptions): Promise<Studio> {
+  static async start({ profile, vsix, asksForTrust, locale, env }: StudioOptions): Promise<Studio> {
     if (vsix !== undefined) installInBrowserEditor(profile, vsix);
     const args = [
       '--disable-background-networking',
@@ -64,7 +65,7 @@ export class Studio {
       '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
     ];
     const [editor, browser] = await Promise.all([
-      startBrowserEditor({ profile, asksForTrust, env }),
+      startBrowserEditor({ profile, asksForTrust, locale, env }),
       chromium.launch({ executablePath: findBrowser(), args }),
     ]);
     const context = await browser.newContext({

@@ -28,7 +28,11 @@ export function messagesInCode(): string[] {
   const messages = new Set<string>();
   for (const file of files) {
     const visit = (node: ts.Node): void => {
-      if (ts.isCallExpression(node) && ts.isIdentifier(node.expression) && ['t', 'phrase'].includes(node.expression.text)) {
+      if (
+        ts.isCallExpression(node) &&
+        ts.isIdentifier(node.expression) &&
+        ['t', 'phrase'].includes(node.expression.text)
+      ) {
         const [message] = node.arguments;
         if (!message || !ts.isStringLiteralLike(message)) throw new Error(`${file} has a message that is no literal.`);
         messages.add(message.text);
@@ -41,20 +45,29 @@ export function messagesInCode(): string[] {
 }
 
 function namesIn(pattern: Pattern): string[] {
-  return pattern.flatMap((part) => (typeof part === 'string' ? [] : [part.name, ...Object.values(part.forms ?? {}).flatMap(namesIn)]));
+  return pattern.flatMap((part) =>
+    typeof part === 'string' ? [] : part.forms ? Object.values(part.forms).flatMap(namesIn) : [part.name],
+  );
 }
 
 /** What code looks for in a message, and so must be the same in a translation: placeholders, flags, settings and links. */
 function fixedPartsOf(text: string): string {
   const others = text.match(/ \((?:merge )?--[^)]*\)|svnLineage\.\w+|\]\([^)]*\)/g) ?? [];
-  return unique([...namesIn(patternOf(text)), ...others]).sort().join(', ');
+  return unique([...namesIn(patternOf(text)), ...others])
+    .sort()
+    .join(', ');
 }
 
 export function faultsOf(english: Bundle, translated: Bundle): string[] {
   const faults = Object.entries(english).flatMap(([key, text]) => {
     const own = translated[key];
     if (!own) return `Missing: ${JSON.stringify(key)}`;
-    return fixedPartsOf(own) === fixedPartsOf(text) ? [] : `${JSON.stringify(key)} must keep exactly: ${fixedPartsOf(text)}`;
+    return fixedPartsOf(own) === fixedPartsOf(text)
+      ? []
+      : `${JSON.stringify(key)} must keep exactly: ${fixedPartsOf(text)}`;
   });
-  return [...faults, ...Object.keys(translated).flatMap((key) => (key in english ? [] : `Unused: ${JSON.stringify(key)}`))];
+  return [
+    ...faults,
+    ...Object.keys(translated).flatMap((key) => (key in english ? [] : `Unused: ${JSON.stringify(key)}`)),
+  ];
 }

@@ -14,19 +14,15 @@ function writeReadme(): void {
   writeFileSync(join(projectRoot, README), text);
 }
 
+export function packFolder(folder: string, file: string, ...more: string[]): string {
+  const vsce = join(projectRoot, 'node_modules', '@vscode', 'vsce', 'vsce');
+  const options = ['--no-dependencies', '--allow-missing-repository', ...more, '--out', file];
+  run(process.execPath, [vsce, 'package', ...options], { cwd: folder, stdio: ['ignore', 'ignore', 'inherit'] });
+  return file;
+}
+
 /** Packs what has been bundled. */
 export function packExtension(file = join(projectRoot, `svn-lineage-${version}.vsix`)): string {
   writeReadme();
-  const vsce = join(projectRoot, 'node_modules', '@vscode', 'vsce', 'vsce');
-  const options = [
-    '--no-dependencies',
-    '--allow-missing-repository',
-    '--no-rewrite-relative-links',
-    '--readme-path',
-    README,
-    '--out',
-    file,
-  ];
-  run(process.execPath, [vsce, 'package', ...options], { cwd: projectRoot, stdio: ['ignore', 'ignore', 'inherit'] });
-  return file;
+  return packFolder(projectRoot, file, '--no-rewrite-relative-links', '--readme-path', README);
 }

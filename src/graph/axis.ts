@@ -1,4 +1,5 @@
 import { dayOf } from '../common/dates';
+import { formatOf } from '../common/language';
 import type { LineageModel } from './lineage-model';
 
 export interface Tick {
@@ -8,11 +9,20 @@ export interface Tick {
 
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
 
+function inLanguage(name: string, parts: Intl.DateTimeFormatOptions, day: string): string | undefined {
+  return formatOf(name, (tag) => new Intl.DateTimeFormat(tag, { ...parts, timeZone: 'UTC' }))?.format(Date.parse(day));
+}
+
 /** Each unit: how much of a day tells it, and its label. */
 const UNITS: readonly (readonly [number, (date: string) => string])[] = [
   [4, (date) => date.slice(0, 4)],
-  [7, (date) => `${MONTHS[Number(date.slice(5, 7)) - 1] ?? ''} ${date.slice(0, 4)}`],
-  [10, (date) => date.slice(0, 10)],
+  [
+    7,
+    (date) =>
+      inLanguage('month tick', { year: 'numeric', month: 'short' }, date) ??
+      `${MONTHS[Number(date.slice(5, 7)) - 1] ?? ''} ${date.slice(0, 4)}`,
+  ],
+  [10, (date) => inLanguage('day tick', {}, date) ?? date],
 ];
 
 /**

@@ -171,7 +171,10 @@ export async function planPin(
   if (!to || !draft.located.snapshot.lineages.history.trace(to.path, to.revision))
     throw new LineageError(
       'not-found',
-      t('{root} does not exist in r{revision}. Give a revision from its log.', { root: share.root, revision }),
+      t('{root} does not exist in r{revision}. Give a revision from its log.', {
+        root: share.root,
+        revision: revision ?? usual.revision,
+      }),
     );
   if (!share.isBroken && share.pinnedRevision !== null && (revision ?? share.pinnedRevision) === share.pinnedRevision) {
     throw new LineageError(

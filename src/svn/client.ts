@@ -133,7 +133,7 @@ export class Svn {
           )
         : t(
             'your locale is {legacyEncoding}, and arguments go as UTF-8. Use ASCII letters, or do this with svn itself',
-            { legacyEncoding: legacyEncoding() },
+            { legacyEncoding: legacyEncoding() ?? '' },
           );
     throw new LineageError('bad-name', t('svn cannot be given "{text}", as {cause}.', { text, cause }));
   }

@@ -1,5 +1,3 @@
-import { t } from '../../src/common/language';
-
 // For the rows and the graph, which are drawn by hand. All else is a template.
 
 export type Child = Node | string | false | null | undefined;
@@ -30,7 +28,7 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
 }
 
 export function iconElement(name: string): HTMLElement {
-  return element('span', { class: t('codicon codicon-{name}', { name }), 'aria-hidden': true });
+  return element('span', { class: `codicon codicon-${name}`, 'aria-hidden': true });
 }
 
 export const announcer = element('div', { class: 'unseen', 'aria-live': 'polite' });

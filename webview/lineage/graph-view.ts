@@ -65,7 +65,7 @@ export class GraphView {
       .on('wheel.pan', (event: WheelEvent) => this.onWheel(event), { passive: false })
       .on('mousemove', (event: MouseEvent) => this.showTooltip(event))
       .on('mouseleave', () => (this.tooltip.hidden = true))
-      .on(t('click dblclick'), (event: MouseEvent) => this.onClick(event));
+      .on('click dblclick', (event: MouseEvent) => this.onClick(event));
   }
 
   show(graph: Graph, highlights: Highlights): void {

@@ -1,7 +1,8 @@
 import { computed, type Signal, signal } from '@preact/signals-core';
 import { t } from '../../src/common/language';
 import type { Location } from '../../src/common/paths';
-import { describeCompared } from '../../src/descriptions';
+import { series } from '../../src/common/wording';
+import { ACTION_WORDS, describeCompared } from '../../src/descriptions';
 import { type CompareRow, compareTree, differsInPropertiesOnly } from '../../src/graph/compare-tree';
 import { searchText } from '../../src/graph/lineage-model';
 import type { AnswerTo, VisitMemory } from '../../src/protocol';
@@ -166,10 +167,14 @@ export class CompareState {
         'aria-rowindex': position + 1,
         'aria-level': depth + 1,
         'aria-expanded': isOpen,
-        title: [name, file?.status, remark].filter(Boolean).join(', '),
+        title: series([name, file && ACTION_WORDS[file.status], remark]),
       },
       label,
-      element('span', { role: 'gridcell', class: 'letter', 'aria-label': file?.status }, file && LETTERS[file.status]),
+      element(
+        'span',
+        { role: 'gridcell', class: 'letter', 'aria-label': file && ACTION_WORDS[file.status] },
+        file && LETTERS[file.status],
+      ),
     );
   }
 }

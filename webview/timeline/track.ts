@@ -1,6 +1,5 @@
 import { drag, max, pointer, scaleLinear, scaleSqrt, select } from 'd3';
 import { dayOf } from '../../src/common/dates';
-import { t } from '../../src/common/language';
 import { nameOf } from '../../src/common/paths';
 import { estimateWidth } from '../../src/graph/shapes';
 import type { TimelinePosition, TimelineStep } from '../../src/timeline-protocol';
@@ -42,7 +41,7 @@ export class Track {
     select(holder).call(
       drag<HTMLElement, unknown>()
         .on('start.focus', () => holder.focus())
-        .on(t('start drag'), pick),
+        .on('start drag', pick),
     );
     new ResizeObserver(() => this.show(this.steps, this.position)).observe(holder);
   }

@@ -136,7 +136,8 @@ export class Blames implements vscode.Disposable {
     entry.isStale = false;
     try {
       for (const merges of entry.blamed ? [true] : [false, true]) {
-        const title = `${merges ? t('Following the merges of') : t('Blaming')} ${nameOf(document.uri.path)}`;
+        const name = nameOf(document.uri.path);
+        const title = merges ? t('Following the merges of {name}', { name }) : t('Blaming {name}', { name });
         const blame = await showProgress(title, (cancelled) => {
           const signal = AbortSignal.any([cancelled, loading.signal]);
           if (!merges) return indexer.atOnce(target, (direct) => engine.blame({ target, merges, direct }, { signal }));

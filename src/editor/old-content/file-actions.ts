@@ -13,7 +13,7 @@ import { inform, plainText, whileBusy } from '../messages';
 import type { Services } from '../services';
 
 function focusCommandFor(column: vscode.ViewColumn): string {
-  const ordinal = [t('First'), t('Second'), t('Third'), t('Fourth')][column - 1];
+  const ordinal = ['First', 'Second', 'Third', 'Fourth'][column - 1];
   return ordinal ? `workbench.action.focus${ordinal}EditorGroup` : 'workbench.action.newGroupRight';
 }
 

@@ -15,11 +15,11 @@ const SETTING = 'recordRenames';
 const SETTLE_MS = 800;
 /** The editor then hides a notification without answering it. */
 const IN_SIGHT_MS = 15_000;
-const ANSWERS = [
-  { title: t('Record Move'), mode: undefined },
+const ANSWERS: readonly (vscode.MessageItem & { mode?: 'always' | 'never' })[] = [
+  { title: t('Record Move') },
   { title: t('Always'), mode: 'always' },
   { title: t('Never'), mode: 'never' },
-] as const;
+];
 
 /** Offers to tell `svn` of the renames that are made in the editor. */
 export class RenameOffers implements vscode.Disposable {

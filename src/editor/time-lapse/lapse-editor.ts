@@ -112,12 +112,12 @@ export class LapseEditor implements vscode.Disposable {
     if (line === undefined) return undefined;
     const hover = new vscode.MarkdownString();
     for (const [label, step = -1] of [
-      [t('Written in'), this.lapse.born[line]],
-      [t('Changes or goes in'), this.lapse.gone[line]],
+      [(revision: number) => t('Written in r{revision}', { revision }), this.lapse.born[line]],
+      [(revision: number) => t('Changes or goes in r{revision}', { revision }), this.lapse.gone[line]],
     ] as const) {
       const info = this.lapse.steps[step];
       if (!info) continue;
-      hover.appendMarkdown(`[${label} r${info.revision}](command:${STEP_COMMAND}?${encodeURIComponent(`[${step}]`)}) `);
+      hover.appendMarkdown(`[${label(info.revision)}](command:${STEP_COMMAND}?${encodeURIComponent(`[${step}]`)}) `);
       hover
         .appendText(`${revisionLabel(info).replace(/^r\d+ ?/, '')} ${firstLine(info.message).slice(0, 200)}`)
         .appendMarkdown('\n\n');

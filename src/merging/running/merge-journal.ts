@@ -38,6 +38,8 @@ const entrySchema = v.object({
   mixedWith: paths,
   /** What the user edited between the entry that this continues and this one. */
   editedBefore: paths,
+  /** That of its reasons, unless it is English. */
+  language: v.optional(v.string()),
   revisions: numbers,
   remaining: numbers,
   remainingSpans: spans,

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { unique } from '../../common/collections';
 import { isServerFailure, LineageError, problemOf } from '../../common/errors';
-import { t } from '../../common/language';
+import { languageInUse, t } from '../../common/language';
 import { joinPath, parentOf, relativeTo, selfAndAncestors } from '../../common/paths';
 import { failedMerge } from '../../merge-descriptions';
 import type { MergeConflict, MergedFile, MergeOutcome, MergePreview } from '../../results/merging';
@@ -89,6 +89,7 @@ export class MergeRun {
       after: [...earlier],
       changed: [],
       mixedWith: this.mixedWith,
+      language: languageInUse()?.tag,
       editedBefore: this.options.continues ? await site.editedSince() : [],
       ...{ revisions: [], remaining: [], remainingSpans: [], message: '', files: [], conflicts: [] },
     };

@@ -3,7 +3,7 @@ import { mkdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { unique } from '../../common/collections';
 import { hasCode, LineageError } from '../../common/errors';
-import { t } from '../../common/language';
+import { languageInUse, t } from '../../common/language';
 import { type LocalPath, relativeTo, segmentsOf } from '../../common/paths';
 import { sentences } from '../../common/wording';
 import type { MergeConflict, MergeOutcome } from '../../results/merging';
@@ -86,10 +86,17 @@ export class MergeSite {
 
   async outcome(entries = this.entries): Promise<MergeOutcome> {
     const { wc, place } = this;
-    const known = this.entries.flatMap(({ conflicts }) => conflicts);
+    // What the editor wrote in its language is not for the command line to show.
+    const isReadable = ({ language }: Entry): boolean => language === undefined || language === languageInUse()?.tag;
+    const known = this.entries.flatMap((entry) =>
+      entry.conflicts.map((one) => ({ ...one, reason: isReadable(entry) ? one.reason : undefined })),
+    );
+    const files = entries.flatMap((entry) =>
+      entry.files.map((one) => (isReadable(entry) ? one : { ...one, reason: null })),
+    );
     const conflicts = (await conflictsIn(wc, place.target, this.statuses)).flatMap((conflict): MergeConflict[] => {
       const own = known.findLast(({ kind, path }) => kind === conflict.kind && path === conflict.path);
-      return own ? [{ ...conflict, ...own }] : [];
+      return own ? [{ ...conflict, ...own, reason: own.reason ?? conflict.reason }] : [];
     });
     const last = entries.at(-1);
     return {
@@ -100,7 +107,7 @@ export class MergeSite {
       isCheckout: this.isCheckout,
       revisions: entries.flatMap(({ revisions }) => revisions),
       remaining: last?.remaining ?? [],
-      files: [...new Map(entries.flatMap(({ files }) => files).map((file) => [file.path, file])).values()],
+      files: [...new Map(files.map((file) => [file.path, file])).values()],
       conflicts,
       needs: unique(conflicts.flatMap(({ needs }) => needs)).sort((a, b) => a - b),
       message: this.message,

@@ -97,7 +97,7 @@ async function pastText(studio: Studio, folder: string): Promise<void> {
     .locator('.monaco-tl-twistie')
     .click();
   await window.command('Show Time-lapse');
-  await timeline.locator('.track text').filter({ hasText: '1.4.2' }).waitFor();
+  await timeline.locator('.track text').filter({ hasText: '2.0.0' }).waitFor();
   await timeline.getByRole('slider').press('ArrowLeft');
   await page.mouse.move(900, 500);
   await page.waitForTimeout(2000);

@@ -37,7 +37,7 @@ const FEWEST_DUMPED = 32;
 const MOST_REVISIONS_PER_CHANGE = { http: 3, other: 300 };
 /** One text by itself costs about as much as this many in a stream. */
 const TEXTS_PER_CALL = 50;
-const HTTP_STREAMS = 4;
+const HTTP_STREAMS = 8;
 /** The texts that are held as the bases of later ones. */
 const MOST_HELD_BYTES = 150 * 1024 * 1024;
 

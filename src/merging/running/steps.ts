@@ -138,7 +138,9 @@ export class StepRunner {
     const { wc } = this;
     const now = await wc.mergeinfo();
     const changed = [...now].filter(([path, value]) => value !== before.get(path));
-    if (!changed.some(([, value]) => value.includes('*'))) return;
+    const isNewlyShallow = ([path, value]: [string, string]): boolean =>
+      inheritedFrom(before.get(path) ?? '', value) !== inheritedFrom(value, value);
+    if (!changed.some(isNewlyShallow)) return;
     const isHolder = (path: string): boolean => path === '' || before.has(path);
     await wc.deleteProperty(
       MERGEINFO,

@@ -124,6 +124,7 @@ export async function backports({ scratch }: { scratch: string }): Promise<Figur
     'With a conflict that names needs': 0,
     'Clean with those taken along': 0,
   };
+  let slowest = 0;
   for (const { before, picked } of merges) {
     const [source, url] = [repository.urlOf(`trunk@${before}`), repository.urlOf(`branches/replay-${before}`)];
     svn(folder, 'revert', '-R', '--remove-added', '.');
@@ -142,11 +143,14 @@ export async function backports({ scratch }: { scratch: string }): Promise<Figur
         target: parseTarget(url, scratch),
         spans: revisions.map((one) => [one, one] as const),
       };
+      const started = performance.now();
       const { outcome } = await engine.previewMerge({ ...request, mode: 'merge' });
+      slowest = Math.max(slowest, performance.now() - started);
       return { isClean: outcome.conflicts.length === 0, needs: outcome.needs };
     };
     let [chosen, result] = [picked, await tried(picked)];
     if (result.isClean) tally['Clean with ours']++;
+    if (tally.Replayed % 20 === 0) console.error(`${tally.Replayed} of ${merges.length} backports…`);
     if (result.needs.length === 0) continue;
     tally['With a conflict that names needs']++;
     // A merge stops at its first conflict, so a later revision may name needs of its own.
@@ -154,5 +158,8 @@ export async function backports({ scratch }: { scratch: string }): Promise<Figur
       result = await tried((chosen = [...chosen, ...result.needs]));
     if (result.isClean) tally['Clean with those taken along']++;
   }
-  return Object.entries(tally).map(([work, value]) => ({ work, value, unit: 'backports' }));
+  return [
+    ...Object.entries(tally).map(([work, value]): Figure => ({ work, value, unit: 'backports' })),
+    { work: 'The slowest preview', value: slowest, unit: 'ms' },
+  ];
 }

@@ -1,8 +1,8 @@
 import { ascending, remember, unique } from '../common/collections';
-import { hasCode } from '../common/errors';
+import { cancellation, hasCode } from '../common/errors';
 import { isWithin, type Location, parentOf } from '../common/paths';
 import { Flag } from '../history/change-log';
-import { ancestry, type History } from '../history/history';
+import { ancestry, type History, keyOf } from '../history/history';
 import { placeOf } from '../lineage/moment';
 import { differencesOf } from '../texts/alignment';
 import { type Text, textOf } from '../texts/readings';
@@ -15,6 +15,8 @@ import { type Version, versionAt } from './routing/versions';
 const MOST_TEXTS = 400;
 /** So many earlier versions are fetched together. */
 const READ_AHEAD = 6;
+
+const NO_TEXT = textOf(Buffer.alloc(0));
 
 /** Lines `start` up to `end`. It is empty where lines were only added. */
 type Lines = readonly [start: number, end: number];
@@ -36,6 +38,8 @@ function hunksOf(old: readonly string[], now: readonly string[]): Hunk[] {
 /** As in a three-way merge, changes that only meet collide too. */
 const collide = (one: Lines, other: Lines): boolean => one[0] <= other[1] && other[0] <= one[1];
 
+const distinct = (all: readonly Lines[]): Lines[] => [...new Map(all.map((lines) => [lines.join(), lines])).values()];
+
 /** Where some lines were before the hunks. */
 function linesBefore([start, end]: Lines, hunks: readonly Hunk[]): Lines {
   function shifted(line: number, side: 0 | 1): number {
@@ -52,6 +56,8 @@ export class Needs {
   isComplete = true;
   private readonly history: History;
   private readonly read = new Map<string, Promise<Text | undefined>>();
+
+  private readonly hunks = new Map<Text, Map<Text, Hunk[] | null>>();
 
   constructor(
     private readonly pair: BranchPair,
@@ -86,8 +92,10 @@ export class Needs {
     const needed = new Set(first);
     for (let size = -1; size !== needed.size;) {
       size = needed.size;
-      for (const version of [...files, ...[...needed].flatMap((revision) => this.changedBy(revision))])
-        await this.addFor(version, needed);
+      const all = [...files, ...[...needed].flatMap((revision) => this.changedBy(revision))];
+      // The walk from a file's newest version passes its older ones.
+      const newest = new Map(all.sort((a, b) => a.revision - b.revision).map((one) => [keyOf(one.arrival), one]));
+      for (const version of newest.values()) await this.addFor(version, needed);
     }
     return [...needed].sort(ascending);
   }
@@ -114,23 +122,29 @@ export class Needs {
     if (oldest < 0) return;
     const versions = all.slice(Math.max(0, oldest - 1)).map(placeOf);
     const isTaken = (revision: number): boolean => this.chosen.has(revision) || needed.has(revision);
-    const own = place ? (await this.textAt(place))?.lines : [];
+    const own = place ? await this.textAt(place) : NO_TEXT;
     let sought: Lines[] = [];
     for (let at = versions.length - 1; at > 0; at--) {
       const { revision = 0 } = versions[at] ?? {};
       if (sought.length === 0 && !isTaken(revision)) continue;
       const ahead = versions.slice(Math.max(0, at - (sought.length > 0 ? READ_AHEAD : 1)), at + 1);
       const [old, now] = (await Promise.all(ahead.map((one) => this.textAt(one)))).slice(-2);
-      if (!old || !now || own === undefined) return;
-      const hunks: Hunk[] =
-        old.lines && now.lines ? hunksOf(old.lines, now.lines) : [{ old: [0, Infinity], now: [0, Infinity] }];
+      if (!old || !now || !own?.lines) return;
+      if (this.texts.question.context.signal?.aborted) throw cancellation();
+      const hunks = this.hunksBetween(old, now) ?? [{ old: [0, Infinity], now: [0, Infinity] }];
       if (this.isOpen(revision) && hunks.some((hunk) => sought.some((lines) => collide(lines, hunk.now))))
         needed.add(revision);
       const moved = old.lines ? sought.map((lines) => linesBefore(lines, hunks)) : sought;
-      sought = [...moved, ...(isTaken(revision) ? hunks.map((hunk) => hunk.old) : [])];
-      const apart = old.lines && own && hunksOf(old.lines, own);
+      sought = distinct([...moved, ...(isTaken(revision) ? hunks.map((hunk) => hunk.old) : [])]);
+      const apart = sought.length > 0 && this.hunksBetween(old, own);
       if (apart) sought = sought.filter((lines) => apart.some((hunk) => collide(lines, hunk.old)));
     }
+  }
+
+  /** Nothing where either has no lines. */
+  private hunksBetween(old: Text, now: Text): Hunk[] | null {
+    const known = remember(this.hunks, old, () => new Map<Text, Hunk[] | null>());
+    return remember(known, now, () => old.lines && now.lines && hunksOf(old.lines, now.lines));
   }
 
   /** The unmerged revisions that made a file which the target lacks, or its folder. */

@@ -231,8 +231,8 @@ export class EditorWindow {
     );
   }
 
-  async hoverOverBlame(text: string): Promise<Locator> {
-    const hover = this.page.locator('.monaco-hover:visible').filter({ hasText: 'Written in' });
+  async hoverOverBlame(text: string, expected = 'Written in'): Promise<Locator> {
+    const hover = this.page.locator('.monaco-hover:visible').filter({ hasText: expected });
     for (let attempt = 0; attempt === 0 || (attempt < 6 && !(await hover.isVisible())); attempt++) {
       await this.page.mouse.move(700, 5);
       await this.lineWith(text).hover({ position: { x: 60, y: 8 } });

@@ -10,19 +10,23 @@ function writeReadme(): void {
   const embedded = (file: string): string => `data:image/png;base64,${readFileSync(join(projectRoot, file), 'base64')}`;
   const text = readFileSync(join(projectRoot, 'README.md'), 'utf8')
     .replace(/(?<=\]\()media\/[^)]+\.png(?=\))/g, embedded)
-    .replace(/\[([^\]]+)\]\((docs\/[^)#]+)[^)]*\)/g, '$1 (`$2`)');
+    .replace(/\[([^\]]+)\]\((docs\/[^)#]+|README\.[^)#]+)[^)]*\)/g, '$1 (`$2`)');
   writeFileSync(join(projectRoot, README), text);
-}
-
-export function packFolder(folder: string, file: string, ...more: string[]): string {
-  const vsce = join(projectRoot, 'node_modules', '@vscode', 'vsce', 'vsce');
-  const options = ['--no-dependencies', '--allow-missing-repository', ...more, '--out', file];
-  run(process.execPath, [vsce, 'package', ...options], { cwd: folder, stdio: ['ignore', 'ignore', 'inherit'] });
-  return file;
 }
 
 /** Packs what has been bundled. */
 export function packExtension(file = join(projectRoot, `svn-lineage-${version}.vsix`)): string {
   writeReadme();
-  return packFolder(projectRoot, file, '--no-rewrite-relative-links', '--readme-path', README);
+  const vsce = join(projectRoot, 'node_modules', '@vscode', 'vsce', 'vsce');
+  const options = [
+    '--no-dependencies',
+    '--allow-missing-repository',
+    '--no-rewrite-relative-links',
+    '--readme-path',
+    README,
+    '--out',
+    file,
+  ];
+  run(process.execPath, [vsce, 'package', ...options], { cwd: projectRoot, stdio: ['ignore', 'ignore', 'inherit'] });
+  return file;
 }

@@ -9,9 +9,9 @@ import { cutOffBelow, installLanguage, PSEUDO, textsBelow } from '../support/lan
 import { scratch, svn } from '../support/repository';
 import { expectText, hasStudio, windowFor } from '../support/studio';
 
-/** Names, IDs and commands, which are the same in every language. */
+/** Names, IDs, commands and the merge's log message, which are the same in every language. */
 const UNIVERSAL =
-  /urn:uuid:\S+|[\da-f-]{36}|svn merge .*|\b(SVN Lineage|GUID|SVG|PNG|Markdown|export_rtf|INK-42|inkwell)\b|\br[\d,]+/g;
+  /urn:uuid:\S+|[\da-f-]{36}|svn merge .*|svn:\w+|Merge r.*|\b(SVN Lineage|GUID|SVG|PNG|Markdown|export_rtf|INK-42|inkwell)\b|\br[\d,]+/g;
 
 /** Takes out what the repository's users wrote, the longest first. */
 function withoutUsersText(repository) {
@@ -19,7 +19,9 @@ function withoutUsersText(repository) {
   const written = [...log.matchAll(/>([^<>]+)<\/(msg|author|path)>/g)].flatMap(([, text, kind]) =>
     kind === 'path' ? text.split('/') : text.replaceAll('&quot;', '"').split('\n'),
   );
-  const all = [...new Set(written.filter((text) => /[a-z]/i.test(text)))].sort((a, b) => b.length - a.length);
+  const all = [...new Set([...written, ...repository.folder.split('/')].filter((text) => /[a-z]/i.test(text)))].sort(
+    (a, b) => b.length - a.length,
+  );
   const pattern = new RegExp(all.map((text) => text.replace(/[^\w ]/g, '\\$&')).join('|'), 'g');
   return (text) => text.replaceAll('\u00a0', ' ').replace(pattern, '').replace(UNIVERSAL, '');
 }
@@ -55,17 +57,14 @@ describe.runIf(hasStudio && isThorough)('every view', () => {
     await window.status(/r32/);
     await window.openFile('src/parser.c');
     await window.hover('src/parser.c', 'urn:uuid');
-    await look('hover', page.locator('.monaco-hover:visible p:not(:first-child)'), false);
+    await look('hover', page.locator('.monaco-hover:visible'), false);
+    await page.mouse.move(700, 700);
+    await page.locator('.monaco-hover:visible').waitFor({ state: 'hidden' });
     await command('toggleBlame');
     await expect.poll(() => window.blameOf('MAX_INPUT')).toContain('r12');
-    await page
-      .locator('.view-line:visible')
-      .filter({ hasText: 'MAX_INPUT' })
-      .first()
-      .hover({ position: { x: 60, y: 8 } });
-    await page.locator('.monaco-hover:visible').getByText(code['Blame Before']).waitFor();
-    await look('blame', page.locator('.monaco-hover:visible'), false);
+    await look('blame', await window.hoverOverBlame('MAX_INPUT', code['Blame Before']), false);
     await page.locator('.statusbar-item').filter({ hasText: 'Lineage' }).click();
+    await picker.getByText(code['Update Index']).waitFor();
     await look('menu', picker.locator('.monaco-list-row'), false);
     await page.keyboard.press('Escape');
 
@@ -84,11 +83,13 @@ describe.runIf(hasStudio && isThorough)('every view', () => {
     await look('time-lapse', timeline.locator('body'));
     await command('findInHistory');
     await window.answer(code['Find in History'], 'export_rtf');
-    await rows.filter({ hasText: 'r32' }).last().waitFor();
+    await rows.locator('.codicon-info').waitFor();
     await look('found', rows, false);
 
+    for (const view of ['textSearch', 'fileHistory', 'incoming', 'branches'])
+      await page.locator('.pane-header .title').getByText(manifest[`view.${view}`], { exact: true }).click();
     await window.command('View: Close All Editors');
-    await window.command('View: Close Panel');
+    await page.keyboard.press('Control+j');
     await window.command('View: Show Explorer');
     await window.contextMenu('src/parser.c', manifest['command.showGraph']);
     await window.selectRow('Fix an overflow');
@@ -124,7 +125,7 @@ describe.runIf(hasStudio && isThorough)('every view', () => {
     await panel.locator('.release-grid').waitFor();
     await look('who-has', panel.locator('body'));
     await press('Merge into the releases that lack it');
-    await picker.locator('.monaco-list-row').first().waitFor();
+    await picker.getByText(code['lacks it']).first().waitFor();
     await look('targets', picker.locator('.monaco-list-row'), false);
     await picker.getByRole('button', { name: 'OK' }).click();
     await rows.filter({ hasText: 'reader.c' }).waitFor();

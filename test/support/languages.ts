@@ -1,8 +1,8 @@
-import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { installInBrowserEditor } from '../../scripts/lib/browser-editor';
 import { messagesInCode, readBundle } from '../../scripts/lib/messages';
-import { packFolder } from '../../scripts/lib/vsix';
+
 import { patternOf } from '../../src/common/language';
 
 /** The pseudo-language passes for Greek, so that what `Intl` writes has no Latin letter either. */
@@ -37,29 +37,13 @@ function writePseudoFiles(extension) {
 
 /** Installs the extension, and a pack that lets VS Code choose the language but leaves its own words in English. */
 export function installLanguage(profile, tag) {
-  const pack = join(profile, 'pack');
-  const localizations = [
-    {
-      languageId: tag,
-      languageName: tag,
-      localizedLanguageName: tag,
-      translations: [{ id: 'vscode', path: './main.json' }],
-    },
-  ];
-  const manifest = {
-    name: 'pack',
-    publisher: 'test',
-    version: '1.0.0',
-    engines: { vscode: '^1.100.0' },
-    categories: ['Language Packs'],
-    files: ['main.json'],
-    contributes: { localizations },
-  };
-  mkdirSync(pack);
-  writeFileSync(join(pack, 'package.json'), JSON.stringify(manifest));
-  writeFileSync(join(pack, 'main.json'), JSON.stringify({ version: '1.0.0', contents: {} }));
+  const pack = join(profile, 'pack.json');
   installInBrowserEditor(profile, process.env.TEST_VSIX);
-  installInBrowserEditor(profile, packFolder(pack, join(profile, 'pack.vsix'), '--skip-license'));
+  writeFileSync(pack, JSON.stringify({ version: '1.0.0', contents: {} }));
+  // This is what installing a pack in a running editor writes. Its command line does not.
+  const extensions = [{ extensionIdentifier: { id: 'test.pack' }, version: '1.0.0' }];
+  const packs = { [tag]: { hash: 'test', label: tag, extensions, translations: { vscode: pack } } };
+  writeFileSync(join(profile, 'data', 'languagepacks.json'), JSON.stringify(packs));
 
   const own = readdirSync(join(profile, 'extensions')).find((name) => name.startsWith('svn-lineage.'));
   return tag === PSEUDO
@@ -90,15 +74,19 @@ export function cutOffBelow(root) {
     const range = document.createRange();
     range.setStart(node, letters.index);
     range.setEnd(node, letters.index + letters[0].length);
-    const { left, right } = range.getBoundingClientRect();
+    const { left, right, bottom } = range.getBoundingClientRect();
+    let [isHeldAcross, isHeldDown] = [true, true];
     for (let box = node.parentElement; box; box = box.parentElement) {
-      const { overflowX } = getComputedStyle(box);
+      const { overflowX, overflowY } = getComputedStyle(box);
       if (overflowX === 'visible' && box !== document.documentElement) continue;
       const edges = box.getBoundingClientRect();
-      const canScroll = ['auto', 'scroll'].includes(overflowX);
-      if (!canScroll && (left < edges.left - 1 || right > edges.right + 1))
+      isHeldAcross &&= !['auto', 'scroll'].includes(overflowX);
+      isHeldDown &&= !['auto', 'scroll'].includes(overflowY) && overflowX !== 'visible';
+      if (
+        (isHeldAcross && (left < edges.left - 1 || right > edges.right + 1)) ||
+        (isHeldDown && bottom > edges.bottom + 3)
+      )
         cut.push(`${box.getAttribute('class')}: ${node.data.trim()}`);
-      if (canScroll) break;
     }
   }
   return cut;

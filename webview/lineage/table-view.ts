@@ -13,7 +13,7 @@ const HEADINGS: Record<TableColumn, string> = {
   revisions: t('Revisions'),
   event: t('What happened'),
 };
-const ROW_HEIGHT = 24;
+const ROW_HEIGHT = 28;
 
 export interface TableEvents {
   readonly onSelect: (stay: LineageStay, extend: boolean) => void;

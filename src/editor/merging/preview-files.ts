@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { t } from '../../common/language';
 import { nameOf } from '../../common/paths';
 import type { MergePreview } from '../../results/merging';
 
@@ -30,9 +31,14 @@ export class PreviewFiles implements vscode.FileSystemProvider, vscode.Disposabl
       this.contents.set(query, content ?? new Uint8Array());
       return vscode.Uri.from({ scheme: SCHEME, path: `/${path}`, query });
     });
-    await vscode.commands.executeCommand('vscode.diff', ...uris, `${nameOf(path)} (before ↔ after the merge)`, {
-      preserveFocus: true,
-    });
+    await vscode.commands.executeCommand(
+      'vscode.diff',
+      ...uris,
+      t('{name} (before ↔ after the merge)', { name: nameOf(path) }),
+      {
+        preserveFocus: true,
+      },
+    );
   }
 
   clear(): void {

@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { problemOf } from '../../common/errors';
 import { withoutFlags } from '../../common/wording';
+import { estimateWidth } from '../../graph/shapes';
 import type { ChosenChange } from '../history/change-commands';
 import { editorMessage, plainText } from '../messages';
 
@@ -113,12 +114,24 @@ export class LazyView implements vscode.TreeDataProvider<TreeRow>, vscode.Dispos
   }
 }
 
-/** A side bar cuts a row off, so a message takes several. */
-const LINE = /\S.{0,42}(?=\s|$)|\S+/gsu;
+/** A side bar cuts a row off, so a message takes several. In pixels. */
+const NOTE_WIDTH = 260;
+/** Chinese and Japanese may break after any letter, but not before a stop or a closing mark. */
+const UNBROKEN = /(?:[^\s\u2e80-\uffef]+|\S)[、。，：；）」”？ー]*\s*/gu;
+
+function wrapped(text: string): string[] {
+  const lines: string[] = [];
+  for (const word of text.match(UNBROKEN) ?? []) {
+    const last = lines.at(-1);
+    if (last === undefined || estimateWidth(last + word.trimEnd()) > NOTE_WIDTH) lines.push(word);
+    else lines[lines.length - 1] = last + word;
+  }
+  return lines.map((line) => line.trimEnd());
+}
 
 export function noteRows(message: string, symbol: string): TreeRow[] {
   const text = withoutFlags(message);
-  return (text.match(LINE) ?? []).map(
+  return wrapped(text).map(
     (line, position) =>
       new TreeRow(line, { tooltip: text, iconPath: new vscode.ThemeIcon(position === 0 ? symbol : 'blank') }),
   );

@@ -25,6 +25,27 @@ export default defineConfig(
   },
   { plugins: { imports }, files: ['**/*.ts'], rules: { 'imports/no-circle': 'error' } },
   { files: ['{src,webview}/**/*.ts'], rules: { 'imports/downward': 'error' } },
+  {
+    files: ['{src,webview}/**/*.ts'],
+    ignores: ['src/{cli,mcp}/**', 'src/common/wording.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'NewExpression[callee.name="LineageError"] > :matches(Literal, TemplateLiteral):nth-child(2)',
+          message: 'The editor may show this. Make it with t().',
+        },
+        {
+          selector: 'CallExpression[callee.name="counted"]',
+          message: 'That is English. Write the plural into a message of t().',
+        },
+        {
+          selector: 'BinaryExpression[left.name=/^(answer|choice|event)$/] > Literal[value=/^[A-Za-z]/]',
+          message: 'It may have been translated. Compare it with t().',
+        },
+      ],
+    },
+  },
   forbidImports(['src/**'], ['src/editor/**', 'src/extension.ts'], ['vscode'], 'Only src/editor knows the editor.'),
   forbidImports(
     ['webview/**', 'src/{graph,lineage,history,common}/**', 'src/{protocol,descriptions,results}.ts'],

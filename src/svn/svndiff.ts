@@ -5,6 +5,7 @@ const HEADER = 'SVN\0';
 const MOST_WINDOW_BYTES = 1024 * 1024;
 
 export function damagedDump(what: string): LineageError {
+  // eslint-disable-next-line no-restricted-syntax -- It goes to the debug output alone.
   return new LineageError('svn-failed', `The output of svnrdump cannot be read: ${what}.`);
 }
 

@@ -18,6 +18,7 @@ export interface PastNeeds extends Pick<PastRequest, 'limit' | 'withPaths'> {
 
 /** Only the command line shows it. The editor waits for the index instead. */
 export function needsIndex(subject: string): LineageError {
+  // eslint-disable-next-line no-restricted-syntax
   return new LineageError('needs-index', `${subject} cannot be answered without the index. Leave out --no-index.`);
 }
 

@@ -7,6 +7,7 @@ import './features/merging';
 import './features/past-text';
 import './features/project';
 import './features/renames';
+import './features/agents';
 
 import { stopStudioAtEnd } from '../support/studio';
 

@@ -46,7 +46,7 @@ describe.runIf(hasStudio && isThorough)('every view', () => {
       await expect.poll(() => (isOurPage ? place.locator('.waiting').count() : 0)).toBe(0);
       await page.waitForTimeout(500);
       await page.screenshot({ path: join(projectRoot, 'test-results', `${tag}-${name}.png`) });
-      const found = await Promise.all((await place.all()).map((one) => one.evaluate(textsBelow)));
+      const found = await Promise.all((await place.all()).map((one) => one.evaluate(textsBelow, isOurPage)));
       const texts = found.flatMap(({ shown, spoken }) => [...shown, ...(isOurPage ? spoken : [])]);
       expect(texts.join(), name).toMatch(/[α-ω\p{Script=Han}\p{Script=Katakana}]/u);
       if (tag !== PSEUDO) return;
@@ -133,6 +133,11 @@ describe.runIf(hasStudio && isThorough)('every view', () => {
     await rows.filter({ hasText: code['commits nothing'] }).click();
     await rows.filter({ hasText: code['ready to commit'] }).waitFor();
     await look('merge', rows, false);
+    await rows.filter({ hasText: code['Commit…'] }).first().click();
+    await page.locator('.monaco-dialog-box').getByRole('button', { name: code['Commit'], exact: true }).click();
+    await expect
+      .poll(() => svn(undefined, 'cat', demo.repository.urlOf('branches/1.3.x/src/reader.c')))
+      .toContain('MAX_INPUT');
     expect([...faults]).toEqual([]);
   });
 });

@@ -52,14 +52,16 @@ export function installLanguage(profile, tag) {
 }
 
 /** In the page: all that is shown or spoken below an element. */
-export function textsBelow(root) {
+export function textsBelow(root, withHidden) {
   const spoken = [...root.querySelectorAll('*')].flatMap((element) =>
     ['title', 'aria-label', 'placeholder', 'label'].flatMap((name) => element.getAttribute(name) ?? []),
   );
   const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
   const shown = [];
-  while (walker.nextNode())
-    if (!walker.currentNode.parentElement.closest('script, style')) shown.push(walker.currentNode.data);
+  while (walker.nextNode()) {
+    const { parentElement, data } = walker.currentNode;
+    if (!parentElement.closest('script, style') && (withHidden || parentElement.checkVisibility())) shown.push(data);
+  }
   return { shown, spoken };
 }
 

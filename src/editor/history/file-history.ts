@@ -1,5 +1,6 @@
 import type * as vscode from 'vscode';
 import { t } from '../../common/language';
+import { ACTION_WORDS } from '../../descriptions';
 import { isSamePath } from '../../system/local-paths';
 import { unique } from '../../common/collections';
 import type { LocalPath, Location } from '../../common/paths';
@@ -63,7 +64,7 @@ function historyOf(
       place: model.placeOf(row),
       info: model.revision(revision) ?? { revision, author: null, date: null, message: null },
       isEdit: stay.changes.includes(revision),
-      event: event === 'changed' ? undefined : event,
+      event: event === ACTION_WORDS.changed ? undefined : event,
       release: release && model.shortName(release.branch),
       merged: links
         .flatMap(({ from }) => from)

@@ -114,8 +114,8 @@ export class WaitingMerges {
       t('Commit'),
       ...(other ? [] : [t('Edit the Message')]),
     );
-    if (only && answer === 'Edit the Message') return this.editMessage(only);
-    if (answer !== 'Commit') return;
+    if (only && answer === t('Edit the Message')) return this.editMessage(only);
+    if (answer !== t('Commit')) return;
     const commits = outcomes.map(async (outcome) => {
       const request = { target: localTarget(topOf(outcome)), commit: true, message: this.messageOf(outcome) };
       const { revision, error } = await this.services.engine.resumeMerge(request);

@@ -152,8 +152,7 @@ async function reintegrationOf(
   const { left, right, places } = pair;
   const back = await lackingOf({ ...pair, left: right, right: left, places: [places[1], places[0]] }, question, 'none');
   const synced = recordedOf(right, back).at(-1);
-  if (synced === undefined || back.listed.some(({ change, hasItBy }) => hasItBy === null && change.revision < synced))
-    return undefined;
+  if (synced === undefined || Math.min(...unrecorded(back)) < synced) return undefined;
   // As in svn, the later of the two whole merges is the base.
   const firstOpen = Math.min(...unrecorded(lacking));
   if (recordedOf(left, lacking).some((revision) => synced < revision && revision < firstOpen)) return undefined;

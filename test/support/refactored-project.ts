@@ -69,7 +69,9 @@ export function refactoredProject(kind: (typeof KINDS)[number], steps: number[][
       return [kind === 'unrecorded' ? [remove(from), put(at(id), textOf(tree.get(id)!))] : move(from, at(id))].flat();
     }
     const shared = files.filter((id) => expected.has(id));
-    const named = pick((kind === 'unrecorded' ? files : [...tree.keys()]).filter(mayName), which);
+    // To rename what the trunk has deleted would be a true conflict.
+    const present = [...tree.keys()].filter((id) => side === 0 || expected.has(id));
+    const named = pick((kind === 'unrecorded' ? files : present).filter(mayName), which);
     const choice = kind === 'unrecorded' ? action % 4 : action % 12;
 
     if (choice < 2) {

@@ -38,6 +38,7 @@ const MOST_REVISIONS_PER_CHANGE = { http: 3, other: 300 };
 /** One text by itself costs about as much as this many in a stream. */
 const TEXTS_PER_CALL = 50;
 const HTTP_STREAMS = 8;
+const REVISIONS_PER_HTTP_STREAM = 100;
 /** The texts that are held as the bases of later ones. */
 const MOST_HELD_BYTES = 150 * 1024 * 1024;
 
@@ -114,7 +115,7 @@ export class TextStream {
       changes.length >= FEWEST_DUMPED &&
       range <= changes.length * MOST_REVISIONS_PER_CHANGE[this.isHttp ? 'http' : 'other'];
     if (!this.canDump || !isWorth) return [];
-    const count = this.isHttp && range > 500 ? HTTP_STREAMS : 1;
+    const count = this.isHttp ? Math.min(HTTP_STREAMS, Math.ceil((range + 1) / REVISIONS_PER_HTTP_STREAM)) : 1;
     const oldest = changes[0]?.revision ?? 0;
     return [...groupBy(changes, ({ revision }) => Math.floor((count * (revision - oldest)) / (range + 1))).values()];
   }

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, vi } from 'vitest';
 import { ensureDemo } from '../../../scripts/lib/demo';
 import { thoroughTest } from '../../support/depth';
 import { renameIn, source, statusOf } from '../../support/renames';

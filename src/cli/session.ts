@@ -100,7 +100,7 @@ export class Session {
   }
 
   /** The summary is for agents, where the text does not begin with one. */
-  print(json: unknown, text: () => readonly string[], _summary?: () => string): void {
+  print(...[json, text]: [json: unknown, text: () => readonly string[], summary?: () => string]): void {
     this.reporter.clear();
     const output = this.isJson ? jsonText(json) : printable(text().join('\n'));
     if (output !== '') process.stdout.write(this.isJson ? `${output}\n` : inLocale(`${output}\n`));

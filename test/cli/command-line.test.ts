@@ -125,7 +125,7 @@ describe('bad input', () => {
     [['identity', '.', '--svn-path', 'no/such/svn'], 1, 'There is no svn program'],
     [['identity'], 2, 'missing required argument'],
     [['contains', '.', '--change', 'soon'], 2, 'whole number'],
-    [['identity', '.', '--guid-entity', 'example.com'], 2, '--guid-entity must be a domain'],
+    [['identity', '.', '--guid-entity', 'example.com'], 2, '--guid-entity is "example.com", but it must be a domain'],
     [['unshare', 'docs/NOTICE.txt'], 2, 'Give a log message'],
   ])('%j ends with status %i', async (args, status, message) => {
     expect(await run(...args)).toMatchObject({ status, stdout: '', stderr: expect.stringContaining(message) });

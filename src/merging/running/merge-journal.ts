@@ -107,7 +107,7 @@ export class MergeJournal extends Journal<v.InferOutput<typeof schema>> {
   async write(notes: MergeNotes): Promise<void> {
     if (notes.entries.length === 0) return this.close();
     const cause = await this.save(notes);
-    if (cause !== undefined) throw new LineageError('write-failed', `${cause}.`);
+    if (cause !== undefined) throw new LineageError('write-failed', t('{reason}.', { reason: cause }));
   }
 
   /** For one whose merges are over. A fresh one may be another process's. */

@@ -3,6 +3,7 @@ import { unique } from '../../common/collections';
 import { isServerFailure, LineageError, problemOf } from '../../common/errors';
 import { languageInUse, t } from '../../common/language';
 import { joinPath, parentOf, relativeTo, selfAndAncestors } from '../../common/paths';
+import { sentences } from '../../common/wording';
 import { failedMerge } from '../../merge-descriptions';
 import type { MergeConflict, MergedFile, MergeOutcome, MergePreview } from '../../results/merging';
 import { inStage } from '../../svn/stage';
@@ -349,7 +350,7 @@ export class MergeRun {
       await this.site.takeBackLastRun();
       return new LineageError(code, t('{message} The working copy is as it was.', { message }), url);
     } catch {
-      return new LineageError('interrupted', `${message} ${this.site.interruption.message}`, url);
+      return new LineageError('interrupted', sentences([message, this.site.interruption.message]), url);
     }
   }
 }

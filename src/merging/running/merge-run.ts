@@ -243,13 +243,18 @@ export class MergeRun {
     const { pair, choice, question } = this.planner;
     const conflicted = new Set([...before].flatMap(([path, status]) => (isConflicted(status) ? path : [])));
     const last = Math.max(pair.places[0].revision, ...this.plan.stages.map(({ leg }) => leg.after.revision));
-    const progress = await new StepRunner(
+    const runner = new StepRunner(
       wc,
       { ...pair.places[0], revision: last },
       choice.mode === 'block',
       conflicted,
       question.context.signal,
-    ).run(this.plan);
+    );
+    const progress = await runner.run(this.plan);
+    for (const reason of runner.passedOver)
+      this.warnings.push(
+        t('{reason}. svn passed over that, as the revision is on record as merged in part.', { reason }),
+      );
     if (progress.skipped.length > 0)
       throw new LineageError(
         'conflict',

@@ -64,6 +64,9 @@ export class StepRunner {
   private readonly skipped: string[] = [];
   private mayHaveConflicts = false;
   private isStopped = false;
+  private isPartlyMerged = false;
+  /** The conflicts that were foreseen, in what `svn` took for merged already. */
+  readonly passedOver: string[] = [];
 
   constructor(
     private readonly wc: WorkingCopyCommands,
@@ -75,12 +78,13 @@ export class StepRunner {
   ) {}
 
   /** Like `svn merge`, it stops after the first range that leaves a conflict. */
-  async run({ stages }: Itinerary): Promise<Progress> {
+  async run({ stages, partlyMerged = [] }: Itinerary): Promise<Progress> {
     const { skipped } = this;
     let begun = 0;
     for (const batch of batchesOf(stages)) {
       const legs = batch.map(({ leg }) => leg);
       this.mayHaveConflicts = false;
+      this.isPartlyMerged = legs.every(({ revisions }) => revisions.every((one) => partlyMerged.includes(one)));
       for (const step of batch[0]?.route.steps ?? []) {
         if (this.signal?.aborted) throw cancellation();
         await this.take(step, legs);
@@ -167,7 +171,8 @@ export class StepRunner {
     const kept = diversions.filter(({ conflict }) => conflict !== undefined && !isHalfway);
     const left = await wc.status(kept.map(({ path }) => path));
     const unshown = kept.find(({ path }) => !left.get(path)?.treeConflicted);
-    if (unshown)
+    if (unshown && this.isPartlyMerged) this.passedOver.push(unshown.conflict ?? '');
+    else if (unshown)
       throw new LineageError(
         'conflict',
         t('{conflict}. svn cannot show that as a conflict. Merge that revision by hand, or block it.', {

@@ -199,8 +199,9 @@ export class EditorWindow {
 
   async answer(prompt: string, text: string): Promise<void> {
     await this.picker.filter({ hasText: prompt }).waitFor();
-    await this.picker.locator('.quick-input-box input').fill(text);
-    await this.page.keyboard.press('Enter');
+    const input = this.picker.locator('.quick-input-box input');
+    await input.fill(text);
+    await input.press('Enter');
   }
 
   private explorerRow(name: string): Locator {

@@ -133,6 +133,8 @@ describe.runIf(hasStudio && isThorough)('every view', () => {
     await rows.filter({ hasText: code['commits nothing'] }).click();
     await rows.filter({ hasText: code['ready to commit'] }).waitFor();
     await look('merge', rows, false);
+    await page.mouse.move(700, 700);
+    await page.locator('.monaco-hover:visible').waitFor({ state: 'hidden' });
     await rows.filter({ hasText: code['Commit…'] }).first().click();
     await page.locator('.monaco-dialog-box').getByRole('button', { name: code['Commit'], exact: true }).click();
     await expect

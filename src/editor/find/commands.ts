@@ -26,6 +26,7 @@ export async function goToGuid(services: Services, panel: Panel, argument: unkno
     typeof argument === 'string'
       ? argument
       : await vscode.window.showInputBox({
+          ignoreFocusOut: true,
           title: t('Go to GUID'),
           prompt: t("Paste a file's GUID"),
           placeHolder: 'urn:uuid:…',

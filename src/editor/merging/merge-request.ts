@@ -45,6 +45,7 @@ async function askForRevisions(mode: MergeChoice['mode']): Promise<Pick<MergeCho
   const isOptional = mode === 'merge';
   const typed = given(
     await vscode.window.showInputBox({
+      ignoreFocusOut: true,
       title: WORDS[mode].title,
       prompt: sentences([
         t('Type one or more revisions, or a ticket.'),

@@ -47,6 +47,8 @@ export async function whoHasChange(services: Services, panel: Panel, argument: u
   const typed = ['string', 'number'].includes(typeof argument)
     ? String(argument)
     : await vscode.window.showInputBox({
+        // A ticket's number is often fetched from another window.
+        ignoreFocusOut: true,
         title: t('Who Has This Change'),
         prompt: t('Type one or more revisions, or words from the log message, such as a ticket.'),
         placeHolder: 'r4711, 4720-4725 or PROJ-123',

@@ -35,6 +35,7 @@ export class TextSearchView implements vscode.Disposable {
         ? argument
         : selected ||
           (await vscode.window.showInputBox({
+            ignoreFocusOut: true,
             title: t('Find in History'),
             prompt: t('Type part of a line that was added or removed, or a /regular expression/.'),
           }));

@@ -12,6 +12,7 @@ import {
   activeEditor,
   expectText,
   hasStudio,
+  IN_BROWSER,
   notifications,
   pictureOnFailure,
   seriousFindings,
@@ -22,7 +23,7 @@ import {
 
 stopStudioAtEnd();
 
-describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
+describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, () => {
   const place = useStudio();
   let demo, window: EditorWindow;
   const guidOf = async (target) => (await new Client().fresh('identity', target)).guid;

@@ -3,10 +3,14 @@ import axe from 'axe-core';
 import { afterAll, beforeAll, expect, onTestFailed, onTestFinished } from 'vitest';
 import { Studio, type EditorWindow } from '../../scripts/lib/editor-window';
 import { projectRoot } from '../../scripts/lib/project';
+import { isThorough } from './depth';
 import { lastingScratch } from './repository';
 
 /** VS Code for the browser does not run on Windows, where the editor suite uses the desktop build. */
 export const hasStudio = process.platform !== 'win32';
+
+/** VS Code drops a click on a row of a tree that it is redrawing, which a busy machine makes likely. A long run allows no second try. */
+export const IN_BROWSER = { retry: isThorough ? 0 : 1 };
 
 let shared: { studio: Studio; profile: string } | undefined;
 

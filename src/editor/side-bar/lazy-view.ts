@@ -115,7 +115,7 @@ export class LazyView implements vscode.TreeDataProvider<TreeRow>, vscode.Dispos
 }
 
 /** A side bar cuts a row off, so a message takes several. In pixels. */
-const NOTE_WIDTH = 260;
+const NOTE_WIDTH = 215;
 /** Chinese and Japanese may break after any letter, but not before a stop or a closing mark. */
 const UNBROKEN = /(?:[^\s\u2e80-\uffef]+|\S)[、。，：；）」”？ー]*\s*/gu;
 

@@ -4,9 +4,17 @@ import { describe, expect, test } from 'vitest';
 import { ensureDemo } from '../../../scripts/lib/demo';
 import { thoroughTest } from '../../support/depth';
 import { put, repository, scratch } from '../../support/repository';
-import { activeEditor, expectText, hasStudio, notifications, useStudio, windowFor } from '../../support/studio';
+import {
+  activeEditor,
+  expectText,
+  hasStudio,
+  IN_BROWSER,
+  notifications,
+  useStudio,
+  windowFor,
+} from '../../support/studio';
 
-describe.skipIf(!hasStudio)('blame in the editor', () => {
+describe.skipIf(!hasStudio)('blame in the editor', IN_BROWSER, () => {
   const place = useStudio();
 
   test('names the writer of a backported line, keeps in step with typing, and leads to its releases', async () => {

@@ -1,17 +1,25 @@
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { complicateReleases, ensureDemo } from '../../../scripts/lib/demo';
 import { isThorough, thoroughTest } from '../../support/depth';
 import { write } from '../../support/renames';
 import { copy, layout, put, read, repository, scratch, svn } from '../../support/repository';
-import { expectText, hasStudio, notifications, seriousFindings, useStudio, windowFor } from '../../support/studio';
+import {
+  expectText,
+  hasStudio,
+  IN_BROWSER,
+  notifications,
+  seriousFindings,
+  useStudio,
+  windowFor,
+} from '../../support/studio';
 
 const partsOf = ({ page }) => ({
   row: (label) => page.locator('.sidebar .monaco-list-row').filter({ hasText: label }).first(),
   answer: (name) => page.locator('.monaco-dialog-box').getByRole('button', { name, exact: true }).click(),
 });
 
-describe.skipIf(!hasStudio)('merging', () => {
+describe.skipIf(!hasStudio)('merging', IN_BROWSER, () => {
   const place = useStudio();
 
   test("takes the demo's ticket to two releases, through a rename and a conflict, and commits", async () => {
@@ -30,7 +38,13 @@ describe.skipIf(!hasStudio)('merging', () => {
 
     await expectText(row('1.4.x'), '1 conflict · r29');
     await expectText(row('reader.c'), 'from trunk/src/parse.c: it has another name here');
-    await row('reader.c').click();
+    await vi.waitFor(
+      async () => {
+        await row('reader.c').click();
+        await page.locator('.monaco-diff-editor').waitFor({ timeout: 5000 });
+      },
+      { timeout: 30_000 },
+    );
     await expectText(page.locator('.editor.modified .view-lines'), /MAX_INPUT[^]*curl_quotes/);
     if (isThorough) expect(await seriousFindings(window, '.part.sidebar .pane-body')).toEqual([]);
     await row('Merge into 2 Branches').click();

@@ -3,9 +3,17 @@ import { describe, expect, test } from 'vitest';
 import { ensureDemo } from '../../../scripts/lib/demo';
 import { isThorough, thoroughTest } from '../../support/depth';
 import { layout, put, read, repository, scratch } from '../../support/repository';
-import { activeEditor, expectText, hasStudio, seriousFindings, useStudio, windowFor } from '../../support/studio';
+import {
+  activeEditor,
+  expectText,
+  hasStudio,
+  IN_BROWSER,
+  seriousFindings,
+  useStudio,
+  windowFor,
+} from '../../support/studio';
 
-describe.skipIf(!hasStudio)('the text of the past', () => {
+describe.skipIf(!hasStudio)('the text of the past', IN_BROWSER, () => {
   const place = useStudio();
 
   test('a search finds who removed a function, and the time-lapse is dragged across a rename', async () => {

@@ -4,9 +4,9 @@ import { ensureDemo } from '../../../scripts/lib/demo';
 import { thoroughTest } from '../../support/depth';
 import { merge } from '../../support/merges';
 import { copy, layout, put, repository, scratch, setProperty, svn } from '../../support/repository';
-import { expectText, hasStudio, seriousFindings, useStudio, windowFor } from '../../support/studio';
+import { expectText, hasStudio, IN_BROWSER, seriousFindings, useStudio, windowFor } from '../../support/studio';
 
-describe.skipIf(!hasStudio)('the project in the panel', () => {
+describe.skipIf(!hasStudio)('the project in the panel', IN_BROWSER, () => {
   const place = useStudio();
 
   test("leads from a ticket's number to the merge command, and compares two tags", async () => {

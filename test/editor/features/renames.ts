@@ -4,9 +4,17 @@ import { ensureDemo } from '../../../scripts/lib/demo';
 import { thoroughTest } from '../../support/depth';
 import { renameIn, source, statusOf } from '../../support/renames';
 import { layout, put, repository, scratch, svn } from '../../support/repository';
-import { expectText, hasStudio, notifications, seriousFindings, useStudio, windowFor } from '../../support/studio';
+import {
+  expectText,
+  hasStudio,
+  IN_BROWSER,
+  notifications,
+  seriousFindings,
+  useStudio,
+  windowFor,
+} from '../../support/studio';
 
-describe.skipIf(!hasStudio)('renames in the editor', () => {
+describe.skipIf(!hasStudio)('renames in the editor', IN_BROWSER, () => {
   const place = useStudio();
 
   thoroughTest('a rename in the explorer is offered, undone and recorded, and others are repaired', async () => {

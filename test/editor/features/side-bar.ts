@@ -11,6 +11,7 @@ import {
   activeEditor,
   expectText,
   hasStudio,
+  IN_BROWSER,
   notifications,
   seriousFindings,
   useStudio,
@@ -40,7 +41,7 @@ const partsOf = ({ page }) => ({
   menu: (name) => page.getByRole('menuitem', { name }).click({ delay: 300 }),
 });
 
-describe.skipIf(!hasStudio)('the side bar', () => {
+describe.skipIf(!hasStudio)('the side bar', IN_BROWSER, () => {
   const place = useStudio();
 
   test('leads without the palette from a file to its history, three revisions back, to another file and to an incoming commit', async () => {

@@ -5,9 +5,17 @@ import { thoroughTest } from '../../support/depth';
 import { layout, mkdir, move, put, read, repository, scratch, svn } from '../../support/repository';
 import { PASSWORD, svnserve } from '../../support/servers';
 import { LINES, withLine } from '../../support/shares';
-import { activeEditor, expectText, hasStudio, notifications, useStudio, windowFor } from '../../support/studio';
+import {
+  activeEditor,
+  expectText,
+  hasStudio,
+  IN_BROWSER,
+  notifications,
+  useStudio,
+  windowFor,
+} from '../../support/studio';
 
-describe.skipIf(!hasStudio)('the installed extension', () => {
+describe.skipIf(!hasStudio)('the installed extension', IN_BROWSER, () => {
   const place = useStudio();
 
   thoroughTest('says nothing in a folder that is no working copy, until it is asked', async () => {

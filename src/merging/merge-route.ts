@@ -26,8 +26,6 @@ export interface Itinerary {
   /** The paths whose text or properties come from the source. */
   readonly edited: ReadonlySet<string>;
   readonly demands: Demands;
-  /** The revisions that are on record for a part of the target only. */
-  readonly partlyMerged?: readonly number[];
   readonly warnings: readonly string[];
 }
 
@@ -71,7 +69,7 @@ export class MergePlanner {
     const own = new Set(nodes);
     for (const path of ['', ...nodes, ...trees])
       for (const above of selfAndAncestors(path)) if (!trees.has(above)) nodes.add(above);
-    return { ...plan, edited: own, partlyMerged, warnings };
+    return { ...plan, edited: own, warnings };
   }
 
   /** What the conflicts of some revisions need. */

@@ -78,13 +78,13 @@ export class StepRunner {
   ) {}
 
   /** Like `svn merge`, it stops after the first range that leaves a conflict. */
-  async run({ stages, partlyMerged = [] }: Itinerary): Promise<Progress> {
+  async run({ stages }: Itinerary): Promise<Progress> {
     const { skipped } = this;
     let begun = 0;
     for (const batch of batchesOf(stages)) {
       const legs = batch.map(({ leg }) => leg);
       this.mayHaveConflicts = false;
-      this.isPartlyMerged = legs.every(({ revisions }) => revisions.every((one) => partlyMerged.includes(one)));
+      this.isPartlyMerged = await this.foreseesConflictInRecorded(batch);
       for (const step of batch[0]?.route.steps ?? []) {
         if (this.signal?.aborted) throw cancellation();
         await this.take(step, legs);
@@ -98,6 +98,16 @@ export class StepRunner {
       if (begun < stages.length && (await this.hasConflicts())) return { begun, unreached: [], skipped };
     }
     return { begun: stages.length, unreached: [], skipped };
+  }
+
+  /** Where a folder alone has a revision on record, `svn` does not look for the children that it lacks. */
+  private async foreseesConflictInRecorded([stage]: readonly Stage[]): Promise<boolean> {
+    const diversions = stage?.route.steps.flatMap((step) => (step.kind === 'merge' ? step.diversions : [])) ?? [];
+    if (!stage || diversions.every(({ conflict }) => conflict === undefined)) return false;
+    const shallow = [...(await this.wc.mergeinfo()).values()]
+      .flatMap((value) => [...parseMergeinfo(value).sources.values()].flat())
+      .filter(({ inheritable }) => !inheritable);
+    return stage.leg.revisions.some((revision) => covers(shallow, revision));
   }
 
   private async take(step: Step, legs: readonly Leg[]): Promise<void> {

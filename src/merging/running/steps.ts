@@ -1,6 +1,8 @@
+import { unique } from '../../common/collections';
 import { cancellation, LineageError } from '../../common/errors';
 import { t } from '../../common/language';
-import type { Location } from '../../common/paths';
+import { isWithin, type Location, type RepoPath } from '../../common/paths';
+import { ancestry } from '../../history/history';
 import { MERGEINFO } from '../../history/property-names';
 import { type MergedRange, parseMergeinfo } from '../../record/mergeinfo';
 import { writeProperty } from '../../svn/local-files';
@@ -27,11 +29,12 @@ type Stage = Itinerary['stages'][number];
 const covers = (ranges: readonly MergedRange[], revision: number): boolean =>
   ranges.some(({ first, last }) => first <= revision && revision <= last);
 
-/** A record in which all that is new holds for everything below too. */
-function inheritedFrom(before: string, after: string): string {
+/** A record in which all that is new of some branches holds for everything below too. What came with their own records stays as it is. */
+function inheritedFrom(before: string, after: string, branches: readonly RepoPath[]): string {
   const earlier = parseMergeinfo(before).sources;
   const lines = [...parseMergeinfo(after).sources].map(([source, ranges]) => {
-    const shallow = (earlier.get(source) ?? []).filter(({ inheritable }) => !inheritable);
+    const isMerged = branches.some((branch) => isWithin(source, branch));
+    const shallow = (isMerged ? (earlier.get(source) ?? []) : ranges).filter(({ inheritable }) => !inheritable);
     const pieces = ranges.flatMap(({ first, last, inheritable }) => {
       const cuts = inheritable
         ? []
@@ -144,25 +147,30 @@ export class StepRunner {
     const report = await (sides.length > 0
       ? wc.mergeAtTop(sides)
       : wc.mergeAtTop([source], '--record-only', ...ranges));
-    await this.recordForAll(before);
+    const branches = legs.flatMap(({ after }) =>
+      ancestry(after.arrival, after.revision).map(({ arrival }) => arrival.path),
+    );
+    await this.recordForAll(before, unique(branches));
     return report;
   }
 
   /** In a sparse checkout, these two kinds of merge are recorded for what is checked out alone. They hold for the rest as well. */
-  private async recordForAll(before: ReadonlyMap<string, string>): Promise<void> {
+  private async recordForAll(before: ReadonlyMap<string, string>, branches: readonly RepoPath[]): Promise<void> {
     const { wc } = this;
     const now = await wc.mergeinfo();
     const changed = [...now].filter(([path, value]) => value !== before.get(path));
     const isNewlyShallow = ([path, value]: [string, string]): boolean =>
-      inheritedFrom(before.get(path) ?? '', value) !== inheritedFrom(value, value);
-    if (!changed.some(isNewlyShallow)) return;
+      inheritedFrom(before.get(path) ?? '', value, branches) !== inheritedFrom(value, value, branches);
+    const shallow = changed.filter(isNewlyShallow).map(([path]) => path);
+    if (shallow.length === 0 || [...(await wc.info(shallow)).values()].every(({ depth }) => depth === 'infinity'))
+      return;
     const isHolder = (path: string): boolean => path === '' || before.has(path);
     await wc.deleteProperty(
       MERGEINFO,
       changed.flatMap(([path]) => (isHolder(path) ? [] : path)),
     );
     for (const [path, value] of changed.filter(([own]) => isHolder(own))) {
-      const whole = Buffer.from(inheritedFrom(before.get(path) ?? '', value)).toString('base64');
+      const whole = Buffer.from(inheritedFrom(before.get(path) ?? '', value, branches)).toString('base64');
       await writeProperty(wc.svn, wc.top, { path, name: MERGEINFO, value: whole });
     }
   }

@@ -43,14 +43,12 @@ export function describeHit(model: LineageModel, hit: Hit, merges: MergeLinks | 
   return [
     pathLabel(stay.path),
     `${model.span(stay)}: ${series([model.happenings(stay), t('{count, plural, one {# change} other {# changes}}', { count: changes })])}`,
-    ...bundles
-      .slice(0, 5)
-      .map((links) =>
-        t('{count, plural, one {# merge} other {# merges}} from {branch}', {
-          count: links.length,
-          branch: links[0]?.from[0]?.stay.branch ?? '',
-        }),
-      ),
+    ...bundles.slice(0, 5).map((links) =>
+      t('{count, plural, one {# merge} other {# merges}} from {branch}', {
+        count: links.length,
+        branch: links[0]?.from[0]?.stay.branch ?? '',
+      }),
+    ),
     model.isSoftCopy(stay)
       ? t('Copy ID {copyId} (soft copy)', { copyId: stay.copyId })
       : t('Copy ID {copyId}', { copyId: stay.copyId }),

@@ -91,7 +91,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
     await expectText(inPanel('.unmerged'), "svn merge -c 12 '^/trunk/src/parse.c@12' src/parse.c");
   });
 
-  test('a revision alone is enough to ask who has it', async () => {
+  thoroughTest('a revision alone is enough to ask who has it', async () => {
     await window.command('Who Has This Change');
     await window.answer('Who Has This Change', 'r13');
     await expectText(inPanel('.summary'), 'r13 merged r12. First released in tags/1.4.2. Missing from branches/1.3.x.');
@@ -104,7 +104,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
     await expectText(inPanel('.containment h2'), '2 revisions');
   });
 
-  test('a fold opens on a click, and selecting in the graph selects in the table', async () => {
+  thoroughTest('a fold opens on a click, and selecting in the graph selects in the table', async () => {
     await showParser();
     await inPanel('.graph .tag-fold').filter({ hasText: '3 tags' }).click();
     await inPanel('.graph .name').filter({ hasText: '1.4.1' }).click();
@@ -193,7 +193,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
     },
   );
 
-  test('nothing moves under a double-click, and Back brings back the search and the selection', async () => {
+  thoroughTest('nothing moves under a double-click, and Back brings back the search and the selection', async () => {
     await window.contextMenu('src/parser.c', 'Show Lineage Graph');
     await inPanel('.change-list:focus').waitFor();
     await press('Escape');
@@ -222,7 +222,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
     await expectText(inPanel('.details h2'), 'r12');
   });
 
-  test('Enter shows the diff of a change, and Shift+Enter its whole commit with a rename paired', async () => {
+  thoroughTest('Enter shows the diff of a change, and Shift+Enter its whole commit with a rename paired', async () => {
     await window.contextMenu('src/parser.c', 'Show Lineage Graph');
     await window.selectRow('Link footnotes');
     await press('Enter');
@@ -234,7 +234,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
     await expectText(window.page.locator('.multiDiffEntry .file-path'), /parser\.c[^]*R[^]*parse\.c/);
   });
 
-  test("the pictures on the extension's details page load", async () => {
+  thoroughTest("the pictures on the extension's details page load", async () => {
     await window.command('View: Show Extensions');
     await window.page.locator('.extension-list-item').filter({ hasText: 'SVN Lineage' }).first().click();
     const widths = () => inPanel('img').evaluateAll((images) => images.map((image) => image.naturalWidth));
@@ -317,7 +317,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
     ]);
   });
 
-  test('axe finds nothing serious in any theme, beside an editor too', async () => {
+  thoroughTest('axe finds nothing serious in any theme, beside an editor too', async () => {
     await window.openFile('NOTICE.txt');
     await window.command('Show Lineage Graph');
     await expectText(inPanel('.shares'), 'is not frozen');

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { MoveRepair } from '../../src/renames/move-repair';
 import { Svn } from '../../src/svn/client';
 import { WorkingCopies } from '../../src/targets/working-copies';
-import { runs, sample } from '../support/depth';
+import { runs, sample, thoroughTest } from '../support/depth';
 import { pathIn, renameIn, source, statusOf, treeOf, write } from '../support/renames';
 import { layout, mkdir, put, repository, scratch, svn } from '../support/repository';
 
@@ -98,7 +98,7 @@ test('after random renames and edits, a repair and a commit, every file has its 
 });
 
 // An exception that passes every handler stands in for the kill, which could not be timed to a step.
-test('a repair that is killed after any step loses nothing, and the next one finishes it', async () => {
+thoroughTest('a repair that is killed after any step loses nothing, and the next one finishes it', async () => {
   let kills = 0;
   const property = fc.asyncProperty(plays, async (given) => {
     const { root } = play(given);

@@ -6,6 +6,7 @@ import { KeptEdits } from '../../src/shares/kept-edits';
 import { WorkingFiles } from '../../src/shares/working-files';
 import { Svn } from '../../src/svn/client';
 import { mergeThreeWays } from '../../src/texts/three-way';
+import { thoroughTest } from '../support/depth';
 import {
   cli,
   Client,
@@ -24,7 +25,7 @@ import {
 } from '../support/repository';
 import { change, externals, LINES, withLine } from '../support/shares';
 
-test('the examples of the shared files proposal, seen from a second, plain checkout', async () => {
+thoroughTest('the examples of the shared files proposal, seen from a second, plain checkout', async () => {
   const repo = repository(mkdir('prj1', 'prj2'), put('prj1/f1', LINES), put('prj1/f2'));
   const [mine, theirs] = [repo.workingCopy(''), repo.workingCopy('')];
   const run = (...args) => cli([...args, '--json', '--cache-dir', repo.client.cache], { cwd: mine });

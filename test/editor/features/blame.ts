@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect } from 'vitest';
 import { ensureDemo } from '../../../scripts/lib/demo';
 import { thoroughTest } from '../../support/depth';
 import { put, repository, scratch } from '../../support/repository';
@@ -17,42 +17,47 @@ import {
 describe.skipIf(!hasStudio)('blame in the editor', IN_BROWSER, () => {
   const place = useStudio();
 
-  test('names the writer of a backported line, keeps in step with typing, and leads to its releases', async () => {
-    const { repository: demo } = ensureDemo(join(scratch(), 'demo'));
-    const window = await windowFor(place.studio, { folder: demo.checkout('branches/1.4.x', join(scratch(), 'work')) });
-    const { page, panel } = window;
-    await window.indexed();
-    await window.openFile('src/parse.c');
-    await window.command('Toggle Blame');
-    await expect.poll(() => window.blameOf('MAX_INPUT')).toMatch(/r12 +core-team +2014-03-12 ↳ Fix an overflow/);
+  thoroughTest(
+    'names the writer of a backported line, keeps in step with typing, and leads to its releases',
+    async () => {
+      const { repository: demo } = ensureDemo(join(scratch(), 'demo'));
+      const window = await windowFor(place.studio, {
+        folder: demo.checkout('branches/1.4.x', join(scratch(), 'work')),
+      });
+      const { page, panel } = window;
+      await window.indexed();
+      await window.openFile('src/parse.c');
+      await window.command('Toggle Blame');
+      await expect.poll(() => window.blameOf('MAX_INPUT')).toMatch(/r12 +core-team +2014-03-12 ↳ Fix an overflow/);
 
-    await page.keyboard.press('Control+Home');
-    await page.keyboard.type('int mine;\n');
-    await expect.poll(() => window.blameOf('mine;')).toMatch(/You +Not committed/);
-    await expect.poll(() => window.blameOf('#include')).toContain('Import the first converter');
-    expect(await window.blameOf('MAX_INPUT')).toContain('Fix an overflow');
+      await page.keyboard.press('Control+Home');
+      await page.keyboard.type('int mine;\n');
+      await expect.poll(() => window.blameOf('mine;')).toMatch(/You +Not committed/);
+      await expect.poll(() => window.blameOf('#include')).toContain('Import the first converter');
+      expect(await window.blameOf('MAX_INPUT')).toContain('Fix an overflow');
 
-    const hover = await window.hoverOverBlame('MAX_INPUT');
-    await expectText(
-      hover,
-      /r12 \(2014-03-12, core-team\)[^]*trunk\/src\/parse\.c[^]*by r13 \(2014-03-14, release-team\)/,
-    );
-    await hover.getByText('Which Releases Have It').click();
-    await expectText(panel.locator('.containment'), 'First released in tags/1.4.2');
+      const hover = await window.hoverOverBlame('MAX_INPUT');
+      await expectText(
+        hover,
+        /r12 \(2014-03-12, core-team\)[^]*trunk\/src\/parse\.c[^]*by r13 \(2014-03-14, release-team\)/,
+      );
+      await hover.getByText('Which Releases Have It').click();
+      await expectText(panel.locator('.containment'), 'First released in tags/1.4.2');
 
-    await (await window.hoverOverBlame('MAX_INPUT')).getByText('Show in Lineage').click();
-    await expectText(panel.locator('.change-row[aria-selected=true]'), 'Fix an overflow');
+      await (await window.hoverOverBlame('MAX_INPUT')).getByText('Show in Lineage').click();
+      await expectText(panel.locator('.change-row[aria-selected=true]'), 'Fix an overflow');
 
-    await page.locator('.line-numbers').getByText('11', { exact: true }).click();
-    await window.command('Show History of Selected Lines');
-    await expectText(window.timeline.locator('body'), /parse\.c r3 [^]*Only the 1 changes? of line 11/);
-    await window.command('View: Close Editor');
+      await page.locator('.line-numbers').getByText('11', { exact: true }).click();
+      await window.command('Show History of Selected Lines');
+      await expectText(window.timeline.locator('body'), /parse\.c r3 [^]*Only the 1 changes? of line 11/);
+      await window.command('View: Close Editor');
 
-    await (await window.hoverOverBlame('MAX_INPUT')).getByText('Blame Before').click();
-    await expectText(page.locator('.editor-group-container.active .tab.active'), /parse\.c/);
-    await expect.poll(() => activeEditor(window).innerText()).not.toContain('MAX_INPUT');
-    await expect.poll(() => window.blameOf('read_list')).toContain('Parse lists');
-  });
+      await (await window.hoverOverBlame('MAX_INPUT')).getByText('Blame Before').click();
+      await expectText(page.locator('.editor-group-container.active .tab.active'), /parse\.c/);
+      await expect.poll(() => activeEditor(window).innerText()).not.toContain('MAX_INPUT');
+      await expect.poll(() => window.blameOf('read_list')).toContain('Parse lists');
+    },
+  );
 
   thoroughTest(
     "notes the current line in the editor's encoding, keeps a message as text, and refuses a new file",

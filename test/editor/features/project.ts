@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect } from 'vitest';
 import { ensureDemo } from '../../../scripts/lib/demo';
 import { thoroughTest } from '../../support/depth';
 import { merge } from '../../support/merges';
@@ -9,7 +9,7 @@ import { expectText, hasStudio, IN_BROWSER, seriousFindings, useStudio, windowFo
 describe.skipIf(!hasStudio)('the project in the panel', IN_BROWSER, () => {
   const place = useStudio();
 
-  test("leads from a ticket's number to the merge command, and compares two tags", async () => {
+  thoroughTest("leads from a ticket's number to the merge command, and compares two tags", async () => {
     const window = await windowFor(place.studio, { folder: ensureDemo(join(scratch(), 'demo')).workingCopy });
     const { panel, page } = window;
     const click = (name) => panel.getByRole('button', { name, exact: true }).click();

@@ -43,6 +43,8 @@ export async function bundle(options: { sourceMaps: boolean } = { sourceMaps: fa
     platform: 'node',
     target: 'node20',
     format: 'cjs',
+    // Less to read at every start. Names stay, for stack traces.
+    minifyWhitespace: !options.sourceMaps,
     // The extension host loads CommonJS only.
     supported: { 'dynamic-import': false },
     plugins: [encodingTablesApart],

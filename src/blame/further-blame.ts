@@ -40,6 +40,12 @@ interface Lead {
   readonly caveat: LineOrigin['caveat'];
 }
 
+/** An undo takes back as many lines as came, give or take a last line end. That is far cheaper to see than which. */
+function mayBalance(texts: readonly Text[]): boolean {
+  const [first = 0, second = 0, third = 0, fourth = 0] = texts.map(({ lines }) => lines?.length ?? 0);
+  return Math.abs(second - first + fourth - third) <= 2 || Math.abs(fourth - first) <= 1;
+}
+
 /** Carries lines back past the revisions that did not really write them, by blaming the text that they came from. */
 class FurtherBlame {
   private readonly texts: Texts;
@@ -145,14 +151,11 @@ class FurtherBlame {
     ]);
     for (const position of suspects.filter((one) => one > 0 && one < last).slice(0, 3)) {
       const places = [position - 1, position, last - 1, last].flatMap((one) => versions[one] ?? []);
-      const [first = [], second = [], third = [], fourth = []] = keysOf(
-        await Promise.all(places.map((one) => this.textAt(one))),
-        this.request.whitespace ?? false,
-      );
-      const isUndone =
-        undoes([first, second], [third, fourth]) ||
-        undoes([first, third], [third, fourth]) ||
-        named.includes(places[1]?.revision ?? 0);
+      const texts = await Promise.all(places.map((one) => this.textAt(one)));
+      const isNamed = named.includes(places[1]?.revision ?? 0);
+      if (!isNamed && !mayBalance(texts)) continue;
+      const [first = [], second = [], third = [], fourth = []] = keysOf(texts, this.request.whitespace ?? false);
+      const isUndone = isNamed || undoes([first, second], [third, fourth]) || undoes([first, third], [third, fourth]);
       const aligned = isUndone
         ? alignLines(first, fourth).flatMap((source, line) => (source < 0 ? [] : [[line, source] as const]))
         : [];

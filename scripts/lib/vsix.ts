@@ -5,11 +5,10 @@ import { projectRoot, run } from './project';
 
 const README = 'dist/README.md';
 
-/** The editor's details page loads no picture from the package, and can follow no link into it. */
+/** The editor's details page can follow no link into the package, and a recent one loads pictures from the web alone. */
 function writeReadme(): void {
-  const embedded = (file: string): string => `data:image/png;base64,${readFileSync(join(projectRoot, file), 'base64')}`;
   const text = readFileSync(join(projectRoot, 'README.md'), 'utf8')
-    .replace(/(?<=\]\()media\/[^)]+\.png(?=\))/g, embedded)
+    .replace(/^!\[.*\r?\n\r?\n/gm, '')
     .replace(/\[([^\]]+)\]\((docs\/[^)#]+|README\.[^)#]+)[^)]*\)/g, '$1 (`$2`)');
   writeFileSync(join(projectRoot, README), text);
 }

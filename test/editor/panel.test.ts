@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { beforeAll, beforeEach, describe, expect, test, vi } from 'vitest';
 import { ensureDemo } from '../../scripts/lib/demo';
 import type { EditorWindow } from '../../scripts/lib/editor-window';
-import { projectRoot } from '../../scripts/lib/project';
 import { elementsNamed } from '../../src/svn/xml';
 import { sample, thoroughTest } from '../support/depth';
 import { longHistory } from '../support/long-history';
@@ -198,7 +197,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
     await inPanel('.change-list:focus').waitFor();
     await press('Escape');
     const row = inPanel('.change-row').filter({ hasText: 'Link footnotes' });
-    const before = await row.boundingBox();
+    const before = await vi.waitUntil(() => row.boundingBox());
     await row.click();
     await expectText(inPanel('.details'), 'in this commit');
     expect(await row.boundingBox()).toEqual(before);
@@ -234,13 +233,11 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
     await expectText(window.page.locator('.multiDiffEntry .file-path'), /parser\.c[^]*R[^]*parse\.c/);
   });
 
-  thoroughTest("the pictures on the extension's details page load", async () => {
+  thoroughTest("the extension's details page has the README, without pictures that it could not load", async () => {
     await window.command('View: Show Extensions');
     await window.page.locator('.extension-list-item').filter({ hasText: 'SVN Lineage' }).first().click();
-    const widths = () => inPanel('img').evaluateAll((images) => images.map((image) => image.naturalWidth));
-    await expect
-      .poll(async () => (await widths()).filter((width) => width > 0).length)
-      .toBe(read(projectRoot, 'README.md').match(/!\[/g)!.length);
+    await expectText(inPanel('body'), 'See who removed it.');
+    expect(await inPanel('img').count()).toBe(0);
     await window.command('View: Show Explorer');
   });
 

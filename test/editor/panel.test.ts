@@ -6,7 +6,7 @@ import type { EditorWindow } from '../../scripts/lib/editor-window';
 import { elementsNamed } from '../../src/svn/xml';
 import { sample, thoroughTest } from '../support/depth';
 import { longHistory } from '../support/long-history';
-import { Client, lastingScratch, read, repository, setProperty, svn } from '../support/repository';
+import { Client, lastingScratch, repository, setProperty, svn } from '../support/repository';
 import {
   activeEditor,
   expectText,

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { runs, sample } from '../support/depth';
+import { isThorough, runs, sample } from '../support/depth';
 import { mergingIn, spansOf, stateOf } from '../support/merging';
 import { askPair, numbersOf } from '../support/pairs';
 import { playProject, projects, tryMerge, WITHOUT_MOVES } from '../support/random-project';
@@ -46,6 +46,9 @@ test('where no path differs, files, properties, conflicts and mergeinfo are thos
     }
   });
   await fc.assert(property, runs(5, 1));
+  // An old shallow range, a reintegration past a block, a shallow range over a deleted folder, and one that is merged in.
+  for (const path of isThorough ? ['14', '17', '18', '25'] : [])
+    await fc.assert(property, { seed: 5, path, numRuns: 1, endOnFailure: true });
   if (process.env.RUNS) console.info(tally);
   expect(Math.min(...Object.values(tally))).toBeGreaterThan(0);
 });

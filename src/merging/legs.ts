@@ -162,8 +162,8 @@ async function reintegrationOf(
   const synced = recordedOf(right, back).at(-1);
   if (synced === undefined || Math.min(...unrecorded(back)) < synced) return undefined;
   // As in svn, the later of the two whole merges is the base.
-  const firstOpen = Math.min(...unrecorded(lacking));
-  if (recordedOf(left, lacking).some((revision) => synced < revision && revision < firstOpen)) return undefined;
+  const mergedThrough = Math.min(recordedOf(left, lacking).at(-1) ?? 0, Math.min(...unrecorded(lacking)) - 1);
+  if (mergedThrough >= synced) return undefined;
   const before = stateIn(right, synced);
   return { revisions, before, after: stateIn(left, places[0].revision), asked: { since: placeOfVersion(before) } };
 }

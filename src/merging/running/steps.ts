@@ -188,13 +188,13 @@ export class StepRunner {
     );
     const kept = diversions.filter(({ conflict }) => conflict !== undefined && !isHalfway);
     const left = await wc.status(kept.map(({ path }) => path));
-    const unshown = kept.find(({ path }) => !left.get(path)?.treeConflicted);
-    if (unshown && this.isPartlyMerged) this.passedOver.push(unshown.conflict ?? '');
-    else if (unshown)
+    const unshown = kept.flatMap(({ path, conflict = '' }) => (left.get(path)?.treeConflicted ? [] : conflict));
+    if (this.isPartlyMerged) this.passedOver.push(...unshown);
+    else if (unshown[0] !== undefined)
       throw new LineageError(
         'conflict',
         t('{conflict}. svn cannot show that as a conflict. Merge that revision by hand, or block it.', {
-          conflict: unshown.conflict ?? '',
+          conflict: unshown[0],
         }),
       );
     return meant.length;

@@ -29,7 +29,9 @@ function onKey(event: KeyboardEvent): void {
 function start(first: PanelState): PageState {
   const state = new PageState(first);
   state.show(first);
-  effect(() => void render(pageTemplate(state), document.body));
+  effect(() => {
+    if (!state.isPreparing.value) render(pageTemplate(state), document.body);
+  });
   document.addEventListener('keydown', onKey);
   return state;
 }

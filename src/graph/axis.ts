@@ -1,4 +1,3 @@
-import { dayOf } from '../common/dates';
 import { formatOf } from '../common/language';
 import type { LineageModel } from './lineage-model';
 
@@ -45,7 +44,7 @@ export class Axis {
     this.smallestStep = at(1);
 
     const dated = revisions.flatMap((revision) => {
-      const date = dayOf(model.revision(revision)?.date);
+      const date = model.dayOf(revision);
       return /^\d{4}-\d\d-\d\d/.test(date) ? [{ revision, date }] : [];
     });
     const starts = UNITS.map(([length, label]) =>

@@ -19,9 +19,18 @@ export const LABEL_LEFT = 20;
 /** The gutter is as wide as the first titles need. Later ones are shortened to it. */
 const TITLES_MEASURED = 40;
 
-const gutters = new WeakMap<Graph, { titles: number; tags: number }>();
+interface Gutters {
+  readonly titles: number;
+  readonly tags: number;
+}
 
-function guttersOf(graph: Graph, measure: Viewport['measure']): { titles: number; tags: number } {
+const gutters = new WeakMap<Graph, Gutters>();
+
+export function guttersOf(graph: Graph, measure: Viewport['measure']): Gutters {
+  return remember(gutters, graph, () => measureGutters(graph, measure));
+}
+
+function measureGutters(graph: Graph, measure: Viewport['measure']): Gutters {
   const titles = graph.lanes.slice(0, TITLES_MEASURED).map((lane) => laneTitle(graph.model, lane));
   const fullest = graph.lanes.reduce((a, b) => (b.tags.length > a.tags.length ? b : a));
   return {
@@ -48,7 +57,7 @@ export class Frame {
     readonly viewport: Viewport,
   ) {
     const { width, height, scrollTop, measure } = viewport;
-    const { titles, tags } = remember(gutters, graph, () => guttersOf(graph, measure));
+    const { titles, tags } = guttersOf(graph, measure);
     this.plotLeft = Math.ceil(Math.min(340, width * 0.36, titles));
     this.plotRight = Math.floor(width - tags);
     const firstRow = Math.max(0, Math.floor(scrollTop / ROW_HEIGHT));

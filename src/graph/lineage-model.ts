@@ -1,4 +1,5 @@
 import { groupBy, remember } from '../common/collections';
+import { dayOf } from '../common/dates';
 import { t } from '../common/language';
 import { relativeTo, type Location, type RepoPath } from '../common/paths';
 import { foldText } from '../common/search-text';
@@ -41,6 +42,7 @@ export class LineageModel {
   private readonly branchEnds = new Map<string, number>();
   private readonly staysByPath: Map<RepoPath, LineageStay[]>;
   private readonly momentsByStay = new Map<LineageStay, number[]>();
+  private readonly days = new Map<number, string>();
   private readonly searchable = new Map<number, string>();
 
   constructor(
@@ -80,6 +82,12 @@ export class LineageModel {
 
   revision(number: number): RevisionInfo | undefined {
     return this.revisions.get(number);
+  }
+
+  /** Empty while the revision's date is not known. */
+  dayOf(revision: number): string {
+    const date = this.revisions.get(revision)?.date;
+    return date ? remember(this.days, revision, () => dayOf(date)) : '';
   }
 
   learn(infos: readonly RevisionInfo[]): void {
@@ -157,6 +165,7 @@ export class LineageModel {
     if (!filters.tags && stay.branchKind === 'tag') return false;
     if (!filters.copies && stay.relation === 'copy') return false;
     if (!filters.deletedBranches && this.isOnDeletedBranch(stay)) return false;
+    if (filters.text === '') return true;
     const text = searchText(filters);
     return this.moments(stay).some((revision) => this.matches({ stay, revision }, text));
   }

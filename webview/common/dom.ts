@@ -38,6 +38,11 @@ export function announce(message: string): void {
   announcer.textContent = message;
 }
 
+/** Lets the browser take input and draw, between two pieces of work. */
+export function nextTask(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve));
+}
+
 /** Runs `draw` at most once for each frame. */
 export function oncePerFrame(draw: () => void): () => void {
   let isRequested = false;

@@ -1,4 +1,5 @@
 import { create, select, type Selection } from 'd3';
+import { remember } from '../../src/common/collections';
 import { t } from '../../src/common/language';
 import { LEGEND, LEGEND_SAMPLE_WIDTH, type Shape } from '../../src/graph/shapes';
 import { element } from '../common/dom';
@@ -35,5 +36,6 @@ export function legend(): HTMLElement {
 export function textMeasurer(): (text: string) => number {
   const context = document.createElement('canvas').getContext('2d');
   if (context) context.font = `12px ${getComputedStyle(document.body).fontFamily}`;
-  return (text) => context?.measureText(text).width ?? 7 * text.length;
+  const widths = new Map<string, number>();
+  return (text) => remember(widths, text, () => context?.measureText(text).width ?? 7 * text.length);
 }

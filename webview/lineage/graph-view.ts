@@ -1,6 +1,6 @@
 import { pointer, select, zoom, zoomIdentity, type D3ZoomEvent, type ZoomTransform } from 'd3';
 import { t } from '../../src/common/language';
-import { contentHeight, Frame } from '../../src/graph/frame';
+import { contentHeight, Frame, guttersOf } from '../../src/graph/frame';
 import { hitAt, type Hit } from '../../src/graph/hits';
 import type { Graph, Lane } from '../../src/graph/lanes';
 import type { Selection } from '../../src/graph/lineage-model';
@@ -39,6 +39,8 @@ export class GraphView {
   private highlights: Highlights = {};
   private graph?: Graph;
   private dragY?: number;
+  /** It waits for the next drawing, as asking for the size sooner makes the browser lay out the page once more. */
+  private toReveal?: Selection;
 
   constructor(private readonly events: GraphEvents) {
     fill(this.scroller, fill(this.sheet, this.canvas.node()));
@@ -72,6 +74,8 @@ export class GraphView {
     this.graph = graph;
     this.highlights = highlights;
     this.sheet.style.height = `${contentHeight(graph)}px`;
+    // The first measuring loads fonts, which would hold up the first drawing.
+    guttersOf(graph, this.measure);
     this.redraw();
   }
 
@@ -91,7 +95,12 @@ export class GraphView {
   }
 
   /** Scrolls and pans as little as it takes to show a dot. */
-  reveal({ stay, revision }: Selection): void {
+  reveal(selection: Selection): void {
+    this.toReveal = selection;
+    this.redraw();
+  }
+
+  private bringIntoSight({ stay, revision }: Selection): void {
     const frame = this.frame();
     const lane = frame?.graph.laneOfStay.get(stay);
     if (!frame || !lane) return;
@@ -131,6 +140,8 @@ export class GraphView {
   }
 
   private draw(): void {
+    if (this.toReveal) this.bringIntoSight(this.toReveal);
+    this.toReveal = undefined;
     const frame = this.frame();
     if (!frame || !this.graph) return;
     this.canvas

@@ -77,6 +77,9 @@ export class LineageState {
   );
   readonly changes = computed(() => this.changesWith(this.filters.value, this.unfoldedMerges.value));
   readonly paths = computed(() => this.model.value.tableRows(this.filters.value));
+  private readonly unfilteredCount = computed(
+    () => this.changesWith({ ...this.page.choices.value, ...NO_FILTERS }).length,
+  );
   readonly counts = computed(() => {
     const filters = this.filters.value;
     if (filters.tab === 'paths')
@@ -86,7 +89,7 @@ export class LineageState {
       };
     const shown = this.changes.value.filter(({ mergedIn }) => !mergedIn).length;
     const isFiltered = searchText(filters) !== '' || !filters.tags || !filters.deletedBranches;
-    return { shown, total: isFiltered ? this.changesWith({ ...filters, ...NO_FILTERS }).length : shown };
+    return { shown, total: isFiltered ? this.unfilteredCount.value : shown };
   });
 
   readonly effects = new Effects();

@@ -1,5 +1,6 @@
 import { batch, computed, type Signal, signal } from '@preact/signals-core';
-import type { Choices, PanelState } from '../../src/protocol';
+import type { Choices, Focus, PanelState } from '../../src/protocol';
+import { nextTask } from '../common/dom';
 import { Memory } from '../common/memory';
 import { tell } from '../host';
 import { startOn } from '../lineage/lineage-actions';
@@ -18,11 +19,14 @@ export class PageState implements Chooser {
   readonly project = signal<ProjectState | undefined>(undefined);
   readonly whoHas = signal<WhoHasState | undefined>(undefined);
   readonly showsAllEarlyRows = signal(false);
+  /** The page is left as it is while this holds. */
+  readonly isPreparing = signal(true);
   private readonly saved: Signal<Choices>;
   /** What the command that opened the panel asks for. It is not remembered. */
   private readonly asked = signal<Partial<Choices>>({});
   readonly choices = computed(() => ({ ...this.saved.value, ...this.asked.value }));
   private wasProject = false;
+  private showing = Promise.resolve();
 
   constructor(first: PanelState) {
     this.panel = signal<PanelState>({ ...first, visit: -1 });
@@ -37,14 +41,32 @@ export class PageState implements Chooser {
     tell({ type: 'choose', choices: this.saved.value });
   };
 
+  /** States are shown in the order of their coming. */
   show(state: PanelState): void {
-    batch(() => {
-      const { view, visit } = state;
-      if (visit !== this.panel.value.visit || view.kind !== this.panel.value.view.kind) this.leave();
-      this.panel.value = state;
-      if (view.kind === 'lineage') this.showLineage(state, view);
-      if (view.kind === 'change') (this.whoHas.value ??= new WhoHasState()).refresh(view);
-    });
+    this.showing = this.showing.then(() => this.showInSteps(state)).catch(reportError);
+  }
+
+  /** A new lineage may have thousands of stays. Each step is a task of its own, and the last view stays in sight meanwhile. */
+  private async showInSteps(state: PanelState): Promise<void> {
+    const { view, visit, focus } = state;
+    const isOther = visit !== this.panel.value.visit || view.kind !== this.panel.value.view.kind;
+    try {
+      batch(() => {
+        this.isPreparing.value = isOther && view.kind === 'lineage';
+        if (isOther) this.leave();
+        this.panel.value = state;
+        if (view.kind === 'change') (this.whoHas.value ??= new WhoHasState()).refresh(view);
+        if (view.kind === 'lineage') this.askFor(view, focus, isOther);
+        if (view.kind === 'lineage') this.lineage.value?.refresh(view);
+      });
+      if (view.kind === 'lineage' && isOther) await this.prepare(view, new Memory(visit, state.memory));
+    } finally {
+      this.isPreparing.value = false;
+    }
+    const lineage = this.lineage.value;
+    if (!lineage || !(isOther || focus)) return;
+    await nextTask();
+    startOn(lineage, focus);
   }
 
   private leave(): void {
@@ -54,20 +76,26 @@ export class PageState implements Chooser {
     }
   }
 
-  private showLineage({ visit, focus, memory: kept }: PanelState, view: LineageView): void {
-    const isNew = !this.lineage.value;
+  private askFor({ isProject }: LineageView, focus: Focus | null, isNew: boolean): void {
     if (focus) this.asked.value = focus === 'identity' ? { showsIdentities: true, tab: 'paths' } : {};
     else if (isNew && this.wasProject) this.asked.value = {};
     if (focus === 'change') this.asked.value = { ...FOR_CHANGES, showsDetails: true };
-    if (view.isProject && (isNew || focus)) this.asked.value = FOR_PROJECT;
-    this.wasProject = view.isProject;
+    if (isProject && (isNew || focus)) this.asked.value = FOR_PROJECT;
+    this.wasProject = isProject;
+  }
 
-    const memory = new Memory(visit, kept);
-    const lineage = (this.lineage.value ??= new LineageState(view, this, memory));
-    if (isNew) lineage.views = new LineageViews(lineage);
+  private async prepare(view: LineageView, memory: Memory): Promise<void> {
+    await nextTask();
+    const lineage = new LineageState(view, this, memory);
     lineage.refresh(view);
-    if (view.isProject) this.project.value ??= new ProjectState(lineage, memory);
-    // A task of its own, as it makes the browser lay out the page.
-    if (isNew || focus) setTimeout(() => this.lineage.value === lineage && startOn(lineage, focus));
+    for (const part of [lineage.graph, lineage.counts]) {
+      await nextTask();
+      part.peek();
+    }
+    await nextTask();
+    lineage.views = new LineageViews(lineage);
+    this.lineage.value = lineage;
+    if (view.isProject) this.project.value = new ProjectState(lineage, memory);
+    await nextTask();
   }
 }

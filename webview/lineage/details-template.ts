@@ -1,6 +1,6 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { guard } from 'lit-html/directives/guard.js';
-import { keyed } from 'lit-html/directives/keyed.js';
+import { ref } from 'lit-html/directives/ref.js';
 import { phrase, t } from '../../src/common/language';
 import { isWithin, type Location, nameOf, relativeTo, type RepoPath } from '../../src/common/paths';
 import { branchLabel, firstLine, minuteText, pathLabel } from '../../src/common/wording';
@@ -180,7 +180,9 @@ export function detailsPane(state: LineageState, onMerge?: (change: Selection, b
         ? onMerge(selection, target)
         : tell({ type: 'merge', command: 'merge', revisions: [selection.revision], target }),
   };
-  const pane = html`<aside class="details" aria-label=${t('Details')}>
+  // Another revision's details start at their top. The elements stay, as the list of branches may be long.
+  const atTop = guard([stay, revision], () => ref((pane) => requestAnimationFrame(() => pane?.scrollTo(0, 0))));
+  return html`<aside class="details" aria-label=${t('Details')} ${atTop}>
     <div class="row title">
       <h2>${model.revisionName(revision)}: ${model.eventAt(selection)}</h2>
       <span class="quiet">${[info?.author, minuteText(info?.date)].filter(Boolean).join(', ')}</span>${close}
@@ -201,6 +203,4 @@ export function detailsPane(state: LineageState, onMerge?: (change: Selection, b
     }
     ${when(!model.isProject, () => unmergedSection(state, stay))}
   </aside>`;
-  // Another revision's details start at their top.
-  return html`${keyed(`${stay.id}:${revision}`, pane)}`;
 }

@@ -43,15 +43,22 @@ export function nextTask(): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve));
 }
 
-/** Runs `draw` at most once for each frame. */
+const FRAME_BUDGET_MS = 20;
+let drawnFrame = -1;
+
+/** Runs `draw` at most once for each frame. Where another drawing has used up the frame, it takes the next. */
 export function oncePerFrame(draw: () => void): () => void {
   let isRequested = false;
+  function inFrame(frame: number, mayWait: boolean): void {
+    if (mayWait && frame === drawnFrame && performance.now() - frame > FRAME_BUDGET_MS)
+      return void requestAnimationFrame((next) => inFrame(next, false));
+    drawnFrame = frame;
+    isRequested = false;
+    draw();
+  }
   return () => {
     if (isRequested) return;
     isRequested = true;
-    requestAnimationFrame(() => {
-      isRequested = false;
-      draw();
-    });
+    requestAnimationFrame((frame) => inFrame(frame, true));
   };
 }

@@ -30,8 +30,10 @@ export function summariseMerge(outcome: MergeOutcome, isForeseen: boolean): stri
   const { target, source, revisions, files, conflicts, remaining, revision } = outcome;
   if (revisions.length + conflicts.length === 0)
     return t('Nothing to merge into {target}.', { target: pathLabel(target) });
+  // A conflict may stop svn within the first revision.
+  const begun = revisions.length > 0 ? revisions : remaining.slice(0, 1);
   const facts = {
-    revisions: revisionsOfMerge(revisions),
+    revisions: revisionsOfMerge(begun),
     source: pathLabel(source),
     target: pathLabel(target),
     paths:
@@ -43,7 +45,7 @@ export function summariseMerge(outcome: MergeOutcome, isForeseen: boolean): stri
         ? t('no conflict')
         : t('{count, plural, one {# conflict} other {# conflicts}}', { count: conflicts.length }),
   };
-  const [foreseen, done] = revisions.every((one) => one < 0)
+  const [foreseen, done] = begun.some((one) => one < 0)
     ? [
         t('Would back {revisions} of {source} out of {target}: {paths}, {conflicts}.', facts),
         t('Backed {revisions} of {source} out of {target}: {paths}, {conflicts}.', facts),

@@ -2,7 +2,7 @@ import { unique } from '../common/collections';
 import { hasCode } from '../common/errors';
 import { isWithin, relativeTo, selfAndAncestors } from '../common/paths';
 import { Flag } from '../history/change-log';
-import { OTHER_PROPERTIES } from '../history/property-names';
+import { MERGEINFO, OTHER_PROPERTIES } from '../history/property-names';
 import { Guesser } from '../renames/guesses';
 import type { MergeChoice } from '../results/merging';
 import type { Question } from '../targets/question';
@@ -26,6 +26,8 @@ export interface Itinerary {
   /** The paths whose text or properties come from the source. */
   readonly edited: ReadonlySet<string>;
   readonly demands: Demands;
+  /** Whether the properties of a folder change. */
+  readonly editsFolders: boolean;
   readonly warnings: readonly string[];
 }
 
@@ -72,6 +74,26 @@ export class MergePlanner {
     return { ...plan, edited: own, warnings };
   }
 
+  /**
+   * What a checkout of ours needs to end with the record of a whole one. `svn` gives a record of its own to what lies in a
+   * half-filled folder, and takes it away again only if it equals the one above: not once that has changed, or has shallow ranges.
+   */
+  async demandsOfCheckout({ demands, editsFolders }: Itinerary): Promise<Demands> {
+    const { history } = this.pair.lineages;
+    const folders = unique(['', ...demands.present].flatMap(selfAndAncestors)).flatMap((path) => {
+      const version = versionBelow(history, this.target, path);
+      return version && history.isDirectory(version.arrival) ? { path, ...version } : [];
+    });
+    const hasShallowRanges = async (): Promise<boolean> => {
+      const { result } = await this.question.fetcher.read(MERGEINFO, (reader) =>
+        folders.map(({ arrival, revision }) => reader.valueOf(arrival, revision)),
+      );
+      return result.some((value) => value === undefined || value?.includes('*'));
+    };
+    if (!editsFolders && !(await hasShallowRanges())) return demands;
+    return { ...demands, listed: new Set([...demands.listed, ...folders.map(({ path }) => path)]) };
+  }
+
   /** What the conflicts of some revisions need. */
   async needs(chosen: readonly number[]): Promise<Needs> {
     const { pair, kinship, question, texts } = this;
@@ -90,7 +112,7 @@ export class MergePlanner {
   private async route(
     legs: readonly Leg[],
     edited: ReadonlySet<string>,
-  ): Promise<Pick<Itinerary, 'stages' | 'scope' | 'demands'>> {
+  ): Promise<Pick<Itinerary, 'stages' | 'scope' | 'demands' | 'editsFolders'>> {
     const tree = new TargetTree(this.pair.lineages.history, this.target, edited);
     const router = new Router(this.kinship, tree, (one, other) => this.areEqual(one, other));
     const stages: { leg: Leg; route: Route }[] = [];
@@ -106,7 +128,7 @@ export class MergePlanner {
     // A subtree with a record of its own has to be there to get the block.
     if (this.choice.mode === 'block')
       for (const { path } of this.rowsOf(legs)) this.demandNearest(router.demands, path);
-    return { stages, scope: router.scope, demands: router.demands };
+    return { stages, scope: router.scope, demands: router.demands, editsFolders: router.editsFolders };
   }
 
   /** Takes in all that the revisions touch on their way. */

@@ -33,7 +33,7 @@ export interface Scope {
 /** What a working copy must have for a merge, by its paths before the merge. */
 export interface Demands {
   readonly present: Set<string>;
-  /** Folders with all their children. Otherwise `svn` passes over a missing child without a conflict, and fails at a deleted one. */
+  /** Folders with all their children. Otherwise `svn` passes over a missing child without a conflict, fails at a deleted one, and records a change of a subfolder's properties as merged in part. */
   readonly listed: Set<string>;
   readonly whole: Set<string>;
   readonly moved: Set<string>;

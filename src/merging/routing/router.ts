@@ -44,6 +44,8 @@ export class Router {
     moved: new Set(),
     deleted: new Set(),
   };
+  /** Whether the properties of a folder change. */
+  editsFolders = false;
   private readonly notes = new FileNotes();
 
   constructor(
@@ -209,6 +211,8 @@ export class Router {
     for (const edit of survey.edits) {
       const { node, before, after } = edit;
       this.demand(node, 'present');
+      if (node.isDirectory && node.parent) this.demand(node.parent, 'listed');
+      this.editsFolders ||= node.isDirectory;
       scope.nodes.add(pathOf(node));
       this.notes.edited(edit);
       node.like = node.like && haveOneContent(tree.history, node.like, before) ? after : undefined;

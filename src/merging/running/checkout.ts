@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { readdirSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { groupBy, unique } from '../../common/collections';
@@ -13,7 +14,7 @@ import {
 } from '../../common/paths';
 import { urlOf } from '../../svn/urls';
 import type { WorkingCopyCommands } from '../../svn/working-copy-commands';
-import { exists, removeWhole } from '../../system/disk';
+import { exists, onDisk, removeWhole } from '../../system/disk';
 import { isSamePath, realPath } from '../../system/local-paths';
 import { namesIn } from '../../system/private-files';
 import { databaseOf } from '../../targets/working-copies';
@@ -62,6 +63,11 @@ export async function dropIfIdle(wc: WorkingCopyCommands): Promise<boolean> {
   return true;
 }
 
+function hasSubfolders(wc: WorkingCopyCommands, path: string): boolean {
+  const entries = readdirSync(onDisk(wc.fileAt(path)), { withFileTypes: true });
+  return entries.some((entry) => entry.isDirectory() && entry.name !== '.svn');
+}
+
 /** Checks out what a merge needs of a branch, beside what is there. `isInBranch` says which paths the branch has. */
 export async function provide(
   wc: WorkingCopyCommands,
@@ -85,12 +91,13 @@ export async function provide(
   const depths = await wc.info(isNew ? [] : [...listed, ...whole].filter((path) => wc.has(path)));
   const isShallow = (path: string): boolean => (depths.get(path)?.depth ?? 'empty') === 'empty';
   // Setting a lesser depth would crop the folders inside, which may hold work.
+  const unlisted = listed.filter(isShallow);
   const deep = [
     ...whole.filter((path) => depths.get(path)?.depth !== 'infinity'),
-    ...listed.filter((path) => depths.has(path) && isShallow(path)),
+    ...unlisted.filter((path) => depths.has(path) && hasSubfolders(wc, path)),
   ];
   const isInDeep = (path: string): boolean => selfAndAncestors(path).some((above) => deep.includes(above));
-  const folders = unique([...listed.filter((path) => !depths.has(path)), ...crowded]).filter((path) => !isInDeep(path));
+  const folders = unique([...unlisted, ...crowded]).filter((path) => !isInDeep(path));
   await wc.update(
     branch.revision,
     folders.sort((a, b) => segmentsOf(a).length - segmentsOf(b).length),

@@ -69,7 +69,7 @@ export class MergeRun {
     const { site, plan, planner } = this;
     const { wc, journal, entries } = site;
     if (site.isCheckout) {
-      await this.provideIn(wc, plan.demands);
+      await this.provideIn(wc, await planner.demandsOfCheckout(plan));
       site.statuses = await wc.status();
     }
     await this.check(true);
@@ -138,7 +138,7 @@ export class MergeRun {
         isCheckedOut(wc.top) || !site.isCheckout
           ? await saveState(wc, site.place.target, site.statuses, plan.scope, folder)
           : { scope: plan.scope, saved: [] };
-      const { present, listed, whole } = plan.demands;
+      const { present, listed, whole } = await this.planner.demandsOfCheckout(plan);
       const earlier = state.saved.flatMap(({ path, movedFrom }) => [path, parentOf(path), movedFrom ?? '']);
       const moved = state.saved.flatMap((entry) =>
         isScheduled(entry) ? [entry.path, entry.movedFrom ?? entry.path] : [],

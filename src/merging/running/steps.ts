@@ -49,14 +49,28 @@ function inheritedFrom(before: string, after: string, branches: readonly RepoPat
   return lines.join('\n');
 }
 
-/** Ranges in a row that go by path are one call, whose record says how far it got. Their routes are alike. */
+const goesForward = ({ leg }: Stage): boolean => leg.revisions.every((revision) => revision > 0);
+
+/** Whether it goes by path but for true conflicts, none of them at what the stages before it add. */
+function canEnd(batch: readonly Stage[], { route: { steps } }: Stage): boolean {
+  const isAdded = (path: string): boolean =>
+    batch.some(({ route }) => route.files.some((file) => file.action === 'added' && file.path === path));
+  return steps.every(
+    (step) =>
+      step.kind === 'merge' &&
+      step.path === '' &&
+      step.diversions.every(({ path, conflict }) => conflict !== undefined && !isAdded(path)),
+  );
+}
+
+/** Ranges in a row that go by path are one call, whose record says how far it got. The steps of the last serve for all. */
 function batchesOf(stages: Itinerary['stages']): Stage[][] {
-  const joins = (stage: Stage | undefined): boolean =>
-    stage !== undefined && isByPath(stage.route) && stage.leg.revisions.every((revision) => revision > 0);
   const batches: Stage[][] = [];
   for (const stage of stages) {
-    const last = batches.at(-1);
-    if (last && last.length < RANGES_PER_CALL && joins(last[0]) && joins(stage)) last.push(stage);
+    const batch = batches.at(-1) ?? [];
+    const last = batch.at(-1);
+    const isOpen = last !== undefined && batch.length < RANGES_PER_CALL && isByPath(last.route) && goesForward(last);
+    if (isOpen && goesForward(stage) && canEnd(batch, stage)) batch.push(stage);
     else batches.push([stage]);
   }
   return batches;
@@ -87,8 +101,8 @@ export class StepRunner {
     for (const batch of batchesOf(stages)) {
       const legs = batch.map(({ leg }) => leg);
       this.mayHaveConflicts = false;
-      this.isPartlyMerged = await this.foreseesConflictInRecorded(batch);
-      for (const step of batch[0]?.route.steps ?? []) {
+      this.isPartlyMerged = await this.foreseesConflictInRecorded(batch.at(-1));
+      for (const step of batch.at(-1)?.route.steps ?? []) {
         if (this.signal?.aborted) throw cancellation();
         await this.take(step, legs);
       }
@@ -104,7 +118,7 @@ export class StepRunner {
   }
 
   /** Where a folder alone has a revision on record, `svn` does not look for the children that it lacks. */
-  private async foreseesConflictInRecorded([stage]: readonly Stage[]): Promise<boolean> {
+  private async foreseesConflictInRecorded(stage: Stage | undefined): Promise<boolean> {
     const diversions = stage?.route.steps.flatMap((step) => (step.kind === 'merge' ? step.diversions : [])) ?? [];
     if (!stage || diversions.every(({ conflict }) => conflict === undefined)) return false;
     const shallow = [...(await this.wc.mergeinfo()).values()]

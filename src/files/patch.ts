@@ -6,7 +6,7 @@ import { pathLabel } from '../common/wording';
 import { MOST_OPENED_FILES } from '../protocol';
 import type { FileDiff, FilePatch } from '../results/log';
 import type { Question } from '../targets/question';
-import type { ResolvedTarget } from '../targets/resolved-target';
+import { checkRevisionExists, type ResolvedTarget } from '../targets/resolved-target';
 import { isBinary, splitLines } from '../texts/decoding';
 import { Texts } from '../texts/texts';
 import { unifiedDiff } from '../texts/unified-diff';
@@ -52,14 +52,7 @@ export async function patchOf(
   { revision, encoding }: PatchRequest,
 ): Promise<FilePatch[]> {
   const { snapshot } = resolved;
-  if (revision > snapshot.revision)
-    throw new LineageError(
-      'not-found',
-      t('There is no r{revision}. The newest revision is r{snapshotRevision}.', {
-        revision,
-        snapshotRevision: snapshot.revision,
-      }),
-    );
+  checkRevisionExists(resolved, revision);
   const rows = await logOf(resolved, question, { ranges: [[revision, revision]] });
   const tops = [resolved.path, ...rows.map(({ path }) => path)];
   const files: FileDiff[] = [];

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { join } from 'node:path';
 import { LineageError, problemOf } from '../common/errors';
 import { t } from '../common/language';
@@ -20,6 +21,8 @@ import { asIfUpdated } from '../targets/working-tree';
 import { pairOf } from '../verdicts/branch-pair';
 import { MergePlanner } from './merge-route';
 import { checkoutFor, checkoutsIn } from './running/checkout';
+import { runDry } from './running/dry-run';
+import { runInEarnest } from './running/real-run';
 import { isChanged } from './running/local-state';
 import { MergeJournal } from './running/merge-journal';
 import { emptyOutcome, MergeRun, type RunOptions } from './running/merge-run';
@@ -58,7 +61,7 @@ export class Merges {
     const { source, target, site } = await this.meet(request, context);
     const { run, warnings } = await this.prepare(source, target, site, request, context);
     return run
-      ? run.dry(request.withTexts ?? false)
+      ? runDry(run, request.withTexts ?? false)
       : { outcome: { ...emptyOutcome(site, source.path), warnings }, previews: [] };
   }
 
@@ -182,7 +185,7 @@ export class Merges {
       }
       const { run, warnings } = await this.prepare(source, target, site, request, context);
       const count = site.entries.length;
-      await run?.inEarnest();
+      if (run) await runInEarnest(run);
       const isNew = site.entries.length > count || request.continues;
       const outcome = isNew ? await site.outcome(site.lastMerge) : emptyOutcome(site, source.path);
       const told = { ...outcome, warnings: run?.warnings ?? warnings };
@@ -258,6 +261,13 @@ export class Merges {
     request: MergeRequest,
     context: CallContext,
   ): Promise<{ source: ResolvedTarget; target: ResolvedTarget; site: MergeSite }> {
+    // svn goes through the working copy while the index is read. What is wrong with the target shows below.
+    const folder = request.target.kind === 'local' ? realPath(request.target.path) : undefined;
+    const ahead =
+      folder === undefined || workingCopyRootOf(folder) === undefined
+        ? undefined
+        : new WorkingCopyCommands(this.environment().svn, folder, '').status().catch(() => undefined);
+    if (ahead) await setImmediate();
     const isPegged = request.source.kind !== 'local' || request.source.peg !== undefined;
     const [source, given] = await Promise.all([
       isPegged ? this.targets.resolve(request.source) : this.newest(request.source),
@@ -297,7 +307,8 @@ export class Merges {
       ? join(local.infoPath, ...segmentsOf(relativeTo(path, given.path)))
       : checkoutFor(this.cacheDirectory, rootUrl, path);
     const site = this.siteAt(local?.root ?? top, top, rootUrl, path, context);
-    await site.read();
+    const statuses = await ahead;
+    await site.read(top === folder ? statuses : undefined);
     if (await site.dropIfIdle()) site.statuses = new Map();
     return { source, target, site };
   }

@@ -39,8 +39,25 @@ export async function targetIn(svn: Svn, directory: LocalPath, ...below: string[
   return { cwd, argument: path === '.' ? path : literal(path) };
 }
 
-/** So many paths of the usual length fit on a command line of Windows. */
-const PATHS_PER_CALL = 80;
+/** Of the paths on one command line. Windows takes 32,767 characters in all, and macOS 262,144 bytes with the environment. */
+const MOST_BYTES = process.platform === 'win32' ? 24_000 : 100_000;
+/** For its quotes, its space and its pointer. */
+const BYTES_PER_ARGUMENT = 10;
+
+function inCommandLines(names: readonly string[]): string[][] {
+  const lines: string[][] = [];
+  let room = 0;
+  for (const name of names) {
+    const size = Buffer.byteLength(name) + BYTES_PER_ARGUMENT;
+    if (size > room) {
+      lines.push([]);
+      room = MOST_BYTES;
+    }
+    lines.at(-1)?.push(name);
+    room -= size;
+  }
+  return lines;
+}
 
 /** Runs one command on any number of paths below a directory. */
 export async function runOnPaths(
@@ -51,13 +68,9 @@ export async function runOnPaths(
   call: Call = {},
 ): Promise<{ output: Buffer; cwd: LocalPath }[]> {
   const results: { output: Buffer; cwd: LocalPath }[] = [];
-  for (let start = 0; start < paths.length; start += PATHS_PER_CALL) {
-    const targets = await Promise.all(
-      paths.slice(start, start + PATHS_PER_CALL).map((path) => targetIn(svn, directory, path)),
-    );
-    const cwd = targets[0]?.cwd ?? directory;
-    const output = await svn.run([...command, ...targets.map(({ argument }) => argument)], { ...call, cwd });
-    results.push({ output, cwd });
-  }
+  const targets = await Promise.all(paths.map((path) => targetIn(svn, directory, path)));
+  const cwd = targets[0]?.cwd ?? directory;
+  for (const line of inCommandLines(targets.map(({ argument }) => argument)))
+    results.push({ output: await svn.run([...command, ...line], { ...call, cwd }), cwd });
   return results;
 }

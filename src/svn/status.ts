@@ -64,14 +64,22 @@ export async function localStatus(
   );
 }
 
-/** Of paths below a directory, changed or not. One inside an unversioned folder has none. */
+/** Of paths below a directory. One inside an unversioned folder has none. */
 export async function statusOfPaths(
   svn: Svn,
   directory: LocalPath,
   paths: readonly string[],
   depth: 'empty' | 'infinity',
+  shown: 'all' | 'changed' = 'all',
 ): Promise<LocalStatus[]> {
-  const args = ['status', '--xml', '--verbose', '--no-ignore', '--ignore-externals', `--depth=${depth}`];
+  const args = [
+    'status',
+    '--xml',
+    ...(shown === 'all' ? ['--verbose'] : []),
+    '--no-ignore',
+    '--ignore-externals',
+    `--depth=${depth}`,
+  ];
   return (await runOnPaths(svn, directory, args, paths)).flatMap(({ output, cwd }) => statusesIn(output, cwd));
 }
 

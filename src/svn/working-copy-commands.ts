@@ -34,6 +34,8 @@ export interface MergeReport {
   readonly isStopped: boolean;
   /** What it said of paths that it passed over, in the user's language. */
   readonly skipped: readonly string[];
+  /** The paths that it said it changed, as far as the system's code page can spell them. */
+  readonly changed: readonly string[];
 }
 
 export type Resolution = 'working' | 'mine-full' | 'theirs-full';
@@ -63,8 +65,14 @@ export class WorkingCopyCommands {
   /** Of some paths, or of all that is changed, unversioned or ignored. */
   async status(paths?: readonly string[]): Promise<Statuses> {
     const { svn, top } = this;
-    const all = await (paths ? statusOfPaths(svn, top, paths, 'empty') : localStatus(svn, top, 'infinity', 'all'));
-    return new Map(all.map((status) => [pathFrom(top, status.path) ?? '', status]));
+    return this.byPath(
+      await (paths ? statusOfPaths(svn, top, paths, 'empty') : localStatus(svn, top, 'infinity', 'all')),
+    );
+  }
+
+  /** That part of the whole status which is at, or also below, some paths. */
+  async changesAt(paths: readonly string[], depth: 'empty' | 'infinity'): Promise<Statuses> {
+    return this.byPath(await statusOfPaths(this.svn, this.top, paths, depth, 'changed'));
   }
 
   async info(paths: readonly string[], depth: 'empty' | 'infinity' = 'empty'): Promise<Map<string, NodeInfo>> {
@@ -198,6 +206,10 @@ export class WorkingCopyCommands {
     return { url: this.rootUrl, signal: this.signal, slow: true };
   }
 
+  private byPath(statuses: readonly LocalStatus[]): Statuses {
+    return new Map(statuses.map((status) => [pathFrom(this.top, status.path) ?? '', status]));
+  }
+
   private urlOf({ path, revision }: Location): string {
     return pegged(this.rootUrl, path, revision);
   }
@@ -206,15 +218,18 @@ export class WorkingCopyCommands {
     try {
       const output = await this.run(['merge', '--accept=postpone', ...args, await this.unpegged(path)], this.remote);
       const lines = decodeSystemText(output).split(/\r?\n/);
+      const changes = lines.filter((line) => /^[ A-Z]{4} /.test(line));
+      const { cwd } = await targetIn(this.svn, this.top);
       return {
-        hasConflicts: lines.some((line) => /^[ A-Z]{4} /.test(line) && line.slice(0, 4).includes('C')),
+        changed: changes.map((line) => pathFrom(this.top, resolve(cwd, line.slice(5))) ?? line),
+        hasConflicts: changes.some((line) => line.slice(0, 4).includes('C')),
         isStopped: false,
         skipped: lines.filter((line) => !/^([ A-Z]{4} |--- | )/.test(line) && /['"«»“”]/.test(line)),
       };
     } catch (error) {
       // svn 1.14 fails an assertion as it sorts its conflicts, if the top has one of several. The merge is made by then.
       if (hasCode(error, 'conflict') || messageOf(error).includes('svn_path_compare_paths'))
-        return { hasConflicts: true, isStopped: true, skipped: [] };
+        return { hasConflicts: true, isStopped: true, skipped: [], changed: [] };
       throw error;
     }
   }

@@ -50,6 +50,31 @@ test('a fix is merged where its file lives on, though the source has deleted it 
   expect(repo.cat('branches/b/a.c')).toBe(lines('fixed'));
 });
 
+test.each([
+  ['the source takes back a merge', [setProperty('trunk', 'svn:mergeinfo', null)], '/other:1', '. - /trunk:4'],
+  ['the target has a shallow range', [], '/other:1*', '. - /other:1*\n/trunk:4'],
+  ['a property of a folder changes', [setProperty('trunk/d', 'colour', 'blue')], '/other:1', '. - /other:1\n/trunk:4'],
+])('a checkout of a few paths ends with the record of a whole one where %s', async (_, steps, earlier, record) => {
+  const [first, branching] = start();
+  const repo = repository(first, setProperty('trunk', 'svn:mergeinfo', earlier), branching);
+  repo.commit([...steps, put('trunk/d/b.c', lines('fixed'))]);
+  const whole = repo.workingCopy('branches/b');
+  svn(whole, 'merge', '-c4', '^/trunk');
+  const { workingCopy } = await mergingIn(repo).merge('branches/b', { spans: spansOf(4) });
+  const recordIn = (folder) => svn(folder, 'propget', '-R', 'svn:mergeinfo').split(/\r?\n/).filter(Boolean).sort();
+  expect(recordIn(workingCopy)).toEqual(recordIn(whole));
+  expect(recordIn(whole)).toEqual(expect.arrayContaining(record.split('\n')));
+});
+
+test('every change that svn passes over as merged in part is named', async () => {
+  const repo = repository(...start(), put('trunk/c.c', lines()), [remove('branches/b/a.c')]);
+  repo.commit(['a.c', 'c.c', 'd/b.c'].map((path) => put(`trunk/${path}`, lines('fixed'))));
+  repo.commit(setProperty('branches/b', 'svn:mergeinfo', '/trunk:5*'));
+  const { warnings, files } = await mergingIn(repo).merge(repo.workingCopy('branches/b'), { spans: spansOf(5) });
+  expect(warnings.map((warning) => /^trunk\/(\S+) .* svn passed over/.exec(warning)?.[1])).toEqual(['a.c', 'c.c']);
+  expect(files.map(({ path }) => path)).toEqual(['branches/b/d/b.c']);
+});
+
 describe('a conflict names what it needs', () => {
   test('the revisions that wrote its lines, and theirs in other files, and no others', async () => {
     const repo = repository(

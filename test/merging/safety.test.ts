@@ -17,6 +17,7 @@ import {
   repository,
   runThere,
   scratch,
+  setProperty,
   svn,
 } from '../support/repository';
 import { faultyLine, svnserve } from '../support/servers';
@@ -79,6 +80,19 @@ describe('uncommitted work', () => {
     expect((await resume(folder, { commit: true })).error.message).toContain('your own edits');
     await undo(folder);
     expect(stateOf(folder)).toEqual(before);
+  });
+
+  test('that is saved while the merge is being planned stops it too', async () => {
+    const { repo, folder, call } = project();
+    // The planning reads this record, after the status.
+    repo.commit(setProperty('branches/b', 'svn:mergeinfo', '/trunk:2'));
+    svn(folder, 'update');
+    repo.client.log.push = (line) => {
+      if (/^svn proplist .*branches\/b@/.test(line)) write(folder, 'x.c', lines('first', 'mine'));
+      return 1;
+    };
+    await expect(call('merge', folder, fix)).rejects.toThrow(/you have edited.*x\.c/);
+    expect(statusOf(folder)).toEqual(['M x.c']);
   });
 
   test('that was made since keeps the merge from being undone, unless forced, and is then kept', async () => {

@@ -2,7 +2,15 @@ import { createHash } from 'node:crypto';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as v from 'valibot';
-import { isWithin, parentOf, relativeTo, type RepoPath, segmentsOf, selfAndAncestors } from '../../common/paths';
+import {
+  compareUtf8,
+  isWithin,
+  parentOf,
+  relativeTo,
+  type RepoPath,
+  segmentsOf,
+  selfAndAncestors,
+} from '../../common/paths';
 import type { LocalPath } from '../../common/paths';
 import { listLocalProperties, pathFrom, readExactProperties } from '../../svn/local-files';
 import type { LocalStatus } from '../../svn/status';
@@ -11,6 +19,9 @@ import { copyWhole, digestOfWhole, onDisk, ownStatOf, removeWhole } from '../../
 import { innerPath } from '../../system/journal';
 import type { Scope } from '../routing/route';
 import { PARKING } from '../routing/router';
+
+/** For more paths, it is quicker to go through all. */
+const MOST_READ_SINGLY = 300;
 
 export const pathSchema = v.union([v.literal(''), innerPath]);
 
@@ -62,6 +73,20 @@ export function isInScope(scope: Scope, path: string): boolean {
 }
 
 const byDepth = (one: string, other: string): number => segmentsOf(one).length - segmentsOf(other).length;
+
+/** Reads the scope again, and keeps what is known of the rest. Going through a large working copy takes long. */
+export async function statusesAgain(wc: WorkingCopyCommands, known: Statuses, scope: Scope): Promise<Statuses> {
+  if (scope.nodes.size + scope.trees.size > MOST_READ_SINGLY) return wc.status();
+  const parts = await Promise.all([
+    wc.changesAt([...scope.nodes], 'empty'),
+    wc.changesAt([...scope.trees], 'infinity'),
+  ]);
+  const fresh = parts.flatMap((part) => [...part]);
+  // svn misspells the other end of a move that lies outside the path that it was asked about.
+  if (fresh.some(([, { movedFrom, movedTo }]) => movedFrom ?? movedTo)) return wc.status();
+  const rest = [...known].filter(([path]) => !isInScope(scope, path));
+  return new Map([...rest, ...fresh].sort(([a], [b]) => compareUtf8(a, b)));
+}
 
 /** An addition or a move can only be reverted whole, so the scope grows by each that it reaches into. */
 function closed(wc: WorkingCopyCommands, statuses: Statuses, scope: Scope): Scope {

@@ -1,41 +1,17 @@
-import { join } from 'node:path';
 import { unique } from '../../common/collections';
-import { isServerFailure, LineageError, problemOf } from '../../common/errors';
-import { languageInUse, t } from '../../common/language';
-import { joinPath, parentOf, relativeTo, selfAndAncestors } from '../../common/paths';
-import { sentences } from '../../common/wording';
+import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
+import { joinPath } from '../../common/paths';
 import { failedMerge } from '../../merge-descriptions';
-import type { MergeConflict, MergedFile, MergeOutcome, MergePreview } from '../../results/merging';
-import { inStage } from '../../svn/stage';
-import { UNCHANGED } from '../../svn/status';
+import type { MergeOutcome } from '../../results/merging';
 import { urlOf } from '../../svn/urls';
 import { type Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
-import { ownStatOf, readBytes, removeWhole } from '../../system/disk';
-import type { Span } from '../../verdicts/change-query';
-import type { Leg } from '../legs';
-import { mergeMessageOf } from '../merge-message';
 import type { Itinerary, MergePlanner } from '../merge-route';
-import type { Route } from '../routing/route';
 import { isCheckedOut, provide } from './checkout';
-import { conflictsIn } from './conflicts';
-import {
-  fingerprintsOf,
-  hasOwnProperties,
-  isChanged,
-  isConflicted,
-  isInTrees,
-  isScheduled,
-  isUnversioned,
-  type LocalState,
-  remakeState,
-  saveState,
-} from './local-state';
-import type { Entry } from './merge-journal';
+import { isChanged, isConflicted, isInTrees, statusesAgain } from './local-state';
 import { type MergeSite, notOnlyTheMerge } from './merge-site';
 import { checkReady, named } from './readiness';
 import { type Progress, StepRunner } from './steps';
-
-const PREVIEWED = { files: 500, bytes: 2 * 1024 * 1024 };
 
 export interface RunOptions {
   readonly allowLocalEdits?: boolean;
@@ -44,155 +20,23 @@ export interface RunOptions {
   readonly continues?: boolean;
 }
 
-type Findings = Pick<Entry, 'revisions' | 'remaining' | 'remainingSpans' | 'files' | 'conflicts' | 'message'>;
-
-function spanOf({ asked }: Leg): Span[] {
-  return 'from' in asked ? [[Math.min(asked.from, asked.to) + 1, Math.max(asked.from, asked.to)]] : [];
-}
-
-/** One merge into one target. A dry run is the same run, in a replica of the paths concerned. */
+/** One merge into one target: what the real run and the dry run have in common. */
 export class MergeRun {
   readonly warnings: string[];
   /** The user's own edits among what the merge changes. */
-  private mixedWith: string[] = [];
+  mixedWith: string[] = [];
 
   constructor(
-    private readonly site: MergeSite,
-    private readonly planner: MergePlanner,
-    private readonly plan: Itinerary,
-    private readonly options: RunOptions,
+    readonly site: MergeSite,
+    readonly planner: MergePlanner,
+    readonly plan: Itinerary,
+    readonly options: RunOptions,
   ) {
     this.warnings = options.continues ? [] : [...plan.warnings];
   }
 
-  async inEarnest(): Promise<void> {
-    const { site, plan, planner } = this;
-    const { wc, journal, entries } = site;
-    if (site.isCheckout) {
-      await this.provideIn(wc, await planner.demandsOfCheckout(plan));
-      site.statuses = await wc.status();
-    }
-    await this.check(true);
-    if (planner.choice.mode === 'block') for (const path of (await wc.mergeinfo()).keys()) plan.scope.nodes.add(path);
-    const before = site.statuses;
-    const folder = journal.folderOf(entries.length);
-    await removeWhole(folder);
-    const { scope, saved } = await saveState(wc, site.place.target, before, plan.scope, folder);
-    const earlier = await fingerprintsOf(wc, before, scope);
-    const entry: Entry = {
-      isRunning: true,
-      continues: this.options.continues ?? false,
-      source: planner.pair.places[0],
-      choice: { ...planner.choice, spans: planner.choice.spans?.map(([first, last]) => [first, last]) },
-      nodes: [...scope.nodes],
-      trees: [...scope.trees],
-      saved: [...saved],
-      after: [...earlier],
-      changed: [],
-      mixedWith: this.mixedWith,
-      language: languageInUse()?.tag,
-      editedBefore: this.options.continues ? await site.editedSince() : [],
-      ...{ revisions: [], remaining: [], remainingSpans: [], message: '', files: [], conflicts: [] },
-    };
-    await site.write([...entries, entry]);
-    try {
-      await journal.whileWorking(async () => {
-        const progress = await this.stepsIn(wc, before);
-        const after = (site.statuses = await wc.status());
-        // svn may also tidy the record of folders that the changes do not touch.
-        for (const [path, status] of after) if (hasOwnProperties(status) && !before.has(path)) scope.nodes.add(path);
-        const [prints, findings] = await Promise.all([
-          fingerprintsOf(wc, after, scope),
-          this.findingsIn(wc, before, after, progress),
-        ]);
-        const changed = [...prints].flatMap(([path, print]) =>
-          earlier.get(path) === print || isUnversioned(after.get(path) ?? { item: '' }) ? [] : path,
-        );
-        const isIdle =
-          changed.length + findings.conflicts.length === 0 && !entry.continues && earlier.size === prints.size;
-        if (isIdle) this.warnings.push(t('That changed nothing.'));
-        await site.write(
-          isIdle
-            ? entries
-            : [
-                ...entries,
-                { ...entry, ...findings, isRunning: false, nodes: [...scope.nodes], after: [...prints], changed },
-              ],
-        );
-      });
-    } catch (error) {
-      throw await this.takenBack(error);
-    }
-  }
-
-  async dry(withPreview: boolean): Promise<{ outcome: MergeOutcome; previews: MergePreview[] }> {
-    const { site, plan } = this;
-    const { wc } = site;
-    await this.check(!site.isCheckout);
-    return inStage(async (stage) => {
-      const [replica, folder] = [
-        new WorkingCopyCommands(wc.svn, join(stage, 'w'), wc.rootUrl, this.planner.question.context.signal),
-        join(stage, 'kept'),
-      ];
-      const state: LocalState =
-        isCheckedOut(wc.top) || !site.isCheckout
-          ? await saveState(wc, site.place.target, site.statuses, plan.scope, folder)
-          : { scope: plan.scope, saved: [] };
-      const { present, listed, whole } = await this.planner.demandsOfCheckout(plan);
-      const earlier = state.saved.flatMap(({ path, movedFrom }) => [path, parentOf(path), movedFrom ?? '']);
-      const moved = state.saved.flatMap((entry) =>
-        isScheduled(entry) ? [entry.path, entry.movedFrom ?? entry.path] : [],
-      );
-      await this.provideIn(replica, {
-        present: new Set([...present, ...earlier]),
-        listed: new Set([...listed, ...moved.map(parentOf)]),
-        whole: new Set([...whole, ...moved]),
-      });
-      await remakeState(replica, state, folder);
-      const before = await replica.status();
-      const read = async (path: string | undefined): Promise<Uint8Array | null> => {
-        const stat = path === undefined ? undefined : ownStatOf(replica.fileAt(path));
-        return stat?.isFile() && stat.size <= PREVIEWED.bytes ? readBytes(replica.fileAt(path ?? '')) : null;
-      };
-      const shown = withPreview
-        ? unique(plan.stages.flatMap(({ route }) => route.files.flatMap(({ firstPath }) => firstPath ?? []))).slice(
-            0,
-            PREVIEWED.files,
-          )
-        : [];
-      const old = new Map(await Promise.all(shown.map(async (path) => [path, await read(path)] as const)));
-      const progress = await this.stepsIn(replica, before);
-      const findings = await this.findingsIn(replica, before, await replica.status(), progress);
-      const files = withPreview ? (plan.stages[progress.begun - 1]?.route.files ?? []) : [];
-      const previews = await Promise.all(
-        files
-          .filter(({ kind, firstPath }) => kind === 'file' && (firstPath === undefined || old.has(firstPath)))
-          .slice(0, PREVIEWED.files)
-          .map(async ({ path, firstPath, action }) => ({
-            path: joinPath(site.place.target, path),
-            before: old.get(firstPath ?? '') ?? null,
-            after: action === 'deleted' ? null : await read(path),
-          })),
-      );
-      const { revisions, remaining, conflicts, message } = findings;
-      const needs = unique(conflicts.flatMap((conflict) => conflict.needs)).sort((a, b) => a - b);
-      const outcome = {
-        ...emptyOutcome(site, this.planner.source.path),
-        revisions,
-        remaining,
-        files: findings.files,
-        conflicts,
-        needs,
-        message,
-        warnings: this.warnings,
-      };
-      return { outcome, previews };
-    });
-  }
-
-  private async check(isOnDisk: boolean): Promise<void> {
+  async check(isOnDisk: boolean): Promise<void> {
     const { site, plan, planner, options } = this;
-    const { statuses } = site;
     const { lineages, located } = planner.pair;
     const mustBeCurrent = options.commit === true || planner.choice.mode === 'back out';
     const facts = {
@@ -202,7 +46,15 @@ export class MergeRun {
       head: located.snapshot.revision,
       mustBeCurrent,
     };
-    if (isOnDisk) await checkReady(site.wc, statuses, plan, facts);
+    if (isOnDisk) {
+      // The planning may have waited long for the server, while the user went on working.
+      const [now] = await Promise.all([
+        statusesAgain(site.wc, site.statuses, plan.scope),
+        checkReady(site.wc, site.statuses, plan, facts),
+      ]);
+      site.statuses = now;
+    }
+    const { statuses } = site;
     const own = await site.ownPaths();
     const merged = new Set(options.continues ? site.entries.flatMap(({ changed }) => changed) : []);
     const users = [...statuses]
@@ -231,7 +83,7 @@ export class MergeRun {
       );
   }
 
-  private provideIn(wc: WorkingCopyCommands, demands: Parameters<typeof provide>[2]): Promise<void> {
+  provideIn(wc: WorkingCopyCommands, demands: Parameters<typeof provide>[2]): Promise<void> {
     const { lineages, located } = this.planner.pair;
     const branch = { path: this.site.place.target, revision: located.snapshot.revision };
     const isInBranch = (path: string): boolean =>
@@ -239,7 +91,7 @@ export class MergeRun {
     return provide(wc, branch, demands, isInBranch);
   }
 
-  private async stepsIn(wc: WorkingCopyCommands, before: Statuses): Promise<Progress> {
+  async stepsIn(wc: WorkingCopyCommands, before: Statuses): Promise<Progress> {
     const { pair, choice, question } = this.planner;
     const conflicted = new Set([...before].flatMap(([path, status]) => (isConflicted(status) ? path : [])));
     const last = Math.max(pair.places[0].revision, ...this.plan.stages.map(({ leg }) => leg.after.revision));
@@ -264,99 +116,6 @@ export class MergeRun {
         ),
       );
     return progress;
-  }
-
-  private async findingsIn(
-    wc: WorkingCopyCommands,
-    before: Statuses,
-    after: Statuses,
-    { begun, unreached }: Progress,
-  ): Promise<Findings> {
-    const { site, plan, planner } = this;
-    const { target } = site.place;
-    const done = plan.stages.slice(0, begun);
-    const waiting = plan.stages.slice(unreached.length > 0 ? begun - 1 : begun).map(({ leg }) => leg);
-    const revisions = done.flatMap(({ leg }) => leg.revisions).filter((revision) => !unreached.includes(revision));
-    const route = done.at(-1)?.route;
-    const fresh = new Map([...after].filter(([path]) => !isConflicted(before.get(path) ?? UNCHANGED)));
-    const earlier = this.options.continues ? site.lastMerge.flatMap((entry) => entry.revisions) : [];
-    const [conflicts, message] = await Promise.all([
-      conflictsIn(wc, target, fresh).then((found) => (route ? this.explained(found, route, revisions) : [])),
-      mergeMessageOf(planner.source, planner.question, {
-        mode: planner.choice.mode,
-        target,
-        revisions: [...earlier, ...revisions],
-      }),
-    ]);
-    const isRefused = (path: string): boolean =>
-      after.get(path)?.treeConflicted === true && !isScheduled(after.get(path) ?? UNCHANGED);
-    const files = (route?.files ?? [])
-      .filter(({ path, action }) =>
-        action === 'modified'
-          ? isChanged(after.get(path) ?? UNCHANGED)
-          : wc.has(path) === (action !== 'deleted') && !selfAndAncestors(path).some(isRefused),
-      )
-      .map(({ path, from, action, kind, movedFrom, reason, isGuess }): MergedFile => ({
-        path: joinPath(target, path),
-        from,
-        action,
-        kind,
-        movedFrom: movedFrom === null ? null : joinPath(target, movedFrom),
-        reason,
-        isGuess,
-      }));
-    const remaining = waiting.flatMap((leg) => leg.revisions).filter((revision) => !revisions.includes(revision));
-    return {
-      revisions,
-      remaining,
-      remainingSpans: waiting.flatMap(spanOf).map(([first, last]) => [first, last]),
-      files,
-      conflicts,
-      message,
-    };
-  }
-
-  private async explained(
-    conflicts: readonly MergeConflict[],
-    route: Route,
-    revisions: readonly number[],
-  ): Promise<Entry['conflicts']> {
-    if (conflicts.length === 0) return [];
-    const reasons = new Map(
-      route.steps.flatMap((step) =>
-        step.kind === 'merge' ? step.diversions.map(({ path, conflict }) => [path, conflict]) : [],
-      ),
-    );
-    const finder = await this.planner.needs(revisions);
-    const explained: Entry['conflicts'] = [];
-    for (const { kind, path, reason } of conflicts) {
-      const below = relativeTo(path, this.site.place.target);
-      const own = route.files.find((file) => file.path === below && file.action !== 'added')?.version;
-      const versions = (kind === 'tree' ? route.strays.get(below) : undefined) ?? (own ? [own] : []);
-      const needs = await (kind === 'property' && own ? finder.ofProperties(own) : finder.ofFiles(versions)).catch(
-        (error: unknown) => {
-          if (!isServerFailure(error)) throw error;
-          finder.isComplete = false;
-          return [];
-        },
-      );
-      explained.push({ kind, path, reason: (kind === 'tree' ? reasons.get(below) : undefined) ?? reason, needs });
-    }
-    if (!finder.isComplete)
-      this.warnings.push(
-        t('Not all earlier versions were read, so the conflicts may need more revisions than are named.'),
-      );
-    return explained;
-  }
-
-  private async takenBack(error: unknown): Promise<LineageError> {
-    const { code, message, url } = problemOf(error);
-    try {
-      await this.site.takeBackLastRun();
-      return new LineageError(code, t('{message} The working copy is as it was.', { message }), url);
-    } catch {
-      return new LineageError('interrupted', sentences([message, this.site.interruption.message]), url);
-    }
   }
 }
 

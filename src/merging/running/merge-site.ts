@@ -42,8 +42,8 @@ export class MergeSite {
     );
   }
 
-  /** Merges that another tool has committed or reverted since are no longer ours. */
-  async read(): Promise<void> {
+  /** Merges that another tool has committed or reverted since are no longer ours. `ahead` is a status that was read just before. */
+  async read(ahead?: Statuses): Promise<void> {
     const { wc, journal } = this;
     if (this.isCheckout && !isCheckedOut(wc.top)) return;
     const notes = await journal.read();
@@ -53,7 +53,7 @@ export class MergeSite {
         'locked',
         t('Process {pid} is merging into {top}. Try again when it has ended.', { pid: notes.pid, top: wc.top }),
       );
-    this.statuses = await wc.status();
+    this.statuses = (notes ? undefined : ahead) ?? (await wc.status());
     const last = this.entries.at(-1);
     if (!last || last.isRunning) return;
     const now = await fingerprintsOf(wc, this.statuses, stateOf(last).scope);

@@ -19,6 +19,8 @@ export interface Progress {
   /** The revisions of the last of them that `svn` did not get to. */
   readonly unreached: readonly number[];
   readonly skipped: readonly string[];
+  /** The paths that `svn merge` said it changed. Nothing after a conflict, which leaves other files too. */
+  readonly reported?: readonly string[];
 }
 
 /** So many fit on a command line of Windows. */
@@ -79,6 +81,7 @@ function batchesOf(stages: Itinerary['stages']): Stage[][] {
 /** Carries out the steps of a merge in a working copy. */
 export class StepRunner {
   private readonly skipped: string[] = [];
+  private reported: string[] | undefined = [];
   private mayHaveConflicts = false;
   private isStopped = false;
   private isPartlyMerged = false;
@@ -114,7 +117,7 @@ export class StepRunner {
       begun += batch.length;
       if (begun < stages.length && (await this.hasConflicts())) return { begun, unreached: [], skipped };
     }
-    return { begun: stages.length, unreached: [], skipped };
+    return { begun: stages.length, unreached: [], skipped, reported: this.reported };
   }
 
   /** Where a folder alone has a revision on record, `svn` does not look for the children that it lacks. */
@@ -141,6 +144,7 @@ export class StepRunner {
         : wc.applyDifference(step.before, step.after, step.path));
       this.skipped.push(...report.skipped);
       this.mayHaveConflicts ||= report.hasConflicts;
+      this.reported = report.hasConflicts ? undefined : this.reported?.concat(report.changed);
       const resolved = await this.clear(step.diversions, report.isStopped);
       if (!report.isStopped) return;
       // It goes on by its own record, once the conflicts that were meant are out of its way.

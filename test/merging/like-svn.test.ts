@@ -1,4 +1,6 @@
 import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { isThorough, runs, sample } from '../support/depth';
@@ -12,15 +14,19 @@ const pairsOf = (items) => items.flatMap((one) => items.filter((other) => other 
 /** Several revisions may name the one state that a conflict's left side is. */
 const unlabelled = (folder) => JSON.parse(JSON.stringify(stateOf(folder)).replace(/(merge-left\.r)\d+/g, '$1'));
 
-function reintegrates(folder, from) {
+/** Where records have gaps or lie on subtrees, svn may choose otherwise between a reintegration and ranges. It is then told which. */
+function inOurWay(folder, from, isByRanges) {
   const { stdout, stderr } = spawnSync('svn', ['merge', '--dry-run', `^/${from}`], { cwd: folder, encoding: 'utf8' });
-  return stdout.includes('between repository URLs') || stderr.includes('E195016');
+  const reintegrates = stdout.includes('between repository URLs') || stderr.includes('E195016');
+  return reintegrates === isByRanges ? [isByRanges ? '-r0:HEAD' : '--reintegrate'] : [];
 }
 
-/** The properties that a merge has changed, by path. A checkout of a few paths has all of them. */
-function changedProperties(folder) {
+/** The properties that a merge has changed, by path. Left out are needless records that svn tidied away where a `checkout` has nothing. */
+function changedProperties(folder, checkout = folder) {
   const paths = svn(folder, 'status').match(/(?<=^.M.{6}).*/gm) ?? [];
-  return Object.fromEntries(paths.map((path) => [path, svn(folder, 'proplist', '-v', path).split('\n').sort()]));
+  const listed = paths.map((path) => [path, svn(folder, 'proplist', '-v', path)]);
+  const kept = listed.filter(([path, text]) => existsSync(join(checkout, path)) || text.includes('svn:mergeinfo'));
+  return Object.fromEntries(kept.map(([path, text]) => [path, text.split('\n').sort()]));
 }
 
 test('where no path differs, files, properties, conflicts and mergeinfo are those of svn merge', async () => {
@@ -46,13 +52,8 @@ test('where no path differs, files, properties, conflicts and mergeinfo are thos
         });
         if (revisions.length + conflicts.length === 0) continue;
         const all = [...revisions, ...remaining].sort((a, b) => a - b);
-        // Where svn would reintegrate past a gap or past what is on record, we take the revisions, as it does if told to.
         const isByRanges = repo.client.calls.some((line) => /^svn merge .* -r\d/.test(line));
-        const asked = spans
-          ? all.map((revision) => `-c${revision}`)
-          : isByRanges && reintegrates(theirs, from)
-            ? ['-r0:HEAD']
-            : [];
+        const asked = spans ? all.map((revision) => `-c${revision}`) : inOurWay(theirs, from, isByRanges);
         tryMerge(theirs, `^/${from}`, ...asked);
         // svn refuses to reintegrate where a subtree lacks something.
         if (spans || svn(theirs, 'status') !== '') {
@@ -60,7 +61,7 @@ test('where no path differs, files, properties, conflicts and mergeinfo are thos
           tally[spans ? 'compared' : 'whole']++;
         }
         const { workingCopy } = await call('merge', to, { spans });
-        expect(changedProperties(workingCopy), context()).toEqual(changedProperties(ours));
+        expect(changedProperties(workingCopy), context()).toEqual(changedProperties(ours, workingCopy));
         await undo(to);
         tally.conflicts += conflicts.length;
         await undo(ours);
@@ -69,9 +70,8 @@ test('where no path differs, files, properties, conflicts and mergeinfo are thos
     }
   });
   await fc.assert(property, runs(5, 1));
-  // An old shallow range, a reintegration past a block, a shallow range over a deleted folder, one that is merged in,
-  // a reintegration past the record, and a conflict in the last of several ranges.
-  for (const path of isThorough ? ['14', '17', '18', '25', '22', '32'] : [])
+  // Each of these has shown a fault with shallow ranges, subtree records, a reintegration or a conflict in a later range.
+  for (const path of isThorough ? ['14', '17', '18', '25', '22', '32', '33', '40', '74'] : [])
     await fc.assert(property, { seed: 5, path, numRuns: 1, endOnFailure: true });
   if (process.env.RUNS) console.info(tally);
   expect(Math.min(...Object.values(tally))).toBeGreaterThan(0);

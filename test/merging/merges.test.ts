@@ -66,6 +66,13 @@ test.each([
   expect(recordIn(whole)).toEqual(expect.arrayContaining(record.split('\n')));
 });
 
+test('a file that one pick adds goes with the folder that a later pick deletes', async () => {
+  const repo = repository(...start(), put('trunk/d/new.c'), put('trunk/a.c', lines('left out')), remove('trunk/d'));
+  const folder = repo.workingCopy('branches/b');
+  const { revisions, conflicts } = await mergingIn(repo).merge(folder, { spans: spansOf(3, 5) });
+  expect([revisions, conflicts, statusOf(folder)]).toEqual([[3, 5], [], ['M .', 'D d']]);
+});
+
 test('every change that svn passes over as merged in part is named', async () => {
   const repo = repository(...start(), put('trunk/c.c', lines()), [remove('branches/b/a.c')]);
   repo.commit(['a.c', 'c.c', 'd/b.c'].map((path) => put(`trunk/${path}`, lines('fixed'))));

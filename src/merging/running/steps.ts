@@ -53,16 +53,21 @@ function inheritedFrom(before: string, after: string, branches: readonly RepoPat
 
 const goesForward = ({ leg }: Stage): boolean => leg.revisions.every((revision) => revision > 0);
 
-/** Whether it goes by path but for true conflicts, none of them at what the stages before it add. */
-function canEnd(batch: readonly Stage[], { route: { steps } }: Stage): boolean {
-  const isAdded = (path: string): boolean =>
-    batch.some(({ route }) => route.files.some((file) => file.action === 'added' && file.path === path));
+/** Whether it goes by path but for true conflicts, none of them at what is added. */
+function canEndBatch({ route: { steps, files } }: Stage): boolean {
+  const isAdded = (path: string): boolean => files.some((file) => file.action === 'added' && file.path === path);
   return steps.every(
     (step) =>
       step.kind === 'merge' &&
       step.path === '' &&
       step.diversions.every(({ path, conflict }) => conflict !== undefined && !isAdded(path)),
   );
+}
+
+/** `svn` fails as it writes the record, if a later range of one call deletes the folder of what an earlier one added. */
+function dropsAdditionOf(earlier: Stage, { route }: Stage): boolean {
+  const kept = new Set(route.files.map(({ path }) => path));
+  return earlier.route.files.some(({ path, action }) => action === 'added' && !kept.has(path));
 }
 
 /** Ranges in a row that go by path are one call, whose record says how far it got. The steps of the last serve for all. */
@@ -72,7 +77,7 @@ function batchesOf(stages: Itinerary['stages']): Stage[][] {
     const batch = batches.at(-1) ?? [];
     const last = batch.at(-1);
     const isOpen = last !== undefined && batch.length < RANGES_PER_CALL && isByPath(last.route) && goesForward(last);
-    if (isOpen && goesForward(stage) && canEnd(batch, stage)) batch.push(stage);
+    if (isOpen && goesForward(stage) && !dropsAdditionOf(last, stage) && canEndBatch(stage)) batch.push(stage);
     else batches.push([stage]);
   }
   return batches;

@@ -86,6 +86,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
     await window.selectRow(/^trunk\s*src\/parse\.c/);
     await expectText(inPanel('.summary'), 'First released in tags/1.4.2. Missing from branches/1.3.x.');
     await expectText(inPanel('.containment'), 'branches/1.4.x merged in r13');
+    await inPanel('.details select').focus();
     await inPanel('.details select').selectOption({ label: 'branches/1.3.x' });
     await expectText(inPanel('.unmerged'), "svn merge -c 12 '^/trunk/src/parse.c@12' src/parse.c");
   });

@@ -141,9 +141,17 @@ function unmergedSection(state: LineageState, stay: LineageStay): Part {
   }
   const onChange = ({ target }: Event): void =>
     details.holdAgainst({ path: own.path, revision: model.committedHead }, (target as HTMLSelectElement).value);
-  const picker = html`<select .value=${details.other.value} @change=${onChange}>
+  // There may be hundreds, which would hold up the arrow keys in the list.
+  const fill = (): boolean => (details.isWhole.branches.value = true);
+  const picker = html`<select
+    .value=${details.other.value}
+    @change=${onChange}
+    @focus=${fill}
+    @mousedown=${fill}
+    @keydown=${fill}
+  >
     <option value="">${t('Choose a branch or tag')}</option>
-    ${guard([model, own], options)}
+    ${when(details.isWhole.branches.value, () => html`${guard([model, own], options)}`)}
   </select>`;
   return html`<section>
     <h3>${t('Unmerged changes')}</h3>
@@ -180,7 +188,7 @@ export function detailsPane(state: LineageState, onMerge?: (change: Selection, b
         ? onMerge(selection, target)
         : tell({ type: 'merge', command: 'merge', revisions: [selection.revision], target }),
   };
-  // Another revision's details start at their top. The elements stay, as the list of branches may be long.
+  // Another revision's details start at their top. The elements stay, which spares making and styling them at each step.
   const atTop = guard([stay, revision], () => ref((pane) => requestAnimationFrame(() => pane?.scrollTo(0, 0))));
   return html`<aside class="details" aria-label=${t('Details')} ${atTop}>
     <div class="row title">

@@ -1,4 +1,5 @@
-import { unique } from '../common/collections';
+import pLimit, { type LimitFunction } from 'p-limit';
+import { remember, unique } from '../common/collections';
 import { hasCode } from '../common/errors';
 import { isWithin, relativeTo, selfAndAncestors } from '../common/paths';
 import { Flag } from '../history/change-log';
@@ -30,6 +31,9 @@ export interface Itinerary {
   readonly editsFolders: boolean;
   readonly warnings: readonly string[];
 }
+
+/** The targets of one merge need the same records of the source. In turn, the first fetches them for all. */
+const turns = new WeakMap<object, LimitFunction>();
 
 /** Plans a merge from the index. It reads a text only to see whether a file can be deleted, or to guess at a rename. */
 export class MergePlanner {
@@ -97,7 +101,8 @@ export class MergePlanner {
   /** What the conflicts of some revisions need. */
   async needs(chosen: readonly number[]): Promise<Needs> {
     const { pair, kinship, question, texts } = this;
-    const { offered } = await chooseRevisions(pair, question, {});
+    const inTurn = remember(turns, pair.located.snapshot.index, () => pLimit(1));
+    const { offered } = await inTurn(() => chooseRevisions(pair, question, {}));
     const unmerged = new Set(this.choice.mode === 'merge' ? offered.map(({ change }) => change.revision) : []);
     const tree = new TargetTree(pair.lineages.history, this.target);
     return new Needs(pair, texts, new Set(chosen), unmerged, async (version) => {

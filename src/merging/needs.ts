@@ -13,6 +13,8 @@ import { type Version, versionAt } from './routing/versions';
 
 /** The texts that are read for one merge. */
 const MOST_TEXTS = 400;
+/** The files that are followed besides those in conflict. A reformat of the whole project is named, and not gone into. */
+const MOST_FILES = 60;
 /** So many earlier versions are fetched together. */
 const READ_AHEAD = 6;
 
@@ -20,6 +22,15 @@ const NO_TEXT = textOf(Buffer.alloc(0));
 
 /** Lines `start` up to `end`. It is empty where lines were only added. */
 type Lines = readonly [start: number, end: number];
+
+/** What is read for one file. */
+interface Past {
+  readonly version: Version;
+  /** The target's file, if it has one. */
+  readonly place: Location | undefined;
+  /** From the one before the oldest that is unmerged. */
+  readonly versions: readonly Location[];
+}
 
 interface Hunk {
   readonly old: Lines;
@@ -57,6 +68,7 @@ export class Needs {
   private readonly history: History;
   private readonly read = new Map<string, Promise<Text | undefined>>();
 
+  private readonly followed = new Set<string>();
   private readonly hunks = new Map<Text, Map<Text, Hunk[] | null>>();
 
   constructor(
@@ -92,12 +104,30 @@ export class Needs {
     const needed = new Set(first);
     for (let size = -1; size !== needed.size;) {
       size = needed.size;
-      const all = [...files, ...[...needed].flatMap((revision) => this.changedBy(revision))];
+      const all = [...files, ...[...needed].flatMap((revision) => this.followedOf(revision))];
       // The walk from a file's newest version passes its older ones.
       const newest = new Map(all.sort((a, b) => a.revision - b.revision).map((one) => [keyOf(one.arrival), one]));
-      for (const version of newest.values()) await this.addFor(version, needed);
+      const pasts: Past[] = [];
+      for (const version of newest.values()) pasts.push(await this.pastOf(version));
+      // Each walk begins with these, and a server answers several at once.
+      const starts = pasts.flatMap(({ place, versions }) =>
+        versions.length > 0 ? [place ?? [], versions.slice(-2)].flat() : [],
+      );
+      await Promise.all(starts.map((place) => this.textAt(place)));
+      for (const past of pasts) await this.addFor(past, needed);
     }
     return [...needed].sort(ascending);
+  }
+
+  private followedOf(revision: number): Version[] {
+    const changed = this.history.log.rowsOf(revision).length > MOST_FILES ? undefined : this.changedBy(revision);
+    const fresh = changed?.map(({ arrival }) => keyOf(arrival)).filter((key) => !this.followed.has(key)) ?? [];
+    if (!changed || this.followed.size + fresh.length > MOST_FILES) {
+      this.isComplete = false;
+      return [];
+    }
+    for (const key of fresh) this.followed.add(key);
+    return changed;
   }
 
   private changedBy(revision: number): Version[] {
@@ -111,16 +141,20 @@ export class Needs {
     });
   }
 
+  private async pastOf(version: Version): Promise<Past> {
+    const { arrival, revision } = version;
+    const all = this.history.isDirectory(arrival)
+      ? []
+      : textVersions(this.history, { stay: this.pair.lineages.stayOf(arrival), revision });
+    const oldest = all.findIndex((one) => this.isOpen(one.revision));
+    const versions = oldest < 0 ? [] : all.slice(Math.max(0, oldest - 1)).map(placeOf);
+    return { version, place: await this.ours(version), versions };
+  }
+
   /** Goes back through the file's versions with the lines that the merge has to find, until the target has them. */
-  private async addFor(version: Version, needed: Set<number>): Promise<void> {
-    const place = await this.ours(version);
+  private async addFor({ version, place, versions }: Past, needed: Set<number>): Promise<void> {
     if (!place) for (const revision of await this.makersOf(version)) needed.add(revision);
-    if (this.history.isDirectory(version.arrival)) return;
-    const stay = this.pair.lineages.stayOf(version.arrival);
-    const all = textVersions(this.history, { stay, revision: version.revision });
-    const oldest = all.findIndex(({ revision }) => this.isOpen(revision));
-    if (oldest < 0) return;
-    const versions = all.slice(Math.max(0, oldest - 1)).map(placeOf);
+    if (versions.length === 0) return;
     const isTaken = (revision: number): boolean => this.chosen.has(revision) || needed.has(revision);
     const own = place ? await this.textAt(place) : NO_TEXT;
     let sought: Lines[] = [];

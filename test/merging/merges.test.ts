@@ -100,6 +100,19 @@ describe('a conflict names what it needs', () => {
     expect((await merge('branches/b', { spans: spansOf(3, 4, 6) })).conflicts).toEqual([]);
   });
 
+  test('a reformat of the whole project, whose other files are not read', async () => {
+    const others = (text) => Array.from({ length: 70 }, (_, file) => put(`trunk/d/${file}.c`, lines(text)));
+    const [first, branching] = start();
+    const repo = repository([...first, ...others('old')], branching, [
+      put('trunk/a.c', lines('tidy')),
+      ...others('tidy'),
+    ]);
+    repo.commit(put('trunk/a.c', lines('fixed')));
+    const { needs, warnings } = await mergingIn(repo).merge('branches/b', { spans: spansOf(4) });
+    expect([needs, warnings]).toEqual([[3], [expect.stringContaining('may need more revisions')]]);
+    expect(repo.client.calls.filter((call) => /^svn cat .*\/d\/\d/.test(call))).toEqual([]);
+  });
+
   test('the revisions that made its file and its folder', async () => {
     const repo = repository(
       ...start(),

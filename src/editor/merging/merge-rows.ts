@@ -19,6 +19,13 @@ export function actionRow(label: string, symbol: string, run: () => unknown, des
   });
 }
 
+export function pendingRow({ target }: MergeOutcome): TreeRow {
+  return new TreeRow(nameOf(target) || '/', {
+    description: t('Trying the merge, which changes nothing yet'),
+    iconPath: new vscode.ThemeIcon('loading~spin'),
+  });
+}
+
 export interface RowActions {
   readonly before: readonly (TreeRow | false)[];
   readonly after?: readonly (TreeRow | false)[];

@@ -9,7 +9,7 @@ import { editorMessage, inform, plainText, warn, whileBusy } from '../messages';
 import type { Services } from '../services';
 import { LazyView, type Listing, TreeRow } from '../side-bar/lazy-view';
 import { type AskedMerge, askForMerge, type MergeStart, mergeStartSchema } from './merge-request';
-import { actionRow, targetRow } from './merge-rows';
+import { actionRow, pendingRow, targetRow } from './merge-rows';
 import { PreviewFiles } from './preview-files';
 import { checkSaved, fileInMergeEditor, isReady, WaitingMerges } from './waiting-merges';
 
@@ -20,6 +20,7 @@ interface Foreseen {
   readonly request: Request;
   readonly outcome: MergeOutcome;
   readonly previews: readonly MergePreview[];
+  readonly isPending?: boolean;
 }
 
 const isWorthRunning = ({ outcome }: Foreseen): boolean =>
@@ -81,13 +82,35 @@ export class MergeView implements vscode.Disposable {
     for (const subscription of this.subscriptions) subscription.dispose();
   }
 
+  /** Each target shows as soon as it is known. Those that are known by then stay after a cancellation. */
   private async preview({ targets, ...shared }: AskedMerge): Promise<void> {
-    this.foreseen = await whileBusy(t('Trying the merge, which changes nothing yet'), async (signal) => {
-      await this.actions.sync();
-      return Promise.all(targets.map(({ path, target }) => this.foresee({ ...shared, target }, path, signal)));
-    });
+    const pending = targets.map(({ path, target }): Foreseen => ({
+      request: { ...shared, target },
+      outcome: failedMerge(path, problemOf(cancellation())),
+      previews: [],
+      isPending: true,
+    }));
+    try {
+      await whileBusy(t('Trying the merge, which changes nothing yet'), async (signal) => {
+        await this.actions.sync();
+        this.foreseen = pending;
+        const tries = pending.map(async (old) =>
+          this.replace(old, await this.foresee(old.request, old.outcome.target, signal)),
+        );
+        await Promise.all([this.reveal(), ...tries]);
+      });
+    } finally {
+      if (this.foreseen === pending) this.foreseen = [];
+      for (const old of pending) this.replace(old, { ...old, isPending: false });
+      this.refresh();
+    }
+  }
+
+  private replace(old: Foreseen, fresh: Foreseen): void {
+    if (!this.foreseen.includes(old)) return;
+    this.foreseen = this.foreseen.map((one) => (one === old ? fresh : one));
     this.shown = '';
-    await this.reveal();
+    this.refresh();
   }
 
   private async foresee(request: Request, path: string, signal: AbortSignal): Promise<Foreseen> {
@@ -104,8 +127,7 @@ export class MergeView implements vscode.Disposable {
       await this.actions.sync();
       return this.foresee({ ...old.request, ...change }, old.outcome.target, signal);
     });
-    this.foreseen = this.foreseen.map((one) => (one === old ? fresh : one));
-    this.shown = '';
+    this.replace(old, fresh);
   }
 
   private async run(): Promise<void> {
@@ -144,6 +166,7 @@ export class MergeView implements vscode.Disposable {
     const waiting = await this.readWaiting();
     const { foreseen, actions } = this;
     const [running, ready] = [foreseen.filter(isWorthRunning), waiting.filter(isReady)];
+    const isKnown = !foreseen.some(({ isPending }) => isPending);
     const mode = foreseen[0]?.request.mode;
     const count = running.length;
     const label =
@@ -155,9 +178,9 @@ export class MergeView implements vscode.Disposable {
     const rows =
       foreseen.length > 0
         ? [
-            running.length > 0 && actionRow(label, 'git-merge', () => this.run(), t('commits nothing')),
-            actionRow(t('Close the Preview'), 'close', () => (this.foreseen = [])),
-            ...foreseen.map((one) => this.rowOf(one)),
+            isKnown && running.length > 0 && actionRow(label, 'git-merge', () => this.run(), t('commits nothing')),
+            isKnown && actionRow(t('Close the Preview'), 'close', () => (this.foreseen = [])),
+            ...foreseen.map((one) => (one.isPending ? pendingRow(one.outcome) : this.rowOf(one))),
           ]
         : [
             ready.length > 1 &&

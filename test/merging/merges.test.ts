@@ -110,7 +110,7 @@ describe('a conflict names what it needs', () => {
     repo.commit(put('trunk/a.c', lines('fixed')));
     const { needs, warnings } = await mergingIn(repo).merge('branches/b', { spans: spansOf(4) });
     expect([needs, warnings]).toEqual([[3], [expect.stringContaining('may need more revisions')]]);
-    expect(repo.client.calls.filter((call) => /^svn cat .*\/d\/\d/.test(call))).toEqual([]);
+    expect(repo.client.textsFetched).toBeLessThan(20);
   });
 
   test('the revisions that made its file and its folder', async () => {

@@ -8,6 +8,7 @@ import { plainText } from '../messages';
 import { noteRows, TreeRow } from '../side-bar/lazy-view';
 
 const ICONS = { modified: 'diff-modified', added: 'diff-added', deleted: 'diff-removed', moved: 'diff-renamed' };
+const MOST_UNFOLDED = 3;
 const TROUBLE = new vscode.ThemeColor('list.warningForeground');
 
 export function actionRow(label: string, symbol: string, run: () => unknown, description?: string): TreeRow {
@@ -19,11 +20,22 @@ export function actionRow(label: string, symbol: string, run: () => unknown, des
   });
 }
 
-export function pendingRow({ target }: MergeOutcome): TreeRow {
+export function pendingRow({ target }: MergeOutcome, description: string): TreeRow {
   return new TreeRow(nameOf(target) || '/', {
-    description: t('Trying the merge, which changes nothing yet'),
+    // Otherwise the editor takes the row that follows for this one, and leaves it folded.
+    id: `pending ${target}`,
+    description,
     iconPath: new vscode.ThemeIcon('loading~spin'),
   });
+}
+
+/** Many targets are folded, so that all are in sight. One that has stopped shows why. */
+export function inSight(rows: readonly TreeRow[], outcomes: readonly MergeOutcome[]): TreeRow[] {
+  return rows.map((row, position) =>
+    rows.length > MOST_UNFOLDED && row.children && !outcomes[position]?.error
+      ? Object.assign(row, { collapsibleState: vscode.TreeItemCollapsibleState.Collapsed })
+      : row,
+  );
 }
 
 export interface RowActions {

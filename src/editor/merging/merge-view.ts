@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import * as vscode from 'vscode';
 import { cancellation, hasCode, LineageError, problemOf } from '../../common/errors';
 import { t } from '../../common/language';
+import { newestReleaseFirst } from '../../common/versions';
 import { sentences } from '../../common/wording';
 import { describeNeeds, failedMerge } from '../../merge-descriptions';
 import type { MergeChoice, MergeOutcome, MergePreview } from '../../results/merging';
@@ -9,7 +10,7 @@ import { editorMessage, inform, plainText, warn, whileBusy } from '../messages';
 import type { Services } from '../services';
 import { LazyView, type Listing, TreeRow } from '../side-bar/lazy-view';
 import { type AskedMerge, askForMerge, type MergeStart, mergeStartSchema } from './merge-request';
-import { actionRow, pendingRow, targetRow } from './merge-rows';
+import { actionRow, inSight, pendingRow, targetRow } from './merge-rows';
 import { PreviewFiles } from './preview-files';
 import { checkSaved, fileInMergeEditor, isReady, WaitingMerges } from './waiting-merges';
 
@@ -33,6 +34,7 @@ export class MergeView implements vscode.Disposable {
   private readonly actions: WaitingMerges;
   private readonly subscriptions: vscode.Disposable[];
   private foreseen: readonly Foreseen[] = [];
+  private running: readonly MergeOutcome[] = [];
   private waiting: readonly MergeOutcome[] = [];
   private shown = '';
 
@@ -130,10 +132,11 @@ export class MergeView implements vscode.Disposable {
     this.replace(old, fresh);
   }
 
-  private async run(): Promise<void> {
-    const chosen = this.foreseen.filter(isWorthRunning);
+  private async run(chosen: readonly Foreseen[]): Promise<void> {
     for (const { outcome } of chosen) checkSaved(outcome);
-    this.foreseen = [];
+    for (const { outcome } of this.foreseen)
+      if (outcome.error) warn(`${outcome.target}: ${editorMessage(outcome.error)}`);
+    [this.foreseen, this.running] = [[], chosen.map(({ outcome }) => outcome)];
     this.view.refresh(true);
     await whileBusy(t('Merging'), async (signal) => {
       await this.actions.sync();
@@ -147,7 +150,7 @@ export class MergeView implements vscode.Disposable {
         ),
       );
       await Promise.all(merges);
-    });
+    }).finally(() => (this.running = []));
     await this.reveal();
   }
 
@@ -159,37 +162,24 @@ export class MergeView implements vscode.Disposable {
 
   private async readWaiting(): Promise<readonly MergeOutcome[]> {
     const { engine, indexer } = this.services;
-    return (this.waiting = await engine.waitingMerges({ roots: indexer.inWorkspace.map(({ root }) => root) }));
+    const found = await engine.waitingMerges({ roots: indexer.inWorkspace.map(({ root }) => root) });
+    return (this.waiting = found.toSorted(
+      (a, b) => Number(a.isCheckout) - Number(b.isCheckout) || newestReleaseFirst(a.target, b.target),
+    ));
   }
 
   private async fill(show: (listing: Listing) => void, signal: AbortSignal): Promise<void> {
     const waiting = await this.readWaiting();
-    const { foreseen, actions } = this;
-    const [running, ready] = [foreseen.filter(isWorthRunning), waiting.filter(isReady)];
-    const isKnown = !foreseen.some(({ isPending }) => isPending);
-    const mode = foreseen[0]?.request.mode;
-    const count = running.length;
-    const label =
-      mode === 'block'
-        ? t('Block in {count, plural, one {# Branch} other {# Branches}}', { count })
-        : mode === 'back out'
-          ? t('Back Out of {count, plural, one {# Branch} other {# Branches}}', { count })
-          : t('Merge into {count, plural, one {# Branch} other {# Branches}}', { count });
+    const { foreseen, running } = this;
     const rows =
       foreseen.length > 0
-        ? [
-            isKnown && running.length > 0 && actionRow(label, 'git-merge', () => this.run(), t('commits nothing')),
-            isKnown && actionRow(t('Close the Preview'), 'close', () => (this.foreseen = [])),
-            ...foreseen.map((one) => (one.isPending ? pendingRow(one.outcome) : this.rowOf(one))),
-          ]
-        : [
-            ready.length > 1 &&
-              actionRow(t('Commit All {count}…', { count: ready.length }), 'check-all', () => actions.commit(ready)),
-            ...waiting.map((outcome) => actions.rowOf(outcome)),
-          ];
+        ? this.previewRows()
+        : running.length > 0
+          ? running.map((outcome) => pendingRow(outcome, t('Merging')))
+          : this.waitingRows();
     if (foreseen.length === 0) this.files.clear();
     // Rows that are made anew lose the focus and the selection.
-    const key = JSON.stringify([foreseen.map(({ request, outcome }) => [request, outcome]), waiting]);
+    const key = JSON.stringify([foreseen.map(({ request, outcome }) => [request, outcome]), running.length, waiting]);
     if (signal.aborted) return;
     const isSame = key === this.shown && this.view.rows.length > 0;
     this.shown = key;
@@ -197,7 +187,53 @@ export class MergeView implements vscode.Disposable {
       rows: isSame ? this.view.rows : rows.filter((row) => row !== false),
       description: foreseen.length > 0 ? t('preview') : t('not committed'),
     });
-    await vscode.commands.executeCommand('setContext', 'svnLineage.hasMerges', foreseen.length + waiting.length > 0);
+    await vscode.commands.executeCommand(
+      'setContext',
+      'svnLineage.hasMerges',
+      foreseen.length + running.length + waiting.length > 0,
+    );
+  }
+
+  private previewRows(): (TreeRow | false)[] {
+    const { foreseen } = this;
+    const targets = inSight(
+      foreseen.map((one) =>
+        one.isPending ? pendingRow(one.outcome, t('Trying the merge, which changes nothing yet')) : this.rowOf(one),
+      ),
+      foreseen.map(({ outcome }) => outcome),
+    );
+    if (foreseen.some(({ isPending }) => isPending)) return targets;
+    const all = foreseen.filter(isWorthRunning);
+    const clean = all.filter(({ outcome }) => outcome.conflicts.length === 0);
+    const count = all.length;
+    const label = {
+      block: t('Block in {count, plural, one {# Branch} other {# Branches}}', { count }),
+      'back out': t('Back Out of {count, plural, one {# Branch} other {# Branches}}', { count }),
+      merge: t('Merge into {count, plural, one {# Branch} other {# Branches}}', { count }),
+    }[foreseen[0]?.request.mode ?? 'merge'];
+    return [
+      count > 0 && actionRow(label, 'git-merge', () => this.run(all), t('commits nothing')),
+      clean.length > 0 &&
+        clean.length < count &&
+        actionRow(t('Only the {count} without a Conflict', { count: clean.length }), 'git-merge', () =>
+          this.run(clean),
+        ),
+      actionRow(t('Close the Preview'), 'close', () => (this.foreseen = [])),
+      ...targets,
+    ];
+  }
+
+  private waitingRows(): (TreeRow | false)[] {
+    const { waiting, actions } = this;
+    const ready = waiting.filter(isReady);
+    return [
+      ready.length > 1 &&
+        actionRow(t('Commit All {count}…', { count: ready.length }), 'check-all', () => actions.commit(ready)),
+      ...inSight(
+        waiting.map((outcome) => actions.rowOf(outcome)),
+        waiting,
+      ),
+    ];
   }
 
   private rowOf(foreseen: Foreseen): TreeRow {

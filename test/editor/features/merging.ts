@@ -63,6 +63,34 @@ describe.skipIf(!hasStudio)('merging', IN_BROWSER, () => {
     await expect.poll(() => panel.locator('.release-grid').innerText()).not.toContain('missing');
   });
 
+  thoroughTest('keeps many targets in sight, and merges into those alone that have no conflict', async () => {
+    const releases = ['1.x', '2.x', '3.x', '4.x'].map((name) => `branches/${name}`);
+    const repo = repository(
+      [layout, put('trunk/a.c', 'one\n')],
+      releases.map((path) => copy('trunk', path)),
+    );
+    repo.commit(put('branches/1.x/a.c', 'other\n'));
+    repo.commit(put('trunk/a.c', 'two\n'));
+    const window = await windowFor(place.studio, { folder: repo.workingCopy('trunk') });
+    const { row, answer } = partsOf(window);
+    await window.indexed();
+    await window.command('SVN Lineage: Merge…');
+    await window.answer('Merge', 'r4');
+    for (const path of releases) await window.picker.getByText(path).click();
+    await window.picker.getByRole('button', { name: 'OK' }).click();
+    await row('Merge into 4 Branches').waitFor();
+    expect([await row('1.x').innerText(), await row('a.c').count()]).toEqual([
+      expect.stringContaining('1 conflict'),
+      0,
+    ]);
+    await row('Only the 3 without a Conflict').click();
+    await row('Commit All 3').click();
+    await answer('Commit');
+    await expect
+      .poll(() => releases.map((path) => repo.cat(`${path}/a.c`)))
+      .toEqual(['other\n', 'two\n', 'two\n', 'two\n']);
+  });
+
   thoroughTest('offers what a pick needs, goes into edits when told to, and is undone', async () => {
     const text = (first, last = 'end') => `${first}\n${'filler\n'.repeat(5)}${last}\n`;
     const repo = repository(

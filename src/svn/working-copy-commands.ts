@@ -230,6 +230,14 @@ export class WorkingCopyCommands {
       // svn 1.14 fails an assertion as it sorts its conflicts, if the top has one of several. The merge is made by then.
       if (hasCode(error, 'conflict') || messageOf(error).includes('svn_path_compare_paths'))
         return { hasConflicts: true, isStopped: true, skipped: [], changed: [] };
+      if (messageOf(error).includes('E155035'))
+        throw new LineageError(
+          'conflict',
+          t(
+            'Two changes of the source meet at {path}, and one is a conflict. Give that file another name first, or merge those revisions one after the other.',
+            { path: path || '.' },
+          ),
+        );
       throw error;
     }
   }

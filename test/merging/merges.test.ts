@@ -66,6 +66,43 @@ test.each([
   expect(recordIn(whole)).toEqual(expect.arrayContaining(record.split('\n')));
 });
 
+test('a checkout records for the whole branch a range in which a file came and went', async () => {
+  const repo = repository(...start(), put('trunk/d/brief.c'), remove('trunk/d/brief.c'));
+  await mergingIn(repo).merge('branches/b', { commit: true });
+  expect(mergeinfoOf(repo)).toBe('. - /trunk:2-4');
+});
+
+test('a folder is moved below a record with shallow ranges, which stay', async () => {
+  const repo = repository(...start(), setProperty('branches/b', 'svn:mergeinfo', '/other:1-2*\n/trunk:3-5*'));
+  repo.commit(move('trunk/d', 'trunk/e'));
+  repo.commit(put('branches/b/d/b.c', lines('ours')));
+  const folder = repo.workingCopy('branches/b');
+  const { conflicts } = await mergingIn(repo).merge(folder, { spans: spansOf(4), commit: true });
+  expect([conflicts, repo.cat('branches/b/e/b.c')]).toEqual([[], lines('ours')]);
+  expect(mergeinfoOf(repo).replaceAll('\r', '')).toBe('. - /other:1-2*\n/trunk:3*,4,5*');
+});
+
+test("a subtree's shallow ranges stay too, with all that it shared with the top", async () => {
+  const repo = repository(...start(), move('trunk/d/b.c', 'trunk/d/c.c'));
+  repo.commit([
+    setProperty('branches/b', 'svn:mergeinfo', '/other:1'),
+    setProperty('branches/b/d', 'svn:mergeinfo', '/other/d:1,2*'),
+  ]);
+  const folder = repo.workingCopy('branches/b');
+  await mergingIn(repo).merge(folder, { spans: spansOf(3) });
+  expect(svn(folder, 'propget', 'svn:mergeinfo', 'd').trim().split(/\r?\n/)).toEqual(['/other/d:1,2*', '/trunk/d:3']);
+});
+
+test('an edit that meets a conflict at one path stops the merge, and says what to do', async () => {
+  const repo = repository(...start(), move('branches/b/a.c', 'branches/b/x.c'), put('trunk/a.c', lines('fixed')));
+  repo.commit(put('trunk/x.c', 'another\n'));
+  const folder = repo.workingCopy('branches/b');
+  const { call, merge } = mergingIn(repo);
+  await expect(call('merge', folder)).rejects.toThrow(/meet at x\.c.*one after the other.*as it was/);
+  await merge(folder, { spans: spansOf(4), commit: true });
+  expect((await merge(folder)).conflicts).toMatchObject([{ kind: 'tree', path: 'branches/b/x.c' }]);
+});
+
 test('a file that one pick adds goes with the folder that a later pick deletes', async () => {
   const repo = repository(...start(), put('trunk/d/new.c'), put('trunk/a.c', lines('left out')), remove('trunk/d'));
   const folder = repo.workingCopy('branches/b');

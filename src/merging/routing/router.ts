@@ -199,7 +199,7 @@ export class Router {
     const strays = new Map<string, Version[]>();
     for (const operation of survey.operations) {
       const { folder, before } = operation;
-      this.demand(folder, before ? 'listed' : 'present');
+      this.demand(folder, (before ?? operation.occupant) ? 'listed' : 'present');
       scope.trees.add(victimOf(operation));
       const paths = doubts
         .get(operation)

@@ -8,7 +8,7 @@ import { urlOf } from '../../svn/urls';
 import { type Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
 import type { Itinerary, MergePlanner } from '../merge-route';
 import { isCheckedOut, provide } from './checkout';
-import { isChanged, isConflicted, isInTrees, statusesAgain } from './local-state';
+import { isChanged, isInTrees, statusesAgain } from './local-state';
 import { type MergeSite, notOnlyTheMerge } from './merge-site';
 import { checkReady, named } from './readiness';
 import { type Progress, StepRunner } from './steps';
@@ -93,13 +93,12 @@ export class MergeRun {
 
   async stepsIn(wc: WorkingCopyCommands, before: Statuses): Promise<Progress> {
     const { pair, choice, question } = this.planner;
-    const conflicted = new Set([...before].flatMap(([path, status]) => (isConflicted(status) ? path : [])));
     const last = Math.max(pair.places[0].revision, ...this.plan.stages.map(({ leg }) => leg.after.revision));
     const runner = new StepRunner(
       wc,
       { ...pair.places[0], revision: last },
-      choice.mode === 'block',
-      conflicted,
+      { isBlock: choice.mode === 'block', isOurCheckout: this.site.isCheckout || wc !== this.site.wc },
+      before,
       question.context.signal,
     );
     const progress = await runner.run(this.plan);

@@ -1,17 +1,17 @@
 import { unique } from '../../common/collections';
 import { cancellation, LineageError } from '../../common/errors';
 import { t } from '../../common/language';
-import { isWithin, type Location, type RepoPath } from '../../common/paths';
+import type { Location } from '../../common/paths';
 import { ancestry } from '../../history/history';
-import { MERGEINFO } from '../../history/property-names';
-import { type MergedRange, parseMergeinfo } from '../../record/mergeinfo';
-import { writeProperty } from '../../svn/local-files';
-import type { MergeReport, WorkingCopyCommands } from '../../svn/working-copy-commands';
+import { parseMergeinfo } from '../../record/mergeinfo';
+import { UNCHANGED } from '../../svn/status';
+import type { MergeReport, Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
 import type { Leg } from '../legs';
 import type { Itinerary } from '../merge-route';
 import { type Diversion, isByPath, type Step } from '../routing/route';
 import { placeOfVersion } from '../routing/versions';
 import { isConflicted } from './local-state';
+import { covers, pastDeletedChildren, recordForAll, shallowRangesIn } from './shallow-ranges';
 
 export interface Progress {
   /** How many stages were begun. */
@@ -27,29 +27,6 @@ export interface Progress {
 const RANGES_PER_CALL = 1000;
 
 type Stage = Itinerary['stages'][number];
-
-const covers = (ranges: readonly MergedRange[], revision: number): boolean =>
-  ranges.some(({ first, last }) => first <= revision && revision <= last);
-
-/** A record in which all that is new of some branches holds for everything below too. What came with their own records stays as it is. */
-function inheritedFrom(before: string, after: string, branches: readonly RepoPath[]): string {
-  const earlier = parseMergeinfo(before).sources;
-  const lines = [...parseMergeinfo(after).sources].map(([source, ranges]) => {
-    const isMerged = branches.some((branch) => isWithin(source, branch));
-    const shallow = (isMerged ? (earlier.get(source) ?? []) : ranges).filter(({ inheritable }) => !inheritable);
-    const pieces = ranges.flatMap(({ first, last, inheritable }) => {
-      const cuts = inheritable
-        ? []
-        : shallow.flatMap((old) => [old.first, old.last + 1]).filter((cut) => first < cut && cut <= last);
-      return [first, ...new Set(cuts)].map((start, position, starts) => {
-        const end = (starts[position + 1] ?? last + 1) - 1;
-        return `${start}${end > start ? `-${end}` : ''}${!inheritable && covers(shallow, start) ? '*' : ''}`;
-      });
-    });
-    return `/${source}:${pieces.join(',')}`;
-  });
-  return lines.join('\n');
-}
 
 const goesForward = ({ leg }: Stage): boolean => leg.revisions.every((revision) => revision > 0);
 
@@ -89,6 +66,7 @@ export class StepRunner {
   private reported: string[] | undefined = [];
   private mayHaveConflicts = false;
   private isStopped = false;
+  private mayHaveDeleted: boolean;
   private isPartlyMerged = false;
   /** The conflicts that were foreseen, in what `svn` took for merged already. */
   readonly passedOver: string[] = [];
@@ -96,11 +74,12 @@ export class StepRunner {
   constructor(
     private readonly wc: WorkingCopyCommands,
     private readonly source: Location,
-    private readonly isBlock: boolean,
-    /** Those that were in conflict before. */
-    private readonly conflicted: ReadonlySet<string>,
+    private readonly kind: { readonly isBlock: boolean; readonly isOurCheckout: boolean },
+    private readonly before: Statuses,
     private readonly signal?: AbortSignal,
-  ) {}
+  ) {
+    this.mayHaveDeleted = [...before.values()].some(({ item }) => item === 'deleted');
+  }
 
   /** Like `svn merge`, it stops after the first range that leaves a conflict. */
   async run({ stages }: Itinerary): Promise<Progress> {
@@ -113,6 +92,7 @@ export class StepRunner {
       for (const step of batch.at(-1)?.route.steps ?? []) {
         if (this.signal?.aborted) throw cancellation();
         await this.take(step, legs);
+        this.mayHaveDeleted = true;
       }
       if (this.isStopped) {
         const unrecorded = await this.unrecordedOf(legs);
@@ -129,9 +109,7 @@ export class StepRunner {
   private async foreseesConflictInRecorded(stage: Stage | undefined): Promise<boolean> {
     const diversions = stage?.route.steps.flatMap((step) => (step.kind === 'merge' ? step.diversions : [])) ?? [];
     if (!stage || diversions.every(({ conflict }) => conflict === undefined)) return false;
-    const shallow = [...(await this.wc.mergeinfo()).values()]
-      .flatMap((value) => [...parseMergeinfo(value).sources.values()].flat())
-      .filter(({ inheritable }) => !inheritable);
+    const shallow = await shallowRangesIn(this.wc);
     return stage.leg.revisions.some((revision) => covers(shallow, revision));
   }
 
@@ -144,9 +122,11 @@ export class StepRunner {
       return wc.delete(step.without.map((below) => `${step.path}/${below}`));
     }
     for (;;) {
-      const report = await (step.path === ''
-        ? this.mergeAtTop(legs)
-        : wc.applyDifference(step.before, step.after, step.path));
+      const report = await (step.path !== ''
+        ? wc.applyDifference(step.before, step.after, step.path)
+        : this.mayHaveDeleted
+          ? pastDeletedChildren(wc, () => this.mergeAtTop(legs))
+          : this.mergeAtTop(legs));
       this.skipped.push(...report.skipped);
       this.mayHaveConflicts ||= report.hasConflicts;
       this.reported = report.hasConflicts ? undefined : this.reported?.concat(report.changed);
@@ -165,37 +145,17 @@ export class StepRunner {
       if ('from' in asked) spans.push([(isJoined ? spans.pop()?.[0] : undefined) ?? asked.from, asked.to]);
     const ranges = spans.map((span) => `-r${span.join(':')}`);
     const sides = legs.flatMap(({ asked, after }) => ('since' in asked ? [asked.since, placeOfVersion(after)] : []));
-    if (sides.length === 0 && !this.isBlock) return wc.mergeAtTop([source], ...ranges);
+    const { isBlock, isOurCheckout } = this.kind;
+    if (sides.length === 0 && !isBlock && !isOurCheckout) return wc.mergeAtTop([source], ...ranges);
     const before = await wc.mergeinfo();
     const report = await (sides.length > 0
       ? wc.mergeAtTop(sides)
-      : wc.mergeAtTop([source], '--record-only', ...ranges));
+      : wc.mergeAtTop([source], ...(isBlock ? ['--record-only'] : []), ...ranges));
     const branches = legs.flatMap(({ after }) =>
       ancestry(after.arrival, after.revision).map(({ arrival }) => arrival.path),
     );
-    await this.recordForAll(before, unique(branches));
+    await recordForAll(wc, before, unique(branches));
     return report;
-  }
-
-  /** In a sparse checkout, these two kinds of merge are recorded for what is checked out alone. They hold for the rest as well. */
-  private async recordForAll(before: ReadonlyMap<string, string>, branches: readonly RepoPath[]): Promise<void> {
-    const { wc } = this;
-    const now = await wc.mergeinfo();
-    const changed = [...now].filter(([path, value]) => value !== before.get(path));
-    const isNewlyShallow = ([path, value]: [string, string]): boolean =>
-      inheritedFrom(before.get(path) ?? '', value, branches) !== inheritedFrom(value, value, branches);
-    const shallow = changed.filter(isNewlyShallow).map(([path]) => path);
-    if (shallow.length === 0 || [...(await wc.info(shallow)).values()].every(({ depth }) => depth === 'infinity'))
-      return;
-    const isHolder = (path: string): boolean => path === '' || before.has(path);
-    await wc.deleteProperty(
-      MERGEINFO,
-      changed.flatMap(([path]) => (isHolder(path) ? [] : path)),
-    );
-    for (const [path, value] of changed.filter(([own]) => isHolder(own))) {
-      const whole = Buffer.from(inheritedFrom(before.get(path) ?? '', value, branches)).toString('base64');
-      await writeProperty(wc.svn, wc.top, { path, name: MERGEINFO, value: whole });
-    }
   }
 
   /** Takes back what `svn` did at the paths that it was kept from. Gives the number of conflicts that were resolved. */
@@ -226,7 +186,9 @@ export class StepRunner {
   private async hasConflicts(): Promise<boolean> {
     return (
       this.mayHaveConflicts &&
-      [...(await this.wc.status())].some(([path, status]) => isConflicted(status) && !this.conflicted.has(path))
+      [...(await this.wc.status())].some(
+        ([path, status]) => isConflicted(status) && !isConflicted(this.before.get(path) ?? UNCHANGED),
+      )
     );
   }
 

@@ -1,0 +1,122 @@
+import { unique } from '../../common/collections';
+import { isWithin, joinPath, parentOf, relativeTo, type RepoPath, selfAndAncestors } from '../../common/paths';
+import { MERGEINFO } from '../../history/property-names';
+import { type MergedRange, parseMergeinfo } from '../../record/mergeinfo';
+import { writeProperty } from '../../svn/local-files';
+import type { WorkingCopyCommands } from '../../svn/working-copy-commands';
+
+// A range with `*` in a merge record holds for the folder alone, and not for what is below it.
+
+type Sources = readonly (readonly [RepoPath, readonly MergedRange[]])[];
+
+export const covers = (ranges: readonly MergedRange[], revision: number): boolean =>
+  ranges.some(({ first, last }) => first <= revision && revision <= last);
+
+const shallowOf = (ranges: readonly MergedRange[] = []): MergedRange[] =>
+  ranges.filter(({ inheritable }) => !inheritable);
+
+const inheritableOf = (ranges: readonly MergedRange[]): MergedRange[] =>
+  ranges.filter(({ inheritable }) => inheritable);
+
+function spelled(sources: Sources): string {
+  const spell = ({ first, last, inheritable }: MergedRange): string =>
+    `${first}${last > first ? `-${last}` : ''}${inheritable ? '' : '*'}`;
+  return sources
+    .flatMap(([source, ranges]) => (ranges.length > 0 ? `/${source}:${ranges.map(spell).join(',')}` : []))
+    .join('\n');
+}
+
+/** In pieces, each wholly inside the others or wholly outside. */
+function cutBy({ first, last, inheritable }: MergedRange, others: readonly MergedRange[]): MergedRange[] {
+  const cuts = others.flatMap((other) => [other.first, other.last + 1]).filter((cut) => first < cut && cut <= last);
+  return [first, ...new Set(cuts)].map((start, position, starts) => ({
+    first: start,
+    last: (starts[position + 1] ?? last + 1) - 1,
+    inheritable,
+  }));
+}
+
+/** A record in which all that is new of some branches holds for everything below too. What came with their own records stays as it is. */
+function inheritedFrom(before: string, after: string, branches: readonly RepoPath[]): string {
+  const earlier = parseMergeinfo(before).sources;
+  return spelled(
+    [...parseMergeinfo(after).sources].map(([source, ranges]) => {
+      const kept = shallowOf(branches.some((branch) => isWithin(source, branch)) ? earlier.get(source) : ranges);
+      const pieces = ranges.flatMap((range) =>
+        range.inheritable
+          ? range
+          : cutBy(range, kept).map((piece) => ({ ...piece, inheritable: !covers(kept, piece.first) })),
+      );
+      return [source, pieces];
+    }),
+  );
+}
+
+function writeRecord(wc: WorkingCopyCommands, path: string, record: string): Promise<unknown> {
+  return writeProperty(wc.svn, wc.top, { path, name: MERGEINFO, value: Buffer.from(record).toString('base64') });
+}
+
+export async function shallowRangesIn(wc: WorkingCopyCommands): Promise<MergedRange[]> {
+  return shallowOf(
+    [...(await wc.mergeinfo()).values()].flatMap((value) => [...parseMergeinfo(value).sources.values()].flat()),
+  );
+}
+
+/** In a sparse checkout, a merge may be recorded for what is checked out alone. All that it changes is there, so it holds for the rest as well. */
+export async function recordForAll(
+  wc: WorkingCopyCommands,
+  before: ReadonlyMap<string, string>,
+  branches: readonly RepoPath[],
+): Promise<void> {
+  const now = await wc.mergeinfo();
+  const changed = [...now].filter(([path, value]) => value !== before.get(path));
+  const isNewlyShallow = ([path, value]: [string, string]): boolean =>
+    inheritedFrom(before.get(path) ?? '', value, branches) !== inheritedFrom(value, value, branches);
+  const shallow = changed.filter(isNewlyShallow).map(([path]) => path);
+  if (shallow.length === 0 || [...(await wc.info(shallow)).values()].every(({ depth }) => depth === 'infinity')) return;
+  const isHolder = (path: string): boolean => path === '' || before.has(path);
+  await wc.deleteProperty(
+    MERGEINFO,
+    changed.flatMap(([path]) => (isHolder(path) ? [] : path)),
+  );
+  for (const [path, value] of changed.filter(([own]) => isHolder(own)))
+    await writeRecord(wc, path, inheritedFrom(before.get(path) ?? '', value, branches));
+}
+
+/** Its own, or the one that it inherits: `svn` drops a record that says no more than the one above. */
+function recordAt(records: ReadonlyMap<string, string>, path: string): Sources {
+  const holder = selfAndAncestors(path).find((above) => records.has(above)) ?? '';
+  const sources = [...parseMergeinfo(records.get(holder) ?? '').sources];
+  return holder === path
+    ? sources
+    : sources.map(([source, ranges]) => [joinPath(source, relativeTo(path, holder)), inheritableOf(ranges)]);
+}
+
+/** `svn merge` gives a record to each child of a folder with shallow ranges, and fails at one that is deleted. Those ranges are set aside meanwhile. */
+export async function pastDeletedChildren<Result>(
+  wc: WorkingCopyCommands,
+  merge: () => Promise<Result>,
+): Promise<Result> {
+  const holders = [...(await wc.mergeinfo())].filter(([, value]) => value.includes('*'));
+  const statuses = holders.length > 0 ? [...(await wc.status())] : [];
+  const parents = new Set(statuses.flatMap(([path, { item }]) => (item === 'deleted' ? parentOf(path) : [])));
+  const aside = holders
+    .filter(([path]) => parents.has(path))
+    .map(([path, value]) => ({ path, earlier: parseMergeinfo(value).sources }));
+  for (const { path, earlier } of aside)
+    await writeRecord(wc, path, spelled([...earlier].map(([source, ranges]) => [source, inheritableOf(ranges)])));
+  const result = await merge();
+  const records = aside.length > 0 ? await wc.mergeinfo() : new Map<string, string>();
+  for (const { path, earlier } of aside.filter((holder) => wc.has(holder.path))) {
+    const now = new Map(recordAt(records, path));
+    const whole = unique([...now.keys(), ...earlier.keys()]).map((source) => {
+      const ranges = now.get(source) ?? [];
+      const rest = shallowOf(earlier.get(source))
+        .flatMap((range) => cutBy(range, ranges))
+        .filter(({ first }) => !covers(ranges, first));
+      return [source, [...ranges, ...rest].sort((a, b) => a.first - b.first)] as const;
+    });
+    await writeRecord(wc, path, spelled(whole));
+  }
+  return result;
+}

@@ -230,6 +230,13 @@ export class WorkingCopyCommands {
       // svn 1.14 fails an assertion as it sorts its conflicts, if the top has one of several. The merge is made by then.
       if (hasCode(error, 'conflict') || messageOf(error).includes('svn_path_compare_paths'))
         return { hasConflicts: true, isStopped: true, skipped: [], changed: [] };
+      if (messageOf(error).includes('E155023'))
+        throw new LineageError(
+          'conflict',
+          t(
+            'svn cannot write the merge record beside a path that is moved or deleted. Merge fewer revisions at a time.',
+          ),
+        );
       if (messageOf(error).includes('E155035'))
         throw new LineageError(
           'conflict',

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { isThorough, runs, sample } from '../support/depth';
+import { isThorough, runs, sample, thoroughTest } from '../support/depth';
 import { mergingIn, spansOf, stateOf } from '../support/merging';
 import { askPair, numbersOf } from '../support/pairs';
 import { playProject, projects, tryMerge, WITHOUT_MOVES } from '../support/random-project';
@@ -76,3 +76,29 @@ test('where no path differs, files, properties, conflicts and mergeinfo are thos
   if (process.env.RUNS) console.info(tally);
   expect(Math.min(...Object.values(tally))).toBeGreaterThan(0);
 });
+
+thoroughTest(
+  'where paths are moved too, a checkout ends with the record of a whole working copy, and all is undone',
+  async () => {
+    let compared = 0;
+    const kinds = [...WITHOUT_MOVES, 'rename', 'rename', 'rename', 'move folder'];
+    const property = fc.asyncProperty(projects(kinds, 26), async (steps) => {
+      const { repo, branches } = playProject(steps);
+      for (const [from, to] of sample(pairsOf(branches), 2, 4)) {
+        const folder = repo.workingCopy(to);
+        const [before, { call, merge, undo }] = [stateOf(folder), mergingIn(repo, repo.client, from)];
+        // With three free names, two files often want one.
+        const outcome = await merge(folder).catch((error) => expect(error.code, error.message).toBe('conflict'));
+        if (outcome?.revisions?.length > 0) {
+          const { workingCopy } = await call('merge', to);
+          expect(changedProperties(workingCopy)).toEqual(changedProperties(folder, workingCopy));
+          await Promise.all([undo(to), undo(folder)]);
+          compared++;
+        }
+        expect(stateOf(folder)).toEqual(before);
+      }
+    });
+    await fc.assert(property, runs(11, 1));
+    expect(compared).toBeGreaterThan(0);
+  },
+);

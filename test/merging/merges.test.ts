@@ -72,6 +72,13 @@ test('a checkout records for the whole branch a range in which a file came and w
   expect(mergeinfoOf(repo)).toBe('. - /trunk:2-4');
 });
 
+test("a shallow range that comes with the source's record stays shallow in a checkout", async () => {
+  const repo = repository(...start(), put('trunk/a.c', lines('later')), copy('trunk@2', 'branches/f'));
+  repo.commit([setProperty('branches/f', 'svn:mergeinfo', '/trunk:3*'), put('branches/f/d/b.c', lines('fixed'))]);
+  await mergingIn(repo, repo.client, 'branches/f').merge('branches/b', { spans: spansOf(5), commit: true });
+  expect(mergeinfoOf(repo).replaceAll('\r', '')).toBe('. - /branches/f:5\n/trunk:3*');
+});
+
 test('a folder is moved below a record with shallow ranges, which stay', async () => {
   const repo = repository(...start(), setProperty('branches/b', 'svn:mergeinfo', '/other:1-2*\n/trunk:3-5*'));
   repo.commit(move('trunk/d', 'trunk/e'));

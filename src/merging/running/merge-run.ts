@@ -2,6 +2,7 @@ import { unique } from '../../common/collections';
 import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { joinPath } from '../../common/paths';
+import { ancestry } from '../../history/history';
 import { failedMerge } from '../../merge-descriptions';
 import type { MergeOutcome } from '../../results/merging';
 import { urlOf } from '../../svn/urls';
@@ -97,6 +98,10 @@ export class MergeRun {
     const runner = new StepRunner(
       wc,
       { ...pair.places[0], revision: last },
+      ancestry(pair.left.stay, last).map(({ arrival: { path, first }, through }) => ({
+        path,
+        range: { first, last: through, inheritable: true },
+      })),
       { isBlock: choice.mode === 'block', isOurCheckout: this.site.isCheckout || wc !== this.site.wc },
       before,
       question.context.signal,

@@ -1,4 +1,4 @@
-import { unique } from '../../common/collections';
+import { ascending, unique } from '../../common/collections';
 import { isWithin, joinPath, parentOf, relativeTo, type RepoPath, selfAndAncestors } from '../../common/paths';
 import { MERGEINFO } from '../../history/property-names';
 import { type MergedRange, parseMergeinfo } from '../../record/mergeinfo';
@@ -18,6 +18,11 @@ const shallowOf = (ranges: readonly MergedRange[] = []): MergedRange[] =>
 const inheritableOf = (ranges: readonly MergedRange[]): MergedRange[] =>
   ranges.filter(({ inheritable }) => inheritable);
 
+const shallowIn = (record: string): MergedRange[] => shallowOf([...parseMergeinfo(record).sources.values()].flat());
+
+const shallowCountOf = (record: string): number =>
+  shallowIn(record).reduce((sum, { first, last }) => sum + last - first + 1, 0);
+
 function spelled(sources: Sources): string {
   const spell = ({ first, last, inheritable }: MergedRange): string =>
     `${first}${last > first ? `-${last}` : ''}${inheritable ? '' : '*'}`;
@@ -29,23 +34,28 @@ function spelled(sources: Sources): string {
 /** In pieces, each wholly inside the others or wholly outside. */
 function cutBy({ first, last, inheritable }: MergedRange, others: readonly MergedRange[]): MergedRange[] {
   const cuts = others.flatMap((other) => [other.first, other.last + 1]).filter((cut) => first < cut && cut <= last);
-  return [first, ...new Set(cuts)].map((start, position, starts) => ({
+  return [first, ...new Set(cuts.sort(ascending))].map((start, position, starts) => ({
     first: start,
     last: (starts[position + 1] ?? last + 1) - 1,
     inheritable,
   }));
 }
 
-/** A record in which all that is new of some branches holds for everything below too. What came with their own records stays as it is. */
-function inheritedFrom(before: string, after: string, branches: readonly RepoPath[]): string {
+/** The paths that the source has had, each with the revisions in which it had that. */
+export type SourceLine = readonly { readonly path: RepoPath; readonly range: MergedRange }[];
+
+/** A record in which all that is new of the source's own revisions holds for everything below too. What came with the source's record stays as it is. */
+function inheritedFrom(before: string, after: string, line: SourceLine): string {
   const earlier = parseMergeinfo(before).sources;
   return spelled(
     [...parseMergeinfo(after).sources].map(([source, ranges]) => {
-      const kept = shallowOf(branches.some((branch) => isWithin(source, branch)) ? earlier.get(source) : ranges);
+      const own = line.flatMap(({ path, range }) => (isWithin(source, path) ? range : []));
+      const kept = shallowOf(earlier.get(source));
+      const isMerged = ({ first }: MergedRange): boolean => covers(own, first) && !covers(kept, first);
       const pieces = ranges.flatMap((range) =>
         range.inheritable
           ? range
-          : cutBy(range, kept).map((piece) => ({ ...piece, inheritable: !covers(kept, piece.first) })),
+          : cutBy(range, [...own, ...kept]).map((piece) => ({ ...piece, inheritable: isMerged(piece) })),
       );
       return [source, pieces];
     }),
@@ -57,21 +67,19 @@ function writeRecord(wc: WorkingCopyCommands, path: string, record: string): Pro
 }
 
 export async function shallowRangesIn(wc: WorkingCopyCommands): Promise<MergedRange[]> {
-  return shallowOf(
-    [...(await wc.mergeinfo()).values()].flatMap((value) => [...parseMergeinfo(value).sources.values()].flat()),
-  );
+  return [...(await wc.mergeinfo()).values()].flatMap(shallowIn);
 }
 
 /** In a sparse checkout, a merge may be recorded for what is checked out alone. All that it changes is there, so it holds for the rest as well. */
 export async function recordForAll(
   wc: WorkingCopyCommands,
   before: ReadonlyMap<string, string>,
-  branches: readonly RepoPath[],
+  line: SourceLine,
 ): Promise<void> {
   const now = await wc.mergeinfo();
   const changed = [...now].filter(([path, value]) => value !== before.get(path));
   const isNewlyShallow = ([path, value]: [string, string]): boolean =>
-    inheritedFrom(before.get(path) ?? '', value, branches) !== inheritedFrom(value, value, branches);
+    shallowCountOf(inheritedFrom(before.get(path) ?? '', value, line)) < shallowCountOf(value);
   const shallow = changed.filter(isNewlyShallow).map(([path]) => path);
   if (shallow.length === 0 || [...(await wc.info(shallow)).values()].every(({ depth }) => depth === 'infinity')) return;
   const isHolder = (path: string): boolean => path === '' || before.has(path);
@@ -80,7 +88,7 @@ export async function recordForAll(
     changed.flatMap(([path]) => (isHolder(path) ? [] : path)),
   );
   for (const [path, value] of changed.filter(([own]) => isHolder(own)))
-    await writeRecord(wc, path, inheritedFrom(before.get(path) ?? '', value, branches));
+    await writeRecord(wc, path, inheritedFrom(before.get(path) ?? '', value, line));
 }
 
 /** Its own, or the one that it inherits: `svn` drops a record that says no more than the one above. */

@@ -1,4 +1,3 @@
-import { unique } from '../../common/collections';
 import { cancellation, LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import type { Location } from '../../common/paths';
@@ -11,7 +10,7 @@ import type { Itinerary } from '../merge-route';
 import { type Diversion, isByPath, type Step } from '../routing/route';
 import { placeOfVersion } from '../routing/versions';
 import { isConflicted } from './local-state';
-import { covers, pastDeletedChildren, recordForAll, shallowRangesIn } from './shallow-ranges';
+import { covers, pastDeletedChildren, recordForAll, shallowRangesIn, type SourceLine } from './shallow-ranges';
 
 export interface Progress {
   /** How many stages were begun. */
@@ -74,6 +73,7 @@ export class StepRunner {
   constructor(
     private readonly wc: WorkingCopyCommands,
     private readonly source: Location,
+    private readonly line: SourceLine,
     private readonly kind: { readonly isBlock: boolean; readonly isOurCheckout: boolean },
     private readonly before: Statuses,
     private readonly signal?: AbortSignal,
@@ -151,10 +151,18 @@ export class StepRunner {
     const report = await (sides.length > 0
       ? wc.mergeAtTop(sides)
       : wc.mergeAtTop([source], ...(isBlock ? ['--record-only'] : []), ...ranges));
-    const branches = legs.flatMap(({ after }) =>
-      ancestry(after.arrival, after.revision).map(({ arrival }) => arrival.path),
-    );
-    await recordForAll(wc, before, unique(branches));
+    const line = legs
+      .flatMap(({ after }) => ancestry(after.arrival, after.revision))
+      .map(({ arrival, through }) => ({
+        path: arrival.path,
+        // A range may go on past the last change that it merges.
+        range: {
+          first: arrival.first,
+          last: arrival.path === source.path ? source.revision : through,
+          inheritable: true,
+        },
+      }));
+    await recordForAll(wc, before, line);
     return report;
   }
 

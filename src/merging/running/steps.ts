@@ -1,7 +1,6 @@
 import { cancellation, LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import type { Location } from '../../common/paths';
-import { ancestry } from '../../history/history';
 import { parseMergeinfo } from '../../record/mergeinfo';
 import { UNCHANGED } from '../../svn/status';
 import type { MergeReport, Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
@@ -151,18 +150,7 @@ export class StepRunner {
     const report = await (sides.length > 0
       ? wc.mergeAtTop(sides)
       : wc.mergeAtTop([source], ...(isBlock ? ['--record-only'] : []), ...ranges));
-    const line = legs
-      .flatMap(({ after }) => ancestry(after.arrival, after.revision))
-      .map(({ arrival, through }) => ({
-        path: arrival.path,
-        // A range may go on past the last change that it merges.
-        range: {
-          first: arrival.first,
-          last: arrival.path === source.path ? source.revision : through,
-          inheritable: true,
-        },
-      }));
-    await recordForAll(wc, before, line);
+    await recordForAll(wc, before, this.line);
     return report;
   }
 

@@ -88,8 +88,8 @@ thoroughTest(
         const folder = repo.workingCopy(to);
         const [before, { call, merge, undo }] = [stateOf(folder), mergingIn(repo, repo.client, from)];
         // With three free names, two files often want one.
-        const outcome = await merge(folder).catch((error) => expect(error.code, error.message).toBe('conflict'));
-        if (outcome?.revisions?.length > 0) {
+        const outcome = await merge(folder).catch((error) => void expect(error.code, error.message).toBe('conflict'));
+        if (outcome?.revisions.length > 0) {
           const { workingCopy } = await call('merge', to);
           expect(changedProperties(workingCopy)).toEqual(changedProperties(folder, workingCopy));
           await Promise.all([undo(to), undo(folder)]);

@@ -36,7 +36,7 @@ export function outcomeOf(folder: string, merge: () => unknown) {
     merge();
   } catch (error) {
     // svn 1.14 can also fail an assertion of its own, or to set the mergeinfo of a folder that is gone, once the merge is done.
-    if (!/E155015|E155023|E195016|E160013|E195012|is_canonical/.test(String(error))) throw error;
+    if (!/E155015|E155010|E155023|E195016|E160013|E195012|is_canonical/.test(String(error))) throw error;
     hasStopped = String(error).includes('E155015');
   }
   const entries = elementsNamed(Buffer.from(svn(folder, 'status', '--xml')), 'entry');

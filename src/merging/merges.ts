@@ -1,5 +1,5 @@
-import { setImmediate } from 'node:timers/promises';
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { LineageError, problemOf } from '../common/errors';
 import { t } from '../common/language';
 import { type LocalPath, relativeTo, type RepoPath, segmentsOf, type Url } from '../common/paths';
@@ -22,12 +22,12 @@ import { pairOf } from '../verdicts/branch-pair';
 import { MergePlanner } from './merge-route';
 import { checkoutFor, checkoutsIn } from './running/checkout';
 import { runDry } from './running/dry-run';
-import { runInEarnest } from './running/real-run';
 import { isChanged } from './running/local-state';
 import { MergeJournal } from './running/merge-journal';
 import { emptyOutcome, MergeRun, type RunOptions } from './running/merge-run';
 import { MergeSite } from './running/merge-site';
 import { checkSound, named } from './running/readiness';
+import { runInEarnest } from './running/real-run';
 
 export interface Committing {
   readonly commit?: boolean;

@@ -234,7 +234,7 @@ export class WorkingCopyCommands {
         throw new LineageError(
           'conflict',
           t(
-            'svn cannot write the merge record beside a path that is moved or deleted. Merge fewer revisions at a time.',
+            'svn cannot write the merge record beside a path that is moved or deleted. Commit your own moves and deletions first, or merge fewer revisions at a time.',
           ),
         );
       if (messageOf(error).includes('E155035'))

@@ -95,6 +95,22 @@ describe('uncommitted work', () => {
     expect(statusOf(folder)).toEqual(['M x.c']);
   });
 
+  test('that svn cannot merge beside is as it was afterwards, with no stray record', async () => {
+    const { repo, folder, call } = project();
+    repo.commit([
+      mkdir('branches/b/own'),
+      put('branches/b/own/a.c'),
+      put('branches/b/own/m.c'),
+      put('branches/b/own/z.c'),
+    ]);
+    repo.commit(setProperty('branches/b/own', 'svn:mergeinfo', '/other:1,2*'));
+    svn(folder, 'update');
+    svn(folder, 'delete', 'own/m.c');
+    const before = stateOf(folder);
+    await expect(call('merge', folder, fix)).rejects.toThrow(/Commit your own moves and deletions.*as it was/);
+    expect(stateOf(folder)).toEqual(before);
+  });
+
   test('that was made since keeps the merge from being undone, unless forced, and is then kept', async () => {
     const { folder, merge, undo } = project();
     const before = stateOf(folder);

@@ -6,9 +6,8 @@ import { inStage } from '../../svn/stage';
 import { WorkingCopyCommands } from '../../svn/working-copy-commands';
 import { ownStatOf, readBytes } from '../../system/disk';
 import { isCheckedOut } from './checkout';
-import { isScheduled, type LocalState, remakeState, saveState } from './local-state';
-
 import { findingsIn } from './findings';
+import { isScheduled, type LocalState, remakeState, saveState } from './local-state';
 import { emptyOutcome, type MergeRun } from './merge-run';
 
 const PREVIEWED = { files: 500, bytes: 2 * 1024 * 1024 };

@@ -11,9 +11,8 @@ import type { Route } from '../routing/route';
 import { conflictsIn } from './conflicts';
 import { isChanged, isConflicted, isScheduled } from './local-state';
 import type { Entry } from './merge-journal';
-import type { Progress } from './steps';
-
 import type { MergeRun } from './merge-run';
+import type { Progress } from './steps';
 
 type Findings = Pick<Entry, 'revisions' | 'remaining' | 'remainingSpans' | 'files' | 'conflicts' | 'message'>;
 

@@ -1,17 +1,30 @@
 import { LineageError, problemOf } from '../../common/errors';
 import { languageInUse, t } from '../../common/language';
 import { sentences } from '../../common/wording';
+import type { Statuses } from '../../svn/working-copy-commands';
 import { removeWhole } from '../../system/disk';
+import { findingsIn } from './findings';
 import { fingerprintsOf, hasOwnProperties, isInScope, statusesAgain, isUnversioned, saveState } from './local-state';
 import type { Entry } from './merge-journal';
+import type { MergeRun } from './merge-run';
 import type { MergeSite } from './merge-site';
 
-import { findingsIn } from './findings';
-import type { MergeRun } from './merge-run';
+/** An `svn merge` that fails may have written the records of paths that the changes do not touch. */
+async function takeInStrays(site: MergeSite, before: Statuses): Promise<void> {
+  const last = site.entries.at(-1);
+  const strays = [...(await site.wc.uncancellable.status())].flatMap(([path, status]) =>
+    status.item === 'normal' && hasOwnProperties(status) && !before.has(path) && !last?.nodes.includes(path)
+      ? path
+      : [],
+  );
+  if (last && strays.length > 0)
+    await site.write([...site.entries.slice(0, -1), { ...last, nodes: [...last.nodes, ...strays] }]);
+}
 
-async function takenBack(site: MergeSite, error: unknown): Promise<LineageError> {
+async function takenBack(site: MergeSite, before: Statuses, error: unknown): Promise<LineageError> {
   const { code, message, url } = problemOf(error);
   try {
+    await takeInStrays(site, before).catch(() => undefined);
     await site.takeBackLastRun();
     return new LineageError(code, t('{message} The working copy is as it was.', { message }), url);
   } catch {
@@ -77,6 +90,6 @@ export async function runInEarnest(run: MergeRun): Promise<void> {
       );
     });
   } catch (error) {
-    throw await takenBack(site, error);
+    throw await takenBack(site, before, error);
   }
 }

@@ -103,9 +103,11 @@ function recordAt(records: ReadonlyMap<string, string>, path: string): Sources {
 /** `svn merge` gives a record to each child of a folder with shallow ranges, and fails at one that is deleted. Those ranges are set aside meanwhile. */
 export async function pastDeletedChildren<Result>(
   wc: WorkingCopyCommands,
+  /** Only their records are put back after an interruption. */
+  inScope: ReadonlySet<string>,
   merge: () => Promise<Result>,
 ): Promise<Result> {
-  const holders = [...(await wc.mergeinfo())].filter(([, value]) => value.includes('*'));
+  const holders = [...(await wc.mergeinfo())].filter(([path, value]) => inScope.has(path) && value.includes('*'));
   const statuses = holders.length > 0 ? [...(await wc.status())] : [];
   const parents = new Set(statuses.flatMap(([path, { item }]) => (item === 'deleted' ? parentOf(path) : [])));
   const aside = holders

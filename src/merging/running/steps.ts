@@ -6,7 +6,7 @@ import { UNCHANGED } from '../../svn/status';
 import type { MergeReport, Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
 import type { Leg } from '../legs';
 import type { Itinerary } from '../merge-route';
-import { type Diversion, isByPath, type Step } from '../routing/route';
+import { type Diversion, isByPath, type Scope, type Step } from '../routing/route';
 import { placeOfVersion } from '../routing/versions';
 import { isConflicted } from './local-state';
 import { covers, pastDeletedChildren, recordForAll, shallowRangesIn, type SourceLine } from './shallow-ranges';
@@ -81,7 +81,7 @@ export class StepRunner {
   }
 
   /** Like `svn merge`, it stops after the first range that leaves a conflict. */
-  async run({ stages }: Itinerary): Promise<Progress> {
+  async run({ stages, scope }: Itinerary): Promise<Progress> {
     const { skipped } = this;
     let begun = 0;
     for (const batch of batchesOf(stages)) {
@@ -90,7 +90,7 @@ export class StepRunner {
       this.isPartlyMerged = await this.foreseesConflictInRecorded(batch.at(-1));
       for (const step of batch.at(-1)?.route.steps ?? []) {
         if (this.signal?.aborted) throw cancellation();
-        await this.take(step, legs);
+        await this.take(step, legs, scope);
         this.mayHaveDeleted = true;
       }
       if (this.isStopped) {
@@ -112,7 +112,7 @@ export class StepRunner {
     return stage.leg.revisions.some((revision) => covers(shallow, revision));
   }
 
-  private async take(step: Step, legs: readonly Leg[]): Promise<void> {
+  private async take(step: Step, legs: readonly Leg[], scope: Scope): Promise<void> {
     const { wc } = this;
     if (step.kind === 'delete') return wc.delete([step.path]);
     if (step.kind === 'move') return wc.move(step.from, step.path);
@@ -124,7 +124,7 @@ export class StepRunner {
       const report = await (step.path !== ''
         ? wc.applyDifference(step.before, step.after, step.path)
         : this.mayHaveDeleted
-          ? pastDeletedChildren(wc, () => this.mergeAtTop(legs))
+          ? pastDeletedChildren(wc, scope.nodes, () => this.mergeAtTop(legs))
           : this.mergeAtTop(legs));
       this.skipped.push(...report.skipped);
       this.mayHaveConflicts ||= report.hasConflicts;

@@ -102,7 +102,7 @@ describe('in the demo', () => {
     ['log', { target: '.', page: 9 }, /has 1 page/],
     ['blame', { target: 'src/parser.c', lines: 900 }, /The file has \d+ lines/],
     ['cat', { target: 'src/gone.c' }, /gone\.c/],
-    ['diff', { change: 999 }, /newest revision is r30/],
+    ['diff', { change: 999 }, /newest known revision is r30/],
   ])('%s with %j names the mistake, and the next call works', async (name, given, cause) => {
     expect(await refusal(client, name, given)).toMatch(cause);
     await answer(client, 'log', { target: '.', limit: 1 });

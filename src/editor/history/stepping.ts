@@ -1,3 +1,4 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { ascending } from '../../common/collections';
 import { LineageError } from '../../common/errors';
@@ -9,6 +10,18 @@ import { whileBusy } from '../messages';
 import { FileActions } from '../old-content/file-actions';
 import type { Services } from '../services';
 import { FileHistories } from './file-history';
+
+const SETTLING_MS = 1000;
+
+function setStepping(isStepping: boolean): void {
+  void vscode.commands.executeCommand('setContext', 'svnLineage.isStepping', isStepping);
+}
+
+/** The extension may hear of the new tab only after the command that opened it has ended. */
+async function awayFrom(uri: vscode.Uri): Promise<void> {
+  const isThere = (): boolean => [undefined, uri.toString()].includes(newerSideUri()?.toString());
+  for (const end = Date.now() + SETTLING_MS; isThere() && Date.now() < end;) await pause(20);
+}
 
 function shownNow(): { uri: vscode.Uri; editor: vscode.TextEditor | undefined } | undefined {
   const { visibleTextEditors, activeTextEditor } = vscode.window;
@@ -23,6 +36,7 @@ function shownNow(): { uri: vscode.Uri; editor: vscode.TextEditor | undefined } 
 export class Stepping {
   /** Keys that are pressed in a row each take a step from where the last one arrived. */
   private walking = Promise.resolve();
+  private resting?: NodeJS.Timeout;
 
   constructor(
     private readonly services: Services,
@@ -30,8 +44,14 @@ export class Stepping {
   ) {}
 
   step(way: 'previous' | 'next'): Promise<void> {
+    // While one diff replaces another, the editor may say that no file has the focus. The keys must still count.
+    clearTimeout(this.resting);
+    setStepping(true);
     const stepped = this.walking.then(() => this.stepNow(way));
-    this.walking = stepped.catch(() => undefined);
+    const walking = (this.walking = stepped.catch(() => undefined));
+    void walking.then(() => {
+      if (walking === this.walking) this.resting = setTimeout(() => setStepping(false), SETTLING_MS);
+    });
     return stepped;
   }
 
@@ -63,5 +83,6 @@ export class Stepping {
           : t('This is the latest revision of the file.'),
         4000,
       );
+    if (stop !== undefined) await awayFrom(shown.uri);
   }
 }

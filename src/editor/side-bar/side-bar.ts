@@ -18,8 +18,6 @@ import { FileHistoryView } from './file-history-view';
 import { IncomingView } from './incoming-view';
 import { TreeRow } from './lazy-view';
 
-const SETTLING_MS = 500;
-
 /** The views, and the commands of their rows. The panel's rows have the same ones. */
 export class SideBar implements vscode.Disposable {
   private readonly histories: FileHistories;
@@ -29,7 +27,6 @@ export class SideBar implements vscode.Disposable {
   private readonly merges: MergeView;
   private readonly textSearch: TextSearchView;
   private readonly timeLapse: TimeLapses;
-  private settling?: NodeJS.Timeout;
   private readonly following = onDidChangeActiveUri(() => this.tellMenus());
 
   constructor(
@@ -89,7 +86,6 @@ export class SideBar implements vscode.Disposable {
   }
 
   dispose(): void {
-    clearTimeout(this.settling);
     for (const part of [
       this.following,
       this.history,
@@ -124,13 +120,8 @@ export class SideBar implements vscode.Disposable {
   }
 
   /** The buttons and keys are for files of a working copy alone, as Git's extensions use the same keys. */
-  private tellMenus(isSettled = false): void {
-    const uri = activeUri();
-    // Between two steps the editor may have no file for a moment, and a key that is pressed then must still count.
-    clearTimeout(this.settling);
-    if (!uri && !isSettled && vscode.window.tabGroups.activeTabGroup.activeTab?.input === undefined)
-      return void (this.settling = setTimeout(() => this.tellMenus(true), SETTLING_MS));
-    const target = targetOfUri(uri);
+  private tellMenus(): void {
+    const target = targetOfUri(activeUri());
     const isOurs =
       this.timeLapse.isInFront ||
       (target !== undefined && (target.kind === 'history' || rootOf(target.path) !== undefined));

@@ -30,3 +30,19 @@ export function once<Value>(make: () => Value): () => Value {
   let made: { value: Value } | undefined;
   return () => (made ??= { value: make() }).value;
 }
+
+/** In their order, in groups that fit a room. One that is too large has a group of its own. */
+export function packed<Item>(items: readonly Item[], room: number, size: (item: Item) => number): Item[][] {
+  const groups: Item[][] = [];
+  let left = 0;
+  for (const item of items) {
+    const needed = size(item);
+    if (needed > left) {
+      groups.push([]);
+      left = room;
+    }
+    groups.at(-1)?.push(item);
+    left -= needed;
+  }
+  return groups;
+}

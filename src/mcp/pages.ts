@@ -1,3 +1,4 @@
+import { packed } from '../common/collections';
 export interface Page {
   readonly value: unknown;
   /** Whether one item was too long for any page, and so is not whole. */
@@ -24,21 +25,6 @@ function shortened(value: unknown, room: number): Page {
   let cut = value;
   for (let most = 512; most >= 1 && sizeOf(cut) > room; most >>= 1) cut = cutTo(value, most);
   return { value: cut, isShortened: true };
-}
-
-function packed<Item>(items: readonly Item[], room: number, size: (item: Item) => number): Item[][] {
-  const groups: Item[][] = [];
-  let left = 0;
-  for (const item of items) {
-    const needed = size(item);
-    if (needed > left) {
-      groups.push([]);
-      left = room;
-    }
-    groups.at(-1)?.push(item);
-    left -= needed;
-  }
-  return groups;
 }
 
 function pagesOfText(text: string, room: number): Page[] {

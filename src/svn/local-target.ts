@@ -1,4 +1,5 @@
 import { dirname, join } from 'node:path';
+import { packed } from '../common/collections';
 import { LineageError } from '../common/errors';
 import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
@@ -44,20 +45,7 @@ const MOST_BYTES = process.platform === 'win32' ? 24_000 : 100_000;
 /** For its quotes, its space and its pointer. */
 const BYTES_PER_ARGUMENT = 10;
 
-function inCommandLines(names: readonly string[]): string[][] {
-  const lines: string[][] = [];
-  let room = 0;
-  for (const name of names) {
-    const size = Buffer.byteLength(name) + BYTES_PER_ARGUMENT;
-    if (size > room) {
-      lines.push([]);
-      room = MOST_BYTES;
-    }
-    lines.at(-1)?.push(name);
-    room -= size;
-  }
-  return lines;
-}
+const sizeOf = (argument: string): number => Buffer.byteLength(argument) + BYTES_PER_ARGUMENT;
 
 /** Runs one command on any number of paths below a directory. */
 export async function runOnPaths(
@@ -70,7 +58,8 @@ export async function runOnPaths(
   const results: { output: Buffer; cwd: LocalPath }[] = [];
   const targets = await Promise.all(paths.map((path) => targetIn(svn, directory, path)));
   const cwd = targets[0]?.cwd ?? directory;
-  for (const line of inCommandLines(targets.map(({ argument }) => argument)))
+  const names = targets.map(({ argument }) => argument);
+  for (const line of packed(names, MOST_BYTES, sizeOf))
     results.push({ output: await svn.run([...command, ...line], { ...call, cwd }), cwd });
   return results;
 }

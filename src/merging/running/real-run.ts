@@ -12,11 +12,16 @@ import type { MergeSite } from './merge-site';
 /** An `svn merge` that fails may have written the records of paths that the changes do not touch. */
 async function takeInStrays(site: MergeSite, before: Statuses): Promise<void> {
   const last = site.entries.at(-1);
-  const strays = [...(await site.wc.uncancellable.status())].flatMap(([path, status]) =>
-    status.item === 'normal' && hasOwnProperties(status) && !before.has(path) && !last?.nodes.includes(path)
-      ? path
-      : [],
-  );
+  const { uncancellable: wc } = site.wc;
+  const [statuses, records] = await Promise.all([wc.status(), wc.mergeinfo()]);
+  // A property that changed on a path without a record is the user's doing.
+  const strays = [...statuses]
+    .filter(([path]) => records.has(path))
+    .flatMap(([path, status]) =>
+      status.item === 'normal' && hasOwnProperties(status) && !before.has(path) && !last?.nodes.includes(path)
+        ? path
+        : [],
+    );
   if (last && strays.length > 0)
     await site.write([...site.entries.slice(0, -1), { ...last, nodes: [...last.nodes, ...strays] }]);
 }

@@ -20,10 +20,10 @@ export function actionRow(label: string, symbol: string, run: () => unknown, des
   });
 }
 
-export function pendingRow({ target }: MergeOutcome, description: string): TreeRow {
+export function pendingRow({ target }: MergeOutcome, position: number, description: string): TreeRow {
   return new TreeRow(nameOf(target) || '/', {
     // Otherwise the editor takes the row that follows for this one, and leaves it folded.
-    id: `pending ${target}`,
+    id: `pending ${position}`,
     description,
     iconPath: new vscode.ThemeIcon('loading~spin'),
   });

@@ -175,7 +175,7 @@ export class MergeView implements vscode.Disposable {
       foreseen.length > 0
         ? this.previewRows()
         : running.length > 0
-          ? running.map((outcome) => pendingRow(outcome, t('Merging')))
+          ? running.map((outcome, position) => pendingRow(outcome, position, t('Merging')))
           : this.waitingRows();
     if (foreseen.length === 0) this.files.clear();
     // Rows that are made anew lose the focus and the selection.
@@ -197,8 +197,10 @@ export class MergeView implements vscode.Disposable {
   private previewRows(): (TreeRow | false)[] {
     const { foreseen } = this;
     const targets = inSight(
-      foreseen.map((one) =>
-        one.isPending ? pendingRow(one.outcome, t('Trying the merge, which changes nothing yet')) : this.rowOf(one),
+      foreseen.map((one, position) =>
+        one.isPending
+          ? pendingRow(one.outcome, position, t('Trying the merge, which changes nothing yet'))
+          : this.rowOf(one),
       ),
       foreseen.map(({ outcome }) => outcome),
     );

@@ -1,29 +1,22 @@
-import { join } from 'node:path';
-import { setImmediate } from 'node:timers/promises';
 import { LineageError, problemOf } from '../common/errors';
 import { t } from '../common/language';
-import { type LocalPath, relativeTo, type RepoPath, segmentsOf, type Url } from '../common/paths';
-import { pathLabel } from '../common/wording';
+import { type LocalPath, relativeTo, type RepoPath } from '../common/paths';
 import type { MergeChoice, MergeOutcome, MergePreview } from '../results/merging';
-import { pathFrom } from '../svn/local-files';
-import { urlOf } from '../svn/urls';
-import { type Resolution, WorkingCopyCommands } from '../svn/working-copy-commands';
+import type { Resolution } from '../svn/working-copy-commands';
 import { readBytes } from '../system/disk';
-import { isAtOrBelow, isSamePath, realPath } from '../system/local-paths';
 import type { CallContext, Environment } from '../targets/environment';
 import { PropertyFetcher } from '../targets/property-fetcher';
 import type { Question } from '../targets/question';
 import { resolveAt, type ResolvedTarget } from '../targets/resolved-target';
 import { historyTarget, localTarget, type Target } from '../targets/target';
 import type { TargetResolver } from '../targets/target-resolver';
-import { type WorkingCopies, workingCopyRootOf } from '../targets/working-copies';
+import type { WorkingCopies } from '../targets/working-copies';
 import { asIfUpdated } from '../targets/working-tree';
-import { pairOf } from '../verdicts/branch-pair';
+import { MergeEnds } from './merge-ends';
+import { MergeSites } from './running/merge-sites';
 import { MergePlanner } from './merge-route';
-import { checkoutFor, checkoutsIn } from './running/checkout';
 import { runDry } from './running/dry-run';
 import { isChanged } from './running/local-state';
-import { MergeJournal } from './running/merge-journal';
 import { emptyOutcome, MergeRun, type RunOptions } from './running/merge-run';
 import { MergeSite } from './running/merge-site';
 import { checkSound, named } from './running/readiness';
@@ -47,18 +40,23 @@ const MARKERS = /^(<{7} \.working|>{7} \.merge-right)/m;
 /** All that is done with merges. The index must be up to date. */
 export class Merges {
   private readonly busy = new Set<LocalPath>();
+  private readonly sites: MergeSites;
+  private readonly ends: MergeEnds;
 
   constructor(
     private readonly environment: () => Environment,
     private readonly targets: TargetResolver,
     private readonly workingCopies: WorkingCopies,
-  ) {}
+  ) {
+    this.sites = new MergeSites(environment);
+    this.ends = new MergeEnds(environment, targets, this.sites);
+  }
 
   async preview(
     request: MergeRequest & { readonly withTexts?: boolean },
     context: CallContext,
   ): Promise<{ outcome: MergeOutcome; previews: MergePreview[] }> {
-    const { source, target, site } = await this.meet(request, context);
+    const { source, target, site } = await this.ends.meet(request, context);
     const { run, warnings } = await this.prepare(source, target, site, request, context);
     return run
       ? runDry(run, request.withTexts ?? false)
@@ -66,7 +64,7 @@ export class Merges {
   }
 
   async merge(request: MergeRequest, context: CallContext): Promise<MergeOutcome> {
-    const { source, target, site } = await this.meet(request, context);
+    const { source, target, site } = await this.ends.meet(request, context);
     return this.alone(site, () => this.runAndCommit(source, target, site, request, context));
   }
 
@@ -75,15 +73,15 @@ export class Merges {
     { target: given, ...committing }: Committing & { readonly target: Target },
     context: CallContext,
   ): Promise<MergeOutcome> {
-    const site = await this.waitingAt(given, context);
+    const site = await this.sites.waitingAt(given, context);
     return this.alone(site, async () => {
       const last = site.entries.at(-1);
       const now = await site.outcome();
       if (!last || (!last.isRunning && (now.conflicts.length > 0 || last.remaining.length === 0)))
         return this.committed(site, now, committing);
-      const kept = last.isRunning ? await site.keep(await site.editedSince(), this.cacheDirectory) : [];
+      const kept = last.isRunning ? await site.keepWhatGoes() : [];
       if (last.isRunning) await site.takeBackLastRun();
-      const target = await this.newest(localTarget(site.wc.top));
+      const target = await this.ends.newest(localTarget(site.wc.top));
       const source = await this.targets.resolve(historyTarget(target.repository.key, last.source));
       const choice = last.isRunning ? last.choice : { ...last.choice, search: undefined, spans: last.remainingSpans };
       const options = { ...choice, ...committing, continues: last.continues || !last.isRunning, allowLocalEdits: true };
@@ -97,7 +95,7 @@ export class Merges {
     { target, force, all }: { readonly target: Target; readonly force?: boolean; readonly all?: boolean },
     context: CallContext,
   ): Promise<MergeOutcome> {
-    const site = await this.waitingAt(target, context);
+    const site = await this.sites.waitingAt(target, context);
     return this.alone(site, async () => {
       const runs = all ? site.entries : site.lastMerge;
       const outcome = await site.outcome(runs);
@@ -113,7 +111,7 @@ export class Merges {
           ),
         );
       for (let left = runs.length; left > 0; left--) {
-        warnings.push(...(await site.keep(await site.editedSince(), this.cacheDirectory)));
+        warnings.push(...(await site.keepWhatGoes()));
         await site.takeBackLastRun();
       }
       const workingCopy = (await site.dropIfIdle()) ? null : site.wc.top;
@@ -123,10 +121,7 @@ export class Merges {
 
   /** The merges that are not committed, in some working copies and in our own checkouts. It asks no server. */
   async waiting(roots: readonly LocalPath[]): Promise<MergeOutcome[]> {
-    const sites = await Promise.all(
-      [...new Set([...roots, ...(await checkoutsIn(this.cacheDirectory))])].map((root) => this.sitesIn(root, {})),
-    );
-    const outcomes = sites.flat().map(async (site) => {
+    const outcomes = (await this.sites.allBeside(roots)).map(async (site) => {
       if (this.busy.has(site.wc.top)) return [];
       try {
         await site.read();
@@ -148,7 +143,7 @@ export class Merges {
     readonly path: RepoPath;
     readonly resolution: Resolution;
   }): Promise<void> {
-    const { wc, place, statuses } = await this.waitingAt(localTarget(workingCopy), {});
+    const { wc, place, statuses } = await this.sites.waitingAt(localTarget(workingCopy), {});
     const below = relativeTo(path, place.target);
     const isText = statuses.get(below)?.item === 'conflicted';
     if (resolution === 'working' && isText && MARKERS.test((await readBytes(wc.fileAt(below))).toString('latin1')))
@@ -157,10 +152,6 @@ export class Merges {
         t('{below} still has conflict markers. Choose what stays, save the file, and try again.', { below }),
       );
     await wc.resolve([below], resolution);
-  }
-
-  private get cacheDirectory(): LocalPath {
-    return this.environment().configuration.settings.cacheDirectory;
   }
 
   private async alone(site: MergeSite, work: () => Promise<MergeOutcome>): Promise<MergeOutcome> {
@@ -244,118 +235,5 @@ export class Merges {
       run: plan.stages.length > 0 ? new MergeRun(site, planner, plan, request) : undefined,
       warnings: plan.warnings,
     };
-  }
-
-  private async newest(target: Target): Promise<ResolvedTarget> {
-    if (target.kind === 'local') await this.targets.checkCommitted(target);
-    const located = await this.targets.locate(target);
-    if (!located.repository.verified)
-      throw new LineageError(
-        'unreachable',
-        t('A merge needs the server, and an index that is up to date. Try again when it can be reached.'),
-      );
-    return resolveAt(located, located.snapshot.revision);
-  }
-
-  private async meet(
-    request: MergeRequest,
-    context: CallContext,
-  ): Promise<{ source: ResolvedTarget; target: ResolvedTarget; site: MergeSite }> {
-    // svn goes through the working copy while the index is read. What is wrong with the target shows below.
-    const folder = request.target.kind === 'local' ? realPath(request.target.path) : undefined;
-    const ahead =
-      folder === undefined || workingCopyRootOf(folder) === undefined
-        ? undefined
-        : new WorkingCopyCommands(this.environment().svn, folder, '').status().catch(() => undefined);
-    if (ahead) await setImmediate();
-    const isPegged = request.source.kind !== 'local' || request.source.peg !== undefined;
-    const [source, given] = await Promise.all([
-      isPegged ? this.targets.resolve(request.source) : this.newest(request.source),
-      this.newest(request.target),
-    ]);
-    if (source.snapshot.index !== given.snapshot.index)
-      throw new LineageError(
-        'unrelated',
-        t('The source and the target are in different repositories or indexes. Give two branches of one project.'),
-      );
-    const { history } = given.snapshot.lineages;
-    const file = [source, given].find(({ stay }) => !history.isDirectory(stay));
-    if (file)
-      throw new LineageError(
-        'invalid-input',
-        t('{path} is a file. Give the branch that holds it.', { path: file.path }),
-      );
-    if (given.stay.branch.kind === 'tag')
-      throw new LineageError(
-        'invalid-input',
-        t('{path} is a tag, which is not to be changed. Merge into the branch that it was made from.', {
-          path: given.stay.branch.path,
-        }),
-      );
-    if (source.path === given.path && request.mode !== 'back out')
-      throw new LineageError(
-        'invalid-input',
-        t('{source} is both the source and the target. Give two branches.', { source: pathLabel(source.path) }),
-      );
-
-    // Where the source is a branch of one folder of the target, that folder is merged into.
-    const { path } = pairOf(source, given).right.stay;
-    const target = resolveAt({ ...given, path }, given.revision);
-    const { rootUrl } = target.repository.key;
-    const { local } = given;
-    const top = local
-      ? join(local.infoPath, ...segmentsOf(relativeTo(path, given.path)))
-      : checkoutFor(this.cacheDirectory, rootUrl, path);
-    const site = this.siteAt(local?.root ?? top, top, rootUrl, path, context);
-    const statuses = await ahead;
-    await site.read(top === folder ? statuses : undefined);
-    if (await site.dropIfIdle()) site.statuses = new Map();
-    return { source, target, site };
-  }
-
-  private siteAt(root: LocalPath, top: LocalPath, rootUrl: Url, target: RepoPath, { signal }: CallContext): MergeSite {
-    const below = pathFrom(root, top) ?? '';
-    const wc = new WorkingCopyCommands(this.environment().svn, top, rootUrl, signal);
-    const isCheckout = isSamePath(top, checkoutFor(this.cacheDirectory, rootUrl, target));
-    return new MergeSite(wc, MergeJournal.of(root, below), { top: below, rootUrl, target }, isCheckout);
-  }
-
-  private async sitesIn(root: LocalPath, context: CallContext): Promise<MergeSite[]> {
-    const all = await Promise.all((await MergeJournal.allIn(root)).map((journal) => journal.read()));
-    return all.flatMap((notes) =>
-      notes ? this.siteAt(root, join(root, ...segmentsOf(notes.top)), notes.rootUrl, notes.target, context) : [],
-    );
-  }
-
-  private async waitingAt(target: Target, context: CallContext): Promise<MergeSite> {
-    const url =
-      target.kind === 'url'
-        ? target.url
-        : target.kind === 'history'
-          ? urlOf(target.repository.rootUrl, target.path)
-          : undefined;
-    const path = target.kind === 'local' ? realPath(target.path) : undefined;
-    const roots = path === undefined ? await checkoutsIn(this.cacheDirectory) : [workingCopyRootOf(path) ?? []].flat();
-    const sites = (await Promise.all(roots.map((root) => this.sitesIn(root, context)))).flat();
-    const near = sites.filter(({ wc, place }) =>
-      path === undefined
-        ? urlOf(place.rootUrl, place.target) === url
-        : isAtOrBelow(wc.top, path) || isAtOrBelow(path, wc.top),
-    );
-    const exact = near.filter(({ wc }) => path !== undefined && isSamePath(wc.top, path));
-    for (const site of exact.length > 0 ? exact : near) await site.read();
-    const [site, other] = near.filter(({ entries }) => entries.length > 0);
-    if (site && other)
-      throw new LineageError(
-        'invalid-input',
-        t('Merges are waiting in both {top} and {wcTop}. Name one of them.', { top: site.wc.top, wcTop: other.wc.top }),
-      );
-    if (site) return site;
-    throw new LineageError(
-      'not-found',
-      t('No merge of SVN Lineage is waiting in {path}. One that is committed can be backed out.', {
-        path: path ?? url ?? '',
-      }),
-    );
   }
 }

@@ -22,6 +22,12 @@ function homeIn(cacheDirectory: LocalPath): LocalPath {
   return join(cacheDirectory, 'kept-edits');
 }
 
+/** A folder for one operation's copies, which is not made yet. */
+export function freshKeepingPlace(cacheDirectory: LocalPath): LocalPath {
+  const name = `${new Date().toISOString().slice(0, 19).replaceAll(':', '-')}-${randomBytes(3).toString('hex')}`;
+  return join(homeIn(cacheDirectory), name);
+}
+
 /** Copies of the user's edited files, kept outside the working copy for as long as an operation could lose them. */
 export class KeptEdits {
   readonly folder: LocalPath;
@@ -32,8 +38,7 @@ export class KeptEdits {
     cacheDirectory: LocalPath,
     private readonly workingCopy: LocalPath,
   ) {
-    const name = `${new Date().toISOString().slice(0, 19).replaceAll(':', '-')}-${randomBytes(3).toString('hex')}`;
-    this.folder = join(homeIn(cacheDirectory), name);
+    this.folder = freshKeepingPlace(cacheDirectory);
   }
 
   get isEmpty(): boolean {

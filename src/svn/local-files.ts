@@ -81,12 +81,14 @@ export async function readInheritedValues(
   });
 }
 
-/** The properties that some paths have now, as `svn` lists them. */
+/** The properties that some paths have now, or were checked out with, as `svn` lists them. */
 export async function listLocalProperties(
   svn: Svn,
   root: LocalPath,
   paths: readonly string[],
+  revision?: 'BASE',
 ): Promise<Map<string, Properties>> {
+  const when = revision ? [`-r${revision}`] : [];
   const read = async (...command: string[]): Promise<Map<string, Properties>> =>
     new Map(
       (await elementsOf(svn, root, [command, 'target'], paths)).map(({ path, element }) => [
@@ -94,10 +96,10 @@ export async function listLocalProperties(
         propertiesIn(element),
       ]),
     );
-  const listed = await read('proplist', '--xml', '--verbose');
+  const listed = await read('proplist', '--xml', '--verbose', ...when);
   const holders = [...listed].filter(([, properties]) => isGarbled(MERGEINFO) && properties.has(MERGEINFO));
   for (const [path, properties] of holders) {
-    const [exact] = await elementsOf(svn, root, [['propget', '--xml', '--', MERGEINFO], 'target'], [path]);
+    const [exact] = await elementsOf(svn, root, [['propget', '--xml', ...when, '--', MERGEINFO], 'target'], [path]);
     listed.set(path, new Map([...properties, ...propertiesIn(exact?.element)]));
   }
   return listed;

@@ -108,6 +108,12 @@ export class WorkingCopyCommands {
     return new Map(targets.map(({ path, element }) => [path, propertiesIn(element).get(MERGEINFO) ?? '']));
   }
 
+  /** As `svn patch` takes it. */
+  async propertyChanges(paths: readonly string[]): Promise<Buffer> {
+    const command = ['diff', '--internal-diff', '--properties-only', '--depth=empty'];
+    return Buffer.concat((await runOnPaths(this.svn, this.top, command, paths)).map(({ output }) => output));
+  }
+
   async checkOut(place: Location): Promise<void> {
     await this.run(
       ['checkout', '--depth=empty', '--ignore-externals', this.urlOf(place), await this.unpegged('')],

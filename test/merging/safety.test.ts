@@ -95,8 +95,19 @@ describe('uncommitted work', () => {
     expect(statusOf(folder)).toEqual(['M x.c']);
   });
 
-  test('that svn cannot merge beside is as it was afterwards, with no stray record', async () => {
-    const { repo, folder, call } = project();
+  /** Does something as the first `svn merge` starts. */
+  function meanwhile(repo, act) {
+    let isDone = false;
+    repo.client.log.push = (line) => {
+      if (!isDone && /^svn merge /.test(line)) act((isDone = true));
+      return 1;
+    };
+  }
+
+  /** svn writes records in `own`, which the fix does not touch, and fails at the deleted file. */
+  function failing() {
+    const made = project();
+    const { repo, folder } = made;
     repo.commit([
       mkdir('branches/b/own'),
       put('branches/b/own/a.c'),
@@ -106,8 +117,56 @@ describe('uncommitted work', () => {
     repo.commit(setProperty('branches/b/own', 'svn:mergeinfo', '/other:1,2*'));
     svn(folder, 'update');
     svn(folder, 'delete', 'own/m.c');
+    return made;
+  }
+
+  test('that svn cannot merge beside is as it was afterwards, with no stray record', async () => {
+    const { folder, call } = failing();
+    write(folder, 'own/a.c', 'mine\n');
+    svn(folder, 'propset', 'colour', 'red', 'own/z.c');
     const before = stateOf(folder);
     await expect(call('merge', folder, fix)).rejects.toThrow(/Commit your own moves and deletions.*as it was/);
+    expect(stateOf(folder)).toEqual(before);
+  });
+
+  test('that is done while a merge fails stays where the merge does not go, and is copied where it does', async () => {
+    const { repo, folder, call } = failing();
+    repo.commit(put('trunk/other.c', lines('fixed')));
+    const work = () => ['own', 'own/a.c', 'own/z.c'].map((path) => svn(folder, 'propset', 'colour', 'blue', path));
+    work();
+    const expected = stateOf(folder);
+    svn(folder, 'revert', 'own/a.c', 'own/z.c');
+    svn(folder, 'propdel', 'colour', 'own');
+    meanwhile(repo, () => {
+      work();
+      write(folder, 'other.c', lines('first', 'mine'));
+      svn(folder, 'propset', 'shade', 'dark', '.');
+    });
+    const { message } = await call('merge', folder, { spans: spansOf(8) }).catch((error) => error);
+    expect(stateOf(folder)).toEqual(expected);
+    const copies = /is in (.*)\.$/.exec(message)![1];
+    expect(read(copies, 'other.c')).toMatch(/\nmine\n$/);
+    expect(read(copies, 'svn-lineage-properties.patch')).toMatch(/Added: shade\s+##.*\s+\+dark/);
+  });
+
+  test.each(['committed', 'undone'])('that is done elsewhere while a merge runs is not %s with it', async (end) => {
+    const { repo, folder, call, undo, resume } = project();
+    meanwhile(repo, () => svn(folder, 'propset', 'colour', 'blue', 'other.c'));
+    await call('merge', folder, fix);
+    await (end === 'undone' ? undo(folder) : resume(folder, { commit: true }));
+    expect(svn(folder, 'status').trim()).toMatch(/^M\s+other\.c$/);
+    expect(svn(folder, 'propget', 'colour', 'other.c').trim()).toBe('blue');
+  });
+
+  test('gets back the record that svn tidied away beside it', async () => {
+    const { repo, folder, call, undo } = project();
+    repo.commit(setProperty('branches/b/other.c', 'svn:mergeinfo', '/trunk/other.c:4'));
+    svn(folder, 'update');
+    write(folder, 'other.c', 'mine\n');
+    const before = stateOf(folder);
+    await call('merge', folder, fix);
+    expect(svn(folder, 'proplist', 'other.c')).toBe('');
+    await undo(folder);
     expect(stateOf(folder)).toEqual(before);
   });
 
@@ -317,6 +376,17 @@ exec ${real}`;
       });
       expect(stateOf(folder)).toEqual(before);
     }
+  });
+
+  test('by a kill leaves no record outside the merge once it is undone', async () => {
+    const { repo } = project();
+    repo.commit([put('trunk/other.c', lines('third')), setProperty('branches/b/old', 'svn:mergeinfo', '/trunk/old:6')]);
+    const folder = repo.workingCopy('branches/b');
+    const run = (...args) => cli(['merge', ...args, '--cache-dir', repo.client.cache], { cwd: folder });
+    expect((await run('^/trunk', '.', '-c6', ...svnThat('kill -9 $PPID', 1).options)).status).toBe('SIGKILL');
+    expect(svn(folder, 'status')).toMatch(/M\s+old/);
+    await run('--undo');
+    expect(svn(folder, 'status')).toBe('');
   });
 
   test('by the server going away does too', async () => {

@@ -30,6 +30,10 @@ const entrySchema = v.object({
   nodes: paths,
   trees: paths,
   saved: v.array(savedPathSchema),
+  /** The uncommitted mergeinfo outside the scope, before it. */
+  records: v.optional(v.array(v.tuple([pathSchema, v.nullable(v.string())])), []),
+  /** Where it changed mergeinfo beside the user's own work. `null` until that is known. */
+  strays: v.optional(v.nullable(paths), []),
   /** The fingerprints of the scope, as the merge left it. */
   after: v.array(v.tuple([pathSchema, v.string()])),
   /** The paths that it changed. */

@@ -1,20 +1,18 @@
-import { randomBytes } from 'node:crypto';
-import { mkdir } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
 import { unique } from '../../common/collections';
 import { hasCode, LineageError } from '../../common/errors';
 import { languageInUse, t } from '../../common/language';
-import { type LocalPath, relativeTo, segmentsOf } from '../../common/paths';
+import { type LocalPath, relativeTo } from '../../common/paths';
 import { sentences } from '../../common/wording';
 import type { MergeConflict, MergeOutcome } from '../../results/merging';
 import { urlOf } from '../../svn/urls';
 import type { Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
-import { copyWhole, ownStatOf } from '../../system/disk';
 import { dropIfIdle, isCheckedOut } from './checkout';
 import { conflictsIn } from './conflicts';
-import { fingerprintsOf, isChanged, isConflicted, isInTrees, isUnversioned, restoreState } from './local-state';
+import { fingerprintsOf, isChanged, isConflicted, isInTrees, restoreState } from './local-state';
 import { type Entry, type MergeJournal, type MergeNotes, stateOf } from './merge-journal';
 import { named } from './readiness';
+import { type Stray, straysIn, takeBackStrays } from './stray-records';
+import { keepDiscarded } from './discarded';
 
 /** A folder that is merged into, with the merges that wait there for their commit. */
 export class MergeSite {
@@ -26,6 +24,7 @@ export class MergeSite {
     readonly journal: MergeJournal,
     readonly place: Omit<MergeNotes, 'entries'>,
     readonly isCheckout: boolean,
+    private readonly cacheDirectory: LocalPath,
   ) {}
 
   get isInterrupted(): boolean {
@@ -138,25 +137,21 @@ export class MergeSite {
     await journal.whileWorking(async () => {
       if (last.isRunning) await wc.cleanUp();
       await restoreState(wc, stateOf(last), journal.folderOf(entries.length - 1));
+      this.statuses = await wc.status();
+      const strays = await this.straysOf(last);
+      await takeBackStrays(wc, strays);
+      if (strays.length > 0) this.statuses = await wc.status();
     });
     await this.write(entries.slice(0, -1));
-    this.statuses = await wc.status();
   }
 
-  /** Copies files that are about to be discarded, and says where to. */
-  async keep(paths: readonly string[], cacheDirectory: LocalPath): Promise<string[]> {
-    const files = paths.filter((path) => {
-      const stat = ownStatOf(this.wc.fileAt(path));
-      return stat && (!stat.isDirectory() || isUnversioned(this.statuses.get(path) ?? { item: '' }));
-    });
-    const name = `${new Date().toISOString().slice(0, 19).replaceAll(':', '-')}-${randomBytes(3).toString('hex')}`;
-    const folder = join(cacheDirectory, 'kept-edits', name);
-    for (const path of files) {
-      const copy = join(folder, ...segmentsOf(path));
-      await mkdir(dirname(copy), { recursive: true, mode: 0o700 });
-      await copyWhole(this.wc.fileAt(path), copy);
-    }
-    return files.length > 0 ? [t('A copy of what was discarded is in {folder}.', { folder })] : [];
+  /** Copies what may be the user's work, of all that taking back the last run discards, and says where to. */
+  async keepWhatGoes(): Promise<string[]> {
+    const last = this.entries.at(-1);
+    if (!last) return [];
+    const [edited, strays] = await Promise.all([this.editedSince(), this.straysOf(last)]);
+    const folder = await keepDiscarded(this, edited, strays, this.cacheDirectory);
+    return folder === undefined ? [] : [t('A copy of what was discarded is in {folder}.', { folder })];
   }
 
   /** Commits the waiting merges, and nothing else. */
@@ -205,6 +200,10 @@ export class MergeSite {
 
   private get victims(): string[] {
     return this.entries.flatMap(({ conflicts }) => conflicts.map(({ path }) => relativeTo(path, this.place.target)));
+  }
+
+  private straysOf(entry: Entry): Promise<Stray[]> {
+    return straysIn(this.wc, this.statuses, stateOf(entry).scope, entry.records, entry.strays ?? undefined);
   }
 
   private isOpen(path: string): boolean {

@@ -1,37 +1,26 @@
 import { LineageError, problemOf } from '../../common/errors';
 import { languageInUse, t } from '../../common/language';
 import { sentences } from '../../common/wording';
-import type { Statuses } from '../../svn/working-copy-commands';
 import { removeWhole } from '../../system/disk';
 import { findingsIn } from './findings';
-import { fingerprintsOf, hasOwnProperties, isInScope, statusesAgain, isUnversioned, saveState } from './local-state';
+import { fingerprintsOf, isInScope, statusesAgain, isUnversioned, saveState } from './local-state';
 import type { Entry } from './merge-journal';
 import type { MergeRun } from './merge-run';
 import type { MergeSite } from './merge-site';
+import { recordsOutside, straysIn } from './stray-records';
 
-/** An `svn merge` that fails may have written the records of paths that the changes do not touch. */
-async function takeInStrays(site: MergeSite, before: Statuses): Promise<void> {
-  const last = site.entries.at(-1);
-  const { uncancellable: wc } = site.wc;
-  const [statuses, records] = await Promise.all([wc.status(), wc.mergeinfo()]);
-  // A property that changed on a path without a record is the user's doing.
-  const strays = [...statuses]
-    .filter(([path]) => records.has(path))
-    .flatMap(([path, status]) =>
-      status.item === 'normal' && hasOwnProperties(status) && !before.has(path) && !last?.nodes.includes(path)
-        ? path
-        : [],
-    );
-  if (last && strays.length > 0)
-    await site.write([...site.entries.slice(0, -1), { ...last, nodes: [...last.nodes, ...strays] }]);
-}
-
-async function takenBack(site: MergeSite, before: Statuses, error: unknown): Promise<LineageError> {
+async function takenBack(site: MergeSite, error: unknown): Promise<LineageError> {
   const { code, message, url } = problemOf(error);
   try {
-    await takeInStrays(site, before).catch(() => undefined);
+    site.statuses = await site.wc.status();
+    // The user may have saved a file while svn ran. Nobody has worked in a checkout that is new.
+    const kept = site.isCheckout && site.entries.length === 1 ? [] : await site.keepWhatGoes();
     await site.takeBackLastRun();
-    return new LineageError(code, t('{message} The working copy is as it was.', { message }), url);
+    return new LineageError(
+      code,
+      sentences([t('{message} The working copy is as it was.', { message }), ...kept]),
+      url,
+    );
   } catch {
     return new LineageError('interrupted', sentences([message, site.interruption.message]), url);
   }
@@ -51,7 +40,7 @@ export async function runInEarnest(run: MergeRun): Promise<void> {
   const folder = journal.folderOf(entries.length);
   await removeWhole(folder);
   const { scope, saved } = await saveState(wc, site.place.target, before, plan.scope, folder);
-  const earlier = await fingerprintsOf(wc, before, scope);
+  const [earlier, records] = await Promise.all([fingerprintsOf(wc, before, scope), recordsOutside(wc, before, scope)]);
   const entry: Entry = {
     isRunning: true,
     continues: run.options.continues ?? false,
@@ -60,6 +49,8 @@ export async function runInEarnest(run: MergeRun): Promise<void> {
     nodes: [...scope.nodes],
     trees: [...scope.trees],
     saved: [...saved],
+    records,
+    strays: null,
     after: [...earlier],
     changed: [],
     mixedWith: run.mixedWith,
@@ -73,8 +64,9 @@ export async function runInEarnest(run: MergeRun): Promise<void> {
       const progress = await run.stepsIn(wc, before);
       const isForeseen = progress.reported?.every((path) => isInScope(scope, path)) ?? false;
       const after = (site.statuses = await (isForeseen ? statusesAgain(wc, before, scope) : wc.status()));
-      // svn may also tidy the record of folders that the changes do not touch.
-      for (const [path, status] of after) if (hasOwnProperties(status) && !before.has(path)) scope.nodes.add(path);
+      const found = await straysIn(wc, after, scope, records);
+      for (const { path, isAlone } of found) if (isAlone) scope.nodes.add(path);
+      const strays = found.flatMap(({ path, isAlone }) => (isAlone ? [] : path));
       const [prints, findings] = await Promise.all([
         fingerprintsOf(wc, after, scope),
         findingsIn(run, wc, before, after, progress),
@@ -90,11 +82,11 @@ export async function runInEarnest(run: MergeRun): Promise<void> {
           ? entries
           : [
               ...entries,
-              { ...entry, ...findings, isRunning: false, nodes: [...scope.nodes], after: [...prints], changed },
+              { ...entry, ...findings, isRunning: false, nodes: [...scope.nodes], strays, after: [...prints], changed },
             ],
       );
     });
   } catch (error) {
-    throw await takenBack(site, before, error);
+    throw await takenBack(site, error);
   }
 }

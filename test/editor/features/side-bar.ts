@@ -119,6 +119,23 @@ describe.skipIf(!hasStudio)('the side bar', IN_BROWSER, () => {
     }
   });
 
+  thoroughTest('every stepping key counts, however soon it follows the last', async () => {
+    const repo = repository([layout, put('trunk/a.c', text(1))]);
+    for (let version = 2; version <= 21; version++) repo.commit(put('trunk/a.c', text(version)));
+    const window = await windowFor(place.studio, { folder: repo.workingCopy() });
+    const { page } = window;
+    const { tab } = partsOf(window);
+    await window.indexed();
+    await window.openFile('a.c');
+    // The tab changes before its editor is ready, which is when a key is most easily lost.
+    for (let revision = 21; revision > 1; revision--) {
+      await page.keyboard.press('Alt+,');
+      await tab.filter({ hasText: `a.c r${revision - 1} ↔ r${revision}` }).waitFor();
+    }
+    for (let presses = 0; presses < 10; presses++) await page.keyboard.press('Alt+.', { delay: presses * 20 });
+    await expectText(tab, 'a.c r11 ↔ r12');
+  });
+
   thoroughTest('blame names its commit without a hover, survives a reload, and closes on Escape', async () => {
     const window = await windowFor(place.studio, { folder: project().folder });
     const { page } = window;

@@ -51,10 +51,14 @@ const side = v.object({ path, since: v.optional(revision), peg: v.optional(revis
 export type PairSide = v.InferOutput<typeof side>;
 const sides = v.strictTuple([side, side]);
 
-/** What Back and a reload bring back of one visit. Each page has a search of its own. */
+const selection = v.optional(v.object({ path, since: revision, revision }));
+
+/** What Back and a reload bring back of one visit. Each page has a search and a selection of its own. */
 export const memorySchema = v.object({
   search,
-  selection: v.optional(v.object({ path, since: revision, revision })),
+  selection,
+  /** That of the project's other list: the log's while Unmerged is open, and the reverse. */
+  selectionAside: selection,
   page: v.optional(v.picklist(PROJECT_PAGES)),
   unmerged: v.optional(v.object({ sides, search, ticked: v.optional(revisions) })),
   compare: v.optional(v.object({ sides, search, selected: v.optional(v.string()) })),

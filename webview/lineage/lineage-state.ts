@@ -4,7 +4,7 @@ import { FirstReleases } from '../../src/graph/first-releases';
 import { type FoldKey, layOut } from '../../src/graph/lanes';
 import { LineageModel, NO_FILTERS, searchText, type Selection } from '../../src/graph/lineage-model';
 import { MergeLinks } from '../../src/graph/merge-links';
-import type { AnswerTo, Choices, View } from '../../src/protocol';
+import type { AnswerTo, Choices, View, VisitMemory } from '../../src/protocol';
 import type { LineageStay } from '../../src/results/identity';
 import { Answer } from '../common/answer';
 import { Effects } from '../common/effects';
@@ -104,9 +104,7 @@ export class LineageState {
   ) {
     this.model = signal(modelOf(view));
     this.search = new LogSearch(memory.kept.search);
-    const { selection } = memory.kept;
-    const stay = selection && this.model.value.stayAt({ path: selection.path, revision: selection.since });
-    if (stay) this.selection.value = { stay, revision: selection.revision };
+    this.reselect(memory.kept.selection);
 
     const wantsMerges = computed(() => page.choices.value.merges);
     this.effects.add(() => this.search.run(this.model.value.lineage.identity.kind === 'dir'));
@@ -129,6 +127,11 @@ export class LineageState {
         selection: own && { path: own.path, since: own.firstRevision, revision },
       });
     });
+  }
+
+  reselect(kept: VisitMemory['selection']): void {
+    const stay = kept && this.model.value.stayAt({ path: kept.path, revision: kept.since });
+    this.selection.value = stay && { stay, revision: kept.revision };
   }
 
   changesWith(choices: ListOptions['choices'], unfolded: ReadonlySet<number> = new Set()): ChangeRow[] {

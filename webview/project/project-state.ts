@@ -41,7 +41,8 @@ export class ProjectState {
     readonly history: LineageState,
     private readonly memory: Memory,
   ) {
-    this.open(memory.kept.page ?? 'History');
+    this.page.value = memory.kept.page ?? 'History';
+    this.open(this.page.value);
   }
 
   open(page: ProjectPage): void {
@@ -51,6 +52,11 @@ export class ProjectState {
       this.unmerged.value ??= new UnmergedState(history, memory, memory.kept.unmerged ?? { sides: likelyPair(model) });
     if (page === 'Compare')
       this.compare.value ??= new CompareState(history, memory, memory.kept.compare ?? { sides: latestReleases(model) });
+    if ((page === 'Unmerged') !== (this.page.value === 'Unmerged')) {
+      const { selection, selectionAside } = memory.kept;
+      memory.keep({ selectionAside: selection });
+      history.reselect(selectionAside);
+    }
     this.page.value = page;
     memory.keep({ page });
   }

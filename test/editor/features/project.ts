@@ -26,6 +26,12 @@ describe.skipIf(!hasStudio)('the project in the panel', IN_BROWSER, () => {
     await window.selectRow('Fix an overflow');
     await click('Merge into branches/1.3.x');
     await expectText(panel.locator('.plan .command'), /^svn merge -c 12 -c 29 .\^\/trunk@\d+. \. --accept postpone$/);
+    await expectText(panel.locator('.details'), 'Select a change');
+    await window.selectRow('r29');
+    await click('History');
+    await expectText(panel.locator('.details h2').first(), 'r12');
+    await click('Unmerged');
+    await expectText(panel.locator('.details h2').first(), 'r29');
     await click('Copy the merge command');
     await expect.poll(clipboard).toMatch(/^svn merge -c 12 -c 29 /);
 

@@ -1,4 +1,4 @@
-import { nameOf } from '../common/paths';
+import { nameOf, segmentsOf } from '../common/paths';
 import { pathLabel } from '../common/wording';
 import type { Lane } from './lanes';
 import { pathInBranch, type LineageModel } from './lineage-model';
@@ -12,6 +12,16 @@ export function laneTitle(model: LineageModel, { stay, share }: Lane): { branch:
   if (own === earlier && source?.branch !== stay.branch) return { branch: model.shortName(stay.branch), name: '' };
   return {
     branch: model.shortName(stay.branch),
-    name: earlier !== undefined && earlier !== own && nameOf(earlier) === nameOf(own) ? own : nameOf(own),
+    name:
+      earlier !== undefined && earlier !== own && nameOf(earlier) === nameOf(own)
+        ? newFoldersOf(own, earlier)
+        : nameOf(own),
   };
+}
+
+/** A long label is cut at its start, so that of a moved file ends with the folders that are new. */
+function newFoldersOf(path: string, earlier: string): string {
+  const [own, old] = [segmentsOf(path), segmentsOf(earlier)];
+  const last = own.findLastIndex((name, position) => name !== old[position + old.length - own.length]);
+  return last >= 0 ? `${own.slice(0, last + 1).join('/')}/…` : path;
 }

@@ -85,7 +85,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
     await showParser();
     await window.selectRow(/^trunk\s*src\/parse\.c/);
     await expectText(inPanel('.summary'), 'First released in tags/1.4.2. Missing from branches/1.3.x.');
-    await expectText(inPanel('.containment'), 'branches/1.4.x merged in r13');
+    await expectText(inPanel('.containment'), /\s1\.4\.x merged in r13/);
     await inPanel('.details select').focus();
     await inPanel('.details select').selectOption({ label: 'branches/1.3.x' });
     await expectText(inPanel('.unmerged'), "svn merge -c 12 '^/trunk/src/parse.c@12' src/parse.c");
@@ -108,7 +108,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
     await showParser();
     await inPanel('.graph .tag-fold').filter({ hasText: '3 tags' }).click();
     await inPanel('.graph .name').filter({ hasText: '1.4.1' }).click();
-    await expectText(inPanel('.table [aria-selected=true]'), 'tags/1.4.1');
+    await expectText(inPanel('.table [aria-selected=true]'), /^1\.4\.1\s/);
   });
 
   test('a file is compared with its renamed self on a release branch', async () => {
@@ -120,7 +120,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
 
   thoroughTest("an old tag leads to today's name, and Back and Forward return", async () => {
     await showParser();
-    await window.selectRow('tags/1.0.0');
+    await window.selectRow(/^1\.0\.0/);
     await clickButton('Open');
     await expectText(activeEditor(window), /read_heading\(&at, document\)\) continue;\s+read_paragraph/);
     await window.command('Show File Identity');
@@ -130,7 +130,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
     await expectText(inPanel('h1'), 'trunk/src/parser.c');
     await clickButton('Forward');
     await expectText(inPanel('h1'), 'tags/1.0.0/src/parse.c');
-    await window.selectRow('tags/1.0.0');
+    await window.selectRow(/^1\.0\.0/);
     await clickButton('Compare with Working File');
     await expectDiff('read_heading', 'link_footnotes');
   });
@@ -287,7 +287,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
       await expectText(panel.locator('.change-row.merged'), /Mend case 590[^]*first released in\s+1\.14\.2/);
       await panel.locator('.graph .edge.merge.chosen').waitFor({ state: 'attached' });
       await panel.getByRole('button', { name: 'Path table' }).click();
-      await expectText(panel.locator('.table [aria-selected=true]'), 'branches/1.14.x');
+      await expectText(panel.locator('.table [aria-selected=true]'), /^1\.14\.x/);
     },
   );
 
@@ -343,7 +343,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
     for (const part of ['Filters', 'Path table']) await clickButton(part);
     await window.panel.getByRole('checkbox', { name: 'Tags' }).uncheck();
     await window.panel.getByRole('searchbox').fill('CURL');
-    await expectText(inPanel('.rows-section'), /1 of 14 rows.*branches\/1\.3\.x/s);
+    await expectText(inPanel('.rows-section'), /1 of 14 rows.*\n1\.3\.x/s);
 
     await Promise.all([window.page.waitForEvent('load'), window.command('Developer: Reload Window')]);
     await window.indexed();

@@ -4,12 +4,13 @@ import * as v from 'valibot';
 import { beforeAll, expect, test } from 'vitest';
 import { dumpNode, dumpOf, dumpRevision } from '../../scripts/lib/dump';
 import { contentHeight, Frame } from '../../src/graph/frame';
+import { laneTitle } from '../../src/graph/lane-titles';
 import { describeFold, describeTags, layOut } from '../../src/graph/lanes';
 import { LineageModel, NO_FILTERS } from '../../src/graph/lineage-model';
 import { sceneOf } from '../../src/graph/scene';
 import { AXIS_HEIGHT, estimateWidth } from '../../src/graph/shapes';
 import { envelopeSchema } from '../../src/protocol';
-import { lastingScratch, loaded, repositoryAt } from '../support/repository';
+import { lastingScratch, layout, loaded, mkdir, move, put, repository, repositoryAt } from '../support/repository';
 
 const COPIES = 300;
 let model: LineageModel;
@@ -99,4 +100,18 @@ test('the host accepts only well-formed messages from the panel', () => {
     { type: 'fixShare', share: 'trunk/a', action: 'unshare' },
   ];
   expect(malformed.filter(accepts)).toEqual([]);
+});
+
+test('the lane of a moved file ends with what is new in its path', async () => {
+  const repo = repository(
+    [layout, mkdir('trunk/src', 'trunk/src/old', 'trunk/src/old/io'), put('trunk/src/old/io/a.c')],
+    move('trunk/src/old', 'trunk/src/new'),
+    move('trunk/src/new/io', 'trunk/src/new/files'),
+    move('trunk/src/new/files/a.c', 'trunk/src/new/files/b.c'),
+    move('trunk/src/new/files/b.c', 'trunk/b.c'),
+  );
+  const moved = new LineageModel(await repo.ask('lineage', 'trunk/b.c'));
+  expect(
+    layOut(moved, { filters: NO_FILTERS, unfolded: 'all' }).lanes.map((lane) => laneTitle(moved, lane).name),
+  ).toEqual(['a.c', 'src/new/…', 'src/new/files/…', 'b.c', 'b.c']);
 });

@@ -115,7 +115,7 @@ export function shortList<Item>(
   }
   return html`<ul class="plain-list">
     ${(isCut ? items.slice(0, first) : items).map((item) => html`<li>${draw(item)}</li>`)}
-    ${when(isCut, () => html`<li>${link(t('Show all {count}', { count: items.length }), showAll)}</li>`)}
+    ${when(isCut, () => html`<li>${link(t('Show all {count, number}', { count: items.length }), showAll)}</li>`)}
   </ul>`;
 }
 

@@ -75,13 +75,8 @@ function lastChangeOf(model: LineageModel, stay: LineageStay): string {
 }
 
 function rowOf({ model, working }: TableContent, stay: LineageStay, position: number): HTMLElement {
-  const cell = (text: string, ...marks: (HTMLElement | false)[]): HTMLElement =>
-    element(
-      'div',
-      { role: 'gridcell', title: text },
-      element('span', { class: 'text' }, element('bdi', {}, text)),
-      ...marks,
-    );
+  const cell = (text: string, title = text, ...marks: (HTMLElement | false)[]): HTMLElement =>
+    element('div', { role: 'gridcell', title }, element('span', { class: 'text' }, element('bdi', {}, text)), ...marks);
   return element(
     'div',
     {
@@ -90,6 +85,7 @@ function rowOf({ model, working }: TableContent, stay: LineageStay, position: nu
       'aria-rowindex': position + 2,
     },
     cell(
+      branchLabel(model.shortName(stay.branch)),
       branchLabel(stay.branch),
       stay === working && element('span', { class: 'badge', title: t('Your working copy') }, t('yours')),
     ),

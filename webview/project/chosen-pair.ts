@@ -69,7 +69,7 @@ export function pairPicker(pair: ChosenPair, labels: readonly [string, string]):
       set({ ...side, peg: Number.isSafeInteger(typed) ? typed : undefined });
     }
     return html`<span class="side">
-      ${label}
+      <span class="label">${label}</span>
       <select aria-label=${label} title=${stay.path} @change=${onBranch}>
         ${guard([model, stay], () => optionsFor(model, stay))}
       </select>

@@ -3,6 +3,7 @@ import { html, nothing, type TemplateResult } from 'lit-html';
 import { remember } from '../../src/common/collections';
 import { t } from '../../src/common/language';
 import { type Location, nameOf, type RepoPath } from '../../src/common/paths';
+import { shortNames } from '../../src/common/short-names';
 import { compareVersions, newestReleaseFirst } from '../../src/common/versions';
 import { withoutFlags } from '../../src/common/wording';
 import { describeRow, isWorthListing, rowLabel } from '../../src/descriptions';
@@ -70,6 +71,7 @@ export function placeOfRow(row: ContainmentRow, head: number): Location {
 }
 
 const ordered = new WeakMap<readonly ContainmentRow[], ContainmentRow[]>();
+const names = new WeakMap<readonly ContainmentRow[], (label: string) => string>();
 
 /** Which branches and tags have a change. */
 export function containmentList(
@@ -78,10 +80,12 @@ export function containmentList(
   isWhole: Signal<boolean>,
   firstRows?: number,
 ): TemplateResult {
+  const short = remember(names, rows, () => shortNames(rows.map(rowLabel)));
   const draw = (row: ContainmentRow): Part =>
     html`${signMark(row)}
       <span>
-        ${link(rowLabel(row), () => onPick(placeOfRow(row, head)))} <span class="quiet">${describeRow(row)}</span>
+        ${link(short(rowLabel(row)), () => onPick(placeOfRow(row, head)), { title: rowLabel(row) })}
+        <span class="quiet">${describeRow(row)}</span>
         ${onMerge && row.has === false && row.branchKind !== 'tag' ? link(t('Merge…'), () => onMerge(row.branch), { name: t('Merge into {branch}', { branch: row.branch }) }) : nothing}
       </span>`;
   return shortList(

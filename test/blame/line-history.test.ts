@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { copyOfLineHistory } from '../../scripts/bench/line-history';
 import { remember } from '../../src/common/collections';
+import { nameOf, parentOf } from '../../src/common/paths';
 import { blamed, blamedBySvn, filesIn, revisionsOf } from '../support/blame';
 import { scratch, svn, TestRepository } from '../support/repository';
 
@@ -32,7 +33,16 @@ test.skipIf(!process.env.THOROUGH)(
           ),
       );
 
-    const tally = { files: 0, ofMerges: 0, merged: 0, ours: 0, svn: 0 };
+    const read = new Map();
+    const textAt = (path, revision) =>
+      remember(read, `${path}@${revision}`, () => {
+        const isThere = svn(undefined, 'list', repo.urlOf(`${parentOf(path)}@${revision}`))
+          .split('\n')
+          .includes(nameOf(path));
+        return isThere ? repo.cat(`${path}@${revision}`) : `none in r${revision}`;
+      });
+
+    const tally = { files: 0, ofMerges: 0, merged: 0, ours: 0, restored: 0, svn: 0 };
     for (const path of filesIn(repo, 'branches')) {
       const plain = revisionsOf(await blamed(repo, path, { merges: false }));
       expect(plain, path).toEqual(blamedBySvn(repo.urlOf(path)));
@@ -47,10 +57,15 @@ test.skipIf(!process.env.THOROUGH)(
         // The rest were written for the backport, and no revision that it names has them.
         tally.merged += named.get(merge).some(isRight);
         tally.ours += isRight(origins[line].revision);
+        // The named revision put back, byte for byte, a text that had been reverted. Blame goes on to who wrote that.
+        const { revision: writer, path: source } = origins[line];
+        const restores = (revision) =>
+          isRight(revision) && writer < revision && textAt(source, writer) === textAt(source, revision);
+        tally.restored += !isRight(writer) && named.get(merge).some(restores) && addedBy(writer).has(bare(texts[line]));
         tally.svn += isRight(theirs[line]);
       });
     }
     console.info(tally);
-    expect(tally.ours / tally.merged).toBeGreaterThanOrEqual(0.97);
+    expect((tally.ours + tally.restored) / tally.merged).toBeGreaterThanOrEqual(0.97);
   },
 );

@@ -2,7 +2,6 @@ import { ascending, unique } from '../common/collections';
 import { required } from '../common/errors';
 import type { RepoPath } from '../common/paths';
 import { Flag } from '../history/change-log';
-import { NONE } from '../history/columns';
 import type { History } from '../history/history';
 import type { Stay } from '../lineage/family';
 import type { Lineages } from '../lineage/lineages';
@@ -16,7 +15,7 @@ import { identityHeader } from './identity';
 const LANDMARKS = 1000;
 
 function isPieced({ log, tree }: History, { guid, source, first, node }: Stay): boolean {
-  if (!guid.family.isDirectory || !source || node === NONE) return false;
+  if (!guid.family.isDirectory || !source) return false;
   return log
     .rowsOf(first)
     .some(

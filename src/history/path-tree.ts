@@ -86,7 +86,9 @@ export class PathTree {
     return path;
   }
 
+  /** Nothing that the log names lies below a path that it does not name. */
   isBelow(node: number, ancestor: number): boolean {
+    if (ancestor === NONE) return false;
     let current = node;
     // A parent is always numbered before its children.
     while (current > ancestor) current = this.parent(current);

@@ -5,7 +5,7 @@ import type { Location } from '../common/paths';
 import { pathLabel, revisionList } from '../common/wording';
 import { describeTakenBack } from '../descriptions';
 import { ancestry, keyOf } from '../history/history';
-import { pastOf } from '../record/tree-changes';
+import { onLineOf } from '../record/tree-changes';
 import type { MergeChoice } from '../results/merging';
 import type { Question } from '../targets/question';
 import { revisionsNaming } from '../verdicts/asked-changes';
@@ -201,11 +201,10 @@ export async function legsOf(pair: BranchPair, question: Question, choice: Merge
   const { left, right, places } = pair;
   const named = spansAsked(pair, choice);
   const { lacking, offered, asked, wanted } = await chooseRevisions(pair, question, { revisions: named?.changed });
-  const isOnLine = pastOf(left.stay, left.revision);
   const found = offered
     .map(({ change }) => change)
     .filter(({ revision }) => (choice.mode === 'block' ? asked : wanted).has(revision));
-  const changes = found.filter(({ top, revision }) => top === left.stay.path || isOnLine(top, revision));
+  const changes = found.filter(onLineOf(left));
   const revisions = changes.map(({ revision }) => revision);
   const [chosen, open] = [new Set(revisions), unrecorded(lacking)];
   const added = revisions.filter((revision) => !asked.has(revision));

@@ -4,7 +4,7 @@ import { t } from '../common/language';
 import { compareUtf8, type Location } from '../common/paths';
 import { listed, revisionList } from '../common/wording';
 import { describeTakenBack } from '../descriptions';
-import { pastOf } from '../record/tree-changes';
+import { onLineOf } from '../record/tree-changes';
 import type { ForeseenConflict, MergePlan } from '../results/merging';
 import type { Shell } from '../system/shell-quoting';
 import type { Question } from '../targets/question';
@@ -59,9 +59,8 @@ export async function mergePlanOf(
   const pair = pairOf(from, to);
   const { lineages, left, right, places } = pair;
   const { lacking, offered, asked, wanted } = await chooseRevisions(pair, question, request);
-  const isOnLine = pastOf(left.stay, left.revision);
   const found = offered.map(({ change }) => change).filter(({ revision }) => wanted.has(revision));
-  const changes = found.filter(({ top, revision }) => top === left.stay.path || isOnLine(top, revision));
+  const changes = found.filter(onLineOf(left));
   const chosen = new Set(changes.map(({ revision }) => revision));
   if (changes.reduce((sum, change) => sum + change.lacked.length, 0) > MOST_PATHS) {
     const message = t(

@@ -3,6 +3,7 @@ import { isWithin, joinPath, relativeTo, type RepoPath } from '../common/paths';
 import { Flag, type ChangeLog } from '../history/change-log';
 import { NONE } from '../history/columns';
 import { ancestry, originOf, type Arrival, type History } from '../history/history';
+import type { Moment } from '../lineage/moment';
 import type { AppliedMergeinfo, MergedRange } from './mergeinfo';
 
 /** What one revision did at or below one path. */
@@ -100,6 +101,15 @@ export function pastOf(arrival: Arrival, revision: number): (path: string, made:
     segments.some(
       ({ arrival: { path: top, first }, through }) => first <= made && made <= through && isWithin(path, top),
     );
+}
+
+/** Tells whether `svn` finds a change by the past of a tree's root, which is all that it merges from. */
+export function onLineOf({ stay, revision }: Moment): (change: TreeChange) => boolean {
+  const past = pastOf(stay, revision);
+  // A working copy begins as a copy of its own path, and parts of it may be newer than its root.
+  const isNewer = (change: TreeChange): boolean =>
+    change.top === stay.path && stay.source?.path === stay.path && change.revision > stay.sourceRevision;
+  return (change) => past(change.top, change.revision) || isNewer(change);
 }
 
 const nodes = new WeakMap<History, Map<number, number>>();

@@ -1,4 +1,4 @@
-import { remember } from '../common/collections';
+import { once, remember } from '../common/collections';
 import { isWithin, joinPath, relativeTo, selfAndAncestors, type RepoPath } from '../common/paths';
 import { Flag } from '../history/change-log';
 import { ancestry, type Arrival, type History } from '../history/history';
@@ -15,6 +15,8 @@ interface Part {
   readonly arrival: Arrival;
   readonly revision: number;
   readonly has: Past;
+  /** The revision that put it into the tree. */
+  readonly since: number;
 }
 
 /**
@@ -26,6 +28,13 @@ export class TreePast {
   private readonly parts: Part[] = [];
   /** Each under the paths at which its changes were made. */
   private readonly partsByPath = new Map<RepoPath, Part>();
+  /** Each under the paths that it had before that. */
+  private readonly partsByEarlierPath = once(
+    () =>
+      new Map(
+        this.parts.flatMap((part) => ancestry(part.arrival, part.revision).map(({ arrival }) => [arrival.path, part])),
+      ),
+  );
   private readonly partRows = new Set<number>();
 
   constructor(
@@ -52,10 +61,16 @@ export class TreePast {
     return this.parts.length > 0;
   }
 
-  /** Whether a change to a path lies in it. The nearest part decides. */
+  /** Whether a change to a path lies in it. The nearest part that came later decides. */
   readonly has: Past = (path, revision) => {
-    const part = this.hasParts && selfAndAncestors(path).flatMap((above) => this.partsByPath.get(above) ?? [])[0];
-    return part ? part.has(path, revision) : this.byRoot(path, revision);
+    if (!this.hasParts) return this.byRoot(path, revision);
+    const nearestIn = (parts: ReadonlyMap<RepoPath, Part>): Part | undefined =>
+      selfAndAncestors(path)
+        .map((above) => parts.get(above))
+        .find((part) => part !== undefined && revision < part.since);
+    const part = nearestIn(this.partsByPath);
+    if (part) return part.has(path, revision);
+    return this.byRoot(path, revision) || (nearestIn(this.partsByEarlierPath())?.has(path, revision) ?? false);
   };
 
   /** Whether a revision did no more than put the tree together. */
@@ -86,16 +101,23 @@ export class TreePast {
     const { history } = this;
     const { log } = history;
     const folder = relativeTo(log.pathOf(row), made.path);
+    const partOf = (arrival: Arrival, revision: number): Part => ({
+      folder,
+      arrival,
+      revision,
+      has: pastOf(arrival, revision),
+      since: made.first,
+    });
     const source = log.sourceOf(row);
     if (source) {
       const isOwnCopy =
         made.source && isWithin(source.path, made.source.path) && relativeTo(source.path, made.source.path) !== folder;
       const arrival = isOwnCopy ? undefined : history.trace(source.path, source.revision);
-      return arrival && { folder, arrival, revision: source.revision, has: pastOf(arrival, source.revision) };
+      return arrival && partOf(arrival, source.revision);
     }
     if (log.has(row, Flag.Added) || !log.has(row, Flag.Deleted) || !made.source) return undefined;
     const arrival = history.trace(joinPath(made.source.path, folder), made.sourceRevision);
     const revision = arrival ? history.lastRevisionOf(arrival) + 1 : Infinity;
-    return arrival && revision < made.first ? { folder, arrival, revision, has: pastOf(arrival, revision) } : undefined;
+    return arrival && revision < made.first ? partOf(arrival, revision) : undefined;
   }
 }

@@ -4,7 +4,7 @@ import { pathLabel } from '../common/wording';
 import { Flag, type ChangeLog } from '../history/change-log';
 import { isRecorded } from '../record/file-status';
 import type { MergeRecord } from '../record/merge-record';
-import { contentRowsOf, type TreeChange } from '../record/tree-changes';
+import { contentRowsOf, onLineOf, type TreeChange } from '../record/tree-changes';
 import { isLacked, TreeRecord, type RecordedChange } from '../record/tree-record';
 import type { UnmergedRevision, UnmergedRevisions } from '../results/verdicts';
 import type { Question } from '../targets/question';
@@ -141,7 +141,10 @@ export async function lackingOf(
   for (const { revision } of takenBack) offered.delete(revision);
   // A merge that was done again is nothing new by itself, but its back-out must not come without it.
   for (const { revision, undoneIn } of undone.undoings) if (offered.has(revision)) offered.add(undoneIn);
-  const listed = all.filter(({ change, hasItBy }) => offered.has(change.revision) || hasItBy !== null);
+  const isOnLine = onLineOf(pair.left);
+  const listed = all.filter(
+    ({ change, hasItBy }) => offered.has(change.revision) || (hasItBy !== null && isOnLine(change)),
+  );
 
   const unread = listed.filter(({ change }) => !change.isChecked).length;
   const byHand = listed.filter(({ isOpen, doubt }) => isOpen && doubt === 'suspect').length;

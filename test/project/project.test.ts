@@ -195,6 +195,39 @@ describe('unmerged', () => {
     ]);
   });
 
+  test('lists the later changes to a part, where the branch has taken the name of the line that it was cut from', async () => {
+    const repo = await project(
+      [copy('trunk@2', 'branches/y'), remove('branches/y/a'), copy('branches/x/a', 'branches/y/a')],
+      remove('trunk'),
+      move('branches/y', 'trunk'),
+    );
+    const revision = repo.commit(put('trunk/a', text(1)));
+    expect(numbersOf(await unmerged(repo))).toContain(revision);
+  });
+
+  test('knows what a part had under an earlier name, and is silent about what both sides have by a part', async () => {
+    const repo = await project(
+      put('trunk/d/b', text(1)),
+      copy('trunk', 'branches/y'),
+      [mkdir('tags/1.0'), copy('branches/y/a', 'tags/1.0/a'), copy('branches/y/d', 'tags/1.0/d')],
+      copy('tags/1.0', 'branches/z'),
+    );
+    expect(await unmerged(repo, 'tags/1.0')).toMatchObject([{ revision: 3, hasItBy: null }]);
+    expect(await unmerged(repo, 'branches/z', 'tags/1.0')).toEqual([]);
+  });
+
+  test('finds nothing new in branches that were only copied with their project', async () => {
+    const repo = repository(
+      [mkdir('old', 'old/trunk', 'old/branches'), put('old/trunk/a', text())],
+      copy('old/trunk', 'old/branches/x'),
+      put('old/trunk/a', text(1)),
+      copy('old/trunk', 'old/branches/y'),
+      move('old', 'new'),
+    );
+    expect(await unmerged(repo, 'new/trunk', 'new/branches/x')).toMatchObject([{ revision: 3, hasItBy: null }]);
+    expect(await unmerged(repo, 'new/trunk', 'new/branches/y')).toEqual([]);
+  });
+
   test('marks what only svnmerge.py has recorded, and leaves it out of the command', async () => {
     const repo = await project(put('trunk/a', text(1)), put('trunk/d/b', text(1)), [
       put('branches/x/a', text(1)),

@@ -51,8 +51,13 @@ export async function compareWithMergeinfo(repo: TestRepository, path: string) {
         const [merged, eligible] = lists.get(holder).map((revisions) => revisions.has(change));
         const theirs = merged ? 'merged' : eligible ? 'missing' : 'unlisted';
         // svn lists neither what a file inherited nor the revision that brought the source to its path.
+        // One commit may also have edited the file on both branches.
+        const isEditedThere = () =>
+          svn(undefined, 'log', '-q', `-r${change}`, repo.urlOf(`${holder}@${head}`)).includes(`r${change} |`);
         const isUnlistedByDesign =
-          status === 'inherited' ? !eligible : theirs === 'unlisted' && change === source.firstRevision;
+          status === 'inherited'
+            ? !eligible || isEditedThere()
+            : theirs === 'unlisted' && change === source.firstRevision;
         if (status === theirs) tally[status]++;
         else if (!isUnlistedByDesign)
           tally.differences.push(`${source.path}@${change} is ${status} in ${holder}, and for svn ${theirs}`);

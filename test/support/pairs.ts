@@ -1,3 +1,4 @@
+import { once } from '../../src/common/collections';
 import { elementsNamed } from '../../src/svn/xml';
 import { parseTarget } from '../../src/targets/target';
 import { svn, tool, type TestRepository } from './repository';
@@ -12,14 +13,23 @@ export function askPair(repo: TestRepository, question, one: string, other: stri
 
 export const numbersOf = (rows) => rows.map(({ revision }) => revision);
 
+/** The changed paths of each revision. */
+const changedIn = (...args) =>
+  elementsNamed(Buffer.from(svn(undefined, 'log', '-qv', '--xml', ...args)), 'paths').map(({ children }) => children);
+
+function isPiecing(paths) {
+  const copies = paths.filter(({ attributes }) => attributes['copyfrom-path']);
+  return copies.some((inner) => copies.some((outer) => inner.text.startsWith(`${outer.text}/`)));
+}
+
 /** Holds our list against svn's. Gives how many revisions both list, and the differences that are not allowed. */
 export async function compareWithEligible(repo: TestRepository, from: string, to: string) {
-  const { revisions, takenBack, warnings } = await askPair(repo, 'unmergedRevisions', from, to);
+  const { revisions, refuted, takenBack, warnings } = await askPair(repo, 'unmergedRevisions', from, to);
   const ours = numbersOf(revisions);
   const listed = svn(undefined, 'mergeinfo', '-R', '--show-revs=eligible', repo.urlOf(from), repo.urlOf(to));
   const theirs = listed.match(/\d+/g)?.map(Number) ?? [];
   function isPlainTextChange(revision) {
-    const paths = elementsNamed(Buffer.from(svn(undefined, 'log', '-v', '--xml', `-r${revision}`, repo.url)), 'path');
+    const paths = changedIn(repo.url, `-r${revision}`).flat();
     return (
       paths.every(({ attributes }) => attributes['prop-mods'] === 'false') &&
       paths.some(({ attributes }) => attributes['text-mods'] === 'true')
@@ -36,19 +46,49 @@ export async function compareWithEligible(repo: TestRepository, from: string, to
     svn(undefined, 'mergeinfo', '-R', repo.urlOf(from), repo.urlOf(to), '--show-revs=merged').includes(
       `r${revision}\n`,
     );
+  const logged = (path) =>
+    new Set(
+      svn(undefined, 'log', '-q', `${repo.urlOf(path)}@`)
+        .match(/(?<=^r)\d+/gm)
+        ?.map(Number),
+    );
   const isInBothPasts = (revision) =>
-    [from, to].every((path) => svn(undefined, 'log', '-q', repo.urlOf(path)).includes(`\nr${revision} |`)) &&
+    [from, to].every((path) => logged(path).has(revision)) &&
     warnings.some((warning) => warning.includes('only, which is gone'));
+  // svn follows the root alone, and a branch that was pieced together has the past of its files too.
+  const byFiles = (root) => {
+    const files = svn(undefined, 'list', '-R', repo.urlOf(root))
+      .split(/\r?\n/)
+      .filter((path) => /[^/]$/.test(path));
+    return new Map(files.map((path) => [path, logged(`${root}/${path}`)]));
+  };
+  const pasts = once(() => [byFiles(from), byFiles(to)]);
+  const isLackedByFile = (revision) =>
+    [...pasts()[0]].some(([path, own]) => own.has(revision) && !pasts()[1].get(path)?.has(revision));
+  // Folders and what is gone have no such log.
+  const isBeyondFiles = (revision) =>
+    changedIn(repo.url, `-r${revision}`)[0].some(
+      ({ text }) => ![...pasts()[0].keys()].some((path) => text.endsWith(`/${path}`)),
+    );
+  const hasParts = once(() => [from, to].some((root) => changedIn(repo.urlOf(root)).some(isPiecing)));
+  const isInPart = (revision) =>
+    revisions.some((row) => row.revision === revision && row.hasItBy === null) &&
+    (!logged(from).has(revision) || logged(to).has(revision)) &&
+    (isLackedByFile(revision) || (hasParts() && isBeyondFiles(revision)));
+  // svn does not read the record of svnmerge.py.
+  const isBlockedBySvnmerge = (revision) =>
+    numbersOf(refuted).includes(revision) && svn(undefined, 'proplist', repo.urlOf(to)).includes('svnmerge-');
   const differences = [
     ...ours
-      .filter((revision) => !theirs.includes(revision) && !isMisjudged(revision))
+      .filter((revision) => !theirs.includes(revision) && !isMisjudged(revision) && !isInPart(revision))
       .map((revision) => `only we list r${revision}`),
     ...theirs
       .filter(
         (revision) =>
           ![...ours, ...numbersOf(takenBack)].includes(revision) &&
           isPlainTextChange(revision) &&
-          !isInBothPasts(revision),
+          !isInBothPasts(revision) &&
+          !isBlockedBySvnmerge(revision),
       )
       .map((revision) => `only svn lists r${revision}`),
   ];

@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { t } from '../../common/language';
 import { nameOf } from '../../common/paths';
 import type { MergePreview } from '../../results/merging';
+import { openDiff } from '../open-diff';
 
 const SCHEME = 'svn-lineage-merge';
 
@@ -26,19 +27,13 @@ export class PreviewFiles implements vscode.FileSystemProvider, vscode.Disposabl
   });
 
   async show({ path, before, after }: MergePreview): Promise<void> {
-    const uris = [before, after].map((content) => {
+    const uriFor = (content: MergePreview['before']): vscode.Uri => {
       const query = String(++this.count);
       this.contents.set(query, content ?? new Uint8Array());
       return vscode.Uri.from({ scheme: SCHEME, path: `/${path}`, query });
-    });
-    await vscode.commands.executeCommand(
-      'vscode.diff',
-      ...uris,
-      t('{name} (before ↔ after the merge)', { name: nameOf(path) }),
-      {
-        preserveFocus: true,
-      },
-    );
+    };
+    const title = t('{name} (before ↔ after the merge)', { name: nameOf(path) });
+    await openDiff(uriFor(before), uriFor(after), title, { preserveFocus: true });
   }
 
   clear(): void {

@@ -10,6 +10,7 @@ import type { RepositoryKey } from '../../results/repository';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
 import { uriOf } from '../indexing/discovery';
 import { inform, plainText, whileBusy } from '../messages';
+import { openDiff } from '../open-diff';
 import type { Services } from '../services';
 
 function focusCommandFor(column: vscode.ViewColumn): string {
@@ -36,20 +37,20 @@ export class FileActions {
   ) {}
 
   async open(target: HistoryTarget): Promise<void> {
-    await this.show('vscode.open', [await this.services.oldContent.prepare(target, 'expanded', this.workingCopy)]);
+    await this.show(await this.services.oldContent.prepare(target, 'expanded', this.workingCopy));
   }
 
   async compare(left: HistoryTarget, right: HistoryTarget): Promise<void> {
-    const uris = await Promise.all(
-      [left, right].map((side) => this.services.oldContent.prepare(side, 'bare', this.workingCopy)),
-    );
+    const prepare = (side: HistoryTarget): Promise<vscode.Uri> =>
+      this.services.oldContent.prepare(side, 'bare', this.workingCopy);
+    const [older, newer] = await Promise.all([prepare(left), prepare(right)]);
     const short = shortNames([left.path, right.path]);
     const before = `${short(left.path)} r${left.revision}`;
     const title =
       left.path === right.path
         ? `${before} ↔ r${right.revision}`
         : `${before} ↔ ${short(right.path)} r${right.revision}`;
-    await this.show('vscode.diff', uris, title);
+    await this.show(newer, { uri: older, title });
   }
 
   async compareWithPrevious(target: HistoryTarget): Promise<void> {
@@ -106,7 +107,7 @@ export class FileActions {
   }
 
   openWorkingFile(file: LocalPath): Promise<void> {
-    return this.show('vscode.open', [uriOf(file)]);
+    return this.show(uriOf(file));
   }
 
   /** An edit like any other: it is not saved, and Undo takes it back. The file keeps its encoding, line ends and keywords. */
@@ -137,11 +138,8 @@ export class FileActions {
   async compareWithWorking(target: HistoryTarget, known?: LocalPath): Promise<void> {
     const file = known ?? (await this.workingFileOf(target));
     const old = await this.services.oldContent.prepare(target, { like: file }, file);
-    await this.show(
-      'vscode.diff',
-      [old, uriOf(file)],
-      `${target.path}@${target.revision} ↔ ${t('{name} (working file)', { name: basename(file) })}`,
-    );
+    const title = `${target.path}@${target.revision} ↔ ${t('{name} (working file)', { name: basename(file) })}`;
+    await this.show(uriOf(file), { uri: old, title });
   }
 
   async restore(target: HistoryTarget, name?: string): Promise<void> {
@@ -191,23 +189,17 @@ export class FileActions {
     );
   }
 
-  private async show(
-    command: 'vscode.open' | 'vscode.diff',
-    uris: readonly vscode.Uri[],
-    ...title: string[]
-  ): Promise<void> {
-    const { viewColumn, preserveFocus, near } = this.showing;
-    const shown = uris.at(-1);
-    const [first, { at }] = [uris[0], this.showing];
+  /** With `older`, as a diff. */
+  private async show(shown: vscode.Uri, older?: { readonly uri: vscode.Uri; readonly title: string }): Promise<void> {
+    const { viewColumn, preserveFocus, near, at } = this.showing;
     const line =
       at &&
-      first &&
-      shown &&
-      (at.isOld && first !== shown
-        ? await this.lineLike(await vscode.workspace.openTextDocument(first), at.line - 1, shown)
+      (at.isOld && older
+        ? await this.lineLike(await vscode.workspace.openTextDocument(older.uri), at.line - 1, shown)
         : new vscode.Range(at.line - 1, 0, at.line - 1, 0));
-    const selection = line ?? (near && shown && (await this.placeLike(near, shown)));
-    await vscode.commands.executeCommand(command, ...uris, ...title, { viewColumn, preserveFocus, selection });
+    const options = { viewColumn, preserveFocus, selection: line ?? (near && (await this.placeLike(near, shown))) };
+    if (older) await openDiff(older.uri, shown, older.title, options);
+    else await vscode.commands.executeCommand('vscode.open', shown, options);
   }
 
   /** The line of another text that stands where an editor's cursor does or, if that is out of sight, its middle. */

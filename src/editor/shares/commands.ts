@@ -10,6 +10,7 @@ import { expandTypedPath } from '../../system/typed-path';
 import { localTarget } from '../../targets/target';
 import { uriOf } from '../indexing/discovery';
 import { inform, plainText, warn, whileBusy } from '../messages';
+import { openDiff } from '../open-diff';
 import type { Services } from '../services';
 
 const TITLES: Record<ShareRequest['action'], string> = {
@@ -81,10 +82,11 @@ async function showConflict({ message, files, line }: ShareConflict): Promise<vo
   warn(message);
   if (line === null) return;
   const [left, right] = [uriOf(files[0]), uriOf(files[1])];
-  const title = `Conflict: ${vscode.workspace.asRelativePath(left)} ↔ ${vscode.workspace.asRelativePath(right)}`;
-  await vscode.commands.executeCommand('vscode.diff', left, right, title, {
-    selection: new vscode.Range(line - 1, 0, line - 1, 0),
+  const title = t('Conflict: {left} ↔ {right}', {
+    left: vscode.workspace.asRelativePath(left),
+    right: vscode.workspace.asRelativePath(right),
   });
+  await openDiff(left, right, title, { selection: new vscode.Range(line - 1, 0, line - 1, 0) });
 }
 
 export async function shareFile(services: Services, file: LocalPath): Promise<void> {

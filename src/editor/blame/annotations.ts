@@ -29,22 +29,27 @@ function printable(text: string): string {
   return text.slice(0, MOST_CHARACTERS).replace(/[\p{Cc}\p{Bidi_Control}]/gu, ' ');
 }
 
+function signOf(origin: LineOrigin | 'own'): string {
+  if (origin === 'own') return '';
+  const isOpen = origin.caveat !== null && origin.caveat !== 'merge';
+  return origin.caveat === 'skipped' ? '≈ ' : isOpen ? '? ' : origin.merges.length > 0 ? '↳ ' : '';
+}
+
 function partsOf(
   blamed: BlamedDocument,
   origin: LineOrigin | 'own',
 ): [revision: string, author: string, day: string, subject: string] {
   if (origin === 'own') return ['', t('You'), '', t('Not committed')];
   const { author, date, message } = blamed.infoOf(origin.revision);
-  const isOpen = origin.caveat !== null && origin.caveat !== 'merge';
-  const sign = origin.caveat === 'skipped' ? '≈ ' : isOpen ? '? ' : origin.merges.length > 0 ? '↳ ' : '';
   const subject = printable(firstLine(message));
-  return [`r${origin.revision}`, printable(author ?? t('(no author)')), dayText(date), sign + subject];
+  return [`r${origin.revision}`, printable(author ?? t('(no author)')), dayText(date), signOf(origin) + subject];
 }
 
 /** Draws blame in editors: a column before the text, and a note after the current line. */
 export class Annotations implements vscode.Disposable {
   private column?: {
     readonly width: string;
+    readonly isNarrow: boolean;
     readonly labels: vscode.TextEditorDecorationType;
     readonly blanks: vscode.TextEditorDecorationType;
   };
@@ -66,16 +71,17 @@ export class Annotations implements vscode.Disposable {
 
   /** The column leaves room for the text where editors stand side by side. All must be drawn again after this. */
   fitTo(groups: number): void {
-    const width = groups > 1 ? `min(19ch, ${24 / groups}vw)` : 'min(56ch, 32vw)';
+    const isNarrow = groups > 1;
+    const width = isNarrow ? `min(19ch, ${24 / groups}vw)` : 'min(56ch, 32vw)';
     if (width === this.column?.width) return;
     for (const type of [this.column?.labels, this.column?.blanks]) type?.dispose();
     const makeType = (): vscode.TextEditorDecorationType =>
       vscode.window.createTextEditorDecorationType({ before: { ...COLUMN, width } });
-    this.column = { width, labels: makeType(), blanks: makeType() };
+    this.column = { width, isNarrow, labels: makeType(), blanks: makeType() };
   }
 
   drawColumn(editor: vscode.TextEditor, blamed: BlamedDocument | undefined): void {
-    const { labels, blanks } = required(this.column, 'column');
+    const { labels, blanks, isNarrow } = required(this.column, 'column');
     const lines = Array.from({ length: blamed ? editor.document.lineCount : 0 }, (_, line) => line);
     const near = new Set(
       editor.visibleRanges.flatMap(({ start, end }) =>
@@ -83,7 +89,7 @@ export class Annotations implements vscode.Disposable {
       ),
     );
     const startOf = (line: number): vscode.Range => new vscode.Range(line, 0, line, 0);
-    const labelAt = blamed && labelsOf(blamed);
+    const labelAt = blamed && labelsOf(blamed, isNarrow);
     this.labelled.set(editor, near);
     editor.setDecorations(
       labels,
@@ -109,7 +115,10 @@ export class Annotations implements vscode.Disposable {
 }
 
 /** Shades go by rank, so that a file with one ancient line still tells its recent changes apart. */
-function labelsOf(blamed: BlamedDocument): (line: number) => vscode.ThemableDecorationAttachmentRenderOptions {
+function labelsOf(
+  blamed: BlamedDocument,
+  isNarrow: boolean,
+): (line: number) => vscode.ThemableDecorationAttachmentRenderOptions {
   const revisions = unique(blamed.blame.origins.map(({ revision }) => revision)).sort(ascending);
   const shades = new Map<number, number>();
   return (line) => {
@@ -122,9 +131,10 @@ function labelsOf(blamed: BlamedDocument): (line: number) => vscode.ThemableDeco
     if (origin === blamed.originAt(line - 1)) return { backgroundColor };
     const [revision, author, day, subject] = partsOf(blamed, origin);
     const name = author.length > AUTHOR_WIDTH ? `${author.slice(0, AUTHOR_WIDTH - 1)}…` : author;
-    return {
-      backgroundColor,
-      contentText: ` ${revision.padEnd(`r${revisions.at(-1)}`.length)} ${name.padEnd(AUTHOR_WIDTH)} ${day.padEnd('2000-01-01'.length)} ${subject}`,
-    };
+    // A narrow column has no room for the subject, but a guess must still be marked.
+    const rest = isNarrow
+      ? signOf(origin) + author
+      : `${name.padEnd(AUTHOR_WIDTH)} ${day.padEnd('2000-01-01'.length)} ${subject}`;
+    return { backgroundColor, contentText: ` ${revision.padEnd(`r${revisions.at(-1)}`.length)} ${rest}` };
   };
 }

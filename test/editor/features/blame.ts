@@ -42,7 +42,7 @@ describe.skipIf(!hasStudio)('blame in the editor', IN_BROWSER, () => {
         /r12 \(2014-03-12, core-team\)[^]*trunk\/src\/parse\.c[^]*by r13 \(2014-03-14, release-team\)/,
       );
       await hover.getByText('Which Releases Have It').click();
-      await expectText(panel.locator('.containment'), 'First released in tags/1.4.2');
+      await expectText(panel.locator('.containment'), 'First released in 1.4.2');
 
       await (await window.hoverOverBlame('MAX_INPUT')).getByText('Show in Lineage').click();
       await expectText(panel.locator('.change-row[aria-selected=true]'), 'Fix an overflow');
@@ -55,7 +55,7 @@ describe.skipIf(!hasStudio)('blame in the editor', IN_BROWSER, () => {
       await (await window.hoverOverBlame('MAX_INPUT')).getByText('Blame Before').click();
       await expectText(page.locator('.editor-group-container.active .tab.active'), /parse\.c/);
       await expect.poll(() => activeEditor(window).innerText()).not.toContain('MAX_INPUT');
-      await expect.poll(() => window.blameOf('read_list')).toContain('Parse lists');
+      await expect.poll(() => window.blameOf('read_list')).toMatch(/^" r\d+ +[\w-]+"/);
     },
   );
 

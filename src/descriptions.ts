@@ -1,7 +1,7 @@
 import { t } from './common/language';
 import type { TextSearch } from './results/log';
 import { ascending, groupBy, unique } from './common/collections';
-import { nameOf, parentOf, relativeTo, type RepoPath } from './common/paths';
+import { nameBeside, nameOf, relativeTo, type RepoPath } from './common/paths';
 import { branchLabel, clauses, listed, pathLabel, revisionLabel, revisionList, sentences } from './common/wording';
 import type { FoundFile } from './results/identity';
 import type { ForeseenConflict, MergePlan } from './results/merging';
@@ -105,7 +105,7 @@ export function describeLikely({ path, similarity }: Pick<RenameGuess, 'path' | 
 
 /** "Probably renamed from util.c in r812 (94% alike)". A file of the same folder goes by its name. */
 export function describeGuess(way: 'from' | 'to', { path, renamedIn, similarity }: RenameGuess, own: string): string {
-  const [alike, name] = [describeSimilarity(similarity), parentOf(path) === parentOf(own) ? nameOf(path) : path];
+  const [alike, name] = [describeSimilarity(similarity), nameBeside(path, own)];
   if (path === own) return t('Probably the same file, added anew in r{renamedIn} ({alike})', { renamedIn, alike });
   return way === 'from'
     ? t('Probably renamed from {name} in r{renamedIn} ({alike})', { name, renamedIn, alike })
@@ -134,9 +134,9 @@ export function describeShare({ path, pinnedRevision }: SecondaryShare): string 
   return pinnedRevision === null ? path : t('{path}, pinned to r{pinnedRevision}', { path, pinnedRevision });
 }
 
-export function summariseUnmerged({ from, to, revisions, isByRecord }: UnmergedRevisions): string {
+export function summariseUnmerged({ from, to, revisions, isByRecord }: UnmergedRevisions, label = pathLabel): string {
   const others = revisions.filter(({ hasItBy, text }) => hasItBy !== null || text === 'present').length;
-  const [count, source, target] = [revisions.length - others, pathLabel(from.path), pathLabel(to.path)];
+  const [count, source, target] = [revisions.length - others, label(from.path), label(to.path)];
   const [lack, lackByRecord] =
     count === 0
       ? [
@@ -253,13 +253,14 @@ export function placeOfCompared({ left, right }: ComparedFile, sides: Pick<Compa
   return (right === null ? relativeTo(left ?? '', sides.left.path) : relativeTo(right, sides.right.path)) || '.';
 }
 
-/** What the status and the path leave unsaid. */
-export function describeCompared(file: ComparedFile, comparison: Comparison): string {
+/** What the status and the path leave unsaid. A tree shows the folder already. */
+export function describeCompared(file: ComparedFile, comparison: Comparison, isInTree = false): string {
   const { left, right, status, twin, kind, differs, properties } = file;
   if (twin !== null) return t('a twin: {twin} is another file', { twin });
   if (left === null || right === null) return kind === 'dir' ? t('an empty folder') : '';
   const isElsewhere = status === 'renamed' || status === 'moved';
-  const [hasText, origin] = [differs?.includes('text'), relativeTo(left, comparison.left.path)];
+  const [hasText, before] = [differs?.includes('text'), relativeTo(left, comparison.left.path)];
+  const origin = isInTree ? nameBeside(before, placeOfCompared(file, comparison)) : before;
   return clauses([
     kind === 'dir' && t('a folder'),
     isElsewhere && (hasText ? t('from {origin}, and changed', { origin }) : t('from {origin}', { origin })),
@@ -281,7 +282,7 @@ const COMPARED_COUNTS: Record<string, (count: number) => string> = {
   deleted: (count) => t('{count, number} deleted', { count }),
 };
 
-export function summariseComparison({ left, right, files }: Comparison): string {
+export function summariseComparison({ left, right, files }: Comparison, label = pathLabel): string {
   function kindOf({ status, differs }: ComparedFile): string {
     if (status !== 'changed') return status;
     return !differs ? 'unchecked' : differs.includes('text') ? status : 'properties';
@@ -291,7 +292,7 @@ export function summariseComparison({ left, right, files }: Comparison): string 
     const count = groups.get(kind)?.length ?? 0;
     return count > 0 ? describe(count) : [];
   });
-  const [from, to] = [pathLabel(left.path), pathLabel(right.path)];
+  const [from, to] = [label(left.path), label(right.path)];
   return counts.length > 0
     ? t('From {from} to {to}: {counts}.', { from, to, counts: listed(counts, 7) })
     : t('From {from} to {to}: no file differs.', { from, to });

@@ -5,7 +5,7 @@ import type { Location } from './common/paths';
 import type { Lineage } from './results/identity';
 import type { LogRow, RevisionDetails, TicketLinks } from './results/log';
 import type { MergeEdge, MergePlan, UnmergedChanges } from './results/merging';
-import type { Comparison } from './results/project';
+import type { Comparison, ReleaseNotes } from './results/project';
 import type { RenameGuesses } from './results/renames';
 import type { IndexStatus, RepositoryKey, RevisionInfo } from './results/repository';
 import type { ShareList } from './results/shares';
@@ -172,7 +172,7 @@ interface Answers {
   mergePlan: MergePlan;
   mergedInWorkingCopy: number[];
   compareTrees: Comparison;
-  releaseNotes: { markdown: string; revisions: RevisionInfo[]; count: number; isByRecord: boolean; warnings: string[] };
+  releaseNotes: ReleaseNotes;
   unmerged: UnmergedChanges[];
   shares: { lists: ShareList[]; warnings: string[] };
   guesses: RenameGuesses;

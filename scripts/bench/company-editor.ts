@@ -58,7 +58,10 @@ export async function firstMinute(
     await window.command('Who Has This Change');
     await window.answer('Who Has This Change', 'ACME-5704');
     await note('Who has the ticket, by the record', () =>
-      panel.locator('.summary').filter({ hasText: 'irst released' }).waitFor(PATIENCE),
+      panel
+        .locator('.summary')
+        .filter({ hasText: /First (released|tagged)/ })
+        .waitFor(PATIENCE),
     );
     await note('Its texts, after that', () => panel.locator('.waiting').waitFor({ ...PATIENCE, state: 'detached' }));
     await window.indexed();

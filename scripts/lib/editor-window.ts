@@ -12,12 +12,13 @@ import { nameOf } from '../../src/common/paths';
 import { installInBrowserEditor, startBrowserEditor, type BrowserEditor } from './browser-editor';
 import { findBrowser } from './system-packages';
 
+/** By the kind that a webview is told, each with its name and the class that the window gets. */
 const THEMES = {
-  light: 'Light Modern',
-  dark: 'Dark Modern',
-  'high-contrast': 'Dark High Contrast',
-  'high-contrast-light': 'Light High Contrast',
-};
+  light: ['Light Modern', 'vs'],
+  dark: ['Dark Modern', 'vs-dark'],
+  'high-contrast': ['Dark High Contrast', 'hc-black'],
+  'high-contrast-light': ['Light High Contrast', 'hc-light'],
+} as const;
 
 const QUIET_EDITOR = {
   'chat.disableAIFeatures': true,
@@ -190,12 +191,14 @@ export class EditorWindow {
     await this.page.keyboard.press('Enter');
   }
 
-  /** Waits for the panel to take it on. */
-  async setTheme(theme: keyof typeof THEMES): Promise<void> {
+  /** Waits for the window to take it on, and for these webviews. */
+  async setTheme(theme: keyof typeof THEMES, webviews = [this.panel]): Promise<void> {
+    const [name, windowClass] = THEMES[theme];
     await this.command('Preferences: Color Theme');
     await this.picker.getByPlaceholder('Select Color Theme').waitFor();
-    await this.choose(THEMES[theme]);
-    await this.panel.locator(`body[data-vscode-theme-kind=vscode-${theme}]`).waitFor();
+    await this.choose(name);
+    await this.page.locator(`.monaco-workbench.${windowClass}`).waitFor();
+    for (const webview of webviews) await webview.locator(`body[data-vscode-theme-kind=vscode-${theme}]`).waitFor();
   }
 
   async answer(prompt: string, text: string): Promise<void> {

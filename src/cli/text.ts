@@ -94,7 +94,7 @@ export function treeText({ model, lanes, folds }: Graph): string[] {
     const { stay, tags, showsTags } = lane;
     const edits = stay.changes.filter((revision) => revision > stay.firstRevision).length;
     const facts = [
-      model.happenings(stay),
+      model.happenings(stay, false, (branch) => branch),
       model.isSoftCopy(stay) && 'soft copy',
       stay.relation === 'copy' && 'a new file',
       edits > 0 && counted(edits, 'change'),

@@ -55,6 +55,11 @@ export function selfAndAncestors(path: RepoPath): RepoPath[] {
   return paths;
 }
 
+/** The name alone if the two are in one folder, and otherwise the whole path. */
+export function nameBeside(path: string, other: string): string {
+  return parentOf(path) === parentOf(other) ? nameOf(path) : path;
+}
+
 /** How many names two paths have in common, counted from their ends. */
 export function sharedEnding(left: string, right: string): number {
   const [ours, theirs] = [segmentsOf(left), segmentsOf(right)];

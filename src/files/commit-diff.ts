@@ -53,14 +53,15 @@ export function* diffsOf(
 
 /** The files whose text or name a revision changed. Those that a copied directory only carried along are left out. */
 export function commitDiff(
-  { snapshot }: LocatedTarget,
+  { snapshot, path }: LocatedTarget,
   _: Question,
   { revision }: { readonly revision: number },
 ): CommitDiff {
+  const branch = snapshot.lineages.branches.at(path, Math.min(revision, snapshot.revision)).path;
   const files: FileDiff[] = [];
   for (const file of revision > snapshot.revision ? [] : diffsOf(snapshot.lineages.history, revision)) {
-    if (files.length === MOST_OPENED_FILES) return { files, isCut: true };
+    if (files.length === MOST_OPENED_FILES) return { branch, files, isCut: true };
     files.push(file);
   }
-  return { files, isCut: false };
+  return { branch, files, isCut: false };
 }

@@ -1,4 +1,4 @@
-import { nameOf, segmentsOf } from '../common/paths';
+import { nameOf, segmentsOf, sharedEnding } from '../common/paths';
 import { pathLabel } from '../common/wording';
 import type { Lane } from './lanes';
 import { pathInBranch, type LineageModel } from './lineage-model';
@@ -21,7 +21,6 @@ export function laneTitle(model: LineageModel, { stay, share }: Lane): { branch:
 
 /** A long label is cut at its start, so that of a moved file ends with the folders that are new. */
 function newFoldersOf(path: string, earlier: string): string {
-  const [own, old] = [segmentsOf(path), segmentsOf(earlier)];
-  const last = own.findLastIndex((name, position) => name !== old[position + old.length - own.length]);
-  return last >= 0 ? `${own.slice(0, last + 1).join('/')}/…` : path;
+  const own = segmentsOf(path).slice(0, -sharedEnding(path, earlier));
+  return own.length > 0 ? `${own.join('/')}/…` : path;
 }

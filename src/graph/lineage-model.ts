@@ -171,9 +171,9 @@ export class LineageModel {
   }
 
   /** "renamed from a.c". */
-  beginning(stay: LineageStay, peg = ''): string {
+  beginning(stay: LineageStay, peg = '', label = this.shortName): string {
     const source = this.sourceOf(stay);
-    const origin = source?.branch || pathLabel(source?.path ?? '');
+    const origin = label(source?.branch ?? '') || pathLabel(source?.path ?? '');
     const began: Record<LineageStay['began'], () => string> = {
       created: () =>
         source && stay.guessedSimilarity !== undefined
@@ -197,14 +197,14 @@ export class LineageModel {
   }
 
   /** "renamed from a.c, deleted in r9". */
-  happenings(stay: LineageStay, namesCut = false): string {
+  happenings(stay: LineageStay, namesCut = false, label = this.shortName): string {
     const cut = namesCut && (stay.began === 'branched' || stay.began === 'tagged') ? `@${stay.source?.revision}` : '';
     const ending =
       stay.ended === 'branch deleted' && stay.branchKind === 'tag'
         ? t('tag deleted')
         : stay.ended && ENDINGS[stay.ended];
     return series([
-      this.beginning(stay, cut),
+      this.beginning(stay, cut, label),
       ending && t('{ending} in {revision}', { ending, revision: this.revisionName(this.through(stay) + 1) }),
     ]);
   }

@@ -2,7 +2,7 @@ import { groupBy } from '../common/collections';
 import { t } from '../common/language';
 import { asMarkdownText } from '../common/markdown';
 import { firstLine, pathLabel, series } from '../common/wording';
-import type { RevisionInfo } from '../results/repository';
+import type { ReleaseNotes } from '../results/project';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 import { pairOf } from '../verdicts/branch-pair';
@@ -13,7 +13,7 @@ export async function releaseNotesOf(
   [older, newer]: readonly [ResolvedTarget, ResolvedTarget],
   question: Question,
   { checkTexts }: { readonly checkTexts?: boolean },
-): Promise<{ markdown: string; count: number; revisions: RevisionInfo[]; isByRecord: boolean; warnings: string[] }> {
+): Promise<ReleaseNotes> {
   const { shipped, ...rest } = await shippedIn(pairOf(newer, older), question, checkTexts ? 'all' : 'suspects');
   const numbers = shipped.map(({ change }) => change.revision);
   const infos = new Map(newer.snapshot.index.revisions(numbers).map((info) => [info.revision, info]));
@@ -34,6 +34,7 @@ export async function releaseNotesOf(
   return {
     markdown: [`## ${title}`, '', ...(items.length > 0 ? items : [t('None.')]), ''].join('\n'),
     count: items.length,
+    mergedCount: shipped.filter(({ via }) => via.length > 0).length,
     revisions: [...infos.values()].reverse(),
     ...rest,
   };

@@ -50,10 +50,10 @@ export async function mergesAmong(
   });
   if (skipped > 0)
     context.onWarning?.(
-      t(
-        'Merges up to r{skipped} are not shown: a server is asked about the latest {count, plural, one {# change} other {# changes}} of properties only.',
-        { skipped, count: MOST_CHECKED },
-      ),
+      t('Merges up to r{skipped} are not shown: only the latest {count, number} records are fetched.', {
+        skipped,
+        count: MOST_CHECKED,
+      }),
     );
   return result;
 }

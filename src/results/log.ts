@@ -41,6 +41,8 @@ export interface FilePatch {
 }
 
 export interface CommitDiff {
+  /** That of the target. */
+  readonly branch: RepoPath;
   readonly files: readonly FileDiff[];
   /** Whether the commit changed more files than these. */
   readonly isCut: boolean;

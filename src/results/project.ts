@@ -48,3 +48,14 @@ export interface Incoming {
   /** The revision that deleted or moved the working copy's folder. */
   readonly endedIn: number | null;
 }
+
+export interface ReleaseNotes {
+  readonly markdown: string;
+  readonly count: number;
+  /** How many of those came by a merge. A list of unmerged revisions has the merge alone. */
+  readonly mergedCount: number;
+  /** Newest first. */
+  readonly revisions: readonly RevisionInfo[];
+  readonly isByRecord: boolean;
+  readonly warnings: readonly string[];
+}

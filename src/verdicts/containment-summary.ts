@@ -1,6 +1,8 @@
 import { groupBy } from '../common/collections';
 import { t } from '../common/language';
-import { newestReleaseFirst } from '../common/versions';
+import { nameOf } from '../common/paths';
+import { shortNames } from '../common/short-names';
+import { newestReleaseFirst, releaseIn } from '../common/versions';
 import { listed, revisionList, sentences } from '../common/wording';
 import { describeTidying, rowLabel } from '../descriptions';
 import { likelyReleases, releaseTest } from '../lineage/releases';
@@ -9,9 +11,15 @@ import type { ContainmentRow } from '../results/verdicts';
 import { isUnfrozenTag } from './containment-rows';
 
 type Sentence = string | false | undefined;
-type Rows = readonly ContainmentRow[];
+type LabelledRow = ContainmentRow & { readonly label: string };
+type Rows = readonly LabelledRow[];
 
 const KINDS = ['trunk', 'branch', 'tag'];
+/** Of the rows in one sentence. Trunks and release branches are not to hide in "and 2 more". */
+const MOST_NAMED = { usual: 3, mainLines: 10 };
+
+const isMainLine = ({ branch, branchKind }: ContainmentRow): boolean =>
+  branchKind === 'trunk' || (branchKind === 'branch' && releaseIn(nameOf(branch)) !== undefined);
 
 /** Trunks first, then the release branches by version, the newest other branches, and the newest tags. Nothing if there are none. */
 function about(rows: Rows, sentence: (names: string, count: number, first: ContainmentRow) => string): Sentence {
@@ -24,7 +32,9 @@ function about(rows: Rows, sentence: (names: string, count: number, first: Conta
         (a.branchKind === 'branch' ? newestReleaseFirst(a.branch, b.branch) : 0) ||
         lacksFile(a) - lacksFile(b),
     );
-  return ordered[0] && sentence(listed(ordered.map(rowLabel)), ordered.length, ordered[0]);
+  const most = Math.max(MOST_NAMED.usual, Math.min(MOST_NAMED.mainLines, rows.filter(isMainLine).length));
+  const names = ordered.map(({ label }) => label);
+  return ordered[0] && sentence(listed(names, most), ordered.length, ordered[0]);
 }
 
 /** Which tags are releases. */
@@ -35,13 +45,13 @@ export interface Releases {
   readonly likely: ReadonlySet<string> | undefined;
 }
 
-export function releasesAmong(rows: Rows, globs: readonly string[]): Releases {
+export function releasesAmong(rows: readonly ContainmentRow[], globs: readonly string[]): Releases {
   const tags = rows.flatMap(({ branchKind, branch }) => (branchKind === 'tag' ? branch : []));
   const isNamed = globs.length > 0;
   return { isNamed, includes: releaseTest(globs), likely: isNamed ? undefined : likelyReleases(tags) };
 }
 
-export function withFirstRelease(rows: Rows, { includes, likely }: Releases): ContainmentRow[] {
+export function withFirstRelease(rows: readonly ContainmentRow[], { includes, likely }: Releases): ContainmentRow[] {
   const having = rows.filter((row) => row.branchKind === 'tag' && row.has && !isUnfrozenTag(row));
   const first = having.find(({ branch }) => includes(branch));
   const guessed = having.find(({ branch }) => likely?.has(branch));
@@ -60,14 +70,28 @@ export function withFirstRelease(rows: Rows, { includes, likely }: Releases): Co
   });
 }
 
-function aboutLikelyRelease(tags: Rows, release: ContainmentRow, { likely }: Releases): Sentence {
-  if (!likely || likely.has(release.branch)) return undefined;
+function aboutLikelyRelease(tags: Rows, likely: ReadonlySet<string>): Sentence {
   const guessed = tags.find(({ firstLikelyRelease }) => firstLikelyRelease);
-  if (guessed) return t('The first that looks like a release is {branch}.', { branch: guessed.branch });
+  if (guessed) return t('The first that looks like a release is {branch}.', { branch: guessed.label });
   return (
     tags.every(({ branch, has }) => has !== null || !likely.has(branch)) &&
     t('No tag that looks like a release has it.')
   );
+}
+
+/** A tag that looks like a build is not called a release. */
+function aboutOldestTag(
+  tags: Rows,
+  { branch, label: tag }: LabelledRow,
+  isFirst: boolean,
+  { likely }: Releases,
+): Sentence[] {
+  if (!likely || likely.has(branch))
+    return [isFirst ? t('First released in {tag}.', { tag }) : t('Released in {tag}.', { tag })];
+  return [
+    isFirst ? t('First tagged in {tag}.', { tag }) : t('Tagged in {tag}.', { tag }),
+    aboutLikelyRelease(tags, likely),
+  ];
 }
 
 function aboutTags(all: Rows, isSure: boolean, releases: Releases): Sentence[] {
@@ -81,11 +105,7 @@ function aboutTags(all: Rows, isSure: boolean, releases: Releases): Sentence[] {
   const unfrozen = tags.filter(isUnfrozenTag);
   const isInSome = earlier.some(({ has, partial, secondCopy }) => has === true || partial || secondCopy !== null);
   return [
-    release &&
-      (isFirstKnown && isSure
-        ? t('First released in {tag}.', { tag: release.branch })
-        : t('Released in {tag}.', { tag: release.branch })),
-    release && aboutLikelyRelease(tags, release, releases),
+    ...(release ? aboutOldestTag(tags, release, isFirstKnown && isSure, releases) : []),
     tags.length === 0 && all.length > 0 && t('No tag matches svnLineage.releaseTags (--release-tag).'),
     !release && isFirstKnown && !isInSome && (isSure ? nowhere : nowhereKnown),
     !release &&
@@ -194,7 +214,14 @@ function aboutTexts(rows: Rows): Sentence[] {
 }
 
 /** The answer in a few sentences. With a `doubt` about the layout it speaks for no more than the rows. */
-export function summarise(rows: Rows, doubt: string | undefined, releases: Releases): string {
+export function summarise(
+  all: readonly ContainmentRow[],
+  doubt: string | undefined,
+  releases: Releases,
+  hasShortNames = false,
+): string {
+  const short = shortNames(hasShortNames ? all.map(rowLabel) : []);
+  const rows = all.map((row) => ({ ...row, label: short(rowLabel(row)) }));
   const unchecked = rows.filter(({ has }) => has === null).length;
   const isSure = doubt === undefined;
   const guessed = rows.filter(({ kindIsGuess, has, firstRelease }) => kindIsGuess && (!has || firstRelease));

@@ -31,6 +31,8 @@ export interface ContainsRequest extends ChangeQuery {
   readonly fetch?: boolean;
   /** Gives rows for the branches that lack the target too. */
   readonly allBranches?: boolean;
+  /** The summary names branches as the panel does, and not by their paths. */
+  readonly shortNames?: boolean;
   /** For holding the shortcuts against the long way round. */
   readonly shortcuts?: { readonly forTags?: boolean; readonly bulkPaths?: number };
 }
@@ -172,7 +174,7 @@ export async function containmentOf(
     return {
       change: placeOf(required(changes[0], 'change').moments[0]),
       revisions: snapshot.index.revisions(revisions),
-      summary: [...describeMerges(merged), summarise(rows, doubt, releases)].join(' '),
+      summary: [...describeMerges(merged), summarise(rows, doubt, releases, request.shortNames)].join(' '),
       rows: request.allBranches ? rows : rows.filter(({ path }) => path !== null),
       layoutDoubt: doubt ?? null,
       isComplete,

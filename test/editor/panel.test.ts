@@ -4,7 +4,7 @@ import { beforeAll, beforeEach, describe, expect, test, vi } from 'vitest';
 import { ensureDemo } from '../../scripts/lib/demo';
 import type { EditorWindow } from '../../scripts/lib/editor-window';
 import { elementsNamed } from '../../src/svn/xml';
-import { sample, thoroughTest } from '../support/depth';
+import { thoroughTest } from '../support/depth';
 import { longHistory } from '../support/long-history';
 import { Client, lastingScratch, repository, setProperty, svn } from '../support/repository';
 import {
@@ -14,7 +14,7 @@ import {
   IN_BROWSER,
   notifications,
   pictureOnFailure,
-  seriousFindings,
+  expectAccessible,
   stopStudioAtEnd,
   useStudio,
   windowFor,
@@ -84,7 +84,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
   test('a fix says where it was released and where it is missing', async () => {
     await showParser();
     await window.selectRow(/^trunk\s*src\/parse\.c/);
-    await expectText(inPanel('.summary'), 'First released in tags/1.4.2. Missing from branches/1.3.x.');
+    await expectText(inPanel('.summary'), 'First released in 1.4.2. Missing from 1.3.x.');
     await expectText(inPanel('.containment'), /\s1\.4\.x merged in r13/);
     await inPanel('.details select').focus();
     await inPanel('.details select').selectOption({ label: 'branches/1.3.x' });
@@ -94,11 +94,11 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
   thoroughTest('a revision alone is enough to ask who has it', async () => {
     await window.command('Who Has This Change');
     await window.answer('Who Has This Change', 'r13');
-    await expectText(inPanel('.summary'), 'r13 merged r12. First released in tags/1.4.2. Missing from branches/1.3.x.');
+    await expectText(inPanel('.summary'), 'r13 merged r12. First released in 1.4.2. Missing from 1.3.x.');
     await window.command('Who Has This Change');
     await window.answer('Who Has This Change', 'INK-42');
     await expectText(inPanel('.release-grid'), /r12\s+r29[^]*1\.3\.x\s+none yet\s+✗ missing\s+✗ missing/);
-    expect(await seriousFindings(window)).toEqual([]);
+    await expectAccessible(window);
     await window.command('Who Has This Change');
     await window.answer('Who Has This Change', '42');
     await expectText(inPanel('.containment h2'), '2 revisions');
@@ -322,10 +322,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, 
     await window.selectRow(/r\d+/);
     for (const part of ['Identities', 'Filters', 'Legend']) await clickButton(part);
     await expectText(inPanel('.summary'), 'First released');
-    for (const theme of sample(['high-contrast', 'dark', 'high-contrast-light', 'light'] as const, 2)) {
-      await window.setTheme(theme);
-      expect(await seriousFindings(window), theme).toEqual([]);
-    }
+    await expectAccessible(window);
     expect(await inPanel('main').evaluate((main) => main.scrollWidth - main.clientWidth)).toBe(0);
     for (const part of ['Identities', 'Filters', 'Legend']) await clickButton(part);
   });

@@ -1,7 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { shortNames } from '../../src/common/short-names';
 import { layout, mkdir, put, remove, repository, svn } from '../support/repository';
 
 test("incoming are a colleague's commits and not one's own, each with the edited files that it touches", async () => {
@@ -23,9 +22,4 @@ test("incoming are a colleague's commits and not one's own, each with the edited
   expect(await listed()).toEqual([[5]]);
   svn(root, 'update');
   expect(await listed()).toEqual([]);
-});
-
-test('branches are named by what tells them apart', () => {
-  const paths = ['erp/trunk', 'erp/branches/1.0', 'erp/tags/1.0', 'erp/branches/ana/fix', 'fix', 'erp/tags/2.0', ''];
-  expect(paths.map(shortNames(paths))).toEqual(['trunk', 'branches/1.0', 'tags/1.0', 'ana/fix', 'fix', '2.0', '']);
 });

@@ -320,6 +320,14 @@ test('compare pairs by GUID, shows twins, and takes pegs', async () => {
   expect(await rows('branches/x@2', 'trunk@1')).toEqual([]);
 });
 
+test('release notes count apart what a merge brought, which Unmerged has as that merge alone', async () => {
+  const repo = await project(copy('trunk', 'tags/1.0'), put('branches/x/a', text(1)), put('branches/x/a', text(1, 9)));
+  merge(repo, 'trunk', '-c4,5', '^/branches/x');
+  await repo.client.sync(repo.url);
+  expect(await askPair(repo, 'releaseNotes', 'tags/1.0', 'trunk')).toMatchObject({ count: 3, mergedCount: 2 });
+  expect(numbersOf((await askPair(repo, 'unmergedRevisions', 'trunk', 'tags/1.0')).revisions)).toEqual([6]);
+});
+
 test('release notes leave out what the older tag had by a backport, and keep messages as text', async () => {
   const repo = await project(put('trunk/a', text(1)));
   repo.commit(put('trunk/d/b'), { message: '# Use <b> and [x](y)\n\nMore', author: 'a_b' });

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import axe from 'axe-core';
+import type { FrameLocator } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFailed, onTestFinished } from 'vitest';
 import { Studio, type EditorWindow } from '../../scripts/lib/editor-window';
 import { projectRoot } from '../../scripts/lib/project';
@@ -69,9 +70,12 @@ export const activeEditor = ({ page }: EditorWindow, side = '') =>
 
 export const notifications = ({ page }: EditorWindow) => page.locator('.notification-list-item-message');
 
-/** What axe holds against the panel, or against a part of the editor's own page. */
-export async function seriousFindings({ panel, page }: EditorWindow, part = undefined) {
-  const frame = part ? page.mainFrame() : await (await panel.locator('body').elementHandle())!.ownerFrame();
+export const SIDE_BAR = '.part.sidebar .pane-body';
+
+/** What axe holds against a webview, or against a part of the editor's own page. */
+async function findingsIn({ page }: EditorWindow, view) {
+  const part = typeof view === 'string' ? view : undefined;
+  const frame = part ? page.mainFrame() : await (await view.locator('body').elementHandle())!.ownerFrame();
   await frame!.evaluate(axe.source);
   const { violations, passes } = await frame!.evaluate(
     (within) => globalThis.axe.run(within ?? document, { iframes: false }),
@@ -81,4 +85,15 @@ export async function seriousFindings({ panel, page }: EditorWindow, part = unde
   return violations
     .filter(({ impact }) => impact === 'serious' || impact === 'critical')
     .flatMap(({ id, nodes }) => nodes.map(({ target, failureSummary }) => `${id} ${target}: ${failureSummary}`));
+}
+
+/** In every kind of theme, ending with the light one. A view is a webview or a selector. */
+export async function expectAccessible(window: EditorWindow, views: (FrameLocator | string)[] = [window.panel]) {
+  const webviews = views.filter((view) => typeof view !== 'string');
+  const findings: string[] = [];
+  for (const theme of ['high-contrast', 'dark', 'high-contrast-light', 'light'] as const) {
+    await window.setTheme(theme, webviews);
+    for (const view of views) findings.push(...(await findingsIn(window, view)).map((one) => `${theme}: ${one}`));
+  }
+  expect(findings).toEqual([]);
 }

@@ -150,3 +150,18 @@ test.each(["it's $(x).c", '-a@1.c'])(
     await expectStatuses(repo, 'trunk/new', 3, { 'branches/x': 'merged' });
   },
 );
+
+test('a summary names every release branch, and for the panel by its short name', async () => {
+  const branches = ['1.x', '2.x', '3.x', '4.x', '10.x', 'ana', 'bo'].map((name) =>
+    copy('erp/trunk', `erp/branches/${name}`),
+  );
+  const repo = repository(
+    [mkdir('erp', 'erp/trunk', 'erp/branches', 'erp/tags'), put('erp/trunk/a')],
+    branches,
+    put('erp/trunk/a'),
+    copy('erp/trunk', 'erp/tags/11.0'),
+  );
+  const summary = async (shortNames) => (await repo.ask('contains', 'erp/trunk/a', { change: 3, shortNames })).summary;
+  expect(await summary(true)).toBe('First released in 11.0. Missing from 10.x, 4.x, 3.x, 2.x, 1.x and 2 more.');
+  expect(await summary(false)).toMatch(/^First released in erp\/tags\/11\.0\. .* erp\/branches\/1\.x and 2 more\.$/);
+});

@@ -1,5 +1,7 @@
+import { remember } from '../../src/common/collections';
 import { required } from '../../src/common/errors';
 import { t } from '../../src/common/language';
+import { splitBeforeSharedEnding } from '../../src/common/short-names';
 import { branchLabel, dayText, pathLabel } from '../../src/common/wording';
 import { pathInBranch, type LineageModel } from '../../src/graph/lineage-model';
 import { TABLE_COLUMNS, type Choices, type TableColumn } from '../../src/protocol';
@@ -74,9 +76,18 @@ function lastChangeOf(model: LineageModel, stay: LineageStay): string {
   return [`r${revision}`, dayText(model.revision(revision)?.date)].filter(Boolean).join(', ');
 }
 
+const splitters = new WeakMap<LineageModel, ReturnType<typeof splitBeforeSharedEnding>>();
+
 function rowOf({ model, working }: TableContent, stay: LineageStay, position: number): HTMLElement {
   const cell = (text: string, title = text, ...marks: (HTMLElement | false)[]): HTMLElement =>
     element('div', { role: 'gridcell', title }, element('span', { class: 'text' }, element('bdi', {}, text)), ...marks);
+  function pathCell(): HTMLElement {
+    const path = pathInBranch(stay);
+    const [own, shared] = remember(splitters, model, () => splitBeforeSharedEnding(model.stays.map(pathInBranch)))(
+      path,
+    );
+    return cell(pathLabel(own), pathLabel(path), shared !== '' && element('span', { class: 'ending' }, shared));
+  }
   return element(
     'div',
     {
@@ -89,7 +100,7 @@ function rowOf({ model, working }: TableContent, stay: LineageStay, position: nu
       branchLabel(stay.branch),
       stay === working && element('span', { class: 'badge', title: t('Your working copy') }, t('yours')),
     ),
-    cell(model.isProject ? lastChangeOf(model, stay) : pathLabel(pathInBranch(stay))),
+    model.isProject ? cell(lastChangeOf(model, stay)) : pathCell(),
     cell(model.span(stay)),
     cell(model.happenings(stay, model.isProject)),
   );

@@ -2,7 +2,8 @@ import { computed, type ReadonlySignal, type Signal, signal, untracked } from '@
 import { html, type TemplateResult } from 'lit-html';
 import { guard } from 'lit-html/directives/guard.js';
 import { t } from '../../src/common/language';
-import type { Location } from '../../src/common/paths';
+import type { Location, RepoPath } from '../../src/common/paths';
+import { pathLabel } from '../../src/common/wording';
 import { LineageModel } from '../../src/graph/lineage-model';
 import type { PairSide } from '../../src/protocol';
 import type { LineageStay } from '../../src/results/identity';
@@ -31,6 +32,9 @@ export class ChosenPair {
   ) {
     this.sides = signal(first);
   }
+
+  /** A branch as the pickers name it. */
+  readonly labelOf = (path: RepoPath): string => pathLabel(this.model.value.shortName(path));
 
   stayOf({ path, since }: PairSide): LineageStay {
     const model = this.model.value;

@@ -1,5 +1,5 @@
 import { computed, type Signal, signal } from '@preact/signals-core';
-import { t } from '../../src/common/language';
+import { numberText, t } from '../../src/common/language';
 import type { Location } from '../../src/common/paths';
 import { series } from '../../src/common/wording';
 import { ACTION_WORDS, describeCompared } from '../../src/descriptions';
@@ -148,7 +148,7 @@ export class CompareState {
   private rowOf({ key, name, depth, file, count }: CompareRow, position: number): HTMLElement {
     const comparison = this.comparison.value.value;
     const isOpen = file ? undefined : !this.folded.value.has(key);
-    const remark = file && comparison ? describeCompared(file, comparison) : String(count);
+    const remark = file && comparison ? describeCompared(file, comparison, true) : numberText(count ?? 0);
     const symbol = file ? (file.kind === 'dir' ? 'folder' : 'file') : isOpen ? 'chevron-down' : 'chevron-right';
     const label = element(
       'span',

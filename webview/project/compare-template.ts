@@ -31,7 +31,7 @@ function files(state: CompareState): Part {
       ${searchBox(t('Filter by path'), state.search, () => state.list.enter())}
       ${when(diffs.length > 0, () => button(label, () => tell({ type: 'openFiles', files: opened }), { title: t('All these files in one diff') }))}
     </div>
-    <p class="summary" aria-live="polite">${comparison ? summariseComparison(comparison) : ''}</p>
+    <p class="summary" aria-live="polite">${comparison ? summariseComparison(comparison, state.pair.labelOf) : ''}</p>
     ${isEmpty ? when(comparison?.files.length, () => html`<p class="empty quiet">${t('No file matches.')}</p>`) : state.list.grid}
     <div class="plan">
       ${progressOf(state.comparison, comparison ? t('Checking which of them differ…') : t('Comparing…'))}
@@ -41,11 +41,13 @@ function files(state: CompareState): Part {
 
 function commits(state: CompareState): Part {
   const [notes, [left, right]] = [state.notes.value.value, state.pair.places.value];
-  function shown({ count, markdown, revisions }: AnswerTo<'releaseNotes'>): Part {
+  const { labelOf } = state.pair;
+  function shown({ count, mergedCount, markdown, revisions }: AnswerTo<'releaseNotes'>): Part {
     const isNotes = state.tab.value === 'Release notes';
     return html`<div class="row spread">
         <p class="summary">
-          ${t('{right} has {count, plural, one {# revision} other {# revisions}} that {left} lacks.', { right: right.path, count, left: left.path })}
+          ${t('{right} has {count, plural, one {# revision} other {# revisions}} that {left} lacks.', { right: labelOf(right.path), count, left: labelOf(left.path) })}
+          ${when(mergedCount > 0, () => t('Its merges brought {count, number} of them.', { count: mergedCount }))}
         </p>
         ${when(isNotes, () => html`<span class="row">Markdown ${copyButton(t('Copy the release notes'), markdown)}</span>`)}
       </div>

@@ -59,7 +59,7 @@ export function unmergedPage(state: UnmergedState): Part {
     <div class="filters" role="search">
       ${searchBox(SEARCH.label, state.search.text, () => state.list.enter(), SEARCH.help)}
     </div>
-    <p class="summary" aria-live="polite">${answer ? summariseUnmerged(answer) : ''}</p>
+    <p class="summary" aria-live="polite">${answer ? summariseUnmerged(answer, state.pair.labelOf) : ''}</p>
     <div class="row ticks">
       ${when(rows.length < total, () => html`<span class="quiet">${t('{shown} of {count, plural, one {# revision} other {# revisions}} match.', { shown: rows.length, count: total })}</span>`)}
       ${when(lacking.length > 0, () => link(t('Tick all'), () => state.tick(lacking)))}

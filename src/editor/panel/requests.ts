@@ -143,7 +143,7 @@ export function answerContains(
 ): Promise<Containment> {
   const query = change ? { change: change.revision } : parseQuery(visit.change ?? '');
   const target = historyTarget(shown.repository, change?.place ?? shown.place);
-  return engine.contains({ target, ...query, fetch, allBranches: true }, context);
+  return engine.contains({ target, ...query, fetch, allBranches: true, shortNames: true }, context);
 }
 
 async function saveExport(name: string, { format, data }: Extract<LineageRequest, { type: 'export' }>): Promise<void> {

@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import * as vscode from 'vscode';
 import { once, remember } from '../../common/collections';
-import { t } from '../../common/language';
+import { numberText, t } from '../../common/language';
 import { type LocalPath, nameOf, type RepoPath } from '../../common/paths';
 import { shortNames } from '../../common/short-names';
 import { compareVersions, newestReleaseFirst, releaseIn } from '../../common/versions';
@@ -47,7 +47,7 @@ class BranchRows {
     const children = once(() => branches.map((branch, position) => this.rowOf(branch, position < COUNTED_UNASKED)));
     const facts = {
       id: label,
-      description: String(branches.length),
+      description: numberText(branches.length),
       collapsibleState: isOpen ? Expanded : Collapsed,
       children,
     };
@@ -66,7 +66,10 @@ class BranchRows {
     const count = (): Promise<Distance> =>
       remember(this.distances, path, async () => {
         const distance = await this.distanceTo(path);
-        row.description = t('{ahead} ahead, {behind} behind', { ahead: distance.ahead, behind: distance.behind });
+        row.description = t('{ahead, number} ahead, {behind, number} behind', {
+          ahead: distance.ahead,
+          behind: distance.behind,
+        });
         this.view.redraw(row);
         return distance;
       });

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { t } from '../../common/language';
-import { nameOf, parentOf, type RepoPath } from '../../common/paths';
+import { isWithin, nameBeside, nameOf, parentOf, relativeTo, type RepoPath } from '../../common/paths';
 import { firstLine, minuteText } from '../../common/wording';
 import type { RevisionInfo } from '../../results/repository';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
@@ -41,9 +41,10 @@ export async function fileRows(
   info: RevisionInfo,
   { except, edited = [] }: { readonly except?: RepoPath; readonly edited?: readonly RepoPath[] },
 ): Promise<TreeRow[]> {
-  const { files, isCut } = await indexer.whenIndexed(within, () =>
+  const { branch, files, isCut } = await indexer.whenIndexed(within, () =>
     engine.commitDiff({ target: within, revision: info.revision }),
   );
+  const inBranch = (path: RepoPath): string => (isWithin(path, branch) ? relativeTo(path, branch) : path);
   const rows = files.flatMap((diff) => {
     const place = diff.after ?? diff.before;
     if (!place || place.path === except) return [];
@@ -52,11 +53,12 @@ export async function fileRows(
       ? t('deleted')
       : !diff.before
         ? t('added')
-        : diff.before.path !== place.path && t('from {name}', { name: nameOf(diff.before.path) });
+        : diff.before.path !== place.path &&
+          t('from {name}', { name: nameBeside(inBranch(diff.before.path), inBranch(place.path)) });
     const change = { target: historyTarget(within.repository, place), info, diff };
     return new TreeRow(nameOf(place.path), {
       description: plainText(
-        [isEdited && t('you have edited it'), event, parentOf(place.path)].filter(Boolean).join(' · '),
+        [isEdited && t('you have edited it'), event, inBranch(parentOf(place.path))].filter(Boolean).join(' · '),
       ),
       tooltip: place.path,
       iconPath: isEdited

@@ -9,7 +9,8 @@ import {
   hasStudio,
   IN_BROWSER,
   notifications,
-  seriousFindings,
+  expectAccessible,
+  SIDE_BAR,
   useStudio,
   windowFor,
 } from '../../support/studio';
@@ -46,7 +47,7 @@ describe.skipIf(!hasStudio)('merging', IN_BROWSER, () => {
       { timeout: 30_000 },
     );
     await expectText(page.locator('.editor.modified .view-lines'), /MAX_INPUT[^]*curl_quotes/);
-    if (isThorough) expect(await seriousFindings(window, '.part.sidebar .pane-body')).toEqual([]);
+    if (isThorough) await expectAccessible(window, [SIDE_BAR]);
     await row('Merge into 2 Branches').click();
     await expectText(row('1.3.x'), 'ready to commit');
 

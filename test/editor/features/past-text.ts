@@ -8,7 +8,8 @@ import {
   expectText,
   hasStudio,
   IN_BROWSER,
-  seriousFindings,
+  expectAccessible,
+  SIDE_BAR,
   useStudio,
   windowFor,
 } from '../../support/studio';
@@ -25,6 +26,7 @@ describe.skipIf(!hasStudio)('the text of the past', IN_BROWSER, () => {
     await window.answer('Find in History', 'export_rtf');
     await expectText(row('r8'), /Drop the RTF export\s+removed 1 · core-team/);
     await row('Searched r1 to r30').waitFor();
+    if (isThorough) await expectAccessible(window, [SIDE_BAR]);
     await row('r8').click();
     await expectText(activeEditor(window), 'void export_rtf');
 
@@ -45,7 +47,7 @@ describe.skipIf(!hasStudio)('the text of the past', IN_BROWSER, () => {
     await expect
       .poll(() => timeline.locator('.track text').allTextContents())
       .toEqual(expect.arrayContaining(['parser.c', '2.0.0']));
-    if (isThorough) expect(await seriousFindings({ page, panel: timeline } as never)).toEqual([]);
+    if (isThorough) await expectAccessible(window, [timeline]);
   });
 
   thoroughTest(

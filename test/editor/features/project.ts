@@ -1,10 +1,10 @@
 import { join } from 'node:path';
-import { describe, expect } from 'vitest';
+import { describe, expect, vi } from 'vitest';
 import { ensureDemo } from '../../../scripts/lib/demo';
 import { thoroughTest } from '../../support/depth';
 import { merge } from '../../support/merges';
 import { copy, layout, put, repository, scratch, setProperty, svn } from '../../support/repository';
-import { expectText, hasStudio, IN_BROWSER, seriousFindings, useStudio, windowFor } from '../../support/studio';
+import { expectText, hasStudio, IN_BROWSER, expectAccessible, useStudio, windowFor } from '../../support/studio';
 
 describe.skipIf(!hasStudio)('the project in the panel', IN_BROWSER, () => {
   const place = useStudio();
@@ -24,6 +24,7 @@ describe.skipIf(!hasStudio)('the project in the panel', IN_BROWSER, () => {
     await panel.getByRole('searchbox').pressSequentially('ink-42');
     await expectText(panel.locator('.change-row .revision'), /^r29\nr12$/);
     await window.selectRow('Fix an overflow');
+    await expectAccessible(window);
     await click('Merge into branches/1.3.x');
     await expectText(panel.locator('.plan .command'), /^svn merge -c 12 -c 29 .\^\/trunk@\d+. \. --accept postpone$/);
     await expectText(panel.locator('.details'), 'Select a change');
@@ -37,19 +38,23 @@ describe.skipIf(!hasStudio)('the project in the panel', IN_BROWSER, () => {
 
     await panel.getByRole('searchbox').fill('');
     await click('Untick 2 revisions');
-    await panel.getByRole('checkbox', { name: 'Merge r25' }).click();
+    const box = panel.getByRole('checkbox', { name: 'Merge r25' });
+    const before = await vi.waitUntil(() => box.boundingBox());
+    await box.click();
     await expectText(
       panel.locator('.plan'),
       /src\/parser\.c tree conflict, changed there, but called src\/parse\.c here/,
     );
-    expect(await seriousFindings(window)).toEqual([]);
+    expect(await box.boundingBox()).toEqual(before);
+    await expectAccessible(window);
 
     await click('Compare');
     await panel.getByRole('combobox', { name: 'From' }).selectOption({ label: '1.4.2' });
-    await expectText(panel.locator('.compare-row'), /parser\.c from src\/parse\.c, and changed\s+R/);
-    expect(await seriousFindings(window)).toEqual([]);
+    await expectText(panel.locator('.compare-row'), /parser\.c from parse\.c, and changed\s+R/);
+    await expectAccessible(window);
     await click('Commits');
     await expectText(panel.locator('.between-list'), /r25\s+Link footnotes/);
+    await expectAccessible(window);
     await click('Release notes');
     await expectText(panel.locator('.notes'), 'Link footnotes');
     await click('Copy the release notes');
@@ -57,7 +62,7 @@ describe.skipIf(!hasStudio)('the project in the panel', IN_BROWSER, () => {
       .poll(clipboard)
       .toMatch(/^## Changes from tags\/1\.4\.2 to tags\/2\.1\.0\n[^]*- Link footnotes \(r25, core-team\)/);
     expect(await clipboard()).not.toContain('overflow');
-    expect(await seriousFindings(window)).toEqual([]);
+    await expectAccessible(window);
     await click('Files');
     await window.selectRow('parser.c');
     await expectText(page.locator('.editor.modified .view-lines'), 'link_footnotes');

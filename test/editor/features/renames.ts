@@ -9,7 +9,7 @@ import {
   hasStudio,
   IN_BROWSER,
   notifications,
-  seriousFindings,
+  expectAccessible,
   useStudio,
   windowFor,
 } from '../../support/studio';
@@ -84,8 +84,8 @@ describe.skipIf(!hasStudio)('renames in the editor', IN_BROWSER, () => {
       await expectText(panel.locator('.change-row .revision'), /^r30$/);
       await panel.getByRole('button', { name: 'Follow It' }).click();
       await expectText(panel.locator('.change-row .revision'), /^r30\nr2$/);
-      await expect.poll(() => window.blameOf('#include')).toContain('? Import the first');
-      expect(await seriousFindings(window)).toEqual([]);
+      await expect.poll(() => window.blameOf('#include')).toMatch(/^" r2 +\? [\w-]+"/);
+      await expectAccessible(window);
     },
   );
 });

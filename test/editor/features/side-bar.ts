@@ -13,7 +13,8 @@ import {
   hasStudio,
   IN_BROWSER,
   notifications,
-  seriousFindings,
+  expectAccessible,
+  SIDE_BAR,
   useStudio,
   windowFor,
 } from '../../support/studio';
@@ -72,7 +73,7 @@ describe.skipIf(!hasStudio)('the side bar', IN_BROWSER, () => {
     await expectText(tab, 'a.c r4');
 
     await row('r2').locator('.monaco-tl-twistie').click();
-    await row(/^other\.c\s*trunk/).click();
+    await row(/^other\.c\s*$/).click();
     await expectText(tab, 'other.c r1 ↔ r2');
     expect(await page.locator('.sidebar .monaco-list:focus').count()).toBe(1);
 
@@ -109,14 +110,8 @@ describe.skipIf(!hasStudio)('the side bar', IN_BROWSER, () => {
     await expectText(row('1.x'), '0 ahead, 4 behind');
     await row('1.x').click();
     await row('4 revisions that it lacks').click();
-    await expectText(panel.locator('.summary'), 'branches/1.x lacks 4 revisions of trunk');
-    for (const theme of isThorough ? (['dark', 'high-contrast', 'light'] as const) : []) {
-      await window.setTheme(theme);
-      expect(
-        [...(await seriousFindings(window)), ...(await seriousFindings(window, '.part.sidebar .pane-body'))],
-        theme,
-      ).toEqual([]);
-    }
+    await expectText(panel.locator('.summary'), '1.x lacks 4 revisions of trunk');
+    if (isThorough) await expectAccessible(window, [panel, SIDE_BAR]);
   });
 
   thoroughTest('every stepping key counts, however soon it follows the last', async () => {
@@ -134,6 +129,24 @@ describe.skipIf(!hasStudio)('the side bar', IN_BROWSER, () => {
     }
     for (let presses = 0; presses < 10; presses++) await page.keyboard.press('Alt+.', { delay: presses * 20 });
     await expectText(tab, 'a.c r11 ↔ r12');
+  });
+
+  thoroughTest('both sides of a diff keep the place, where one diff replaces another at the same line', async () => {
+    const long = (version) => `${'above\n'.repeat(150)}version ${version}\n${'below\n'.repeat(150)}`;
+    const repo = repository(
+      [layout, put('trunk/a.txt', long(1))],
+      ...[2, 3, 4, 5, 6].map((version) => put('trunk/a.txt', long(version))),
+    );
+    const window = await windowFor(place.studio, { folder: repo.workingCopy() }, { width: 1536, height: 864 });
+    const { row, action } = partsOf(window);
+    await window.indexed();
+    await window.openFile('a.txt');
+    await action('Show File History');
+    for (const revision of [6, 5, 4, 3, 2]) {
+      await (revision > 4 ? row(`r${revision}`).click() : action('Previous Revision'));
+      await expectText(activeEditor(window, '.editor.modified'), `version ${revision}`);
+      await expectText(activeEditor(window, '.editor.original'), `version ${revision - 1}`);
+    }
   });
 
   thoroughTest('blame names its commit without a hover, survives a reload, and closes on Escape', async () => {

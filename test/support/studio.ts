@@ -10,7 +10,7 @@ import { lastingScratch } from './repository';
 /** VS Code for the browser does not run on Windows, where the editor suite uses the desktop build. */
 export const hasStudio = process.platform !== 'win32';
 
-/** VS Code drops a click on a row of a tree that it is redrawing, which a busy machine makes likely. A long run allows no second try. */
+/** On a busy machine a view may take the focus late, and with it the keys that a test presses. A long run allows no second try. */
 export const IN_BROWSER = { retry: isThorough ? 0 : 1 };
 
 let shared: { studio: Studio; profile: string } | undefined;

@@ -4,6 +4,7 @@ import { withoutFlags } from '../../common/wording';
 import { estimateWidth } from '../../graph/shapes';
 import type { ChosenChange } from '../history/change-commands';
 import { editorMessage, plainText } from '../messages';
+import { RowClicks } from './row-clicks';
 
 /** A row of the side bar. What lies below it is worked out when it is unfolded. */
 export class TreeRow extends vscode.TreeItem {
@@ -40,6 +41,7 @@ export class LazyView implements vscode.TreeDataProvider<TreeRow>, vscode.Dispos
   rows: readonly TreeRow[] = [];
   private readonly changed = new vscode.EventEmitter<TreeRow | undefined>();
   readonly onDidChangeTreeData = this.changed.event;
+  private readonly clicks: RowClicks;
   private loading?: AbortController;
   private isStale = true;
 
@@ -49,6 +51,7 @@ export class LazyView implements vscode.TreeDataProvider<TreeRow>, vscode.Dispos
     canSelectMany = false,
   ) {
     this.tree = vscode.window.createTreeView(id, { treeDataProvider: this, canSelectMany });
+    this.clicks = new RowClicks(id, this.tree);
     this.tree.onDidChangeVisibility(({ visible }) => (visible ? this.isStale && this.refresh() : this.pause()));
   }
 
@@ -81,11 +84,12 @@ export class LazyView implements vscode.TreeDataProvider<TreeRow>, vscode.Dispos
     this.changed.fire(row);
   }
 
-  getTreeItem(row: TreeRow): TreeRow {
+  getTreeItem(row: TreeRow): vscode.TreeItem {
     // By itself the editor would read out the tooltip, and voice control could not find the row by what it shows.
     const description = typeof row.description === 'string' ? ` ${row.description.trim()}` : '';
     const label = typeof row.label === 'string' ? row.label + description : description;
-    return Object.assign(row, { description, accessibilityInformation: { label } });
+    const command = row.command && { command: this.clicks.command, title: row.command.title };
+    return { ...row, description, command, accessibilityInformation: { label } };
   }
 
   getParent(row: TreeRow): TreeRow | undefined {
@@ -103,6 +107,7 @@ export class LazyView implements vscode.TreeDataProvider<TreeRow>, vscode.Dispos
 
   dispose(): void {
     this.pause();
+    this.clicks.dispose();
     this.tree.dispose();
     this.changed.dispose();
   }

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { complicateReleases, ensureDemo } from '../../../scripts/lib/demo';
 import { isThorough, thoroughTest } from '../../support/depth';
 import { write } from '../../support/renames';
@@ -39,13 +39,7 @@ describe.skipIf(!hasStudio)('merging', IN_BROWSER, () => {
 
     await expectText(row('1.4.x'), '1 conflict · r29');
     await expectText(row('reader.c'), 'from trunk/src/parse.c: it has another name here');
-    await vi.waitFor(
-      async () => {
-        await row('reader.c').click();
-        await page.locator('.monaco-diff-editor').waitFor({ timeout: 5000 });
-      },
-      { timeout: 30_000 },
-    );
+    await row('reader.c').click();
     await expectText(page.locator('.editor.modified .view-lines'), /MAX_INPUT[^]*curl_quotes/);
     if (isThorough) await expectAccessible(window, [SIDE_BAR]);
     await row('Merge into 2 Branches').click();

@@ -131,6 +131,40 @@ describe.skipIf(!hasStudio)('the side bar', IN_BROWSER, () => {
     await expectText(tab, 'a.c r11 ↔ r12');
   });
 
+  thoroughTest('a click counts while the list is being redrawn', async () => {
+    const { repo, folder } = project();
+    const window = await windowFor(place.studio, { folder });
+    const { page } = window;
+    const { row, tab, action } = partsOf(window);
+    await window.indexed();
+    await window.openFile('src/a.c');
+    await action('Show File History');
+    await row('r2').waitFor();
+    // A stand-in for a slow line: from when the window asks for new rows, all that it sends is held back.
+    const line = await page.evaluateHandle(() => {
+      const { send } = WebSocket.prototype;
+      const held = [];
+      WebSocket.prototype.send = function (data) {
+        if (held.length > 0 || /\$getChildren.*fileHistory/s.test(new TextDecoder().decode(data)))
+          held.push(() => send.call(this, data));
+        else send.call(this, data);
+      };
+      const release = () => {
+        WebSocket.prototype.send = send;
+        for (const sendNow of held) sendNow();
+      };
+      return { held, release };
+    });
+    repo.commit(put('trunk/src/a.c', text(4)));
+    const header = page.locator('.pane-header').filter({ hasText: 'File History' });
+    await header.hover();
+    await header.getByRole('button', { name: 'Refresh' }).click();
+    await expect.poll(() => line.evaluate(({ held }) => held.length)).toBeGreaterThan(0);
+    await row('r2').click();
+    await line.evaluate(({ release }) => release());
+    await expectText(tab, 'old.c r1 ↔ r2');
+  });
+
   thoroughTest('both sides of a diff keep the place, where one diff replaces another at the same line', async () => {
     const long = (version) => `${'above\n'.repeat(150)}version ${version}\n${'below\n'.repeat(150)}`;
     const repo = repository(

@@ -56,11 +56,10 @@ export async function fileRows(
         : diff.before.path !== place.path &&
           t('from {name}', { name: nameBeside(inBranch(diff.before.path), inBranch(place.path)) });
     const change = { target: historyTarget(within.repository, place), info, diff };
+    const marks = [isEdited && t('you have edited it'), event].filter(Boolean);
     return new TreeRow(nameOf(place.path), {
-      description: plainText(
-        [isEdited && t('you have edited it'), event, inBranch(parentOf(place.path))].filter(Boolean).join(' · '),
-      ),
-      tooltip: place.path,
+      description: plainText([...marks, inBranch(parentOf(place.path))].filter(Boolean).join(' · ')),
+      tooltip: [place.path, ...marks].join('\n'),
       iconPath: isEdited
         ? EDITED
         : new vscode.ThemeIcon(!diff.after ? 'diff-removed' : diff.before ? 'diff-modified' : 'diff-added'),

@@ -2,6 +2,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import * as vscode from 'vscode';
 
 const REDRAW_MS = 5000;
+const DOUBLE_CLICK_MS = 500;
 
 /**
  * Runs the command of the row that was clicked. VS Code forgets a command's arguments as soon as a redraw begins, and
@@ -9,7 +10,9 @@ const REDRAW_MS = 5000;
  */
 export class RowClicks implements vscode.Disposable {
   readonly command: string;
+  /** Counts them, and so stands for the selected row. */
   private selections = 0;
+  private readonly busy = new Set<number>();
   private readonly subscriptions: vscode.Disposable;
 
   constructor(
@@ -18,13 +21,21 @@ export class RowClicks implements vscode.Disposable {
   ) {
     this.command = `_${viewId}.click`;
     this.subscriptions = vscode.Disposable.from(
-      vscode.commands.registerCommand(this.command, () => this.run()),
+      vscode.commands.registerCommand(this.command, () => this.runOnce()),
       tree.onDidChangeSelection(() => this.selections++),
     );
   }
 
   dispose(): void {
     this.subscriptions.dispose();
+  }
+
+  /** A double-click arrives as three clicks, and must not start three merges. */
+  private async runOnce(): Promise<void> {
+    const { busy, selections } = this;
+    if (busy.has(selections)) return;
+    busy.add(selections);
+    await Promise.all([this.run(), pause(DOUBLE_CLICK_MS)]).finally(() => busy.delete(selections));
   }
 
   private async run(): Promise<void> {

@@ -42,8 +42,9 @@ describe.skipIf(!hasStudio)('merging', IN_BROWSER, () => {
     await row('reader.c').click();
     await expectText(page.locator('.editor.modified .view-lines'), /MAX_INPUT[^]*curl_quotes/);
     if (isThorough) await expectAccessible(window, [SIDE_BAR]);
-    await row('Merge into 2 Branches').click();
+    await row('Merge into 2 Branches').dblclick();
     await expectText(row('1.3.x'), 'ready to commit');
+    expect(await notifications(window).filter({ hasText: 'is running' }).count()).toBe(0);
 
     await row('text conflict').click();
     await page.locator('.merge-editor').getByText('Accept Incoming', { exact: true }).first().click();

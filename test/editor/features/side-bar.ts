@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
@@ -129,6 +129,24 @@ describe.skipIf(!hasStudio)('the side bar', IN_BROWSER, () => {
     }
     for (let presses = 0; presses < 10; presses++) await page.keyboard.press('Alt+.', { delay: presses * 20 });
     await expectText(tab, 'a.c r11 ↔ r12');
+  });
+
+  thoroughTest('asks nothing of svn until it is shown', async () => {
+    const { repo, folder } = project();
+    const window = await windowFor(place.studio, { folder });
+    const logs = join(place.profile, 'data', 'logs');
+    const debugOutput = () =>
+      readdirSync(logs, { recursive: true, encoding: 'utf8' })
+        .filter((name) => name.endsWith('SVN Lineage.log'))
+        .map((name) => read(logs, name))
+        .find((lines) => lines.includes(`${repo.url}@`)) ?? '';
+    await window.indexed();
+    for (const file of ['other.c', 'src/a.c']) await window.openFile(file);
+    await window.page.waitForTimeout(3000);
+    // The index and the explorer's hover need these.
+    expect(new Set(debugOutput().match(/(?<=\] svn )\w+/g))).toEqual(new Set(['info', 'log', 'cat']));
+    await partsOf(window).action('Show File History');
+    await expect.poll(debugOutput).toContain('svn status');
   });
 
   thoroughTest('a click counts while the list is being redrawn', async () => {

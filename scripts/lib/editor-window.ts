@@ -37,6 +37,13 @@ const QUIET_EDITOR = {
   'chat.commandCenter.enabled': false,
 };
 
+/** Now and then the editor opens a workspace file without its folders, also with no extension installed. A reload brings them. */
+async function loadFolders(page: Page): Promise<void> {
+  const folder = page.locator('.explorer-folders-view [role=treeitem]').first();
+  await folder.waitFor({ timeout: 15_000 }).catch(() => page.reload());
+  await folder.waitFor();
+}
+
 export interface StudioOptions {
   readonly profile: string;
   readonly vsix?: string;
@@ -97,6 +104,7 @@ export class Studio {
     await page.setViewportSize(viewport);
     await page.goto(`${this.editor.url}/?${new URLSearchParams(query).toString()}`);
     await page.locator('.monaco-workbench .statusbar').waitFor();
+    if ('workspace' in query) await loadFolders(page);
     return new EditorWindow(page);
   }
 

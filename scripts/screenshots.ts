@@ -50,7 +50,7 @@ async function tour(studio: Studio, folder: string): Promise<void> {
 
   await window.setTheme('dark');
   await window.selectRow(/^Fix an overflow/);
-  await panel.getByText('First released in 1.4.2').waitFor();
+  await panel.getByText('First released in 1.4.2.').waitFor();
   await capture(window, 'contains');
 
   await window.setTheme('light');

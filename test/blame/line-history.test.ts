@@ -10,7 +10,7 @@ const bare = (line) => line.replace(/\s+/g, '');
 
 // Only this check reads the messages of the merges, which name what was merged.
 test.skipIf(!process.env.THOROUGH)(
-  'on the line history it equals svn blame, and finds 97% of merged lines',
+  'on the line history it equals svn blame, and finds 97% of merged lines, counting those that it follows through a redo',
   { timeout: 3_600_000 },
   async ({ skip }) => {
     const repo = new TestRepository(copyOfLineHistory(join(scratch(), 'history'))?.folder ?? skip());

@@ -140,7 +140,8 @@ function runHere(program, args, { input = '', onStart = undefined, ...options } 
     const child = execFile(program, args, { maxBuffer: 2 ** 28, ...options }, (error, stdout, stderr) =>
       resolve({ status: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
     );
-    child.stdin!.end(input);
+    // A command that reads nothing may have ended by now.
+    child.stdin!.on('error', () => undefined).end(input);
     onStart?.(child);
   });
 }

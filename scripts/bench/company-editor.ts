@@ -57,13 +57,12 @@ export async function firstMinute(
     since('Its branches and releases, from opening the window');
     await window.command('Who Has This Change');
     await window.answer('Who Has This Change', 'ACME-5704');
+    // The file's view stays for a moment, with a summary and waits of its own.
+    const [summary, waits] = [panel.locator('.containment > .summary'), panel.locator('.containment > .waiting')];
     await note('Who has the ticket, by the record', () =>
-      panel
-        .locator('.summary')
-        .filter({ hasText: /First (released|tagged)/ })
-        .waitFor(PATIENCE),
+      summary.filter({ hasText: /First (released|tagged)/ }).waitFor(PATIENCE),
     );
-    await note('Its texts, after that', () => panel.locator('.waiting').waitFor({ ...PATIENCE, state: 'detached' }));
+    await note('Its texts, after that', () => waits.first().waitFor({ ...PATIENCE, state: 'detached' }));
     await window.indexed();
     since('The whole index, from opening the window');
     await window.command('Focus on Branches View');

@@ -9,7 +9,7 @@ import { ownStatOf, readBytes } from '../system/disk';
 import type { Peg, Range, Target } from '../targets/target';
 import { splitLines } from '../texts/decoding';
 import { alignTexts } from '../texts/line-keys';
-import type { Span } from '../verdicts/change-query';
+import type { Span } from '../verdicts/changes/change-query';
 import { encodingOption, linesIn, linesOption, textToShow } from './reading';
 import { changeSpans, isRange, revisionOrRange } from './revisions';
 import { Session, type StartSession } from './session';

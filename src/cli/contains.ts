@@ -4,7 +4,7 @@ import { withoutQuotes } from '../common/search-text';
 import { firstLine, revisionLabel } from '../common/wording';
 import type { RevisionInfo } from '../results/repository';
 import type { Target } from '../targets/target';
-import { bareNumberIn, parseSpans, queryOf, type ChangeQuery, type Span } from '../verdicts/change-query';
+import { bareNumberIn, parseSpans, queryOf, type ChangeQuery, type Span } from '../verdicts/changes/change-query';
 import { type CommonOptions, UsageError } from './options';
 import { changeSpans } from './revisions';
 import { Session, type StartSession } from './session';

@@ -8,7 +8,7 @@ import type { LogRequest } from '../files/log';
 import type { LogFilter } from '../files/log-search';
 import type { TextSearch } from '../results/log';
 import type { Range } from '../targets/target';
-import type { Span } from '../verdicts/change-query';
+import type { Span } from '../verdicts/changes/change-query';
 
 import { answerEarly, type IndexOptions, noIndexOption } from './early-answer';
 import { collect, UsageError } from './options';

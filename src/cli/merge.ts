@@ -12,7 +12,7 @@ import {
 import type { MergeChoice, MergeOutcome } from '../results/merging';
 import { quote } from '../system/shell-quoting';
 import type { Target } from '../targets/target';
-import { type Span } from '../verdicts/change-query';
+import { type Span } from '../verdicts/changes/change-query';
 import { type CommonOptions, UsageError } from './options';
 import { asBranch } from './project';
 import { changeSpans } from './revisions';

@@ -21,7 +21,7 @@ import type { UnmergedRevision, UnmergedRevisions } from '../results/verdicts';
 import { isUrl } from '../svn/urls';
 import { currentDirectory } from '../system/local-paths';
 import type { Target } from '../targets/target';
-import type { Span } from '../verdicts/change-query';
+import type { Span } from '../verdicts/changes/change-query';
 import type { CommonOptions } from './options';
 import { changeSpans } from './revisions';
 import { asMeant, Session, type StartSession } from './session';

@@ -6,7 +6,7 @@ import type { QuestionRequest } from '../engine/questions';
 import type { FilePatch } from '../results/log';
 import type { Peg } from '../targets/target';
 import { decode, isKnownEncoding, needsCharset, splitLines } from '../texts/decoding';
-import type { Span } from '../verdicts/change-query';
+import type { Span } from '../verdicts/changes/change-query';
 import { answerEarly, type IndexOptions, noIndexOption } from './early-answer';
 import type { CommonOptions } from './options';
 import { oneRevision, wholeNumber } from './revisions';

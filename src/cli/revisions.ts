@@ -2,7 +2,7 @@ import { InvalidArgumentError } from 'commander';
 import { periodOf } from '../common/dates';
 import { withoutQuotes } from '../common/search-text';
 import { parsePeg, type Peg, type Range } from '../targets/target';
-import { parseSpans, type Span } from '../verdicts/change-query';
+import { parseSpans, type Span } from '../verdicts/changes/change-query';
 
 const REVISION = 'a number, HEAD, BASE, COMMITTED, PREV or a date such as {2020-06-01}';
 /** A colon inside the braces of a date separates nothing. */

@@ -16,9 +16,9 @@ import { restore, workingFileOf } from '../files/restore';
 import { revisionDetails } from '../files/revision-details';
 import { findFiles, findGuid } from '../files/search';
 import { ticketLinks } from '../files/tickets';
-import { unmergedBetween } from '../merging/file-plan';
-import { mergeSidesOf } from '../merging/merge-sides';
-import { mergePlanOf } from '../merging/merge-plan';
+import { unmergedBetween } from '../merging/explain/file-plan';
+import { mergeSidesOf } from '../merging/select/merge-sides';
+import { mergePlanOf } from '../merging/explain/merge-plan';
 import { branchesOf } from '../project/branch-list';
 import { compareTrees } from '../project/compare';
 import { incomingOf } from '../project/incoming';
@@ -35,8 +35,8 @@ import { resolveLastOccupant, type LocatedTarget, type ResolvedTarget } from '..
 import { historyTarget, type Target } from '../targets/target';
 import type { TargetResolver } from '../targets/target-resolver';
 import { asTheyAre } from '../targets/working-tree';
-import { meaningsOfNumber } from '../verdicts/asked-changes';
-import { unmergedRevisions } from '../verdicts/unmerged-revisions';
+import { meaningsOfNumber } from '../verdicts/changes/asked-changes';
+import { unmergedRevisions } from '../verdicts/lacking/unmerged-revisions';
 
 export interface QuestionRequest {
   readonly target: Target;

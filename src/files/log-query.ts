@@ -2,7 +2,7 @@ import { periodOf } from '../common/dates';
 import { LineageError } from '../common/errors';
 import { t } from '../common/language';
 import { foldText, hasWildcard, phraseMatcher, withoutQuotes } from '../common/search-text';
-import { parseSpans } from '../verdicts/change-query';
+import { parseSpans } from '../verdicts/changes/change-query';
 
 /** A revision as it is searched. The texts are folded. */
 export interface Searched {

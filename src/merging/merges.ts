@@ -12,15 +12,15 @@ import { historyTarget, localTarget, type Target } from '../targets/target';
 import type { TargetResolver } from '../targets/target-resolver';
 import type { WorkingCopies } from '../targets/working-copies';
 import { asIfUpdated } from '../targets/working-tree';
-import { MergeEnds } from './merge-ends';
-import { MergeSites } from './running/merge-sites';
-import { MergePlanner } from './merge-route';
-import { runDry } from './running/dry-run';
-import { isChanged } from './running/local-state';
-import { emptyOutcome, MergeRun, type RunOptions } from './running/merge-run';
-import { MergeSite } from './running/merge-site';
-import { checkSound, named } from './running/readiness';
-import { runInEarnest } from './running/real-run';
+import { MergeEnds } from './select/merge-ends';
+import { MergeSites } from './pending/merge-sites';
+import { MergePlanner } from './plan/planner';
+import { runDry } from './apply/dry-run';
+import { isChanged } from './pending/local-state';
+import { emptyOutcome, MergeRun, type RunOptions } from './apply/merge-run';
+import { MergeSite } from './pending/merge-site';
+import { checkSound, named } from './apply/readiness';
+import { runInEarnest } from './apply/real-run';
 
 export interface Committing {
   readonly commit?: boolean;

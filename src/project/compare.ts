@@ -13,8 +13,8 @@ import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 import { Texts } from '../texts/texts';
 import { textPlace } from '../texts/versions';
-import { pairOf } from '../verdicts/branch-pair';
-import { areSameTexts, type TextPair } from '../verdicts/same-texts';
+import { pairOf } from '../verdicts/lacking/branch-pair';
+import { areSameTexts, type TextPair } from '../verdicts/by-text/same-texts';
 import { contentsOf, pairBy, pairByGuid, type ArrivalPair } from './tree-pairs';
 
 /** Up to here the candidates are checked unasked. That takes about as long as a few calls to a server. */

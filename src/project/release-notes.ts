@@ -5,8 +5,8 @@ import { firstLine, pathLabel, series } from '../common/wording';
 import type { ReleaseNotes } from '../results/project';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
-import { pairOf } from '../verdicts/branch-pair';
-import { shippedIn } from '../verdicts/shipped';
+import { pairOf } from '../verdicts/lacking/branch-pair';
+import { shippedIn } from '../verdicts/lacking/shipped';
 
 /** The revisions that the second tree has and the first lacks, newest first, as a Markdown list. Each stands below the merge that brought it. */
 export async function releaseNotesOf(

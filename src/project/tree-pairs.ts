@@ -6,7 +6,7 @@ import { keyOf, originOf, type Arrival, type History } from '../history/history'
 import { NO_BRANCH } from '../lineage/branches';
 import type { Moment } from '../lineage/moment';
 import { PlainDescent } from '../lineage/plain-descent';
-import type { BranchPair } from '../verdicts/branch-pair';
+import type { BranchPair } from '../verdicts/lacking/branch-pair';
 
 const MOST_FILES = 200_000;
 

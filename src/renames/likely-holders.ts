@@ -6,7 +6,7 @@ import type { RenameGuess } from '../results/renames';
 import type { Containment, ContainmentRow } from '../results/verdicts';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
-import { containmentOf, type ContainsRequest } from '../verdicts/containment';
+import { containmentOf, type ContainsRequest } from '../verdicts/containment/containment';
 import { Guesser } from './guesses';
 
 /** So many branches that deleted the file are searched for what it became. */

@@ -3,7 +3,7 @@ import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { MergeCommands } from '../../src/merging/merge-command';
+import { MergeCommands } from '../../src/merging/explain/merge-command';
 import { canonicalUrl, uncHostOf } from '../../src/svn/urls';
 import { pathRules, realPath } from '../../src/system/local-paths';
 import { objectionTo } from '../../src/system/portable-names';

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
-import { parseSpans, type Span } from '../../verdicts/change-query';
+import { parseSpans, type Span } from '../../verdicts/changes/change-query';
 import { SECTION } from '../configuration';
 import { inform } from '../messages';
 

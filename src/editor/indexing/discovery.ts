@@ -3,7 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import * as vscode from 'vscode';
 import type { LocalPath } from '../../common/paths';
 import { isSamePath, namesBelow, realPath } from '../../system/local-paths';
-import { CHECKOUTS, isCheckout } from '../../merging/running/checkout';
+import { CHECKOUTS, isCheckout } from '../../merging/pending/checkout';
 import { readConfiguration } from '../configuration';
 import { workingCopyRootOf } from '../../targets/working-copies';
 

@@ -5,7 +5,7 @@ import { firstLine, revisionLabel } from '../../common/wording';
 import type { RevisionInfo } from '../../results/repository';
 import { isSamePath } from '../../system/local-paths';
 import { historyTarget, localTarget, type Target } from '../../targets/target';
-import { bareNumberIn } from '../../verdicts/change-query';
+import { bareNumberIn } from '../../verdicts/changes/change-query';
 import { chosenIndex, chosenTarget } from '../chosen-target';
 import { plainText, whileBusy } from '../messages';
 import type { Services } from '../services';

@@ -12,7 +12,7 @@ import type { Containment } from '../../results/verdicts';
 import { shellOf } from '../../system/shell-quoting';
 import type { CallContext } from '../../targets/environment';
 import { historyTarget, localTarget, type HistoryTarget } from '../../targets/target';
-import { parseQuery } from '../../verdicts/change-query';
+import { parseQuery } from '../../verdicts/changes/change-query';
 import { inform } from '../messages';
 import { FileActions } from '../old-content/file-actions';
 import type { Services } from '../services';

@@ -1,0 +1,95 @@
+import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
+import { relativeTo, segmentsOf } from '../../common/paths';
+import { pathLabel } from '../../common/wording';
+import type { MergeChoice } from '../../results/merging';
+import { WorkingCopyCommands } from '../../svn/working-copy-commands';
+import { realPath } from '../../system/local-paths';
+import type { CallContext, Environment } from '../../targets/environment';
+import { resolveAt, type ResolvedTarget } from '../../targets/resolved-target';
+import type { Target } from '../../targets/target';
+import type { TargetResolver } from '../../targets/target-resolver';
+import { workingCopyRootOf } from '../../targets/working-copies';
+import { pairOf } from '../../verdicts/lacking/branch-pair';
+import { checkoutFor } from '../pending/checkout';
+import { MergeSite } from '../pending/merge-site';
+
+import type { MergeSites } from '../pending/merge-sites';
+
+/** Finds the source and the target of a merge, and refuses those that cannot be merged. */
+export class MergeEnds {
+  constructor(
+    private readonly environment: () => Environment,
+    private readonly targets: TargetResolver,
+    private readonly sites: MergeSites,
+  ) {}
+
+  async newest(target: Target): Promise<ResolvedTarget> {
+    if (target.kind === 'local') await this.targets.checkCommitted(target);
+    const located = await this.targets.locate(target);
+    if (!located.repository.verified)
+      throw new LineageError(
+        'unreachable',
+        t('A merge needs the server, and an index that is up to date. Try again when it can be reached.'),
+      );
+    return resolveAt(located, located.snapshot.revision);
+  }
+
+  async meet(
+    request: Pick<MergeChoice, 'mode'> & { readonly source: Target; readonly target: Target },
+    context: CallContext,
+  ): Promise<{ source: ResolvedTarget; target: ResolvedTarget; site: MergeSite }> {
+    // svn goes through the working copy while the index is read. What is wrong with the target shows below.
+    const folder = request.target.kind === 'local' ? realPath(request.target.path) : undefined;
+    const ahead =
+      folder === undefined || workingCopyRootOf(folder) === undefined
+        ? undefined
+        : new WorkingCopyCommands(this.environment().svn, folder, '').status().catch(() => undefined);
+    if (ahead) await setImmediate();
+    const isPegged = request.source.kind !== 'local' || request.source.peg !== undefined;
+    const [source, given] = await Promise.all([
+      isPegged ? this.targets.resolve(request.source) : this.newest(request.source),
+      this.newest(request.target),
+    ]);
+    if (source.snapshot.index !== given.snapshot.index)
+      throw new LineageError(
+        'unrelated',
+        t('The source and the target are in different repositories or indexes. Give two branches of one project.'),
+      );
+    const { history } = given.snapshot.lineages;
+    const file = [source, given].find(({ stay }) => !history.isDirectory(stay));
+    if (file)
+      throw new LineageError(
+        'invalid-input',
+        t('{path} is a file. Give the branch that holds it.', { path: file.path }),
+      );
+    if (given.stay.branch.kind === 'tag')
+      throw new LineageError(
+        'invalid-input',
+        t('{path} is a tag, which is not to be changed. Merge into the branch that it was made from.', {
+          path: given.stay.branch.path,
+        }),
+      );
+    if (source.path === given.path && request.mode !== 'back out')
+      throw new LineageError(
+        'invalid-input',
+        t('{source} is both the source and the target. Give two branches.', { source: pathLabel(source.path) }),
+      );
+
+    // Where the source is a branch of one folder of the target, that folder is merged into.
+    const { path } = pairOf(source, given).right.stay;
+    const target = resolveAt({ ...given, path }, given.revision);
+    const { rootUrl } = target.repository.key;
+    const { local } = given;
+    const top = local
+      ? join(local.infoPath, ...segmentsOf(relativeTo(path, given.path)))
+      : checkoutFor(this.sites.cacheDirectory, rootUrl, path);
+    const site = this.sites.at(local?.root ?? top, top, rootUrl, path, context);
+    const statuses = await ahead;
+    await site.read(top === folder ? statuses : undefined);
+    if (await site.dropIfIdle()) site.statuses = new Map();
+    return { source, target, site };
+  }
+}

@@ -1,0 +1,121 @@
+import { ascending, unique } from '../../common/collections';
+import { LineageError } from '../../common/errors';
+import { t } from '../../common/language';
+import { foldText, ticketMatcher, withoutQuotes } from '../../common/search-text';
+import { pathLabel } from '../../common/wording';
+import { ancestry } from '../../history/history';
+import type { Lineages } from '../../lineage/lineages';
+import type { NumberMeanings } from '../../results/verdicts';
+import type { Question } from '../../targets/question';
+import type { LocatedTarget, ResolvedTarget } from '../../targets/resolved-target';
+import type { Snapshot } from '../../targets/snapshot';
+import type { ChangeQuery } from './change-query';
+import { FileChanges, type FileChange } from './file-changes';
+
+/** Each changed file is followed through every branch, so time and memory grow with both. */
+export const MOST_CHANGED_PATHS = 5000;
+const MOST_STAYS = 1_000_000;
+
+export function revisionsNaming({ index, revision }: Snapshot, text: string): number[] {
+  const matches = ticketMatcher(withoutQuotes(text));
+  return index.revisionsWhose((message) => matches(foldText(message)), revision);
+}
+
+/** What a bare number may stand for. */
+export function meaningsOfNumber(
+  { snapshot }: LocatedTarget,
+  _: Question,
+  { number }: { readonly number: number },
+): NumberMeanings {
+  const { index, lineages, revision: head } = snapshot;
+  const isRevision = number <= head && lineages.log.rowsOf(number).length > 0;
+  const naming = revisionsNaming(snapshot, String(number)).filter((revision) => revision !== number);
+  return { revision: isRevision ? index.revision(number) : null, ticket: index.revisions(naming) };
+}
+
+/** Turns revisions into the changes that they made below a target, within the limits of one question. */
+export class AskedChanges {
+  readonly changes: FileChanges;
+  private paths = 0;
+  private stays = 0;
+
+  constructor(
+    private readonly resolved: ResolvedTarget,
+    lineages: Lineages,
+    bulkPaths?: number,
+  ) {
+    this.changes = new FileChanges(lineages, lineages.stayOf(resolved.stay), bulkPaths);
+  }
+
+  /** Oldest first. A revision that is named must have changed the target; a range or a search takes those that did. */
+  of({ change = [], ranges = [], search }: ChangeQuery): FileChange[] {
+    const { snapshot, path } = this.resolved;
+    const named = new Set([change].flat());
+    const future = [...named, ...ranges.map(([first]) => first)].find((revision) => revision > snapshot.revision);
+    if (future !== undefined) {
+      const message = t(
+        'There is no r{future}: the newest known revision is r{revision}. Update the index, or give an earlier one.',
+        { future, revision: snapshot.revision },
+      );
+      throw new LineageError('not-found', message);
+    }
+    const inRanges = ranges.flatMap(([first, last]) =>
+      Array.from({ length: Math.min(last, snapshot.revision) - first + 1 }, (_, offset) => first + offset),
+    );
+    const found = search === undefined ? [] : revisionsNaming(snapshot, search);
+
+    const changes = unique([...named, ...inRanges, ...found])
+      .sort(ascending)
+      .flatMap((revision) => {
+        const made = this.in(revision);
+        if (!named.has(revision)) return made.filter((its) => !makesBranch(its));
+        if (made.length > 0) return made;
+        throw new LineageError('not-found', this.whyNot(revision));
+      });
+    if (changes.length > 0) return changes;
+    const place = path === '' ? t('a file') : path;
+    const advice = found.length > 0 ? t('Ask about the repository as a whole.') : t('Check what you typed.');
+    throw new LineageError(
+      'not-found',
+      search === undefined
+        ? t('No revision in that range changed {place}. {advice}', { place, advice })
+        : t('No revision whose message has "{search}" changed {place}. {advice}', {
+            search: search.trim(),
+            place,
+            advice,
+          }),
+    );
+  }
+
+  in(revision: number): FileChange[] {
+    return this.changes.in(revision, (stays) => {
+      if (++this.paths <= MOST_CHANGED_PATHS && (this.stays += stays) <= MOST_STAYS) return;
+      throw new LineageError(
+        'too-large',
+        t(
+          'That is more than one question can take: {count, plural, one {# changed path} other {# changed paths}}, or fewer where each is on hundreds of branches. Ask about one folder or file, or about fewer revisions.',
+          { count: MOST_CHANGED_PATHS },
+        ),
+      );
+    });
+  }
+
+  private whyNot(revision: number): string {
+    const { snapshot, path, stay } = this.resolved;
+    const { history } = snapshot.lineages;
+    for (const { arrival } of ancestry(stay, stay.first)) {
+      const earlier = revision < arrival.first && history.trace(arrival.path, revision);
+      if (earlier && history.changedSpan(earlier, revision)?.last === revision)
+        return t(
+          'r{revision} changed an earlier {path}, which r{first} replaced with one that lacks its history. Ask about {path}@{revision}.',
+          { revision, path: arrival.path, first: arrival.first },
+        );
+    }
+    const advice = path === '' ? t('It changed no file.') : t('Pick a revision from its log.');
+    return t('r{revision} did not change {path} on any branch. {advice}', { revision, path: pathLabel(path), advice });
+  }
+}
+
+function makesBranch({ kind, moments: [{ stay, revision }] }: FileChange): boolean {
+  return kind === 'minor' && revision === stay.first;
+}

@@ -1,0 +1,193 @@
+import { required } from '../../common/errors';
+import { t } from '../../common/language';
+import { pathLabel } from '../../common/wording';
+import { Flag, type ChangeLog } from '../../history/change-log';
+import { isRecorded } from '../../record/file-status';
+import type { MergeRecord } from '../../record/merge-record';
+import { contentRowsOf, onLineOf, type TreeChange } from '../../record/tree-changes';
+import { isLacked, TreeRecord, type RecordedChange } from '../../record/tree-record';
+import type { UnmergedRevision, UnmergedRevisions } from '../../results/verdicts';
+import type { Question } from '../../targets/question';
+import type { BranchPair } from './branch-pair';
+import { ruleOn, type Effort, type Ruling } from './rulings';
+import { sidesOf, type TreeSide } from './tree-side';
+import { redoneMerges, undoingsOf } from './undoings';
+
+type Way = UnmergedRevision['hasItBy'];
+
+/** A revision of one tree, and whether the other has it. */
+export interface Weighed extends Ruling {
+  readonly change: RecordedChange;
+  readonly hasItBy: Way;
+  readonly undoneIn: number | null;
+}
+
+export interface Lacking {
+  /** What `svn merge` would take, oldest first. */
+  readonly listed: readonly Weighed[];
+  /** What it would pass over, although the text lacks it. */
+  readonly refuted: readonly Weighed[];
+  readonly takenBack: UnmergedRevisions['takenBack'];
+  /** The merges that only carried the right side's own changes back, and that it does not have on record. */
+  readonly carriedBack: readonly number[];
+  /** The numbers of all the revisions that the left has by itself, listed or not. */
+  readonly apart: readonly number[];
+  readonly hasUncheckedTexts: boolean;
+  readonly isByRecord: boolean;
+  /** Of what is unsure about the list itself. */
+  readonly warnings: readonly string[];
+  /** Of what the texts might add. */
+  readonly textWarnings: readonly string[];
+}
+
+/** The revisions that the right side has in a way which `svn` does not see. */
+function overlookedBySvn(
+  record: MergeRecord,
+  { past }: TreeSide,
+  had: readonly TreeChange[],
+  hasParts: boolean,
+): Map<number, Way> {
+  const ways = new Map<number, Way>();
+  function add(view: MergeRecord, way: Way): void {
+    const plain = new TreeRecord(view, past.root, hasParts ? past.byRoot : past.has);
+    for (const change of had)
+      if (!ways.has(change.revision) && isLacked(plain.of(change))) ways.set(change.revision, way);
+  }
+  if (hasParts) add(record, 'copy');
+  if (record.history.hasProperties && record.hasSvnmergeAt(past.root)) add(record.withoutSvnmerge(), 'svnmerge');
+  return ways;
+}
+
+function wayOf(log: ChangeLog, change: RecordedChange, { verdict }: Ruling): Way {
+  // Properties that it lacks are still to be merged.
+  if (
+    !isLacked(change) ||
+    contentRowsOf(log, change.lacked).length === 0 ||
+    !verdict?.has ||
+    !isRecorded(verdict.status)
+  )
+    return null;
+  return verdict.status === 'inherited' ? 'copy' : 'merge';
+}
+
+/**
+ * What the right side lacks of the left. The list of unmerged revisions and the merge plan both stand on it.
+ * `toMerge` is given for a plan, with the revisions that were chosen by name. More care is then taken.
+ * With `only`, the answer is whole for just those revisions.
+ */
+export async function lackingOf(
+  pair: BranchPair,
+  question: Question,
+  effort: Effort,
+  toMerge?: readonly number[],
+  only?: ReadonlySet<number>,
+): Promise<Lacking> {
+  const { judge, left, right } = sidesOf(pair, question);
+  const { log } = pair.lineages;
+  const head = pair.located.snapshot.revision;
+  const committed = left.touches.changes.filter(({ revision }) => revision <= head);
+  const near = only && left.touches.around(only);
+  const changes = committed.flatMap((change) => {
+    if (near && !near.has(change.revision)) return [];
+    const rows = left.past.hasParts
+      ? change.rows.filter((row) => left.past.has(log.pathOf(row), change.revision))
+      : change.rows;
+    return rows.length > 0 && !left.past.onlyAssembles(change) ? { ...change, rows } : [];
+  });
+  // svn sees the parts of a working copy, and not those of a tag.
+  const hasParts = right.isPieced || (right.past.hasParts && pair.right.revision <= head);
+
+  const { result } = await judge.readRecord((record) => {
+    const own = right.recordIn(record);
+    const recorded = changes.map((change) => own.of(change));
+    return {
+      recorded,
+      overlooked: overlookedBySvn(
+        record,
+        right,
+        recorded.filter((change) => !isLacked(change)),
+        hasParts,
+      ),
+      redone: redoneMerges(
+        record,
+        recorded.filter(({ lacked }) => lacked.length > 0),
+      ),
+      blocked: effort === 'none' ? undefined : right.blockedIn(record),
+    };
+  });
+  const { recorded, overlooked, redone, blocked } = result;
+  const inquiries = recorded.map((change) => {
+    const inquiry = right.inquiryOf(change, blocked);
+    return inquiry.doubt === 'possible' && toMerge?.includes(change.revision)
+      ? { ...inquiry, needsFiles: true }
+      : inquiry;
+  });
+  const { rulings, advice } = await ruleOn(judge, inquiries, effort);
+  const undone = await undoingsOf(judge, left, rulings, redone, toMerge && effort === 'none' ? 'suspects' : effort);
+
+  const undoings = new Map(undone.undoings.map((undoing) => [undoing.revision, undoing]));
+  const all = rulings.map((ruling, position): Weighed => {
+    const change = required(recorded[position], 'change');
+    const hasItBy = ruling.has ? (overlooked.get(change.revision) ?? wayOf(log, change, ruling)) : null;
+    return { ...ruling, change, hasItBy, undoneIn: undoings.get(change.revision)?.undoneIn ?? null };
+  });
+  const isEligible = (one: Weighed): boolean => isLacked(one.change) || one.hasItBy !== null || hasOwnEdits(one);
+  const offered = new Set(
+    all.filter((one) => isEligible(one) && one.hasItBy === null).map(({ change }) => change.revision),
+  );
+  const takenBack = undone.undoings
+    .filter(({ revision, undoneIn, isWhole }) => isWhole && offered.has(revision) && !offered.has(undoneIn))
+    .map(({ revision, undoneIn }) => ({ revision, undoneIn }));
+  for (const { revision } of takenBack) offered.delete(revision);
+  // A merge that was done again is nothing new by itself, but its back-out must not come without it.
+  for (const { revision, undoneIn } of undone.undoings) if (offered.has(revision)) offered.add(undoneIn);
+  const isOnLine = onLineOf(pair.left);
+  const listed = all.filter(
+    ({ change, hasItBy }) => offered.has(change.revision) || (hasItBy !== null && isOnLine(change)),
+  );
+
+  const unread = listed.filter(({ change }) => !change.isChecked).length;
+  const byHand = listed.filter(({ isOpen, doubt }) => isOpen && doubt === 'suspect').length;
+  const merges = all.filter(({ isOpen, doubt }) => isOpen && doubt === 'possible').length;
+  const doubts = [
+    byHand > 0 &&
+      t('{count, plural, one {# revision} other {# revisions}} may have been applied by hand.', { count: byHand }),
+    merges > 0 &&
+      t('{count, plural, one {# merge} other {# merges}} of what {right} has already may have made other edits too.', {
+        count: merges,
+        right: pathLabel(pair.right.stay.path),
+      }),
+    undone.isOpen && t('Some revisions may have been taken back by later ones.'),
+  ].filter((doubt) => doubt !== false);
+  return {
+    listed,
+    refuted: all.filter((one) => one.has === false && !isEligible(one) && !one.verdict?.moot),
+    takenBack,
+    carriedBack: recorded.filter(({ carriesBack }) => carriesBack).map(({ revision }) => revision),
+    apart: committed.map(({ revision }) => revision),
+    hasUncheckedTexts: doubts.length > 0,
+    isByRecord: undone.isOpen || all.some(({ isOpen }) => isOpen),
+    warnings: [
+      ...pair.warnings,
+      ...judge.warnings,
+      left.touches.changes.some(
+        ({ revision, rows }) =>
+          revision === pair.left.revision && revision > head && rows.some((row) => log.has(row, Flag.Text)),
+      ) &&
+        t('The working copy of {left} also has edits that are not committed, which no revision holds.', {
+          left: pathLabel(pair.left.stay.path),
+        }),
+      unread > 0 &&
+        t(
+          'The merge record could not be read for {count, plural, one {# revision} other {# revisions}}, which may have been merged. Ask again when the server can be reached.',
+          { count: unread },
+        ),
+    ].filter((warning) => warning !== false),
+    textWarnings: doubts.length > 0 ? [[...doubts, advice].join(' ')] : [],
+  };
+}
+
+/** Whether it is a merge of what the other side has already, which lacks what the merge did besides. */
+export function hasOwnEdits({ change, verdict }: Weighed): boolean {
+  return change.carriesBack && (verdict?.lacked.some(({ ownEdits }) => ownEdits === 'lacking') ?? false);
+}

@@ -1,0 +1,126 @@
+import { required } from '../../common/errors';
+import { t } from '../../common/language';
+import { ancestry, type History } from '../../history/history';
+import { contentRowsOf, type TreeChange } from '../../record/tree-changes';
+import { mergedThrough, mergeIn, widened, type MergedChange } from '../../record/tree-merges';
+import { isLacked } from '../../record/tree-record';
+import type { Question } from '../../targets/question';
+import type { BranchPair } from './branch-pair';
+import { ruleOn, type Effort } from './rulings';
+import { sidesOf, type TreeSide } from './tree-side';
+
+/** With no more changed paths than this on the older side, any of its revisions is suspected of undoing a shared one. */
+const FEW_PATHS = 40;
+
+/** A revision that the newer of two trees has, and the older lacks. */
+export interface Shipped extends MergedChange {
+  /** Only some of it came. */
+  readonly isPartial: boolean;
+}
+
+/** The revisions from before the two parted whose files the older side has changed since. It may have undone them. */
+function sharedChanges(history: History, older: TreeSide, newer: TreeSide, effort: Effort): TreeChange[] {
+  const { log } = history;
+  const { changes, undoings } = older.touches;
+  const isAll = effort === 'all' || changes.reduce((sum, { rows }) => sum + rows.length, 0) <= FEW_PATHS;
+  const revisions = new Set(isAll ? [] : [...undoings().values()].flat());
+  for (const change of isAll ? changes : []) {
+    for (const row of contentRowsOf(log, change.rows)) {
+      const file = history.trace(log.pathOf(row), change.revision - 1);
+      for (const { arrival, through } of file ? ancestry(file, change.revision - 1) : [])
+        for (const revision of history.textRevisions(arrival, through)) revisions.add(revision);
+    }
+  }
+  for (const { revision } of newer.touches.changes) revisions.delete(revision);
+  const first = [...revisions].reduce((oldest, revision) => Math.min(oldest, revision), Infinity);
+  return newer.since(first).touches.changes.filter(({ revision }) => revisions.has(revision));
+}
+
+/** What the left side has and the right lacks, whether it was made there or merged, oldest first. */
+export async function shippedIn(
+  pair: BranchPair,
+  question: Question,
+  effort: Effort,
+): Promise<{ shipped: Shipped[]; isByRecord: boolean; warnings: string[] }> {
+  const { judge, left: newer, right: older } = sidesOf(pair, question);
+  const { history, log } = pair.lineages;
+  const shared = sharedChanges(history, older, newer, effort);
+  const own = [...newer.touches.changes, ...shared].filter(
+    (change) => change.revision <= pair.located.snapshot.revision && !newer.past.onlyAssembles(change),
+  );
+
+  const { result, isComplete } = await judge.readRecord((record) => {
+    const merged = mergedThrough(record, own, newer.past.has).map(({ change, via }) => ({
+      change: widened(history, change),
+      via,
+    }));
+    const onlyRecords = ({ change }: MergedChange): boolean => {
+      const merge = contentRowsOf(log, change.rows).length === 0 && mergeIn(record, change);
+      return change.rows.length === 0 || (merge ? merge.gained.length + merge.lost.length > 0 : false);
+    };
+    const all = new Map(
+      [...merged, ...own.map((change) => ({ change, via: [] }))].map((one) => [one.change.revision, one]),
+    );
+    const [inOlder, inNewer] = [older.recordIn(record), newer.recordIn(record)];
+    return {
+      candidates: [...all.values()]
+        .filter((one) => !onlyRecords(one))
+        .map(({ change, via }) => ({ via, inOlder: inOlder.of(change), inNewer: inNewer.of(change) })),
+      blocked: { older: older.blockedIn(record), newer: newer.blockedIn(record) },
+    };
+  });
+  const { candidates, blocked } = result;
+  const first = candidates.reduce(
+    (oldest, { via, inOlder }) => (via.length > 0 ? Math.min(oldest, inOlder.revision) : oldest),
+    Infinity,
+  );
+  const [olderSince, newerSince] = [older.since(first), newer.since(first)];
+  const before = await ruleOn(
+    judge,
+    candidates.map(({ inOlder }) => olderSince.inquiryOf(inOlder, blocked.older)),
+    effort,
+  );
+  const lacked = candidates.flatMap((one, position) => {
+    const { has, verdict } = required(before.rulings[position], 'ruling');
+    // The older side has had one whose file it deleted since.
+    return has || (verdict?.moot && verdict.judged.some(({ held }) => held === 'deleted'))
+      ? []
+      : { ...one, hadPart: verdict?.partial };
+  });
+  // One from before the two parted may have been undone before that too.
+  const sharedRevisions = new Set(shared.map(({ revision }) => revision));
+  const isShared = ({ via, inNewer }: (typeof lacked)[number]): boolean =>
+    sharedRevisions.has(via.at(-1) ?? inNewer.revision);
+  const after = await ruleOn(
+    judge,
+    lacked.map((one) => ({
+      ...newerSince.inquiryOf(one.inNewer, blocked.newer),
+      ...(isShared(one) && { doubt: 'suspect' as const }),
+    })),
+    effort,
+  );
+  const shipped = lacked.flatMap(({ via, inNewer: change, hadPart }, position): Shipped[] => {
+    const { has, verdict } = required(after.rulings[position], 'ruling');
+    const isRecordedInPart =
+      isLacked(change) && contentRowsOf(log, change.lacked).length < contentRowsOf(log, change.rows).length;
+    const isPartial = has === false && (verdict?.partial ?? isRecordedInPart);
+    return has !== false || (isPartial && !hadPart) ? [{ change, via, isPartial }] : [];
+  });
+
+  const open = [before, after].find(({ rulings }) => rulings.some(({ isOpen }) => isOpen));
+  return {
+    shipped: shipped.sort((a, b) => a.change.revision - b.change.revision),
+    isByRecord: open !== undefined,
+    warnings: [
+      ...pair.warnings,
+      ...judge.warnings,
+      !isComplete &&
+        t('Not every merge record could be read, so the list may be wrong. Ask again when the server can be reached.'),
+      open &&
+        t(
+          'Some revisions were judged by the record alone, so one that was undone or applied by hand may not show as such. {advice}',
+          { advice: open.advice },
+        ),
+    ].filter((warning) => typeof warning === 'string'),
+  };
+}

@@ -1,0 +1,103 @@
+import { once, remember } from '../../common/collections';
+import { selfAndAncestors } from '../../common/paths';
+import { Flag } from '../../history/change-log';
+import type { History } from '../../history/history';
+import type { HistoryIndex } from '../../index/history-index';
+import { contentRowsOf, nodeOf, pathInTree, type TreeChange } from '../../record/tree-changes';
+import { mergeTargetsOf } from '../../record/tree-merges';
+
+/** A revision that changed something in a tree. */
+export interface Touch {
+  readonly change: TreeChange;
+  readonly mayBeMerge: boolean;
+}
+
+const UNDOING = /\b(revert|reverse|undo|undid|roll\w* ?back|back\w* ?(\w+ )?out|redo|re-?appl)/i;
+
+/** Old servers say of every change that it may be to properties, and give no kinds. */
+export function mayBeMerge(history: History, change: TreeChange): boolean {
+  const hasKinds = change.rows.some((row) => history.log.has(row, Flag.File | Flag.Directory));
+  return hasKinds && mergeTargetsOf(history, change).length > 0;
+}
+
+/** Which of some revisions changed each file, under any name. That tells where a text is worth a look. */
+export class Touches {
+  /** By node, by path, and by a folder that came or went as a whole. */
+  private readonly byFile: () => Map<string | number, Touch[]>;
+  private readonly known = new Map<string, Set<Touch>>();
+  /** The revisions whose message speaks of undoing, with the numbers in it. It only decides which texts are read first. */
+  readonly undoings: () => Map<number, number[]>;
+
+  constructor(
+    private readonly history: History,
+    index: HistoryIndex,
+    readonly changes: readonly TreeChange[],
+  ) {
+    const { log } = history;
+    this.byFile = once(() => {
+      const touches = new Map<string | number, Touch[]>();
+      for (const change of changes) {
+        const touch = { change, mayBeMerge: mayBeMerge(history, change) };
+        for (const row of contentRowsOf(log, change.rows))
+          for (const key of [pathInTree(log, change, row), nodeOf(history, row)])
+            remember(touches, key, () => []).push(touch);
+      }
+      return touches;
+    });
+    this.undoings = once(() => {
+      const infos = index.revisions(changes.map(({ revision }) => revision));
+      return new Map(
+        infos.flatMap(({ revision, message }) =>
+          [revisionsUndoneBy(message)].flatMap((numbers) => (numbers ? [[revision, numbers] as const] : [])),
+        ),
+      );
+    });
+  }
+
+  /** Whether any that changed the file of a row, or added or deleted a folder above it, passes a test. */
+  some(change: TreeChange, row: number, test: (touch: Touch) => boolean = () => true): boolean {
+    for (const touch of this.of(change, row)) if (test(touch)) return true;
+    return false;
+  }
+
+  /** The first later one that changed every file which a change did, and passes a test. Only such can undo it at once. */
+  covering(change: TreeChange, test: (later: TreeChange) => boolean = () => true): TreeChange | undefined {
+    const [first, ...others] = contentRowsOf(this.history.log, change.rows);
+    for (const touch of first === undefined ? [] : this.of(change, first)) {
+      const later = touch.change;
+      if (later.revision > change.revision && test(later) && others.every((row) => this.of(change, row).has(touch)))
+        return later;
+    }
+    return undefined;
+  }
+
+  /** Some revisions, and those that changed one of their files or none at all. Only these can undo or redo one of them. */
+  around(revisions: ReadonlySet<number>): Set<number> {
+    const found = new Set(revisions);
+    for (const change of this.changes) {
+      const rows = contentRowsOf(this.history.log, change.rows);
+      if (rows.length === 0) found.add(change.revision);
+      for (const row of revisions.has(change.revision) ? rows : [])
+        for (const touch of this.of(change, row)) found.add(touch.change.revision);
+    }
+    return found;
+  }
+
+  /** Oldest first. */
+  private of(change: TreeChange, row: number): ReadonlySet<Touch> {
+    const touches = this.byFile();
+    if (touches.size === 0) return new Set();
+    const [node, path] = [nodeOf(this.history, row), pathInTree(this.history.log, change, row)];
+    return remember(this.known, `${node}:${path}`, () => {
+      const all = [node, ...selfAndAncestors(path)].flatMap((key) => touches.get(key) ?? []);
+      return new Set(all.sort((a, b) => a.change.revision - b.change.revision));
+    });
+  }
+}
+
+/** The numbers in a message that speaks of undoing. Nothing for any other. */
+export function revisionsUndoneBy(message: string | null | undefined): number[] | undefined {
+  return message && UNDOING.test(message)
+    ? [...message.matchAll(/\b(?:r|rev\w* )(\d+)/gi)].map(([, digits]) => Number(digits))
+    : undefined;
+}

@@ -4,6 +4,7 @@ import * as v from 'valibot';
 import { unique } from './common/collections';
 import { LineageError } from './common/errors';
 import { t } from './common/language';
+import type { LocalPath } from './common/paths';
 import { foldName } from './common/paths';
 import { listed } from './common/wording';
 import { expandTypedPath } from './system/typed-path';
@@ -115,7 +116,7 @@ const schema = v.object({
   cacheDirectory: v.optional(
     v.pipe(
       text,
-      v.transform((folder) => expandTypedPath(folder) || envPaths('svn-lineage', { suffix: '' }).cache),
+      v.transform((folder) => expandTypedPath(folder) || usualFolders().cache),
       v.check((folder) => isAbsolute(folder), t('it must be a full path')),
     ),
     '',
@@ -166,4 +167,13 @@ export function flagOf(setting: string): string {
     releaseTags: '--release-tag',
   };
   return flags[setting] ?? `--${setting.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+}
+
+function usualFolders(): ReturnType<typeof envPaths> {
+  return envPaths('svn-lineage', { suffix: '' });
+}
+
+/** For what cannot be fetched again. Systems and users clear the usual cache folder, so that does not hold it. */
+export function dataDirectoryOf({ cacheDirectory }: Pick<Settings, 'cacheDirectory'>): LocalPath {
+  return cacheDirectory === usualFolders().cache ? usualFolders().data : cacheDirectory;
 }

@@ -18,6 +18,7 @@ const LAYERS = [
   ['src/renames'],
   ['src/files'],
   ['src/shares'],
+  ['src/working-copy'],
   ['src/verdicts'],
   ['src/record'],
   ['src/externals'],
@@ -30,7 +31,13 @@ const LAYERS = [
   ['webview'],
   ['src/graph', 'src/lineage'],
   ['src/history'],
-  ['src/protocol.ts', 'src/descriptions.ts', 'src/merge-descriptions.ts', 'src/timeline-protocol.ts'],
+  [
+    'src/protocol.ts',
+    'src/descriptions.ts',
+    'src/merge-descriptions.ts',
+    'src/refusals.ts',
+    'src/timeline-protocol.ts',
+  ],
   ['src/results'],
   ['src/common'],
 ];

@@ -3,8 +3,10 @@ import { LineageError, problemOf } from '../common/errors';
 import { relativeTo } from '../common/paths';
 import { withoutQuotes } from '../common/search-text';
 import {
+  describeCommitList,
   describeMergedFile,
   describeNeeds,
+  describeSentFile,
   failedMerge,
   revisionsOfMerge,
   summariseMerge,
@@ -12,7 +14,7 @@ import {
 import type { MergeChoice, MergeOutcome } from '../results/merging';
 import { quote } from '../system/shell-quoting';
 import type { Target } from '../targets/target';
-import { type Span } from '../verdicts/changes/change-query';
+import { directionsIn, type Span } from '../verdicts/changes/change-query';
 import { type CommonOptions, UsageError } from './options';
 import { asBranch } from './project';
 import { changeSpans } from './revisions';
@@ -40,44 +42,54 @@ interface MergeOptions extends CommonOptions {
 
 const OF_A_NEW_MERGE = ['change', 'search', 'block', 'guessRenames', 'allowLocalEdits', 'dryRun'];
 
-/** As in `svn merge`, a minus backs a change out. */
+/** As in `svn merge`, a minus or a range that runs backwards backs a change out. */
 function signedChanges(text: string, earlier?: Changes): Changes {
   const words = withoutQuotes(text)
     .normalize('NFKC')
     .split(/[,;]/)
     .map((word) => word.trim());
-  const signs = new Set([
-    ...words.filter(Boolean).map((word) => /^[-–−]/.test(word)),
-    ...(earlier ? [earlier.isBackOut] : []),
-  ]);
+  const signsOf = (word: string): boolean[] =>
+    /^[-–−]/.test(word) ? [true] : word.split(/(?<=\d)\s+(?=r?\d)/i).map((part) => directionsIn(part).includes(true));
+  const signs = new Set([...words.filter(Boolean).flatMap(signsOf), ...(earlier ? [earlier.isBackOut] : [])]);
   if (signs.size > 1) throw new InvalidArgumentError('Merge some changes, or back some out, but not both at once.');
   const plain = words.map((word) => word.replace(/^[-–−]/, '')).join(',');
   return { spans: changeSpans(plain, earlier?.spans), isBackOut: signs.has(true) };
 }
 
-function outcomeText(outcome: MergeOutcome, { dryRun = false }: MergeOptions): string[] {
-  const { target, files, conflicts, workingCopy, revisions, revision, needs, error } = outcome;
+function outcomeText(outcome: MergeOutcome, { dryRun = false, commit, continue: goesOn }: MergeOptions): string[] {
+  const { target, files, conflicts, workingCopy, revisions, remaining, revision, needs, error, toCommit } = outcome;
   if (error && revisions.length === 0) return [];
   const below = (path: string): string => relativeTo(path, target) || '.';
   const rows = [
     ...files.map((file) => [`  ${file.action}`, below(file.path), describeMergedFile(file, outcome)]),
     ...conflicts.map(({ kind, path, reason }) => [`  ${kind} conflict`, below(path), reason]),
   ];
+  const sent = (commit ?? goesOn) && conflicts.length === 0 ? (toCommit?.files ?? []) : [];
   const isWaiting = !dryRun && revision === null && workingCopy !== null && revisions.length + conflicts.length > 0;
   const place = quote(workingCopy ?? '', terminalShell());
-  const together = [...needs, ...revisions, ...outcome.remaining].sort((a, b) => a - b).join(',');
+  const together = [...needs, ...revisions, ...remaining].sort((a, b) => a - b).join(',');
   return [
     summariseMerge(outcome, dryRun),
     ...columns(rows),
+    sent.length > 0 && (revision === null ? 'A commit would send:' : 'The commit sent:'),
+    ...columns(sent.map((file) => [`  ${below(file.path)}`, describeSentFile(file, outcome)])),
+    ...(conflicts.length === 0 ? describeCommitList(outcome) : []),
     needs.length > 0 &&
       `${describeNeeds(outcome)} To take that along, ${dryRun ? '' : 'undo this and '}merge with -c ${together}`,
     isWaiting &&
       (conflicts.length > 0
         ? `Resolve the conflicts in ${workingCopy} with "svn resolve", then go on:`
-        : 'Nothing is committed. To commit it:'),
-    isWaiting && `  svn-lineage merge --continue ${place} --commit`,
+        : error?.facts?.reason === 'commit unconfirmed'
+          ? 'To find out, and to commit it if need be:'
+          : `Nothing is committed. To commit it${needsForce(outcome) ? ' all the same' : ''}:`),
+    isWaiting && `  svn-lineage merge --continue ${place} --commit${needsForce(outcome) ? ' --force' : ''}`,
     isWaiting && `To take it back:\n  svn-lineage merge --undo ${place}`,
   ].filter((line) => line !== false);
+}
+
+function needsForce({ toCommit, conflicts }: MergeOutcome): boolean {
+  if (!toCommit || conflicts.length > 0) return false;
+  return toCommit.hasOtherMerge || toCommit.lacking.length + toCommit.editedBefore.length > 0;
 }
 
 function finish(session: Session, outcomes: readonly MergeOutcome[], options: MergeOptions): void {
@@ -106,7 +118,7 @@ async function goOn(places: readonly string[], options: MergeOptions): Promise<v
     const target = await session.target(asBranch(place));
     return finish(
       session,
-      [await interruption.during(() => engine.resumeMerge({ target, commit, message }, context))],
+      [await interruption.during(() => engine.resumeMerge({ target, commit, message, force }, context))],
       options,
     );
   }
@@ -121,14 +133,16 @@ async function goOn(places: readonly string[], options: MergeOptions): Promise<v
 }
 
 async function merge(places: readonly string[], options: MergeOptions): Promise<void> {
-  if (options.force && !options.undo)
-    throw new UsageError('--force goes with --undo. To merge into edited files, give --allow-local-edits.');
+  if (options.force && !options.undo && !options.continue && !options.commit)
+    throw new UsageError(
+      '--force goes with --undo, --continue or --commit. To merge into edited files, give --allow-local-edits.',
+    );
   if (options.message?.trim() === '') throw new UsageError('The message is empty. Leave out -m to have one written.');
   if (options.undo || options.continue) return goOn(places, options);
   const [from, ...texts] = places.map(asBranch);
   if (from === undefined || texts.length === 0)
     throw new UsageError('Give a source and at least one target, as in: merge ^/trunk . -c 12');
-  const { change, search, block, guessRenames, allowLocalEdits, commit, message, dryRun } = options;
+  const { change, search, block, guessRenames, allowLocalEdits, commit, message, dryRun, force } = options;
   if (block && (change?.isBackOut ?? search === undefined))
     throw new UsageError('Name the revisions to block, with -c or --search, and without a minus.');
   if (search?.trim() === '')
@@ -142,6 +156,7 @@ async function merge(places: readonly string[], options: MergeOptions): Promise<
 
   const session = await startInTerminal(options);
   const { engine, context, interruption } = session;
+  await session.takeRepositoryFrom([...texts, from]);
   const targets = await Promise.all(texts.map((text) => session.parseTarget(text)));
   if (new Set(targets.map((target) => JSON.stringify(target))).size < targets.length)
     throw new UsageError('A target is named twice. Name each once.');
@@ -151,7 +166,7 @@ async function merge(places: readonly string[], options: MergeOptions): Promise<
   const source = await session.target(from);
 
   async function into(target: Target, text: string): Promise<MergeOutcome> {
-    const request = { ...choice, source, target, allowLocalEdits, commit, message };
+    const request = { ...choice, source, target, allowLocalEdits, commit, message, force };
     const run = async (): Promise<MergeOutcome> => {
       if (!dryRun) return engine.merge(request, context);
       const { outcome } = await engine.previewMerge(request, context);
@@ -180,7 +195,7 @@ export function addMerge(program: Command): void {
     .description('merge into one or more branches, each change into its own file whatever that is called there')
     .usage('[options] <source> <target...>\n       svn-lineage merge --continue|--undo [target]')
     .argument('[places...]', 'the source branch, then working copies or the URLs of branches')
-    .option('-c, --change <revs>', 'only these, as in 12,15-17; -12 backs a change out', signedChanges)
+    .option('-c, --change <revs>', 'only these, as in 12,15-17; -12 or 17-15 backs changes out', signedChanges)
     .option('--search <text>', 'only those whose message has this, such as a ticket')
     .option('--block', 'record the revisions as merged, and change no file')
     .option('--guess-renames', 'also follow renames that were committed without svn move')
@@ -195,13 +210,16 @@ export function addMerge(program: Command): void {
       ),
     )
     .addOption(
-      new Option('--undo', 'put the working copy back as it was before the last merge').conflicts([
+      new Option('--undo', 'take the last merge out of the working copy, and keep all that came since').conflicts([
         ...OF_A_NEW_MERGE,
         'continue',
         'commit',
         'message',
       ]),
     )
-    .option('--force', 'with --undo: also discard what was edited since')
+    .option(
+      '--force',
+      'with --undo: also discard edits that are tangled with the merge; with --commit: commit although an incoming change is lacking, or your earlier edits go along',
+    )
     .action(merge);
 }

@@ -22,7 +22,7 @@ async function repairMoves(
 
   const finished = options.dryRun
     ? undefined
-    : await interruption.during(() => engine.finishMoves({ path: to ?? path }));
+    : await interruption.during(() => engine.finishMoves({ path: to ?? path }, context));
   const plan = await (to === undefined ? engine.findMoves({ path }) : engine.namedMove({ from: path, to }));
   const recorded = options.dryRun ? undefined : await interruption.during(() => engine.recordMoves(plan, context));
   for (const [from, rivals] of groupBy(plan.unsure, ({ local }) => local.from)) {

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { hasCode, LineageError } from '../common/errors';
-import type { LocalPath } from '../common/paths';
+import type { LocalPath, Url } from '../common/paths';
 import { withoutQuotes } from '../common/search-text';
 import type { Engine } from '../engine/api';
 import { createEngine } from '../engine/engine';
@@ -48,6 +48,7 @@ async function readPassword(): Promise<string> {
 /** One run of one command. */
 export class Session {
   readonly context: CallContext;
+  private rootUrl?: Url;
 
   constructor(
     readonly engine: Engine,
@@ -59,17 +60,33 @@ export class Session {
     this.context = { signal: interruption.signal, onProgress, onWarning, onNote: (message) => reporter.say(message) };
   }
 
-  /** As in `svn`, `^/` is the root of the repository that the current directory is checked out from. */
+  /** As in `svn`, `^/` goes by the other arguments where one of them says which repository is meant. */
+  async takeRepositoryFrom(texts: readonly string[]): Promise<void> {
+    const directory = currentDirectory();
+    const others = texts.filter((text) => !text.startsWith('^'));
+    if (others.length === texts.length) return;
+    const targets = await Promise.all(others.map((text) => this.parseTarget(text)));
+    const local = targets.find((target) => target.kind === 'local' && workingCopyRootOf(target.path) !== undefined);
+    const remote = targets.find((target) => target.kind === 'url');
+    const workingCopy = local?.kind === 'local' ? local.path : directory;
+    this.rootUrl = workingCopyRootOf(workingCopy) && (await this.engine.rootUrl({ workingCopy }));
+    if (!local && remote && !(this.rootUrl && remote.url.startsWith(`${this.rootUrl}/`)))
+      this.rootUrl = (await this.sync({ target: remote, forOffline: false })).rootUrl;
+  }
+
+  /** Otherwise `^/` is the root of the repository that the current directory is checked out from. */
   async parseTarget(typed: string): Promise<LocalTarget | UrlTarget> {
     const workingCopy = currentDirectory();
     const text = asMeant(typed, workingCopy);
     const [, below] = /^\^(?:[\\/](.*))?$/s.exec(text) ?? [text, null];
     if (below === null) return parseTarget(text, workingCopy);
-    const rootUrl = await this.engine.rootUrl({ workingCopy }).catch((error: unknown) => {
-      if (!hasCode(error, 'not-working-copy')) throw error;
-      const message = `${workingCopy} is not in a Subversion working copy, so the repository is not known. Run this in one, or give a URL.`;
-      throw new LineageError(error.code, message);
-    });
+    const rootUrl =
+      this.rootUrl ??
+      (await this.engine.rootUrl({ workingCopy }).catch((error: unknown) => {
+        if (!hasCode(error, 'not-working-copy')) throw error;
+        const message = `${workingCopy} is not in a Subversion working copy, so the repository is not known. Run this in one, or give a URL.`;
+        throw new LineageError(error.code, message);
+      }));
     return parseTarget(`${rootUrl}/${(below ?? '').replaceAll('\\', '/')}`, workingCopy);
   }
 

@@ -38,6 +38,8 @@ export type ErrorCode =
   | 'host-not-allowed'
   | 'local-edits'
   | 'interrupted'
+  | 'unconfirmed'
+  | 'damaged-backup'
   | 'cancelled'
   | 'internal';
 
@@ -47,6 +49,15 @@ export interface Problem {
   readonly message: string;
   /** The URL that was being asked, when a server is the cause. */
   readonly url?: string;
+  /** For a caller that has its own words, or its own next step. */
+  readonly facts?: Facts;
+}
+
+/** Which of the causes with one code it is, and what it concerns. */
+export interface Facts {
+  readonly reason: string;
+  readonly folder?: string;
+  readonly paths?: readonly string[];
 }
 
 /** A failure whose message is written for the user: what happened, then what to do. */
@@ -55,6 +66,7 @@ export class LineageError extends Error implements Problem {
     readonly code: ErrorCode,
     message: string,
     readonly url?: string,
+    readonly facts?: Facts,
   ) {
     super(message);
     this.name = 'LineageError';
@@ -85,11 +97,16 @@ export function messageOf(error: unknown): string {
 }
 
 export function problemOf(error: unknown): Problem {
-  if (error instanceof LineageError) return { code: error.code, message: error.message, url: error.url };
+  if (error instanceof LineageError)
+    return { code: error.code, message: error.message, url: error.url, ...(error.facts && { facts: error.facts }) };
   return {
     code: 'internal',
     message: t('SVN Lineage met an unexpected error: {reason}', { reason: messageOf(error) }),
   };
+}
+
+export function errorOf({ code, message, url, facts }: Problem): LineageError {
+  return new LineageError(code, message, url, facts);
 }
 
 export function cancellation(): LineageError {

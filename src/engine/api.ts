@@ -61,9 +61,9 @@ export interface Engine extends Questions {
   /** Goes on after conflicts or an interruption, and commits if it is asked to. */
   readonly resumeMerge: Operation<Parameters<Merges['resume']>[0], MergeOutcome>;
   readonly undoMerge: Operation<Parameters<Merges['undo']>[0], MergeOutcome>;
-  readonly resolveConflict: Operation<Parameters<Merges['resolve']>[0], void>;
+  readonly resolveConflict: Operation<Parameters<Merges['resolve']>[0], MergeOutcome>;
   /** Those in some working copies, and those in checkouts of our own. */
-  readonly waitingMerges: Operation<{ roots: readonly LocalPath[] }, MergeOutcome[]>;
+  readonly waitingMerges: Operation<Parameters<Merges['waiting']>[0], MergeOutcome[]>;
 
   /** Brings the index up to date, and says what `commitShares` would do. */
   readonly planShares: Operation<ShareRequest, SharePlan>;

@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import { cancellation, LineageError } from '../common/errors';
+import { cancellation, errorOf, LineageError } from '../common/errors';
 import { languageInUse, t } from '../common/language';
 import type { LocalPath } from '../common/paths';
 import type { CallContext, Configuration, EngineEvents } from '../targets/environment';
@@ -101,7 +101,6 @@ export class EngineThread {
     else if (message.type === 'note') (call?.context.onNote ?? this.events.onLog)?.(message.message);
     else if (message.type === 'record answer') call?.context.onRecordAnswer?.(message.containment);
     else if (message.type === 'found') call?.context.onFound?.(message.search);
-    else if (message.type === 'failure')
-      call?.reject(new LineageError(message.problem.code, message.problem.message, message.problem.url));
+    else if (message.type === 'failure') call?.reject(errorOf(message.problem));
   }
 }

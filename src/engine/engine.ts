@@ -5,7 +5,7 @@ import { Hovers } from '../files/hovers';
 import { LIMITS, type Limits } from '../index/fetch';
 import { Merges } from '../merging/merges';
 import { MoveRepair } from '../renames/move-repair';
-import { announceInterrupted } from '../shares/kept-edits';
+import { announceInterrupted } from '../working-copy/kept-edits';
 import { ShareOperations } from '../shares/share-operations';
 import { isSameOrSecured, type ServerAccess } from '../svn/access';
 import { Svn } from '../svn/client';
@@ -37,7 +37,7 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
   const targets = new TargetResolver(() => environment, repositories, workingCopies);
   const direct = new DirectResolver(() => environment, workingCopies);
   const shareOperations = new ShareOperations(() => environment, targets, workingCopies);
-  const moveRepair = new MoveRepair(() => environment.svn, workingCopies);
+  const moveRepair = new MoveRepair(() => environment, workingCopies);
   const merges = new Merges(() => environment, targets, workingCopies);
   const hovers = new Hovers({
     targets,
@@ -84,7 +84,7 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
         return { svn, workingCopies, context, fetcher: new PropertyFetcher(svn, located, context, mayFetch) };
       };
       const directly: Asking['directly'] = (target, needs) => direct.resolve(target, needs, context.signal);
-      return tracked(() => asked({ targets, directly, questionAbout }, request as never), context);
+      return tracked(() => asked({ environment, targets, directly, questionAbout }, request as never), context);
     };
   }
   // Each keeps the types that it has in the table, which `Object.entries` forgets.
@@ -132,15 +132,15 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     checkRenames: ({ renames }) => moveRepair.check(renames),
     namedMove: (rename) => moveRepair.named(rename),
     recordMoves: ({ moves }, context = {}) => writing(() => moveRepair.record(moves, context)),
-    finishMoves: ({ path }) => writing(() => moveRepair.finish(path)),
+    finishMoves: ({ path }, context) => writing(() => moveRepair.finish(path, context)),
     previewMerge: (request, context = {}) => writing(() => merges.preview(request, context), context),
     merge: (request, context = {}) => writing(() => merges.merge(request, context), context),
     resumeMerge: (request, context = {}) => writing(() => merges.resume(request, context), context),
     undoMerge: (request, context = {}) => writing(() => merges.undo(request, context)),
-    resolveConflict: (request) => writing(() => merges.resolve(request)),
-    waitingMerges: ({ roots }) => merges.waiting(roots),
+    resolveConflict: (request, context = {}) => writing(() => merges.resolve(request, context)),
+    waitingMerges: (request) => tracked(() => merges.waiting(request)),
     planShares: (request, context = {}) => writing(() => shareOperations.plan(request, context)),
     commitShares: (request, context = {}) => writing(() => shareOperations.commit(request, context)),
-    interruptions: () => announceInterrupted(environment.configuration.settings.cacheDirectory),
+    interruptions: () => announceInterrupted(environment.configuration.settings),
   };
 }

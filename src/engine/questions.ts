@@ -30,6 +30,7 @@ import { guessedLineageOf } from '../renames/guessed-lineage';
 import { renameGuessesOf } from '../renames/guesses';
 import { containmentWithGuesses } from '../renames/likely-holders';
 import type { PastNeeds } from '../targets/direct-target';
+import type { Environment } from '../targets/environment';
 import type { Question } from '../targets/question';
 import { resolveLastOccupant, type LocatedTarget, type ResolvedTarget } from '../targets/resolved-target';
 import { historyTarget, type Target } from '../targets/target';
@@ -48,6 +49,7 @@ export interface QuestionRequest {
 
 /** What the engine lends to one question. */
 export interface Asking {
+  readonly environment: Environment;
   readonly targets: TargetResolver;
   readonly directly: (target: Target, needs: PastNeeds) => Promise<ResolvedTarget>;
   readonly questionAbout: (located: LocatedTarget, mayFetch?: boolean) => Question;
@@ -150,7 +152,11 @@ export const QUESTIONS = {
   /** The same file in a working copy, if that has it. */
   workingFile: aboutNode(workingFileOf),
   /** Copies a deleted file into the working copy, at its old place unless another name is given. */
-  restore: aboutNode(restore),
+  restore: (asking: Asking, request: QuestionRequest & Parameters<typeof restore>[2]) =>
+    aboutNode((found, question) => restore(found, { ...question, environment: asking.environment }, request))(
+      asking,
+      request,
+    ),
 
   blame: aboutFile(rangeBlameOf, pastNeededForBlame),
   timeLapse: aboutNode(timeLapseOf),

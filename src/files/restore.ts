@@ -15,13 +15,14 @@ import {
 import { branchLabel } from '../common/wording';
 import type { Branch } from '../lineage/branches';
 import type { Stay } from '../lineage/family';
-import { targetIn } from '../svn/local-target';
-import { pegged } from '../svn/urls';
+import { pathFrom } from '../svn/local-files';
 import { exists, namesOnDisk, ownStatOf } from '../system/disk';
 import { checkFreeAmong, checkPortable, objectionTo } from '../system/portable-names';
+import type { Environment } from '../targets/environment';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 import type { LocalEntry } from '../targets/working-copies';
+import { WorkingCopy } from '../working-copy/working-copy';
 
 /** The branch that a working copy is in. One that holds many branches stands for the file's own. */
 function branchOfWorkingCopy({ snapshot, stay }: ResolvedTarget, { rootInfo }: LocalEntry): Branch {
@@ -106,10 +107,10 @@ async function checkNamesToCreate(
 
 export async function restore(
   resolved: ResolvedTarget,
-  question: Question,
+  question: Question & { readonly environment: Environment },
   request: { readonly workingCopy: LocalPath; readonly name?: string },
 ): Promise<LocalPath> {
-  const { svn, workingCopies } = question;
+  const { workingCopies } = question;
   const { repository, stay, path, revision } = resolved;
   const workingCopy = await workingCopies.entryOf(request.workingCopy);
   if (workingCopy.info.uuid !== repository.key.uuid) {
@@ -162,11 +163,13 @@ export async function restore(
 
   // Copying into its directory keeps the name off the command line, where svn cannot take every name.
   const keepsName = unversioned.length === 1 && nameOf(place) === nameOf(path);
-  const { cwd, argument } = await targetIn(svn, infoPath, ...(keepsName ? [] : unversioned));
-  const { rootUrl } = workingCopy.info;
-  await svn.run(['copy', '--parents', '--ignore-externals', '--', pegged(rootUrl, path, revision), argument], {
-    cwd,
-    url: rootUrl,
+  const {
+    root,
+    info: { rootUrl },
+  } = workingCopy;
+  await new WorkingCopy(question.environment, root).withLock('restore', question.context, (writer) => {
+    const wc = writer.at({ top: pathFrom(root, infoPath), rootUrl });
+    return writer.journal.during(() => wc.copyFrom({ path, revision }, keepsName ? '' : unversioned.join('/')));
   });
   return destination;
 }

@@ -1,32 +1,29 @@
 import { LineageError, problemOf } from '../common/errors';
 import { t } from '../common/language';
 import { type LocalPath, relativeTo, type RepoPath } from '../common/paths';
+import { failedMerge, revisionsOfMerge } from '../merge-descriptions';
+import { isRefusal, namedPaths, refusal } from '../refusals';
 import type { MergeChoice, MergeOutcome, MergePreview } from '../results/merging';
-import type { Resolution } from '../svn/working-copy-commands';
-import { readBytes } from '../system/disk';
+import type { Statuses } from '../svn/status';
 import type { CallContext, Environment } from '../targets/environment';
-import { PropertyFetcher } from '../targets/property-fetcher';
-import type { Question } from '../targets/question';
-import { resolveAt, type ResolvedTarget } from '../targets/resolved-target';
 import { historyTarget, localTarget, type Target } from '../targets/target';
 import type { TargetResolver } from '../targets/target-resolver';
 import type { WorkingCopies } from '../targets/working-copies';
-import { asIfUpdated } from '../targets/working-tree';
-import { MergeEnds } from './select/merge-ends';
-import { MergeSites } from './pending/merge-sites';
-import { MergePlanner } from './plan/planner';
+import { isCheckedOut } from '../working-copy/checkout';
+import type { Run } from '../working-copy/journal/format';
+import type { Operation } from '../working-copy/lock';
+import { type Recovered, runsBeside } from '../working-copy/recovery';
+import { resolveConflict, type Settling } from '../working-copy/resolving';
+import { WorkingCopy } from '../working-copy/working-copy';
+import type { Writer } from '../working-copy/writer';
 import { runDry } from './apply/dry-run';
-import { isChanged } from './pending/local-state';
-import { emptyOutcome, MergeRun, type RunOptions } from './apply/merge-run';
-import { MergeSite } from './pending/merge-site';
-import { checkSound, named } from './apply/readiness';
+import { type Ends, MergeRun, type RunOptions } from './apply/merge-run';
 import { runInEarnest } from './apply/real-run';
-
-export interface Committing {
-  readonly commit?: boolean;
-  /** Instead of the one by the template. */
-  readonly message?: string;
-}
+import { committed, type Committing, undone } from './pending/finishing';
+import type { MergeSite } from './pending/merge-site';
+import { MergeSites, noneWaiting } from './pending/merge-sites';
+import { emptyOutcome, outcomeOfRuns, Waiting } from './pending/waiting';
+import { MergeEnds } from './select/merge-ends';
 
 export interface MergeRequest extends MergeChoice, Committing {
   readonly source: Target;
@@ -35,11 +32,22 @@ export interface MergeRequest extends MergeChoice, Committing {
   readonly allowLocalEdits?: boolean;
 }
 
-const MARKERS = /^(<{7} \.working|>{7} \.merge-right)/m;
+/** The view of waiting merges is drawn often, and says so where it would have to wait longer. */
+const VIEW_PATIENCE_MS = 3000;
+
+/** Whether a run is, or is part of, the merge that is asked for. */
+function isAskedFor(
+  { source, choice, revisions }: Run,
+  { source: asked }: Ends,
+  { mode, spans }: MergeChoice,
+): boolean {
+  const isNamed = (revision: number): boolean =>
+    spans?.some(([first, last]) => first <= Math.abs(revision) && Math.abs(revision) <= last) ?? true;
+  return source.path === asked.path && choice.mode === mode && revisions.some(isNamed);
+}
 
 /** All that is done with merges. The index must be up to date. */
 export class Merges {
-  private readonly busy = new Set<LocalPath>();
   private readonly sites: MergeSites;
   private readonly ends: MergeEnds;
 
@@ -48,24 +56,37 @@ export class Merges {
     private readonly targets: TargetResolver,
     private readonly workingCopies: WorkingCopies,
   ) {
-    this.sites = new MergeSites(environment);
+    this.sites = new MergeSites(environment, targets);
     this.ends = new MergeEnds(environment, targets, this.sites);
   }
 
-  async preview(
+  preview(
     request: MergeRequest & { readonly withTexts?: boolean },
     context: CallContext,
   ): Promise<{ outcome: MergeOutcome; previews: MergePreview[] }> {
-    const { source, target, site } = await this.ends.meet(request, context);
-    const { run, warnings } = await this.prepare(source, target, site, request, context);
-    return run
-      ? runDry(run, request.withTexts ?? false)
-      : { outcome: { ...emptyOutcome(site, source.path), warnings }, previews: [] };
+    return this.atHead(request.target, context, async () => {
+      const { site, ahead, ...ends } = await this.ends.meet(request);
+      return site.view.steadily(async () => {
+        const waiting = await Waiting.read(site, await site.view.journal(), ahead());
+        if (waiting.trouble) throw waiting.trouble;
+        const run = await this.plan(ends, waiting, request, context);
+        if (!run.isEmpty) return runDry(run, request.withTexts ?? false);
+        const warnings = this.repeated(waiting, ends, request) ?? run.warnings;
+        return { outcome: { ...emptyOutcome(site, ends.source.path), warnings }, previews: [] };
+      }, context);
+    });
   }
 
-  async merge(request: MergeRequest, context: CallContext): Promise<MergeOutcome> {
-    const { source, target, site } = await this.ends.meet(request, context);
-    return this.alone(site, () => this.runAndCommit(source, target, site, request, context));
+  merge(request: MergeRequest, context: CallContext): Promise<MergeOutcome> {
+    return this.atHead(request.target, context, async () => {
+      const { site, ahead, ...ends } = await this.ends.meet(request);
+      return this.locked(site, 'merge', context, async (writer, recovered) => {
+        const outcome = await this.runAndCommit(writer, await this.read(writer, site, ahead()), ends, request, context);
+        const hasLanded =
+          recovered.runs?.some((run) => isAskedFor(run, ends, request)) && outcome.revisions.length === 0;
+        return hasLanded ? this.landed(site, recovered) : outcome;
+      });
+    });
   }
 
   /** Goes on after conflicts or an interruption, and commits if it is asked to. */
@@ -73,167 +94,204 @@ export class Merges {
     { target: given, ...committing }: Committing & { readonly target: Target },
     context: CallContext,
   ): Promise<MergeOutcome> {
-    const site = await this.sites.waitingAt(given, context);
-    return this.alone(site, async () => {
-      const last = site.entries.at(-1);
-      const now = await site.outcome();
-      if (!last || (!last.isRunning && (now.conflicts.length > 0 || last.remaining.length === 0)))
-        return this.committed(site, now, committing);
-      const kept = last.isRunning ? await site.keepWhatGoes() : [];
-      if (last.isRunning) await site.takeBackLastRun();
-      const target = await this.ends.newest(localTarget(site.wc.top));
-      const source = await this.targets.resolve(historyTarget(target.repository.key, last.source));
-      const choice = last.isRunning ? last.choice : { ...last.choice, search: undefined, spans: last.remainingSpans };
-      const options = { ...choice, ...committing, continues: last.continues || !last.isRunning, allowLocalEdits: true };
-      const outcome = await this.runAndCommit(source, target, site, options, context);
-      return { ...outcome, warnings: [...kept, ...outcome.warnings] };
-    });
+    const site = await this.sites.meantBy(given);
+    const folder = localTarget(site.view.reader(site.place).top);
+    return this.atHead(folder, context, () =>
+      this.locked(
+        site,
+        'merge',
+        { ...context, force: committing.force && committing.fingerprint === undefined },
+        async (writer, recovered) => {
+          const waiting = await this.read(writer, site);
+          const [{ begun }, last] = [waiting, waiting.runs.at(-1)];
+          const rest = last && waiting.open.length === 0 && last.remaining.length > 0 ? last : undefined;
+          const next =
+            begun ??
+            (rest && {
+              ...rest,
+              choice: { ...rest.choice, search: undefined, spans: rest.remainingSpans },
+              continues: true,
+            });
+          if (next && committing.fingerprint !== undefined) throw refusal('list outdated', waiting.wc.top);
+          if (!next && last) return committed(writer, waiting, committing);
+          if (!next && recovered.site?.top === site.place.top) return this.landed(site, recovered);
+          if (!next) throw noneWaiting(waiting.wc.top);
+          const target = await this.ends.newest(folder);
+          const source = await this.targets.resolve(historyTarget(target.repository.key, next.source));
+          const options = { ...next.choice, ...committing, continues: next.continues, allowLocalEdits: true };
+          return this.runAndCommit(writer, waiting, { source, target }, options, context);
+        },
+      ),
+    );
   }
 
-  /** With `force`, later edits are discarded too, after a copy is made. With `all`, every waiting merge is undone. */
+  /** With `force`, later edits that are tangled with it go too, after a copy is made. With `all`, every waiting merge is undone. */
   async undo(
     { target, force, all }: { readonly target: Target; readonly force?: boolean; readonly all?: boolean },
     context: CallContext,
   ): Promise<MergeOutcome> {
-    const site = await this.sites.waitingAt(target, context);
-    return this.alone(site, async () => {
-      const runs = all ? site.entries : site.lastMerge;
-      const outcome = await site.outcome(runs);
-      const warnings: string[] = [];
-      const edited = [...new Set([...runs.flatMap(({ editedBefore }) => editedBefore), ...(await site.editedSince())])];
-      // After an interruption nobody can tell the merge's work from the user's.
-      if (edited.length > 0 && !force && !site.isInterrupted)
-        throw new LineageError(
-          'local-edits',
-          t(
-            'Undoing the merge would discard what was edited since in {top}: {edited}. To do so all the same, force it (--force).',
-            { top: site.wc.top, edited: named(edited) },
-          ),
-        );
-      for (let left = runs.length; left > 0; left--) {
-        warnings.push(...(await site.keepWhatGoes()));
-        await site.takeBackLastRun();
-      }
-      const workingCopy = (await site.dropIfIdle()) ? null : site.wc.top;
-      return { ...outcome, workingCopy, conflicts: [], needs: [], remaining: [], warnings, error: null };
+    const site = await this.sites.meantBy(target);
+    return this.locked(site, 'undo', { ...context, force }, async (writer, recovered) => {
+      const waiting = await this.read(writer, site);
+      const { begun, runs, lastMerge } = waiting;
+      const isDone = (begun && !begun.continues) || (recovered.of === 'undo' && recovered.site?.top === site.place.top);
+      const count = all ? runs.length : isDone ? 0 : lastMerge.length;
+      if (count === 0 && !isDone && !begun) throw noneWaiting(waiting.wc.top);
+      const outcome = count > 0 ? await undone(writer, waiting, count, force) : emptyOutcome(site, begun?.source.path);
+      if (begun) await writer.journal.save({ begun: writer.journal.notes.begun.filter((other) => other !== begun) });
+      return outcome;
     });
   }
 
   /** The merges that are not committed, in some working copies and in our own checkouts. It asks no server. */
-  async waiting(roots: readonly LocalPath[]): Promise<MergeOutcome[]> {
-    const outcomes = (await this.sites.allBeside(roots)).map(async (site) => {
-      if (this.busy.has(site.wc.top)) return [];
+  async waiting({
+    roots,
+    withLeftOut,
+  }: {
+    readonly roots: readonly LocalPath[];
+    readonly withLeftOut?: boolean;
+  }): Promise<MergeOutcome[]> {
+    const outcomes = (await this.sites.withJournals(roots)).map(async (view) => {
+      let sites: MergeSite[] = [];
+      const read = async (): Promise<MergeOutcome[]> => {
+        const journal = await view.journal();
+        const all = await Promise.all((sites = this.sites.in(journal)).map((site) => Waiting.read(site, journal)));
+        return Promise.all(
+          all.filter(({ runs, trouble }) => runs.length > 0 || trouble).map((one) => one.outcome(withLeftOut)),
+        );
+      };
       try {
-        await site.read();
+        sites = this.sites.in(await view.journal());
+        return sites.length === 0 ? [] : await view.steadily(read, {}, VIEW_PATIENCE_MS);
       } catch (error) {
-        return [{ ...emptyOutcome(site, ''), error: problemOf(error) }];
+        const rows =
+          sites.length > 0
+            ? sites.map((site) => emptyOutcome(site))
+            : [{ ...failedMerge(view.root, null), workingCopy: view.root }];
+        return rows.map((row) => ({ ...row, error: problemOf(error) }));
       }
-      if (site.entries.length === 0) await site.journal.forgetIfOld();
-      return site.entries.length > 0 ? [await site.outcome()] : [];
     });
     return (await Promise.all(outcomes)).flat();
   }
 
-  async resolve({
-    workingCopy,
-    path,
-    resolution,
-  }: {
-    readonly workingCopy: LocalPath;
-    readonly path: RepoPath;
-    readonly resolution: Resolution;
-  }): Promise<void> {
-    const { wc, place, statuses } = await this.sites.waitingAt(localTarget(workingCopy), {});
-    const below = relativeTo(path, place.target);
-    const isText = statuses.get(below)?.item === 'conflicted';
-    if (resolution === 'working' && isText && MARKERS.test((await readBytes(wc.fileAt(below))).toString('latin1')))
-      throw new LineageError(
-        'conflict',
-        t('{below} still has conflict markers. Choose what stays, save the file, and try again.', { below }),
+  async resolve(
+    { workingCopy, path, ...settling }: Settling & { readonly workingCopy: LocalPath; readonly path: RepoPath },
+    context: CallContext,
+  ): Promise<MergeOutcome> {
+    const site = await this.sites.meantBy(localTarget(workingCopy));
+    return this.locked(site, 'resolve', context, async (writer) => {
+      await writer.journal.during(() =>
+        resolveConflict(writer.at(site.place), relativeTo(path, site.place.branch), settling),
       );
-    await wc.resolve([below], resolution);
+      return (await Waiting.read(site, writer.journal)).outcome();
+    });
   }
 
-  private async alone(site: MergeSite, work: () => Promise<MergeOutcome>): Promise<MergeOutcome> {
-    const { top } = site.wc;
-    if (this.busy.has(top))
-      throw new LineageError('locked', t('A merge into {top} is running. Try again when it has ended.', { top }));
-    this.busy.add(top);
-    return work().finally(() => this.busy.delete(top));
+  /** A checkout of ours may go with the lock. */
+  private async locked(
+    { view, isCheckout }: MergeSite,
+    operation: Operation,
+    context: CallContext & { readonly force?: boolean },
+    work: (writer: Writer, recovered: Recovered) => Promise<MergeOutcome>,
+  ): Promise<MergeOutcome> {
+    const outcome = await new WorkingCopy(this.environment(), view.root).withLock(operation, context, work);
+    return isCheckout && !isCheckedOut(view.root) ? { ...outcome, workingCopy: null } : outcome;
+  }
+
+  /** An update or a commit may take the working copy past the index, also while we wait for its lock. */
+  private async atHead<Result>(target: Target, context: CallContext, work: () => Promise<Result>): Promise<Result> {
+    try {
+      return await work();
+    } catch (error) {
+      if (!isRefusal(error, 'ahead of the index')) throw error;
+      await this.targets.sync(target, { rebuild: false, projectFirst: false }, context);
+      return work();
+    }
+  }
+
+  /** It also forgets the merges that have ended. */
+  private async read({ journal }: Writer, site: MergeSite, known?: Statuses): Promise<Waiting> {
+    const hasRuns = journal.notes.runs.some((run) => run.site.top === site.place.top);
+    const waiting = await Waiting.read(site, journal, hasRuns ? undefined : known);
+    const runs = [...runsBeside(journal, site.place), ...waiting.runs];
+    if (runs.length < journal.notes.runs.length) await journal.save({ runs });
+    return waiting;
+  }
+
+  private landed(site: MergeSite, { runs = [], revision }: Recovered): MergeOutcome {
+    return { ...outcomeOfRuns(site, runs), revision: revision ?? null };
+  }
+
+  /** What there is to say if the merge that is asked for waits already. */
+  private repeated({ runs, wc }: Waiting, ends: Ends, choice: MergeChoice): string[] | undefined {
+    const same = runs.filter(
+      (run) => isAskedFor(run, ends, choice) && (choice.search === undefined || choice.search === run.choice.search),
+    );
+    if (same.length === 0) return undefined;
+    const revisions = revisionsOfMerge(same.flatMap((run) => run.revisions));
+    return [
+      t('That was done in {folder} already ({revisions}), and waits for its commit (merge --continue --commit).', {
+        folder: wc.top,
+        revisions,
+      }),
+    ];
   }
 
   private async runAndCommit(
-    source: ResolvedTarget,
-    target: ResolvedTarget,
-    site: MergeSite,
+    writer: Writer,
+    earlier: Waiting,
+    ends: Ends,
     request: MergeChoice & Committing & RunOptions,
     context: CallContext,
   ): Promise<MergeOutcome> {
-    try {
-      if (site.isCheckout && site.entries.length > 0 && !site.isInterrupted) {
-        await site.wc.update(target.revision, ['']);
-        site.statuses = await site.wc.status();
-      }
-      const { run, warnings } = await this.prepare(source, target, site, request, context);
-      const count = site.entries.length;
-      if (run) await runInEarnest(run);
-      const isNew = site.entries.length > count || request.continues;
-      const outcome = isNew ? await site.outcome(site.lastMerge) : emptyOutcome(site, source.path);
-      const told = { ...outcome, warnings: run?.warnings ?? warnings };
-      return isNew ? await this.committed(site, told, request) : told;
-    } finally {
-      await site.dropIfIdle().catch(() => undefined);
+    const { site } = earlier;
+    let waiting = earlier;
+    if (site.isCheckout && waiting.runs.length > 0 && waiting.open.length === 0) {
+      const own = (await waiting.wc.info([''])).get('')?.revision ?? 0;
+      await writer.journal.during(() => writer.at(site.place).update(Math.max(own, ends.target.revision), ['']));
+      waiting = await this.read(writer, site);
     }
+    const run = await this.plan(ends, waiting, request, context);
+    const after = run.isEmpty ? undefined : await runInEarnest(run, writer);
+    const { journal } = writer;
+    if (!after && waiting.begun)
+      await journal.save({ begun: journal.notes.begun.filter((one) => one.site.top !== site.place.top) });
+    if (!after && request.continues && waiting.runs.length > 0)
+      await journal.save({
+        runs: journal.notes.runs.map((one) =>
+          one === waiting.runs.at(-1) ? { ...one, remaining: [], remainingSpans: [] } : one,
+        ),
+      });
+    const repeated = after || request.continues ? undefined : this.repeated(waiting, ends, request);
+    const isSettled = after !== undefined || request.continues || (repeated && request.commit);
+    if (!isSettled) return { ...emptyOutcome(site, ends.source.path), warnings: repeated ?? run.warnings };
+    const warnings = repeated ? [] : run.warnings;
+    const now = await Waiting.read(site, journal, after ?? waiting.statuses);
+    const outcome = await committed(writer, now, request);
+    // Without a commit, it tells of this merge alone.
+    const { revisions, files } = request.commit ? outcome : outcomeOfRuns(site, now.lastMerge);
+    return { ...outcome, revisions, files, warnings: [...warnings, ...outcome.warnings] };
   }
 
-  /** A refusal leaves the merge waiting. */
-  private async committed(
-    site: MergeSite,
-    outcome: MergeOutcome,
-    { commit, message }: Committing,
-  ): Promise<MergeOutcome> {
-    const told = { ...outcome, message: message ?? outcome.message };
-    if (!commit || outcome.conflicts.length > 0) return told;
-    try {
-      const revision = await site.commit(message);
-      return { ...told, revision, workingCopy: (await site.dropIfIdle()) ? null : site.wc.top };
-    } catch (error) {
-      return { ...told, error: problemOf(error) };
-    }
-  }
-
-  private async prepare(
-    committed: ResolvedTarget,
-    newest: ResolvedTarget,
-    site: MergeSite,
+  private plan(
+    ends: Ends,
+    waiting: Waiting,
     request: MergeChoice & RunOptions,
     context: CallContext,
-  ): Promise<{ run?: MergeRun; warnings: readonly string[] }> {
-    const { wc, statuses } = site;
-    if (site.isInterrupted) throw site.interruption;
-    const open = site.entries.length > 0 ? (await site.outcome()).conflicts : [];
+  ): Promise<MergeRun> {
+    const { open, wc } = waiting;
     if (open.length > 0)
       throw new LineageError(
         'conflict',
         t('The last merge into {top} has a conflict at {open}. Resolve it, or undo that merge.', {
           top: wc.top,
-          open: named(open.map(({ path }) => path)),
+          open: namedPaths(open),
         }),
       );
-    checkSound(wc, statuses);
-    const { svn } = this.environment();
-    const { workingCopies } = this;
-    const target = await asIfUpdated(newest, wc.top, statuses, { svn, workingCopies });
-    const source = resolveAt({ ...committed, snapshot: target.snapshot, local: undefined }, committed.revision);
-    const question: Question = { svn, workingCopies, context, fetcher: new PropertyFetcher(svn, source, context) };
-    const { spans, search, mode, guessRenames } = request;
-    const planner = new MergePlanner(source, target, question, { spans, search, mode, guessRenames });
-    const plan = await planner.plan(
-      new Set([...statuses].flatMap(([path, status]) => (isChanged(status) ? path : []))),
-    );
-    return {
-      run: plan.stages.length > 0 ? new MergeRun(site, planner, plan, request) : undefined,
-      warnings: plan.warnings,
-    };
+    return MergeRun.plan(ends, waiting, request, {
+      svn: this.environment().svn,
+      workingCopies: this.workingCopies,
+      context,
+    });
   }
 }

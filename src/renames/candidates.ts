@@ -7,7 +7,7 @@ import { lateMovesOf } from '../lineage/late-moves';
 import type { Lineages } from '../lineage/lineages';
 import { departureKind } from '../lineage/stay-events';
 import { matchingFolders, type FolderMatch } from './folder-evidence';
-import type { Move } from './move-order';
+import type { Move } from '../working-copy/moves/move-order';
 import type { NameSeries } from './name-series';
 import { extensionOf, nameLikeness, sharedNames } from './names';
 

@@ -1,6 +1,6 @@
 import { groupBy } from '../common/collections';
 import { nameOf, parentOf, selfAndAncestors, sharedEnding } from '../common/paths';
-import { carried, type Move } from './move-order';
+import { carried, type Move } from '../working-copy/moves/move-order';
 
 /** A name that more files have tells nothing by itself, and pairing them all would be quadratic. */
 const MOST_NAMESAKES = 50;

@@ -7,7 +7,7 @@ import { isWithin, nameOf, selfAndAncestors, type LocalPath } from '../common/pa
 import { readLocalValues } from '../svn/checked-out-properties';
 import type { Svn } from '../svn/client';
 import { readInheritedValues } from '../svn/local-files';
-import type { WorkingState } from './working-state';
+import type { WorkingState } from '../working-copy/moves/working-state';
 
 /** What `svn` ignores unless its configuration says otherwise. */
 const DEFAULT_IGNORES =

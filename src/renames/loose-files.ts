@@ -15,7 +15,7 @@ import { fingerprintsOf, MOST_COMPARED_BYTES, ofBytes, type Fingerprint } from '
 import { ignoreRulesOf } from './ignore-rules';
 import { similarityOf, type PrintedFile } from './likeness';
 import { extensionOf } from './names';
-import type { WorkingState } from './working-state';
+import type { WorkingState } from '../working-copy/moves/working-state';
 
 const MOST = { files: 20_000, folders: 200, bytes: 300 * 1024 * 1024 };
 const OF_OTHER_TOOLS = ['.git', '.hg', 'node_modules'];

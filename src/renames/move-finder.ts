@@ -5,10 +5,10 @@ import { ownStatOf } from '../system/disk';
 import { matchingFolders } from './folder-evidence';
 import type { PrintedFile } from './likeness';
 import type { LooseFiles } from './loose-files';
-import { carried, type Move } from './move-order';
+import { carried, type Move } from '../working-copy/moves/move-order';
 import { seriesAmong } from './name-series';
 import { pairFiles, type Pair } from './pairing';
-import { isThere, type WorkingState } from './working-state';
+import { isThere, type WorkingState } from '../working-copy/moves/working-state';
 
 export interface FoundMove extends Move {
   readonly similarity: number;

@@ -12,14 +12,16 @@ import { pathFrom } from '../svn/local-files';
 import { localStatus } from '../svn/status';
 import { ownStatOf } from '../system/disk';
 import { realPath } from '../system/local-paths';
-import type { CallContext } from '../targets/environment';
+import type { CallContext, Environment } from '../targets/environment';
 import { workingCopyRootOf, type WorkingCopies } from '../targets/working-copies';
+import type { Recovered } from '../working-copy/recovery';
+import { WorkingCopy } from '../working-copy/working-copy';
+import type { Writer } from '../working-copy/writer';
 import { looseFilesIn } from './loose-files';
 import { findMoves } from './move-finder';
-import { unfinishedJob } from './move-journal';
-import { carried, netMoves, seriesOf, type Move } from './move-order';
-import { MoveRecorder } from './move-recorder';
-import { WorkingState } from './working-state';
+import { carried, netMoves, seriesOf, type Move } from '../working-copy/moves/move-order';
+import { MoveRecorder } from '../working-copy/moves/move-recorder';
+import { WorkingState } from '../working-copy/moves/working-state';
 
 type Proposal = Move & { readonly similarity?: number };
 
@@ -41,7 +43,7 @@ export class MoveRepair {
   private readonly inTurn = pLimit(1);
 
   constructor(
-    private readonly svn: () => Svn,
+    private readonly environment: () => Environment,
     private readonly workingCopies: WorkingCopies,
     private readonly afterStep?: () => void,
   ) {}
@@ -53,7 +55,7 @@ export class MoveRepair {
       const top = [pathFrom(root, infoPath) ?? '', ...unversioned].reduce(joinPath);
       if (unversioned.length > 0 && !ownStatOf(path))
         throw new LineageError('not-found', t('{path} does not exist. Check the path.', { path }));
-      const warnings = (await unfinishedJob(root))
+      const warnings = (await this.hasUnfinishedMoves(root))
         ? [t('A repair was interrupted. The next one finishes it first.')]
         : [];
       const state = new WorkingState(root, await localStatus(this.svn(), root, 'infinity', 'all'));
@@ -127,52 +129,84 @@ export class MoveRepair {
   }
 
   /** Finishes a repair that was killed. */
-  finish(path: LocalPath): Promise<RecordedMoves> {
-    return this.inTurn(() => this.finishIn(workingCopyRootOf(realPath(path))));
+  finish(path: LocalPath, context: CallContext = {}): Promise<RecordedMoves> {
+    return this.inTurn(async () => {
+      const root = workingCopyRootOf(realPath(path));
+      if (root === undefined || !(await this.hasUnfinishedMoves(root)))
+        return { moves: [], hasFailed: false, warnings: [] };
+      return this.locked(root, context, (_, recovered) => this.finished(root, recovered));
+    });
   }
 
   /** A move that fails is left as it was, and the others go on. Cancelling takes effect between two. */
-  record(moves: readonly UnrecordedMove[], { signal }: CallContext): Promise<RecordedMoves> {
+  record(moves: readonly UnrecordedMove[], context: CallContext): Promise<RecordedMoves> {
     return this.inTurn(async () => {
       const [recorded, warnings] = [new Array<UnrecordedMove>(), new Array<string>()];
-      for (const [root, own] of this.byWorkingCopy(moves.map((move) => ({ ...move.local, move })))) {
-        warnings.push(...(await this.finishIn(root)).warnings);
-        const recorder = new MoveRecorder(this.svn(), root, this.afterStep);
-        const byDestination = new Map(own.map(({ to, move }) => [to, move]));
-        const folders: Move[] = [];
-        for (const planned of seriesOf(own, (path) => `${path}.${randomBytes(4).toString('hex')}.moving`)) {
-          if (signal?.aborted) break;
-          const series = planned.map(({ from, to }) => ({ from: folders.reduce(carried, from), to }));
-          const named = series.flatMap(({ to }) => byDestination.get(to) ?? []);
-          const state = await WorkingState.around(
-            this.svn(),
-            root,
-            series.flatMap(({ from, to }) => [from, to]),
-          );
-          const net = netMoves(series);
-          if ((await this.recordable(state, net, warnings)).length < net.length) continue;
-          const failure = await recorder.record(series, state);
-          if (failure === undefined) recorded.push(...named);
-          else warnings.push(...net.map((move) => refusal(move, failure)));
-          if (failure !== undefined || !named.some(({ kind }) => kind === 'dir')) continue;
-          folders.push(...series);
-          for (const { from, to } of net)
-            if (new Set(state.below(from).flatMap(([, { revision }]) => revision ?? [])).size > 1)
-              warnings.push(t('{to} has files of several revisions. Run "svn update" before you commit it.', { to }));
-        }
-      }
+      for (const [root, own] of this.byWorkingCopy(moves.map((move) => ({ ...move.local, move }))))
+        await this.locked(root, context, async (writer, recovered) => {
+          warnings.push(...(await this.finished(root, recovered)).warnings);
+          recorded.push(...(await this.recordIn(writer, own, warnings, context)));
+        });
       return { moves: recorded, hasFailed: recorded.length < moves.length, warnings };
     });
   }
 
-  private async finishIn(root: LocalPath | undefined): Promise<RecordedMoves> {
-    const job = root === undefined ? undefined : await unfinishedJob(root);
-    if (root === undefined || !job) return { moves: [], hasFailed: false, warnings: [] };
-    const failure = await new MoveRecorder(this.svn(), root, this.afterStep).finish(job);
-    const moves = netMoves(job.series);
+  private async recordIn(
+    writer: Writer,
+    own: readonly (Move & { readonly move: UnrecordedMove })[],
+    warnings: string[],
+    { signal }: CallContext,
+  ): Promise<UnrecordedMove[]> {
+    const recorder = new MoveRecorder(writer, this.afterStep);
+    const byDestination = new Map(own.map(({ to, move }) => [to, move]));
+    const [recorded, folders] = [new Array<UnrecordedMove>(), new Array<Move>()];
+    for (const planned of seriesOf(own, (path) => `${path}.${randomBytes(4).toString('hex')}.moving`)) {
+      if (signal?.aborted) break;
+      const series = planned.map(({ from, to }) => ({ from: folders.reduce(carried, from), to }));
+      const named = series.flatMap(({ to }) => byDestination.get(to) ?? []);
+      const ends = series.flatMap(({ from, to }) => [from, to]);
+      const [state, net] = [await WorkingState.around(this.svn(), writer.journal.root, ends), netMoves(series)];
+      if ((await this.recordable(state, net, warnings)).length < net.length) continue;
+      const failure = await recorder.record(series, state);
+      if (failure === undefined) recorded.push(...named);
+      else warnings.push(...net.map((move) => refusal(move, failure)));
+      if (failure !== undefined || !named.some(({ kind }) => kind === 'dir')) continue;
+      folders.push(...series);
+      for (const { from, to } of net) {
+        const inside = state.below(from).map(([, status]) => status);
+        if (new Set(inside.flatMap(({ revision, fileExternal }) => (fileExternal ? [] : (revision ?? [])))).size > 1)
+          warnings.push(t('{to} has files of several revisions. Run "svn update" before you commit it.', { to }));
+        if (inside.some(({ fileExternal }) => fileExternal))
+          warnings.push(
+            t('The shared files in {to} come back with the first update after you commit the move.', { to }),
+          );
+      }
+    }
+    return recorded;
+  }
+
+  private locked<Result>(
+    root: LocalPath,
+    context: CallContext,
+    work: (writer: Writer, recovered: Recovered) => Promise<Result>,
+  ): Promise<Result> {
+    return new WorkingCopy(this.environment(), root).withLock('moves', { ...context, afterStep: this.afterStep }, work);
+  }
+
+  private async hasUnfinishedMoves(root: LocalPath): Promise<boolean> {
+    return (await new WorkingCopy(this.environment(), root).journal()).notes.unfinished?.kind === 'moves';
+  }
+
+  private async finished(root: LocalPath, { moves: recovered }: Recovered): Promise<RecordedMoves> {
+    const { job, failure } = recovered ?? {};
+    const moves = netMoves(job?.series ?? []);
     return failure === undefined
       ? { moves: await this.described(root, moves), hasFailed: false, warnings: [] }
       : { moves: [], hasFailed: true, warnings: moves.map((move) => refusal(move, failure)) };
+  }
+
+  private svn(): Svn {
+    return this.environment().svn;
   }
 
   /** A destination outside the working copy is its full path after "../". */

@@ -1,5 +1,5 @@
 import { groupBy, unique } from '../common/collections';
-import type { Move } from './move-order';
+import type { Move } from '../working-copy/moves/move-order';
 import { wordsForFile } from './names';
 
 /** Several files in whose names one word was replaced by the same other, as when a product gets a new name. */

@@ -1,6 +1,6 @@
 import type { FolderMatch } from './folder-evidence';
 import { ALIKE, bodiesOf, closest, isTiny, likenessByWords, overlap, type PrintedFile } from './likeness';
-import type { Move } from './move-order';
+import type { Move } from '../working-copy/moves/move-order';
 import type { NameSeries } from './name-series';
 
 /** Files with so many characters cannot be the same if they have next to nothing in common, whatever their folders say. */

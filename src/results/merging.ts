@@ -62,6 +62,30 @@ export interface MergeConflict {
   /** For a text conflict in a working copy: the three versions that `svn` left there. */
   readonly versions?: { readonly base: LocalPath; readonly mine: LocalPath; readonly theirs: LocalPath };
   readonly isBinary?: boolean;
+  /** An update left it in the working copy, and not the merge. */
+  readonly isFromUpdate?: boolean;
+}
+
+/** What a commit sends, and what its author should know first. */
+export interface CommitList {
+  /** Exactly what is sent. */
+  readonly files: readonly {
+    readonly path: RepoPath;
+    readonly state: 'modified' | 'added' | 'deleted' | 'replaced' | 'moved';
+  }[];
+  /** Those of them that hold the user's edits from before the merge. */
+  readonly editedBefore: readonly RepoPath[];
+  /** Those that were edited after it, if only to resolve a conflict. */
+  readonly editedSince: readonly RepoPath[];
+  /** What is changed, or new and unversioned, and is not sent. */
+  readonly leftOut: readonly RepoPath[];
+  /** Where the incoming change is not, although it is recorded as merged. */
+  readonly lacking: readonly RepoPath[];
+  readonly withMarkers: readonly RepoPath[];
+  /** The mergeinfo also records a merge that was made with `svn` itself, so every change is sent. */
+  readonly hasOtherMerge: boolean;
+  /** It changes with the list, and with any byte that is sent. */
+  readonly fingerprint: string;
 }
 
 /** A merge into one branch: as foreseen, as it waits in a working copy, or as it was committed. */
@@ -81,6 +105,8 @@ export interface MergeOutcome {
   readonly conflicts: readonly MergeConflict[];
   readonly needs: readonly number[];
   readonly message: string;
+  /** What its commit would send, or has sent. Null in a dry run. */
+  readonly toCommit: CommitList | null;
   /** The commit, if one was made. */
   readonly revision: number | null;
   readonly warnings: readonly string[];

@@ -4,13 +4,12 @@ import { t } from '../common/language';
 import { isWithin, type RepoPath } from '../common/paths';
 import { listed, pathLabel, sentences } from '../common/wording';
 import { ownPathOf } from '../externals/share-questions';
-import { KEYWORDS } from '../history/property-names';
 import type { ShareConflict } from '../results/shares';
 import { listProperties } from '../svn/properties';
-import { keywordsNamedBy, withBareKeywords, withKeywordsOf } from '../texts/keywords';
+import { plainForm, translationOf, workingForm } from '../texts/working-form';
 import type { Texts } from '../texts/texts';
 import { mergeThreeWays } from '../texts/three-way';
-import type { Edit } from './kept-edits';
+import type { Edit } from '../working-copy/kept-edits';
 import type { ShareDraft } from './share-draft';
 import { checkNotBroken, notShared } from './share-plans';
 
@@ -100,14 +99,8 @@ async function mergeEdits(texts: Texts, root: RepoPath, edits: readonly Edit[]):
   const properties = listing.get(place);
   const stored = await texts.read(place);
   const isBinary = !/^(text\/|$)/.test(properties?.get('svn:mime-type') ?? '');
-  const keywords = keywordsNamedBy(properties?.get(KEYWORDS));
-  const translatesLineEnds = properties?.has('svn:eol-style') ?? false;
-
-  // What Subversion itself rewrites in a working file is no edit, so it must not make a conflict.
-  function plain(content: Buffer): Buffer {
-    const text = withBareKeywords(content, keywords).toString('latin1');
-    return Buffer.from(translatesLineEnds ? text.replace(/\r\n?/g, '\n') : text, 'latin1');
-  }
+  const translation = translationOf((name) => properties?.get(name));
+  const plain = (content: Buffer): Buffer => plainForm(content, translation);
   const base = plain(stored);
   let merged = base;
   for (const [position, edit] of edits.entries()) {
@@ -129,8 +122,5 @@ async function mergeEdits(texts: Texts, root: RepoPath, edits: readonly Edit[]):
     return { message, files: [other.file, edit.file], line: outcome.conflictLine };
   }
 
-  const model = required(edits[0], 'first edit').content;
-  const ending = translatesLineEnds ? (/\r\n?/.exec(stored.toString('latin1'))?.[0] ?? '\n') : '\n';
-  const text = Buffer.from(merged.toString('latin1').replaceAll('\n', ending), 'latin1');
-  return withKeywordsOf(model, text, keywords);
+  return workingForm(merged, translation, required(edits[0], 'first edit').content, stored);
 }

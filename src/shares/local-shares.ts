@@ -9,7 +9,7 @@ import { localStatus, type LocalStatus } from '../svn/status';
 import { exists, ownStatOf, readBytes } from '../system/disk';
 import { isSamePath } from '../system/local-paths';
 import type { LocalEntry, WorkingCopies } from '../targets/working-copies';
-import type { Edit } from './kept-edits';
+import type { Edit } from '../working-copy/kept-edits';
 
 /** A file of the working copy that is edited, or is a file external. */
 export interface LocalShare {

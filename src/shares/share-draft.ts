@@ -11,7 +11,7 @@ import type { ShareConflict, SharePlan } from '../results/shares';
 import type { FileEdit, Transaction } from '../svn/commit';
 import { checkFreeAmong, checkPortable } from '../system/portable-names';
 import type { LocatedTarget } from '../targets/resolved-target';
-import type { Edit } from './kept-edits';
+import type { Edit } from '../working-copy/kept-edits';
 import type { LocalShare, LocalShares } from './local-shares';
 
 const UPDATE_TWICE = t(

@@ -1,4 +1,3 @@
-import { writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { hasCode, LineageError, messageOf, problemOf, required } from '../common/errors';
 import { t } from '../common/language';
@@ -9,9 +8,10 @@ import { ownPathOf, readSharesAround, stateOf } from '../externals/share-questio
 import { EXTERNALS } from '../history/property-names';
 import type { SharePlan } from '../results/shares';
 import { checkCommittable, commit } from '../svn/commit';
+import { pathFrom } from '../svn/local-files';
 import { localStatus } from '../svn/status';
 import { decodePath } from '../svn/urls';
-import { exists, onDisk, readBytes } from '../system/disk';
+import { exists, readBytes } from '../system/disk';
 import { isAtOrBelow, isSamePath } from '../system/local-paths';
 import type { CallContext, Environment } from '../targets/environment';
 import { PropertyFetcher } from '../targets/property-fetcher';
@@ -20,12 +20,15 @@ import type { TargetResolver } from '../targets/target-resolver';
 import type { WorkingCopies } from '../targets/working-copies';
 import { mayHaveKeywords } from '../texts/keywords';
 import { Texts } from '../texts/texts';
+import { checkFiles } from '../working-copy/commit/gate';
+import { WorkingCopy } from '../working-copy/working-copy';
+import type { Writer } from '../working-copy/writer';
 import { planCommit } from './commit-plan';
-import { KeptEdits } from './kept-edits';
+import { KeptEdits } from '../working-copy/kept-edits';
 import { LocalShares } from './local-shares';
 import { ShareDraft } from './share-draft';
 import { planPin, planRepoint, planShare, planUnshare } from './share-plans';
-import { WorkingFiles } from './working-files';
+import { WorkingFiles } from '../working-copy/working-files';
 
 export interface ShareRequest {
   readonly action: 'share' | 'unshare' | 'pin' | 'repoint' | 'commit';
@@ -61,10 +64,24 @@ export class ShareOperations {
     request: ShareRequest & { message: string; fingerprint?: string },
     context: CallContext,
   ): Promise<{ revision: number }> {
-    const { svn, configuration } = this.environment();
+    const { target, workingCopy } = request;
+    const entry = target.kind === 'local' ? await this.workingCopies.entryOf(target.path) : undefined;
+    const root = entry?.root ?? (workingCopy && (await this.workingCopies.entryOf(workingCopy)).root);
+    if (!root) return this.commitFrom(undefined, request, context);
+    return new WorkingCopy(this.environment(), root).withLock('shares', context, (writer) =>
+      writer.journal.during(() => this.commitFrom(writer, request, context)),
+    );
+  }
+
+  private async commitFrom(
+    writer: Writer | undefined,
+    request: ShareRequest & { message: string; fingerprint?: string },
+    context: CallContext,
+  ): Promise<{ revision: number }> {
+    const { svn } = this.environment();
     const prepared = await this.prepare(request, context);
     const { draft, directories } = prepared;
-    const { plan, local } = draft;
+    const { plan, transaction } = draft;
     if (plan.conflict) throw new LineageError('conflict', plan.conflict.message);
     if (request.fingerprint !== undefined && request.fingerprint !== plan.fingerprint) {
       throw new LineageError(
@@ -73,8 +90,15 @@ export class ShareOperations {
       );
     }
 
-    const kept = new KeptEdits(configuration.settings.cacheDirectory, local?.top.root ?? '');
-    const files = new WorkingFiles(svn, kept, draft.transaction.rootUrl, (directory, definitions) =>
+    if (!writer) return { revision: await commit(svn, transaction, request.message, context) };
+
+    const wc = writer.at({ rootUrl: transaction.rootUrl }).uncancellable;
+    await checkFiles(
+      wc,
+      draft.committed.map(({ file }) => pathFrom(wc.top, file) ?? file),
+    );
+    const kept = new KeptEdits(writer.dataDirectory, wc.top);
+    const files = new WorkingFiles(wc, kept, (directory, definitions) =>
       this.namesOnlyOwnFiles(draft, directory, definitions),
     );
     for (const { file } of draft.edits) await kept.keep(file);
@@ -83,7 +107,7 @@ export class ShareOperations {
       context.onNote?.(t('Until this ends well, a copy of your edits is kept in {folder}.', { folder: kept.folder }));
     let revision: number | undefined;
     try {
-      revision = await commit(svn, draft.transaction, request.message, context.signal);
+      revision = await commit(svn, transaction, request.message, context);
       const troubles = await this.refresh(prepared, files, context);
       if (troubles.length === 0) await kept.discard();
       else context.onWarning?.(`${troubles.join(' ')} ${await kept.handOver()}`.trim());
@@ -254,7 +278,7 @@ async function putBack(files: WorkingFiles, draft: ShareDraft): Promise<string[]
       await files.overwrite(file, content);
       continue;
     }
-    if (exists(dirname(file))) await writeFile(onDisk(file), content);
+    if (exists(dirname(file))) await files.overwrite(file, content);
     troubles.push(
       sentences([
         t('The update removed {file}, which is no longer a share.', { file }),

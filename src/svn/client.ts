@@ -1,4 +1,4 @@
-import { tmpdir } from 'node:os';
+import { EOL, tmpdir } from 'node:os';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { remember, unique } from '../common/collections';
 import { cancellation, LineageError } from '../common/errors';
@@ -57,6 +57,9 @@ export interface Call {
   readonly program?: 'svnrdump';
   /** For calls that report a bad target and still describe the others. */
   readonly partialResults?: boolean;
+  /** The answers to the prompts of a call that asks no server. */
+  readonly answers?: readonly string[];
+  readonly onSpawn?: (pid: number) => void;
 }
 
 /** A server may think for a long while before it sends the first entry of a log. */
@@ -172,7 +175,7 @@ export class Svn {
   }
 
   private async start(args: readonly string[], call: Call, onOutput: OutputHandler): Promise<void> {
-    const { url, cwd, stage, login, signal, bulk, behind } = call;
+    const { url, cwd, stage, login, signal, bulk, behind, answers, onSpawn } = call;
     if (signal?.aborted) throw cancellation();
     const { log, serverTimeout, svnPath } = this.options;
     const client = (this.program ??= findSvn(svnPath));
@@ -180,7 +183,8 @@ export class Svn {
     const granted = url ? this.options.accessFor(serverOf(url)) : undefined;
     const access = login === 'none' ? anonymous(granted) : granted;
     const prompted = login === 'on request' && url && grantsAnything(access) ? promptAnswerer(url, access) : undefined;
-    const options = prompted && access ? promptingArguments(access) : accessArguments(access);
+    const isPrompted = prompted !== undefined || answers !== undefined;
+    const options = isPrompted ? promptingArguments(access ?? {}) : accessArguments(access);
     const fullArgs = [...args.slice(0, 1), ...options, ...args.slice(1)];
     const env = cwd === undefined ? svnEnvironment() : workingCopyEnvironment();
     function answer(prompt: Buffer): Buffer | undefined {
@@ -198,13 +202,15 @@ export class Svn {
           cwd: directory,
           env,
           // With no line end: svn reads up to its own system's, and takes any other for part of the password.
-          input: access?.password,
+          input: answers?.map((line) => line + EOL).join('') ?? access?.password,
           answer: prompted && answer,
           signal,
           patienceSeconds: url ? seconds : undefined,
           stopWith: cwd ? 'SIGTERM' : 'SIGKILL',
           bulk,
           behind,
+          isDetached: isPrompted,
+          onSpawn,
         },
         onOutput,
       ),
@@ -215,7 +221,7 @@ export class Svn {
 
     const said = decodeSystemText(ending.stderr).replaceAll('\r\n', '\n');
     // Our dialogue with svn is of no use to the user.
-    const stderr = prompted ? (said.match(/\bsvn: .*\n/g) ?? []).join('') : said;
+    const stderr = isPrompted ? (said.match(/\bsvn: .*\n/g) ?? []).join('') : said;
     if (stderr !== '') log(stderr.trimEnd());
     if (ending.kind === 'done') return;
     const failure = failureFrom(stderr, url);

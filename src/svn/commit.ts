@@ -4,9 +4,11 @@ import { unique } from '../common/collections';
 import { hasCode, LineageError } from '../common/errors';
 import { t } from '../common/language';
 import { nameOf, parentOf, type LocalPath, type Location, type RepoPath, type Url } from '../common/paths';
+import { decodeSystemText } from '../system/encoding';
 import { readLocalProperty } from './checked-out-properties';
 import type { Svn } from './client';
 import { literal } from './local-target';
+import { remarksAfter } from './reports';
 import { inStage } from './stage';
 import { pegged } from './urls';
 import { elementsNamed, numberIn } from './xml';
@@ -77,7 +79,7 @@ export async function commit(
   svn: Svn,
   transaction: Transaction,
   message: string,
-  signal?: AbortSignal,
+  { signal, onWarning }: { readonly signal?: AbortSignal; readonly onWarning?: (message: string) => void },
 ): Promise<number> {
   const { rootUrl, base, properties, files } = transaction;
   const directories = unique([
@@ -120,7 +122,7 @@ export async function commit(
     await writeFile(join(stage, 'message'), message.replace(/\r\n?/g, '\n'));
     const checkouts = directories.map(checkoutOf);
     // Not cancellable: stopping it half-way would leave the outcome unknown.
-    await svn
+    const output = await svn
       .run(['commit', '--file=message', '--encoding=UTF-8', '--force-log', ...checkouts], { stage, url: rootUrl })
       .catch(asUncertain);
 
@@ -130,6 +132,8 @@ export async function commit(
       'entry',
     );
     const revision = Math.max(...entries.map(({ attributes }) => numberIn(attributes.revision) ?? 0));
+    const remarks = revision > base ? remarksAfter(revision, decodeSystemText(output)) : '';
+    if (remarks !== '') onWarning?.(remarks);
     if (revision > base) return revision;
     throw new LineageError(
       'invalid-input',
@@ -144,7 +148,7 @@ async function replaceFile(file: string, content: Buffer): Promise<void> {
   await writeFile(file, content);
 }
 
-export function asUncertain(error: unknown): never {
+function asUncertain(error: unknown): never {
   if (!hasCode(error, 'unreachable')) throw error;
   throw new LineageError(
     error.code,

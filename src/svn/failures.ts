@@ -124,9 +124,15 @@ export class SvnFailure extends LineageError {
     url: Url | undefined,
     /** The HTTP URL at which `svn` gave up, or to which it was sent on. After a redirect it is not the one that was asked. */
     readonly reachedUrl: Url | undefined,
+    /** The numbers of its errors and warnings, such as 155004 for E155004. */
+    readonly svnCodes: readonly number[] = [],
   ) {
     super(code, message, url);
   }
+}
+
+export function hasSvnCode(error: unknown, ...codes: number[]): boolean {
+  return error instanceof SvnFailure && error.svnCodes.some((code) => codes.includes(code));
 }
 
 /** Reads the client's numeric codes, since its text is in the user's language. */
@@ -143,5 +149,5 @@ export function failureFrom(stderr: string, url: Url | undefined): LineageError 
       .trim()
       .slice(0, 2000) || t('it stopped without a message.');
   const named = /^svn\w*: E17001[13]: .*?(https?:\/\/[!#-;=?-~]+?)'?(?:[^!#-;=?-~]|$)/m.exec(stderr)?.[1];
-  return new SvnFailure(code, explain(code, url, codes, said), url, named && canonicalUrl(named));
+  return new SvnFailure(code, explain(code, url, codes, said), url, named && canonicalUrl(named), codes);
 }

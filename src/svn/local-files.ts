@@ -1,13 +1,13 @@
-import { writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
+import { unique } from '../common/collections';
 import type { LocalPath } from '../common/paths';
 import { MERGEINFO } from '../history/property-names';
 import { exists, readBytes } from '../system/disk';
+import { legacyEncoding } from '../system/encoding';
 import { namesBelow } from '../system/local-paths';
 import type { Svn } from './client';
 import { runOnPaths } from './local-target';
-import { isGarbled, propertiesIn, type Properties } from './properties';
-import { inStage } from './stage';
+import { isGarbled, LISTING_GARBLES, propertiesIn, type Properties } from './properties';
 import { isUrl } from './urls';
 import { childOf, elementsNamed, type XmlElement } from './xml';
 
@@ -19,12 +19,8 @@ export interface BaseFile {
   readonly checksum: string;
 }
 
-export interface ExactProperty {
-  readonly path: string;
-  readonly name: string;
-  /** In Base64. */
-  readonly value: string;
-}
+/** The values, in Base64, by name. */
+export type ExactProperties = ReadonlyMap<string, string>;
 
 export function pathFrom(root: LocalPath, file: LocalPath): string | undefined {
   return namesBelow(root, file)?.join('/');
@@ -54,7 +50,7 @@ export async function baseFilesAt(svn: Svn, root: LocalPath, paths: readonly str
 }
 
 /** Where `svn` keeps the checked-out text, if it does. */
-export function baseCopyOf(root: LocalPath, { checksum }: BaseFile): LocalPath {
+export function baseCopyOf(root: LocalPath, { checksum }: Pick<BaseFile, 'checksum'>): LocalPath {
   return join(root, '.svn', 'pristine', checksum.slice(0, 2), `${checksum}.svn-base`);
 }
 
@@ -105,41 +101,32 @@ export async function listLocalProperties(
   return listed;
 }
 
-/** All properties at or below a path, in a form that `writeProperty` puts back byte for byte. */
+/** Their values are ASCII, which no code page garbles. */
+const PLAIN_PROPERTIES = /^svn:(eol-style|executable|needs-lock|special|mime-type)$/;
+
+function exactValuesIn(target: XmlElement): [string, string][] {
+  return target.children.map(({ attributes: { name = '', encoding }, text }) => {
+    if (encoding === 'base64') return [name, text.replace(/\s/g, '')];
+    return [name, Buffer.from(name.startsWith('svn:') ? text.replace(/\r\n?/g, '\n') : text).toString('base64')];
+  });
+}
+
+/** The properties that some paths have now, or were checked out with, in a form that can be put back byte for byte. */
 export async function readExactProperties(
   svn: Svn,
   root: LocalPath,
-  top: string,
-  depth: 'empty' | 'infinity' = 'infinity',
-): Promise<ExactProperty[]> {
-  const listed = await elementsOf(svn, root, [['proplist', '--xml', `--depth=${depth}`], 'target'], [top]);
-  const properties: ExactProperty[] = [];
-  for (const { path, element } of listed) {
-    for (const name of propertiesIn(element).keys()) {
-      // Only as XML do the values of svn's own properties escape the locale, and only without it are the others left alone.
-      const isOwn = name.startsWith('svn:');
-      const [{ output } = { output: Buffer.alloc(0) }] = await runOnPaths(
-        svn,
-        root,
-        ['propget', isOwn ? '--xml' : '--strict', '--', name],
-        [path],
-      );
-      const value = isOwn ? Buffer.from(propertiesIn(elementsNamed(output, 'target')[0]).get(name) ?? '') : output;
-      properties.push({ path, name, value: value.toString('base64') });
-    }
+  paths: readonly string[],
+  ...options: ('-rBASE' | '--depth=infinity')[]
+): Promise<Map<string, ExactProperties>> {
+  const listed = await elementsOf(svn, root, [['proplist', '--xml', '--verbose', ...options], 'target'], paths);
+  const found = new Map(listed.map(({ path, element }) => [path, new Map(exactValuesIn(element))]));
+  const isConverted = (name: string): boolean =>
+    name.startsWith('svn:') && !PLAIN_PROPERTIES.test(name) && (LISTING_GARBLES || legacyEncoding() !== undefined);
+  for (const name of unique([...found.values()].flatMap((values) => [...values.keys()])).filter(isConverted)) {
+    const holders = [...found].flatMap(([path, values]) => (values.has(name) ? path : []));
+    const command = ['propget', '--xml', ...options.filter((option) => option === '-rBASE'), '--', name];
+    for (const { path, element } of await elementsOf(svn, root, [command, 'target'], holders))
+      for (const [, value] of exactValuesIn(element)) found.get(path)?.set(name, value);
   }
-  return properties;
-}
-
-export function writeProperty(svn: Svn, root: LocalPath, { path, name, value }: ExactProperty): Promise<unknown> {
-  return inStage(async (stage) => {
-    await writeFile(join(stage, 'value'), Buffer.from(value, 'base64'));
-    const encoding = name.startsWith('svn:') ? ['--encoding=UTF-8'] : [];
-    return runOnPaths(
-      svn,
-      root,
-      ['propset', '--force', `--file=${join(stage, 'value')}`, ...encoding, '--', name],
-      [path],
-    );
-  });
+  return found;
 }

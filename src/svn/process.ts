@@ -22,6 +22,9 @@ export interface Launch {
   /** Output waits in a file until this settles. */
   readonly bulk: Promise<void> | undefined;
   readonly behind: number | undefined;
+  /** It must not reach a terminal or a console, where it would ask the user. */
+  readonly isDetached: boolean;
+  readonly onSpawn: ((pid: number) => void) | undefined;
 }
 
 export type Ending =
@@ -33,6 +36,8 @@ export type Ending =
 const NICENESS_STEP = 6;
 const NEWLINE = 0x0a;
 const STDERR_KEPT = 20_000;
+/** For svn to put a working copy in order, after a polite signal. */
+const GRACE_MS = 5000;
 
 function lowerPriority(pid: number, steps: number): void {
   try {
@@ -52,10 +57,10 @@ export function runProcess(launch: Launch, onOutput: OutputHandler): Promise<End
       cwd,
       env,
       windowsHide: true,
-      // With a terminal or a console within reach, svn would prompt there.
-      detached: answer !== undefined,
+      detached: launch.isDetached,
       stdio: ['pipe', spool?.descriptor ?? 'pipe', 'pipe'],
     });
+    if (child.pid !== undefined) launch.onSpawn?.(child.pid);
     if (behind && child.pid !== undefined) lowerPriority(child.pid, behind);
     const silence = patienceSeconds === undefined ? undefined : setTimeout(onSilence, patienceSeconds * 1000);
     const following = spool && bulk?.then(() => spool.follow(receive)).catch(stop);
@@ -77,7 +82,14 @@ export function runProcess(launch: Launch, onOutput: OutputHandler): Promise<End
       child.kill(launch.stopWith);
       child.stdout?.destroy();
       child.stderr?.destroy();
-      settle(outcome);
+      const isOver = child.pid === undefined || child.exitCode !== null || child.signalCode !== null;
+      if (isOver || launch.stopWith === 'SIGKILL') return settle(outcome);
+      // What comes next may write to the same working copy.
+      const impatience = setTimeout(() => child.kill('SIGKILL'), GRACE_MS);
+      child.once('exit', () => {
+        clearTimeout(impatience);
+        settle(outcome);
+      });
     }
 
     function onSilence(): void {

@@ -97,3 +97,32 @@ export const UNCHANGED: LocalStatus = {
   revision: undefined,
   changelist: undefined,
 };
+
+/** By paths that lead from the folder that was asked about, with slashes. */
+export type Statuses = ReadonlyMap<string, LocalStatus>;
+
+type Item = Pick<LocalStatus, 'item'>;
+
+export const isUnversioned = ({ item }: Item): boolean => ['unversioned', 'ignored', 'external'].includes(item);
+
+export const isAdded = ({ item }: Item): boolean => item === 'added' || item === 'replaced';
+
+export const isScheduled = (status: Item): boolean => isAdded(status) || status.item === 'deleted';
+
+/** It is not on the disk as `svn` left it. The victim of a tree conflict may never have been there. */
+export const isAmiss = ({ item, treeConflicted }: LocalStatus): boolean =>
+  ['missing', 'obstructed', 'incomplete'].includes(item) && !treeConflicted;
+
+export const hasOwnProperties = ({ properties }: LocalStatus): boolean =>
+  properties === 'modified' || properties === 'conflicted';
+
+export const isConflicted = ({ item, properties, treeConflicted }: LocalStatus): boolean =>
+  item === 'conflicted' || properties === 'conflicted' || treeConflicted;
+
+/** Whether a commit would take it. */
+export const isChanged = (status: LocalStatus): boolean =>
+  isScheduled(status) || status.item === 'modified' || status.item === 'conflicted' || hasOwnProperties(status);
+
+export function pathsWhere(statuses: Statuses, test: (status: LocalStatus, path: string) => boolean): string[] {
+  return [...statuses].flatMap(([path, status]) => (test(status, path) ? path : []));
+}

@@ -75,7 +75,7 @@ export function removeWhole(path: LocalPath): Promise<void> {
   return fs.promises.rm(onDisk(path), { recursive: true, force: true, maxRetries: 3 });
 }
 
-/** Changes with any byte or name at or below the path. */
+/** Changes with any byte or name at or below the path. That of a file is the checksum that `svn` gives it. */
 export async function digestOfWhole(path: LocalPath): Promise<string> {
   const stat = ownStatOf(path);
   if (stat?.isFile()) return digestOfFile(path, 'sha1');

@@ -11,32 +11,37 @@ export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error ? String(error.code) : undefined;
 }
 
+/** On Windows a file cannot be replaced while a virus scanner or another reader holds it, usually for a moment. */
+function isHeld(file: LocalPath, error: unknown): boolean {
+  return (
+    process.platform === 'win32' && existsSync(file) && ['EPERM', 'EBUSY', 'EACCES'].includes(systemCode(error) ?? '')
+  );
+}
+
 /** Replaces a file whole or not at all, readable by its owner only: an index holds log messages. */
-export async function writePrivately(file: LocalPath, content: Buffer | string, isDurable = true): Promise<void> {
+export async function replaceFile(file: LocalPath, content: Buffer | string, isDurable = true): Promise<void> {
   for (let attempt = 1; ; attempt++) {
     try {
       await mkdir(dirname(file), { recursive: true, mode: 0o700 });
-      await writeFileAtomic(file, content, { mode: 0o600, fsync: isDurable });
-      return;
+      return await writeFileAtomic(file, content, { mode: 0o600, fsync: isDurable });
     } catch (error) {
-      // On Windows a file cannot be replaced while a virus scanner or another reader holds it, usually for a moment.
-      const isHeld =
-        process.platform === 'win32' &&
-        existsSync(file) &&
-        ['EPERM', 'EBUSY', 'EACCES'].includes(systemCode(error) ?? '');
-      if (isHeld && attempt < 10) {
-        await pause(100 * attempt);
-        continue;
-      }
-      const advice = isHeld
-        ? t('It is read-only, or another program holds it open. It is saved at the next update.')
-        : t('Free some space, or choose another svnLineage.cacheDirectory (--cache-dir).');
-      throw new LineageError(
-        'write-failed',
-        t('Could not save {file} ({reason}). {advice}', { file, reason: messageOf(error), advice }),
-      );
+      if (!isHeld(file, error) || attempt === 10) throw error;
+      await pause(100 * attempt);
     }
   }
+}
+
+/** The same for a file of the cache folder. */
+export async function writePrivately(file: LocalPath, content: Buffer | string, isDurable = true): Promise<void> {
+  await replaceFile(file, content, isDurable).catch((error: unknown) => {
+    const advice = isHeld(file, error)
+      ? t('It is read-only, or another program holds it open. It is saved at the next update.')
+      : t('Free some space, or choose another svnLineage.cacheDirectory (--cache-dir).');
+    throw new LineageError(
+      'write-failed',
+      t('Could not save {file} ({reason}). {advice}', { file, reason: messageOf(error), advice }),
+    );
+  });
 }
 
 export async function namesIn(folder: LocalPath): Promise<string[]> {

@@ -239,8 +239,8 @@ describe("what cannot be decided is a conflict of svn's own", () => {
     ]);
     expect(read(conflicts[1].versions.theirs)).toBe(lines('theirs'));
     const resolve = (name, resolution) =>
-      repo.client.engine.resolveConflict({ workingCopy, path: `branches/b/${name}`, resolution });
-    await expect(resolve('x.c', 'working')).rejects.toThrow('still has conflict markers');
+      repo.client.engine.resolveConflict({ workingCopy, path: `branches/b/${name}`, kind: 'text', resolution });
+    await expect(resolve('x.c', 'working')).rejects.toThrow('still conflict markers in x.c');
     await resolve('p.png', 'theirs-full');
     expect((await resume(workingCopy, { commit: true })).conflicts).toHaveLength(1);
     write(workingCopy, 'x.c', lines('both'));

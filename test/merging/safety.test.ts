@@ -1,7 +1,8 @@
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { sample } from '../support/depth';
+import { svnThat } from '../support/faulty-svn';
 import { mergingIn, spansOf, stateOf } from '../support/merging';
 import { statusOf, treeOf, write } from '../support/renames';
 import {
@@ -77,7 +78,10 @@ describe('uncommitted work', () => {
     expect(conflicts.map(({ path }) => path)).toEqual(['branches/b/old']);
     expect([read(folder, 'x.c'), read(folder, 'core/mine.c')]).toEqual([lines('fixed', 'mine'), lines()]);
     svn(folder, 'resolve', '--accept=working', 'old');
-    expect((await resume(folder, { commit: true })).error.message).toContain('your own edits');
+    expect(await resume(folder, { commit: true })).toMatchObject({
+      revision: null,
+      toCommit: { lacking: ['branches/b/old'], editedBefore: expect.arrayContaining(['branches/b/x.c']) },
+    });
     await undo(folder);
     expect(stateOf(folder)).toEqual(before);
   });
@@ -170,20 +174,20 @@ describe('uncommitted work', () => {
     expect(stateOf(folder)).toEqual(before);
   });
 
-  test('that was made since keeps the merge from being undone, unless forced, and is then kept', async () => {
+  test('that was made since follows its folder back; where it overlaps the merge, only force undoes that, with a copy', async () => {
     const { folder, merge, undo } = project();
-    const before = stateOf(folder);
+    write(folder, 'lib/later.txt', 'later\n');
+    const expected = stateOf(folder);
+    rmSync(join(folder, 'lib/later.txt'));
     await merge(folder, fix);
     write(folder, 'core/later.txt', 'later\n');
     write(folder, 'x.c', 'later\n');
-    await expect(undo(folder)).rejects.toThrow(/edited since.*core\/later\.txt and x\.c/);
+    const edited = stateOf(folder);
+    await expect(undo(folder)).rejects.toThrow(/changed since in x\.c, so nothing was changed/);
+    expect(stateOf(folder)).toEqual(edited);
     const { warnings } = await undo(folder, { force: true });
-    expect(stateOf(folder)).toEqual(before);
-    expect(treeOf(/is in (.*)\.$/.exec(warnings[0])![1])).toEqual({
-      core: null,
-      'core/later.txt': 'later\n',
-      'x.c': 'later\n',
-    });
+    expect(stateOf(folder)).toEqual(expected);
+    expect(treeOf(/is in (.*)\.$/.exec(warnings[0])![1])).toEqual({ 'x.c': 'later\n' });
   });
 
   test.each(['working copy', 'URL'])('of our own takes a second fix, and each is undone in turn: %s', async (kind) => {
@@ -191,7 +195,7 @@ describe('uncommitted work', () => {
     const target = kind === 'URL' ? 'branches/b' : own;
     const { workingCopy: folder } = await merge(target, fix);
     const between = stateOf(folder);
-    expect((await merge(target, fix)).warnings).toEqual([expect.stringContaining('has r4 already')]);
+    expect((await merge(target, fix)).warnings).toEqual([expect.stringMatching(/r4.*waits for its commit/)]);
     expect(await merge(target, { spans: spansOf(5) })).toMatchObject({
       conflicts: [],
       message: expect.stringMatching(/^Merge r4[^]*Merge r5/),
@@ -316,17 +320,6 @@ describe('each of these gets a clear message', () => {
 });
 
 describe.skipIf(process.platform === 'win32')('a merge that is cut short', () => {
-  /** A stand-in: it runs the real svn, and then acts on its caller at the chosen call that changes a working copy. */
-  function svnThat(action, call) {
-    const [folder, real] = [scratch(), 'svn "$@"'];
-    const script = `#!/bin/sh
-case $1 in merge|move|copy|delete|resolve|revert|propdel) echo >> ${folder}/calls
-  if [ $(wc -l < ${folder}/calls) = ${call} ]; then ${real}; ${action}; exit 1; fi;; esac
-exec ${real}`;
-    writeFileSync(join(folder, 'svn'), script, { mode: 0o755 });
-    return { options: ['--svn-path', join(folder, 'svn')], calls: () => read(folder, 'calls').length };
-  }
-
   async function edited() {
     const made = project();
     write(made.folder, 'x.c', lines('first', 'mine'));
@@ -347,15 +340,18 @@ exec ${real}`;
     };
   }
 
-  test('by a kill after any step says so, and is then finished or undone', async () => {
+  test('by a kill after any step says so, and is then finished, undone or run again', async () => {
     const { folder, run, start, before, after, steps } = await edited();
     expect(steps.length).toBeGreaterThan(5);
     for (const step of sample(steps, 2)) {
-      for (const way of ['--undo', '--continue']) {
+      for (const way of ['--undo', '--continue', 'again']) {
         expect((await start(...svnThat('kill -9 $PPID', step).options)).status).toBe('SIGKILL');
-        expect((await start()).stderr).toContain('was interrupted');
-        expect((await run(way)).status).toBe(0);
+        expect(await (way === 'again' ? start() : run(way))).toMatchObject({
+          status: 0,
+          stderr: expect.stringContaining('was interrupted'),
+        });
         expect(stateOf(folder), `${way} after step ${step}`).toEqual(way === '--undo' ? before : after);
+        if (way === '--continue') await run('--undo');
       }
       // The undo is killed in its turn.
       await run('--undo', ...svnThat('kill -9 $PPID', 1).options);

@@ -4,11 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { mkdir, put, setProperty, svn } from '../../scripts/lib/history-builder';
 import { unique } from '../../src/common/collections';
 import { parentOf, selfAndAncestors } from '../../src/common/paths';
-import { moveJournalOf } from '../../src/renames/move-journal';
-import { MoveRepair } from '../../src/renames/move-repair';
-import { Svn } from '../../src/svn/client';
-import { WorkingCopies } from '../../src/targets/working-copies';
-import { renameIn, source, statusOf, write } from '../support/renames';
+import { renameIn, repairer, source, statusOf, write } from '../support/renames';
 import { cli, layout, read, repository, scratch } from '../support/repository';
 
 const filesOf = (texts) => [
@@ -167,23 +163,12 @@ describe('repair-moves', () => {
   test('puts the name back if the journal cannot be written halfway', async () => {
     const { cwd } = project();
     renameIn(cwd, 'top.c', 'new.c');
-    const client = new Svn({
-      svnPath: '',
-      serverTimeout: 15,
-      allowTunnels: false,
-      accessFor: () => undefined,
-      log: () => undefined,
-    });
-    const journal = join(cwd, '.svn', 'svn-lineage-move.json');
+    const journal = join(cwd, '.svn', 'svn-lineage', 'journal.json');
     let steps = 0;
-    const repair = new MoveRepair(
-      () => client,
-      new WorkingCopies(() => client),
-      () => {
-        rmSync(journal, { recursive: true, force: true });
-        if (steps++ === 0) mkdirSync(journal);
-      },
-    );
+    const repair = repairer(() => {
+      rmSync(journal, { recursive: true, force: true });
+      if (steps++ === 0) mkdirSync(journal);
+    });
     expect(await repair.record((await repair.find(cwd)).moves, {})).toMatchObject({
       hasFailed: true,
       warnings: [expect.stringMatching(/Free some space in the working copy/)],
@@ -209,7 +194,7 @@ describe('repair-moves', () => {
     expect(statusOf(cwd)).toEqual(['? new.c', '! top.c']);
   });
 
-  test('waits for a journal that is being written, and not for one whose process ID was reused', async () => {
+  test('finishes the repair that 0.3.0 was killed in', async () => {
     const { cwd, run } = project();
     const job = {
       pid: process.pid,
@@ -221,10 +206,6 @@ describe('repair-moves', () => {
       done: 1,
     };
     writeFileSync(join(cwd, '.svn', 'svn-lineage-move.json'), JSON.stringify(job));
-    expect(await moveJournalOf(cwd).whileWorking(run)).toMatchObject({
-      status: 1,
-      stderr: expect.stringContaining('is recording moves'),
-    });
     expect([(await run()).status, statusOf(cwd)]).toEqual([0, ['A + new.c', 'D top.c']]);
   });
 });

@@ -2,11 +2,8 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { MoveRepair } from '../../src/renames/move-repair';
-import { Svn } from '../../src/svn/client';
-import { WorkingCopies } from '../../src/targets/working-copies';
 import { runs, sample, thoroughTest } from '../support/depth';
-import { pathIn, renameIn, source, statusOf, treeOf, write } from '../support/renames';
+import { pathIn, renameIn, repairer, source, statusOf, treeOf, write } from '../support/renames';
 import { layout, mkdir, put, repository, scratch, svn } from '../support/repository';
 
 const FILES = ['a', 'b', 'c', 'd/f', 'd/g', 'd/h', 'd/e/i', 'd/e/j', 'k/l', 'k/m'];
@@ -66,14 +63,7 @@ function schedule(root) {
 }
 
 async function repair(root, afterStep = undefined, onCall = undefined) {
-  const client = new Svn({
-    svnPath: '',
-    serverTimeout: 15,
-    allowTunnels: false,
-    accessFor: () => undefined,
-    log: (line) => onCall?.(line),
-  });
-  const repairing = new MoveRepair(() => client, new WorkingCopies(() => client), afterStep);
+  const repairing = repairer(afterStep, onCall);
   const warnings = [...(await repairing.finish(root)).warnings];
   const plan = await repairing.find(root);
   return [...warnings, ...plan.warnings, ...(await repairing.record(plan.moves, {})).warnings];

@@ -2,14 +2,15 @@ import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { dumpOf, dumpProperty, dumpRevision } from '../../scripts/lib/dump';
-import { KeptEdits } from '../../src/shares/kept-edits';
-import { WorkingFiles } from '../../src/shares/working-files';
-import { Svn } from '../../src/svn/client';
+import { KeptEdits } from '../../src/working-copy/kept-edits';
+import { WorkingFiles } from '../../src/working-copy/working-files';
+import { WorkingCopy } from '../../src/working-copy/working-copy';
 import { mergeThreeWays } from '../../src/texts/three-way';
 import { thoroughTest } from '../support/depth';
 import {
   cli,
   Client,
+  environmentOf,
   copy,
   layout,
   loaded,
@@ -204,15 +205,15 @@ test('an update keeps every edit that it can reach, even when the path of the wo
   const root = repo.workingCopy();
   for (const path of ['d/s', 'other']) writeFileSync(join(root, path), `my ${path}`);
   repo.commit(externals('trunk/d', '^/trunk/a t'));
-  const svnClient = new Svn({
-    svnPath: '',
-    serverTimeout: 15,
-    allowTunnels: false,
-    accessFor: () => undefined,
-    log: () => undefined,
+  const files = await new WorkingCopy(environmentOf(), root).withLock('shares', {}, async (writer) => {
+    const own = new WorkingFiles(
+      writer.at({ rootUrl: repo.url }),
+      new KeptEdits(repo.client.cache, scratch()),
+      async () => true,
+    );
+    await own.updateDirectory(root);
+    return own;
   });
-  const files = new WorkingFiles(svnClient, new KeptEdits(repo.client.cache, scratch()), repo.url, async () => true);
-  await files.updateDirectory(root);
   expect([existsSync(join(root, 'd/s')), [...files.copies.values()].map((copy) => read(copy))]).toEqual([
     false,
     ['my d/s', 'my other'],

@@ -1,7 +1,9 @@
 import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { createHash } from 'node:crypto';
 import { dirname, join, relative } from 'node:path';
-import { svn } from './repository';
+import { MoveRepair } from '../../src/renames/move-repair';
+import { WorkingCopies } from '../../src/targets/working-copies';
+import { environmentOf, svn } from './repository';
 
 const noise = (seed, length) => createHash('sha1').update(String(seed)).digest('hex').slice(0, length);
 
@@ -46,3 +48,8 @@ export const pathIn = (repo, path, revision) =>
   svn(undefined, 'info', '--show-item=relative-url', `-r${revision}`, `${repo.urlOf(path)}@HEAD`)
     .trim()
     .slice(2);
+
+export function repairer(afterStep = undefined, onCall = undefined) {
+  const environment = environmentOf(onCall);
+  return new MoveRepair(() => environment, new WorkingCopies(() => environment.svn), afterStep);
+}

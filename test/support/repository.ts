@@ -7,7 +7,9 @@ import { LocalRepository, mkdir, tool, type Step } from '../../scripts/lib/histo
 import { cliPath } from '../../scripts/lib/project';
 import { runUnderWine, WINE_PROGRAMS } from '../../scripts/lib/wine';
 import { createEngine } from '../../src/engine/engine';
+import { LIMITS } from '../../src/index/fetch';
 import { parseSettings } from '../../src/settings';
+import { Svn } from '../../src/svn/client';
 import { parseTarget } from '../../src/targets/target';
 
 export * from '../../scripts/lib/history-builder';
@@ -67,6 +69,18 @@ export class Client {
     await this.sync(target);
     return this.ask(operation, target, extra);
   }
+}
+
+/** For the parts below the engine. */
+export function environmentOf(onCall = undefined) {
+  const settings = parseSettings({ cacheDirectory: scratch() });
+  const client = new Svn({
+    ...settings,
+    allowTunnels: false,
+    accessFor: () => undefined,
+    log: (line) => onCall?.(line),
+  });
+  return { svn: client, configuration: { settings, offline: false, trusted: true }, limits: LIMITS };
 }
 
 export class TestRepository extends LocalRepository {

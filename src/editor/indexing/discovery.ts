@@ -1,9 +1,9 @@
 import { readdir } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { join } from 'node:path';
 import * as vscode from 'vscode';
 import type { LocalPath } from '../../common/paths';
 import { isSamePath, namesBelow, realPath } from '../../system/local-paths';
-import { CHECKOUTS, isCheckout } from '../../merging/pending/checkout';
+import { isOurCheckout, looksLikeCheckout } from '../../working-copy/checkout';
 import { readConfiguration } from '../configuration';
 import { workingCopyRootOf } from '../../targets/working-copies';
 
@@ -14,11 +14,7 @@ const MOST_SUBFOLDERS = 200;
 function isForMerge(root: LocalPath): boolean {
   try {
     const isOpened = vscode.workspace.workspaceFolders?.some(({ uri }) => isSamePath(realPath(uri.fsPath), root));
-    return (
-      !isOpened &&
-      basename(dirname(root)) === CHECKOUTS &&
-      isCheckout(readConfiguration().settings.cacheDirectory, root)
-    );
+    return !isOpened && looksLikeCheckout(root) && isOurCheckout(readConfiguration().settings, root);
   } catch {
     // An invalid setting is reported by the sync.
     return false;

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
+import { remember } from '../../common/collections';
 import { cancellation } from '../../common/errors';
 import { t } from '../../common/language';
 import { type LocalPath, type RepoPath } from '../../common/paths';
@@ -9,7 +10,7 @@ import type { MergeRequest } from '../../merging/merges';
 import type { MergeSides } from '../../merging/select/merge-sides';
 import type { MergeChoice } from '../../results/merging';
 import { historyTarget, localTarget, type Target } from '../../targets/target';
-import { parseSpans } from '../../verdicts/changes/change-query';
+import { directionsIn, parseSpans } from '../../verdicts/changes/change-query';
 import { chosenIndex, resolveRoot } from '../chosen-target';
 import { plainText, whileBusy } from '../messages';
 import type { Services } from '../services';
@@ -52,7 +53,11 @@ async function askForRevisions(mode: MergeChoice['mode']): Promise<Pick<MergeCho
         isOptional && t('Leave it empty for all that a branch lacks.'),
       ]),
       placeHolder: 'r4711, 4720-4725 or PROJ-123',
-      validateInput: (text) => (isOptional || text.trim() ? undefined : t('Name a revision or a ticket.')),
+      validateInput: (text) => {
+        if (mode !== 'back out' && parseSpans(text) && directionsIn(text).includes(true))
+          return t('Name the earlier revision of a range first. To take changes out, choose Back Out.');
+        return isOptional || text.trim() ? undefined : t('Name a revision or a ticket.');
+      },
     }),
   ).trim();
   const spans = parseSpans(typed);
@@ -97,15 +102,10 @@ export async function askForMerge(
     if (named) choice = { spans: picked.revisions.map((revision) => [revision, revision] as const) };
   }
 
-  const own = new Map<RepoPath, LocalPath>();
+  const own = new Map<RepoPath, LocalPath[]>();
   for (const { root: folder, result } of indexer.inWorkspace)
-    if (result?.uuid === home.repository.uuid) own.set((await resolveRoot(services, folder)).path, folder);
-  function targetAt(path: RepoPath): Target {
-    const folder = own.get(path);
-    return folder !== undefined
-      ? localTarget(folder)
-      : historyTarget(home.repository, { path, revision: home.revision });
-  }
+    if (result?.uuid === home.repository.uuid)
+      remember(own, (await resolveRoot(services, folder)).path, () => []).push(folder);
   const items = sides.lines
     .filter(({ path }) => mode === 'back out' || path !== source.path)
     .toSorted(
@@ -114,30 +114,42 @@ export async function askForMerge(
         newestReleaseFirst(a.path, b.path) ||
         b.lastChange.revision - a.lastChange.revision,
     )
-    .map(({ path, lastChange }) => ({
-      label: plainText(path),
-      description: series([
-        start.lacking?.includes(path) && t('lacks it'),
-        own.has(path) ? t('in your working copy') : t('last changed {date}', { date: dayText(lastChange.date) }),
-      ]),
-      picked: start.lacking?.includes(path) ?? false,
-      path,
-    }));
-  const paths =
-    start.target === undefined
-      ? given(
-          await vscode.window.showQuickPick(items, {
-            title,
-            placeHolder: into,
-            canPickMany: true,
-          }),
-        ).map(({ path }) => path)
-      : [start.target];
-  if (paths.length === 0) throw cancellation();
+    .flatMap(({ path, lastChange }) => {
+      const folders = own.get(path) ?? [];
+      return (folders.length > 0 ? folders : [undefined]).map((folder) => ({
+        label: plainText(path),
+        description: series([
+          start.lacking?.includes(path) && t('lacks it'),
+          folder === undefined
+            ? t('last changed {date}', { date: dayText(lastChange.date) })
+            : folders.length > 1
+              ? t('in {folder}', { folder: plainText(folder) })
+              : t('in your working copy'),
+        ]),
+        picked: (start.lacking?.includes(path) ?? false) && folders.length < 2,
+        path,
+        target:
+          folder === undefined
+            ? historyTarget(home.repository, { path, revision: home.revision })
+            : localTarget(folder),
+      }));
+    });
+  const offered = items.filter(({ path }) => start.target === undefined || path === start.target);
+  const remote = start.target !== undefined &&
+    offered.length === 0 && {
+      path: start.target,
+      target: historyTarget(home.repository, { path: start.target, revision: home.revision }),
+    };
+  const targets = remote
+    ? [remote]
+    : start.target !== undefined && offered.length === 1
+      ? offered
+      : given(await vscode.window.showQuickPick(offered, { title, placeHolder: into, canPickMany: true }));
+  if (targets.length === 0) throw cancellation();
   return {
     ...choice,
     mode,
     source: historyTarget(home.repository, source),
-    targets: paths.map((path) => ({ path, target: targetAt(path) })),
+    targets: targets.map(({ path, target }) => ({ path, target })),
   };
 }

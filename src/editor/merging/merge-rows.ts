@@ -1,8 +1,9 @@
+import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { t } from '../../common/language';
 import { nameOf, parentOf, relativeTo } from '../../common/paths';
 import { ACTION_WORDS } from '../../descriptions';
-import { describeMergedFile, revisionsOfMerge, summariseMerge } from '../../merge-descriptions';
+import { describeMergedFile, describeRemaining, revisionsOfMerge, summariseMerge } from '../../merge-descriptions';
 import type { MergeConflict, MergedFile, MergeOutcome } from '../../results/merging';
 import { plainText } from '../messages';
 import { noteRows, TreeRow } from '../side-bar/lazy-view';
@@ -10,6 +11,10 @@ import { noteRows, TreeRow } from '../side-bar/lazy-view';
 const ICONS = { modified: 'diff-modified', added: 'diff-added', deleted: 'diff-removed', moved: 'diff-renamed' };
 const MOST_UNFOLDED = 3;
 const TROUBLE = new vscode.ThemeColor('list.warningForeground');
+
+export function isReady({ conflicts, remaining, error, toCommit }: MergeOutcome): boolean {
+  return conflicts.length + remaining.length === 0 && error === null && !toCommit?.withMarkers.length;
+}
 
 export function actionRow(label: string, symbol: string, run: () => unknown, description?: string): TreeRow {
   return new TreeRow(label, {
@@ -31,7 +36,7 @@ export function pendingRow({ target }: MergeOutcome, position: number, descripti
 
 /** Many targets are folded, so that all are in sight. One that has stopped shows why. */
 export function inSight(rows: readonly TreeRow[], outcomes: readonly MergeOutcome[]): TreeRow[] {
-  return rows.map((row, position) =>
+  return tellApart(rows, outcomes).map((row, position) =>
     rows.length > MOST_UNFOLDED && row.children && !outcomes[position]?.error
       ? Object.assign(row, { collapsibleState: vscode.TreeItemCollapsibleState.Collapsed })
       : row,
@@ -43,6 +48,7 @@ export interface RowActions {
   readonly after?: readonly (TreeRow | false)[];
   readonly openFile: (file: MergedFile) => unknown;
   readonly openConflict: (conflict: MergeConflict) => unknown;
+  readonly openPath?: (path: string) => unknown;
   readonly resolve?: (conflict: MergeConflict) => unknown;
 }
 
@@ -52,6 +58,57 @@ function describeKind({ kind, reason }: MergeConflict): string {
     tree: t('tree conflict: {reason}', { reason }),
     property: t('property conflict: {reason}', { reason }),
   }[kind];
+}
+
+function stateOf(outcome: MergeOutcome, isForeseen: boolean): string {
+  const { error, conflicts, revisions, remaining, toCommit } = outcome;
+  if (error) return error.code === 'locked' ? t('busy') : t('stopped');
+  if (conflicts.length > 0)
+    return t('{count, plural, one {# conflict} other {# conflicts}}', { count: conflicts.length });
+  if (toCommit?.withMarkers.length) return t('conflict markers left');
+  if (remaining.length > 0) return t('not finished');
+  if (revisions.length === 0) return t('nothing to merge');
+  if (toCommit?.lacking.length) return t('lacks a change');
+  return isForeseen ? t('no conflict') : t('ready to commit');
+}
+
+/** What the commit would send or leave out besides the merge's own files, and what is wrong with it. */
+function remarkRows({ toCommit, conflicts, target }: MergeOutcome, open: RowActions['openPath']): TreeRow[] {
+  const { withMarkers = [], lacking = [], editedBefore = [], editedSince = [], leftOut = [] } = toCommit ?? {};
+  const remarks = [
+    [withMarkers, t('has conflict markers'), 'warning'],
+    [lacking, t('lacks the incoming change'), 'warning'],
+    [editedBefore, t('with your edits from before the merge'), 'edit'],
+    [editedSince, t('edited after the merge'), 'edit'],
+    [leftOut, t('left out of the commit'), 'circle-slash'],
+  ] as const;
+  const shown = new Set<string>(conflicts.map(({ path }) => path));
+  return remarks.flatMap(([paths, description, symbol]) =>
+    paths
+      .filter((path) => !shown.has(path) && shown.add(path))
+      .map(
+        (path) =>
+          new TreeRow(nameOf(path), {
+            description,
+            tooltip: `${relativeTo(path, target) || '.'}: ${description}`,
+            iconPath: new vscode.ThemeIcon(symbol, symbol === 'warning' ? TROUBLE : undefined),
+            run: open && path !== target ? () => open(path) : undefined,
+          }),
+      ),
+  );
+}
+
+/** Two working copies may be of one branch. */
+function tellApart(rows: readonly TreeRow[], outcomes: readonly MergeOutcome[]): TreeRow[] {
+  return rows.map((row, position) => {
+    const { target, workingCopy, isCheckout } = outcomes[position] ?? {};
+    if (outcomes.filter((other) => other.target === target).length < 2 || !workingCopy || isCheckout) return row;
+    const description = typeof row.description === 'string' ? row.description : '';
+    return Object.assign(row, {
+      description: `${plainText(basename(workingCopy))} · ${description}`,
+      tooltip: workingCopy,
+    });
+  });
 }
 
 /** One target of a merge, with its conflicts and files below it. */
@@ -82,25 +139,21 @@ export function targetRow(outcome: MergeOutcome, isForeseen: boolean, actions: R
           run: file.kind === 'file' ? () => actions.openFile(file) : undefined,
         }),
     );
-  const state = error
-    ? t('stopped')
-    : conflicts.length > 0
-      ? t('{count, plural, one {# conflict} other {# conflicts}}', { count: conflicts.length })
-      : revisions.length === 0
-        ? t('nothing to merge')
-        : isForeseen
-          ? t('no conflict')
-          : t('ready to commit');
+  const toCome = conflicts.length > 0 ? describeRemaining(outcome) : undefined;
   const rows = [
     ...(error ? noteRows(error.message, 'error') : []),
     ...actions.before,
     ...conflictRows,
+    ...(toCome ? noteRows(toCome, 'watch') : []),
     ...fileRows,
+    ...remarkRows(outcome, actions.openPath),
     ...warnings.flatMap((warning) => noteRows(warning, 'info')),
     ...(actions.after ?? []),
   ].filter((row) => row !== false);
   return new TreeRow(nameOf(target) || '/', {
-    description: [state, revisions.length > 0 && revisionsOfMerge(revisions)].filter(Boolean).join(' · '),
+    description: [stateOf(outcome, isForeseen), revisions.length > 0 && revisionsOfMerge(revisions)]
+      .filter(Boolean)
+      .join(' · '),
     tooltip: error?.message ?? summariseMerge(outcome, isForeseen),
     iconPath: new vscode.ThemeIcon('git-branch', error || conflicts.length > 0 ? TROUBLE : undefined),
     collapsibleState: vscode.TreeItemCollapsibleState.Expanded,

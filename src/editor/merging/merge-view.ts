@@ -10,9 +10,9 @@ import { editorMessage, inform, plainText, warn, whileBusy } from '../messages';
 import type { Services } from '../services';
 import { LazyView, type Listing, TreeRow } from '../side-bar/lazy-view';
 import { type AskedMerge, askForMerge, type MergeStart, mergeStartSchema } from './merge-request';
-import { actionRow, inSight, pendingRow, targetRow } from './merge-rows';
+import { actionRow, inSight, isReady, pendingRow, targetRow } from './merge-rows';
 import { PreviewFiles } from './preview-files';
-import { checkSaved, fileInMergeEditor, isReady, WaitingMerges } from './waiting-merges';
+import { checkSaved, fileInMergeEditor, WaitingMerges } from './waiting-merges';
 
 type Request = Parameters<Services['engine']['merge']>[0];
 
@@ -46,6 +46,7 @@ export class MergeView implements vscode.Disposable {
       this.view,
       this.files,
       services.indexer.onDidChange(look),
+      vscode.workspace.onDidSaveTextDocument(() => this.waiting.length > 0 && look()),
       vscode.window.onDidChangeWindowState(({ focused }) => focused && look()),
     ];
   }
@@ -141,7 +142,7 @@ export class MergeView implements vscode.Disposable {
     await whileBusy(t('Merging'), async (signal) => {
       await this.actions.sync();
       const merges = chosen.map(({ request, outcome }) =>
-        this.services.engine.merge(request, { signal }).then(
+        this.services.engine.merge(request, { signal, onWarning: warn }).then(
           (made) =>
             made.warnings
               .filter((warning) => !outcome.warnings.includes(warning))
@@ -169,7 +170,8 @@ export class MergeView implements vscode.Disposable {
   }
 
   private async fill(show: (listing: Listing) => void, signal: AbortSignal): Promise<void> {
-    const waiting = await this.readWaiting();
+    // Our own merges hold the locks that the reading would wait for.
+    const waiting = this.running.length > 0 ? this.waiting : await this.readWaiting();
     const { foreseen, running } = this;
     const rows =
       foreseen.length > 0
@@ -187,6 +189,8 @@ export class MergeView implements vscode.Disposable {
       rows: isSame ? this.view.rows : rows.filter((row) => row !== false),
       description: foreseen.length > 0 ? t('preview') : t('not committed'),
     });
+    if (waiting.some(({ error }) => error?.code === 'locked') && foreseen.length + running.length === 0)
+      setImmediate(() => this.refresh());
     await vscode.commands.executeCommand(
       'setContext',
       'svnLineage.hasMerges',
@@ -254,7 +258,7 @@ export class MergeView implements vscode.Disposable {
           actionRow(sentences([describeNeeds(outcome), t('Take It Along')]), 'add', () =>
             this.again(foreseen, { spans: together, search: undefined }),
           ),
-        error?.code === 'local-edits' &&
+        error?.facts?.reason === 'own edits in the way' &&
           actionRow(t('Merge into My Edits'), 'edit', () => this.again(foreseen, { allowLocalEdits: true })),
         error !== null && actionRow(t('Try Again'), 'refresh', () => this.again(foreseen, {})),
       ],

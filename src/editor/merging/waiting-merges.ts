@@ -1,12 +1,13 @@
 import { join } from 'node:path';
 import * as vscode from 'vscode';
-import { hasCode, LineageError, messageOf, required } from '../../common/errors';
+import { cancellation, LineageError, required } from '../../common/errors';
 import { t } from '../../common/language';
 import { isWithin, joinPath, type LocalPath, nameOf, relativeTo, segmentsOf } from '../../common/paths';
 import { firstLine, listed, withoutFlags } from '../../common/wording';
 import { describeNeeds, revisionsOfMerge } from '../../merge-descriptions';
+import { isRefusal, namedPaths } from '../../refusals';
 import type { MergeConflict, MergedFile, MergeOutcome } from '../../results/merging';
-import type { Resolution } from '../../svn/working-copy-commands';
+import type { Resolution } from '../../svn/working-copy-writes';
 import { isSamePath, realPath } from '../../system/local-paths';
 import { historyTarget, localTarget } from '../../targets/target';
 import { uriOf } from '../indexing/discovery';
@@ -14,7 +15,8 @@ import { inform, plainText, warn, whileBusy } from '../messages';
 import { FileActions } from '../old-content/file-actions';
 import type { Services } from '../services';
 import type { TreeRow } from '../side-bar/lazy-view';
-import { actionRow, targetRow } from './merge-rows';
+import { confirmCommit } from './commit-dialog';
+import { actionRow, isReady, targetRow } from './merge-rows';
 
 const topOf = ({ workingCopy }: MergeOutcome): LocalPath => required(workingCopy, 'working copy');
 
@@ -25,7 +27,7 @@ function fileOf(outcome: MergeOutcome, path: string): LocalPath {
 function unsavedAmong(outcome: MergeOutcome): vscode.TextDocument[] {
   const files = [
     ...outcome.files.flatMap(({ path, movedFrom }) => [path, movedFrom ?? path]),
-    ...outcome.conflicts.map(({ path }) => path),
+    ...[...outcome.conflicts, ...(outcome.toCommit?.files ?? [])].map(({ path }) => path),
   ].map((path) => fileOf(outcome, path));
   return vscode.workspace.textDocuments.filter(
     ({ isDirty, uri }) =>
@@ -52,8 +54,25 @@ export function fileInMergeEditor(): LocalPath | undefined {
   return result instanceof vscode.Uri ? realPath(result.fsPath) : undefined;
 }
 
-export function isReady({ conflicts, remaining, error }: MergeOutcome): boolean {
-  return conflicts.length + remaining.length === 0 && error === null;
+const TOLD = { onWarning: (message: string): void => warn(withoutFlags(message)) };
+
+/** Runs it again by force if the engine refuses for the sake of the user's edits, and the user agrees to lose them. */
+async function askingToDiscard<Result>(work: (force: boolean) => Promise<Result>): Promise<Result> {
+  try {
+    return await work(false);
+  } catch (error) {
+    if (!isRefusal(error, 'edited since', 'edited after interruption', 'damaged backup')) throw error;
+    const paths = namedPaths(error.facts.paths ?? []);
+    const detail = isRefusal(error, 'damaged backup')
+      ? t(
+          'The backup of your edits of {paths} from before the merge is damaged, so they cannot be put back. A copy of the files as they are now will be kept.',
+          { paths },
+        )
+      : t('What was changed since in {paths} cannot be told apart from the merge. A copy will be kept.', { paths });
+    if (!(await vscode.window.showWarningMessage(t('Discard your edits too?'), { modal: true, detail }, t('Discard'))))
+      throw cancellation();
+    return work(true);
+  }
 }
 
 /** What can be done with a merge that is not committed. */
@@ -65,7 +84,8 @@ export class WaitingMerges {
 
   rowOf(outcome: MergeOutcome): TreeRow {
     const { conflicts, remaining, error, isCheckout, needs } = outcome;
-    const goesOn = error?.code === 'interrupted' || (conflicts.length === 0 && remaining.length > 0);
+    const isCutOff = error?.code === 'interrupted' || error?.code === 'unconfirmed';
+    const goesOn = isCutOff || (!error && conflicts.length === 0 && remaining.length > 0);
     return targetRow(outcome, false, {
       before: [
         isReady(outcome) &&
@@ -95,31 +115,32 @@ export class WaitingMerges {
       ],
       openFile: (file) => this.openFile(outcome, file),
       openConflict: (conflict) => this.openConflict(outcome, conflict),
+      openPath: (path) => vscode.commands.executeCommand('vscode.open', uriOf(fileOf(outcome, path))),
       resolve: (conflict) => this.resolve(outcome, conflict),
     });
   }
 
-  async commit(outcomes: readonly MergeOutcome[]): Promise<void> {
+  /** What is listed is read afresh, and nothing is sent if it has changed by the time of the answer. */
+  async commit(shown: readonly MergeOutcome[], withLeftOut = false): Promise<void> {
+    shown.forEach(checkSaved);
+    const { engine, indexer } = this.services;
+    const all = await engine.waitingMerges({ roots: indexer.inWorkspace.map(({ root }) => root), withLeftOut });
+    const outcomes = all.filter(({ workingCopy }) => shown.some((one) => one.workingCopy === workingCopy));
+    if (outcomes.length < shown.length || !outcomes.every(isReady))
+      return warn(t('The merge has changed meanwhile, and is not ready for its commit. See the Merge view.'));
     outcomes.forEach(checkSaved);
-    const [only, other] = outcomes;
-    const detail = outcomes
-      .map((outcome) =>
-        other ? `${outcome.target}: ${firstLine(this.messageOf(outcome))}` : this.messageOf(outcome).slice(0, 1500),
-      )
-      .join('\n');
-    const question = t('Commit the merge to {outcomes}?', { outcomes: listed(outcomes.map(({ target }) => target)) });
-    const answer = await vscode.window.showInformationMessage(
-      plainText(question),
-      { modal: true, detail },
-      t('Commit'),
-      ...(other ? [] : [t('Edit the Message')]),
-    );
-    if (only && answer === t('Edit the Message')) return this.editMessage(only);
-    if (answer !== t('Commit')) return;
+    const answer = await confirmCommit(outcomes, (outcome) => this.messageOf(outcome), withLeftOut);
+    if (answer === 'edit message' && outcomes[0]) return this.editMessage(outcomes[0]);
+    if (answer === 'commit all') return this.commit(outcomes, true);
+    if (answer !== 'commit') return;
     const commits = outcomes.map(async (outcome) => {
       const request = { target: localTarget(topOf(outcome)), commit: true, message: this.messageOf(outcome) };
-      const { revision, error } = await this.services.engine.resumeMerge(request);
+      const consent = { withLeftOut, force: true, fingerprint: outcome.toCommit?.fingerprint };
+      const { revision, error, warnings, conflicts } = await engine.resumeMerge({ ...request, ...consent }, TOLD);
+      warnings.forEach(TOLD.onWarning);
       if (error) return warn(`${outcome.target}: ${withoutFlags(error.message)}`);
+      if (conflicts.length > 0)
+        return warn(t('The merge has changed meanwhile, and is not ready for its commit. See the Merge view.'));
       this.drafts.delete(topOf(outcome));
       inform(
         revision === null
@@ -135,24 +156,12 @@ export class WaitingMerges {
 
   async undo(outcome: MergeOutcome): Promise<void> {
     checkSaved(outcome);
-    const undo = (force: boolean): Promise<MergeOutcome> =>
-      whileBusy(t('Undoing the merge'), () =>
-        this.services.engine.undoMerge({ target: localTarget(topOf(outcome)), force, all: outcome.isCheckout }),
-      );
-    const undone = await undo(false).catch(async (error: unknown) => {
-      if (!hasCode(error, 'local-edits')) throw error;
-      const detail = t('{reason} A copy will be kept.', {
-        reason: withoutFlags(messageOf(error)).replace(/ To do so.*/, ''),
-      });
-      return (
-        (await vscode.window.showWarningMessage(
-          t('Discard your later edits too?'),
-          { modal: true, detail },
-          t('Discard'),
-        )) && undo(true)
-      );
-    });
-    if (!undone) return;
+    const request = { target: localTarget(topOf(outcome)), all: outcome.isCheckout };
+    const undone = await askingToDiscard((force) =>
+      whileBusy(t('Undoing the merge'), (signal) =>
+        this.services.engine.undoMerge({ ...request, force }, { ...TOLD, signal }),
+      ),
+    );
     const isKept = outcome.isCheckout && undone.workingCopy !== null;
     inform(
       [
@@ -166,9 +175,10 @@ export class WaitingMerges {
   }
 
   /** After the last conflict, the merge goes on by itself. */
-  async resolve(outcome: MergeOutcome, { path }: MergeConflict, resolution: Resolution = 'working'): Promise<void> {
+  async resolve(outcome: MergeOutcome, conflict: MergeConflict, resolution: Resolution = 'working'): Promise<void> {
+    const { path, kind } = conflict;
     const file = fileOf(outcome, path);
-    if (isSamePath(fileInMergeEditor() ?? '', file)) {
+    if (kind === 'text' && isSamePath(fileInMergeEditor() ?? '', file)) {
       const accepted = await vscode.commands.executeCommand<{ successful: boolean } | undefined>(
         'mergeEditor.acceptMerge',
       );
@@ -176,9 +186,21 @@ export class WaitingMerges {
     }
     for (const document of unsavedAmong(outcome))
       if (isSamePath(realPath(document.uri.fsPath), file)) await document.save();
-    await this.services.engine.resolveConflict({ workingCopy: topOf(outcome), path, resolution });
-    if (outcome.remaining.length > 0 && outcome.conflicts.every((conflict) => conflict.path === path))
-      await this.goOn(outcome);
+    const settle = (force: boolean): Promise<MergeOutcome> =>
+      this.services.engine.resolveConflict({ workingCopy: topOf(outcome), path, kind, resolution, force }, TOLD);
+    const now = await settle(false).catch(async (error: unknown) => {
+      if (!isRefusal(error, 'change lacking')) throw error;
+      const [reopen, anyway] = [{ title: t('Open the Merge Editor') }, { title: t('Mark as Resolved Anyway') }];
+      const picked = await vscode.window.showWarningMessage(
+        plainText(t('{name} does not have the incoming change.', { name: nameOf(path) })),
+        { modal: true, detail: t('A commit would record the change as merged, and it would not be offered again.') },
+        reopen,
+        anyway,
+      );
+      if (picked === reopen) await this.openConflict(outcome, conflict);
+      return picked === anyway ? settle(true) : undefined;
+    });
+    if (now && now.remaining.length > 0 && now.conflicts.length === 0) await this.goOn(now);
   }
 
   conflictIn(outcome: MergeOutcome, file: LocalPath): MergeConflict | undefined {
@@ -193,10 +215,12 @@ export class WaitingMerges {
   private async goOn(outcome: MergeOutcome): Promise<void> {
     checkSaved(outcome);
     const target = localTarget(topOf(outcome));
-    const { warnings } = await whileBusy(t('Merging into {target}', { target: outcome.target }), async (signal) => {
-      await this.services.engine.sync({ target }, { signal });
-      return this.services.engine.resumeMerge({ target }, { signal });
-    });
+    const { warnings } = await askingToDiscard((force) =>
+      whileBusy(t('Merging into {target}', { target: outcome.target }), async (signal) => {
+        await this.services.engine.sync({ target }, { signal });
+        return this.services.engine.resumeMerge({ target, force }, { ...TOLD, signal });
+      }),
+    );
     warnings.forEach(inform);
   }
 
@@ -224,7 +248,8 @@ export class WaitingMerges {
   }
 
   private async openConflict(outcome: MergeOutcome, conflict: MergeConflict): Promise<void> {
-    const { kind, path, reason, versions, isBinary } = conflict;
+    const { kind, path, reason, versions, isBinary, isFromUpdate } = conflict;
+    const source = isFromUpdate ? t('the update') : outcome.source;
     if (versions && !isBinary) {
       const side = (file: LocalPath, title: string, description: string): object => ({
         uri: vscode.Uri.file(file),
@@ -233,7 +258,7 @@ export class WaitingMerges {
       });
       return vscode.commands.executeCommand('_open.mergeEditor', {
         base: vscode.Uri.file(versions.base),
-        input1: side(versions.theirs, t('Incoming'), outcome.source),
+        input1: side(versions.theirs, t('Incoming'), source),
         input2: side(versions.mine, t('Current'), outcome.target),
         output: uriOf(fileOf(outcome, path)),
       });
@@ -243,7 +268,7 @@ export class WaitingMerges {
         ? [[t('Leave It as It Is Now'), 'working']]
         : [
             [t('Keep Mine ({name})', { name: nameOf(outcome.target) }), 'mine-full'],
-            [t('Take Theirs ({name})', { name: nameOf(outcome.source) }), 'theirs-full'],
+            [t('Take Theirs ({name})', { name: nameOf(source) }), 'theirs-full'],
           ];
     const detail =
       kind === 'tree'

@@ -9,7 +9,7 @@ import type { FileDiff } from '../../results/log';
 import type { RepositoryKey } from '../../results/repository';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
 import { uriOf } from '../indexing/discovery';
-import { inform, plainText, whileBusy } from '../messages';
+import { inform, plainText, warn, whileBusy } from '../messages';
 import { openDiff } from '../open-diff';
 import type { Services } from '../services';
 
@@ -147,7 +147,7 @@ export class FileActions {
     let file: LocalPath;
     try {
       file = await whileBusy(t('Restoring {target}', { target: target.path }), () =>
-        this.services.engine.restore({ target, workingCopy, name }),
+        this.services.engine.restore({ target, workingCopy, name }, { onWarning: warn }),
       );
     } catch (error) {
       if (!hasCode(error, 'occupied', 'bad-name')) throw error;

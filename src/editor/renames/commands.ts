@@ -25,7 +25,7 @@ export function warnOfMoves({ log }: Services, warnings: readonly string[]): voi
 export async function record(services: Services, moves: readonly UnrecordedMove[]): Promise<readonly UnrecordedMove[]> {
   const recorded = await whileBusy(
     t('Recording {count, plural, one {# move} other {# moves}}', { count: moves.length }),
-    (signal) => services.engine.recordMoves({ moves }, { signal }),
+    (signal) => services.engine.recordMoves({ moves }, { signal, onWarning: warn }),
   );
   warnOfMoves(services, recorded.warnings);
   return recorded.moves;

@@ -1,14 +1,15 @@
-import { join } from 'node:path';
 import { unique } from '../../common/collections';
 import { joinPath, parentOf } from '../../common/paths';
 import type { MergeOutcome, MergePreview } from '../../results/merging';
-import { inStage } from '../../svn/stage';
-import { WorkingCopyCommands } from '../../svn/working-copy-commands';
+import { isScheduled } from '../../svn/status';
 import { ownStatOf, readBytes } from '../../system/disk';
-import { isCheckedOut } from '../pending/checkout';
+import { inReplica } from '../../working-copy/locked-working-copy';
+import { StateWriter } from '../../working-copy/state/putting';
+import { closedOver, isInScope, scheduledIn } from '../../working-copy/state/scope';
+import { takeSnapshot } from '../../working-copy/state/snapshot';
+import { emptyOutcome } from '../pending/waiting';
 import { findingsIn } from './findings';
-import { isScheduled, type LocalState, remakeState, saveState } from '../pending/local-state';
-import { emptyOutcome, type MergeRun } from './merge-run';
+import type { MergeRun } from './merge-run';
 
 const PREVIEWED = { files: 500, bytes: 2 * 1024 * 1024 };
 
@@ -17,18 +18,13 @@ export async function runDry(
   run: MergeRun,
   withPreview: boolean,
 ): Promise<{ outcome: MergeOutcome; previews: MergePreview[] }> {
-  const { site, plan } = run;
-  const { wc } = site;
+  const { waiting, plan, branch } = run;
+  const { site, wc, scales } = waiting;
   await run.check(!site.isCheckout);
-  return inStage(async (stage) => {
-    const [replica, folder] = [
-      new WorkingCopyCommands(wc.svn, join(stage, 'w'), wc.rootUrl, run.planner.question.context.signal),
-      join(stage, 'kept'),
-    ];
-    const state: LocalState =
-      isCheckedOut(wc.top) || !site.isCheckout
-        ? await saveState(wc, site.place.target, site.statuses, plan.scope, folder)
-        : { scope: plan.scope, saved: [] };
+  const scope = closedOver(scheduledIn(wc, run.statuses), plan.scope);
+  const all = await takeSnapshot(wc, branch, run.statuses, scope, scales.backups);
+  const state = { ...all, saved: all.saved.filter(({ path, item }) => isInScope(scope, path) && item !== 'external') };
+  return inReplica(wc, run.planner.question.context.signal, async (replica) => {
     const { present, listed, whole } = await run.planner.demandsOfCheckout(plan);
     const earlier = state.saved.flatMap(({ path, movedFrom }) => [path, parentOf(path), movedFrom ?? '']);
     const moved = state.saved.flatMap((entry) =>
@@ -39,7 +35,7 @@ export async function runDry(
       listed: new Set([...listed, ...moved.map(parentOf)]),
       whole: new Set([...whole, ...moved]),
     });
-    await remakeState(replica, state, folder);
+    await new StateWriter(replica, state, scales.backups).make();
     const before = await replica.status();
     const read = async (path: string | undefined): Promise<Uint8Array | null> => {
       const stat = path === undefined ? undefined : ownStatOf(replica.fileAt(path));
@@ -60,7 +56,7 @@ export async function runDry(
         .filter(({ kind, firstPath }) => kind === 'file' && (firstPath === undefined || old.has(firstPath)))
         .slice(0, PREVIEWED.files)
         .map(async ({ path, firstPath, action }) => ({
-          path: joinPath(site.place.target, path),
+          path: joinPath(branch, path),
           before: old.get(firstPath ?? '') ?? null,
           after: action === 'deleted' ? null : await read(path),
         })),

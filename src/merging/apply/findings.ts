@@ -2,19 +2,18 @@ import { isServerFailure } from '../../common/errors';
 import { t } from '../../common/language';
 import { joinPath, relativeTo, selfAndAncestors } from '../../common/paths';
 import type { MergeConflict, MergedFile } from '../../results/merging';
-import { UNCHANGED } from '../../svn/status';
-import { type Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
+import { isChanged, isConflicted, isScheduled, type Statuses, UNCHANGED } from '../../svn/status';
+import type { WorkingCopyReader } from '../../svn/working-copy-reader';
 import type { Span } from '../../verdicts/changes/change-query';
 import type { Leg } from '../select/legs';
 import { mergeMessageOf } from '../explain/merge-message';
 import type { Route } from '../plan/route';
 import { conflictsIn } from '../pending/conflicts';
-import { isChanged, isConflicted, isScheduled } from '../pending/local-state';
-import type { Entry } from '../pending/merge-journal';
+import type { Run } from '../../working-copy/journal/format';
 import type { MergeRun } from './merge-run';
 import type { Progress } from './steps';
 
-type Findings = Pick<Entry, 'revisions' | 'remaining' | 'remainingSpans' | 'files' | 'conflicts' | 'message'>;
+type Findings = Pick<Run, 'revisions' | 'remaining' | 'remainingSpans' | 'files' | 'conflicts' | 'message'>;
 
 function spanOf({ asked }: Leg): Span[] {
   return 'from' in asked ? [[Math.min(asked.from, asked.to) + 1, Math.max(asked.from, asked.to)]] : [];
@@ -23,19 +22,18 @@ function spanOf({ asked }: Leg): Span[] {
 /** What a run has done to a working copy, and what is left to do. */
 export async function findingsIn(
   run: MergeRun,
-  wc: WorkingCopyCommands,
+  wc: WorkingCopyReader,
   before: Statuses,
   after: Statuses,
   { begun, unreached }: Progress,
 ): Promise<Findings> {
-  const { site, plan, planner } = run;
-  const { target } = site.place;
+  const { waiting: earlierMerges, plan, planner, branch: target } = run;
   const done = plan.stages.slice(0, begun);
   const waiting = plan.stages.slice(unreached.length > 0 ? begun - 1 : begun).map(({ leg }) => leg);
   const revisions = done.flatMap(({ leg }) => leg.revisions).filter((revision) => !unreached.includes(revision));
   const route = done.at(-1)?.route;
   const fresh = new Map([...after].filter(([path]) => !isConflicted(before.get(path) ?? UNCHANGED)));
-  const earlier = run.options.continues ? site.lastMerge.flatMap((entry) => entry.revisions) : [];
+  const earlier = run.options.continues ? earlierMerges.lastMerge.flatMap((entry) => entry.revisions) : [];
   const [conflicts, message] = await Promise.all([
     conflictsIn(wc, target, fresh).then((found) => (route ? explained(run, found, route, revisions) : [])),
     mergeMessageOf(planner.source, planner.question, {
@@ -77,7 +75,7 @@ async function explained(
   conflicts: readonly MergeConflict[],
   route: Route,
   revisions: readonly number[],
-): Promise<Entry['conflicts']> {
+): Promise<Run['conflicts']> {
   if (conflicts.length === 0) return [];
   const reasons = new Map(
     route.steps.flatMap((step) =>
@@ -85,9 +83,9 @@ async function explained(
     ),
   );
   const finder = await run.planner.needs(revisions);
-  const explained: Entry['conflicts'] = [];
+  const explained: Run['conflicts'] = [];
   for (const { kind, path, reason } of conflicts) {
-    const below = relativeTo(path, run.site.place.target);
+    const below = relativeTo(path, run.branch);
     const own = route.files.find((file) => file.path === below && file.action !== 'added')?.version;
     const versions = (kind === 'tree' ? route.strays.get(below) : undefined) ?? (own ? [own] : []);
     const needs = await (kind === 'property' && own ? finder.ofProperties(own) : finder.ofFiles(versions)).catch(

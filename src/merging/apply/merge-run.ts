@@ -3,20 +3,31 @@ import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { joinPath } from '../../common/paths';
 import { ancestry } from '../../history/history';
-import { failedMerge } from '../../merge-descriptions';
-import type { MergeOutcome } from '../../results/merging';
-import { urlOf } from '../../svn/urls';
-import { type Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
-import type { Itinerary, MergePlanner } from '../plan/planner';
-import { isCheckedOut, provide } from '../pending/checkout';
-import { isChanged, isInTrees, statusesAgain } from '../pending/local-state';
-import { type MergeSite, notOnlyTheMerge } from '../pending/merge-site';
-import { checkReady, named } from './readiness';
+import { namedPaths, refusal } from '../../refusals';
+import type { MergeChoice } from '../../results/merging';
+import { isChanged, pathsWhere, type Statuses } from '../../svn/status';
+import { PropertyFetcher } from '../../targets/property-fetcher';
+import type { Question } from '../../targets/question';
+import { resolveAt, type ResolvedTarget } from '../../targets/resolved-target';
+import { asIfUpdated } from '../../targets/working-tree';
+import { provide, type Wants } from '../../working-copy/checkout';
+import type { LockedWorkingCopy } from '../../working-copy/locked-working-copy';
+import { isInTrees, statusesAgain } from '../../working-copy/state/scope';
+import type { Waiting } from '../pending/waiting';
+import { type Itinerary, MergePlanner } from '../plan/planner';
+import { checkReady, checkSound } from './readiness';
 import { type Progress, StepRunner } from './steps';
+
+export interface Ends {
+  readonly source: ResolvedTarget;
+  /** At the newest revision. */
+  readonly target: ResolvedTarget;
+}
 
 export interface RunOptions {
   readonly allowLocalEdits?: boolean;
   readonly commit?: boolean;
+  readonly force?: boolean;
   /** It goes on with the last merge. */
   readonly continues?: boolean;
 }
@@ -27,72 +38,90 @@ export class MergeRun {
   /** The user's own edits among what the merge changes. */
   mixedWith: string[] = [];
 
-  constructor(
-    readonly site: MergeSite,
+  statuses: Statuses;
+
+  private constructor(
+    readonly waiting: Waiting,
     readonly planner: MergePlanner,
     readonly plan: Itinerary,
     readonly options: RunOptions,
   ) {
     this.warnings = options.continues ? [] : [...plan.warnings];
+    this.statuses = waiting.statuses;
+  }
+
+  /** It changes nothing. */
+  static async plan(
+    ends: Ends,
+    waiting: Waiting,
+    request: MergeChoice & RunOptions,
+    tools: Omit<Question, 'fetcher'>,
+  ): Promise<MergeRun> {
+    const { wc, statuses } = waiting;
+    checkSound(wc, statuses);
+    const target = await asIfUpdated(ends.target, wc.top, statuses, tools);
+    const source = resolveAt({ ...ends.source, snapshot: target.snapshot, local: undefined }, ends.source.revision);
+    const question = { ...tools, fetcher: new PropertyFetcher(tools.svn, source, tools.context) };
+    const { spans, search, mode, guessRenames } = request;
+    const planner = new MergePlanner(source, target, question, { spans, search, mode, guessRenames });
+    return new MergeRun(waiting, planner, await planner.plan(new Set(pathsWhere(statuses, isChanged))), request);
+  }
+
+  get isEmpty(): boolean {
+    return this.plan.stages.length === 0;
+  }
+
+  get branch(): string {
+    return this.waiting.site.place.branch;
   }
 
   async check(isOnDisk: boolean): Promise<void> {
-    const { site, plan, planner, options } = this;
-    const { lineages, located } = planner.pair;
+    const { waiting, plan, planner, options, branch } = this;
+    const [{ wc }, { lineages, located }] = [waiting, planner.pair];
     const mustBeCurrent = options.commit === true || planner.choice.mode === 'back out';
     const facts = {
       history: lineages.history,
       target: planner.target,
-      branch: site.place.target,
+      branch,
       head: located.snapshot.revision,
       mustBeCurrent,
     };
-    if (isOnDisk) {
-      // The planning may have waited long for the server, while the user went on working.
-      const [now] = await Promise.all([
-        statusesAgain(site.wc, site.statuses, plan.scope),
-        checkReady(site.wc, site.statuses, plan, facts),
+    // The planning may have waited long for the server, while the user went on working.
+    if (isOnDisk)
+      [this.statuses] = await Promise.all([
+        statusesAgain(wc, this.statuses, plan.scope),
+        checkReady(wc, this.statuses, plan, facts),
       ]);
-      site.statuses = now;
-    }
-    const { statuses } = site;
-    const own = await site.ownPaths();
-    const merged = new Set(options.continues ? site.entries.flatMap(({ changed }) => changed) : []);
-    const users = [...statuses]
-      .filter(([path, status]) => isChanged(status) && !own.has(path) && !merged.has(path))
-      .map(([path]) => path);
+    const { statuses } = this;
+    const own = await waiting.ownPaths();
+    const parcel = waiting.runs.length > 0 ? await waiting.parcel() : undefined;
+    for (const { path } of options.continues ? (parcel?.files ?? []) : []) own.add(path);
+    const users = pathsWhere(statuses, (status, path) => isChanged(status) && !own.has(path));
     const touched = users.filter((path) => path !== '' && (plan.edited.has(path) || isInTrees(plan.scope, path)));
-    if (touched.length > 0 && !options.allowLocalEdits)
-      throw new LineageError(
-        'local-edits',
-        t(
-          'The merge would touch what you have edited in {top}: {touched}. Commit or revert that first, or go on all the same (--allow-local-edits).',
-          { top: site.wc.top, touched: named(touched) },
-        ),
-      );
+    if (touched.length > 0 && !options.allowLocalEdits) throw refusal('own edits in the way', wc.top, touched);
     this.mixedWith = [...touched, ...users.filter((path) => path === '')];
-    const mixed = unique([...site.entries.flatMap(({ mixedWith }) => mixedWith), ...this.mixedWith]);
-    if (options.commit && mixed.length > 0) throw notOnlyTheMerge(mixed);
+    const mixed = unique([...(parcel?.editedBefore ?? []), ...this.mixedWith]);
+    if (options.commit && !options.force && mixed.length > 0) throw refusal('own edits too', wc.top, mixed);
     const ignored = [...statuses].flatMap(([path, { item }]) =>
       item === 'ignored' && isInTrees({ trees: plan.demands.deleted }, path) ? path : [],
     );
     if (ignored.length > 0)
       this.warnings.push(
         t('Ignored files go with the folder that is deleted: {ignored}. Undoing the merge brings them back.', {
-          ignored: named(ignored),
+          ignored: namedPaths(ignored),
         }),
       );
   }
 
-  provideIn(wc: WorkingCopyCommands, demands: Parameters<typeof provide>[2]): Promise<void> {
+  provideIn(wc: LockedWorkingCopy, demands: Wants): Promise<void> {
     const { lineages, located } = this.planner.pair;
-    const branch = { path: this.site.place.target, revision: located.snapshot.revision };
+    const branch = { path: this.branch, revision: located.snapshot.revision };
     const isInBranch = (path: string): boolean =>
       lineages.history.trace(joinPath(branch.path, path), branch.revision) !== undefined;
     return provide(wc, branch, demands, isInBranch);
   }
 
-  async stepsIn(wc: WorkingCopyCommands, before: Statuses): Promise<Progress> {
+  async stepsIn(wc: LockedWorkingCopy, before: Statuses): Promise<Progress> {
     const { pair, choice, question } = this.planner;
     const last = Math.max(pair.places[0].revision, ...this.plan.stages.map(({ leg }) => leg.after.revision));
     const runner = new StepRunner(
@@ -102,7 +131,10 @@ export class MergeRun {
         path,
         range: { first, last: through, inheritable: true },
       })),
-      { isBlock: choice.mode === 'block', isOurCheckout: this.site.isCheckout || wc !== this.site.wc },
+      {
+        isBlock: choice.mode === 'block',
+        isOurCheckout: this.waiting.site.isCheckout || wc.top !== this.waiting.wc.top,
+      },
       before,
       question.context.signal,
     );
@@ -116,20 +148,9 @@ export class MergeRun {
         'conflict',
         t(
           'svn passed over part of the merge, and said: {skipped}. Merge into a whole working copy, as a user who may read all of it.',
-          { skipped: named(progress.skipped) },
+          { skipped: namedPaths(progress.skipped) },
         ),
       );
     return progress;
   }
-}
-
-export function emptyOutcome({ wc, place, isCheckout }: MergeSite, source: string): MergeOutcome {
-  const workingCopy = isCheckout && !isCheckedOut(wc.top) ? null : wc.top;
-  return {
-    ...failedMerge(place.target, null),
-    url: urlOf(place.rootUrl, place.target),
-    source,
-    workingCopy,
-    isCheckout,
-  };
 }

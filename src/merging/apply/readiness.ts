@@ -1,51 +1,37 @@
 import { type ErrorCode, LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { foldName, joinPath, nameOf, parentOf, type RepoPath, selfAndAncestors } from '../../common/paths';
-import { listed } from '../../common/wording';
 import type { History } from '../../history/history';
-import type { LocalStatus } from '../../svn/status';
-import type { NodeInfo, Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
+import { namedPaths, refusal } from '../../refusals';
+import { isAmiss, isConflicted, isScheduled, isUnversioned, pathsWhere, type Statuses } from '../../svn/status';
+import type { NodeInfo, WorkingCopyReader } from '../../svn/working-copy-reader';
+import { isInScope, isInTrees } from '../../working-copy/state/scope';
 import type { Itinerary } from '../plan/planner';
 import { childrenOf, type Version, versionAt, versionBelow } from '../plan/versions';
-import { isConflicted, isInScope, isInTrees, isScheduled, isUnversioned } from '../pending/local-state';
-
-export function named(paths: readonly string[]): string {
-  return listed(
-    paths.map((path) => path || '.'),
-    8,
-  );
-}
 
 function refuse(code: ErrorCode, paths: readonly string[], say: (names: string) => string): void {
-  if (paths.length > 0) throw new LineageError(code, say(named(paths)));
-}
-
-function where(statuses: Statuses, test: (status: LocalStatus, path: string) => boolean): string[] {
-  return [...statuses].flatMap(([path, status]) => (test(status, path) ? path : []));
+  if (paths.length > 0) throw new LineageError(code, say(namedPaths(paths)));
 }
 
 /** What keeps any merge from a working copy. */
-export function checkSound({ top }: WorkingCopyCommands, statuses: Statuses): void {
-  refuse('locked', where(statuses, ({ busy }) => busy).slice(0, 1), () =>
+export function checkSound({ top }: WorkingCopyReader, statuses: Statuses): void {
+  refuse('locked', pathsWhere(statuses, ({ busy }) => busy).slice(0, 1), () =>
     t('{top} is locked by an svn that is running, or was killed. Wait for it, or run "svn cleanup".', { top }),
   );
   refuse(
     'invalid-input',
-    where(statuses, ({ switched }, path) => switched && path !== ''),
+    pathsWhere(statuses, ({ switched, fileExternal }, path) => switched && !fileExternal && path !== ''),
     (names) =>
       t(
         'In {top}, part is switched to another branch: {names}. Switch it back with "svn switch", or merge into the branch\'s URL.',
         { top, names },
       ),
   );
-  refuse(
-    'out-of-date',
-    where(statuses, ({ item }) => ['missing', 'obstructed', 'incomplete'].includes(item)),
-    (names) =>
-      t(
-        'svn does not merge while something is missing from {top}: {names}. Bring it back with "svn update", or record its deletion or move.',
-        { top, names },
-      ),
+  refuse('out-of-date', pathsWhere(statuses, isAmiss), (names) =>
+    t(
+      'svn does not merge while something is missing from {top}: {names}. Bring it back with "svn update", or record its deletion or move.',
+      { top, names },
+    ),
   );
 }
 
@@ -61,7 +47,7 @@ export interface Readiness {
 
 /** What keeps this merge from it. The plan went by the newest revision, so all that it touches must be as it is there. */
 export async function checkReady(
-  wc: WorkingCopyCommands,
+  wc: WorkingCopyReader,
   statuses: Statuses,
   { scope, demands }: Itinerary,
   facts: Readiness,
@@ -69,11 +55,8 @@ export async function checkReady(
   const { history, target, branch, head } = facts;
   const { top } = wc;
   for (const path of [...scope.nodes, ...scope.trees]) await wc.svn.checkCanTake(path);
-  refuse(
-    'conflict',
-    where(statuses, (status, path) => isConflicted(status) && isInScope(scope, path)),
-    (names) => t('In {top}, there is a conflict at {names}. Resolve it first.', { top, names }),
-  );
+  const conflicted = pathsWhere(statuses, (status, path) => isConflicted(status) && isInScope(scope, path));
+  if (conflicted.length > 0) throw refusal('open conflict', top, conflicted);
 
   function isKnown(path: string): boolean {
     const folder = versionBelow(history, target, parentOf(path));
@@ -82,11 +65,11 @@ export async function checkReady(
       [...childrenOf(history, folder).keys()].some((name) => foldName(name) === foldName(nameOf(path)))
     );
   }
-  const unversioned = new Set(where(statuses, isUnversioned).map(foldName));
+  const unversioned = new Set(pathsWhere(statuses, isUnversioned).map(foldName));
   const strangers = [...scope.trees].filter(
     (path) => wc.has(path) && (unversioned.has(foldName(path)) || !isKnown(path)),
   );
-  const doomed = where(
+  const doomed = pathsWhere(
     statuses,
     (status, path) => isUnversioned(status) && status.item !== 'ignored' && isInTrees({ trees: demands.deleted }, path),
   );
@@ -122,7 +105,8 @@ export async function checkReady(
       return history.propertyRevisions(arrival.path, revision + 1, head).length > 0;
     return (history.changedSpan(arrival, head)?.last ?? 0) > revision;
   }
-  const inside = [...below].filter(([path]) => isCommitted(path));
+  const inside = [...below].filter(([path]) => isCommitted(path) && !statuses.get(path)?.fileExternal);
+  if ([...nodes, ...inside].some(([, { revision = 0 }]) => revision > head)) throw refusal('ahead of the index', top);
   const absent = wanted.filter((path) => !nodes.has(path));
   const isLeftOut = (path: string): boolean => {
     const above = selfAndAncestors(path).find((folder) => nodes.has(folder)) ?? '';

@@ -1,92 +1,114 @@
 import { LineageError, problemOf } from '../../common/errors';
 import { languageInUse, t } from '../../common/language';
+import { relativeTo } from '../../common/paths';
 import { sentences } from '../../common/wording';
-import { removeWhole } from '../../system/disk';
+import { refusal } from '../../refusals';
+import { isConflicted, pathsWhere, type Statuses } from '../../svn/status';
+import type { WorkingCopyReader } from '../../svn/working-copy-reader';
+import type { Backups } from '../../working-copy/journal/backups';
+import type { Notes, Run } from '../../working-copy/journal/format';
+import { reachState, restoreState, type Restoring } from '../../working-copy/recovery';
+import { closedOver, isInScope, scheduledIn, statusesAgain } from '../../working-copy/state/scope';
+import { asLeftBy, takeSnapshot } from '../../working-copy/state/snapshot';
+import { Tree } from '../../working-copy/state/tree';
+import { changedBy } from '../../working-copy/undo/taking-out';
+import type { Writer } from '../../working-copy/writer';
 import { findingsIn } from './findings';
-import { fingerprintsOf, isInScope, statusesAgain, isUnversioned, saveState } from '../pending/local-state';
-import type { Entry } from '../pending/merge-journal';
 import type { MergeRun } from './merge-run';
-import type { MergeSite } from '../pending/merge-site';
-import { recordsOutside, straysIn } from './stray-records';
 
-async function takenBack(site: MergeSite, error: unknown): Promise<LineageError> {
+/** `svn` removes the three texts of a conflict as it is resolved, and the check before the commit needs them. */
+async function withSides(
+  wc: WorkingCopyReader,
+  branch: string,
+  conflicts: Run['conflicts'],
+  backups: Backups,
+): Promise<Run['conflicts']> {
+  const infos = await wc.info(conflicts.flatMap(({ kind, path }) => (kind === 'text' ? relativeTo(path, branch) : [])));
+  const digestOf = async (file: string): Promise<string> => (await backups.note(file)).digest;
+  const all: Run['conflicts'] = [];
+  for (const conflict of conflicts) {
+    const { base, mine, theirs } =
+      (conflict.kind === 'text' && infos.get(relativeTo(conflict.path, branch))?.versions) || {};
+    const sides = base &&
+      mine &&
+      theirs && { base: await digestOf(base), mine: await digestOf(mine), theirs: await digestOf(theirs) };
+    all.push({ ...conflict, sides: sides || undefined });
+  }
+  return all;
+}
+
+async function takenBack(
+  run: MergeRun,
+  writer: Writer,
+  unfinished: Restoring,
+  begun: Notes['begun'],
+  error: unknown,
+): Promise<LineageError> {
   const { code, message, url } = problemOf(error);
+  const { site, runs, wc } = run.waiting;
   try {
-    site.statuses = await site.wc.status();
     // The user may have saved a file while svn ran. Nobody has worked in a checkout that is new.
-    const kept = site.isCheckout && site.entries.length === 1 ? [] : await site.keepWhatGoes();
-    await site.takeBackLastRun();
+    const isUntouched = site.isCheckout && runs.length === 0;
+    if (isUntouched) await writer.at(site.place).uncancellable.cleanUp();
+    const notes = await (isUntouched ? reachState(writer, unfinished) : restoreState(writer, unfinished));
+    await writer.journal.save({ begun });
     return new LineageError(
       code,
-      sentences([t('{message} The working copy is as it was.', { message }), ...kept]),
+      sentences([t('{message} The working copy is as it was.', { message }), ...notes]),
       url,
     );
   } catch {
-    return new LineageError('interrupted', sentences([message, site.interruption.message]), url);
+    await writer.journal.save({ unfinished: { ...unfinished, stoppedAt: Date.now() } }).catch(() => undefined);
+    return new LineageError('interrupted', sentences([message, refusal('interrupted', wc.top).message]), url);
   }
 }
 
-/** Notes what was there, merges, and takes that back if it fails. */
-export async function runInEarnest(run: MergeRun): Promise<void> {
-  const { site, plan, planner } = run;
-  const { wc, journal, entries } = site;
-  if (site.isCheckout) {
+/** Notes what was there, merges, and takes that back if it fails. Gives the status afterwards, unless nothing changed. */
+export async function runInEarnest(run: MergeRun, writer: Writer): Promise<Statuses | undefined> {
+  const { waiting, plan, planner } = run;
+  const { place: site, isCheckout } = waiting.site;
+  const [wc, { journal }] = [writer.at(site), writer];
+  if (isCheckout) {
     await run.provideIn(wc, await planner.demandsOfCheckout(plan));
-    site.statuses = await wc.status();
+    run.statuses = await wc.status();
   }
   await run.check(true);
   if (planner.choice.mode === 'block') for (const path of (await wc.mergeinfo()).keys()) plan.scope.nodes.add(path);
-  const before = site.statuses;
-  const folder = journal.folderOf(entries.length);
-  await removeWhole(folder);
-  const { scope, saved } = await saveState(wc, site.place.target, before, plan.scope, folder);
-  const [earlier, records] = await Promise.all([fingerprintsOf(wc, before, scope), recordsOutside(wc, before, scope)]);
-  const entry: Entry = {
-    isRunning: true,
-    continues: run.options.continues ?? false,
+  const [{ statuses }, time] = [run, Date.now()];
+  const scope = closedOver(scheduledIn(wc, statuses), plan.scope);
+  const before = await takeSnapshot(wc, site.branch, statuses, scope, journal.backups);
+  const request = {
+    site,
     source: planner.pair.places[0],
-    choice: { ...planner.choice, spans: planner.choice.spans?.map(([first, last]) => [first, last]) },
-    nodes: [...scope.nodes],
-    trees: [...scope.trees],
-    saved: [...saved],
-    records,
-    strays: null,
-    after: [...earlier],
-    changed: [],
-    mixedWith: run.mixedWith,
-    language: languageInUse()?.tag,
-    editedBefore: run.options.continues ? await site.editedSince() : [],
-    ...{ revisions: [], remaining: [], remainingSpans: [], message: '', files: [], conflicts: [] },
+    choice: { ...planner.choice, spans: planner.choice.spans?.map(([first, last]): [number, number] => [first, last]) },
+    continues: run.options.continues ?? false,
   };
-  await site.write([...entries, entry]);
+  const unfinished: Restoring = { kind: 'state', of: 'merge', site, state: before };
+  const begun = journal.notes.begun.filter((other) => other.site.top !== site.top);
+  await journal.save({ unfinished, begun: [...begun, request] });
   try {
-    await journal.whileWorking(async () => {
-      const progress = await run.stepsIn(wc, before);
-      const isForeseen = progress.reported?.every((path) => isInScope(scope, path)) ?? false;
-      const after = (site.statuses = await (isForeseen ? statusesAgain(wc, before, scope) : wc.status()));
-      const found = await straysIn(wc, after, scope, records);
-      for (const { path, isAlone } of found) if (isAlone) scope.nodes.add(path);
-      const strays = found.flatMap(({ path, isAlone }) => (isAlone ? [] : path));
-      const [prints, findings] = await Promise.all([
-        fingerprintsOf(wc, after, scope),
-        findingsIn(run, wc, before, after, progress),
-      ]);
-      const changed = [...prints].flatMap(([path, print]) =>
-        earlier.get(path) === print || isUnversioned(after.get(path) ?? { item: '' }) ? [] : path,
-      );
-      const isIdle =
-        changed.length + findings.conflicts.length === 0 && !entry.continues && earlier.size === prints.size;
-      if (isIdle) run.warnings.push(t('That changed nothing.'));
-      await site.write(
-        isIdle
-          ? entries
-          : [
-              ...entries,
-              { ...entry, ...findings, isRunning: false, nodes: [...scope.nodes], strays, after: [...prints], changed },
-            ],
-      );
-    });
+    const progress = await run.stepsIn(wc, statuses);
+    const isForeseen = progress.reported?.every((path) => isInScope(scope, path)) ?? false;
+    const now = await (isForeseen ? statusesAgain(wc, statuses, scope) : wc.status());
+    const [snapshot, findings] = await Promise.all([
+      takeSnapshot(wc, site.branch, now, scope, journal.backups),
+      findingsIn(run, wc, statuses, now, progress),
+    ]);
+    const after = asLeftBy(before, snapshot);
+    const changed = changedBy({ before: Tree.of(before.saved), after: Tree.of(after.saved), conflicts: [] });
+    const isIdle = changed.length + findings.conflicts.length === 0 && !request.continues;
+    if (isIdle) run.warnings.push(t('That changed nothing.'));
+    const made: Run = {
+      ...{ ...request, ...findings, time, before, after },
+      head: planner.pair.located.snapshot.revision,
+      conflicts: await withSides(wc, site.branch, findings.conflicts, journal.backups),
+      earlierConflicts: pathsWhere(statuses, isConflicted),
+      mixedWith: run.mixedWith,
+      language: languageInUse()?.tag,
+    };
+    await journal.save({ unfinished: undefined, begun, runs: [...journal.notes.runs, ...(isIdle ? [] : [made])] });
+    return isIdle ? undefined : now;
   } catch (error) {
-    throw await takenBack(site, error);
+    throw await takenBack(run, writer, unfinished, begun, error);
   }
 }

@@ -2,12 +2,10 @@ import { ascending, unique } from '../../common/collections';
 import { isWithin, joinPath, parentOf, relativeTo, type RepoPath, selfAndAncestors } from '../../common/paths';
 import { MERGEINFO } from '../../history/property-names';
 import { type MergedRange, parseMergeinfo } from '../../record/mergeinfo';
-import { writeProperty } from '../../svn/local-files';
-import type { WorkingCopyCommands } from '../../svn/working-copy-commands';
+import { type Sources, spellMergeinfo } from '../../record/mergeinfo-sums';
+import type { LockedWorkingCopy } from '../../working-copy/locked-working-copy';
 
 // A range with `*` in a merge record holds for the folder alone, and not for what is below it.
-
-type Sources = readonly (readonly [RepoPath, readonly MergedRange[]])[];
 
 export const covers = (ranges: readonly MergedRange[], revision: number): boolean =>
   ranges.some(({ first, last }) => first <= revision && revision <= last);
@@ -22,14 +20,6 @@ const shallowIn = (record: string): MergedRange[] => shallowOf([...parseMergeinf
 
 const shallowCountOf = (record: string): number =>
   shallowIn(record).reduce((sum, { first, last }) => sum + last - first + 1, 0);
-
-function spelled(sources: Sources): string {
-  const spell = ({ first, last, inheritable }: MergedRange): string =>
-    `${first}${last > first ? `-${last}` : ''}${inheritable ? '' : '*'}`;
-  return sources
-    .flatMap(([source, ranges]) => (ranges.length > 0 ? `/${source}:${ranges.map(spell).join(',')}` : []))
-    .join('\n');
-}
 
 /** In pieces, each wholly inside the others or wholly outside. */
 function cutBy({ first, last, inheritable }: MergedRange, others: readonly MergedRange[]): MergedRange[] {
@@ -47,7 +37,7 @@ export type SourceLine = readonly { readonly path: RepoPath; readonly range: Mer
 /** A record in which all that is new of the source's own revisions holds for everything below too. What came with the source's record stays as it is. */
 function inheritedFrom(before: string, after: string, line: SourceLine): string {
   const earlier = parseMergeinfo(before).sources;
-  return spelled(
+  return spellMergeinfo(
     [...parseMergeinfo(after).sources].map(([source, ranges]) => {
       const own = line.flatMap(({ path, range }) => (isWithin(source, path) ? range : []));
       const kept = shallowOf(earlier.get(source));
@@ -62,17 +52,17 @@ function inheritedFrom(before: string, after: string, line: SourceLine): string 
   );
 }
 
-function writeRecord(wc: WorkingCopyCommands, path: string, record: string): Promise<unknown> {
-  return writeProperty(wc.svn, wc.top, { path, name: MERGEINFO, value: Buffer.from(record).toString('base64') });
+function writeRecord(wc: LockedWorkingCopy, path: string, record: string): Promise<unknown> {
+  return wc.setProperty(MERGEINFO, Buffer.from(record), path);
 }
 
-export async function shallowRangesIn(wc: WorkingCopyCommands): Promise<MergedRange[]> {
+export async function shallowRangesIn(wc: LockedWorkingCopy): Promise<MergedRange[]> {
   return [...(await wc.mergeinfo()).values()].flatMap(shallowIn);
 }
 
 /** In a sparse checkout, a merge may be recorded for what is checked out alone. All that it changes is there, so it holds for the rest as well. */
 export async function recordForAll(
-  wc: WorkingCopyCommands,
+  wc: LockedWorkingCopy,
   before: ReadonlyMap<string, string>,
   line: SourceLine,
 ): Promise<void> {
@@ -102,7 +92,7 @@ function recordAt(records: ReadonlyMap<string, string>, path: string): Sources {
 
 /** `svn merge` gives a record to each child of a folder with shallow ranges, and fails at one that is deleted. Those ranges are set aside meanwhile. */
 export async function pastDeletedChildren<Result>(
-  wc: WorkingCopyCommands,
+  wc: LockedWorkingCopy,
   /** Only their records are put back after an interruption. */
   inScope: ReadonlySet<string>,
   merge: () => Promise<Result>,
@@ -114,7 +104,11 @@ export async function pastDeletedChildren<Result>(
     .filter(([path]) => parents.has(path))
     .map(([path, value]) => ({ path, earlier: parseMergeinfo(value).sources }));
   for (const { path, earlier } of aside)
-    await writeRecord(wc, path, spelled([...earlier].map(([source, ranges]) => [source, inheritableOf(ranges)])));
+    await writeRecord(
+      wc,
+      path,
+      spellMergeinfo([...earlier].map(([source, ranges]) => [source, inheritableOf(ranges)])),
+    );
   const result = await merge();
   const records = aside.length > 0 ? await wc.mergeinfo() : new Map<string, string>();
   for (const { path, earlier } of aside.filter((holder) => wc.has(holder.path))) {
@@ -126,7 +120,7 @@ export async function pastDeletedChildren<Result>(
         .filter(({ first }) => !covers(ranges, first));
       return [source, [...ranges, ...rest].sort((a, b) => a.first - b.first)] as const;
     });
-    await writeRecord(wc, path, spelled(whole));
+    await writeRecord(wc, path, spellMergeinfo(whole));
   }
   return result;
 }

@@ -2,13 +2,13 @@ import { cancellation, LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import type { Location } from '../../common/paths';
 import { parseMergeinfo } from '../../record/mergeinfo';
-import { UNCHANGED } from '../../svn/status';
-import type { MergeReport, Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
+import type { MergeReport } from '../../svn/reports';
+import { isConflicted, type Statuses, UNCHANGED } from '../../svn/status';
+import type { LockedWorkingCopy } from '../../working-copy/locked-working-copy';
 import type { Leg } from '../select/legs';
 import type { Itinerary } from '../plan/planner';
 import { type Diversion, isByPath, type Scope, type Step } from '../plan/route';
 import { placeOfVersion } from '../plan/versions';
-import { isConflicted } from '../pending/local-state';
 import { covers, pastDeletedChildren, recordForAll, shallowRangesIn, type SourceLine } from './shallow-ranges';
 
 export interface Progress {
@@ -70,7 +70,7 @@ export class StepRunner {
   readonly passedOver: string[] = [];
 
   constructor(
-    private readonly wc: WorkingCopyCommands,
+    private readonly wc: LockedWorkingCopy,
     private readonly source: Location,
     private readonly line: SourceLine,
     private readonly kind: { readonly isBlock: boolean; readonly isOurCheckout: boolean },

@@ -1,8 +1,8 @@
 import { t } from '../../common/language';
 import { compareUtf8, joinPath, type RepoPath } from '../../common/paths';
 import type { MergeConflict } from '../../results/merging';
-import type { NodeInfo, Statuses, WorkingCopyCommands } from '../../svn/working-copy-commands';
-import { isConflicted } from './local-state';
+import { isConflicted, type Statuses } from '../../svn/status';
+import type { NodeInfo, WorkingCopyReader } from '../../svn/working-copy-reader';
 
 const THERE: Partial<Record<string, string>> = {
   edit: t('changed there'),
@@ -27,15 +27,19 @@ function describeTreeConflict({ action, reason }: NonNullable<NodeInfo['treeConf
 
 /** The conflicts that `svn` shows. `branch` is the path of the working copy's top in the repository. */
 export async function conflictsIn(
-  wc: WorkingCopyCommands,
+  wc: WorkingCopyReader,
   branch: RepoPath,
   statuses: Statuses,
 ): Promise<MergeConflict[]> {
   const own = [...statuses].filter(([, status]) => isConflicted(status)).sort(([a], [b]) => compareUtf8(a, b));
   const infos = await wc.info(own.map(([path]) => path));
   return own.flatMap(([below, { item, properties, path: file }]) => {
-    const { treeConflict, versions } = infos.get(below) ?? {};
-    const common = { path: joinPath(branch, below), needs: [] };
+    const { treeConflict, versions, conflictOperation = 'merge' } = infos.get(below) ?? {};
+    const common = {
+      path: joinPath(branch, below),
+      needs: [],
+      ...(conflictOperation !== 'merge' && { isFromUpdate: true }),
+    };
     const isBinary = versions !== undefined && versions.mine === undefined;
     const conflicts: (MergeConflict | false | undefined)[] = [
       treeConflict && { ...common, kind: 'tree', reason: describeTreeConflict(treeConflict) },

@@ -1,81 +1,120 @@
-import { join } from 'node:path';
 import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
-import { type LocalPath, type RepoPath, segmentsOf, type Url } from '../../common/paths';
+import { isWithin, joinPath, type LocalPath, relativeTo, type RepoPath, type Url } from '../../common/paths';
+import { guidsOfOneFile } from '../../lineage/late-moves';
 import { pathFrom } from '../../svn/local-files';
 import { urlOf } from '../../svn/urls';
-import { WorkingCopyCommands } from '../../svn/working-copy-commands';
 import { isAtOrBelow, isSamePath, realPath } from '../../system/local-paths';
-import type { CallContext, Environment } from '../../targets/environment';
-import type { Target } from '../../targets/target';
+import type { Environment } from '../../targets/environment';
+import { localTarget, type Target } from '../../targets/target';
+import type { TargetResolver } from '../../targets/target-resolver';
 import { workingCopyRootOf } from '../../targets/working-copies';
-import { checkoutFor, checkoutsIn } from './checkout';
-import { MergeJournal } from './merge-journal';
-import { MergeSite } from './merge-site';
+import { checkoutFor, checkoutsIn } from '../../working-copy/checkout';
+import type { Notes, Site } from '../../working-copy/journal/format';
+import { Journal } from '../../working-copy/journal/journal';
+import type { Follower } from '../../working-copy/undo/weighing';
+import { WorkingCopyView } from '../../working-copy/working-copy';
+import type { MergeSite } from './merge-site';
+import { Waiting } from './waiting';
 
-/** Finds the folders that are merged into. It asks no server. */
+export function noneWaiting(place: string): LineageError {
+  return new LineageError(
+    'not-found',
+    t('No merge of SVN Lineage is waiting in {path}. One that is committed can be backed out.', { path: place }),
+  );
+}
+
+function placesIn({ runs, begun, unfinished }: Notes): Site[] {
+  const all = [...runs, ...begun, ...(unfinished && 'site' in unfinished ? [unfinished] : [])];
+  return [...new Map(all.map(({ site }) => [site.top, site])).values()];
+}
+
+/** Finds the folders that are merged into. */
 export class MergeSites {
-  constructor(private readonly environment: () => Environment) {}
+  constructor(
+    private readonly environment: () => Environment,
+    private readonly targets: TargetResolver,
+  ) {}
 
-  get cacheDirectory(): LocalPath {
-    return this.environment().configuration.settings.cacheDirectory;
+  /** That of a folder in a working copy, or else the checkout that serves a branch's URL. */
+  at(rootUrl: Url, branch: RepoPath, local?: { readonly root: LocalPath; readonly top: LocalPath }): MergeSite {
+    const root = local?.root ?? checkoutFor(this.environment().configuration.settings, rootUrl, branch);
+    return this.siteOf(root, { top: pathFrom(root, local?.top ?? root) ?? '', rootUrl, branch }, true);
   }
 
-  at(root: LocalPath, top: LocalPath, rootUrl: Url, target: RepoPath, { signal }: CallContext): MergeSite {
-    const below = pathFrom(root, top) ?? '';
-    const wc = new WorkingCopyCommands(this.environment().svn, top, rootUrl, signal);
-    const isCheckout = isSamePath(top, checkoutFor(this.cacheDirectory, rootUrl, target));
-    return new MergeSite(
-      wc,
-      MergeJournal.of(root, below),
-      { top: below, rootUrl, target },
-      isCheckout,
-      this.cacheDirectory,
-    );
+  /** Some working copies and our own checkouts, as far as they have a journal. */
+  async withJournals(roots: readonly LocalPath[]): Promise<WorkingCopyView[]> {
+    const all = new Set([...roots, ...(await checkoutsIn(this.environment().configuration.settings))]);
+    return [...all].filter((root) => Journal.isIn(root)).map((root) => new WorkingCopyView(this.environment(), root));
   }
 
-  /** Those with a journal, in some working copies and in our own checkouts. */
-  async allBeside(roots: readonly LocalPath[]): Promise<MergeSite[]> {
-    const all = new Set([...roots, ...(await checkoutsIn(this.cacheDirectory))]);
-    return (await Promise.all([...all].map((root) => this.sitesIn(root, {})))).flat();
+  /** Reading these asks no server, unless `mayAsk`. */
+  in({ root, notes }: Journal, mayAsk = false): MergeSite[] {
+    return placesIn(notes).map((place) => this.siteOf(root, place, mayAsk));
   }
 
-  async waitingAt(target: Target, context: CallContext): Promise<MergeSite> {
+  /** The one that a target means: at, above or below it. Its merges may have ended. */
+  async meantBy(target: Target): Promise<MergeSite> {
+    const path = target.kind === 'local' ? realPath(target.path) : undefined;
     const url =
       target.kind === 'url'
         ? target.url
         : target.kind === 'history'
           ? urlOf(target.repository.rootUrl, target.path)
-          : undefined;
-    const path = target.kind === 'local' ? realPath(target.path) : undefined;
-    const roots = path === undefined ? await checkoutsIn(this.cacheDirectory) : [workingCopyRootOf(path) ?? []].flat();
-    const sites = (await Promise.all(roots.map((root) => this.sitesIn(root, context)))).flat();
-    const near = sites.filter(({ wc, place }) =>
-      path === undefined
-        ? urlOf(place.rootUrl, place.target) === url
-        : isAtOrBelow(wc.top, path) || isAtOrBelow(path, wc.top),
+          : '';
+    const root = path && workingCopyRootOf(path);
+    const views = (await this.withJournals(root ? [root] : [])).filter((view) =>
+      path === undefined ? view.isCheckout : view.root === root,
     );
-    const exact = near.filter(({ wc }) => path !== undefined && isSamePath(wc.top, path));
-    for (const site of exact.length > 0 ? exact : near) await site.read();
-    const [site, other] = near.filter(({ entries }) => entries.length > 0);
+    // One checkout's damaged journal is no reason to refuse another.
+    const journals = views.map((view) => (path === undefined ? view.journal().catch(() => []) : view.journal()));
+    const sites = (await Promise.all(journals)).flat().flatMap((journal) => this.in(journal, true));
+    const topOf = ({ view, place }: MergeSite): LocalPath => view.reader(place).top;
+    const near = sites.filter((site) =>
+      path === undefined
+        ? urlOf(site.place.rootUrl, site.place.branch) === url
+        : isAtOrBelow(topOf(site), path) || isAtOrBelow(path, topOf(site)),
+    );
+    const exact = near.find((site) => path !== undefined && isSamePath(topOf(site), path));
+    const live = exact ? [exact] : near.length > 1 ? await this.stillWaiting(near) : near;
+    const [site, other] = live;
     if (site && other)
       throw new LineageError(
         'invalid-input',
-        t('Merges are waiting in both {top} and {wcTop}. Name one of them.', { top: site.wc.top, wcTop: other.wc.top }),
+        t('Merges are waiting in both {top} and {wcTop}. Name one of them.', { top: topOf(site), wcTop: topOf(other) }),
       );
     if (site) return site;
-    throw new LineageError(
-      'not-found',
-      t('No merge of SVN Lineage is waiting in {path}. One that is committed can be backed out.', {
-        path: path ?? url ?? '',
-      }),
-    );
+    throw noneWaiting(path ?? url);
   }
 
-  private async sitesIn(root: LocalPath, context: CallContext): Promise<MergeSite[]> {
-    const all = await Promise.all((await MergeJournal.allIn(root)).map((journal) => journal.read()));
-    return all.flatMap((notes) =>
-      notes ? this.at(root, join(root, ...segmentsOf(notes.top)), notes.rootUrl, notes.target, context) : [],
-    );
+  private async stillWaiting(sites: readonly MergeSite[]): Promise<MergeSite[]> {
+    const all = await Promise.all(sites.map(async (site) => Waiting.read(site, await site.view.journal())));
+    return all.flatMap(({ site, runs, trouble }) => (runs.length > 0 || trouble ? site : []));
+  }
+
+  private siteOf(root: LocalPath, place: Site, mayAsk: boolean): MergeSite {
+    const view = new WorkingCopyView(this.environment(), root);
+    return { view, place, isCheckout: view.isCheckout, follow: this.followerOf(view, place, mayAsk) };
+  }
+
+  private followerOf(view: WorkingCopyView, place: Site, mayAsk: boolean): Follower {
+    const target = localTarget(view.reader(place).top);
+    return async (paths, since) => {
+      const places = new Map<string, string | null>();
+      if (mayAsk) await this.targets.sync(target, { rebuild: false, projectFirst: false }, {}).catch(() => undefined);
+      const { snapshot, local } = (await this.targets.locate(target).catch(() => undefined)) ?? {};
+      const now = local?.info.revision ?? Infinity;
+      if (!snapshot || snapshot.revision < now) return places;
+      const { lineages } = snapshot;
+      for (const path of paths) {
+        const guid = lineages.stayAt(joinPath(place.branch, path), since)?.guid;
+        const stays = guid ? guidsOfOneFile(lineages.history, guid).flatMap((one) => one.stays) : [];
+        const here = stays.find(
+          (stay) => stay.first <= now && now <= stay.through && isWithin(stay.path, place.branch),
+        );
+        places.set(path, here ? relativeTo(here.path, place.branch) : null);
+      }
+      return places;
+    };
   }
 }

@@ -5,18 +5,26 @@ import { t } from '../../common/language';
 import { relativeTo, segmentsOf } from '../../common/paths';
 import { pathLabel } from '../../common/wording';
 import type { MergeChoice } from '../../results/merging';
-import { WorkingCopyCommands } from '../../svn/working-copy-commands';
+import { pathFrom } from '../../svn/local-files';
+import type { Statuses } from '../../svn/status';
 import { realPath } from '../../system/local-paths';
-import type { CallContext, Environment } from '../../targets/environment';
+import type { Environment } from '../../targets/environment';
 import { resolveAt, type ResolvedTarget } from '../../targets/resolved-target';
 import type { Target } from '../../targets/target';
 import type { TargetResolver } from '../../targets/target-resolver';
 import { workingCopyRootOf } from '../../targets/working-copies';
 import { pairOf } from '../../verdicts/lacking/branch-pair';
-import { checkoutFor } from '../pending/checkout';
-import { MergeSite } from '../pending/merge-site';
-
+import { WorkingCopyView } from '../../working-copy/working-copy';
+import type { MergeSite } from '../pending/merge-site';
 import type { MergeSites } from '../pending/merge-sites';
+
+export interface Meeting {
+  readonly source: ResolvedTarget;
+  readonly target: ResolvedTarget;
+  readonly site: MergeSite;
+  /** The status that was read meanwhile, unless `svn` has changed anything since. */
+  readonly ahead: () => Statuses | undefined;
+}
 
 /** Finds the source and the target of a merge, and refuses those that cannot be merged. */
 export class MergeEnds {
@@ -39,15 +47,17 @@ export class MergeEnds {
 
   async meet(
     request: Pick<MergeChoice, 'mode'> & { readonly source: Target; readonly target: Target },
-    context: CallContext,
-  ): Promise<{ source: ResolvedTarget; target: ResolvedTarget; site: MergeSite }> {
+  ): Promise<Meeting> {
     // svn goes through the working copy while the index is read. What is wrong with the target shows below.
     const folder = request.target.kind === 'local' ? realPath(request.target.path) : undefined;
-    const ahead =
-      folder === undefined || workingCopyRootOf(folder) === undefined
-        ? undefined
-        : new WorkingCopyCommands(this.environment().svn, folder, '').status().catch(() => undefined);
-    if (ahead) await setImmediate();
+    const root = folder && workingCopyRootOf(folder);
+    const view = root ? new WorkingCopyView(this.environment(), root) : undefined;
+    const stamp = view?.stamp;
+    const reading = view
+      ?.reader({ top: pathFrom(view.root, folder ?? '') })
+      .status()
+      .catch(() => undefined);
+    if (reading) await setImmediate();
     const isPegged = request.source.kind !== 'local' || request.source.peg !== undefined;
     const [source, given] = await Promise.all([
       isPegged ? this.targets.resolve(request.source) : this.newest(request.source),
@@ -83,13 +93,9 @@ export class MergeEnds {
     const target = resolveAt({ ...given, path }, given.revision);
     const { rootUrl } = target.repository.key;
     const { local } = given;
-    const top = local
-      ? join(local.infoPath, ...segmentsOf(relativeTo(path, given.path)))
-      : checkoutFor(this.sites.cacheDirectory, rootUrl, path);
-    const site = this.sites.at(local?.root ?? top, top, rootUrl, path, context);
-    const statuses = await ahead;
-    await site.read(top === folder ? statuses : undefined);
-    if (await site.dropIfIdle()) site.statuses = new Map();
-    return { source, target, site };
+    const top = local && join(local.infoPath, ...segmentsOf(relativeTo(path, given.path)));
+    const site = this.sites.at(rootUrl, path, local && top ? { root: local.root, top } : undefined);
+    const statuses = await reading;
+    return { source, target, site, ahead: () => (top === folder && stamp === view?.stamp ? statuses : undefined) };
   }
 }

@@ -26,6 +26,12 @@ export function parseSpans(text: string): Span[] | undefined {
   return spans.length > 0 && spans.length === words.length ? spans : undefined;
 }
 
+/** For each range of several revisions, whether it runs from the later to the earlier. `svn merge` takes that for a reverse merge. */
+export function directionsIn(text: string): boolean[] {
+  const ranges = [...text.normalize('NFKC').matchAll(/(\d+)\s*[-–]\s*r?(\d+)/gi)];
+  return ranges.filter(([, from, to]) => Number(from) !== Number(to)).map(([, from, to]) => Number(from) > Number(to));
+}
+
 export function queryOf(spans: readonly Span[]): ChangeQuery {
   return {
     change: spans.flatMap(([first, last]) => (first === last ? [first] : [])),

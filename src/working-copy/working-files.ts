@@ -1,19 +1,18 @@
-import { chmod, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import type { LocalPath, Url } from '../common/paths';
+import { required } from '../common/errors';
+import type { LocalPath } from '../common/paths';
 import { EXTERNALS } from '../history/property-names';
 import { readLocalValues } from '../svn/checked-out-properties';
 import type { Call, Svn } from '../svn/client';
-import { targetIn } from '../svn/local-target';
+import { pathFrom } from '../svn/local-files';
 import { localStatus, type LocalStatus } from '../svn/status';
-import { exists, namesOnDisk, onDisk, ownStatOf, readBytes } from '../system/disk';
+import { exists, namesOnDisk, ownStatOf, readBytes } from '../system/disk';
 import { isSamePath } from '../system/local-paths';
 import type { KeptEdits } from './kept-edits';
-
-const UPDATE = ['update', '--accept=postpone'];
+import type { LockedWorkingCopy } from './locked-working-copy';
 
 /**
- * The only code that changes working files. Before each step it asks `svn` what is edited in the very directory where
+ * Updates shares, which may delete an edited one. Before each step it asks `svn` what is edited in the very directory where
  * the step will run, and keeps a copy. So no mistake in comparing paths can cost an edit.
  */
 export class WorkingFiles {
@@ -23,9 +22,8 @@ export class WorkingFiles {
   private readonly removed = new Set<LocalPath>();
 
   constructor(
-    private readonly svn: Svn,
+    private readonly wc: LockedWorkingCopy,
     private readonly kept: KeptEdits,
-    private readonly rootUrl: Url,
     /** Whether a directory's `svn:externals` names nothing but files of this repository. */
     private readonly namesOnlyOwnFiles: (directory: LocalPath, definitions: string) => Promise<boolean>,
   ) {}
@@ -44,34 +42,30 @@ export class WorkingFiles {
   /** Only an update of all below a directory fetches its externals. It deletes those that lost their definition. */
   async updateDirectory(directory: LocalPath): Promise<void> {
     await this.keepEditsIn(directory, 'infinity');
-    if (!this.svn.hasAccess(this.rootUrl)) return this.run(UPDATE, directory);
+    if (!this.svn.hasAccess(this.wc.rootUrl)) return this.update(directory);
 
     // An external may lead to another server, itself or by its own externals, and that must not get the login.
-    await this.run([...UPDATE, '--ignore-externals'], directory);
+    await this.update(directory, ['--ignore-externals']);
     let login: Call['login'];
     for (const [holder, value] of await readLocalValues(this.svn, directory, EXTERNALS, { depth: 'infinity' }))
       if (!(await this.namesOnlyOwnFiles(join(directory, holder), value))) login = 'on request';
     await this.keepEditsIn(directory, 'infinity');
-    await this.run([...UPDATE, '-rBASE'], directory, { login });
+    await this.update(directory, ['-rBASE'], { login });
   }
 
   /** If `svn` cannot be given the name, the files beside it are updated too. */
   async updateFile(file: LocalPath): Promise<void> {
     const [directory, name] = [dirname(file), basename(file)];
     await this.keepEditsIn(directory, 'files');
-    const update = [...UPDATE, '--ignore-externals'];
-    if (await this.svn.canTake(name)) await this.run(update, directory, { name });
-    else await this.run([...update, '--depth=files'], directory);
+    if (await this.svn.canTake(name)) await this.update(directory, ['--ignore-externals'], { name });
+    else await this.update(directory, ['--ignore-externals', '--depth=files']);
   }
 
-  /** Keeps the file's mode, which is read-only under svn:needs-lock. */
+  /** Keeps the mode of a file that is there, which is read-only under svn:needs-lock. */
   async overwrite(file: LocalPath, content: Buffer): Promise<void> {
-    await this.kept.keep(file);
-    const path = onDisk(file);
-    const { mode } = await stat(path);
-    await chmod(path, mode | 0o200);
-    await writeFile(path, content);
-    await chmod(path, mode);
+    const mode = ownStatOf(file)?.mode;
+    if (mode !== undefined) await this.kept.keep(file);
+    await this.in(dirname(file)).put(basename(file), content, mode);
   }
 
   /** Has `svn` write an unedited file again, if it still holds `content`. */
@@ -82,18 +76,26 @@ export class WorkingFiles {
     const isEdited = status && (status.item !== 'normal' || status.properties === 'modified');
     if (isEdited || !content.equals(await readBytes(file))) return;
     await this.kept.keep(file);
-    await rm(onDisk(file));
-    await this.run(['revert'], directory, { name });
+    await this.in(directory).remove(name);
+    await this.in(directory).revert([name], 'empty');
   }
 
-  private async run(
-    args: readonly string[],
+  private get svn(): Svn {
+    return this.wc.svn;
+  }
+
+  /** `svn` is started in the directory itself, as it cannot be given every name. */
+  private in(directory: LocalPath): LockedWorkingCopy {
+    return this.wc.at(required(pathFrom(this.wc.top, directory), 'folder in the working copy'));
+  }
+
+  private async update(
     directory: LocalPath,
-    { name = '.', login }: { name?: string; login?: Call['login'] } = {},
+    options: readonly string[] = [],
+    { name = '', login }: { name?: string; login?: Call['login'] } = {},
   ): Promise<void> {
-    const { cwd, argument } = await targetIn(this.svn, directory, name);
     try {
-      await this.svn.run([...args, argument], { cwd, login, url: args[0] === 'update' ? this.rootUrl : undefined });
+      await this.in(directory).updateFolder(name, options, login);
     } finally {
       for (const file of this.copies.keys()) if (!exists(file)) this.removed.add(file);
     }

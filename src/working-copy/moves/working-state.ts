@@ -1,12 +1,12 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { unique } from '../common/collections';
-import { t } from '../common/language';
-import { foldName, isWithin, nameOf, parentOf, selfAndAncestors, type LocalPath } from '../common/paths';
-import type { Svn } from '../svn/client';
-import { pathFrom } from '../svn/local-files';
-import { statusOfPaths, type LocalStatus } from '../svn/status';
-import { fromDisk, onDisk, ownStatOf } from '../system/disk';
+import { unique } from '../../common/collections';
+import { t } from '../../common/language';
+import { foldName, isWithin, nameOf, parentOf, selfAndAncestors, type LocalPath } from '../../common/paths';
+import type { Svn } from '../../svn/client';
+import { pathFrom } from '../../svn/local-files';
+import { isConflicted, statusOfPaths, type LocalStatus } from '../../svn/status';
+import { fromDisk, onDisk, ownStatOf } from '../../system/disk';
 import type { Move } from './move-order';
 
 /** Whether a path is on the disk. If `other` differs from it only in case, the disk may take the two for one. */
@@ -16,9 +16,6 @@ export function isThere(root: LocalPath, path: string, other: string): boolean {
   const names = readdirSync(onDisk(join(root, parentOf(path))), 'buffer').map(fromDisk);
   return names.includes(nameOf(path)) || !names.includes(nameOf(other));
 }
-
-const isConflicted = ({ item, properties, treeConflicted }: LocalStatus): boolean =>
-  treeConflicted || item === 'conflicted' || properties === 'conflicted';
 
 /** What `svn status` says of a working copy, or of the paths around some moves. */
 export class WorkingState {
@@ -70,11 +67,14 @@ export class WorkingState {
 
   /** Why a move cannot be recorded. `sources` and `destinations` are those of all the moves that go with it. */
   objectionTo({ from, to }: Move, sources: ReadonlySet<string>, destinations: ReadonlySet<string>): string | undefined {
+    if (from === to) return t('the old name and the new one are the same');
     for (const [path, status] of this.troubled) {
       const isInside = isWithin(path, from) || isWithin(path, to);
       if (status.busy && (isInside || isWithin(from, path) || isWithin(to, path)))
         return t('the working copy is locked. Wait for the other svn to end, or run "svn cleanup"');
       if (!isInside && !(status.item === 'obstructed' && isWithin(from, path))) continue;
+      // It goes with the folder that defines it.
+      if (status.fileExternal && path !== from && isWithin(path, from)) continue;
       if (status.fileExternal)
         return t('{path} is a file external. Change its line in svn:externals instead', { path });
       if (status.switched) return t('{path} is switched to another URL. Switch it back first', { path });

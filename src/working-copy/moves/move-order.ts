@@ -1,4 +1,4 @@
-import { foldName, isWithin, joinPath, relativeTo, segmentsOf } from '../common/paths';
+import { foldName, isWithin, joinPath, relativeTo, segmentsOf } from '../../common/paths';
 
 /** Both lead from the root of a working copy, with slashes. `from` is where the file was before any of the moves. */
 export interface Move {

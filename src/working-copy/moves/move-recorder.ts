@@ -1,20 +1,20 @@
-import { mkdir, rename, rm, rmdir } from 'node:fs/promises';
+import { mkdir, rename, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { groupBy, unique } from '../common/collections';
-import { hasCode, LineageError, messageOf } from '../common/errors';
-import { t } from '../common/language';
-import { foldName, parentOf, selfAndAncestors, type LocalPath } from '../common/paths';
-import { listed } from '../common/wording';
-import type { Svn } from '../svn/client';
-import { readExactProperties, writeProperty, type ExactProperty } from '../svn/local-files';
-import { runOnPaths, targetIn } from '../svn/local-target';
-import { onDisk, ownStatOf } from '../system/disk';
-import { type Job, moveJournalOf } from './move-journal';
+import { groupBy, unique } from '../../common/collections';
+import { hasCode, LineageError, messageOf } from '../../common/errors';
+import { t } from '../../common/language';
+import { foldName, parentOf, selfAndAncestors, type LocalPath } from '../../common/paths';
+import { listed } from '../../common/wording';
+import { hasSvnCode } from '../../svn/failures';
+import { onDisk, ownStatOf } from '../../system/disk';
+import type { MoveJob as Job } from '../journal/format';
+import type { LockedWorkingCopy } from '../locked-working-copy';
+import type { Writer } from '../writer';
 import { carried, netMoves, type Move } from './move-order';
 import { isThere, WorkingState } from './working-state';
 
 /** The working copy is locked, or has work left from an `svn` that was killed. */
-const NEEDS_CLEANUP = /\bE1550(04|37)\b/;
+const NEEDS_CLEANUP = [155004, 155037];
 
 interface Step {
   /** `isRepeat` if an earlier process may have done all or part of it. */
@@ -27,15 +27,20 @@ interface Step {
 
 /**
  * `svn move` insists on renaming a file itself. So each file is put back under its old name, and moved again by `svn`. It is
- * only ever renamed, and stays in the working copy throughout. A journal says how far that has come.
+ * only ever renamed, and stays in the working copy throughout. The journal says how far that has come.
  */
 export class MoveRecorder {
+  private readonly wc: LockedWorkingCopy;
+  private readonly root: LocalPath;
+
   constructor(
-    private readonly svn: Svn,
-    private readonly root: LocalPath,
+    private readonly writer: Writer,
     /** For a test that ends the work as a killed process would. */
     private readonly afterStep?: () => void,
-  ) {}
+  ) {
+    this.wc = writer.at().uncancellable;
+    this.root = this.wc.top;
+  }
 
   /** Gives the cause if the moves could not be recorded. All is then as it was. */
   async record(series: readonly Move[], state: WorkingState): Promise<string | undefined> {
@@ -47,10 +52,10 @@ export class MoveRecorder {
           state.itemOf(to) === 'added' && !state.byPath.get(to)?.copied && !series.some(({ from }) => from === to),
       )
       .map(({ to }) => to);
-    const properties: ExactProperty[] = [];
-    for (const top of added) properties.push(...(await readExactProperties(this.svn, this.root, top)));
+    const properties = [...(await this.wc.properties(added, '--depth=infinity'))].flatMap(([path, values]) =>
+      [...values].map(([name, value]) => ({ path, name, value })),
+    );
     const job: Job = {
-      pid: process.pid,
       series: [...series],
       deleted: vacated.filter((path) => state.itemOf(path) === 'deleted').reverse(),
       absent: vacated.filter((path) => !this.isSource(series, path) && !ownStatOf(join(this.root, path))),
@@ -63,27 +68,31 @@ export class MoveRecorder {
       ),
       done: 0,
     };
-    return moveJournalOf(this.root).whileWorking(() =>
-      this.carryOut(job, !state.isVersioned(parentOf(series[0]?.to ?? '')), false),
-    );
+    return this.carryOut(job, !state.isVersioned(parentOf(series[0]?.to ?? '')), false);
   }
 
   async finish(job: Job): Promise<string | undefined> {
-    await this.stateAround(job.series.map(({ from }) => from)).then(
-      (state) => [...state.byPath.values()].some(({ busy }) => busy) && this.run(['cleanup'], ['']),
+    const isBusy = await this.stateAround(job.series.map(({ from }) => from)).then(
+      (state) => [...state.byPath.values()].some(({ busy }) => busy),
       (error: unknown) => {
-        if (!NEEDS_CLEANUP.test(messageOf(error))) throw error;
-        return this.run(['cleanup'], ['']);
+        if (!hasSvnCode(error, ...NEEDS_CLEANUP)) throw error;
+        return true;
       },
     );
-    return moveJournalOf(this.root).whileWorking(() => this.carryOut(job, true, true));
+    if (isBusy) await this.wc.cleanUp();
+    return this.carryOut(job, true, true);
+  }
+
+  /** Gives the cause if it could not be saved. */
+  private note(job: Job | undefined): Promise<string | undefined> {
+    return this.writer.journal.save({ unfinished: job && { kind: 'moves', job } }).then(() => undefined, messageOf);
   }
 
   private async carryOut(job: Job, mayLackFolder: boolean, isResumed: boolean): Promise<string | undefined> {
     const steps = this.stepsOf(job, mayLackFolder);
     for (let isRepeat = isResumed; job.done < steps.length; isRepeat = false) {
       // Without a journal nothing more is begun, but what was begun is still put back.
-      const cause = await moveJournalOf(this.root).save(job);
+      const cause = await this.note(job);
       if (cause !== undefined && job.done === 0 && !isResumed) return cause;
       const isClosing = steps[job.done]?.isClosing;
       if (cause !== undefined && !isClosing && !isRepeat) job.failure ??= { step: job.done, message: cause };
@@ -104,7 +113,7 @@ export class MoveRecorder {
       }
       this.afterStep?.();
     }
-    await moveJournalOf(this.root).close();
+    await this.note(undefined);
     return job.failure?.message;
   }
 
@@ -129,8 +138,9 @@ export class MoveRecorder {
     ];
     const afterPuttingBack = opening.length + series.length;
     const closing = async (): Promise<void> => {
-      await this.run(['add', '--force', '--depth=empty', '--no-auto-props', '--no-ignore'], added);
-      for (const property of properties) await writeProperty(this.svn, this.root, property);
+      await this.wc.add(added, '--force', '--no-ignore');
+      for (const { path, name, value } of properties)
+        await this.wc.setProperty(name, Buffer.from(value, 'base64'), path);
       for (const folder of absent) await rmdir(this.onDisk(folder)).catch(() => undefined);
       // What a deleted folder did not take along to its new place stays deleted.
       const moved = netMoves(series)
@@ -158,8 +168,8 @@ export class MoveRecorder {
       changelists.filter(({ path }) => state.isVersioned(path)),
       (member) => member.name,
     ))
-      await this.run(
-        ['changelist', '--', name],
+      await this.wc.setChangelist(
+        name,
         own.map(({ path }) => path),
       );
   }
@@ -167,7 +177,7 @@ export class MoveRecorder {
   private async undelete(path: string, isSource: boolean): Promise<void> {
     if ((await this.stateAround([path])).itemOf(path) !== 'deleted') return;
     if (isSource && ownStatOf(join(this.root, path))) throw new Error(`${path} is on the disk again.`);
-    await this.run(['revert', `--depth=${isSource ? 'infinity' : 'empty'}`], [path]);
+    await this.wc.revert([path], isSource ? 'infinity' : 'empty');
   }
 
   /** Removes what `undelete` brought back, and only if nobody has touched it. */
@@ -175,14 +185,14 @@ export class MoveRecorder {
     const statuses = (await this.stateAround([path])).below(path);
     if (statuses.length === 0 || statuses.some(([, { item }]) => item !== 'normal' && item !== 'missing'))
       throw new Error(`${path} was changed meanwhile.`);
-    await rm(this.onDisk(path), { recursive: true, force: true });
+    await this.wc.remove(path);
   }
 
   /** Tells `svn` to delete those of the paths that are in one of the states. It leaves the disk alone. */
   private async unschedule(paths: readonly string[], items: readonly string[]): Promise<void> {
     const state = await this.stateAround(paths);
     const tops = paths.filter((path) => items.includes(state.itemOf(path)) && !paths.includes(parentOf(path)));
-    await this.run(['delete', '--keep-local', '--force'], tops);
+    await this.wc.delete(tops, '--keep-local');
   }
 
   private async rename({ from, to }: Move): Promise<void> {
@@ -197,15 +207,8 @@ export class MoveRecorder {
     if (isRepeat && !isThere(this.root, from, to)) return this.unschedule([from], ['missing']);
     this.checkFree({ from, to });
     if (isRepeat) await this.unschedule([to], ['missing']);
-    if (mayLackFolder && parentOf(to) !== '')
-      await this.run(['add', '--force', '--parents', '--depth=empty', '--no-auto-props'], [parentOf(to)]);
-    const [{ cwd, argument }, destination] = [
-      await targetIn(this.svn, this.root, from),
-      await targetIn(this.svn, this.root, to),
-    ];
-    // Unlike every other argument, this one is not read for a peg revision.
-    const literal = destination.argument.includes('@') ? destination.argument.slice(0, -1) : destination.argument;
-    await this.svn.run(['move', '--allow-mixed-revisions', argument, literal], { cwd });
+    if (mayLackFolder && parentOf(to) !== '') await this.wc.add([parentOf(to)], '--force', '--parents');
+    await this.wc.move(from, to);
   }
 
   private checkFree({ from, to }: Move): void {
@@ -228,10 +231,6 @@ export class MoveRecorder {
   }
 
   private stateAround(paths: readonly string[]): Promise<WorkingState> {
-    return WorkingState.around(this.svn, this.root, paths);
-  }
-
-  private run(command: readonly string[], paths: readonly string[]): Promise<unknown> {
-    return runOnPaths(this.svn, this.root, command, paths);
+    return WorkingState.around(this.wc.svn, this.root, paths);
   }
 }

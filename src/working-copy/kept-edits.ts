@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { copyFile, mkdir, readFile, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { remember } from '../common/collections';
+import { remember, unique } from '../common/collections';
 import { LineageError, messageOf } from '../common/errors';
 import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
+import { dataDirectoryOf, type Settings } from '../settings';
 import { digestOfFile, onDisk } from '../system/disk';
 import { namesBelow } from '../system/local-paths';
 import { namesIn, writePrivately } from '../system/private-files';
@@ -18,14 +19,14 @@ export interface Edit {
   readonly content: Buffer;
 }
 
-function homeIn(cacheDirectory: LocalPath): LocalPath {
-  return join(cacheDirectory, 'kept-edits');
+function homeIn(dataDirectory: LocalPath): LocalPath {
+  return join(dataDirectory, 'kept-edits');
 }
 
 /** A folder for one operation's copies, which is not made yet. */
-export function freshKeepingPlace(cacheDirectory: LocalPath): LocalPath {
+export function freshKeepingPlace(dataDirectory: LocalPath): LocalPath {
   const name = `${new Date().toISOString().slice(0, 19).replaceAll(':', '-')}-${randomBytes(3).toString('hex')}`;
-  return join(homeIn(cacheDirectory), name);
+  return join(homeIn(dataDirectory), name);
 }
 
 /** Copies of the user's edited files, kept outside the working copy for as long as an operation could lose them. */
@@ -35,10 +36,10 @@ export class KeptEdits {
   private readonly versions = new Map<string, string[]>();
 
   constructor(
-    cacheDirectory: LocalPath,
+    dataDirectory: LocalPath,
     private readonly workingCopy: LocalPath,
   ) {
-    this.folder = freshKeepingPlace(cacheDirectory);
+    this.folder = freshKeepingPlace(dataDirectory);
   }
 
   get isEmpty(): boolean {
@@ -90,10 +91,12 @@ export class KeptEdits {
 }
 
 /** A message for each operation that was killed before it could say where its copies are. Each is given once. */
-export async function announceInterrupted(cacheDirectory: LocalPath): Promise<string[]> {
+export async function announceInterrupted(settings: Pick<Settings, 'cacheDirectory'>): Promise<string[]> {
   const messages: string[] = [];
-  for (const name of await namesIn(homeIn(cacheDirectory))) {
-    const folder = join(homeIn(cacheDirectory), name);
+  // Version 0.3.0 kept them in the cache.
+  const homes = unique([dataDirectoryOf(settings), settings.cacheDirectory].map(homeIn));
+  const folders = await Promise.all(homes.map(async (home) => (await namesIn(home)).map((name) => join(home, name))));
+  for (const folder of folders.flat()) {
     const owner = await readFile(join(folder, UNFINISHED), 'utf8').catch(() => undefined);
     if (owner === undefined || isRunning(Number(owner))) continue;
     messages.push(

@@ -1,0 +1,74 @@
+import { unique } from '../../common/collections';
+import { hasCode, LineageError, problemOf } from '../../common/errors';
+import { t } from '../../common/language';
+import { sentences } from '../../common/wording';
+import { refusal } from '../../refusals';
+import type { MergeOutcome } from '../../results/merging';
+import { commitParcel } from '../../working-copy/commit/committing';
+import { type Consent } from '../../working-copy/commit/gate';
+import { Discarded } from '../../working-copy/discarded';
+import { reachState, type Restoring } from '../../working-copy/recovery';
+import { isInScope, scopeOf } from '../../working-copy/state/scope';
+import { undoingOf } from '../../working-copy/undo/undoing';
+import type { Writer } from '../../working-copy/writer';
+import { outcomeOfRuns, type Waiting } from './waiting';
+
+export interface Committing extends Consent {
+  readonly commit?: boolean;
+  /** Instead of the one by the template. */
+  readonly message?: string;
+  /** Also sends the changes that the list leaves out. */
+  readonly withLeftOut?: boolean;
+}
+
+async function outOfDate(writer: Writer, { site: { place, isCheckout }, wc }: Waiting): Promise<LineageError> {
+  if (isCheckout) await writer.journal.during(() => writer.at(place).update('HEAD', ['']));
+  return new LineageError(
+    'out-of-date',
+    sentences([
+      t('Someone has committed to {target} meanwhile, so the merge was not committed.', { target: place.branch }),
+      isCheckout
+        ? t('Its checkout is up to date now. Look at it, then commit again (merge --continue --commit).')
+        : t('Run "svn update" in {folder}, then commit again (merge --continue --commit).', { folder: wc.top }),
+    ]),
+  );
+}
+
+/** Commits the waiting merges if it is asked to. A refusal leaves them waiting. */
+export async function committed(writer: Writer, waiting: Waiting, committing: Committing): Promise<MergeOutcome> {
+  const { commit, withLeftOut, fingerprint, force } = committing;
+  const outcome = await waiting.outcome(withLeftOut);
+  const told = { ...outcome, message: committing.message ?? outcome.message };
+  if (!commit || outcome.conflicts.length > 0) return told;
+  const parcel = await waiting.parcel(withLeftOut);
+  try {
+    const { revision, warnings } = await commitParcel(
+      writer,
+      waiting.site.place,
+      { parcel, statuses: waiting.statuses },
+      { message: told.message, fingerprint, force },
+    ).catch(async (error: unknown) => {
+      throw hasCode(error, 'out-of-date') && !error.facts ? await outOfDate(writer, waiting) : error;
+    });
+    return { ...told, revision, warnings };
+  } catch (error) {
+    return { ...told, error: problemOf(error) };
+  }
+}
+
+/** Takes out the last `count` runs. With `force`, later work that is tangled with them goes too, after a copy is made. */
+export async function undone(writer: Writer, waiting: Waiting, count: number, force = false): Promise<MergeOutcome> {
+  const [{ journal }, { site, wc, statuses }] = [writer, waiting];
+  const runs = waiting.runs.slice(-count);
+  const { state, tangled, damaged } = await undoingOf(waiting.weighing, count, journal.backups);
+  if (damaged.length > 0 && !force) throw refusal('damaged backup', wc.top, damaged);
+  if (tangled.length > 0 && !force) throw refusal('edited since', wc.top, tangled);
+  const discarded = new Discarded(writer.dataDirectory);
+  // The edit whose backup is damaged may lie under another name by now.
+  const doubtful = damaged.length > 0 ? [...statuses.keys()].filter((path) => isInScope(scopeOf(state), path)) : [];
+  const inside = [...statuses.keys()].filter((path) => tangled.some((top) => top !== '' && path.startsWith(`${top}/`)));
+  await discarded.keep(wc, statuses, unique([...tangled, ...inside, ...doubtful]));
+  const unfinished: Restoring = { kind: 'state', of: 'undo', site: site.place, state };
+  await journal.save({ unfinished, runs: journal.notes.runs.filter((run) => !runs.includes(run)) });
+  return { ...outcomeOfRuns(site, runs), remaining: [], warnings: await reachState(writer, unfinished, discarded) };
+}

@@ -1,0 +1,125 @@
+import { type ErrorCode, type Facts, LineageError } from './common/errors';
+import { t } from './common/language';
+import { listed } from './common/wording';
+
+export function namedPaths(paths: readonly string[]): string {
+  return listed(
+    paths.map((path) => path || '.'),
+    8,
+  );
+}
+
+interface Words {
+  readonly folder: string;
+  readonly paths: string;
+}
+
+/** Why a working copy is left as it is, with the code of that error and its words. */
+const REFUSALS = {
+  'lock lost': [
+    'locked',
+    ({ folder }) =>
+      t('Another process has taken over {folder}, as this one stood still for too long. Try again.', { folder }),
+  ],
+  'changed meanwhile': [
+    'out-of-date',
+    ({ folder }) => t('Files in {folder} were changed while they were being read. Try again.', { folder }),
+  ],
+  'ahead of the index': [
+    'out-of-date',
+    ({ folder }) => t('{folder} was updated while the merge was being planned. Merge again.', { folder }),
+  ],
+  interrupted: [
+    'interrupted',
+    ({ folder }) =>
+      t('A merge into {folder} was interrupted. Finish it (merge --continue), or undo it (merge --undo).', { folder }),
+  ],
+  'edited after interruption': [
+    'local-edits',
+    (words) =>
+      t(
+        'Work in {folder} was interrupted and has to be taken back, but you have edited {paths} since. Finish or undo the merge by force (merge --force), which keeps a copy of those files.',
+        { ...words },
+      ),
+  ],
+  'commit unconfirmed': [
+    'unconfirmed',
+    ({ folder }) =>
+      t(
+        'The commit from {folder} was cut off, and may have reached the repository. Do not update. When the server answers, go on with the merge (merge --continue) to find out.',
+        { folder },
+      ),
+  ],
+  'damaged backup': [
+    'damaged-backup',
+    (words) =>
+      t(
+        'The backup of your edits of {paths} is damaged, so nothing was changed in {folder}. Take the merge out by hand, or undo it by force (merge --force), which keeps a copy of the files as they are now.',
+        { ...words },
+      ),
+  ],
+  'edited since': [
+    'local-edits',
+    (words) =>
+      t(
+        'The merge cannot be told apart from what was changed since in {paths}, so nothing was changed in {folder}. Undoing it by force (--force) discards those changes, and keeps a copy.',
+        { ...words },
+      ),
+  ],
+  'own edits in the way': [
+    'local-edits',
+    (words) =>
+      t(
+        'The merge would touch what you have edited in {folder}: {paths}. Commit or revert that first, or go on all the same (--allow-local-edits).',
+        { ...words },
+      ),
+  ],
+  'edited share': [
+    'conflict',
+    ({ paths }) =>
+      t(
+        '{paths} is an edited file external, which svn cannot move with its folder. Commit or revert that edit first.',
+        {
+          paths,
+        },
+      ),
+  ],
+  'open conflict': [
+    'conflict',
+    (words) => t('In {folder}, there is a conflict at {paths}. Resolve it first.', { ...words }),
+  ],
+  markers: [
+    'conflict',
+    ({ paths }) => t('There are still conflict markers in {paths}. Choose what stays, save, and try again.', { paths }),
+  ],
+  'change lacking': [
+    'unconfirmed',
+    ({ paths }) =>
+      t(
+        'The incoming change is not in {paths}, but would be recorded as merged. Put it in, or confirm that this is meant (--force).',
+        { paths },
+      ),
+  ],
+  'own edits too': [
+    'local-edits',
+    ({ paths }) =>
+      t('A commit would also take your own edits of {paths}. Confirm that this is meant (--force).', { paths }),
+  ],
+  'list outdated': [
+    'out-of-date',
+    ({ folder }) =>
+      t('{folder} changed while you were confirming, so nothing was committed. Look at the list again.', { folder }),
+  ],
+} satisfies Record<string, readonly [ErrorCode, (words: Words) => string]>;
+
+export type Reason = keyof typeof REFUSALS;
+
+/** `paths` lead from the folder. */
+export function refusal(reason: Reason, folder: string, paths: readonly string[] = []): LineageError {
+  const [code, say] = REFUSALS[reason];
+  return new LineageError(code, say({ folder, paths: namedPaths(paths) }), undefined, { reason, folder, paths });
+}
+
+export function isRefusal(error: unknown, ...reasons: Reason[]): error is LineageError & { facts: Facts } {
+  return error instanceof LineageError && reasons.some((reason) => reason === error.facts?.reason);
+}

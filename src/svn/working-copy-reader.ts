@@ -1,0 +1,117 @@
+import { dirname, join, resolve } from 'node:path';
+import { type LocalPath, type Location, type RepoPath, segmentsOf, type Url } from '../common/paths';
+import { MERGEINFO } from '../history/property-names';
+import { ownStatOf } from '../system/disk';
+import type { Svn } from './client';
+import { elementsOf, type ExactProperties, listLocalProperties, pathFrom, readExactProperties } from './local-files';
+import { runOnPaths } from './local-target';
+import { propertiesIn } from './properties';
+import { type LocalStatus, localStatus, type Statuses, statusOfPaths } from './status';
+import { pathOfUrl } from './urls';
+import { childOf, numberIn } from './xml';
+
+export interface NodeInfo {
+  readonly path: RepoPath | undefined;
+  readonly revision: number | undefined;
+  readonly changedRevision: number | undefined;
+  readonly depth: string;
+  /** The SHA-1 of the text that a file was checked out with. */
+  readonly checksum: string | undefined;
+  readonly copiedFrom: Location | undefined;
+  /** What left its conflict: a merge, an update or a switch. */
+  readonly conflictOperation: string | undefined;
+  readonly treeConflict?: { readonly action: string; readonly reason: string };
+  /** The files of a text conflict. A binary file has no copy of its own side. */
+  readonly versions?: { readonly base: LocalPath; readonly mine: LocalPath | undefined; readonly theirs: LocalPath };
+}
+
+/** Reads a working copy, at and below one of its folders. It changes nothing, and asks no server. */
+export class WorkingCopyReader {
+  constructor(
+    readonly svn: Svn,
+    readonly top: LocalPath,
+    readonly rootUrl: Url,
+  ) {}
+
+  fileAt(path: string): LocalPath {
+    return join(this.top, ...segmentsOf(path));
+  }
+
+  has(path: string): boolean {
+    return ownStatOf(this.fileAt(path)) !== undefined;
+  }
+
+  /** Of some paths, or of all that is changed, unversioned or ignored. */
+  async status(paths?: readonly string[]): Promise<Statuses> {
+    const { svn, top } = this;
+    return this.byPath(
+      await (paths ? statusOfPaths(svn, top, paths, 'empty') : localStatus(svn, top, 'infinity', 'all')),
+    );
+  }
+
+  /** That part of the whole status which is at, or also below, some paths. */
+  async changesAt(paths: readonly string[], depth: 'empty' | 'infinity'): Promise<Statuses> {
+    return this.byPath(await statusOfPaths(this.svn, this.top, paths, depth, 'changed'));
+  }
+
+  async info(paths: readonly string[], depth: 'empty' | 'infinity' = 'empty'): Promise<Map<string, NodeInfo>> {
+    const entries = await elementsOf(this.svn, this.top, [['info', '--xml', `--depth=${depth}`], 'entry'], paths);
+    return new Map(
+      entries.map(({ path, element }) => {
+        const local = (name: string): string | undefined => childOf(element, 'wc-info', name)?.text;
+        const [source, revision] = [local('copy-from-url'), numberIn(local('copy-from-rev'))];
+        const origin = source === undefined ? undefined : pathOfUrl(this.rootUrl, source);
+        const tree = childOf(element, 'tree-conflict')?.attributes;
+        const text = element.children.find((child) => child.name === 'conflict' && childOf(child, 'cur-base-file'));
+        const [base, mine, theirs] = ['prev-base-file', 'prev-wc-file', 'cur-base-file'].map((name) => {
+          const file = childOf(text, name)?.text;
+          return file && resolve(dirname(this.fileAt(path)), file);
+        });
+        const info: NodeInfo = {
+          path: pathOfUrl(this.rootUrl, childOf(element, 'url')?.text ?? ''),
+          revision: numberIn(element.attributes.revision),
+          changedRevision: numberIn(childOf(element, 'commit')?.attributes.revision),
+          depth: local('depth') ?? 'infinity',
+          checksum: local('checksum'),
+          copiedFrom: origin === undefined || revision === undefined ? undefined : { path: origin, revision },
+          conflictOperation: (tree ?? childOf(element, 'conflict')?.attributes)?.operation,
+          treeConflict: tree && { action: tree.action ?? '', reason: tree.reason ?? '' },
+          versions: base && theirs ? { base, mine, theirs } : undefined,
+        };
+        return [path, info];
+      }),
+    );
+  }
+
+  /** The explicit mergeinfo at and below the top. */
+  async mergeinfo(depth: 'empty' | 'infinity' = 'infinity'): Promise<Map<string, string>> {
+    const command = ['propget', '--xml', `--depth=${depth}`, '--', MERGEINFO];
+    const isSet = depth === 'infinity' || (await listLocalProperties(this.svn, this.top, [''])).get('')?.has(MERGEINFO);
+    const targets = isSet ? await elementsOf(this.svn, this.top, [command, 'target'], ['']) : [];
+    return new Map(targets.map(({ path, element }) => [path, propertiesIn(element).get(MERGEINFO) ?? '']));
+  }
+
+  /** A path that has none is left out. */
+  properties(
+    paths: readonly string[],
+    ...options: ('-rBASE' | '--depth=infinity')[]
+  ): Promise<Map<string, ExactProperties>> {
+    return readExactProperties(this.svn, this.top, paths, ...options);
+  }
+
+  /** As it was checked out, with its keywords and line ends. */
+  async checkedOutText(path: string): Promise<Buffer> {
+    const outputs = await runOnPaths(this.svn, this.top, ['cat', '-rBASE'], [path]);
+    return Buffer.concat(outputs.map(({ output }) => output));
+  }
+
+  /** As `svn patch` takes it. The user's `diff-extensions` may be meant for another diff program. */
+  async propertyChanges(paths: readonly string[]): Promise<Buffer> {
+    const command = ['diff', '--internal-diff', '--extensions=-u', '--properties-only', '--depth=empty'];
+    return Buffer.concat((await runOnPaths(this.svn, this.top, command, paths)).map(({ output }) => output));
+  }
+
+  private byPath(statuses: readonly LocalStatus[]): Statuses {
+    return new Map(statuses.map((status) => [pathFrom(this.top, status.path) ?? '', status]));
+  }
+}

@@ -1,0 +1,99 @@
+import { createHash } from 'node:crypto';
+import { mkdir, open, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { LocalPath } from '../../common/paths';
+import {
+  copyWhole,
+  digestOfWhole,
+  exists,
+  namesOnDisk,
+  onDisk,
+  ownStatOf,
+  readBytes,
+  removeWhole,
+} from '../../system/disk';
+import type { Content } from './format';
+
+/** Stands for bytes that nobody has. */
+export const UNKNOWN = 'unknown';
+
+/** A link or a folder must not get the name of a file with the same checksum. */
+export async function backupNameOf(path: LocalPath): Promise<string> {
+  const stat = ownStatOf(path);
+  return `${stat?.isFile() ? '' : stat?.isDirectory() ? 'folder-' : 'link-'}${await digestOfWhole(path)}`;
+}
+
+const nameOfBytes = (bytes: Buffer): string => createHash('sha1').update(bytes).digest('hex');
+
+async function flush(path: LocalPath): Promise<void> {
+  const stat = ownStatOf(path);
+  for (const name of stat?.isDirectory() ? await namesOnDisk(path) : []) await flush(join(path, name));
+  if (!stat?.isFile()) return;
+  // Windows flushes only what is open for writing, which a read-only file cannot be.
+  const handle = await open(onDisk(path), process.platform === 'win32' ? 'r+' : 'r').catch(() => undefined);
+  await handle?.sync().finally(() => handle.close());
+}
+
+/** The bytes that a journal speaks of, each named by its checksum, so that damage shows. Noting some copies nothing yet. */
+export class Backups {
+  private readonly noted = new Map<string, LocalPath | Buffer>();
+
+  constructor(private readonly folder: LocalPath) {}
+
+  async note(file: LocalPath): Promise<Content> {
+    const [digest, stat] = [await backupNameOf(file), ownStatOf(file)];
+    this.noted.set(digest, file);
+    return { digest, mode: stat?.isFile() ? stat.mode & 0o777 : undefined };
+  }
+
+  /** For a file whose checksum `svn` has given. */
+  noteAs(digest: string, file: LocalPath): void {
+    if (exists(file)) this.noted.set(digest, file);
+  }
+
+  noteBytes(bytes: Buffer): string {
+    const digest = nameOfBytes(bytes);
+    this.noted.set(digest, bytes);
+    return digest;
+  }
+
+  /** Nothing if it is missing or damaged. */
+  async find(digest: string): Promise<LocalPath | Buffer | undefined> {
+    for (const place of [join(this.folder, digest), this.noted.get(digest)])
+      if (typeof place !== 'string' ? place : ownStatOf(place) && (await backupNameOf(place)) === digest) return place;
+    return undefined;
+  }
+
+  /** Whether it would outlast a change of the file that it was noted from. */
+  async isKept(digest: string): Promise<boolean> {
+    return (await this.find(digest)) === join(this.folder, digest);
+  }
+
+  /** Nothing for a link or a folder either. */
+  async read(digest: string): Promise<Buffer | undefined> {
+    const found = digest.includes('-') ? undefined : await this.find(digest);
+    return typeof found === 'string' ? readBytes(found) : found;
+  }
+
+  /** Copies those of them that were noted. Gives false if one has changed since. `precious` ones must outlast a power cut. */
+  async keep(digests: Iterable<string>, precious: ReadonlySet<string>): Promise<boolean> {
+    for (const digest of digests) {
+      const [source, copy] = [this.noted.get(digest), join(this.folder, digest)];
+      if (source === undefined) continue;
+      if (!ownStatOf(copy) || (await backupNameOf(copy)) !== digest) {
+        await mkdir(onDisk(this.folder), { recursive: true, mode: 0o700 });
+        await removeWhole(copy);
+        await (typeof source === 'string' ? copyWhole(source, copy) : writeFile(onDisk(copy), source));
+        if ((await backupNameOf(copy)) !== digest) return false;
+      }
+      if (precious.has(digest)) await flush(copy);
+      this.noted.delete(digest);
+    }
+    return true;
+  }
+
+  async dropAllBut(digests: ReadonlySet<string>): Promise<void> {
+    for (const name of exists(this.folder) ? await namesOnDisk(this.folder) : [])
+      if (!digests.has(name)) await removeWhole(join(this.folder, name));
+  }
+}

@@ -1,0 +1,169 @@
+import * as v from 'valibot';
+
+/** docs/journal-format.md describes it. */
+export const JOURNAL_VERSION = 1;
+
+/** A path that cannot lead out of the working copy, whoever wrote the journal. */
+const innerPath = v.pipe(
+  v.string(),
+  v.check((text) =>
+    text.split(process.platform === 'win32' ? /[\\/]/ : '/').every((name) => !['', '.', '..', '.svn'].includes(name)),
+  ),
+);
+export const path = v.union([v.literal(''), innerPath]);
+export const paths = v.array(path);
+export const place = v.object({ path: v.string(), revision: v.number() });
+
+const numbers = v.array(v.number());
+const spans = v.array(v.tuple([v.number(), v.number()]));
+/** It names a backup. */
+const digest = v.pipe(v.string(), v.regex(/^[\w-]+$/));
+
+const contentSchema = v.object({
+  digest,
+  mode: v.optional(v.number()),
+  /** The checked-out text that it is an edit of. */
+  base: v.optional(digest),
+});
+
+/** Values are in Base64, and null is none. `was` is the one that was checked out. */
+const propertySchema = v.object({ name: v.string(), was: v.nullable(v.string()), value: v.nullable(v.string()) });
+
+/** One path that is not as it was checked out. */
+const savedPathSchema = v.object({
+  path,
+  item: v.picklist(['normal', 'added', 'replaced', 'deleted', 'unversioned', 'external']),
+  isDirectory: v.boolean(),
+  copiedFrom: v.optional(place),
+  /** Where it was checked out, if it was moved. */
+  movedFrom: v.optional(innerPath),
+  content: v.optional(contentSchema),
+  properties: v.optional(v.array(propertySchema)),
+  changelist: v.optional(v.string()),
+});
+
+/** All that is not committed in a scope, parents first. Outside it, only what is added, moved or deleted, and the mergeinfo. */
+const snapshotSchema = v.object({ nodes: paths, trees: paths, saved: v.array(savedPathSchema) });
+
+/** The folder that is merged into, from the working copy's root, and its path in the repository. */
+const siteSchema = v.object({ top: path, rootUrl: v.string(), branch: v.string() });
+
+export const requestEntries = {
+  source: place,
+  choice: v.object({
+    spans: v.optional(spans),
+    search: v.optional(v.string()),
+    mode: v.picklist(['merge', 'back out', 'block']),
+    guessRenames: v.optional(v.boolean()),
+  }),
+  /** It goes on with the run before it, after that one's conflicts. */
+  continues: v.boolean(),
+};
+
+export const conflictEntries = {
+  kind: v.picklist(['text', 'tree', 'property']),
+  path: v.string(),
+  reason: v.string(),
+  needs: numbers,
+};
+
+export const findingEntries = {
+  /** The paths in which it met the user's own edits. */
+  mixedWith: paths,
+  /** That of its reasons, unless it is English. */
+  language: v.optional(v.string()),
+  revisions: numbers,
+  remaining: numbers,
+  remainingSpans: spans,
+  message: v.string(),
+  files: v.array(
+    v.object({
+      path: v.string(),
+      from: v.string(),
+      action: v.picklist(['modified', 'added', 'deleted', 'moved']),
+      kind: v.picklist(['file', 'dir']),
+      movedFrom: v.nullable(v.string()),
+      reason: v.nullable(v.string()),
+      isGuess: v.boolean(),
+    }),
+  ),
+};
+
+const sidesSchema = v.object({ base: digest, mine: digest, theirs: digest });
+
+const runSchema = v.object({
+  site: siteSchema,
+  ...requestEntries,
+  ...findingEntries,
+  time: v.number(),
+  /** The newest revision that it knew of. */
+  head: v.number(),
+  before: snapshotSchema,
+  after: snapshotSchema,
+  conflicts: v.array(v.object({ ...conflictEntries, sides: v.optional(sidesSchema) })),
+  /** Those that were there before it. */
+  earlierConflicts: paths,
+});
+
+export const movesSchema = v.object({
+  series: v.array(v.object({ from: innerPath, to: innerPath })),
+  /** Sources and folders above them that were scheduled for deletion, the outermost first. */
+  deleted: v.array(innerPath),
+  /** Folders above a source that were not on the disk, the innermost first. */
+  absent: v.array(innerPath),
+  /** What was scheduled for addition at or below a destination, with its properties. */
+  added: v.array(innerPath),
+  properties: v.array(v.object({ path: innerPath, name: v.string(), value: v.string() })),
+  /** The changelist of each file that has one, under its new name. */
+  changelists: v.optional(v.array(v.object({ path: innerPath, name: v.string() })), []),
+  /** How many steps are done. */
+  done: v.number(),
+  /** After a step has failed, the rest only put things back. */
+  failure: v.optional(v.object({ step: v.number(), message: v.string() })),
+});
+
+const unfinishedSchema = v.variant('kind', [
+  v.object({
+    /** The scope is to be put into this state: the one before a merge, or the one after an undo or a commit. */
+    kind: v.literal('state'),
+    of: v.picklist(['merge', 'undo', 'commit']),
+    site: siteSchema,
+    state: snapshotSchema,
+    /** The scope is first updated to it. */
+    revision: v.optional(v.number()),
+    /** When the work stopped. What was saved later is the user's. */
+    stoppedAt: v.optional(v.number()),
+  }),
+  v.object({
+    kind: v.literal('commit'),
+    site: siteSchema,
+    paths,
+    sent: snapshotSchema,
+    /** The commit is later than this. */
+    since: v.number(),
+  }),
+  v.object({ kind: v.literal('moves'), job: movesSchema }),
+  /** Work of `svn` alone, such as an update, after which it only needs its clean-up. */
+  v.object({ kind: v.literal('svn') }),
+]);
+
+export const journalSchema = v.object({
+  unfinished: v.optional(unfinishedSchema),
+  /** The merges that are not committed, oldest first. */
+  runs: v.array(runSchema),
+  /** The merges that were begun, and are to be run again. */
+  begun: v.array(v.object({ site: siteSchema, ...requestEntries })),
+});
+
+export type Content = v.InferOutput<typeof contentSchema>;
+export type PropertyChange = v.InferOutput<typeof propertySchema>;
+export type SavedPath = v.InferOutput<typeof savedPathSchema>;
+export type Snapshot = v.InferOutput<typeof snapshotSchema>;
+export type Site = v.InferOutput<typeof siteSchema>;
+export type ConflictSides = v.InferOutput<typeof sidesSchema>;
+/** One run of a merge. After conflicts, a merge goes on in another. */
+export type Run = v.InferOutput<typeof runSchema>;
+/** One series of moves that is being recorded. */
+export type MoveJob = v.InferOutput<typeof movesSchema>;
+export type Unfinished = v.InferOutput<typeof unfinishedSchema>;
+export type Notes = v.InferOutput<typeof journalSchema>;

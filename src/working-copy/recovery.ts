@@ -1,0 +1,186 @@
+import { unique } from '../common/collections';
+import { isServerFailure, messageOf } from '../common/errors';
+import { t } from '../common/language';
+import { parentOf } from '../common/paths';
+import { namedPaths, refusal } from '../refusals';
+import { hasOwnProperties, isChanged, isUnversioned, pathsWhere, type Statuses } from '../svn/status';
+import { ownStatOf } from '../system/disk';
+import { revisionNoted, revisionOnServer, type Sending, stateOnceCommitted } from './commit/landing';
+import { Discarded } from './discarded';
+import { backupNameOf } from './journal/backups';
+import type { MoveJob, Notes, Run, Site, Unfinished } from './journal/format';
+import type { Journal } from './journal/journal';
+import { BEAT_MS } from './lock';
+import type { LockedWorkingCopy } from './locked-working-copy';
+import { MoveRecorder } from './moves/move-recorder';
+import { StateWriter } from './state/putting';
+import { isInScope, isInTrees, scopeOf } from './state/scope';
+import type { Writer } from './writer';
+
+export type Restoring = Extract<Unfinished, { kind: 'state' }>;
+
+/** What became of the work that an earlier holder of the lock left unfinished. */
+export interface Recovered {
+  readonly warnings: readonly string[];
+  readonly of?: Restoring['of'];
+  readonly site?: Site;
+  /** That of a commit which had reached the repository, with the merges that it held. */
+  readonly revision?: number;
+  readonly runs?: readonly Run[];
+  readonly moves?: { readonly job: MoveJob; readonly failure: string | undefined };
+}
+
+export interface RecoveryOptions {
+  /** Goes on although that discards later edits, or a backup is damaged. A copy is kept. */
+  readonly force?: boolean;
+  /** When the earlier holder was last alive. */
+  readonly abandonedAt?: number;
+  readonly afterStep?: () => void;
+}
+
+export function runsBeside({ notes }: Journal, { top }: Site): Run[] {
+  return notes.runs.filter(({ site }) => site.top !== top);
+}
+
+/** Puts a scope into the state that the journal has for it, and clears that note. It can be run twice. */
+export async function reachState(
+  writer: Writer,
+  { site, state, revision }: Restoring,
+  discarded = new Discarded(writer.dataDirectory),
+): Promise<string[]> {
+  const [wc, { journal }] = [writer.at(site).uncancellable, writer];
+  const putting = new StateWriter(wc, state, journal.backups);
+  await putting.clear();
+  if (revision !== undefined) {
+    const scope = scopeOf(state);
+    const newest = Math.max(revision, (await wc.info([''])).get('')?.revision ?? 0);
+    await wc.update(
+      newest,
+      state.nodes.filter((path) => !isInTrees(scope, path)),
+      '--depth=empty',
+    );
+    await wc.update(
+      newest,
+      state.trees.filter((path) => !isInTrees(scope, parentOf(path))),
+    );
+  }
+  await putting.make();
+  const trouble = await putting.registerExternals().catch((error: unknown) =>
+    t('The externals in {folder} come back with the next "svn update". {reason}', {
+      folder: wc.top,
+      reason: messageOf(error),
+    }),
+  );
+  await discarded.keepEarlier(putting.unplaced, journal.backups);
+  await journal.save({ unfinished: undefined });
+  const unplaced = unique([...putting.unplaced].map(({ path }) => path));
+  return [
+    ...(trouble ? [trouble] : []),
+    ...(unplaced.length > 0
+      ? [t('Your earlier edits of {paths} could not be put back.', { paths: namedPaths(unplaced) })]
+      : []),
+    ...discarded.notes,
+  ];
+}
+
+/** The files that are neither as they were checked out nor as they are to be. */
+async function differingFrom(wc: LockedWorkingCopy, statuses: Statuses, { state }: Restoring): Promise<string[]> {
+  const scope = scopeOf(state);
+  const known = new Set(state.saved.flatMap(({ content }) => content?.digest ?? []));
+  const differing: string[] = [];
+  for (const [path, status] of statuses) {
+    const isOwn = isUnversioned(status) || isChanged(status) || status.item === 'obstructed';
+    if (!isOwn || !isInScope(scope, path) || !wc.has(path)) continue;
+    const isFolder = ownStatOf(status.path)?.isDirectory() && !isUnversioned(status) && status.item !== 'deleted';
+    if (!isFolder && !known.has(await backupNameOf(status.path))) differing.push(path);
+  }
+  return differing;
+}
+
+/** The same after work that stopped halfway, which may have left anything. All that goes is copied first. */
+export async function restoreState(
+  writer: Writer,
+  restoring: Restoring,
+  { force }: RecoveryOptions = {},
+): Promise<string[]> {
+  const [wc, { journal }] = [writer.at(restoring.site).uncancellable, writer];
+  const { state, stoppedAt = Infinity } = restoring;
+  const damaged: string[] = [];
+  for (const { path, content } of state.saved)
+    if (content && !(await journal.backups.isKept(content.digest))) damaged.push(path);
+  if (damaged.length > 0 && !force) throw refusal('damaged backup', wc.top, damaged);
+  await wc.cleanUp();
+  const statuses = await wc.status();
+  const differing = await differingFrom(wc, statuses, restoring);
+  const later = differing.filter((path) => (ownStatOf(wc.fileAt(path))?.mtimeMs ?? 0) > stoppedAt + 2 * BEAT_MS);
+  if (later.length > 0 && !force) throw refusal('edited after interruption', wc.top, later);
+  const discarded = new Discarded(writer.dataDirectory);
+  const holders = pathsWhere(statuses, (status, path) => hasOwnProperties(status) && isInScope(scopeOf(state), path));
+  await discarded.keep(
+    wc,
+    statuses,
+    unique([
+      ...differing,
+      ...holders,
+      ...(damaged.length > 0 ? pathsWhere(statuses, isChanged).filter((path) => isInScope(scopeOf(state), path)) : []),
+    ]),
+  );
+  return reachState(writer, restoring, discarded);
+}
+
+/** Finds out whether a commit that was cut off has landed, and if so brings the working copy in line with it. */
+export async function finishCommit(writer: Writer, sending: Sending): Promise<Recovered> {
+  const [{ site }, { journal }] = [sending, writer];
+  const wc = writer.at(site).uncancellable;
+  await wc.cleanUp();
+  const noted = await revisionNoted(wc, sending);
+  const revision =
+    noted ??
+    (await revisionOnServer(wc, sending, journal.backups).catch((error: unknown) => {
+      throw isServerFailure(error) ? refusal('commit unconfirmed', wc.top) : error;
+    }));
+  if (revision === undefined) return journal.save({ unfinished: undefined }).then(() => ({ warnings: [] }));
+  const runs = journal.notes.runs.filter((run) => run.site.top === site.top);
+  const state = noted === undefined ? await stateOnceCommitted(wc, sending, journal.backups) : undefined;
+  const unfinished: Notes['unfinished'] = state && { kind: 'state', of: 'commit', site, state, revision };
+  await journal.save({ unfinished, runs: runsBeside(journal, site) });
+  const landed = t('The commit was cut off, but it had reached the repository as r{revision}.', { revision });
+  const notes = await (unfinished ? reachState(writer, unfinished) : Promise.resolve([])).catch((error: unknown) => [
+    t('The working copy does not know that yet. {reason} Then go on with the merge (merge --continue).', {
+      reason: messageOf(error),
+    }),
+  ]);
+  return { of: 'commit', site, revision, runs, warnings: [landed, ...notes] };
+}
+
+/** The one recovery. Each holder of the lock runs it first. */
+export async function recover(writer: Writer, options: RecoveryOptions): Promise<Recovered> {
+  const { journal } = writer;
+  const { unfinished } = journal.notes;
+  switch (unfinished?.kind) {
+    case undefined:
+      return { warnings: [] };
+    case 'svn':
+      await writer.at().cleanUp();
+      await journal.save({ unfinished: undefined });
+      return { warnings: [] };
+    case 'moves': {
+      const failure = await new MoveRecorder(writer, options.afterStep).finish(unfinished.job);
+      return { warnings: [], moves: { job: unfinished.job, failure } };
+    }
+    case 'commit':
+      return finishCommit(writer, unfinished);
+    case 'state': {
+      const { of, site, revision, stoppedAt = options.abandonedAt } = unfinished;
+      await journal.save({ unfinished: { ...unfinished, stoppedAt } });
+      const notes = await restoreState(writer, { ...unfinished, stoppedAt }, options);
+      const folder = writer.at(site).top;
+      const told = {
+        merge: t('A merge into {folder} was interrupted, and has been taken back.', { folder }),
+        undo: t('The undoing of a merge in {folder} was interrupted, and has been finished.', { folder }),
+        commit: t('{folder} now has the commit that was cut off.', { folder }),
+      };
+      return { of, site, revision, warnings: [told[of], ...notes] };
+    }
+  }
+}

@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
 import imports from './scripts/lint/imports.mjs';
+import writers from './scripts/lint/writers.mjs';
 
 const forbidImports = (files, ignores, group, message) => ({
   files,
@@ -24,6 +25,7 @@ export default defineConfig(
     },
   },
   { plugins: { imports }, files: ['**/*.ts'], rules: { 'imports/no-circle': 'error' } },
+  { plugins: { writers }, files: ['src/**/*.ts'], rules: { 'writers/one-owner': 'error' } },
   { files: ['{src,webview}/**/*.ts'], rules: { 'imports/downward': 'error' } },
   {
     files: ['{src,webview}/**/*.ts'],

@@ -7,16 +7,6 @@ import type { Server } from './server';
 
 const NOTE = 'isPublic';
 
-async function hasLogin({ svn, rootUrl, signal }: Server): Promise<boolean> {
-  if (svn.hasPassword(rootUrl)) return true;
-  // It fails if nothing that is cached matches.
-  const cached = svn.run(['auth', `<*//${new URL(rootUrl).hostname}:*>*`], { signal });
-  return cached.then(
-    () => true,
-    () => false,
-  );
-}
-
 /**
  * `svn` logs in only when a server demands it. So the log of a public directory is read anonymously, and lacks the private
  * parts below it even for a user who may read them. Gives a warning if that may have happened.
@@ -24,7 +14,12 @@ async function hasLogin({ svn, rootUrl, signal }: Server): Promise<boolean> {
 export async function doubtAboutAnonymousLog(index: HistoryIndex, server: Server): Promise<string | undefined> {
   const { svn, rootUrl, scope, head, signal } = server;
   const censored = isLocalUrl(rootUrl) ? undefined : index.latestWithoutMessage(head);
-  if (censored === undefined || index.note(NOTE) === 'no' || !(await hasLogin(server))) return undefined;
+  if (
+    censored === undefined ||
+    index.note(NOTE) === 'no' ||
+    !(await server.svn.hasLogin(server.rootUrl, server.signal))
+  )
+    return undefined;
   const url = urlOf(rootUrl, scope);
   try {
     if (!index.note(NOTE)) index.setNote(NOTE, (await anonymousInfo(svn, url, signal)) ? 'yes' : 'no');

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { hasCode } from '../common/errors';
 import { compareUtf8, type Location } from '../common/paths';
 import { Flag, type ChangeLog } from '../history/change-log';
+import { readStartOf } from '../svn/content';
 import { listProperties } from '../svn/properties';
 import { pegged } from '../svn/urls';
 import type { ContentDigest, HistoryIndex } from './history-index';
@@ -45,7 +46,7 @@ async function digestOf(server: Server, log: ChangeLog, revision: number, sample
   try {
     const [properties, ...contents] = await Promise.all([
       listProperties(svn, rootUrl, withProperties, signal),
-      ...calls.map((urls) => svn.runUpTo(['cat', '--ignore-keywords', ...urls], { url: rootUrl, signal }, BYTES)),
+      ...calls.map((urls) => readStartOf(svn, rootUrl, urls, BYTES, signal)),
     ]);
     if (properties.size < withProperties.length) return undefined;
     const values = withProperties.map((place) =>

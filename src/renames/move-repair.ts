@@ -114,7 +114,13 @@ export class MoveRepair {
 
   /** The move that the user names. It fails with the reason if that cannot be recorded. */
   async named(rename: LocalRename): Promise<MovePlan> {
+    if (spelled(rename.from) === spelled(rename.to))
+      throw new LineageError(
+        'invalid-input',
+        t('{from} is both the old name and the new one. Give two names.', { from: rename.from }),
+      );
     const plan = await this.check([rename]);
+    for (const { local } of plan.moves) await this.checkSameKind(local);
     if (plan.moves.length > 0) return plan;
     const isInside = workingCopyRootOf(dirname(spelled(rename.from))) !== undefined;
     const cause = isInside
@@ -149,6 +155,28 @@ export class MoveRepair {
         });
       return { moves: recorded, hasFailed: recorded.length < moves.length, warnings };
     });
+  }
+
+  /** `svn` would record the move, and then call the new path obstructed. */
+  private async checkSameKind({ from, to }: LocalRename): Promise<void> {
+    const root = workingCopyRootOf(dirname(from)) ?? dirname(from);
+    const [wc, path] = [new WorkingCopy(this.environment(), root).reader(), pathFrom(root, from) ?? ''];
+    const [infos, properties] = await Promise.all([
+      wc.info([path]),
+      wc.properties([path], '-rBASE').catch(() => undefined),
+    ]);
+    const stat = ownStatOf(to);
+    // Windows has a plain file in the place of a link.
+    const wasLink =
+      process.platform !== 'win32' && (properties ? properties.get(path)?.has('svn:special') : stat?.isSymbolicLink());
+    if (infos.get(path)?.isDirectory === stat?.isDirectory() && Boolean(wasLink) === stat?.isSymbolicLink()) return;
+    throw new LineageError(
+      'invalid-input',
+      t('{from} and {to} are not both files, both folders or both links, so one is no move of the other.', {
+        from,
+        to,
+      }),
+    );
   }
 
   private async recordIn(

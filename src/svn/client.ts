@@ -108,6 +108,16 @@ export class Svn {
     return this.options.accessFor(serverOf(url))?.password !== undefined;
   }
 
+  /** The same, or one that `svn` has cached. */
+  async hasLogin(url: Url, signal?: AbortSignal): Promise<boolean> {
+    if (this.hasPassword(url)) return true;
+    // It fails if nothing that is cached matches.
+    return this.run(['auth', `<*//${new URL(url).hostname}:*>*`], { signal }).then(
+      () => true,
+      () => false,
+    );
+  }
+
   /**
    * Whether text reaches `svn` unharmed as an argument. On Windows it passes through the system's code page, where "é"
    * may become "e", and a letter that is lacking becomes the wildcard "?". So `svn` is asked to say such letters back.

@@ -101,3 +101,14 @@ export async function listBelow(
     size: numberIn(childOf(entry, 'size')?.text),
   }));
 }
+
+/** The first bytes of some files, end to end, and perhaps a few more. */
+export function readStartOf(
+  svn: Svn,
+  rootUrl: Url,
+  urls: readonly string[],
+  bytes: number,
+  signal?: AbortSignal,
+): Promise<Buffer> {
+  return svn.runUpTo(['cat', '--ignore-keywords', ...urls], { url: rootUrl, signal }, bytes);
+}

@@ -12,6 +12,7 @@ import { childOf, numberIn } from './xml';
 
 export interface NodeInfo {
   readonly path: RepoPath | undefined;
+  readonly isDirectory: boolean;
   readonly revision: number | undefined;
   readonly changedRevision: number | undefined;
   readonly depth: string;
@@ -69,6 +70,7 @@ export class WorkingCopyReader {
         });
         const info: NodeInfo = {
           path: pathOfUrl(this.rootUrl, childOf(element, 'url')?.text ?? ''),
+          isDirectory: element.attributes.kind === 'dir',
           revision: numberIn(element.attributes.revision),
           changedRevision: numberIn(childOf(element, 'commit')?.attributes.revision),
           depth: local('depth') ?? 'infinity',

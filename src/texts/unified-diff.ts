@@ -1,36 +1,26 @@
-import { differencesOf } from './alignment';
+import { structuredPatch } from 'diff';
 
 const CONTEXT = 3;
+/** The library's time grows with the square of the edits. With more, the file is shown as rewritten. */
+const MOST_EDITS = 5000;
 
-interface Hunk {
-  readonly oldStart: number;
-  readonly start: number;
-  readonly lines: string[][];
-}
+const textOf = (lines: readonly string[]): string => lines.map((line) => `${line}\n`).join('');
 
-function hunkText({ oldStart, start, lines }: Hunk): string {
-  const all = lines.flat();
-  const range = (first: number, otherSide: string): string => {
-    const count = all.filter((line) => !line.startsWith(otherSide)).length;
-    return `${count === 0 ? first : first + 1},${count}`;
-  };
-  return `@@ -${range(oldStart, '+')} +${range(start, '-')} @@\n${all.join('\n')}\n`;
-}
+/** An empty range is named by the line before it. */
+const range = (first: number, count: number): string => `${count === 0 ? first - 1 : first},${count}`;
 
+/** The hunks, without the names of the files. */
 export function unifiedDiff(old: readonly string[], now: readonly string[]): string {
-  const marked = (mark: string, lines: readonly string[]): string[] => lines.map((line) => mark + line);
-  const hunks: Hunk[] = [];
-  let [end, growth] = [0, 0];
-  const close = (): unknown => hunks.at(-1)?.lines.push(marked(' ', now.slice(end, end + CONTEXT)));
-  for (const { start, removed, added } of differencesOf(old, now)) {
-    if (hunks.length === 0 || start - end > 2 * CONTEXT) {
-      close();
-      end = Math.max(0, start - CONTEXT);
-      hunks.push({ oldStart: end - growth, start: end, lines: [] });
-    }
-    hunks.at(-1)?.lines.push(marked(' ', now.slice(end, start)), marked('-', removed), marked('+', added));
-    [end, growth] = [start + added.length, growth + added.length - removed.length];
-  }
-  close();
-  return hunks.map(hunkText).join('');
+  const options = { context: CONTEXT, maxEditLength: MOST_EDITS };
+  const hunks = structuredPatch('', '', textOf(old), textOf(now), '', '', options)?.hunks ?? [
+    {
+      ...{ oldStart: 1, oldLines: old.length, newStart: 1, newLines: now.length },
+      lines: [...old.map((line) => `-${line}`), ...now.map((line) => `+${line}`)],
+    },
+  ];
+  return hunks
+    .map(({ oldStart, oldLines, newStart, newLines, lines }) =>
+      textOf([`@@ -${range(oldStart, oldLines)} +${range(newStart, newLines)} @@`, ...lines]),
+    )
+    .join('');
 }

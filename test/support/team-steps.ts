@@ -33,8 +33,21 @@ function afterOurs(member: Member, { outcome, said, hasCommitted }) {
 }
 
 async function merge(team: Team, member: Member, request, dice) {
-  afterOurs(member, await team.ours(member, 'merge', { mode: 'merge', allowLocalEdits: dice[3] % 4 > 0, ...request }));
+  const ask = () => team.ours(member, 'merge', { mode: 'merge', allowLocalEdits: dice[3] % 4 > 0, ...request });
+  const first = await ask();
+  afterOurs(member, first);
+  if (!first.said.includes('Run "svn update"')) return;
+  await STEPS['svn update'][1](team, member, dice);
+  afterOurs(member, await ask());
 }
+
+/** With no merge to act on, the user begins one. */
+const onMerge =
+  (step: Step): Step =>
+  (team, member, dice) =>
+    member.merged.length > 0 || member.wasKilled || dice[1] % 8 === 0
+      ? step(team, member, dice)
+      : STEPS.merge[1](team, member, dice);
 
 async function undo(team: Team, member: Member, force) {
   const { outcome, said } = await team.ours(member, 'undoMerge', { force });
@@ -54,7 +67,7 @@ async function undo(team: Team, member: Member, force) {
 /** Each kind with how often it comes. A new kind needs only a line here. */
 export const STEPS: Record<string, [weight: number, step: Step]> = {
   edit: [
-    4,
+    5,
     (team, member, [file, slot]) => {
       const path = pick(member.files, file);
       if (path === undefined) return;
@@ -161,7 +174,7 @@ export const STEPS: Record<string, [weight: number, step: Step]> = {
     },
   ],
   merge: [
-    6,
+    3,
     (team, member, dice) => {
       const picked = choiceOf(team, member, dice);
       return merge(
@@ -199,17 +212,22 @@ export const STEPS: Record<string, [weight: number, step: Step]> = {
     },
   ],
   'go on and commit': [
-    4,
-    async (team, member, [isForced]) =>
-      afterOurs(member, await team.ours(member, 'resumeMerge', { commit: true, force: isForced % 2 === 0 })),
+    5,
+    onMerge(async (team, member, dice) => {
+      // As the messages advise, mostly.
+      if (dice[2] % 4 > 0)
+        for (const kind of ['svn resolve', 'svn update', 'svn resolve'])
+          await STEPS[kind][1](team, member, dice.slice(3));
+      afterOurs(member, await team.ours(member, 'resumeMerge', { commit: true, force: dice[0] % 2 === 0 }));
+    }),
   ],
-  undo: [3, (team, member, [isForced]) => undo(team, member, isForced % 3 === 0)],
+  undo: [3, onMerge((team, member, [isForced]) => undo(team, member, isForced % 3 === 0))],
   'get killed': [
     2,
     async (team, member, dice) => {
       if (process.platform === 'win32') return;
       const [, , , when, what] = dice;
-      const call = 1 + (when % 3);
+      const call = [1, 1, 1, 2, 3][when % 5];
       const { options } = when % 2 ? svnThat('kill -9 $PPID', call) : svnKilledAfter(4 + (dice[0] % 20), call);
       const [seen] = (await team.repo.client.engine.waitingMerges({ roots: [member.folder] })).filter(
         ({ isCheckout }) => !isCheckout,
@@ -245,7 +263,7 @@ export const STEPS: Record<string, [weight: number, step: Step]> = {
 export async function tidyUp(team: Team, member: Member) {
   const waiting = async () =>
     (await team.repo.client.engine.waitingMerges({ roots: [member.folder] })).filter(({ isCheckout }) => !isCheckout);
-  for (let tries = 0; tries < 12 && (await waiting()).length > 0; tries++) await undo(team, member, true);
+  for (let tries = 0; tries < 12 && (await waiting()).length > 0; tries++) await undo(team, member, tries % 2 === 1);
   expect(await waiting()).toEqual([]);
   expect(member.svn('status').stdout).not.toMatch(/svn-lineage-moving|^..L/m);
 }

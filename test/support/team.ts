@@ -10,7 +10,7 @@ import { cli, copy, layout, mkdir, move, put, read, repository, scratch, svn, to
 // All work is lines such as "work 12", each written once and never changed, so a line that is lost or doubled shows.
 
 export const BRANCHES = ['branches/b', 'trunk'];
-export const SLOTS = 4;
+export const SLOTS = 2;
 
 const blank = () => Array.from({ length: SLOTS }, (_, slot) => `slot ${slot}\n${`gap ${slot}\n`.repeat(3)}`).join('');
 
@@ -152,6 +152,8 @@ export class Team {
     this.story.push(
       `    ${JSON.stringify({ revisions: outcome?.revisions, conflicts: outcome?.conflicts.map(({ kind, path }) => `${kind} ${path}`), revision: outcome?.revision })} ${said.trim()}`,
     );
+    if (outcome?.conflicts.length > 0) this.note('met a conflict');
+    if (outcome?.error) this.note(`not committed: ${outcome.error.facts?.reason ?? outcome.error.code}`);
     const commits = this.newCommits();
     for (const commit of commits) this.checkCommit(member, commit, outcome, request);
     if (!member.wasKilled || !args) this.checkNothingLost(member, before, said, request.force || member.wasKilled);

@@ -204,7 +204,12 @@ export class MoveRecorder {
 
   private async move({ from, to }: Move, mayLackFolder: boolean, isRepeat: boolean): Promise<void> {
     // svn notes the copy, renames the file, and notes the deletion. It may have been killed after any of these.
-    if (isRepeat && !isThere(this.root, from, to)) return this.unschedule([from], ['missing']);
+    if (isRepeat && !isThere(this.root, from, to)) {
+      if ((await this.stateAround([from])).itemOf(from) !== 'missing') return;
+      // A destination without its source could never be reverted, so the move is made again.
+      await this.unschedule([to], ['added', 'replaced']);
+      await this.rename({ from: to, to: from });
+    }
     this.checkFree({ from, to });
     if (isRepeat) await this.unschedule([to], ['missing']);
     if (mayLackFolder && parentOf(to) !== '') await this.wc.add([parentOf(to)], '--force', '--parents');

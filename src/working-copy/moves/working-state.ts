@@ -67,7 +67,6 @@ export class WorkingState {
 
   /** Why a move cannot be recorded. `sources` and `destinations` are those of all the moves that go with it. */
   objectionTo({ from, to }: Move, sources: ReadonlySet<string>, destinations: ReadonlySet<string>): string | undefined {
-    if (from === to) return t('the old name and the new one are the same');
     for (const [path, status] of this.troubled) {
       const isInside = isWithin(path, from) || isWithin(path, to);
       if (status.busy && (isInside || isWithin(from, path) || isWithin(to, path)))

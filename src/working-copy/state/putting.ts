@@ -1,9 +1,11 @@
 import { unique } from '../../common/collections';
-import { parentOf, selfAndAncestors } from '../../common/paths';
+import { isWithin, parentOf, selfAndAncestors } from '../../common/paths';
 import { MERGEINFO } from '../../history/property-names';
+import { hasSvnCode } from '../../svn/failures';
 import {
   hasOwnProperties,
   isAdded,
+  isAmiss,
   isConflicted,
   isScheduled,
   isUnversioned,
@@ -19,6 +21,9 @@ import { isSameValue, mergeValues, NO_PROPERTIES, translationBy, type Value } fr
 import { byDepth, isInScope, isInTrees, PARKING, type Scope, scopeOf } from './scope';
 import { noteCheckedOut } from './snapshot';
 import { FileVersions } from './texts';
+
+/** A kill inside `svn move` leaves a destination without its source. It cannot be reverted, but it can be deleted. */
+const HALF_MOVED = 200030;
 
 /** Puts part of a working copy into a saved state. The edits are carried over to whatever is checked out by now. */
 export class StateWriter {
@@ -42,11 +47,18 @@ export class StateWriter {
     const now = await wc.status();
     for (const path of now.keys()) if (path.startsWith(PARKING) && !path.includes('/')) scope.trees.add(path);
     const versioned = pathsWhere(now, (status, path) => !isUnversioned(status) && isInScope(scope, path));
-    const tops = versioned.flatMap((path) => selfAndAncestors(path).findLast((above) => scope.trees.has(above)) ?? []);
-    // After a kill inside `svn move`, the source cannot be reverted while its half-made copy is there.
-    const halfMade = pathsWhere(now, ({ item }, path) => item === 'missing' && path.startsWith(PARKING));
-    await wc.revert(halfMade, 'infinity');
-    await wc.revert(unique(tops), 'infinity');
+    const topOf = (path: string): string | never[] =>
+      selfAndAncestors(path).findLast((above) => scope.trees.has(above)) ?? [];
+    await wc.revert(unique(versioned.flatMap(topOf)), 'infinity').catch(async (error: unknown) => {
+      if (!hasSvnCode(error, HALF_MOVED)) throw error;
+      const arrivals = pathsWhere(
+        await wc.status(),
+        (status, path) => (isAdded(status) || isAmiss(status)) && isInTrees(scope, path),
+      );
+      await wc.delete(arrivals.filter((path) => !arrivals.some((above) => above !== path && isWithin(path, above))));
+      const left = pathsWhere(await wc.status(), (status) => !isUnversioned(status));
+      await wc.revert(unique(left.flatMap(topOf)), 'infinity');
+    });
     const nodes = versioned.filter((path) => !isInTrees(scope, path));
     const staying = nodes.filter((path) => isScheduled(now.get(path) ?? UNCHANGED));
     await wc.revert(

@@ -1,0 +1,170 @@
+import { describe, expect, test } from 'vitest';
+import { lacksIncoming } from '../../src/working-copy/undo/incoming';
+import { statusOf, write } from '../support/renames';
+import { move, put, read, remove, setProperty, svn } from '../support/repository';
+import { backport, conflicted, fix, text } from '../support/waiting';
+
+const commit = { commit: true };
+const reasonOf = ({ error }) => error?.facts.reason;
+
+describe('a commit is refused', () => {
+  test.each([
+    ['all of them', (marked) => marked],
+    ['one line of them', () => text({ 2: 'own\n=======\nfix' })],
+  ])('while conflict markers are left, even by force: %s', async (_, left) => {
+    const { repo, folder, resume } = await conflicted();
+    write(folder, 'a', left(read(folder, 'a')));
+    svn(folder, 'resolve', '--accept=working', 'a');
+    expect([reasonOf(await resume(folder, { ...commit, force: true })), repo.head]).toEqual(['markers', 4]);
+  });
+
+  test('but not for such lines that the repository has, or that the merge brings', async () => {
+    const sample = '<<<<<<< .mine\n=======\n>>>>>>> .r4';
+    const { repo, folder, call } = backport({
+      with: [put('trunk/b', text({ 5: sample })), put('trunk/new', `${sample}\n`)],
+    });
+    expect((await call('merge', folder, { ...fix, ...commit })).revision).toBe(4);
+    expect(repo.cat('branches/x/b')).toContain(sample);
+  });
+
+  test.each([
+    ['the base text, as a merge editor that was closed untouched leaves it', text()],
+    ['my side', text({ 2: 'own' })],
+    ['my side and an edit elsewhere', text({ 2: 'own', 20: 'more' })],
+  ])('without force where a resolved file is %s', async (_, resolved) => {
+    const { repo, folder, resolve, resume, run } = await conflicted();
+    write(folder, 'a', resolved);
+    await expect(resolve('text', 'working')).rejects.toThrow('The incoming change is not in a');
+    svn(folder, 'resolve', '--accept=working', 'a');
+    expect([reasonOf(await resume(folder, commit)), repo.head]).toEqual(['change lacking', 4]);
+    expect((await run(['--continue', '--commit', '--force'])).stdout).toMatch(/Committed as r5[^]*is not in a/);
+  });
+
+  test.each([
+    ['a merged file was reverted', ({ folder }) => svn(folder, 'revert', 'a'), 'a'],
+    ['an added one was', ({ folder }) => svn(folder, 'revert', 'new'), 'new'],
+    [
+      'a colleague deleted it',
+      ({ folder, arrives }) => {
+        arrives(remove('branches/x/a'));
+        svn(folder, 'revert', 'a');
+      },
+      'a',
+    ],
+  ])('without force where %s', async (_, spoil, path) => {
+    const made = backport({ with: [put('trunk/new')] });
+    await made.call('merge', made.folder, fix);
+    spoil(made);
+    expect(await made.resume(made.folder, commit)).toMatchObject({
+      revision: null,
+      toCommit: { lacking: [`branches/x/${path}`] },
+    });
+  });
+
+  test('where a file has changed since its list was seen', async () => {
+    const { folder, edit, call, resume } = backport();
+    await call('merge', folder, fix);
+    edit('a', 10, 'seen');
+    const { fingerprint } = (await resume(folder)).toCommit;
+    edit('a', 20, 'unseen');
+    expect(reasonOf(await resume(folder, { ...commit, force: true, fingerprint }))).toBe('list outdated');
+  });
+});
+
+test('a resolution that is adapted by hand, or that takes a deletion, has the incoming change', () => {
+  const sides = (theirs) => ({
+    base: Buffer.from(text()),
+    mine: Buffer.from(text({ 2: 'own' })),
+    theirs: Buffer.from(theirs),
+  });
+  expect(lacksIncoming(sides(text({ 2: 'fix' })), Buffer.from(text({ 2: 'adapted' })))).toBe(false);
+  expect(lacksIncoming(sides(text().replace('2\n', '')), Buffer.from(text().replace('2\n', '')))).toBe(false);
+  expect(lacksIncoming(sides(text({ 2: 'fix', 20: 'clean' })), Buffer.from(text({ 20: 'clean' })))).toBe(true);
+});
+
+describe('the list of a commit', () => {
+  test('names what was edited after the merge, and what is left out, which can be taken along', async () => {
+    const { repo, folder, edit, resume, run } = await conflicted();
+    write(folder, 'a', text({ 2: 'both' }));
+    svn(folder, 'resolve', '--accept=working', 'a');
+    edit('b', 5, 'for the resolution');
+    write(folder, 'helper', 'new\n');
+    expect((await run(['--continue'])).stdout).toMatch(
+      /would send:[^]*a +modified, edited after the merge[^]*left out of the commit: b and helper/,
+    );
+    const { toCommit } = await resume(folder, { ...commit, withLeftOut: true });
+    expect(toCommit).toMatchObject({ editedSince: ['branches/x/a', 'branches/x/b'], leftOut: ['branches/x/helper'] });
+    expect([repo.cat('branches/x/b'), statusOf(folder)]).toEqual([text({ 5: 'for the resolution' }), ['? helper']]);
+  });
+
+  test('names the edits that a merge went into, and sends them once that is confirmed', async () => {
+    const { repo, folder, edit, call, resume } = backport();
+    edit('a', 15, 'mine');
+    expect((await call('merge', folder, { ...fix, allowLocalEdits: true })).toCommit.editedBefore).toEqual([
+      'branches/x/a',
+    ]);
+    expect(reasonOf(await resume(folder, commit))).toBe('own edits too');
+    await resume(folder, { ...commit, force: true });
+    expect(repo.cat('branches/x/a')).toBe(text({ 2: 'fix', 15: 'mine' }));
+  });
+
+  test('follows a merged file through the renames of the user and of a colleague', async () => {
+    const { repo, folder, arrives, call, resume } = backport({ with: [put('trunk/b', text({ 2: 'fix' }))] });
+    await call('merge', folder, fix);
+    svn(folder, 'move', 'a', 'mine');
+    arrives(move('branches/x/b', 'branches/x/theirs'));
+    expect((await resume(folder, commit)).error).toBe(null);
+    expect([repo.cat('branches/x/mine'), repo.cat('branches/x/theirs'), statusOf(folder)]).toEqual([
+      text({ 2: 'fix' }),
+      text({ 2: 'fix' }),
+      [],
+    ]);
+  });
+
+  test('does not send the record of a plain svn merge without its files', async () => {
+    const { repo, folder, call, resume } = backport();
+    repo.commit(put('trunk/b', text({ 2: 'second' })));
+    await call('merge', folder, fix);
+    svn(folder, 'merge', '-c4', '^/trunk');
+    expect(reasonOf(await resume(folder, commit))).toBe('own edits too');
+    await resume(folder, { ...commit, force: true });
+    expect(repo.cat('branches/x/b')).toBe(text({ 2: 'second' }));
+  });
+
+  test.skipIf(process.platform === 'win32')('is what is sent where a name ends in a space', async () => {
+    const { repo, folder, edit, call } = backport({
+      first: [put('trunk/b ', text())],
+      with: [put('trunk/b ', text({ 2: 'fix' }))],
+    });
+    edit('b', 15, 'private');
+    await call('merge', folder, { ...fix, ...commit });
+    expect([repo.cat('branches/x/b '), repo.cat('branches/x/b')]).toEqual([text({ 2: 'fix' }), text()]);
+  });
+});
+
+describe('a file with a text and a property conflict', () => {
+  const set = (branch) => setProperty(`${branch}/a`, 'colour', branch);
+  const both = () => conflicted({ with: [set('trunk')] }, [set('branches/x')]);
+  const kindsOf = ({ conflicts }) => conflicts.map(({ kind }) => kind);
+  const stateIn = (folder) => [read(folder, 'a'), svn(folder, 'propget', 'colour', 'a').trim()];
+
+  test('keeps its text when the property is resolved', async () => {
+    const { folder, resolve } = await both();
+    const marked = read(folder, 'a');
+    expect([kindsOf(await resolve('property', 'theirs-full')), stateIn(folder)]).toEqual([['text'], [marked, 'trunk']]);
+    expect([kindsOf(await resolve('text', 'mine-full')), stateIn(folder)]).toEqual([[], [text({ 2: 'own' }), 'trunk']]);
+  });
+
+  test('keeps its property when the text is resolved', async () => {
+    const { folder, resolve } = await both();
+    write(folder, 'a', text({ 2: 'both' }));
+    expect([kindsOf(await resolve('text', 'working')), stateIn(folder)]).toEqual([
+      ['property'],
+      [text({ 2: 'both' }), 'branches/x'],
+    ]);
+    expect([kindsOf(await resolve('property', 'theirs-full')), stateIn(folder)]).toEqual([
+      [],
+      [text({ 2: 'both' }), 'trunk'],
+    ]);
+  });
+});

@@ -1,0 +1,142 @@
+import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { merge as mergeBySvn } from '../support/merges';
+import { spansOf, stateOf } from '../support/merging';
+import { statusOf, treeOf, write } from '../support/renames';
+import { mkdir, move, put, read, scratch, setProperty, svn } from '../support/repository';
+import { backport, conflicted, fix, text } from '../support/waiting';
+
+const into = { ...fix, allowLocalEdits: true };
+const copiesIn = ({ warnings }) => treeOf(/is in (.*)\.$/.exec(warnings.at(-1))![1]);
+
+describe('undoing a merge takes out its own change, and keeps', () => {
+  test.each([
+    ['a plain file', [], (lines) => lines],
+    [
+      'one with keywords and CRLF',
+      [setProperty('trunk/a', 'svn:eol-style', 'CRLF'), setProperty('trunk/a', 'svn:keywords', 'Rev')],
+      (lines) => lines.replaceAll('\n', '\r\n'),
+    ],
+  ])("the user's edits from before and after it, and a colleague's commit, in %s", async (_, first, spelled) => {
+    const { folder, edit, arrives, call, undo } = backport({ first, spelled });
+    arrives(put('branches/x/a', spelled(text({ 20: '$Rev$' }))));
+    edit('a', 10, 'before');
+    await call('merge', folder, into);
+    arrives(put('branches/x/a', spelled(text({ 20: '$Rev$', 28: 'colleague' }))));
+    edit('a', 15, 'after');
+    await undo(folder);
+    const keyword = first.length > 0 ? '$Rev: 5 $' : '$Rev$';
+    expect(read(folder, 'a')).toBe(spelled(text({ 10: 'before', 15: 'after', 20: keyword, 28: 'colleague' })));
+    expect(statusOf(folder)).toEqual(['M a']);
+  });
+
+  test("the record of a colleague's merge, and the same fix once a colleague has committed it", async () => {
+    const { repo, folder, call, undo, waiting } = backport();
+    repo.commit(put('trunk/b', text({ 2: 'second' })));
+    await call('merge', folder, { spans: spansOf(3, 4) });
+    mergeBySvn(repo, 'branches/x', '-c3', '^/trunk');
+    svn(folder, 'update');
+    await undo(folder);
+    expect([statusOf(folder), read(folder, 'a'), await waiting()]).toEqual([[], text({ 2: 'fix' }), []]);
+  });
+
+  test('the edits and additions that were made in a folder which it moved', async () => {
+    const { folder, edit, call, undo } = backport({ with: [move('trunk/d', 'trunk/e')] });
+    await call('merge', folder, fix);
+    edit('e/c', 5, 'later');
+    write(folder, 'e/new', 'new\n');
+    svn(folder, 'add', 'e/new');
+    svn(folder, 'move', 'a', 'e/a');
+    await undo(folder);
+    expect(statusOf(folder).sort()).toEqual(['A + d/a', 'A d/new', 'D a', 'M d/c']);
+    expect([read(folder, 'd/a'), read(folder, 'd/c')]).toEqual([text(), text({ 5: 'later' })]);
+  });
+
+  test('a rename that an update brought, although svn carried the merged text along', async () => {
+    const { folder, arrives, call, undo } = backport();
+    await call('merge', folder, fix);
+    arrives(move('branches/x/a', 'branches/x/renamed'));
+    expect(statusOf(folder)).toEqual(['M .', 'M renamed']);
+    await undo(folder);
+    expect(statusOf(folder)).toEqual([]);
+  });
+
+  test('the externals of a folder that it moved', async () => {
+    const definitions = setProperty('trunk/d', 'svn:externals', '^/shared lib\n^/shared/s file');
+    const { folder, call, undo } = backport({
+      first: [mkdir('shared'), put('shared/s', 'shared\n'), definitions],
+      with: [move('trunk/d', 'trunk/e')],
+    });
+    write(folder, 'd/lib/s', 'mine\n');
+    const before = [treeOf(folder), svn(folder, 'status')];
+    await call('merge', folder, fix);
+    await undo(folder);
+    expect([treeOf(folder), svn(folder, 'status')]).toEqual(before);
+    write(folder, 'd/file', 'mine too\n');
+    await expect(call('merge', folder, into)).rejects.toThrow(/d\/file is an edited file external.*as it was/);
+    expect(read(folder, 'd/file')).toBe('mine too\n');
+    svn(folder, 'revert', 'd/file');
+    expect((await call('merge', folder, { ...fix, commit: true })).revision).toBe(4);
+    svn(folder, 'update');
+    expect([read(folder, 'e/file'), read(folder, 'e/lib/s')]).toEqual(['shared\n', 'mine\n']);
+  });
+});
+
+describe('where it cannot, it changes nothing; by force it keeps a copy', () => {
+  test("and never reverses a colleague's commit that conflicted with the merge", async () => {
+    const { folder, edit, arrives, call, undo } = backport();
+    edit('a', 15, 'mine');
+    await call('merge', folder, into);
+    arrives(put('branches/x/a', text({ 2: 'colleague' })));
+    const before = stateOf(folder);
+    await expect(undo(folder)).rejects.toMatchObject({ facts: { reason: 'edited since', paths: ['a'] } });
+    expect(stateOf(folder)).toEqual(before);
+    expect(copiesIn(await undo(folder, { force: true })).a).toContain('<<<<<<<');
+    expect([read(folder, 'a'), statusOf(folder)]).toEqual([text({ 2: 'colleague', 15: 'mine' }), ['M a']]);
+  });
+
+  test('for an edit in a file that it added', async () => {
+    const { folder, call, undo } = backport({ with: [put('trunk/new', 'new\n')] });
+    await call('merge', folder, fix);
+    write(folder, 'new', 'new\nmine\n');
+    await expect(undo(folder)).rejects.toThrow('changed since in new');
+    expect([copiesIn(await undo(folder, { force: true })), statusOf(folder)]).toEqual([{ new: 'new\nmine\n' }, []]);
+  });
+
+  test('for a new file under a name that comes back', async () => {
+    const { folder, call, undo } = backport({ with: [move('trunk/b', 'trunk/moved')] });
+    await call('merge', folder, fix);
+    write(folder, 'b', 'mine\n');
+    await expect(undo(folder)).rejects.toThrow('changed since in b');
+    expect([copiesIn(await undo(folder, { force: true })), read(folder, 'b')]).toEqual([{ b: 'mine\n' }, text()]);
+  });
+
+  test("for their side of a property's conflict, whatever diff program the user has set", async () => {
+    const set = (branch) => setProperty(`${branch}/a`, 'colour', branch);
+    const { folder, resolve, run } = await conflicted({ with: [set('trunk')] }, [set('branches/x')]);
+    await resolve('property', 'theirs-full');
+    const home = scratch();
+    write(home, '.subversion/config', '[helpers]\ndiff-cmd = diff\ndiff-extensions = --side-by-side\n');
+    const env = { ...process.env, HOME: home };
+    expect((await run(['--undo'], { env })).status).toBe(1);
+    expect((await run(['--undo', '--force'], { env })).status).toBe(0);
+    expect(statusOf(folder)).toEqual([]);
+  });
+
+  test.each([
+    ['emptied', (file) => writeFileSync(file, '')],
+    ['missing', (file) => rmSync(file)],
+  ])('for a backup that is %s', async (_, damage) => {
+    const { folder, edit, call, undo } = backport();
+    edit('a', 15, 'mine');
+    await call('merge', folder, into);
+    const backups = join(folder, '.svn', 'svn-lineage', 'backups');
+    for (const name of readdirSync(backups))
+      if (read(backups, name) === text({ 15: 'mine' })) damage(join(backups, name));
+    await expect(undo(folder)).rejects.toMatchObject({ code: 'damaged-backup' });
+    expect(read(folder, 'a')).toBe(text({ 2: 'fix', 15: 'mine' }));
+    expect(copiesIn(await undo(folder, { force: true })).a).toBe(text({ 2: 'fix', 15: 'mine' }));
+    expect(existsSync(backups)).toBe(false);
+  });
+});

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { installRecentEditor } from './lib/browser-editor';
 import { runTests, script } from './lib/project';
-import { apache, chromium, compiler, ensureTools, locales, subversion } from './lib/system-packages';
+import { apache, chromium, compiler, ensureTools, locales, strace, subversion } from './lib/system-packages';
 
 /** The editor comes from npm and the rest from the system, so a second process installs it meanwhile. */
 async function installEverything(): Promise<void> {
@@ -13,7 +13,7 @@ async function installEverything(): Promise<void> {
     stdio: ['ignore', 2, 2],
   });
   const installed = once(installer, 'exit');
-  await ensureTools(subversion, chromium, apache, locales).finally(() => installed);
+  await ensureTools(subversion, chromium, apache, locales, strace).finally(() => installed);
   if (installer.exitCode !== 0) throw new Error('VS Code for the browser could not be installed. See above.');
 }
 

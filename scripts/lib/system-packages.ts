@@ -59,6 +59,12 @@ export const locales: SystemTool = {
   debianPackages: ['locales'],
 };
 
+export const strace: SystemTool = {
+  name: 'strace (to kill svn at a chosen point)',
+  isPresent: () => process.platform !== 'linux' || findOnPath('strace') !== undefined,
+  debianPackages: ['strace'],
+};
+
 export const compiler: SystemTool = {
   name: 'a C++ compiler (to build VS Code for the browser)',
   isPresent: () => ['c++', 'make', 'python3'].every((name) => findOnPath(name)),

@@ -19,6 +19,7 @@ import type { Writer } from '../working-copy/writer';
 import { runDry } from './apply/dry-run';
 import { type Ends, MergeRun, type RunOptions } from './apply/merge-run';
 import { runInEarnest } from './apply/real-run';
+import { conflictsOfRuns } from './pending/conflicts';
 import { committed, type Committing, undone } from './pending/finishing';
 import type { MergeSite } from './pending/merge-site';
 import { MergeSites, noneWaiting } from './pending/merge-sites';
@@ -266,6 +267,12 @@ export class Merges {
     const isSettled = after !== undefined || request.continues || (repeated && request.commit);
     if (!isSettled) return { ...emptyOutcome(site, ends.source.path), warnings: repeated ?? run.warnings };
     const warnings = repeated ? [] : run.warnings;
+    // A merge that has just met none of the user's work has nothing to warn of, and weighing it takes several calls.
+    if (after && !request.commit && waiting.runs.length + run.mixedWith.length === 0) {
+      const runs = journal.notes.runs.slice(-1);
+      const outcome = { ...outcomeOfRuns(site, runs), ...(await conflictsOfRuns(waiting.wc, after, runs)), warnings };
+      return { ...outcome, message: request.message ?? outcome.message };
+    }
     const now = await Waiting.read(site, journal, after ?? waiting.statuses);
     const outcome = await committed(writer, now, request);
     // Without a commit, it tells of this merge alone.

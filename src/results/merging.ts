@@ -105,7 +105,7 @@ export interface MergeOutcome {
   readonly conflicts: readonly MergeConflict[];
   readonly needs: readonly number[];
   readonly message: string;
-  /** What its commit would send, or has sent. Null in a dry run. */
+  /** What its commit would send, or has sent. It may be null unless a commit was asked for, or the merge was gone on with. */
   readonly toCommit: CommitList | null;
   /** The commit, if one was made. */
   readonly revision: number | null;

@@ -11,7 +11,6 @@ import {
   activeEditor,
   expectText,
   hasStudio,
-  IN_BROWSER,
   notifications,
   pictureOnFailure,
   expectAccessible,
@@ -22,7 +21,7 @@ import {
 
 stopStudioAtEnd();
 
-describe.skipIf(!hasStudio)('the installed extension, on the demo', IN_BROWSER, () => {
+describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
   const place = useStudio();
   let demo, window: EditorWindow;
   const guidOf = async (target) => (await new Client().fresh('identity', target)).guid;

@@ -4,14 +4,10 @@ import type { FrameLocator } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFailed, onTestFinished } from 'vitest';
 import { Studio, type EditorWindow } from '../../scripts/lib/editor-window';
 import { projectRoot } from '../../scripts/lib/project';
-import { isThorough } from './depth';
 import { lastingScratch } from './repository';
 
 /** VS Code for the browser does not run on Windows, where the editor suite uses the desktop build. */
 export const hasStudio = process.platform !== 'win32';
-
-/** On a busy machine a view may take the focus late, and with it the keys that a test presses. A long run allows no second try. */
-export const IN_BROWSER = { retry: isThorough ? 0 : 1 };
 
 let shared: { studio: Studio; profile: string } | undefined;
 

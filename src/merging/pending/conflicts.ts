@@ -1,8 +1,10 @@
-import { t } from '../../common/language';
-import { compareUtf8, joinPath, type RepoPath } from '../../common/paths';
-import type { MergeConflict } from '../../results/merging';
+import { ascending, unique } from '../../common/collections';
+import { languageInUse, t } from '../../common/language';
+import { compareUtf8, joinPath, relativeTo, type RepoPath } from '../../common/paths';
+import type { MergeConflict, MergeOutcome } from '../../results/merging';
 import { isConflicted, type Statuses } from '../../svn/status';
 import type { NodeInfo, WorkingCopyReader } from '../../svn/working-copy-reader';
+import type { Run } from '../../working-copy/journal/format';
 
 const THERE: Partial<Record<string, string>> = {
   edit: t('changed there'),
@@ -54,4 +56,29 @@ export async function conflictsIn(
     ];
     return conflicts.filter((conflict) => typeof conflict === 'object');
   });
+}
+
+/** What the editor wrote in its language is not for the command line to show. */
+export const isReadable = ({ language }: Run): boolean => language === undefined || language === languageInUse()?.tag;
+
+/** Those that some runs have left, and any other that has arisen since or is `inTheWay` of the commit. */
+export async function conflictsOfRuns(
+  wc: WorkingCopyReader,
+  statuses: Statuses,
+  runs: readonly Run[],
+  inTheWay: readonly string[] = [],
+): Promise<Pick<MergeOutcome, 'conflicts' | 'needs'>> {
+  const branch = runs[0]?.site.branch ?? '';
+  const known = runs.flatMap((run) =>
+    run.conflicts.map((one) => ({ ...one, reason: isReadable(run) ? one.reason : undefined })),
+  );
+  const conflicts = (await conflictsIn(wc, branch, statuses)).flatMap((conflict): MergeConflict | MergeConflict[] => {
+    const { reason, isFromUpdate } = conflict;
+    const own = known.findLast(({ kind, path }) => kind === conflict.kind && path === conflict.path);
+    if (own && !isFromUpdate) return { ...conflict, needs: own.needs, reason: own.reason ?? reason };
+    const below = relativeTo(conflict.path, branch);
+    if (runs[0]?.earlierConflicts.includes(below) && !inTheWay.includes(below)) return [];
+    return { ...conflict, reason: isFromUpdate ? t('from an update: {reason}', { reason }) : reason };
+  });
+  return { conflicts, needs: unique(conflicts.flatMap(({ needs }) => needs)).sort(ascending) };
 }

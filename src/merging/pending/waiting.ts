@@ -1,10 +1,9 @@
-import { ascending, remember, unique } from '../../common/collections';
+import { remember } from '../../common/collections';
 import { type LineageError, problemOf } from '../../common/errors';
-import { languageInUse, t } from '../../common/language';
 import { joinPath, relativeTo } from '../../common/paths';
 import { failedMerge } from '../../merge-descriptions';
 import { refusal } from '../../refusals';
-import type { CommitList, MergeConflict, MergeOutcome } from '../../results/merging';
+import type { CommitList, MergeOutcome } from '../../results/merging';
 import type { Statuses } from '../../svn/status';
 import { urlOf } from '../../svn/urls';
 import type { WorkingCopyReader } from '../../svn/working-copy-reader';
@@ -14,11 +13,8 @@ import type { Notes, Run } from '../../working-copy/journal/format';
 import type { Journal } from '../../working-copy/journal/journal';
 import { Tree } from '../../working-copy/state/tree';
 import { type Scales, weigh, type Weighing } from '../../working-copy/undo/weighing';
-import { conflictsIn } from './conflicts';
+import { conflictsOfRuns, isReadable } from './conflicts';
 import type { MergeSite } from './merge-site';
-
-/** What the editor wrote in its language is not for the command line to show. */
-const isReadable = ({ language }: Run): boolean => language === undefined || language === languageInUse()?.tag;
 
 export function emptyOutcome({ view, place, isCheckout }: MergeSite, source = ''): MergeOutcome {
   const { top } = view.reader(place);
@@ -132,9 +128,8 @@ export class Waiting {
     if (trouble) return { ...told, source: this.begun?.source.path ?? told.source, error: problemOf(trouble) };
     if (runs.length === 0) return told;
     const parcel = await this.parcel(withLeftOut);
-    const conflicts = await this.conflicts(parcel);
-    const needs = unique(conflicts.flatMap((conflict) => conflict.needs)).sort(ascending);
-    return { ...told, conflicts, needs, toCommit: this.listOf(parcel) };
+    const conflicts = await conflictsOfRuns(this.wc, this.statuses, runs, parcel.conflicted);
+    return { ...told, ...conflicts, toCommit: this.listOf(parcel) };
   }
 
   /** With the paths that the repository has. */
@@ -150,22 +145,5 @@ export class Waiting {
       hasOtherMerge: parcel.hasOtherMerge,
       fingerprint: parcel.fingerprint,
     };
-  }
-
-  /** Their own, and any other that has arisen since or stands in the way of the commit. */
-  private async conflicts({ conflicted }: Parcel): Promise<MergeConflict[]> {
-    const { branch } = this.scales;
-    const known = this.runs.flatMap((run) =>
-      run.conflicts.map((one) => ({ ...one, reason: isReadable(run) ? one.reason : undefined })),
-    );
-    return (await conflictsIn(this.wc, branch, this.statuses)).flatMap((conflict): MergeConflict | MergeConflict[] => {
-      const own = known.findLast(({ kind, path }) => kind === conflict.kind && path === conflict.path);
-      if (own && !conflict.isFromUpdate)
-        return { ...conflict, needs: own.needs, reason: own.reason ?? conflict.reason };
-      const below = relativeTo(conflict.path, branch);
-      if (this.runs[0]?.earlierConflicts.includes(below) && !conflicted.includes(below)) return [];
-      const { reason, isFromUpdate } = conflict;
-      return { ...conflict, reason: isFromUpdate ? t('from an update: {reason}', { reason }) : reason };
-    });
   }
 }

@@ -1,8 +1,8 @@
 import { describe, test } from 'vitest';
 import { layout, put, repository } from '../../support/repository';
-import { expectText, hasStudio, IN_BROWSER, useStudio, windowFor } from '../../support/studio';
+import { expectText, hasStudio, useStudio, windowFor } from '../../support/studio';
 
-describe.runIf(hasStudio && process.env.RECENT_EDITOR)('agents', IN_BROWSER, () => {
+describe.runIf(hasStudio && process.env.RECENT_EDITOR)('agents', () => {
   const place = useStudio();
 
   test('a recent editor is offered the server, starts it and finds its tools', async () => {

@@ -4,17 +4,9 @@ import { describe, expect } from 'vitest';
 import { ensureDemo } from '../../../scripts/lib/demo';
 import { thoroughTest } from '../../support/depth';
 import { put, repository, scratch } from '../../support/repository';
-import {
-  activeEditor,
-  expectText,
-  hasStudio,
-  IN_BROWSER,
-  notifications,
-  useStudio,
-  windowFor,
-} from '../../support/studio';
+import { activeEditor, expectText, hasStudio, notifications, useStudio, windowFor } from '../../support/studio';
 
-describe.skipIf(!hasStudio)('blame in the editor', IN_BROWSER, () => {
+describe.skipIf(!hasStudio)('blame in the editor', () => {
   const place = useStudio();
 
   thoroughTest(

@@ -3,24 +3,27 @@ import { describe, expect, test } from 'vitest';
 import { complicateReleases, ensureDemo } from '../../../scripts/lib/demo';
 import { isThorough, thoroughTest } from '../../support/depth';
 import { write } from '../../support/renames';
-import { copy, layout, put, read, repository, scratch, svn } from '../../support/repository';
+import { copy, layout, put, read, repository, scratch, setProperty, svn } from '../../support/repository';
 import {
   expectText,
   hasStudio,
-  IN_BROWSER,
   notifications,
   expectAccessible,
   SIDE_BAR,
   useStudio,
   windowFor,
 } from '../../support/studio';
+import { backport, text } from '../../support/waiting';
 
 const partsOf = ({ page }) => ({
   row: (label) => page.locator('.sidebar .monaco-list-row').filter({ hasText: label }).first(),
   answer: (name) => page.locator('.monaco-dialog-box').getByRole('button', { name, exact: true }).click(),
+  dialog: page.locator('.monaco-dialog-box'),
+  markResolved: () =>
+    page.locator('.editor-actions').getByRole('button', { name: 'Mark Conflict as Resolved' }).click(),
 });
 
-describe.skipIf(!hasStudio)('merging', IN_BROWSER, () => {
+describe.skipIf(!hasStudio)('merging', () => {
   const place = useStudio();
 
   test("takes the demo's ticket to two releases, through a rename and a conflict, and commits", async () => {
@@ -29,7 +32,7 @@ describe.skipIf(!hasStudio)('merging', IN_BROWSER, () => {
     const cat = (path) => svn(undefined, 'cat', demo.repository.urlOf(path));
     const window = await windowFor(place.studio, { folder: demo.workingCopy });
     const { page, panel, picker } = window;
-    const { row, answer } = partsOf(window);
+    const { row, answer, markResolved } = partsOf(window);
     await window.indexed();
     await window.command('Who Has This Change');
     await window.answer('Who Has This Change', 'INK-42');
@@ -48,7 +51,7 @@ describe.skipIf(!hasStudio)('merging', IN_BROWSER, () => {
 
     await row('text conflict').click();
     await page.locator('.merge-editor').getByText('Accept Incoming', { exact: true }).first().click();
-    await page.locator('.editor-actions').getByRole('button', { name: 'Mark Conflict as Resolved' }).click();
+    await markResolved();
     await row('Commit All 2').click();
     expect(demo.repository.head).toBe(32);
     await answer('Commit');
@@ -57,6 +60,80 @@ describe.skipIf(!hasStudio)('merging', IN_BROWSER, () => {
     expect(cat('branches/1.4.x/docs/guide.md')).toBe(cat('trunk/docs/guide.md'));
     await expect.poll(() => page.getByRole('button', { name: 'Merge Section' }).count()).toBe(0);
     await expect.poll(() => panel.locator('.release-grid').innerText()).not.toContain('missing');
+  });
+
+  test('beside a colleague, undoes a merge into edits, and commits no conflict that was only closed', async () => {
+    const { repo, folder, edit, arrives } = backport();
+    edit('a', 15, 'mine');
+    place.studio.configure({ 'files.autoSave': 'afterDelay', 'files.autoSaveDelay': 50 });
+    const window = await windowFor(place.studio, { folder });
+    const { page } = window;
+    const { row, answer, dialog, markResolved } = partsOf(window);
+    async function merge(revisions) {
+      await window.command('SVN Lineage: Merge…');
+      await window.answer('Merge', revisions);
+      await window.picker.getByText('branches/x').click();
+      await window.picker.getByRole('button', { name: 'OK' }).click();
+      await row('Merge into My Edits').click();
+      await row('Merge into 1 Branch').click();
+    }
+    await window.indexed();
+    await merge('r3');
+    await row('with your edits from before').waitFor();
+    arrives(put('branches/x/a', text({ 28: 'colleague' })));
+    await row('Undo Merge').click();
+    await expectText(notifications(window), 'Undid the merge');
+    expect(read(folder, 'a')).toBe(text({ 15: 'mine', 28: 'colleague' }));
+
+    arrives(put('branches/x/a', text({ 2: 'own', 28: 'colleague' })));
+    repo.commit(put('trunk/b', text({ 2: 'second' })));
+    await merge('r3, r6');
+    await row('r6 will follow').waitFor();
+    await row('text conflict').click();
+    await expect.poll(() => read(folder, 'a')).not.toContain('<<<<<<<');
+    await page
+      .locator('.tab.active')
+      .getByRole('button', { name: /^Close/ })
+      .click();
+    await answer(/Close with Conflicts/i);
+    await row('text conflict').hover();
+    await row('text conflict').getByRole('button', { name: 'Mark Conflict as Resolved' }).click();
+    await expectText(dialog, 'does not have the incoming change');
+    await answer('Open the Merge Editor');
+    await page.locator('.merge-editor').getByText('Accept Incoming', { exact: true }).first().click();
+    await markResolved();
+    await row('Commit…').click();
+    await expectText(dialog, /a: modified, with your edits from before the merge[^]*b: modified/);
+    await answer('Commit');
+    await expectText(notifications(window), 'Committed r7');
+    expect(repo.cat('branches/x/a')).toBe(text({ 2: 'fix', 15: 'mine', 28: 'colleague' }));
+    place.studio.configure({});
+  });
+
+  thoroughTest('tells two working copies of one branch apart, and the conflicts of one file', async () => {
+    const colour = (branch) => setProperty(`${branch}/a`, 'colour', branch);
+    const { repo, arrives } = backport({ with: [colour('trunk')] });
+    arrives([put('branches/x/a', text({ 2: 'own' })), colour('branches/x')]);
+    const folder = scratch();
+    const [one] = ['one', 'two'].map((name) => repo.checkout('branches/x', join(folder, name)));
+    const window = await windowFor(place.studio, { folder });
+    const { row, answer } = partsOf(window);
+    await window.indexed();
+    await window.openFile('one/b');
+    await window.command('SVN Lineage: Merge…');
+    await window.answer('Merge', 'r3');
+    for (const name of ['one', 'two']) await window.picker.getByText(join(folder, name)).click();
+    await window.picker.getByRole('button', { name: 'OK' }).click();
+    await row('Merge into 2 Branches').click();
+    await row('Undo Merge').waitFor();
+    await row('property conflict').click();
+    await answer(/Take Theirs/);
+    await row('one · 1 conflict').waitFor();
+    await row('two · 2 conflicts').waitFor();
+    expect([read(one, 'a'), svn(one, 'propget', 'colour', 'a').trim()]).toEqual([
+      expect.stringContaining('<<<<<<<'),
+      'trunk',
+    ]);
   });
 
   thoroughTest('keeps many targets in sight, and merges into those alone that have no conflict', async () => {

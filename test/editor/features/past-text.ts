@@ -7,14 +7,13 @@ import {
   activeEditor,
   expectText,
   hasStudio,
-  IN_BROWSER,
   expectAccessible,
   SIDE_BAR,
   useStudio,
   windowFor,
 } from '../../support/studio';
 
-describe.skipIf(!hasStudio)('the text of the past', IN_BROWSER, () => {
+describe.skipIf(!hasStudio)('the text of the past', () => {
   const place = useStudio();
 
   test('a search finds who removed a function, and the time-lapse is dragged across a rename', async () => {

@@ -4,9 +4,9 @@ import { ensureDemo } from '../../../scripts/lib/demo';
 import { thoroughTest } from '../../support/depth';
 import { merge } from '../../support/merges';
 import { copy, layout, put, repository, scratch, setProperty, svn } from '../../support/repository';
-import { expectText, hasStudio, IN_BROWSER, expectAccessible, useStudio, windowFor } from '../../support/studio';
+import { expectText, hasStudio, expectAccessible, useStudio, windowFor } from '../../support/studio';
 
-describe.skipIf(!hasStudio)('the project in the panel', IN_BROWSER, () => {
+describe.skipIf(!hasStudio)('the project in the panel', () => {
   const place = useStudio();
 
   thoroughTest("leads from a ticket's number to the merge command, and compares two tags", async () => {

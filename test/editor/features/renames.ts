@@ -1,23 +1,15 @@
 import { join } from 'node:path';
-import { describe, expect, vi } from 'vitest';
+import { describe, expect, vi, test } from 'vitest';
 import { ensureDemo } from '../../../scripts/lib/demo';
 import { thoroughTest } from '../../support/depth';
 import { renameIn, source, statusOf } from '../../support/renames';
 import { layout, put, repository, scratch, svn } from '../../support/repository';
-import {
-  expectText,
-  hasStudio,
-  IN_BROWSER,
-  notifications,
-  expectAccessible,
-  useStudio,
-  windowFor,
-} from '../../support/studio';
+import { expectText, hasStudio, notifications, expectAccessible, useStudio, windowFor } from '../../support/studio';
 
-describe.skipIf(!hasStudio)('renames in the editor', IN_BROWSER, () => {
+describe.skipIf(!hasStudio)('renames in the editor', () => {
   const place = useStudio();
 
-  thoroughTest('a rename in the explorer is offered, undone and recorded, and others are repaired', async () => {
+  test('a rename in the explorer is offered, undone and recorded, and others are repaired', async () => {
     const repo = repository([layout, ...['a.c', 'b.c', 'c.c'].map((name) => put(`trunk/${name}`, source(name)))]);
     const [guid, folder] = [await repo.guidOf('trunk/a.c'), repo.workingCopy()];
     const window = await windowFor(place.studio, { folder });

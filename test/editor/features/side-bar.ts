@@ -11,7 +11,6 @@ import {
   activeEditor,
   expectText,
   hasStudio,
-  IN_BROWSER,
   notifications,
   expectAccessible,
   SIDE_BAR,
@@ -42,7 +41,7 @@ const partsOf = ({ page }) => ({
   menu: (name) => page.getByRole('menuitem', { name }).click({ delay: 300 }),
 });
 
-describe.skipIf(!hasStudio)('the side bar', IN_BROWSER, () => {
+describe.skipIf(!hasStudio)('the side bar', () => {
   const place = useStudio();
 
   test('leads without the palette from a file to its history, three revisions back, to another file and to an incoming commit', async () => {

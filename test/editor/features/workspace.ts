@@ -1,21 +1,13 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { describe, expect } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { thoroughTest } from '../../support/depth';
 import { layout, mkdir, move, put, read, repository, scratch, svn } from '../../support/repository';
 import { PASSWORD, svnserve } from '../../support/servers';
 import { LINES, withLine } from '../../support/shares';
-import {
-  activeEditor,
-  expectText,
-  hasStudio,
-  IN_BROWSER,
-  notifications,
-  useStudio,
-  windowFor,
-} from '../../support/studio';
+import { activeEditor, expectText, hasStudio, notifications, useStudio, windowFor } from '../../support/studio';
 
-describe.skipIf(!hasStudio)('the installed extension', IN_BROWSER, () => {
+describe.skipIf(!hasStudio)('the installed extension', () => {
   const place = useStudio();
 
   thoroughTest('says nothing in a folder that is no working copy, until it is asked', async () => {
@@ -97,7 +89,7 @@ describe.skipIf(!hasStudio)('the installed extension', IN_BROWSER, () => {
     await expectText(story, 'Created as trunk/c.dll');
   });
 
-  thoroughTest('shares a file, shows a conflict, and commits the edits of two shares as one revision', async () => {
+  test('shares a file, shows a conflict, and commits the edits of two shares as one revision', async () => {
     const repo = repository([layout, mkdir('trunk/docs'), put('trunk/notice.txt', LINES)]);
     const folder = repo.workingCopy();
     const window = await windowFor(place.studio, { folder });

@@ -218,12 +218,14 @@ export function describeUnmerged({
         : undefined;
 }
 
-export function describeConflict({ kind, reason, revisions, commands }: ForeseenConflict): string {
+export function describeConflict({ kind, reason, revisions, commands, isSvnOnly }: ForeseenConflict): string {
+  const values = { reason, revisions: revisionList(revisions) };
   const conflict =
-    kind === 'tree'
-      ? t('tree conflict, {reason} ({revisions})', { reason, revisions: revisionList(revisions) })
-      : t('may conflict, {reason} ({revisions})', { reason, revisions: revisionList(revisions) });
-  return commands.length > 0 ? t('{conflict}. The commands get past it', { conflict }) : conflict;
+    kind !== 'tree'
+      ? t('may conflict, {reason} ({revisions})', values)
+      : t('tree conflict, {reason} ({revisions})', values);
+  if (commands.length > 0) return t('{conflict}. The commands get past it', { conflict });
+  return isSvnOnly ? t('{conflict}. Only plain svn merge has it', { conflict }) : conflict;
 }
 
 export function introducePlan({ script }: MergePlan, target: RepoPath): string {
@@ -234,14 +236,25 @@ export function introducePlan({ script }: MergePlan, target: RepoPath): string {
       });
 }
 
-export function summarisePlan({ conflicts }: MergePlan): string {
+export function summarisePlan({ conflicts, refusal }: MergePlan): string {
+  const countOf = (some: readonly ForeseenConflict[]): number => new Set(some.map(({ path }) => path)).size;
   const count = (kind: ForeseenConflict['kind']): number =>
-    new Set(conflicts.filter((conflict) => conflict.kind === kind).map(({ path }) => path)).size;
+    countOf(conflicts.filter((conflict) => conflict.kind === kind && !conflict.isSvnOnly));
   const [trees, texts, properties] = [count('tree'), count('text'), count('property')];
+  const unhelped = countOf(conflicts.filter(({ isSvnOnly, commands }) => isSvnOnly && commands.length === 0));
   return sentences([
+    refusal !== null &&
+      t('SVN Lineage cannot make this merge, and not all its conflicts are known. {refusal}', { refusal }),
     trees > 0
       ? t('Expect a tree conflict on {count, plural, one {# path} other {# paths}}.', { count: trees })
-      : t('No tree conflict is foreseen.'),
+      : refusal === null && t('No tree conflict is foreseen.'),
+    unhelped > 0 &&
+      t(
+        'These svn commands fail on {count, plural, one {# path} other {# paths}} where a merge by SVN Lineage does not.',
+        {
+          count: unhelped,
+        },
+      ),
     texts > 0 && t('The text of {count, plural, one {# file} other {# files}} may conflict.', { count: texts }),
     properties > 0 &&
       t('The properties of {count, plural, one {# path} other {# paths}} may conflict.', { count: properties }),

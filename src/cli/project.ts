@@ -151,7 +151,7 @@ async function unmerged(start: StartSession, from: string, to: string, options: 
     const ranges = spans?.filter(([first, last]) => first !== last);
     // cmd and PowerShell leave no sure trace of themselves, and both read cmd's quotes around a URL.
     const shell = terminalShell();
-    const plan = await engine.mergePlan({ ...pair, revisions, ranges, shell, checkTexts }, context);
+    const plan = await engine.mergePlan({ ...pair, revisions, ranges, shell }, context);
     plan.warnings.forEach(reporter.onWarning);
     session.print(
       plan,

@@ -18,7 +18,7 @@ import { findFiles, findGuid } from '../files/search';
 import { ticketLinks } from '../files/tickets';
 import { unmergedBetween } from '../merging/explain/file-plan';
 import { mergeSidesOf } from '../merging/select/merge-sides';
-import { mergePlanOf } from '../merging/explain/merge-plan';
+import { forecastOf } from '../merging/explain/forecast';
 import { branchesOf } from '../project/branch-list';
 import { compareTrees } from '../project/compare';
 import { incomingOf } from '../project/incoming';
@@ -180,7 +180,7 @@ export const QUESTIONS = {
   revisions: aboutPath(revisionsNamed),
   /** What the other lacks of the target. */
   unmergedRevisions: aboutPair(unmergedRevisions),
-  mergePlan: aboutPair(mergePlanOf),
+  mergePlan: aboutPair(forecastOf),
   mergeSides: aboutNode(mergeSidesOf),
   compare: aboutPair(compareTrees),
   releaseNotes: aboutPair(releaseNotesOf),

@@ -26,6 +26,8 @@ export interface ForeseenConflict {
   readonly reason: string;
   /** To run after the merge, where they get past a rename. */
   readonly commands: readonly string[];
+  /** Only plain `svn merge` has it, as that goes by path. A merge by identity does not. */
+  readonly isSvnOnly: boolean;
 }
 
 export interface MergePlan {
@@ -36,6 +38,8 @@ export interface MergePlan {
   /** The same with the commands of the conflicts, in the order of running. */
   readonly script: readonly string[];
   readonly conflicts: readonly ForeseenConflict[];
+  /** Why a merge by identity would change nothing, and what to do. The conflicts after that point are not known. */
+  readonly refusal: string | null;
   readonly warnings: readonly string[];
 }
 

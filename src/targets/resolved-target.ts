@@ -40,8 +40,11 @@ export function revisionOf(peg: Peg, located: LocatedTarget): number {
   return peg === 'PREV' ? changed - 1 : changed;
 }
 
-export function checkRevisionExists({ snapshot, repository }: LocatedTarget, revision: number): number {
-  const { head } = snapshot.lineages;
+export function checkRevisionExists(
+  { snapshot, repository }: LocatedTarget,
+  revision: number,
+  head = snapshot.lineages.head,
+): number {
   if (revision <= head) return revision;
   const advice = repository.verified ? t('Give an earlier one.') : t('Update the index, or give an earlier one.');
   throw new LineageError(

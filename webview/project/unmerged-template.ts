@@ -26,7 +26,7 @@ import { pairPicker } from './chosen-pair';
 import { UnmergedState } from './unmerged-state';
 
 function conflictRow(conflict: ForeseenConflict): Part {
-  const isSure = conflict.kind === 'tree';
+  const isSure = conflict.kind === 'tree' && !conflict.isSvnOnly;
   return html`<span class="sign ${isSure ? 'missing' : ''}" aria-hidden="true">${isSure ? '✗' : '?'}</span>
     <div class="conflict">
       <code>${conflict.path || '.'}</code> <span class="quiet">${describeConflict(conflict)}</span>

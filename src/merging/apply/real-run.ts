@@ -73,7 +73,8 @@ export async function runInEarnest(run: MergeRun, writer: Writer): Promise<Statu
     run.statuses = await wc.status();
   }
   await run.check(true);
-  if (planner.choice.mode === 'block') for (const path of (await wc.mergeinfo()).keys()) plan.scope.nodes.add(path);
+  if (plan.stages.some(({ leg }) => leg.isRecordOnly))
+    for (const path of (await wc.mergeinfo()).keys()) plan.scope.nodes.add(path);
   const [{ statuses }, time] = [run, Date.now()];
   const scope = closedOver(scheduledIn(wc, statuses), plan.scope);
   const before = await takeSnapshot(wc, site.branch, statuses, scope, journal.backups);

@@ -52,7 +52,9 @@ function batchesOf(stages: Itinerary['stages']): Stage[][] {
     const batch = batches.at(-1) ?? [];
     const last = batch.at(-1);
     const isOpen = last !== undefined && batch.length < RANGES_PER_CALL && isByPath(last.route) && goesForward(last);
-    if (isOpen && goesForward(stage) && !dropsAdditionOf(last, stage) && canEndBatch(stage)) batch.push(stage);
+    const isOfOneKind = last?.leg.isRecordOnly === stage.leg.isRecordOnly;
+    if (isOpen && isOfOneKind && goesForward(stage) && !dropsAdditionOf(last, stage) && canEndBatch(stage))
+      batch.push(stage);
     else batches.push([stage]);
   }
   return batches;
@@ -126,7 +128,8 @@ export class StepRunner {
         : this.mayHaveDeleted
           ? pastDeletedChildren(wc, scope.nodes, () => this.mergeAtTop(legs))
           : this.mergeAtTop(legs));
-      this.skipped.push(...report.skipped);
+      // What is only recorded may well name paths that the target does not have.
+      if (!legs.some(({ isRecordOnly }) => isRecordOnly)) this.skipped.push(...report.skipped);
       this.mayHaveConflicts ||= report.hasConflicts;
       this.reported = report.hasConflicts ? undefined : this.reported?.concat(report.changed);
       const resolved = await this.clear(step.diversions, report.isStopped);
@@ -144,7 +147,8 @@ export class StepRunner {
       if ('from' in asked) spans.push([(isJoined ? spans.pop()?.[0] : undefined) ?? asked.from, asked.to]);
     const ranges = spans.map((span) => `-r${span.join(':')}`);
     const sides = legs.flatMap(({ asked, after }) => ('since' in asked ? [asked.since, placeOfVersion(after)] : []));
-    const { isBlock, isOurCheckout } = this.kind;
+    const { isOurCheckout } = this.kind;
+    const isBlock = this.kind.isBlock || legs.some(({ isRecordOnly }) => isRecordOnly);
     if (sides.length === 0 && !isBlock && !isOurCheckout) return wc.mergeAtTop([source], ...ranges);
     const before = await wc.mergeinfo();
     const report = await (sides.length > 0

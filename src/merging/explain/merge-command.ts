@@ -1,5 +1,5 @@
 import type { BranchPath, Location, Url } from '../../common/paths';
-import type { Stay } from '../../lineage/family';
+import type { Arrival } from '../../history/history';
 import { pegged } from '../../svn/urls';
 import { quote, type Shell } from '../../system/shell-quoting';
 import type { Span } from '../../verdicts/changes/change-query';
@@ -17,21 +17,17 @@ export class MergeCommands {
     private readonly shell: Shell,
   ) {}
 
-  ofSpans(source: Location, spans: readonly Span[], target: BranchPath = '.'): string[] {
+  ofSpans(source: Location, spans: readonly Span[], target: BranchPath = '.', ...flags: string[]): string[] {
     // PowerShell would read a bare 5,7 as an array.
     const options = spans.map(([first, last]) => (first === last ? `-c ${first}` : `-c ${first}-${last}`));
     return Array.from({ length: Math.ceil(options.length / SPANS_PER_COMMAND) }, (_, part) => {
-      const changes = options.slice(part * SPANS_PER_COMMAND, (part + 1) * SPANS_PER_COMMAND).join(' ');
+      const changes = [...flags, ...options.slice(part * SPANS_PER_COMMAND, (part + 1) * SPANS_PER_COMMAND)].join(' ');
       return `svn merge ${changes} ${this.url(source, target)} ${this.local(target)} ${POSTPONE}`;
     });
   }
 
   /** Merges the changes of one file into itself under another name. The peg finds a source that has since been renamed. */
-  ofFile(
-    { path, first, source, sourceRevision }: Pick<Stay, 'path' | 'first' | 'source' | 'sourceRevision'>,
-    revisions: readonly number[],
-    target: BranchPath,
-  ): string[] {
+  ofFile({ path, first, source, sourceRevision }: Arrival, revisions: readonly number[], target: BranchPath): string[] {
     const spans = revisions.map((revision): Span => [revision, revision]);
     if (!target.includes('@')) return this.ofSpans({ path, revision: revisions.at(-1) ?? 0 }, spans, target);
     return revisions.map((revision) => {

@@ -4,15 +4,15 @@ import { OTHER_PROPERTIES } from '../../history/property-names';
 import type { PropertyReader, PropertyValue } from '../../history/property-reader';
 import { digestsIn, namesThatDiffer } from '../../svn/properties';
 import type { PropertyFetcher } from '../../targets/property-fetcher';
-import type { TrialNode } from './trial-tree';
+import type { Version } from '../plan/versions';
 
 /** Each distinct set of properties may cost a call. */
 const MOST_CALLS = 200;
 
 /** The changes of properties that a merge brings to one path. */
 export interface PropertyEdits {
-  readonly ours: TrialNode;
-  readonly steps: (readonly [TrialNode, TrialNode])[];
+  readonly ours: Version;
+  readonly steps: (readonly [Version, Version])[];
 }
 
 export interface PropertyConflict {
@@ -28,9 +28,9 @@ function conflictsAt(
   path: BranchPath,
   { ours, steps }: PropertyEdits,
 ): PropertyConflict[] | undefined {
-  const originOf = ({ arrival, revision }: TrialNode): number => history.propertyOrigin(arrival, revision);
+  const originOf = ({ arrival, revision }: Version): number => history.propertyOrigin(arrival, revision);
   if (steps.every(([before], step) => originOf(before) === originOf(steps[step - 1]?.[1] ?? ours))) return [];
-  const valueOf = ({ arrival, revision }: TrialNode): PropertyValue => reader.valueOf(arrival, revision);
+  const valueOf = ({ arrival, revision }: Version): PropertyValue => reader.valueOf(arrival, revision);
   // Most such paths have only had their mergeinfo changed, over and over. The two ends show that.
   const ends = [ours, steps[0]?.[0] ?? ours, steps.at(-1)?.[1] ?? ours].map(valueOf);
   if (ends.includes(undefined)) return undefined;

@@ -1,24 +1,30 @@
 import pLimit, { type LimitFunction } from 'p-limit';
 import { remember, unique } from '../../common/collections';
-import { hasCode } from '../../common/errors';
-import { isWithin, relativeTo, selfAndAncestors } from '../../common/paths';
+import { hasCode, LineageError } from '../../common/errors';
+import { t } from '../../common/language';
+import { isWithin, type Location, relativeTo, selfAndAncestors } from '../../common/paths';
+import { sentences } from '../../common/wording';
 import { Flag } from '../../history/change-log';
-import { MERGEINFO, OTHER_PROPERTIES } from '../../history/property-names';
+import { MERGEINFO } from '../../history/property-names';
 import { Guesser } from '../../renames/guesses';
 import type { MergeChoice } from '../../results/merging';
 import type { Question } from '../../targets/question';
 import type { ResolvedTarget } from '../../targets/resolved-target';
+import { TextAllowance } from '../../texts/allowance';
 import { Texts } from '../../texts/texts';
 import { type BranchPair, pairOf } from '../../verdicts/lacking/branch-pair';
-import { chooseRevisions } from '../select/chosen-revisions';
-import { type Leg, legsOf, splitAt, stateIn } from '../select/legs';
+import { lackingOf } from '../../verdicts/lacking/lacking';
+import { type Leg, splitAt, stateIn } from '../select/legs';
+import { type Selection, selectionOf } from '../select/selection';
 import { Needs } from '../explain/needs';
+import { Comparer } from './comparer';
 import { Counterparts } from './counterparts';
 import { Kinship } from './kinship';
 import { type Demands, isByPath, type Route, type Scope } from './route';
-import { Router } from './router';
+import { Router, Undecidable } from './router';
+import type { Spots } from './spots';
 import { TargetTree } from './target-tree';
-import { haveOneSetOfProperties, haveOneText, placeOfVersion, type Version, versionBelow } from './versions';
+import { placeOfVersion, type Version, versionBelow } from './versions';
 
 export interface Itinerary {
   readonly stages: readonly { readonly leg: Leg; readonly route: Route }[];
@@ -32,10 +38,25 @@ export interface Itinerary {
   readonly warnings: readonly string[];
 }
 
+type Routes = Pick<Itinerary, 'stages' | 'scope' | 'demands' | 'editsFolders'>;
+
+/** A plan that is only looked at. */
+export interface Outlook extends Pick<Itinerary, 'stages'> {
+  readonly selection: Selection;
+  /** Of each leg that changes files, up to one that is undecidable. */
+  readonly spots: readonly Spots[];
+  /** For the provisos of the spots. */
+  readonly comparer: Comparer;
+  /** Why the merge cannot be made, and what to do. There are no stages then. */
+  readonly refusal?: string;
+}
+
+const MOST_FORESEEN_PATHS = 50_000;
+
 /** The targets of one merge need the same records of the source. In turn, the first fetches them for all. */
 const turns = new WeakMap<object, LimitFunction>();
 
-/** Plans a merge from the index. It reads a text only to see whether a file can be deleted, or to guess at a rename. */
+/** Plans a merge from the index. It reads texts to see what the target has already and what can be deleted, or to guess at a rename. */
 export class MergePlanner {
   readonly pair: BranchPair;
   private readonly kinship: Kinship;
@@ -61,21 +82,44 @@ export class MergePlanner {
 
   /** `edited` are the target's paths with edits that are not committed. */
   async plan(edited: ReadonlySet<string>): Promise<Itinerary> {
-    const { pair } = this;
-    const { legs, partlyMerged, warnings } = await legsOf(pair, this.question, this.choice);
-    let plan = await this.route(legs, edited);
-    // svn cuts a range where a subtree has part of it, and passes through states that the route does not know.
-    if (partlyMerged.length > 0 && !plan.stages.every(({ route }) => isByPath(route)))
-      plan = await this.route(
-        legs.flatMap((leg) => splitAt(pair, leg, partlyMerged)),
-        edited,
-      );
+    const selection = await selectionOf(this.pair, this.question, this.choice);
+    const { legs, partlyMerged, warnings } = selection;
+    const comparer = this.comparerBy((place) =>
+      this.texts.read(place).catch((error: unknown) => {
+        if (!hasCode(error, 'too-large')) throw error;
+        return undefined;
+      }),
+    );
+    const plan = await this.routeAll(selection, (some) => this.route(some, edited, comparer));
     const { nodes, trees } = plan.scope;
     if (partlyMerged.length > 0) this.widen(plan, legs);
     const own = new Set(nodes);
     for (const path of ['', ...nodes, ...trees])
       for (const above of selfAndAncestors(path)) if (!trees.has(above)) nodes.add(above);
     return { ...plan, edited: own, warnings };
+  }
+
+  /** The same plan for a target without a working copy. It does without the texts that cannot be had, and is never refused. */
+  async foresee(): Promise<Outlook> {
+    const selection = await selectionOf(this.pair, this.question, this.choice, true);
+    if (selection.changes.reduce((sum, { lacked }) => sum + lacked.length, 0) > MOST_FORESEEN_PATHS)
+      throw new LineageError(
+        'too-large',
+        t(
+          'Those revisions changed more than {count, plural, one {# path} other {# paths}}, the most that are checked for conflicts. Choose fewer.',
+          { count: MOST_FORESEEN_PATHS },
+        ),
+      );
+    const allowance = new TextAllowance(this.texts);
+    const comparer = this.comparerBy(async (place) => (await allowance.read(place))?.bytes);
+    let spots: Spots[] = [];
+    try {
+      const { stages } = await this.routeAll(selection, (legs) => this.route(legs, new Set(), comparer, (spots = [])));
+      return { selection, stages, spots, comparer };
+    } catch (error) {
+      if (!(error instanceof Undecidable)) throw error;
+      return { selection, stages: [], spots, comparer, refusal: sentences([error.what, error.advice]) };
+    }
   }
 
   /**
@@ -102,7 +146,8 @@ export class MergePlanner {
   async needs(chosen: readonly number[]): Promise<Needs> {
     const { pair, kinship, question, texts } = this;
     const inTurn = remember(turns, pair.located.snapshot.index, () => pLimit(1));
-    const { offered } = await inTurn(() => chooseRevisions(pair, question, {}));
+    const { listed } = await inTurn(() => lackingOf(pair, question, 'none'));
+    const offered = listed.filter(({ hasItBy }) => hasItBy === null);
     const unmerged = new Set(this.choice.mode === 'merge' ? offered.map(({ change }) => change.revision) : []);
     const tree = new TargetTree(pair.lineages.history, this.target);
     return new Needs(pair, texts, new Set(chosen), unmerged, async (version) => {
@@ -114,25 +159,41 @@ export class MergePlanner {
     });
   }
 
+  private comparerBy(read: (place: Location) => Promise<Buffer | undefined>): Comparer {
+    return new Comparer(this.pair.lineages.history, this.question.fetcher, read);
+  }
+
+  private async routeAll(
+    { legs, partlyMerged }: Selection,
+    route: (legs: readonly Leg[]) => Promise<Routes>,
+  ): Promise<Routes> {
+    const routes = await route(legs);
+    if (partlyMerged.length === 0 || routes.stages.every((stage) => isByPath(stage.route))) return routes;
+    // svn cuts a range where a subtree has part of it, and passes through states that the route does not know.
+    return route(legs.flatMap((leg) => splitAt(this.pair, leg, partlyMerged)));
+  }
+
   private async route(
     legs: readonly Leg[],
     edited: ReadonlySet<string>,
-  ): Promise<Pick<Itinerary, 'stages' | 'scope' | 'demands' | 'editsFolders'>> {
+    comparer: Comparer,
+    spots?: Spots[],
+  ): Promise<Routes> {
     const tree = new TargetTree(this.pair.lineages.history, this.target, edited);
-    const router = new Router(this.kinship, tree, (one, other) => this.areEqual(one, other));
+    const router = new Router(this.kinship, tree, comparer, spots);
     const stages: { leg: Leg; route: Route }[] = [];
     for (const leg of legs) {
       const [before, after] = [placeOfVersion(leg.before), placeOfVersion(leg.after)];
       const recording: Route = {
         steps: [{ kind: 'merge', path: '', before, after, diversions: [] }],
-        files: [],
+        files: stages.at(-1)?.route.files ?? [],
         strays: new Map(),
       };
-      stages.push({ leg, route: this.choice.mode === 'block' ? recording : await router.route(leg.before, leg.after) });
+      stages.push({ leg, route: leg.isRecordOnly ? recording : await router.route(leg) });
     }
-    // A subtree with a record of its own has to be there to get the block.
-    if (this.choice.mode === 'block')
-      for (const { path } of this.rowsOf(legs)) this.demandNearest(router.demands, path);
+    // A subtree with a record of its own has to be there to get what is only recorded.
+    for (const { path } of this.rowsOf(legs.filter(({ isRecordOnly }) => isRecordOnly)))
+      this.demandNearest(router.demands, path);
     return { stages, scope: router.scope, demands: router.demands, editsFolders: router.editsFolders };
   }
 
@@ -159,26 +220,5 @@ export class MergePlanner {
         isStructural: log.has(row, Flag.Added | Flag.Deleted),
       }));
     });
-  }
-
-  private async areEqual(one: Version, other: Version): Promise<boolean> {
-    const { history } = this.pair.lineages;
-    if (!haveOneSetOfProperties(history, one, other)) {
-      const { result } = await this.question.fetcher.read(OTHER_PROPERTIES, (reader) =>
-        [one, other].map(({ arrival, revision }) => reader.valueOf(arrival, revision)),
-      );
-      if (result[0] === undefined || result[0] !== result[1]) return false;
-    }
-    if (haveOneText(history, one, other)) return true;
-    try {
-      const [left, right] = await Promise.all([
-        this.texts.read(placeOfVersion(one)),
-        this.texts.read(placeOfVersion(other)),
-      ]);
-      return left.equals(right);
-    } catch (error) {
-      if (hasCode(error, 'too-large')) return false;
-      throw error;
-    }
   }
 }

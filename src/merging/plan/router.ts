@@ -3,29 +3,32 @@ import { LineageError, required } from '../../common/errors';
 import { t } from '../../common/language';
 import { joinPath, segmentsOf } from '../../common/paths';
 import { sentences } from '../../common/wording';
+import type { Leg } from '../select/legs';
+import type { Comparer } from './comparer';
 import { Counterparts } from './counterparts';
 import { FileNotes } from './file-notes';
 import type { Kinship } from './kinship';
 import type { Demands, Route, Scope, Step } from './route';
+import { Spots } from './spots';
 import { type Addition, type Operation, Survey } from './survey';
 import type { TargetNode, TargetTree } from './target-tree';
-import { haveOneContent, placeOfVersion, type Version, versionAt } from './versions';
+import { placeOfVersion, type Version, versionAt } from './versions';
 
 /** What a file is called while it is out of the way. */
 export const PARKING = 'svn-lineage-moving-';
-
-/** Whether two versions have equal texts and properties, where the log does not show it. */
-export type Comparer = (one: Version, other: Version) => Promise<boolean>;
 
 const pathOf = (node: TargetNode): string => required(node.path, 'path in the target');
 
 const depthOf = (path: string): number => segmentsOf(path).length;
 
-function undecidable(what: string, advice: string): LineageError {
-  return new LineageError(
-    'conflict',
-    sentences([what, t('svn cannot show that as a conflict, so nothing was changed.'), advice]),
-  );
+/** A merge whose outcome `svn` has no way to show. */
+export class Undecidable extends LineageError {
+  constructor(
+    readonly what: string,
+    readonly advice: string,
+  ) {
+    super('conflict', sentences([what, t('svn cannot show that as a conflict, so nothing was changed.'), advice]));
+  }
 }
 
 /**
@@ -51,15 +54,20 @@ export class Router {
   constructor(
     private readonly kinship: Kinship,
     private readonly tree: TargetTree,
-    private readonly areEqual: Comparer,
+    private readonly comparer: Comparer,
+    /** If given, it gets the spots of each leg, also of one that is undecidable. */
+    private readonly spots?: Spots[],
   ) {}
 
-  async route(before: Version, after: Version): Promise<Route> {
+  async route(leg: Leg): Promise<Route> {
+    const { before, after, had } = leg;
     const { tree, kinship, notes, scope } = this;
     const pairs = new Counterparts(kinship, tree, before, after);
-    const survey = new Survey(kinship, tree, pairs);
+    const survey = new Survey(kinship, tree, pairs, had);
     await survey.change(before, after, tree.root);
     if (survey.frames.length === 0) survey.frames.push({ node: tree.root, before, after, hasPlainWork: true });
+    this.spots?.push(new Spots(tree.history, survey, leg));
+    for (const entered of survey.entered) entered.node.start ??= entered.before;
     await this.checkPresent(survey);
 
     const inTheWay = survey.operations.flatMap(({ isPlain, occupant }) => (!isPlain && occupant) || []);
@@ -100,7 +108,7 @@ export class Router {
   private async checkPresent({ present }: Survey): Promise<void> {
     for (const { node, after } of present) {
       if (!node.isDirectory && (await this.isAsIn(node, after))) continue;
-      throw undecidable(
+      throw new Undecidable(
         t('The source adds {path}, which is here already as {nodePath}, and differs.', {
           path: after.arrival.path,
           nodePath: node.path ?? '',
@@ -110,8 +118,8 @@ export class Router {
     }
   }
 
-  private async isAsIn({ like }: TargetNode, version: Version): Promise<boolean> {
-    return like !== undefined && (haveOneContent(this.tree.history, like, version) || this.areEqual(like, version));
+  private isAsIn(node: TargetNode, version: Version): Promise<boolean> {
+    return this.comparer.allHold(node.provisosFor(version));
   }
 
   /** Makes in the model all that the difference deletes, adds and moves. */
@@ -141,7 +149,7 @@ export class Router {
     for (const { node, folder, name } of survey.moves) this.place(node, folder, name);
     const lost = [...survey.moves, ...additions].find(({ node }) => node.path === undefined);
     if (lost)
-      throw undecidable(
+      throw new Undecidable(
         t('The source moves {name} into a folder that cannot take it here.', { name: lost.name }),
         t('Merge that revision by itself, with svn.'),
       );
@@ -180,7 +188,7 @@ export class Router {
 
   private place(node: TargetNode, folder: TargetNode, name: string): void {
     if (folder.child(name))
-      throw undecidable(
+      throw new Undecidable(
         t('The source puts a file at {path}, where another one is here.', { path: joinPath(folder.path ?? '', name) }),
         t('Rename one of the two, or merge that revision with svn.'),
       );
@@ -193,9 +201,15 @@ export class Router {
     const doubts = groupBy(survey.doubts, (doubt) => {
       const operation = survey.operationOver(doubt);
       if (operation) return operation;
-      throw undecidable(t('{reason}.', { reason: doubt.reason }), t('Merge that revision by itself, with svn.'));
+      throw new Undecidable(t('{reason}.', { reason: doubt.reason }), t('Merge that revision by itself, with svn.'));
     });
     const victimOf = ({ folder, name }: Operation): string => joinPath(pathOf(folder), name);
+    const conflictAt = (operation: Operation): string | undefined =>
+      doubts
+        .get(operation)
+        ?.map(({ reason }) => reason)
+        .slice(0, 3)
+        .join('; ');
     const strays = new Map<string, Version[]>();
     for (const operation of survey.operations) {
       const { folder, before } = operation;
@@ -207,6 +221,8 @@ export class Router {
           ({ side, path }) => versionAt(tree.history, { path, revision: operation[side]?.revision ?? 0 }) ?? [],
         );
       if (before) strays.set(victimOf(operation), paths ?? [before]);
+      const conflict = conflictAt(operation);
+      if (before && conflict) this.spots?.at(-1)?.noteDoubt(victimOf(operation), before, conflict);
     }
     for (const edit of survey.edits) {
       const { node, before, after } = edit;
@@ -215,7 +231,7 @@ export class Router {
       this.editsFolders ||= node.isDirectory;
       scope.nodes.add(pathOf(node));
       this.notes.edited(edit);
-      node.like = node.like && haveOneContent(tree.history, node.like, before) ? after : undefined;
+      node.edit(before, after);
     }
 
     const diverted = groupBy(
@@ -225,11 +241,7 @@ export class Router {
     const frames = survey.frames.flatMap((frame) => {
       const diversions = (diverted.get(frame) ?? []).map((operation) => ({
         path: victimOf(operation),
-        conflict: doubts
-          .get(operation)
-          ?.map(({ reason }) => reason)
-          .slice(0, 3)
-          .join('; '),
+        conflict: conflictAt(operation),
       }));
       const isNeeded = frame.node === tree.root || frame.hasPlainWork || diversions.some(({ conflict }) => conflict);
       return isNeeded ? { ...frame, diversions } : [];

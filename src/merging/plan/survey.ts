@@ -56,6 +56,8 @@ export interface Doubt {
 /** Goes through the difference between two states of the source, and finds what each part means for the target. It changes nothing. */
 export class Survey {
   readonly frames: Frame[] = [];
+  /** The folders in which something changes. */
+  readonly entered: Edit[] = [];
   readonly operations: Operation[] = [];
   /** Of files and of folders' properties. */
   readonly edits: (Edit & { readonly isPlain: boolean })[] = [];
@@ -65,6 +67,8 @@ export class Survey {
   readonly doubts: Doubt[] = [];
   /** What the source adds, and the target has under another name. */
   readonly present: { readonly node: TargetNode; readonly after: Version }[] = [];
+  /** What became of all that left its path in the source and has a counterpart here. */
+  readonly fates = new Map<RepoPath, { readonly node: TargetNode; readonly after?: Version }>();
   private readonly history: History;
   private readonly leaving = new Map<RepoPath, Promise<boolean>>();
 
@@ -72,6 +76,8 @@ export class Survey {
     private readonly kinship: Kinship,
     private readonly tree: TargetTree,
     private readonly pairs: Counterparts,
+    /** The source's files whose edit the target has already. */
+    readonly had: ReadonlySet<RepoPath> = new Set(),
   ) {
     this.history = tree.history;
   }
@@ -80,7 +86,7 @@ export class Survey {
   async change(before: Version, after: Version, node: TargetNode | undefined): Promise<void> {
     const { history } = this;
     if (areUntouched(history, before, after)) return;
-    const differs = !haveOneContent(history, before, after);
+    const differs = !haveOneContent(history, before, after) && !this.had.has(after.arrival.path);
     if (node?.isDirectory) {
       const frame = { node, before, after, hasPlainWork: false };
       this.frames.push(frame);
@@ -101,6 +107,7 @@ export class Survey {
   }
 
   private async inFrame(frame: Frame, { node: folder, ...own }: Edit): Promise<void> {
+    this.entered.push({ node: folder, ...own });
     if (!haveOneContent(this.history, own.before, own.after)) {
       this.edits.push({ node: folder, ...own, isPlain: true });
       frame.hasPlainWork = true;
@@ -110,7 +117,7 @@ export class Survey {
       const isEdit = Boolean(before && after && this.kinship.areOne(before.arrival, after.arrival));
       if (isEdit && before && after) {
         const node = await this.pairs.inTarget(before);
-        if (node && node === folder.child(name)) {
+        if (node && node === folder.child(name) && !this.had.has(after.arrival.path)) {
           if (node.isDirectory) await this.inFrame(frame, { node, before, after });
           else if (!haveOneContent(this.history, before, after)) {
             this.edits.push({ node, before, after, isPlain: true });
@@ -182,6 +189,7 @@ export class Survey {
     const node = await this.pairs.inTarget(version);
     // A move is dealt with where it arrives.
     if (node && (await this.isMoved(version))) return;
+    if (node) this.fates.set(version.arrival.path, { node });
     if (node) this.deletions.set(node, version);
     else if (isTop)
       this.doubt('before', version, (path) => t('{path} was deleted or moved there, and is not here', { path }));
@@ -211,6 +219,7 @@ export class Survey {
   /** The name and the folder are merged each by itself, so one side may rename what the other moves. */
   private async move(edit: Edit, theirFolder: TargetNode | undefined): Promise<void> {
     const { node, before, after } = edit;
+    this.fates.set(before.arrival.path, { node, after });
     const [oldName, newName] = [nameOf(before.arrival.path), nameOf(after.arrival.path)];
     const [oldParent, newParent] = [before, after].map(({ arrival, revision }) =>
       versionAt(this.history, { path: parentOf(arrival.path), revision }),

@@ -2,13 +2,17 @@ import { remember, unique } from '../../common/collections';
 import { foldName, joinPath, relativeTo, type RepoPath, segmentsOf, selfAndAncestors } from '../../common/paths';
 import type { History } from '../../history/history';
 import type { Stay } from '../../lineage/family';
-import { childrenOf, type Version, versionBelow } from './versions';
+import type { Proviso } from './comparer';
+import { childrenOf, haveOneContent, type Version, versionBelow } from './versions';
 
 /** A file or folder of the target, which keeps its identity while the merge moves it about. */
 export class TargetNode {
   readonly isDirectory: boolean;
-  /** The version whose text and properties it has. Nothing once it has content of its own. */
+  /** The version whose text and properties it has, if the provisos hold. Nothing where it has edits that are not committed. */
   like: Version | undefined;
+  /** The source's counterpart before the first change that is merged at or below it. */
+  start: Version | undefined;
+  private provisos: readonly Proviso[] = [];
   private readonly born = new Map<string, TargetNode | undefined>();
   private readonly changed = new Map<string, TargetNode | undefined>();
 
@@ -66,6 +70,19 @@ export class TargetNode {
       const firstPath = this.firstPath === undefined ? undefined : joinPath(this.firstPath, name);
       return version && new TargetNode(this.tree, version, firstPath, name, this);
     });
+  }
+
+  /** What has to hold for it to have the text and properties of a version. Nothing if it surely has not. */
+  provisosFor(version: Version): readonly Proviso[] | undefined {
+    const { like, provisos } = this;
+    return like && (haveOneContent(this.tree.history, like, version) ? provisos : [...provisos, [like, version]]);
+  }
+
+  /** Takes the difference between two versions. */
+  edit(before: Version, after: Version): void {
+    this.provisos = this.provisosFor(before) ?? [];
+    this.like &&= after;
+    this.start ??= before;
   }
 
   detach(): void {

@@ -1,15 +1,6 @@
 import type { Question } from '../../targets/question';
 import type { BranchPair } from '../../verdicts/lacking/branch-pair';
-import type { Span } from '../../verdicts/changes/change-query';
 import { type Lacking, lackingOf, type Weighed } from '../../verdicts/lacking/lacking';
-
-export interface RevisionChoice {
-  /** Without them, all that are unmerged. */
-  readonly revisions?: readonly number[];
-  /** The unmerged ones in these are merged too. */
-  readonly ranges?: readonly Span[];
-  readonly checkTexts?: boolean;
-}
 
 export interface Chosen {
   readonly lacking: Lacking;
@@ -33,24 +24,29 @@ function withCompanions(offered: readonly Weighed[], asked: ReadonlySet<number>)
   return chosen;
 }
 
-/** What the branch lacks of the chosen revisions and of those that go with them. The others are not judged. */
+/** Those that `svn` would merge, whether or not that is wise. */
+export function unrecorded({ listed, takenBack, carriedBack }: Lacking): Set<number> {
+  return new Set([
+    ...[...listed, ...carriedBack].map(({ change }) => change.revision),
+    ...takenBack.map(({ revision }) => revision),
+  ]);
+}
+
+/** What the branch lacks of some revisions, or of all, and of those that go with them. The others are not judged. */
 export async function chooseRevisions(
   pair: BranchPair,
   question: Question,
-  { revisions, ranges = [], checkTexts }: RevisionChoice,
+  revisions?: readonly number[],
 ): Promise<Chosen> {
-  const inRanges = ranges.flatMap(([first, last]) =>
-    Array.from({ length: Math.min(last, pair.lineages.head) - first + 1 }, (_, offset) => first + offset),
-  );
-  const named = revisions && new Set([...revisions, ...inRanges]);
-  for (let only = named; ;) {
-    const lacking = await lackingOf(pair, question, checkTexts ? 'all' : 'none', [...(named ?? [])], only);
+  for (let only = revisions && new Set(revisions); ;) {
+    const lacking = await lackingOf(pair, question, 'merge', only);
     const offered = lacking.listed.filter(({ hasItBy }) => hasItBy === null);
-    const numbers = offered.map(({ change }) => change.revision);
-    const asked = new Set([...(revisions ?? []), ...numbers.filter((revision) => named?.has(revision) ?? true)]);
+    const asked = new Set(revisions ?? offered.map(({ change }) => change.revision));
     const wanted = withCompanions(offered, asked);
-    const judged = only;
-    if (!judged || [...wanted].every((revision) => judged.has(revision))) return { lacking, offered, asked, wanted };
-    only = new Set([...judged, ...wanted]);
+    // The revision that took one back may have more than the branch has of it.
+    const undoers = lacking.takenBack.flatMap(({ revision, undoneIn }) => (wanted.has(revision) ? undoneIn : []));
+    const [judged, needed] = [only, [...wanted, ...undoers]];
+    if (!judged || needed.every((revision) => judged.has(revision))) return { lacking, offered, asked, wanted };
+    only = new Set([...judged, ...needed]);
   }
 }

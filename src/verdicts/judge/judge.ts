@@ -73,6 +73,12 @@ export class Judge {
     );
   }
 
+  /** For the texts of the file that a change was made to. */
+  inspectorOf(change: FileChange, allowance: TextAllowance): TextInspector {
+    const askRecord: AskRecord = async (ask) => (await this.readRecord((_, finderOf) => ask(finderOf(change)))).result;
+    return new TextInspector(this.lineages.history, allowance, new Findings(this.located), askRecord);
+  }
+
   /**
    * Fills in what the texts say, and gives the changes for which one could not be had. Of changes that are asked about
    * `together`, a later one speaks for an earlier that it rewrote.
@@ -86,9 +92,7 @@ export class Judge {
     const byChange = groupBy(judgements, ({ change }) => change);
     const open = new Set<FileChange>();
     const checkFile = async (changes: readonly FileChange[]): Promise<void> => {
-      const first = required(changes[0], 'change');
-      const askRecord: AskRecord = async (ask) => (await this.readRecord((_, finderOf) => ask(finderOf(first)))).result;
-      const inspector = new TextInspector(lineages.history, allowance, new Findings(this.located), askRecord);
+      const inspector = this.inspectorOf(required(changes[0], 'change'), allowance);
       for (const change of changes)
         if (!(await checkTexts(lineages, inspector, change, byChange.get(change) ?? [], together ? changes : [])))
           open.add(change);

@@ -5,13 +5,14 @@ import { Flag, type ChangeLog } from '../../history/change-log';
 import { isRecorded } from '../../record/file-status';
 import type { MergeRecord } from '../../record/merge-record';
 import { contentRowsOf, onLineOf, type TreeChange } from '../../record/tree-changes';
+import { mergeIn } from '../../record/tree-merges';
 import { isLacked, TreeRecord, type RecordedChange } from '../../record/tree-record';
 import type { UnmergedRevision, UnmergedRevisions } from '../../results/verdicts';
 import type { Question } from '../../targets/question';
 import type { BranchPair } from './branch-pair';
-import { ruleOn, type Effort, type Ruling } from './rulings';
+import { ruleOn, type Effort, type Inquiry, type Ruling } from './rulings';
 import { sidesOf, type TreeSide } from './tree-side';
-import { redoneMerges, undoingsOf } from './undoings';
+import { backedOutMerges, redoneMerges, undoingsOf } from './undoings';
 
 type Way = UnmergedRevision['hasItBy'];
 
@@ -29,7 +30,11 @@ export interface Lacking {
   readonly refuted: readonly Weighed[];
   readonly takenBack: UnmergedRevisions['takenBack'];
   /** The merges that only carried the right side's own changes back, and that it does not have on record. */
-  readonly carriedBack: readonly number[];
+  readonly carriedBack: readonly Weighed[];
+  /** The merges that it does not have on record, each with the revision that backed it out. */
+  readonly backedOut: ReadonlyMap<number, number>;
+  /** Whether a text that could show one revision to take another back was left unread. */
+  readonly hasOpenUndoings: boolean;
   /** The numbers of all the revisions that the left has by itself, listed or not. */
   readonly apart: readonly number[];
   readonly hasUncheckedTexts: boolean;
@@ -70,16 +75,22 @@ function wayOf(log: ChangeLog, change: RecordedChange, { verdict }: Ruling): Way
   return verdict.status === 'inherited' ? 'copy' : 'merge';
 }
 
+/** Whether it is a merge that brought, perhaps among others, a change that the tree has. */
+function bringsWhatIsHad(record: MergeRecord, own: TreeRecord, change: RecordedChange): boolean {
+  const { log } = record.history;
+  const origins = change.lacked.length > 0 ? (mergeIn(record, change)?.gained ?? []) : [];
+  return origins.some((origin) => contentRowsOf(log, origin.rows).length > 0 && own.of(origin).lacked.length === 0);
+}
+
 /**
- * What the right side lacks of the left. The list of unmerged revisions and the merge plan both stand on it.
- * `toMerge` is given for a plan, with the revisions that were chosen by name. More care is then taken.
+ * What the right side lacks of the left. The list of unmerged revisions and every merge stand on it.
+ * With the effort 'merge', all texts are read that can alter what a merge takes, and no others.
  * With `only`, the answer is whole for just those revisions.
  */
 export async function lackingOf(
   pair: BranchPair,
   question: Question,
-  effort: Effort,
-  toMerge?: readonly number[],
+  effort: Effort | 'merge',
   only?: ReadonlySet<number>,
 ): Promise<Lacking> {
   const { judge, left, right } = sidesOf(pair, question);
@@ -100,6 +111,8 @@ export async function lackingOf(
   const { result } = await judge.readRecord((record) => {
     const own = right.recordIn(record);
     const recorded = changes.map((change) => own.of(change));
+    const unrecorded = recorded.filter(({ lacked }) => lacked.length > 0);
+    const toMerge = effort === 'merge' ? unrecorded : [];
     return {
       recorded,
       overlooked: overlookedBySvn(
@@ -108,22 +121,24 @@ export async function lackingOf(
         recorded.filter((change) => !isLacked(change)),
         hasParts,
       ),
-      redone: redoneMerges(
-        record,
-        recorded.filter(({ lacked }) => lacked.length > 0),
-      ),
-      blocked: effort === 'none' ? undefined : right.blockedIn(record),
+      redone: redoneMerges(record, unrecorded),
+      backedOut: backedOutMerges(record, toMerge),
+      echoes: new Set(toMerge.filter((change) => change.carriesBack || bringsWhatIsHad(record, own, change))),
+      blocked: effort === 'none' || effort === 'merge' ? undefined : right.blockedIn(record),
     };
   });
-  const { recorded, overlooked, redone, blocked } = result;
-  const inquiries = recorded.map((change) => {
+  const { recorded, overlooked, redone, backedOut, echoes, blocked } = result;
+  const inquiries = recorded.map((change): Inquiry => {
     const inquiry = right.inquiryOf(change, blocked);
-    return inquiry.doubt === 'possible' && toMerge?.includes(change.revision)
-      ? { ...inquiry, needsFiles: true }
-      : inquiry;
+    if (effort !== 'merge') return inquiry;
+    const isOnRecord = change.lacked.length === 0 && !overlooked.has(change.revision);
+    if (isOnRecord) return { ...inquiry, presumed: true, doubt: null };
+    const isInDoubt = (only?.has(change.revision) ?? true) && (inquiry.doubt !== null || echoes.has(change));
+    return { ...inquiry, doubt: isInDoubt ? 'suspect' : null };
   });
-  const { rulings, advice } = await ruleOn(judge, inquiries, effort);
-  const undone = await undoingsOf(judge, left, rulings, redone, toMerge && effort === 'none' ? 'suspects' : effort);
+  const reading = effort === 'merge' ? 'all' : effort;
+  const { rulings, advice } = await ruleOn(judge, inquiries, reading);
+  const undone = await undoingsOf(judge, left, rulings, redone, reading, effort === 'merge' ? { only } : undefined);
 
   const undoings = new Map(undone.undoings.map((undoing) => [undoing.revision, undoing]));
   const all = rulings.map((ruling, position): Weighed => {
@@ -163,7 +178,9 @@ export async function lackingOf(
     listed,
     refuted: all.filter((one) => one.has === false && !isEligible(one) && !one.verdict?.moot),
     takenBack,
-    carriedBack: recorded.filter(({ carriesBack }) => carriesBack).map(({ revision }) => revision),
+    carriedBack: all.filter(({ change }) => change.carriesBack),
+    backedOut,
+    hasOpenUndoings: undone.isOpen,
     apart: committed.map(({ revision }) => revision),
     hasUncheckedTexts: doubts.length > 0,
     isByRecord: undone.isOpen || all.some(({ isOpen }) => isOpen),

@@ -27,6 +27,8 @@ export class Touches {
   private readonly known = new Map<string, Set<Touch>>();
   /** The revisions whose message speaks of undoing, with the numbers in it. It only decides which texts are read first. */
   readonly undoings: () => Map<number, number[]>;
+  /** The numbers in each message. Whatever its language, they may be revisions that it takes back. */
+  readonly mentions: () => Map<number, number[]>;
 
   constructor(
     private readonly history: History,
@@ -44,14 +46,16 @@ export class Touches {
       }
       return touches;
     });
-    this.undoings = once(() => {
-      const infos = index.revisions(changes.map(({ revision }) => revision));
-      return new Map(
-        infos.flatMap(({ revision, message }) =>
-          [revisionsUndoneBy(message)].flatMap((numbers) => (numbers ? [[revision, numbers] as const] : [])),
-        ),
+    const inMessages = (numbersIn: typeof revisionsUndoneBy): Map<number, number[]> =>
+      new Map(
+        index
+          .revisions(changes.map(({ revision }) => revision))
+          .flatMap(({ revision, message }) =>
+            [numbersIn(message)].flatMap((numbers) => (numbers ? [[revision, numbers] as const] : [])),
+          ),
       );
-    });
+    this.undoings = once(() => inMessages(revisionsUndoneBy));
+    this.mentions = once(() => inMessages((message) => message?.normalize('NFKC').match(/\d+/g)?.map(Number)));
   }
 
   /** Whether any that changed the file of a row, or added or deleted a folder above it, passes a test. */

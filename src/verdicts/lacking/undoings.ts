@@ -1,10 +1,11 @@
 import { once, remember } from '../../common/collections';
 import { type ChangeLog, Flag } from '../../history/change-log';
 import type { MergeRecord } from '../../record/merge-record';
-import type { TreeChange } from '../../record/tree-changes';
+import { contentRowsOf, type TreeChange } from '../../record/tree-changes';
 import { mergeIn } from '../../record/tree-merges';
 import type { Judge } from '../judge/judge';
 import { ruleOn, type Doubt, type Effort, type Inquiry, type Ruling } from './rulings';
+import type { Touches } from './touches';
 import type { TreeSide } from './tree-side';
 import { departuresOf } from '../judge/verdict';
 
@@ -34,6 +35,19 @@ export function redoneMerges(record: MergeRecord, changes: readonly TreeChange[]
   return redone;
 }
 
+/** The merges among some revisions, each with the last later one that took any of it off the record again. */
+export function backedOutMerges(record: MergeRecord, changes: readonly TreeChange[]): Map<number, number> {
+  const gainedIn = new Map<number, number>();
+  const backedOut = new Map<number, number>();
+  for (const change of changes) {
+    const { gained = [], lost = [] } = mergeIn(record, change) ?? {};
+    for (const merge of lost.flatMap(({ revision }) => gainedIn.get(revision) ?? []))
+      backedOut.set(merge, change.revision);
+    for (const { revision } of gained) gainedIn.set(revision, change.revision);
+  }
+  return backedOut;
+}
+
 /** Whether a later change deletes what an earlier one edited, as opposed to putting the old text back. */
 function onlyDeletes(log: ChangeLog, later: TreeChange, earlier: TreeChange): boolean {
   const any = ({ rows }: TreeChange, flag: number): boolean => rows.some((row) => log.has(row, flag));
@@ -42,27 +56,20 @@ function onlyDeletes(log: ChangeLog, later: TreeChange, earlier: TreeChange): bo
   return any(later, Flag.Deleted) && edits(earlier) && !(any(earlier, Flag.Added) && edits(later));
 }
 
-/**
- * Which of the revisions that a branch lacks were taken back on their own line. Merging one alone would do harm above
- * all where the branch has the revision that took it back, so those are looked for everywhere.
- */
-export async function undoingsOf(
-  judge: Judge,
-  { touches }: TreeSide,
-  rulings: readonly Ruling[],
-  redone: ReadonlyMap<number, number>,
-  effort: Effort,
-): Promise<{ undoings: Undoing[]; isOpen: boolean }> {
-  const had = new Set(
-    rulings.flatMap(({ has, change, isOpen, doubt }) =>
-      has || (isOpen && doubt === 'suspect') ? change.revision : [],
-    ),
-  );
-  const lacked = rulings.filter(({ has }) => !has).map(({ change }) => change);
-  const spoken = lacked.length === 0 ? new Map<number, number[]>() : touches.undoings();
+/** The later revisions that may have taken a change back, each with how likely that is. */
+type Undoers = (change: TreeChange) => Map<TreeChange | undefined, Doubt>;
 
-  function inquiriesOf(change: TreeChange): Inquiry[] {
+/** For a list, which reads few texts, and first those that a message points to. */
+function likeliestUndoers(
+  log: ChangeLog,
+  touches: Touches,
+  had: ReadonlySet<number>,
+  redone: ReadonlyMap<number, number>,
+  areFew: boolean,
+): Undoers {
+  return (change) => {
     const { revision } = change;
+    const spoken = touches.undoings();
     const next = once(() => touches.covering(change));
     function isNamed(later: TreeChange): boolean {
       const numbers = spoken.get(later.revision);
@@ -72,24 +79,87 @@ export async function undoingsOf(
         (numbers?.length === 0 && later === next())
       );
     }
-    const isDeletion = !change.rows.some((row) => judge.lineages.log.has(row, Flag.Added | Flag.Text));
+    const isDeletion = !change.rows.some((row) => log.has(row, Flag.Added | Flag.Text));
     const doubts = new Map<TreeChange | undefined, Doubt>();
-    if (isDeletion || lacked.length <= FEW_REVISIONS) doubts.set(next(), isDeletion ? 'possible' : 'slight');
+    if (isDeletion || areFew) doubts.set(next(), isDeletion ? 'possible' : 'slight');
     if (had.size > 0)
       doubts.set(
         touches.covering(change, (later) => had.has(later.revision)),
         spoken.has(revision) ? 'suspect' : 'possible',
       );
     if (spoken.size + redone.size > 0) doubts.set(touches.covering(change, isNamed), 'suspect');
-    return [...doubts].flatMap(([undoer, doubt]) => {
-      // A fix is still worth merging where its file lives on, though the source has deleted that since.
-      if (undoer && !had.has(undoer.revision) && onlyDeletes(judge.lineages.log, undoer, change)) return [];
-      const stay = undoer && !undoer.folder && judge.lineages.stayAt(undoer.top, undoer.revision);
-      return stay ? { change, tree: { stay, revision: undoer.revision }, presumed: true, doubt } : [];
-    });
-  }
+    return doubts;
+  };
+}
 
-  const found = await ruleOn(judge, lacked.flatMap(inquiriesOf), effort);
+/** For a merge: each that can alter what it takes, whatever the words of the messages and however many the files. */
+function undoersThatMatter(
+  touches: Touches,
+  had: ReadonlySet<number>,
+  redone: ReadonlyMap<number, number>,
+  only: ReadonlySet<number> | undefined,
+): Undoers {
+  return (change) => {
+    const isNamed = ({ revision }: TreeChange): boolean =>
+      redone.get(change.revision) === revision ||
+      (touches.mentions().get(revision)?.includes(change.revision) ?? false);
+    // Where all is merged, a pair that is lacked comes together in any case.
+    const matters = ({ revision }: TreeChange): boolean =>
+      only ? only.has(change.revision) || only.has(revision) : had.has(revision);
+    const undoers = [
+      touches.covering(change),
+      touches.covering(change, (later) => had.has(later.revision)),
+      touches.covering(change, (later) => isNamed(later) && matters(later)),
+    ];
+    return new Map(undoers.filter((undoer) => undoer && matters(undoer)).map((undoer) => [undoer, 'suspect']));
+  };
+}
+
+/** Most revisions were not taken back, and one of their files shows that. */
+async function afterOneFile(judge: Judge, inquiries: readonly Inquiry[]): Promise<Inquiry[]> {
+  const { log } = judge.lineages;
+  const probes = inquiries.map((inquiry) => {
+    const rows = contentRowsOf(log, inquiry.change.rows);
+    const edits = rows.filter((row) => log.has(row, Flag.Text));
+    return { ...inquiry, change: { ...inquiry.change, rows: edits.length > 0 ? edits.slice(0, 1) : rows } };
+  });
+  const { rulings } = await ruleOn(judge, probes, 'all');
+  return inquiries.filter((_, position) => rulings[position]?.has !== true || rulings[position].isOpen);
+}
+
+/**
+ * Which of the revisions that a branch lacks were taken back on their own line. Merging one alone would do harm above
+ * all where the branch has the revision that took it back, so those are looked for everywhere.
+ * `merge` is given where the answer decides a merge, of `only` some revisions or of all.
+ */
+export async function undoingsOf(
+  judge: Judge,
+  { touches }: TreeSide,
+  rulings: readonly Ruling[],
+  redone: ReadonlyMap<number, number>,
+  effort: Effort,
+  merge?: { readonly only?: ReadonlySet<number> },
+): Promise<{ undoings: Undoing[]; isOpen: boolean }> {
+  const { log } = judge.lineages;
+  const had = new Set(
+    rulings.flatMap(({ has, change, isOpen, doubt }) =>
+      has || (isOpen && doubt === 'suspect') ? change.revision : [],
+    ),
+  );
+  const lacked = rulings.filter(({ has }) => !has).map(({ change }) => change);
+  const undoersOf = merge
+    ? undoersThatMatter(touches, had, redone, merge.only)
+    : likeliestUndoers(log, touches, had, redone, lacked.length <= FEW_REVISIONS);
+  const inquiries = lacked.flatMap((change) =>
+    [...undoersOf(change)].flatMap(([undoer, doubt]): Inquiry[] => {
+      // A fix is still worth merging where its file lives on, though the source has deleted that since.
+      if (undoer && !had.has(undoer.revision) && onlyDeletes(log, undoer, change)) return [];
+      const stay = undoer && !undoer.folder && judge.lineages.stayAt(undoer.top, undoer.revision);
+      return stay ? [{ change, tree: { stay, revision: undoer.revision }, presumed: true, doubt }] : [];
+    }),
+  );
+
+  const found = await ruleOn(judge, merge ? await afterOneFile(judge, inquiries) : inquiries, effort);
   const undoings = new Map<number, Undoing>();
   for (const [revision, undoneIn] of redone) undoings.set(revision, { revision, undoneIn, isWhole: false });
   for (const {

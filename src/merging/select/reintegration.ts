@@ -1,0 +1,85 @@
+import { t } from '../../common/language';
+import { pathLabel, revisionList } from '../../common/wording';
+import { describeTakenBack } from '../../descriptions';
+import { ancestry } from '../../history/history';
+import { onLineOf } from '../../record/tree-changes';
+import type { RecordedChange } from '../../record/tree-record';
+import type { Question } from '../../targets/question';
+import type { BranchPair } from '../../verdicts/lacking/branch-pair';
+import { type Lacking, lackingOf } from '../../verdicts/lacking/lacking';
+import { placeOfVersion } from '../plan/versions';
+import { lastOfSource } from './asked-spans';
+import { unrecorded } from './chosen-revisions';
+import { type Leg, stateIn } from './legs';
+import { lossesIn } from './losses';
+
+export interface Reintegration {
+  /** None where the difference would take out of the target what never came to the source. */
+  readonly leg?: Leg;
+  readonly changes: readonly RecordedChange[];
+  readonly warnings: readonly string[];
+}
+
+/** The changes of a side that the other has on record. The making of a branch is none. */
+function recordedOf({ stay, revision: peg }: BranchPair['left'], lacking: Lacking): number[] {
+  const others = new Set([...unrecorded(lacking), ...ancestry(stay, peg).map(({ arrival }) => arrival.first)]);
+  return lacking.apart.filter((revision) => !others.has(revision));
+}
+
+/** Where the source has all of the target up to some revision, the difference from there holds its work and its resolved conflicts. */
+export async function reintegrationOf(pair: BranchPair, question: Question): Promise<Reintegration | undefined> {
+  const { left, right, places } = pair;
+  const lackedIn = ({ listed }: Lacking): RecordedChange[] =>
+    listed.flatMap(({ change, hasItBy }) => (hasItBy === null ? change : [])).filter(onLineOf(left));
+  let lacking = await lackingOf(pair, question, 'none');
+  if (lacking.carriedBack.length === 0) return undefined;
+  // All its work may lie in the edits of its merges.
+  if (lackedIn(lacking).length === 0) lacking = await lackingOf(pair, question, 'merge');
+  const changes = lackedIn(lacking);
+  if (changes.length === 0) return undefined;
+
+  const reversed: BranchPair = { ...pair, left: right, right: left, places: [places[1], places[0]] };
+  const back = await lackingOf(reversed, question, 'none');
+  const recorded = recordedOf(right, back);
+  const synced = recorded.at(-1);
+  if (synced === undefined || Math.min(...unrecorded(back)) < synced) return undefined;
+  // As in svn, the later of the two whole merges is the base.
+  const mergedThrough = Math.min(recordedOf(left, lacking).at(-1) ?? 0, Math.min(...unrecorded(lacking)) - 1);
+  if (mergedThrough >= synced) return undefined;
+
+  const [before, after] = [
+    stateIn(right, synced),
+    stateIn(left, lastOfSource(pair), left.revision > pair.located.snapshot.revision),
+  ];
+  const { blocked, undone, open } = await lossesIn(reversed, question, new Set(recorded), [before, after]);
+  const names = { source: pathLabel(left.stay.path), target: pathLabel(right.stay.path) };
+  const valuesOf = (revisions: number[]): typeof names & { revisions: string } => ({
+    ...names,
+    revisions: revisionList(revisions, 8),
+  });
+  const warnings = [
+    blocked.length > 0 &&
+      t(
+        '{source} blocked {revisions} or left out a part, and {target} keeps those changes. So the revisions are merged in turn, and a conflict that was resolved on {source} may come again.',
+        valuesOf(blocked),
+      ),
+    undone.length > 0 &&
+      t(
+        '{source} has undone {revisions} in whole or in part, so the merge takes that out of {target} too.',
+        valuesOf(undone),
+      ),
+    blocked.length === 0 &&
+      open.length > 0 &&
+      t(
+        'Not all texts could be read to see whether {source} blocked {revisions}. Check that the merge takes none of that out of {target}.',
+        valuesOf(open),
+      ),
+  ].filter((warning) => warning !== false);
+  if (blocked.length > 0) return { changes, warnings };
+  const revisions = changes.map(({ revision }) => revision);
+  return {
+    leg: { revisions, before, after, asked: { since: placeOfVersion(before) } },
+    changes,
+    warnings: [...lacking.warnings, ...describeTakenBack(lacking), ...warnings],
+  };
+}

@@ -46,7 +46,7 @@ test('where no path differs, files, properties, conflicts and mergeinfo are thos
         const context = () =>
           `${from} ${JSON.stringify(spans)} into ${to}\n${svn(undefined, 'propget', '-R', 'svn:mergeinfo', repo.url)}${svn(undefined, 'log', '-qv', repo.url).replace(/^-+\n| \| .*|Changed paths:\n/gm, '')}`;
         repo.client.calls.length = 0;
-        const { revisions, remaining, conflicts } = await merge(ours, { spans }).catch((error) => {
+        const { revisions, remaining, conflicts, warnings } = await merge(ours, { spans }).catch((error) => {
           error.message = `${context()}\n${error.message}`;
           throw error;
         });
@@ -55,8 +55,9 @@ test('where no path differs, files, properties, conflicts and mergeinfo are thos
         const isByRanges = repo.client.calls.some((line) => /^svn merge .* -r\d/.test(line));
         const asked = spans ? all.map((revision) => `-c${revision}`) : inOurWay(theirs, from, isByRanges);
         tryMerge(theirs, `^/${from}`, ...asked);
-        // svn refuses to reintegrate where a subtree lacks something.
-        if (spans || svn(theirs, 'status') !== '') {
+        // svn applies again what the target has already, and refuses to reintegrate where a subtree lacks something.
+        const hasSome = warnings.some((warning) => /only recorded as merged|has those already/.test(warning));
+        if (!hasSome && (spans || svn(theirs, 'status') !== '')) {
           expect(unlabelled(ours), context()).toEqual(unlabelled(theirs));
           tally[spans ? 'compared' : 'whole']++;
         }

@@ -24,8 +24,9 @@ test('on random projects, unmerged, compare and the conflicts foreseen agree wit
 
       const all = numbersOf((await askPair(repo, 'unmergedRevisions', from, to)).revisions);
       const revisions = all.filter((_, position) => ((mask | (mask >> 3)) >> (position % 8)) & 1);
-      const { commands, conflicts } = await askPair(repo, 'mergePlan', from, to, { revisions });
-      if (commands.length === 0) continue;
+      const { commands, conflicts, refusal } = await askPair(repo, 'mergePlan', from, to, { revisions });
+      // The plan says that it does not know all conflicts of a merge that is refused.
+      if (commands.length === 0 || refusal !== null) continue;
       // svn stops at a conflict until that is resolved, and is then run again.
       const [folder, raised] = [repo.workingCopy(to), new Set<string>()];
       for (const [, span] of commands[0].matchAll(/-c (\S+)/g)) {

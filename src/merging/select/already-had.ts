@@ -150,7 +150,8 @@ export async function alreadyHad(
   }
   await question.fetcher.keepFetched();
   return {
-    whole: sieve.whole,
+    // An empty one does no harm within its range, which is best left in one piece.
+    whole: new Map([...sieve.whole].filter(([revision, way]) => way !== 'empty' || !applied.has(revision))),
     files: new Map([...sieve.files].filter(([revision]) => applied.has(revision))),
     open: [...sieve.open].filter((revision) => applied.has(revision)),
   };

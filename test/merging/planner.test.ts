@@ -132,6 +132,15 @@ describe('a branch that goes home', () => {
     expect([repo.cat('trunk/a'), repo.cat('trunk/c')]).toEqual([text(5, 20), text(1)]);
   });
 
+  test('does not bring a second time what both got since the last sync', async () => {
+    const repo = project(put('trunk/d/b', text(9)), put('branches/y/a', withLine(5)), put('branches/x/c', text(1)));
+    mergeBySvn(repo, 'branches/x', '^/trunk');
+    for (const branch of ['branches/x', 'trunk']) mergeBySvn(repo, branch, '-c4', '^/branches/y');
+    repo.commit(put('trunk/a', withLine(20)));
+    await mergeAll(repo, 'branches/x', 'trunk');
+    expect([repo.cat('trunk/a'), repo.cat('trunk/c')]).toEqual([withLine(20), text(1)]);
+  });
+
   test('takes out what it undid by a commit of its own, and says so', async () => {
     const repo = project(put('trunk/a', text(5)));
     mergeBySvn(repo, 'branches/x', '^/trunk');

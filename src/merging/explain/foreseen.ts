@@ -42,6 +42,10 @@ export class Foreseen {
   /** What the target's record lacks, by its path in the source, and by each folder above. */
   private readonly rowsAt: Map<string, Row[]>;
   private readonly rowsWithin = new Map<string, Row[]>();
+  private readonly lacked: ReadonlySet<number>;
+  /** The revisions that a subtree or a folder has on record. */
+  private readonly inPart: ReadonlySet<number>;
+  /** The additions and deletions that `svn` passes over. */
   readonly skipped: readonly Row[];
 
   constructor(
@@ -65,6 +69,8 @@ export class Foreseen {
     for (const row of rows)
       for (const above of selfAndAncestors(row.path)) remember(this.rowsWithin, above, () => []).push(row);
     this.skipped = rows.filter(({ isSkipped }) => isSkipped);
+    this.lacked = new Set(outlook.selection.changes.map(({ revision }) => revision));
+    this.inPart = new Set([...outlook.selection.partlyMerged, ...this.skipped.map(({ revision }) => revision)]);
   }
 
   async all(): Promise<{ findings: Finding[]; openProperties: number }> {
@@ -102,8 +108,9 @@ export class Foreseen {
 
   private revisionsOf(rows: readonly Row[] = [], among: readonly number[], flags: number): number[] {
     const { log } = this.planner.pair.lineages;
+    const wanted = new Set(among);
     const own = rows.filter(
-      ({ row, revision, isSkipped }) => !isSkipped && log.has(row, flags) && among.includes(revision),
+      ({ row, revision, isSkipped }) => !isSkipped && log.has(row, flags) && wanted.has(revision),
     );
     return unique(own.map(({ revision }) => revision)).sort((a, b) => a - b);
   }
@@ -123,12 +130,13 @@ export class Foreseen {
     return [{ kind, path, reason, revisions, through, isSvnOnly, remedy, isCarryOver: detour?.kind === 'carry over' }];
   }
 
-  private isPassedOver({ asked, revisions }: Leg): boolean {
-    const { partlyMerged, changes } = this.outlook.selection;
-    const isAll = revisions.every((revision) => changes.some((change) => change.revision === revision));
-    const isInPart = (revision: number): boolean =>
-      partlyMerged.includes(revision) || this.skipped.some((row) => row.revision === revision);
-    return 'from' in asked && isAll && revisions.some(isInPart);
+  /** Whether its difference is made of just the revisions that the target lacks. */
+  private isByRevisions({ asked, revisions }: Leg): boolean {
+    return 'from' in asked && revisions.every((revision) => this.lacked.has(revision));
+  }
+
+  private isPassedOver(leg: Leg): boolean {
+    return this.isByRevisions(leg) && leg.revisions.some((revision) => this.inPart.has(revision));
   }
 
   private remedyOf(leg: Leg, path: string, detour: Detour): Finding['remedy'] {
@@ -136,13 +144,10 @@ export class Foreseen {
     if (detour.kind === 'edits') {
       const { file, name, victim } = detour;
       const before = { ...placeOfVersion(leg.before), path: joinPath(leg.before.arrival.path, path) };
-      const { changes } = this.outlook.selection;
-      const isByRevisions =
-        'from' in leg.asked && leg.revisions.every((one) => changes.some(({ revision }) => revision === one));
       return (revisions) =>
         commands.inTurn([
           commands.on('resolve --accept working', victim),
-          ...(isByRevisions
+          ...(this.isByRevisions(leg)
             ? commands.ofFile(file.arrival, revisions, name)
             : [commands.between(before, placeOfVersion(file), name, '--ignore-ancestry')]),
         ]);

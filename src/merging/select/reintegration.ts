@@ -5,8 +5,9 @@ import { ancestry } from '../../history/history';
 import { onLineOf } from '../../record/tree-changes';
 import type { RecordedChange } from '../../record/tree-record';
 import type { Question } from '../../targets/question';
+import { hasIt } from '../../verdicts/judge/judgements';
 import type { BranchPair } from '../../verdicts/lacking/branch-pair';
-import { type Lacking, lackingOf } from '../../verdicts/lacking/lacking';
+import { type Lacking, lackingOf, type Weighed } from '../../verdicts/lacking/lacking';
 import { placeOfVersion } from '../plan/versions';
 import { lastOfSource } from './asked-spans';
 import { unrecorded } from './chosen-revisions';
@@ -14,7 +15,7 @@ import { type Leg, stateIn } from './legs';
 import { lossesIn } from './losses';
 
 export interface Reintegration {
-  /** None where the difference would take out of the target what never came to the source. */
+  /** None where the difference would take out of the target what never came to the source, or bring what it has. */
   readonly leg?: Leg;
   readonly changes: readonly RecordedChange[];
   readonly warnings: readonly string[];
@@ -24,6 +25,11 @@ export interface Reintegration {
 function recordedOf({ stay, revision: peg }: BranchPair['left'], lacking: Lacking): number[] {
   const others = new Set([...unrecorded(lacking), ...ancestry(stay, peg).map(({ arrival }) => arrival.first)]);
   return lacking.apart.filter((revision) => !others.has(revision));
+}
+
+/** Whether the other side has the change of some file, though its record lacks the revision. */
+function isOnBothSides({ verdict }: Weighed): boolean {
+  return verdict?.judged.some((one) => one.change.kind !== 'minor' && !one.isMoot && hasIt(one)) ?? false;
 }
 
 /** Where the source has all of the target up to some revision, the difference from there holds its work and its resolved conflicts. */
@@ -52,6 +58,11 @@ export async function reintegrationOf(pair: BranchPair, question: Question): Pro
     stateIn(left, lastOfSource(pair), left.revision > pair.located.snapshot.revision),
   ];
   const { blocked, undone, open } = await lossesIn(reversed, question, new Set(recorded), [before, after]);
+  const since = await lackingOf(reversed, question, 'merge');
+  const later = [...since.listed, ...since.carriedBack];
+  const shared = later.filter(isOnBothSides).map(({ change }) => change.revision);
+  const unread = later.flatMap(({ change, isOpen }) => (isOpen ? change.revision : []));
+  const isInTurn = blocked.length + shared.length > 0;
   const names = { source: pathLabel(left.stay.path), target: pathLabel(right.stay.path) };
   const valuesOf = (revisions: number[]): typeof names & { revisions: string } => ({
     ...names,
@@ -63,19 +74,30 @@ export async function reintegrationOf(pair: BranchPair, question: Question): Pro
         '{source} blocked {revisions} or left out a part, and {target} keeps those changes. So the revisions are merged in turn, and a conflict that was resolved on {source} may come again.',
         valuesOf(blocked),
       ),
+    shared.length > 0 &&
+      t(
+        '{source} has the changes of {revisions} too, which {target} got after it was last merged there. So the revisions are merged in turn, and a conflict that was resolved on {source} may come again.',
+        valuesOf(shared),
+      ),
+    !isInTurn &&
+      unread.length > 0 &&
+      t(
+        'Not all texts could be read to see whether {target} has {revisions} already. Check that no change comes twice.',
+        { ...valuesOf(unread), target: names.source },
+      ),
     undone.length > 0 &&
       t(
         '{source} has undone {revisions} in whole or in part, so the merge takes that out of {target} too.',
         valuesOf(undone),
       ),
-    blocked.length === 0 &&
+    !isInTurn &&
       open.length > 0 &&
       t(
         'Not all texts could be read to see whether {source} blocked {revisions}. Check that the merge takes none of that out of {target}.',
         valuesOf(open),
       ),
   ].filter((warning) => warning !== false);
-  if (blocked.length > 0) return { changes, warnings };
+  if (isInTurn) return { changes, warnings };
   const revisions = changes.map(({ revision }) => revision);
   return {
     leg: { revisions, before, after, asked: { since: placeOfVersion(before) } },

@@ -66,7 +66,7 @@ export class Router {
     const survey = new Survey(kinship, tree, pairs, had);
     await survey.change(before, after, tree.root);
     if (survey.frames.length === 0) survey.frames.push({ node: tree.root, before, after, hasPlainWork: true });
-    this.spots?.push(new Spots(tree.history, survey, leg));
+    this.spots?.push(new Spots(tree.history, survey, leg, this.spots.at(-1)));
     for (const entered of survey.entered) entered.node.start ??= entered.before;
     await this.checkPresent(survey);
 

@@ -54,12 +54,16 @@ export class Spots {
   readonly properties: PropertySpot[] = [];
   /** The folders that `svn merge` by itself deletes. */
   readonly deletedFolders: string[] = [];
+  /** The paths that the route has emptied so far, and `svn merge` by itself has not. */
+  private readonly stillTaken: Set<string>;
 
   constructor(
     private readonly history: History,
     private readonly survey: Survey,
     readonly leg: Leg,
+    earlier?: Spots,
   ) {
+    this.stillTaken = earlier?.stillTaken ?? new Set();
     for (const operation of survey.operations) {
       const { isPlain, isEdit, frame, before, occupant } = operation;
       const isAtRoot = frame.node.path === '';
@@ -68,6 +72,11 @@ export class Spots {
       else if (isAtRoot) this.noteMisplaced(operation);
     }
     for (const edit of survey.edits) this.noteEdit(edit);
+    for (const [path, { node }] of survey.fates)
+      if (node.path !== undefined && node.path !== relativeTo(path, leg.before.arrival.path))
+        this.stillTaken.add(node.path);
+    for (const { frame, before, occupant, isEdit } of survey.operations)
+      if (frame.node.path !== '' && before && !isEdit && occupant?.path) this.stillTaken.add(occupant.path);
   }
 
   /** The router leaves a conflict on purpose. `source` is the path of what it could not place. */
@@ -94,11 +103,12 @@ export class Spots {
     const common = { kind: 'tree', path, isSvnOnly: !isPlain } as const;
     const own = occupant?.name === name ? occupant : undefined;
     if (!before) {
-      if (own && after)
+      if ((own ?? this.stillTaken.has(path)) && after)
         this.found.push({
           ...common,
           cause: { kind: 'addition', path: this.pathIn(after) },
           reason: t('added on both sides'),
+          isSvnOnly: !isPlain || !own,
         });
       return;
     }
@@ -112,6 +122,7 @@ export class Spots {
     const isAddedBySvn =
       move !== undefined &&
       newName !== undefined &&
+      !this.stillTaken.has(newName) &&
       move.name === nameOf(newName) &&
       (move.folder.path === undefined || (move.folder.path === parentOf(newName) && !move.folder.child(move.name)));
     const { firstPath } = own;

@@ -64,6 +64,17 @@ describe('a change that the target has already', () => {
     expect(warnings).toEqual([expect.stringMatching(/r3 is only recorded.*text/)]);
   });
 
+  test('is recorded at the root alone, also where that has a shallow range', async () => {
+    const repo = project(put('trunk/a', text(5)), put('branches/x/a', text(5, 6)));
+    repo.commit(setProperty('branches/x', 'svn:mergeinfo', '/branches/y:2*'));
+    const cwd = repo.workingCopy('branches/x');
+    await mergingIn(repo).merge(cwd, { spans: spansOf(3) });
+    expect(svn(cwd, 'propget', '-R', 'svn:mergeinfo').trim().split(/\r?\n/)).toEqual([
+      '. - /branches/y:2*',
+      '/trunk:3',
+    ]);
+  });
+
   test('by a backport to both sides is no tree conflict', async () => {
     const repo = backportedToBoth([put('trunk/new', text()), remove('trunk/c'), move('trunk/d', 'trunk/e')]);
     repo.commit(put('branches/x/new', text(1)));

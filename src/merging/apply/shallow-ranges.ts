@@ -96,12 +96,14 @@ export async function pastDeletedChildren<Result>(
   /** Only their records are put back after an interruption. */
   inScope: ReadonlySet<string>,
   merge: () => Promise<Result>,
+  /** A merge that only records leaves such a record on every child, deleted or not. */
+  isRecordOnly = false,
 ): Promise<Result> {
   const holders = [...(await wc.mergeinfo())].filter(([path, value]) => inScope.has(path) && value.includes('*'));
   const statuses = holders.length > 0 ? [...(await wc.status())] : [];
   const parents = new Set(statuses.flatMap(([path, { item }]) => (item === 'deleted' ? parentOf(path) : [])));
   const aside = holders
-    .filter(([path]) => parents.has(path))
+    .filter(([path]) => isRecordOnly || parents.has(path))
     .map(([path, value]) => ({ path, earlier: parseMergeinfo(value).sources }));
   for (const { path, earlier } of aside)
     await writeRecord(

@@ -122,14 +122,15 @@ export class StepRunner {
       await wc.copy(step.source, step.path);
       return wc.delete(step.without.map((below) => `${step.path}/${below}`));
     }
+    const isRecordOnly = legs.some((leg) => leg.isRecordOnly);
     for (;;) {
       const report = await (step.path !== ''
         ? wc.applyDifference(step.before, step.after, step.path)
-        : this.mayHaveDeleted
-          ? pastDeletedChildren(wc, scope.nodes, () => this.mergeAtTop(legs))
+        : this.mayHaveDeleted || isRecordOnly
+          ? pastDeletedChildren(wc, scope.nodes, () => this.mergeAtTop(legs), isRecordOnly)
           : this.mergeAtTop(legs));
       // What is only recorded may well name paths that the target does not have.
-      if (!legs.some(({ isRecordOnly }) => isRecordOnly)) this.skipped.push(...report.skipped);
+      if (!isRecordOnly) this.skipped.push(...report.skipped);
       this.mayHaveConflicts ||= report.hasConflicts;
       this.reported = report.hasConflicts ? undefined : this.reported?.concat(report.changed);
       const resolved = await this.clear(step.diversions, report.isStopped);

@@ -23,7 +23,7 @@ import { currentDirectory } from '../system/local-paths';
 import type { Target } from '../targets/target';
 import type { Span } from '../verdicts/changes/change-query';
 import type { CommonOptions } from './options';
-import { changeSpans } from './revisions';
+import { forwardSpans } from './revisions';
 import { asMeant, Session, type StartSession } from './session';
 import { columns, terminalShell } from './terminal';
 
@@ -117,6 +117,7 @@ async function askAboutPair<Result>(
   ask: (pair: { target: Target; other: Target }) => Promise<Result>,
 ): Promise<Result> {
   const [first = '', second = ''] = texts.map(asBranch);
+  await session.takeRepositoryFrom([first, second]);
   const target = await session.target(first);
   try {
     return await ask({ target, other: await session.parseTarget(second) }).catch(async (error: unknown) => {
@@ -214,7 +215,7 @@ export function addProjectCommands(program: Command, start: StartSession): void 
       ),
     )
     .option('--plan', 'give the svn merge command for all of them instead, and the conflicts that it will meet')
-    .option('-c, --change <revs>', 'the same for only these, as in 12,15-17', changeSpans)
+    .option('-c, --change <revs>', 'the same for only these, as in 12,15-17', forwardSpans)
     .action(unmerged.bind(undefined, start));
 
   program

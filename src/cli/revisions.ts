@@ -2,7 +2,7 @@ import { InvalidArgumentError } from 'commander';
 import { periodOf } from '../common/dates';
 import { withoutQuotes } from '../common/search-text';
 import { parsePeg, type Peg, type Range } from '../targets/target';
-import { parseSpans, type Span } from '../verdicts/changes/change-query';
+import { directionsIn, parseSpans, type Span } from '../verdicts/changes/change-query';
 
 const REVISION = 'a number, HEAD, BASE, COMMITTED, PREV or a date such as {2020-06-01}';
 /** A colon inside the braces of a date separates nothing. */
@@ -62,6 +62,15 @@ export function changeSpans(text: string, earlier: readonly Span[] = []): Span[]
   throw new InvalidArgumentError(
     'Give a whole number, such as 12, or several, such as 12,15-17. For a ticket, use --search.',
   );
+}
+
+/** The same where they are to be merged. */
+export function forwardSpans(text: string, earlier?: readonly Span[]): Span[] {
+  if (directionsIn(text).includes(true))
+    throw new InvalidArgumentError(
+      'To svn merge, a range that runs backwards takes changes out. Name the earlier revision first.',
+    );
+  return changeSpans(text, earlier);
 }
 
 /** A day, a month or a year, also in the braces that `svn` wants. */

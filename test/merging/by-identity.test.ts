@@ -50,6 +50,6 @@ test.each(KINDS)('refactored projects merge as a model that knows each file by a
       throw error;
     }
   });
-  await fc.assert(property, runs(23, 1));
+  await fc.assert(property, runs(23, 2, 10));
   expect(displaced).toBeGreaterThan(0);
 });

@@ -70,7 +70,7 @@ test('where no path differs, files, properties, conflicts and mergeinfo are thos
       }
     }
   });
-  await fc.assert(property, runs(5, 1));
+  await fc.assert(property, runs(5, 2, 10));
   // Each of these has shown a fault with shallow ranges, subtree records, a reintegration or a conflict in a later range.
   for (const path of isThorough ? ['14', '17', '18', '25', '22', '32', '33', '40', '74'] : [])
     await fc.assert(property, { seed: 5, path, numRuns: 1, endOnFailure: true });

@@ -14,7 +14,7 @@ export function sample<Item>(items: Item[], usual: number, thorough = Infinity):
 }
 
 /** For a longer search: RUNS=2000 SEED=7 npm test random-histories */
-export function runs(seed: number, usual: number) {
-  const numRuns = Number(process.env.RUNS ?? (isThorough ? 10 * usual : usual));
+export function runs(seed: number, usual: number, thorough = 10 * usual) {
+  const numRuns = Number(process.env.RUNS ?? (isThorough ? thorough : usual));
   return { seed: Number(process.env.SEED ?? seed), numRuns, endOnFailure: true };
 }

@@ -10,6 +10,8 @@ export default async function setup() {
   process.env.TEST_SCRATCH = scratch;
   // Otherwise each commit and update sleeps until the clock has moved on.
   process.env.SVN_I_LOVE_CORRUPTED_WORKING_COPIES_SO_DISABLE_SLEEP_FOR_TIMESTAMPS = 'yes';
+  // Previews and commits make their checkouts there. Wine has its own.
+  if (!process.env.TEST_WINE_LOCALE) process.env.TMPDIR = scratch;
   await bundle();
   process.env.TEST_VSIX = packExtension(join(scratch, 'extension.vsix'));
   return () => rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });

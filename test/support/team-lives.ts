@@ -23,7 +23,7 @@ async function live(throws: number[][], tally) {
       if (position === OPENING.length) member.svn('update');
       team.story.push(`${member.name} (${member.branch}): ${kind} ${choices}`);
       await STEPS[kind][1](team, member, choices);
-      await team.checkWaiting(member);
+      if (!kind.startsWith('a colleague')) await team.checkWaiting(member);
     }
     for (const member of team.members) await tidyUp(team, member);
   } catch (error) {

@@ -7,7 +7,8 @@ import { isConflicted, type Statuses, UNCHANGED } from '../../svn/status';
 import type { LockedWorkingCopy } from '../../working-copy/locked-working-copy';
 import type { Leg } from '../select/legs';
 import type { Itinerary } from '../plan/planner';
-import { type Diversion, isByPath, type Scope, type Step } from '../plan/route';
+import type { Scope } from '../../working-copy/state/scope';
+import { type Diversion, isByPath, type Step } from '../plan/route';
 import { placeOfVersion } from '../plan/versions';
 import { covers, pastDeletedChildren, recordForAll, shallowRangesIn, type SourceLine } from './shallow-ranges';
 

@@ -4,7 +4,7 @@ import { isWithin, type Location, parentOf } from '../../common/paths';
 import { Flag } from '../../history/change-log';
 import { ancestry, type History, keyOf } from '../../history/history';
 import { placeOf } from '../../lineage/moment';
-import { differencesOf } from '../../texts/alignment';
+import { collide, type Hunk, hunksOf, type Lines } from '../../texts/hunks';
 import { type Text, textOf } from '../../texts/readings';
 import type { Texts } from '../../texts/texts';
 import { textVersions } from '../../texts/versions';
@@ -20,9 +20,6 @@ const READ_AHEAD = 6;
 
 const NO_TEXT = textOf(Buffer.alloc(0));
 
-/** Lines `start` up to `end`. It is empty where lines were only added. */
-type Lines = readonly [start: number, end: number];
-
 /** What is read for one file. */
 interface Past {
   readonly version: Version;
@@ -31,23 +28,6 @@ interface Past {
   /** From the one before the oldest that is unmerged. */
   readonly versions: readonly Location[];
 }
-
-interface Hunk {
-  readonly old: Lines;
-  readonly now: Lines;
-}
-
-function hunksOf(old: readonly string[], now: readonly string[]): Hunk[] {
-  let growth = 0;
-  return differencesOf(old, now).map(({ start, removed, added }) => {
-    const from = start - growth;
-    growth += added.length - removed.length;
-    return { old: [from, from + removed.length], now: [start, start + added.length] };
-  });
-}
-
-/** As in a three-way merge, changes that only meet collide too. */
-const collide = (one: Lines, other: Lines): boolean => one[0] <= other[1] && other[0] <= one[1];
 
 const distinct = (all: readonly Lines[]): Lines[] => [...new Map(all.map((lines) => [lines.join(), lines])).values()];
 

@@ -22,14 +22,6 @@ export type Step =
       readonly diversions: readonly Diversion[];
     };
 
-/** The paths that a merge may change. */
-export interface Scope {
-  /** Their text or properties. */
-  readonly nodes: Set<string>;
-  /** They and all below them. */
-  readonly trees: Set<string>;
-}
-
 /** What a working copy must have for a merge, by its paths before the merge. */
 export interface Demands {
   readonly present: Set<string>;

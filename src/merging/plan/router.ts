@@ -8,14 +8,12 @@ import type { Comparer } from './comparer';
 import { Counterparts } from './counterparts';
 import { FileNotes } from './file-notes';
 import type { Kinship } from './kinship';
-import type { Demands, Route, Scope, Step } from './route';
+import { PARKING, type Scope } from '../../working-copy/state/scope';
+import type { Demands, Route, Step } from './route';
 import { Spots } from './spots';
 import { type Addition, type Operation, Survey } from './survey';
 import type { TargetNode, TargetTree } from './target-tree';
 import { placeOfVersion, type Version, versionAt } from './versions';
-
-/** What a file is called while it is out of the way. */
-export const PARKING = 'svn-lineage-moving-';
 
 const pathOf = (node: TargetNode): string => required(node.path, 'path in the target');
 

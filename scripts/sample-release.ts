@@ -39,6 +39,8 @@ const COMMAND_LINES = [
   'repoint src/NOTICE.txt -m Repoint',
   'unshare src/NOTICE.txt -m Unshare',
   'commit-shares docs -m Edit',
+  'merge trunk URL/branches/1.3.x -c 12 --dry-run',
+  'merge trunk URL/branches/1.3.x -c 12 --block --commit -m Block',
 ];
 
 script(async () => {

@@ -224,6 +224,8 @@ export function describeConflict({ kind, reason, revisions, commands, isSvnOnly 
     kind !== 'tree'
       ? t('may conflict, {reason} ({revisions})', values)
       : t('tree conflict, {reason} ({revisions})', values);
+  if (commands.length > 0 && isSvnOnly)
+    return t('{reason} ({revisions}). The commands take the change to its place', values);
   if (commands.length > 0) return t('{conflict}. The commands get past it', { conflict });
   return isSvnOnly ? t('{conflict}. Only plain svn merge has it', { conflict }) : conflict;
 }

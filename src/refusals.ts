@@ -38,7 +38,7 @@ const REFUSALS = {
     'local-edits',
     (words) =>
       t(
-        'Work in {folder} was interrupted and has to be taken back, but you have edited {paths} since. Finish or undo the merge by force (merge --force), which keeps a copy of those files.',
+        'Work in {folder} was interrupted and has to be taken back, but you have edited {paths} since. Finish the merge by force (merge --continue --force), or undo it by force (merge --undo --force). A copy of those files is kept.',
         { ...words },
       ),
   ],
@@ -54,7 +54,7 @@ const REFUSALS = {
     'damaged-backup',
     (words) =>
       t(
-        'The backup of your edits of {paths} is damaged, so nothing was changed in {folder}. Take the merge out by hand, or undo it by force (merge --force), which keeps a copy of the files as they are now.',
+        'The backup of your edits of {paths} is damaged, so nothing was changed in {folder}. Take the merge out by hand, or undo it by force (merge --undo --force), which keeps a copy of the files as they are now.',
         { ...words },
       ),
   ],

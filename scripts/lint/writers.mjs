@@ -11,7 +11,7 @@ const OWNER = /^src\/working-copy\//;
 
 /** They write the index, caches, temporary files or an export. */
 const OWN_FILES =
-  /^src\/(system|index|svn)\/|^src\/(texts\/text-cache|blame\/(blame-store|search\/line-store)|cli\/questions)\.ts$/;
+  /^src\/(system|index|svn)\/|^src\/(texts\/text-cache|targets\/index-updater|blame\/(blame-store|search\/line-store)|cli\/questions)\.ts$/;
 
 const READING_DISK = /^(exists|read(File|dir|link)|l?stat|realpath|access|(un)?watchFile|createReadStream)(Sync)?$/;
 

@@ -12,6 +12,8 @@ const PROSE = ['story', 'warning', 'warnings', 'label', 'steps', 'notes'];
 const CORRECTED = [
   // They could delete uncommitted work, or apply a change twice.
   /--plan\.json\.(conflicts\.\d+\.)?commands$/,
+  // They took other ranges than the merge does.
+  /--plan\.json\.script$/,
   // r23 deleted a file that the branch has under an older name.
   /1\.3\.x --check-texts\.json\.4\.text$/,
   // r24 undid r23, which therefore never shipped.
@@ -36,16 +38,20 @@ const samples = readdirSync(SAMPLES)
 /** A later sample has the command lines of the earlier ones, in the same order, so one run serves all. */
 const present = once(async () => {
   const lines = unique(samples.toReversed().flatMap(([, { answers }]) => Object.keys(answers)));
-  const now = await sampleOf(projectRoot, lines, lastingScratch());
-  // Comparisons left out the folders whose properties differ.
-  for (const [line, answer] of Object.entries(now.answers))
-    if (line.startsWith('compare') && Array.isArray(answer.json))
-      answer.json = answer.json.filter(({ kind }) => kind !== 'dir');
-  return now;
+  return sampleOf(projectRoot, lines, lastingScratch());
 });
 
-test.each(samples)('all that %s offered is still there, with its meaning', async (_, then) => {
-  const now = await present();
+/** Before 0.3.0, comparisons left out the folders whose properties differ. */
+function withoutFolders(sample) {
+  const cut = ([line, answer]) =>
+    line.startsWith('compare') && Array.isArray(answer.json)
+      ? [line, { ...answer, json: answer.json.filter(({ kind }) => kind !== 'dir') }]
+      : [line, answer];
+  return { ...sample, answers: Object.fromEntries(Object.entries(sample.answers).map(cut)) };
+}
+
+test.each(samples)('all that %s offered is still there, with its meaning', async (name, then) => {
+  const now = /^0\.[12]\./.test(name) ? withoutFolders(await present()) : await present();
   expect(now.commands).toEqual(expect.arrayContaining(then.commands));
   for (const [command, flags] of Object.entries(then.flags))
     expect(now.flags[command], command).toEqual(expect.arrayContaining(flags));

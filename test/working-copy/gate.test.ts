@@ -85,6 +85,7 @@ test('a resolution that is adapted by hand, or that takes a deletion, has the in
 describe('the list of a commit', () => {
   test('names what was edited after the merge, and what is left out, which can be taken along', async () => {
     const { repo, folder, edit, resume, run } = await conflicted();
+    expect((await resume(folder)).toCommit.leftOut).toEqual([]);
     write(folder, 'a', text({ 2: 'both' }));
     svn(folder, 'resolve', '--accept=working', 'a');
     edit('b', 5, 'for the resolution');

@@ -90,7 +90,11 @@ export async function askForMerge(
   const root = start.root ?? (await chosenIndex(services)).root;
   const named = start.revisions?.map((revision) => [revision, revision] as const);
   let choice = named ? { spans: named.length > 0 ? named : undefined } : await askForRevisions(mode);
-  const home = await whileBusy(t('Reading the history'), () => resolveRoot(services, root));
+  const home = await whileBusy(t('Reading the history'), async () => {
+    // The revisions may have been committed a moment ago.
+    await indexer.of(root)?.syncAfresh();
+    return resolveRoot(services, root);
+  });
   const sides = await whileBusy(t('Reading the history'), () =>
     engine.mergeSides({ ...choice, target: start.source ? historyTarget(home.repository, start.source) : home }),
   );

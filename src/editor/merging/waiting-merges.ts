@@ -129,10 +129,10 @@ export class WaitingMerges {
     if (outcomes.length < shown.length || !outcomes.every(isReady))
       return warn(t('The merge has changed meanwhile, and is not ready for its commit. See the Merge view.'));
     outcomes.forEach(checkSaved);
-    const answer = await confirmCommit(outcomes, (outcome) => this.messageOf(outcome), withLeftOut);
-    if (answer === 'edit message' && outcomes[0]) return this.editMessage(outcomes[0]);
-    if (answer === 'commit all') return this.commit(outcomes, true);
-    if (answer !== 'commit') return;
+    const next = await confirmCommit(outcomes, (outcome) => this.messageOf(outcome), withLeftOut);
+    if (next === 'edit message' && outcomes[0]) return this.editMessage(outcomes[0]);
+    if (next === 'commit all') return this.commit(outcomes, true);
+    if (next !== 'commit') return;
     const commits = outcomes.map(async (outcome) => {
       const request = { target: localTarget(topOf(outcome)), commit: true, message: this.messageOf(outcome) };
       const consent = { withLeftOut, force: true, fingerprint: outcome.toCommit?.fingerprint };

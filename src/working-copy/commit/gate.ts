@@ -85,8 +85,12 @@ export async function parcelOf(scales: Scales, weighing: Weighing, withAll = fal
       pathsOf(run.mixedWith.map((path) => taking.change.before.idAt(pathNow(path)))),
     ),
   );
-  const isNew = ({ item, path }: LocalStatus): boolean =>
-    item === 'unversioned' && (ownStatOf(path)?.birthtimeMs ?? 0) > (runs[0]?.run.time ?? Infinity);
+  const victims = pathsWhere(statuses, isConflicted);
+  // svn names the files of a conflict after its victim.
+  const isOfConflict = (path: string): boolean =>
+    path.endsWith('.prej') || victims.some((victim) => path.startsWith(`${victim}.`));
+  const isNew = ({ item, path: file }: LocalStatus, path: string): boolean =>
+    item === 'unversioned' && (ownStatOf(file)?.mtimeMs ?? 0) > (runs[0]?.run.time ?? Infinity) && !isOfConflict(path);
   const conflicted = pathsWhere(
     statuses,
     (status, path) =>
@@ -98,7 +102,9 @@ export async function parcelOf(scales: Scales, weighing: Weighing, withAll = fal
     files: paths.map((path) => ({ path, state: stateOf(statuses.get(path) ?? UNCHANGED) })),
     editedBefore: paths.filter((path) => byHand.has(path) && mixed.has(path)),
     editedSince: paths.filter((path) => byHand.has(path) && !mixed.has(path)),
-    leftOut: sorted(pathsWhere(statuses, (status, path) => !isSent.has(path) && (isChanged(status) || isNew(status)))),
+    leftOut: sorted(
+      pathsWhere(statuses, (status, path) => !isSent.has(path) && (isChanged(status) || isNew(status, path))),
+    ),
     lacking: sorted(
       runs.flatMap(({ taking, lost }) => [
         ...taking.idsWith('dropped').map((id) => now.pathOf(id) ?? taking.change.after.pathOf(id) ?? id),

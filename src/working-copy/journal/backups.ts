@@ -31,7 +31,11 @@ async function flush(path: LocalPath): Promise<void> {
   if (!stat?.isFile()) return;
   // Windows flushes only what is open for writing, which a read-only file cannot be.
   const handle = await open(onDisk(path), process.platform === 'win32' ? 'r+' : 'r').catch(() => undefined);
-  await handle?.sync().finally(() => handle.close());
+  try {
+    await handle?.sync();
+  } finally {
+    await handle?.close();
+  }
 }
 
 /** The bytes that a journal speaks of, each named by its checksum, so that damage shows. Noting some copies nothing yet. */

@@ -76,6 +76,9 @@ describe.skipIf(!hasStudio)('merging', () => {
       await window.picker.getByRole('button', { name: 'OK' }).click();
       await row('Merge into My Edits').click();
       await row('Merge into 1 Branch').click();
+      // A hover would cover the rows.
+      await page.mouse.move(700, 5);
+      await row('Undo Merge').waitFor();
     }
     await window.indexed();
     await merge('r3');
@@ -125,6 +128,7 @@ describe.skipIf(!hasStudio)('merging', () => {
     for (const name of ['one', 'two']) await window.picker.getByText(join(folder, name)).click();
     await window.picker.getByRole('button', { name: 'OK' }).click();
     await row('Merge into 2 Branches').click();
+    await window.page.mouse.move(700, 5);
     await row('Undo Merge').waitFor();
     await row('property conflict').click();
     await answer(/Take Theirs/);

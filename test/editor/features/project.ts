@@ -41,10 +41,7 @@ describe.skipIf(!hasStudio)('the project in the panel', () => {
     const box = panel.getByRole('checkbox', { name: 'Merge r25' });
     const before = await vi.waitUntil(() => box.boundingBox());
     await box.click();
-    await expectText(
-      panel.locator('.plan'),
-      /src\/parser\.c tree conflict, changed there, but called src\/parse\.c here/,
-    );
+    await expectText(panel.locator('.plan'), /src\/parser\.c changed there, but called src\/parse\.c here/);
     expect(await box.boundingBox()).toEqual(before);
     await expectAccessible(window);
 

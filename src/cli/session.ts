@@ -60,7 +60,7 @@ export class Session {
     this.context = { signal: interruption.signal, onProgress, onWarning, onNote: (message) => reporter.say(message) };
   }
 
-  /** As in `svn`, `^/` goes by the other arguments where one of them says which repository is meant. */
+  /** As in `svn`, `^/` goes by the other arguments: by a working copy among them, or by a URL where we are in none. */
   async takeRepositoryFrom(texts: readonly string[]): Promise<void> {
     const directory = currentDirectory();
     const others = texts.filter((text) => !text.startsWith('^'));
@@ -70,8 +70,7 @@ export class Session {
     const remote = targets.find((target) => target.kind === 'url');
     const workingCopy = local?.kind === 'local' ? local.path : directory;
     this.rootUrl = workingCopyRootOf(workingCopy) && (await this.engine.rootUrl({ workingCopy }));
-    if (!local && remote && !(this.rootUrl && remote.url.startsWith(`${this.rootUrl}/`)))
-      this.rootUrl = (await this.sync({ target: remote, forOffline: false })).rootUrl;
+    if (!this.rootUrl && remote) this.rootUrl = (await this.sync({ target: remote, forOffline: false })).rootUrl;
   }
 
   /** Otherwise `^/` is the root of the repository that the current directory is checked out from. */

@@ -1,7 +1,8 @@
 import { unique } from '../common/collections';
-import { isServerFailure, messageOf } from '../common/errors';
+import { isServerFailure, LineageError, messageOf } from '../common/errors';
 import { t } from '../common/language';
 import { parentOf } from '../common/paths';
+import { sentences } from '../common/wording';
 import { namedPaths, refusal } from '../refusals';
 import { hasOwnProperties, isChanged, isUnversioned, pathsWhere, type Statuses } from '../svn/status';
 import { ownStatOf } from '../system/disk';
@@ -168,8 +169,12 @@ export async function recover(writer: Writer, options: RecoveryOptions): Promise
       const failure = await new MoveRecorder(writer, options.afterStep).finish(unfinished.job);
       return { warnings: [], moves: { job: unfinished.job, failure } };
     }
-    case 'commit':
-      return finishCommit(writer, unfinished);
+    case 'commit': {
+      const recovered = await finishCommit(writer, unfinished);
+      // Other work would overwrite the note of what is left to do.
+      if (journal.notes.unfinished) throw new LineageError('interrupted', sentences(recovered.warnings));
+      return recovered;
+    }
     case 'state': {
       const { of, site, revision, stoppedAt = options.abandonedAt } = unfinished;
       await journal.save({ unfinished: { ...unfinished, stoppedAt } });

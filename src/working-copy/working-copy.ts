@@ -84,12 +84,12 @@ export class WorkingCopy extends WorkingCopyView {
         const dataDirectory = dataDirectoryOf(environment.configuration.settings);
         const writer = new Writer(environment.svn, journal, dataDirectory, lock, context.signal);
         if (isCheckout) await dropIfIdle(writer, lock.abandonedAt !== undefined);
-        const recovered = await recover(writer, { ...context, abandonedAt: lock.abandonedAt });
-        for (const warning of recovered.warnings) context.onWarning?.(warning);
         try {
+          const recovered = await recover(writer, { ...context, abandonedAt: lock.abandonedAt });
+          for (const warning of recovered.warnings) context.onWarning?.(warning);
           return await work(writer, recovered);
         } finally {
-          await journal.tidy().catch(() => undefined);
+          await journal.close().catch(() => undefined);
           if (isCheckout) await dropIfIdle(writer).catch(() => undefined);
         }
       } finally {

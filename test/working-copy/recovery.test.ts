@@ -126,3 +126,17 @@ describe.skipIf(process.platform === 'win32')('after a kill', () => {
     ]);
   });
 });
+
+test.skipIf(process.platform === 'win32')(
+  'an undoing that fails halfway is finished by the next, and no other is undone',
+  async () => {
+    const { repo, folder, edit, run } = backport();
+    repo.commit(put('trunk/b', text({ 2: 'second' })));
+    edit('b', 15, 'mine');
+    for (const revision of [3, 4]) await run(['^/trunk', '.', `-c${revision}`, '--allow-local-edits']);
+    const full = svnThat('echo "svn: E000028: No space left on device" >&2', 1).options;
+    expect((await run(['--undo', ...full])).stderr).toContain('half done');
+    expect((await run(['--undo'])).status).toBe(0);
+    expect([read(folder, 'a'), read(folder, 'b')]).toEqual([text({ 2: 'fix' }), text({ 15: 'mine' })]);
+  },
+);

@@ -58,7 +58,6 @@ async function takenBack(
       url,
     );
   } catch {
-    await writer.journal.save({ unfinished: { ...unfinished, stoppedAt: Date.now() } }).catch(() => undefined);
     return new LineageError('interrupted', sentences([message, refusal('interrupted', wc.top).message]), url);
   }
 }

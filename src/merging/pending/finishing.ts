@@ -1,5 +1,5 @@
 import { unique } from '../../common/collections';
-import { hasCode, LineageError, problemOf } from '../../common/errors';
+import { hasCode, LineageError, messageOf, problemOf } from '../../common/errors';
 import { t } from '../../common/language';
 import { sentences } from '../../common/wording';
 import { refusal } from '../../refusals';
@@ -70,5 +70,9 @@ export async function undone(writer: Writer, waiting: Waiting, count: number, fo
   await discarded.keep(wc, statuses, unique([...tangled, ...inside, ...doubtful]));
   const unfinished: Restoring = { kind: 'state', of: 'undo', site: site.place, state };
   await journal.save({ unfinished, runs: journal.notes.runs.filter((run) => !runs.includes(run)) });
-  return { ...outcomeOfRuns(site, runs), remaining: [], warnings: await reachState(writer, unfinished, discarded) };
+  const warnings = await reachState(writer, unfinished, discarded).catch((error: unknown) => {
+    const advice = t('The undoing is half done, and your edits are kept. Undo the merge again to finish it.');
+    throw new LineageError('interrupted', sentences([messageOf(error), advice, ...discarded.notes]));
+  });
+  return { ...outcomeOfRuns(site, runs), remaining: [], warnings };
 }

@@ -102,10 +102,12 @@ export class OpenJournal extends Journal {
     return work().finally(() => this.save({ unfinished: undefined }));
   }
 
-  /** Removes what nothing refers to any more. */
-  async tidy(): Promise<void> {
+  /** Notes when unfinished work stopped, and removes what nothing refers to any more. */
+  async close(): Promise<void> {
     const { unfinished, runs, begun } = this.current;
     this.permit.check();
+    if (unfinished?.kind === 'state')
+      await this.save({ unfinished: { ...unfinished, stoppedAt: unfinished.stoppedAt ?? Date.now() } });
     if (unfinished || runs.length + begun.length > 0) await this.backups.dropAllBut(digestsIn(this.current));
     else await removeWhole(join(this.root, '.svn', HOME));
   }

@@ -13,7 +13,7 @@ export interface ContentCall {
   readonly signal?: AbortSignal;
 }
 
-/** A file's bytes, with line ends as a checkout on this machine would have them. Only `Texts` may call it. */
+/** A file's bytes, with line ends as a checkout on this machine would have them. `Texts` keeps them. */
 export async function readContent(
   svn: Svn,
   rootUrl: Url,

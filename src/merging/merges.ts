@@ -57,7 +57,7 @@ export class Merges {
     private readonly targets: TargetResolver,
     private readonly workingCopies: WorkingCopies,
   ) {
-    this.sites = new MergeSites(environment, targets);
+    this.sites = new MergeSites(environment, targets, workingCopies);
     this.ends = new MergeEnds(environment, targets, this.sites);
   }
 

@@ -7,7 +7,7 @@ import { elementsOf, type ExactProperties, listLocalProperties, pathFrom, readEx
 import { runOnPaths } from './local-target';
 import { propertiesIn } from './properties';
 import { type LocalStatus, localStatus, type Statuses, statusOfPaths } from './status';
-import { pathOfUrl } from './urls';
+import { canonicalUrl, pathOfUrl } from './urls';
 import { childOf, numberIn } from './xml';
 
 export interface NodeInfo {
@@ -60,8 +60,10 @@ export class WorkingCopyReader {
     return new Map(
       entries.map(({ path, element }) => {
         const local = (name: string): string | undefined => childOf(element, 'wc-info', name)?.text;
+        // After `svn relocate` it is not the one that we were given.
+        const rootUrl = canonicalUrl(childOf(element, 'repository', 'root')?.text ?? this.rootUrl);
         const [source, revision] = [local('copy-from-url'), numberIn(local('copy-from-rev'))];
-        const origin = source === undefined ? undefined : pathOfUrl(this.rootUrl, source);
+        const origin = source === undefined ? undefined : pathOfUrl(rootUrl, source);
         const tree = childOf(element, 'tree-conflict')?.attributes;
         const text = element.children.find((child) => child.name === 'conflict' && childOf(child, 'cur-base-file'));
         const [base, mine, theirs] = ['prev-base-file', 'prev-wc-file', 'cur-base-file'].map((name) => {
@@ -69,7 +71,7 @@ export class WorkingCopyReader {
           return file && resolve(dirname(this.fileAt(path)), file);
         });
         const info: NodeInfo = {
-          path: pathOfUrl(this.rootUrl, childOf(element, 'url')?.text ?? ''),
+          path: pathOfUrl(rootUrl, childOf(element, 'url')?.text ?? ''),
           isDirectory: element.attributes.kind === 'dir',
           revision: numberIn(element.attributes.revision),
           changedRevision: numberIn(childOf(element, 'commit')?.attributes.revision),

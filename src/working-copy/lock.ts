@@ -49,8 +49,13 @@ function lastBeatOf(lock: LocalPath): number | undefined {
   return statSync(onDisk(lock), { throwIfNoEntry: false })?.mtimeMs;
 }
 
+/** The library removes the lock as its process exits, also in the middle of the work. The holder's file then stays. */
+function lastSignOf(lock: LocalPath): number | undefined {
+  return lastBeatOf(lock) ?? lastBeatOf(`${lock}.json`);
+}
+
 export function isHeld(lock: LocalPath): boolean {
-  const [beat, holder] = [lastBeatOf(lock), holderOf(lock)];
+  const [beat, holder] = [lastSignOf(lock), holderOf(lock)];
   if (beat === undefined || (holder && isDead(holder))) return false;
   return Date.now() - beat < (holder ? SILENT_HOLDER_MS : NAMELESS_HOLDER_MS);
 }
@@ -135,7 +140,7 @@ export class Lock implements Permit {
       const leave = await tryLock(`${path}-door`, NAMELESS_HOLDER_MS);
       try {
         if (!leave || isHeld(path)) return undefined;
-        const abandonedAt = lastBeatOf(path);
+        const abandonedAt = lastSignOf(path);
         for (const left of [`${path}.json`, path]) rmSync(left, { recursive: true, force: true });
         const unlock = await tryLock(path, SILENT_HOLDER_MS);
         const holder = { token: randomUUID(), operation, host: hostname(), pid: process.pid };

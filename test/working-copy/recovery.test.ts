@@ -111,20 +111,26 @@ describe.skipIf(process.platform === 'win32')('after a kill', () => {
     expect([read(folder, 'a'), statusOf(folder)]).toEqual([text({ 15: 'mine', 28: 'colleague' }), ['M a']]);
   });
 
-  test('and later edits of its files, the merge is taken back only by force, with a copy', async () => {
-    const { folder, edit, run } = backport();
-    await run(['^/trunk', '.', '-c3', ...svnThat('kill -9 $PPID', 1).options]);
-    edit('a', 15, 'later');
-    const later = new Date(Date.now() + 60_000);
-    utimesSync(join(folder, 'a'), later, later);
-    for (const args of [['^/trunk', '.'], ['--undo']])
-      expect(await run(args)).toMatchObject({ status: 1, stderr: expect.stringContaining('you have edited a since') });
-    const { stderr } = await run(['--continue', '--force']);
-    expect([read(folder, 'a'), treeOf(/is in (.*)\.$/m.exec(stderr)![1]).a]).toEqual([
-      text({ 2: 'fix' }),
-      text({ 2: 'fix', 15: 'later' }),
-    ]);
-  });
+  test.each(['KILL', 'HUP'])(
+    'by %s and later edits of its files, the merge is taken back only by force, with a copy',
+    async (signal) => {
+      const { folder, edit, run } = backport();
+      await run(['^/trunk', '.', '-c3', ...svnThat(`kill -${signal} $PPID`, 1).options]);
+      edit('a', 15, 'later');
+      const later = new Date(Date.now() + 60_000);
+      utimesSync(join(folder, 'a'), later, later);
+      for (const args of [['^/trunk', '.'], ['--undo']])
+        expect(await run(args)).toMatchObject({
+          status: 1,
+          stderr: expect.stringContaining('you have edited a since'),
+        });
+      const { stderr } = await run(['--continue', '--force']);
+      expect([read(folder, 'a'), treeOf(/is in (.*)\.$/m.exec(stderr)![1]).a]).toEqual([
+        text({ 2: 'fix' }),
+        text({ 2: 'fix', 15: 'later' }),
+      ]);
+    },
+  );
 });
 
 test.skipIf(process.platform === 'win32')(

@@ -35,6 +35,15 @@ describe('a merge goes on waiting', () => {
     expect(await waiting([folder])).toEqual([]);
   });
 
+  test('after the working copy is relocated', async () => {
+    const { repo, folder, call, run } = backport();
+    await call('merge', folder, fix);
+    const moved = repo.hotCopy();
+    svn(folder, 'relocate', repo.url, moved.url);
+    expect((await run(['--continue', '--commit'])).stdout).toContain('Committed as r4');
+    expect([moved.cat('branches/x/a'), repo.head]).toEqual([text({ 2: 'fix' }), 3]);
+  });
+
   test('in each of two working copies of one branch, until it is reverted', async () => {
     const { repo, folder, call, waiting } = backport();
     const second = repo.workingCopy('branches/x');

@@ -13,9 +13,11 @@ const MOST_OF_MESSAGE = 600;
 export type CommitAnswer = 'commit' | 'commit all' | 'edit message';
 
 function detailOf(outcome: MergeOutcome, message: string, mostFiles: number): string {
-  const { files = [] } = outcome.toCommit ?? {};
+  const { files: all = [], editedBefore = [], editedSince = [] } = outcome.toCommit ?? {};
+  const edited = new Set([...editedBefore, ...editedSince]);
+  const files = all.toSorted((a, b) => Number(edited.has(b.path)) - Number(edited.has(a.path)));
   const lines = files.slice(0, mostFiles).map((file) => {
-    const name = relativeTo(file.path, outcome.target) || '.';
+    const name = relativeTo(file.path, outcome.target) || outcome.target;
     return `• ${name}: ${describeSentFile(file, outcome)}`;
   });
   const more = files.length > mostFiles && t('{count} more', { count: files.length - mostFiles });

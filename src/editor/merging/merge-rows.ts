@@ -72,30 +72,23 @@ function stateOf(outcome: MergeOutcome, isForeseen: boolean): string {
   return isForeseen ? t('no conflict') : t('ready to commit');
 }
 
-/** What the commit would send or leave out besides the merge's own files, and what is wrong with it. */
-function remarkRows({ toCommit, conflicts, target }: MergeOutcome, open: RowActions['openPath']): TreeRow[] {
+interface Remark {
+  readonly words: string;
+  readonly icon: vscode.ThemeIcon;
+}
+
+/** For each path that is not just as the merge left it, the most pressing thing to know before the commit. */
+function remarksOn({ toCommit }: MergeOutcome): Map<string, Remark> {
   const { withMarkers = [], lacking = [], editedBefore = [], editedSince = [], leftOut = [] } = toCommit ?? {};
+  const [warning, edit] = [new vscode.ThemeIcon('warning', TROUBLE), new vscode.ThemeIcon('edit')];
   const remarks = [
-    [withMarkers, t('has conflict markers'), 'warning'],
-    [lacking, t('lacks the incoming change'), 'warning'],
-    [editedBefore, t('with your edits from before the merge'), 'edit'],
-    [editedSince, t('edited after the merge'), 'edit'],
-    [leftOut, t('left out of the commit'), 'circle-slash'],
+    [leftOut, t('left out of the commit'), new vscode.ThemeIcon('circle-slash')],
+    [editedSince, t('edited after the merge'), edit],
+    [editedBefore, t('with your edits from before the merge'), edit],
+    [lacking, t('lacks the incoming change'), warning],
+    [withMarkers, t('has conflict markers'), warning],
   ] as const;
-  const shown = new Set<string>(conflicts.map(({ path }) => path));
-  return remarks.flatMap(([paths, description, symbol]) =>
-    paths
-      .filter((path) => !shown.has(path) && shown.add(path))
-      .map(
-        (path) =>
-          new TreeRow(nameOf(path), {
-            description,
-            tooltip: `${relativeTo(path, target) || '.'}: ${description}`,
-            iconPath: new vscode.ThemeIcon(symbol, symbol === 'warning' ? TROUBLE : undefined),
-            run: open && path !== target ? () => open(path) : undefined,
-          }),
-      ),
-  );
+  return new Map(remarks.flatMap(([paths, words, icon]) => paths.map((path) => [path, { words, icon }] as const)));
 }
 
 /** Two working copies may be of one branch. */
@@ -126,16 +119,37 @@ export function targetRow(outcome: MergeOutcome, isForeseen: boolean, actions: R
         resolve: () => actions.resolve?.(conflict),
       }),
   );
+  const remarks = remarksOn(outcome);
+  const shown = new Set<string>([...conflicts, ...files].map(({ path }) => path));
+  const otherRows = [...remarks]
+    .filter(([path]) => !shown.has(path))
+    .map(
+      ([path, { words, icon }]) =>
+        new TreeRow(nameOf(path), {
+          description: words,
+          tooltip: `${path}: ${words}`,
+          iconPath: icon,
+          run: path === target ? undefined : () => actions.openPath?.(path),
+        }),
+    );
   const fileRows = files
     .filter(({ path }) => !conflicts.some((conflict) => conflict.path === path))
     .map(
       (file) =>
         new TreeRow(nameOf(file.path), {
-          description: plainText([folderOf(file.path), describeMergedFile(file, outcome)].filter(Boolean).join(' · ')),
-          tooltip: [`${file.path}: ${ACTION_WORDS[file.action]}`, describeMergedFile(file, outcome)]
+          description: plainText(
+            [remarks.get(file.path)?.words, folderOf(file.path), describeMergedFile(file, outcome)]
+              .filter(Boolean)
+              .join(' · '),
+          ),
+          tooltip: [
+            `${file.path}: ${ACTION_WORDS[file.action]}`,
+            remarks.get(file.path)?.words,
+            describeMergedFile(file, outcome),
+          ]
             .filter(Boolean)
             .join('\n'),
-          iconPath: new vscode.ThemeIcon(ICONS[file.action]),
+          iconPath: remarks.get(file.path)?.icon ?? new vscode.ThemeIcon(ICONS[file.action]),
           run: file.kind === 'file' ? () => actions.openFile(file) : undefined,
         }),
     );
@@ -146,7 +160,7 @@ export function targetRow(outcome: MergeOutcome, isForeseen: boolean, actions: R
     ...conflictRows,
     ...(toCome ? noteRows(toCome, 'watch') : []),
     ...fileRows,
-    ...remarkRows(outcome, actions.openPath),
+    ...otherRows,
     ...warnings.flatMap((warning) => noteRows(warning, 'info')),
     ...(actions.after ?? []),
   ].filter((row) => row !== false);

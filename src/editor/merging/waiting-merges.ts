@@ -163,7 +163,8 @@ export class WaitingMerges {
       ),
     );
     const isKept = outcome.isCheckout && undone.workingCopy !== null;
-    inform(
+    // Only a notification with a button shows all of its text.
+    (undone.warnings.length > 0 ? warn : inform)(
       [
         t('Undid the merge into {target}.', { target: outcome.target }),
         isKept && t('{workingCopy} stays, as it holds other work.', { workingCopy: undone.workingCopy }),

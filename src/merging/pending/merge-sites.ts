@@ -8,7 +8,7 @@ import { isAtOrBelow, isSamePath, realPath } from '../../system/local-paths';
 import type { Environment } from '../../targets/environment';
 import { localTarget, type Target } from '../../targets/target';
 import type { TargetResolver } from '../../targets/target-resolver';
-import { workingCopyRootOf } from '../../targets/working-copies';
+import { type WorkingCopies, workingCopyRootOf } from '../../targets/working-copies';
 import { checkoutFor, checkoutsIn } from '../../working-copy/checkout';
 import type { Notes, Site } from '../../working-copy/journal/format';
 import { Journal } from '../../working-copy/journal/journal';
@@ -34,6 +34,7 @@ export class MergeSites {
   constructor(
     private readonly environment: () => Environment,
     private readonly targets: TargetResolver,
+    private readonly workingCopies: WorkingCopies,
   ) {}
 
   /** That of a folder in a working copy, or else the checkout that serves a branch's URL. */
@@ -83,7 +84,9 @@ export class MergeSites {
         'invalid-input',
         t('Merges are waiting in both {top} and {wcTop}. Name one of them.', { top: topOf(site), wcTop: topOf(other) }),
       );
-    if (site) return site;
+    // The working copy may have been relocated since.
+    const rootUrl = root && (await this.workingCopies.entryOf(root)).rootInfo.rootUrl;
+    if (site) return rootUrl ? this.siteOf(site.view.root, { ...site.place, rootUrl }, true) : site;
     throw noneWaiting(path ?? url);
   }
 

@@ -17,6 +17,9 @@ import type { Content } from './format';
 /** Stands for bytes that nobody has. */
 export const UNKNOWN = 'unknown';
 
+/** A larger file is only copied, and never compared line by line. */
+const MOST_READ = 100 * 1024 * 1024;
+
 /** A link or a folder must not get the name of a file with the same checksum. */
 export async function backupNameOf(path: LocalPath): Promise<string> {
   const stat = ownStatOf(path);
@@ -73,10 +76,11 @@ export class Backups {
     return (await this.find(digest)) === join(this.folder, digest);
   }
 
-  /** Nothing for a link or a folder either. */
+  /** Nothing for a link, a folder or a huge file either. */
   async read(digest: string): Promise<Buffer | undefined> {
     const found = digest.includes('-') ? undefined : await this.find(digest);
-    return typeof found === 'string' ? readBytes(found) : found;
+    if (typeof found !== 'string') return found;
+    return (ownStatOf(found)?.size ?? 0) > MOST_READ ? undefined : readBytes(found);
   }
 
   /** Copies those of them that were noted. Gives false if one has changed since. `precious` ones must outlast a power cut. */

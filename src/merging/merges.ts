@@ -1,28 +1,26 @@
-import { LineageError, problemOf } from '../common/errors';
-import { t } from '../common/language';
+import { problemOf } from '../common/errors';
 import { type LocalPath, relativeTo, type RepoPath } from '../common/paths';
-import { failedMerge, revisionsOfMerge } from '../merge-descriptions';
-import { isRefusal, namedPaths, refusal } from '../refusals';
+import { failedMerge } from '../merge-descriptions';
+import { isRefusal, refusal } from '../refusals';
 import type { MergeChoice, MergeOutcome, MergePreview } from '../results/merging';
-import type { Statuses } from '../svn/status';
 import type { CallContext, Environment } from '../targets/environment';
+import type { Question } from '../targets/question';
 import { historyTarget, localTarget, type Target } from '../targets/target';
 import type { TargetResolver } from '../targets/target-resolver';
 import type { WorkingCopies } from '../targets/working-copies';
 import { isCheckedOut } from '../working-copy/checkout';
-import type { Run } from '../working-copy/journal/format';
 import type { Operation } from '../working-copy/lock';
-import { type Recovered, runsBeside } from '../working-copy/recovery';
+import type { Recovered } from '../working-copy/recovery';
 import { resolveConflict, type Settling } from '../working-copy/resolving';
 import { WorkingCopy } from '../working-copy/working-copy';
 import type { Writer } from '../working-copy/writer';
 import { runDry } from './apply/dry-run';
-import { type Ends, MergeRun, type RunOptions } from './apply/merge-run';
-import { runInEarnest } from './apply/real-run';
-import { conflictsOfRuns } from './pending/conflicts';
-import { committed, type Committing, undone } from './pending/finishing';
+import { mergeAndCommit } from './apply/merge-and-commit';
+import { MergeRun } from './apply/merge-run';
+import { committed, type Committing, undone, waitingNow } from './pending/finishing';
 import type { MergeSite } from './pending/merge-site';
 import { MergeSites, noneWaiting } from './pending/merge-sites';
+import { describeRepeat, isAskedFor } from './pending/repeating';
 import { emptyOutcome, outcomeOfRuns, Waiting } from './pending/waiting';
 import { MergeEnds } from './select/merge-ends';
 
@@ -35,17 +33,6 @@ export interface MergeRequest extends MergeChoice, Committing {
 
 /** The view of waiting merges is drawn often, and says so where it would have to wait longer. */
 const VIEW_PATIENCE_MS = 3000;
-
-/** Whether a run is, or is part of, the merge that is asked for. */
-function isAskedFor(
-  { source, choice, revisions }: Run,
-  { source: asked }: Ends,
-  { mode, spans }: MergeChoice,
-): boolean {
-  const isNamed = (revision: number): boolean =>
-    spans?.some(([first, last]) => first <= Math.abs(revision) && Math.abs(revision) <= last) ?? true;
-  return source.path === asked.path && choice.mode === mode && revisions.some(isNamed);
-}
 
 /** All that is done with merges. The index must be up to date. */
 export class Merges {
@@ -70,9 +57,9 @@ export class Merges {
       return site.view.steadily(async () => {
         const waiting = await Waiting.read(site, await site.view.journal(), ahead());
         if (waiting.trouble) throw waiting.trouble;
-        const run = await this.plan(ends, waiting, request, context);
+        const run = await MergeRun.plan(ends, waiting, request, this.toolsFor(context));
         if (!run.isEmpty) return runDry(run, request.withTexts ?? false);
-        const warnings = this.repeated(waiting, ends, request) ?? run.warnings;
+        const warnings = describeRepeat(waiting, ends.source.path, request) ?? run.warnings;
         return { outcome: { ...emptyOutcome(site, ends.source.path), warnings }, previews: [] };
       }, context);
     });
@@ -82,9 +69,15 @@ export class Merges {
     return this.atHead(request.target, context, async () => {
       const { site, ahead, ...ends } = await this.ends.meet(request);
       return this.locked(site, 'merge', context, async (writer, recovered) => {
-        const outcome = await this.runAndCommit(writer, await this.read(writer, site, ahead()), ends, request, context);
+        const outcome = await mergeAndCommit(
+          writer,
+          await waitingNow(writer, site, ahead()),
+          ends,
+          request,
+          this.toolsFor(context),
+        );
         const hasLanded =
-          recovered.runs?.some((run) => isAskedFor(run, ends, request)) && outcome.revisions.length === 0;
+          recovered.runs?.some((run) => isAskedFor(run, ends.source.path, request)) && outcome.revisions.length === 0;
         return hasLanded ? this.landed(site, recovered) : outcome;
       });
     });
@@ -103,7 +96,7 @@ export class Merges {
         'merge',
         { ...context, force: committing.force && committing.fingerprint === undefined },
         async (writer, recovered) => {
-          const waiting = await this.read(writer, site);
+          const waiting = await waitingNow(writer, site);
           const [{ begun }, last] = [waiting, waiting.runs.at(-1)];
           const rest = last && waiting.open.length === 0 && last.remaining.length > 0 ? last : undefined;
           const next =
@@ -120,7 +113,7 @@ export class Merges {
           const target = await this.ends.newest(folder);
           const source = await this.targets.resolve(historyTarget(target.repository.key, next.source));
           const options = { ...next.choice, ...committing, continues: next.continues, allowLocalEdits: true };
-          return this.runAndCommit(writer, waiting, { source, target }, options, context);
+          return mergeAndCommit(writer, waiting, { source, target }, options, this.toolsFor(context));
         },
       ),
     );
@@ -133,7 +126,7 @@ export class Merges {
   ): Promise<MergeOutcome> {
     const site = await this.sites.meantBy(target);
     return this.locked(site, 'undo', { ...context, force }, async (writer, recovered) => {
-      const waiting = await this.read(writer, site);
+      const waiting = await waitingNow(writer, site);
       const { begun, runs, lastMerge } = waiting;
       const isDone = (begun && !begun.continues) || (recovered.of === 'undo' && recovered.site?.top === site.place.top);
       const count = all ? runs.length : isDone ? 0 : lastMerge.length;
@@ -210,95 +203,11 @@ export class Merges {
     }
   }
 
-  /** It also forgets the merges that have ended. */
-  private async read({ journal }: Writer, site: MergeSite, known?: Statuses): Promise<Waiting> {
-    const hasRuns = journal.notes.runs.some((run) => run.site.top === site.place.top);
-    const waiting = await Waiting.read(site, journal, hasRuns ? undefined : known);
-    const runs = [...runsBeside(journal, site.place), ...waiting.runs];
-    if (runs.length < journal.notes.runs.length) await journal.save({ runs });
-    return waiting;
-  }
-
   private landed(site: MergeSite, { runs = [], revision }: Recovered): MergeOutcome {
     return { ...outcomeOfRuns(site, runs), revision: revision ?? null };
   }
 
-  /** What there is to say if the merge that is asked for waits already. */
-  private repeated({ runs, wc }: Waiting, ends: Ends, choice: MergeChoice): string[] | undefined {
-    const same = runs.filter(
-      (run) => isAskedFor(run, ends, choice) && (choice.search === undefined || choice.search === run.choice.search),
-    );
-    if (same.length === 0) return undefined;
-    const revisions = revisionsOfMerge(same.flatMap((run) => run.revisions));
-    return [
-      t('That was done in {folder} already ({revisions}), and waits for its commit (merge --continue --commit).', {
-        folder: wc.top,
-        revisions,
-      }),
-    ];
-  }
-
-  private async runAndCommit(
-    writer: Writer,
-    earlier: Waiting,
-    ends: Ends,
-    request: MergeChoice & Committing & RunOptions,
-    context: CallContext,
-  ): Promise<MergeOutcome> {
-    const { site } = earlier;
-    let waiting = earlier;
-    if (site.isCheckout && waiting.runs.length > 0 && waiting.open.length === 0) {
-      const own = (await waiting.wc.info([''])).get('')?.revision ?? 0;
-      await writer.journal.during(() => writer.at(site.place).update(Math.max(own, ends.target.revision), ['']));
-      waiting = await this.read(writer, site);
-    }
-    const run = await this.plan(ends, waiting, request, context);
-    const after = run.isEmpty ? undefined : await runInEarnest(run, writer);
-    const { journal } = writer;
-    if (!after && waiting.begun)
-      await journal.save({ begun: journal.notes.begun.filter((one) => one.site.top !== site.place.top) });
-    if (!after && request.continues && waiting.runs.length > 0)
-      await journal.save({
-        runs: journal.notes.runs.map((one) =>
-          one === waiting.runs.at(-1) ? { ...one, remaining: [], remainingSpans: [] } : one,
-        ),
-      });
-    const repeated = after || request.continues ? undefined : this.repeated(waiting, ends, request);
-    const isSettled = after !== undefined || request.continues || (repeated && request.commit);
-    if (!isSettled) return { ...emptyOutcome(site, ends.source.path), warnings: repeated ?? run.warnings };
-    const warnings = repeated ? [] : run.warnings;
-    // A merge that has just met none of the user's work has nothing to warn of, and weighing it takes several calls.
-    if (after && !request.commit && waiting.runs.length + run.mixedWith.length === 0) {
-      const runs = journal.notes.runs.slice(-1);
-      const outcome = { ...outcomeOfRuns(site, runs), ...(await conflictsOfRuns(waiting.wc, after, runs)), warnings };
-      return { ...outcome, message: request.message ?? outcome.message };
-    }
-    const now = await Waiting.read(site, journal, after ?? waiting.statuses);
-    const outcome = await committed(writer, now, request);
-    // Without a commit, it tells of this merge alone.
-    const { revisions, files } = request.commit ? outcome : outcomeOfRuns(site, now.lastMerge);
-    return { ...outcome, revisions, files, warnings: [...warnings, ...outcome.warnings] };
-  }
-
-  private plan(
-    ends: Ends,
-    waiting: Waiting,
-    request: MergeChoice & RunOptions,
-    context: CallContext,
-  ): Promise<MergeRun> {
-    const { open, wc } = waiting;
-    if (open.length > 0)
-      throw new LineageError(
-        'conflict',
-        t('The last merge into {top} has a conflict at {open}. Resolve it, or undo that merge.', {
-          top: wc.top,
-          open: namedPaths(open),
-        }),
-      );
-    return MergeRun.plan(ends, waiting, request, {
-      svn: this.environment().svn,
-      workingCopies: this.workingCopies,
-      context,
-    });
+  private toolsFor(context: CallContext): Omit<Question, 'fetcher'> {
+    return { svn: this.environment().svn, workingCopies: this.workingCopies, context };
   }
 }

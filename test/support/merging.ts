@@ -18,7 +18,7 @@ export function stateOf(folder) {
 export const spansOf = (...revisions) => revisions.map((revision) => [revision, revision]);
 
 /** `target` is a branch's path, or a working copy. */
-export function mergingIn(repo: TestRepository, client = repo.client, source = 'trunk') {
+export function mergingIn(repo: TestRepository, client = repo.client, source = 'trunk', withPreview = true) {
   const targetOf = (text) => parseTarget(/^(\/|\w:|\w+:\/\/)/.test(text) ? text : repo.urlOf(text), '/');
   async function call(operation, target, extra = {}) {
     await client.sync(repo.url);
@@ -35,6 +35,7 @@ export function mergingIn(repo: TestRepository, client = repo.client, source = '
     call,
     /** Also checks that the dry run changes nothing, and foresees the real one. */
     async merge(target, extra = {}) {
+      if (!withPreview) return call('merge', target, extra);
       const folder = targetOf(target).kind === 'local' ? target : undefined;
       const before = folder && stateOf(folder);
       const { outcome: foreseen } = await call('previewMerge', target, extra);

@@ -57,7 +57,15 @@ export class MergeRun {
     request: MergeChoice & RunOptions,
     tools: Omit<Question, 'fetcher'>,
   ): Promise<MergeRun> {
-    const { wc, statuses } = waiting;
+    const { wc, statuses, open } = waiting;
+    if (open.length > 0)
+      throw new LineageError(
+        'conflict',
+        t('The last merge into {top} has a conflict at {open}. Resolve it, or undo that merge.', {
+          top: wc.top,
+          open: namedPaths(open),
+        }),
+      );
     checkSound(wc, statuses);
     const target = await asIfUpdated(ends.target, wc.top, statuses, tools);
     const source = resolveAt({ ...ends.source, snapshot: target.snapshot, local: undefined }, ends.source.revision);

@@ -4,14 +4,16 @@ import { t } from '../../common/language';
 import { sentences } from '../../common/wording';
 import { refusal } from '../../refusals';
 import type { MergeOutcome } from '../../results/merging';
+import type { Statuses } from '../../svn/status';
 import { commitParcel } from '../../working-copy/commit/committing';
 import { type Consent } from '../../working-copy/commit/gate';
 import { Discarded } from '../../working-copy/discarded';
-import { reachState, type Restoring } from '../../working-copy/recovery';
+import { reachState, type Restoring, runsBeside } from '../../working-copy/recovery';
 import { isInScope, scopeOf } from '../../working-copy/state/scope';
 import { undoingOf } from '../../working-copy/undo/undoing';
 import type { Writer } from '../../working-copy/writer';
-import { outcomeOfRuns, type Waiting } from './waiting';
+import type { MergeSite } from './merge-site';
+import { outcomeOfRuns, Waiting } from './waiting';
 
 export interface Committing extends Consent {
   readonly commit?: boolean;
@@ -19,6 +21,15 @@ export interface Committing extends Consent {
   readonly message?: string;
   /** Also sends the changes that the list leaves out. */
   readonly withLeftOut?: boolean;
+}
+
+/** It also forgets the merges that have ended. `known` is a status that was read a moment ago. */
+export async function waitingNow({ journal }: Writer, site: MergeSite, known?: Statuses): Promise<Waiting> {
+  const hasRuns = journal.notes.runs.some((run) => run.site.top === site.place.top);
+  const waiting = await Waiting.read(site, journal, hasRuns ? undefined : known);
+  const runs = [...runsBeside(journal, site.place), ...waiting.runs];
+  if (runs.length < journal.notes.runs.length) await journal.save({ runs });
+  return waiting;
 }
 
 async function outOfDate(writer: Writer, { site: { place, isCheckout }, wc }: Waiting): Promise<LineageError> {

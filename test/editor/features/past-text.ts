@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect } from 'vitest';
 import { ensureDemo } from '../../../scripts/lib/demo';
 import { isThorough, thoroughTest } from '../../support/depth';
 import { layout, put, read, repository, scratch } from '../../support/repository';
@@ -16,7 +16,7 @@ import {
 describe.skipIf(!hasStudio)('the text of the past', () => {
   const place = useStudio();
 
-  test('a search finds who removed a function, and the time-lapse is dragged across a rename', async () => {
+  thoroughTest('a search finds who removed a function, and the time-lapse is dragged across a rename', async () => {
     const window = await windowFor(place.studio, { folder: ensureDemo(join(scratch(), 'demo')).workingCopy });
     const { page, timeline } = window;
     const row = (label) => page.locator('.sidebar .monaco-list-row').filter({ hasText: label }).first();

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { describe, expect, test } from 'vitest';
+import { describe, expect } from 'vitest';
 import { dumpNode, dumpOf, dumpRevision } from '../../../scripts/lib/dump';
 import { isThorough, thoroughTest } from '../../support/depth';
 import { copy, layout, loaded, mkdir, move, put, read, repository } from '../../support/repository';
@@ -44,74 +44,77 @@ const partsOf = ({ page }) => ({
 describe.skipIf(!hasStudio)('the side bar', () => {
   const place = useStudio();
 
-  test('leads without the palette from a file to its history, three revisions back, to another file and to an incoming commit', async () => {
-    const { repo, folder } = project();
-    const window = await windowFor(place.studio, { folder });
-    const { page, panel } = window;
-    const { row, tab, action, menu } = partsOf(window);
-    await window.openFile('src/a.c');
-    await page
-      .locator('.view-line')
-      .filter({ hasText: /my.place/ })
-      .click();
-    await action('Show File History');
-    await expectText(row('r5'), /Third.*you have this/s);
-    await expectText(row('r2'), 'r2 [1.0] Change both');
+  thoroughTest(
+    'leads without the palette from a file to its history, three revisions back, to another file and to an incoming commit',
+    async () => {
+      const { repo, folder } = project();
+      const window = await windowFor(place.studio, { folder });
+      const { page, panel } = window;
+      const { row, tab, action, menu } = partsOf(window);
+      await window.openFile('src/a.c');
+      await page
+        .locator('.view-line')
+        .filter({ hasText: /my.place/ })
+        .click();
+      await action('Show File History');
+      await expectText(row('r5'), /Third.*you have this/s);
+      await expectText(row('r2'), 'r2 [1.0] Change both');
 
-    await page
-      .locator('.view-line')
-      .filter({ hasText: /my.place/ })
-      .click();
-    for (const title of ['a.c r4 ↔ r5', 'old.c r2 ↔ a.c r4', 'old.c r1 ↔ r2']) {
-      await page.keyboard.press('Alt+,');
-      await expectText(tab, title);
-    }
-    await window.status('Ln 6, Col 1');
-    await expectText(page.locator('.sidebar .monaco-list-row.selected'), 'Change both');
-    await action('Next Revision');
-    await expectText(tab, 'a.c r4');
+      await page
+        .locator('.view-line')
+        .filter({ hasText: /my.place/ })
+        .click();
+      for (const title of ['a.c r4 ↔ r5', 'old.c r2 ↔ a.c r4', 'old.c r1 ↔ r2']) {
+        await page.keyboard.press('Alt+,');
+        await expectText(tab, title);
+      }
+      await window.status('Ln 6, Col 1');
+      await expectText(page.locator('.sidebar .monaco-list-row.selected'), 'Change both');
+      await action('Next Revision');
+      await expectText(tab, 'a.c r4');
 
-    await row('r2').locator('.monaco-tl-twistie').click();
-    await row(/^other\.c\s*$/).click();
-    await expectText(tab, 'other.c r1 ↔ r2');
-    expect(await page.locator('.sidebar .monaco-list:focus').count()).toBe(1);
+      await row('r2').locator('.monaco-tl-twistie').click();
+      await row(/^other\.c\s*$/).click();
+      await expectText(tab, 'other.c r1 ↔ r2');
+      expect(await page.locator('.sidebar .monaco-list:focus').count()).toBe(1);
 
-    await expectText(page.locator('.activitybar .badge-content'), '1');
-    await expectText(row('A colleague'), 'you have edited other.c');
-    await row('A colleague').click();
-    await row('you have edited it').click();
-    await expectText(page.locator('.editor.modified .view-lines'), 'theirs');
-    repo.commit(put('trunk/new.c'));
-    await page.getByRole('button', { name: 'Incoming Section' }).hover();
-    await page.getByRole('button', { name: 'Incoming Section' }).getByRole('button', { name: 'Refresh' }).click();
-    await expectText(page.locator('.activitybar .badge-content'), '2');
+      await expectText(page.locator('.activitybar .badge-content'), '1');
+      await expectText(row('A colleague'), 'you have edited other.c');
+      await row('A colleague').click();
+      await row('you have edited it').click();
+      await expectText(page.locator('.editor.modified .view-lines'), 'theirs');
+      repo.commit(put('trunk/new.c'));
+      await page.getByRole('button', { name: 'Incoming Section' }).hover();
+      await page.getByRole('button', { name: 'Incoming Section' }).getByRole('button', { name: 'Refresh' }).click();
+      await expectText(page.locator('.activitybar .badge-content'), '2');
 
-    await page
-      .locator('.tab')
-      .filter({ hasText: /^a\.c$/ })
-      .click();
-    await row('r5').click();
-    await row('r1').click({ modifiers: ['Control'] });
-    await row('r1').click({ button: 'right' });
-    await menu('Compare the Two Selected');
-    await expectText(tab, 'old.c r1 ↔ a.c r5');
-    await row('r2').click();
-    await row('r2').click({ button: 'right' });
-    await menu('Put This Text into the Working File');
-    await expectText(notifications(window), 'a.c now has the text of r2');
-    await expect.poll(() => activeEditor(window).innerText()).not.toMatch(/added.2/);
-    await page.keyboard.press('Control+z');
-    await expectText(activeEditor(window), 'added 2');
-    expect(read(folder, 'src/a.c')).toBe(text(3));
+      await page
+        .locator('.tab')
+        .filter({ hasText: /^a\.c$/ })
+        .click();
+      await row('r5').click();
+      await row('r1').click({ modifiers: ['Control'] });
+      await row('r1').click({ button: 'right' });
+      await menu('Compare the Two Selected');
+      await expectText(tab, 'old.c r1 ↔ a.c r5');
+      await row('r2').click();
+      await row('r2').click({ button: 'right' });
+      await menu('Put This Text into the Working File');
+      await expectText(notifications(window), 'a.c now has the text of r2');
+      await expect.poll(() => activeEditor(window).innerText()).not.toMatch(/added.2/);
+      await page.keyboard.press('Control+z');
+      await expectText(activeEditor(window), 'added 2');
+      expect(read(folder, 'src/a.c')).toBe(text(3));
 
-    await page.getByRole('button', { name: 'Incoming Section' }).click();
-    await page.getByRole('button', { name: 'Branches Section' }).click();
-    await expectText(row('1.x'), '0 ahead, 4 behind');
-    await row('1.x').click();
-    await row('4 revisions that it lacks').click();
-    await expectText(panel.locator('.summary'), '1.x lacks 4 revisions of trunk');
-    if (isThorough) await expectAccessible(window, [panel, SIDE_BAR]);
-  });
+      await page.getByRole('button', { name: 'Incoming Section' }).click();
+      await page.getByRole('button', { name: 'Branches Section' }).click();
+      await expectText(row('1.x'), '0 ahead, 4 behind');
+      await row('1.x').click();
+      await row('4 revisions that it lacks').click();
+      await expectText(panel.locator('.summary'), '1.x lacks 4 revisions of trunk');
+      if (isThorough) await expectAccessible(window, [panel, SIDE_BAR]);
+    },
+  );
 
   thoroughTest('every stepping key counts, however soon it follows the last', async () => {
     const repo = repository([layout, put('trunk/a.c', text(1))]);

@@ -16,7 +16,7 @@ test.each(KINDS)('refactored projects merge as a model that knows each file by a
   const property = fc.asyncProperty(steps, fc.boolean(), async (played, isByUrl) => {
     const { repo, fixes, expected } = refactoredProject(kind, played);
     fc.pre(fixes.length > 0);
-    const { merge, undo, resume } = mergingIn(repo);
+    const { merge, undo, resume } = mergingIn(repo, repo.client, 'trunk', true);
     const request = {
       spans: kind === 'whole trunk' ? undefined : spansOf(...fixes),
       guessRenames: kind === 'unrecorded',

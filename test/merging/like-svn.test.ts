@@ -42,7 +42,7 @@ test('where no path differs, files, properties, conflicts and mergeinfo are thos
       for (const spans of [...(picked.length > 0 ? [spansOf(...picked)] : []), ...(isPlain ? [undefined] : [])]) {
         const [ours, theirs] = [repo.workingCopy(to), repo.workingCopy(to)];
         const before = stateOf(ours);
-        const { call, merge, undo } = mergingIn(repo, repo.client, from);
+        const { call, merge, undo } = mergingIn(repo, repo.client, from, true);
         const context = () =>
           `${from} ${JSON.stringify(spans)} into ${to}\n${svn(undefined, 'propget', '-R', 'svn:mergeinfo', repo.url)}${svn(undefined, 'log', '-qv', repo.url).replace(/^-+\n| \| .*|Changed paths:\n/gm, '')}`;
         repo.client.calls.length = 0;

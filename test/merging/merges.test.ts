@@ -152,7 +152,9 @@ describe('a conflict names what it needs', () => {
       ...others('tidy'),
     ]);
     repo.commit(put('trunk/a.c', lines('fixed')));
-    const { needs, warnings } = await mergingIn(repo).merge('branches/b', { spans: spansOf(4) });
+    const { needs, warnings } = await mergingIn(repo, repo.client, 'trunk', true).merge('branches/b', {
+      spans: spansOf(4),
+    });
     expect([needs, warnings]).toEqual([[3], [expect.stringContaining('may need more revisions')]]);
     expect(repo.client.textsFetched).toBeLessThan(20);
   });

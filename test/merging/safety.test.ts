@@ -1,7 +1,7 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { isThorough, sample } from '../support/depth';
+import { sample } from '../support/depth';
 import { svnThat } from '../support/faulty-svn';
 import { mergingIn, spansOf, stateOf } from '../support/merging';
 import { statusOf, treeOf, write } from '../support/renames';
@@ -40,7 +40,7 @@ function project() {
     put('trunk/new.c', 'new\n'),
   ]);
   repo.commit([put('trunk/core/b.c', lines('second')), put('trunk/new.c', 'newer\n')]);
-  return { repo, folder: repo.workingCopy('branches/b'), ...mergingIn(repo, repo.client, 'trunk', isThorough) };
+  return { repo, folder: repo.workingCopy('branches/b'), ...mergingIn(repo) };
 }
 const fix = { spans: spansOf(4) };
 

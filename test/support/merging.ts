@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { parseTarget } from '../../src/targets/target';
+import { isThorough } from './depth';
 import { treeOf } from './renames';
 import { svn, type TestRepository } from './repository';
 
@@ -18,7 +19,7 @@ export function stateOf(folder) {
 export const spansOf = (...revisions) => revisions.map((revision) => [revision, revision]);
 
 /** `target` is a branch's path, or a working copy. */
-export function mergingIn(repo: TestRepository, client = repo.client, source = 'trunk', withPreview = true) {
+export function mergingIn(repo: TestRepository, client = repo.client, source = 'trunk', withPreview = isThorough) {
   const targetOf = (text) => parseTarget(/^(\/|\w:|\w+:\/\/)/.test(text) ? text : repo.urlOf(text), '/');
   async function call(operation, target, extra = {}) {
     await client.sync(repo.url);
@@ -33,7 +34,7 @@ export function mergingIn(repo: TestRepository, client = repo.client, source = '
   });
   return {
     call,
-    /** Also checks that the dry run changes nothing, and foresees the real one. */
+    /** `withPreview`, it also checks that the dry run changes nothing, and foresees the real one. */
     async merge(target, extra = {}) {
       if (!withPreview) return call('merge', target, extra);
       const folder = targetOf(target).kind === 'local' ? target : undefined;

@@ -1,11 +1,11 @@
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
 
-/** The editor's files take longest, and would otherwise start last and run on alone. */
-class EditorFirst extends BaseSequencer {
+/** The editor's files and the team lives take longest, and would otherwise start last and run on alone. */
+class LongestFirst extends BaseSequencer {
   async sort(files) {
-    const isEditor = ({ moduleId }) => Number(moduleId.includes('/test/editor/'));
-    return (await super.sort(files)).sort((a, b) => isEditor(b) - isEditor(a));
+    const rankOf = ({ moduleId }) => (moduleId.includes('/test/editor/') ? 2 : Number(moduleId.includes('/lives-')));
+    return (await super.sort(files)).sort((a, b) => rankOf(b) - rankOf(a));
   }
 }
 
@@ -20,7 +20,7 @@ export default defineConfig({
     hookTimeout: 180_000,
     expect: { poll: { timeout: 30_000, interval: 100 } },
     isolate: false,
-    sequence: { sequencer: EditorFirst },
+    sequence: { sequencer: LongestFirst },
     // Most of the time goes to waiting for svn and the browser.
     minWorkers: 3,
     maxWorkers: 3,

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { runs, sample } from '../support/depth';
+import { runs, sample, thoroughTest } from '../support/depth';
 import { merge as mergeBySvn } from '../support/merges';
 import { mergingIn, spansOf } from '../support/merging';
 import { askPair, numbersOf } from '../support/pairs';
@@ -201,7 +201,7 @@ describe('neither the language of a message nor the number of files decides', ()
     expect(await mergeAll(repo, 'trunk', 'branches/x')).toMatchObject({ conflicts: [], files: [], revisions: [3] });
   });
 
-  test('where the texts run out, the revision is applied and a warning says so', async () => {
+  thoroughTest('where the texts run out, the revision is applied and a warning says so', async () => {
     const repo = many(150, files(150, 'trunk', 'two'), files(150, 'branches/x', 'two'));
     const { warnings } = await mergingIn(repo).call('merge', 'branches/x');
     expect(warnings).toContainEqual(expect.stringMatching(/Not all texts.*r3/));

@@ -1,7 +1,7 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { sample } from '../support/depth';
+import { sample, thoroughTest } from '../support/depth';
 import { svnThat } from '../support/faulty-svn';
 import { mergingIn, spansOf, stateOf } from '../support/merging';
 import { statusOf, treeOf, write } from '../support/renames';
@@ -340,7 +340,7 @@ describe.skipIf(process.platform === 'win32')('a merge that is cut short', () =>
     };
   }
 
-  test('by a kill after any step says so, and is then finished, undone or run again', async () => {
+  thoroughTest('by a kill after any step says so, and is then finished, undone or run again', async () => {
     const { folder, run, start, before, after, steps } = await edited();
     expect(steps.length).toBeGreaterThan(5);
     for (const step of sample(steps, 2)) {

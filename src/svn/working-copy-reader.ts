@@ -16,6 +16,8 @@ export interface NodeInfo {
   readonly revision: number | undefined;
   readonly changedRevision: number | undefined;
   readonly depth: string;
+  /** As `svn` spells it: normal, add, delete or replace. */
+  readonly schedule: string | undefined;
   /** The SHA-1 of the text that a file was checked out with. */
   readonly checksum: string | undefined;
   readonly copiedFrom: Location | undefined;
@@ -76,6 +78,7 @@ export class WorkingCopyReader {
           revision: numberIn(element.attributes.revision),
           changedRevision: numberIn(childOf(element, 'commit')?.attributes.revision),
           depth: local('depth') ?? 'infinity',
+          schedule: local('schedule'),
           checksum: local('checksum'),
           copiedFrom: origin === undefined || revision === undefined ? undefined : { path: origin, revision },
           conflictOperation: (tree ?? childOf(element, 'conflict')?.attributes)?.operation,

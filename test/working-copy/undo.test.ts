@@ -140,3 +140,17 @@ describe('where it cannot, it changes nothing; by force it keeps a copy', () => 
     expect(existsSync(backups)).toBe(false);
   });
 });
+
+test.each(['open', 'resolved'])('a file that it moved goes back whole from a conflict that is %s', async (state) => {
+  const { repo, folder, arrives, call, resume, undo } = backport();
+  repo.commit(move('trunk/a', 'trunk/moved'));
+  arrives(put('branches/x/a', text({ 2: 'own' })));
+  expect((await call('merge', folder)).conflicts).toMatchObject([{ kind: 'text', path: 'branches/x/moved' }]);
+  if (state === 'resolved') {
+    write(folder, 'moved', text({ 2: 'both' }));
+    svn(folder, 'resolve', '--accept=working', 'moved');
+    expect((await resume(folder)).toCommit.lacking).toEqual([]);
+  }
+  await undo(folder, { force: state === 'resolved' });
+  expect([statusOf(folder), read(folder, 'a')]).toEqual([[], text({ 2: 'own' })]);
+});

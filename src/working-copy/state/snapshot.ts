@@ -78,6 +78,12 @@ export async function takeSnapshot(
       '-rBASE',
     ),
   ]);
+  // The status of a file in conflict does not say that it is added or moved too.
+  for (const [path, status] of statuses) {
+    const schedule = status.item === 'conflicted' ? infos.get(path)?.schedule : undefined;
+    if (schedule === 'add' || schedule === 'replace')
+      statuses.set(path, { ...status, item: schedule === 'add' ? 'added' : 'replaced' });
+  }
   const isVacated = (path: string): boolean =>
     selfAndAncestors(path).some((above) => ['deleted', 'replaced'].includes(statuses.get(above)?.item ?? ''));
 

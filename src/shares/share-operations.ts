@@ -252,7 +252,7 @@ export class ShareOperations {
 
     const edited = [...files.copies.keys()];
     const conflicted = (await localStatus(this.environment().svn, draft.local.top.root)).filter(
-      ({ path, item }) => item === 'conflicted' && edited.some((file) => isSamePath(file, path)),
+      ({ path, textConflicted }) => textConflicted && edited.some((file) => isSamePath(file, path)),
     );
     return [
       ...troubles,

@@ -16,6 +16,7 @@ export interface LocalStatus {
   /** The other end of a move. */
   readonly movedTo?: LocalPath;
   readonly movedFrom?: LocalPath;
+  readonly textConflicted: boolean;
   readonly treeConflicted: boolean;
   /** Locked by an `svn` that is running, or was killed. */
   readonly busy: boolean;
@@ -41,6 +42,7 @@ function statusesIn(xml: Buffer, cwd: LocalPath): LocalStatus[] {
       movedAway: status['moved-to'] !== undefined,
       movedTo: status['moved-to'] && resolve(cwd, status['moved-to']),
       movedFrom: status['moved-from'] && resolve(cwd, status['moved-from']),
+      textConflicted: status.item === 'conflicted',
       treeConflicted: status['tree-conflicted'] === 'true',
       busy: status['wc-locked'] === 'true',
       revision: numberIn(status.revision),
@@ -92,6 +94,7 @@ export const UNCHANGED: LocalStatus = {
   switched: false,
   fileExternal: false,
   movedAway: false,
+  textConflicted: false,
   treeConflicted: false,
   busy: false,
   revision: undefined,
@@ -116,12 +119,12 @@ export const isAmiss = ({ item, treeConflicted }: LocalStatus): boolean =>
 export const hasOwnProperties = ({ properties }: LocalStatus): boolean =>
   properties === 'modified' || properties === 'conflicted';
 
-export const isConflicted = ({ item, properties, treeConflicted }: LocalStatus): boolean =>
-  item === 'conflicted' || properties === 'conflicted' || treeConflicted;
+export const isConflicted = ({ textConflicted, properties, treeConflicted }: LocalStatus): boolean =>
+  textConflicted || properties === 'conflicted' || treeConflicted;
 
 /** Whether a commit would take it. */
 export const isChanged = (status: LocalStatus): boolean =>
-  isScheduled(status) || status.item === 'modified' || status.item === 'conflicted' || hasOwnProperties(status);
+  isScheduled(status) || status.item === 'modified' || status.textConflicted || hasOwnProperties(status);
 
 export function pathsWhere(statuses: Statuses, test: (status: LocalStatus, path: string) => boolean): string[] {
   return [...statuses].flatMap(([path, status]) => (test(status, path) ? path : []));

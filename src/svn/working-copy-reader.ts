@@ -6,9 +6,11 @@ import type { Svn } from './client';
 import { elementsOf, type ExactProperties, listLocalProperties, pathFrom, readExactProperties } from './local-files';
 import { runOnPaths } from './local-target';
 import { propertiesIn } from './properties';
-import { type LocalStatus, localStatus, type Statuses, statusOfPaths } from './status';
+import { type LocalStatus, localStatus, pathsWhere, type Statuses, statusOfPaths } from './status';
 import { canonicalUrl, pathOfUrl } from './urls';
 import { childOf, numberIn } from './xml';
+
+const SCHEDULED_ITEMS: Readonly<Record<string, string>> = { add: 'added', replace: 'replaced' };
 
 export interface NodeInfo {
   readonly path: RepoPath | undefined;
@@ -118,7 +120,13 @@ export class WorkingCopyReader {
     return Buffer.concat((await runOnPaths(this.svn, this.top, command, paths)).map(({ output }) => output));
   }
 
-  private byPath(statuses: readonly LocalStatus[]): Statuses {
-    return new Map(statuses.map((status) => [pathFrom(this.top, status.path) ?? '', status]));
+  /** `svn status` does not say of a file in conflict that it is added or moved too. */
+  private async byPath(listed: readonly LocalStatus[]): Promise<Statuses> {
+    const statuses = new Map(listed.map((status) => [pathFrom(this.top, status.path) ?? '', status]));
+    for (const [path, { schedule = '' }] of await this.info(pathsWhere(statuses, (one) => one.textConflicted))) {
+      const [status, item] = [statuses.get(path), SCHEDULED_ITEMS[schedule]];
+      if (status && item) statuses.set(path, { ...status, item });
+    }
+    return statuses;
   }
 }

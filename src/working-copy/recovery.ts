@@ -10,7 +10,7 @@ import { revisionNoted, revisionOnServer, type Sending, stateOnceCommitted } fro
 import { Discarded } from './discarded';
 import { backupNameOf } from './journal/backups';
 import type { MoveJob, Notes, Run, Site, Unfinished } from './journal/format';
-import type { Journal } from './journal/journal';
+import { at, beside } from './journal/sites';
 import { BEAT_MS } from './lock';
 import type { LockedWorkingCopy } from './locked-working-copy';
 import { MoveRecorder } from './moves/move-recorder';
@@ -37,10 +37,6 @@ export interface RecoveryOptions {
   /** When the earlier holder was last alive. */
   readonly abandonedAt?: number;
   readonly afterStep?: () => void;
-}
-
-export function runsBeside({ notes }: Journal, { top }: Site): Run[] {
-  return notes.runs.filter(({ site }) => site.top !== top);
 }
 
 /** Puts a scope into the state that the journal has for it, and clears that note. It can be run twice. */
@@ -116,16 +112,11 @@ export async function restoreState(
   const later = differing.filter((path) => (ownStatOf(wc.fileAt(path))?.mtimeMs ?? 0) > stoppedAt + 2 * BEAT_MS);
   if (later.length > 0 && !force) throw refusal('edited after interruption', wc.top, later);
   const discarded = new Discarded(writer.dataDirectory);
-  const holders = pathsWhere(statuses, (status, path) => hasOwnProperties(status) && isInScope(scopeOf(state), path));
-  await discarded.keep(
-    wc,
-    statuses,
-    unique([
-      ...differing,
-      ...holders,
-      ...(damaged.length > 0 ? pathsWhere(statuses, isChanged).filter((path) => isInScope(scopeOf(state), path)) : []),
-    ]),
-  );
+  const scope = scopeOf(state);
+  // The edit whose backup is damaged may lie under another name by now.
+  const isAtRisk = damaged.length > 0 ? isChanged : hasOwnProperties;
+  const atRisk = pathsWhere(statuses, (status, path) => isAtRisk(status) && isInScope(scope, path));
+  await discarded.keep(wc, statuses, unique([...differing, ...atRisk]));
   return reachState(writer, restoring, discarded);
 }
 
@@ -141,10 +132,10 @@ export async function finishCommit(writer: Writer, sending: Sending): Promise<Re
       throw isServerFailure(error) ? refusal('commit unconfirmed', wc.top) : error;
     }));
   if (revision === undefined) return journal.save({ unfinished: undefined }).then(() => ({ warnings: [] }));
-  const runs = journal.notes.runs.filter((run) => run.site.top === site.top);
+  const runs = at(site, journal.notes.runs);
   const state = noted === undefined ? await stateOnceCommitted(wc, sending, journal.backups) : undefined;
   const unfinished: Notes['unfinished'] = state && { kind: 'state', of: 'commit', site, state, revision };
-  await journal.save({ unfinished, runs: runsBeside(journal, site) });
+  await journal.save({ unfinished, runs: beside(site, journal.notes.runs) });
   const landed = t('The commit was cut off, but it had reached the repository as r{revision}.', { revision });
   const notes = await (unfinished ? reachState(writer, unfinished) : Promise.resolve([])).catch((error: unknown) => [
     t('The working copy does not know that yet. {reason} Then go on with the merge (merge --continue).', {

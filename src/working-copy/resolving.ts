@@ -33,8 +33,8 @@ export async function resolveConflict(
   { kind, resolution, force = false }: Settling,
 ): Promise<void> {
   async function openKinds(): Promise<Settling['kind'][]> {
-    const { item, properties, treeConflicted } = (await wc.status([path])).get(path) ?? UNCHANGED;
-    const states = { text: item === 'conflicted', property: properties === 'conflicted', tree: treeConflicted };
+    const { textConflicted, properties, treeConflicted } = (await wc.status([path])).get(path) ?? UNCHANGED;
+    const states = { text: textConflicted, property: properties === 'conflicted', tree: treeConflicted };
     return (['text', 'property', 'tree'] as const).filter((one) => states[one]);
   }
   const open = await openKinds();

@@ -7,6 +7,7 @@ import { isConflicted, pathsWhere, type Statuses } from '../../svn/status';
 import type { WorkingCopyReader } from '../../svn/working-copy-reader';
 import type { Backups } from '../../working-copy/journal/backups';
 import type { Notes, Run } from '../../working-copy/journal/format';
+import { beside } from '../../working-copy/journal/sites';
 import { reachState, restoreState, type Restoring } from '../../working-copy/recovery';
 import { closedOver, isInScope, scheduledIn, statusesAgain } from '../../working-copy/state/scope';
 import { asLeftBy, takeSnapshot } from '../../working-copy/state/snapshot';
@@ -84,7 +85,7 @@ export async function runInEarnest(run: MergeRun, writer: Writer): Promise<Statu
     continues: run.options.continues ?? false,
   };
   const unfinished: Restoring = { kind: 'state', of: 'merge', site, state: before };
-  const begun = journal.notes.begun.filter((other) => other.site.top !== site.top);
+  const begun = beside(site, journal.notes.begun);
   await journal.save({ unfinished, begun: [...begun, request] });
   try {
     const progress = await run.stepsIn(wc, statuses);

@@ -35,7 +35,7 @@ export async function conflictsIn(
 ): Promise<MergeConflict[]> {
   const own = [...statuses].filter(([, status]) => isConflicted(status)).sort(([a], [b]) => compareUtf8(a, b));
   const infos = await wc.info(own.map(([path]) => path));
-  return own.flatMap(([below, { item, properties, path: file }]) => {
+  return own.flatMap(([below, { textConflicted, properties, path: file }]) => {
     const { treeConflict, versions, conflictOperation = 'merge' } = infos.get(below) ?? {};
     const common = {
       path: joinPath(branch, below),
@@ -45,7 +45,7 @@ export async function conflictsIn(
     const isBinary = versions !== undefined && versions.mine === undefined;
     const conflicts: (MergeConflict | false | undefined)[] = [
       treeConflict && { ...common, kind: 'tree', reason: describeTreeConflict(treeConflict) },
-      item === 'conflicted' && {
+      textConflicted && {
         ...common,
         kind: 'text',
         reason: isBinary ? t('both sides changed this binary file') : t('both sides changed the same lines'),

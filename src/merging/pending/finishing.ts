@@ -1,6 +1,7 @@
 import { unique } from '../../common/collections';
 import { hasCode, LineageError, messageOf, problemOf } from '../../common/errors';
 import { t } from '../../common/language';
+import { isWithin } from '../../common/paths';
 import { sentences } from '../../common/wording';
 import { refusal } from '../../refusals';
 import type { MergeOutcome } from '../../results/merging';
@@ -8,7 +9,8 @@ import type { Statuses } from '../../svn/status';
 import { commitParcel } from '../../working-copy/commit/committing';
 import { type Consent } from '../../working-copy/commit/gate';
 import { Discarded } from '../../working-copy/discarded';
-import { reachState, type Restoring, runsBeside } from '../../working-copy/recovery';
+import { at, beside } from '../../working-copy/journal/sites';
+import { reachState, type Restoring } from '../../working-copy/recovery';
 import { isInScope, scopeOf } from '../../working-copy/state/scope';
 import { undoingOf } from '../../working-copy/undo/undoing';
 import type { Writer } from '../../working-copy/writer';
@@ -25,9 +27,9 @@ export interface Committing extends Consent {
 
 /** It also forgets the merges that have ended. `known` is a status that was read a moment ago. */
 export async function waitingNow({ journal }: Writer, site: MergeSite, known?: Statuses): Promise<Waiting> {
-  const hasRuns = journal.notes.runs.some((run) => run.site.top === site.place.top);
+  const hasRuns = at(site.place, journal.notes.runs).length > 0;
   const waiting = await Waiting.read(site, journal, hasRuns ? undefined : known);
-  const runs = [...runsBeside(journal, site.place), ...waiting.runs];
+  const runs = [...beside(site.place, journal.notes.runs), ...waiting.runs];
   if (runs.length < journal.notes.runs.length) await journal.save({ runs });
   return waiting;
 }
@@ -75,9 +77,10 @@ export async function undone(writer: Writer, waiting: Waiting, count: number, fo
   if (damaged.length > 0 && !force) throw refusal('damaged backup', wc.top, damaged);
   if (tangled.length > 0 && !force) throw refusal('edited since', wc.top, tangled);
   const discarded = new Discarded(writer.dataDirectory);
+  const scope = scopeOf(state);
   // The edit whose backup is damaged may lie under another name by now.
-  const doubtful = damaged.length > 0 ? [...statuses.keys()].filter((path) => isInScope(scopeOf(state), path)) : [];
-  const inside = [...statuses.keys()].filter((path) => tangled.some((top) => top !== '' && path.startsWith(`${top}/`)));
+  const doubtful = damaged.length > 0 ? [...statuses.keys()].filter((path) => isInScope(scope, path)) : [];
+  const inside = [...statuses.keys()].filter((path) => tangled.some((top) => top !== '' && isWithin(path, top)));
   await discarded.keep(wc, statuses, unique([...tangled, ...inside, ...doubtful]));
   const unfinished: Restoring = { kind: 'state', of: 'undo', site: site.place, state };
   await journal.save({ unfinished, runs: journal.notes.runs.filter((run) => !runs.includes(run)) });

@@ -11,6 +11,7 @@ import { isCheckedOut } from '../../working-copy/checkout';
 import { type Parcel, parcelOf } from '../../working-copy/commit/gate';
 import type { Notes, Run } from '../../working-copy/journal/format';
 import type { Journal } from '../../working-copy/journal/journal';
+import { at } from '../../working-copy/journal/sites';
 import { Tree } from '../../working-copy/state/tree';
 import { type Scales, weigh, type Weighing } from '../../working-copy/undo/weighing';
 import { conflictsOfRuns, isReadable } from './conflicts';
@@ -58,7 +59,7 @@ export class Waiting {
   static async read(site: MergeSite, { notes, backups }: Journal, known?: Statuses): Promise<Waiting> {
     const { view, place, isCheckout, follow } = site;
     const scales = { wc: view.reader(place), branch: place.branch, backups, follow };
-    const runs = notes.runs.filter((run) => run.site.top === place.top);
+    const runs = at(place, notes.runs);
     const isThere = isCheckout ? isCheckedOut(view.root) : scales.wc.has('');
     const statuses = known ?? (isThere ? await scales.wc.status() : new Map<string, never>());
     const isSwitched = async (): Promise<boolean> => (await scales.wc.info([''])).get('')?.path !== place.branch;
@@ -89,7 +90,7 @@ export class Waiting {
 
   /** The merge that was interrupted here. */
   get begun(): Notes['begun'][number] | undefined {
-    return this.notes.begun.find(({ site }) => site.top === this.site.place.top);
+    return at(this.site.place, this.notes.begun)[0];
   }
 
   /** The conflicts that the merges left, and that are not resolved. */

@@ -1,14 +1,17 @@
 import { hasCode, LineageError, problemOf } from '../../common/errors';
 import { sentences } from '../../common/wording';
 import { refusal } from '../../refusals';
-import { SvnFailure } from '../../svn/failures';
+import { hasSvnCode, SvnFailure } from '../../svn/failures';
 import { remarksAfter } from '../../svn/reports';
 import type { Statuses } from '../../svn/status';
 import type { Site } from '../journal/format';
-import { finishCommit, type Recovered, runsBeside } from '../recovery';
+import { beside } from '../journal/sites';
+import { finishCommit, type Recovered } from '../recovery';
 import type { Writer } from '../writer';
 import { checkParcel, type Consent, type Parcel } from './gate';
 import { revisionNoted, revisionOnServer, type Sending } from './landing';
+
+const FAILED_AFTER_COMMIT = 200000;
 
 export interface Committed {
   /** Null if there was nothing to send. */
@@ -19,8 +22,22 @@ export interface Committed {
 /** Whether the server may have taken it all the same. An earlier try that landed unseen makes the next one out of date. */
 function mayHaveLanded(error: unknown): boolean {
   const wasKilled = error instanceof SvnFailure && error.svnCodes.length === 0;
-  const isAfterwards = error instanceof SvnFailure && error.svnCodes.includes(200000);
-  return wasKilled || isAfterwards || hasCode(error, 'unreachable', 'out-of-date');
+  return wasKilled || hasSvnCode(error, FAILED_AFTER_COMMIT) || hasCode(error, 'unreachable', 'out-of-date');
+}
+
+/** What became of a commit that failed. The journal keeps its note only while that is not known. */
+async function fateOf(writer: Writer, sending: Sending, failure: unknown): Promise<Recovered | undefined> {
+  try {
+    if (mayHaveLanded(failure)) return await finishCommit(writer, sending);
+  } catch (error) {
+    if (!hasCode(error, 'unconfirmed')) throw error;
+    if (!hasCode(failure, 'out-of-date')) {
+      const { code, message, facts } = refusal('commit unconfirmed', writer.at(sending.site).top);
+      throw new LineageError(code, sentences([problemOf(failure).message, message]), undefined, facts);
+    }
+  }
+  await writer.journal.save({ unfinished: undefined });
+  return undefined;
 }
 
 /** Passes the gate, and commits the merges that wait at a site. They are then no longer waiting. */
@@ -33,7 +50,7 @@ export async function commitParcel(
   const [wc, { journal }] = [writer.at(site).uncancellable, writer];
   checkParcel(wc.top, parcel, consent);
   const paths = parcel.files.map(({ path }) => path);
-  const done = { unfinished: undefined, runs: runsBeside(journal, site) };
+  const done = { unfinished: undefined, runs: beside(site, journal.notes.runs) };
   if (paths.length === 0) return journal.save(done).then(() => ({ revision: null, warnings: [] }));
   const known = paths.map((path) => statuses.get(path)?.revision ?? 0).reduce((a, b) => Math.max(a, b), 0);
   const since = known || ((await wc.info([''])).get('')?.revision ?? 0);
@@ -43,21 +60,11 @@ export async function commitParcel(
   try {
     output = await wc.commit(paths, message);
   } catch (error) {
-    if (!mayHaveLanded(error)) await journal.save({ unfinished: undefined });
-    const found = mayHaveLanded(error) ? await finishCommit(writer, sending).catch(unconfirmed(error)) : undefined;
+    const found = await fateOf(writer, sending, error);
     if (found?.revision === undefined) throw error;
     return { revision: found.revision, warnings: found.warnings };
   }
   const revision = (await revisionNoted(wc, sending)) ?? (await revisionOnServer(wc, sending, journal.backups)) ?? null;
   await journal.save(done);
   return { revision, warnings: revision === null ? [] : [remarksAfter(revision, output)].filter(Boolean) };
-
-  function unconfirmed(cause: unknown): (error: unknown) => Promise<Recovered> {
-    return async (error) => {
-      if (!hasCode(error, 'unconfirmed')) throw error;
-      if (hasCode(cause, 'out-of-date')) return journal.save({ unfinished: undefined }).then(() => ({ warnings: [] }));
-      const { code, message: advice, facts } = refusal('commit unconfirmed', wc.top);
-      throw new LineageError(code, sentences([problemOf(cause).message, advice]), undefined, facts);
-    };
-  }
 }

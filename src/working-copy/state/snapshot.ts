@@ -38,7 +38,7 @@ function itemOf(status: LocalStatus): SavedPath['item'] {
 }
 
 const hasOwnText = (status: LocalStatus): boolean =>
-  isAdded(status) || ['modified', 'conflicted'].includes(status.item);
+  isAdded(status) || status.item === 'modified' || status.textConflicted;
 
 const isOfNote = ({ item, content, properties, changelist }: SavedPath): boolean =>
   item !== 'normal' || Boolean(content ?? properties ?? changelist);
@@ -78,12 +78,6 @@ export async function takeSnapshot(
       '-rBASE',
     ),
   ]);
-  // The status of a file in conflict does not say that it is added or moved too.
-  for (const [path, status] of statuses) {
-    const schedule = status.item === 'conflicted' ? infos.get(path)?.schedule : undefined;
-    if (schedule === 'add' || schedule === 'replace')
-      statuses.set(path, { ...status, item: schedule === 'add' ? 'added' : 'replaced' });
-  }
   const isVacated = (path: string): boolean =>
     selfAndAncestors(path).some((above) => ['deleted', 'replaced'].includes(statuses.get(above)?.item ?? ''));
 

@@ -19,6 +19,8 @@ export default defineConfig({
     testTimeout: process.env.THOROUGH || process.env.RUNS ? 3_600_000 : 180_000,
     hookTimeout: 180_000,
     expect: { poll: { timeout: 30_000, interval: 100 } },
+    // A long run tells of each failure as it happens.
+    reporters: process.env.THOROUGH ? 'verbose' : 'default',
     isolate: false,
     sequence: { sequencer: LongestFirst },
     // Most of the time goes to waiting for svn and the browser.

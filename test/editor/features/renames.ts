@@ -19,8 +19,12 @@ describe.skipIf(!hasStudio)('renames in the editor', () => {
       // The explorer closes its box if an editor takes the focus meanwhile.
       await vi.waitFor(
         async () => {
+          await page.keyboard.press('Escape');
           await window.contextMenu(from, 'Rename...');
-          await page.locator('.explorer-folders-view input').fill(to, { timeout: 3000 });
+          // It may also move its focus to another file, as it learns of the last move.
+          const box = page.locator('.explorer-folders-view input');
+          expect(await box.inputValue({ timeout: 3000 })).toBe(from);
+          await box.fill(to, { timeout: 3000 });
         },
         { timeout: 40_000 },
       );

@@ -67,6 +67,11 @@ export function describeTidying({ tidied }: ContainmentRow): string {
     : t('a later commit took out some of it, in {files}', { files });
 }
 
+/** A reverse merge took it off the record. */
+export function isBackedOut({ status, undoneIn }: ContainmentRow): boolean {
+  return status === 'missing' && undoneIn.length > 0;
+}
+
 function describeVerdict(row: ContainmentRow): string {
   const { status, text, has, partial, lacking, file, mergedIn } = row;
   const isRecorded = status === 'inherited' || status === 'merged';
@@ -80,6 +85,9 @@ function describeVerdict(row: ContainmentRow): string {
       ? t('{record}, but only in part: lacks all or some of {parts}', { record, parts })
       : t('only in part: lacks all or some of {parts}', { parts });
   }
+  if (isBackedOut(row)) return t('backed out in {revisions}', { revisions: revisionList(row.undoneIn) });
+  if (has && row.portedIn.length > 0)
+    return t('looks ported by hand in {revisions}', { revisions: revisionList(row.portedIn) });
   if (!has && (file === 'none' || file === 'deleted')) return describeLack(row);
   if (has && !isRecorded) return status === 'missing' ? t('applied by hand') : t('in the text');
   if (text !== 'absent' || !isRecorded) return record;

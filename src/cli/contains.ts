@@ -5,14 +5,14 @@ import { firstLine, revisionLabel } from '../common/wording';
 import type { RevisionInfo } from '../results/repository';
 import type { Target } from '../targets/target';
 import { bareNumberIn, parseSpans, queryOf, type ChangeQuery, type Span } from '../verdicts/changes/change-query';
-import { type CommonOptions, UsageError } from './options';
+import { type CommonOptions, ticketOption, UsageError } from './options';
 import { changeSpans } from './revisions';
 import { Session, type StartSession } from './session';
 import { containmentText } from './text';
 
 interface ContainsOptions extends CommonOptions {
   readonly change?: Span[];
-  readonly search?: string;
+  readonly search?: string[];
   readonly allBranches?: boolean;
   readonly all?: boolean;
   readonly revision?: string;
@@ -50,7 +50,6 @@ async function contains(start: StartSession, given: string | undefined, options:
   const { search, allBranches = false, revision, json } = options;
   if (revision !== undefined)
     throw new UsageError(`"contains" asks about changes, not about a state. Write ${changeOptionFor(revision)}.`);
-  if (search?.trim() === '') throw new UsageError('Give some text to --search for.');
   const isBare = options.change === undefined && search === undefined;
   const alone = isBare && given !== undefined && !existsSync(given) ? parseSpans(withoutQuotes(given)) : undefined;
   if (isBare && !alone)
@@ -80,7 +79,7 @@ export function addContains(program: Command, start: StartSession): void {
     .description('show which branches and tags have a change')
     .argument('[target]', "a file, a directory or a URL (default: this working copy's repository), or just a revision")
     .option('-c, --change <revs>', 'the revisions, such as 12 or 12,15-17; may be repeated', changeSpans)
-    .option('--search <text>', "the revisions whose message has this text, such as a ticket's number")
+    .addOption(ticketOption('the changes that were made for a ticket, or for any other text in their messages'))
     .option('--all', 'list every tag, instead of folding runs of them')
     .option('--all-branches', 'list the branches and tags that lack the file too')
     .addOption(new Option('-r, --revision <rev>').hideHelp())

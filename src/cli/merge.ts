@@ -15,7 +15,7 @@ import type { MergeChoice, MergeOutcome } from '../results/merging';
 import { quote } from '../system/shell-quoting';
 import type { Target } from '../targets/target';
 import { directionsIn, type Span } from '../verdicts/changes/change-query';
-import { type CommonOptions, UsageError } from './options';
+import { type CommonOptions, ticketOption, UsageError } from './options';
 import { asBranch } from './project';
 import { changeSpans } from './revisions';
 import { Session, startInTerminal } from './session';
@@ -28,7 +28,7 @@ interface Changes {
 
 interface MergeOptions extends CommonOptions {
   readonly change?: Changes;
-  readonly search?: string;
+  readonly search?: string[];
   readonly block?: boolean;
   readonly guessRenames?: boolean;
   readonly allowLocalEdits?: boolean;
@@ -145,8 +145,6 @@ async function merge(places: readonly string[], options: MergeOptions): Promise<
   const { change, search, block, guessRenames, allowLocalEdits, commit, message, dryRun, force } = options;
   if (block && (change?.isBackOut ?? search === undefined))
     throw new UsageError('Name the revisions to block, with -c or --search, and without a minus.');
-  if (search?.trim() === '')
-    throw new UsageError('The text to search for is empty. Give a ticket, or leave out --search.');
   const choice: MergeChoice = {
     spans: change?.spans,
     search,
@@ -196,7 +194,7 @@ export function addMerge(program: Command): void {
     .usage('[options] <source> <target...>\n       svn-lineage merge --continue|--undo [target]')
     .argument('[places...]', 'the source branch, then working copies or the URLs of branches')
     .option('-c, --change <revs>', 'only these, as in 12,15-17; -12 or 17-15 backs changes out', signedChanges)
-    .option('--search <text>', 'only those whose message has this, such as a ticket')
+    .addOption(ticketOption('only the changes that were made for this ticket'))
     .option('--block', 'record the revisions as merged, and change no file')
     .option('--guess-renames', 'also follow renames that were committed without svn move')
     .option('--allow-local-edits', 'go on although files that it touches have uncommitted edits')

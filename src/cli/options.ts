@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { Option, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import { hasCode } from '../common/errors';
 import { flagOf, parseSettings, type SettingName } from '../settings';
 import { expandTypedPath } from '../system/typed-path';
@@ -23,6 +23,14 @@ export class UsageError extends Error {}
 /** For an option that may be repeated. */
 export function collect(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, value];
+}
+
+/** As for `log`, several find what any of them does. */
+export function ticketOption(meaning: string): Option {
+  return new Option('--search <text>', `${meaning}; may be repeated`).argParser((text, earlier?: string[]) => {
+    if (text.trim() === '') throw new InvalidArgumentError('Give some text to search for, such as a ticket.');
+    return collect(text, earlier);
+  });
 }
 
 export function addCommonOptions(command: Command): Command {

@@ -22,7 +22,7 @@ import { isUrl } from '../svn/urls';
 import { currentDirectory } from '../system/local-paths';
 import type { Target } from '../targets/target';
 import type { Span } from '../verdicts/changes/change-query';
-import type { CommonOptions } from './options';
+import { type CommonOptions, ticketOption } from './options';
 import { forwardSpans } from './revisions';
 import { asMeant, Session, type StartSession } from './session';
 import { columns, terminalShell } from './terminal';
@@ -32,10 +32,11 @@ interface UnmergedOptions extends CommonOptions {
   readonly blocked?: boolean;
   readonly plan?: boolean;
   readonly change?: Span[];
+  readonly search?: string[];
 }
 
 const NOTHING_TO_MERGE = 'There is nothing to merge.';
-const SIDE = 'a branch or tag: a working-copy path, a URL or ^/PATH, with an optional @REV';
+export const SIDE = 'a branch or tag: a working-copy path, a URL or ^/PATH, with an optional @REV';
 
 function summariseBranches(rows: readonly BranchRow[]): string {
   const live = rows.filter(({ lastRevision }) => lastRevision === null);
@@ -110,19 +111,20 @@ export function asBranch(typed: string): string {
   return isPlace ? text : `^/${text}`;
 }
 
-/** One sync serves both sides. */
-async function askAboutPair<Result>(
+/** One sync serves all that are in one index. */
+export async function askAboutBranches<Result>(
   session: Session,
-  texts: readonly [string, string],
-  ask: (pair: { target: Target; other: Target }) => Promise<Result>,
+  texts: readonly string[],
+  ask: (target: Target, others: Target[]) => Promise<Result>,
 ): Promise<Result> {
-  const [first = '', second = ''] = texts.map(asBranch);
-  await session.takeRepositoryFrom([first, second]);
+  const [first = '', ...rest] = texts.map(asBranch);
+  await session.takeRepositoryFrom([first, ...rest]);
   const target = await session.target(first);
   try {
-    return await ask({ target, other: await session.parseTarget(second) }).catch(async (error: unknown) => {
+    const others = await Promise.all(rest.map((text) => session.parseTarget(text)));
+    return await ask(target, others).catch(async (error: unknown) => {
       if (!hasCode(error, 'no-index')) throw error;
-      return ask({ target, other: await session.target(second) });
+      return ask(target, await Promise.all(rest.map((text) => session.target(text))));
     });
   } catch (error) {
     if (!hasCode(error, 'not-found')) throw error;
@@ -130,19 +132,27 @@ async function askAboutPair<Result>(
   }
 }
 
+function askAboutPair<Result>(
+  session: Session,
+  texts: readonly [string, string],
+  ask: (pair: { target: Target; other: Target }) => Promise<Result>,
+): Promise<Result> {
+  return askAboutBranches(session, texts, (target, [other = target]) => ask({ target, other }));
+}
+
 async function unmerged(start: StartSession, from: string, to: string, options: UnmergedOptions): Promise<void> {
   const session = await start(options);
   const { engine, context, reporter } = session;
-  const { change: spans, checkTexts, blocked } = options;
+  const { change: spans, checkTexts, blocked, search } = options;
   await askAboutPair(session, [from, to], async (pair) => {
     if (!options.plan && !spans) {
-      const lacked = await engine.unmergedRevisions({ ...pair, checkTexts, blocked }, context);
+      const lacked = await engine.unmergedRevisions({ ...pair, checkTexts, blocked, search }, context);
       const rows = lacked.refuted.filter(({ fate }) => fate === 'blocked');
       const notes = blocked ? [] : [...describeRefuted(lacked), ...describeTakenBack(lacked)];
       [...lacked.warnings, ...(options.json ? notes : [])].forEach(reporter.onWarning);
       if (blocked) return session.print(rows, () => blockedText(lacked, rows));
       return session.print(lacked.revisions, () => [
-        summariseUnmerged(lacked),
+        `${search ? `For ${listed(search, 8)}: ` : ''}${summariseUnmerged(lacked)}`,
         ...notes,
         ...(rows.length > 0 ? ['--blocked lists those of which nothing came.'] : []),
         ...revisionsText(lacked.revisions, describeUnmerged),
@@ -152,7 +162,7 @@ async function unmerged(start: StartSession, from: string, to: string, options: 
     const ranges = spans?.filter(([first, last]) => first !== last);
     // cmd and PowerShell leave no sure trace of themselves, and both read cmd's quotes around a URL.
     const shell = terminalShell();
-    const plan = await engine.mergePlan({ ...pair, revisions, ranges, shell }, context);
+    const plan = await engine.mergePlan({ ...pair, revisions, ranges, search, shell }, context);
     plan.warnings.forEach(reporter.onWarning);
     session.print(
       plan,
@@ -214,6 +224,7 @@ export function addProjectCommands(program: Command, start: StartSession): void 
         ['plan', 'change'],
       ),
     )
+    .addOption(ticketOption('only the changes that were made for this ticket'))
     .option('--plan', 'give the svn merge command for all of them instead, and the conflicts that it will meet')
     .option('-c, --change <revs>', 'the same for only these, as in 12,15-17', forwardSpans)
     .action(unmerged.bind(undefined, start));

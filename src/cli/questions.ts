@@ -17,6 +17,7 @@ import { addReading } from './reading';
 import { oneRevision, positiveCount } from './revisions';
 import type { StartSession } from './session';
 import { foundText, identityText, listText, sharesText, treeText } from './text';
+import { addTickets } from './tickets';
 
 interface RevisionOptions extends CommonOptions {
   readonly revision?: Peg;
@@ -159,4 +160,5 @@ export function addQuestions(program: Command, start: StartSession): void {
   addBlame(program, start);
   addReading(program, start);
   addProjectCommands(program, start);
+  addTickets(program, start);
 }

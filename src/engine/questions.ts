@@ -15,7 +15,6 @@ import { otherPlaces } from '../files/other-places';
 import { restore, workingFileOf } from '../files/restore';
 import { revisionDetails } from '../files/revision-details';
 import { findFiles, findGuid } from '../files/search';
-import { ticketLinks } from '../files/tickets';
 import { unmergedBetween } from '../merging/explain/file-plan';
 import { mergeSidesOf } from '../merging/select/merge-sides';
 import { forecastOf } from '../merging/explain/forecast';
@@ -28,7 +27,6 @@ import { releaseNotesOf } from '../project/release-notes';
 import { mergesOf } from '../record/merge-edges';
 import { guessedLineageOf } from '../renames/guessed-lineage';
 import { renameGuessesOf } from '../renames/guesses';
-import { containmentWithGuesses } from '../renames/likely-holders';
 import type { PastNeeds } from '../targets/direct-target';
 import type { Environment } from '../targets/environment';
 import type { Question } from '../targets/question';
@@ -36,8 +34,11 @@ import { resolveLastOccupant, type LocatedTarget, type ResolvedTarget } from '..
 import { historyTarget, type Target } from '../targets/target';
 import type { TargetResolver } from '../targets/target-resolver';
 import { asTheyAre } from '../targets/working-tree';
-import { meaningsOfNumber } from '../verdicts/changes/asked-changes';
-import { unmergedRevisions } from '../verdicts/lacking/unmerged-revisions';
+import { ticketGridOf } from '../tickets/grid';
+import { unmergedOf } from '../tickets/merged-for';
+import { ticketLinks } from '../tickets/names';
+import { meaningsOfNumber } from '../tickets/search';
+import { whoHas } from '../tickets/who-has';
 
 export interface QuestionRequest {
   readonly target: Target;
@@ -106,23 +107,42 @@ function aboutFile<Request, Result>(
 /** The target only says which index, and where in it. */
 const aboutPath = about(({ targets }, target) => targets.locate(target));
 
-/** The target and another, in one index. */
-function aboutPair<Request, Result>(
-  answer: Answer<readonly [ResolvedTarget, ResolvedTarget], Request, Result>,
-): Asked<Request & { readonly other: Target }, Result> {
+type Several = readonly [ResolvedTarget, ...ResolvedTarget[]];
+
+/** The target and some others, in one index. */
+function aboutSeveral<Request, Result>(
+  answer: Answer<Several, Request, Result>,
+): Asked<Request & { readonly others: readonly Target[] }, Result> {
   return async ({ targets, questionAbout }, request) => {
-    const [one, other] = await Promise.all([targets.resolve(request.target), targets.resolve(request.other)]);
-    if (one.snapshot.uncommittedRevision !== null || other.snapshot.uncommittedRevision !== null)
+    const [one, others] = await Promise.all([
+      targets.resolve(request.target),
+      Promise.all(request.others.map((other) => targets.resolve(other))),
+    ]);
+    if ([one, ...others].some(({ snapshot }) => snapshot.uncommittedRevision !== null))
       throw new LineageError('not-committed', t('One side is an uncommitted copy or move. Commit it first.'));
-    if (one.snapshot.index !== other.snapshot.index)
+    if (others.some(({ snapshot }) => snapshot.index !== one.snapshot.index))
       throw new LineageError(
         'unrelated',
         t('The two are in different repositories or indexes. Give two branches or tags of one project.'),
       );
-    const sides = await asTheyAre([one, other], [request.target, request.other], questionAbout(one));
+    const [first = one, ...rest] = await asTheyAre(
+      [one, ...others],
+      [request.target, ...request.others],
+      questionAbout(one),
+    );
     // It is the other's properties that are needed, and a working copy of it has them.
-    return answer(sides, questionAbout({ ...sides[0], local: other.local ?? one.local }, request.fetch), request);
+    const local = others[0]?.local ?? one.local;
+    return answer([first, ...rest], questionAbout({ ...first, local }, request.fetch), request);
   };
+}
+
+function aboutPair<Request, Result>(
+  answer: Answer<readonly [ResolvedTarget, ResolvedTarget], Request, Result>,
+): Asked<Request & { readonly other: Target }, Result> {
+  const asked = aboutSeveral<Request, Result>(([one, other = one], question, request) =>
+    answer([one, other], question, request),
+  );
+  return (asking, request) => asked(asking, { ...request, others: [request.other] });
 }
 
 /** All that can be asked about a target. A question answers from the index, and fetches no history. */
@@ -166,7 +186,7 @@ export const QUESTIONS = {
   renameGuesses: aboutNode(renameGuessesOf),
   guessedLineage: aboutNode(guessedLineageOf),
 
-  contains: about(nodeOrLastOccupant)(containmentWithGuesses),
+  contains: about(nodeOrLastOccupant)(whoHas),
   meanings: aboutPath(meaningsOfNumber),
   merges: aboutNode(mergesOf),
   /** What each of two live paths of the file has and the other lacks. */
@@ -179,7 +199,9 @@ export const QUESTIONS = {
   searchLog: aboutNode(searchLog),
   revisions: aboutPath(revisionsNamed),
   /** What the other lacks of the target. */
-  unmergedRevisions: aboutPair(unmergedRevisions),
+  unmergedRevisions: aboutPair(unmergedOf),
+  /** Which of the others have each ticket of the target. */
+  ticketGrid: aboutSeveral(ticketGridOf),
   mergePlan: aboutPair(forecastOf),
   mergeSides: aboutNode(mergeSidesOf),
   compare: aboutPair(compareTrees),

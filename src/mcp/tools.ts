@@ -13,6 +13,8 @@ const WHEN_TO_USE: Record<string, string> = {
     'Use it to learn which releases have a fix: give a ticket (search) or revisions (change). It sees through merges, renames, blocks and back-outs. In a row, "has" is the verdict.',
   unmerged:
     'Use it before a merge or a release, to learn what is still to be merged from one branch to another, and with plan what would conflict.',
+  tickets:
+    'Use it to learn which tickets each release branch has, and which were forgotten. Give search or revision to keep it short; with search, each cell has a reason.',
   compare: 'Use it to learn how two branches or releases differ, through renames, or with notes to get release notes.',
   branches: 'Use it to learn the paths of the branches and releases, and where each was cut from.',
   find: 'Use it when a file is missing or you know only part of a name that it once had.',
@@ -21,8 +23,8 @@ const WHEN_TO_USE: Record<string, string> = {
   cat: 'Use it to read a file in an old revision or on another branch, or one that was deleted (^/PATH@REV).',
 };
 
-/** They shape the text for a terminal, or do without the index that a server keeps open. */
-const LEFT_OUT = ['--all', '--no-index'];
+/** They shape the text or the exit status for a terminal, or do without the index that a server keeps open. */
+const LEFT_OUT = ['--all', '--no-index', '--require'];
 
 export type ToolArguments = Record<string, string | number | boolean | undefined>;
 

@@ -73,9 +73,9 @@ function judgeByOwnRecord(record: MergeRecord, holder: Moment, change: Moment, l
     : { status: 'missing' };
 }
 
-/** The moment in a holder's past from which its record has held the change. Nothing while values are lacking. */
-function findMerge(record: MergeRecord, holder: Moment, change: Moment): Moment | undefined {
-  const moments = ancestry(holder.stay, holder.revision)
+/** Those in a holder's past at which its record may have changed, oldest first. */
+function momentsAfter(record: MergeRecord, holder: Moment, change: Moment): Moment[] {
+  return ancestry(holder.stay, holder.revision)
     .reverse()
     .flatMap(({ arrival, through }) =>
       record
@@ -83,6 +83,11 @@ function findMerge(record: MergeRecord, holder: Moment, change: Moment): Moment 
         .filter((revision) => revision > change.revision && revision <= through)
         .map((revision) => ({ stay: arrival, revision, below: holder.below })),
     );
+}
+
+/** The moment in a holder's past from which its record has held the change. Nothing while values are lacking. */
+function findMerge(record: MergeRecord, holder: Moment, change: Moment): Moment | undefined {
+  const moments = momentsAfter(record, holder, change);
   // A range that runs ahead of its own revision was written by hand.
   if (moments.length === 0) return holder;
   const holds = (index: number): boolean | undefined => {
@@ -110,4 +115,14 @@ function findMerge(record: MergeRecord, holder: Moment, change: Moment): Moment 
     else without = probe;
   }
   return moments[within];
+}
+
+/** The reverse merge that took a change off a holder's record. It changed the file, and so did the merge before it. */
+export function findBackOut(record: MergeRecord, holder: Moment, change: Moment): number | undefined {
+  const merges = momentsAfter(record, holder, change).filter(
+    (moment) => moment.revision > moment.stay.first && record.touches(moment),
+  );
+  const held = merges.slice(0, -1).map((moment) => matchAt(record, moment, change));
+  const last = held.lastIndexOf('exact');
+  return last < 0 ? undefined : merges[last + 1]?.revision;
 }

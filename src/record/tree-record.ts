@@ -66,7 +66,7 @@ export class TreeRecord {
 
   of(change: TreeChange): RecordedChange {
     const { log } = this.history;
-    const verdicts = change.rows.map((row) => this.hasPath(change, log.pathOf(row)));
+    const verdicts = change.rows.map((row) => this.hasRow(change, row));
     const lacked = change.rows.filter((_, position) => verdicts[position] !== true);
     const carriesBack = lacked.length > 0 && this.onlyCarriesBack(change, lacked);
     const skipped = lacked.filter(
@@ -77,6 +77,10 @@ export class TreeRecord {
     );
     const isChecked = carriesBack === true || (carriesBack === false && !verdicts.includes(undefined));
     return { ...change, lacked, skipped, carriesBack: carriesBack === true, isChecked };
+  }
+
+  hasRow(change: TreeChange, row: number): Known {
+    return this.hasPath(change, this.history.log.pathOf(row));
   }
 
   private hasPath({ top, revision, folder = '' }: TreeChange, source: RepoPath): Known {
@@ -157,7 +161,7 @@ export class TreeRecord {
   private has(change: TreeChange): Known {
     const verdict = remember(this.verdicts, `${change.revision}:${change.top}\0${change.folder}`, () => {
       const { history } = this;
-      const hasRow = (row: number): Known => this.hasPath(change, history.log.pathOf(row));
+      const hasRow = (row: number): Known => this.hasRow(change, row);
       if (mergeTargetsOf(history, change).length === 0) return all(change.rows, hasRow) ?? null;
       const lacked = change.rows.filter((row) => hasRow(row) !== true);
       if (lacked.length === 0 || this.onlyCarriesBack(change, lacked)) return true;

@@ -122,7 +122,7 @@ export interface MergeOutcome {
 export interface MergeChoice {
   readonly spans?: readonly (readonly [number, number])[];
   /** Text in the log message, such as a ticket's number. */
-  readonly search?: string;
+  readonly search?: string | string[];
   readonly mode: 'merge' | 'back out' | 'block';
   readonly guessRenames?: boolean;
 }

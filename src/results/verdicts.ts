@@ -73,6 +73,8 @@ export interface ContainmentRow {
   readonly tidied: readonly { readonly path: RepoPath; readonly revision: number | null }[];
   /** For a change that came and is all gone: the revisions that took it out, as far as they are known. */
   readonly undoneIn: readonly number[];
+  /** For a ticket: the revisions that look like ports of its changes by hand, and that count for them here. */
+  readonly portedIn: readonly number[];
   /** The change is a merge. The branch has what it merged, but not the edits that it made besides. */
   readonly lacksOwnEdits: boolean;
   /** For a twin that took the file's own place: the revision that added it anew. The file's record then counts for it. */

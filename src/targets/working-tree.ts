@@ -149,14 +149,14 @@ async function commitOf(
 }
 
 /**
- * Two targets, where a working copy means what is in it: each path in its own revision, switched parts, and all that is
+ * Some targets, where a working copy means what is in it: each path in its own revision, switched parts, and all that is
  * not committed. Such a one is taken for one more revision, which replaces the branch by a copy of it.
  */
 export async function asTheyAre(
-  sides: readonly [ResolvedTarget, ResolvedTarget],
-  targets: readonly [Target, Target],
+  sides: readonly [ResolvedTarget, ...ResolvedTarget[]],
+  targets: readonly Target[],
   { svn, workingCopies }: Pick<Question, 'svn' | 'workingCopies'>,
-): Promise<readonly [ResolvedTarget, ResolvedTarget]> {
+): Promise<readonly ResolvedTarget[]> {
   const isWorking = (target?: Target): boolean =>
     target?.kind === 'local' && target.peg === undefined && target.operative === undefined;
   const states = await Promise.all(
@@ -169,7 +169,7 @@ export async function asTheyAre(
     const revision = state ? snapshot.revision + 1 + commits.indexOf(state) : side.revision;
     return { ...resolveAt({ ...side, snapshot }, revision), warnings: side.warnings };
   }
-  return [anew(sides[0], states[0]), anew(sides[1], states[1])];
+  return sides.map((side, at) => anew(side, states[at]));
 }
 
 /** A working copy's folder as it would be after an update: the newest revision, with all that is not committed on top. */

@@ -17,6 +17,8 @@ export interface MergePlanRequest {
   readonly revisions?: readonly number[];
   /** The unmerged ones in these are merged too. */
   readonly ranges?: readonly Span[];
+  /** So are the changes of these tickets. */
+  readonly search?: string[];
   /** The one that the commands are quoted for. */
   readonly shell: Shell;
 }
@@ -25,13 +27,13 @@ export interface MergePlanRequest {
 export async function forecastOf(
   [from, to]: readonly [ResolvedTarget, ResolvedTarget],
   question: Question,
-  { revisions, ranges, shell }: MergePlanRequest,
+  { revisions, ranges, search, shell }: MergePlanRequest,
 ): Promise<MergePlan> {
   const spans = [...(revisions ?? []).map((revision): Span => [revision, revision]), ...(ranges ?? [])];
-  const planner = new MergePlanner(from, to, question, { mode: 'merge', spans });
+  const planner = new MergePlanner(from, to, question, { mode: 'merge', spans, search });
   const { pair } = planner;
   // No spans would mean all.
-  if (revisions && spans.length === 0)
+  if (revisions && spans.length === 0 && !search)
     return { to: pair.places[1], commands: [], script: [], conflicts: [], refusal: null, warnings: [] };
 
   const outlook = await planner.foresee();

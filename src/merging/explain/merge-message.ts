@@ -1,14 +1,12 @@
 import { unique } from '../../common/collections';
 import type { RepoPath } from '../../common/paths';
 import { pathLabel } from '../../common/wording';
-import { ticketLinks } from '../../files/tickets';
 import type { MergeChoice } from '../../results/merging';
 import type { Question } from '../../targets/question';
 import type { ResolvedTarget } from '../../targets/resolved-target';
+import { mentionsIn } from '../../tickets/names';
 
 const ACTIONS = { merge: 'Merge', 'back out': 'Back out', block: 'Block' };
-/** Where the project has no `bugtraq:` properties. */
-const USUAL_TICKET = /\b(?!(?:UTF|ISO|SHA|UCS)-)[A-Z][A-Z\d]+-\d+\b|(?<![\w&])#\d+\b/g;
 
 /** r5-7 only where all of them are meant. */
 function spelled(revisions: readonly number[]): string {
@@ -30,10 +28,10 @@ export async function mergeMessageOf(
   const { index, settings } = source.snapshot;
   const numbers = revisions.map(Math.abs).sort((a, b) => a - b);
   const infos = index.revisions(numbers).toSorted((a, b) => a.revision - b.revision);
-  const { links } = await ticketLinks(source, question, { revisions: numbers });
-  const tickets = infos.flatMap(
-    ({ revision, message }) =>
-      links[revision]?.map(({ start, end }) => message?.slice(start, end) ?? '') ?? message?.match(USUAL_TICKET) ?? [],
+  const { byRevision } = await mentionsIn(source, question, infos);
+  const tickets = infos.flatMap(({ revision, message }) =>
+    // A bare number stays as the project's own pattern has it.
+    (byRevision.get(revision) ?? []).map(({ name, start, end, url }) => (url ? message?.slice(start, end) : name)),
   );
   const values: Partial<Record<string, string>> = {
     action: ACTIONS[mode],

@@ -2,6 +2,7 @@ import { t } from '../../common/language';
 import type { RepoPath } from '../../common/paths';
 import { revisionsOfMerge } from '../../merge-descriptions';
 import type { MergeChoice } from '../../results/merging';
+import { searchesIn } from '../../tickets/search';
 import type { Run } from '../../working-copy/journal/format';
 import type { Waiting } from './waiting';
 
@@ -9,7 +10,7 @@ import type { Waiting } from './waiting';
 export function isAskedFor({ source, choice, revisions }: Run, from: RepoPath, asked: MergeChoice): boolean {
   const isNamed = (revision: number): boolean =>
     asked.spans?.some(([first, last]) => first <= Math.abs(revision) && Math.abs(revision) <= last) ?? true;
-  const isSameSearch = asked.search === undefined || asked.search === choice.search;
+  const isSameSearch = searchesIn(asked.search).every((text) => searchesIn(choice.search).includes(text));
   return source.path === from && choice.mode === asked.mode && isSameSearch && revisions.some(isNamed);
 }
 

@@ -5,8 +5,9 @@ import { pathLabel } from '../../common/wording';
 import { ancestry } from '../../history/history';
 import { TreePast } from '../../record/tree-past';
 import type { MergeChoice } from '../../results/merging';
+import type { Question } from '../../targets/question';
 import { checkRevisionExists } from '../../targets/resolved-target';
-import { revisionsNaming } from '../../verdicts/changes/asked-changes';
+import { revisionsForTickets } from '../../tickets/merged-for';
 import type { Span } from '../../verdicts/changes/change-query';
 import type { BranchPair } from '../../verdicts/lacking/branch-pair';
 
@@ -28,11 +29,12 @@ export function lastOfSource(pair: BranchPair): number {
  * The revisions of the source that were asked for, as they were grouped. Nothing for all.
  * A span that holds none of them is refused, unless `mayBeIdle`.
  */
-export function spansAsked(
+export async function spansAsked(
   pair: BranchPair,
-  { spans = [], search }: MergeChoice,
+  question: Question,
+  { spans = [], search, mode }: MergeChoice,
   mayBeIdle = false,
-): { spans: Span[]; changed: number[] } | undefined {
+): Promise<{ spans: Span[]; changed: number[]; warnings: readonly string[] } | undefined> {
   const { left, lineages, located } = pair;
   if (spans.length === 0 && search === undefined) return undefined;
   // A working copy's own revision, which holds what is not committed, is none that can be merged.
@@ -42,18 +44,9 @@ export function spansAsked(
   );
   // The parts of a working copy may be newer than its root.
   const own = left.revision > located.snapshot.revision ? [...onLine, ...changesOfSource(pair)] : onLine;
-  const isOwn = new Set(own);
-  const found =
-    search === undefined ? [] : revisionsNaming(located.snapshot, search).filter((revision) => isOwn.has(revision));
+  const { revisions: found = [], warnings = [] } =
+    search === undefined ? {} : await revisionsForTickets(pair, question, search, mode !== 'merge');
   const source = pathLabel(left.stay.path);
-  if (search !== undefined && found.length === 0)
-    throw new LineageError(
-      'not-found',
-      t('No revision of {source} has "{search}" in its message. Check the spelling, and the source.', {
-        source,
-        search,
-      }),
-    );
   const within = ([first, last]: Span): number[] => own.filter((revision) => first <= revision && revision <= last);
   const idle = spans.find((span) => within(span).length === 0);
   if (idle && !mayBeIdle)
@@ -73,5 +66,5 @@ export function spansAsked(
     const start = Math.max(first, ...all.slice(0, position).map((earlier) => earlier[1] + 1));
     return start <= Math.min(last, end) ? [[start, Math.min(last, end)]] : [];
   });
-  return { spans: cut, changed: unique(cut.flatMap(within)).sort(ascending) };
+  return { spans: cut, changed: unique(cut.flatMap(within)).sort(ascending), warnings };
 }

@@ -36,7 +36,7 @@ function forkOf({ left, right }: BranchPair): number | undefined {
 }
 
 async function backOutLegs(pair: BranchPair, question: Question, choice: MergeChoice): Promise<Selection> {
-  const asked = spansAsked(pair, choice);
+  const asked = await spansAsked(pair, question, choice);
   if (!asked) throw new LineageError('invalid-input', t('Name the revisions to back out.'));
   const open = unrecorded(await lackingOf(pair, question, 'none', new Set(asked.changed)));
   const chosen = new Set(asked.changed.filter((revision) => !open.has(revision)));
@@ -54,12 +54,13 @@ async function backOutLegs(pair: BranchPair, question: Question, choice: MergeCh
     warnings:
       absent.length > 0
         ? [
+            ...asked.warnings,
             t('{right} does not have {revisions} on record, so there is nothing to back out.', {
               right: pathLabel(pair.right.stay.path),
               revisions: revisionList(absent, 8),
             }),
           ]
-        : [],
+        : asked.warnings,
   };
 }
 
@@ -122,7 +123,7 @@ export async function selectionOf(
 ): Promise<Selection> {
   if (choice.mode === 'back out') return backOutLegs(pair, question, choice);
   const isBlock = choice.mode === 'block';
-  const named = spansAsked(pair, choice, mayBeIdle);
+  const named = await spansAsked(pair, question, choice, mayBeIdle);
   const home = named || isBlock ? undefined : await reintegrationOf(pair, question);
   if (home?.leg) return { legs: [home.leg], partlyMerged: [], changes: home.changes, warnings: home.warnings };
 
@@ -156,6 +157,11 @@ export async function selectionOf(
     legs,
     partlyMerged: changes.filter((one) => one.lacked.length < one.rows.length).map(({ revision }) => revision),
     changes,
-    warnings: [...describeChosen(pair, chosen, merged), ...(home?.warnings ?? []), ...describeHad(pair, had)],
+    warnings: [
+      ...(named?.warnings ?? []),
+      ...describeChosen(pair, chosen, merged),
+      ...(home?.warnings ?? []),
+      ...describeHad(pair, had),
+    ],
   };
 }

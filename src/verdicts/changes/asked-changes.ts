@@ -1,37 +1,16 @@
 import { ascending, unique } from '../../common/collections';
 import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
-import { foldText, ticketMatcher, withoutQuotes } from '../../common/search-text';
 import { pathLabel } from '../../common/wording';
 import { ancestry } from '../../history/history';
 import type { Lineages } from '../../lineage/lineages';
-import type { NumberMeanings } from '../../results/verdicts';
-import type { Question } from '../../targets/question';
-import type { LocatedTarget, ResolvedTarget } from '../../targets/resolved-target';
-import type { Snapshot } from '../../targets/snapshot';
-import type { ChangeQuery } from './change-query';
+import type { ResolvedTarget } from '../../targets/resolved-target';
+import type { FoundQuery } from './change-query';
 import { FileChanges, type FileChange } from './file-changes';
 
 /** Each changed file is followed through every branch, so time and memory grow with both. */
 export const MOST_CHANGED_PATHS = 5000;
 const MOST_STAYS = 1_000_000;
-
-export function revisionsNaming({ index, revision }: Snapshot, text: string): number[] {
-  const matches = ticketMatcher(withoutQuotes(text));
-  return index.revisionsWhose((message) => matches(foldText(message)), revision);
-}
-
-/** What a bare number may stand for. */
-export function meaningsOfNumber(
-  { snapshot }: LocatedTarget,
-  _: Question,
-  { number }: { readonly number: number },
-): NumberMeanings {
-  const { index, lineages, revision: head } = snapshot;
-  const isRevision = number <= head && lineages.log.rowsOf(number).length > 0;
-  const naming = revisionsNaming(snapshot, String(number)).filter((revision) => revision !== number);
-  return { revision: isRevision ? index.revision(number) : null, ticket: index.revisions(naming) };
-}
 
 /** Turns revisions into the changes that they made below a target, within the limits of one question. */
 export class AskedChanges {
@@ -48,7 +27,7 @@ export class AskedChanges {
   }
 
   /** Oldest first. A revision that is named must have changed the target; a range or a search takes those that did. */
-  of({ change = [], ranges = [], search }: ChangeQuery): FileChange[] {
+  of({ change = [], ranges = [], found: searched }: FoundQuery): FileChange[] {
     const { snapshot, path } = this.resolved;
     const named = new Set([change].flat());
     const future = [...named, ...ranges.map(([first]) => first)].find((revision) => revision > snapshot.revision);
@@ -62,7 +41,7 @@ export class AskedChanges {
     const inRanges = ranges.flatMap(([first, last]) =>
       Array.from({ length: Math.min(last, snapshot.revision) - first + 1 }, (_, offset) => first + offset),
     );
-    const found = search === undefined ? [] : revisionsNaming(snapshot, search);
+    const found = searched?.revisions ?? [];
 
     const changes = unique([...named, ...inRanges, ...found])
       .sort(ascending)
@@ -72,15 +51,18 @@ export class AskedChanges {
         if (made.length > 0) return made;
         throw new LineageError('not-found', this.whyNot(revision));
       });
-    if (changes.length > 0) return changes;
+    const ports = [...(searched?.ports ?? [])].flatMap(([port, portOf]) =>
+      this.in(port).map((made) => ({ ...made, portOf })),
+    );
+    if (changes.length > 0) return [...changes, ...ports];
     const place = path === '' ? t('a file') : path;
     const advice = found.length > 0 ? t('Ask about the repository as a whole.') : t('Check what you typed.');
     throw new LineageError(
       'not-found',
-      search === undefined
+      searched === undefined
         ? t('No revision in that range changed {place}. {advice}', { place, advice })
         : t('No revision whose message has "{search}" changed {place}. {advice}', {
-            search: search.trim(),
+            search: searched.text,
             place,
             advice,
           }),

@@ -8,7 +8,17 @@ export interface ChangeQuery {
   readonly change?: number | readonly number[];
   readonly ranges?: readonly Span[];
   /** Text in the log message, such as a ticket's number. */
-  readonly search?: string;
+  readonly search?: string | readonly string[];
+}
+
+/** The same once `tickets/` has found what the search stands for. */
+export interface FoundQuery extends ChangeQuery {
+  readonly found?: {
+    readonly text: string;
+    readonly revisions: readonly number[];
+    /** The revisions that made some of those again by hand, each with the ones that it stands in for. */
+    readonly ports: ReadonlyMap<number, readonly number[]>;
+  };
 }
 
 /** "12", "r12, r15" or "12-15", as people and `svn merge -c` write them. Nothing for any other text. */

@@ -23,6 +23,8 @@ export interface FileChange {
   readonly moments: readonly [Moment, ...Moment[]];
   /** Every stay that can have it, those of the file's own GUID first. */
   readonly relatives: readonly Stay[];
+  /** It is not asked about itself, but stands in for what these revisions did to its file. */
+  readonly portOf?: readonly number[];
 }
 
 /** A revision on another branch is searched for the target's files only if it changed no more paths than this. */

@@ -1,4 +1,4 @@
-import { groupBy } from '../../common/collections';
+import { groupBy, unique } from '../../common/collections';
 import { required } from '../../common/errors';
 import { compareUtf8, isWithin, joinPath, relativeTo, type RepoPath } from '../../common/paths';
 import { ancestry } from '../../history/history';
@@ -86,7 +86,11 @@ function rowOf(branch: Branch, all: readonly Judgement[], subject: Subject): Con
     tidied: tidied
       .slice(0, LACKING_LISTED)
       .map((part) => ({ path: part.change.moments[0].stay.path, revision: departuresOf([part])[0] ?? null })),
-    undoneIn: has === false && !partial ? departuresOf(lacked) : [],
+    undoneIn:
+      has === false && !partial
+        ? unique([...departuresOf(lacked), ...lacked.flatMap(({ backedOutIn }) => backedOutIn ?? [])])
+        : [],
+    portedIn: unique(judged.flatMap(({ change }) => (change.portOf ? change.moments[0].revision : []))),
     lacksOwnEdits: lacked.some(({ ownEdits }) => ownEdits === 'lacking'),
     replacedIn: nearest.replaced ? nearest.replaced.stay.through + 1 : null,
   };

@@ -4,7 +4,7 @@ import { nameOf } from '../../common/paths';
 import { shortNames } from '../../common/short-names';
 import { newestReleaseFirst, releaseIn } from '../../common/versions';
 import { listed, revisionList, sentences } from '../../common/wording';
-import { describeTidying, rowLabel } from '../../descriptions';
+import { describeTidying, isBackedOut, rowLabel } from '../../descriptions';
 import { likelyReleases, releaseTest } from '../../lineage/releases';
 import { isRecorded } from '../../record/file-status';
 import type { ContainmentRow } from '../../results/verdicts';
@@ -132,7 +132,15 @@ function aboutBranches(branches: Rows, isSure: boolean): Sentence[] {
   const moot = branches.filter((row) => row.moot);
   const holding = (...files: ContainmentRow['file'][]): Rows => lacking.filter(({ file }) => files.includes(file));
   return [
-    about(lacking, (names) => t('Missing from {names}.', { names })),
+    about(
+      lacking.filter((row) => !isBackedOut(row)),
+      (names) => t('Missing from {names}.', { names }),
+    ),
+    about(lacking.filter(isBackedOut), (names, count, { undoneIn }) =>
+      count === 1
+        ? t('Backed out of {names} in {revisions}.', { names, revisions: revisionList(undoneIn) })
+        : t('Backed out of {names}.', { names }),
+    ),
     about(
       branches.filter(({ partial }) => partial),
       (names) => t('Only part of it is in {names}.', { names }),
@@ -201,6 +209,10 @@ function aboutTexts(rows: Rows): Sentence[] {
     about(
       rows.filter(({ blocked }) => blocked),
       (names) => t('Blocked with svnmerge in {names}.', { names }),
+    ),
+    about(
+      rows.filter(({ portedIn, branchKind }) => portedIn.length > 0 && branchKind !== 'tag'),
+      (names) => t('In {names} it looks to have been ported by hand.', { names }),
     ),
     about(
       rows.filter(({ status, has }) => status === 'missing' && has),

@@ -9,6 +9,7 @@ import { idleTagsOf, linesOfDescent } from '../../lineage/idle-tags';
 import { layoutDoubt } from '../../lineage/layout-doubt';
 import { Lineages } from '../../lineage/lineages';
 import { placeOf } from '../../lineage/moment';
+import { findBackOut } from '../../record/file-status';
 import type { Containment } from '../../results/verdicts';
 import type { CallContext } from '../../targets/environment';
 import type { PropertyFetcher, Reading } from '../../targets/property-fetcher';
@@ -16,7 +17,7 @@ import type { Question } from '../../targets/question';
 import type { ResolvedTarget } from '../../targets/resolved-target';
 import { MOST_TEXTS, TextAllowance } from '../../texts/allowance';
 import { AskedChanges } from '../changes/asked-changes';
-import type { ChangeQuery } from '../changes/change-query';
+import type { FoundQuery } from '../changes/change-query';
 import { rowsOf } from './containment-rows';
 import { releasesAmong, summarise, withFirstRelease } from './containment-summary';
 import { Counterparts } from '../judge/counterparts';
@@ -26,7 +27,7 @@ import { type Case, Judge } from '../judge/judge';
 import type { Judgement } from '../judge/judgements';
 import { TagLines } from './tag-lines';
 
-export interface ContainsRequest extends ChangeQuery {
+export interface ContainsRequest extends FoundQuery {
   /** With false, what needs unfetched mergeinfo is "unchecked". */
   readonly fetch?: boolean;
   /** Gives rows for the branches that lack the target too. */
@@ -52,7 +53,11 @@ interface Opened {
 async function withMergesOpened(resolved: ResolvedTarget, judge: Judge, request: ContainsRequest): Promise<Opened> {
   const asked = new AskedChanges(resolved, judge.lineages, request.shortcuts?.bulkPaths);
   const changes = asked.of(request);
-  const byRevision = groupBy(changes, ({ moments }) => moments[0].revision);
+  const ports = changes.filter(({ portOf }) => portOf);
+  const byRevision = groupBy(
+    changes.filter(({ portOf }) => !portOf),
+    ({ moments }) => moments[0].revision,
+  );
   const { result: merged } = await judge.readRecord((_, finderOf) => {
     const originsOf = (own: FileChange[]): number[] =>
       unique(own.flatMap((change) => finderOf(change).originsOf(change.moments[0])).map(({ revision }) => revision));
@@ -64,7 +69,7 @@ async function withMergesOpened(resolved: ResolvedTarget, judge: Judge, request:
     const instead = origins.flatMap((origin) => (byRevision.has(origin) ? [] : asked.in(origin)));
     return instead.length > 0 || origins.some((origin) => byRevision.has(origin)) ? instead : own;
   });
-  return { changes: opened, revisions: [...byRevision.keys()], merged, bulk: asked.changes.bulk };
+  return { changes: [...opened, ...ports], revisions: [...byRevision.keys()], merged, bulk: asked.changes.bulk };
 }
 
 async function externalsOf(
@@ -162,6 +167,10 @@ export async function containmentOf(
   const runs = changes.flatMap((change, position) => lines.runsOf(change, origins[position] ?? []));
   const all = [...cases, ...runs.flatMap(({ judged }) => judged ?? [])];
   const record = await judge.byRecord(all);
+  const lacking = record.result.filter(({ status, held }) => status === 'missing' && held === 'same');
+  await judge.readRecord((known) => {
+    for (const one of lacking) one.backedOutIn = one.file && findBackOut(known, one.file, one.change.moments[0]);
+  });
   const judgements = new Map<Case, Judgement>();
   for (const [position, one] of all.entries()) judgements.set(one, required(record.result[position], 'judgement'));
   const isTagged = new Set(runs.flatMap(({ judged }) => (judged?.holding.held === 'same' ? judged.change.file : [])));

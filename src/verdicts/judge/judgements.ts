@@ -25,6 +25,8 @@ export interface Judgement extends Holding, Verdict {
   departure: number | 'unknown' | null;
   /** For one that has only the changes that a merge stands for: whether it lacks edits which the merge made besides. */
   ownEdits: 'lacking' | 'unknown' | null;
+  /** The reverse merge that took it off the record. Only `contains` looks for one. */
+  backedOutIn?: number;
 }
 
 const WEAKEST_FIRST: readonly ContainmentStatus[] = ['missing', 'unchecked', 'merged', 'inherited'];

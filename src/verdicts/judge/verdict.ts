@@ -1,4 +1,5 @@
 import { ascending, groupBy, unique } from '../../common/collections';
+import { isRecorded } from '../../record/file-status';
 import type { ContainmentStatus, TextVerdict } from '../../results/verdicts';
 import { hasGone, hasIt, weakest, type Judgement } from './judgements';
 
@@ -17,8 +18,27 @@ export interface WholeVerdict {
   readonly tidied: readonly Judgement[];
 }
 
+/** A port by hand answers for the change that it was made after, where the branch has it. */
+function withPorts(all: readonly Judgement[]): readonly Judgement[] {
+  const ports = all.filter(({ change }) => change.portOf);
+  if (ports.length === 0) return all;
+  const standsInFor = ({ change }: Judgement, port: Judgement): boolean =>
+    (port.change.portOf?.includes(change.moments[0].revision) ?? false) &&
+    (port.change.file.guid === change.file.guid || port.change.file.pathInBranch === change.file.pathInBranch);
+  return all.flatMap((own) => {
+    if (own.change.portOf) return [];
+    const hasCome = own.status === 'inherited' || own.mergeTouchedFile;
+    return (
+      (hasCome && hasIt(own)
+        ? undefined
+        : ports.find((port) => standsInFor(own, port) && isRecorded(port.status) && hasIt(port))) ?? own
+    );
+  });
+}
+
 /** A change that came whole stays had while any of it is left. It is partial only if some of it never came. */
-export function verdictOf(all: readonly Judgement[]): WholeVerdict {
+export function verdictOf(asked: readonly Judgement[]): WholeVerdict {
+  const all = withPorts(asked);
   const applying = all.filter(({ isMoot }) => !isMoot);
   const judged = applying.length > 0 ? applying : all;
   const byRevision = groupBy(judged.some(hasGone) ? judged : [], ({ change }) => change.moments[0].revision);

@@ -20,11 +20,31 @@ export function mayBeMerge(history: History, change: TreeChange): boolean {
   return hasKinds && mergeTargetsOf(history, change).length > 0;
 }
 
+/** A file's node, its path in the tree, and the folders above. All changes of a file under one name share them. */
+type Keys = readonly (string | number)[];
+
+interface KnownKeys {
+  readonly byRow: Map<number, Pick<TreeChange, 'top' | 'folder'> & { readonly keys: Keys }>;
+  readonly byName: Map<string, Keys>;
+}
+
+const knownKeys = new WeakMap<History, KnownKeys>();
+
+function keysOf(history: History, change: TreeChange, row: number): Keys {
+  const { byRow, byName } = remember(knownKeys, history, () => ({ byRow: new Map(), byName: new Map() }));
+  const known = byRow.get(row);
+  if (known?.top === change.top && known.folder === change.folder) return known.keys;
+  const [node, path] = [nodeOf(history, row), pathInTree(history.log, change, row)];
+  const keys = remember(byName, `${node}:${path}`, () => [node, ...selfAndAncestors(path)]);
+  byRow.set(row, { top: change.top, folder: change.folder, keys });
+  return keys;
+}
+
 /** Which of some revisions changed each file, under any name. That tells where a text is worth a look. */
 export class Touches {
   /** By node, by path, and by a folder that came or went as a whole. */
   private readonly byFile: () => Map<string | number, Touch[]>;
-  private readonly known = new Map<string, Set<Touch>>();
+  private readonly known = new Map<Keys, Set<Touch>>();
   /** The revisions whose message speaks of undoing, with the numbers in it. It only decides which texts are read first. */
   readonly undoings: () => Map<number, number[]>;
   /** The numbers in each message. Whatever its language, they may be revisions that it takes back. */
@@ -41,8 +61,7 @@ export class Touches {
       for (const change of changes) {
         const touch = { change, mayBeMerge: mayBeMerge(history, change) };
         for (const row of contentRowsOf(log, change.rows))
-          for (const key of [pathInTree(log, change, row), nodeOf(history, row)])
-            remember(touches, key, () => []).push(touch);
+          for (const key of keysOf(history, change, row).slice(0, 2)) remember(touches, key, () => []).push(touch);
       }
       return touches;
     });
@@ -62,6 +81,12 @@ export class Touches {
   some(change: TreeChange, row: number, test: (touch: Touch) => boolean = () => true): boolean {
     for (const touch of this.of(change, row)) if (test(touch)) return true;
     return false;
+  }
+
+  /** Like `some` without a test, for the many rows of a grid. */
+  has(change: TreeChange, row: number): boolean {
+    const touches = this.byFile();
+    return touches.size > 0 && keysOf(this.history, change, row).some((key) => touches.has(key));
   }
 
   /** The first later one that changed every file which a change did, and passes a test. Only such can undo it at once. */
@@ -88,12 +113,12 @@ export class Touches {
   }
 
   /** Oldest first. */
-  private of(change: TreeChange, row: number): ReadonlySet<Touch> {
+  of(change: TreeChange, row: number): ReadonlySet<Touch> {
     const touches = this.byFile();
     if (touches.size === 0) return new Set();
-    const [node, path] = [nodeOf(this.history, row), pathInTree(this.history.log, change, row)];
-    return remember(this.known, `${node}:${path}`, () => {
-      const all = [node, ...selfAndAncestors(path)].flatMap((key) => touches.get(key) ?? []);
+    const keys = keysOf(this.history, change, row);
+    return remember(this.known, keys, () => {
+      const all = keys.flatMap((key) => touches.get(key) ?? []);
       return new Set(all.sort((a, b) => a.change.revision - b.change.revision));
     });
   }

@@ -15,8 +15,7 @@ import { mayBeMerge, Touches, type Touch } from './touches';
 
 /** One of two trees that are held against each other. It says which revisions the log alone settles for it. */
 export class TreeSide {
-  /** What happened on this side since the two parted. */
-  readonly touches: Touches;
+  private readonly apart: () => Touches;
   private readonly history: History;
 
   constructor(
@@ -27,7 +26,12 @@ export class TreeSide {
     since?: number,
   ) {
     this.history = judge.lineages.history;
-    this.touches = new Touches(this.history, judge.located.snapshot.index, past.apartFrom(other, since));
+    this.apart = once(() => new Touches(this.history, judge.located.snapshot.index, past.apartFrom(other, since)));
+  }
+
+  /** What happened on this side since the two parted. */
+  get touches(): Touches {
+    return this.apart();
   }
 
   /** For revisions of a third line, which may have come here before the two parted. */
@@ -103,9 +107,12 @@ export class TreeSide {
 }
 
 /** The judge for two trees, and the two as it sees them. */
-export function sidesOf(pair: BranchPair, question: Question): { judge: Judge; left: TreeSide; right: TreeSide } {
-  const { lineages, located } = pair;
-  const judge = new Judge(lineages, located, question);
+export function sidesOf(
+  pair: BranchPair,
+  question: Question,
+  judge = new Judge(pair.lineages, pair.located, question),
+): { judge: Judge; left: TreeSide; right: TreeSide } {
+  const { lineages } = pair;
   const [left, right] = [new TreePast(lineages.history, pair.left), new TreePast(lineages.history, pair.right)];
   const isPieced = originOf(pair.left.stay).change !== originOf(pair.right.stay).change;
   return { judge, left: new TreeSide(judge, left, right, isPieced), right: new TreeSide(judge, right, left, isPieced) };

@@ -49,11 +49,18 @@ export function backedOutMerges(record: MergeRecord, changes: readonly TreeChang
 }
 
 /** Whether a later change deletes what an earlier one edited, as opposed to putting the old text back. */
-function onlyDeletes(log: ChangeLog, later: TreeChange, earlier: TreeChange): boolean {
+export function onlyDeletes(log: ChangeLog, later: TreeChange, earlier: TreeChange): boolean {
   const any = ({ rows }: TreeChange, flag: number): boolean => rows.some((row) => log.has(row, flag));
   const edits = ({ rows }: TreeChange): boolean =>
     rows.some((row) => log.has(row, Flag.Text) && !log.has(row, Flag.Added));
   return any(later, Flag.Deleted) && edits(earlier) && !(any(earlier, Flag.Added) && edits(later));
+}
+
+/** Whether a tree that had a change lost all of it in the very revision that it was asked about. */
+export function isTakenBack({ verdict, tree }: Ruling): boolean {
+  return (
+    verdict?.has === false && !verdict.partial && departuresOf(verdict.lacked).every((one) => one === tree.revision)
+  );
 }
 
 /** The later revisions that may have taken a change back, each with how likely that is. */
@@ -165,16 +172,8 @@ export async function undoingsOf(
   for (const {
     change: { revision },
     tree,
-    verdict,
-  } of found.rulings) {
-    const isGone = verdict?.has === false && !verdict.partial;
-    if (
-      isGone &&
-      departuresOf(verdict.lacked).every((departure) => departure === tree.revision) &&
-      !undoings.get(revision)?.isWhole
-    )
-      undoings.set(revision, { revision, undoneIn: tree.revision, isWhole: true });
-  }
+  } of found.rulings.filter(isTakenBack))
+    if (!undoings.get(revision)?.isWhole) undoings.set(revision, { revision, undoneIn: tree.revision, isWhole: true });
   return {
     undoings: [...undoings.values()],
     isOpen: found.rulings.some(({ isOpen, doubt }) => isOpen && doubt === 'suspect'),

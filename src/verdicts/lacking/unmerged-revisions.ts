@@ -34,13 +34,15 @@ function fateOf({ verdict }: Weighed): RefutedRevision['fate'] {
   return verdict?.partial ? 'partial' : verdict?.lacked.some(hasGone) ? 'undone' : 'blocked';
 }
 
+/** With `only`, it tells of just those revisions. */
 export async function unmergedRevisions(
   sides: readonly [ResolvedTarget, ResolvedTarget],
   question: Question,
   { fetch, checkTexts, blocked }: UnmergedRevisionsRequest,
+  only?: ReadonlySet<number>,
 ): Promise<UnmergedRevisions> {
   const [{ snapshot, repository }] = sides;
-  const effort = checkTexts ? 'all' : blocked ? 'suspects' : 'none';
+  const effort = checkTexts ? 'all' : blocked || only ? 'suspects' : 'none';
   const keyNow = (): string =>
     JSON.stringify([
       sides.map(({ path, revision, warnings }) => [path, revision, warnings]),
@@ -50,11 +52,13 @@ export async function unmergedRevisions(
   if (last?.key === keyNow() && effort === 'none') return last.answer;
 
   const pair = pairOf(...sides);
-  const { listed, refuted, takenBack, hasUncheckedTexts, isByRecord, warnings, textWarnings } = await lackingOf(
-    pair,
-    question,
-    effort,
+  const lacking = await lackingOf(pair, question, effort, only);
+  const { hasUncheckedTexts, isByRecord, warnings, textWarnings } = lacking;
+  const isAsked = ({ revision }: { readonly revision: number }): boolean => only?.has(revision) ?? true;
+  const [listed = [], refuted = []] = [lacking.listed, lacking.refuted].map((all) =>
+    all.filter(({ change }) => isAsked(change)),
   );
+  const takenBack = lacking.takenBack.filter(isAsked);
   const infos = new Map(
     snapshot.index
       .revisions([...listed, ...refuted].map(({ change }) => change.revision))

@@ -52,7 +52,7 @@ export const requestEntries = {
   source: place,
   choice: v.object({
     spans: v.optional(spans),
-    search: v.optional(v.string()),
+    search: v.optional(v.union([v.string(), v.array(v.string())])),
     mode: v.picklist(['merge', 'back out', 'block']),
     guessRenames: v.optional(v.boolean()),
   }),

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
-import { installBrowserEditor, installInBrowserEditor, startBrowserEditor } from './lib/browser-editor';
+import { completeBrowserEditor, installInBrowserEditor, startBrowserEditor } from './lib/browser-editor';
 import { bundle } from './lib/bundle';
 import { ensureDemo } from './lib/demo';
 import { cliPath, demoFolder, projectRoot, run, script, toolCache } from './lib/project';
@@ -29,7 +29,7 @@ function openOnDesktop(code: string, folder: string): boolean {
 }
 
 async function openInBrowser(folder: string): Promise<void> {
-  await installBrowserEditor();
+  await completeBrowserEditor();
   const profile = join(toolCache, 'profile');
   installInBrowserEditor(profile, packExtension(join(toolCache, 'svn-lineage.vsix')));
   const settings = join(profile, 'data', 'User', 'settings.json');

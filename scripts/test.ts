@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { installRecentEditor } from './lib/browser-editor';
+import { completeBrowserEditor, installRecentEditor } from './lib/browser-editor';
 import { runTests, script } from './lib/project';
 import { apache, chromium, compiler, ensureTools, locales, strace, subversion } from './lib/system-packages';
 
@@ -22,6 +22,7 @@ script(async () => {
   const args = process.argv.slice(2);
   const names = args.filter((word) => word !== '--all');
   if (names.length === args.length) return runTests(names, {});
+  if (process.platform !== 'win32') await completeBrowserEditor();
   runTests(names, { THOROUGH: '1' });
   const inEditor = names.length === 0 ? ['test/editor'] : names.filter((name) => name.includes('editor'));
   if (inEditor.length === 0) return;

@@ -333,7 +333,7 @@ const STOPS = {
 };
 
 /** What a search of the text covered. */
-export function describeCoverage({ searched, passedOver, stop }: TextSearch): string {
+export function describeCoverage({ searched, passedOver, stop, isComplete, share }: TextSearch): string {
   const [first = 0, last = 0] = searched ?? [];
   const { binary, huge, unreadable } = passedOver;
   const kinds = [
@@ -346,7 +346,11 @@ export function describeCoverage({ searched, passedOver, stop }: TextSearch): st
       ? t('Searched r{first, number}.', { first })
       : t('Searched r{first, number} to r{last, number}.', { first, last });
   return sentences([
-    searched ? range : t('No revision was searched.'),
+    searched
+      ? range
+      : isComplete
+        ? t('No revision matches the rest of the search.')
+        : t('Searched {percent}% of the changes.', { percent: Math.floor(100 * share) }),
     kinds.length > 0 && t('Passed over {kinds}.', { kinds: listed(kinds) }),
     stop && STOPS[stop],
   ]);

@@ -1,3 +1,4 @@
+import { answeringAtOnce, followCommits } from './editor/indexing/following';
 import './editor/language';
 import * as vscode from 'vscode';
 import { offerServer } from './editor/agents/server-offer';
@@ -22,13 +23,14 @@ export function activate(context: vscode.ExtensionContext): void {
   thread = new EngineThread(context.asAbsolutePath('dist/worker.js'), readConfiguration, {
     onLog: (line) => log.info(line),
     onChange: () => indexer.announceChange(),
+    onHead: (result) => indexer.announceHead(result),
   });
   const { engine } = thread;
   const access = new Access(context, engine);
   const indexer = new Indexer(engine, access, log);
   const oldContent = new OldContent(engine, indexer);
   const services: Services = { context, engine, access, indexer, oldContent, log };
-  const panel = new Panel(services);
+  const panel = new Panel({ ...services, engine: answeringAtOnce(engine) });
   const blames = new Blames(services, () => panel.choices.followsGuesses);
 
   const sideBar = new SideBar(services, panel);
@@ -39,6 +41,7 @@ export function activate(context: vscode.ExtensionContext): void {
     panel,
     blames,
     sideBar,
+    followCommits(engine, indexer, () => panel.isOpen || sideBar.isOpen),
     new RenameOffers(services),
     new Decorations(engine, indexer),
     new StatusBar(indexer),

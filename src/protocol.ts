@@ -9,6 +9,7 @@ import type { Comparison, ReleaseNotes } from './results/project';
 import type { RenameGuesses } from './results/renames';
 import type { IndexStatus, RepositoryKey, RevisionInfo } from './results/repository';
 import type { ShareList } from './results/shares';
+import type { TicketGrid } from './results/tickets';
 import type { Containment, UnmergedRevisions } from './results/verdicts';
 
 const MAX_EXPORT_CHARACTERS = 100_000_000;
@@ -42,8 +43,10 @@ export const choicesSchema = v.object({
 });
 export type Choices = v.InferOutput<typeof choicesSchema>;
 
-export const PROJECT_PAGES = ['History', 'Unmerged', 'Compare'] as const;
+export const PROJECT_PAGES = ['History', 'Tickets', 'Unmerged', 'Compare'] as const;
 export type ProjectPage = (typeof PROJECT_PAGES)[number];
+
+export const COMPARE_TABS = ['Files', 'Commits', 'Release notes'] as const;
 
 const search = v.optional(v.pipe(v.string(), v.maxLength(1000)));
 /** A branch or tag. Without `since`, it is the last that had the path. */
@@ -61,7 +64,10 @@ export const memorySchema = v.object({
   selectionAside: selection,
   page: v.optional(v.picklist(PROJECT_PAGES)),
   unmerged: v.optional(v.object({ sides, search, ticked: v.optional(revisions) })),
-  compare: v.optional(v.object({ sides, search, selected: v.optional(v.string()) })),
+  compare: v.optional(
+    v.object({ sides, search, selected: v.optional(v.string()), tab: v.optional(v.picklist(COMPARE_TABS)) }),
+  ),
+  tickets: v.optional(v.object({ from: side, search, onlyWanting: v.optional(v.boolean()), branch: v.optional(path) })),
 });
 export type VisitMemory = v.InferOutput<typeof memorySchema>;
 
@@ -94,7 +100,7 @@ const requestSchema = v.variant('type', [
   v.object({ type: v.literal('copy'), text: v.pipe(v.string(), v.maxLength(1_000_000)) }),
   v.object({
     type: v.literal('export'),
-    format: v.picklist(['svg', 'png']),
+    format: v.picklist(['svg', 'png', 'csv', 'md']),
     data: v.pipe(v.string(), v.maxLength(MAX_EXPORT_CHARACTERS)),
   }),
   v.object({ type: v.literal('open'), place }),
@@ -105,7 +111,7 @@ const requestSchema = v.variant('type', [
   v.object({
     type: v.literal('openFiles'),
     files: v.pipe(
-      v.array(v.object({ before: v.nullable(place), after: v.nullable(place) })),
+      v.array(v.object({ before: v.nullable(place), after: v.nullable(place), isProperties: v.optional(v.boolean()) })),
       v.maxLength(MOST_OPENED_FILES),
     ),
   }),
@@ -114,7 +120,10 @@ const requestSchema = v.variant('type', [
     type: v.literal('merge'),
     command: v.picklist(['merge', 'block']),
     revisions,
+    search,
     source: v.optional(place),
+    /** Otherwise the source is taken as it is by then. */
+    isPegged: v.optional(v.boolean()),
     target: v.optional(path),
     lacking: v.optional(v.array(path)),
   }),
@@ -125,7 +134,14 @@ const requestSchema = v.variant('type', [
   v.object({ type: v.literal('merges') }),
   v.object({ type: v.literal('tickets'), revisions }),
   v.object({ type: v.literal('revisions'), revisions }),
-  v.object({ type: v.literal('search'), text: v.pipe(v.string(), v.maxLength(1000)) }),
+  v.object({
+    type: v.literal('search'),
+    text: v.pipe(v.string(), v.maxLength(1000)),
+    timeZone: search,
+    pair: v.optional(pair),
+  }),
+  // With a ticket, it is about that one alone, and says why.
+  v.object({ type: v.literal('ticketGrid'), from: place, ticket: search, checkTexts: v.boolean() }),
   v.object({ type: v.literal('unmergedRevisions'), pair, checkTexts: v.boolean() }),
   v.object({ type: v.literal('mergePlan'), pair, revisions }),
   v.object({ type: v.literal('mergedInWorkingCopy'), pair }),
@@ -176,6 +192,7 @@ interface Answers {
   unmerged: UnmergedChanges[];
   shares: { lists: ShareList[]; warnings: string[] };
   guesses: RenameGuesses;
+  ticketGrid: TicketGrid;
 }
 export const QUESTIONS: readonly Request['type'][] = [
   'details',
@@ -192,6 +209,7 @@ export const QUESTIONS: readonly Request['type'][] = [
   'unmerged',
   'shares',
   'guesses',
+  'ticketGrid',
 ] satisfies (keyof Answers)[];
 export type AnswerTo<Type extends Request['type']> = Type extends keyof Answers ? Answers[Type] : void;
 
@@ -217,6 +235,8 @@ export type View =
       readonly isProject: boolean;
       /** The stay that the user's working copy holds. */
       readonly workingStay: number | null;
+      /** How often that working copy has changed. */
+      readonly workingChanges: number;
       readonly notice: Staleness | null;
     }
   | {

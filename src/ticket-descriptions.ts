@@ -35,7 +35,7 @@ export function summariseGrid({ from, branches, rows }: TicketGrid, label = path
 /** The subject without the ticket's name in front, which has a column of its own. */
 export function titleOf({ ticket, subject }: Pick<TicketRow, 'ticket' | 'subject'>): string {
   const [start = '', name = ''] = /^\[?([^\s:\]]+)\]?\s*[-:–]?\s+/.exec(subject) ?? [];
-  return name.toUpperCase() === ticket ? subject.slice(start.length) : subject;
+  return ticket !== '' && name.toUpperCase() === ticket ? subject.slice(start.length) : subject;
 }
 
 function tableOf(branches: readonly RepoPath[], rows: readonly TicketRow[]): string[][] {

@@ -25,7 +25,7 @@ export type TimelineMessage =
 
 export const timelineRequestSchema = v.variant('type', [
   v.object({ type: v.picklist(['ready', 'all lines', 'diff', 'who has']) }),
-  v.object({ type: v.literal('go'), step: v.pipe(v.number(), v.integer(), v.minValue(0)) }),
+  v.object({ type: v.picklist(['go', 'compare']), step: v.pipe(v.number(), v.integer(), v.minValue(0)) }),
   v.object({ type: v.literal('move'), by: v.pipe(v.number(), v.integer()) }),
 ]);
 export type TimelineRequest = v.InferOutput<typeof timelineRequestSchema>;

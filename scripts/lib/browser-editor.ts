@@ -1,9 +1,10 @@
 import { spawn } from 'node:child_process';
 import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { required } from '../../src/common/errors';
 import { findOnPath } from '../../src/svn/executable';
 import { npm, run, toolCache } from './project';
-import { compiler, ensureTools } from './system-packages';
+import { compiler, ensureTools, ripgrep } from './system-packages';
 
 /** VS Code 1.100.3, the last build of code-server for Node.js 20. */
 const VERSION = '4.100.3';
@@ -60,6 +61,20 @@ export async function installBrowserEditor(): Promise<void> {
   symlinkSync('node_modules', join(vscode, 'node_modules.asar'));
   npm(install, join(vscode, 'extensions'));
   writeFileSync(marker, '');
+}
+
+/** Its terminal needs a native module, and its search for files needs ripgrep, which its own script would download. */
+export async function completeBrowserEditor(): Promise<void> {
+  await installBrowserEditor();
+  await ensureTools(compiler, ripgrep);
+  const vscode = join(packageFolder, 'lib', 'vscode');
+  if (!existsSync(join(vscode, 'node_modules', 'node-pty', 'build', 'Release', 'pty.node')))
+    npm('rebuild node-pty --loglevel=error', vscode);
+  const link = join(vscode, 'node_modules', '@vscode', 'ripgrep', 'bin', 'rg');
+  if (existsSync(link)) return;
+  rmSync(link, { force: true });
+  mkdirSync(dirname(link), { recursive: true });
+  symlinkSync(required(findOnPath('rg'), 'ripgrep'), link);
 }
 
 /** Gives false where it cannot be had. */

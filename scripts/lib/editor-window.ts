@@ -152,7 +152,7 @@ export class EditorWindow {
     await this.accept(row);
   }
 
-  /** Expands the explorer down to a path, and gives its row. This build of the editor cannot search for files. */
+  /** Expands the explorer down to a path, and gives its row. The usual tests' editor cannot search for files. */
   async reveal(path: string): Promise<Locator> {
     // An open hover would cover the rows below its own.
     await this.page.mouse.move(700, 5);

@@ -65,6 +65,17 @@ export const strace: SystemTool = {
   debianPackages: ['strace'],
 };
 
+export const ripgrep: SystemTool = {
+  name: 'ripgrep (for Ctrl+P and the search in VS Code for the browser)',
+  isPresent: () => findOnPath('rg') !== undefined,
+  debianPackages: ['ripgrep'],
+  elsewhere: {
+    darwin: 'brew install ripgrep',
+    win32: 'winget install BurntSushi.ripgrep.MSVC',
+    other: 'sudo dnf install ripgrep',
+  },
+};
+
 export const compiler: SystemTool = {
   name: 'a C++ compiler (to build VS Code for the browser)',
   isPresent: () => ['c++', 'make', 'python3'].every((name) => findOnPath(name)),

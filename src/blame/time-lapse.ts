@@ -4,7 +4,7 @@ import { pathLabel } from '../common/wording';
 import { placeOf } from '../lineage/moment';
 import type { TimeLapse } from '../results/blame';
 import type { Question } from '../targets/question';
-import type { ResolvedTarget } from '../targets/resolved-target';
+import { followToLatest, type ResolvedTarget } from '../targets/resolved-target';
 import { compareTexts, hunksIn } from '../texts/changed-lines';
 import { decodeByLine } from '../texts/decoding';
 import { type TextChange, TextStream, type Unread } from '../texts/text-stream';
@@ -97,12 +97,13 @@ function weave(steps: readonly Step[]): { lines: Line[]; legacy: Line[] } {
   return { lines, legacy };
 }
 
-/** All versions of a file up to the target's, through its renames. `encoding` is that of its working file. */
+/** All versions of a file, also those after the target's, through its renames. `encoding` is that of its working file. */
 export async function timeLapseOf(
-  resolved: ResolvedTarget,
+  asked: ResolvedTarget,
   question: Question,
   { encoding }: { readonly encoding?: string } = {},
 ): Promise<TimeLapse> {
+  const resolved = asked.snapshot.uncommittedRevision === null ? followToLatest(asked) : asked;
   const { snapshot, stay, path, repository } = resolved;
   const { history } = snapshot.lineages;
   if (history.isDirectory(stay))
@@ -155,6 +156,10 @@ export async function timeLapseOf(
   }
   const infos = snapshot.index.revisions(places.map(({ revision }) => revision));
   return {
+    ownStep: Math.max(
+      0,
+      places.findLastIndex(({ revision }) => revision <= asked.revision),
+    ),
     repository: repository.status,
     steps: infos.map((info, position) => ({ ...info, path: places[position]?.path ?? path })),
     lines: lines.map(({ text }) => text),

@@ -6,16 +6,29 @@ import type { QuestionRequest } from '../engine/questions';
 import type { FilePatch } from '../results/log';
 import type { Peg } from '../targets/target';
 import { decode, isKnownEncoding, needsCharset, splitLines } from '../texts/decoding';
-import type { Span } from '../verdicts/changes/change-query';
+import { directionsIn, type Span } from '../verdicts/changes/change-query';
 import { answerEarly, type IndexOptions, noIndexOption } from './early-answer';
-import type { CommonOptions } from './options';
-import { oneRevision, wholeNumber } from './revisions';
+import { type CommonOptions, UsageError } from './options';
+import { asBranch } from './project';
+import { changeSpans, oneRevision } from './revisions';
 import { Session, type StartSession } from './session';
 
 interface CatOptions extends IndexOptions {
   readonly revision?: Peg;
   readonly lines?: Span;
   readonly encoding?: string;
+}
+
+interface DiffOptions extends CommonOptions {
+  readonly change?: Span[];
+  readonly branch?: string;
+  readonly encoding?: string;
+}
+
+/** `svn diff` would turn such a range round, and this shows it only forwards. */
+function oldestFirst(text: string, earlier?: readonly Span[]): Span[] {
+  if (directionsIn(text).includes(true)) throw new InvalidArgumentError('Name the earlier revision of a range first.');
+  return changeSpans(text, earlier);
 }
 
 export function encodingName(typed: string): string {
@@ -74,12 +87,57 @@ async function printFile(session: Session, request: QuestionRequest, options: Ca
   );
 }
 
-function patchText({ path, from, change, diff, note }: FilePatch): string[] {
+function patchText({ path, from, change, diff, note, properties }: FilePatch): string[] {
   const heads = [
     `--- ${change === 'added' ? '/dev/null' : (from ?? path)}`,
-    `+++ ${change === 'deleted' ? '/dev/null' : path}`,
+    `+++ ${change === 'deleted' ? '/dev/null' : path}${change === 'replaced' ? '\t(replaced by another file)' : ''}`,
   ];
-  return [...heads, note === null ? diff.slice(0, -1) : `(${note})`];
+  const words = { added: 'Added', deleted: 'Deleted', modified: 'Modified' };
+  // As in svn, two number signs keep a patch program from taking these for lines of the file.
+  const values = properties.map(
+    (one) => `${words[one.change]}: ${one.name}\n${one.diff.replace(/^@@ (.*) @@$/gm, '## $1 ##')}`,
+  );
+  return [
+    ...heads,
+    ...(note === null ? (diff === '' ? [] : [diff.slice(0, -1)]) : [`(${note})`]),
+    ...(values.length > 0
+      ? ['', `Property changes on: ${path}`, '_'.repeat(67), values.join('').replace(/\n$/, '')]
+      : []),
+  ];
+}
+
+async function diff(start: StartSession, typed: string | undefined, options: DiffOptions): Promise<void> {
+  const { change: spans, branch, encoding } = options;
+  if (spans === undefined && branch === undefined)
+    throw new UsageError('Say what to show: --change REVS (-c), or --branch BRANCH for the own work of a branch.');
+  if (branch !== undefined && typed !== undefined)
+    throw new UsageError('With --branch, name no target. For one folder, give its path in that branch.');
+  const session = await start(options);
+  const { engine, context } = session;
+  const print = (files: readonly FilePatch[], subject: string): void =>
+    session.print(
+      files,
+      () => files.flatMap(patchText),
+      () => `${subject} changed ${counted(files.length, 'file')} there.`,
+    );
+  if (branch !== undefined) {
+    // A working copy stands for its branch, as that is now.
+    const target = await session.target(asBranch(branch));
+    const work = await engine.branchPatch(
+      { target: { ...target, ...(target.kind === 'local' && { peg: target.peg ?? 'HEAD' }) }, encoding },
+      context,
+    );
+    work.warnings.forEach(session.reporter.onWarning);
+    session.reporter.say(
+      `The work of ${work.branch.path}@${work.branch.revision}, against ${work.base.path}@${work.base.revision}.`,
+    );
+    return print(work.files, work.branch.path);
+  }
+  const target = await session.target(typed ?? '^/');
+  const files: FilePatch[] = [];
+  for (const [revision, last] of spans ?? [])
+    files.push(...(await engine.patch({ target, revision, last, encoding }, context)));
+  print(files, (spans ?? []).map(([first, last]) => (first === last ? `r${first}` : `r${first}-${last}`)).join(', '));
 }
 
 /** The commands that show what files held. */
@@ -104,21 +162,14 @@ export function addReading(program: Command, start: StartSession): void {
 
   program
     .command('diff')
-    .description("show what a commit changed in the files' texts, with each rename paired")
-    .argument('[target]', "a file, a directory or a URL (default: this working copy's repository)", '^/')
-    .requiredOption('-c, --change <rev>', 'the revision, such as 12', wholeNumber)
+    .description('show what some commits or a branch changed in texts and properties, with each rename paired')
+    .argument('[target]', "a file, a directory or a URL (default: this working copy's repository)")
+    .option('-c, --change <revs>', 'the revisions, such as 12 or 12,15-17; a range gives one diff', oldestFirst)
+    .addOption(
+      new Option('--branch <branch>', "a branch's own work, without what it merged from its source").conflicts(
+        'change',
+      ),
+    )
     .addOption(encodingOption())
-    .action(async (typed: string, options: CommonOptions & { change: number; encoding?: string }) => {
-      const session = await start(options);
-      const { change: revision, encoding } = options;
-      const files = await session.engine.patch(
-        { target: await session.target(typed), revision, encoding },
-        session.context,
-      );
-      session.print(
-        files,
-        () => files.flatMap(patchText),
-        () => `r${revision} changed ${counted(files.length, 'file')} there.`,
-      );
-    });
+    .action(diff.bind(undefined, start));
 }

@@ -36,8 +36,18 @@ function minutesAhead(zone: string): number {
   return (sign === '-' ? -1 : 1) * (60 * Number(hours) + Number(minutes));
 }
 
-/** A year, a month, a day, a minute or a second, in the user's time zone unless it names another. Nothing if there is no such date. */
-export function periodOf(text: string): Period | undefined {
+/** The instant at which the clocks of a time zone, such as Asia/Tokyo, show what those of UTC do at another. */
+function inTimeZone(time: number, timeZone: string): number {
+  const format = new Intl.DateTimeFormat('en', { timeZone, timeZoneName: 'longOffset' });
+  const ahead = (at: number): number => 60_000 * minutesAhead(format.format(at).split('GMT')[1] ?? '');
+  return time - ahead(time - ahead(time));
+}
+
+/**
+ * A year, a month, a day, a minute or a second, in the user's time zone unless it names another. Nothing if there is no
+ * such date. `timeZone` is for a user who sits elsewhere than this program runs, as in a remote window.
+ */
+export function periodOf(text: string, timeZone?: string): Period | undefined {
   const [, ...groups] = DATE.exec(asShown(text.trim())) ?? [];
   const [fraction = '0', zone] = groups.slice(6);
   const given = groups.slice(0, 6).filter(Boolean).map(Number);
@@ -64,7 +74,8 @@ export function periodOf(text: string): Period | undefined {
       minute + step(4),
       second + step(5),
     ] as const;
-    const time = zone === undefined ? new Date(...parts).getTime() : Date.UTC(...parts) - 60_000 * minutesAhead(zone);
+    const local = (): number => (timeZone ? inTimeZone(Date.UTC(...parts), timeZone) : new Date(...parts).getTime());
+    const time = zone === undefined ? local() : Date.UTC(...parts) - 60_000 * minutesAhead(zone);
     const micros = Number(fraction).toFixed(6).slice(1);
     return new Date(Math.min(time, Date.UTC(9999, 11, 31, 23, 59, 59))).toISOString().replace('.000', micros);
   }

@@ -92,6 +92,12 @@ export function isServerFailure(error: unknown): error is LineageError {
   );
 }
 
+/** Trying again unasked would repeat a wrong password, or restart what the user has just stopped. */
+export function needsUser(problem: Problem | null | undefined): boolean {
+  const codes: readonly ErrorCode[] = ['login', 'forbidden', 'certificate', 'cancelled', 'history-too-large'];
+  return problem ? codes.includes(problem.code) : false;
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -21,7 +21,8 @@ export function targetOfUri(uri: unknown): LocalTarget | HistoryTarget | undefin
   if (!(uri instanceof vscode.Uri)) return undefined;
   if (uri.scheme === 'file') return localTarget(uri.fsPath);
   if (uri.scheme === 'svn') return fileOfScmUri(uri);
-  return uri.scheme === OLD_CONTENT_SCHEME ? readContentUri(uri).target : undefined;
+  const old = uri.scheme === OLD_CONTENT_SCHEME ? readContentUri(uri) : undefined;
+  return old?.keywords === 'properties' ? undefined : old?.target;
 }
 
 /** The resource of a context menu, or else the file that the user is looking at, which need not be text. */

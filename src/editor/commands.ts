@@ -6,6 +6,7 @@ import type { Blames } from './blame/blames';
 import { actOnLine, showLineCommit, toggleBlame } from './blame/commands';
 import { chosenFile, chosenIndex } from './chosen-target';
 import { compareWithBranch } from './compare/commands';
+import { reviewBranch } from './compare/review';
 import { find, goToGuid } from './find/commands';
 import { showStatus, signIn, updateIndex } from './indexing/commands';
 import { inform } from './messages';
@@ -39,6 +40,7 @@ export function registerCommands(
     showLineCommit: () => showLineCommit(services, blames),
     blamedLine: (argument) => actOnLine(services, panel, blames, argument),
     compareWithBranch: (argument) => compareWithBranch(services, argument),
+    reviewBranch: (argument) => reviewBranch(services, argument),
     findFile: () => find(services, panel, t('Find File in History'), false),
     restoreFile: () => find(services, panel, t('Restore Deleted File'), true),
     repairMoves: (argument) => repairMoves(services, argument),

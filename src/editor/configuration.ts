@@ -24,5 +24,11 @@ export function readConfiguration(): Configuration {
   const section = vscode.workspace.getConfiguration(SECTION);
   const given = Object.fromEntries(SETTING_NAMES.map((name) => [name, section.get<unknown>(name)]));
   const settings = parseSettings({ ...given, svnPath: given.svnPath || scmSvnPath() });
-  return { settings, offline: false, trusted: vscode.workspace.isTrusted, uncHosts: allowedUncHosts() };
+  return {
+    settings,
+    offline: false,
+    isLongLived: true,
+    trusted: vscode.workspace.isTrusted,
+    uncHosts: allowedUncHosts(),
+  };
 }

@@ -33,6 +33,8 @@ export interface Engine extends Questions {
     SyncResult
   >;
 
+  /** Looks for new commits soon, with one request to the server. `onHead` tells of any. */
+  readonly lookForCommits: Operation<{ target: Target }, void>;
   /** Whether a saved index serves the target, however old. It asks no server. */
   readonly isIndexed: Operation<{ target: Target }, boolean>;
   /** Null where there is nothing to say. It never waits for a server. */

@@ -94,6 +94,7 @@ export class EngineThread {
   private receive(message: FromWorker): void {
     if (message.type === 'log') return this.events.onLog?.(message.line);
     if (message.type === 'change') return this.events.onChange?.();
+    if (message.type === 'head') return this.events.onHead?.(message.result);
     const call = this.pending.get(message.id);
     if (message.type === 'result') call?.resolve(message.result);
     else if (message.type === 'progress') call?.context.onProgress?.(message.progress);

@@ -5,6 +5,7 @@ import { Hovers } from '../files/hovers';
 import { LIMITS, type Limits } from '../index/fetch';
 import { Merges } from '../merging/merges';
 import { MoveRepair } from '../renames/move-repair';
+import { HeadWatch } from '../targets/head-watch';
 import { announceInterrupted } from '../working-copy/kept-edits';
 import { ShareOperations } from '../shares/share-operations';
 import { isSameOrSecured, type ServerAccess } from '../svn/access';
@@ -21,7 +22,7 @@ import { TargetResolver } from '../targets/target-resolver';
 import { WorkingCopies } from '../targets/working-copies';
 import { alignTexts } from '../texts/line-keys';
 import type { Engine, Operation, Questions } from './api';
-import { QUESTIONS, type Asked, type Asking, type QuestionRequest } from './questions';
+import { OF_THE_PAST, QUESTIONS, type Asked, type Asking, type QuestionRequest } from './questions';
 
 export interface LocalEngine extends Engine {
   /** The engine's own view of a target, for measuring it. */
@@ -35,6 +36,7 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
   const repositories = new Repositories(() => environment);
   const workingCopies = new WorkingCopies(() => environment.svn);
   const targets = new TargetResolver(() => environment, repositories, workingCopies);
+  const heads = new HeadWatch(() => environment, targets, events);
   const direct = new DirectResolver(() => environment, workingCopies);
   const shareOperations = new ShareOperations(() => environment, targets, workingCopies);
   const moveRepair = new MoveRepair(() => environment, workingCopies);
@@ -77,19 +79,24 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     }
   }
 
-  function bind(asked: Asked<never, unknown>): Operation<QuestionRequest, unknown> {
+  function bind(name: string, asked: Asked<never, unknown>): Operation<QuestionRequest, unknown> {
     return (request, context = {}) => {
       const questionAbout = (located: LocatedTarget, mayFetch?: boolean): Question => {
         const { svn } = environment;
         return { svn, workingCopies, context, fetcher: new PropertyFetcher(svn, located, context, mayFetch) };
       };
       const directly: Asking['directly'] = (target, needs) => direct.resolve(target, needs, context.signal);
-      return tracked(() => asked({ environment, targets, directly, questionAbout }, request as never), context);
+      return tracked(async () => {
+        const { target, saved, fetch } = request;
+        if (!OF_THE_PAST.has(name) && !request.direct)
+          await (saved || fetch === false ? heads.meanwhile(target) : heads.beforeReading(target, context));
+        return asked({ environment, targets, directly, questionAbout }, request as never);
+      }, context);
     };
   }
   // Each keeps the types that it has in the table, which `Object.entries` forgets.
   const questions = Object.fromEntries(
-    Object.entries(QUESTIONS).map(([name, asked]) => [name, bind(asked)]),
+    Object.entries(QUESTIONS).map(([name, asked]) => [name, bind(name, asked)]),
   ) as unknown as Questions;
 
   function writing<Result>(work: () => Promise<Result>, context?: CallContext): Promise<Result> {
@@ -100,6 +107,14 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
         t('Nothing is written in a workspace that is not trusted. Trust it, then try again.'),
       ),
     );
+  }
+
+  /** For a write that goes by the history. */
+  function writingAtHead<Request extends { readonly target: Target }, Result>(
+    work: (request: Request, context: CallContext) => Promise<Result>,
+  ): Operation<Request, Result> {
+    return (request, context = {}) =>
+      writing(() => heads.beforeWriting(request.target, context).then(() => work(request, context)), context);
   }
 
   return {
@@ -113,7 +128,9 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     setAccess: ({ server, access }) => Promise.resolve(void accesses.set(server, access)),
     sync: ({ target, rebuild = false, projectFirst, forOffline = true }, context = {}) =>
       tracked(async () => {
-        const result = await targets.sync(target, { rebuild, projectFirst }, context);
+        const result = await heads.during(target, rebuild, () =>
+          targets.sync(target, { rebuild, projectFirst }, context),
+        );
         if (!result.verified) return result;
         const located = await targets.locate(historyTarget(result, { path: result.scope, revision: result.revision }));
         const fetcher = new PropertyFetcher(environment.svn, located, context);
@@ -122,9 +139,10 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
         return result;
       }, context),
 
+    lookForCommits: ({ target }) => tracked(() => heads.meanwhile(target)),
     isIndexed: ({ target }) => tracked(() => targets.isIndexed(target)),
     ...questions,
-    restore: (request, context) => writing(() => questions.restore(request, context)),
+    restore: writingAtHead((request, context) => questions.restore(request, context)),
     hovers: ({ paths }) => tracked(() => hovers.of(paths)),
     alignTexts: (request) => Promise.resolve(alignTexts(request)),
     rootUrl: async ({ workingCopy }) => (await workingCopies.entryOf(workingCopy)).info.rootUrl,
@@ -133,9 +151,9 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     namedMove: (rename) => moveRepair.named(rename),
     recordMoves: ({ moves }, context = {}) => writing(() => moveRepair.record(moves, context)),
     finishMoves: ({ path }, context) => writing(() => moveRepair.finish(path, context)),
-    previewMerge: (request, context = {}) => writing(() => merges.preview(request, context), context),
-    merge: (request, context = {}) => writing(() => merges.merge(request, context), context),
-    resumeMerge: (request, context = {}) => writing(() => merges.resume(request, context), context),
+    previewMerge: writingAtHead((request, context) => merges.preview(request, context)),
+    merge: writingAtHead((request, context) => merges.merge(request, context)),
+    resumeMerge: writingAtHead((request, context) => merges.resume(request, context)),
     undoMerge: (request, context = {}) => writing(() => merges.undo(request, context)),
     resolveConflict: (request, context = {}) => writing(() => merges.resolve(request, context)),
     waitingMerges: (request) => tracked(() => merges.waiting(request)),

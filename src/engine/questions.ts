@@ -2,6 +2,8 @@ import { pastNeededForBlame, rangeBlameOf } from '../blame/range-blame';
 import { timeLapseOf } from '../blame/time-lapse';
 import { t } from '../common/language';
 import { patchOf } from '../files/patch';
+import { propertyTextOf } from '../files/property-text';
+import { branchPatchOf, branchWorkOf } from '../project/branch-work';
 import { textLogOf } from '../project/text-log';
 import { hasCode, LineageError } from '../common/errors';
 import { resolveShareRoot, shareListsOf } from '../externals/share-questions';
@@ -14,7 +16,7 @@ import { contentOf, mimeTypeOf, shownContentOf } from '../files/old-content';
 import { otherPlaces } from '../files/other-places';
 import { restore, workingFileOf } from '../files/restore';
 import { revisionDetails } from '../files/revision-details';
-import { findFiles, findGuid } from '../files/search';
+import { deletionOf, findFiles, findGuid } from '../files/search';
 import { unmergedBetween } from '../merging/explain/file-plan';
 import { mergeSidesOf } from '../merging/select/merge-sides';
 import { forecastOf } from '../merging/explain/forecast';
@@ -44,6 +46,8 @@ export interface QuestionRequest {
   readonly target: Target;
   /** False answers from the index alone, and says what that leaves open. */
   readonly fetch?: boolean;
+  /** Answers at once as of the saved index, for a view that corrects itself when it hears of a newer head. */
+  readonly saved?: boolean;
   /** Asks the server about that file alone, where a question can do without the index. */
   readonly direct?: boolean;
 }
@@ -145,7 +149,7 @@ function aboutPair<Request, Result>(
   return (asking, request) => asked(asking, { ...request, others: [request.other] });
 }
 
-/** All that can be asked about a target. A question answers from the index, and fetches no history. */
+/** All that can be asked about a target. Each is answered at the server's head, unless `OF_THE_PAST` lists it. */
 export const QUESTIONS = {
   identity: aboutNode(identityOf),
   list: aboutNode(listBelow),
@@ -163,6 +167,9 @@ export const QUESTIONS = {
   previous: aboutFile(previousPlace),
   content: aboutFile(contentOf),
   shownContent: aboutFile(shownContentOf),
+  properties: aboutNode(propertyTextOf),
+  /** The revision that deleted the file from its branch, if it has not come back. */
+  deletedIn: aboutNode(deletionOf),
   mimeType: aboutFile(mimeTypeOf),
   /** The other branches and tags that hold the file now. */
   places: aboutNode(otherPlaces),
@@ -204,9 +211,27 @@ export const QUESTIONS = {
   ticketGrid: aboutSeveral(ticketGridOf),
   mergePlan: aboutPair(forecastOf),
   mergeSides: aboutNode(mergeSidesOf),
+  branchWork: aboutNode(branchWorkOf),
+  branchPatch: aboutNode(branchPatchOf),
   compare: aboutPair(compareTrees),
   releaseNotes: aboutPair(releaseNotesOf),
 
   /** The share lists of a file, or of everything below a directory. */
   shares: aboutPath(shareListsOf),
 };
+
+/** No later commit can alter their answers, so they wait for no server. */
+export const OF_THE_PAST: ReadonlySet<string> = new Set([
+  'resolve',
+  'revisionDetails',
+  'commitDiff',
+  'tickets',
+  'previous',
+  'content',
+  'shownContent',
+  'properties',
+  'mimeType',
+  'workingFile',
+  'blame',
+  'revisions',
+] satisfies (keyof typeof QUESTIONS)[]);

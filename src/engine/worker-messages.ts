@@ -1,7 +1,7 @@
 import type { Problem } from '../common/errors';
 import type { Language } from '../common/language';
 import type { TextSearch } from '../results/log';
-import type { SyncProgress } from '../results/repository';
+import type { SyncProgress, SyncResult } from '../results/repository';
 import type { Containment } from '../results/verdicts';
 import type { Configuration } from '../targets/environment';
 import type { Engine } from './api';
@@ -25,6 +25,7 @@ export type FromWorker =
   | { readonly type: 'record answer'; readonly id: number; readonly containment: Containment }
   | { readonly type: 'found'; readonly id: number; readonly search: TextSearch }
   | { readonly type: 'log'; readonly line: string }
+  | { readonly type: 'head'; readonly result: SyncResult }
   | { readonly type: 'change' };
 
 export interface WorkerStart {

@@ -12,6 +12,7 @@ const send = (message: FromWorker): void => port.postMessage(message);
 const engine = createEngine((workerData as WorkerStart).configuration, {
   onLog: (line) => send({ type: 'log', line }),
   onChange: () => send({ type: 'change' }),
+  onHead: (result) => send({ type: 'head', result }),
 });
 const running = new Map<number, AbortController>();
 

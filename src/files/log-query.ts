@@ -19,14 +19,15 @@ export interface HistoryTests {
   /** For the revisions that changed a path with this text in it. */
   readonly pathTest: (text: string) => Test;
   readonly isAuthor: (name: string) => boolean;
+  readonly timeZone?: string;
 }
 
 const TERM = /(?:\b(author|path|since|until):\s*)?(?:["“”„«]([^"“”»]*)["“”»]?|['‘](.+?)['’](?!\S)|(\S+))/giu;
 
 /** Days are the user's own. Both ends count, and a month or a year stands for all its days. */
-export function dateTest(since: string | undefined, until: string | undefined): Test {
+export function dateTest(since: string | undefined, until: string | undefined, timeZone?: string): Test {
   const [from, to] = [since, until].map((text) => {
-    const period = text === undefined ? undefined : periodOf(text);
+    const period = text === undefined ? undefined : periodOf(text, timeZone);
     if (period || text === undefined) return period;
     throw new LineageError(
       'invalid-input',
@@ -45,14 +46,14 @@ export function authorTest(name: string, { isAuthor }: HistoryTests): Test {
 }
 
 /** What a bare word may mean besides its letters. */
-function otherMeanings(word: string, { pathTest }: HistoryTests): Test[] {
+function otherMeanings(word: string, { pathTest, timeZone }: HistoryTests): Test[] {
   const spans = /^(r?\d+|r\d.*|\d+(,r?\d+)+)$/.test(word) ? parseSpans(word.replace(/:|\.\./g, '-')) : undefined;
   if (spans) return [({ revision }) => spans.some(([first, last]) => first <= revision && revision <= last)];
   const ends = word.split('..');
   const looksLikeDate = (end: string): boolean =>
     end === '' || periodOf(end) !== undefined || /^(19|20)\d\d-\d\d-\d\d$/.test(end);
   if (ends.length <= 2 && word !== '..' && ends.every(looksLikeDate))
-    return [dateTest(ends[0] || undefined, ends.at(-1) || undefined)];
+    return [dateTest(ends[0] || undefined, ends.at(-1) || undefined, timeZone)];
   return /[\\/]|\.[\p{L}*?]/u.test(word) ? [pathTest(word)] : [];
 }
 
@@ -69,9 +70,9 @@ export function parseLogQuery(typed: string, history: HistoryTests): Test {
       case 'path':
         return [history.pathTest(text)];
       case 'since':
-        return [dateTest(text, undefined)];
+        return [dateTest(text, undefined, history.timeZone)];
       case 'until':
-        return [dateTest(undefined, text)];
+        return [dateTest(undefined, text, history.timeZone)];
     }
     const matches = phraseMatcher(text);
     // Quotes make a number or a date plain text. Around a path they only keep its spaces together.

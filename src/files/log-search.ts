@@ -12,6 +12,8 @@ export interface LogFilter {
   readonly author?: string;
   readonly since?: string;
   readonly until?: string;
+  /** That of the dates, where it is not this machine's. */
+  readonly timeZone?: string;
 }
 
 /** Kept for as long as their snapshot, so that only the first search reads the messages. */
@@ -72,16 +74,17 @@ function pathTestIn(history: History): HistoryTests['pathTest'] {
 export function filterLog(
   snapshot: Snapshot,
   revisions: readonly number[],
-  { search = [], author, since, until }: LogFilter,
+  { search = [], author, since, until, timeZone }: LogFilter,
 ): number[] {
   const history: HistoryTests = {
+    timeZone,
     pathTest: pathTestIn(snapshot.lineages.history),
     isAuthor: (name) => remember(authors, snapshot, () => new Set(snapshot.index.authors().map(foldText))).has(name),
   };
   const queries = search.map((typed) => parseLogQuery(typed, history));
   const tests = [
     author !== undefined && authorTest(author, history),
-    (since ?? until) !== undefined && dateTest(since, until),
+    (since ?? until) !== undefined && dateTest(since, until, timeZone),
     queries.length > 0 && ((searched: Searched) => queries.some((test) => test(searched))),
   ].filter((test) => test !== false);
   if (tests.length === 0) return [...revisions];

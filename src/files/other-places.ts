@@ -2,10 +2,20 @@ import { Flag } from '../history/change-log';
 import { ancestry, type Segment } from '../history/history';
 import type { Stay } from '../lineage/family';
 import type { Place } from '../results/identity';
+import { pathFrom } from '../svn/local-files';
+import { isChanged, statusOfPaths } from '../svn/status';
+import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 
 /** Every other live stay of the GUID: trunks, then branches, then tags, the newest first. */
-export function otherPlaces({ snapshot, stay, revision }: ResolvedTarget): Place[] {
+export async function otherPlaces(
+  { snapshot, stay, revision, local }: ResolvedTarget,
+  { svn }: Question,
+): Promise<Place[]> {
+  const statuses = local
+    ? await statusOfPaths(svn, local.root, [pathFrom(local.root, local.infoPath) ?? ''], 'infinity', 'changed')
+    : [];
+  const isEdited = statuses.some(isChanged);
   const { history, log, head } = snapshot.lineages;
   const isDirectory = history.isDirectory(stay);
   const edits = new Map<Stay, number[]>();
@@ -42,7 +52,7 @@ export function otherPlaces({ snapshot, stay, revision }: ResolvedTarget): Place
         branch: other.branch.path,
         branchKind: other.branch.kind,
         changedThere: hasOwnEdits(there, here),
-        changedHere: hasOwnEdits(here, there),
+        changedHere: isEdited || hasOwnEdits(here, there),
       };
     });
 }

@@ -1,22 +1,26 @@
 import pLimit from 'p-limit';
+import { groupBy } from '../common/collections';
 import { hasCode, LineageError } from '../common/errors';
 import { t } from '../common/language';
-import { isWithin, type Location } from '../common/paths';
+import type { Location, RepoPath } from '../common/paths';
 import { pathLabel } from '../common/wording';
-import { MOST_OPENED_FILES } from '../protocol';
 import type { FileDiff, FilePatch } from '../results/log';
+import type { Properties } from '../svn/properties';
 import type { Question } from '../targets/question';
-import { checkRevisionExists, type ResolvedTarget } from '../targets/resolved-target';
+import { checkRevisionExists, type LocatedTarget, type ResolvedTarget } from '../targets/resolved-target';
 import { isBinary, splitLines } from '../texts/decoding';
 import { Texts } from '../texts/texts';
 import { unifiedDiff } from '../texts/unified-diff';
-import { diffsOf } from './commit-diff';
-import { logOf } from './log';
+import { namesIn, propertiesAt } from './property-text';
+import { diffsIn } from './range-diff';
 
 const AT_ONCE = 6;
+const MOST_PATCHED = 1000;
 
 interface PatchRequest {
   readonly revision: number;
+  /** With it, all from `revision` up to this one count together. */
+  readonly last?: number;
   readonly encoding?: string;
 }
 
@@ -45,37 +49,75 @@ async function hunksOf(
   }
 }
 
-/** What one revision did to the texts at or below the target, under the name that it had then. */
+async function propertiesOf(
+  located: LocatedTarget,
+  question: Question,
+  { before, after }: FileDiff,
+): Promise<FilePatch['properties']> {
+  const at = (place: Location | null): Promise<Properties> =>
+    place ? propertiesAt(located, question, place) : Promise.resolve(new Map());
+  const [old, now] = await Promise.all([at(before), at(after)]);
+  return namesIn(old, now)
+    .filter((name) => old.get(name) !== now.get(name))
+    .map((name) => ({
+      name,
+      change: !old.has(name) ? 'added' : now.has(name) ? 'modified' : 'deleted',
+      diff: unifiedDiff(splitLines(old.get(name) ?? ''), splitLines(now.get(name) ?? '')),
+    }));
+}
+
+/** One for each path, with its text and its properties. */
+export async function patchesOf(
+  located: LocatedTarget,
+  question: Question,
+  diffs: readonly FileDiff[],
+  encoding: string | undefined,
+): Promise<FilePatch[]> {
+  if (diffs.length > MOST_PATCHED)
+    question.context.onWarning?.(
+      t('Only the first {most} files are shown. Give a folder or a file for the others.', { most: MOST_PATCHED }),
+    );
+  const [texts, limit] = [new Texts(located, question), pLimit(AT_ONCE)];
+  const pathOf = ({ before, after }: FileDiff): RepoPath => (after ?? before)?.path ?? '';
+  async function patch([path, own]: [RepoPath, FileDiff[]]): Promise<FilePatch[]> {
+    const [ofTexts, ofProperties] = [own.filter((one) => !one.isProperties), own.find((one) => one.isProperties)];
+    const properties = !ofProperties
+      ? []
+      : await propertiesOf(located, question, ofProperties).catch((error: unknown) => {
+          if (!hasCode(error, 'forbidden')) throw error;
+          question.context.onWarning?.(error.message);
+          return [];
+        });
+    const shown = ofTexts.length > 0 || properties.length === 0 ? ofTexts : own;
+    return Promise.all(
+      shown.map(async (diff): Promise<FilePatch> => {
+        const { before, after, isReplaced, isProperties } = diff;
+        return {
+          path,
+          from: before && after && before.path !== after.path ? before.path : null,
+          change: !before ? 'added' : !after ? 'deleted' : isReplaced ? 'replaced' : 'modified',
+          ...(isProperties ? { diff: '', note: null } : await hunksOf(texts, diff, encoding)),
+          properties: after ? properties : [],
+        };
+      }),
+    );
+  }
+  return (await Promise.all([...groupBy(diffs.slice(0, MOST_PATCHED), pathOf)].map((one) => limit(patch, one)))).flat();
+}
+
+/** What some revisions in a row did at or below the target, under the name that it had then. */
 export async function patchOf(
   resolved: ResolvedTarget,
   question: Question,
-  { revision, encoding }: PatchRequest,
+  { revision, last = revision, encoding }: PatchRequest,
 ): Promise<FilePatch[]> {
-  const { snapshot } = resolved;
-  checkRevisionExists(resolved, revision);
-  const rows = await logOf(resolved, question, { ranges: [[revision, revision]] });
-  const tops = [resolved.path, ...rows.map(({ path }) => path)];
-  const files: FileDiff[] = [];
-  for (const file of diffsOf(snapshot.lineages.history, revision)) {
-    const path = (file.after ?? file.before)?.path ?? '';
-    if (tops.some((top) => isWithin(path, top))) files.push(file);
-    if (files.length <= MOST_OPENED_FILES) continue;
-    question.context.onWarning?.(
-      t('Only the first {most} files are shown. Give a folder or a file for the others.', { most: MOST_OPENED_FILES }),
-    );
-    files.pop();
-    break;
-  }
+  checkRevisionExists(resolved, last);
+  const files = await patchesOf(resolved, question, diffsIn(resolved, [revision, last], MOST_PATCHED), encoding);
+  const facts = {
+    revisions: revision === last ? `r${revision}` : `r${revision}-${last}`,
+    path: pathLabel(resolved.path),
+  };
   if (files.length === 0)
-    question.context.onNote?.(
-      t("r{revision} changed no file's text or name at or below {path}.", { revision, path: pathLabel(resolved.path) }),
-    );
-  const [texts, limit] = [new Texts(resolved, question), pLimit(AT_ONCE)];
-  const patch = async ({ before, after }: FileDiff): Promise<FilePatch> => ({
-    path: (after ?? before)?.path ?? '',
-    from: before && after && before.path !== after.path ? before.path : null,
-    change: !before ? 'added' : !after ? 'deleted' : 'modified',
-    ...(await hunksOf(texts, { before, after }, encoding)),
-  });
-  return Promise.all(files.map((file) => limit(patch, file)));
+    question.context.onNote?.(t('{revisions} changed no text, name or property at or below {path}.', facts));
+  return files;
 }

@@ -121,16 +121,26 @@ export async function restore(
   }
   const branch = branchOfWorkingCopy(resolved, workingCopy);
   const living = stay.guid.stays.find((other) => other.isLive && other.branch === branch)?.path;
-  const present = living ?? (await workingFileOf(resolved, question, request));
-  if (present) {
+  const present = await workingFileOf(resolved, question, request);
+  const facts = { path: branchLabel(branch.path), present: present ?? '' };
+  if (living)
     throw new LineageError(
       'invalid-input',
       t('This file is already in {path}, as {present}. Update your working copy if you do not see it.', {
-        path: branchLabel(branch.path),
-        present,
+        ...facts,
+        present: living,
       }),
     );
-  }
+  if (present)
+    throw new LineageError(
+      'invalid-input',
+      (await workingCopies.entryOf(present)).isCopied
+        ? t('This file is in your working copy already, as {present}. Commit it to keep it.', facts)
+        : t(
+            'Your working copy has not got the deletion yet, and still has {present}. Update it, then restore the file.',
+            facts,
+          ),
+    );
 
   const name = request.name?.trim();
   if (name !== undefined && (/[\\/]/.test(name) || ['', '.', '..'].includes(name))) {

@@ -3,6 +3,7 @@ import type { ChangedPath, RevisionDetails } from '../results/log';
 import type { NodeKind } from '../results/repository';
 import type { Question } from '../targets/question';
 import type { LocatedTarget } from '../targets/resolved-target';
+import { lastPlaceOf } from './commit-diff';
 
 const MOST_CHANGED_PATHS_SHOWN = 500;
 
@@ -11,7 +12,7 @@ export function revisionDetails(
   _: Question,
   { revision }: { readonly revision: number },
 ): RevisionDetails {
-  const { log } = snapshot.lineages;
+  const { log, history } = snapshot.lineages;
   const rows =
     revision > snapshot.lineages.head ? [] : log.rowsOf(revision).filter((change) => !log.has(change, Flag.Inferred));
   function actionOf(change: number): ChangedPath['action'] {
@@ -24,6 +25,7 @@ export function revisionDetails(
     path: log.pathOf(change),
     action: actionOf(change),
     source: log.sourceOf(change) ?? null,
+    was: actionOf(change) === 'deleted' ? lastPlaceOf(history, log.pathOf(change), revision) : null,
     kind: kindOf(change),
   }));
   return { ...snapshot.index.revision(revision), changes, changeCount: rows.length };

@@ -1,11 +1,14 @@
 import { LineageError, required } from '../common/errors';
 import { t } from '../common/language';
-import type { Stay } from '../lineage/family';
-import { isRenamedBetween } from '../lineage/stay-events';
+import { isWithin } from '../common/paths';
+import { Flag } from '../history/change-log';
+import type { Guid, Stay } from '../lineage/family';
+import { isRenamedBetween, laterStays } from '../lineage/stay-events';
 import { isValidUri } from '../lineage/uris';
 import type { FoundFile } from '../results/identity';
 import type { Question } from '../targets/question';
-import type { LocatedTarget } from '../targets/resolved-target';
+import type { LocatedTarget, ResolvedTarget } from '../targets/resolved-target';
+import { lastPlaceOf } from './commit-diff';
 import { fetchAllOverrides, nameGuids, type NamedGuids } from './guid-uris';
 import { homeBranch, presentStay } from './present-stay';
 
@@ -31,18 +34,37 @@ function describe(located: LocatedTarget, matches: readonly Stay[], nameOf: Name
   });
 }
 
+/** What was deleted at or below a place, the latest first. */
+function* latestDeletions({ snapshot, path: top }: LocatedTarget): Generator<Stay> {
+  const { lineages } = snapshot;
+  const { history, log } = lineages;
+  const seen = new Set<Guid>();
+  for (const row of history.changesWith(Flag.Deleted).reverse()) {
+    if (!isWithin(log.pathOf(row), top)) continue;
+    const { path, revision } = lastPlaceOf(history, log.pathOf(row), log.revisionOf(row));
+    const stay = lineages.stayAt(path, revision);
+    if (stay && stay.path !== stay.branch.path && !seen.has(stay.guid) && seen.add(stay.guid)) yield stay;
+  }
+}
+
+export function deletionOf({ snapshot, stay }: ResolvedTarget): number | null {
+  const last = laterStays(snapshot.lineages.log, stay).at(-1) ?? stay;
+  return last.isLive || last.through >= snapshot.revision ? null : last.through + 1;
+}
+
 export async function findFiles(
   located: LocatedTarget,
   { fetcher }: Question,
   request: { text: string; limit?: number; deletedOnly?: boolean },
 ): Promise<FoundFile[]> {
   const { text, limit = Infinity, deletedOnly } = request;
-  const { catalogue, lineages } = located.snapshot;
+  const { lineages } = located.snapshot;
   const home = homeBranch(located);
-  if (text.trim() === '') return [];
+  const isBlank = text.trim() === '';
+  if (isBlank && !deletedOnly) return [];
   function* matches(): Generator<Stay> {
     let count = 0;
-    for (const stay of catalogue.search(text)) {
+    for (const stay of isBlank ? latestDeletions(located) : located.snapshot.catalogue.search(text)) {
       if (deletedOnly && presentStay(lineages.log, stay, home).isLive) continue;
       yield stay;
       if (++count >= limit) return;

@@ -59,3 +59,8 @@ export function changeRows(model: LineageModel, { choices, merges, unfolded }: L
       return [{ ...row, isUnfolded }, ...merged.map((change) => ({ ...change, mergedIn: row }))];
     });
 }
+
+/** A commit to two branches has a row for each, and what a merge brought has one below that. */
+export function commitsAmong(rows: readonly ChangeRow[]): number {
+  return new Set(rows.flatMap(({ mergedIn, revision }) => (mergedIn ? [] : revision))).size;
+}

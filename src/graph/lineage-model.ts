@@ -34,9 +34,10 @@ export class LineageModel {
   /** One more than `committedHead` for an uncommitted move or copy. */
   readonly head: number;
   readonly committedHead: number;
-  /** The revisions that the engine found for the filter's text. A directory's messages are not all here to search. */
+  /** The revisions that the engine found for the filter's text. */
   found?: ReadonlySet<number>;
   readonly shortName: (branch: RepoPath) => string;
+  private readonly hasGuesses: boolean;
   private readonly revisions: Map<number, RevisionInfo>;
   private readonly softCopyIds: Set<string>;
   private readonly branchEnds = new Map<string, number>();
@@ -50,6 +51,7 @@ export class LineageModel {
     readonly isProject = false,
   ) {
     this.stays = lineage.stays;
+    this.hasGuesses = this.stays.some(({ guessedSimilarity }) => guessedSimilarity !== undefined);
     this.staysByPath = groupBy(this.stays, ({ path }) => path);
     this.shortName = shortNames(this.stays.map(({ branch }) => branch));
     this.current = this.stay(lineage.currentStay);
@@ -120,15 +122,20 @@ export class LineageModel {
     return { path: stay.path, revision: Math.min(revision, this.through(stay)) };
   }
 
-  /** Whether the filter's text is in a stay's path, or in the number, author or message of one of its revisions. */
+  /** Whether the search found a revision, or is the very name of its branch or file. "fix" does not mean all of "hotfix". */
   matches({ stay, revision }: Selection, foldedText: string): boolean {
-    if (foldedText === '' || remember(this.searchable, -1 - stay.id, () => foldText(stay.path)).includes(foldedText))
-      return true;
-    if (this.found) return this.found.has(revision);
+    const path = `/${this.foldedPathOf(stay)}/`;
+    if (foldedText === '' || path.includes(`/${foldedText.replace(/^\/|\/$/g, '')}/`)) return true;
+    // The engine does not search across a guessed rename.
+    if (this.found && (this.found.has(revision) || !this.hasGuesses)) return this.found.has(revision);
     const info = this.revisions.get(revision);
     return remember(this.searchable, revision, () =>
       foldText(`r${revision}\n${info?.author ?? ''}\n${info?.message ?? ''}`),
     ).includes(foldedText);
+  }
+
+  private foldedPathOf(stay: LineageStay): string {
+    return remember(this.searchable, -1 - stay.id, () => foldText(stay.path));
   }
 
   /** The file's own line, newest first: on through its later renames on this branch, then back through its copies. */
@@ -167,7 +174,10 @@ export class LineageModel {
     if (!filters.deletedBranches && this.isOnDeletedBranch(stay)) return false;
     if (filters.text === '') return true;
     const text = searchText(filters);
-    return this.moments(stay).some((revision) => this.matches({ stay, revision }, text));
+    return (
+      this.foldedPathOf(stay).includes(text) ||
+      this.moments(stay).some((revision) => this.matches({ stay, revision }, text))
+    );
   }
 
   /** "renamed from a.c". */

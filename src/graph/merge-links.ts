@@ -6,13 +6,14 @@ export interface MergeLink {
   /** The changes that were merged from one stay, oldest first. */
   readonly from: readonly Selection[];
   readonly to: Selection;
+  readonly kind: MergeEdge['kind'];
 }
 
 const keyOf = ({ stay, revision }: Selection): string => `${stay.id}:${revision}`;
 
 /** The merges of a lineage, by the revision that made them and by the change that they carried. */
 export class MergeLinks {
-  /** For each pair of branches, oldest first. */
+  /** Those that brought something, for each pair of branches, oldest first. */
   readonly bundles: readonly (readonly MergeLink[])[];
   private readonly byMerge: Map<string, MergeLink[]>;
   private readonly byChange = new Map<string, MergeLink[]>();
@@ -26,6 +27,7 @@ export class MergeLinks {
           {
             from: merge.revisions.map((revision) => ({ stay: source, revision })),
             to: { stay, revision: merge.to.revision },
+            kind: merge.kind,
           },
         ];
       })
@@ -33,7 +35,12 @@ export class MergeLinks {
     this.byMerge = groupBy(links, ({ to }) => keyOf(to));
     for (const link of links)
       for (const change of link.from) remember(this.byChange, keyOf(change), () => []).push(link);
-    this.bundles = [...groupBy(links, ({ from, to }) => `${from[0]?.stay.branch}\0${to.stay.branch}`).values()];
+    this.bundles = [
+      ...groupBy(
+        links.filter(({ kind }) => kind === 'merge'),
+        ({ from, to }) => `${from[0]?.stay.branch}\0${to.stay.branch}`,
+      ).values(),
+    ];
   }
 
   madeBy(merge: Selection): readonly MergeLink[] {

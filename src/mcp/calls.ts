@@ -2,6 +2,7 @@ import type { CallToolResult, ServerContext } from '@modelcontextprotocol/server
 import { causeOf } from '../cli/failure';
 import { hasCode } from '../common/errors';
 import type { Engine } from '../engine/api';
+import { wellFormed } from './pages';
 import { Reach } from './reach';
 import { refusal, Reply } from './reply';
 import { ToolSession } from './tool-session';
@@ -35,7 +36,11 @@ export class Calls {
     private readonly reach: Reach,
   ) {}
 
-  async answer(tool: Tool, { page = 1, ...given }: ToolArguments, request: Request): Promise<CallToolResult> {
+  async answer(tool: Tool, given: ToolArguments, request: Request): Promise<CallToolResult> {
+    return wellFormed(await this.pageOf(tool, wellFormed(given), request));
+  }
+
+  private async pageOf(tool: Tool, { page = 1, ...given }: ToolArguments, request: Request): Promise<CallToolResult> {
     const question = JSON.stringify([tool.name, given]);
     const send = progressSender(request);
     this.waiting.add(send);

@@ -10,8 +10,18 @@ const sizeOf = (value: unknown): number => JSON.stringify(value ?? null).length;
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
+/** Half a character is no Unicode, and a client that gets one refuses the whole message. */
+export function wellFormed<Value>(value: Value): Value {
+  const mend = (_: string, field: unknown): unknown =>
+    typeof field === 'string' ? Buffer.from(field).toString() : field;
+  return JSON.parse(JSON.stringify(value, mend)) as Value;
+}
+
 export function shortText(text: string, most: number): string {
-  return text.length > most ? `${text.slice(0, most)}… [${text.length - most} more characters]` : text;
+  // The cut must not part the two halves of a character.
+  return text.length > most
+    ? `${text.slice(0, most).replace(/\p{Cs}$/u, '')}… [${text.length - most} more characters]`
+    : text;
 }
 
 function cutTo(value: unknown, most: number): unknown {

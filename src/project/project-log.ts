@@ -12,6 +12,7 @@ export interface SearchRequest {
   readonly text: string;
   /** Otherwise the target is searched, on every branch. */
   readonly wholeProject?: boolean;
+  readonly timeZone?: string;
 }
 
 /** Each key that is typed searches the same revisions again. */
@@ -33,13 +34,17 @@ export function searchedStays(resolved: ResolvedTarget, wholeProject = false): r
 }
 
 /** The revisions that match what was typed, oldest first. */
-export function searchLog(resolved: ResolvedTarget, _: Question, { text, wholeProject }: SearchRequest): number[] {
+export function searchLog(
+  resolved: ResolvedTarget,
+  _: Question,
+  { text, wholeProject, timeZone }: SearchRequest,
+): number[] {
   const { snapshot, stay } = resolved;
   const known = remember(candidates, snapshot, () => new Map());
   const revisions = remember(known, JSON.stringify([stay.path, stay.first, wholeProject]), () =>
     revisionsOf(snapshot, searchedStays(resolved, wholeProject)),
   );
-  return filterLog(snapshot, revisions, { search: [text] });
+  return filterLog(snapshot, revisions, { search: [text], timeZone });
 }
 
 export function revisionsNamed(

@@ -2,7 +2,7 @@ import { groupBy } from '../common/collections';
 import { t } from '../common/language';
 import { MERGEINFO } from '../history/property-names';
 import type { Stay } from '../lineage/family';
-import { placeOf } from '../lineage/moment';
+import { type Moment, placeOf } from '../lineage/moment';
 import { relatedStays } from '../lineage/stay-events';
 import type { MergeEdge } from '../results/merging';
 import type { Question } from '../targets/question';
@@ -41,11 +41,19 @@ export async function mergesAmong(
     return moments
       .filter(({ revision }) => revision > skipped)
       .flatMap((moment) => {
-        const merged = finder.mergedBy(moment)?.filter((change) => finder.isWorthMerging(change)) ?? [];
-        return [...groupBy(merged, ({ stay }) => stay)].map(([stay, changes]) => {
-          const revisions = changes.map(({ revision }) => revision);
-          return { from: { path: stay.path, revision: revisions.at(-1) ?? 0 }, to: placeOf(moment), revisions };
-        });
+        const edgesOf = (merged: readonly Moment[], kind: MergeEdge['kind']): MergeEdge[] =>
+          [
+            ...groupBy(
+              merged.filter((change) => finder.isWorthMerging(change)),
+              ({ stay }) => stay,
+            ),
+          ].map(([stay, changes]) => {
+            const revisions = changes.map(({ revision }) => revision);
+            return { from: { path: stay.path, revision: revisions.at(-1) ?? 0 }, to: placeOf(moment), revisions, kind };
+          });
+        const merged = finder.mergedBy(moment) ?? [];
+        const isBlock = !record.touches(moment) && merged.some((change) => record.touches(change));
+        return [...edgesOf(merged, isBlock ? 'block' : 'merge'), ...edgesOf(finder.backedOutBy(moment), 'back-out')];
       });
   });
   if (skipped > 0)

@@ -87,6 +87,12 @@ export class MergeFinder {
     return this.gained(earlier, moment)?.filter((change) => !inherits(moment, change));
   }
 
+  /** The changes that the record lost in this revision. */
+  backedOutBy(moment: Moment): Moment[] {
+    const { stay, revision } = moment;
+    return (revision > stay.first && this.gained(moment, { stay, revision: revision - 1 })) || [];
+  }
+
   /** The changes that a merge stands for, through any merges among them. None if it is no merge, or that is not known. */
   originsOf(moment: Moment): Moment[] {
     return this.origins(keyOf(moment), () => {

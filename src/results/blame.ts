@@ -35,6 +35,8 @@ export interface Blame {
 
 /** Every line that a file ever had, in an order that holds in each of its versions. */
 export interface TimeLapse {
+  /** The one whose text the target has. */
+  readonly ownStep: number;
   readonly repository: IndexStatus;
   /** The changes of its text, oldest first. */
   readonly steps: readonly (RevisionInfo & { readonly path: RepoPath })[];

@@ -13,6 +13,8 @@ export interface ChangedPath {
   readonly path: RepoPath;
   readonly action: 'added' | 'deleted' | 'replaced' | 'modified';
   readonly source: Location | null;
+  /** Where what was deleted is to be found: inside a folder that the revision copied or renamed, that is at the source. */
+  readonly was: Location | null;
   /** Null where an old server does not say. */
   readonly kind: NodeKind | null;
 }
@@ -27,17 +29,27 @@ export interface RevisionDetails extends RevisionInfo {
 export interface FileDiff {
   readonly before: Location | null;
   readonly after: Location | null;
+  /** Another file took its place. `before` is the old one, or what the new one was copied from. */
+  readonly isReplaced?: boolean;
+  /** It is of the properties of a file or folder, and not of a text. */
+  readonly isProperties?: boolean;
 }
 
 export interface FilePatch {
   readonly path: RepoPath;
   /** What it was renamed or copied from. */
   readonly from: RepoPath | null;
-  readonly change: 'added' | 'deleted' | 'modified';
+  readonly change: 'added' | 'deleted' | 'modified' | 'replaced';
   /** The hunks of a unified diff. */
   readonly diff: string;
   /** Why there are none. */
   readonly note: string | null;
+  /** Those that were set, changed or deleted, each with the hunks of its value. */
+  readonly properties: readonly {
+    readonly name: string;
+    readonly change: 'added' | 'deleted' | 'modified';
+    readonly diff: string;
+  }[];
 }
 
 export interface CommitDiff {
@@ -67,7 +79,11 @@ export interface TextMatch {
   readonly path: RepoPath;
   readonly line: number;
   readonly change: 'added' | 'removed';
+  /** Of a very long line, the part around the match. */
   readonly text: string;
+  /** Where the match begins in the whole line, and in `text`, from 0. */
+  readonly column: number;
+  readonly offset: number;
 }
 
 export interface TextSearchRow extends LogRow {

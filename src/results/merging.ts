@@ -7,6 +7,8 @@ export interface MergeEdge {
   readonly from: Location;
   readonly to: Location;
   readonly revisions: readonly number[];
+  /** A block only put them on record, and a back-out took them off it. */
+  readonly kind: 'merge' | 'block' | 'back-out';
 }
 
 export interface UnmergedChanges {

@@ -1,4 +1,5 @@
 import type { Location, RepoPath } from '../common/paths';
+import type { FileDiff } from './log';
 import type { BranchKind, IndexStatus, NodeKind, RevisionInfo } from './repository';
 
 /** One lifetime of a branch or tag. One that was deleted and made again has two. */
@@ -34,6 +35,15 @@ export interface Comparison {
   readonly left: Location;
   readonly right: Location;
   readonly files: readonly ComparedFile[];
+  readonly warnings: readonly string[];
+}
+
+/** What a branch has done by itself. */
+export interface BranchWork {
+  /** Its source, as that was when it was last merged in whole, or else when the branch was cut. */
+  readonly base: Location;
+  readonly branch: Location;
+  readonly files: readonly FileDiff[];
   readonly warnings: readonly string[];
 }
 

@@ -1,6 +1,6 @@
 import type { Limits } from '../index/fetch';
 import type { TextSearch } from '../results/log';
-import type { SyncProgress } from '../results/repository';
+import type { SyncProgress, SyncResult } from '../results/repository';
 import type { Containment } from '../results/verdicts';
 import type { Settings } from '../settings';
 import type { ServerAccess } from '../svn/access';
@@ -9,6 +9,8 @@ import type { Svn } from '../svn/client';
 export interface Configuration {
   readonly settings: Settings;
   readonly offline: boolean;
+  /** It outlasts one command, as in the editor, and so has to look for new commits by itself. */
+  readonly isLongLived?: boolean;
   /** Without trust nothing is written to a working copy or a repository, and no tunnel is run. */
   readonly trusted: boolean;
   /** The only hosts that a `file://host/share` repository may be on. Absent for any. */
@@ -21,6 +23,8 @@ export interface EngineEvents {
   readonly onLog?: (line: string) => void;
   /** Something fetched in the background has changed an earlier answer. */
   readonly onChange?: () => void;
+  /** The engine has found new commits, or that the server is gone or back. */
+  readonly onHead?: (result: SyncResult) => void;
   /** Wraps each run of `svn`, which a caller that is about to exit has to stop. */
   readonly supervise?: <Result>(run: () => Promise<Result>) => Promise<Result>;
 }

@@ -117,6 +117,13 @@ export function followTo(resolved: ResolvedTarget, revision: number): ResolvedTa
   );
 }
 
+/** On through its renames, to the newest revision or to its last. */
+export function followToLatest(resolved: ResolvedTarget): ResolvedTarget {
+  const { snapshot, stay } = resolved;
+  const last = laterStays(snapshot.lineages.log, stay).at(-1) ?? stay;
+  return { ...resolved, stay: last, path: last.path, revision: Math.min(last.through, snapshot.revision) };
+}
+
 function otherNameHint(located: LocatedTarget, revision: number): string | undefined {
   const last = resolveLastOccupant(located);
   const then = last && placeIn(last, revision);

@@ -11,7 +11,15 @@ import { exists } from '../system/disk';
 import type { CallContext, Environment } from './environment';
 import { IndexUpdater, type SyncRequest } from './index-updater';
 import { noIndex, type Address, type Repositories } from './repositories';
-import { followTo, resolveAt, revisionOf, type LocatedTarget, type ResolvedTarget } from './resolved-target';
+import type { Repository } from './repository';
+import {
+  followTo,
+  followToLatest,
+  resolveAt,
+  revisionOf,
+  type LocatedTarget,
+  type ResolvedTarget,
+} from './resolved-target';
 import type { Snapshot } from './snapshot';
 import { ANY_SCOPE, type LocalTarget, type Target } from './target';
 import type { LocalEntry, WorkingCopies } from './working-copies';
@@ -76,6 +84,10 @@ export class TargetResolver {
     }
   }
 
+  async repositoryOf(target: Target): Promise<Repository> {
+    return this.repositories.open((await this.addressOf(target)).address);
+  }
+
   async locate(target: Target): Promise<LocatedTarget> {
     const { address, path, local } = await this.addressOf(target);
     const repository = await this.repositories.open(address);
@@ -84,6 +96,7 @@ export class TargetResolver {
 
   async resolve(target: Target): Promise<ResolvedTarget> {
     const resolved = await this.resolveAtPeg(target);
+    if (target.kind === 'history' && target.isLatest) return followToLatest(resolved);
     const operative = target.kind === 'history' ? undefined : target.operative;
     return operative === undefined ? resolved : followTo(resolved, revisionOf(operative, resolved));
   }

@@ -31,6 +31,8 @@ export interface UrlTarget extends Revisions {
 export interface HistoryTarget extends Location {
   readonly kind: 'history';
   readonly repository: RepositoryKey;
+  /** It means what is at that place as it is now, under whatever name, or else as it was last. */
+  readonly isLatest?: boolean;
 }
 
 export type Target = LocalTarget | UrlTarget | HistoryTarget;

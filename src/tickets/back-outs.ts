@@ -1,5 +1,6 @@
 import { groupBy, remember, unique } from '../common/collections';
 import type { Location } from '../common/paths';
+import { revisionsUndoneBy } from '../common/search-text';
 import { Flag } from '../history/change-log';
 import { contentRowsOf, nodeOf, type TreeChange } from '../record/tree-changes';
 import type { RevisionInfo } from '../results/repository';
@@ -7,7 +8,6 @@ import { TextAllowance } from '../texts/allowance';
 import { textPlace } from '../texts/versions';
 import type { Judge } from '../verdicts/judge/judge';
 import { type Effort, type Inquiry, ruleOn } from '../verdicts/lacking/rulings';
-import { revisionsUndoneBy } from '../verdicts/lacking/touches';
 import { isTakenBack, onlyDeletes } from '../verdicts/lacking/undoings';
 import type { LineChange, Lines } from './lines';
 import type { Overlaps } from './overlaps';

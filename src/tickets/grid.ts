@@ -1,4 +1,4 @@
-import { remember, unique } from '../common/collections';
+import { unique } from '../common/collections';
 import { LineageError, required } from '../common/errors';
 import { t } from '../common/language';
 import { withoutQuotes } from '../common/search-text';
@@ -11,7 +11,7 @@ import { checkRevisionExists, resolveAt, type ResolvedTarget, revisionOf } from 
 import type { Range } from '../targets/target';
 import { pairOf } from '../verdicts/lacking/branch-pair';
 import type { Effort } from '../verdicts/lacking/rulings';
-import { type Mention, mentionsIn, ticketName } from './names';
+import { mentionsByName, mentionsIn, ticketName } from './names';
 import { reasonFor } from './reasons';
 import { routesTo } from './routes';
 import { messageTest, type Search, searchesIn } from './search';
@@ -62,13 +62,8 @@ export async function ticketGridOf(
   const source = { stay: lineages.stayOf(from.stay), revision: from.revision };
 
   const { byRevision, warning } = await mentionsIn(from, question, tickets.log());
-  const [named, firstMentions] = [new Map<string, number[]>(), new Map<string, Mention>()];
-  for (const [revision, mentions] of byRevision)
-    for (const mention of mentions) {
-      const own = remember(named, mention.name, () => []);
-      if (own.at(-1) !== revision) own.push(revision);
-      remember(firstMentions, mention.name, () => mention);
-    }
+  const mentions = mentionsByName(byRevision);
+  const named = new Map([...mentions].map(([name, { revisions }]) => [name, revisions]));
   const searches = searchesIn(search).map((text) => ({ text, names: namesFound(tickets, named, text) }));
   const wanted = new Set(searches.flatMap(({ names }) => names));
   const all = await tickets.of(
@@ -110,7 +105,7 @@ export async function ticketGridOf(
     ticket: ticket.name,
     revisions: unique(ticket.originals.map(({ change }) => change.revision)),
     subject: firstLine(messages.get(ticket.originals[0]?.change.revision ?? 0)).trim(),
-    url: firstMentions.get(ticket.name)?.url ?? null,
+    url: mentions.get(ticket.name)?.url ?? null,
     branches: pairs.map(({ places: [, { path: branch }] }, column) => {
       const standings = required(columns[column], 'column').of;
       const state = stateOf(ticket.originals, standings);

@@ -88,6 +88,8 @@ export async function revisionsForTickets(
   const past = new TreePast(lineages.history, left);
   const backOuts = all.flatMap((original) => {
     const { withdrawnIn: later } = original;
+    // A back-out does not fit a port by hand.
+    if (standings.get(original)?.way === 'port') return [];
     return later && !whatever && isHad(original) && past.has(later.top, later.revision) ? later.revision : [];
   });
   return {

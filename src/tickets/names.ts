@@ -188,6 +188,19 @@ export async function mentionsIn(
   }
 }
 
+/** Each ticket with its address and the revisions that name it, oldest first. */
+export function mentionsByName(
+  byRevision: Mentions['byRevision'],
+): Map<string, { url: string | undefined; revisions: number[] }> {
+  const named = new Map<string, { url: string | undefined; revisions: number[] }>();
+  for (const [revision, mentions] of [...byRevision].sort(([a], [b]) => a - b))
+    for (const { name, url } of mentions) {
+      const { revisions } = remember(named, name, () => ({ url, revisions: [] }));
+      if (revisions.at(-1) !== revision) revisions.push(revision);
+    }
+  return named;
+}
+
 export async function ticketLinks(
   resolved: ResolvedTarget,
   question: Question,

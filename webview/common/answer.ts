@@ -14,9 +14,12 @@ export class Answer<Value> {
   readonly isLoading = signal(false);
   readonly problem = signal<string | undefined>(undefined);
   private asked = 0;
+  /** Asks the same again. */
+  retry = (): void => undefined;
 
   /** With `keep`, the last value stays until there is a new one. Work that ends with nothing leaves what it has shown. */
   load(work: (asking: Asking<Value>) => Promise<Value | undefined>, { keep = false } = {}): void {
+    this.retry = () => this.load(work, { keep: true });
     const own = this.start(true, keep);
     const isLatest = (): boolean => own === this.asked;
     const show = (value: Value): void => void (isLatest() && (this.value.value = value));

@@ -3,7 +3,7 @@ import { html, nothing, type TemplateResult } from 'lit-html';
 import { t } from '../../src/common/language';
 import { sentences, withoutFlags } from '../../src/common/wording';
 import { type Remedy, REMEDY_LABELS, type Staleness } from '../../src/protocol';
-import { tell } from '../host';
+import { ask, tell } from '../host';
 import { Answer } from './answer';
 import { announce } from './dom';
 
@@ -69,12 +69,19 @@ export function waiting(message: string): TemplateResult {
 
 /** The wait for an answer, or its failure. */
 export function progressOf(
-  { isLoading, problem }: Pick<Answer<unknown>, 'isLoading' | 'problem'>,
+  answer: Pick<Answer<unknown>, 'isLoading' | 'problem' | 'retry'>,
   wait: string,
   failure = '',
 ): Part {
+  const { isLoading, problem } = answer;
   if (isLoading.value) return waiting(wait);
-  return when(problem.value, () => notice('warning', sentences([failure, problem.value])));
+  return when(problem.value, () => notice('warning', sentences([failure, problem.value]), retryButton(answer)));
+}
+
+/** It first has the server tried again, which the engine does not do unasked once that has failed. */
+export function retryButton(answer: Pick<Answer<unknown>, 'retry'>): TemplateResult {
+  const retry = (): void => answer.retry();
+  return button(REMEDY_LABELS.retry, () => void ask({ type: 'remedy', remedy: 'retry' }).then(retry, retry));
 }
 
 export function remedyButtons(remedies: readonly Remedy[]): Part {

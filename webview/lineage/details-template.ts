@@ -89,8 +89,8 @@ function changedPaths(
   { path: own, branch }: LineageStay,
   { isWhole }: DetailsState,
 ): Part {
-  function draw({ path, action, kind }: ChangedPath): Part {
-    const place = { path, revision: action === 'deleted' ? revision - 1 : revision };
+  function draw({ path, action, kind, was }: ChangedPath): Part {
+    const place = was ?? { path, revision };
     const label = path !== branch && isWithin(path, branch) ? relativeTo(path, branch) : pathLabel(path);
     const open = (): void => tell({ type: action === 'deleted' ? 'open' : 'comparePrevious', place });
     return html`<abbr class="sign" title=${ACTION_WORDS[action]}>${action.charAt(0).toUpperCase()}</abbr>

@@ -1,5 +1,5 @@
 import { batch, computed, type ReadonlySignal, type Signal, signal, untracked } from '@preact/signals-core';
-import { type ChangeRow, changeRows, type ListOptions } from '../../src/graph/change-list';
+import { type ChangeRow, changeRows, commitsAmong, type ListOptions } from '../../src/graph/change-list';
 import { FirstReleases } from '../../src/graph/first-releases';
 import { type FoldKey, layOut } from '../../src/graph/lanes';
 import { LineageModel, NO_FILTERS, searchText, type Selection } from '../../src/graph/lineage-model';
@@ -37,6 +37,8 @@ const modelOf = ({ lineage, isProject }: LineageView): LineageModel => new Linea
 export class LineageState {
   readonly model: Signal<LineageModel>;
   readonly working = signal<LineageStay | undefined>(undefined);
+  /** Changes with the working copy, whose merges no revision holds yet. */
+  readonly workingChanges = signal(0);
   readonly search: LogSearch;
   readonly selection = signal<ChangeRow | undefined>(undefined);
   /** The first of two that are to be compared. */
@@ -77,8 +79,8 @@ export class LineageState {
   );
   readonly changes = computed(() => this.changesWith(this.filters.value, this.unfoldedMerges.value));
   readonly paths = computed(() => this.model.value.tableRows(this.filters.value));
-  private readonly unfilteredCount = computed(
-    () => this.changesWith({ ...this.page.choices.value, ...NO_FILTERS }).length,
+  private readonly unfilteredCount = computed(() =>
+    commitsAmong(this.changesWith({ ...this.page.choices.value, ...NO_FILTERS })),
   );
   readonly counts = computed(() => {
     const filters = this.filters.value;
@@ -87,7 +89,7 @@ export class LineageState {
         shown: this.paths.value.length,
         total: this.model.value.stays.filter(({ relation }) => relation === 'same').length,
       };
-    const shown = this.changes.value.filter(({ mergedIn }) => !mergedIn).length;
+    const shown = commitsAmong(this.changes.value);
     const isFiltered = searchText(filters) !== '' || !filters.tags || !filters.deletedBranches;
     return { shown, total: isFiltered ? this.unfilteredCount.value : shown };
   });
@@ -107,7 +109,7 @@ export class LineageState {
     this.reselect(memory.kept.selection);
 
     const wantsMerges = computed(() => page.choices.value.merges);
-    this.effects.add(() => this.search.run(this.model.value.lineage.identity.kind === 'dir'));
+    this.effects.add(() => this.model.value && this.search.run());
     this.effects.add(() => {
       if (wantsMerges.value && this.model.value) this.edges.load(() => ask({ type: 'merges' }), { keep: true });
     });
@@ -140,6 +142,7 @@ export class LineageState {
 
   /** A newer answer about the same file. The selection stays where it was. */
   refresh(view: LineageView): void {
+    this.workingChanges.value = view.workingChanges;
     const shown = JSON.stringify([view.lineage, view.workingStay]);
     if (shown === this.shown) return;
     const old = this.model.value;

@@ -66,7 +66,7 @@ function filterBar(state: LineageState): TemplateResult {
   );
   const isDirectory = lineage.identity.kind === 'dir';
   return html`<div class="filters" role="search">
-    ${searchBox(isDirectory ? SEARCH.label : t('Filter by message, author, branch or text:code'), state.search.text, () => state.views.rows.enter(), isDirectory ? SEARCH.help : undefined)}
+    ${searchBox(isDirectory ? SEARCH.label : t('Filter by message, author, branch or text:code'), state.search.text, () => state.views.rows.enter(), SEARCH.help)}
     <div class="tools">${toggles}</div>
     ${when(choices.showsFilters, () => html`<div class="switches">${boxes}</div>`)}
   </div>`;

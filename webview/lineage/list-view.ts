@@ -1,6 +1,7 @@
+import { groupBy, unique } from '../../src/common/collections';
 import { required } from '../../src/common/errors';
 import { t } from '../../src/common/language';
-import { ageOf, branchLabel, listed, minuteText } from '../../src/common/wording';
+import { ageOf, branchLabel, listed, minuteText, series } from '../../src/common/wording';
 import { ACTION_WORDS } from '../../src/descriptions';
 import type { ChangeRow } from '../../src/graph/change-list';
 import type { FirstReleases } from '../../src/graph/first-releases';
@@ -49,11 +50,16 @@ function chip(kind: 'branch' | 'released', symbol: string, text: string, title: 
 function eventOf({ model, merges }: ListContent, row: ChangeRow): string | undefined {
   const links = merges.madeBy(row);
   if (links.length === 0) return model.eventAt(row) === ACTION_WORDS.changed ? undefined : model.eventAt(row);
-  const sources = new Set(links.map(({ from }) => branchLabel(model.shortName(from[0]?.stay.branch ?? ''))));
-  return t('merged {count, plural, one {# change} other {# changes}} from {sources}', {
-    count: links.flatMap(({ from }) => from).length,
-    sources: listed([...sources]),
-  });
+  return series(
+    [...groupBy(links, ({ kind }) => kind)].map(([kind, own]) => {
+      const sources = listed(unique(own.map(({ from }) => branchLabel(model.shortName(from[0]?.stay.branch ?? '')))));
+      const facts = { count: own.flatMap(({ from }) => from).length, sources };
+      if (kind === 'block') return t('blocked {count, plural, one {# change} other {# changes}} from {sources}', facts);
+      return kind === 'merge'
+        ? t('merged {count, plural, one {# change} other {# changes}} from {sources}', facts)
+        : t('backed out {count, plural, one {# change} other {# changes}} from {sources}', facts);
+    }),
+  );
 }
 
 /** The list of changes. */

@@ -1,4 +1,5 @@
 import { type Signal, signal } from '@preact/signals-core';
+import type { Location } from '../../src/common/paths';
 import { textTermOf } from '../../src/common/search-text';
 import type { AnswerTo } from '../../src/protocol';
 import { Answer, pause } from '../common/answer';
@@ -13,10 +14,10 @@ interface Found {
   readonly note?: string;
 }
 
-/** A search box whose text the engine looks for in a directory's log, which is not all here. */
+/** A search box whose text the engine looks for in the log. */
 export class LogSearch {
   readonly text: Signal<string>;
-  /** For the text that was last answered. Without `found`, it is matched here. */
+  /** For the text that was last answered. */
   readonly result = new Answer<Found>();
   private isInText = false;
 
@@ -24,20 +25,24 @@ export class LogSearch {
     this.text = signal(first);
   }
 
-  run(isFolder: boolean): void {
+  /** With a `pair`, a ticket's name finds what would be merged for it. */
+  run(pair?: [Location, Location]): void {
     const text = this.text.value;
     const [wasInText, isInText] = [this.isInText, textTermOf(text) !== undefined];
     this.isInText = isInText;
+    const { timeZone } = new Intl.DateTimeFormat().resolvedOptions();
     const resultOf = ({ revisions, note }: AnswerTo<'search'>): Found => ({ text, note, found: new Set(revisions) });
     this.result.load(
       async ({ show, isLatest }) => {
-        if (!isInText && (!isFolder || text.trim() === '')) {
+        if (text.trim() === '') {
           // That ends the search of the text.
           if (wasInText) tell({ type: 'search', text: '' });
           return { text };
         }
         if (isInText) await pause(TEXT_DELAY_MS);
-        return isLatest() ? resultOf(await ask({ type: 'search', text }, (soFar) => show(resultOf(soFar)))) : undefined;
+        return isLatest()
+          ? resultOf(await ask({ type: 'search', text, pair, timeZone }, (soFar) => show(resultOf(soFar))))
+          : undefined;
       },
       { keep: true },
     );

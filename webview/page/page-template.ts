@@ -23,6 +23,14 @@ function headingOf({ view, title }: PanelState): string {
   return view.isProject ? t('Branches and log around {path}', { path }) : path;
 }
 
+/** A saved answer shows at once, and is corrected when the server has newer commits. */
+function asOf({ view }: PanelState): Part {
+  const status = view.kind === 'lineage' ? view.lineage.identity.repository : view.kind === 'change' && view.repository;
+  return status
+    ? html`<span class="as-of quiet">${t('as of r{revision}', { revision: status.revision })}</span>`
+    : nothing;
+}
+
 function toolbar(page: PageState): TemplateResult {
   const state = page.panel.value;
   const { follow } = page.choices.value;
@@ -34,6 +42,7 @@ function toolbar(page: PageState): TemplateResult {
     ${iconButton('arrow-left', t('Back'), () => tell({ type: 'travel', step: -1 }), { isDisabled: !state.canGoBack })}
     ${iconButton('arrow-right', t('Forward'), () => tell({ type: 'travel', step: 1 }), { isDisabled: !state.canGoForward })}
     <h1 title=${heading}><bdi>${heading}</bdi></h1>
+    ${asOf(state)}
     ${iconButton(follow ? 'sync' : 'pinned', t('Follow the active editor'), () => page.choose({ follow: !follow }), { isPressed: follow, title: mode })}
   </header>`;
 }
@@ -68,7 +77,7 @@ function content(page: PageState): Part {
 
 export function pageTemplate(page: PageState): TemplateResult {
   const [lineage, project] = [page.lineage.value, page.project.value];
-  const hasDetails = page.choices.value.showsDetails && project?.page.value !== 'Compare';
+  const hasDetails = page.choices.value.showsDetails && !['Compare', 'Tickets'].includes(project?.page.value ?? '');
   return html`${toolbar(page)}
     <main>${keyed(page.panel.value.visit, content(page))}</main>
     ${lineage && hasDetails ? detailsPane(lineage, project?.offerMerge) : nothing}${announcer}`;

@@ -1,4 +1,4 @@
-import { computed, type ReadonlySignal, type Signal, signal, untracked } from '@preact/signals-core';
+import { computed, type ReadonlySignal, type Signal, signal } from '@preact/signals-core';
 import { html, type TemplateResult } from 'lit-html';
 import { guard } from 'lit-html/directives/guard.js';
 import { t } from '../../src/common/language';
@@ -8,6 +8,7 @@ import { LineageModel } from '../../src/graph/lineage-model';
 import type { PairSide } from '../../src/protocol';
 import type { LineageStay } from '../../src/results/identity';
 import { iconButton, type Part, when } from '../common/controls';
+import type { Effects } from '../common/effects';
 import { inUsefulOrder } from '../who-has/containment';
 
 const GROUPS: readonly (readonly [string, (stay: LineageStay) => boolean])[] = [
@@ -25,6 +26,7 @@ export class ChosenPair {
   /** As text, so that it only changes when the places do. */
   private readonly spelled = computed(() => JSON.stringify(this.sides.value.map((side) => this.placeOf(side))));
   readonly places = computed(() => JSON.parse(this.spelled.value) as [Location, Location]);
+  private readonly isVerified = computed(() => this.model.value.lineage.identity.repository.verified);
 
   constructor(
     readonly model: ReadonlySignal<LineageModel>,
@@ -42,16 +44,24 @@ export class ChosenPair {
     return own.find(({ firstRevision }) => firstRevision === since) ?? own.at(-1) ?? model.current;
   }
 
-  /** A newer head is asked about at the next choice, so that a colleague's commit leaves the ticks alone. */
+  /** Calls `ask` now and whenever the answer may have changed. `isSame` says that the user has chosen nothing else. */
+  follow(effects: Effects, ask: (places: [Location, Location], isSame: boolean) => void): void {
+    let chosen: unknown;
+    effects.add(() => {
+      const [places, sides] = [this.places.value, this.sides.value];
+      void this.isVerified.value;
+      const isSame = sides === chosen;
+      chosen = sides;
+      ask(places, isSame);
+    });
+  }
+
   private placeOf(side: PairSide): Location {
-    return untracked(() => ({
-      path: this.stayOf(side).path,
-      revision: side.peg ?? this.model.value.through(this.stayOf(side)),
-    }));
+    return { path: this.stayOf(side).path, revision: side.peg ?? this.model.value.through(this.stayOf(side)) };
   }
 }
 
-function optionsFor({ stays, shortName }: LineageModel, chosen: LineageStay): Part {
+export function optionsFor({ stays, shortName }: LineageModel, chosen: LineageStay): Part {
   const option = (stay: LineageStay): TemplateResult =>
     html`<option value=${stay.id} .selected=${stay === chosen}>
       ${shortName(stay.branch)}${stay.lastRevision === null ? '' : `@${stay.lastRevision}`}
@@ -80,7 +90,8 @@ export function pairPicker(pair: ChosenPair, labels: readonly [string, string]):
       @<input
         type="number"
         min="1"
-        placeholder=${t('latest')}
+        placeholder=${model.through(stay)}
+        title=${t('The latest revision, unless you type another')}
         aria-label=${t('{label}: revision', { label })}
         .value=${String(side.peg ?? '')}
         @change=${onPeg}

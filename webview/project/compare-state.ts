@@ -3,11 +3,11 @@ import { numberText, t } from '../../src/common/language';
 import type { Location } from '../../src/common/paths';
 import { series } from '../../src/common/wording';
 import { ACTION_WORDS, describeCompared } from '../../src/descriptions';
-import { type CompareRow, compareTree, differsInPropertiesOnly } from '../../src/graph/compare-tree';
+import { type CompareRow, compareTree } from '../../src/graph/compare-tree';
+import { diffsOfCompared } from '../../src/graph/compared-diffs';
 import { searchText } from '../../src/graph/lineage-model';
-import type { AnswerTo, VisitMemory } from '../../src/protocol';
-import type { FileDiff } from '../../src/results/log';
-import type { ComparedFile, Comparison } from '../../src/results/project';
+import type { AnswerTo, COMPARE_TABS, VisitMemory } from '../../src/protocol';
+import type { Comparison } from '../../src/results/project';
 import { Answer } from '../common/answer';
 import { element, iconElement } from '../common/dom';
 import { Effects } from '../common/effects';
@@ -21,17 +21,6 @@ const ROW_HEIGHT = 22;
 const INDENT = 14;
 const LETTERS = { changed: 'M', renamed: 'R', moved: 'R', added: 'A', deleted: 'D' } as const;
 
-export const COMPARE_TABS = ['Files', 'Commits', 'Release notes'] as const;
-
-/** Twins are compared with each other, since people take them for one file. */
-function diffOf({ left, right, twin }: ComparedFile, sides: Comparison): FileDiff {
-  const [before, after] = [left ?? twin, right ?? twin];
-  return {
-    before: before === null ? null : { path: before, revision: sides.left.revision },
-    after: after === null ? null : { path: after, revision: sides.right.revision },
-  };
-}
-
 /** How two branches or tags differ: in their files, and in their commits. */
 export class CompareState {
   readonly pair: ChosenPair;
@@ -44,11 +33,11 @@ export class CompareState {
   private readonly selected = signal<string | undefined>(undefined);
   private readonly folded = signal<ReadonlySet<string>>(new Set());
   readonly rows = computed(() => this.rowsWith(this.folded.value));
-  /** Those that match the search and have a text to show. */
+  /** Those that match the search and have something to show. */
   readonly diffs = computed(() => {
     const comparison = this.comparison.value.value;
     return this.rowsWith(new Set()).flatMap(({ file }) =>
-      comparison && file?.kind === 'file' && !differsInPropertiesOnly(file) ? diffOf(file, comparison) : [],
+      comparison && file ? diffsOfCompared(file, comparison) : [],
     );
   });
   private readonly effects = new Effects();
@@ -56,12 +45,12 @@ export class CompareState {
   constructor(
     { model }: LineageState,
     memory: Memory,
-    { sides, search = '', selected }: NonNullable<VisitMemory['compare']>,
+    { sides, search = '', selected, tab = 'Files' }: NonNullable<VisitMemory['compare']>,
   ) {
     const { effects } = this;
     this.pair = new ChosenPair(model, sides);
     this.search = signal(search);
-    this.selected.value = selected;
+    [this.selected.value, this.tab.value] = [selected, tab];
     const grid = element('div', {
       class: 'compare-list',
       role: 'treegrid',
@@ -86,8 +75,8 @@ export class CompareState {
     });
 
     const wantsNotes = computed(() => this.tab.value !== 'Files');
-    effects.add(() => this.check(this.pair.places.value, ['nothing', 'if cheap']));
-    effects.add(() => (wantsNotes.value ? this.askForNotes(false) : this.notes.clear()));
+    this.pair.follow(effects, (places, isSame) => this.check(places, ['nothing', 'if cheap'], isSame));
+    this.pair.follow(effects, (_, isSame) => (wantsNotes.value ? this.askForNotes(false, isSame) : this.notes.clear()));
     effects.add(() => {
       const [rows, chosen] = [this.rows.value, this.selected.value];
       grid.setAttribute('aria-rowcount', String(rows.length));
@@ -98,19 +87,24 @@ export class CompareState {
     });
     effects.add(() =>
       memory.keep({
-        compare: { sides: [...this.pair.sides.value], search: this.search.value, selected: this.selected.value },
+        compare: {
+          sides: [...this.pair.sides.value],
+          search: this.search.value,
+          selected: this.selected.value,
+          tab: this.tab.value,
+        },
       }),
     );
     effects.onEnd(() => this.list.dispose());
   }
 
   checkAll(): void {
-    this.check(this.pair.places.value, ['all']);
+    this.check(this.pair.places.value, ['all'], true);
   }
 
-  askForNotes(checkTexts: boolean): void {
+  askForNotes(checkTexts: boolean, keep = true): void {
     const pair = this.pair.places.value;
-    this.notes.load(() => ask({ type: 'releaseNotes', pair, checkTexts }), { keep: checkTexts });
+    this.notes.load(() => ask({ type: 'releaseNotes', pair, checkTexts }), { keep });
   }
 
   dispose(): void {
@@ -124,7 +118,7 @@ export class CompareState {
   }
 
   /** Each step is only taken while some file is unchecked. */
-  private check(pair: [Location, Location], steps: readonly ('nothing' | 'if cheap' | 'all')[]): void {
+  private check(pair: [Location, Location], steps: readonly ('nothing' | 'if cheap' | 'all')[], keep: boolean): void {
     this.comparison.load(
       async ({ show, isLatest }) => {
         for (const check of steps) {
@@ -134,7 +128,7 @@ export class CompareState {
         }
         return undefined;
       },
-      { keep: steps[0] === 'all' },
+      { keep },
     );
   }
 
@@ -142,7 +136,8 @@ export class CompareState {
     const comparison = this.comparison.value.value;
     const folded = new Set(this.folded.value);
     if (!file) this.folded.value = folded.delete(key) ? folded : folded.add(key);
-    else if (comparison && file.kind === 'file') tell({ type: 'openFiles', files: [diffOf(file, comparison)] });
+    const files = comparison && file ? diffsOfCompared(file, comparison) : [];
+    if (files.length > 0) tell({ type: 'openFiles', files });
   }
 
   private rowOf({ key, name, depth, file, count }: CompareRow, position: number): HTMLElement {

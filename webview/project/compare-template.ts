@@ -1,7 +1,7 @@
 import { html, nothing } from 'lit-html';
 import { t } from '../../src/common/language';
 import { summariseComparison } from '../../src/descriptions';
-import { type AnswerTo, MOST_OPENED_FILES } from '../../src/protocol';
+import { type AnswerTo, COMPARE_TABS, MOST_OPENED_FILES } from '../../src/protocol';
 import {
   button,
   copyButton,
@@ -16,7 +16,7 @@ import {
 import { tell } from '../host';
 import { revisionRow } from '../who-has/who-has-template';
 import { pairPicker } from './chosen-pair';
-import { COMPARE_TABS, CompareState } from './compare-state';
+import { CompareState } from './compare-state';
 
 const FIRST_COMMITS = 200;
 const TAB_NAMES = { Files: t('Files'), Commits: t('Commits'), 'Release notes': t('Release notes') };

@@ -85,11 +85,13 @@ export class UnmergedState {
     });
 
     let isFirst = true;
-    effects.add(() => {
-      this.load(this.pair.places.value, isFirst ? ticked : []);
+    this.pair.follow(effects, (places, isSame) => {
+      void history.workingChanges.value;
+      // A colleague's commit leaves the ticks alone.
+      this.load(places, isFirst ? ticked : [], isSame ? 'again' : 'anew');
       isFirst = false;
     });
-    effects.add(() => this.search.run(true));
+    this.pair.follow(effects, (places) => this.search.run(places));
     effects.add(() => this.askForPlan([...this.ticked.value]));
     effects.add(() => {
       const [rows, selected] = [this.rows.value, history.selection.value?.revision];
@@ -125,11 +127,19 @@ export class UnmergedState {
     // All of them go as one range, as in a sync.
     const isAll =
       command === 'merge' && lacking.length > 1 && lacking.every(({ revision }) => this.ticked.value.has(revision));
-    tell({ type: 'merge', command, source, target: target.path, revisions: isAll ? [] : [...this.ticked.value] });
+    const isPegged = this.pair.sides.value[0].peg !== undefined;
+    tell({
+      type: 'merge',
+      command,
+      source,
+      isPegged,
+      target: target.path,
+      revisions: isAll ? [] : [...this.ticked.value],
+    });
   }
 
   checkTexts(): void {
-    this.load(this.pair.places.value, [...this.ticked.value], true);
+    this.load(this.pair.places.value, [], 'with texts');
   }
 
   dispose(): void {
@@ -139,14 +149,15 @@ export class UnmergedState {
   }
 
   /** Ticks those of `wanted` that are lacking. */
-  private load(pair: [Location, Location], wanted: readonly number[], isFurther = false): void {
-    if (!isFurther) this.tick([]);
+  private load(pair: [Location, Location], wanted: readonly number[], how: 'anew' | 'again' | 'with texts'): void {
+    const isFurther = how === 'with texts';
+    if (how === 'anew') this.tick([]);
     this.answer.load(
       async ({ show, isLatest }) => {
         const first = await ask({ type: 'unmergedRevisions', pair, checkTexts: false });
         if (!isLatest()) return undefined;
         const asked = new Set(wanted);
-        if (!isFurther) {
+        if (how === 'anew') {
           show(first);
           this.tick(first.revisions.flatMap((row) => (asked.has(row.revision) && isLacking(row) ? row.revision : [])));
         }
@@ -161,13 +172,13 @@ export class UnmergedState {
         show(marked(first));
         return marked(await ask({ type: 'unmergedRevisions', pair, checkTexts: true }));
       },
-      { keep: isFurther },
+      { keep: how !== 'anew' },
     );
   }
 
   private askForPlan(revisions: number[]): void {
     if (revisions.length === 0) return this.plan.clear();
-    const pair = this.pair.places.peek();
+    const pair = this.pair.places.value;
     this.plan.load(async ({ isLatest }) => {
       await pause(PLAN_DELAY_MS);
       return isLatest() ? ask({ type: 'mergePlan', pair, revisions }) : undefined;

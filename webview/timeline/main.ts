@@ -30,9 +30,12 @@ const holder = element('div', {
   tabindex: 0,
   'aria-label': t('Revision'),
   'aria-valuemin': 0,
+  title: t('Ctrl+click compares a revision with the one on show.'),
 });
-const track = new Track(holder, (step) => step !== position.value.step && tell({ type: 'go', step }));
-holder.addEventListener('keydown', (event) => {
+const onOther = (type: 'go' | 'compare') => (step: number) => step !== position.value.step && tell({ type, step });
+const track = new Track(holder, onOther('go'), onOther('compare'));
+// The keys count wherever the focus is in this page.
+document.addEventListener('keydown', (event) => {
   const by = MOVES[event.key];
   if (by === undefined || event.altKey) return;
   event.preventDefault();
@@ -74,6 +77,7 @@ effect(() => {
   }))
     holder.setAttribute(`aria-value${name}`, String(value));
   track.show(all, now);
+  if (document.hasFocus() && document.activeElement === document.body) holder.focus();
 });
 
 window.addEventListener('message', ({ data }: MessageEvent<TimelineMessage>) => {

@@ -34,12 +34,17 @@ export class Track {
   constructor(
     private readonly holder: HTMLElement,
     onPick: (step: number) => void,
+    onCompare: (step: number) => void,
   ) {
     this.svg = select(holder).append('svg').attr('aria-hidden', 'true');
-    const pick = ({ sourceEvent }: { sourceEvent: Event }): void =>
-      onPick(Math.max(0, Math.min(this.steps.length - 1, Math.floor(this.x.invert(pointer(sourceEvent, holder)[0])))));
+    const stepAt = (event: Event): number =>
+      Math.max(0, Math.min(this.steps.length - 1, Math.floor(this.x.invert(pointer(event, holder)[0]))));
+    const pick = ({ sourceEvent }: { sourceEvent: Event }): void => onPick(stepAt(sourceEvent));
+    const isCompare = ({ ctrlKey, metaKey }: MouseEvent): boolean => ctrlKey || metaKey;
+    holder.addEventListener('click', (event) => isCompare(event) && onCompare(stepAt(event)));
     select(holder).call(
       drag<HTMLElement, unknown>()
+        .filter((event: MouseEvent) => !event.button && !isCompare(event))
         .on('start.focus', () => holder.focus())
         .on('start drag', pick),
     );

@@ -1,6 +1,7 @@
 import { createContext, Script } from 'node:vm';
 import { LineageError, messageOf } from '../../common/errors';
 import { t } from '../../common/language';
+import type { TextMatch } from '../../results/log';
 import { decode, decodeByLine } from '../../texts/decoding';
 import { LEGACY_ENCODINGS } from '../../texts/encoding-guess';
 import type { Side } from './line-store';
@@ -16,6 +17,7 @@ const TIME_LIMIT_MS = 3000;
 const MOST_QUERY_CHARACTERS = 1000;
 /** A line of a minified file may be a megabyte long. */
 const MOST_SHOWN_CHARACTERS = 1000;
+const CHARACTERS_BEFORE = 100;
 
 /** A line that matches. In an old encoding that the match has not revealed, it is still bytes. */
 export interface Hit {
@@ -104,12 +106,15 @@ export class LinePattern {
     return [];
   }
 
-  async shown({ text, isUndecoded }: Hit, { text: all }: Side): Promise<string> {
+  async shown({ text, isUndecoded }: Hit, { text: all }: Side): Promise<Pick<TextMatch, 'text' | 'column' | 'offset'>> {
     const guessed = isUndecoded && this.encodings.length === 0 && /\P{ASCII}/u.test(text);
     const line = guessed
       ? decodeByLine(Buffer.from(text, 'latin1'), (await decode(Buffer.from(all.slice(0, 20_000), 'latin1'))).encoding)
       : text;
+    const column = Math.max(0, line.search(this.inLine));
+    const start = line.length > MOST_SHOWN_CHARACTERS ? Math.max(0, column - CHARACTERS_BEFORE) : 0;
+    const part = `${start > 0 ? '…' : ''}${line.slice(start, start + MOST_SHOWN_CHARACTERS - Number(start > 0))}`;
     // A slice would keep the whole file of the store alive.
-    return Buffer.from(line.slice(0, MOST_SHOWN_CHARACTERS)).toString();
+    return { text: Buffer.from(part).toString(), column, offset: column - start + Number(start > 0) };
   }
 }

@@ -167,7 +167,7 @@ class Search {
       for (const [{ revision, before, after }, side, change, own] of hits) {
         const { matches, files } = remember(this.found, revision, () => ({ matches: [], files: [] }));
         const path = (change === 'added' ? after : before)?.path ?? '';
-        for (const hit of own) matches.push({ path, line: hit.line, change, text: await pattern.shown(hit, side) });
+        for (const hit of own) matches.push({ path, line: hit.line, change, ...(await pattern.shown(hit, side)) });
         if (files.at(-1)?.before !== before || files.at(-1)?.after !== after) files.push({ before, after });
         this.matchCount += own.length;
       }

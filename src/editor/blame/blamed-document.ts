@@ -50,6 +50,8 @@ export class BlamedDocument implements vscode.Disposable {
         committed,
         edited: document.getText(),
         keywords: this.blame.keywords,
+        // Blame looks through a change of indentation once that is committed. Until then it is the user's own.
+        whitespace: true,
       });
       if (version === document.version) this.moveTo(positions);
     }

@@ -5,6 +5,7 @@ import { t } from '../../common/language';
 import { nameOf, relativeTo } from '../../common/paths';
 import { branchLabel, pathLabel } from '../../common/wording';
 import type { Place } from '../../results/identity';
+import { isSamePath } from '../../system/local-paths';
 import { historyTarget, localTarget, type HistoryTarget, type Target } from '../../targets/target';
 import { chosenFile, chosenTarget } from '../chosen-target';
 import { plainText, whileBusy } from '../messages';
@@ -22,7 +23,11 @@ async function pickPlace({ engine, indexer }: Services, target: Target): Promise
   const here = await whileBusy(t('Reading the history'), () =>
     indexer.whenIndexed(target, () => engine.resolve({ target })),
   );
-  const places = await engine.places({ target });
+  const found = await whileBusy(t('Reading the history'), (signal) => engine.places({ target }, { signal }));
+  const isUnsaved = vscode.workspace.textDocuments.some(
+    ({ isDirty, uri }) => isDirty && target.kind === 'local' && isSamePath(uri.fsPath, target.path),
+  );
+  const places = found.map((place) => ({ ...place, changedHere: place.changedHere || isUnsaved }));
   if (places.length === 0)
     throw new LineageError(
       'not-found',
@@ -43,7 +48,9 @@ async function pickPlace({ engine, indexer }: Services, target: Target): Promise
     ],
   );
   const chosen = await vscode.window.showQuickPick(items, {
-    title: t('Compare {name} with', { name: nameOf(here.path) }),
+    title: [t('Compare {name} with', { name: nameOf(here.path) }), indexer.asOf(here.repository)]
+      .filter(Boolean)
+      .join(' · '),
     placeHolder: t('A branch or tag that holds this file'),
     matchOnDescription: true,
   });

@@ -57,11 +57,16 @@ export function pickFile(
     sortByLabel: false,
   });
   const home = resolveRoot(services, root);
-  let isSearching = false;
+  let [isSearching, isOutdated] = [false, false];
+  // The saved index answers at each key, and the list is corrected when the server has more.
+  const following = services.indexer.onDidChange(() => {
+    isOutdated = true;
+    return search();
+  });
 
   async function search(): Promise<void> {
     if (isSearching) return;
-    picker.busy = isSearching = true;
+    [picker.busy, isSearching, isOutdated] = [true, true, false];
     const text = picker.value;
     try {
       const files = await services.engine.find({
@@ -71,18 +76,22 @@ export function pickFile(
         deletedOnly: options.deletedOnly,
         fetch: false,
       });
+      picker.title = [options.title, services.indexer.asOf((await home).repository)].filter(Boolean).join(' · ');
       const nothing = {
         label: options.deletedOnly
-          ? t('No deleted file ever had that in its path.')
+          ? text.trim() === ''
+            ? t('Nothing was deleted here. Type a name to search the other branches.')
+            : t('No deleted file ever had that in its path.')
           : t('No file ever had that in its path.'),
         alwaysShow: true,
       };
-      picker.items = files.length === 0 && text.trim() !== '' ? [nothing] : files.map(foundItem);
+      picker.items =
+        files.length === 0 && (options.deletedOnly || text.trim() !== '') ? [nothing] : files.map(foundItem);
     } catch (error) {
       picker.items = [{ label: plainText(editorMessage(problemOf(error))), alwaysShow: true }];
     }
     picker.busy = isSearching = false;
-    if (picker.value !== text) await search();
+    if (picker.value !== text || isOutdated) await search();
   }
 
   return new Promise<FoundChoice | undefined>((resolve) => {
@@ -97,5 +106,5 @@ export function pickFile(
     picker.onDidHide(() => resolve(undefined));
     picker.show();
     void search();
-  }).finally(() => picker.dispose());
+  }).finally(() => vscode.Disposable.from(following, picker).dispose());
 }

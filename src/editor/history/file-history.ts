@@ -19,6 +19,8 @@ import type { Services } from '../services';
 export interface FileChange {
   /** A deletion stands for the revision before it. */
   readonly place: Location;
+  /** The last revision in which that path is this file, and a part of this history. The name may be used again. */
+  readonly through: number;
   readonly info: RevisionInfo;
   /** Whether it made a new text, or may have. */
   readonly isEdit: boolean;
@@ -40,6 +42,12 @@ export interface FileHistory {
   readonly caveat: string | undefined;
 }
 
+const MERGE_WORDS: Record<MergeEdge['kind'], (sources: string) => string> = {
+  merge: (sources) => t('merged from {sources}', { sources }),
+  block: (sources) => t('blocked from {sources}', { sources }),
+  'back-out': (sources) => t('backed out from {sources}', { sources }),
+};
+
 function ownIn(changes: readonly FileChange[], target: Target, revision: number): FileChange | undefined {
   return target.kind === 'local' ? changes.find(({ info }) => info.revision <= revision) : undefined;
 }
@@ -54,14 +62,16 @@ function historyOf(
   const model = new LineageModel(lineage);
   const merges = new MergeLinks(model, edges);
   const releases = new FirstReleases(model, merges);
+  const ends = new Map(model.ownLine().map(({ stay, through }) => [stay, through]));
   function changeOf(row: Selection, isNested = false): FileChange {
     const { stay, revision } = row;
     const links = isNested ? [] : merges.madeBy(row);
     const sources = unique(links.map(({ from }) => model.shortName(from[0]?.stay.branch ?? '')));
-    const event = links.length > 0 ? t('merged from {sources}', { sources: listed(sources) }) : model.eventAt(row);
+    const event = links.length > 0 ? MERGE_WORDS[links[0]?.kind ?? 'merge'](listed(sources)) : model.eventAt(row);
     const release = revision > model.through(stay) || stay.branchKind === 'tag' ? undefined : releases.of(row);
     return {
       place: model.placeOf(row),
+      through: isNested ? revision : Math.min(model.through(stay), ends.get(stay) ?? Infinity),
       info: model.revision(revision) ?? { revision, author: null, date: null, message: null },
       isEdit: stay.changes.includes(revision),
       event: event === ACTION_WORDS.changed ? undefined : event,
@@ -101,8 +111,14 @@ export class FileHistories implements vscode.Disposable {
       if (!direct) return historyOf(target, await engine.lineage({ target, fetch: false }, { signal }), undefined);
       const rows = await engine.log({ target, direct }, { signal });
       const { repository, revision } = await engine.resolve({ target, direct }, { signal });
-      const changes = rows.map((row) => ({
+      const changes = rows.map((row, position) => ({
         place: { path: row.path, revision: row.revision },
+        through:
+          position === 0
+            ? revision
+            : rows[position - 1]?.path === row.path
+              ? (rows[position - 1]?.revision ?? 0)
+              : row.revision,
         info: row,
         isEdit: true,
         merged: [],
@@ -154,7 +170,11 @@ export function changeAt({ changes }: FileHistory, { path, revision }: Location)
   const exact = changes
     .flatMap(({ merged }) => merged)
     .find(({ place }) => place.path === path && place.revision === revision);
-  return changes.find(({ place, info }) => place.path === path && info.revision <= revision) ?? exact;
+  return (
+    changes.find(
+      ({ place, info, through }) => place.path === path && info.revision <= revision && revision <= through,
+    ) ?? exact
+  );
 }
 
 export function holds(history: FileHistory, target: LocalTarget | HistoryTarget): boolean {

@@ -64,10 +64,11 @@ export class Stepping {
     const edits = history.changes.filter(({ isEdit }) => isEdit);
     // The working file lies just after the last change that it has.
     const home = own ? own.info.revision + 0.5 : undefined;
-    const here =
-      target.kind === 'local'
-        ? (home ?? Infinity)
-        : (edits.find(({ info }) => info.revision <= target.revision)?.info.revision ?? 0);
+    // So does an old text that is shown by itself, or a rename: that change has not been seen yet.
+    const isSeen = (revision: number): boolean =>
+      vscode.window.tabGroups.activeTabGroup.activeTab?.input instanceof vscode.TabInputTextDiff ||
+      revision === edits.at(-1)?.info.revision;
+    const here = target.kind === 'local' ? (home ?? Infinity) : target.revision + (isSeen(target.revision) ? 0 : 0.25);
     const stops = [...edits.map(({ info }) => info.revision), ...(home === undefined ? [] : [home])].sort(ascending);
     const stop = way === 'previous' ? stops.findLast((one) => one < here) : stops.find((one) => one > here);
     const change = edits.find(({ info }) => info.revision === stop);

@@ -4,7 +4,7 @@ import { t } from '../../common/language';
 import type { LocalPath } from '../../common/paths';
 import type { Engine } from '../../engine/api';
 import type { Remedy } from '../../protocol';
-import type { RepositoryKey } from '../../results/repository';
+import type { RepositoryKey, SyncResult } from '../../results/repository';
 import type { Target } from '../../targets/target';
 import { affectsUs, readConfiguration, SECTION } from '../configuration';
 import { offer, warn } from '../messages';
@@ -72,6 +72,24 @@ export class Indexer implements vscode.Disposable {
 
   announceChange(): void {
     this.changed.fire();
+  }
+
+  /** The engine has found new commits, or that the server is gone or back. */
+  announceHead(result: SyncResult): void {
+    const { uuid, rootUrl, scope, revision, verified } = result;
+    const own = this.all.filter(
+      ({ result: old }) => old?.uuid === uuid && old.rootUrl === rootUrl && old.scope === scope,
+    );
+    const isNews = own.some(({ result: old }) => old?.revision !== revision || old.verified !== verified);
+    for (const index of own) index.adopt(result);
+    this.statusChanged.fire();
+    if (isNews || own.length === 0) this.changed.fire();
+  }
+
+  /** The mark of an answer that the server has not confirmed. */
+  asOf(repository: RepositoryKey): string | undefined {
+    const result = this.ofRepository(repository)?.result;
+    return result && !result.verified ? t('as of r{revision}', { revision: result.revision }) : undefined;
   }
 
   /** Asks the engine, and if the index lacks the answer, asks again once it has been brought up to date. */

@@ -1,6 +1,6 @@
 import { unwatchFile, watchFile } from 'node:fs';
 import * as vscode from 'vscode';
-import { problemOf, type Problem } from '../../common/errors';
+import { needsUser, problemOf, type Problem } from '../../common/errors';
 import { t } from '../../common/language';
 import type { LocalPath } from '../../common/paths';
 import type { Engine } from '../../engine/api';
@@ -12,15 +12,6 @@ import { warn } from '../messages';
 const POLL_MS = 1000;
 const SETTLE_MS = 700;
 const PROGRESS_DELAY_MS = 800;
-
-/** Trying again unasked would repeat a wrong password, or restart what the user has just stopped. */
-const WAITS_FOR_USER: readonly Problem['code'][] = [
-  'login',
-  'forbidden',
-  'certificate',
-  'cancelled',
-  'history-too-large',
-];
 
 export interface IndexEvents {
   readonly beforeSync: () => Promise<void>;
@@ -34,7 +25,8 @@ export class WorkingCopyIndex implements vscode.Disposable {
   result?: SyncResult;
   problem?: Problem;
   progress?: SyncProgress;
-  private syncedAt = 0;
+  /** How often the working copy has been seen to change. */
+  changeCount = 0;
   private running?: { done: Promise<void>; controller: AbortController };
   private settling?: NodeJS.Timeout;
   private readonly progressed = new vscode.EventEmitter<void>();
@@ -53,7 +45,7 @@ export class WorkingCopyIndex implements vscode.Disposable {
   }
 
   get waitsForUser(): boolean {
-    return this.problem !== undefined && WAITS_FOR_USER.includes(this.problem.code);
+    return needsUser(this.problem);
   }
 
   /** Never rejects: a failure is left in `problem`. A sync that is under way is joined, unless this one rebuilds. */
@@ -99,8 +91,11 @@ export class WorkingCopyIndex implements vscode.Disposable {
     await this.sync();
   }
 
-  syncIfOlderThan(milliseconds: number): void {
-    if (!this.waitsForUser && Date.now() - this.syncedAt > milliseconds) void this.sync();
+  /** What the engine has learnt from the server by itself. */
+  adopt(result: SyncResult): void {
+    const earlier = this.problem;
+    [this.result, this.problem] = [result, result.problem ?? undefined];
+    this.tellProblem(earlier);
   }
 
   cancel(): void {
@@ -116,8 +111,9 @@ export class WorkingCopyIndex implements vscode.Disposable {
   private readonly onWorkingCopyChange = (): void => {
     clearTimeout(this.settling);
     this.settling = setTimeout(() => {
+      this.changeCount++;
       this.events.onChange();
-      void Promise.resolve(this.running?.done).then(() => this.syncIfOlderThan(-1));
+      void Promise.resolve(this.running?.done).then(() => (this.waitsForUser ? undefined : this.sync()));
     }, SETTLE_MS);
   };
 
@@ -149,7 +145,10 @@ export class WorkingCopyIndex implements vscode.Disposable {
     }
     notification.close();
     this.progress = undefined;
-    this.syncedAt = Date.now();
+    this.tellProblem(earlier);
+  }
+
+  private tellProblem(earlier: Problem | undefined): void {
     if (this.problem && (this.problem.message !== earlier?.message || this.waitsForUser))
       this.events.onProblem(this, this.problem);
   }

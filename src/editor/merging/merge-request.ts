@@ -19,6 +19,10 @@ import type { Services } from '../services';
 export const mergeStartSchema = v.object({
   root: v.optional(v.string()),
   source: v.optional(v.object({ path: v.string(), revision: v.number() })),
+  /** Otherwise the source is taken as it is by then. */
+  isPegged: v.optional(v.boolean()),
+  /** A ticket, in place of the revisions. */
+  search: v.optional(v.string()),
   /** An empty list means all that the target lacks. */
   revisions: v.optional(v.array(v.number())),
   target: v.optional(v.string()),
@@ -88,15 +92,20 @@ export async function askForMerge(
   const { engine, indexer } = services;
   const { title, into } = WORDS[mode];
   const root = start.root ?? (await chosenIndex(services)).root;
-  const named = start.revisions?.map((revision) => [revision, revision] as const);
-  let choice = named ? { spans: named.length > 0 ? named : undefined } : await askForRevisions(mode);
-  const home = await whileBusy(t('Reading the history'), async () => {
-    // The revisions may have been committed a moment ago.
-    await indexer.of(root)?.syncAfresh();
-    return resolveRoot(services, root);
-  });
-  const sides = await whileBusy(t('Reading the history'), () =>
-    engine.mergeSides({ ...choice, target: start.source ? historyTarget(home.repository, start.source) : home }),
+  const { search } = start;
+  const named = search ? undefined : start.revisions?.map((revision) => [revision, revision] as const);
+  let choice = search
+    ? { search }
+    : named
+      ? { spans: named.length > 0 ? named : undefined }
+      : await askForRevisions(mode);
+  const home = await whileBusy(t('Reading the history'), () => resolveRoot(services, root));
+  const isLatest = !start.isPegged;
+  const sides = await whileBusy(t('Reading the history'), (signal) =>
+    engine.mergeSides(
+      { ...choice, target: { ...historyTarget(home.repository, start.source ?? home), isLatest } },
+      { signal },
+    ),
   );
   let { source } = start;
   if (!source) {
@@ -153,7 +162,7 @@ export async function askForMerge(
   return {
     ...choice,
     mode,
-    source: historyTarget(home.repository, source),
+    source: { ...historyTarget(home.repository, source), isLatest },
     targets: targets.map(({ path, target }) => ({ path, target })),
   };
 }

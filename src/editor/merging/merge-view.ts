@@ -1,54 +1,66 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
-import { cancellation, hasCode, LineageError, problemOf } from '../../common/errors';
+import { cancellation, LineageError, problemOf } from '../../common/errors';
 import { t } from '../../common/language';
 import { newestReleaseFirst } from '../../common/versions';
 import { sentences } from '../../common/wording';
-import { describeNeeds, failedMerge } from '../../merge-descriptions';
-import type { MergeChoice, MergeOutcome, MergePreview } from '../../results/merging';
+import { describeNeeds, revisionsOfMerge } from '../../merge-descriptions';
+import type { MergeChoice, MergeOutcome } from '../../results/merging';
 import { editorMessage, inform, plainText, warn, whileBusy } from '../messages';
 import type { Services } from '../services';
 import { LazyView, type Listing, TreeRow } from '../side-bar/lazy-view';
 import { type AskedMerge, askForMerge, type MergeStart, mergeStartSchema } from './merge-request';
 import { actionRow, inSight, isReady, pendingRow, targetRow } from './merge-rows';
-import { PreviewFiles } from './preview-files';
+import { type Foreseen, Previews } from './previews';
 import { checkSaved, fileInMergeEditor, WaitingMerges } from './waiting-merges';
-
-type Request = Parameters<Services['engine']['merge']>[0];
-
-/** What a merge into one target would do. */
-interface Foreseen {
-  readonly request: Request;
-  readonly outcome: MergeOutcome;
-  readonly previews: readonly MergePreview[];
-  readonly isPending?: boolean;
-}
 
 const isWorthRunning = ({ outcome }: Foreseen): boolean =>
   !outcome.error && outcome.revisions.length + outcome.conflicts.length > 0;
 
+/** A commit may have come between the preview and the merge. */
+function describeSurprises(foreseen: MergeOutcome, made: MergeOutcome): string[] {
+  const known = new Set([...foreseen.revisions, ...foreseen.remaining]);
+  const more = [...made.revisions, ...made.remaining].filter((revision) => !known.has(revision));
+  return [
+    ...(more.length > 0
+      ? [t('The merge also has {revisions}, which came after the preview.', { revisions: revisionsOfMerge(more) })]
+      : []),
+    ...made.warnings.filter((warning) => !foreseen.warnings.includes(warning)),
+  ];
+}
+
 /** The preview of a merge, and the merges that wait for their commit. It is in sight only while there is one. */
 export class MergeView implements vscode.Disposable {
   private readonly view = new LazyView('svnLineage.merges', (show, signal) => this.fill(show, signal));
-  private readonly files = new PreviewFiles();
+  private readonly previews: Previews;
   private readonly actions: WaitingMerges;
   private readonly subscriptions: vscode.Disposable[];
-  private foreseen: readonly Foreseen[] = [];
   private running: readonly MergeOutcome[] = [];
   private waiting: readonly MergeOutcome[] = [];
   private shown = '';
 
   constructor(private readonly services: Services) {
     this.actions = new WaitingMerges(services);
+    this.previews = new Previews(services, () => {
+      this.shown = '';
+      this.refresh();
+    });
     // Another tool may have resolved, committed or begun a merge.
     const look = (): void => void (services.indexer.inWorkspace.length > 0 && this.view.refresh(true));
     this.subscriptions = [
       this.view,
-      this.files,
+      this.previews,
+      services.indexer.onDidChange(() =>
+        this.previews.follow().catch((error: unknown) => services.indexer.report(error)),
+      ),
       services.indexer.onDidChange(look),
       vscode.workspace.onDidSaveTextDocument(() => this.waiting.length > 0 && look()),
       vscode.window.onDidChangeWindowState(({ focused }) => focused && look()),
     ];
+  }
+
+  get isOpen(): boolean {
+    return this.view.tree.visible;
   }
 
   /** `startOf` says what a context menu's argument stands for. */
@@ -85,68 +97,21 @@ export class MergeView implements vscode.Disposable {
     for (const subscription of this.subscriptions) subscription.dispose();
   }
 
-  /** Each target shows as soon as it is known. Those that are known by then stay after a cancellation. */
-  private async preview({ targets, ...shared }: AskedMerge): Promise<void> {
-    const pending = targets.map(({ path, target }): Foreseen => ({
-      request: { ...shared, target },
-      outcome: failedMerge(path, problemOf(cancellation())),
-      previews: [],
-      isPending: true,
-    }));
-    try {
-      await whileBusy(t('Trying the merge, which changes nothing yet'), async (signal) => {
-        await this.actions.sync();
-        this.foreseen = pending;
-        const tries = pending.map(async (old) =>
-          this.replace(old, await this.foresee(old.request, old.outcome.target, signal)),
-        );
-        await Promise.all([this.reveal(), ...tries]);
-      });
-    } finally {
-      if (this.foreseen === pending) this.foreseen = [];
-      for (const old of pending) this.replace(old, { ...old, isPending: false });
-      this.refresh();
-    }
-  }
-
-  private replace(old: Foreseen, fresh: Foreseen): void {
-    if (!this.foreseen.includes(old)) return;
-    this.foreseen = this.foreseen.map((one) => (one === old ? fresh : one));
-    this.shown = '';
-    this.refresh();
-  }
-
-  private async foresee(request: Request, path: string, signal: AbortSignal): Promise<Foreseen> {
-    try {
-      return { request, ...(await this.services.engine.previewMerge({ ...request, withTexts: true }, { signal })) };
-    } catch (error) {
-      if (hasCode(error, 'cancelled', 'untrusted', 'login', 'certificate')) throw error;
-      return { request, outcome: failedMerge(path, problemOf(error)), previews: [] };
-    }
-  }
-
-  private async again(old: Foreseen, change: Partial<Request>): Promise<void> {
-    const fresh = await whileBusy(t('Trying the merge, which changes nothing yet'), async (signal) => {
-      await this.actions.sync();
-      return this.foresee({ ...old.request, ...change }, old.outcome.target, signal);
-    });
-    this.replace(old, fresh);
+  private preview({ targets, ...shared }: AskedMerge): Promise<void> {
+    const wanted = targets.map(({ path, target }) => ({ path, request: { ...shared, target } }));
+    return this.previews.make(wanted, () => this.reveal());
   }
 
   private async run(chosen: readonly Foreseen[]): Promise<void> {
     for (const { outcome } of chosen) checkSaved(outcome);
-    for (const { outcome } of this.foreseen)
+    for (const { outcome } of this.previews.all)
       if (outcome.error) warn(`${outcome.target}: ${editorMessage(outcome.error)}`);
-    [this.foreseen, this.running] = [[], chosen.map(({ outcome }) => outcome)];
-    this.view.refresh(true);
+    this.running = chosen.map(({ outcome }) => outcome);
+    this.previews.close();
     await whileBusy(t('Merging'), async (signal) => {
-      await this.actions.sync();
       const merges = chosen.map(({ request, outcome }) =>
         this.services.engine.merge(request, { signal, onWarning: warn }).then(
-          (made) =>
-            made.warnings
-              .filter((warning) => !outcome.warnings.includes(warning))
-              .forEach((warning) => inform(`${outcome.target}: ${warning}`)),
+          (made) => describeSurprises(outcome, made).forEach((warning) => inform(`${outcome.target}: ${warning}`)),
           (error: unknown) => warn(`${outcome.target}: ${editorMessage(problemOf(error))}`),
         ),
       );
@@ -172,14 +137,13 @@ export class MergeView implements vscode.Disposable {
   private async fill(show: (listing: Listing) => void, signal: AbortSignal): Promise<void> {
     // Our own merges hold the locks that the reading would wait for.
     const waiting = this.running.length > 0 ? this.waiting : await this.readWaiting();
-    const { foreseen, running } = this;
+    const [foreseen, { running }] = [this.previews.all, this];
     const rows =
       foreseen.length > 0
         ? this.previewRows()
         : running.length > 0
           ? running.map((outcome, position) => pendingRow(outcome, position, t('Merging')))
           : this.waitingRows();
-    if (foreseen.length === 0) this.files.clear();
     // Rows that are made anew lose the focus and the selection.
     const key = JSON.stringify([foreseen.map(({ request, outcome }) => [request, outcome]), running.length, waiting]);
     if (signal.aborted) return;
@@ -199,7 +163,7 @@ export class MergeView implements vscode.Disposable {
   }
 
   private previewRows(): (TreeRow | false)[] {
-    const { foreseen } = this;
+    const foreseen = this.previews.all;
     const targets = inSight(
       foreseen.map((one, position) =>
         one.isPending
@@ -224,7 +188,7 @@ export class MergeView implements vscode.Disposable {
         actionRow(t('Only the {count} without a Conflict', { count: clean.length }), 'git-merge', () =>
           this.run(clean),
         ),
-      actionRow(t('Close the Preview'), 'close', () => (this.foreseen = [])),
+      actionRow(t('Close the Preview'), 'close', () => this.previews.close()),
       ...targets,
     ];
   }
@@ -249,24 +213,24 @@ export class MergeView implements vscode.Disposable {
     const open = ({ path, reason }: { path: string; reason: string | null }): unknown => {
       const preview = previews.find((one) => one.path === path);
       return preview?.before || preview?.after
-        ? this.files.show(preview)
+        ? this.previews.files.show(this.previews.all.indexOf(foreseen), path)
         : inform(reason ?? t('That file is too large to be previewed.'));
     };
     return targetRow(outcome, true, {
       before: [
         needs.length > 0 &&
           actionRow(sentences([describeNeeds(outcome), t('Take It Along')]), 'add', () =>
-            this.again(foreseen, { spans: together, search: undefined }),
+            this.previews.again(foreseen, { spans: together, search: undefined }),
           ),
         error?.facts?.reason === 'own edits in the way' &&
-          actionRow(t('Merge into My Edits'), 'edit', () => this.again(foreseen, { allowLocalEdits: true })),
-        error !== null && actionRow(t('Try Again'), 'refresh', () => this.again(foreseen, {})),
+          actionRow(t('Merge into My Edits'), 'edit', () => this.previews.again(foreseen, { allowLocalEdits: true })),
+        error !== null && actionRow(t('Try Again'), 'refresh', () => this.previews.again(foreseen, {})),
       ],
       after: [
         !request.guessRenames &&
           conflicts.some(({ kind }) => kind === 'tree') &&
           actionRow(t('Guess at Renames Made without svn'), 'search', () =>
-            this.again(foreseen, { guessRenames: true }),
+            this.previews.again(foreseen, { guessRenames: true }),
           ),
       ],
       openFile: open,

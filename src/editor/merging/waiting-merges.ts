@@ -151,7 +151,7 @@ export class WaitingMerges {
     await vscode.window.withProgress({ location: vscode.ProgressLocation.Notification, title: t('Committing') }, () =>
       Promise.all(commits),
     );
-    await this.sync();
+    await Promise.all(indexer.inWorkspace.map((index) => index.syncAfresh()));
   }
 
   async undo(outcome: MergeOutcome): Promise<void> {
@@ -208,19 +208,13 @@ export class WaitingMerges {
     return outcome.conflicts.find(({ path }) => isSamePath(fileOf(outcome, path), file));
   }
 
-  /** A merge goes by the newest revision. */
-  async sync(): Promise<void> {
-    await Promise.all(this.services.indexer.inWorkspace.map((index) => index.syncAfresh()));
-  }
-
   private async goOn(outcome: MergeOutcome): Promise<void> {
     checkSaved(outcome);
     const target = localTarget(topOf(outcome));
     const { warnings } = await askingToDiscard((force) =>
-      whileBusy(t('Merging into {target}', { target: outcome.target }), async (signal) => {
-        await this.services.engine.sync({ target }, { signal });
-        return this.services.engine.resumeMerge({ target, force }, { ...TOLD, signal });
-      }),
+      whileBusy(t('Merging into {target}', { target: outcome.target }), (signal) =>
+        this.services.engine.resumeMerge({ target, force }, { ...TOLD, signal }),
+      ),
     );
     warnings.forEach(inform);
   }

@@ -5,6 +5,7 @@ import { t } from '../../common/language';
 import { nameOf, type LocalPath, type Location } from '../../common/paths';
 import { shortNames } from '../../common/short-names';
 import { listed } from '../../common/wording';
+import { ACTION_WORDS } from '../../descriptions';
 import type { FileDiff } from '../../results/log';
 import type { RepositoryKey } from '../../results/repository';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
@@ -25,7 +26,7 @@ export interface Showing {
   /** The editor whose place in the code is kept. */
   readonly near?: vscode.TextEditor;
   /** The line to show, from 1, and whether it is counted in the older side. */
-  readonly at?: { readonly line: number; readonly isOld: boolean };
+  readonly at?: { readonly line: number; readonly column: number; readonly isOld: boolean };
 }
 
 /** What can be done with a file at some place in its history. */
@@ -37,12 +38,26 @@ export class FileActions {
   ) {}
 
   async open(target: HistoryTarget): Promise<void> {
-    await this.show(await this.services.oldContent.prepare(target, 'expanded', this.workingCopy));
+    const { engine, oldContent } = this.services;
+    const [uri, deletedIn] = await Promise.all([
+      oldContent.prepare(target, 'expanded', this.workingCopy),
+      // Without an index that is not known.
+      engine.deletedIn({ target, saved: true }).catch(() => null),
+    ]);
+    const facts = { name: nameOf(target.path), revision: target.revision };
+    await this.show(
+      uri,
+      deletedIn === null ? {} : { title: t('{name}@{revision} (deleted in r{deletedIn})', { ...facts, deletedIn }) },
+    );
   }
 
-  async compare(left: HistoryTarget, right: HistoryTarget): Promise<void> {
+  async compare(
+    left: HistoryTarget,
+    right: HistoryTarget,
+    how: Omit<FileDiff, 'before' | 'after'> = {},
+  ): Promise<void> {
     const prepare = (side: HistoryTarget): Promise<vscode.Uri> =>
-      this.services.oldContent.prepare(side, 'bare', this.workingCopy);
+      this.services.oldContent.prepare(side, how.isProperties ? 'properties' : 'bare', this.workingCopy);
     const [older, newer] = await Promise.all([prepare(left), prepare(right)]);
     const short = shortNames([left.path, right.path]);
     const before = `${short(left.path)} r${left.revision}`;
@@ -50,21 +65,27 @@ export class FileActions {
       left.path === right.path
         ? `${before} ↔ r${right.revision}`
         : `${before} ↔ ${short(right.path)} r${right.revision}`;
-    await this.show(newer, { uri: older, title });
+    const remark = how.isProperties ? t('properties') : how.isReplaced && ACTION_WORDS.replaced;
+    await this.show(newer, { older, title: remark ? `${title} (${remark})` : title });
   }
 
   async compareWithPrevious(target: HistoryTarget): Promise<void> {
     const { engine, indexer } = this.services;
     const previous = await indexer.atOnce(target, (direct) => engine.previous({ target, direct }));
-    if (previous) await this.compare(historyTarget(target.repository, previous), target);
+    // The log says whether only properties changed, or another file was replaced. Without an index that is not known.
+    const { files = [] } = await engine.commitDiff({ target, revision: target.revision }).catch(() => ({ files: [] }));
+    const own = files.filter(({ after }) => after?.path === target.path);
+    const [first] = own;
+    if (first && (first.isReplaced || first.isProperties)) await this.showDiff(target.repository, first);
+    else if (previous) await this.compare(historyTarget(target.repository, previous), target);
     else await this.open(target);
   }
 
   /** One file of a commit or a comparison. A file that only one side has is opened. */
-  async showDiff(repository: RepositoryKey, { before, after }: FileDiff): Promise<void> {
+  async showDiff(repository: RepositoryKey, { before, after, ...how }: FileDiff): Promise<void> {
     const [left, right] = [before, after].map((place) => place && historyTarget(repository, place));
     const only = right ?? left;
-    if (left && right) await this.compare(left, right);
+    if (left && right) await this.compare(left, right, how);
     else if (only) await this.open(only);
   }
 
@@ -82,7 +103,7 @@ export class FileActions {
         }),
       );
     if (files.length === 0)
-      inform(t("r{revision} changed no file's text or name, only directories or properties.", { revision }));
+      inform(t("r{revision} changed no file's text or name and no property, only directories.", { revision }));
     await this.openAll(within.repository, `r${revision}`, files);
   }
 
@@ -91,10 +112,12 @@ export class FileActions {
       place ? historyTarget(repository, place) : undefined;
     const { sides, skipped } = await this.services.oldContent.preparePairs(
       title,
-      files.map(({ before, after }) => [at(before), at(after)]),
+      files.map(({ before, after, isProperties }) => [at(before), at(after), isProperties ? 'properties' : 'bare']),
     );
     if (skipped.length > 0)
       inform(t('Binary, too large or unreadable, and so left out: {skipped}.', { skipped: listed(skipped) }));
+    const replaced = files.flatMap(({ after, isReplaced }) => (isReplaced && after ? nameOf(after.path) : []));
+    if (replaced.length > 0) inform(t('Replaced by another file: {replaced}.', { replaced: listed(replaced) }));
     if (sides.length === 0) return;
     // The command takes no column, and opens in the active group.
     const { viewColumn } = this.showing;
@@ -110,7 +133,7 @@ export class FileActions {
     return this.show(uriOf(file));
   }
 
-  /** An edit like any other: it is not saved, and Undo takes it back. The file keeps its encoding, line ends and keywords. */
+  /** An edit like any other: Undo takes it back. The file keeps its encoding, line ends and keywords. */
   async takeText(target: HistoryTarget): Promise<void> {
     const file = await this.workingFileOf(target);
     const old = await vscode.workspace.openTextDocument(
@@ -128,7 +151,7 @@ export class FileActions {
         t('{name} could not be edited. It may be read-only.', { name: basename(file) }),
       );
     inform(
-      t('{name} now has the text of r{revision}. It is not saved, and Undo takes it back.', {
+      t('{name} now has the text of r{revision}. Undo takes it back.', {
         name: basename(file),
         revision: target.revision,
       }),
@@ -139,7 +162,7 @@ export class FileActions {
     const file = known ?? (await this.workingFileOf(target));
     const old = await this.services.oldContent.prepare(target, { like: file }, file);
     const title = `${target.path}@${target.revision} ↔ ${t('{name} (working file)', { name: basename(file) })}`;
-    await this.show(uriOf(file), { uri: old, title });
+    await this.show(uriOf(file), { older: old, title });
   }
 
   async restore(target: HistoryTarget, name?: string): Promise<void> {
@@ -190,16 +213,19 @@ export class FileActions {
   }
 
   /** With `older`, as a diff. */
-  private async show(shown: vscode.Uri, older?: { readonly uri: vscode.Uri; readonly title: string }): Promise<void> {
+  private async show(
+    shown: vscode.Uri,
+    { older, title }: { readonly older?: vscode.Uri; readonly title?: string } = {},
+  ): Promise<void> {
     const { viewColumn, preserveFocus, near, at } = this.showing;
     const line =
       at &&
       (at.isOld && older
-        ? await this.lineLike(await vscode.workspace.openTextDocument(older.uri), at.line - 1, shown)
-        : new vscode.Range(at.line - 1, 0, at.line - 1, 0));
+        ? await this.lineLike(await vscode.workspace.openTextDocument(older), at.line - 1, shown)
+        : new vscode.Range(at.line - 1, at.column, at.line - 1, at.column));
     const options = { viewColumn, preserveFocus, selection: line ?? (near && (await this.placeLike(near, shown))) };
-    if (older) await openDiff(older.uri, shown, older.title, options);
-    else await vscode.commands.executeCommand('vscode.open', shown, options);
+    if (older) await openDiff(older, shown, title ?? '', options);
+    else await vscode.commands.executeCommand('vscode.open', shown, options, title);
   }
 
   /** The line of another text that stands where an editor's cursor does or, if that is out of sight, its middle. */

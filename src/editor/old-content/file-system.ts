@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
+import { remember } from '../../common/collections';
 import { hasCode, problemOf } from '../../common/errors';
 import { t } from '../../common/language';
 import { nameOf, type LocalPath } from '../../common/paths';
@@ -20,15 +21,21 @@ const querySchema = v.pipe(
   v.object({
     revision: v.pipe(v.number(), v.safeInteger(), v.minValue(0)),
     repository: v.object({ rootUrl: v.string(), uuid: v.string(), scope: v.string() }),
-    keywords: v.union([v.picklist(['expanded', 'bare']), v.object({ like: v.string() })]),
+    keywords: v.union([v.picklist(['expanded', 'bare', 'properties']), v.object({ like: v.string() })]),
     encoding: v.optional(v.string()),
   }),
 );
 
-function contentUri({ repository, path, revision }: HistoryTarget, keywords: Keywords, encoding?: string): vscode.Uri {
+/** A file's text with its keywords in some form, or else the properties of a file or folder. */
+type Form = Keywords | 'properties';
+
+/** So that the editor neither colours them as code, nor takes them for the file. */
+const PROPERTIES_SUFFIX = ' (properties)';
+
+function contentUri({ repository, path, revision }: HistoryTarget, keywords: Form, encoding?: string): vscode.Uri {
   return vscode.Uri.from({
     scheme: OLD_CONTENT_SCHEME,
-    path: `/${path}`,
+    path: `/${path}${keywords === 'properties' ? PROPERTIES_SUFFIX : ''}`,
     query: JSON.stringify({ revision, repository, keywords, encoding }),
   });
 }
@@ -38,12 +45,15 @@ type Pair<Side> = readonly [Side | undefined, Side | undefined];
 /** The place in history that a URI of this scheme shows. */
 export function readContentUri(uri: vscode.Uri): {
   target: HistoryTarget;
-  keywords: Keywords;
+  keywords: Form;
   likelyEncoding?: string;
 } {
   const { repository, revision, keywords, encoding } = v.parse(querySchema, uri.query);
   return {
-    target: historyTarget(repository, { path: uri.path.slice(1), revision }),
+    target: historyTarget(repository, {
+      path: uri.path.slice(1, keywords === 'properties' ? -PROPERTIES_SUFFIX.length : undefined),
+      revision,
+    }),
     keywords,
     likelyEncoding: encoding,
   };
@@ -69,6 +79,7 @@ function refuseWrite(uri: vscode.Uri): never {
 /** Old revisions as a read-only file system.  */
 export class OldContent implements vscode.FileSystemProvider, vscode.Disposable {
   private readonly changed = new vscode.EventEmitter<vscode.FileChangeEvent[]>();
+  private readonly properties = new Map<string, Promise<string>>();
   private readonly registration: vscode.Disposable;
   readonly onDidChangeFile = this.changed.event;
   readonly writeFile = refuseWrite;
@@ -89,7 +100,7 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
   /** Fetches first, so that a failure is a plain message and not an empty editor. `near` decides the encoding. */
   async prepare(
     target: HistoryTarget,
-    keywords: Keywords,
+    keywords: Form,
     near: LocalPath | undefined,
     encoding?: string,
   ): Promise<vscode.Uri> {
@@ -111,20 +122,21 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
   /** Fetches both sides of many files. Those that cannot be shown as text are named instead. */
   async preparePairs(
     title: string,
-    pairs: readonly Pair<HistoryTarget>[],
+    pairs: readonly (readonly [...Pair<HistoryTarget>, form: Form])[],
   ): Promise<{ sides: Pair<vscode.Uri>[]; skipped: string[] }> {
     const skipped: string[] = [];
     const encoding = encodingNear(vscode.workspace.workspaceFolders?.[0]?.uri.fsPath);
     const sides = await whileBusy(t('Fetching the files of {title}', { title }), (signal) =>
       Promise.all(
-        pairs.map(async ([before, after]): Promise<Pair<vscode.Uri>[]> => {
+        pairs.map(async ([before, after, form]): Promise<Pair<vscode.Uri>[]> => {
           const uris = [
-            before && contentUri(before, 'bare', encoding),
-            after && contentUri(after, 'bare', encoding),
+            before && contentUri(before, form, encoding),
+            after && contentUri(after, form, encoding),
           ] as const;
           try {
-            await Promise.all(uris.flatMap((uri) => (uri ? this.fetch(uri, signal) : [])));
-            return [uris];
+            const [old, now] = await Promise.all(uris.flatMap((uri) => (uri ? this.fetch(uri, signal) : [])));
+            const isIdle = form === 'properties' && old && now && Buffer.compare(old.content, now.content) === 0;
+            return isIdle ? [] : [uris];
           } catch (error) {
             if (!hasCode(error, 'binary', 'too-large', 'forbidden')) throw error;
             skipped.push((after ?? before)?.path ?? '');
@@ -163,9 +175,17 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
   }
 
   private fetch(uri: vscode.Uri, signal?: AbortSignal): ReturnType<Engine['shownContent']> {
-    const request = readContentUri(uri);
+    const { keywords, ...request } = readContentUri(uri);
+    if (keywords === 'properties') {
+      // The editor asks for a file's size and then for its bytes, and each would be a call to the server.
+      const reading = remember(this.properties, uri.toString(), () =>
+        this.indexer.whenIndexed(request.target, () => this.engine.properties(request, { signal })),
+      );
+      reading.catch(() => this.properties.delete(uri.toString()));
+      return reading.then((text) => ({ content: Buffer.from(`\ufeff${text}`), guessedEncoding: null }));
+    }
     return this.indexer.atOnce(request.target, (direct) =>
-      this.engine.shownContent({ ...request, direct }, { signal }),
+      this.engine.shownContent({ ...request, keywords, direct }, { signal }),
     );
   }
 }

@@ -1,8 +1,12 @@
+import { hasCode } from '../../common/errors';
 import { t } from '../../common/language';
-import { textTermOf } from '../../common/search-text';
+import { looksLikeTicket, textTermOf } from '../../common/search-text';
+import { sentences, withoutFlags } from '../../common/wording';
 import { describeCoverage } from '../../descriptions';
-import type { AnswerTo } from '../../protocol';
+import type { AnswerTo, Request } from '../../protocol';
 import type { TextSearch, TextSearchRow } from '../../results/log';
+import type { RepositoryKey } from '../../results/repository';
+import { historyTarget } from '../../targets/target';
 import type { Services } from '../services';
 import type { Visit } from './visits';
 
@@ -15,7 +19,8 @@ export class LogSearches {
 
   async run(
     { target, isProject }: Visit,
-    typed: string,
+    repository: RepositoryKey,
+    { text: typed, timeZone, pair }: Extract<Request, { type: 'search' }>,
     leaving: AbortSignal,
     onSoFar: (answer: AnswerTo<'search'>) => void,
   ): Promise<AnswerTo<'search'>> {
@@ -23,10 +28,25 @@ export class LogSearches {
     this.running?.abort();
     this.last = undefined;
     const signal = AbortSignal.any([leaving, (this.running = new AbortController()).signal]);
+    if (pair && looksLikeTicket(typed)) {
+      const [from, other] = [historyTarget(repository, pair[0]), historyTarget(repository, pair[1])];
+      try {
+        const { revisions, warnings } = await engine.unmergedRevisions(
+          { target: from, other, search: typed },
+          { signal },
+        );
+        return { revisions: revisions.map(({ revision }) => revision), note: withoutFlags(sentences(warnings)) };
+      } catch (error) {
+        if (!hasCode(error, 'not-found')) throw error;
+      }
+    }
     const term = textTermOf(typed);
     if (!term?.text.trim())
       return {
-        revisions: await engine.searchLog({ target, text: term?.rest ?? typed, wholeProject: isProject }, { signal }),
+        revisions: await engine.searchLog(
+          { target, text: term?.rest ?? typed, wholeProject: isProject, timeZone },
+          { signal },
+        ),
       };
     const answerOf = (search: TextSearch, hasEnded: boolean): AnswerTo<'search'> => {
       if (!signal.aborted) this.last = { visit: target, search };
@@ -39,6 +59,7 @@ export class LogSearches {
       ...term,
       target,
       search: [term.rest],
+      timeZone,
       reach: isProject ? ('project' as const) : ('branches' as const),
     };
     return answerOf(

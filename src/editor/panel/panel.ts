@@ -15,6 +15,7 @@ import {
   rowMenuSchema,
 } from '../../protocol';
 import { historyTarget, localTarget } from '../../targets/target';
+import { parseQuery } from '../../verdicts/changes/change-query';
 import { activeUri, onDidChangeActiveUri } from '../active-file';
 import type { ChosenChange } from '../history/change-commands';
 import { describeIndex } from '../indexing/status-bar';
@@ -30,8 +31,6 @@ import { memoryOf, type Visit, Visits, visitSchema } from './visits';
 
 const VIEW_TYPE = 'svnLineage.panel';
 const KEYS = { choices: 'panel.choices', visit: 'panel.visit' };
-/** Colleagues' commits leave no trace in the working copy, so opening the panel looks for them. */
-const FRESH_FOR_MS = 60_000;
 
 /** The one lineage panel of a window. */
 export class Panel implements vscode.Disposable {
@@ -74,12 +73,15 @@ export class Panel implements vscode.Disposable {
         ),
       );
     this.focus = focus;
-    indexOf(this.services, visit)?.syncIfOlderThan(FRESH_FOR_MS);
     await this.go(() => this.visits.visit(visit));
   }
 
   dispose(): void {
     for (const subscription of this.subscriptions) subscription.dispose();
+  }
+
+  get isOpen(): boolean {
+    return this.panel?.visible ?? false;
   }
 
   get choices(): Choices {
@@ -263,7 +265,7 @@ export class Panel implements vscode.Disposable {
     }
     this.searches ??= new LogSearches(services);
     if (request.type === 'search')
-      return this.searches.run(visit, request.text, this.visiting.signal, (answer) =>
+      return this.searches.run(visit, shown.repository, request, this.visiting.signal, (answer) =>
         this.post({ type: 'answer so far', id, answer }),
       );
     const opened =
@@ -272,6 +274,8 @@ export class Panel implements vscode.Disposable {
     if (found) return openMatch(services, shown.repository, found, found.matches[0], { viewColumn: this.editorColumn });
     if (request.type === 'merge')
       return vscode.commands.executeCommand(`svnLineage.${request.command}`, {
+        // A ticket may have gained a change since it was shown, and the merge finds all.
+        ...(view.kind === 'change' && { search: parseQuery(visit.change ?? '').search }),
         ...request,
         root: indexOf(services, visit)?.root,
       });

@@ -79,6 +79,11 @@ export async function answer(
       return workingCopy === undefined ? [] : mergedInWorkingCopy(engine, pairOf(request), workingCopy, context);
     case 'releaseNotes':
       return engine.releaseNotes({ ...pairOf(request), checkTexts: request.checkTexts }, context);
+    case 'ticketGrid': {
+      const { from, ticket: search, checkTexts } = request;
+      const effort = checkTexts ? 'all' : search === undefined ? 'none' : 'suspects';
+      return engine.ticketGrid({ target: at(from), others: [], search, effort }, context);
+    }
     case 'unmerged':
       return engine.unmerged({ target: at(request.place), paths: request.paths, shell }, context);
     case 'shares': {
@@ -114,7 +119,10 @@ export async function answer(
         workingCopy,
       });
     case 'export':
-      return saveExport(`${nameOf(identity.path) || 'root'}-lineage.${request.format}`, request);
+      return saveExport(
+        `${nameOf(identity.path) || 'root'}-${isPicture(request.format) ? 'lineage' : 'tickets'}.${request.format}`,
+        request,
+      );
   }
 }
 
@@ -146,12 +154,14 @@ export function answerContains(
   return engine.contains({ target, ...query, fetch, allBranches: true, shortNames: true }, context);
 }
 
+const isPicture = (format: string): boolean => format === 'svg' || format === 'png';
+
 async function saveExport(name: string, { format, data }: Extract<LineageRequest, { type: 'export' }>): Promise<void> {
   const defaultUri = vscode.Uri.file(join(homedir(), name.replace(/[\\:*?"<>|]/g, '_')));
   const file = await vscode.window.showSaveDialog({
     defaultUri,
     filters: { [format.toUpperCase()]: [format] },
-    title: t('Export the lineage graph'),
+    title: isPicture(format) ? t('Export the lineage graph') : t('Export the tickets'),
   });
   if (!file) return;
   try {
@@ -162,5 +172,5 @@ async function saveExport(name: string, { format, data }: Extract<LineageRequest
       t('Could not write {fsPath} ({error}). Choose another place.', { fsPath: file.fsPath, error: String(error) }),
     );
   }
-  inform(t('Exported the graph to {fsPath}.', { fsPath: file.fsPath }));
+  inform(t('Exported to {fsPath}.', { fsPath: file.fsPath }));
 }

@@ -75,8 +75,9 @@ export async function loadView(
       log.warn(problemOf(error).message);
       return null;
     });
+    const workingChanges = isProject ? (indexOf(services, visit)?.changeCount ?? 0) : 0;
     const { notice, problem } = stalenessOf(indexOf(services, visit), lineage.identity.repository);
-    return { view: { kind: 'lineage', lineage, isProject, workingStay, notice }, problem };
+    return { view: { kind: 'lineage', lineage, isProject, workingStay, workingChanges, notice }, problem };
   } catch (error) {
     const problem = problemOf(error);
     return { view: { kind: 'problem', message: editorMessage(problem), remedies: remediesFor(problem) }, problem };

@@ -19,16 +19,19 @@ export interface Visit {
   readonly memory?: VisitMemory;
 }
 
+export const targetSchema = v.variant('kind', [
+  v.object({ kind: v.literal('local'), path: v.string() }),
+  v.object({
+    kind: v.literal('history'),
+    repository: v.object({ rootUrl: v.string(), uuid: v.string(), scope: v.string() }),
+    path: v.string(),
+    revision: v.number(),
+    isLatest: v.optional(v.boolean()),
+  }),
+]);
+
 export const visitSchema: v.GenericSchema<Visit> = v.object({
-  target: v.variant('kind', [
-    v.object({ kind: v.literal('local'), path: v.string() }),
-    v.object({
-      kind: v.literal('history'),
-      repository: v.object({ rootUrl: v.string(), uuid: v.string(), scope: v.string() }),
-      path: v.string(),
-      revision: v.number(),
-    }),
-  ]),
+  target: targetSchema,
   workingCopy: v.optional(v.string()),
   change: v.optional(v.string()),
   isProject: v.optional(v.boolean()),

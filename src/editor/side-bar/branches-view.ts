@@ -61,7 +61,11 @@ class BranchRows {
       description: isOwn ? t('yours') : dayText(lastChange.date),
       tooltip: `${path}\n${t('Last changed in {revision}', { revision: revisionLabel(lastChange) })}`,
       iconPath: new vscode.ThemeIcon(isOwn ? 'target' : kind === 'tag' ? 'tag' : 'git-branch'),
-      children: isOwn ? undefined : async () => this.waysOf(path, await count(), kind === 'tag'),
+      children: isOwn
+        ? kind === 'branch'
+          ? () => [this.reviewRow(path)]
+          : undefined
+        : async () => this.waysOf(path, await count(), kind),
     });
     const count = (): Promise<Distance> =>
       remember(this.distances, path, async () => {
@@ -86,7 +90,15 @@ class BranchRows {
     return { ahead: await count(theirs, own), behind: await count(own, theirs) };
   }
 
-  private waysOf(path: RepoPath, { ahead, behind }: Distance, isTag: boolean): TreeRow[] {
+  private reviewRow(branch: RepoPath): TreeRow {
+    const title = t('Review its own work');
+    return new TreeRow(title, {
+      iconPath: new vscode.ThemeIcon('diff-multiple'),
+      command: { command: 'svnLineage.reviewBranch', title, arguments: [{ root: this.root, branch }] },
+    });
+  }
+
+  private waysOf(path: RepoPath, { ahead, behind }: Distance, kind: BranchRow['kind']): TreeRow[] {
     const own = this.own.path;
     const way = (label: string, symbol: string, pair: NonNullable<Visit['pair']>): TreeRow =>
       new TreeRow(label, {
@@ -116,8 +128,9 @@ class BranchRows {
         to: path,
       }),
       way(t('Compare with yours'), 'diff', { page: 'Compare', from: path, to: own }),
+      ...(kind === 'branch' ? [this.reviewRow(path)] : []),
       ...(ahead > 0 ? [merge(t('Merge it into yours…'), path, own)] : []),
-      ...(behind > 0 && !isTag ? [merge(t('Merge yours into it…'), own, path)] : []),
+      ...(behind > 0 && kind !== 'tag' ? [merge(t('Merge yours into it…'), own, path)] : []),
     ];
   }
 }
@@ -148,7 +161,7 @@ export class BranchesView implements vscode.Disposable {
     const { repository, branch } = await indexer.whenIndexed(target, () => engine.identity({ target, fetch: false }));
     const live = (await engine.branches({ target }, { signal })).filter(({ lastRevision }) => lastRevision === null);
     const { releaseTags } = readConfiguration().settings;
-    const key = JSON.stringify([root, branch, live, releaseTags]);
+    const key = JSON.stringify([root, branch, live, releaseTags, indexer.asOf(repository)]);
     if (signal.aborted || (key === this.listed?.key && this.view.rows.length > 0)) return;
     this.listed?.counting.abort();
     const { counting } = (this.listed = { key, counting: new AbortController() });
@@ -175,7 +188,9 @@ export class BranchesView implements vscode.Disposable {
     const own = historyTarget(repository, { path: branch, revision: repository.revision });
     const rows = new BranchRows(this.services, root, own, live, this.view, counting.signal);
     show({
-      description: t('against {name}', { name: nameOf(branch) || '/' }),
+      description: [t('against {name}', { name: nameOf(branch) || '/' }), indexer.asOf(repository)]
+        .filter(Boolean)
+        .join(' · '),
       message: live.length === 0 ? t('No branch or tag was found.') : undefined,
       rows: [
         ...rows.group(t('Trunk and release branches'), lines.filter(isMain), true),

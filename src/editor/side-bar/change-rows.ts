@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { t } from '../../common/language';
 import { isWithin, nameBeside, nameOf, parentOf, relativeTo, type RepoPath } from '../../common/paths';
 import { firstLine, minuteText } from '../../common/wording';
+import { ACTION_WORDS } from '../../descriptions';
 import type { RevisionInfo } from '../../results/repository';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
 import type { ChosenChange } from '../history/change-commands';
@@ -47,23 +48,29 @@ export async function fileRows(
   const inBranch = (path: RepoPath): string => (isWithin(path, branch) ? relativeTo(path, branch) : path);
   const rows = files.flatMap((diff) => {
     const place = diff.after ?? diff.before;
-    if (!place || place.path === except) return [];
+    if (!place || (place.path === except && !diff.isProperties)) return [];
     const isEdited = [diff.before?.path, place.path].some((path) => path !== undefined && edited.includes(path));
-    const event = !diff.after
-      ? t('deleted')
-      : !diff.before
-        ? t('added')
-        : diff.before.path !== place.path &&
-          t('from {name}', { name: nameBeside(inBranch(diff.before.path), inBranch(place.path)) });
+    const event = diff.isProperties
+      ? t('properties')
+      : diff.isReplaced
+        ? ACTION_WORDS.replaced
+        : !diff.after
+          ? t('deleted')
+          : !diff.before
+            ? t('added')
+            : diff.before.path !== place.path &&
+              t('from {name}', { name: nameBeside(inBranch(diff.before.path), inBranch(place.path)) });
     const change = { target: historyTarget(within.repository, place), info, diff };
     const marks = [isEdited && t('you have edited it'), event].filter(Boolean);
-    return new TreeRow(nameOf(place.path), {
-      description: plainText([...marks, inBranch(parentOf(place.path))].filter(Boolean).join(' · ')),
+    return new TreeRow(nameOf(place.path) || '/', {
+      description: plainText(
+        [...marks, place.path !== branch && inBranch(parentOf(place.path))].filter(Boolean).join(' · '),
+      ),
       tooltip: [place.path, ...marks].join('\n'),
       iconPath: isEdited
         ? EDITED
         : new vscode.ThemeIcon(!diff.after ? 'diff-removed' : diff.before ? 'diff-modified' : 'diff-added'),
-      contextValue: 'fileChange',
+      contextValue: diff.isProperties ? 'commit' : 'fileChange',
       change,
       command: openCommand(change),
     });

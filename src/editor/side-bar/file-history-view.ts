@@ -2,11 +2,12 @@ import { basename } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { problemOf } from '../../common/errors';
 import { t } from '../../common/language';
-import { type Location, nameOf } from '../../common/paths';
+import { isSamePlace, type Location, nameOf } from '../../common/paths';
 import { firstLine, withoutFlags } from '../../common/wording';
 import { historyTarget, type HistoryTarget, type LocalTarget } from '../../targets/target';
 import { newerSideUri, onDidChangeActiveUri } from '../active-file';
 import { targetOfUri } from '../chosen-target';
+import type { ChosenChange } from '../history/change-commands';
 import { changeAt, type FileChange, FileHistories, type FileHistory, holds } from '../history/file-history';
 import * as vscode from 'vscode';
 import { rootOf } from '../indexing/discovery';
@@ -30,13 +31,25 @@ export class FileHistoryView implements vscode.Disposable {
   constructor(
     private readonly services: Services,
     private readonly histories: FileHistories,
+    compare: (changes: readonly ChosenChange[]) => Promise<void>,
   ) {
     this.subscriptions = [
       this.view,
       services.indexer.onDidChange(() => this.view.refresh()),
       onDidChangeActiveUri(() => this.follow()),
+      // As in the panel, Ctrl+click on a second revision compares the two.
+      this.view.tree.onDidChangeSelection(({ selection }) => {
+        const [one, other] = this.selected;
+        if (selection.length !== 2 || !one || !other || selection.some(({ parent }) => parent)) return;
+        this.stayFor((one.target.revision > other.target.revision ? one : other).target);
+        compare([one, other]).catch((error: unknown) => services.indexer.report(error));
+      }),
     ];
     this.follow();
+  }
+
+  get selected(): ChosenChange[] {
+    return this.view.tree.selection.flatMap(({ change }) => change ?? []);
   }
 
   async show(target: LocalTarget | HistoryTarget | undefined): Promise<void> {
@@ -61,7 +74,7 @@ export class FileHistoryView implements vscode.Disposable {
     const target = targetOfUri(newerSideUri());
     if (!target || (target.kind === 'local' && rootOf(target.path) === undefined)) return;
     if (this.shown && holds(this.shown, target)) return this.select(this.shown, target);
-    if (target.kind !== 'history' || target.path !== this.opened?.path) this.change(target);
+    if (target.kind !== 'history' || !this.opened || !isSamePlace(target, this.opened)) this.change(target);
   }
 
   private select(history: FileHistory, target: LocalTarget | HistoryTarget): void {

@@ -6,31 +6,25 @@ import { type LocalPath, nameOf } from '../../common/paths';
 import { listed } from '../../common/wording';
 import type { Incoming } from '../../results/project';
 import { historyTarget, localTarget } from '../../targets/target';
-import { SECTION } from '../configuration';
 import type { Services } from '../services';
 import { commitRow, EDITED, fileRows } from './change-rows';
 import { LazyView, type Listing, TreeRow } from './lazy-view';
 
-const SETTING = 'checkIncoming';
-const INTERVAL_MS = 3 * 60_000;
-const TICK_MS = 15_000;
 /** A row of saves takes one look at the working copy. */
 const SAVE_DELAY_MS = 1500;
 
 /** The commits that the working copies lack. Its badge is kept up from when the side bar has first been shown. */
 export class IncomingView implements vscode.Disposable {
   readonly view = new LazyView('svnLineage.incoming', (show, signal) => this.fill(show, signal));
-  private isAwake = false;
+  isAwake = false;
   private listed = '';
   private saving?: NodeJS.Timeout;
-  private readonly ticking = setInterval(() => this.check(), TICK_MS);
   private readonly subscriptions: vscode.Disposable[];
 
   constructor(private readonly services: Services) {
     this.subscriptions = [
       this.view,
       services.indexer.onDidChange(() => this.view.refresh(this.isAwake)),
-      vscode.window.onDidChangeWindowState(() => this.check()),
       vscode.workspace.onDidSaveTextDocument(() => {
         clearTimeout(this.saving);
         if (this.view.rows.length > 0) this.saving = setTimeout(() => this.view.refresh(), SAVE_DELAY_MS);
@@ -39,19 +33,8 @@ export class IncomingView implements vscode.Disposable {
   }
 
   dispose(): void {
-    clearInterval(this.ticking);
     clearTimeout(this.saving);
     for (const subscription of this.subscriptions) subscription.dispose();
-  }
-
-  private check(): void {
-    if (
-      !this.isAwake ||
-      !vscode.window.state.focused ||
-      vscode.workspace.getConfiguration(SECTION).get(SETTING) === false
-    )
-      return;
-    for (const index of this.services.indexer.inWorkspace) index.syncIfOlderThan(INTERVAL_MS);
   }
 
   private async fill(show: (listing: Listing) => void, signal: AbortSignal): Promise<void> {
@@ -65,7 +48,11 @@ export class IncomingView implements vscode.Disposable {
       }),
     );
     if (signal.aborted) return;
-    const count = all.reduce((sum, one) => sum + one.count, 0);
+    // One commit may be incoming to several working copies.
+    const distinct = unique(
+      all.flatMap(({ repository, commits }) => commits.map(({ revision }) => `${repository.uuid}:${revision}`)),
+    );
+    const count = distinct.length + all.reduce((sum, one) => sum + one.count - one.commits.length, 0);
     this.view.tree.badge = {
       value: count,
       tooltip: t('{count, plural, one {# incoming commit} other {# incoming commits}}', { count: count }),
@@ -111,7 +98,7 @@ export class IncomingView implements vscode.Disposable {
           change,
           children: async () => {
             const files = await fileRows(this.services, target, info, { edited });
-            return files.length > 0 ? files : [new TreeRow(t('Only folders or properties'))];
+            return files.length > 0 ? files : [new TreeRow(t('Only folders'))];
           },
         },
       );

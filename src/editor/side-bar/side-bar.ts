@@ -7,6 +7,7 @@ import { CHANGE_COMMANDS, type ChangeCommand, type ChosenChange, compareTwo } fr
 import { FileHistories } from '../history/file-history';
 import { Stepping } from '../history/stepping';
 import { rootOf } from '../indexing/discovery';
+import { answeringAtOnce } from '../indexing/following';
 import { MergeView } from '../merging/merge-view';
 import { FileActions } from '../old-content/file-actions';
 import { Panel } from '../panel/panel';
@@ -33,14 +34,23 @@ export class SideBar implements vscode.Disposable {
     private readonly services: Services,
     private readonly panel: Panel,
   ) {
-    this.histories = new FileHistories(services);
-    this.history = new FileHistoryView(services, this.histories);
-    this.incoming = new IncomingView(services);
-    this.branches = new BranchesView(services);
+    const following = { ...services, engine: answeringAtOnce(services.engine) };
+    this.histories = new FileHistories(following);
+    this.history = new FileHistoryView(following, this.histories, (changes) => this.compare(changes));
+    this.incoming = new IncomingView(following);
+    this.branches = new BranchesView(following);
     this.timeLapse = new TimeLapses(services, this.histories);
     this.textSearch = new TextSearchView(services);
     this.merges = new MergeView(services);
     this.tellMenus();
+  }
+
+  /** The badge of Incoming counts as open once it has been shown. */
+  get isOpen(): boolean {
+    const trees = [this.history, this.branches].map(({ view }) => view.tree);
+    return (
+      this.incoming.isAwake || this.merges.isOpen || this.textSearch.isOpen || trees.some(({ visible }) => visible)
+    );
   }
 
   get commands(): Record<string, (argument: unknown) => unknown> {
@@ -58,12 +68,7 @@ export class SideBar implements vscode.Disposable {
         const root = change && services.indexer.ofRepository(change.target.repository)?.root;
         return change && { root, revisions: [change.info.revision] };
       }),
-      compareSelected: onChange((_, actions) =>
-        compareTwo(
-          history.view.tree.selection.flatMap(({ change }) => change ?? []),
-          actions,
-        ),
-      ),
+      compareSelected: () => this.compare(history.selected),
       whoHasThis: onChange(({ target, info }) => panel.show({ target, change: `r${info.revision}` }, 'identity')),
       showFileHistory: (argument) => history.show(chosenTarget(argument)),
       previousRevision: () => (timeLapse.isInFront ? timeLapse.move(-1) : stepping.step('previous')),
@@ -112,6 +117,11 @@ export class SideBar implements vscode.Disposable {
     const change = await this.changeIn(argument);
     if (change) return change;
     throw new LineageError('invalid-input', t('Right-click a change in File History or in the panel to do that.'));
+  }
+
+  private compare(changes: readonly ChosenChange[]): Promise<void> {
+    const [first] = changes;
+    return compareTwo(changes, first ? this.actionsFor(first) : new FileActions(this.services, undefined));
   }
 
   private actionsFor({ target }: ChosenChange): FileActions {

@@ -18,6 +18,6 @@ export async function openMatch(
     await new FileActions(services, root, {
       ...showing,
       preserveFocus: true,
-      at: { line: match.line, isOld },
+      at: { line: match.line, column: match.column, isOld },
     }).showDiff(repository, diff);
 }

@@ -1,11 +1,12 @@
 import * as vscode from 'vscode';
+import type { TextQuery } from '../../blame/search/line-pattern';
 import { remember } from '../../common/collections';
 import { t } from '../../common/language';
 import { nameOf } from '../../common/paths';
 import { textTermOf } from '../../common/search-text';
 import { sentences } from '../../common/wording';
 import { describeCoverage } from '../../descriptions';
-import type { TextSearch, TextSearchRow } from '../../results/log';
+import type { TextMatch, TextSearch, TextSearchRow } from '../../results/log';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
 import { chosenIndex, resolveRoot } from '../chosen-target';
 import { plainText, whileBusy } from '../messages';
@@ -15,6 +16,14 @@ import { LazyView, type Listing, noteRows, TreeRow } from '../side-bar/lazy-view
 import { openMatch } from './matches';
 
 const MOST_ROWS = { revisions: 1000, lines: 200 };
+const MOST_CHARACTERS = 1000;
+/** A side bar shows little more than this of a row. */
+const IN_SIGHT = 30;
+
+function excerptOf({ text, offset }: TextMatch): string {
+  const before = text.slice(0, offset).trimStart();
+  return `${before.length > IN_SIGHT ? `…${before.slice(-IN_SIGHT / 3)}` : before}${text.slice(offset, offset + 200)}`.trim();
+}
 
 /** The revisions that added or removed a line with some text. It is in sight once there has been a search. */
 export class TextSearchView implements vscode.Disposable {
@@ -22,35 +31,61 @@ export class TextSearchView implements vscode.Disposable {
   private listing: Listing = { rows: [] };
   private searching?: AbortController;
 
-  constructor(private readonly services: Services) {}
+  /** The search on show, and the revision that it reached. */
+  private last?: { readonly target: HistoryTarget; readonly query: TextQuery; readonly head: string };
+  private readonly following: vscode.Disposable;
 
-  /** For the text that is selected, or else one that the user types. */
+  constructor(private readonly services: Services) {
+    this.following = services.indexer.onDidChange(() => {
+      const { last } = this;
+      if (last && last.head !== this.headOf(last.target))
+        this.search(last.target, last.query).catch((error: unknown) => services.indexer.report(error));
+    });
+  }
+
+  get isOpen(): boolean {
+    return this.view.tree.visible;
+  }
+
+  /** For a text that the user types. From a context menu it is the selection, which is otherwise only proposed. */
   async find(argument: unknown): Promise<void> {
-    const { engine } = this.services;
     const editor = vscode.window.activeTextEditor;
     const lines = editor?.document.getText(editor.selection).split(/\r?\n/) ?? [];
-    const [selected] = lines.map((line) => line.trim()).sort((a, b) => b.length - a.length);
+    const [selected = ''] = lines.map((line) => line.trim()).sort((a, b) => b.length - a.length);
     const typed =
       typeof argument === 'string'
         ? argument
-        : selected ||
+        : (argument instanceof vscode.Uri && selected) ||
           (await vscode.window.showInputBox({
             ignoreFocusOut: true,
             title: t('Find in History'),
+            value: selected.slice(0, MOST_CHARACTERS),
             prompt: t('Type part of a line that was added or removed, or a /regular expression/.'),
           }));
     if (!typed?.trim()) return;
-    const pattern = selected ? undefined : textTermOf(`text:${typed.trim()}`);
-    const query = pattern?.regex && pattern.rest === '' ? pattern : { text: typed.trim().slice(0, 1000) };
-    const target = await whileBusy(t('Reading the history'), async () =>
+    const pattern = typed === selected ? undefined : textTermOf(`text:${typed.trim()}`);
+    const query = pattern?.regex && pattern.rest === '' ? pattern : { text: typed.trim().slice(0, MOST_CHARACTERS) };
+    const home = await whileBusy(t('Reading the history'), async () =>
       resolveRoot(this.services, (await chosenIndex(this.services)).root),
     );
+    await this.search({ ...home, isLatest: true }, query, true);
+  }
 
+  private headOf({ repository }: HistoryTarget): string {
+    const { revision, verified } = this.services.indexer.ofRepository(repository)?.result ?? {};
+    return `${revision} ${verified}`;
+  }
+
+  /** One that is not `isNew` keeps its rows until it has ended, and leaves the focus alone. */
+  private async search(target: HistoryTarget, query: TextQuery, isNew = false): Promise<void> {
+    const { engine, indexer } = this.services;
+    this.last = undefined;
     this.searching?.abort();
     const searching = (this.searching = new AbortController());
     const known = new Map<string, TreeRow>();
     const list = (search: TextSearch | undefined, hasEnded: boolean): void => {
-      if (this.searching !== searching) return;
+      if (this.searching !== searching || !(isNew || hasEnded)) return;
+      if (hasEnded) this.last = { target, query, head: this.headOf(target) };
       const all = search?.rows ?? [];
       const rows = all
         .slice(0, MOST_ROWS.revisions)
@@ -74,13 +109,13 @@ export class TextSearchView implements vscode.Disposable {
       // Below the rows, it moves none of them.
       this.listing = {
         rows: [...rows, ...noteRows(sentences([count, state]), hasEnded ? 'info' : 'loading~spin')],
-        description: plainText(query.text),
+        description: plainText([query.text, indexer.asOf(target.repository)].filter(Boolean).join(' · ')),
       };
       this.view.refresh(true);
     };
     await vscode.commands.executeCommand('setContext', 'svnLineage.hasTextSearch', true);
     list(undefined, false);
-    await vscode.commands.executeCommand('svnLineage.textSearch.focus');
+    if (isNew) await vscode.commands.executeCommand('svnLineage.textSearch.focus');
     const searched = whileBusy(
       t('Searching the history for "{text}"', { text: query.text.slice(0, 40) }),
       (cancelled) =>
@@ -100,12 +135,13 @@ export class TextSearchView implements vscode.Disposable {
 
   async close(): Promise<void> {
     this.searching?.abort();
-    [this.searching, this.listing] = [undefined, { rows: [] }];
+    [this.searching, this.last, this.listing] = [undefined, undefined, { rows: [] }];
     await vscode.commands.executeCommand('setContext', 'svnLineage.hasTextSearch', false);
   }
 
   dispose(): void {
     this.searching?.abort();
+    this.following.dispose();
     this.view.dispose();
   }
 
@@ -115,7 +151,7 @@ export class TextSearchView implements vscode.Disposable {
     const [added, removed] = [countOf('added'), countOf('removed')];
     const children = matches.slice(0, MOST_ROWS.lines).map(
       (match) =>
-        new TreeRow(match.text.trim().slice(0, 200), {
+        new TreeRow(excerptOf(match), {
           description: plainText(`${match.change} · ${nameOf(match.path)}:${match.line}`),
           tooltip: `${match.path}:${match.line}\n${match.text}`,
           iconPath: new vscode.ThemeIcon(`diff-${match.change}`),

@@ -4,6 +4,7 @@ import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { nameOf } from '../../common/paths';
 import { churnOf, stepsTouching } from '../../graph/weave';
+import type { RepositoryKey } from '../../results/repository';
 import { historyTarget, type HistoryTarget, type LocalTarget } from '../../targets/target';
 import {
   type TimelineMessage,
@@ -48,6 +49,7 @@ export class TimeLapses implements vscode.Disposable {
   private wanted = 0;
   private stepping?: Promise<void>;
   private count = 0;
+  private wantsFocus = false;
 
   constructor(
     private readonly services: Services,
@@ -87,7 +89,10 @@ export class TimeLapses implements vscode.Disposable {
     const active =
       vscode.window.activeTextEditor ??
       vscode.window.visibleTextEditors.find(({ document }) => targetOfUri(document.uri));
-    if (active && this.shown?.owns(active.document)) return this.limitTo(active.selection);
+    if (active && this.shown?.owns(active.document)) {
+      if (extent === 'lines' || !active.selection.isEmpty) this.limitTo(active.selection);
+      return vscode.commands.executeCommand(`${VIEW}.focus`);
+    }
     const target = chosenTarget(argument);
     if (!target) throw new LineageError('invalid-input', t('Open a text file of your working copy first.'));
     const from = JSON.stringify(targetOfUri(active?.document.uri)) === JSON.stringify(target) ? active : undefined;
@@ -102,7 +107,7 @@ export class TimeLapses implements vscode.Disposable {
       path: `/${lapse.steps.at(-1)?.path ?? ''}`,
       query: String(++this.count),
     });
-    const shown = new LapseEditor(uri, lapse, lapse.steps.length - 1, (changed) => this.changed.fire(changed));
+    const shown = new LapseEditor(uri, lapse, lapse.ownStep, (changed) => this.changed.fire(changed));
     const selected = from && linesOf(from.selection);
     const positions = from
       ? await engine.alignTexts({ committed: [shown.text], edited: from.document.getText(), keywords: [] })
@@ -130,9 +135,10 @@ export class TimeLapses implements vscode.Disposable {
       selection: new vscode.Range(first, 0, first, 0),
     });
     if (old) await vscode.window.tabGroups.close(this.tabsOf(old));
+    this.wantsFocus = this.webview === undefined;
     await vscode.commands.executeCommand('setContext', 'svnLineage.hasTimeLapse', true);
     await vscode.commands.executeCommand(`${VIEW}.focus`);
-    await this.goTo(this.only?.steps.at(-1) ?? shown.step);
+    await this.goTo(this.only?.steps.findLast((step) => step <= shown.step) ?? shown.step);
     if (lapse.unread > 0)
       inform(
         t('{count, plural, one {# version} other {# versions}} could not be read as text, and will show as empty.', {
@@ -253,6 +259,11 @@ export class TimeLapses implements vscode.Disposable {
     loadPage(webview, this.services.context.extensionUri, 'timeline.js');
   }
 
+  private actionsIn(repository: RepositoryKey): FileActions {
+    const { services, shown } = this;
+    return new FileActions(services, services.indexer.ofRepository(repository)?.root, { near: shown?.editor });
+  }
+
   private async handle(request: TimelineRequest): Promise<void> {
     const [step, repository] = [this.steps[this.wanted], this.shown?.lapse.repository];
     if (request.type === 'move') return this.move(request.by);
@@ -260,11 +271,17 @@ export class TimeLapses implements vscode.Disposable {
     if (request.type === 'who has' && step)
       return vscode.commands.executeCommand('svnLineage.whoHasChange', step.revision);
     if (request.type === 'diff' && step && repository)
-      return new FileActions(this.services, this.services.indexer.ofRepository(repository)?.root, {
-        near: this.shown?.editor,
-      }).compareWithPrevious(historyTarget(repository, step));
+      return this.actionsIn(repository).compareWithPrevious(historyTarget(repository, step));
+    const other = request.type === 'compare' ? this.steps[request.step] : undefined;
+    if (other && step && repository) {
+      const [older, newer] = other.revision < step.revision ? [other, step] : [step, other];
+      return this.actionsIn(repository).compare(historyTarget(repository, older), historyTarget(repository, newer));
+    }
     if (request.type === 'all lines') this.only = undefined;
     if (request.type === 'ready') this.post({ type: 'steps', steps: this.steps });
+    // A page that was still loading when it got the focus has lost it again.
+    if (request.type === 'ready' && this.wantsFocus) await vscode.commands.executeCommand(`${VIEW}.focus`);
+    this.wantsFocus = false;
     this.tellPosition();
   }
 }

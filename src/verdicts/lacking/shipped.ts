@@ -5,8 +5,10 @@ import { contentRowsOf, type TreeChange } from '../../record/tree-changes';
 import { mergedThrough, mergeIn, widened, type MergedChange } from '../../record/tree-merges';
 import { isLacked } from '../../record/tree-record';
 import type { Question } from '../../targets/question';
+import { departuresOf } from '../judge/verdict';
 import type { BranchPair } from './branch-pair';
-import { ruleOn, type Effort } from './rulings';
+import { ruleOn, type Effort, type Ruling } from './rulings';
+import { Touches } from './touches';
 import { sidesOf, type TreeSide } from './tree-side';
 
 /** With no more changed paths than this on the older side, any of its revisions is suspected of undoing a shared one. */
@@ -34,6 +36,35 @@ function sharedChanges(history: History, older: TreeSide, newer: TreeSide, effor
   for (const { revision } of newer.touches.changes) revisions.delete(revision);
   const first = [...revisions].reduce((oldest, revision) => Math.min(oldest, revision), Infinity);
   return newer.since(first).touches.changes.filter(({ revision }) => revisions.has(revision));
+}
+
+/** The back-outs of what came and went between the two trees, and so is in neither. `losses` are what each took off the record. */
+function cancelledAmong(
+  { lineages: { history }, located }: BranchPair,
+  newer: TreeSide,
+  changes: readonly TreeChange[],
+  rulings: readonly Ruling[],
+  losses: ReadonlyMap<number, readonly number[]>,
+): Set<number> {
+  const gone = rulings.filter(({ has, verdict }) => has === false && !verdict?.partial);
+  function isBackOutOf({ revision }: TreeChange, { change, verdict }: Ruling): boolean {
+    if (losses.get(revision)?.includes(change.revision)) return true;
+    // One that says nothing of undoing may do more than that.
+    const isSaid =
+      newer.touches.undoings().has(revision) || newer.touches.mentions().get(revision)?.includes(change.revision);
+    return (
+      Boolean(isSaid) &&
+      change.revision < revision &&
+      (departuresOf(verdict?.lacked ?? []).includes(revision) ||
+        newer.touches.undoings().get(revision)?.includes(change.revision) === true)
+    );
+  }
+  const backOuts = (gone.length > 0 ? changes : []).filter((later) => {
+    const undone = gone.filter((one) => isBackOutOf(later, one)).map(({ change }) => change);
+    const touches = new Touches(history, located.snapshot.index, undone);
+    return undone.length > 0 && contentRowsOf(history.log, later.rows).every((row) => touches.has(later, row));
+  });
+  return new Set(backOuts.map(({ revision }) => revision));
 }
 
 /** What the left side has and the right lacks, whether it was made there or merged, oldest first. */
@@ -66,6 +97,12 @@ export async function shippedIn(
       candidates: [...all.values()]
         .filter((one) => !onlyRecords(one))
         .map(({ change, via }) => ({ via, inOlder: inOlder.of(change), inNewer: inNewer.of(change) })),
+      losses: new Map(
+        [...all.values()].map(({ change }) => [
+          change.revision,
+          mergeIn(record, change)?.lost.map(({ revision }) => revision) ?? [],
+        ]),
+      ),
       blocked: { older: older.blockedIn(record), newer: newer.blockedIn(record) },
     };
   });
@@ -99,11 +136,19 @@ export async function shippedIn(
     })),
     effort,
   );
+  const cancelled = cancelledAmong(
+    pair,
+    newerSince,
+    lacked.map(({ inNewer }) => inNewer),
+    after.rulings,
+    result.losses,
+  );
   const shipped = lacked.flatMap(({ via, inNewer: change, hadPart }, position): Shipped[] => {
     const { has, verdict } = required(after.rulings[position], 'ruling');
     const isRecordedInPart =
       isLacked(change) && contentRowsOf(log, change.lacked).length < contentRowsOf(log, change.rows).length;
     const isPartial = has === false && (verdict?.partial ?? isRecordedInPart);
+    if (cancelled.has(change.revision)) return [];
     return has !== false || (isPartial && !hadPart) ? [{ change, via, isPartial }] : [];
   });
 

@@ -1,5 +1,6 @@
 import { once, remember } from '../../common/collections';
 import { selfAndAncestors } from '../../common/paths';
+import { revisionsUndoneBy } from '../../common/search-text';
 import { Flag } from '../../history/change-log';
 import type { History } from '../../history/history';
 import type { HistoryIndex } from '../../index/history-index';
@@ -11,8 +12,6 @@ export interface Touch {
   readonly change: TreeChange;
   readonly mayBeMerge: boolean;
 }
-
-const UNDOING = /\b(revert|reverse|undo|undid|roll\w* ?back|back\w* ?(\w+ )?out|redo|re-?appl)/i;
 
 /** Old servers say of every change that it may be to properties, and give no kinds. */
 export function mayBeMerge(history: History, change: TreeChange): boolean {
@@ -122,11 +121,4 @@ export class Touches {
       return new Set(all.sort((a, b) => a.change.revision - b.change.revision));
     });
   }
-}
-
-/** The numbers in a message that speaks of undoing. Nothing for any other. */
-export function revisionsUndoneBy(message: string | null | undefined): number[] | undefined {
-  return message && UNDOING.test(message)
-    ? [...message.matchAll(/\b(?:r|rev\w* )(\d+)/gi)].map(([, digits]) => Number(digits))
-    : undefined;
 }

@@ -1,0 +1,149 @@
+import * as v from 'valibot';
+import type * as vscode from 'vscode';
+import { cancellation, hasCode, problemOf } from '../../common/errors';
+import { t } from '../../common/language';
+import { isWithin, type RepoPath } from '../../common/paths';
+import { failedMerge } from '../../merge-descriptions';
+import type { MergeRequest } from '../../merging/merges';
+import type { MergeOutcome, MergePreview } from '../../results/merging';
+import { whileBusy } from '../messages';
+import { targetSchema } from '../panel/visits';
+import type { Services } from '../services';
+import { PreviewFiles } from './preview-files';
+
+const KEY = 'merge.preview';
+
+/** A merge into one target, as it was asked for. */
+export interface Wanted {
+  readonly path: RepoPath;
+  readonly request: MergeRequest;
+}
+
+/** What it would do. */
+export interface Foreseen extends Wanted {
+  readonly outcome: MergeOutcome;
+  readonly previews: readonly MergePreview[];
+  readonly isPending?: boolean;
+}
+
+const wantedSchema: v.GenericSchema<Wanted[]> = v.array(
+  v.object({
+    path: v.string(),
+    request: v.object({
+      source: targetSchema,
+      target: targetSchema,
+      mode: v.picklist(['merge', 'back out', 'block']),
+      spans: v.optional(v.array(v.strictTuple([v.number(), v.number()]))),
+      search: v.optional(v.string()),
+      guessRenames: v.optional(v.boolean()),
+      allowLocalEdits: v.optional(v.boolean()),
+    }),
+  }),
+);
+
+/** The preview of a merge. It is made again after a reload, and after a commit to one of its branches. */
+export class Previews implements vscode.Disposable {
+  all: readonly Foreseen[] = [];
+  readonly files = new PreviewFiles(async (target, path) => {
+    await this.restoring;
+    return this.all[target]?.previews.find((one) => one.path === path);
+  });
+  private readonly restoring: Promise<unknown>;
+  /** The last changes of its branches, when it was made. */
+  private seen?: string;
+
+  constructor(
+    private readonly services: Services,
+    private readonly onChange: () => void,
+  ) {
+    const kept = v.safeParse(wantedSchema, services.context.workspaceState.get(KEY));
+    const { indexer } = services;
+    const restore = async (wanted: readonly Wanted[]): Promise<void> => {
+      await indexer.discover();
+      await Promise.all(indexer.inWorkspace.map((index) => index.syncProject()));
+      if (this.all.length === 0) await this.make(wanted);
+    };
+    this.restoring =
+      kept.success && kept.output.length > 0 ? restore(kept.output).catch(() => this.close()) : Promise.resolve();
+  }
+
+  /** Each target shows as soon as it is known. Those that are known by then stay after a cancellation. */
+  async make(wanted: readonly Wanted[], onStart?: () => Promise<void>): Promise<void> {
+    const pending = wanted.map(({ path, request }): Foreseen => ({
+      path,
+      request,
+      outcome: failedMerge(path, problemOf(cancellation())),
+      previews: [],
+      isPending: true,
+    }));
+    this.seen = undefined;
+    this.set(pending);
+    try {
+      await whileBusy(t('Trying the merge, which changes nothing yet'), (signal) =>
+        Promise.all([onStart?.(), this.follow(), ...pending.map((old) => this.renew(old, old.request, signal))]),
+      );
+    } finally {
+      if (this.all === pending) this.close();
+      for (const old of pending) this.replace(old, { ...old, isPending: false });
+    }
+  }
+
+  again(old: Foreseen, change: Partial<MergeRequest>): Promise<void> {
+    return whileBusy(t('Trying the merge, which changes nothing yet'), (signal) =>
+      this.renew(old, { ...old.request, ...change }, signal),
+    );
+  }
+
+  /** Makes it again if somebody has committed to its source or a target since. */
+  async follow(): Promise<void> {
+    const [first] = this.all;
+    if (first?.request.source.kind !== 'history') return;
+    const { source } = first.request;
+    const paths = [source.path, ...this.all.map(({ path }) => path)];
+    const rows = await this.services.engine
+      .branches({ target: source, saved: this.seen !== undefined })
+      .catch(() => undefined);
+    const now = rows
+      ?.flatMap(({ path, lastChange }) => (paths.some((own) => isWithin(own, path)) ? lastChange.revision : []))
+      .join();
+    const isOutdated = now !== undefined && this.seen !== undefined && now !== this.seen;
+    if (isOutdated && this.all.every(({ isPending }) => !isPending)) await this.make(this.all);
+    else this.seen ??= now;
+  }
+
+  close(): void {
+    this.set([]);
+  }
+
+  dispose(): void {
+    this.files.dispose();
+  }
+
+  private async renew(old: Foreseen, request: MergeRequest, signal: AbortSignal): Promise<void> {
+    const { path } = old;
+    try {
+      this.replace(old, {
+        path,
+        request,
+        ...(await this.services.engine.previewMerge({ ...request, withTexts: true }, { signal })),
+      });
+    } catch (error) {
+      if (hasCode(error, 'cancelled', 'untrusted', 'login', 'certificate')) throw error;
+      this.replace(old, { path, request, outcome: failedMerge(path, problemOf(error)), previews: [] });
+    }
+  }
+
+  private replace(old: Foreseen, fresh: Foreseen): void {
+    if (this.all.includes(old)) this.set(this.all.map((one) => (one === old ? fresh : one)));
+  }
+
+  private set(all: readonly Foreseen[]): void {
+    this.all = all;
+    void this.services.context.workspaceState.update(
+      KEY,
+      all.map(({ path, request }) => ({ path, request })),
+    );
+    if (all.every(({ isPending }) => !isPending)) this.files.refresh();
+    this.onChange();
+  }
+}

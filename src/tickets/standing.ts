@@ -94,6 +94,11 @@ function casesOf(
 
   for (const original of originals) {
     const route = routes.get(original);
+    const backOut = original.withdrawnIn && lines.seenFrom(past.root.stay, original.withdrawnIn);
+    if (backOut && own.of(backOut).lacked.length === 0 && trail.of(backOut, true).at(-1)?.kind !== 'block') {
+      settled.set(original, { state: 'backed-out', revision: backOut.revision });
+      continue;
+    }
     for (const change of [original.change, ...original.ports]) {
       const seen = lines.seenFrom(past.root.stay, change);
       if (!seen) continue;

@@ -6,6 +6,8 @@ import './features/blame';
 import './features/merging';
 import './features/past-text';
 import './features/project';
+import './features/second-user';
+import './features/wrong-turns';
 import './features/renames';
 import './features/agents';
 

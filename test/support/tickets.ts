@@ -25,11 +25,14 @@ export function shop(...branches: string[]) {
     ask,
     pathOf,
     edited,
-    edit: (line, file, slot, message, text = `work at ${slot}`) => repo.commit(edited(line, file, slot, text), { message }),
+    edit: (line, file, slot, message, text = `work at ${slot}`) =>
+      repo.commit(edited(line, file, slot, text), { message }),
     /** By plain svn. */
     merge(from, into, args, message) {
       const folder = repo.workingCopy(pathOf(into));
       svn(folder, 'merge', ...args, `^/${pathOf(from)}`);
+      // Taking a merge out again can leave a conflict in the record itself.
+      svn(folder, 'resolve', '--accept=working', '.');
       svn(folder, 'commit', '-m', message);
       rmSync(folder, { recursive: true });
       return repo.head;

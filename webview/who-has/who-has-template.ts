@@ -8,6 +8,7 @@ import { firstLine, minuteText } from '../../src/common/wording';
 import { describeRow } from '../../src/descriptions';
 import type { RevisionInfo } from '../../src/results/repository';
 import type { Containment, ContainmentRow } from '../../src/results/verdicts';
+import { STATE_WORDS } from '../../src/ticket-descriptions';
 import { button, link, type Part, progressOf, shortList, stalenessNotice, when } from '../common/controls';
 import { tell } from '../host';
 import { containmentList, containmentSummary, inUsefulOrder, placeOfRow, signMark } from './containment';
@@ -34,8 +35,10 @@ function merge(revisions: readonly RevisionInfo[], into: { target: string } | { 
 
 function wordFor(row: ContainmentRow): string {
   if (row.has === null) return t('not checked');
-  if (row.has) return row.status === 'missing' ? t('by hand') : t('has it');
-  return row.moot ? t('no file') : row.partial ? t('in part') : t('missing');
+  if (row.has) return row.status === 'missing' || row.portedIn.length > 0 ? t('by hand') : t('has it');
+  if (row.moot || row.partial) return row.moot ? t('no file') : STATE_WORDS.partial;
+  if (row.blocked || row.mergedIn?.touchedFile === false) return STATE_WORDS.blocked;
+  return row.undoneIn.length > 0 ? STATE_WORDS['backed-out'] : STATE_WORDS.missing;
 }
 
 /** Among many columns, the signs alone say what is plain. */

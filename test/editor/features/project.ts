@@ -25,6 +25,8 @@ describe.skipIf(!hasStudio)('the project in the panel', () => {
     await expectText(panel.locator('.change-row .revision'), /^r29\nr12$/);
     await window.selectRow('Fix an overflow');
     await expectAccessible(window);
+    await panel.getByRole('searchbox').fill('ink-42*');
+    await expectText(panel.locator('.change-row .revision'), /^r29\nr12$/);
     await click('Merge into branches/1.3.x');
     await expectText(panel.locator('.plan .command'), /^svn merge -c 12 -c 29 .\^\/trunk@\d+. \. --accept postpone$/);
     await expectText(panel.locator('.details'), 'Select a change');

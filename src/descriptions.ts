@@ -30,11 +30,6 @@ export function describeFound({ status, matchedPath, deleted, liveCount }: Found
     : t('deleted in {revision}', { revision: revisionLabel(deleted) });
 }
 
-/** A file outside every branch goes by its own path. */
-export function rowLabel({ branch, path, otherPath }: ContainmentRow): string {
-  return branch || (path ?? otherPath) || branchLabel(branch);
-}
-
 /** The many tags from before a file was added would bury the rest. */
 export function isWorthListing({ branchKind, file, has, partial, likelyFile }: ContainmentRow): boolean {
   return (

@@ -24,6 +24,7 @@ const LOCAL: readonly Row[] = [
   ['`unmerged` to release 8.0', 'unmerged ^/trunk ^/branches/release-8.0', 1.5, 0.8],
   ['`unmerged` to release 4.0', 'unmerged ^/trunk ^/branches/release-4.0', 3],
   ['`ls` of the trunk', 'ls ^/trunk', 8],
+  ['`tickets` of the trunk', 'tickets ^/trunk', 3, 3],
 ];
 const WITHOUT_INDEX: readonly Row[] = [
   ['`log -l 100`, no index', `log ^/${FILE} -l 100`, 4],

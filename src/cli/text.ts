@@ -7,7 +7,7 @@ import type { FoundFile, Identity, ListEntry } from '../results/identity';
 import type { LogRow } from '../results/log';
 import type { RenameGuesses } from '../results/renames';
 import type { ShareList } from '../results/shares';
-import type { Containment } from '../results/verdicts';
+import type { Containment, ContainmentRow } from '../results/verdicts';
 import { FOLDED, foldTags, runLabel } from './folding';
 import { columns } from './terminal';
 
@@ -124,6 +124,10 @@ export function foundText(files: readonly FoundFile[]): string[] {
 
 const REVISIONS_LISTED = 10;
 
+function placeLabel({ branch, path }: ContainmentRow): string {
+  return branch === '' ? `${pathLabel(path ?? '')} ${branchLabel(branch)}` : (path ?? branch);
+}
+
 export function containmentText(
   { summary, rows, revisions }: Containment,
   allBranches: boolean,
@@ -145,7 +149,7 @@ export function containmentText(
       run
         .slice(0, 1)
         .map((row) => [
-          run.length > 1 ? runLabel(run.map(({ branch }) => branch)) : pathLabel(row.path ?? row.branch),
+          run.length > 1 ? runLabel(run.map(({ branch }) => branch)) : placeLabel(row),
           describeRow(row),
         ]),
     ),

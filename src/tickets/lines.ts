@@ -30,6 +30,7 @@ export class Lines {
   /** The lines that a branch or tag was made from, and those that a tag was. */
   readonly parents: ReadonlySet<BranchRoot | undefined>;
   private readonly released: ReadonlySet<BranchRoot | undefined>;
+  private readonly isOutside: boolean;
   /** Most revisions are made where the one before was. */
   private last?: { readonly root: Arrival; readonly through: number };
 
@@ -38,6 +39,7 @@ export class Lines {
     { snapshot, path, revision }: ResolvedTarget,
   ) {
     this.history = lineages.history;
+    this.isOutside = lineages.branches.at(path, revision).path === '';
     this.roots = snapshot.lineages.projects.around(path, revision).roots;
     this.byKey = new Map(this.roots.map((root) => [keyOf(root.arrival), root]));
     this.parents = new Set(this.roots.map(({ parent }) => parent));
@@ -80,7 +82,7 @@ export class Lines {
         const node = log.nodeOf(row);
         if (log.has(row, Flag.Inferred) || roots.some((root) => root.path !== '' && tree.isBelow(node, root.node)))
           continue;
-        const root = this.rootAt(log.pathOf(row), revision);
+        const root = this.rootAt(log.pathOf(row), revision, log.has(row, Flag.File));
         if (root && !roots.some(({ path }) => path === root.path)) roots.push(root);
       }
       const isTrunk = (root: Arrival): number => Number(this.rootOf(root)?.kind === 'trunk');
@@ -103,14 +105,14 @@ export class Lines {
     return part.rows.length > 0 ? part : undefined;
   }
 
-  private rootAt(path: RepoPath, revision: number): Arrival | undefined {
+  private rootAt(path: RepoPath, revision: number, isFile: boolean): Arrival | undefined {
     const { last, history, lineages } = this;
     if (last && last.root.first <= revision && revision <= last.through && isWithin(path, last.root.path))
       return last.root;
     const top = lineages.branches.at(path, revision).path;
     const arrival = history.trace(top, revision);
-    // Outside every branch, only a history without any has changes of its own.
-    if (top === '') return this.roots.length === 0 ? arrival : undefined;
+    // Outside every branch, folders are the layout's. Files there count for those who ask from there.
+    if (top === '') return this.roots.length === 0 || (isFile && this.isOutside) ? arrival : undefined;
     const root = arrival && this.rootOf(arrival);
     if (root) this.last = { root: root.arrival, through: root.through };
     return root?.arrival;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { pagesOf } from '../../src/mcp/pages';
+import { pagesOf, shortText, wellFormed } from '../../src/mcp/pages';
 import { runs } from '../support/depth';
 
 const ROOM = 600;
@@ -30,4 +30,9 @@ test('what cannot be paged is cut, and marked', () => {
     isShortened: true,
     value: { commit: { message: expect.stringMatching(/more characters]$/) } },
   });
+});
+
+test('no half of a character reaches a client', () => {
+  expect(shortText('a😀b', 2)).toMatch(/^a… /);
+  expect(wellFormed({ rows: ['x\ud83d', '😀'] })).toEqual({ rows: ['x\ufffd', '😀'] });
 });

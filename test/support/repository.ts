@@ -33,19 +33,22 @@ export class Client {
   calls: string[] = [];
   log: string[] = [];
   changes = 0;
+  heads = [];
   context = { onWarning: (message) => void this.warnings.push(message) };
   engine;
 
   constructor(
     readonly cache = scratch(),
-    { offline = false, trusted = true, access = undefined, limits = undefined, uncHosts = undefined, ...settings } = {},
+    options = {},
   ) {
+    const { offline = false, trusted = true, isLongLived, access, limits, uncHosts, ...settings } = options;
     const events = {
+      onHead: (result) => this.heads.push(result),
       onLog: (line) => this.log.push(line) && line.startsWith('svn ') && this.calls.push(line),
       onChange: () => this.changes++,
     };
     this.engine = createEngine(
-      { settings: parseSettings({ cacheDirectory: cache, ...settings }), offline, trusted, access, uncHosts },
+      { settings: parseSettings({ cacheDirectory: cache, ...settings }), offline, trusted, isLongLived, access, uncHosts },
       events,
       limits,
     );

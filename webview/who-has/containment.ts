@@ -5,8 +5,8 @@ import { t } from '../../src/common/language';
 import { type Location, nameOf, type RepoPath } from '../../src/common/paths';
 import { shortNames } from '../../src/common/short-names';
 import { compareVersions, newestReleaseFirst } from '../../src/common/versions';
-import { withoutFlags } from '../../src/common/wording';
-import { describeRow, isWorthListing, rowLabel } from '../../src/descriptions';
+import { branchLabel, withoutFlags } from '../../src/common/wording';
+import { describeRow, isWorthListing } from '../../src/descriptions';
 import { SIGN_LETTERS, signOfRow } from '../../src/graph/verdict-signs';
 import type { BranchKind } from '../../src/results/repository';
 import type { Containment, ContainmentRow } from '../../src/results/verdicts';
@@ -80,11 +80,11 @@ export function containmentList(
   isWhole: Signal<boolean>,
   firstRows?: number,
 ): TemplateResult {
-  const short = remember(names, rows, () => shortNames(rows.map(rowLabel)));
+  const short = remember(names, rows, () => shortNames(rows.map(({ branch }) => branchLabel(branch))));
   const draw = (row: ContainmentRow): Part =>
     html`${signMark(row)}
       <span>
-        ${link(short(rowLabel(row)), () => onPick(placeOfRow(row, head)), { title: rowLabel(row) })}
+        ${link(short(branchLabel(row.branch)), () => onPick(placeOfRow(row, head)), { title: branchLabel(row.branch) })}
         <span class="quiet">${describeRow(row)}</span>
         ${onMerge && row.has === false && row.branchKind !== 'tag' ? link(t('Merge…'), () => onMerge(row.branch), { name: t('Merge into {branch}', { branch: row.branch }) }) : nothing}
       </span>`;

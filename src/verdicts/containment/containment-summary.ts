@@ -3,8 +3,8 @@ import { t } from '../../common/language';
 import { nameOf } from '../../common/paths';
 import { shortNames } from '../../common/short-names';
 import { newestReleaseFirst, releaseIn } from '../../common/versions';
-import { listed, revisionList, sentences } from '../../common/wording';
-import { describeTidying, isBackedOut, rowLabel } from '../../descriptions';
+import { branchLabel, listed, revisionList, sentences } from '../../common/wording';
+import { describeTidying, isBackedOut } from '../../descriptions';
 import { likelyReleases, releaseTest } from '../../lineage/releases';
 import { isRecorded } from '../../record/file-status';
 import type { ContainmentRow } from '../../results/verdicts';
@@ -232,8 +232,8 @@ export function summarise(
   releases: Releases,
   hasShortNames = false,
 ): string {
-  const short = shortNames(hasShortNames ? all.map(rowLabel) : []);
-  const rows = all.map((row) => ({ ...row, label: short(rowLabel(row)) }));
+  const short = shortNames(hasShortNames ? all.map(({ branch }) => branchLabel(branch)) : []);
+  const rows = all.map((row) => ({ ...row, label: short(branchLabel(row.branch)) }));
   const unchecked = rows.filter(({ has }) => has === null).length;
   const isSure = doubt === undefined;
   const guessed = rows.filter(({ kindIsGuess, has, firstRelease }) => kindIsGuess && (!has || firstRelease));

@@ -40,7 +40,10 @@ async function backwards(newest: ResolvedTarget, question: Question, to: number,
   async function byOurselves(): Promise<number[]> {
     const lapse = await timeLapseOf(newest, question);
     const step = lapse.steps.findLastIndex(({ revision }) => revision <= oldest.revision);
-    return linesAt(lapse, step).map((line) => lapse.steps[lapse.gone[line] ?? -1]?.revision ?? OLDER);
+    return linesAt(lapse, step).map((line) => {
+      const { revision = Infinity } = lapse.steps[lapse.gone[line] ?? -1] ?? {};
+      return revision <= newest.revision ? revision : OLDER;
+    });
   }
   const isChanged = versions.some(({ revision }) => revision > oldest.revision);
   const next = await (wideEncoding(content) || !isChanged ? byOurselves() : bySvn());

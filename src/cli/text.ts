@@ -148,10 +148,7 @@ export function containmentText(
     runs.flatMap((run) =>
       run
         .slice(0, 1)
-        .map((row) => [
-          run.length > 1 ? runLabel(run.map(({ branch }) => branch)) : placeLabel(row),
-          describeRow(row),
-        ]),
+        .map((row) => [run.length > 1 ? runLabel(run.map(({ branch }) => branch)) : placeLabel(row), describeRow(row)]),
     ),
   );
   if (runs.length < shown.length) table.push(FOLDED);

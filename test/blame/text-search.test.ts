@@ -157,7 +157,7 @@ describe('log --text', () => {
     repo.commit(put('trunk/e/a.c', 'one\ngone again\n'));
     await run('index', repo.url);
     expect((await log('--text', 'gone', '--offline')).stderr).toContain(
-      'No revision was searched. Passed over 1 change of binary files. The rest needs the server',
+      'Searched 75% of the changes. Passed over 1 change of binary files. The rest needs the server',
     );
     expect((await log('--text', 'gone', '-l', '1', '--json')).json).toMatchObject([{ revision: 6 }]);
     const store = join(

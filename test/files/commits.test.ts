@@ -30,6 +30,7 @@ test("a commit's diff pairs renamed files, opens deleted directories, and leaves
     'gone/g@1 -',
     'old/x@1 moved/x@2',
     'old/y@1 -',
+    'props@1 props@2',
   ]);
   expect(await diff(3)).toEqual([]);
 });

@@ -3,7 +3,19 @@ import { describe, expect, test } from 'vitest';
 import { FirstReleases } from '../../src/graph/first-releases';
 import { LineageModel } from '../../src/graph/lineage-model';
 import { MergeLinks } from '../../src/graph/merge-links';
-import { cli, copy, layout, mkdir, move, put, remove, repository, scratch, setProperty, svn } from '../support/repository';
+import {
+  cli,
+  copy,
+  layout,
+  mkdir,
+  move,
+  put,
+  remove,
+  repository,
+  scratch,
+  setProperty,
+  svn,
+} from '../support/repository';
 import { shop } from '../support/tickets';
 
 function commandLine(folder = undefined) {
@@ -37,7 +49,9 @@ test('each command gives a name that was used again the history of the file that
   expect(await ask('diff', '^/trunk/a@2', '-c', '6')).toMatchObject([{ path: 'trunk/b' }]);
   expect(await ask('diff', 'a', '-c', '2')).toEqual([]);
   expect(await ask('contains', 'a', '-c', '2')).toEqual(expect.stringContaining('r2'));
-  expect(await ask('contains', 'b', '-c', '2')).toContainEqual(expect.objectContaining({ path: 'tags/1/a', has: true }));
+  expect(await ask('contains', 'b', '-c', '2')).toContainEqual(
+    expect.objectContaining({ path: 'tags/1/a', has: true }),
+  );
   expect((await ask('lineage', 'a')).stays).toHaveLength(1);
   expect((await ask('find', '.', 'a')).map(({ path }) => path)).toEqual(expect.arrayContaining(['trunk/a', 'trunk/b']));
 });
@@ -92,7 +106,11 @@ test('the first release of a fix is no tag that blocked it or was made after its
   made.merge('trunk', '1.x', [`-c${fix}`, '--record-only'], 'Not here');
   made.merge('trunk', '2.x', [`-c${fix}`], 'Take it');
   made.merge('trunk', '2.x', [`-c-${fix}`], 'Out again');
-  for (const [line, tag] of [['branches/1.x', '1.1'], ['branches/2.x', '2.1'], ['trunk', '3.0']])
+  for (const [line, tag] of [
+    ['branches/1.x', '1.1'],
+    ['branches/2.x', '2.1'],
+    ['trunk', '3.0'],
+  ])
     made.repo.commit(copy(line, `tags/${tag}`));
   const model = new LineageModel(await made.repo.ask('lineage', 'trunk/a'));
   const merges = new MergeLinks(model, await made.repo.ask('merges', 'trunk/a'));

@@ -289,7 +289,7 @@ describe('each of these gets a clear message', () => {
     await expect(merge('site/trunk')).rejects.toThrow('unrelated');
     await expect(merge('trunk')).rejects.toThrow('both the source and the target');
     await expect(merge(folder, { spans: spansOf(3) })).rejects.toThrow('r3 did not change trunk');
-    await expect(merge(folder, { search: 'X-1' })).rejects.toThrow('No revision of trunk has "X-1"');
+    await expect(merge(folder, { search: 'X-1' })).rejects.toThrow('trunk has no change for "X-1"');
     await expect(mergingIn(repo, new Client(scratch(), { trusted: false })).merge(folder, fix)).rejects.toThrow(
       'not trusted',
     );

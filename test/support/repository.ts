@@ -48,7 +48,14 @@ export class Client {
       onChange: () => this.changes++,
     };
     this.engine = createEngine(
-      { settings: parseSettings({ cacheDirectory: cache, ...settings }), offline, trusted, isLongLived, access, uncHosts },
+      {
+        settings: parseSettings({ cacheDirectory: cache, ...settings }),
+        offline,
+        trusted,
+        isLongLived,
+        access,
+        uncHosts,
+      },
       events,
       limits,
     );

@@ -33,7 +33,10 @@ describe('a ticket is its original changes', () => {
       `branches/1.x got r${fix} by the merge in r${merged}.`,
     ]);
     const { revisions: taken, warnings } = await made.preview('trunk', '2.x', 'APP-7');
-    expect([taken, warnings]).toEqual([[], [expect.stringContaining(`r${fix} is left out, as branches/2.x has r${port}`)]]);
+    expect([taken, warnings]).toEqual([
+      [],
+      [expect.stringContaining(`r${fix} is left out, as branches/2.x has r${port}`)],
+    ]);
   });
 
   test('also those made on a work branch, which a merge takes with all that came home beside them', async () => {
@@ -60,13 +63,18 @@ describe('a ticket is its original changes', () => {
     const sync = made.merge('trunk', 'work', [], 'APP-7: sync');
     const { revisions, summary } = await made.ask('contains', 'trunk', { search: 'APP-7' });
     expect(revisions.map(({ revision }) => revision)).toEqual([own]);
-    expect(summary).toContain(`branches/tried was deleted without a recorded merge, so the ticket is taken without r${tried}.`);
+    expect(summary).toContain(
+      `branches/tried was deleted without a recorded merge, so the ticket is taken without r${tried}.`,
+    );
     await expect(made.preview('trunk', '1.x', 'APP-7')).rejects.toThrow('trunk has no change for "APP-7"');
     expect((await made.preview('work', '1.x', 'APP-8')).revisions).toEqual([sync]);
     made.edit('trunk', 'c', 3, 'APP-10: one');
     made.edit('trunk', 'c', 4, 'APP-11: two');
     made.merge('trunk', 'work', [], 'Sync');
-    expect(await made.preview('work', '1.x', 'APP-10')).toMatchObject({ revisions: [], warnings: [expect.stringContaining('Merge from trunk instead.')] });
+    expect(await made.preview('work', '1.x', 'APP-10')).toMatchObject({
+      revisions: [],
+      warnings: [expect.stringContaining('Merge from trunk instead.')],
+    });
   });
 
   test('until one is backed out on its own line, in any language; what that commit did besides still counts', async () => {
@@ -87,19 +95,36 @@ describe('a ticket is its original changes', () => {
 
   test('and one commit to two branches is one change', async () => {
     const made = shop('1.x', '2.x');
-    const both = made.repo.commit(['trunk', '1.x'].map((line) => made.edited(line, 'a', 1, 'fix')), { message: 'APP-7' });
-    expect((await made.grid()).rows).toMatchObject([{ revisions: [both], branches: [{ state: 'missing' }, { state: 'has' }] }]);
+    const both = made.repo.commit(
+      ['trunk', '1.x'].map((line) => made.edited(line, 'a', 1, 'fix')),
+      { message: 'APP-7' },
+    );
+    expect((await made.grid()).rows).toMatchObject([
+      { revisions: [both], branches: [{ state: 'missing' }, { state: 'has' }] },
+    ]);
   });
 });
 
 test('tickets are named by the usual patterns, or by bugtraq properties', async () => {
   const made = shop('1.x');
-  const messages = ['APP-7: UTF-8 and SHA-256', 'app-7, see CVE-2021-44228', 'Fix issue 12 in version 1.2', 'Again #12; top-10'];
+  const messages = [
+    'APP-7: UTF-8 and SHA-256',
+    'app-7, see CVE-2021-44228',
+    'Fix issue 12 in version 1.2',
+    'Again #12; top-10',
+  ];
   const [one, two, three, four] = messages.map((message, slot) => made.edit('trunk', 'a', slot, message));
   const named = async () => (await made.grid()).rows.map(({ ticket, revisions, url }) => [ticket, revisions, url]);
-  expect(await named()).toEqual([['#12', [three, four], null], ['APP-7', [one, two], null], ['CVE-2021-44228', [two], null]]);
+  expect(await named()).toEqual([
+    ['#12', [three, four], null],
+    ['APP-7', [one, two], null],
+    ['CVE-2021-44228', [two], null],
+  ]);
   expect((await made.preview('trunk', '1.x', '#12')).revisions).toEqual([three, four]);
-  made.repo.commit([setProperty('trunk', 'bugtraq:logregex', 'top-(\\d+)'), setProperty('trunk', 'bugtraq:url', 'https://example.com/%BUGID%')]);
+  made.repo.commit([
+    setProperty('trunk', 'bugtraq:logregex', 'top-(\\d+)'),
+    setProperty('trunk', 'bugtraq:url', 'https://example.com/%BUGID%'),
+  ]);
   expect(await named()).toEqual([['#10', [four], 'https://example.com/10']]);
 });
 
@@ -127,15 +152,28 @@ test('the command line takes several searches, a range, tags and a working copy,
     status: 1,
     stderr: expect.stringContaining('trunk has no ticket for "APP-9"'),
   });
-  expect((await run('contains', ...both, '--json')).json.find(({ branch }) => branch === 'branches/1.x').partial).toBe(true);
-  expect((await run('unmerged', 'trunk', 'branches/work', ...both, '--json')).json).toMatchObject([{ revision: first }, { revision: second }]);
+  expect((await run('contains', ...both, '--json')).json.find(({ branch }) => branch === 'branches/1.x').partial).toBe(
+    true,
+  );
+  expect((await run('unmerged', 'trunk', 'branches/work', ...both, '--json')).json).toMatchObject([
+    { revision: first },
+    { revision: second },
+  ]);
   expect((await run('merge', '^/trunk', '.', ...both, '--json')).json[0].revisions).toEqual([second]);
   expect((await run('tickets', 'trunk', '.', '--require')).status).toBe(0);
 });
 
 test("in an export, users' text stays text", () => {
   const cells = [{ branch: 'branches/a|b', state: 'partial' as const }];
-  const rows = [{ ticket: '#1', subject: '=cmd|"x", <b> https://example.com/a|b', revisions: [3, 4], url: 'https://example.com/1', branches: cells }];
+  const rows = [
+    {
+      ticket: '#1',
+      subject: '=cmd|"x", <b> https://example.com/a|b',
+      revisions: [3, 4],
+      url: 'https://example.com/1',
+      branches: cells,
+    },
+  ];
   expect(gridAsCsv(['branches/a|b'], rows)).toBe(
     '\ufeff"Ticket","Subject","Revisions","branches/a|b"\r\n"#1","\'=cmd|""x"", <b> https://example.com/a|b","r3 r4","in part"\r\n',
   );
@@ -151,7 +189,10 @@ test('release notes go by ticket, with links, and without merges or pairs that c
   const made = shop('1.x', 'work');
   const { repo, edit, merge } = made;
   const old = edit('1.x', 'c', 5, 'APP-1: in the last release');
-  repo.commit([setProperty('branches/1.x', 'bugtraq:logregex', '(APP-\\d+)'), setProperty('branches/1.x', 'bugtraq:url', 'https://example.com/%BUGID%')]);
+  repo.commit([
+    setProperty('branches/1.x', 'bugtraq:logregex', '(APP-\\d+)'),
+    setProperty('branches/1.x', 'bugtraq:url', 'https://example.com/%BUGID%'),
+  ]);
   repo.commit(copy('branches/1.x', 'tags/1.0'));
   const half = edit('trunk', 'a', 1, 'APP-7: first half');
   const work = edit('work', 'b', 1, 'Second half');
@@ -164,7 +205,12 @@ test('release notes go by ticket, with links, and without merges or pairs that c
   merge('1.x', '1.x', [`-c-${own}`], `Revert r${own}`);
   const real = merge('1.x', '1.x', [`-c-${old}`], 'APP-1: revert');
   const { markdown } = await made.ask('releaseNotes', 'tags/1.0', { other: made.at('1.x') });
-  expect(markdown.replace(/, \w+\)/g, ')').split('\n').slice(2)).toEqual([
+  expect(
+    markdown
+      .replace(/, \w+\)/g, ')')
+      .split('\n')
+      .slice(2),
+  ).toEqual([
     `- [APP-1](<https://example.com/APP-1>): revert (r${real})`,
     '- [APP-7](<https://example.com/APP-7>)',
     `  - Second half (r${work})`,

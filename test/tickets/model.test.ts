@@ -5,12 +5,27 @@ import { runs } from '../support/depth';
 import { copy, put, remove, svn } from '../support/repository';
 import { shop } from '../support/tickets';
 
-const KINDS = ['fix', 'fix', 'work', 'cut', 'backport', 'backport', 'block', 'back out', 'back out', 'port', 'withdraw'];
+const KINDS = [
+  'fix',
+  'fix',
+  'work',
+  'cut',
+  'backport',
+  'backport',
+  'block',
+  'back out',
+  'back out',
+  'port',
+  'withdraw',
+];
 const TICKETS = ['APP-1', 'APP-2', 'APP-12'];
-const steps = fc.array(fc.tuple(fc.constantFrom(...KINDS), fc.array(fc.noBias(fc.nat(999)), { minLength: 4, maxLength: 4 })), {
-  minLength: 10,
-  maxLength: 16,
-});
+const steps = fc.array(
+  fc.tuple(fc.constantFrom(...KINDS), fc.array(fc.noBias(fc.nat(999)), { minLength: 4, maxLength: 4 })),
+  {
+    minLength: 10,
+    maxLength: 16,
+  },
+);
 
 /** The model is told of each step, and keeps for each branch what it has of each change. */
 function play(played) {
@@ -83,7 +98,9 @@ test('the grid equals a naive model, and agrees with contains, unmerged and a pr
   await fc.assert(
     fc.asyncProperty(steps, async (played) => {
       const { made, changes, lines } = play(played);
-      const story = svn(undefined, 'log', '-v', '-r2:HEAD', made.repo.url).replace(/^-+\n| \| .*|Changed paths:\n|\n(?!r\d|-)/gm, ' ').replace(/ +/g, ' ');
+      const story = svn(undefined, 'log', '-v', '-r2:HEAD', made.repo.url)
+        .replace(/^-+\n| \| .*|Changed paths:\n|\n(?!r\d|-)/gm, ' ')
+        .replace(/ +/g, ' ');
       const { rows } = await made.grid();
       expect(new Set(rows.map(({ ticket }) => ticket))).toEqual(new Set(changes.map(({ ticket }) => ticket)));
       for (const [position, { ticket, revisions, branches }] of rows.entries()) {
@@ -94,19 +111,32 @@ test('the grid equals a naive model, and agrees with contains, unmerged and a pr
         const contained = (await made.ask('contains', 'trunk', { search: ticket })).rows;
         for (const [column, [line, own]] of [...lines].entries()) {
           const [path, what] = [`branches/${line}`, `${story}\n${ticket} in ${line}`];
-          const state = stateOf(originals.map((one) => own.get(one)?.state ?? (one.isWithdrawn ? 'backed-out' : 'missing')));
+          const state = stateOf(
+            originals.map((one) => own.get(one)?.state ?? (one.isWithdrawn ? 'backed-out' : 'missing')),
+          );
           seen.add(state);
           expect(branches.find(({ branch }) => branch === path).state, what).toBe(state);
-          expect(contained.find(({ branch }) => branch === path), what).toMatchObject({ has: state === 'has', partial: state === 'partial' });
+          expect(
+            contained.find(({ branch }) => branch === path),
+            what,
+          ).toMatchObject({ has: state === 'has', partial: state === 'partial' });
 
           const due = [
             ...inForce.flatMap((one) => (!own.has(one) || own.get(one).isOffered ? one.onTrunk : [])),
-            ...all.flatMap((one) => (one.isWithdrawn && own.get(one)?.state === 'has' && (own.get(one).isMerged || own.get(one).isInherited) ? one.backOut : [])),
+            ...all.flatMap((one) =>
+              one.isWithdrawn && own.get(one)?.state === 'has' && (own.get(one).isMerged || own.get(one).isInherited)
+                ? one.backOut
+                : [],
+            ),
           ].sort((a, b) => a - b);
           const lacked = await made.ask('unmergedRevisions', 'trunk', { other: made.at(line), search: ticket });
-          expect(lacked.revisions.filter(isLacking).map(({ revision }) => revision), what).toEqual(due);
+          expect(
+            lacked.revisions.filter(isLacking).map(({ revision }) => revision),
+            what,
+          ).toEqual(due);
           // A preview takes long, so each ticket gets one.
-          if (column === position % lines.size) expect((await made.preview('trunk', line, ticket)).revisions, what).toEqual(due);
+          if (column === position % lines.size)
+            expect((await made.preview('trunk', line, ticket)).revisions, what).toEqual(due);
         }
       }
     }),

@@ -59,6 +59,7 @@ test('a merge reaches tags of the branch and a third branch, and a reverse merge
     { path: 'branches/x/d/f', revision: merged, touchedFile: true },
   ]);
   expect(await repo.ask('merges', FILE)).toContainEqual({
+    kind: 'merge',
     from: { path: FILE, revision: 3 },
     to: { path: 'branches/x/d/f', revision: merged },
     revisions: [3],

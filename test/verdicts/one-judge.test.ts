@@ -213,13 +213,13 @@ describe('release notes hold what shipped', () => {
     expect((await run('--blocked', '--json')).json).toMatchObject([{ revision: 3, text: 'absent' }]);
   });
 
-  test('what merges brought, below them, as in log -g', async () => {
+  test('what merges brought, in their place, and log -g has it below them', async () => {
     const repo = project(copy('branches/x', 'branches/y'), put('branches/y/a', text(1)), put('trunk/d/b', text(1)));
     repo.setRevisionProperty(4, 'svn:log', 'APP-7');
     merge(repo, 'branches/x', '^/branches/y');
     merge(repo, 'branches/x', '^/trunk');
     merge(repo, 'trunk', '^/branches/x');
-    expect(await notes(repo, 'trunk@5', 'trunk')).toEqual(['r8', '  r6', '    r4']);
+    expect(await notes(repo, 'trunk@5', 'trunk')).toEqual(['r4']);
 
     const log = async (path, extra = {}) =>
       (await repo.ask('log', path, { merged: true, ...extra })).map(({ revision, mergedVia }) =>

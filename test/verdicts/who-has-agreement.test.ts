@@ -15,11 +15,12 @@ function expectSummaryToFit({ summary, rows }) {
 
   const lacking = branches.filter(({ has }) => !has).map(({ branch }) => branch);
   expect(summary.includes('Every live branch has it.')).toBe(lacking.length === 0);
-  const named = /Missing from (.*?)\.(?: |$)/.exec(summary)?.[1].split(/, | and /) ?? [];
-  const more = Number(/^(\d+) more$/.exec(named.at(-1) ?? '')?.[1] ?? 0);
-  const names = more > 0 ? named.slice(0, -1) : named;
-  expect(lacking).toEqual(expect.arrayContaining(names));
-  expect(names.length + more).toBe(lacking.length);
+  const named = [...summary.matchAll(/(?:Missing from|Backed out of) (.*?)(?: in r.*?)?\.(?: |$)/g)].flatMap(
+    ([, list]) => list.split(/, | and /),
+  );
+  const moreIn = (name) => Number(/^(\d+) more$/.exec(name)?.[1] ?? 0);
+  expect(lacking).toEqual(expect.arrayContaining(named.filter((name) => !moreIn(name))));
+  expect(named.reduce((count, name) => count + (moreIn(name) || 1), 0)).toBe(lacking.length);
 }
 
 /** Holds unmerged, the notes and compare against the bytes, and so against each other and against contains. */

@@ -46,13 +46,11 @@ function explanation(state: TicketsState): Part {
       () => html`<p class="quiet">${t('Select a cell to see why, or to merge what is missing.')}</p>`,
     );
   const branch = state.source.labelOf(cell.branch);
-  const commits = row.revisions
-    .slice(0, MOST_LINKED)
-    .map((revision) =>
-      link(`r${revision}`, () => tell({ type: 'openCommit', revision }), {
-        title: t('Show the whole of r{revision}', { revision }),
-      }),
-    );
+  const commits = row.revisions.slice(0, MOST_LINKED).map((revision) =>
+    link(`r${revision}`, () => tell({ type: 'openCommit', revision }), {
+      title: t('Show the whole of r{revision}', { revision }),
+    }),
+  );
   return html`<p><strong>${row.ticket}</strong> ${titleOf(row)}</p>
     <p class="reason" aria-live="polite">${cell.reason ?? `${branch}: ${STATE_WORDS[cell.state]}`}</p>
     ${when(state.reasons.problem.value, () => progressOf(state.reasons, ''))}

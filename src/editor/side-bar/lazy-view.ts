@@ -6,6 +6,8 @@ import type { ChosenChange } from '../history/change-commands';
 import { editorMessage, plainText } from '../messages';
 import { RowClicks } from './row-clicks';
 
+const DRAWN_MS = 1500;
+
 /** A row of the side bar. What lies below it is worked out when it is unfolded. */
 export class TreeRow extends vscode.TreeItem {
   children?: () => readonly TreeRow[] | Promise<readonly TreeRow[]>;
@@ -42,6 +44,7 @@ export class LazyView implements vscode.TreeDataProvider<TreeRow>, vscode.Dispos
   private readonly changed = new vscode.EventEmitter<TreeRow | undefined>();
   readonly onDidChangeTreeData = this.changed.event;
   private readonly clicks: RowClicks;
+  private readonly unfolded = new WeakSet<TreeRow>();
   private loading?: AbortController;
   private isStale = true;
 
@@ -71,6 +74,7 @@ export class LazyView implements vscode.TreeDataProvider<TreeRow>, vscode.Dispos
       if (rows === this.rows) return;
       this.rows = rows;
       this.redraw(undefined);
+      setTimeout(() => this.redrawIfHalfDrawn(rows), DRAWN_MS);
     };
     void this.fill(show, loading.signal)
       .catch((error: unknown) => show({ rows: [], message: editorMessage(problemOf(error)) }))
@@ -98,6 +102,7 @@ export class LazyView implements vscode.TreeDataProvider<TreeRow>, vscode.Dispos
 
   async getChildren(parent?: TreeRow): Promise<TreeRow[]> {
     if (!parent) return [...this.rows];
+    this.unfolded.add(parent);
     try {
       return ((await parent.children?.()) ?? []).map((row) => Object.assign(row, { parent }));
     } catch (error) {
@@ -110,6 +115,13 @@ export class LazyView implements vscode.TreeDataProvider<TreeRow>, vscode.Dispos
     this.clicks.dispose();
     this.tree.dispose();
     this.changed.dispose();
+  }
+
+  /** VS Code drops the children of an unfolded row if a redraw comes while it is asking for them. */
+  private redrawIfHalfDrawn(rows: readonly TreeRow[]): void {
+    const isBare = (row: TreeRow): boolean =>
+      row.collapsibleState === vscode.TreeItemCollapsibleState.Expanded && !this.unfolded.has(row);
+    if (rows === this.rows && this.tree.visible && rows.some(isBare)) this.redraw(undefined);
   }
 
   private pause(): void {

@@ -51,7 +51,10 @@ describe.skipIf(!hasStudio)('renames in the editor', () => {
     await rename('b.c', 'p.c');
     await expectText(notifications(window), 'b.c → p.c');
     await rename('c.c', 'q.c');
-    await page.getByRole('button', { name: 'Always' }).click();
+    // On a busy machine the offer has gone out of sight by now.
+    await window.command('Notifications: Show Notifications');
+    await page.locator('.notifications-center').getByRole('button', { name: 'Always' }).first().click();
+    await window.command('Notifications: Clear All Notifications');
     await expect.poll(() => statusOf(folder)).toEqual(['D b.c', 'D c.c', 'A + p.c', 'A + q.c']);
     await rename('p.c', 'b.c');
     await expect.poll(() => statusOf(folder)).toEqual(['D c.c', 'A + q.c']);

@@ -69,7 +69,8 @@ export async function completeBrowserEditor(): Promise<void> {
   await ensureTools(compiler, ripgrep);
   const vscode = join(packageFolder, 'lib', 'vscode');
   if (!existsSync(join(vscode, 'node_modules', 'node-pty', 'build', 'Release', 'pty.node')))
-    npm('rebuild node-pty --loglevel=error', vscode);
+    // Its script for after the build would fetch a node-gyp of its own.
+    npm('explore node-pty -- node-gyp rebuild --loglevel=error', vscode);
   const link = join(vscode, 'node_modules', '@vscode', 'ripgrep', 'bin', 'rg');
   if (existsSync(link)) return;
   rmSync(link, { force: true });

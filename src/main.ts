@@ -2,9 +2,11 @@ import { existsSync, readFileSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
 import { version } from '../package.json';
+import { addCommitting } from './cli/committing';
 import { EXIT, reportFailure } from './cli/failure';
 import { addCommonOptions, type CommonOptions } from './cli/options';
 import { startInTerminal } from './cli/session';
+import { addUpdating } from './cli/updating';
 import { fromDisk } from './system/disk';
 import { legacyEncoding } from './system/encoding';
 import { systemCode } from './system/private-files';
@@ -33,6 +35,8 @@ async function main(): Promise<void> {
     .configureOutput({ outputError: (message, write) => write(printable(withSpelling(message))) })
     .exitOverride();
   addQuestions(program, startInTerminal);
+  addUpdating(program);
+  addCommitting(program);
   addMerge(program);
   addRepairMoves(program);
   addShareCommands(program);

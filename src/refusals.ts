@@ -46,7 +46,7 @@ const REFUSALS = {
     'unconfirmed',
     ({ folder }) =>
       t(
-        'The commit from {folder} was cut off, and may have reached the repository. Do not update. When the server answers, go on with the merge (merge --continue) to find out.',
+        'The commit from {folder} was cut off, and may have reached the repository. Do not update. When the server answers, commit again. That first finds out, and sends nothing twice.',
         { folder },
       ),
   ],
@@ -104,6 +104,43 @@ const REFUSALS = {
     'local-edits',
     ({ paths }) =>
       t('A commit would also take your own edits of {paths}. Confirm that this is meant (--force).', { paths }),
+  ],
+  'half done': [
+    'interrupted',
+    ({ folder }) =>
+      t('The work in {folder} is half done, and your changes are kept. Update, or clean up, to finish it.', { folder }),
+  ],
+  'cannot finish': [
+    'local-edits',
+    (words) =>
+      t(
+        'Work in {folder} was interrupted, and {paths} has changed since. Finish it by force (update --force), which keeps a copy of those files.',
+        { ...words },
+      ),
+  ],
+  'edited after it': [
+    'local-edits',
+    ({ paths }) =>
+      t(
+        'You have changed {paths} since, so nothing was undone. Undoing by force (--force) discards those changes, and keeps a copy.',
+        { paths },
+      ),
+  ],
+  'goes together': [
+    'invalid-input',
+    ({ paths }) => t('What you chose can only be committed together with {paths}. Choose that too.', { paths }),
+  ],
+  'no ticket': [
+    'unconfirmed',
+    () => t('This project wants a ticket in each log message. Name one, or confirm that there is none (--force).'),
+  ],
+  'merge waiting': [
+    'local-edits',
+    ({ folder }) => t('A merge is waiting in {folder}. Commit or undo it first.', { folder }),
+  ],
+  'locked by another': [
+    'locked',
+    ({ paths }) => t('Somebody else has locked {paths}. Ask them to release it.', { paths }),
   ],
   'list outdated': [
     'out-of-date',

@@ -1,4 +1,4 @@
-import { isAbsolute } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import envPaths from 'env-paths';
 import * as v from 'valibot';
 import { unique } from './common/collections';
@@ -176,4 +176,9 @@ function usualFolders(): ReturnType<typeof envPaths> {
 /** For what cannot be fetched again. Systems and users clear the usual cache folder, so that does not hold it. */
 export function dataDirectoryOf({ cacheDirectory }: Pick<Settings, 'cacheDirectory'>): LocalPath {
   return cacheDirectory === usualFolders().cache ? usualFolders().data : cacheDirectory;
+}
+
+/** No setting moves it, since a cache folder of one's own choosing may be cleared too. */
+export function shelvesDirectory(): LocalPath {
+  return join(usualFolders().data, 'shelves');
 }

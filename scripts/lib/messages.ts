@@ -52,7 +52,7 @@ function namesIn(pattern: Pattern): string[] {
 
 /** What code looks for in a message, and so must be the same in a translation: placeholders, flags, settings and links. */
 function fixedPartsOf(text: string): string {
-  const others = text.match(/ \((?:merge )?--[^)]*\)|svnLineage\.\w+|\]\([^)]*\)/g) ?? [];
+  const others = text.match(/ \((?:merge |update )?--[^)]*\)|svnLineage\.\w+|\]\([^)]*\)/g) ?? [];
   return unique([...namesIn(patternOf(text)), ...others])
     .sort()
     .join(', ');

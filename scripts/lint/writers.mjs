@@ -17,7 +17,7 @@ const READING_DISK = /^(exists|read(File|dir|link)|l?stat|realpath|access|(un)?w
 
 /** They choose, plan, explain or preview a merge. */
 const PREVIEWS =
-  /^src\/merging\/(select\/|plan\/|explain\/|apply\/(dry-run|merge-run)\.ts$|pending\/(waiting|merge-sites?)\.ts$)/;
+  /^src\/merging\/(carry\/|select\/|plan\/|explain\/|apply\/(dry-run|merge-run)\.ts$|pending\/(waiting|merge-sites?)\.ts$)/;
 
 /** @type {(file: string, source: string, name: string) => string | undefined} */
 function objectionTo(file, source, name) {

@@ -16,6 +16,7 @@ import { addProjectCommands } from './project';
 import { addReading } from './reading';
 import { oneRevision, positiveCount } from './revisions';
 import type { StartSession } from './session';
+import { addStatus } from './status';
 import { foundText, identityText, listText, sharesText, treeText } from './text';
 import { addTickets } from './tickets';
 
@@ -161,4 +162,5 @@ export function addQuestions(program: Command, start: StartSession): void {
   addReading(program, start);
   addProjectCommands(program, start);
   addTickets(program, start);
+  addStatus(program, start);
 }

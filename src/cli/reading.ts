@@ -12,6 +12,7 @@ import { type CommonOptions, UsageError } from './options';
 import { asBranch } from './project';
 import { changeSpans, oneRevision } from './revisions';
 import { Session, type StartSession } from './session';
+import { workingPath } from './status';
 
 interface CatOptions extends IndexOptions {
   readonly revision?: Peg;
@@ -106,10 +107,10 @@ function patchText({ path, from, change, diff, note, properties }: FilePatch): s
   ];
 }
 
-async function diff(start: StartSession, typed: string | undefined, options: DiffOptions): Promise<void> {
+async function diff(start: StartSession, [typed, ...more]: readonly string[], options: DiffOptions): Promise<void> {
   const { change: spans, branch, encoding } = options;
-  if (spans === undefined && branch === undefined)
-    throw new UsageError('Say what to show: --change REVS (-c), or --branch BRANCH for the own work of a branch.');
+  if (more.length > 0 && (spans ?? branch) !== undefined)
+    throw new UsageError('With --change or --branch, name one target.');
   if (branch !== undefined && typed !== undefined)
     throw new UsageError('With --branch, name no target. For one folder, give its path in that branch.');
   const session = await start(options);
@@ -120,6 +121,10 @@ async function diff(start: StartSession, typed: string | undefined, options: Dif
       () => files.flatMap(patchText),
       () => `${subject} changed ${counted(files.length, 'file')} there.`,
     );
+  if (spans === undefined && branch === undefined) {
+    const paths = await Promise.all([typed ?? '.', ...more].map((one) => workingPath(session, one)));
+    return print(await engine.localPatches({ paths, encoding }, context), 'Uncommitted work');
+  }
   if (branch !== undefined) {
     // A working copy stands for its branch, as that is now.
     const target = await session.target(asBranch(branch));
@@ -162,8 +167,8 @@ export function addReading(program: Command, start: StartSession): void {
 
   program
     .command('diff')
-    .description('show what some commits or a branch changed in texts and properties, with each rename paired')
-    .argument('[target]', "a file, a directory or a URL (default: this working copy's repository)")
+    .description('show the uncommitted changes, or those of some commits or a branch, with each rename paired')
+    .argument('[target...]', 'files or directories, or a URL (default: this directory or, for commits, its repository)')
     .option('-c, --change <revs>', 'the revisions, such as 12 or 12,15-17; a range gives one diff', oldestFirst)
     .addOption(
       new Option('--branch <branch>', "a branch's own work, without what it merged from its source").conflicts(

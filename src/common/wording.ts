@@ -72,7 +72,7 @@ export function firstLine(text: string | null | undefined): string {
 
 /** The engine's messages also name command-line flags, which mean nothing in the editor. */
 export function withoutFlags(message: string): string {
-  return message.replace(/ \((?:merge )?--[a-z-]+(?: (?:and )?--[a-z-]+)?\)/g, '');
+  return message.replace(/ \((?:merge |update )?--[a-z-]+(?: (?:and )?--[a-z-]+)?\)/g, '');
 }
 
 export function pathLabel(path: string): string {

@@ -11,6 +11,7 @@ import type { ServerAccess } from '../svn/access';
 import type { CallContext, Configuration } from '../targets/environment';
 import type { Target } from '../targets/target';
 import type { AlignRequest } from '../texts/line-keys';
+import type { READINGS, WRITINGS } from './daily-work';
 import type { QUESTIONS } from './questions';
 
 export type Operation<Request, Result> = (request: Request, context?: CallContext) => Promise<Result>;
@@ -22,8 +23,14 @@ export type Questions = {
   >;
 };
 
+type Daily = typeof READINGS & typeof WRITINGS;
+
+export type DailyWork = {
+  readonly [Name in keyof Daily]: Operation<Parameters<Daily[Name]>[1], Awaited<ReturnType<Daily[Name]>>>;
+};
+
 /** All that the editor and the command line can ask and do. */
-export interface Engine extends Questions {
+export interface Engine extends Questions, DailyWork {
   readonly configure: Operation<Configuration, void>;
   readonly setAccess: Operation<{ server: string; access: ServerAccess | undefined }, void>;
   /** With `forOffline: false`, a server is not asked for properties ahead of the questions that need them. With

@@ -21,7 +21,8 @@ import { historyTarget, type Target } from '../targets/target';
 import { TargetResolver } from '../targets/target-resolver';
 import { WorkingCopies } from '../targets/working-copies';
 import { alignTexts } from '../texts/line-keys';
-import type { Engine, Operation, Questions } from './api';
+import type { DailyWork, Engine, Operation, Questions } from './api';
+import { READINGS, WRITINGS } from './daily-work';
 import { OF_THE_PAST, QUESTIONS, type Asked, type Asking, type QuestionRequest } from './questions';
 
 export interface LocalEngine extends Engine {
@@ -117,7 +118,18 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
       writing(() => heads.beforeWriting(request.target, context).then(() => work(request, context)), context);
   }
 
+  const daily = Object.fromEntries(
+    Object.entries({ ...READINGS, ...WRITINGS }).map(([name, work]) => [
+      name,
+      (request: never, context: CallContext = {}) => {
+        const tools = { environment, targets, workingCopies, merges: merges.sites, context };
+        return (name in WRITINGS ? writing : tracked)<unknown>(() => work(tools, request), context);
+      },
+    ]),
+  ) as unknown as DailyWork;
+
   return {
+    ...daily,
     locate: (target) => targets.locate(target),
     configure: (configuration) => {
       if (configuration.settings.cacheDirectory !== environment.configuration.settings.cacheDirectory)

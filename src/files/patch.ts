@@ -56,7 +56,10 @@ async function propertiesOf(
 ): Promise<FilePatch['properties']> {
   const at = (place: Location | null): Promise<Properties> =>
     place ? propertiesAt(located, question, place) : Promise.resolve(new Map());
-  const [old, now] = await Promise.all([at(before), at(after)]);
+  return propertyPatches(...(await Promise.all([at(before), at(after)])));
+}
+
+export function propertyPatches(old: Properties, now: Properties): FilePatch['properties'] {
   return namesIn(old, now)
     .filter((name) => old.get(name) !== now.get(name))
     .map((name) => ({

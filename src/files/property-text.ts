@@ -35,7 +35,10 @@ export const namesIn = (...sides: readonly Properties[]): string[] =>
 
 /** As `svn proplist --verbose` lays them out, for one side of a diff. */
 export async function propertyTextOf(resolved: ResolvedTarget, question: Question): Promise<string> {
-  const properties = await propertiesAt(resolved, question, resolved);
+  return spellProperties(await propertiesAt(resolved, question, resolved));
+}
+
+export function spellProperties(properties: Properties): string {
   return namesIn(properties)
     .map((name) => `${name}\n${(properties.get(name) ?? '').replace(/\n$/, '').replace(/^/gm, '    ')}\n`)
     .join('');

@@ -19,7 +19,8 @@ const WHEN_TO_USE: Record<string, string> = {
   branches: 'Use it to learn the paths of the branches and releases, and where each was cut from.',
   find: 'Use it when a file is missing or you know only part of a name that it once had.',
   identity: 'Use it to learn what a file is called on another branch or tag, or was called before: see "paths".',
-  diff: 'Use it to read a commit that another tool has named. Leave out target for all its files. Give branch instead of change to review the own work of a branch.',
+  status: 'Use it to learn which files of the working copy have uncommitted changes or conflicts.',
+  diff: 'Use it without change to read the uncommitted changes, or with it to read a commit that another tool has named. Leave out target for all its files. Give branch instead of change to review the own work of a branch.',
   cat: 'Use it to read a file in an old revision or on another branch, or one that was deleted (^/PATH@REV).',
 };
 

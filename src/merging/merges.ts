@@ -36,7 +36,7 @@ const VIEW_PATIENCE_MS = 3000;
 
 /** All that is done with merges. The index must be up to date. */
 export class Merges {
-  private readonly sites: MergeSites;
+  readonly sites: MergeSites;
   private readonly ends: MergeEnds;
 
   constructor(

@@ -1,44 +1,50 @@
 import { LineageError, required } from '../common/errors';
 import { t } from '../common/language';
-import { joinPath, type LocalPath, type RepoPath, selfAndAncestors } from '../common/paths';
+import { joinPath, type RepoPath, selfAndAncestors } from '../common/paths';
 import { Flag } from '../history/change-log';
 import { changeBelow } from '../record/tree-changes';
 import type { Incoming } from '../results/project';
-import { pathFrom } from '../svn/local-files';
-import { statusOfPaths } from '../svn/status';
+import { revisionsIn } from '../svn/local-files';
+import { isAdded, isAmiss, isChanged, isConflicted, type LocalStatus, pathsWhere } from '../svn/status';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
 
 /** The newest so many are described. */
 const MOST_LISTED = 500;
-const UNCHANGED = ['normal', 'none'];
-const NOT_VERSIONED = ['unversioned', 'ignored', 'external', 'none'];
 
 /** The commits to a working copy's paths that it lacks. Each path counts in its own revision, so one's own commits are not among them. */
-export async function incomingOf(resolved: ResolvedTarget, { svn }: Question): Promise<Incoming> {
+export async function incomingOf(
+  resolved: ResolvedTarget,
+  { workingCopies }: Question,
+  /** The status that was read last still holds, as somebody keeps it up. */
+  { isWatched }: { readonly isWatched?: boolean },
+): Promise<Incoming> {
   const { snapshot, local, stay } = resolved;
   const { history, log } = snapshot.lineages;
   if (!local)
     throw new LineageError('not-working-copy', t('Only a working copy has incoming commits. Give its folder.'));
   const later = history.changedRevisions(stay, Math.min(stay.through, snapshot.revision));
-  const statuses = await statusOfPaths(svn, local.root, [''], 'infinity');
-  const pathOf = (file: LocalPath): RepoPath => joinPath(stay.path, pathFrom(local.root, file) ?? '');
-  const own = new Map(
-    statuses.filter(({ item }) => !NOT_VERSIONED.includes(item)).map((status) => [pathOf(status.path), status]),
-  );
-  const edited = [...own].flatMap(([path, { item, properties }]) =>
-    UNCHANGED.includes(item) && UNCHANGED.includes(properties) ? [] : path,
-  );
-  const oldest = [...own.values()].reduce(
-    (least, { revision = -1 }) => (revision < 0 ? least : Math.min(least, revision)),
-    Infinity,
-  );
+  const [statuses, listing] = await Promise.all([
+    workingCopies.statusOf(local.root, isWatched ? [] : undefined),
+    workingCopies.revisionsOf(local.root),
+  ]);
+  const inBranch = (test: (status: LocalStatus) => boolean): RepoPath[] =>
+    pathsWhere(statuses, test).map((path) => joinPath(stay.path, path));
+  const edited = inBranch((status) => isChanged(status) || isConflicted(status) || isAmiss(status));
+  // A switched part is updated from elsewhere, and a copy has the revision of its source.
+  const [switched, copied] = [new Set(inBranch((one) => one.switched || one.fileExternal)), new Set(inBranch(isAdded))];
+  const isAmong = (tops: ReadonlySet<RepoPath>, path: RepoPath): boolean =>
+    tops.size > 0 && selfAndAncestors(path).some((above) => tops.has(above));
+  const own = new Map<RepoPath, number>();
+  for (const [below, revision] of revisionsIn(listing)) {
+    const path = joinPath(stay.path, below);
+    if (!isAmong(copied, path)) own.set(path, revision);
+  }
+  const oldest = [...own.values()].reduce((least, revision) => Math.min(least, revision), Infinity);
 
   function isLacked(row: number): boolean {
-    const above = selfAndAncestors(log.pathOf(row)).flatMap((path) => own.get(path) ?? []);
-    // A switched part is updated from elsewhere.
-    if (above.some(({ switched }) => switched)) return false;
-    return (above.find(({ revision = -1 }) => revision >= 0)?.revision ?? Infinity) < log.revisionOf(row);
+    const [revision = Infinity] = selfAndAncestors(log.pathOf(row)).flatMap((path) => own.get(path) ?? []);
+    return revision < log.revisionOf(row) && !isAmong(switched, log.pathOf(row));
   }
   // A deletion that was committed from here leaves its folder at the old revision, and no status.
   const isDoneHere = (row: number): boolean =>

@@ -2,10 +2,12 @@ import { join, resolve } from 'node:path';
 import { hasCode, LineageError } from '../common/errors';
 import { t } from '../common/language';
 import type { LocalPath, Location, RepoPath, Url } from '../common/paths';
+import type { FileLock } from '../results/changes';
 import { namesBelow } from '../system/local-paths';
 import type { Call, Svn } from './client';
 import { SvnFailure } from './failures';
 import { targetIn, type LocalDepth } from './local-target';
+import { lockIn } from './status';
 import { canonicalUrl, parentUrl, pathOfUrl, serverOf, urlOf } from './urls';
 import { childOf, elementsNamed, numberIn, type XmlElement } from './xml';
 
@@ -132,6 +134,12 @@ async function infoOf(svn: Svn, url: Url, call: Call): Promise<RemoteInfo> {
       changedRevision: undefined,
     };
   }
+}
+
+/** Who has locked a file on the server. */
+export async function lockOnServer(svn: Svn, url: Url, signal?: AbortSignal): Promise<FileLock | undefined> {
+  const [entry] = elementsNamed(await svn.run(['info', '--xml', `${url}@HEAD`], { url, signal, probe: true }), 'entry');
+  return lockIn(entry, undefined);
 }
 
 /** A directory of a working copy and its children, or all below it. */

@@ -3,7 +3,7 @@ import { unique } from '../common/collections';
 import type { LocalPath } from '../common/paths';
 import { MERGEINFO } from '../history/property-names';
 import { exists, readBytes } from '../system/disk';
-import { legacyEncoding } from '../system/encoding';
+import { decodeSystemText, legacyEncoding } from '../system/encoding';
 import { namesBelow } from '../system/local-paths';
 import type { Svn } from './client';
 import { runOnPaths } from './local-target';
@@ -75,6 +75,37 @@ export async function readInheritedValues(
       value: propertiesIn(target).get(name) ?? '',
     };
   });
+}
+
+/** The properties of a path and of all folders above it, also those in the repository. The nearest counts. */
+export async function readNearestProperties(svn: Svn, root: LocalPath, path: string): Promise<Properties> {
+  const command = ['proplist', '--xml', '--verbose', '--show-inherited-props'];
+  const outputs = await runOnPaths(svn, root, command, [path]);
+  return new Map(
+    outputs.flatMap(({ output }) => elementsNamed(output, 'target').flatMap((one) => [...propertiesIn(one)])),
+  );
+}
+
+/** A line for each path, with one of its revisions. It reads no working file, and is far shorter than the XML. */
+export async function listRevisions(
+  svn: Svn,
+  root: LocalPath,
+  item: 'revision' | 'last-changed-revision' = 'revision',
+): Promise<Buffer> {
+  const outputs = await runOnPaths(svn, root, ['info', '--depth=infinity', `--show-item=${item}`], ['']);
+  return Buffer.concat(outputs.map(({ output }) => output));
+}
+
+/** Without what is newly added, and the names that the code page of Windows cannot spell. */
+export function revisionsIn(listing: Buffer): Map<string, number> {
+  const revisions = new Map<string, number>();
+  for (const line of decodeSystemText(listing).split(/\r?\n/)) {
+    const digits = line.slice(0, 10).trim();
+    const path = process.platform === 'win32' ? line.slice(11).replaceAll('\\', '/') : line.slice(11);
+    if (digits !== '' && !(process.platform === 'win32' && path.includes('?')))
+      revisions.set(path === '.' ? '' : path, Number(digits));
+  }
+  return revisions;
 }
 
 /** The properties that some paths have now, or were checked out with, as `svn` lists them. */

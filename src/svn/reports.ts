@@ -24,6 +24,26 @@ export function mergeReportOf(output: string, pathOf: (printed: string) => strin
   };
 }
 
+export interface UpdateReport {
+  readonly revision: number | undefined;
+  /** As `svn` marks them: a letter each for the text, the properties, the lock and a tree conflict. */
+  readonly changed: ReadonlyMap<string, string>;
+}
+
+/** The same for `svn update`, `svn switch` and `svn checkout`, whose last sentence names the revision. */
+export function updateReportOf(output: string, pathOf: (printed: string) => string): UpdateReport {
+  const lines = output.split(/\r?\n/);
+  const receipt = lines.findLast((line) => !CHANGE.test(line) && !HEADING_OR_COUNT.test(line) && /\d/.test(line));
+  const changed = new Map<string, string>();
+  for (const line of lines.filter((one) => CHANGE.test(one))) {
+    const [path, marks] = [pathOf(line.slice(5)), line.slice(0, 4)];
+    const earlier = changed.get(path) ?? '';
+    // A replacement is told as a deletion and an addition.
+    changed.set(path, earlier[3] === 'C' ? earlier : earlier[0] === 'D' ? `R${marks.slice(1)}` : marks);
+  }
+  return { revision: receipt === undefined ? undefined : Number(receipt.match(/\d+/g)?.at(-1)), changed };
+}
+
 /** What `svn commit` printed after it named the revision, which is the complaint of a post-commit hook. */
 export function remarksAfter(revision: number, output: string): string {
   const paragraphs = output.replaceAll('\r\n', '\n').trim().split('\n\n');

@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
 import type { LocalPath } from '../common/paths';
-import type { Svn } from './client';
+import type { FileLock } from '../results/changes';
+import type { Call, Svn } from './client';
 import { runOnPaths, targetIn } from './local-target';
-import { childOf, elementsNamed, numberIn } from './xml';
+import { childOf, elementsNamed, numberIn, type XmlElement } from './xml';
 
 export interface LocalStatus {
   readonly path: LocalPath;
@@ -22,6 +23,21 @@ export interface LocalStatus {
   readonly busy: boolean;
   readonly revision: number | undefined;
   readonly changelist: string | undefined;
+  /** The lock whose token this working copy holds or, if the server was asked, the one that it has. */
+  readonly lock?: FileLock;
+  /** What an update would do to it, if the server was asked: added, deleted, replaced or modified. */
+  readonly incoming?: string;
+}
+
+export function lockIn(holder: XmlElement | undefined, ownToken: string | undefined): FileLock | undefined {
+  const field = (name: string): string | undefined => childOf(holder, 'lock', name)?.text;
+  if (field('token') === undefined) return undefined;
+  return { owner: field('owner') ?? '', comment: field('comment') ?? null, isHere: field('token') === ownToken };
+}
+
+function incomingIn(remote: XmlElement | undefined): string | undefined {
+  const { item = 'none', props } = remote?.attributes ?? {};
+  return item !== 'none' ? item : props === 'modified' ? props : undefined;
 }
 
 function statusesIn(xml: Buffer, cwd: LocalPath): LocalStatus[] {
@@ -31,7 +47,8 @@ function statusesIn(xml: Buffer, cwd: LocalPath): LocalStatus[] {
       children.filter(({ name }) => name === 'entry').map((entry) => ({ entry, changelist: attributes.name })),
     );
   return entries.map(({ entry, changelist }) => {
-    const status = childOf(entry, 'wc-status')?.attributes ?? {};
+    const [local, remote] = [childOf(entry, 'wc-status'), childOf(entry, 'repos-status')];
+    const status = local?.attributes ?? {};
     return {
       path: resolve(cwd, entry.attributes.path ?? ''),
       item: status.item ?? 'none',
@@ -47,6 +64,8 @@ function statusesIn(xml: Buffer, cwd: LocalPath): LocalStatus[] {
       busy: status['wc-locked'] === 'true',
       revision: numberIn(status.revision),
       changelist,
+      lock: lockIn(remote ?? local, childOf(local, 'lock', 'token')?.text),
+      incoming: incomingIn(remote),
     };
   });
 }
@@ -64,6 +83,22 @@ export async function localStatus(
     await svn.run(['status', '--xml', filter, '--ignore-externals', `--depth=${depth}`, argument], { cwd }),
     cwd,
   );
+}
+
+/** The same with what an update of one path would bring, and the revision that it would come to. */
+export async function statusAgainst(
+  svn: Svn,
+  directory: LocalPath,
+  { path, revision }: { readonly path: string; readonly revision: string },
+  call: Call,
+): Promise<{ statuses: LocalStatus[]; revision: number | undefined }> {
+  const { cwd, argument } = await targetIn(svn, directory, path);
+  const args = ['status', '--xml', '--show-updates', `-r${revision}`, '--no-ignore', '--ignore-externals', argument];
+  const xml = await svn.run(args, { ...call, cwd, slow: true });
+  return {
+    statuses: statusesIn(xml, cwd),
+    revision: numberIn(/<against\s+revision="(\d+)"/.exec(xml.toString())?.[1]),
+  };
 }
 
 /** Of paths below a directory. One inside an unversioned folder has none. */
@@ -128,4 +163,9 @@ export const isChanged = (status: LocalStatus): boolean =>
 
 export function pathsWhere(statuses: Statuses, test: (status: LocalStatus, path: string) => boolean): string[] {
   return [...statuses].flatMap(([path, status]) => (test(status, path) ? path : []));
+}
+
+/** `svn` names the files of a conflict after its victim. */
+export function isOfConflict(path: string, victims: readonly string[]): boolean {
+  return path.endsWith('.prej') || victims.some((victim) => path.startsWith(`${victim}.`));
 }

@@ -1,14 +1,23 @@
 import { dirname, join, resolve } from 'node:path';
-import { type LocalPath, type Location, type RepoPath, segmentsOf, type Url } from '../common/paths';
+import { type LocalPath, type Location, type RepoPath, segmentsOf, selfAndAncestors, type Url } from '../common/paths';
 import { MERGEINFO } from '../history/property-names';
 import { ownStatOf } from '../system/disk';
 import type { Svn } from './client';
 import { elementsOf, type ExactProperties, listLocalProperties, pathFrom, readExactProperties } from './local-files';
 import { runOnPaths } from './local-target';
 import { propertiesIn } from './properties';
-import { type LocalStatus, localStatus, pathsWhere, type Statuses, statusOfPaths } from './status';
+import {
+  isUnversioned,
+  localStatus,
+  type LocalStatus,
+  pathsWhere,
+  statusAgainst,
+  type Statuses,
+  statusOfPaths,
+  UNCHANGED,
+} from './status';
 import { canonicalUrl, pathOfUrl } from './urls';
-import { childOf, numberIn } from './xml';
+import { childOf, numberIn, type XmlElement } from './xml';
 
 const SCHEDULED_ITEMS: Readonly<Record<string, string>> = { add: 'added', replace: 'replaced' };
 
@@ -26,8 +35,19 @@ export interface NodeInfo {
   /** What left its conflict: a merge, an update or a switch. */
   readonly conflictOperation: string | undefined;
   readonly treeConflict?: { readonly action: string; readonly reason: string };
+  /** The two ends of the change that met its conflict. One does not exist if that added or deleted it. */
+  readonly conflictSources?: readonly [before: Location | undefined, after: Location | undefined];
   /** The files of a text conflict. A binary file has no copy of its own side. */
   readonly versions?: { readonly base: LocalPath; readonly mine: LocalPath | undefined; readonly theirs: LocalPath };
+}
+
+function sourcesOf(conflict: XmlElement | undefined): NodeInfo['conflictSources'] {
+  const [before, after] = ['source-left', 'source-right'].map((side) => {
+    const version = conflict?.children.find(({ attributes }) => attributes.side === side)?.attributes;
+    const [path, revision] = [version?.['path-in-repos'], numberIn(version?.revision)];
+    return path === undefined || revision === undefined ? undefined : { path, revision };
+  });
+  return conflict && [before, after];
 }
 
 /** Reads a working copy, at and below one of its folders. It changes nothing, and asks no server. */
@@ -59,6 +79,41 @@ export class WorkingCopyReader {
     return this.byPath(await statusOfPaths(this.svn, this.top, paths, depth, 'changed'));
   }
 
+  /** A known status, after some files or folders were written, made or removed without `svn`. */
+  async statusAfterEdits(known: Statuses, edited: readonly string[]): Promise<Statuses> {
+    const isInside = (path: string, test: (above: string) => boolean): boolean =>
+      selfAndAncestors(path).slice(1).some(test);
+    const all = new Set(edited);
+    const tops = new Set(
+      [...all].filter(
+        (path) => !isInside(path, (above) => all.has(above) || isUnversioned(known.get(above) ?? UNCHANGED)),
+      ),
+    );
+    if (tops.size === 0) return known;
+    const fresh = [...(await this.changesAt([...tops], 'infinity'))].map(([path, status]) => {
+      // svn misspells the other end of a move that lies outside the path that it was asked about.
+      const { movedFrom, movedTo, item } = known.get(path) ?? UNCHANGED;
+      return [path, item === 'external' ? { ...status, item } : { ...status, movedFrom, movedTo }] as const;
+    });
+    const isStale = ([path, { item }]: [string, LocalStatus]): boolean =>
+      item !== 'external' && (tops.has(path) || isInside(path, (above) => tops.has(above)));
+    const externals = new Set(pathsWhere(known, ({ item }) => item === 'external'));
+    return new Map([
+      ...[...known].filter((entry) => !isStale(entry)),
+      ...fresh.filter(([path]) => !isInside(path, (above) => externals.has(above))),
+    ]);
+  }
+
+  /** With what the server has for one path, up to a revision. */
+  async incoming(
+    path: string,
+    revision: string,
+    signal?: AbortSignal,
+  ): Promise<{ statuses: Statuses; revision: number | undefined }> {
+    const found = await statusAgainst(this.svn, this.top, { path, revision }, { url: this.rootUrl, signal });
+    return { ...found, statuses: await this.byPath(found.statuses) };
+  }
+
   async info(paths: readonly string[], depth: 'empty' | 'infinity' = 'empty'): Promise<Map<string, NodeInfo>> {
     const entries = await elementsOf(this.svn, this.top, [['info', '--xml', `--depth=${depth}`], 'entry'], paths);
     return new Map(
@@ -85,6 +140,7 @@ export class WorkingCopyReader {
           copiedFrom: origin === undefined || revision === undefined ? undefined : { path: origin, revision },
           conflictOperation: (tree ?? childOf(element, 'conflict')?.attributes)?.operation,
           treeConflict: tree && { action: tree.action ?? '', reason: tree.reason ?? '' },
+          conflictSources: sourcesOf(childOf(element, 'tree-conflict') ?? childOf(element, 'conflict')),
           versions: base && theirs ? { base, mine, theirs } : undefined,
         };
         return [path, info];

@@ -2,15 +2,15 @@ import { writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { hasCode, LineageError, messageOf } from '../common/errors';
 import { t } from '../common/language';
-import type { LocalPath, Location, Url } from '../common/paths';
+import type { LocalPath, Location, RepoPath, Url } from '../common/paths';
 import { decodeSystemText, encodeSystemText } from '../system/encoding';
 import type { Call, Svn } from './client';
 import { hasSvnCode } from './failures';
 import { pathFrom } from './local-files';
 import { runOnPaths, targetIn } from './local-target';
-import { type MergeReport, mergeReportOf } from './reports';
+import { type MergeReport, mergeReportOf, type UpdateReport, updateReportOf } from './reports';
 import { inStage } from './stage';
-import { pegged } from './urls';
+import { pegged, urlOf } from './urls';
 import { WorkingCopyReader } from './working-copy-reader';
 
 export type Resolution = 'working' | 'mine-full' | 'theirs-full';
@@ -54,6 +54,19 @@ export class WorkingCopyWrites extends WorkingCopyReader {
     await this.on(command, paths, this.remote);
   }
 
+  /** Updates a path or, with a branch, switches it. Externals are left alone. */
+  async bringTo(path: string, revision: string, branch?: RepoPath, ...options: string[]): Promise<UpdateReport> {
+    const { cwd, argument } = await targetIn(this.svn, this.top, path);
+    const accept = options.some((option) => option.startsWith('--accept')) ? [] : ['--accept=postpone'];
+    const common = ['--ignore-externals', ...accept, `-r${revision}`, ...options];
+    const args =
+      branch === undefined
+        ? ['update', ...common, argument]
+        : ['switch', ...common, `${urlOf(this.rootUrl, branch)}@${revision}`, argument];
+    const output = decodeSystemText(await this.run(args, this.remote));
+    return updateReportOf(output, (printed) => pathFrom(this.top, resolve(cwd, printed)) ?? printed);
+  }
+
   /** With its externals, unless the options say otherwise. */
   async updateFolder(path: string, options: readonly string[] = [], login?: Call['login']): Promise<void> {
     await this.on(['update', '--accept=postpone', ...options], [path], { url: this.rootUrl, login });
@@ -65,8 +78,13 @@ export class WorkingCopyWrites extends WorkingCopyReader {
   }
 
   /** Applies a difference, and records nothing. */
-  applyDifference(before: Location, after: Location, path: string): Promise<MergeReport> {
-    return this.merge(['--ignore-ancestry', this.urlOf(before), this.urlOf(after)], path);
+  applyDifference(
+    before: Location,
+    after: Location,
+    path: string,
+    ...options: '--depth=empty'[]
+  ): Promise<MergeReport> {
+    return this.merge(['--ignore-ancestry', ...options, this.urlOf(before), this.urlOf(after)], path);
   }
 
   /** Into a folder, if `path` is one. Folders above it that are missing are added. */
@@ -78,6 +96,20 @@ export class WorkingCopyWrites extends WorkingCopyReader {
   /** They alone, without what is in them. */
   async add(paths: readonly string[], ...options: ('--force' | '--parents' | '--no-ignore')[]): Promise<void> {
     await this.on(['add', '--depth=empty', '--no-auto-props', ...options], paths);
+  }
+
+  /** As `svn add` does by default: with what is in them, but for what is ignored. */
+  async addWhole(paths: readonly string[]): Promise<void> {
+    await this.on(['add', '--parents'], paths);
+  }
+
+  /** With `force` it takes the lock from its owner. */
+  async lock(paths: readonly string[], force: boolean): Promise<void> {
+    await this.on(['lock', ...(force ? ['--force'] : [])], paths, this.remote);
+  }
+
+  async unlock(paths: readonly string[]): Promise<void> {
+    await this.on(['unlock'], paths, this.remote);
   }
 
   /** With all that is in them. */
@@ -123,7 +155,7 @@ export class WorkingCopyWrites extends WorkingCopyReader {
   }
 
   /** These paths and nothing below them. It cannot be cancelled, which would leave the outcome unknown. Gives what `svn` said. */
-  commit(paths: readonly string[], message: string): Promise<string> {
+  commit(paths: readonly string[], message: string, ...options: '--keep-changelists'[]): Promise<string> {
     return inStage(async (stage) => {
       const names = await Promise.all(paths.map(async (path) => (await targetIn(this.svn, this.top, path)).argument));
       // svn trims each line of the list. An empty peg revision keeps the space at the end of a name.
@@ -131,7 +163,7 @@ export class WorkingCopyWrites extends WorkingCopyReader {
       await writeFile(join(stage, 'paths'), encodeSystemText(lines.join('\n')));
       await writeFile(join(stage, 'message'), message.replace(/\r\n?/g, '\n'));
       const files = [`--targets=${join(stage, 'paths')}`, `--file=${join(stage, 'message')}`];
-      const command = ['commit', '--depth=empty', '--keep-changelists', '--encoding=UTF-8', '--force-log', ...files];
+      const command = ['commit', '--depth=empty', ...options, '--encoding=UTF-8', '--force-log', ...files];
       return decodeSystemText(await this.run(command, { url: this.rootUrl, slow: true }));
     });
   }

@@ -6,7 +6,9 @@ import { foldName, joinPath, type LocalPath, type RepoPath } from '../common/pat
 import { Flag, type Change } from '../history/change-log';
 import type { Svn } from '../svn/client';
 import { directoryInfo, type LocalInfo } from '../svn/info';
-import { localStatus } from '../svn/status';
+import { listRevisions } from '../svn/local-files';
+import { localStatus, type Statuses } from '../svn/status';
+import { WorkingCopyReader } from '../svn/working-copy-reader';
 import { exists, statOf } from '../system/disk';
 import { isSamePath, namesBelow, realPath } from '../system/local-paths';
 
@@ -25,6 +27,9 @@ export interface LocalEntry {
   readonly isCopied: boolean;
 }
 
+/** For more paths, it is quicker to go through all. */
+const MOST_READ_SINGLY = 100;
+
 interface Listing {
   readonly byName: ReadonlyMap<string, LocalInfo>;
   readonly byFoldedName: ReadonlyMap<string, LocalInfo>;
@@ -34,6 +39,9 @@ interface Memory {
   readonly stamp: string;
   readonly listings: Map<LocalPath, Promise<Listing>>;
   changes?: Promise<Change[]>;
+  /** Edits leave no trace in the stamp, so whoever uses it says what was edited since. */
+  statuses?: Promise<Statuses>;
+  revisions?: Promise<Buffer>;
 }
 
 export function databaseOf(root: LocalPath): LocalPath {
@@ -72,6 +80,22 @@ export class WorkingCopies {
   /** The additions, copies and deletions that a commit of the whole working copy would make. The same array until it changes. */
   uncommittedChanges(root: LocalPath): Promise<Change[]> {
     return (this.memoryOf(root).changes ??= this.readChanges(root));
+  }
+
+  /** The whole status. With `edited`, only those paths are read again, unless `svn` has changed anything since. */
+  statusOf(root: LocalPath, edited?: readonly string[]): Promise<Statuses> {
+    const memory = this.memoryOf(root);
+    const wc = new WorkingCopyReader(this.svn(), root, '');
+    const known = edited && edited.length <= MOST_READ_SINGLY ? memory.statuses : undefined;
+    const again = (earlier: Statuses): Promise<Statuses> => wc.statusAfterEdits(earlier, edited ?? []);
+    return (memory.statuses = known ? known.then(again, () => wc.status()) : wc.status());
+  }
+
+  /** As `listRevisions` gives them. */
+  revisionsOf(root: LocalPath): Promise<Buffer> {
+    const memory = this.memoryOf(root);
+    const list = (): Promise<Buffer> => listRevisions(this.svn(), root);
+    return (memory.revisions = memory.revisions?.catch(list) ?? list());
   }
 
   private async lookUp(path: LocalPath): Promise<LocalEntry | undefined> {

@@ -8,7 +8,7 @@ interface Codec {
 }
 
 /** Nothing for binary content. Latin-1 carries the bytes of any encoding but UTF-16 unchanged, line by line. */
-function codecFor(contents: readonly Buffer[]): Codec | undefined {
+export function codecFor(contents: readonly Buffer[]): Codec | undefined {
   const allStartWith = (mark: string): boolean =>
     contents.every((content) => content.length % 2 === 0 && content.toString('hex', 0, 2) === mark);
   if (allStartWith('fffe'))

@@ -96,7 +96,7 @@ const NUMBERED = /(?:(?<![\w&#])#|\b(?:issue|bug|ticket|defect)s?:? ?#?)(\d+)\b(
 const NO_KEYS = new Set(['UTF', 'UCS', 'ISO', 'SHA', 'MD', 'RFC', 'AES', 'CP', 'CRC', 'IEEE', 'GPL', 'LGPL', 'TLS']);
 
 /** A key counts in any letter case once some message has it in capitals. */
-function byUsualPatterns(infos: readonly RevisionInfo[]): Finder {
+function byUsualPatterns(infos: readonly Pick<RevisionInfo, 'message'>[]): Finder {
   const keys = new Set<string>();
   for (const { message } of infos)
     for (const [, key = ''] of message?.matchAll(KEYED) ?? []) if (key === key.toUpperCase()) keys.add(key);
@@ -142,8 +142,7 @@ async function bugtraqAt({ snapshot, ...place }: LocatedTarget & Location, { fet
         undefined,
     ),
   );
-  const [url, patterns, line] = result;
-  return { url, patterns, line: line?.includes(ID) ? line : undefined };
+  return bugtraqOf((name) => result[NAMES.indexOf(name)]);
 }
 
 /** The tickets in some messages, by the `bugtraq:` properties at a place, or else by the usual patterns. */
@@ -152,7 +151,19 @@ export async function mentionsIn(
   question: Question,
   infos: readonly RevisionInfo[],
 ): Promise<Mentions> {
-  const { url, patterns, line } = await bugtraqAt(located, question);
+  return mentionsBy(await bugtraqAt(located, question), located.repository.key.rootUrl, infos);
+}
+
+export function bugtraqOf(valueOf: (name: string) => string | undefined): Bugtraq {
+  const [url, patterns, line] = NAMES.map(valueOf);
+  return { url, patterns, line: line?.includes(ID) ? line : undefined };
+}
+
+export function mentionsBy(
+  { url, patterns, line }: Bugtraq,
+  rootUrl: Url,
+  infos: readonly Pick<RevisionInfo, 'revision' | 'message'>[],
+): Mentions {
   function findAll(find: Finder, template?: string): Mentions['byRevision'] {
     const found = new Map<number, Mention[]>();
     for (const { revision, message } of infos) {
@@ -160,7 +171,7 @@ export async function mentionsIn(
       for (const [start, end] of find(message ?? '')) {
         if (start < free || end <= start) continue;
         const id = message?.slice(start, end) ?? '';
-        const link = template && urlFor(template, id, located.repository.key.rootUrl);
+        const link = template && urlFor(template, id, rootUrl);
         remember(found, revision, () => []).push({ name: ticketName(id), start, end, url: link });
         free = end;
       }

@@ -31,7 +31,7 @@ const holderSchema = v.object({
 });
 type Holder = v.InferOutput<typeof holderSchema>;
 
-export type Operation = 'merge' | 'undo' | 'resolve' | 'moves' | 'restore' | 'shares';
+export type Operation = 'merge' | 'undo' | 'resolve' | 'moves' | 'restore' | 'shares' | 'update' | 'commit' | 'changes';
 
 function holderOf(lock: LocalPath): Holder | undefined {
   try {
@@ -69,6 +69,9 @@ export function heldBy(lock: LocalPath, folder: LocalPath): LineageError {
     moves: t('the recording of moves'),
     restore: t('the restoring of a file'),
     shares: t('a change to shared files'),
+    update: t('an update'),
+    commit: t('a commit'),
+    changes: t('other work on its files'),
   } satisfies Record<Operation, string>;
   const message = t('{folder} is busy with {work}, in process {pid} on {host}.', {
     folder,

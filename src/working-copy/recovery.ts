@@ -6,14 +6,15 @@ import { sentences } from '../common/wording';
 import { namedPaths, refusal } from '../refusals';
 import { hasOwnProperties, isChanged, isUnversioned, pathsWhere, type Statuses } from '../svn/status';
 import { ownStatOf } from '../system/disk';
-import { revisionNoted, revisionOnServer, type Sending, stateOnceCommitted } from './commit/landing';
+import { catchUpWithLines, revisionNoted, revisionOnServer, type Sending, stateOnceCommitted } from './commit/landing';
 import { Discarded } from './discarded';
-import { backupNameOf } from './journal/backups';
+import { backupNameOf, type Backups } from './journal/backups';
 import type { MoveJob, Notes, Run, Site, Unfinished } from './journal/format';
-import { at, beside } from './journal/sites';
+import { at } from './journal/sites';
 import { BEAT_MS } from './lock';
 import type { LockedWorkingCopy } from './locked-working-copy';
 import { MoveRecorder } from './moves/move-recorder';
+import { goBackTo } from './state/base';
 import { StateWriter } from './state/putting';
 import { isInScope, isInTrees, scopeOf } from './state/scope';
 import type { Writer } from './writer';
@@ -39,15 +40,20 @@ export interface RecoveryOptions {
   readonly afterStep?: () => void;
 }
 
-/** Puts a scope into the state that the journal has for it, and clears that note. It can be run twice. */
-export async function reachState(
-  writer: Writer,
-  { site, state, revision }: Restoring,
-  discarded = new Discarded(writer.dataDirectory),
-): Promise<string[]> {
-  const [wc, { journal }] = [writer.at(site).uncancellable, writer];
-  const putting = new StateWriter(wc, state, journal.backups);
+export const isOfMerge = ({ of }: Restoring): boolean => of === 'merge' || of === 'undo' || of === 'commit';
+
+/** Puts a scope into a state. It can be run twice. */
+export async function putState(wc: LockedWorkingCopy, restoring: Restoring, backups: Backups): Promise<StateWriter> {
+  const { state, revision, base, fetch } = restoring;
+  const putting = new StateWriter(wc, state, backups, isOfMerge(restoring));
   await putting.clear();
+  if (base) await goBackTo(wc, base, backups);
+  if (fetch)
+    await wc.update(
+      fetch.revision,
+      fetch.paths.filter((path) => !wc.has(path)),
+      '--parents',
+    );
   if (revision !== undefined) {
     const scope = scopeOf(state);
     const newest = Math.max(revision, (await wc.info([''])).get('')?.revision ?? 0);
@@ -62,6 +68,17 @@ export async function reachState(
     );
   }
   await putting.make();
+  return putting;
+}
+
+/** The same for the state that the journal has, whose note it then clears. */
+export async function reachState(
+  writer: Writer,
+  restoring: Restoring,
+  discarded = new Discarded(writer.dataDirectory),
+): Promise<string[]> {
+  const [wc, { journal }] = [writer.at(restoring.site).uncancellable, writer];
+  const putting = await putState(wc, restoring, journal.backups);
   const trouble = await putting.registerExternals().catch((error: unknown) =>
     t('The externals in {folder} come back with the next "svn update". {reason}', {
       folder: wc.top,
@@ -78,6 +95,20 @@ export async function reachState(
       : []),
     ...discarded.notes,
   ];
+}
+
+/** Notes a state and reaches it. If that fails, the next holder of the lock goes on. */
+export async function changeState(
+  writer: Writer,
+  restoring: Restoring,
+  change: Partial<Notes> = {},
+  discarded?: Discarded,
+): Promise<string[]> {
+  await writer.journal.save({ ...change, unfinished: restoring });
+  return reachState(writer, restoring, discarded).catch((error: unknown) => {
+    const { code, message, facts } = refusal('half done', writer.at(restoring.site).top);
+    throw new LineageError(code, sentences([messageOf(error), message, ...(discarded?.notes ?? [])]), undefined, facts);
+  });
 }
 
 /** The files that are neither as they were checked out nor as they are to be. */
@@ -105,12 +136,14 @@ export async function restoreState(
   const damaged: string[] = [];
   for (const { path, content } of state.saved)
     if (content && !(await journal.backups.isKept(content.digest))) damaged.push(path);
-  if (damaged.length > 0 && !force) throw refusal('damaged backup', wc.top, damaged);
+  if (damaged.length > 0 && !force)
+    throw refusal(isOfMerge(restoring) ? 'damaged backup' : 'cannot finish', wc.top, damaged);
   await wc.cleanUp();
   const statuses = await wc.status();
   const differing = await differingFrom(wc, statuses, restoring);
   const later = differing.filter((path) => (ownStatOf(wc.fileAt(path))?.mtimeMs ?? 0) > stoppedAt + 2 * BEAT_MS);
-  if (later.length > 0 && !force) throw refusal('edited after interruption', wc.top, later);
+  if (later.length > 0 && !force)
+    throw refusal(isOfMerge(restoring) ? 'edited after interruption' : 'cannot finish', wc.top, later);
   const discarded = new Discarded(writer.dataDirectory);
   const scope = scopeOf(state);
   // The edit whose backup is damaged may lie under another name by now.
@@ -125,20 +158,25 @@ export async function finishCommit(writer: Writer, sending: Sending): Promise<Re
   const [{ site }, { journal }] = [sending, writer];
   const wc = writer.at(site).uncancellable;
   await wc.cleanUp();
-  const noted = await revisionNoted(wc, sending);
+  const noted = sending.isOfLines ? undefined : await revisionNoted(wc, sending);
   const revision =
     noted ??
     (await revisionOnServer(wc, sending, journal.backups).catch((error: unknown) => {
       throw isServerFailure(error) ? refusal('commit unconfirmed', wc.top) : error;
     }));
   if (revision === undefined) return journal.save({ unfinished: undefined }).then(() => ({ warnings: [] }));
-  const runs = at(site, journal.notes.runs);
+  const landed = t('The commit was cut off, but it had reached the repository as r{revision}.', { revision });
+  if (sending.isOfLines) {
+    await catchUpWithLines(wc, sending, revision, journal.backups);
+    await journal.save({ unfinished: undefined });
+    return { of: 'commit', site, revision, warnings: [landed] };
+  }
+  const runs = sending.keepsRuns ? [] : at(site, journal.notes.runs);
   const state = noted === undefined ? await stateOnceCommitted(wc, sending, journal.backups) : undefined;
   const unfinished: Notes['unfinished'] = state && { kind: 'state', of: 'commit', site, state, revision };
-  await journal.save({ unfinished, runs: beside(site, journal.notes.runs) });
-  const landed = t('The commit was cut off, but it had reached the repository as r{revision}.', { revision });
+  await journal.save({ unfinished, runs: journal.notes.runs.filter((run) => !runs.includes(run)) });
   const notes = await (unfinished ? reachState(writer, unfinished) : Promise.resolve([])).catch((error: unknown) => [
-    t('The working copy does not know that yet. {reason} Then go on with the merge (merge --continue).', {
+    t('The working copy does not know that yet. {reason} Then commit again, which sends nothing twice.', {
       reason: messageOf(error),
     }),
   ]);
@@ -175,6 +213,9 @@ export async function recover(writer: Writer, options: RecoveryOptions): Promise
         merge: t('A merge into {folder} was interrupted, and has been taken back.', { folder }),
         undo: t('The undoing of a merge in {folder} was interrupted, and has been finished.', { folder }),
         commit: t('{folder} now has the commit that was cut off.', { folder }),
+        update: t('An update of {folder} was interrupted. Your changes are back in place.', { folder }),
+        shelf: t('An unshelving in {folder} was interrupted, and has been finished. The shelf is kept.', { folder }),
+        revert: t('The undoing of a revert in {folder} was interrupted, and has been finished.', { folder }),
       };
       return { of, site, revision, warnings: [told[of], ...notes] };
     }

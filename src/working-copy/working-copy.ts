@@ -29,6 +29,11 @@ export class WorkingCopyView {
     return isOurCheckout(this.environment.configuration.settings, this.root);
   }
 
+  /** Whether one of our writers is at work. */
+  get isBusy(): boolean {
+    return isHeld(this.lockBeside(join(this.root, '.svn')));
+  }
+
   reader({ top = '', rootUrl = '' }: Partial<Site> = {}): WorkingCopyReader {
     return new WorkingCopyReader(this.environment.svn, join(this.root, ...segmentsOf(top)), rootUrl);
   }

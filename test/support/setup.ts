@@ -12,6 +12,8 @@ export default async function setup() {
   process.env.SVN_I_LOVE_CORRUPTED_WORKING_COPIES_SO_DISABLE_SLEEP_FOR_TIMESTAMPS = 'yes';
   // Previews and commits make their checkouts there. Wine has its own.
   if (!process.env.TEST_WINE_LOCALE) process.env.TMPDIR = scratch;
+  // Shelves go to the user's own data folder, whatever the settings say.
+  process.env.XDG_DATA_HOME = join(scratch, 'data');
   await bundle();
   process.env.TEST_VSIX = packExtension(join(scratch, 'extension.vsix'));
   return () => rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });

@@ -12,6 +12,7 @@ import { type WorkingCopies, workingCopyRootOf } from '../../targets/working-cop
 import { checkoutFor, checkoutsIn } from '../../working-copy/checkout';
 import type { Notes, Site } from '../../working-copy/journal/format';
 import { Journal } from '../../working-copy/journal/journal';
+import { isOfMerge } from '../../working-copy/recovery';
 import type { Follower } from '../../working-copy/undo/weighing';
 import { WorkingCopyView } from '../../working-copy/working-copy';
 import type { MergeSite } from './merge-site';
@@ -25,7 +26,7 @@ export function noneWaiting(place: string): LineageError {
 }
 
 function placesIn({ runs, begun, unfinished }: Notes): Site[] {
-  const all = [...runs, ...begun, ...(unfinished && 'site' in unfinished ? [unfinished] : [])];
+  const all = [...runs, ...begun, ...(unfinished?.kind === 'state' && isOfMerge(unfinished) ? [unfinished] : [])];
   return [...new Map(all.map(({ site }) => [site.top, site])).values()];
 }
 

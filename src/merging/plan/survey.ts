@@ -2,6 +2,7 @@ import { remember, unique } from '../../common/collections';
 import { t } from '../../common/language';
 import { isWithin, nameOf, parentOf, relativeTo, type RepoPath } from '../../common/paths';
 import type { History } from '../../history/history';
+import { mergedPart } from './both-moved';
 import type { Counterparts } from './counterparts';
 import type { Kinship } from './kinship';
 import type { TargetNode, TargetTree } from './target-tree';
@@ -228,7 +229,7 @@ export class Survey {
     const keepsFolder = oldFolder
       ? oldFolder === theirFolder
       : Boolean(oldParent && newParent && this.kinship.areOne(oldParent.arrival, newParent.arrival));
-    const name = oldName === newName ? node.name : [oldName, newName].includes(node.name) ? newName : undefined;
+    const name = mergedPart(oldName, node.name, newName);
     const isWhereItWas = node.parent === oldFolder || node.parent === theirFolder;
     const folder = keepsFolder ? node.parent : isWhereItWas ? theirFolder : undefined;
     if (name === undefined || !folder) {

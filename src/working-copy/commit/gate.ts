@@ -4,11 +4,11 @@ import { compareUtf8, selfAndAncestors } from '../../common/paths';
 import { MERGEINFO } from '../../history/property-names';
 import { refusal } from '../../refusals';
 import type { CommitList } from '../../results/merging';
-import { isChanged, isConflicted, type LocalStatus, pathsWhere, UNCHANGED } from '../../svn/status';
+import { isChanged, isConflicted, isOfConflict, type LocalStatus, pathsWhere, UNCHANGED } from '../../svn/status';
 import type { WorkingCopyReader } from '../../svn/working-copy-reader';
 import { ownStatOf, readBytes } from '../../system/disk';
 import type { Snapshot } from '../journal/format';
-import { closedOver, isInScope, scheduledIn, scopeOf } from '../state/scope';
+import { closedOver, isInScope, scheduledIn, type Scope, scopeOf } from '../state/scope';
 import { limitedTo } from '../state/snapshot';
 import type { NodeId } from '../state/tree';
 import type { Scales, Weighing } from '../undo/weighing';
@@ -25,6 +25,8 @@ export interface Consent {
   readonly fingerprint?: string;
   /** Sends it although an incoming change is lacking, or the user's earlier edits go along. */
   readonly force?: boolean;
+  /** Sends lines that look like conflict markers. */
+  readonly hasMarkersOnPurpose?: boolean;
 }
 
 const sorted = (paths: Iterable<string>): string[] => unique(paths).sort(compareUtf8);
@@ -56,8 +58,11 @@ async function withMarkers({ backups }: Scales, { now, runs }: Weighing, paths: 
   return found;
 }
 
-/** Lists what a commit of the waiting merges sends, and all that the user should know first. `withAll` sends every change. */
-export async function parcelOf(scales: Scales, weighing: Weighing, withAll = false): Promise<Parcel> {
+/** What is sent besides the waiting merges: nothing, every change, or else just some paths, which need not be those of a merge. */
+export type Choice = boolean | Scope;
+
+/** Lists what a commit sends, and all that the user should know first. */
+export async function parcelOf(scales: Scales, weighing: Weighing, choice: Choice = false): Promise<Parcel> {
   const { statuses, now, runs } = weighing;
   const usersOwn = runs[0]?.taking.without ?? now;
   const pathsOf = (ids: readonly NodeId[]): string[] =>
@@ -75,8 +80,12 @@ export async function parcelOf(scales: Scales, weighing: Weighing, withAll = fal
     usersOwn.get(now.idAt(path)).properties?.some(({ name }) => name === MERGEINFO),
   );
   const changed = pathsWhere(statuses, (status) => isChanged(status) && !status.fileExternal);
-  const wanted = scopeOf({ nodes: withAll || hasOtherMerge ? changed : merged, trees: [] });
-  const scope = closedOver(scheduledIn(scales.wc, statuses), wanted);
+  const wanted = scopeOf({ nodes: choice === true || hasOtherMerge ? changed : merged, trees: [] });
+  const closed = closedOver(scheduledIn(scales.wc, statuses), wanted);
+  const scope =
+    typeof choice === 'boolean'
+      ? closed
+      : scopeOf({ nodes: [...closed.nodes, ...choice.nodes], trees: [...closed.trees, ...choice.trees] });
   const paths = sorted(changed.filter((path) => isInScope(scope, path)));
   const [isSent, above] = [new Set(paths), new Set(paths.flatMap(selfAndAncestors))];
 
@@ -86,11 +95,10 @@ export async function parcelOf(scales: Scales, weighing: Weighing, withAll = fal
     ),
   );
   const victims = pathsWhere(statuses, isConflicted);
-  // svn names the files of a conflict after its victim.
-  const isOfConflict = (path: string): boolean =>
-    path.endsWith('.prej') || victims.some((victim) => path.startsWith(`${victim}.`));
   const isNew = ({ item, path: file }: LocalStatus, path: string): boolean =>
-    item === 'unversioned' && (ownStatOf(file)?.mtimeMs ?? 0) > (runs[0]?.run.time ?? Infinity) && !isOfConflict(path);
+    item === 'unversioned' &&
+    (ownStatOf(file)?.mtimeMs ?? 0) > (runs[0]?.run.time ?? Infinity) &&
+    !isOfConflict(path, victims);
   const conflicted = pathsWhere(
     statuses,
     (status, path) =>
@@ -133,10 +141,14 @@ export async function checkFiles(wc: WorkingCopyReader, paths: readonly string[]
 }
 
 /** The one check before a commit from a working copy. */
-export function checkParcel(folder: string, parcel: Parcel, { fingerprint, force }: Consent): void {
+export function checkParcel(
+  folder: string,
+  parcel: Parcel,
+  { fingerprint, force, hasMarkersOnPurpose }: Consent,
+): void {
   const { conflicted, withMarkers, lacking, editedBefore, editedSince, hasOtherMerge } = parcel;
   if (conflicted.length > 0) throw refusal('open conflict', folder, conflicted);
-  if (withMarkers.length > 0) throw refusal('markers', folder, withMarkers);
+  if (withMarkers.length > 0 && !hasMarkersOnPurpose) throw refusal('markers', folder, withMarkers);
   if (fingerprint !== undefined && fingerprint !== parcel.fingerprint) throw refusal('list outdated', folder);
   if (force) return;
   if (lacking.length > 0) throw refusal('change lacking', folder, lacking);

@@ -7,9 +7,11 @@ import { readLog } from '../../svn/log';
 import { readProperties } from '../../svn/properties';
 import { isChanged, isScheduled, isUnversioned, pathsWhere } from '../../svn/status';
 import type { WorkingCopyReader } from '../../svn/working-copy-reader';
-import { plainForm } from '../../texts/working-form';
+import { ownStatOf, readBytes } from '../../system/disk';
+import { plainForm, workingForm } from '../../texts/working-form';
 import type { Backups } from '../journal/backups';
 import type { SavedPath, Snapshot, Unfinished } from '../journal/format';
+import type { LockedWorkingCopy } from '../locked-working-copy';
 import { decoded, NO_PROPERTIES, translationBy } from '../state/properties';
 import { isInScope, scopeOf } from '../state/scope';
 import { takeSnapshot } from '../state/snapshot';
@@ -96,4 +98,23 @@ export async function stateOnceCommitted(
     };
   });
   return { ...now, saved };
+}
+
+/** After a commit of some lines. The working file keeps its text throughout, so that a kill cannot cost the other lines. */
+export async function catchUpWithLines(
+  wc: LockedWorkingCopy,
+  { paths: [path = ''], sent }: Sending,
+  revision: number,
+  backups: Backups,
+): Promise<void> {
+  const [info, properties] = await Promise.all([wc.info([path]), wc.properties([path])]);
+  if ((info.get(path)?.revision ?? Infinity) >= revision) return;
+  const translation = translationBy(properties.get(path) ?? NO_PROPERTIES);
+  const read = async (): Promise<Buffer> => plainForm(await readBytes(wc.fileAt(path)), translation);
+  const [mine, mode] = [await read(), ownStatOf(wc.fileAt(path))?.mode];
+  const base = await backups.read(sent.saved[0]?.content?.base ?? '');
+  await wc.bringTo(path, String(revision), undefined, '--accept=mine-full');
+  // svn may pair the lines otherwise, and take a committed one for a second edit. A revert since is no edit at all.
+  if (!mine.equals(await read()) && !base?.equals(mine))
+    await wc.put(path, workingForm(mine, translation, await readBytes(wc.fileAt(path))), mode);
 }

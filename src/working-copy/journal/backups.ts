@@ -64,6 +64,16 @@ export class Backups {
     return digest;
   }
 
+  /** Notes some bytes that other backups have. Gives false if one is missing or damaged. */
+  async adopt(other: Backups, digests: Iterable<string>): Promise<boolean> {
+    for (const digest of digests) {
+      const found = await other.find(digest);
+      if (found === undefined) return false;
+      this.noted.set(digest, found);
+    }
+    return true;
+  }
+
   /** Nothing if it is missing or damaged. */
   async find(digest: string): Promise<LocalPath | Buffer | undefined> {
     for (const place of [join(this.folder, digest), this.noted.get(digest)])

@@ -40,10 +40,12 @@ const savedPathSchema = v.object({
   content: v.optional(contentSchema),
   properties: v.optional(v.array(propertySchema)),
   changelist: v.optional(v.string()),
+  /** What its edits were made on. With it, edits that do not fit what is checked out become a conflict of `svn`'s. */
+  origin: v.optional(place),
 });
 
 /** All that is not committed in a scope, parents first. Outside it, only what is added, moved or deleted, and the mergeinfo. */
-const snapshotSchema = v.object({ nodes: paths, trees: paths, saved: v.array(savedPathSchema) });
+export const snapshotSchema = v.object({ nodes: paths, trees: paths, saved: v.array(savedPathSchema) });
 
 /** The folder that is merged into, from the working copy's root, and its path in the repository. */
 const siteSchema = v.object({ top: path, rootUrl: v.string(), branch: v.string() });
@@ -122,15 +124,48 @@ export const movesSchema = v.object({
   failure: v.optional(v.object({ step: v.number(), message: v.string() })),
 });
 
+/** What was checked out. */
+const baseSchema = v.object({
+  branch: v.string(),
+  /** A backup of the revision of each path, as `svn info` lists them. */
+  revisions: digest,
+  /** The paths for which that is another's revision: copies and file externals. */
+  borrowed: paths,
+  switched: v.array(v.object({ path, branch: v.string() })),
+});
+
+/** The last update or switch. */
+const updateSchema = v.object({
+  base: baseSchema,
+  before: snapshotSchema,
+  unversioned: v.array(v.object({ path, item: v.string() })),
+  earlierConflicts: paths,
+  /** Absent if it was cut off. */
+  done: v.optional(
+    v.object({
+      place,
+      /** What it changed, and what it added or deleted. */
+      touched: v.object({ nodes: paths, trees: paths }),
+      followed: v.array(v.object({ from: path, to: path })),
+      /** Of the work that it met. */
+      after: snapshotSchema,
+    }),
+  ),
+});
+
 const unfinishedSchema = v.variant('kind', [
   v.object({
     /** The scope is to be put into this state: the one before a merge, or the one after an undo or a commit. */
     kind: v.literal('state'),
-    of: v.picklist(['merge', 'undo', 'commit']),
+    of: v.picklist(['merge', 'undo', 'commit', 'update', 'shelf', 'revert']),
     site: siteSchema,
     state: snapshotSchema,
     /** The scope is first updated to it. */
     revision: v.optional(v.number()),
+    /** The working copy first goes back to it. */
+    base: v.optional(baseSchema),
+    /** What a sparse working copy may lack of the scope. */
+    fetch: v.optional(v.object({ revision: v.number(), paths })),
     /** When the work stopped. What was saved later is the user's. */
     stoppedAt: v.optional(v.number()),
   }),
@@ -141,6 +176,10 @@ const unfinishedSchema = v.variant('kind', [
     sent: snapshotSchema,
     /** The commit is later than this. */
     since: v.number(),
+    /** It is of some lines of one file, and is made from a replica. */
+    isOfLines: v.optional(v.boolean()),
+    /** The merges that wait there are no part of it. */
+    keepsRuns: v.optional(v.boolean()),
   }),
   v.object({ kind: v.literal('moves'), job: movesSchema }),
   /** Work of `svn` alone, such as an update, after which it only needs its clean-up. */
@@ -153,6 +192,9 @@ export const journalSchema = v.object({
   runs: v.array(runSchema),
   /** The merges that were begun, and are to be run again. */
   begun: v.array(v.object({ site: siteSchema, ...requestEntries })),
+  updated: v.optional(updateSchema),
+  /** The last revert. */
+  reverted: v.optional(v.object({ branch: v.string(), before: snapshotSchema, after: v.optional(snapshotSchema) })),
 });
 
 export type Content = v.InferOutput<typeof contentSchema>;
@@ -160,6 +202,8 @@ export type PropertyChange = v.InferOutput<typeof propertySchema>;
 export type SavedPath = v.InferOutput<typeof savedPathSchema>;
 export type Snapshot = v.InferOutput<typeof snapshotSchema>;
 export type Site = v.InferOutput<typeof siteSchema>;
+export type Base = v.InferOutput<typeof baseSchema>;
+export type UpdateNote = v.InferOutput<typeof updateSchema>;
 export type ConflictSides = v.InferOutput<typeof sidesSchema>;
 /** One run of a merge. After conflicts, a merge goes on in another. */
 export type Run = v.InferOutput<typeof runSchema>;

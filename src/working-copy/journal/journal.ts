@@ -22,12 +22,19 @@ function snapshotsOfWork({ unfinished }: Notes): Snapshot[] {
   return unfinished?.kind === 'state' ? [unfinished.state] : unfinished?.kind === 'commit' ? [unfinished.sent] : [];
 }
 
+/** Each content, and the text that it is an edit of. */
+export function digestsOf({ saved }: Snapshot): string[] {
+  return saved.flatMap(({ content }) => [content?.digest, content?.base]).filter((digest) => digest !== undefined);
+}
+
 function digestsIn(notes: Notes): Set<string> {
-  const snapshots = [...snapshotsOfWork(notes), ...notes.runs.flatMap(({ before, after }) => [before, after])];
+  const { runs, updated, reverted, unfinished } = notes;
+  const snapshots = [...snapshotsOfWork(notes), ...runs.flatMap(({ before, after }) => [before, after])];
+  const bases = [updated?.base, unfinished?.kind === 'state' ? unfinished.base : undefined];
   return new Set([
-    ...snapshots.flatMap(contentsOf),
-    ...snapshots.flatMap(({ saved }) => saved.flatMap(({ content }) => content?.base ?? [])),
-    ...notes.runs.flatMap(({ conflicts }) => conflicts.flatMap(({ sides }) => (sides ? Object.values(sides) : []))),
+    ...[...snapshots, updated?.before, reverted?.before].flatMap((snapshot) => (snapshot ? digestsOf(snapshot) : [])),
+    ...bases.flatMap((base) => base?.revisions ?? []),
+    ...runs.flatMap(({ conflicts }) => conflicts.flatMap(({ sides }) => (sides ? Object.values(sides) : []))),
   ]);
 }
 
@@ -76,7 +83,7 @@ export class OpenJournal extends Journal {
   /** With the backups that it names, which come first. */
   async save(change: Partial<Notes>): Promise<void> {
     const notes = { ...this.current, ...change };
-    const precious = new Set(snapshotsOfWork(notes).flatMap(contentsOf));
+    const precious = new Set([...snapshotsOfWork(notes), change.reverted?.before ?? []].flat().flatMap(contentsOf));
     const text = JSON.stringify({ version: JOURNAL_VERSION, ...notes });
     this.permit.check();
     try {
@@ -97,18 +104,19 @@ export class OpenJournal extends Journal {
   }
 
   /** Notes that `svn` is at work, so that a kill is followed by its clean-up. */
-  async during<Result>(work: () => Promise<Result>): Promise<Result> {
-    await this.save({ unfinished: { kind: 'svn' } });
+  async during<Result>(work: () => Promise<Result>, change: Partial<Notes> = {}): Promise<Result> {
+    await this.save({ ...change, unfinished: { kind: 'svn' } });
     return work().finally(() => this.save({ unfinished: undefined }));
   }
 
   /** Notes when unfinished work stopped, and removes what nothing refers to any more. */
   async close(): Promise<void> {
-    const { unfinished, runs, begun } = this.current;
+    const { unfinished, runs, begun, updated, reverted } = this.current;
     this.permit.check();
     if (unfinished?.kind === 'state')
       await this.save({ unfinished: { ...unfinished, stoppedAt: unfinished.stoppedAt ?? Date.now() } });
-    if (unfinished || runs.length + begun.length > 0) await this.backups.dropAllBut(digestsIn(this.current));
+    if ((unfinished ?? updated ?? reverted) || runs.length + begun.length > 0)
+      await this.backups.dropAllBut(digestsIn(this.current));
     else await removeWhole(join(this.root, '.svn', HOME));
   }
 }

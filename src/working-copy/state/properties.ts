@@ -43,3 +43,8 @@ export function translationBy(base: ExactProperties, changes: readonly PropertyC
     decoded(changes.find((change) => change.name === name)?.value ?? base.get(name) ?? null),
   );
 }
+
+/** `svn` merges no such file by lines. */
+export function isMarkedBinary(properties: ExactProperties): boolean {
+  return !/^(text\/|image\/x-x(bit|pix)map)/.test(decoded(properties.get('svn:mime-type') ?? null) ?? 'text/');
+}

@@ -1,7 +1,8 @@
-import { unique } from '../../common/collections';
+import { groupBy, unique } from '../../common/collections';
 import { isWithin, parentOf, selfAndAncestors } from '../../common/paths';
 import { MERGEINFO } from '../../history/property-names';
 import { hasSvnCode } from '../../svn/failures';
+import type { ExactProperties } from '../../svn/local-files';
 import {
   hasOwnProperties,
   isAdded,
@@ -13,12 +14,13 @@ import {
   type Statuses,
   UNCHANGED,
 } from '../../svn/status';
-import { ownStatOf } from '../../system/disk';
+import type { NodeInfo } from '../../svn/working-copy-reader';
+import { namesOnDisk, ownStatOf } from '../../system/disk';
 import type { Backups } from '../journal/backups';
 import type { Content, SavedPath, Snapshot } from '../journal/format';
 import type { LockedWorkingCopy } from '../locked-working-copy';
-import { isSameValue, mergeValues, NO_PROPERTIES, translationBy, type Value } from './properties';
-import { byDepth, isInScope, isInTrees, PARKING, type Scope, scopeOf } from './scope';
+import { isMarkedBinary, isSameValue, mergeValues, NO_PROPERTIES, translationBy, type Value } from './properties';
+import { byDepth, isInScope, isInTrees, PARKING, type Scope, scopeOf, statusesAgain } from './scope';
 import { noteCheckedOut } from './snapshot';
 import { FileVersions } from './texts';
 
@@ -36,6 +38,8 @@ export class StateWriter {
     private readonly wc: LockedWorkingCopy,
     private readonly state: Snapshot,
     private readonly backups: Backups,
+    /** Otherwise the state says nothing of the mergeinfo outside its scope, which is left alone. */
+    private readonly hasAllRecords = true,
   ) {
     this.scope = scopeOf(state);
     this.saved = state.saved.filter(({ path }) => isInScope(this.scope, path));
@@ -44,8 +48,9 @@ export class StateWriter {
   /** Leaves the scope as it was checked out. Whatever else is in there is lost. */
   async clear(): Promise<void> {
     const { wc, scope } = this;
-    const now = await wc.status();
-    for (const path of now.keys()) if (path.startsWith(PARKING) && !path.includes('/')) scope.trees.add(path);
+    const read = (): Promise<Statuses> => (this.hasAllRecords ? wc.status() : statusesAgain(wc, new Map(), scope));
+    for (const name of await namesOnDisk(wc.top)) if (name.startsWith(PARKING)) scope.trees.add(name);
+    const now = await read();
     const versioned = pathsWhere(now, (status, path) => !isUnversioned(status) && isInScope(scope, path));
     const topOf = (path: string): string | never[] =>
       selfAndAncestors(path).findLast((above) => scope.trees.has(above)) ?? [];
@@ -69,9 +74,9 @@ export class StateWriter {
       now,
       staying.filter((path) => wc.has(path)),
     );
-    for (const [path, status] of scope.trees.size > 0 ? await wc.status() : [])
+    for (const [path, status] of scope.trees.size > 0 ? await read() : [])
       if (isUnversioned(status) && isInTrees(scope, path)) await wc.remove(path);
-    await this.putRecordsOutside(now);
+    if (this.hasAllRecords) await this.putRecordsOutside(now);
   }
 
   /** In a scope that is clear. */
@@ -86,25 +91,44 @@ export class StateWriter {
     const paths = edited.filter(isThere).map(({ path }) => path);
     const [infos, bases] = await Promise.all([wc.info(paths), wc.properties(paths)]);
     for (const entry of edited.filter(isThere)) {
-      const { path, content, properties = [], changelist } = entry;
+      const { path, properties = [] } = entry;
       const isPlainAddition = isAdded(entry) && !entry.copiedFrom;
       const base = isPlainAddition ? NO_PROPERTIES : (bases.get(path) ?? NO_PROPERTIES);
       // svn add sets some properties unasked.
       for (const name of isPlainAddition ? (bases.get(path)?.keys() ?? []) : [])
         if (!properties.some((own) => own.name === name)) await wc.deleteProperty(name, [path]);
-      for (const { name, was, value } of properties) {
-        const merged = mergeValues(name, was, value, base.get(name) ?? null);
-        if (merged === undefined) this.unplaced.add(entry);
-        else if (merged !== (base.get(name) ?? null)) await this.putProperty(path, name, merged);
-      }
-      const checkedOut = noteCheckedOut(wc, this.backups, infos.get(path));
-      const versions = new FileVersions(this.backups, translationBy(base, properties), checkedOut);
-      const updated = versions.isOnBase(content) ? undefined : await versions.updated(content);
-      if (versions.isOnBase(content)) await this.putContent(entry, content);
-      else if (updated) await this.putContent(entry, await versions.contentOf(updated, content));
-      else this.unplaced.add(entry);
-      if (changelist !== undefined) await wc.setChangelist(changelist, [path]);
+      await this.putEdits(entry, base, infos.get(path));
     }
+    for (const [name, members] of groupBy(edited.filter(isThere), ({ changelist }) => changelist))
+      if (name !== undefined)
+        await wc.setChangelist(
+          name,
+          members.map(({ path }) => path),
+        );
+  }
+
+  private async putEdits(entry: SavedPath, base: ExactProperties, info: NodeInfo | undefined): Promise<void> {
+    const { wc, backups } = this;
+    const { path, properties = [], origin } = entry;
+    // On another base, the mode is the one that its properties give it there.
+    const content =
+      entry.content && origin ? { ...entry.content, mode: ownStatOf(wc.fileAt(path))?.mode } : entry.content;
+    const versions = new FileVersions(backups, translationBy(base, properties), noteCheckedOut(wc, backups, info));
+    const isOnBase = versions.isOnBase(content);
+    const updated = isOnBase || (origin && isMarkedBinary(base)) ? undefined : await versions.updated(content);
+    const values = properties.map(({ name, was, value }) => mergeValues(name, was, value, base.get(name) ?? null));
+    const checkedOut = info?.copiedFrom ?? { path: info?.path ?? '', revision: info?.revision ?? 0 };
+    const isForSvn = origin && (values.includes(undefined) || !(isOnBase || updated));
+
+    for (const [position, { name, value }] of properties.entries()) {
+      const merged = isForSvn && name !== MERGEINFO ? value : values[position];
+      if (merged === undefined) this.unplaced.add(entry);
+      else if (merged !== (base.get(name) ?? null)) await this.putProperty(path, name, merged);
+    }
+    if (isOnBase || isForSvn) await this.putContent(entry, content);
+    else if (updated) await this.putContent(entry, await versions.contentOf(updated, content));
+    else this.unplaced.add(entry);
+    if (isForSvn) await wc.applyDifference(origin, checkedOut, path, '--depth=empty');
   }
 
   /** `svn` forgets the externals of a folder that it moves or deletes, and only an update brings them back. */

@@ -1,3 +1,4 @@
+import { groupBy, unique } from '../../common/collections';
 import { isWithin, relativeTo, type RepoPath, selfAndAncestors } from '../../common/paths';
 import { MERGEINFO } from '../../history/property-names';
 import { baseCopyOf } from '../../svn/local-files';
@@ -120,4 +121,42 @@ export function asLeftBy(before: Snapshot, after: Snapshot): Snapshot {
   const rest = after.saved.filter((entry) => !isOutside(entry) || !isScheduled(entry));
   const saved = [...scheduled.map((entry) => ({ ...entry, properties: records.get(entry.path) })), ...rest];
   return { ...after, saved: saved.sort(byDepth) };
+}
+
+/** The paths at which two states of one scope differ in what is versioned. */
+export function differencesOf(one: Snapshot, other: Snapshot): string[] {
+  const [own, others] = [one, other].map(({ saved }) =>
+    groupBy(
+      saved.filter((entry) => !isUnversioned(entry)),
+      ({ path }) => path,
+    ),
+  );
+  const spelled = (entries: readonly SavedPath[] = []): string =>
+    JSON.stringify(
+      entries
+        .filter(({ item, content, properties }) => item !== 'normal' || (content ?? properties))
+        .map(({ item, movedFrom, content, properties }) => [item, movedFrom, content?.digest, properties]),
+    );
+  const paths = unique([...(own?.keys() ?? []), ...(others?.keys() ?? [])]);
+  return paths.filter((path) => spelled(own?.get(path)) !== spelled(others?.get(path)));
+}
+
+/** Of the scope alone, which spares reading the properties and copies of all else. */
+export function snapshotWithin(
+  wc: WorkingCopyReader,
+  branch: RepoPath,
+  statuses: Statuses,
+  scope: Scope,
+  backups: Backups,
+): Promise<Snapshot> {
+  const own = new Map([...statuses].filter(([path]) => isInScope(scope, path)));
+  const isVacating = ([, status]: [string, LocalStatus]): boolean => ['deleted', 'replaced'].includes(status.item);
+  // Only its vacated source tells a move from a copy.
+  const vacated = [...statuses]
+    .filter(isVacating)
+    .map(([path, status]) => [path, own.get(path) ?? { ...status, item: 'deleted' }] as const);
+  return takeSnapshot(wc, branch, new Map([...own, ...vacated]), scope, backups).then((snapshot) => ({
+    ...snapshot,
+    saved: snapshot.saved.filter(({ path }) => isInScope(scope, path)),
+  }));
 }

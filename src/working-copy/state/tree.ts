@@ -1,7 +1,7 @@
 import { joinPath, type Location, nameOf, parentOf } from '../../common/paths';
 import { isAdded } from '../../svn/status';
 import type { SavedPath } from '../journal/format';
-import { byDepth } from './scope';
+import { byDepth, type Scheduled } from './scope';
 
 /** Which file it is, wherever it lies. For one that was checked out, that is its path then. */
 export type NodeId = string;
@@ -116,4 +116,15 @@ export class Tree {
     const deleted = [...vacated].map((path): SavedPath => ({ path, item: 'deleted', isDirectory: false }));
     return [...deleted, ...entries].sort(byDepth);
   }
+}
+
+export function scheduledAmong(tree: Tree): Scheduled[] {
+  return [...tree.nodes.keys()].flatMap((id) => {
+    const [path, vacated] = [tree.pathOf(id), tree.vacatedBy(id)];
+    if (vacated === undefined && !tree.isNewAt(id)) return [];
+    const ends = [path, vacated, path !== undefined && isCheckedOut(id) ? id : undefined].filter(
+      (end) => end !== undefined,
+    );
+    return ends.map((end): Scheduled => [end, ...ends]);
+  });
 }

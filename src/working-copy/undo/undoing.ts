@@ -3,9 +3,9 @@ import { isWithin, selfAndAncestors } from '../../common/paths';
 import { isAmiss, isConflicted, isScheduled, pathsWhere } from '../../svn/status';
 import type { Backups } from '../journal/backups';
 import type { SavedPath, Snapshot } from '../journal/format';
-import { closedOver, isInScope, type Scheduled, type Scope, scopeOf } from '../state/scope';
+import { closedOver, isInScope, type Scope, scopeOf } from '../state/scope';
 import { limitedTo } from '../state/snapshot';
-import { isCheckedOut, type NodeId, Tree } from '../state/tree';
+import { type NodeId, scheduledAmong, Tree } from '../state/tree';
 import { changedBy } from './taking-out';
 import type { Weighing } from './weighing';
 
@@ -27,17 +27,6 @@ const shapeOf = (entries: readonly SavedPath[] = []): string =>
 
 const editsOf = (entries: readonly SavedPath[] = []): string =>
   JSON.stringify(entries.map(({ content, properties }) => [content?.digest, properties]));
-
-function scheduledAmong(tree: Tree): Scheduled[] {
-  return [...tree.nodes.keys()].flatMap((id) => {
-    const [path, vacated] = [tree.pathOf(id), tree.vacatedBy(id)];
-    if (vacated === undefined && !tree.isNewAt(id)) return [];
-    const ends = [path, vacated, path !== undefined && isCheckedOut(id) ? id : undefined].filter(
-      (end) => end !== undefined,
-    );
-    return ends.map((end): Scheduled => [end, ...ends]);
-  });
-}
 
 /** The least that has to be reverted and made again to get from one state to another. */
 function scopeBetween(now: Tree, then: Tree, more: Scope): Scope {

@@ -209,6 +209,10 @@ export class EditorWindow {
     for (const webview of webviews) await webview.locator(`body[data-vscode-theme-kind=vscode-${theme}]`).waitFor();
   }
 
+  async timelineFocused(): Promise<void> {
+    await this.timeline.locator('[role=slider]:focus').waitFor();
+  }
+
   async answer(prompt: string, text: string): Promise<void> {
     await this.picker.filter({ hasText: prompt }).waitFor();
     const input = this.picker.locator('.quick-input-box input');

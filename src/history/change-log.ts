@@ -95,8 +95,9 @@ export class ChangeLog {
   }
 
   rowsOf(revision: number): number[] {
-    const start = this.countThrough(revision - 1);
-    return Array.from({ length: this.countThrough(revision) - start }, (_, offset) => start + offset);
+    const rows: number[] = [];
+    for (let row = this.countThrough(revision - 1), end = this.countThrough(revision); row < end; row++) rows.push(row);
+    return rows;
   }
 
   changesOf(revision: number): Change[] {

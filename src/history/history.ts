@@ -1,6 +1,6 @@
 import { compareUtf8, joinPath, parentOf, relativeTo, type Location, type RepoPath } from '../common/paths';
 import { Flag, type ChangeLog } from './change-log';
-import { firstAbove, Groups, NONE, type Column } from './columns';
+import { type Column, firstAbove, Groups, NONE } from './columns';
 import { ROOT, type PathTree } from './path-tree';
 import { SubtreeRevisions } from './subtree-revisions';
 import { WalkMeter, type WalkGuard } from './walk-meter';
@@ -166,6 +166,14 @@ export class History {
     if (arrival.node === ROOT) return Array.from({ length: through + 1 }, (_, revision) => revision);
     if (arrival.node === NONE) return [];
     return Array.from(this.revisionsBelow(arrival, through));
+  }
+
+  /** Those of them from one revision on. */
+  changedSince(arrival: Arrival, first: number, through: number): number[] {
+    if (arrival.node === ROOT || arrival.node === NONE)
+      return this.changedRevisions(arrival, through).filter((revision) => revision >= first);
+    const all = this.revisionsBelow(arrival, through);
+    return Array.from(all.subarray(firstAbove(0, all.length, first - 1, (at) => all[at] ?? 0)));
   }
 
   /** The first and last of `changedRevisions`, without making the list. */

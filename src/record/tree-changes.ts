@@ -85,9 +85,13 @@ export function changesOnlyIn(
     if (had === ranges) continue;
     const spelled = new Set(had.map(({ first, last }) => `${first}-${last}`));
     const fresh = ranges.filter(({ first, last }) => !spelled.has(`${first}-${last}`));
+    const [oldest, newest] = fresh.reduce(
+      ([least, most], { first, last }) => [Math.min(least, first), Math.max(most, last)],
+      [Infinity, 0],
+    );
     let arrival = fresh.length > 0 ? history.lastOccupant(source, history.head) : undefined;
     for (; arrival; arrival = arrival.first > 0 ? history.lastOccupant(source, arrival.first - 1) : undefined) {
-      for (const revision of history.changedRevisions(arrival, history.lastRevisionOf(arrival)))
+      for (const revision of history.changedSince(arrival, oldest, Math.min(newest, history.lastRevisionOf(arrival))))
         if (covers(fresh, revision) && !covers(had, revision)) changes.push(changeBelow(history, arrival, revision));
     }
   }

@@ -25,6 +25,7 @@ export class Lines {
   readonly live: readonly BranchRoot[];
   private readonly byKey: ReadonlyMap<string, BranchRoot>;
   private readonly byArrival = new WeakMap<Arrival, BranchRoot | null>();
+  private readonly wholes = new Map<Stay, boolean>();
   private readonly stays = new Map<Arrival, Stay>();
   private readonly changes = new Map<number, LineChange[]>();
   /** The lines that a branch or tag was made from, and those that a tag was. */
@@ -96,7 +97,7 @@ export class Lines {
   /** A change as a tree's record would name it. The tree may be one folder of its branch, or the line be cut from one. */
   seenFrom(tree: Stay, change: LineChange): TreeChange | undefined {
     const { revision, top, line } = change;
-    const isWhole = tree.path === tree.branch.path && !this.rootOf(tree)?.folder;
+    const isWhole = remember(this.wholes, tree, () => tree.path === tree.branch.path && !this.rootOf(tree)?.folder);
     if (isWhole) return line?.folder ? { ...change, folder: line.folder } : change;
     const own = tree.guid.stays.find(
       ({ path, first, through }) => first <= revision && revision <= through && isWithin(path, top),

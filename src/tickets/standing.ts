@@ -106,7 +106,7 @@ function casesOf(
       const isInherited = isInPast(seen) || (isOriginal && route?.kind === 'merge' && isInPast(route.by));
       const rows = remember(contents, seen, () => contentRowsOf(log, seen.rows));
       // These settle most cells: to be undone there or made by hand, each of its files must have been touched.
-      const isTouched = rows.every((row) => touches.has(seen, row) || (!isInherited && isDeletion(row)));
+      const isTouched = rows.every((row) => (!isInherited && isDeletion(row)) || touches.has(seen, row));
       if (isInherited && isOriginal && !(isTouched && touches.covering(seen))) {
         settled.set(original, HAS);
         break;

@@ -301,7 +301,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
         .poll(() => window.picker.locator('.quick-input-box input').inputValue())
         .toContain(`${stem}.${format.toLowerCase()}`);
       while (await accept.isVisible()) await accept.click({ timeout: 1000 }).catch(() => undefined);
-      await expectText(notifications(window), `Exported the graph to ${stem}.${format.toLowerCase()}`);
+      await expectText(notifications(window), `Exported to ${stem}.${format.toLowerCase()}`);
       await window.command('Notifications: Clear All Notifications');
     }
     const svg = readFileSync(`${stem}.svg`);

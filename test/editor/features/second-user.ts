@@ -68,8 +68,16 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
       return revision;
     }
     /** As the editor does once a minute, and when it gets the focus back. */
-    const comeBack = () =>
-      page.evaluate(() => ['blur', 'focus'].forEach((type) => globalThis.dispatchEvent(new Event(type))));
+    async function comeBack() {
+      for (const isFocused of [false, true]) {
+        await page.evaluate((hasFocus) => {
+          globalThis.document.hasFocus = () => hasFocus;
+          globalThis.dispatchEvent(new Event(hasFocus ? 'focus' : 'blur'));
+          globalThis.document.dispatchEvent(new Event('visibilitychange'));
+        }, isFocused);
+        await breathe(window);
+      }
+    }
     await window.indexed();
     await window.openFile('a');
 
@@ -86,6 +94,7 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
     await window.command('Show Time-lapse');
     await timeline.getByRole('slider').waitFor();
     await expectText(timeline.locator('strong'), 'a r4 ');
+    await window.timelineFocused();
     await page.keyboard.press('End');
     await expectText(timeline.locator('body'), 'Again for the search');
     await expectText(row('Again for the search'), 'added 1');
@@ -117,7 +126,7 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
     const work = await colleague('Own work', 'b', 'work');
     await window.command('Review Branch');
     await window.choose('work');
-    await expectText(tab, `trunk r1 ↔ work r${work}`.replace('r1', 'r2'));
+    await expectText(tab, `trunk r2 ↔ work r${work}`);
     await window.command('View: Close All Editors');
 
     await window.openFile('a');

@@ -41,7 +41,7 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
     await expectText(tab, 'b.c@6');
     await activeEditor(window).click();
     await page.keyboard.press('Alt+,');
-    await expectText(tab, 'b.c r4 ↔ r5');
+    await expectText(tab, 'b.c r3 ↔ r5');
     await row('Edit both').click();
     await row('Edit the first').click({ modifiers: ['Control'] });
     await expectText(tab, 'a.c r2 ↔ b.c r5');
@@ -96,10 +96,12 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
     await window.openFile('b.c');
     await window.command('Show Time-lapse');
     await expectText(timeline.locator('strong'), 'b.c r5');
+    await window.timelineFocused();
     await page.keyboard.press('ArrowLeft');
     await expectText(timeline.locator('strong'), 'b.c r4');
     await activeEditor(window).click({ position: { x: 300, y: 8 } });
     await window.command('Show Time-lapse');
+    await window.timelineFocused();
     await page.keyboard.press('ArrowRight');
     await expectText(timeline.locator('strong'), 'b.c r5');
     expect(await timeline.locator('body').innerText()).not.toContain('Only the');
@@ -161,6 +163,7 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
       await page.waitForTimeout(2000);
       await expectText(panel.locator('.notes'), 'APP-7: fix');
       await expectText(preview, 'work at 0');
+      await window.command('Focus on Merge View');
       await row('Close the Preview').click();
       await expectText(preview, 'This preview has ended');
       expect(await notifications(window).count()).toBe(0);

@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { blamed, blamedBySvn, filesIn, revisionsOf } from '../support/blame';
 import { corpus, dumpNamed, someOf } from '../support/corpus';
-import { runs, sample } from '../support/depth';
+import { runs, sample, thoroughTest } from '../support/depth';
 import { playProject, projects } from '../support/random-project';
 import { Client, layout, loaded, move, put, repository, svn } from '../support/repository';
 
-test('without merges it equals svn blame, afresh and when carried on from an earlier answer', async () => {
+thoroughTest('without merges it equals svn blame, afresh and when carried on from an earlier answer', async () => {
   const line = fc.tuple(
     fc.constantFrom('', ' ', '\t'),
     fc.constantFrom('', '}', 'a', 'b', 'a b', '@@ -1 +1 @@'),

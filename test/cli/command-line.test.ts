@@ -6,6 +6,7 @@ import { dumpNode, dumpOf, dumpRevision } from '../../scripts/lib/dump';
 import { openDatabase, select } from '../../src/index/sqlite';
 import { findSvn } from '../../src/svn/executable';
 import { elementsNamed } from '../../src/svn/xml';
+import { thoroughTest } from '../support/depth';
 import { cli, isUnderWine, lastingScratch, layout, loaded, put, repository, scratch, svn } from '../support/repository';
 
 let demo, cache;
@@ -160,7 +161,7 @@ describe('bad input', () => {
   });
 });
 
-test('awkward names work in the C locale', async () => {
+thoroughTest('awkward names work in the C locale', async () => {
   const names = ['two words', 'at@sign', 'a@1', '100%25', '#hash', '-dash', '文件.txt'];
   const repo = repository([layout, ...names.map((name) => put(`trunk/${name}`.replace('@1', '\u00a7')))]);
   const cwd = repo.workingCopy();

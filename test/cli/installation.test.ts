@@ -3,10 +3,10 @@ import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { connectAgent } from '../../scripts/lib/agent';
 import { projectRoot } from '../../scripts/lib/project';
-import { isThorough } from '../support/depth';
+import { isThorough, thoroughTest } from '../support/depth';
 import { layout, put, repository, scratch, tool } from '../support/repository';
 
 const npm = async (cwd, command) => (await promisify(execFile)(command, { cwd, shell: true })).stdout;
@@ -35,7 +35,7 @@ async function packed() {
   return join(folder, readdirSync(folder)[0]);
 }
 
-test.each([
+thoroughTest.each([
   ['npm pack', packed],
   // This installs every npm package again.
   ...(isThorough ? [['a Git URL', () => `git+${pathToFileURL(cleanClone()).href}`]] : []),

@@ -4,6 +4,7 @@ import { copy, mkdir, put, setProperty } from '../../scripts/lib/history-builder
 import { periodOf } from '../../src/common/dates';
 import { asMarkdownText } from '../../src/common/markdown';
 import { parsePeg } from '../../src/targets/target';
+import { thoroughTest } from '../support/depth';
 import { numbersOf } from '../support/pairs';
 import { cli, layout, repository, runThere } from '../support/repository';
 
@@ -27,7 +28,7 @@ describe.each([
     [2, 3],
   ],
 ])('in %s', (TZ, day, instants, inUtc) => {
-  test("days are the user's own, as in svn, unless a zone is given", async () => {
+  thoroughTest("days are the user's own, as in svn, unless a zone is given", async () => {
     const repo = repository(layout, ...instants.map(() => put('trunk/a')));
     ['2019-01-01T00:00', '2020-01-01T12:00', ...instants].forEach((time, revision) =>
       repo.setRevisionProperty(revision, 'svn:date', `${time}:00.000000Z`),

@@ -1,11 +1,12 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
+import { thoroughTest } from '../support/depth';
 import { layout, move, put, read, repository, scratch } from '../support/repository';
 import { desktopEditor, runInBrowser, runOnDesktop } from './launchers';
 
-test('the editor suite passes in real VS Code', { timeout: 600_000 }, async () => {
+thoroughTest('the editor suite passes in real VS Code', { timeout: 600_000 }, async () => {
   const repo = repository(
     [
       layout,

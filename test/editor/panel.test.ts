@@ -80,7 +80,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     await clickButton('Details');
   });
 
-  test('a fix says where it was released and where it is missing', async () => {
+  thoroughTest('a fix says where it was released and where it is missing', async () => {
     await showParser();
     await window.selectRow(/^trunk\s*src\/parse\.c/);
     await expectText(inPanel('.summary'), 'First released in 1.4.2. Missing from 1.3.x.');

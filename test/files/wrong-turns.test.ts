@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { FirstReleases } from '../../src/graph/first-releases';
 import { LineageModel } from '../../src/graph/lineage-model';
 import { MergeLinks } from '../../src/graph/merge-links';
+import { thoroughTest } from '../support/depth';
 import {
   cli,
   copy,
@@ -27,7 +28,7 @@ function commandLine(folder = undefined) {
 }
 const revisionsOf = (rows) => rows.map(({ revision }) => revision);
 
-test('each command gives a name that was used again the history of the file that is meant', async () => {
+thoroughTest('each command gives a name that was used again the history of the file that is meant', async () => {
   const repo = repository(
     [layout, put('trunk/a', 'first\n')],
     put('trunk/a', 'first, edited\n'),

@@ -5,7 +5,7 @@ import { projectRoot } from '../../scripts/lib/project';
 import { EngineThread } from '../../src/engine/engine-thread';
 import { parseSettings } from '../../src/settings';
 import { parseTarget } from '../../src/targets/target';
-import { isThorough, sample } from '../support/depth';
+import { isThorough, sample, thoroughTest } from '../support/depth';
 import { cli, layout, loaded, put, repository, scratch } from '../support/repository';
 import { faultyLine, svnserve } from '../support/servers';
 
@@ -23,7 +23,7 @@ function copiedIntoItself(times, files = 1) {
 }
 
 describe('a directory that was copied into itself', () => {
-  test('thirty times makes every question refuse, or answer', async () => {
+  thoroughTest('thirty times makes every question refuse, or answer', async () => {
     const repo = copiedIntoItself(30);
     const uri = 'urn:uuid:1b4e28ba-2fa1-51d2-883f-0016d3cca427';
     const questions = [

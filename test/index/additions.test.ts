@@ -2,7 +2,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeF
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { sample } from '../support/depth';
+import { sample, thoroughTest } from '../support/depth';
 import { cli, Client, copy, layout, put, repository, scratch } from '../support/repository';
 
 async function indexed() {
@@ -57,7 +57,7 @@ test('every state between the steps of a save opens, and is right', async () => 
   expect(await revisionsIn(cache, repo)).toEqual([4, 3, 1]);
 });
 
-test('three processes at once, one of them killed, leave an index that is right', async () => {
+thoroughTest('three processes at once, one of them killed, leave an index that is right', async () => {
   const { repo, cache } = await indexed();
   const start = scratch();
   cpSync(cache, start, { recursive: true });

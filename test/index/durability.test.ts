@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { dumpNode, dumpOf, dumpRevision } from '../../scripts/lib/dump';
 import { FORMAT_VERSION } from '../../src/index/schema';
-import { isThorough } from '../support/depth';
+import { isThorough, thoroughTest } from '../support/depth';
 import { cli, Client, lastingScratch, loaded, repositoryAt, scratch } from '../support/repository';
 import { faultyLine, svnserve } from '../support/servers';
 
@@ -36,7 +36,7 @@ beforeAll(async () => {
   clean = await answers(repo.client);
 });
 
-test('indexing that is killed at seeded points ends with the answers of a clean run', async () => {
+thoroughTest('indexing that is killed at seeded points ends with the answers of a clean run', async () => {
   const args = (cache) => ['index', repo.url, '--cache-dir', cache];
   const started = performance.now();
   await cli(args(scratch()));

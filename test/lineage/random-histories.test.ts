@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { dumpOf } from '../../scripts/lib/dump';
-import { runs } from '../support/depth';
+import { runs, thoroughTest } from '../support/depth';
 import { correspondence, expectToAgreeWithSubversion } from '../support/oracle';
 import { branchOf, eagerGuids, histories, play } from '../support/random-history';
 import { Client, loaded, repository } from '../support/repository';
@@ -54,7 +54,7 @@ test('node IDs, copy IDs, trees and logs agree with Subversion', async () => {
   );
 });
 
-test('indexing one revision at a time gives the same answers as indexing at once', async () => {
+thoroughTest('indexing one revision at a time gives the same answers as indexing at once', async () => {
   const property = fc.asyncProperty(histories, async (history) => {
     const repo = repository();
     for (const revision of play(history).revisions) {

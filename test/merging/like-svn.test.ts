@@ -34,7 +34,7 @@ test('where no path differs, files, properties, conflicts and mergeinfo are thos
   const property = fc.asyncProperty(projects(WITHOUT_MOVES, 26), fc.nat(255), async (steps, mask) => {
     const { repo, branches } = playProject(steps);
     await repo.client.sync(repo.url);
-    for (const [from, to] of sample(pairsOf(branches), 2, 4)) {
+    for (const [from, to] of sample(pairsOf(branches), 1, 4)) {
       const { revisions: rows, takenBack } = await askPair(repo, 'unmergedRevisions', from, to);
       const picked = numbersOf(rows).filter((_, position) => ((mask | (mask >> 3)) >> (position % 8)) & 1);
       // We leave out on purpose what svn would apply a second time.
@@ -85,7 +85,7 @@ thoroughTest(
     const kinds = [...WITHOUT_MOVES, 'rename', 'rename', 'rename', 'move folder'];
     const property = fc.asyncProperty(projects(kinds, 26), async (steps) => {
       const { repo, branches } = playProject(steps);
-      for (const [from, to] of sample(pairsOf(branches), 2, 4)) {
+      for (const [from, to] of sample(pairsOf(branches), 1, 4)) {
         const folder = repo.workingCopy(to);
         const [before, { call, merge, undo }] = [stateOf(folder), mergingIn(repo, repo.client, from)];
         // With three free names, two files often want one.

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { thoroughTest } from '../support/depth';
 import { merge as mergeBySvn } from '../support/merges';
 import { mergingIn, spansOf } from '../support/merging';
 import { source, statusOf, write } from '../support/renames';
@@ -127,7 +128,7 @@ test('every change that svn passes over as merged in part is named', async () =>
 });
 
 describe('a conflict names what it needs', () => {
-  test('the revisions that wrote its lines, and theirs in other files, and no others', async () => {
+  thoroughTest('the revisions that wrote its lines, and theirs in other files, and no others', async () => {
     const repo = repository(
       ...start(),
       put('trunk/d/b.c', lines('b one')),
@@ -260,7 +261,7 @@ describe("what cannot be decided is a conflict of svn's own", () => {
   });
 });
 
-test('a deletion reaches a file under its other name, also after merged edits', async () => {
+thoroughTest('a deletion reaches a file under its other name, also after merged edits', async () => {
   const repo = repository(
     ...start(),
     move('branches/b/a.c', 'branches/b/x.c'),
@@ -275,34 +276,37 @@ test('a deletion reaches a file under its other name, also after merged edits', 
   });
 });
 
-test('a change is backed out through a rename, and blocked for a whole branch from a sparse checkout', async () => {
-  const repo = repository(
-    ...start(),
-    put('trunk/a.c', lines('bad')),
-    put('trunk/d/b.c', lines('unwanted')),
-    setProperty('branches/b/d', 'svn:mergeinfo', '/branches/old/d:1'),
-  );
-  const { merge } = mergingIn(repo);
-  await merge('branches/b', { spans: spansOf(3), commit: true });
-  repo.commit([move('branches/b/a.c', 'branches/b/x.c'), move('trunk/a.c', 'trunk/y.c')]);
-  for (const target of ['branches/b', 'trunk'])
-    expect(await merge(target, { spans: spansOf(3), mode: 'back out', commit: true })).toMatchObject({
-      revisions: [-3],
-      message: expect.stringMatching(/^Back out r3/),
-    });
-  expect([repo.cat('branches/b/x.c'), repo.cat('trunk/y.c')]).toEqual([lines(), lines()]);
-  expect((await merge('branches/b', { spans: spansOf(4), mode: 'back out' })).warnings[0]).toContain(
-    'does not have r4',
-  );
+thoroughTest(
+  'a change is backed out through a rename, and blocked for a whole branch from a sparse checkout',
+  async () => {
+    const repo = repository(
+      ...start(),
+      put('trunk/a.c', lines('bad')),
+      put('trunk/d/b.c', lines('unwanted')),
+      setProperty('branches/b/d', 'svn:mergeinfo', '/branches/old/d:1'),
+    );
+    const { merge } = mergingIn(repo);
+    await merge('branches/b', { spans: spansOf(3), commit: true });
+    repo.commit([move('branches/b/a.c', 'branches/b/x.c'), move('trunk/a.c', 'trunk/y.c')]);
+    for (const target of ['branches/b', 'trunk'])
+      expect(await merge(target, { spans: spansOf(3), mode: 'back out', commit: true })).toMatchObject({
+        revisions: [-3],
+        message: expect.stringMatching(/^Back out r3/),
+      });
+    expect([repo.cat('branches/b/x.c'), repo.cat('trunk/y.c')]).toEqual([lines(), lines()]);
+    expect((await merge('branches/b', { spans: spansOf(4), mode: 'back out' })).warnings[0]).toContain(
+      'does not have r4',
+    );
 
-  expect((await merge('branches/b', { spans: spansOf(4), mode: 'block', commit: true })).files).toEqual([]);
-  expect([
-    repo.cat('branches/b/d/b.c'),
-    mergeinfoOf(repo)
-      .split(/\s*\n\s*/)
-      .sort(),
-  ]).toEqual([lines(), ['. - /trunk:4', './d - /branches/old/d:1', '/trunk/d:4']]);
-});
+    expect((await merge('branches/b', { spans: spansOf(4), mode: 'block', commit: true })).files).toEqual([]);
+    expect([
+      repo.cat('branches/b/d/b.c'),
+      mergeinfoOf(repo)
+        .split(/\s*\n\s*/)
+        .sort(),
+    ]).toEqual([lines(), ['. - /trunk:4', './d - /branches/old/d:1', '/trunk/d:4']]);
+  },
+);
 
 test('a feature branch goes back with its resolved conflicts, into a trunk that renamed its file since', async () => {
   const repo = repository(...start(), put('branches/b/a.c', lines('feature')), put('trunk/a.c', lines('trunk')));

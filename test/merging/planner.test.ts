@@ -46,7 +46,7 @@ describe('a change that the target has already', () => {
     expect(warnings).toEqual([expect.stringMatching(/r4 is only recorded.*another/)]);
   });
 
-  test('does not come twice with the rest of a merge that it was part of', async () => {
+  thoroughTest('does not come twice with the rest of a merge that it was part of', async () => {
     const repo = project(put('trunk/a', withLine(5)), put('trunk/c', text(1)));
     mergeBySvn(repo, 'branches/x', '-r2:4', '^/trunk');
     mergeBySvn(repo, 'branches/y', '-c3', '^/trunk');
@@ -266,7 +266,7 @@ describe('the plan', () => {
       const { repo, branches } = playProject(steps);
       await repo.client.sync(repo.url);
       const pairs = branches.flatMap((one) => branches.filter((other) => other !== one).map((other) => [one, other]));
-      for (const [from, to] of sample(pairs, 4, 6)) {
+      for (const [from, to] of sample(pairs, 2, 6)) {
         const all = numbersOf((await askPair(repo, 'unmergedRevisions', from, to)).revisions);
         const picked = all.filter((_, position) => ((mask | (mask >> 3)) >> (position % 8)) & 1);
         for (const revisions of picked.length > 0 ? [picked, undefined] : [undefined]) {

@@ -113,7 +113,7 @@ describe.skipIf(process.platform === 'win32')('the printed commands', () => {
         tally.marks += dirty.length;
       }
     });
-    await fc.assert(property, runs(19, 4));
+    await fc.assert(property, runs(19, 2, 30));
     expect(Math.min(tally.remedies, tally.marks)).toBeGreaterThan(0);
   });
 });

@@ -190,24 +190,27 @@ describe('uncommitted work', () => {
     expect(treeOf(/is in (.*)\.$/.exec(warnings[0])![1])).toEqual({ 'x.c': 'later\n' });
   });
 
-  test.each(['working copy', 'URL'])('of our own takes a second fix, and each is undone in turn: %s', async (kind) => {
-    const { repo, folder: own, merge, undo, resume } = project();
-    const target = kind === 'URL' ? 'branches/b' : own;
-    const { workingCopy: folder } = await merge(target, fix);
-    const between = stateOf(folder);
-    expect((await merge(target, fix)).warnings).toEqual([expect.stringMatching(/r4.*waits for its commit/)]);
-    expect(await merge(target, { spans: spansOf(5) })).toMatchObject({
-      conflicts: [],
-      message: expect.stringMatching(/^Merge r4[^]*Merge r5/),
-    });
-    expect([read(folder, 'core/b.c'), read(folder, 'new.c')]).toEqual([lines('second'), 'newer\n']);
-    await undo(target);
-    expect(stateOf(folder)).toEqual(between);
-    await merge(target, { spans: spansOf(5) });
-    expect((await resume(target, { commit: true })).revision).toBe(6);
-    expect([repo.cat('branches/b/core/b.c'), existsSync(folder)]).toEqual([lines('second'), kind !== 'URL']);
-    await expect(undo(target)).rejects.toThrow('No merge of SVN Lineage is waiting');
-  });
+  thoroughTest.each(['working copy', 'URL'])(
+    'of our own takes a second fix, and each is undone in turn: %s',
+    async (kind) => {
+      const { repo, folder: own, merge, undo, resume } = project();
+      const target = kind === 'URL' ? 'branches/b' : own;
+      const { workingCopy: folder } = await merge(target, fix);
+      const between = stateOf(folder);
+      expect((await merge(target, fix)).warnings).toEqual([expect.stringMatching(/r4.*waits for its commit/)]);
+      expect(await merge(target, { spans: spansOf(5) })).toMatchObject({
+        conflicts: [],
+        message: expect.stringMatching(/^Merge r4[^]*Merge r5/),
+      });
+      expect([read(folder, 'core/b.c'), read(folder, 'new.c')]).toEqual([lines('second'), 'newer\n']);
+      await undo(target);
+      expect(stateOf(folder)).toEqual(between);
+      await merge(target, { spans: spansOf(5) });
+      expect((await resume(target, { commit: true })).revision).toBe(6);
+      expect([repo.cat('branches/b/core/b.c'), existsSync(folder)]).toEqual([lines('second'), kind !== 'URL']);
+      await expect(undo(target)).rejects.toThrow('No merge of SVN Lineage is waiting');
+    },
+  );
 
   test('keeps a checkout from being dropped', async () => {
     const { merge, resume } = project();
@@ -343,7 +346,7 @@ describe.skipIf(process.platform === 'win32')('a merge that is cut short', () =>
   thoroughTest('by a kill after any step says so, and is then finished, undone or run again', async () => {
     const { folder, run, start, before, after, steps } = await edited();
     expect(steps.length).toBeGreaterThan(5);
-    for (const step of sample(steps, 2)) {
+    for (const step of sample(steps, 1)) {
       for (const way of ['--undo', '--continue', 'again']) {
         expect((await start(...svnThat('kill -9 $PPID', step).options)).status).toBe('SIGKILL');
         expect(await (way === 'again' ? start() : run(way))).toMatchObject({
@@ -365,7 +368,7 @@ describe.skipIf(process.platform === 'win32')('a merge that is cut short', () =>
     ['a full disk', 'echo "svn: E000028: No space left on device" >&2'],
   ])('by %s leaves the working copy as it was', async (_, action) => {
     const { folder, start, before, steps } = await edited();
-    for (const step of sample(steps.slice(1, -1), 2)) {
+    for (const step of sample(steps.slice(1, -1), 1)) {
       expect(await start(...svnThat(action, step).options)).toMatchObject({
         status: 1,
         stderr: expect.stringContaining('is as it was'),
@@ -374,7 +377,7 @@ describe.skipIf(process.platform === 'win32')('a merge that is cut short', () =>
     }
   });
 
-  test('by a kill leaves no record outside the merge once it is undone', async () => {
+  thoroughTest('by a kill leaves no record outside the merge once it is undone', async () => {
     const { repo } = project();
     repo.commit([put('trunk/other.c', lines('third')), setProperty('branches/b/old', 'svn:mergeinfo', '/trunk/old:6')]);
     const folder = repo.workingCopy('branches/b');

@@ -4,7 +4,7 @@ import { changeRows } from '../../src/graph/change-list';
 import { LineageModel, NO_FILTERS } from '../../src/graph/lineage-model';
 import { MergeLinks } from '../../src/graph/merge-links';
 import { blamed, revisionsOf } from '../support/blame';
-import { isThorough, sample } from '../support/depth';
+import { isThorough, sample, thoroughTest } from '../support/depth';
 import { LICENCE, source } from '../support/renames';
 import { cli, copy, layout, mkdir, move, put, remove, repository, setProperty } from '../support/repository';
 
@@ -134,31 +134,35 @@ describe('a guess', () => {
   });
 });
 
-test('among 100 replaced files with edits and look-alikes, 85% are found with few fetches, and none is wrong', async () => {
-  const numbers = Array.from({ length: 100 }, (_, number) => number);
-  const text = (number, edits) => LICENCE + source('includes', 0, 3) + source(number, edits, 10 + ((number * 7) % 50));
-  const newName = (number) =>
-    [`e/file${number}.c`, `d/file${number}_impl.c`, `e/x${(number * 37) % 100}.c`][number % 3];
-  const isMoved = (number) => number % 5 !== 0;
-  const repo = replaced(
-    Object.fromEntries(numbers.map((number) => [`d/file${number}.c`, text(number, 0)])),
-    Object.fromEntries(
-      numbers.map((number) =>
-        isMoved(number) ? [newName(number), text(number, number % 4)] : [`e/new${number}.c`, text(number + 100, 0)],
+thoroughTest(
+  'among 100 replaced files with edits and look-alikes, 85% are found with few fetches, and none is wrong',
+  async () => {
+    const numbers = Array.from({ length: 100 }, (_, number) => number);
+    const text = (number, edits) =>
+      LICENCE + source('includes', 0, 3) + source(number, edits, 10 + ((number * 7) % 50));
+    const newName = (number) =>
+      [`e/file${number}.c`, `d/file${number}_impl.c`, `e/x${(number * 37) % 100}.c`][number % 3];
+    const isMoved = (number) => number % 5 !== 0;
+    const repo = replaced(
+      Object.fromEntries(numbers.map((number) => [`d/file${number}.c`, text(number, 0)])),
+      Object.fromEntries(
+        numbers.map((number) =>
+          isMoved(number) ? [newName(number), text(number, number % 4)] : [`e/new${number}.c`, text(number + 100, 0)],
+        ),
       ),
-    ),
-  );
-  const found: boolean[] = [];
-  for (const number of sample(numbers, 16)) {
-    repo.client.calls = [];
-    const guess = await before(repo, isMoved(number) ? newName(number) : `e/new${number}.c`);
-    expect([null, isMoved(number) && `d/file${number}.c`]).toContain(guess);
-    expect(fetches(repo).length).toBeLessThanOrEqual(30);
-    if (isMoved(number)) found.push(guess !== null);
-  }
-  if (isThorough) console.info(`${found.filter(Boolean).length} of ${found.length} generated moves`);
-  expect(found.filter(Boolean).length / found.length).toBeGreaterThanOrEqual(0.85);
-});
+    );
+    const found: boolean[] = [];
+    for (const number of sample(numbers, 16)) {
+      repo.client.calls = [];
+      const guess = await before(repo, isMoved(number) ? newName(number) : `e/new${number}.c`);
+      expect([null, isMoved(number) && `d/file${number}.c`]).toContain(guess);
+      expect(fetches(repo).length).toBeLessThanOrEqual(30);
+      if (isMoved(number)) found.push(guess !== null);
+    }
+    if (isThorough) console.info(`${found.filter(Boolean).length} of ${found.length} generated moves`);
+    expect(found.filter(Boolean).length / found.length).toBeGreaterThanOrEqual(0.85);
+  },
+);
 
 describe('across a guess', () => {
   const history = () =>

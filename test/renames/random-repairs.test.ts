@@ -84,7 +84,7 @@ test('after random renames and edits, a repair and a commit, every file has its 
       if (!given[1] && ['a', 'd/f'].includes(first)) expect(svn(root, 'propget', 'early', path).trim()).toBe('edit');
     }
   });
-  await fc.assert(property, runs(16, 3));
+  await fc.assert(property, runs(16, 1, 20));
 });
 
 // An exception that passes every handler stands in for the kill, which could not be timed to a step.

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { findSvn } from '../../src/svn/executable';
-import { isThorough } from '../support/depth';
+import { isThorough, thoroughTest } from '../support/depth';
 import { cli, Client, layout, mkdir, put, read, repository, scratch, svn } from '../support/repository';
 import { faultyLine, svnserve } from '../support/servers';
 import { change, externals, LINES, withLine } from '../support/shares';
@@ -110,7 +110,7 @@ describe('when the server goes away', () => {
 });
 
 describe.skipIf(process.platform === 'win32')('a kill after any step', () => {
-  test.each([
+  thoroughTest.each([
     ['commit-shares', '.'],
     ['unshare', 'd/s'],
   ])('of %s loses no edit, and leaves the whole operation or none', async (command, path) => {

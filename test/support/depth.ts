@@ -10,6 +10,7 @@ export const thoroughTest = test.runIf(isThorough);
 export function sample<Item>(items: Item[], usual: number, thorough = Infinity): Item[] {
   const count = isThorough ? thorough : usual;
   if (items.length <= count) return items;
+  if (count === 1) return items.slice(-1);
   return Array.from({ length: count }, (_, step) => items[Math.round((step * (items.length - 1)) / (count - 1))]);
 }
 

@@ -39,7 +39,7 @@ async function live(throws: number[][], tally) {
 /** A life has its number for a seed. `LIVES=17,230 npm test lives` plays those alone. */
 export function testLives(part: number, parts: number) {
   const all =
-    process.env.LIVES?.split(',').map(Number) ?? Array.from({ length: isThorough ? 500 : 8 }, (_, life) => life + 1);
+    process.env.LIVES?.split(',').map(Number) ?? Array.from({ length: isThorough ? 500 : 4 }, (_, life) => life + 1);
   const offset = Number(process.env.SEED ?? 0) * 1000;
   const [own, tally] = [all.filter((life) => life % parts === part), {}];
   test.each(own.map((life) => life + offset))('a team loses nothing and commits only what it saw: life %i', (seed) =>

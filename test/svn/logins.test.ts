@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { apache as apacheTool } from '../../scripts/lib/system-packages';
 import { promptAnswerer } from '../../src/svn/access';
+import { isThorough } from '../support/depth';
 import {
   cli,
   Client,
@@ -21,7 +22,7 @@ import { apache, login, PASSWORD, svnserve } from '../support/servers';
 import { change, externals, LINES } from '../support/shares';
 
 const EVERYONE = '[/]\nadmin = rw\nmember = rw\n';
-const withApache = test.skipIf(!apacheTool.isPresent());
+const withApache = test.skipIf(!isThorough || !apacheTool.isPresent());
 const UNTRUSTED = '--trust-server-cert-failures=unknown-ca,cn-mismatch,other';
 
 function checkout(url, username = 'admin', ...more) {

@@ -5,7 +5,7 @@ import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { cliPath } from '../../scripts/lib/project';
 import { apache as apacheTool } from '../../scripts/lib/system-packages';
-import { sample } from '../support/depth';
+import { sample, thoroughTest } from '../support/depth';
 import { cli, Client, layout, mkdir, put, repository, scratch, svn } from '../support/repository';
 import { apache, svnserve } from '../support/servers';
 import { change } from '../support/shares';
@@ -82,7 +82,7 @@ test('a share in a sparse directory comes with a note, before the commit, that i
 });
 
 describe.skipIf(!existsSync('/usr/share/i18n/charmaps'))('under a locale that is not UTF-8', () => {
-  test.each(
+  thoroughTest.each(
     sample(
       [
         ['ISO-8859-1', 'größe'],

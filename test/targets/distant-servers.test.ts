@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { dumpNode, dumpOf, dumpRevision } from '../../scripts/lib/dump';
 import { apache as apacheTool } from '../../scripts/lib/system-packages';
 import { PARALLEL_CALLS } from '../../src/svn/client';
+import { thoroughTest } from '../support/depth';
 import {
   cli,
   Client,
@@ -114,7 +115,7 @@ describe('connections', () => {
     expect([line.mostAtOnce > 1, line.mostAtOnce <= PARALLEL_CALLS]).toEqual([true, true]);
   });
 
-  test("shares are looked for in the file's project, and in others only when that is asked for", async () => {
+  thoroughTest("shares are looked for in the file's project, and in others only when that is asked for", async () => {
     const others = numbers(60).map((number) => `other/d${number}`);
     const repo = repository(
       [
@@ -186,7 +187,7 @@ describe('many files', () => {
     expect(connections).toBeLessThan(10);
   });
 
-  test('a bulk commit is not fetched again by each command, and an edited message still shows', async () => {
+  thoroughTest('a bulk commit is not fetched again by each command, and an edited message still shows', async () => {
     const added = numbers(700).map((number) => dumpNode(`f${number}`, 'add', { kind: 'file', text: '' }));
     const repo = loaded(dumpOf([dumpRevision(1, added)]));
     const { line, run } = await behindLine(repo);

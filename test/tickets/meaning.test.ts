@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { describeRow } from '../../src/descriptions';
 import { gridAsCsv, gridAsMarkdown } from '../../src/ticket-descriptions';
+import { thoroughTest } from '../support/depth';
 import { cli, copy, put, remove, setProperty } from '../support/repository';
 import { shop } from '../support/tickets';
 
@@ -128,40 +129,43 @@ test('tickets are named by the usual patterns, or by bugtraq properties', async 
   expect(await named()).toEqual([['#10', [four], 'https://example.com/10']]);
 });
 
-test('the command line takes several searches, a range, tags and a working copy, and can guard a release', async () => {
-  const made = shop('1.x', 'work');
-  const [first, second] = ['APP-7: one', 'APP-8: two'].map((message, slot) => made.edit('trunk', 'a', slot, message));
-  made.merge('trunk', '1.x', [`-c${first}`], 'Merge');
-  made.repo.commit(copy('branches/1.x', 'tags/1.0'));
-  const cwd = made.repo.workingCopy('branches/1.x');
-  const run = (...args) => cli([...args, '--cache-dir', made.repo.client.cache], { cwd });
-  const both = ['--search', 'APP-7', '--search', 'APP-8'];
+thoroughTest(
+  'the command line takes several searches, a range, tags and a working copy, and can guard a release',
+  async () => {
+    const made = shop('1.x', 'work');
+    const [first, second] = ['APP-7: one', 'APP-8: two'].map((message, slot) => made.edit('trunk', 'a', slot, message));
+    made.merge('trunk', '1.x', [`-c${first}`], 'Merge');
+    made.repo.commit(copy('branches/1.x', 'tags/1.0'));
+    const cwd = made.repo.workingCopy('branches/1.x');
+    const run = (...args) => cli([...args, '--cache-dir', made.repo.client.cache], { cwd });
+    const both = ['--search', 'APP-7', '--search', 'APP-8'];
 
-  expect((await run('tickets', 'trunk', '--json')).json).toMatchObject([
-    { ticket: 'APP-8', revisions: [second], branches: [{ branch: 'branches/1.x', state: 'missing' }] },
-    { ticket: 'APP-7', revisions: [first], branches: [{ branch: 'branches/1.x', state: 'has' }] },
-  ]);
-  const refused = await run('tickets', 'trunk', 'tags/1.0', '--require');
-  expect([refused.status, refused.stdout, refused.stderr]).toEqual([
-    1,
-    expect.stringMatching(/APP-8 +missing +two\nAPP-7 +has +one/),
-    expect.stringContaining('1 ticket is missing or there only in part: APP-8.'),
-  ]);
-  expect((await run('tickets', 'trunk', 'tags/1.0', '--require', '-r', `1:${first}`)).status).toBe(0);
-  expect(await run('tickets', 'trunk', '--require', ...both, '--search', 'APP-9')).toMatchObject({
-    status: 1,
-    stderr: expect.stringContaining('trunk has no ticket for "APP-9"'),
-  });
-  expect((await run('contains', ...both, '--json')).json.find(({ branch }) => branch === 'branches/1.x').partial).toBe(
-    true,
-  );
-  expect((await run('unmerged', 'trunk', 'branches/work', ...both, '--json')).json).toMatchObject([
-    { revision: first },
-    { revision: second },
-  ]);
-  expect((await run('merge', '^/trunk', '.', ...both, '--json')).json[0].revisions).toEqual([second]);
-  expect((await run('tickets', 'trunk', '.', '--require')).status).toBe(0);
-});
+    expect((await run('tickets', 'trunk', '--json')).json).toMatchObject([
+      { ticket: 'APP-8', revisions: [second], branches: [{ branch: 'branches/1.x', state: 'missing' }] },
+      { ticket: 'APP-7', revisions: [first], branches: [{ branch: 'branches/1.x', state: 'has' }] },
+    ]);
+    const refused = await run('tickets', 'trunk', 'tags/1.0', '--require');
+    expect([refused.status, refused.stdout, refused.stderr]).toEqual([
+      1,
+      expect.stringMatching(/APP-8 +missing +two\nAPP-7 +has +one/),
+      expect.stringContaining('1 ticket is missing or there only in part: APP-8.'),
+    ]);
+    expect((await run('tickets', 'trunk', 'tags/1.0', '--require', '-r', `1:${first}`)).status).toBe(0);
+    expect(await run('tickets', 'trunk', '--require', ...both, '--search', 'APP-9')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('trunk has no ticket for "APP-9"'),
+    });
+    expect(
+      (await run('contains', ...both, '--json')).json.find(({ branch }) => branch === 'branches/1.x').partial,
+    ).toBe(true);
+    expect((await run('unmerged', 'trunk', 'branches/work', ...both, '--json')).json).toMatchObject([
+      { revision: first },
+      { revision: second },
+    ]);
+    expect((await run('merge', '^/trunk', '.', ...both, '--json')).json[0].revisions).toEqual([second]);
+    expect((await run('tickets', 'trunk', '.', '--require')).status).toBe(0);
+  },
+);
 
 test("in an export, users' text stays text", () => {
   const cells = [{ branch: 'branches/a|b', state: 'partial' as const }];

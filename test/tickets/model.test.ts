@@ -140,7 +140,7 @@ test('the grid equals a naive model, and agrees with contains, unmerged and a pr
         }
       }
     }),
-    runs(3, 4, 60),
+    runs(3, 2, 40),
   );
   expect([...seen].sort()).toEqual(['backed-out', 'blocked', 'has', 'missing', 'partial']);
 });

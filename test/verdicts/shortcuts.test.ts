@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { runs, sample } from '../support/depth';
+import { runs, sample, thoroughTest } from '../support/depth';
 import { playProject, projects } from '../support/random-project';
 import { Client, cli, copy, layout, mkdir, put, remove, repository, svn } from '../support/repository';
 
@@ -21,7 +21,7 @@ function tagEverything(repo, branches) {
   return head;
 }
 
-test('on random projects, the judge agrees with one that asks every tag about every file', async () => {
+thoroughTest('on random projects, the judge agrees with one that asks every tag about every file', async () => {
   const seen = new Set();
   const property = fc.asyncProperty(projects(), async (steps) => {
     const { repo, branches } = playProject(steps);

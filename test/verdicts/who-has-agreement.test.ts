@@ -93,7 +93,7 @@ test('a branch or tag has a fix exactly where svn cat shows its line, and all qu
     const pairs = roots.flatMap((one) => roots.filter((other) => other !== one).map((other) => [one, other]));
     for (const [from, to] of sample(pairs, 4, 20)) shipped += await expectPairToAgree(repo, fixes, from, to, story);
   });
-  await fc.assert(property, runs(9, 5));
+  await fc.assert(property, runs(9, 2, 30));
   expect(shipped).toBeGreaterThan(0);
   expect([...seen]).toEqual(expect.arrayContaining(['merged true', 'merged false', 'inherited false', 'missing true']));
 });

@@ -2,6 +2,7 @@ import { cpSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { projectRoot } from '../../scripts/lib/project';
+import { thoroughTest } from '../support/depth';
 import { svnThat } from '../support/faulty-svn';
 import { stateOf } from '../support/merging';
 import { statusOf, write } from '../support/renames';
@@ -73,7 +74,7 @@ test('they are committed, also after an update', async () => {
   ]);
 });
 
-test("after an update, undoing them needs force, and does not reverse the colleague's commit", async () => {
+thoroughTest("after an update, undoing them needs force, and does not reverse the colleague's commit", async () => {
   const { folder, arrives, undo } = await twoMerges();
   arrives(put('branches/x/a', text({ 28: 'colleague' })));
   await expect(undo(folder, { all: true })).rejects.toMatchObject({ facts: { paths: ['a'] } });
@@ -82,7 +83,7 @@ test("after an update, undoing them needs force, and does not reverse the collea
   expect(read(/is in (.*)\.$/.exec(warnings.at(-1))![1], 'a')).toContain('mine');
 });
 
-test('one that stopped at a conflict goes on', async () => {
+thoroughTest('one that stopped at a conflict goes on', async () => {
   const made = backport();
   const { repo, folder, resume } = made;
   made.arrives(put('branches/x/a', text({ 2: 'own' })));

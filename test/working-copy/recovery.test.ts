@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { sample } from '../support/depth';
+import { isThorough, sample, thoroughTest } from '../support/depth';
 import { svnThat, svnWith } from '../support/faulty-svn';
 import { stateOf } from '../support/merging';
 import { renameIn, statusOf, treeOf, write } from '../support/renames';
@@ -34,7 +34,7 @@ describe.skipIf(process.platform === 'win32')('a commit whose answer is lost', (
     expect((await run('^/trunk', target, '-c5', '--commit')).stdout).toContain('Committed as r6');
   });
 
-  test('is found once the server is back, and what was edited meanwhile stays', async () => {
+  thoroughTest('is found once the server is back, and what was edited meanwhile stays', async () => {
     const { repo, line, folder, run } = await served();
     line.fault = () => (repo.head > 3 ? 'cut' : undefined);
     const cut = await run('^/trunk', '.', '-c3', '--commit');
@@ -74,18 +74,21 @@ describe.skipIf(process.platform === 'win32')('after a kill', () => {
     return svnWith(`strace -o /dev/null -e inject=${injection} svn "$@"; kill -9 $PPID`, call, 'move').options;
   }
 
-  test.skipIf(!hasStrace).each([1, 2])('at any point inside svn move %i, the merge can be undone', async (call) => {
-    const { folder, edit, run } = backport({ with: [move('trunk/b', 'trunk/d/moved')] });
-    edit('b', 15, 'mine');
-    const before = stateOf(folder);
-    for (const point of sample(POINTS, 3)) {
-      const killed = await run(['^/trunk', '.', '-c3', '--allow-local-edits', ...killedAt(point, call)]);
-      expect([killed.status, await run(['--undo'])], point).toMatchObject(['SIGKILL', { status: 0 }]);
-      expect(stateOf(folder), point).toEqual(before);
-    }
-  });
+  test.skipIf(!isThorough || !hasStrace).each([1, 2])(
+    'at any point inside svn move %i, the merge can be undone',
+    async (call) => {
+      const { folder, edit, run } = backport({ with: [move('trunk/b', 'trunk/d/moved')] });
+      edit('b', 15, 'mine');
+      const before = stateOf(folder);
+      for (const point of sample(POINTS, 3)) {
+        const killed = await run(['^/trunk', '.', '-c3', '--allow-local-edits', ...killedAt(point, call)]);
+        expect([killed.status, await run(['--undo'])], point).toMatchObject(['SIGKILL', { status: 0 }]);
+        expect(stateOf(folder), point).toEqual(before);
+      }
+    },
+  );
 
-  test.skipIf(!hasStrace)(
+  test.skipIf(!isThorough || !hasStrace)(
     'at any point inside the svn move of a repair, the next one records a true move',
     async () => {
       for (const point of sample(POINTS, 3)) {

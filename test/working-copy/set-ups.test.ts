@@ -3,11 +3,12 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { mergeReportOf } from '../../src/svn/reports';
+import { isThorough } from '../support/depth';
 import { renameIn, statusOf, write } from '../support/renames';
 import { cli, mkdir, move, put, read, scratch, setProperty, svn } from '../support/repository';
 import { backport, text } from '../support/waiting';
 
-test.skipIf(process.platform !== 'linux')('svn may speak German', async ({ skip }) => {
+test.skipIf(!isThorough || process.platform !== 'linux')('svn may speak German', async ({ skip }) => {
   const { repo, folder, arrives, run } = backport();
   const locales = scratch();
   spawnSync('localedef', ['-i', 'de_DE', '-f', 'UTF-8', join(locales, 'C.UTF-8')]);

@@ -26,7 +26,7 @@ const partsOf = ({ page }) => ({
 describe.skipIf(!hasStudio)('merging', () => {
   const place = useStudio();
 
-  test("takes the demo's ticket to two releases, through a rename and a conflict, and commits", async () => {
+  thoroughTest("takes the demo's ticket to two releases, through a rename and a conflict, and commits", async () => {
     const demo = ensureDemo(join(scratch(), 'demo'));
     complicateReleases(demo);
     const cat = (path) => svn(undefined, 'cat', demo.repository.urlOf(path));

@@ -1,6 +1,6 @@
 import { renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect } from 'vitest';
 import { isThorough, thoroughTest } from '../../support/depth';
 import { copy, put, read, remove, scratch, setProperty } from '../../support/repository';
 import { expectAccessible, expectText, hasStudio, useStudio, windowFor } from '../../support/studio';
@@ -18,7 +18,7 @@ const breathe = ({ page }) => page.waitForTimeout(600);
 describe.skipIf(!hasStudio)('beside a second user', () => {
   const place = useStudio();
 
-  test('a missing cell of the grid starts the merge, which takes the half that came meanwhile', async () => {
+  thoroughTest('a missing cell of the grid starts the merge, which takes the half that came meanwhile', async () => {
     const made = shop('1.x', '2.x');
     const fix = made.edit('trunk', 'a', 1, 'APP-7: <b>first</b> half');
     made.merge('trunk', '2.x', [`-c${fix}`, '--record-only'], 'Not for 2.x');

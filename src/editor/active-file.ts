@@ -27,7 +27,8 @@ export function newerSideUri(): vscode.Uri | undefined {
 /** The active one first. */
 export function visibleUris(): vscode.Uri[] {
   const { visibleTextEditors, tabGroups } = vscode.window;
-  return [activeUri(), ...visibleTextEditors.map(({ document }) => document.uri), ...tabGroups.all.map(shownIn)].filter(
+  // The editors of a multi-file diff still count as visible after it is closed.
+  return [activeUri(), ...tabGroups.all.map(shownIn), ...visibleTextEditors.map(({ document }) => document.uri)].filter(
     (uri) => uri !== undefined,
   );
 }

@@ -99,11 +99,6 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
     await expectText(timeline.locator('body'), 'Again for the search');
     await expectText(row('Again for the search'), 'added 1');
     await window.command('View: Close All Editors');
-    await page
-      .getByRole('button', { name: 'Find in History Section' })
-      .getByRole('button', { name: /^Close/ })
-      .click({ force: true })
-      .catch(() => undefined);
 
     await commits(put('trunk/fresh.c'), remove('trunk/c'));
     await window.command('Find File in History');
@@ -193,7 +188,7 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
     await comeBack();
     await window.status(`Lineage as of r${known}`);
     await expectText(panel.locator('.notice.info'), `As of r${known}`);
-    await expectText(page.getByRole('button', { name: 'Branches Section' }), new RegExp(`as of r${known}`, 'i'));
+    await expectText(page.locator('.sidebar .pane-header').filter({ hasText: 'against trunk' }), `as of r${known}`);
     await panel.getByRole('button', { name: 'Swap the two' }).click();
     await expectText(panel.locator('.compare-list'), 'not checked');
     renameSync(away, repo.folder);

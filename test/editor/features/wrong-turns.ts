@@ -30,7 +30,7 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
     });
     repo.commit(setProperty('trunk/core/b.c', 'owner', 'ana'), { message: 'Set a property' });
     const window = await windowFor(place.studio, { folder: repo.workingCopy() });
-    const [{ page, panel, picker }, { row, tab, click }] = [window, partsOf(window)];
+    const [{ page, panel, picker }, { row, tab }] = [window, partsOf(window)];
     await window.indexed();
     await window.openFile('core/b.c');
     await window.command('Show File History');
@@ -65,9 +65,8 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
     await expectText(picker, /a\.c[^]*deleted in r7/);
     await page.keyboard.press('Escape');
     await window.command('Show Project');
-    await click('Log').catch(() => undefined);
     await window.selectRow('Move and drop');
-    await panel.locator('.details').getByRole('button', { name: /a\.c/ }).click();
+    await panel.locator('.details').getByRole('button', { name: 'core/a.c' }).click();
     await expectText(page.locator('.tab').filter({ hasText: 'a.c' }), 'a.c@6 (deleted in r7)');
   });
 
@@ -116,7 +115,7 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
     await expectText(row('r3'), 'added 1');
     await window.command('SVN Lineage: Find in History');
     await window.answer('Find in History', 'needle');
-    await expectText(page.getByRole('button', { name: 'Find in History Section' }), /needle/i);
+    await expectText(page.locator('.sidebar .pane-header'), 'needle');
     await row('r3').locator('.monaco-tl-twistie').click();
     await expectText(row('needle'), /^…x{9} needle/);
     await row('needle').click();

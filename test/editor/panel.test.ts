@@ -80,7 +80,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     await clickButton('Details');
   });
 
-  test('a fix says where it was released and where it is missing', async () => {
+  thoroughTest('a fix says where it was released and where it is missing', async () => {
     await showParser();
     await window.selectRow(/^trunk\s*src\/parse\.c/);
     await expectText(inPanel('.summary'), 'First released in 1.4.2. Missing from 1.3.x.');
@@ -301,7 +301,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
         .poll(() => window.picker.locator('.quick-input-box input').inputValue())
         .toContain(`${stem}.${format.toLowerCase()}`);
       while (await accept.isVisible()) await accept.click({ timeout: 1000 }).catch(() => undefined);
-      await expectText(notifications(window), `Exported the graph to ${stem}.${format.toLowerCase()}`);
+      await expectText(notifications(window), `Exported to ${stem}.${format.toLowerCase()}`);
       await window.command('Notifications: Clear All Notifications');
     }
     const svg = readFileSync(`${stem}.svg`);

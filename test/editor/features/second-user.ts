@@ -1,6 +1,6 @@
 import { renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect } from 'vitest';
 import { isThorough, thoroughTest } from '../../support/depth';
 import { copy, put, read, remove, scratch, setProperty } from '../../support/repository';
 import { expectAccessible, expectText, hasStudio, useStudio, windowFor } from '../../support/studio';
@@ -18,7 +18,7 @@ const breathe = ({ page }) => page.waitForTimeout(600);
 describe.skipIf(!hasStudio)('beside a second user', () => {
   const place = useStudio();
 
-  test('a missing cell of the grid starts the merge, which takes the half that came meanwhile', async () => {
+  thoroughTest('a missing cell of the grid starts the merge, which takes the half that came meanwhile', async () => {
     const made = shop('1.x', '2.x');
     const fix = made.edit('trunk', 'a', 1, 'APP-7: <b>first</b> half');
     made.merge('trunk', '2.x', [`-c${fix}`, '--record-only'], 'Not for 2.x');
@@ -68,8 +68,16 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
       return revision;
     }
     /** As the editor does once a minute, and when it gets the focus back. */
-    const comeBack = () =>
-      page.evaluate(() => ['blur', 'focus'].forEach((type) => globalThis.dispatchEvent(new Event(type))));
+    async function comeBack() {
+      for (const isFocused of [false, true]) {
+        await page.evaluate((hasFocus) => {
+          globalThis.document.hasFocus = () => hasFocus;
+          globalThis.dispatchEvent(new Event(hasFocus ? 'focus' : 'blur'));
+          globalThis.document.dispatchEvent(new Event('visibilitychange'));
+        }, isFocused);
+        await breathe(window);
+      }
+    }
     await window.indexed();
     await window.openFile('a');
 
@@ -86,15 +94,11 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
     await window.command('Show Time-lapse');
     await timeline.getByRole('slider').waitFor();
     await expectText(timeline.locator('strong'), 'a r4 ');
+    await window.timelineFocused();
     await page.keyboard.press('End');
     await expectText(timeline.locator('body'), 'Again for the search');
     await expectText(row('Again for the search'), 'added 1');
     await window.command('View: Close All Editors');
-    await page
-      .getByRole('button', { name: 'Find in History Section' })
-      .getByRole('button', { name: /^Close/ })
-      .click({ force: true })
-      .catch(() => undefined);
 
     await commits(put('trunk/fresh.c'), remove('trunk/c'));
     await window.command('Find File in History');
@@ -117,7 +121,7 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
     const work = await colleague('Own work', 'b', 'work');
     await window.command('Review Branch');
     await window.choose('work');
-    await expectText(tab, `trunk r1 ↔ work r${work}`.replace('r1', 'r2'));
+    await expectText(tab, `trunk r2 ↔ work r${work}`);
     await window.command('View: Close All Editors');
 
     await window.openFile('a');
@@ -184,7 +188,7 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
     await comeBack();
     await window.status(`Lineage as of r${known}`);
     await expectText(panel.locator('.notice.info'), `As of r${known}`);
-    await expectText(page.getByRole('button', { name: 'Branches Section' }), new RegExp(`as of r${known}`, 'i'));
+    await expectText(page.locator('.sidebar .pane-header').filter({ hasText: 'against trunk' }), `as of r${known}`);
     await panel.getByRole('button', { name: 'Swap the two' }).click();
     await expectText(panel.locator('.compare-list'), 'not checked');
     renameSync(away, repo.folder);

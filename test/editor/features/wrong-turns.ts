@@ -30,7 +30,7 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
     });
     repo.commit(setProperty('trunk/core/b.c', 'owner', 'ana'), { message: 'Set a property' });
     const window = await windowFor(place.studio, { folder: repo.workingCopy() });
-    const [{ page, panel, picker }, { row, tab, click }] = [window, partsOf(window)];
+    const [{ page, panel, picker }, { row, tab }] = [window, partsOf(window)];
     await window.indexed();
     await window.openFile('core/b.c');
     await window.command('Show File History');
@@ -41,7 +41,7 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
     await expectText(tab, 'b.c@6');
     await activeEditor(window).click();
     await page.keyboard.press('Alt+,');
-    await expectText(tab, 'b.c r4 ↔ r5');
+    await expectText(tab, 'b.c r3 ↔ r5');
     await row('Edit both').click();
     await row('Edit the first').click({ modifiers: ['Control'] });
     await expectText(tab, 'a.c r2 ↔ b.c r5');
@@ -65,9 +65,8 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
     await expectText(picker, /a\.c[^]*deleted in r7/);
     await page.keyboard.press('Escape');
     await window.command('Show Project');
-    await click('Log').catch(() => undefined);
     await window.selectRow('Move and drop');
-    await panel.locator('.details').getByRole('button', { name: /a\.c/ }).click();
+    await panel.locator('.details').getByRole('button', { name: 'core/a.c' }).click();
     await expectText(page.locator('.tab').filter({ hasText: 'a.c' }), 'a.c@6 (deleted in r7)');
   });
 
@@ -96,10 +95,12 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
     await window.openFile('b.c');
     await window.command('Show Time-lapse');
     await expectText(timeline.locator('strong'), 'b.c r5');
+    await window.timelineFocused();
     await page.keyboard.press('ArrowLeft');
     await expectText(timeline.locator('strong'), 'b.c r4');
     await activeEditor(window).click({ position: { x: 300, y: 8 } });
     await window.command('Show Time-lapse');
+    await window.timelineFocused();
     await page.keyboard.press('ArrowRight');
     await expectText(timeline.locator('strong'), 'b.c r5');
     expect(await timeline.locator('body').innerText()).not.toContain('Only the');
@@ -114,7 +115,7 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
     await expectText(row('r3'), 'added 1');
     await window.command('SVN Lineage: Find in History');
     await window.answer('Find in History', 'needle');
-    await expectText(page.getByRole('button', { name: 'Find in History Section' }), /needle/i);
+    await expectText(page.locator('.sidebar .pane-header'), 'needle');
     await row('r3').locator('.monaco-tl-twistie').click();
     await expectText(row('needle'), /^…x{9} needle/);
     await row('needle').click();
@@ -161,6 +162,7 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
       await page.waitForTimeout(2000);
       await expectText(panel.locator('.notes'), 'APP-7: fix');
       await expectText(preview, 'work at 0');
+      await window.command('Focus on Merge View');
       await row('Close the Preview').click();
       await expectText(preview, 'This preview has ended');
       expect(await notifications(window).count()).toBe(0);

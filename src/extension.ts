@@ -14,6 +14,8 @@ import { RenameOffers } from './editor/renames/rename-offers';
 import type { Services } from './editor/services';
 import { SideBar } from './editor/side-bar/side-bar';
 import { Access } from './editor/sign-in/access';
+import { offerLocks } from './editor/source-control/commands';
+import { SourceControls } from './editor/source-control/source-controls';
 import { EngineThread } from './engine/engine-thread';
 
 let thread: EngineThread | undefined;
@@ -34,6 +36,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const blames = new Blames(services, () => panel.choices.followsGuesses);
 
   const sideBar = new SideBar(services, panel);
+  const controls = new SourceControls(services);
   context.subscriptions.push(
     log,
     indexer,
@@ -41,12 +44,14 @@ export function activate(context: vscode.ExtensionContext): void {
     panel,
     blames,
     sideBar,
-    followCommits(engine, indexer, () => panel.isOpen || sideBar.isOpen),
+    controls,
+    offerLocks(services, controls),
+    followCommits(engine, indexer, () => panel.isOpen || sideBar.isOpen || controls.isOn),
     new RenameOffers(services),
     new Decorations(engine, indexer),
     new StatusBar(indexer),
     ...offerServer(services),
-    ...registerCommands(services, panel, blames, sideBar),
+    ...registerCommands(services, panel, blames, sideBar, controls),
   );
   void indexer.discover();
 }

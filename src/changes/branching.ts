@@ -122,7 +122,7 @@ export async function makeBranch(
 
   const source: Location = { path: stay.branch.path, revision: resolved.revision };
   const message = given.message?.trim() ? given.message : `Create ${path} from ${source.path}@${source.revision}`;
-  const made = { path, url: urlOf(rootUrl, path), source, message, warnings };
+  const made = { path, url: urlOf(rootUrl, path), source, sourceUrl: urlOf(rootUrl, source.path), message, warnings };
   if (dryRun) return { ...made, revision: null };
   const [copying] = await Promise.allSettled([copyOnServer(svn, rootUrl, { source, path, message })]);
   const failure: unknown = copying.status === 'rejected' ? copying.reason : undefined;

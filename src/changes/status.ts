@@ -94,6 +94,7 @@ export async function statusOf(tools: Tools, { path, incoming, edited }: StatusR
     ignored: pathsWhere(local, ({ item }) => item === 'ignored'),
     externals: (await Promise.all(externals.map((one) => workingCopiesAt(wc, one)))).flat(),
     needsCleanUp: (unfinished !== undefined || [...local.values()].some(({ busy }) => busy)) && !owner.isBusy,
+    stamp: owner.stamp,
     canUndo: { update: updated?.done !== undefined, revert: reverted !== undefined },
   };
 }

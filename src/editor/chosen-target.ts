@@ -9,6 +9,7 @@ import type { WorkingCopyIndex } from './indexing/working-copy-index';
 import { plainText } from './messages';
 import { OLD_CONTENT_SCHEME, readContentUri } from './old-content/file-system';
 import type { Services } from './services';
+import { BASE_SCHEME, workingUri } from './source-control/base-files';
 import { fileOfScmUri } from './svn-scm';
 
 /** The working copy's own place in the index, which says which repository and branch a search is for. */
@@ -20,6 +21,7 @@ export function resolveRoot({ engine, indexer }: Services, root: LocalPath): Pro
 export function targetOfUri(uri: unknown): LocalTarget | HistoryTarget | undefined {
   if (!(uri instanceof vscode.Uri)) return undefined;
   if (uri.scheme === 'file') return localTarget(uri.fsPath);
+  if (uri.scheme === BASE_SCHEME) return localTarget(workingUri(uri).fsPath);
   if (uri.scheme === 'svn') return fileOfScmUri(uri);
   const old = uri.scheme === OLD_CONTENT_SCHEME ? readContentUri(uri) : undefined;
   return old?.keywords === 'properties' ? undefined : old?.target;

@@ -16,6 +16,8 @@ import { repairMoves } from './renames/commands';
 import type { Services } from './services';
 import { changeShares, shareFile } from './shares/commands';
 import { SideBar } from './side-bar/side-bar';
+import { dailyCommands } from './source-control/commands';
+import type { SourceControls } from './source-control/source-controls';
 import { unwrapped } from './svn-scm';
 
 export function registerCommands(
@@ -23,6 +25,7 @@ export function registerCommands(
   panel: Panel,
   blames: Blames,
   sideBar: SideBar,
+  controls: SourceControls,
 ): vscode.Disposable[] {
   const { indexer, access, log } = services;
 
@@ -64,13 +67,16 @@ export function registerCommands(
     showStatus: () => showStatus(services),
   };
 
-  return Object.entries(commands).map(([name, run]) =>
-    vscode.commands.registerCommand(`svnLineage.${name}`, async (argument: unknown) => {
+  const register = (name: string, run: (...args: unknown[]) => unknown): vscode.Disposable =>
+    vscode.commands.registerCommand(`svnLineage.${name}`, async (...args: unknown[]) => {
       try {
-        await run(unwrapped(argument));
+        await run(...args);
       } catch (error) {
         void indexer.report(error);
       }
-    }),
-  );
+    });
+  return [
+    ...Object.entries(commands).map(([name, run]) => register(name, (argument) => run(unwrapped(argument)))),
+    ...Object.entries(dailyCommands(services, controls)).map(([name, run]) => register(name, run)),
+  ];
 }

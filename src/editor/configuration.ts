@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { parseSettings, SETTING_NAMES } from '../settings';
 import type { Configuration } from '../targets/environment';
-import { scmSvnPath } from './svn-scm';
+import { SCM_SETTINGS, scmSvnPath } from './svn-scm';
 
 export const SECTION = 'svnLineage';
 
@@ -14,7 +14,7 @@ function allowedUncHosts(): string[] | undefined {
 }
 
 export function affectsUs(event: vscode.ConfigurationChangeEvent): boolean {
-  return [SECTION, 'svn.path', 'security.allowedUNCHosts', 'security.restrictUNCAccess'].some((name) =>
+  return [SECTION, ...SCM_SETTINGS, 'security.allowedUNCHosts', 'security.restrictUNCAccess'].some((name) =>
     event.affectsConfiguration(name),
   );
 }

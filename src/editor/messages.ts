@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { Problem } from '../common/errors';
+import { cancellation, type Problem } from '../common/errors';
 import { t } from '../common/language';
 import { withLinks } from '../common/markdown';
 import { withoutFlags } from '../common/wording';
@@ -88,4 +88,10 @@ export function appendWithLinks(markdown: vscode.MarkdownString, text: string): 
     (all, part) => (part.isLink ? all.appendMarkdown(part.text) : all.appendText(part.text)),
     markdown,
   );
+}
+
+/** What the user has answered. Without an answer the command is cancelled. */
+export function given<Value>(value: Value | undefined): Value {
+  if (value === undefined) throw cancellation();
+  return value;
 }

@@ -40,6 +40,8 @@ export interface WorkingStatus {
   readonly externals: readonly LocalPath[];
   /** An `svn` or one of our commands was cut off here, or is still at work. */
   readonly needsCleanUp: boolean;
+  /** It differs once `svn` has changed anything here. */
+  readonly stamp: string;
   readonly canUndo: { readonly update: boolean; readonly revert: boolean };
 }
 
@@ -92,6 +94,7 @@ export interface NewBranch {
   readonly path: RepoPath;
   readonly url: Url;
   readonly source: Location;
+  readonly sourceUrl: Url;
   /** Null in a dry run. */
   readonly revision: number | null;
   readonly message: string;

@@ -33,6 +33,8 @@ export interface CommitRequest extends Wording {
   readonly areRows?: boolean;
   /** Only the changes in these lines of one file. */
   readonly lines?: readonly LineSpan[];
+  /** What a dry run of those lines gave. Nothing is sent if that has changed. */
+  readonly shownDiff?: string;
   readonly dryRun?: boolean;
   /** Sends a merge that lacks an incoming change, or holds the user's earlier edits. */
   readonly force?: boolean;
@@ -113,6 +115,7 @@ async function send(
   if (request.lines) {
     if (merge) throw refusal('merge waiting', wc.top);
     const part = await partOfFile(place, statuses, request.lines);
+    if ((request.shownDiff ?? part.diff) !== part.diff) throw refusal('list outdated', wc.top);
     return {
       ...outcome,
       files: part.files,

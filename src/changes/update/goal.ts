@@ -14,6 +14,8 @@ export interface UpdateRequest {
   /** Makes it a switch: a branch's name, its path or its URL. */
   readonly branch?: string;
   readonly guessRenames?: boolean;
+  /** The working copy was just checked out, without its externals. */
+  readonly hasNewExternals?: boolean;
   /** Finishes interrupted work although files have changed since. */
   readonly force?: boolean;
 }

@@ -105,7 +105,8 @@ export async function update(tools: Tools, request: UpdateRequest): Promise<Upda
     const { goal, brought, followed, conflicts } = arrival;
 
     const hadAny = [...statuses.values()].some(({ item, fileExternal }) => item === 'external' || fileExternal);
-    const mayHaveNew = [...report.changed.values()].some((marks) => /^[AR]|^.[^ ]/.test(marks));
+    const mayHaveNew =
+      request.hasNewExternals === true || [...report.changed.values()].some((marks) => /^[AR]|^.[^ ]/.test(marks));
     const notes =
       hadAny || mayHaveNew ? await updateExternals(writer, site, { path, revision: goal.revision, hadAny }) : [];
     const isIdle = brought.size === 0 && !isResumed && site.branch === note.base.branch;

@@ -12,7 +12,7 @@ import type { MergeChoice } from '../../results/merging';
 import { historyTarget, localTarget, type Target } from '../../targets/target';
 import { directionsIn, parseSpans } from '../../verdicts/changes/change-query';
 import { chosenIndex, resolveRoot } from '../chosen-target';
-import { plainText, whileBusy } from '../messages';
+import { given, plainText, whileBusy } from '../messages';
 import type { Services } from '../services';
 
 /** What the place that a merge is started from knows already. The user is asked for the rest. */
@@ -40,11 +40,6 @@ const WORDS = {
   'back out': { title: t('Back Out'), into: t('The branches to take it out of. You will see a preview first') },
   block: { title: t('Block'), into: t('The branches that are never to get it. You will see a preview first') },
 };
-
-function given<Value>(value: Value | undefined): Value {
-  if (value === undefined) throw cancellation();
-  return value;
-}
 
 async function askForRevisions(mode: MergeChoice['mode']): Promise<Pick<MergeChoice, 'spans' | 'search'>> {
   const isOptional = mode === 'merge';

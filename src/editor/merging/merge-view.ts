@@ -6,13 +6,14 @@ import { newestReleaseFirst } from '../../common/versions';
 import { sentences } from '../../common/wording';
 import { describeNeeds, revisionsOfMerge } from '../../merge-descriptions';
 import type { MergeChoice, MergeOutcome } from '../../results/merging';
+import { fileInMergeEditor } from '../conflicts/resolving';
 import { editorMessage, inform, plainText, warn, whileBusy } from '../messages';
 import type { Services } from '../services';
 import { LazyView, type Listing, TreeRow } from '../side-bar/lazy-view';
 import { type AskedMerge, askForMerge, type MergeStart, mergeStartSchema } from './merge-request';
 import { actionRow, inSight, isReady, pendingRow, targetRow } from './merge-rows';
 import { type Foreseen, Previews } from './previews';
-import { checkSaved, fileInMergeEditor, WaitingMerges } from './waiting-merges';
+import { checkSaved, WaitingMerges } from './waiting-merges';
 
 const isWorthRunning = ({ outcome }: Foreseen): boolean =>
   !outcome.error && outcome.revisions.length + outcome.conflicts.length > 0;

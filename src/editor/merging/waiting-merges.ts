@@ -7,11 +7,11 @@ import { firstLine, listed, withoutFlags } from '../../common/wording';
 import { describeNeeds, revisionsOfMerge } from '../../merge-descriptions';
 import { isRefusal, namedPaths } from '../../refusals';
 import type { MergeConflict, MergedFile, MergeOutcome } from '../../results/merging';
-import type { Resolution } from '../../svn/working-copy-writes';
 import { isSamePath, realPath } from '../../system/local-paths';
 import { historyTarget, localTarget } from '../../targets/target';
+import { markResolved, type OpenConflict, showConflict } from '../conflicts/resolving';
 import { uriOf } from '../indexing/discovery';
-import { inform, plainText, warn, whileBusy } from '../messages';
+import { inform, warn, whileBusy } from '../messages';
 import { FileActions } from '../old-content/file-actions';
 import type { Services } from '../services';
 import type { TreeRow } from '../side-bar/lazy-view';
@@ -45,13 +45,6 @@ export function checkSaved(outcome: MergeOutcome): void {
         unsaved: listed(unsaved.map(({ uri }) => nameOf(uri.path))),
       }),
     );
-}
-
-/** The file that the merge editor in front writes. */
-export function fileInMergeEditor(): LocalPath | undefined {
-  const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
-  const result = typeof input === 'object' && input !== null && 'result' in input ? input.result : undefined;
-  return result instanceof vscode.Uri ? realPath(result.fsPath) : undefined;
 }
 
 const TOLD = { onWarning: (message: string): void => warn(withoutFlags(message)) };
@@ -114,7 +107,7 @@ export class WaitingMerges {
           ),
       ],
       openFile: (file) => this.openFile(outcome, file),
-      openConflict: (conflict) => this.openConflict(outcome, conflict),
+      openConflict: (conflict) => showConflict(this.opened(outcome, conflict)),
       openPath: (path) => vscode.commands.executeCommand('vscode.open', uriOf(fileOf(outcome, path))),
       resolve: (conflict) => this.resolve(outcome, conflict),
     });
@@ -175,33 +168,8 @@ export class WaitingMerges {
     );
   }
 
-  /** After the last conflict, the merge goes on by itself. */
-  async resolve(outcome: MergeOutcome, conflict: MergeConflict, resolution: Resolution = 'working'): Promise<void> {
-    const { path, kind } = conflict;
-    const file = fileOf(outcome, path);
-    if (kind === 'text' && isSamePath(fileInMergeEditor() ?? '', file)) {
-      const accepted = await vscode.commands.executeCommand<{ successful: boolean } | undefined>(
-        'mergeEditor.acceptMerge',
-      );
-      if (!accepted?.successful) return;
-    }
-    for (const document of unsavedAmong(outcome))
-      if (isSamePath(realPath(document.uri.fsPath), file)) await document.save();
-    const settle = (force: boolean): Promise<MergeOutcome> =>
-      this.services.engine.resolveConflict({ workingCopy: topOf(outcome), path, kind, resolution, force }, TOLD);
-    const now = await settle(false).catch(async (error: unknown) => {
-      if (!isRefusal(error, 'change lacking')) throw error;
-      const [reopen, anyway] = [{ title: t('Open the Merge Editor') }, { title: t('Mark as Resolved Anyway') }];
-      const picked = await vscode.window.showWarningMessage(
-        plainText(t('{name} does not have the incoming change.', { name: nameOf(path) })),
-        { modal: true, detail: t('A commit would record the change as merged, and it would not be offered again.') },
-        reopen,
-        anyway,
-      );
-      if (picked === reopen) await this.openConflict(outcome, conflict);
-      return picked === anyway ? settle(true) : undefined;
-    });
-    if (now && now.remaining.length > 0 && now.conflicts.length === 0) await this.goOn(now);
+  resolve(outcome: MergeOutcome, conflict: MergeConflict): Promise<void> {
+    return markResolved(this.opened(outcome, conflict));
   }
 
   conflictIn(outcome: MergeOutcome, file: LocalPath): MergeConflict | undefined {
@@ -242,39 +210,19 @@ export class WaitingMerges {
     return action === 'deleted' ? actions.open(before) : actions.compareWithWorking(before, file);
   }
 
-  private async openConflict(outcome: MergeOutcome, conflict: MergeConflict): Promise<void> {
-    const { kind, path, reason, versions, isBinary, isFromUpdate } = conflict;
-    const source = isFromUpdate ? t('the update') : outcome.source;
-    if (versions && !isBinary) {
-      const side = (file: LocalPath, title: string, description: string): object => ({
-        uri: vscode.Uri.file(file),
-        title,
-        description,
-      });
-      return vscode.commands.executeCommand('_open.mergeEditor', {
-        base: vscode.Uri.file(versions.base),
-        input1: side(versions.theirs, t('Incoming'), source),
-        input2: side(versions.mine, t('Current'), outcome.target),
-        output: uriOf(fileOf(outcome, path)),
-      });
-    }
-    const ways: (readonly [string, Resolution])[] =
-      kind === 'tree'
-        ? [[t('Leave It as It Is Now'), 'working']]
-        : [
-            [t('Keep Mine ({name})', { name: nameOf(outcome.target) }), 'mine-full'],
-            [t('Take Theirs ({name})', { name: nameOf(source) }), 'theirs-full'],
-          ];
-    const detail =
-      kind === 'tree'
-        ? t('{reason}. Make the change by hand first, if it is wanted: the revision is recorded as merged.', { reason })
-        : t('{reason}.', { reason });
-    const items = ways.map(([title, resolution]) => ({ title, resolution }));
-    const picked = await vscode.window.showWarningMessage(
-      plainText(t('Resolve the conflict in {name}?', { name: nameOf(path) })),
-      { modal: true, detail },
-      ...items,
-    );
-    if (picked) await this.resolve(outcome, conflict, picked.resolution);
+  /** After the last conflict, the merge goes on by itself. */
+  private opened(outcome: MergeOutcome, conflict: MergeConflict): OpenConflict {
+    const { path, kind, isFromUpdate } = conflict;
+    return {
+      conflict,
+      file: fileOf(outcome, path),
+      theirs: isFromUpdate ? t('the update') : outcome.source,
+      ours: outcome.target,
+      settle: async (resolution, force) => {
+        const request = { workingCopy: topOf(outcome), path, kind, resolution, force };
+        const now = await this.services.engine.resolveConflict(request, TOLD);
+        if (now.remaining.length > 0 && now.conflicts.length === 0) await this.goOn(now);
+      },
+    };
   }
 }

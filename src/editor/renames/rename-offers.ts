@@ -62,7 +62,7 @@ export class RenameOffers implements vscode.Disposable {
 
   /** svn-scm asks whether to remove a file that has vanished, which would contradict our offer. A recorded move leaves it nothing to ask. */
   private async forestallScm(): Promise<void> {
-    if (vscode.workspace.getConfiguration(SECTION).get(SETTING) !== 'never' && (await scmRemovesMissingFiles()))
+    if (vscode.workspace.getConfiguration(SECTION).get(SETTING) !== 'never' && scmRemovesMissingFiles())
       await this.settle('moves');
   }
 

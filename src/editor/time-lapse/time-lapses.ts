@@ -44,7 +44,7 @@ export class TimeLapses implements vscode.Disposable {
   private shown?: LapseEditor;
   private steps: readonly TimelineStep[] = [];
   private only: TimelinePosition['only'];
-  private webview?: vscode.Webview;
+  private view?: vscode.WebviewView;
   /** A drag asks for more steps than can be shown, and the last one wins. */
   private wanted = 0;
   private stepping?: Promise<void>;
@@ -135,7 +135,7 @@ export class TimeLapses implements vscode.Disposable {
       selection: new vscode.Range(first, 0, first, 0),
     });
     if (old) await vscode.window.tabGroups.close(this.tabsOf(old));
-    this.wantsFocus = this.webview === undefined;
+    this.wantsFocus = this.view === undefined;
     await vscode.commands.executeCommand('setContext', 'svnLineage.hasTimeLapse', true);
     await vscode.commands.executeCommand(`${VIEW}.focus`);
     await this.goTo(this.only?.steps.findLast((step) => step <= shown.step) ?? shown.step);
@@ -182,6 +182,8 @@ export class TimeLapses implements vscode.Disposable {
   private end(): void {
     this.shown?.dispose();
     [this.shown, this.steps] = [undefined, []];
+    // The editor would start a terminal in the timeline's place.
+    if (this.view?.visible) void vscode.commands.executeCommand('workbench.action.closePanel');
     void vscode.commands.executeCommand('setContext', 'svnLineage.hasTimeLapse', false);
   }
 
@@ -246,12 +248,12 @@ export class TimeLapses implements vscode.Disposable {
   }
 
   private post(message: TimelineMessage): void {
-    void this.webview?.postMessage(message);
+    void this.view?.webview.postMessage(message);
   }
 
   private adopt(view: vscode.WebviewView): void {
-    const webview = (this.webview = view.webview);
-    view.onDidDispose(() => (this.webview = undefined));
+    const { webview } = (this.view = view);
+    view.onDidDispose(() => (this.view = undefined));
     webview.onDidReceiveMessage((message: unknown) => {
       const request = v.safeParse(timelineRequestSchema, message);
       if (request.success) this.handle(request.output).catch((error: unknown) => this.services.indexer.report(error));

@@ -2,20 +2,15 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { runs, sample } from '../support/depth';
 import { mergingIn, spansOf, stateOf } from '../support/merging';
-import { KINDS, refactoredProject } from '../support/refactored-project';
+import { KINDS, logOf, refactoredProject, throws } from '../support/refactored-project';
 import { treeOf } from '../support/renames';
 import { svn } from '../support/repository';
-
-const steps = fc.array(fc.array(fc.noBias(fc.nat(999)), { minLength: 4, maxLength: 4 }), {
-  minLength: 24,
-  maxLength: 30,
-});
 
 test.each(sample([...KINDS], 2))(
   'refactored projects merge as a model that knows each file by a number: %s',
   async (kind) => {
     let displaced = 0;
-    const property = fc.asyncProperty(steps, fc.boolean(), async (played, isByUrl) => {
+    const property = fc.asyncProperty(throws, fc.boolean(), async (played, isByUrl) => {
       const { repo, fixes, expected } = refactoredProject(kind, played);
       fc.pre(fixes.length > 0);
       const { merge, undo, resume } = mergingIn(repo, repo.client, 'trunk', true);
@@ -25,7 +20,7 @@ test.each(sample([...KINDS], 2))(
       };
       const folder = repo.workingCopy('branches/b');
       const [target, before] = [isByUrl ? 'branches/b' : folder, stateOf(folder)];
-      const log = svn(undefined, 'log', '-qv', '-r3:HEAD', repo.url).replace(/^-+\n| \| .*|Changed paths:\n/gm, '');
+      const log = logOf(repo);
       try {
         const outcome = await merge(target, request);
         expect(outcome.conflicts).toEqual([]);

@@ -54,6 +54,7 @@ async function pairingInPlace(
     originOf: (path) => firsts.get(path),
     isGuess: () => false,
     isUnchanged: () => Promise.resolve(true),
+    isDissolved: () => Promise.resolve(false),
     occupant: (folder, name) => (isVersioned(joinPath(folder, name)) ? joinPath(folder, name) : undefined),
   };
 }

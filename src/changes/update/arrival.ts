@@ -106,8 +106,9 @@ export function filesOf(
     .filter(([path]) => !isInDeleted(path))
     .sort(([a], [b]) => compareUtf8(a, b))
     .map(([path, what]) => fileAt(path, what === 'modified' || what === 'deleted' ? what : 'added'));
-  const carried = followed.map(({ from, to, isGuess }) => ({
+  const carried = followed.map(({ from, to, isDirectory, isGuess }): UpdatedFile => ({
     ...fileAt(to, 'moved'),
+    kind: isDirectory ? 'dir' : 'file',
     movedFrom: joinPath(branch, from),
     isGuess,
     reason: isGuess

@@ -30,7 +30,14 @@ export interface CarryPlan {
   readonly scope: Scope;
   /** What it needs of the new base. */
   readonly needed: readonly string[];
-  readonly followed: readonly { readonly from: string; readonly to: string; readonly isGuess: boolean }[];
+  readonly followed: readonly Followed[];
+}
+
+export interface Followed {
+  readonly from: string;
+  readonly to: string;
+  readonly isDirectory: boolean;
+  readonly isGuess: boolean;
 }
 
 export interface Doubt {
@@ -106,9 +113,12 @@ class Carrying {
   private async place(id: NodeId, node: Node): Promise<string | undefined> {
     const { place } = node;
     const own = await this.idOf(id);
+    // Its files follow their own way, and a new name for a folder without any is nothing to keep.
+    if (own === null && node.isDirectory && !node.properties && (await this.pairing.isDissolved(id))) return undefined;
     if (own === null || !place) return t('you changed it, and they deleted it');
     if (isSameSpot(place, homeOf(id))) return void this.set(id, own, { ...node, place: homeOf(own) });
-    const folder = await this.idOf(place.parent);
+    const isOnlyRenamed = isCheckedOut(id) && place.parent === parentOf(id);
+    const folder = isOnlyRenamed ? parentOf(own) : await this.idOf(place.parent);
     if (folder === null) return t('they deleted its folder');
     if (!isCheckedOut(id)) return void this.set(id, own, { ...node, place: { ...place, parent: folder } });
     const name = mergedPart(nameOf(id), place.name, nameOf(own));
@@ -185,7 +195,7 @@ function outcomeOf({ before, after, ids }: Carrying, pairing: Pairing): Omit<Car
     scope: scopeOfWork(saved),
     needed: unique(needed).filter((path) => path !== ''),
     followed: pairs.flatMap(({ id, from, to }) =>
-      from === undefined || to === undefined || from === to ? [] : { from, to, isGuess: pairing.isGuess(id) },
+      from === undefined || to === undefined || from === to ? [] : { from, to, isDirectory: before.get(id).isDirectory ?? false, isGuess: pairing.isGuess(id) },
     ),
   };
 }

@@ -18,6 +18,8 @@ export interface Pairing {
   readonly isGuess: (path: string) => boolean;
   /** Whether nothing at or below it has changed but its place. What `isRescued` does not count. */
   readonly isUnchanged: (path: string, isRescued: (below: string) => boolean) => Promise<boolean>;
+  /** Whether it is a folder whose files have all gone on elsewhere. */
+  readonly isDissolved: (path: string) => Promise<boolean>;
   /** What a folder holds afterwards under a name, in any letter case. */
   readonly occupant: (folder: string, name: string) => string | undefined;
 }
@@ -83,6 +85,14 @@ export class IndexPairing implements Pairing {
       if (!isWithin(later.arrival.path, now.arrival.path) || !haveOneContent(history, version, later)) return false;
     }
     return wholeOf(history, now).every(({ arrival }) => paired.has(arrival.path));
+  }
+
+  async isDissolved(path: string): Promise<boolean> {
+    const { history } = this;
+    const old = this.versionOf(path);
+    const files = old ? wholeOf(history, old).filter(({ arrival }) => !history.isDirectory(arrival)) : [];
+    for (const file of files) if (!(await this.later(file))) return false;
+    return files.length > 0;
   }
 
   occupant(folder: string, name: string): string | undefined {

@@ -131,6 +131,8 @@ const baseSchema = v.object({
   revisions: digest,
   /** The paths for which that is another's revision: copies and file externals. */
   borrowed: paths,
+  /** Those of them where something was checked out. */
+  covering: paths,
   switched: v.array(v.object({ path, branch: v.string() })),
 });
 

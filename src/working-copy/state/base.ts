@@ -1,6 +1,6 @@
 import { groupBy } from '../../common/collections';
 import { required } from '../../common/errors';
-import { joinPath, type Location, parentOf, type RepoPath, segmentsOf, selfAndAncestors } from '../../common/paths';
+import { isWithin, joinPath, type Location, parentOf, type RepoPath, segmentsOf, selfAndAncestors } from '../../common/paths';
 import { listRevisions, revisionsIn } from '../../svn/local-files';
 import { isAdded, pathsWhere, type Statuses } from '../../svn/status';
 import type { WorkingCopyReader } from '../../svn/working-copy-reader';
@@ -19,6 +19,7 @@ export async function baseOf(
     branch,
     revisions: backups.noteBytes(listing),
     borrowed: pathsWhere(statuses, (status) => isAdded(status) || status.fileExternal),
+    covering: pathsWhere(statuses, (status) => status.item === 'replaced' || status.fileExternal),
     switched: [...infos].map(([path, info]) => ({ path, branch: info.path ?? '' })),
   };
 }
@@ -46,7 +47,7 @@ export class Revisions {
   }
 
   had(path: string): boolean {
-    return this.listed.has(path);
+    return this.isOwn(path) ? this.listed.has(path) : this.base.covering.some((top) => isWithin(path, top));
   }
 
   isSwitched(path: string): boolean {

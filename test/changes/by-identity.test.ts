@@ -1,0 +1,50 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { dailyIn, wholeStateOf } from '../support/daily';
+import { runs } from '../support/depth';
+import { logOf, throws, workInRefactoredProject } from '../support/refactored-project';
+import { treeOf } from '../support/renames';
+import { svn } from '../support/repository';
+
+async function check(kind, way, played) {
+  const { repo, folder, expected, trunk } = workInRefactoredProject(kind, played, way === 'update' ? 'trunk' : 'branches/b');
+  const [{ call, update, commit }, before] = [dailyIn(repo, folder), wholeStateOf(folder)];
+  const story = `${logOf(repo)}\n${svn(folder, 'status')}`;
+  try {
+    const request = { branch: way === 'update' ? undefined : 'trunk' };
+    if (way === 'shelf') {
+      await call('shelve', { name: 'work' });
+      expect(svn(folder, 'status')).toBe('');
+      svn(folder, 'switch', '^/trunk');
+    }
+    const outcome = await (way === 'shelf' ? call('unshelve', { name: 'work' }) : update(request));
+    expect([outcome.conflicts, outcome.warnings, treeOf(folder)]).toEqual([[], [], expected]);
+    expect(svn(folder, 'status')).not.toMatch(/^[?!~C]|^.{6}C/m);
+    if (way !== 'shelf') {
+      await call('undoUpdate');
+      expect(wholeStateOf(folder)).toEqual(before);
+      await call('update', request);
+    }
+    await commit();
+    expect([treeOf(repo.workingCopy()), svn(folder, 'status')]).toEqual([expected, '']);
+    svn(folder, 'update', `-r${outcome.revision}`);
+    expect(treeOf(folder)).toEqual(trunk);
+    return outcome.files.filter(({ action }) => action === 'moved').length;
+  } catch (error) {
+    error.message = `${story}\n${svn(folder, 'status')}\n${error.message}`;
+    throw error;
+  }
+}
+
+test.each([
+  ['update', 'edits', 50],
+  ['update', 'whole trunk', 50],
+  ['switch', 'edits', 50],
+  ['switch', 'whole trunk', 50],
+  ['shelf', 'whole trunk', 25],
+])('uncommitted work goes where a model that knows each file by a number has it: %s, %s', async (way, kind, most) => {
+  let followed = 0;
+  const property = fc.asyncProperty(throws, async (played) => void (followed += await check(kind, way, played)));
+  await fc.assert(property, runs(way.length + kind.length, 1, most));
+  expect(followed).toBeGreaterThan(0);
+});

@@ -7,6 +7,7 @@ import { agents } from './bench/agents';
 import { blame } from './bench/blame';
 import { company } from './bench/company';
 import { containment } from './bench/containment';
+import { daily } from './bench/daily';
 import { distant } from './bench/distant';
 import { indexing } from './bench/indexing';
 import { describeFigure, engineMaker, type Bench, type Figure } from './bench/measure';
@@ -17,6 +18,7 @@ import { backports, merging } from './bench/merging';
 import { renames } from './bench/renames';
 import { texts } from './bench/text-search';
 import { scaling } from './bench/scaling';
+import { updates } from './bench/updates';
 import { bundle } from './lib/bundle';
 import { svn } from './lib/history-builder';
 import { script } from './lib/project';
@@ -35,7 +37,7 @@ const PARTS: Record<string, (bench: Bench) => Figure[] | Promise<Figure[]>> = {
   agents,
 };
 
-const WITHOUT_URL = { distant, company, merging, backports, texts };
+const WITHOUT_URL = { distant, company, merging, backports, texts, daily, updates };
 
 async function prepare(url: string, scratch: string): Promise<Bench> {
   const [cache, workingCopy] = [join(scratch, 'cache'), join(scratch, 'work')];
@@ -64,7 +66,7 @@ script(async () => {
   const chosen = given.length > 0 ? given : names;
   if (chosen.some((name) => !names.includes(name) || (url === undefined && !(name in WITHOUT_URL))))
     throw new Error(
-      `Usage: npm run bench -- URL [PART…]\nThe parts are ${names.join(', ')}. The last five need no URL.`,
+      `Usage: npm run bench -- URL [PART…]\nThe parts are ${names.join(', ')}. The last seven need no URL.`,
     );
   await ensureTools(subversion);
   await bundle();

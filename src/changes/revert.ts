@@ -138,7 +138,11 @@ export async function undoRevert(
     const known = new Set([...before.saved, ...after.saved].map(({ content }) => content?.digest));
     // A reverted addition stays on the disk, where it may have been edited.
     const strangers = now.saved.filter((entry) => isUnversioned(entry) && !known.has(entry.content?.digest));
-    const tangled = unique([...differencesOf(after, now), ...strangers.map((entry) => entry.path)]);
+    // A revert that was cut off has left some paths as they were.
+    const edited = differencesOf(after, now).filter(
+      (one) => reverted.after ?? differencesOf(before, now).includes(one),
+    );
+    const tangled = unique([...edited, ...strangers.map((entry) => entry.path)]);
     if (tangled.length > 0 && !force) throw refusal('edited after it', wc.top, tangled);
     const discarded = new Discarded(writer.dataDirectory);
     await discarded.keep(wc, statuses, tangled);

@@ -16,7 +16,10 @@ export function copyOnServer(
 ): Promise<(revision: number) => string> {
   return inStage(async (stage) => {
     await writeFile(join(stage, 'message'), message.replace(/\r\n?/g, '\n'));
-    const urls = [pegged(rootUrl, source.path, source.revision), urlOf(rootUrl, path)];
+    const urls = [
+      pegged(rootUrl, source.path, source.revision),
+      urlOf(rootUrl, path) + (path.includes('@') ? '@' : ''),
+    ];
     const args = ['copy', '--parents', '--file=message', '--encoding=UTF-8', '--force-log', ...urls];
     const output = decodeSystemText(await svn.run(args, { stage, url: rootUrl, slow: true }));
     return (revision) => remarksAfter(revision, output);

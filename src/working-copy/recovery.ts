@@ -214,7 +214,9 @@ export async function recover(writer: Writer, options: RecoveryOptions): Promise
         undo: t('The undoing of a merge in {folder} was interrupted, and has been finished.', { folder }),
         commit: t('{folder} now has the commit that was cut off.', { folder }),
         update: t('An update of {folder} was interrupted. Your changes are back in place.', { folder }),
-        shelf: t('An unshelving in {folder} was interrupted, and has been finished. The shelf is kept.', { folder }),
+        shelf: t('Shelving or unshelving in {folder} was interrupted, and has been finished. The shelf is kept.', {
+          folder,
+        }),
         revert: t('The undoing of a revert in {folder} was interrupted, and has been finished.', { folder }),
       };
       return { of, site, revision, warnings: [told[of], ...notes] };

@@ -69,7 +69,7 @@ export class ShelfStore {
         throw new Error(t('a file was changed meanwhile'));
       await replaceFile(join(folder, FILE), JSON.stringify({ version: SHELF_VERSION, ...shelf }));
     } catch (error) {
-      await removeWhole(folder);
+      await removeWhole(folder).catch(() => undefined);
       throw new LineageError(
         'write-failed',
         t('Could not save the shelf in {folder} ({reason}), so your changes were left alone.', {

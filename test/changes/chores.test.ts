@@ -45,7 +45,7 @@ test('the list reads only a saved file again, and all after plain svn', async ()
   edit('b', { 2: 'mine' });
   repo.client.calls.length = 0;
   expect(await rows({ edited: [join(folder, 'b')] })).toEqual(['modified a', 'modified b']);
-  expect(repo.client.calls).toEqual([expect.stringMatching(/^svn status .*--depth=(?!infinity)/)]);
+  expect(repo.client.calls).toEqual([expect.stringMatching(/^svn status .* \.\/b$/)]);
   here('revert', 'a');
   expect(await rows({ edited: [] })).toEqual(['modified b']);
 });
@@ -72,6 +72,10 @@ thoroughTest.each([
 ])('a branch follows the layout of %s', async (folders, trunk, more, path) => {
   const repo = repository([mkdir(...folders), put(`${trunk}/a`)], ...more);
   const folder = repo.workingCopy(trunk);
-  await dailyIn(repo, folder).call('makeBranch', { kind: 'branch', name: 'new', target: { kind: 'local', path: folder } });
+  await dailyIn(repo, folder).call('makeBranch', {
+    kind: 'branch',
+    name: 'new',
+    target: { kind: 'local', path: folder },
+  });
   expect(repo.cat(`${path}/a`)).toBe(repo.cat(`${trunk}/a`));
 });

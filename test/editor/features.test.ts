@@ -4,6 +4,7 @@ import './features/workspace';
 import './features/side-bar';
 import './features/blame';
 import './features/merging';
+import './features/daily';
 import './features/past-text';
 import './features/project';
 import './features/second-user';

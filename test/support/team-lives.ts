@@ -43,7 +43,7 @@ export function testLives(part: number, parts: number) {
   const offset = Number(process.env.SEED ?? 0) * 1000;
   const [own, tally] = [all.filter((life) => life % parts === part), {}];
   test.each(own.map((life) => life + offset))('a team loses nothing and commits only what it saw: life %i', (seed) =>
-    live(fc.sample(dice, { seed, numRuns: 17 }), tally),
+    live(fc.sample(dice, { seed, numRuns: 21 }), tally),
   );
   test.skipIf(own.length < 4)('those lives came to commits, undoings and waiting merges', () => {
     if (own.length > 20) console.info(tally);

@@ -4,12 +4,8 @@ import { svnKilledAfter, svnThat } from './faulty-svn';
 import { spansOf } from './merging';
 import { write } from './renames';
 import { move, put, read } from './repository';
-import { BRANCHES, type Member, type Team, workIn } from './team';
-
-/** `dice` are numbers from which a step takes its choices. */
-type Step = (team: Team, member: Member, dice: number[]) => unknown;
-
-const pick = (items, die) => items[die % items.length];
+import { BRANCHES, type Member, pick, type Step, type Team, workIn } from './team';
+import { DAILY_STEPS } from './team-daily-steps';
 
 const filesOf = (team, branch) => Object.keys(team.heads[branch]).filter((path) => path.endsWith('.c'));
 
@@ -222,6 +218,7 @@ export const STEPS: Record<string, [weight: number, step: Step]> = {
     }),
   ],
   undo: [3, onMerge((team, member, [isForced]) => undo(team, member, isForced % 3 === 0))],
+  ...DAILY_STEPS,
   'get killed': [
     2,
     async (team, member, dice) => {

@@ -14,6 +14,11 @@ export const SLOTS = 2;
 
 const blank = () => Array.from({ length: SLOTS }, (_, slot) => `slot ${slot}\n${`gap ${slot}\n`.repeat(3)}`).join('');
 
+/** `dice` are numbers from which a step takes its choices. */
+export type Step = (team: Team, member: Member, dice: number[]) => unknown;
+
+export const pick = (items, die) => items[die % items.length];
+
 export const workIn = (text): string[] => text?.match(/^work \d+$/gm) ?? [];
 
 const workOfTree = (tree) => Object.values(tree).flatMap(workIn);
@@ -30,6 +35,8 @@ export class Member {
   readonly written = new Set<string>();
   /** The revisions of our merges that should be waiting. */
   merged: number[] = [];
+  /** The work on each shelf. */
+  readonly shelves = new Map<string, string[]>();
   /** Whether a command of ours was killed here, and none has run since. */
   wasKilled = false;
 
@@ -141,11 +148,7 @@ export class Team {
         source: parseTarget(this.repo.urlOf(request.from ?? member.other), '/'),
         target: parseTarget(target, '/'),
       };
-      outcome = await client.engine[operation]({ ...places, ...request }, client.context).catch((error) => {
-        if (error.name !== 'LineageError' || error.code === 'svn-failed') throw error;
-        this.note(`refused: ${error.facts?.reason ?? error.code}`);
-        said = error.message;
-      });
+      [outcome, said] = await this.call(operation, { ...places, ...request });
       expect(['svn-failed', 'internal'], outcome?.error?.message).not.toContain(outcome?.error?.code);
       said = [said, outcome?.error?.message, ...client.warnings, ...(outcome?.warnings ?? [])].join('\n');
     }
@@ -158,6 +161,38 @@ export class Team {
     for (const commit of commits) this.checkCommit(member, commit, outcome, request);
     if (!member.wasKilled || !args) this.checkNothingLost(member, before, said, request.force || member.wasKilled);
     return { outcome, said, hasCommitted: commits.length > 0 };
+  }
+
+  /** One of the daily commands, on the whole working copy unless the request says otherwise. `mayTake` work out of it. */
+  async daily(member: Member, operation, request = {}, mayTake = false) {
+    const [{ folder }, { client }] = [member, this.repo];
+    const before = treeOf(folder);
+    client.warnings.length = 0;
+    const [outcome, refusal] = await this.call(operation, { path: folder, paths: [folder], ...request });
+    const said = [refusal, ...client.warnings, ...(outcome?.warnings ?? [])].join('\n');
+    this.story.push(
+      `    ${operation} ${JSON.stringify(outcome?.conflicts?.map(({ path, reason }) => [path, reason]))} ${said.trim()}`,
+    );
+    if (outcome) this.note(operation);
+    if (outcome?.files?.some(({ action }) => action === 'moved')) this.note('followed a rename');
+    for (const commit of this.newCommits()) {
+      expect(operation, 'a commit was asked for').toBe('commit');
+      const sent = outcome.files.map(({ path }) => path.slice(member.branch.length + 1)).filter((path) => before[path]);
+      for (const path of request.lines ? [] : sent) expect(this.heads[member.branch][path]).toBe(before[path]);
+      // The user has taken it out of those files, which are sent as they are.
+      for (const work of without(commit.lost, workOfTree(before))) this.waived.add(work);
+      const toCommit = {
+        files: outcome.files,
+        lacking: [],
+        editedSince: [],
+        editedBefore: outcome.files.map(({ path }) => path),
+      };
+      this.checkCommit(member, commit, { toCommit, revisions: request.lines ? [] : member.merged }, { commit: true });
+    }
+    if (!mayTake || !outcome) this.checkNothingLost(member, before, said, member.wasKilled);
+    if (member.wasKilled && (outcome || /was interrupted, and|had reached|now has the commit/.test(said)))
+      member.wasKilled = false;
+    return { outcome, taken: without(workOfTree(before), member.work) };
   }
 
   /** Whatever happened, a merge whose record is still uncommitted is on the list. */
@@ -180,6 +215,19 @@ export class Team {
     );
     expect(waiting?.revisions, `${member.name} still has a merge waiting`).toEqual(expect.arrayContaining(pending));
     this.note('found waiting');
+  }
+
+  /** Gives the outcome, or else the words of a refusal. */
+  private call(operation, request) {
+    const { engine, context } = this.repo.client;
+    return engine[operation](request, context).then(
+      (outcome) => [outcome, ''],
+      (error) => {
+        if (error.name !== 'LineageError' || error.code === 'svn-failed') throw error;
+        this.note(`refused: ${error.facts?.reason ?? error.code}`);
+        return [undefined, error.message];
+      },
+    );
   }
 
   private checkNothingLost(member: Member, before, said: string, mayDiscard) {
@@ -248,9 +296,9 @@ export class Team {
     for (const head = Number(read(this.repo.folder, 'db', 'current').trim()); this.known < head;) {
       const [revision, before] = [++this.known, this.heads];
       this.heads = this.exported(revision);
-      const branch = tool('svnlook', ['dirs-changed', `-r${revision}`, this.repo.folder]).startsWith('trunk')
-        ? 'trunk'
-        : 'branches/b';
+      const changed = tool('svnlook', ['dirs-changed', `-r${revision}`, this.repo.folder]);
+      const branch = BRANCHES.find((one) => changed.startsWith(one));
+      if (branch === undefined) continue;
       const [old, now] = [before, this.heads].map((heads) => workOfTree(heads[branch]));
       commits.push({ revision, branch, work: without(now, old), lost: without(old, now) });
     }

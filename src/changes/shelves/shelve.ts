@@ -5,9 +5,9 @@ import { type LocalPath, selfAndAncestors } from '../../common/paths';
 import { refusal } from '../../refusals';
 import type { ShelfRow } from '../../results/changes';
 import { isChanged, isConflicted, isScheduled, pathsWhere } from '../../svn/status';
+import { changeState } from '../../working-copy/recovery';
 import { ShelfStore } from '../../working-copy/shelf-store';
 import { baseOf, Revisions } from '../../working-copy/state/base';
-import { StateWriter } from '../../working-copy/state/putting';
 import { closedOver, isInScope, scheduledIn, scopeOf } from '../../working-copy/state/scope';
 import { snapshotWithin } from '../../working-copy/state/snapshot';
 import { isCheckedOut, Tree } from '../../working-copy/state/tree';
@@ -84,9 +84,7 @@ export async function shelve(
     );
     const shelf = { name, date: new Date().toISOString(), branch: site.branch, state, origins };
     await store.save(shelf, journal.backups);
-    await journal.during(() =>
-      new StateWriter(wc.uncancellable, { ...state, saved: [] }, journal.backups, false).clear(),
-    );
+    await changeState(writer, { kind: 'state', of: 'shelf', site, state: { ...state, saved: [] } });
     return {
       name,
       date: shelf.date,

@@ -106,9 +106,10 @@ export function filesOf(
     .filter(([path]) => !isInDeleted(path))
     .sort(([a], [b]) => compareUtf8(a, b))
     .map(([path, what]) => fileAt(path, what === 'modified' || what === 'deleted' ? what : 'added'));
-  const carried = followed.map(({ from, to, isDirectory, isGuess }): UpdatedFile => ({
+  const carried = followed.map(({ from, to, isGuess }) => ({
     ...fileAt(to, 'moved'),
-    kind: isDirectory ? 'dir' : 'file',
+    // In a dry run it is still at its old path.
+    kind: fileAt(to, 'moved').kind ?? fileAt(from, 'moved').kind,
     movedFrom: joinPath(branch, from),
     isGuess,
     reason: isGuess
@@ -187,6 +188,7 @@ export async function arrive(
   const conflicts = (await conflictsIn(wc, site.branch, fresh)).map((conflict) => {
     const inside = [...doubts].filter(([one]) => isWithin(joinPath(site.branch, one), conflict.path));
     const reasons = inside
+      .filter(([, reason], at) => inside.findIndex(([, other]) => other === reason) === at)
       .slice(0, 3)
       .map(([one, reason]) => (joinPath(site.branch, one) === conflict.path ? reason : `${one}: ${reason}`));
     return {

@@ -169,7 +169,11 @@ export async function followRenames(
       ],
     };
   }
-  const doubts = new Map([...plan.left.values()].map((doubt) => [doubt.path, doubt.reason]));
+  const doubts = new Map(
+    [...plan.left.values()].flatMap((doubt) =>
+      [doubt.path, doubt.vacated ?? doubt.path].map((one) => [one, doubt.reason] as const),
+    ),
+  );
   if (plan.carried.length === 0) return { ...NOT_FOLLOWED, doubts };
   const cleared = clearedBy(aftermath, all, plan.carried);
   const state = {

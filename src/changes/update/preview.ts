@@ -3,11 +3,13 @@ import { parentOf, selfAndAncestors } from '../../common/paths';
 import type { UpdateOutcome } from '../../results/changes';
 import { differencesBetween } from '../../svn/copies';
 import { pastInfo, remoteInfo } from '../../svn/info';
+import { inStage } from '../../svn/stage';
 import { isScheduled, type Statuses } from '../../svn/status';
 import { urlOf } from '../../svn/urls';
 import { provide } from '../../working-copy/checkout';
-import type { Backups } from '../../working-copy/journal/backups';
+import { Backups } from '../../working-copy/journal/backups';
 import type { SavedPath, UpdateNote } from '../../working-copy/journal/format';
+import { digestsOf } from '../../working-copy/journal/journal';
 import { inReplica, type LockedWorkingCopy } from '../../working-copy/locked-working-copy';
 import { putState, type Restoring } from '../../working-copy/recovery';
 import { mixIn, Revisions } from '../../working-copy/state/base';
@@ -106,23 +108,27 @@ export async function previewUpdate(tools: Tools, request: UpdateRequest): Promi
   if (met.length === 0)
     return { ...outcome, files: filesOf(wc, site.branch, brought, []), conflicts: [], warnings: [] };
 
-  return inReplica(wc, tools.context.signal, async (replica) => {
-    const note = await rebuild(replica, whole, met, backups);
-    const report = await replica.bringTo('', String(revision), branch);
-    const merged = reshapedBy(waiting);
-    const reach = (restoring: Restoring): Promise<string[]> => putState(replica, restoring, backups).then(() => []);
-    const how = { root: owner.root, path: paths[0] ?? '', guessRenames: request.guessRenames };
-    const { followed, conflicts, warnings } = await arrive(
-      tools,
-      { wc: replica, site, backups, note, merged, reach },
-      report,
-      how,
-    );
-    return {
-      ...outcome,
-      files: filesOf(wc, site.branch, brought, followed),
-      conflicts: conflicts.map((conflict) => ({ ...conflict, versions: undefined })),
-      warnings,
-    };
-  });
+  const how = { root: owner.root, path: paths[0] ?? '', guessRenames: request.guessRenames };
+  const { followed, conflicts, warnings } = await inStage((folder) =>
+    inReplica(wc, tools.context.signal, async (replica) => {
+      const note = await rebuild(replica, whole, met, backups);
+      // The files of the replica are about to change, as those of a real update do.
+      const own = new Backups(folder);
+      await own.adopt(backups, [note.base.revisions, ...digestsOf(note.before)]);
+      await own.keep(digestsOf(note.before), new Set());
+      async function reach(restoring: Restoring): Promise<string[]> {
+        await own.keep(digestsOf(restoring.state), new Set());
+        await putState(replica, restoring, own);
+        return [];
+      }
+      const report = await replica.bringTo('', String(revision), branch);
+      return arrive(tools, { wc: replica, site, backups: own, note, merged: reshapedBy(waiting), reach }, report, how);
+    }),
+  );
+  return {
+    ...outcome,
+    files: filesOf(wc, site.branch, brought, followed),
+    conflicts: conflicts.map((conflict) => ({ ...conflict, versions: undefined })),
+    warnings,
+  };
 }

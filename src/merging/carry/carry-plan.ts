@@ -30,18 +30,13 @@ export interface CarryPlan {
   readonly scope: Scope;
   /** What it needs of the new base. */
   readonly needed: readonly string[];
-  readonly followed: readonly Followed[];
-}
-
-export interface Followed {
-  readonly from: string;
-  readonly to: string;
-  readonly isDirectory: boolean;
-  readonly isGuess: boolean;
+  readonly followed: readonly { readonly from: string; readonly to: string; readonly isGuess: boolean }[];
 }
 
 export interface Doubt {
   readonly path: string;
+  /** The path that it was moved from. */
+  readonly vacated?: string;
   readonly reason: string;
 }
 
@@ -177,7 +172,8 @@ export async function planCarrying(
       }
     for (const [id, reason] of doubts) {
       const path = before.pathOf(id) ?? before.vacatedBy(id) ?? id;
-      for (const piece of carried.filter(({ scope }) => isInScope(scope, path))) left.set(piece, { path, reason });
+      for (const piece of carried.filter(({ scope }) => isInScope(scope, path)))
+        left.set(piece, { path, vacated: before.vacatedBy(id), reason });
     }
     if (doubts.size === 0) return { carried, left, ...outcomeOf(carrying, pairing) };
     // A doubt that belongs to no piece would come again for ever.
@@ -195,7 +191,7 @@ function outcomeOf({ before, after, ids }: Carrying, pairing: Pairing): Omit<Car
     scope: scopeOfWork(saved),
     needed: unique(needed).filter((path) => path !== ''),
     followed: pairs.flatMap(({ id, from, to }) =>
-      from === undefined || to === undefined || from === to ? [] : { from, to, isDirectory: before.get(id).isDirectory ?? false, isGuess: pairing.isGuess(id) },
+      from === undefined || to === undefined || from === to ? [] : { from, to, isGuess: pairing.isGuess(id) },
     ),
   };
 }

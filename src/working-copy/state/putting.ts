@@ -114,7 +114,9 @@ export class StateWriter {
     const content =
       entry.content && origin ? { ...entry.content, mode: ownStatOf(wc.fileAt(path))?.mode } : entry.content;
     const versions = new FileVersions(backups, translationBy(base, properties), noteCheckedOut(wc, backups, info));
-    const isOnBase = versions.isOnBase(content);
+    // Carried work gets the keywords of the file that it arrives in.
+    const model = content && origin && base.has('svn:keywords') ? await backups.note(wc.fileAt(path)) : content;
+    const isOnBase = versions.isOnBase(content) && (model === content || isMarkedBinary(base));
     const updated = isOnBase || (origin && isMarkedBinary(base)) ? undefined : await versions.updated(content);
     const values = properties.map(({ name, was, value }) => mergeValues(name, was, value, base.get(name) ?? null));
     const checkedOut = info?.copiedFrom ?? { path: info?.path ?? '', revision: info?.revision ?? 0 };
@@ -126,7 +128,7 @@ export class StateWriter {
       else if (merged !== (base.get(name) ?? null)) await this.putProperty(path, name, merged);
     }
     if (isOnBase || isForSvn) await this.putContent(entry, content);
-    else if (updated) await this.putContent(entry, await versions.contentOf(updated, content));
+    else if (updated) await this.putContent(entry, await versions.contentOf(updated, model));
     else this.unplaced.add(entry);
     if (isForSvn) await wc.applyDifference(origin, checkedOut, path, '--depth=empty');
   }

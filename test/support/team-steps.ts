@@ -164,13 +164,17 @@ export const STEPS: Record<string, [weight: number, step: Step]> = {
         if (how % 6 > 1) write(member.folder, path, both.join('\n'));
         member.svn('resolve', `--accept=${how % 6 === 0 ? 'mine-full' : 'working'}`, path);
       }
-      for (const path of conflictsOf(member, /(?<=^.{6}C ).*/gm))
+      const victims = conflictsOf(member, /(?<=^.{6}C ).*/gm);
+      for (const path of victims)
         team.plainly(
           member,
           () =>
             member.svn('resolve', '--accept=mine-conflict', path).status &&
             member.svn('resolve', '--accept=working', path),
         );
+      // To keep a deletion against a colleague's edit is to drop that edit.
+      for (const path of conflictsOf(member, /(?<=^D.{7}).*/gm).filter((one) => victims.includes(one)))
+        for (const work of workIn(member.svn('diff', path).stdout.replace(/^-/gm, ''))) team.waived.add(work);
     },
   ],
   merge: [

@@ -169,3 +169,24 @@ describe('a file with a text and a property conflict', () => {
     ]);
   });
 });
+
+test.each([
+  ['keeps their own copy of', ['resolve', '--accept=working', '-R', '.']],
+  ['reverts', ['revert', '-R', 'd', 'e']],
+])('a merge lacks its edit if a colleague commits its move alone, and the user %s it', async (_, settling) => {
+  const { repo, folder, merge, resume, arrives } = backport();
+  repo.commit([move('trunk/d', 'trunk/e'), put('trunk/e/c', text({ 2: 'fix' }))]);
+  await merge(folder, { spans: [[3, 4]] });
+  arrives(move('branches/x/d', 'branches/x/e'));
+  svn(folder, ...settling);
+  expect((await resume(folder, { commit: true })).error).toMatchObject({
+    facts: { reason: 'change lacking', paths: ['e/c'] },
+  });
+});
+
+test('a merge lacks its edit of a file that the user has deleted since', async () => {
+  const { folder, merge, resume } = backport();
+  await merge(folder, fix);
+  svn(folder, 'rm', '--force', 'a');
+  expect((await resume(folder, { commit: true })).error).toMatchObject({ facts: { reason: 'change lacking' } });
+});

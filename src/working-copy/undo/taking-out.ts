@@ -45,6 +45,14 @@ function differ(one: Node, other: Node): boolean {
   return isVersioned && (one.content?.digest !== other.content?.digest || namesThatDiffer(one, other).length > 0);
 }
 
+/** Whether it changed the text or the properties of something that was there before. */
+export function hasEdits({ before, after }: OwnChange, id: NodeId): boolean {
+  const [old, now] = [before.get(id), after.get(id)];
+  const isEdited =
+    old.content?.digest !== now.content?.digest || namesThatDiffer(old, now).some((one) => one !== MERGEINFO);
+  return Boolean(old.place && now.place) && isEdited;
+}
+
 export function changedBy({ before, after, conflicts }: OwnChange): NodeId[] {
   const changed = unique([...before.nodes.keys(), ...after.nodes.keys()]).filter((id) =>
     differ(before.get(id), after.get(id)),
@@ -93,6 +101,8 @@ export class TakingOut {
     const states = [change.before.get(id), change.after.get(id), this.now.get(id)] as const;
     const [before, after, now] = states;
     const isVersioned = states.every(({ place }) => !place || place.kind === 'versioned');
+    // Its deletion or replacement is no part of the merge, so a commit would leave the file without the edits.
+    if (hasEdits(change, id) && this.now.pathOf(id) === undefined) this.mark(id, 'dropped');
     let { place } = now;
     if (!isSameSpot(before.place, after.place)) {
       const isCommitted = before.place ? !baseline.nodes.has(id) : baseline.isVersioned(change.after.pathOf(id) ?? '/');

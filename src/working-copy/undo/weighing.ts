@@ -17,7 +17,7 @@ import { NO_PROPERTIES } from '../state/properties';
 import { scopeOf } from '../state/scope';
 import { noteCheckedOut, takeSnapshot } from '../state/snapshot';
 import { isCheckedOut, type NodeId, Tree } from '../state/tree';
-import { type Baseline, changedBy, type OwnChange, TakingOut } from './taking-out';
+import { type Baseline, changedBy, hasEdits, type OwnChange, TakingOut } from './taking-out';
 
 /** Where some paths of the branch in a revision are now. Null for one that was deleted, and no entry where that is not known. */
 export type Follower = (paths: readonly string[], revision: number) => Promise<ReadonlyMap<string, string | null>>;
@@ -66,12 +66,20 @@ async function followed(
 ): Promise<Pick<Weighed, 'pathNow' | 'lost'> & { change: OwnChange }> {
   const first = changeOf(run, branch, (path) => path);
   const isGone = (id: NodeId): boolean => isCheckedOut(id) && !now.nodes.has(id) && !wc.has(now.pathOf(id) ?? '');
-  const isEdited = (id: NodeId): boolean => first.after.pathOf(id) === first.before.pathOf(id) && isGone(id);
+  const isEdited = (id: NodeId): boolean =>
+    isGone(id) && (first.after.pathOf(id) === first.before.pathOf(id) || hasEdits(first, id));
   const changed = changedBy(first).filter((id) => first.after.get(id).place?.kind === 'versioned');
   const folders = changed.flatMap((id) => first.after.get(id).place?.parent ?? []).filter(isGone);
-  const gone = unique([...changed.filter(isEdited), ...folders]);
-  if (gone.length === 0) return { change: first, pathNow: (path) => path, lost: [] };
-  const places = await follow(gone, run.head);
+  // A colleague may have committed the same move, without the edits that came with it here.
+  const landed = new Map(
+    changed.filter(isGone).flatMap((id) => {
+      const path = first.after.pathOf(id);
+      return path !== undefined && wc.has(path) ? [[id, path] as const] : [];
+    }),
+  );
+  const gone = unique([...changed.filter(isEdited), ...folders]).filter((id) => !landed.has(id));
+  if (gone.length + landed.size === 0) return { change: first, pathNow: (path) => path, lost: [] };
+  const places = new Map([...(gone.length > 0 ? await follow(gone, run.head) : []), ...landed]);
   function pathNow(path: string): string {
     const moved = selfAndAncestors(path).find(
       (above) => typeof places.get(above) === 'string' && wc.has(places.get(above) ?? ''),
@@ -81,7 +89,12 @@ async function followed(
   const lost = changed
     .filter((id) => isEdited(id) && pathNow(id) === id)
     .map((path) => ({ path, isDeleted: places.get(path) === null }));
-  return { change: changeOf(run, branch, pathNow), pathNow, lost };
+  // svn turns a move that meets the same one into a replacement, which still holds what was merged.
+  const replaced = [...landed].flatMap(([id, path]) =>
+    now.get(now.idAt(path)).copiedFrom?.path === joinPath(branch, id) ? ({ kind: 'tree', path } as const) : [],
+  );
+  const change = changeOf(run, branch, pathNow);
+  return { change: { ...change, conflicts: [...change.conflicts, ...replaced] }, pathNow, lost };
 }
 
 async function baselineOf(

@@ -114,6 +114,7 @@ describe.skipIf(!hasStudio)('the daily work', () => {
     await page.keyboard.press('F2');
     await page.keyboard.press('Control+a');
     await page.keyboard.type('better\n');
+    await page.getByRole('button', { name: 'Record Move' }).click();
     await expect.poll(() => statusOf(folder)).toEqual(['M a', 'D b', 'A + better', 'M d/c']);
     await window.openFile('a');
     await page.locator('.dirty-diff-modified').first().waitFor();
@@ -248,7 +249,7 @@ describe.skipIf(!hasStudio)('the daily work', () => {
     await page.reload();
     await window.indexed();
     await expect.poll(() => row('longer').count()).toBe(0);
-    await window.command('SVN Lineage: Update');
+    await window.command('SVN Lineage: Update…');
     await expectText(window.picker, 'Update to r3');
     place.studio.configure({});
   });

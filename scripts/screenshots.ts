@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { appendFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Locator } from 'playwright-core';
@@ -6,6 +6,7 @@ import { installBrowserEditor } from './lib/browser-editor';
 import { bundle } from './lib/bundle';
 import { complicateReleases, ensureDemo } from './lib/demo';
 import { Studio, type EditorWindow } from './lib/editor-window';
+import { type LocalRepository, mkdir, move } from './lib/history-builder';
 import { projectRoot, script } from './lib/project';
 import { chromium, ensureTools, subversion } from './lib/system-packages';
 import { packExtension } from './lib/vsix';
@@ -129,6 +130,23 @@ async function blame(studio: Studio, folder: string): Promise<void> {
   await capture(window, 'blame', { ...TOP_LEFT, width: SIZE.width, height: 440 });
 }
 
+async function sourceControl(studio: Studio, repository: LocalRepository, folder: string): Promise<void> {
+  for (const path of ['src/parser.c', 'docs/guide.md'])
+    appendFileSync(join(folder, path), '\n/* Footnotes go here. */\n');
+  repository.commit([mkdir('trunk/src/syntax'), move('trunk/src/parser.c', 'trunk/src/syntax/reader.c')], {
+    message: 'Give the reader a folder',
+    author: 'core-team',
+  });
+  const window = await studio.open({ folder }, SIZE);
+  await window.indexed();
+  await window.page.keyboard.press('Control+Shift+g');
+  await window.page.locator('.scm-view').getByText('parser.c').click();
+  await window.page.locator('.monaco-diff-editor').waitFor();
+  await window.command('SVN Lineage: Update…');
+  await window.picker.getByText('your change followed').waitFor();
+  await capture(window, 'source-control', { ...TOP_LEFT, width: SIZE.width, height: 440 });
+}
+
 script(async () => {
   await ensureTools(subversion, chromium);
   await installBrowserEditor();
@@ -149,6 +167,7 @@ script(async () => {
     await pastText(studio, repository.checkout('trunk', join(scratch, 'demo', 'inkwell-now')));
     complicateReleases(demo);
     await merge(studio, repository.checkout('trunk', join(scratch, 'demo', 'inkwell-head')));
+    await sourceControl(studio, repository, repository.checkout('trunk', join(scratch, 'demo', 'inkwell-work')));
   } finally {
     await studio.stop();
     rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });

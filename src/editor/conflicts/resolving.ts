@@ -15,6 +15,8 @@ export interface OpenConflict {
   /** What the two sides are called. */
   readonly theirs: string;
   readonly ours: string;
+  /** Elsewhere a conflict of a merge cannot be told from one of work that followed a rename. */
+  readonly isInMergeView?: boolean;
   readonly settle: (resolution: Resolution, force: boolean) => Promise<unknown>;
   /** Takes the other side of a tree conflict, where that is possible. */
   readonly giveUp?: () => Promise<unknown>;
@@ -41,9 +43,9 @@ export async function markResolved(open: OpenConflict, resolution: Resolution = 
   await settle(resolution, false).catch(async (error: unknown) => {
     if (!isRefusal(error, 'change lacking')) throw error;
     const [reopen, anyway] = [{ title: t('Open the Merge Editor') }, { title: t('Mark as Resolved Anyway') }];
-    const detail = conflict.isFromUpdate
-      ? t("Your next commit would take your colleague's change out again.")
-      : t('A commit would record the change as merged, and it would not be offered again.');
+    const detail = open.isInMergeView
+      ? t('A commit would record the change as merged, and it would not be offered again.')
+      : t("Your next commit would go without the other side's change.");
     const question = plainText(t('{name} does not have the incoming change.', { name: nameOf(conflict.path) }));
     const picked = await vscode.window.showWarningMessage(question, { modal: true, detail }, reopen, anyway);
     if (picked === reopen) await showConflict(open);

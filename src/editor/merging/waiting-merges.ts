@@ -216,6 +216,7 @@ export class WaitingMerges {
     return {
       conflict,
       file: fileOf(outcome, path),
+      isInMergeView: true,
       theirs: isFromUpdate ? t('the update') : outcome.source,
       ours: outcome.target,
       settle: async (resolution, force) => {

@@ -140,7 +140,7 @@ describe.skipIf(!hasStudio)('the daily work', () => {
     await picture('conflict');
     await page.locator('.merge-editor').getByText('Accept Current', { exact: true }).first().click();
     await page.locator('.editor-actions').getByRole('button', { name: 'Mark as Resolved' }).click();
-    await expectText(dialog, "take your colleague's change out");
+    await expectText(dialog, "go without the other side's change");
     await answer('Mark as Resolved Anyway');
     await expect.poll(() => statusOf(folder)).toEqual(['M alpha', 'D b', 'A + better']);
 

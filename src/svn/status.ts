@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { LocalPath } from '../common/paths';
 import type { FileLock } from '../results/changes';
+import { ownStatOf } from '../system/disk';
 import type { Call, Svn } from './client';
 import { runOnPaths, targetIn } from './local-target';
 import { childOf, elementsNamed, numberIn, type XmlElement } from './xml';
@@ -35,9 +36,11 @@ export function lockIn(holder: XmlElement | undefined, ownToken: string | undefi
   return { owner: field('owner') ?? '', comment: field('comment') ?? null, isHere: field('token') === ownToken };
 }
 
-function incomingIn(remote: XmlElement | undefined): string | undefined {
+/** `svn` calls a folder modified if something is added to it or deleted from it. */
+function incomingIn(remote: XmlElement | undefined, path: LocalPath): string | undefined {
   const { item = 'none', props } = remote?.attributes ?? {};
-  return item !== 'none' ? item : props === 'modified' ? props : undefined;
+  const isOwn = item === 'modified' ? !ownStatOf(path)?.isDirectory() : item !== 'none';
+  return isOwn ? item : props === 'modified' ? props : undefined;
 }
 
 function statusesIn(xml: Buffer, cwd: LocalPath): LocalStatus[] {
@@ -49,8 +52,9 @@ function statusesIn(xml: Buffer, cwd: LocalPath): LocalStatus[] {
   return entries.map(({ entry, changelist }) => {
     const [local, remote] = [childOf(entry, 'wc-status'), childOf(entry, 'repos-status')];
     const status = local?.attributes ?? {};
+    const path = resolve(cwd, entry.attributes.path ?? '');
     return {
-      path: resolve(cwd, entry.attributes.path ?? ''),
+      path,
       item: status.item ?? 'none',
       properties: status.props ?? 'none',
       copied: status.copied === 'true',
@@ -65,7 +69,7 @@ function statusesIn(xml: Buffer, cwd: LocalPath): LocalStatus[] {
       revision: numberIn(status.revision),
       changelist,
       lock: lockIn(remote ?? local, childOf(local, 'lock', 'token')?.text),
-      incoming: incomingIn(remote),
+      incoming: incomingIn(remote, path),
     };
   });
 }

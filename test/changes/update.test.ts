@@ -12,14 +12,15 @@ const kindsOf = ({ conflicts }) => conflicts.map(({ kind, path }) => `${kind} ${
 
 describe('an update', () => {
   test('that meets no rename needs no index', async () => {
-    const { repo, folder, edit, colleague, update } = project();
+    const { repo, folder, edit, colleague, call } = project();
     edit('a', { 2: 'mine' });
     colleague(put('trunk/a', text({ 20: 'theirs' })), move('trunk/b', 'trunk/e'));
-    expect((await update()).files.map(({ action, path }) => `${action} ${path}`)).toEqual([
-      'modified trunk/a',
-      'deleted trunk/b',
-      'added trunk/e',
-    ]);
+    for (const operation of ['previewUpdate', 'update'])
+      expect((await call(operation)).files.map(({ action, path }) => `${action} ${path}`)).toEqual([
+        'modified trunk/a',
+        'deleted trunk/b',
+        'added trunk/e',
+      ]);
     expect(read(folder, 'a')).toBe(text({ 2: 'mine', 20: 'theirs' }));
     expect(repo.client.calls.filter((call) => call.startsWith('svn log'))).toEqual([]);
   });

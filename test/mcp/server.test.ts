@@ -58,6 +58,7 @@ describe('in the demo', () => {
     ['unmerged', { from: 'trunk', to: 'branches/1.3.x', checkTexts: true }, 'trunk branches/1.3.x --check-texts'],
     ['compare', { left: '^/tags/1.4.2', right: '.' }, '^/tags/1.4.2 .'],
     ['branches', {}, ''],
+    ['status', {}, ''],
     ['tickets', { from: 'trunk', search: 'INK-42' }, 'trunk --search INK-42'],
     ['find', { target: '.', text: 'rtf' }, '. rtf'],
     ['identity', { target: 'src/parser.c', revision: 10 }, 'src/parser.c -r 10'],

@@ -135,6 +135,8 @@ describe.skipIf(!hasStudio)('the side bar', () => {
 
   thoroughTest('asks nothing of svn until it is shown', async () => {
     const { repo, folder } = project();
+    // The list of changes would ask for itself.
+    place.studio.configure({ 'svnLineage.sourceControl': 'off' });
     const window = await windowFor(place.studio, { folder });
     const logs = join(place.profile, 'data', 'logs');
     const debugOutput = () =>
@@ -149,6 +151,7 @@ describe.skipIf(!hasStudio)('the side bar', () => {
     expect(new Set(debugOutput().match(/(?<=\] svn )\w+/g))).toEqual(new Set(['info', 'log', 'cat']));
     await partsOf(window).action('Show File History');
     await expect.poll(debugOutput).toContain('svn status');
+    place.studio.configure({});
   });
 
   thoroughTest('a click counts while the list is being redrawn', async () => {

@@ -45,47 +45,50 @@ thoroughTest('without merges it equals svn blame, afresh and when carried on fro
   await fc.assert(property, runs(15, 3));
 });
 
-test('on random projects with real merges, renames and conflicts, each line goes to the commit that wrote it', async () => {
-  const kinds = [
-    'edit',
-    'edit',
-    'edit',
-    'edit',
-    'edit',
-    'edit',
-    'add',
-    'rename',
-    'move folder',
-    'branch',
-    'pick',
-    'pick',
-    'pick',
-    'sync',
-    'sync',
-    'subtree',
-    'record',
-    'reverse',
-  ];
-  const tally = { lines: 0, merged: 0, mergedTwice: 0, byMerger: 0 };
-  const property = fc.asyncProperty(projects(kinds, 28), async (steps) => {
-    const { repo } = playProject(steps);
-    await repo.client.sync(repo.url);
-    for (const path of filesIn(repo)) {
-      const origins = await blamed(repo, path);
-      const writers = [...repo.cat(path).matchAll(/ of r(\d+)\n/g)].map(([, revision]) => Number(revision));
-      const log = (): string => svn(undefined, 'log', '-qvg', repo.urlOf(path));
-      if (String(revisionsOf(origins)) !== String(writers))
-        expect(revisionsOf(origins), `${path}\n${log()}`).toEqual(writers);
-      tally.lines += origins.length;
-      tally.merged += origins.filter(({ merges }) => merges.length > 0).length;
-      tally.mergedTwice += origins.filter(({ merges }) => merges.length > 1).length;
-      tally.byMerger += origins.filter(({ caveat }) => caveat === 'merge').length;
-    }
-  });
-  await fc.assert(property, runs(15, 2));
-  if (process.env.RUNS) console.info(tally);
-  expect(tally.merged).toBeGreaterThan(0);
-});
+thoroughTest(
+  'on random projects with real merges, renames and conflicts, each line goes to the commit that wrote it',
+  async () => {
+    const kinds = [
+      'edit',
+      'edit',
+      'edit',
+      'edit',
+      'edit',
+      'edit',
+      'add',
+      'rename',
+      'move folder',
+      'branch',
+      'pick',
+      'pick',
+      'pick',
+      'sync',
+      'sync',
+      'subtree',
+      'record',
+      'reverse',
+    ];
+    const tally = { lines: 0, merged: 0, mergedTwice: 0, byMerger: 0 };
+    const property = fc.asyncProperty(projects(kinds, 28), async (steps) => {
+      const { repo } = playProject(steps);
+      await repo.client.sync(repo.url);
+      for (const path of filesIn(repo)) {
+        const origins = await blamed(repo, path);
+        const writers = [...repo.cat(path).matchAll(/ of r(\d+)\n/g)].map(([, revision]) => Number(revision));
+        const log = (): string => svn(undefined, 'log', '-qvg', repo.urlOf(path));
+        if (String(revisionsOf(origins)) !== String(writers))
+          expect(revisionsOf(origins), `${path}\n${log()}`).toEqual(writers);
+        tally.lines += origins.length;
+        tally.merged += origins.filter(({ merges }) => merges.length > 0).length;
+        tally.mergedTwice += origins.filter(({ merges }) => merges.length > 1).length;
+        tally.byMerger += origins.filter(({ caveat }) => caveat === 'merge').length;
+      }
+    });
+    await fc.assert(property, runs(15, 2));
+    if (process.env.RUNS) console.info(tally);
+    expect(tally.merged).toBeGreaterThan(0);
+  },
+);
 
 describe.skipIf(corpus.length === 0)('without merges it equals svn blame on the corpus', () => {
   test.each(someOf(corpus, 4))('%s', async (name) => {

@@ -1,6 +1,7 @@
 import iconv from 'iconv-lite';
 import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { thoroughTest } from '../support/depth';
 import { revisionsTouching } from '../support/lines';
 import { describe, expect, test } from 'vitest';
 import { dumpNode, dumpOf, dumpProperty, dumpRevision } from '../../scripts/lib/dump';
@@ -116,7 +117,7 @@ test('what was unreadable is forgotten once access is given and the index is reb
   expect(await writerOfFix()).toMatchObject({ revision: 3, caveat: null });
 });
 
-test.each(['[/]\n* = r\n[/trunk]\n* =\n', '[/]\n* =\n'])(
+thoroughTest.each(['[/]\n* = r\n[/trunk]\n* =\n', '[/]\n* =\n'])(
   'a readable file in an unreadable folder is answered: %j',
   async (rules) => {
     const repo = branched(put('trunk/a', text({ 3: 'fix' })));
@@ -252,30 +253,33 @@ describe('files as users save them', () => {
   });
 });
 
-test('the command line blames a working file with its edits, keywords, shares and uncommitted moves', async () => {
-  const repo = repository(
-    [layout, put('trunk/a', '$Id$\ntwo\nthree\n'), setProperty('trunk/a', 'svn:keywords', 'Id')],
-    [put('trunk/a', '$Id$\ntwo\n\x1b[2Jlast\n'), setProperty('trunk', 'svn:externals', '^/trunk/a shared')],
-  );
-  const cwd = repo.workingCopy();
-  const blame = (...args) => cli(['blame', ...args, '--cache-dir', repo.client.cache], { cwd });
-  expect(revisionsOf((await blame('shared', '--json')).json)).toEqual([1, 1, 2]);
-  expect(revisionsOf((await blame('a', '-r1', '--json')).json)).toEqual([1, 1, 1]);
-  svn(cwd, 'move', 'a', 'b');
-  writeFileSync(join(cwd, 'b'), '$Id: a 2 dev $\nmine\ntwo\n\x1b[2Jlast\n');
-  const { json } = await blame('b', '--json');
-  expect(revisionsOf(json)).toEqual([1, null, 1, 2]);
-  expect(json[3]).toEqual({
-    line: 4,
-    revision: 2,
-    author: 'dev',
-    date: expect.stringMatching(/^20/),
-    path: 'trunk/a',
-    merges: [],
-    caveat: null,
-  });
-  expect((await blame('b')).stdout).toMatch(/\(uncommitted\) +\| mine\n.*\nr2 +dev .*\| \\u001b\[2Jlast\n$/);
-});
+thoroughTest(
+  'the command line blames a working file with its edits, keywords, shares and uncommitted moves',
+  async () => {
+    const repo = repository(
+      [layout, put('trunk/a', '$Id$\ntwo\nthree\n'), setProperty('trunk/a', 'svn:keywords', 'Id')],
+      [put('trunk/a', '$Id$\ntwo\n\x1b[2Jlast\n'), setProperty('trunk', 'svn:externals', '^/trunk/a shared')],
+    );
+    const cwd = repo.workingCopy();
+    const blame = (...args) => cli(['blame', ...args, '--cache-dir', repo.client.cache], { cwd });
+    expect(revisionsOf((await blame('shared', '--json')).json)).toEqual([1, 1, 2]);
+    expect(revisionsOf((await blame('a', '-r1', '--json')).json)).toEqual([1, 1, 1]);
+    svn(cwd, 'move', 'a', 'b');
+    writeFileSync(join(cwd, 'b'), '$Id: a 2 dev $\nmine\ntwo\n\x1b[2Jlast\n');
+    const { json } = await blame('b', '--json');
+    expect(revisionsOf(json)).toEqual([1, null, 1, 2]);
+    expect(json[3]).toEqual({
+      line: 4,
+      revision: 2,
+      author: 'dev',
+      date: expect.stringMatching(/^20/),
+      path: 'trunk/a',
+      merges: [],
+      caveat: null,
+    });
+    expect((await blame('b')).stdout).toMatch(/\(uncommitted\) +\| mine\n.*\nr2 +dev .*\| \\u001b\[2Jlast\n$/);
+  },
+);
 
 test('the history of some lines has their rewrites and deletions, through a rename, and no other change', async () => {
   const changes = {};

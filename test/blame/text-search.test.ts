@@ -8,7 +8,7 @@ import { LineStore } from '../../src/blame/search/line-store';
 import { linesAt, textOfLines } from '../../src/graph/weave';
 import { findOnPath } from '../../src/svn/executable';
 import { parseTarget } from '../../src/targets/target';
-import { runs } from '../support/depth';
+import { runs, thoroughTest } from '../support/depth';
 import { merge } from '../support/merges';
 import {
   cli,
@@ -139,35 +139,38 @@ function project() {
 }
 
 describe('log --text', () => {
-  test('names who removed a line, with what it covered, and then works offline from a private store that a rebuild drops', async () => {
-    const [repo, cache] = [project(), scratch()];
-    const run = (...args) => cli([...args, '--cache-dir', cache]);
-    const log = (...args) => run('log', repo.urlOf('trunk'), ...args);
-    const first = await log('--text', 'GONE(');
-    expect(first.stdout).toMatch(
-      /^r5 .* ana .*\n +Drop it\n {2}- trunk\/e\/a\.c:2: int gone\(void\);\n\nr1 [^]*\+ trunk\/d\/a\.c:2/,
-    );
-    expect(first.stderr).toContain('Searched r1 to r5. Passed over 1 change of binary files.');
-    const { json } = await log('--text', '^int \\w+\\(', '--regex', '--author', 'ana', '--offline', '--json');
-    expect(json).toMatchObject([
-      { revision: 5, matches: [{ path: 'trunk/e/a.c', line: 2, change: 'removed', text: 'int gone(void);' }] },
-    ]);
-    expect((await log('--search', 'text:gone drop', '--json')).json).toHaveLength(1);
+  thoroughTest(
+    'names who removed a line, with what it covered, and then works offline from a private store that a rebuild drops',
+    async () => {
+      const [repo, cache] = [project(), scratch()];
+      const run = (...args) => cli([...args, '--cache-dir', cache]);
+      const log = (...args) => run('log', repo.urlOf('trunk'), ...args);
+      const first = await log('--text', 'GONE(');
+      expect(first.stdout).toMatch(
+        /^r5 .* ana .*\n +Drop it\n {2}- trunk\/e\/a\.c:2: int gone\(void\);\n\nr1 [^]*\+ trunk\/d\/a\.c:2/,
+      );
+      expect(first.stderr).toContain('Searched r1 to r5. Passed over 1 change of binary files.');
+      const { json } = await log('--text', '^int \\w+\\(', '--regex', '--author', 'ana', '--offline', '--json');
+      expect(json).toMatchObject([
+        { revision: 5, matches: [{ path: 'trunk/e/a.c', line: 2, change: 'removed', text: 'int gone(void);' }] },
+      ]);
+      expect((await log('--search', 'text:gone drop', '--json')).json).toHaveLength(1);
 
-    repo.commit(put('trunk/e/a.c', 'one\ngone again\n'));
-    await run('index', repo.url);
-    expect((await log('--text', 'gone', '--offline')).stderr).toContain(
-      'Searched 75% of the changes. Passed over 1 change of binary files. The rest needs the server',
-    );
-    expect((await log('--text', 'gone', '-l', '1', '--json')).json).toMatchObject([{ revision: 6 }]);
-    const store = join(
-      cache,
-      readdirSync(cache, { recursive: true, encoding: 'utf8' }).find((name) => name.endsWith('.lines'))!,
-    );
-    if (process.platform !== 'win32') expect(statSync(store).mode & 0o777).toBe(0o700);
-    await run('index', repo.url, '--rebuild');
-    expect(existsSync(store)).toBe(false);
-  });
+      repo.commit(put('trunk/e/a.c', 'one\ngone again\n'));
+      await run('index', repo.url);
+      expect((await log('--text', 'gone', '--offline')).stderr).toContain(
+        'Searched 75% of the changes. Passed over 1 change of binary files. The rest needs the server',
+      );
+      expect((await log('--text', 'gone', '-l', '1', '--json')).json).toMatchObject([{ revision: 6 }]);
+      const store = join(
+        cache,
+        readdirSync(cache, { recursive: true, encoding: 'utf8' }).find((name) => name.endsWith('.lines'))!,
+      );
+      if (process.platform !== 'win32') expect(statSync(store).mode & 0o777).toBe(0o700);
+      await run('index', repo.url, '--rebuild');
+      expect(existsSync(store)).toBe(false);
+    },
+  );
 
   test('with -g finds the commit that wrote a merged line, and the end of a branch removes nothing', async () => {
     const repo = repository([layout, put('trunk/a', 'one\n')], copy('trunk', 'branches/b'), [
@@ -210,7 +213,7 @@ describe('on a server', () => {
     );
   };
 
-  test.each(process.platform === 'linux' ? [svnserve, apache] : [svnserve])(
+  thoroughTest.each(process.platform === 'linux' ? [svnserve, apache] : [svnserve])(
     'a user with hidden paths gets the rest, in a stream',
     async (serve) => {
       const { url } = await serve(long(), '[/]\nmember = r\n[/trunk/hidden]\nmember =\n');

@@ -25,32 +25,35 @@ describe('an update', () => {
     expect(repo.client.calls.filter((call) => call.startsWith('svn log'))).toEqual([]);
   });
 
-  test('takes properties, changelists, deletions, binary, added and unversioned files along with their folder', async () => {
-    const image = (last) => Buffer.from([0, 1, 2, last]);
-    const { folder, edit, here, colleague, update, call } = project(put('trunk/d/old'), put('trunk/d/i', image(3)));
-    edit('d/c', { 2: 'mine' });
-    write(folder, 'd/i', image(4));
-    for (const name of ['new @1 文件', 'notes', 'sub/deep']) write(folder, `d/${name}`, name);
-    here('add', 'd/new @1 文件@');
-    here('rm', 'd/old');
-    here('propset', 'colour', 'red', 'd', 'd/c');
-    here('changelist', 'later', 'd/c');
-    const before = wholeStateOf(folder);
-    colleague(move('trunk/d', 'trunk/e f'), put('trunk/e f/c', text({ 20: 'theirs' })));
+  thoroughTest(
+    'takes properties, changelists, deletions, binary, added and unversioned files along with their folder',
+    async () => {
+      const image = (last) => Buffer.from([0, 1, 2, last]);
+      const { folder, edit, here, colleague, update, call } = project(put('trunk/d/old'), put('trunk/d/i', image(3)));
+      edit('d/c', { 2: 'mine' });
+      write(folder, 'd/i', image(4));
+      for (const name of ['new @1 文件', 'notes', 'sub/deep']) write(folder, `d/${name}`, name);
+      here('add', 'd/new @1 文件@');
+      here('rm', 'd/old');
+      here('propset', 'colour', 'red', 'd', 'd/c');
+      here('changelist', 'later', 'd/c');
+      const before = wholeStateOf(folder);
+      colleague(move('trunk/d', 'trunk/e f'), put('trunk/e f/c', text({ 20: 'theirs' })));
 
-    expect(await update()).toMatchObject({ conflicts: [], warnings: [] });
-    expect(statusOf(folder)).toEqual([
-      ...['M e f', 'M e f/i', 'A e f/new @1 文件', '? e f/notes', 'D e f/old', '? e f/sub'],
-      ...["--- Changelist 'later':", 'MM e f/c'],
-    ]);
-    expect(['c', 'i', 'sub/deep'].map((name) => read(folder, 'e f', name))).toEqual([
-      text({ 2: 'mine', 20: 'theirs' }),
-      image(4).toString(),
-      'sub/deep',
-    ]);
-    await call('undoUpdate');
-    expect(wholeStateOf(folder)).toEqual(before);
-  });
+      expect(await update()).toMatchObject({ conflicts: [], warnings: [] });
+      expect(statusOf(folder)).toEqual([
+        ...['M e f', 'M e f/i', 'A e f/new @1 文件', '? e f/notes', 'D e f/old', '? e f/sub'],
+        ...["--- Changelist 'later':", 'MM e f/c'],
+      ]);
+      expect(['c', 'i', 'sub/deep'].map((name) => read(folder, 'e f', name))).toEqual([
+        text({ 2: 'mine', 20: 'theirs' }),
+        image(4).toString(),
+        'sub/deep',
+      ]);
+      await call('undoUpdate');
+      expect(wholeStateOf(folder)).toEqual(before);
+    },
+  );
 
   test('leaves an ordinary text conflict in the renamed file', async () => {
     const { folder, edit, colleague, update, call, commit } = project();

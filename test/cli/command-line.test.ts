@@ -30,7 +30,7 @@ describe('JSON', () => {
     expect((await cli([...own, '--rebuild'])).json).toMatchObject({ revision: 30, fetched: 30 });
   });
 
-  test('identity takes a path or a URL, with a peg', async () => {
+  thoroughTest('identity takes a path or a URL, with a peg', async () => {
     const identity = await json('identity', 'src/parser.c');
     expect(identity).toMatchObject({
       path: 'trunk/src/parser.c',
@@ -52,7 +52,7 @@ describe('JSON', () => {
     }
   });
 
-  test('ls, log, find, contains and shares have their fields', async () => {
+  thoroughTest('ls, log, find, contains and shares have their fields', async () => {
     const guid = expect.stringMatching(/^urn:uuid:/);
     expect(await json('ls', 'src')).toContainEqual({
       path: 'trunk/src/render.c',
@@ -132,7 +132,7 @@ describe('bad input', () => {
     expect(await run(...args)).toMatchObject({ status, stdout: '', stderr: expect.stringContaining(message) });
   });
 
-  test('an unversioned file, a newly added file and an empty repository are named as such', async () => {
+  thoroughTest('an unversioned file, a newly added file and an empty repository are named as such', async () => {
     const workingCopy = repository(layout).workingCopy();
     const file = join(workingCopy, 'new');
     writeFileSync(file, '');

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { thoroughTest } from '../support/depth';
 import { copy, layout, mkdir, move, put, remove, repository, setProperty } from '../support/repository';
 
 test("a commit's diff pairs renamed files, opens deleted directories, and leaves out what only came along", async () => {
@@ -64,7 +65,7 @@ describe('tickets', () => {
     );
   });
 
-  test('lead to web addresses only, with the ID as data', async () => {
+  thoroughTest('lead to web addresses only, with the ID as data', async () => {
     for (const other of ['command:x?%BUGID%', '%BUGID%', '^/tickets/%BUGID%'])
       expect(await linksIn('See javascript:x', { url: other, logregex: 'See (\\S+)' })).toEqual([]);
     expect(await linksIn('See a&b', { url, logregex: 'See (\\S+)' })).toEqual(['a&b https://example.com/t?id=a%26b']);

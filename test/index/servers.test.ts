@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { apache as apacheTool } from '../../scripts/lib/system-packages';
+import { thoroughTest } from '../support/depth';
 import { cli, Client, copy, mkdir, move, put, repository, scratch, svn } from '../support/repository';
 import { apache, faultyLine, login, PASSWORD, svnserve } from '../support/servers';
 
@@ -136,7 +137,7 @@ test.skipIf(process.platform === 'win32')(
   },
 );
 
-test('when the server hangs or is gone, answers come from the index and say as of when', async () => {
+thoroughTest('when the server hangs or is gone, answers come from the index and say as of when', async () => {
   const repo = company();
   const server = await svnserve(repo);
   const line = await faultyLine(server);

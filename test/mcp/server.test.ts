@@ -8,6 +8,7 @@ import { ensureDemo } from '../../scripts/lib/demo';
 import { NetworkLine } from '../../scripts/lib/network-line';
 import { cliPath } from '../../scripts/lib/project';
 import { startSvnserve } from '../../scripts/lib/servers';
+import { thoroughTest } from '../support/depth';
 import { cli, lastingScratch, layout, put, repository, scratch, svn } from '../support/repository';
 
 const call = (client, name, given, options?) => client.callTool({ name, arguments: given }, options);
@@ -77,7 +78,7 @@ describe('in the demo', () => {
       const { result, summary } = await answer(client, name, given);
       const args = [name, ...typed.split(' ').filter(Boolean), '--json', '--cache-dir', cache];
       expect(result, name).toEqual((await cli(args, { cwd: demo.workingCopy })).json);
-      expect(result).not.toEqual([]);
+      expect(result.length === 0, name).toBe(name === 'status');
       expect(summary).toMatch(/\.$/);
     }
   });
@@ -111,52 +112,60 @@ describe('in the demo', () => {
   });
 });
 
-test('another repository is refused by URL, path, link and nested checkout, and is never connected to', async () => {
-  const [own, other] = [repository([layout, put('trunk/a')]), repository([layout, put('trunk/secret')])];
-  const [folder, line] = [own.workingCopy(), await served(other)];
-  const elsewhere = other.workingCopy();
-  svn(folder, 'checkout', '-q', `${other.url}/trunk`, 'nested');
-  symlinkSync(elsewhere, join(folder, 'link'), 'junction');
-  const climbing = (dots) => `${own.url}/${dots}/${dots}/${other.url.split('/').slice(-2).join('/')}`;
-  const foreign = [line.url, other.url, `${own.url}2`, climbing('..'), climbing('%2e%2E'), '^/..', elsewhere];
-  for (const [home, local] of [
-    [folder, ['..', 'nested/secret', 'link/secret']],
-    [`${own.url}/trunk`, [folder]],
-  ]) {
-    const client = await agentFor(home);
-    for (const target of [...foreign, ...local])
-      expect(await refusal(client, 'log', { target }), target).toContain('outside what this server was started for');
-    expect(await refusal(client, 'compare', { left: '^/trunk', right: line.url })).toContain('outside');
-    for (const target of ['a', '^/trunk/a', `${own.url}/trunk/a`])
-      expect((await answer(client, 'identity', { target })).result.path).toBe('trunk/a');
-  }
-  expect(line.connections).toBe(0);
-});
+thoroughTest(
+  'another repository is refused by URL, path, link and nested checkout, and is never connected to',
+  async () => {
+    const [own, other] = [repository([layout, put('trunk/a')]), repository([layout, put('trunk/secret')])];
+    const [folder, line] = [own.workingCopy(), await served(other)];
+    const elsewhere = other.workingCopy();
+    svn(folder, 'checkout', '-q', `${other.url}/trunk`, 'nested');
+    symlinkSync(elsewhere, join(folder, 'link'), 'junction');
+    const climbing = (dots) => `${own.url}/${dots}/${dots}/${other.url.split('/').slice(-2).join('/')}`;
+    const foreign = [line.url, other.url, `${own.url}2`, climbing('..'), climbing('%2e%2E'), '^/..', elsewhere];
+    for (const [home, local] of [
+      [folder, ['..', 'nested/secret', 'link/secret']],
+      [`${own.url}/trunk`, [folder]],
+    ]) {
+      const client = await agentFor(home);
+      for (const target of [...foreign, ...local])
+        expect(await refusal(client, 'log', { target }), target).toContain('outside what this server was started for');
+      expect(await refusal(client, 'compare', { left: '^/trunk', right: line.url })).toContain('outside');
+      for (const target of ['a', '^/trunk/a', `${own.url}/trunk/a`])
+        expect((await answer(client, 'identity', { target })).result.path).toBe('trunk/a');
+    }
+    expect(line.connections).toBe(0);
+  },
+);
 
-test('it reports a first index, and outlives a cancelled call, a new commit and a vanished server', async () => {
-  const repo = repository([layout, put('trunk/a', 'one\n')], put('trunk/a', 'two\n'));
-  const line = await served(repo);
-  const client = await agentFor(`${line.url}/trunk`);
-  const cancelling = new AbortController();
-  line.fault = () => (cancelling.abort(), 'hang');
-  await expect(call(client, 'identity', { target: 'a' }, { signal: cancelling.signal })).rejects.toThrow(/abort/i);
-  await expect.poll(() => line.open, { timeout: 10_000 }).toBe(0);
+thoroughTest(
+  'it reports a first index, and outlives a cancelled call, a new commit and a vanished server',
+  async () => {
+    const repo = repository([layout, put('trunk/a', 'one\n')], put('trunk/a', 'two\n'));
+    const line = await served(repo);
+    const client = await agentFor(`${line.url}/trunk`);
+    const cancelling = new AbortController();
+    line.fault = () => (cancelling.abort(), 'hang');
+    await expect(call(client, 'identity', { target: 'a' }, { signal: cancelling.signal })).rejects.toThrow(/abort/i);
+    await expect.poll(() => line.open, { timeout: 10_000 }).toBe(0);
 
-  line.fault = undefined;
-  const progress = [];
-  await call(client, 'identity', { target: 'a' }, { onprogress: ({ message }) => progress.push(message) });
-  expect(progress[0]).toMatch(/^Indexing r\d of 2/);
-  repo.commit(put('trunk/a', 'three\n'));
-  expect((await answer(client, 'log', { target: 'a' })).summary).toBe('3 revisions: r3, r2 and r1.');
+    line.fault = undefined;
+    const progress = [];
+    await call(client, 'identity', { target: 'a' }, { onprogress: ({ message }) => progress.push(message) });
+    expect(progress[0]).toMatch(/^Indexing r\d of 2/);
+    repo.commit(put('trunk/a', 'three\n'));
+    expect((await answer(client, 'log', { target: 'a' })).summary).toBe('3 revisions: r3, r2 and r1.');
 
-  line.fault = () => 'cut';
-  expect((await answer(client, 'log', { target: 'a' })).caveats).toContain('Answering from the saved index, as of r3.');
-  expect(await refusal(client, 'cat', { target: 'a' })).toMatch(/127\.0\.0\.1/);
-  line.fault = undefined;
-  expect((await answer(client, 'cat', { target: 'a' })).result.text).toBe('three\n');
-});
+    line.fault = () => 'cut';
+    expect((await answer(client, 'log', { target: 'a' })).caveats).toContain(
+      'Answering from the saved index, as of r3.',
+    );
+    expect(await refusal(client, 'cat', { target: 'a' })).toMatch(/127\.0\.0\.1/);
+    line.fault = undefined;
+    expect((await answer(client, 'cat', { target: 'a' })).result.text).toBe('three\n');
+  },
+);
 
-test('the pages of a long answer make the whole, whatever is committed between them', async () => {
+thoroughTest('the pages of a long answer make the whole, whatever is committed between them', async () => {
   const text = Array.from({ length: 900 }, (_, line) => `${line} "言葉" \\ ${'x'.repeat(40)}\n`).join('');
   const repo = repository([layout, put('trunk/a', text)]);
   const client = await agentFor(repo.url);
@@ -173,7 +182,7 @@ test('the pages of a long answer make the whole, whatever is committed between t
   expect(parts.map((part) => part.text).join('')).toBe(text);
 });
 
-test('it writes the protocol alone, ends with its client, and takes no password', async () => {
+thoroughTest('it writes the protocol alone, ends with its client, and takes no password', async () => {
   const repo = repository([layout, put('trunk/a')]);
   const server = spawn(process.execPath, [cliPath, 'mcp', repo.url, '--verbose', '--cache-dir', scratch()]);
   let output = '';

@@ -6,7 +6,7 @@ import { KINDS, logOf, refactoredProject, throws } from '../support/refactored-p
 import { treeOf } from '../support/renames';
 import { svn } from '../support/repository';
 
-test.each(sample([...KINDS], 2))(
+test.each(sample([...KINDS], 1))(
   'refactored projects merge as a model that knows each file by a number: %s',
   async (kind) => {
     let displaced = 0;

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { thoroughTest } from '../support/depth';
 import { statusOf } from '../support/renames';
 import { cli, copy, layout, mkdir, move, put, repository, runThere, scratch, setProperty } from '../support/repository';
 import { svnserve } from '../support/servers';
@@ -30,7 +31,7 @@ async function project() {
   return { repo, url, file, run: (args, options = {}) => cli(['merge', ...args, '--cache-dir', cache], options) };
 }
 
-test("one fix goes to three releases, and one's conflict does not hold up the others", async () => {
+thoroughTest("one fix goes to three releases, and one's conflict does not hold up the others", async () => {
   const { repo, url, file, run } = await project();
   const targets = ['1.x', '2.x', '3.x', '4.x'].map((name) => `${url}/branches/${name}`);
   const { status, stdout } = await run([`${url}/trunk`, ...targets, '--search', 'APP-7', '--commit', '--json']);
@@ -62,26 +63,29 @@ test("one fix goes to three releases, and one's conflict does not hold up the ot
   expect((await run(['--undo', targets[1]])).stdout).toContain('Its checkout is dropped');
 });
 
-test('a working copy is previewed, merged with a change of case, undone, committed and backed out', async () => {
-  const { repo, url, run } = await project();
-  repo.commit(move('trunk/my dir', 'trunk/My Dir'));
-  const cwd = scratch();
-  await runThere('svn', ['checkout', `${url}/branches/1.x`, '.'], { cwd });
-  const here = (...args) => run(args, { cwd });
-  expect((await here('trunk', '.', '--dry-run')).stdout).toMatch(
-    /^Would merge r4 and r5 of trunk into branches\/1\.x: 3 paths, no conflict/,
-  );
-  expect((await here('trunk', '.')).stdout).toMatch(/moved +My Dir +was my dir[^]*Nothing is committed/);
-  expect((await here('--undo')).stdout).toContain('Undid the merge of r4 and r5');
-  expect(statusOf(cwd)).toEqual([]);
-  await here('trunk', '.');
-  expect((await here('--continue', '--commit', '-m', 'Mine')).stdout).toContain('Committed as r6');
-  await runThere('svn', ['update'], { cwd });
-  expect((await here('^/trunk', '.', '-c', '-4', '--commit')).stdout).toContain(
-    'Backed r4 of trunk out of branches/1.x',
-  );
-  expect(repo.cat('branches/1.x/-X.c')).toBe(lines('first'));
-});
+thoroughTest(
+  'a working copy is previewed, merged with a change of case, undone, committed and backed out',
+  async () => {
+    const { repo, url, run } = await project();
+    repo.commit(move('trunk/my dir', 'trunk/My Dir'));
+    const cwd = scratch();
+    await runThere('svn', ['checkout', `${url}/branches/1.x`, '.'], { cwd });
+    const here = (...args) => run(args, { cwd });
+    expect((await here('trunk', '.', '--dry-run')).stdout).toMatch(
+      /^Would merge r4 and r5 of trunk into branches\/1\.x: 3 paths, no conflict/,
+    );
+    expect((await here('trunk', '.')).stdout).toMatch(/moved +My Dir +was my dir[^]*Nothing is committed/);
+    expect((await here('--undo')).stdout).toContain('Undid the merge of r4 and r5');
+    expect(statusOf(cwd)).toEqual([]);
+    await here('trunk', '.');
+    expect((await here('--continue', '--commit', '-m', 'Mine')).stdout).toContain('Committed as r6');
+    await runThere('svn', ['update'], { cwd });
+    expect((await here('^/trunk', '.', '-c', '-4', '--commit')).stdout).toContain(
+      'Backed r4 of trunk out of branches/1.x',
+    );
+    expect(repo.cat('branches/1.x/-X.c')).toBe(lines('first'));
+  },
+);
 
 test.each([
   [['^/trunk'], 'at least one target'],

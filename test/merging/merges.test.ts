@@ -27,7 +27,7 @@ const start = () => [
 const mergeinfoOf = (repo, path = 'branches/b') =>
   svn(undefined, 'propget', '-R', 'svn:mergeinfo', repo.urlOf(path)).replaceAll(repo.urlOf(path), '.').trim();
 
-test('after our merge, svn merges the rest, and blame and contains see through it', async () => {
+thoroughTest('after our merge, svn merges the rest, and blame and contains see through it', async () => {
   const repo = repository(...start(), move('branches/b/a.c', 'branches/b/x.c'));
   repo.commit(put('trunk/a.c', lines('fixed')), { message: 'Fix it (APP-7)\r\n\r\nAt length', author: 'fixer' });
   repo.commit(put('trunk/d/b.c', lines('later')));
@@ -51,7 +51,7 @@ test('a fix is merged where its file lives on, though the source has deleted it 
   expect(repo.cat('branches/b/a.c')).toBe(lines('fixed'));
 });
 
-test.each([
+thoroughTest.each([
   ['the source takes back a merge', [setProperty('trunk', 'svn:mergeinfo', null)], '/other:1', '. - /trunk:4'],
   ['the target has a shallow range', [], '/other:1*', '. - /other:1*\n/trunk:4'],
   ['a property of a folder changes', [setProperty('trunk/d', 'colour', 'blue')], '/other:1', '. - /other:1\n/trunk:4'],
@@ -80,7 +80,7 @@ test("a shallow range that comes with the source's record stays shallow in a che
   expect(mergeinfoOf(repo).replaceAll('\r', '')).toBe('. - /branches/f:5\n/trunk:3*');
 });
 
-test('a folder is moved below a record with shallow ranges, which stay', async () => {
+thoroughTest('a folder is moved below a record with shallow ranges, which stay', async () => {
   const repo = repository(...start(), setProperty('branches/b', 'svn:mergeinfo', '/other:1-2*\n/trunk:3-5*'));
   repo.commit(move('trunk/d', 'trunk/e'));
   repo.commit(put('branches/b/d/b.c', lines('ours')));
@@ -101,7 +101,7 @@ test("a subtree's shallow ranges stay too, with all that it shared with the top"
   expect(svn(folder, 'propget', 'svn:mergeinfo', 'd').trim().split(/\r?\n/)).toEqual(['/other/d:1,2*', '/trunk/d:3']);
 });
 
-test('an edit that meets a conflict at one path stops the merge, and says what to do', async () => {
+thoroughTest('an edit that meets a conflict at one path stops the merge, and says what to do', async () => {
   const repo = repository(...start(), move('branches/b/a.c', 'branches/b/x.c'), put('trunk/a.c', lines('fixed')));
   repo.commit(put('trunk/x.c', 'another\n'));
   const folder = repo.workingCopy('branches/b');
@@ -145,7 +145,7 @@ describe('a conflict names what it needs', () => {
     expect((await merge('branches/b', { spans: spansOf(3, 4, 6) })).conflicts).toEqual([]);
   });
 
-  test('a reformat of the whole project, whose other files are not read', async () => {
+  thoroughTest('a reformat of the whole project, whose other files are not read', async () => {
     const others = (text) => Array.from({ length: 70 }, (_, file) => put(`trunk/d/${file}.c`, lines(text)));
     const [first, branching] = start();
     const repo = repository([...first, ...others('old')], branching, [
@@ -221,7 +221,7 @@ describe("what cannot be decided is a conflict of svn's own", () => {
     expect(statusOf(folder)).toEqual([]);
   });
 
-  test('and after it the merge goes on with its other revisions', async () => {
+  thoroughTest('and after it the merge goes on with its other revisions', async () => {
     const binary = (text) => Buffer.from(`\0${text}`);
     const repo = repository(
       [...start()[0], put('trunk/p.png', binary('')), setProperty('trunk/p.png', 'svn:mime-type', 'image/png')],
@@ -308,21 +308,24 @@ thoroughTest(
   },
 );
 
-test('a feature branch goes back with its resolved conflicts, into a trunk that renamed its file since', async () => {
-  const repo = repository(...start(), put('branches/b/a.c', lines('feature')), put('trunk/a.c', lines('trunk')));
-  const folder = repo.workingCopy('branches/b');
-  svn(folder, 'merge', '--accept=mine-conflict', '^/trunk');
-  svn(folder, 'commit', '-m', 'Sync');
-  repo.commit(put('branches/b/a.c', lines('feature', 'done')));
-  repo.commit(move('trunk/a.c', 'trunk/d/y.c'));
-  expect((await mergingIn(repo, repo.client, 'branches/b').merge('trunk', { commit: true })).conflicts).toEqual([]);
-  expect([repo.cat('trunk/d/y.c'), mergeinfoOf(repo, 'trunk')]).toEqual([
-    lines('feature', 'done'),
-    '. - /branches/b:2-7',
-  ]);
-});
+thoroughTest(
+  'a feature branch goes back with its resolved conflicts, into a trunk that renamed its file since',
+  async () => {
+    const repo = repository(...start(), put('branches/b/a.c', lines('feature')), put('trunk/a.c', lines('trunk')));
+    const folder = repo.workingCopy('branches/b');
+    svn(folder, 'merge', '--accept=mine-conflict', '^/trunk');
+    svn(folder, 'commit', '-m', 'Sync');
+    repo.commit(put('branches/b/a.c', lines('feature', 'done')));
+    repo.commit(move('trunk/a.c', 'trunk/d/y.c'));
+    expect((await mergingIn(repo, repo.client, 'branches/b').merge('trunk', { commit: true })).conflicts).toEqual([]);
+    expect([repo.cat('trunk/d/y.c'), mergeinfoOf(repo, 'trunk')]).toEqual([
+      lines('feature', 'done'),
+      '. - /branches/b:2-7',
+    ]);
+  },
+);
 
-test('a rename without svn move is followed only when asked, and is called a guess', async () => {
+thoroughTest('a rename without svn move is followed only when asked, and is called a guess', async () => {
   const repo = repository(
     [layout, put('trunk/a.c', source('a'))],
     copy('trunk', 'branches/b'),

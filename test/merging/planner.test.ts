@@ -35,7 +35,7 @@ describe('a change that the target has already', () => {
     return repo;
   }
 
-  test('through a third branch is recorded, and its line does not come twice', async () => {
+  thoroughTest('through a third branch is recorded, and its line does not come twice', async () => {
     const repo = backportedToBoth(put('trunk/a', withLine(5)));
     repo.commit(put('branches/y/a', withLine(20)));
     repo.commit(put('branches/x/c', text(1)));
@@ -56,7 +56,7 @@ describe('a change that the target has already', () => {
     expect(warnings).toEqual([expect.stringMatching(/r5 .* branches\/x\/a/)]);
   });
 
-  test('by a port by hand is no text conflict', async () => {
+  thoroughTest('by a port by hand is no text conflict', async () => {
     const repo = project(put('trunk/a', text(5)), put('branches/x/a', text(5, 6)), put('trunk/c', text(1)));
     const { conflicts, warnings, revisions } = await mergeAll(repo, 'trunk', 'branches/x', { spans: [[3, 5]] });
     expect([conflicts, revisions, recordOf(repo, 'branches/x')]).toEqual([[], [3, 5], '/trunk:3-5']);
@@ -75,7 +75,7 @@ describe('a change that the target has already', () => {
     ]);
   });
 
-  test('by a backport to both sides is no tree conflict', async () => {
+  thoroughTest('by a backport to both sides is no tree conflict', async () => {
     const repo = backportedToBoth([put('trunk/new', text()), remove('trunk/c'), move('trunk/d', 'trunk/e')]);
     repo.commit(put('branches/x/new', text(1)));
     expect((await mergeAll(repo, 'branches/x', 'branches/y')).conflicts).toEqual([]);
@@ -85,7 +85,7 @@ describe('a change that the target has already', () => {
     );
   });
 
-  test.each([
+  thoroughTest.each([
     [
       'a property',
       [setProperty('trunk/a', 'colour', 'blue')],
@@ -107,7 +107,7 @@ describe('a change that the target has already', () => {
     expect(repo.cat('branches/x/a')).toBe(text(5, 20));
   });
 
-  test('only on record, as it was blocked, comes from a branch that has it', async () => {
+  thoroughTest('only on record, as it was blocked, comes from a branch that has it', async () => {
     const repo = project(put('trunk/a', text(5)), put('branches/x/c', text(1)));
     mergeBySvn(repo, 'branches/x', '-c3', '^/trunk');
     mergeBySvn(repo, 'branches/y', '--record-only', '-c3', '^/trunk');
@@ -117,7 +117,7 @@ describe('a change that the target has already', () => {
 });
 
 describe('a branch that goes home', () => {
-  test.each([
+  thoroughTest.each([
     ['an edit', [put('trunk/a', text(5))]],
     ['a new file', [put('trunk/new')]],
     ['a deletion', [remove('trunk/a')]],
@@ -133,17 +133,20 @@ describe('a branch that goes home', () => {
     expect(warnings).toContainEqual(expect.stringMatching(/r3 .*trunk keeps/));
   });
 
-  test('leaves a change that was blocked within a sync, though a later sync changed the same file', async () => {
-    const repo = project(put('trunk/a', text(5)), put('trunk/a', text(5, 20)), put('branches/x/c', text(1)));
-    const cwd = repo.workingCopy('branches/x');
-    svn(cwd, 'merge', '--record-only', '-c3', '^/trunk');
-    svn(cwd, 'merge', '^/trunk');
-    svn(cwd, 'commit', '-m', 'Sync');
-    await mergeAll(repo, 'branches/x', 'trunk');
-    expect([repo.cat('trunk/a'), repo.cat('trunk/c')]).toEqual([text(5, 20), text(1)]);
-  });
+  thoroughTest(
+    'leaves a change that was blocked within a sync, though a later sync changed the same file',
+    async () => {
+      const repo = project(put('trunk/a', text(5)), put('trunk/a', text(5, 20)), put('branches/x/c', text(1)));
+      const cwd = repo.workingCopy('branches/x');
+      svn(cwd, 'merge', '--record-only', '-c3', '^/trunk');
+      svn(cwd, 'merge', '^/trunk');
+      svn(cwd, 'commit', '-m', 'Sync');
+      await mergeAll(repo, 'branches/x', 'trunk');
+      expect([repo.cat('trunk/a'), repo.cat('trunk/c')]).toEqual([text(5, 20), text(1)]);
+    },
+  );
 
-  test('does not bring a second time what both got since the last sync', async () => {
+  thoroughTest('does not bring a second time what both got since the last sync', async () => {
     const repo = project(put('trunk/d/b', text(9)), put('branches/y/a', withLine(5)), put('branches/x/c', text(1)));
     mergeBySvn(repo, 'branches/x', '^/trunk');
     for (const branch of ['branches/x', 'trunk']) mergeBySvn(repo, branch, '-c4', '^/branches/y');
@@ -160,14 +163,14 @@ describe('a branch that goes home', () => {
     expect([repo.cat('trunk/a'), warnings]).toEqual([text(), [expect.stringMatching(/r3 .*out of trunk too/)]]);
   });
 
-  test('leaves a change whose merge it has backed out, with the record', async () => {
+  thoroughTest('leaves a change whose merge it has backed out, with the record', async () => {
     const repo = project(put('trunk/a', text(5)), put('trunk/d/b', text(9)), put('branches/x/c', text(1)));
     for (const change of ['-c3', '-c4', '-c-3']) mergeBySvn(repo, 'branches/x', change, '^/trunk');
     await mergeAll(repo, 'branches/x', 'trunk');
     expect(['a', 'd/b', 'c'].map((file) => repo.cat(`trunk/${file}`))).toEqual([text(5), text(9), text(1)]);
   });
 
-  test('revision by revision does not bring back what the trunk has undone since the sync', async () => {
+  thoroughTest('revision by revision does not bring back what the trunk has undone since the sync', async () => {
     const repo = project(put('trunk/d/b', text(9)), put('trunk/a', text(5)), put('branches/x/c', text(1)));
     mergeBySvn(repo, 'branches/x', '-c4', '^/trunk');
     repo.commit(put('trunk/a', text()));
@@ -182,7 +185,7 @@ describe('neither the language of a message nor the number of files decides', ()
   const many = (count, ...later) =>
     repository([layout, ...files(count, 'trunk', 'one')], copy('trunk', 'branches/x'), ...later);
 
-  test.each([
+  thoroughTest.each([
     ['Revert r3', false],
     ['回滚', false],
     ['Revert r3', true],
@@ -196,7 +199,7 @@ describe('neither the language of a message nor the number of files decides', ()
     expect([...outcome.revisions, ...outcome.remaining]).toEqual([3, undoing]);
   });
 
-  test('a port by hand of many files is recorded', async () => {
+  thoroughTest('a port by hand of many files is recorded', async () => {
     const repo = many(45, files(45, 'trunk', 'two'), files(45, 'branches/x', 'two\nand more'));
     expect(await mergeAll(repo, 'trunk', 'branches/x')).toMatchObject({ conflicts: [], files: [], revisions: [3] });
   });

@@ -45,7 +45,7 @@ function project() {
 const fix = { spans: spansOf(4) };
 
 describe('uncommitted work', () => {
-  test('elsewhere is left alone, and stays out of the commit', async () => {
+  thoroughTest('elsewhere is left alone, and stays out of the commit', async () => {
     const { repo, folder, merge } = project();
     write(folder, 'other.c', 'mine\n');
     write(folder, 'notes.txt', 'mine\n');
@@ -57,34 +57,37 @@ describe('uncommitted work', () => {
     ]);
   });
 
-  test('in what the merge touches stops it by name, unless told to go on; undo brings it back exactly', async () => {
-    const { folder, merge, undo, resume } = project();
-    write(folder, 'x.c', lines('first', 'mine'));
-    write(folder, 'lib/added.c', 'mine\n');
-    svn(folder, 'add', 'lib/added.c');
-    svn(folder, 'move', 'lib/b.c', 'lib/mine.c');
-    svn(folder, 'propset', 'colour', 'blue', 'x.c');
-    svn(folder, 'propset', 'svn:ignore', '*.tmp', 'old');
-    svn(folder, 'changelist', 'work', 'x.c');
-    write(folder, 'old/build.tmp', 'ignored\n');
-    const before = stateOf(folder);
-    await expect(merge(folder, fix)).rejects.toThrow(/you have edited.*lib\/added\.c.*x\.c/);
-    await expect(merge(folder, { ...fix, allowLocalEdits: true, commit: true })).rejects.toThrow(
-      'would also take your own edits',
-    );
-    expect(stateOf(folder)).toEqual(before);
+  thoroughTest(
+    'in what the merge touches stops it by name, unless told to go on; undo brings it back exactly',
+    async () => {
+      const { folder, merge, undo, resume } = project();
+      write(folder, 'x.c', lines('first', 'mine'));
+      write(folder, 'lib/added.c', 'mine\n');
+      svn(folder, 'add', 'lib/added.c');
+      svn(folder, 'move', 'lib/b.c', 'lib/mine.c');
+      svn(folder, 'propset', 'colour', 'blue', 'x.c');
+      svn(folder, 'propset', 'svn:ignore', '*.tmp', 'old');
+      svn(folder, 'changelist', 'work', 'x.c');
+      write(folder, 'old/build.tmp', 'ignored\n');
+      const before = stateOf(folder);
+      await expect(merge(folder, fix)).rejects.toThrow(/you have edited.*lib\/added\.c.*x\.c/);
+      await expect(merge(folder, { ...fix, allowLocalEdits: true, commit: true })).rejects.toThrow(
+        'would also take your own edits',
+      );
+      expect(stateOf(folder)).toEqual(before);
 
-    const { conflicts } = await merge(folder, { ...fix, allowLocalEdits: true });
-    expect(conflicts.map(({ path }) => path)).toEqual(['branches/b/old']);
-    expect([read(folder, 'x.c'), read(folder, 'core/mine.c')]).toEqual([lines('fixed', 'mine'), lines()]);
-    svn(folder, 'resolve', '--accept=working', 'old');
-    expect(await resume(folder, { commit: true })).toMatchObject({
-      revision: null,
-      toCommit: { lacking: ['branches/b/old'], editedBefore: expect.arrayContaining(['branches/b/x.c']) },
-    });
-    await undo(folder);
-    expect(stateOf(folder)).toEqual(before);
-  });
+      const { conflicts } = await merge(folder, { ...fix, allowLocalEdits: true });
+      expect(conflicts.map(({ path }) => path)).toEqual(['branches/b/old']);
+      expect([read(folder, 'x.c'), read(folder, 'core/mine.c')]).toEqual([lines('fixed', 'mine'), lines()]);
+      svn(folder, 'resolve', '--accept=working', 'old');
+      expect(await resume(folder, { commit: true })).toMatchObject({
+        revision: null,
+        toCommit: { lacking: ['branches/b/old'], editedBefore: expect.arrayContaining(['branches/b/x.c']) },
+      });
+      await undo(folder);
+      expect(stateOf(folder)).toEqual(before);
+    },
+  );
 
   test('that is saved while the merge is being planned stops it too', async () => {
     const { repo, folder, call } = project();
@@ -153,16 +156,19 @@ describe('uncommitted work', () => {
     expect(read(copies, 'svn-lineage-properties.patch')).toMatch(/Added: shade\s+##.*\s+\+dark/);
   });
 
-  test.each(['committed', 'undone'])('that is done elsewhere while a merge runs is not %s with it', async (end) => {
-    const { repo, folder, call, undo, resume } = project();
-    meanwhile(repo, () => svn(folder, 'propset', 'colour', 'blue', 'other.c'));
-    await call('merge', folder, fix);
-    await (end === 'undone' ? undo(folder) : resume(folder, { commit: true }));
-    expect(svn(folder, 'status').trim()).toMatch(/^M\s+other\.c$/);
-    expect(svn(folder, 'propget', 'colour', 'other.c').trim()).toBe('blue');
-  });
+  thoroughTest.each(['committed', 'undone'])(
+    'that is done elsewhere while a merge runs is not %s with it',
+    async (end) => {
+      const { repo, folder, call, undo, resume } = project();
+      meanwhile(repo, () => svn(folder, 'propset', 'colour', 'blue', 'other.c'));
+      await call('merge', folder, fix);
+      await (end === 'undone' ? undo(folder) : resume(folder, { commit: true }));
+      expect(svn(folder, 'status').trim()).toMatch(/^M\s+other\.c$/);
+      expect(svn(folder, 'propget', 'colour', 'other.c').trim()).toBe('blue');
+    },
+  );
 
-  test('gets back the record that svn tidied away beside it', async () => {
+  thoroughTest('gets back the record that svn tidied away beside it', async () => {
     const { repo, folder, call, undo } = project();
     repo.commit(setProperty('branches/b/other.c', 'svn:mergeinfo', '/trunk/other.c:4'));
     svn(folder, 'update');
@@ -174,21 +180,24 @@ describe('uncommitted work', () => {
     expect(stateOf(folder)).toEqual(before);
   });
 
-  test('that was made since follows its folder back; where it overlaps the merge, only force undoes that, with a copy', async () => {
-    const { folder, merge, undo } = project();
-    write(folder, 'lib/later.txt', 'later\n');
-    const expected = stateOf(folder);
-    rmSync(join(folder, 'lib/later.txt'));
-    await merge(folder, fix);
-    write(folder, 'core/later.txt', 'later\n');
-    write(folder, 'x.c', 'later\n');
-    const edited = stateOf(folder);
-    await expect(undo(folder)).rejects.toThrow(/changed since in x\.c, so nothing was changed/);
-    expect(stateOf(folder)).toEqual(edited);
-    const { warnings } = await undo(folder, { force: true });
-    expect(stateOf(folder)).toEqual(expected);
-    expect(treeOf(/is in (.*)\.$/.exec(warnings[0])![1])).toEqual({ 'x.c': 'later\n' });
-  });
+  thoroughTest(
+    'that was made since follows its folder back; where it overlaps the merge, only force undoes that, with a copy',
+    async () => {
+      const { folder, merge, undo } = project();
+      write(folder, 'lib/later.txt', 'later\n');
+      const expected = stateOf(folder);
+      rmSync(join(folder, 'lib/later.txt'));
+      await merge(folder, fix);
+      write(folder, 'core/later.txt', 'later\n');
+      write(folder, 'x.c', 'later\n');
+      const edited = stateOf(folder);
+      await expect(undo(folder)).rejects.toThrow(/changed since in x\.c, so nothing was changed/);
+      expect(stateOf(folder)).toEqual(edited);
+      const { warnings } = await undo(folder, { force: true });
+      expect(stateOf(folder)).toEqual(expected);
+      expect(treeOf(/is in (.*)\.$/.exec(warnings[0])![1])).toEqual({ 'x.c': 'later\n' });
+    },
+  );
 
   thoroughTest.each(['working copy', 'URL'])(
     'of our own takes a second fix, and each is undone in turn: %s',
@@ -212,7 +221,7 @@ describe('uncommitted work', () => {
     },
   );
 
-  test('keeps a checkout from being dropped', async () => {
+  thoroughTest('keeps a checkout from being dropped', async () => {
     const { merge, resume } = project();
     const { workingCopy } = await merge('branches/b', fix);
     write(workingCopy, 'notes.txt', 'mine\n');
@@ -221,7 +230,7 @@ describe('uncommitted work', () => {
     expect(read(workingCopy, 'notes.txt')).toBe('mine\n');
   });
 
-  test('is not taken for a merge that svn has committed since', async () => {
+  thoroughTest('is not taken for a merge that svn has committed since', async () => {
     const { folder, merge, undo } = project();
     await merge(folder, fix);
     svn(folder, 'commit', '-m', 'By hand');
@@ -231,7 +240,7 @@ describe('uncommitted work', () => {
 });
 
 describe('a working copy that is not plain', () => {
-  test.each([
+  thoroughTest.each([
     [
       'an unversioned file in the way',
       (folder) => write(folder, 'new.c', 'mine\n'),
@@ -274,7 +283,7 @@ describe('a working copy that is not plain', () => {
     ]);
   });
 
-  test('of the whole project is merged at its branch', async () => {
+  thoroughTest('of the whole project is merged at its branch', async () => {
     const { repo, merge, undo } = project();
     const root = repo.workingCopy('');
     await merge(join(root, 'branches', 'b'), fix);
@@ -298,7 +307,7 @@ describe('each of these gets a clear message', () => {
     );
   });
 
-  test("a lock, a hook's refusal and a commit in between, after which the merge still waits", async () => {
+  thoroughTest("a lock, a hook's refusal and a commit in between, after which the merge still waits", async () => {
     const { repo, merge, resume } = project();
     svn(undefined, 'lock', '--username=other', repo.urlOf('branches/b/x.c'));
     expect((await merge('branches/b', { ...fix, commit: true })).error.message).toContain('is locked');
@@ -388,7 +397,7 @@ describe.skipIf(process.platform === 'win32')('a merge that is cut short', () =>
     expect(svn(folder, 'status')).toBe('');
   });
 
-  test('by the server going away does too', async () => {
+  thoroughTest('by the server going away does too', async () => {
     const { repo } = project();
     const line = await faultyLine(await svnserve(repo));
     const folder = join(scratch(), 'wc');

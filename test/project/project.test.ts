@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { thoroughTest } from '../support/depth';
 import { merge } from '../support/merges';
 import { askPair, numbersOf } from '../support/pairs';
 import { tryMerge } from '../support/random-project';
@@ -104,47 +105,54 @@ describe('branches', () => {
   });
 });
 
-test('the log is searched by words, tickets, authors, paths, revisions and dates, in any case or accent', async () => {
-  const repo = repository([layout, mkdir('trunk/Süd')]);
-  repo.commit(put('trunk/a.c'), { message: 'Résumé für PROJ-12', author: 'José', date: '2020-01-31' });
-  repo.commit(put('trunk/Süd/b.c'), { message: 'ИСПРАВЛЕНА ошибка\r\nin PROJ-123', author: 'ana', date: '2020-06-30' });
-  repo.commit(put('trunk/a.c'), { message: '修复内存泄漏 (100%) Straße', author: 'ana', date: '2021-01-01' });
-  const expected = {
-    'RESUME fur': [2],
-    'Re\u0301sume\u0301': [2],
-    'proj-12': [2],
-    'ＰＲＯＪ－１２３': [3],
-    исправлена: [3],
-    '"ошибка in"': [3],
-    '“in ошибка”': [],
-    内存: [4],
-    strasse: [4],
-    '(100%)': [4],
-    jose: [2],
-    'author:ANA proj': [3],
-    'author:': [4, 3, 2, 1],
-    'sud\\b.c': [3],
-    'a.c': [4, 2],
-    'path:süd': [3, 1],
-    'r3-4': [4, 3],
-    '2020-06': [3],
-    '2020-02..2021': [4, 3],
-    'until:2020': [3, 2],
-  };
-  await repo.client.sync(repo.url);
-  for (const [typed, revisions] of Object.entries(expected)) {
-    expect(numbersOf(await repo.client.ask('log', repo.url, { search: [typed] })), typed).toEqual(revisions);
-    const inPanel = await repo.client.ask('searchLog', repo.url, { text: typed, wholeProject: true });
-    expect(inPanel.reverse(), typed).toEqual(revisions);
-  }
-  const log = (...args) => cli(['log', repo.urlOf('trunk/a.c'), '--json', '--cache-dir', repo.client.cache, ...args]);
-  expect(numbersOf((await log('--author', 'Ana', '--since', '{2020-06-30}')).json)).toEqual([4]);
-  expect(numbersOf((await log('--search', 'resume', '--search', '内存', '-l', '5')).json)).toEqual([4, 2]);
-  expect(await log('--until', '30.06.2020')).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining('2020-06-30'),
-  });
-});
+thoroughTest(
+  'the log is searched by words, tickets, authors, paths, revisions and dates, in any case or accent',
+  async () => {
+    const repo = repository([layout, mkdir('trunk/Süd')]);
+    repo.commit(put('trunk/a.c'), { message: 'Résumé für PROJ-12', author: 'José', date: '2020-01-31' });
+    repo.commit(put('trunk/Süd/b.c'), {
+      message: 'ИСПРАВЛЕНА ошибка\r\nin PROJ-123',
+      author: 'ana',
+      date: '2020-06-30',
+    });
+    repo.commit(put('trunk/a.c'), { message: '修复内存泄漏 (100%) Straße', author: 'ana', date: '2021-01-01' });
+    const expected = {
+      'RESUME fur': [2],
+      'Re\u0301sume\u0301': [2],
+      'proj-12': [2],
+      'ＰＲＯＪ－１２３': [3],
+      исправлена: [3],
+      '"ошибка in"': [3],
+      '“in ошибка”': [],
+      内存: [4],
+      strasse: [4],
+      '(100%)': [4],
+      jose: [2],
+      'author:ANA proj': [3],
+      'author:': [4, 3, 2, 1],
+      'sud\\b.c': [3],
+      'a.c': [4, 2],
+      'path:süd': [3, 1],
+      'r3-4': [4, 3],
+      '2020-06': [3],
+      '2020-02..2021': [4, 3],
+      'until:2020': [3, 2],
+    };
+    await repo.client.sync(repo.url);
+    for (const [typed, revisions] of Object.entries(expected)) {
+      expect(numbersOf(await repo.client.ask('log', repo.url, { search: [typed] })), typed).toEqual(revisions);
+      const inPanel = await repo.client.ask('searchLog', repo.url, { text: typed, wholeProject: true });
+      expect(inPanel.reverse(), typed).toEqual(revisions);
+    }
+    const log = (...args) => cli(['log', repo.urlOf('trunk/a.c'), '--json', '--cache-dir', repo.client.cache, ...args]);
+    expect(numbersOf((await log('--author', 'Ana', '--since', '{2020-06-30}')).json)).toEqual([4]);
+    expect(numbersOf((await log('--search', 'resume', '--search', '内存', '-l', '5')).json)).toEqual([4, 2]);
+    expect(await log('--until', '30.06.2020')).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('2020-06-30'),
+    });
+  },
+);
 
 describe('unmerged', () => {
   test('marks what was merged in part, and what is there by its text', async () => {
@@ -242,7 +250,7 @@ describe('unmerged', () => {
     ]);
   });
 
-  test('offline, says what was not checked, and answers from what was read before', async () => {
+  thoroughTest('offline, says what was not checked, and answers from what was read before', async () => {
     const repo = await project(put('trunk/a', text(1)), put('trunk/d/b', text(1)));
     merge(repo, 'branches/x', '-c3', '^/trunk');
     const cache = scratch();
@@ -256,7 +264,7 @@ describe('unmerged', () => {
     expect((await run('--offline')).json).toMatchObject([{ revision: 4, author: 'dev', checked: true }]);
   });
 
-  test('takes plain branch names in a working copy, and names an unknown one', async () => {
+  thoroughTest('takes plain branch names in a working copy, and names an unknown one', async () => {
     const repo = await project(put('trunk/a', text(1)));
     const cwd = repo.workingCopy();
     const run = (...args) => cli([...args, '--cache-dir', repo.client.cache], { cwd });

@@ -19,7 +19,7 @@ const before = async (repo, path) =>
   (await repo.ask('renameGuesses', `trunk/${path}`)).likelyBefore?.path.slice(6) ?? null;
 const fetches = (repo) => repo.client.calls.filter((call) => /^svn (cat|list)/.test(call));
 
-test('a guess goes both ways, is kept, and changes no identity', async () => {
+thoroughTest('a guess goes both ways, is kept, and changes no identity', async () => {
   const repo = replaced(
     { 'util.c': source('u'), 'x.c': source('x') },
     { 'text.c': source('u', 1), 'y.c': source('y') },

@@ -1,6 +1,7 @@
 import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { thoroughTest } from '../support/depth';
 import { pathIn, renameIn, source, statusOf, treeOf, write } from '../support/renames';
 import { cli, Client, layout, mkdir, put, repository, scratch, setProperty, svn } from '../support/repository';
 
@@ -61,35 +62,40 @@ describe('what is recorded', () => {
     expect(svn(root, 'propget', '--xml', 'mine', 'c.c')).toContain('>6Q0K/w==');
   });
 
-  test.each([false, true])('a folder is one move, beside what moved inside it (scheduled: %s)', async (isScheduled) => {
-    const { repo, root, repair, rename, commit } = project([
-      put('trunk/d/empty', ''),
-      put('trunk/d/four.c', source('four')),
-      put('trunk/d/five.c', source('five')),
-    ]);
-    rename('d', 'lib');
-    rename('lib/one.c', 'lib/uno.c');
-    rmSync(join(root, 'lib/five.c'));
-    write(root, 'lib/fresh.c', source('fresh'));
-    if (isScheduled)
-      for (const args of [
-        ['delete', 'd'],
-        ['add', 'lib'],
-        ['propset', 'p', 'v', 'lib/two.c'],
-      ])
-        svn(root, ...args);
-    expect((await repair()).moves).toEqual(['d lib', 'd/one.c lib/uno.c']);
-    const rest = isScheduled ? ['D + lib/five.c', 'A lib/fresh.c', 'M + lib/two.c'] : ['! lib/five.c', '? lib/fresh.c'];
-    expect(statusOf(root).sort()).toEqual(['D d', 'A + lib', 'D + lib/one.c', 'A + lib/uno.c', ...rest].sort());
-    if (!isScheduled) svn(root, 'delete', 'lib/five.c');
-    commit();
-    expect(['uno.c', 'e/three.c'].map((name) => pathIn(repo, `trunk/lib/${name}`, 1))).toEqual([
-      'trunk/d/one.c',
-      'trunk/d/e/three.c',
-    ]);
-  });
+  thoroughTest.each([false, true])(
+    'a folder is one move, beside what moved inside it (scheduled: %s)',
+    async (isScheduled) => {
+      const { repo, root, repair, rename, commit } = project([
+        put('trunk/d/empty', ''),
+        put('trunk/d/four.c', source('four')),
+        put('trunk/d/five.c', source('five')),
+      ]);
+      rename('d', 'lib');
+      rename('lib/one.c', 'lib/uno.c');
+      rmSync(join(root, 'lib/five.c'));
+      write(root, 'lib/fresh.c', source('fresh'));
+      if (isScheduled)
+        for (const args of [
+          ['delete', 'd'],
+          ['add', 'lib'],
+          ['propset', 'p', 'v', 'lib/two.c'],
+        ])
+          svn(root, ...args);
+      expect((await repair()).moves).toEqual(['d lib', 'd/one.c lib/uno.c']);
+      const rest = isScheduled
+        ? ['D + lib/five.c', 'A lib/fresh.c', 'M + lib/two.c']
+        : ['! lib/five.c', '? lib/fresh.c'];
+      expect(statusOf(root).sort()).toEqual(['D d', 'A + lib', 'D + lib/one.c', 'A + lib/uno.c', ...rest].sort());
+      if (!isScheduled) svn(root, 'delete', 'lib/five.c');
+      commit();
+      expect(['uno.c', 'e/three.c'].map((name) => pathIn(repo, `trunk/lib/${name}`, 1))).toEqual([
+        'trunk/d/one.c',
+        'trunk/d/e/three.c',
+      ]);
+    },
+  );
 
-  test.each([false, true])(
+  thoroughTest.each([false, true])(
     'a file that was taken out of a folder before that was removed (scheduled: %s)',
     async (isScheduled) => {
       const { root, repair, rename } = project();

@@ -107,7 +107,7 @@ test("a secondary has its root's identity, by path and by URL, and a badge", asy
   expect(hovers[1].text).toContain('• trunk/a (root)\n• trunk/d/s\n• trunk/d/t');
 });
 
-test('a moved root is offered a repoint, and a deleted one a pin', async () => {
+thoroughTest('a moved root is offered a repoint, and a deleted one a pin', async () => {
   const repo = shared();
   const root = repo.workingCopy();
   repo.commit(move('trunk/a', 'trunk/b'));
@@ -152,7 +152,7 @@ test("a new share inside a branch follows each copy's own file, and a rename mak
   ]);
 });
 
-test('an occupied name, a dry run, a changed plan and an untrusted workspace commit nothing', async () => {
+thoroughTest('an occupied name, a dry run, a changed plan and an untrusted workspace commit nothing', async () => {
   const repo = shared();
   const root = repo.workingCopy();
   for (const name of ['other', 'OTHER', 'd/s']) {

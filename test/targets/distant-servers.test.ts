@@ -47,22 +47,25 @@ async function behindLine(repo, roundTripMs = 0) {
 const withEolStyle = (paths) => paths.flatMap((path) => [put(path), setProperty(path, 'svn:eol-style', 'native')]);
 
 describe('connections', () => {
-  test('a working file takes two, and one more after a commit, however many files have properties', async () => {
-    const repo = repository([layout, ...withEolStyle(numbers(120).map((number) => `trunk/f${number}`))]);
-    const { run, checkout } = await behindLine(repo);
-    const file = join(await checkout('trunk'), 'f1');
-    const first = await run('identity', file, '--verbose');
-    expect([first.json.warnings, first.connections <= 6, first.stderr.includes('--recursive')]).toEqual([
-      [],
-      true,
-      false,
-    ]);
-    expect((await run('identity', file)).connections).toBe(2);
-    repo.commit(put('trunk/f2'));
-    expect(await run('identity', file)).toMatchObject({ connections: 3, json: { repository: { revision: 2 } } });
-  });
+  thoroughTest(
+    'a working file takes two, and one more after a commit, however many files have properties',
+    async () => {
+      const repo = repository([layout, ...withEolStyle(numbers(120).map((number) => `trunk/f${number}`))]);
+      const { run, checkout } = await behindLine(repo);
+      const file = join(await checkout('trunk'), 'f1');
+      const first = await run('identity', file, '--verbose');
+      expect([first.json.warnings, first.connections <= 6, first.stderr.includes('--recursive')]).toEqual([
+        [],
+        true,
+        false,
+      ]);
+      expect((await run('identity', file)).connections).toBe(2);
+      repo.commit(put('trunk/f2'));
+      expect(await run('identity', file)).toMatchObject({ connections: 3, json: { repository: { revision: 2 } } });
+    },
+  );
 
-  test('more new revisions than the first log holds are all fetched', async () => {
+  thoroughTest('more new revisions than the first log holds are all fetched', async () => {
     const repo = repository([layout, put('trunk/a')]);
     const { line, run } = await behindLine(repo);
     await run('index', line.url);
@@ -78,7 +81,7 @@ describe('connections', () => {
     expect((await run('ls', `${line.url}/trunk`)).json).toHaveLength(351);
   });
 
-  test("the working copy's own properties count only as they were checked out", async () => {
+  thoroughTest("the working copy's own properties count only as they were checked out", async () => {
     const repo = repository([
       layout,
       ...withEolStyle(['trunk/a', 'trunk/b', 'trunk/c']),
@@ -92,7 +95,7 @@ describe('connections', () => {
     expect(guids).toEqual([await repo.guidOf('trunk/a'), 'urn:x:newer', 'urn:x:c']);
   });
 
-  test('the records of thirty tags come over one, and are not fetched again', async () => {
+  thoroughTest('the records of thirty tags come over one, and are not fetched again', async () => {
     const repo = repository([layout, put('trunk/a', 'bug\n')], copy('trunk', 'branches/x'), put('trunk/a', 'fix\n'));
     repo.commit(
       numbers(30).flatMap((number) => [
@@ -108,7 +111,7 @@ describe('connections', () => {
     expect(await ask()).toMatchObject({ json, connections: 3 });
   });
 
-  test('calls go side by side, up to the limit', async () => {
+  thoroughTest('calls go side by side, up to the limit', async () => {
     const files = numbers(30).map((number) => `trunk/f${number}`);
     const { line, run } = await behindLine(repository([layout, ...withEolStyle(files)]), 40);
     await run('ls', `${line.url}/trunk`);

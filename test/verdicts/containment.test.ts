@@ -1,6 +1,7 @@
 import { execSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { dumpOf, dumpProperty, dumpRevision } from '../../scripts/lib/dump';
+import { thoroughTest } from '../support/depth';
 import { expectStatuses, merge } from '../support/merges';
 import {
   Client,
@@ -131,7 +132,7 @@ test('mergeinfo is "unchecked" until it is fetched, is fetched once for all tags
   expect(await statuses(offline())).toEqual(new Set(['inherited', 'merged', 'missing']));
 });
 
-test.each(["it's $(x).c", '-a@1.c'])(
+thoroughTest.each(["it's $(x).c", '-a@1.c'])(
   'the command for what a branch lacks works where the file is called %s',
   async (name) => {
     const repo = fixed();

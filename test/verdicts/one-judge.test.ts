@@ -2,6 +2,7 @@ import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseTarget } from '../../src/targets/target';
+import { thoroughTest } from '../support/depth';
 import { merge } from '../support/merges';
 import { numbersOf } from '../support/pairs';
 import { tryMerge } from '../support/random-project';
@@ -65,7 +66,7 @@ describe('a back-out and its redo', () => {
     return repo;
   }
 
-  test('are no change for the branch that was merged', async () => {
+  thoroughTest('are no change for the branch that was merged', async () => {
     const repo = backedOut();
     expect(await unmerged(repo, 'trunk', 'branches/x')).toEqual([5]);
     merge(repo, 'trunk', '^/branches/x');
@@ -77,7 +78,7 @@ describe('a back-out and its redo', () => {
     expect((await ask(repo, 'mergePlan', 'trunk', 'branches/x', { revisions: [5] })).script).toEqual([]);
   });
 
-  test('go together where the redo has more, and where no text can be read', async () => {
+  thoroughTest('go together where the redo has more, and where no text can be read', async () => {
     const repo = backedOut();
     mergeAndEdit(repo, 'trunk', ['^/branches/x'], (cwd) => writeFileSync(join(cwd, 'a'), text(1, 15)));
     expect((await ask(repo, 'mergePlan', 'trunk', 'branches/x', { revisions: [5] })).script).toEqual([
@@ -158,7 +159,7 @@ describe('a working copy means what is in it', () => {
     expect(await unmerged(repo, `${cwd}@BASE`, 'trunk')).toEqual([]);
   });
 
-  test('merges that are not committed, at the root or on a subtree', async () => {
+  thoroughTest('merges that are not committed, at the root or on a subtree', async () => {
     const repo = project(put('trunk/a', text(1)), put('trunk/d/b', text(1)), [
       put('trunk/a', text(1, 9)),
       put('trunk/new'),
@@ -202,7 +203,7 @@ describe('a working copy means what is in it', () => {
 });
 
 describe('release notes hold what shipped', () => {
-  test('what an earlier release had blocked, and not the block', async () => {
+  thoroughTest('what an earlier release had blocked, and not the block', async () => {
     const repo = project(put('trunk/a', text(1)));
     merge(repo, 'branches/x', '--record-only', '-c3', '^/trunk');
     repo.commit([copy('branches/x', 'tags/1.1'), copy('trunk', 'tags/2.0')]);
@@ -213,7 +214,7 @@ describe('release notes hold what shipped', () => {
     expect((await run('--blocked', '--json')).json).toMatchObject([{ revision: 3, text: 'absent' }]);
   });
 
-  test('what merges brought, in their place, and log -g has it below them', async () => {
+  thoroughTest('what merges brought, in their place, and log -g has it below them', async () => {
     const repo = project(copy('branches/x', 'branches/y'), put('branches/y/a', text(1)), put('trunk/d/b', text(1)));
     repo.setRevisionProperty(4, 'svn:log', 'APP-7');
     merge(repo, 'branches/x', '^/branches/y');
@@ -381,7 +382,7 @@ describe('compare', () => {
     ]);
   });
 
-  test('marks many candidates as unchecked until it is told to check them', async () => {
+  thoroughTest('marks many candidates as unchecked until it is told to check them', async () => {
     const files = (branch, content) => Array.from({ length: 501 }, (_, name) => put(`${branch}/${name}`, content));
     const repo = repository(
       [layout, ...files('trunk', 'old\n')],

@@ -22,7 +22,7 @@ describe.skipIf(process.platform === 'win32')('a commit whose answer is lost', (
     return { ...made, line, folder, run };
   }
 
-  test.each(['.', '^/branches/x'])('is found to have landed, and %s knows it', async (target) => {
+  thoroughTest.each(['.', '^/branches/x'])('is found to have landed, and %s knows it', async (target) => {
     const { repo, folder, run } = await served();
     // The hook's parent is the process of svnserve that serves this one connection.
     repo.hook('post-commit', 'kill -9 $PPID');

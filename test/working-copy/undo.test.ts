@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { thoroughTest } from '../support/depth';
 import { merge as mergeBySvn } from '../support/merges';
 import { spansOf, stateOf } from '../support/merging';
 import { statusOf, treeOf, write } from '../support/renames';
@@ -11,7 +12,7 @@ const into = { ...fix, allowLocalEdits: true };
 const copiesIn = ({ warnings }) => treeOf(/is in (.*)\.$/.exec(warnings.at(-1))![1]);
 
 describe('undoing a merge takes out its own change, and keeps', () => {
-  test.each([
+  thoroughTest.each([
     ['a plain file', [], (lines) => lines],
     [
       'one with keywords and CRLF',
@@ -62,7 +63,7 @@ describe('undoing a merge takes out its own change, and keeps', () => {
     expect(statusOf(folder)).toEqual([]);
   });
 
-  test('the externals of a folder that it moved', async () => {
+  thoroughTest('the externals of a folder that it moved', async () => {
     const definitions = setProperty('trunk/d', 'svn:externals', '^/shared lib\n^/shared/s file');
     const { folder, call, undo } = backport({
       first: [mkdir('shared'), put('shared/s', 'shared\n'), definitions],
@@ -141,16 +142,19 @@ describe('where it cannot, it changes nothing; by force it keeps a copy', () => 
   });
 });
 
-test.each(['open', 'resolved'])('a file that it moved goes back whole from a conflict that is %s', async (state) => {
-  const { repo, folder, arrives, call, resume, undo } = backport();
-  repo.commit(move('trunk/a', 'trunk/moved'));
-  arrives(put('branches/x/a', text({ 2: 'own' })));
-  expect((await call('merge', folder)).conflicts).toMatchObject([{ kind: 'text', path: 'branches/x/moved' }]);
-  if (state === 'resolved') {
-    write(folder, 'moved', text({ 2: 'both' }));
-    svn(folder, 'resolve', '--accept=working', 'moved');
-    expect((await resume(folder)).toCommit.lacking).toEqual([]);
-  }
-  await undo(folder, { force: state === 'resolved' });
-  expect([statusOf(folder), read(folder, 'a')]).toEqual([[], text({ 2: 'own' })]);
-});
+thoroughTest.each(['open', 'resolved'])(
+  'a file that it moved goes back whole from a conflict that is %s',
+  async (state) => {
+    const { repo, folder, arrives, call, resume, undo } = backport();
+    repo.commit(move('trunk/a', 'trunk/moved'));
+    arrives(put('branches/x/a', text({ 2: 'own' })));
+    expect((await call('merge', folder)).conflicts).toMatchObject([{ kind: 'text', path: 'branches/x/moved' }]);
+    if (state === 'resolved') {
+      write(folder, 'moved', text({ 2: 'both' }));
+      svn(folder, 'resolve', '--accept=working', 'moved');
+      expect((await resume(folder)).toCommit.lacking).toEqual([]);
+    }
+    await undo(folder, { force: state === 'resolved' });
+    expect([statusOf(folder), read(folder, 'a')]).toEqual([[], text({ 2: 'own' })]);
+  },
+);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { remember } from '../../src/common/collections';
-import { runs, sample } from '../support/depth';
+import { isThorough, runs, sample } from '../support/depth';
 import { fixHistories, playFixes } from '../support/fix-history';
 import { askPair, numbersOf } from '../support/pairs';
 import { svn } from '../support/repository';

@@ -182,11 +182,10 @@ describe.skipIf(!hasStudio)('the daily work', () => {
     await enter('Switch to trunk', 'switch-preview');
     await said('Switched to trunk');
     await window.command('SVN Lineage: Merge…');
-    await picker.waitFor();
-    await page.waitForTimeout(1500);
-    await picture('merge');
-    await window.answer('Merge', 'r5-r8');
-    await picker.getByText(folder).click();
+    await window.answer('Merge', '');
+    await picker.getByPlaceholder('The branch to take it from').waitFor();
+    await window.choose('branches/feature');
+    await picker.getByText('in your working copy').click();
     await picker.getByRole('button', { name: 'OK' }).click();
     const step = (label) => page.locator('.sidebar .monaco-list-row').filter({ hasText: label }).first();
     await step('Merge into 1 Branch').click();
@@ -252,6 +251,23 @@ describe.skipIf(!hasStudio)('the daily work', () => {
     await window.command('SVN Lineage: Update…');
     await expectText(window.picker, 'Update to r3');
     place.studio.configure({});
+  });
+
+  thoroughTest('keeps the marks in the gutter true through commits and reverts', async () => {
+    const { folder, here, edit } = project();
+    edit('a', { 2: 'one', 12: 'two', 20: 'three' });
+    const window = await windowFor(place.studio, { folder });
+    const marks = (count) => expect.poll(() => window.page.locator('.dirty-diff-glyph').count()).toBe(count);
+    await window.indexed();
+    await window.openFile('a');
+    await marks(3);
+    await window.page.keyboard.press('ArrowDown');
+    await window.command('SVN Lineage: Commit Selected Lines');
+    await partsOf(window).answer('Commit');
+    await window.answer('Write a log message', 'One');
+    await marks(2);
+    here('commit', '-m', 'The rest');
+    await marks(0);
   });
 
   thoroughTest('lists 5,000 changed files, and runs no svn status while nothing happens', async () => {

@@ -2,7 +2,7 @@ import { t } from './common/language';
 import type { TextSearch } from './results/log';
 import { ascending, groupBy, unique } from './common/collections';
 import { nameBeside, nameOf, relativeTo, type RepoPath } from './common/paths';
-import { branchLabel, clauses, listed, pathLabel, revisionLabel, revisionList, sentences } from './common/wording';
+import { clauses, listed, pathLabel, revisionLabel, revisionList, sentences } from './common/wording';
 import type { FoundFile } from './results/identity';
 import type { ForeseenConflict, MergePlan } from './results/merging';
 import type { ComparedFile, Comparison } from './results/project';

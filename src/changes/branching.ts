@@ -137,13 +137,11 @@ export async function makeBranch(
     from?.path === source.path && from.revision === source.revision;
   const entry = log.find(({ changes }) => changes.some(isCopy));
   const landed = entry?.changes.find(isCopy)?.path;
+  if (!entry && failure instanceof Error) throw failure;
   if (!entry)
-    throw (
-      failure ??
-      new LineageError(
-        'unconfirmed',
-        t('{path} could not be found after the commit. See the log before you try again.', { path }),
-      )
+    throw new LineageError(
+      'unconfirmed',
+      t('{path} could not be found after the commit. See the log before you try again.', { path }),
     );
   if (landed !== path)
     throw new LineageError(

@@ -1,5 +1,4 @@
 import { hasCode, messageOf } from '../../common/errors';
-import { t } from '../../common/language';
 import { EXTERNALS } from '../../history/property-names';
 import { readLocalValues } from '../../svn/checked-out-properties';
 import { localStatus } from '../../svn/status';

@@ -106,5 +106,5 @@ export function pickFile(
     picker.onDidHide(() => resolve(undefined));
     picker.show();
     void search();
-  }).finally(() => vscode.Disposable.from(following, picker).dispose());
+  }).finally(() => void vscode.Disposable.from(following, picker).dispose());
 }

@@ -160,7 +160,7 @@ export async function switchBranch(choice: Choice): Promise<void> {
     .map(({ path, kind, lastChange }) => ({
       label: `$(${kind === 'tag' ? 'tag' : 'git-branch'}) ${plainText(path)}`,
       description: t('last changed {date}', { date: dayText(lastChange.date) }),
-      path: path as string | undefined,
+      path,
     }));
   const create = { label: `$(plus) ${t('Create Branch…')}`, description: '', path: undefined };
   const { path } = given(

@@ -158,3 +158,12 @@ thoroughTest.each(['open', 'resolved'])(
     expect([statusOf(folder), read(folder, 'a')]).toEqual([[], text({ 2: 'own' })]);
   },
 );
+
+test("undoing keeps a colleague's file that the merge had added too, and that its copy has replaced", async () => {
+  const { folder, merge, undo, arrives } = backport({ with: [put('trunk/new', 'new\n')] });
+  await merge(folder, fix);
+  arrives(put('branches/x/new', 'theirs\n'));
+  svn(folder, 'resolve', '--accept=working', 'new');
+  await undo(folder, { force: true });
+  expect([statusOf(folder), read(folder, 'new')]).toEqual([[], 'theirs\n']);
+});

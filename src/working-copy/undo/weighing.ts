@@ -78,7 +78,6 @@ async function followed(
     }),
   );
   const gone = unique([...changed.filter(isEdited), ...folders]).filter((id) => !landed.has(id));
-  if (gone.length + landed.size === 0) return { change: first, pathNow: (path) => path, lost: [] };
   const places = new Map([...(gone.length > 0 ? await follow(gone, run.head) : []), ...landed]);
   function pathNow(path: string): string {
     const moved = selfAndAncestors(path).find(
@@ -89,10 +88,12 @@ async function followed(
   const lost = changed
     .filter((id) => isEdited(id) && pathNow(id) === id)
     .map((path) => ({ path, isDeleted: places.get(path) === null }));
-  // svn turns a move that meets the same one into a replacement, which still holds what was merged.
-  const replaced = [...landed].flatMap(([id, path]) =>
-    now.get(now.idAt(path)).copiedFrom?.path === joinPath(branch, id) ? ({ kind: 'tree', path } as const) : [],
-  );
+  // svn turns a move or an addition that meets the same one into a replacement, which still holds what was merged.
+  const isReplacing = (path: string): boolean => !now.get(path).place && Boolean(first.after.get(path).place);
+  const replaced = [
+    ...[...landed].filter(([id, path]) => now.get(now.idAt(path)).copiedFrom?.path === joinPath(branch, id)),
+    ...changed.filter((id) => !isCheckedOut(id)).map((id) => [id, now.pathOf(id)] as const),
+  ].flatMap(([, path]) => (path !== undefined && isReplacing(path) ? ({ kind: 'tree', path } as const) : []));
   const change = changeOf(run, branch, pathNow);
   return { change: { ...change, conflicts: [...change.conflicts, ...replaced] }, pathNow, lost };
 }

@@ -89,7 +89,9 @@ export function refactoring(kind: Kind, throws: readonly (readonly number[])[]):
       const from = at(id);
       change(id, facts);
       if (from === at(id)) return { side };
-      return kind === 'unrecorded' ? { side, removed: [from], written: [whole(id)] } : { side, moves: [[from, at(id)]] };
+      return kind === 'unrecorded'
+        ? { side, removed: [from], written: [whole(id)] }
+        : { side, moves: [[from, at(id)]] };
     };
     const shared = files.filter((id) => expected.has(id));
     // To rename what the trunk has deleted would be a true conflict.

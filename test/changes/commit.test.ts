@@ -103,7 +103,9 @@ describe('a commit of lines', () => {
     edit('a', { 2: 'fix' });
     const { diff } = await commit(['a'], { lines, dryRun: true });
     edit('a', { 2: 'other' });
-    await expect(commit(['a'], { lines, shownDiff: diff })).rejects.toMatchObject({ facts: { reason: 'list outdated' } });
+    await expect(commit(['a'], { lines, shownDiff: diff })).rejects.toMatchObject({
+      facts: { reason: 'list outdated' },
+    });
     await expect(commit(['a'], { lines: [[9, 9]] })).rejects.toThrow('Nothing has changed');
     colleague(put('trunk/a', text({ 20: 'theirs' })));
     await expect(commit(['a'], { lines })).rejects.toMatchObject({ code: 'out-of-date' });

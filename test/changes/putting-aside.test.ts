@@ -53,7 +53,10 @@ describe('a shelf', () => {
     here('revert', 'z');
     const { conflicts } = await call('unshelve', { name: 'work' });
     expect(conflicts.map(({ kind, path }) => `${kind} ${path}`)).toEqual(['text trunk/z', 'tree trunk/b']);
-    expect([read(folder, 'z'), read(folder, 'b')]).toEqual([expect.stringMatching(/mine[^]*theirs/), text({ 2: 'mine' })]);
+    expect([read(folder, 'z'), read(folder, 'b')]).toEqual([
+      expect.stringMatching(/mine[^]*theirs/),
+      text({ 2: 'mine' }),
+    ]);
     expect(await call('shelves')).toHaveLength(1);
   });
 

@@ -9,7 +9,16 @@ import { text } from './waiting';
 export function wholeStateOf(folder) {
   const fields = /<entry[^>]*>|<relative-url>.*|<depth>.*|<moved-(from|to)>.*|<changelist>.*/g;
   const entries = svn(folder, 'info', '-R', '--xml').split('</entry>');
-  const nodes = entries.map((entry) => entry.match(fields)?.join().split(/\s+|(?=>)/).sort().join(' ')).sort();
+  const nodes = entries
+    .map((entry) =>
+      entry
+        .match(fields)
+        ?.join()
+        .split(/\s+|(?=>)/)
+        .sort()
+        .join(' '),
+    )
+    .sort();
   return { ...stateOf(folder), nodes };
 }
 

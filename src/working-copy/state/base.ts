@@ -1,6 +1,14 @@
 import { groupBy } from '../../common/collections';
 import { required } from '../../common/errors';
-import { isWithin, joinPath, type Location, parentOf, type RepoPath, segmentsOf, selfAndAncestors } from '../../common/paths';
+import {
+  isWithin,
+  joinPath,
+  type Location,
+  parentOf,
+  type RepoPath,
+  segmentsOf,
+  selfAndAncestors,
+} from '../../common/paths';
 import { listRevisions, revisionsIn } from '../../svn/local-files';
 import { isAdded, pathsWhere, type Statuses } from '../../svn/status';
 import type { WorkingCopyReader } from '../../svn/working-copy-reader';

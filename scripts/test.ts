@@ -5,6 +5,25 @@ import { completeBrowserEditor, installRecentEditor } from './lib/browser-editor
 import { runTests, script } from './lib/project';
 import { apache, chromium, compiler, ensureTools, locales, strace, subversion } from './lib/system-packages';
 
+/** The usual run leaves these files out, to stay within a few minutes. They run when they are named. */
+const SLOW_FILES = [
+  'verdicts/who-has-agreement',
+  'record/mergeinfo-agreement',
+  'texts/encodings',
+  'lineage/corpus',
+  'renames/repair',
+  'renames/guesses',
+  'working-copy/set-ups',
+  'index/durability',
+  'index/servers',
+  'index/repository-identity',
+  'cli/svn-spellings',
+  'cli/typing',
+  'files/direct',
+  'blame/further',
+  'merging/printed-commands',
+];
+
 /** The editor comes from npm and the rest from the system, so a second process installs it meanwhile. */
 async function installEverything(): Promise<void> {
   if (process.platform === 'win32') return ensureTools(subversion, chromium);
@@ -21,6 +40,11 @@ script(async () => {
   await installEverything();
   const args = process.argv.slice(2);
   const names = args.filter((word) => word !== '--all');
+  if (args.length === 0)
+    return runTests(
+      SLOW_FILES.map((name) => `--exclude=test/${name}.test.ts`),
+      {},
+    );
   if (names.length === args.length) return runTests(names, {});
   if (process.platform !== 'win32') await completeBrowserEditor();
   runTests(names, { THOROUGH: '1' });

@@ -22,6 +22,19 @@ const SLOW_FILES = [
   'files/direct',
   'blame/further',
   'merging/printed-commands',
+  'cli/releases',
+  'editor/panel',
+  'blame/blame',
+  'blame/text-search',
+  'verdicts/who-has',
+  'renames/ordinary-renames',
+  'mcp/server',
+  'project/project',
+  'shares/share-failures',
+  'externals/definitions',
+  'index/first-index',
+  'graph/long-history',
+  'svn/server-failures',
 ];
 
 /** The editor comes from npm and the rest from the system, so a second process installs it meanwhile. */

@@ -94,6 +94,8 @@ describe.skipIf(!hasStudio)('merging', () => {
     await row('r6 will follow').waitFor();
     await row('text conflict').click();
     await expect.poll(() => read(folder, 'a')).not.toContain('<<<<<<<');
+    // VS Code saves the file before it has compared the sides, and until then it closes without a question.
+    await page.locator('.merge-editor').getByText('Accept Incoming', { exact: true }).first().waitFor();
     await page
       .locator('.tab.active')
       .getByRole('button', { name: /^Close/ })

@@ -113,8 +113,10 @@ async function merge(studio: Studio, folder: string): Promise<void> {
   await window.answer('Who Has This Change', 'INK-42');
   await panel.getByRole('button', { name: 'Merge into the releases that lack it' }).click();
   await picker.getByRole('button', { name: 'OK' }).click();
-  await page.locator('.sidebar .monaco-list-row').filter({ hasText: 'reader.c' }).click();
-  await page.locator('.monaco-diff-editor').waitFor();
+  const merging = await window.mergePage();
+  await merging.getByRole('button', { name: 'Merge into 2 Branches' }).click();
+  await merging.getByRole('button', { name: /^Take Theirs/ }).waitFor();
+  await merging.getByText('ready to commit').waitFor();
   await page.mouse.move(900, 700);
   await page.waitForTimeout(2000);
   await capture(window, 'merge');

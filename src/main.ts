@@ -3,6 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
 import { version } from '../package.json';
 import { addCommitting } from './cli/committing';
+import { addResolve } from './cli/conflicts';
 import { EXIT, reportFailure } from './cli/failure';
 import { addCommonOptions, type CommonOptions } from './cli/options';
 import { startInTerminal } from './cli/session';
@@ -10,7 +11,7 @@ import { addUpdating } from './cli/updating';
 import { fromDisk } from './system/disk';
 import { legacyEncoding } from './system/encoding';
 import { systemCode } from './system/private-files';
-import { addMerge } from './cli/merge';
+import { addMerge } from './cli/merge/merge';
 import { addQuestions } from './cli/questions';
 import { addRepairMoves } from './cli/repair-moves';
 import { addShareCommands } from './cli/share-commands';
@@ -38,6 +39,7 @@ async function main(): Promise<void> {
   addUpdating(program);
   addCommitting(program);
   addMerge(program);
+  addResolve(program);
   addRepairMoves(program);
   addShareCommands(program);
   program

@@ -2,7 +2,7 @@ import type { Problem } from './common/errors';
 import { t } from './common/language';
 import { relativeTo } from './common/paths';
 import { clauses, listed, pathLabel, revisionList, sentences, series } from './common/wording';
-import type { CommitList, MergedFile, MergeOutcome } from './results/merging';
+import type { CommitList, MergedFile, MergeMode, MergeOutcome } from './results/merging';
 
 export function revisionsOfMerge(revisions: readonly number[]): string {
   return revisionList(revisions.map(Math.abs), 8);
@@ -43,11 +43,16 @@ export function describeCommitList({ toCommit, target }: MergeOutcome): string[]
       20,
     ),
   });
-  const { withMarkers, lacking, leftOut, hasOtherMerge } = toCommit;
+  const { withMarkers, lacking, replacing, leftOut, hasOtherMerge } = toCommit;
   return [
     withMarkers.length > 0 && t('There are still conflict markers in {paths}.', named(withMarkers)),
     lacking.length > 0 &&
       t('The incoming change is not in {paths}, although it is recorded as merged.', named(lacking)),
+    replacing.length > 0 &&
+      t(
+        'Somebody has committed {paths} meanwhile. This commit would replace it, and drop their changes.',
+        named(replacing),
+      ),
     hasOtherMerge && t('A merge that was made with svn itself is recorded here too, so every change goes along.'),
     leftOut.length > 0 && t('Changed or new, but left out of the commit: {paths}.', named(leftOut)),
   ].filter((line) => line !== false);
@@ -90,15 +95,25 @@ export function summariseMerge(outcome: MergeOutcome, isForeseen: boolean): stri
         ? t('no conflict')
         : t('{count, plural, one {# conflict} other {# conflicts}}', { count: conflicts.length }),
   };
-  const [foreseen, done] = begun.some((one) => one < 0)
-    ? [
-        t('Would back {revisions} of {source} out of {target}: {paths}, {conflicts}.', facts),
-        t('Backed {revisions} of {source} out of {target}: {paths}, {conflicts}.', facts),
-      ]
-    : [
-        t('Would merge {revisions} of {source} into {target}: {paths}, {conflicts}.', facts),
-        t('Merged {revisions} of {source} into {target}: {paths}, {conflicts}.', facts),
-      ];
+  const words = {
+    block: [
+      t('Would block {revisions} of {source} in {target}. No file changes.', facts),
+      t('Blocked {revisions} of {source} in {target}. No file changes.', facts),
+    ],
+    unblock: [
+      t('Would unblock {revisions} of {source} in {target}. No file changes.', facts),
+      t('Unblocked {revisions} of {source} in {target}. No file changes.', facts),
+    ],
+    'back out': [
+      t('Would back {revisions} of {source} out of {target}: {paths}, {conflicts}.', facts),
+      t('Backed {revisions} of {source} out of {target}: {paths}, {conflicts}.', facts),
+    ],
+    merge: [
+      t('Would merge {revisions} of {source} into {target}: {paths}, {conflicts}.', facts),
+      t('Merged {revisions} of {source} into {target}: {paths}, {conflicts}.', facts),
+    ],
+  };
+  const [foreseen, done] = words[outcome.mode];
   return sentences([
     isForeseen ? foreseen : done,
     describeRemaining(outcome),
@@ -106,11 +121,50 @@ export function summariseMerge(outcome: MergeOutcome, isForeseen: boolean): stri
   ]);
 }
 
+export function isReadyToCommit({ conflicts, remaining, error, toCommit }: MergeOutcome): boolean {
+  return conflicts.length + remaining.length === 0 && error === null && !toCommit?.withMarkers.length;
+}
+
+/** Whether its commit has to be confirmed. */
+export function isDoubtful({ toCommit, conflicts }: MergeOutcome): boolean {
+  if (!toCommit || conflicts.length > 0) return false;
+  return (
+    toCommit.hasOtherMerge ||
+    [toCommit.lacking, toCommit.replacing, toCommit.editedBefore].some(({ length }) => length > 0)
+  );
+}
+
+export function isWorthMerging({ error, revisions, conflicts }: MergeOutcome): boolean {
+  return !error && revisions.length + conflicts.length > 0;
+}
+
+/** In a word or two. */
+export function describeMergeState(outcome: MergeOutcome, isForeseen: boolean): string {
+  const { error, conflicts, revisions, remaining, toCommit, revision } = outcome;
+  if (revision !== null) return t('committed as r{revision}', { revision });
+  if (error) return error.code === 'locked' ? t('busy') : t('stopped');
+  if (conflicts.length > 0)
+    return t('{count, plural, one {# conflict} other {# conflicts}}', { count: conflicts.length });
+  if (toCommit?.withMarkers.length) return t('conflict markers left');
+  if (remaining.length > 0) return t('not finished');
+  if (revisions.length === 0) return t('nothing to merge');
+  if (toCommit?.lacking.length) return t('lacks a change');
+  return isForeseen ? t('no conflict') : t('ready to commit');
+}
+
+export const MODE_NAMES: Record<MergeMode, string> = {
+  merge: t('Merge'),
+  'back out': t('Back Out'),
+  block: t('Block'),
+  unblock: t('Unblock'),
+};
+
 export function failedMerge(target: string, error: Problem | null): MergeOutcome {
   return {
     target,
     url: '',
     source: '',
+    mode: 'merge',
     workingCopy: null,
     isCheckout: false,
     revisions: [],

@@ -74,6 +74,10 @@ const REFUSALS = {
         { ...words },
       ),
   ],
+  'edits in the way': [
+    'local-edits',
+    ({ paths }) => t('There are uncommitted changes in {paths}. Commit, shelve or revert them first.', { paths }),
+  ],
   'edited share': [
     'conflict',
     ({ paths }) =>
@@ -97,6 +101,14 @@ const REFUSALS = {
     ({ paths }) =>
       t(
         'The incoming change is not in {paths}, but would be recorded as merged. Put it in, or confirm that this is meant (--force).',
+        { paths },
+      ),
+  ],
+  'replaces a commit': [
+    'unconfirmed',
+    ({ paths }) =>
+      t(
+        'Somebody has committed {paths} meanwhile, and this commit would replace it with the file of the merge. Undo the merge and merge again, or confirm that this is meant (--force).',
         { paths },
       ),
   ],
@@ -142,6 +154,14 @@ const REFUSALS = {
     'locked',
     ({ paths }) => t('Somebody else has locked {paths}. Ask them to release it.', { paths }),
   ],
+  'changed during the test': [
+    'out-of-date',
+    ({ folder }) =>
+      t(
+        'The files to be committed in {folder} changed while the test ran, so nothing was committed. Look at them, and test again.',
+        { folder },
+      ),
+  ],
   'list outdated': [
     'out-of-date',
     ({ folder }) =>
@@ -159,4 +179,14 @@ export function refusal(reason: Reason, folder: string, paths: readonly string[]
 
 export function isRefusal(error: unknown, ...reasons: Reason[]): error is LineageError & { facts: Facts } {
   return error instanceof LineageError && reasons.some((reason) => reason === error.facts?.reason);
+}
+
+export function foreignSource(source: string, target: string): LineageError {
+  return new LineageError(
+    'unrelated',
+    t(
+      'The source is in another repository ({source}) than the target ({target}), so they have no history in common. Use "svn merge" for that, or import the source as a vendor drop.',
+      { source, target },
+    ),
+  );
 }

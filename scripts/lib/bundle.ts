@@ -66,7 +66,12 @@ export async function bundle(options: { sourceMaps: boolean } = { sourceMaps: fa
     }),
     build({
       ...common,
-      entryPoints: { webview: 'webview/main.ts', timeline: 'webview/timeline/main.ts', panel: 'media/panel.css' },
+      entryPoints: {
+        webview: 'webview/main.ts',
+        timeline: 'webview/timeline/main.ts',
+        merge: 'webview/merge/main.ts',
+        panel: 'media/panel.css',
+      },
       target: 'chrome120',
       minify: !options.sourceMaps,
       loader: { '.ttf': 'file' },

@@ -1,9 +1,10 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import {
-  chromium,
   type Browser,
   type BrowserContext,
+  chromium,
+  type Frame,
   type FrameLocator,
   type Locator,
   type Page,
@@ -200,13 +201,29 @@ export class EditorWindow {
   }
 
   /** Waits for the window to take it on, and for these webviews. */
-  async setTheme(theme: keyof typeof THEMES, webviews = [this.panel]): Promise<void> {
+  async setTheme(theme: keyof typeof THEMES, webviews: (Frame | FrameLocator)[] = [this.panel]): Promise<void> {
     const [name, windowClass] = THEMES[theme];
     await this.command('Preferences: Color Theme');
     await this.picker.getByPlaceholder('Select Color Theme').waitFor();
     await this.choose(name);
     await this.page.locator(`.monaco-workbench.${windowClass}`).waitFor();
     for (const webview of webviews) await webview.locator(`body[data-vscode-theme-kind=vscode-${theme}]`).waitFor();
+  }
+
+  /** The lineage panel may be open beside it. */
+  async mergePage(): Promise<Frame> {
+    for (let attempt = 0; attempt < 300; attempt++) {
+      for (const frame of this.page.frames())
+        if (
+          await frame
+            .locator('body.merge-page')
+            .count()
+            .catch(() => 0)
+        )
+          return frame;
+      await this.page.waitForTimeout(200);
+    }
+    throw new Error('The merge page has not opened.');
   }
 
   async timelineFocused(): Promise<void> {

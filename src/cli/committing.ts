@@ -90,7 +90,9 @@ async function copy(kind: 'branch' | 'tag', name: string, from: string, options:
   if (root === undefined) return session.print(made, () => [summary]);
   session.reporter.say(summary);
   const switched = await interruption.during(() => engine.update({ path: root, branch: made.url }, context));
-  printUpdate(session, switched, summariseUpdate(switched, 'switch'), { ...made, switched });
+  await printUpdate(session, switched, summariseUpdate(switched, 'switch'), {
+    json: (outcome) => ({ ...made, switched: outcome }),
+  });
 }
 
 export function addCommitting(program: Command): void {

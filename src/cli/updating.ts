@@ -4,11 +4,13 @@ import { relativeTo } from '../common/paths';
 import { withoutQuotes } from '../common/search-text';
 import { counted, minuteText, sentences } from '../common/wording';
 import type { UpdateOutcome } from '../results/changes';
+import { quote } from '../system/shell-quoting';
 import type { Peg } from '../targets/target';
+import { reasonWithProposal, withAdvice } from './conflicts';
 import { type CommonOptions, UsageError } from './options';
 import { oneRevision } from './revisions';
 import { localPath, type Session, startInTerminal } from './session';
-import { columns } from './terminal';
+import { columns, terminalShell } from './terminal';
 
 interface UpdateOptions extends CommonOptions {
   readonly revision?: Peg;
@@ -18,11 +20,17 @@ interface UpdateOptions extends CommonOptions {
   readonly force?: boolean;
 }
 
-export function printUpdate(session: Session, outcome: UpdateOutcome, summary: string, json: unknown = outcome): void {
+export async function printUpdate(
+  session: Session,
+  made: UpdateOutcome,
+  summary: string,
+  { isForeseen = false, json = (outcome: UpdateOutcome): unknown => outcome } = {},
+): Promise<void> {
+  const outcome = await withAdvice(session, made, isForeseen);
   const { target, files, conflicts, warnings } = outcome;
   const below = (path: string): string => relativeTo(path, target) || '.';
   warnings.forEach(session.reporter.onWarning);
-  session.print(json, () => [
+  session.print(json(outcome), () => [
     summary,
     ...columns([
       ...files.map(({ action, path, movedFrom, reason }) => [
@@ -30,8 +38,11 @@ export function printUpdate(session: Session, outcome: UpdateOutcome, summary: s
         below(path),
         movedFrom === null ? '' : `was ${below(movedFrom)}: ${reason}`,
       ]),
-      ...conflicts.map(({ kind, path, reason }) => [`  ${kind} conflict`, below(path), reason]),
+      ...conflicts.map((one) => [`  ${one.kind} conflict`, below(one.path), reasonWithProposal(one)]),
     ]),
+    ...(conflicts.length > 0 && !isForeseen
+      ? ['To see the choices:', `  svn-lineage resolve ${quote(outcome.workingCopy, terminalShell())}`]
+      : []),
   ]);
   if (conflicts.length > 0) process.exitCode = 1;
 }
@@ -46,7 +57,9 @@ async function carry(typed: string, branch: string | undefined, options: UpdateO
   }
   const request = { path, revision, branch, guessRenames, force };
   const outcome = await interruption.during(() => (dryRun ? engine.previewUpdate : engine.update)(request, context));
-  printUpdate(session, outcome, summariseUpdate(outcome, branch === undefined ? 'update' : 'switch', dryRun));
+  await printUpdate(session, outcome, summariseUpdate(outcome, branch === undefined ? 'update' : 'switch', dryRun), {
+    isForeseen: dryRun,
+  });
 }
 
 function withUpdateOptions(command: Command): Command {
@@ -107,7 +120,7 @@ export function addUpdating(program: Command): void {
       const outcome = await interruption.during(() =>
         engine.unshelve({ path, name, guessRenames: options.guessRenames }, context),
       );
-      printUpdate(session, outcome, sentences([`Unshelved "${name}".`, describeArrivals(outcome)]));
+      await printUpdate(session, outcome, sentences([`Unshelved "${name}".`, describeArrivals(outcome)]));
     });
 
   program

@@ -37,6 +37,7 @@ export type ErrorCode =
   | 'untrusted'
   | 'host-not-allowed'
   | 'local-edits'
+  | 'verify-failed'
   | 'interrupted'
   | 'unconfirmed'
   | 'damaged-backup'

@@ -51,6 +51,9 @@ export interface Engine extends Questions, DailyWork {
   /** The root of a working copy's repository, which `^/` stands for. */
   readonly rootUrl: Operation<{ workingCopy: LocalPath }, Url>;
 
+  /** Asks the server which repository a URL is in, and needs no index. */
+  readonly repositoryAt: Operation<{ url: Url }, { rootUrl: Url; uuid: string }>;
+
   /** Infers the renames at or below a path that `svn` has not been told of. */
   readonly findMoves: Operation<{ path: LocalPath }, MovePlan>;
   /** The same for renames that were seen, in the order in which they were made. */
@@ -70,7 +73,6 @@ export interface Engine extends Questions, DailyWork {
   /** Goes on after conflicts or an interruption, and commits if it is asked to. */
   readonly resumeMerge: Operation<Parameters<Merges['resume']>[0], MergeOutcome>;
   readonly undoMerge: Operation<Parameters<Merges['undo']>[0], MergeOutcome>;
-  readonly resolveConflict: Operation<Parameters<Merges['resolve']>[0], MergeOutcome>;
   /** Those in some working copies, and those in checkouts of our own. */
   readonly waitingMerges: Operation<Parameters<Merges['waiting']>[0], MergeOutcome[]>;
 

@@ -3,7 +3,6 @@ import { commit } from '../changes/commit/commit';
 import { messageRulesOf } from '../changes/commit/message-rules';
 import { doChore, lockNeededFor } from '../changes/housekeeping';
 import { localPatches, sideOfDiff } from '../changes/local-diff';
-import { resolve } from '../changes/resolve';
 import { revert, undoRevert } from '../changes/revert';
 import { dropShelf, shelve, shelvesOf } from '../changes/shelves/shelve';
 import { unshelve } from '../changes/shelves/unshelve';
@@ -12,6 +11,8 @@ import { statusOf } from '../changes/status';
 import { previewUpdate } from '../changes/update/preview';
 import { undoUpdate } from '../changes/update/undo';
 import { update } from '../changes/update/update';
+import { conflictsOf, placesForChange } from '../conflicts/advice';
+import { resolve } from '../conflicts/resolving';
 import { checkOut } from '../working-copy/checking-out';
 
 /** What is read from a working copy. */
@@ -22,6 +23,8 @@ export const READINGS = {
   messageRules: messageRulesOf,
   lockNeeded: lockNeededFor,
   shelves: shelvesOf,
+  conflicts: conflictsOf,
+  placesForChange,
 };
 
 /** What changes one, or the repository. None of it runs in a workspace that is not trusted. */
@@ -37,7 +40,7 @@ export const WRITINGS = {
   dropShelf,
   makeBranch,
   doChore,
-  resolveFile: resolve,
+  resolveConflict: resolve,
   checkOut: (tools: Tools, request: Parameters<typeof checkOut>[1]) =>
     checkOut(tools.environment, request, tools.context),
 };

@@ -5,6 +5,7 @@ import { Hovers } from '../files/hovers';
 import { LIMITS, type Limits } from '../index/fetch';
 import { Merges } from '../merging/merges';
 import { MoveRepair } from '../renames/move-repair';
+import { remoteInfo } from '../svn/info';
 import { HeadWatch } from '../targets/head-watch';
 import { announceInterrupted } from '../working-copy/kept-edits';
 import { ShareOperations } from '../shares/share-operations';
@@ -158,6 +159,7 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     hovers: ({ paths }) => tracked(() => hovers.of(paths)),
     alignTexts: (request) => Promise.resolve(alignTexts(request)),
     rootUrl: async ({ workingCopy }) => (await workingCopies.entryOf(workingCopy)).info.rootUrl,
+    repositoryAt: ({ url }, context) => remoteInfo(environment.svn, url, context?.signal),
     findMoves: ({ path }) => moveRepair.find(path),
     checkRenames: ({ renames }) => moveRepair.check(renames),
     namedMove: (rename) => moveRepair.named(rename),
@@ -167,7 +169,6 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     merge: writingAtHead((request, context) => merges.merge(request, context)),
     resumeMerge: writingAtHead((request, context) => merges.resume(request, context)),
     undoMerge: (request, context = {}) => writing(() => merges.undo(request, context)),
-    resolveConflict: (request, context = {}) => writing(() => merges.resolve(request, context)),
     waitingMerges: (request) => tracked(() => merges.waiting(request)),
     planShares: (request, context = {}) => writing(() => shareOperations.plan(request, context)),
     commitShares: (request, context = {}) => writing(() => shareOperations.commit(request, context)),

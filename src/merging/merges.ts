@@ -1,5 +1,5 @@
 import { problemOf } from '../common/errors';
-import { type LocalPath, relativeTo, type RepoPath } from '../common/paths';
+import type { LocalPath } from '../common/paths';
 import { failedMerge } from '../merge-descriptions';
 import { isRefusal, refusal } from '../refusals';
 import type { MergeChoice, MergeOutcome, MergePreview } from '../results/merging';
@@ -7,15 +7,14 @@ import type { CallContext, Environment } from '../targets/environment';
 import type { Question } from '../targets/question';
 import { historyTarget, localTarget, type Target } from '../targets/target';
 import type { TargetResolver } from '../targets/target-resolver';
-import type { WorkingCopies } from '../targets/working-copies';
+import { type WorkingCopies, workingCopyRootOf } from '../targets/working-copies';
 import { isCheckedOut } from '../working-copy/checkout';
 import type { Operation } from '../working-copy/lock';
 import type { Recovered } from '../working-copy/recovery';
-import { resolveConflict, type Settling } from '../working-copy/resolving';
 import { WorkingCopy } from '../working-copy/working-copy';
 import type { Writer } from '../working-copy/writer';
 import { runDry } from './apply/dry-run';
-import { mergeAndCommit } from './apply/merge-and-commit';
+import { broughtUpTo, mergeAndCommit } from './apply/merge-and-commit';
 import { MergeRun } from './apply/merge-run';
 import { committed, type Committing, undone, waitingNow } from './pending/finishing';
 import type { MergeSite } from './pending/merge-site';
@@ -29,6 +28,14 @@ export interface MergeRequest extends MergeChoice, Committing {
   /** A working copy, or a branch, which gets a checkout of its own. */
   readonly target: Target;
   readonly allowLocalEdits?: boolean;
+}
+
+export interface WaitingRequest {
+  readonly roots: readonly LocalPath[];
+  /** The folders whose commit is to send every change. */
+  readonly withLeftOut?: readonly LocalPath[];
+  /** The folders that are not to be read, as the caller is at work there. */
+  readonly without?: readonly LocalPath[];
 }
 
 /** The view of waiting merges is drawn often, and says so where it would have to wait longer. */
@@ -90,32 +97,32 @@ export class Merges {
   ): Promise<MergeOutcome> {
     const site = await this.sites.meantBy(given);
     const folder = localTarget(site.view.reader(site.place).top);
+    const isConfirmed = (committing.fingerprint ?? committing.tested) !== undefined;
     return this.atHead(folder, context, () =>
-      this.locked(
-        site,
-        'merge',
-        { ...context, force: committing.force && committing.fingerprint === undefined },
-        async (writer, recovered) => {
-          const waiting = await waitingNow(writer, site);
-          const [{ begun }, last] = [waiting, waiting.runs.at(-1)];
-          const rest = last && waiting.open.length === 0 && last.remaining.length > 0 ? last : undefined;
-          const next =
-            begun ??
-            (rest && {
-              ...rest,
-              choice: { ...rest.choice, search: undefined, spans: rest.remainingSpans },
-              continues: true,
-            });
-          if (next && committing.fingerprint !== undefined) throw refusal('list outdated', waiting.wc.top);
-          if (!next && last) return committed(writer, waiting, committing);
-          if (!next && recovered.site?.top === site.place.top) return this.landed(site, recovered);
-          if (!next) throw noneWaiting(waiting.wc.top);
-          const target = await this.ends.newest(folder);
-          const source = await this.targets.resolve(historyTarget(target.repository.key, next.source));
-          const options = { ...next.choice, ...committing, continues: next.continues, allowLocalEdits: true };
-          return mergeAndCommit(writer, waiting, { source, target }, options, this.toolsFor(context));
-        },
-      ),
+      this.locked(site, 'merge', { ...context, force: committing.force && !isConfirmed }, async (writer, recovered) => {
+        const waiting = await waitingNow(writer, site);
+        const [{ begun }, last] = [waiting, waiting.runs.at(-1)];
+        const rest = last && waiting.open.length === 0 && last.remaining.length > 0 ? last : undefined;
+        const next =
+          begun ??
+          (rest && {
+            ...rest,
+            choice: { ...rest.choice, search: undefined, spans: rest.remainingSpans },
+            continues: true,
+          });
+        if (next && isConfirmed) throw refusal('list outdated', waiting.wc.top);
+        if (!next && last && committing.fullCheckout && site.isCheckout) {
+          const { revision } = await this.ends.newest(folder);
+          return committed(writer, await broughtUpTo(revision, writer, waiting, true), committing);
+        }
+        if (!next && last) return committed(writer, waiting, committing);
+        if (!next && recovered.site?.top === site.place.top) return this.landed(site, recovered);
+        if (!next) throw noneWaiting(waiting.wc.top);
+        const target = await this.ends.newest(folder);
+        const source = await this.targets.resolve(historyTarget(target.repository.key, next.source));
+        const options = { ...next.choice, ...committing, continues: next.continues, allowLocalEdits: true };
+        return mergeAndCommit(writer, waiting, { source, target }, options, this.toolsFor(context));
+      }),
     );
   }
 
@@ -138,20 +145,19 @@ export class Merges {
   }
 
   /** The merges that are not committed, in some working copies and in our own checkouts. It asks no server. */
-  async waiting({
-    roots,
-    withLeftOut,
-  }: {
-    readonly roots: readonly LocalPath[];
-    readonly withLeftOut?: boolean;
-  }): Promise<MergeOutcome[]> {
-    const outcomes = (await this.sites.withJournals(roots)).map(async (view) => {
+  async waiting({ roots, withLeftOut = [], without = [] }: WaitingRequest): Promise<MergeOutcome[]> {
+    const views = (await this.sites.withJournals(roots)).filter(
+      ({ root }) => !without.some((top) => workingCopyRootOf(top) === root),
+    );
+    const outcomes = views.map(async (view) => {
       let sites: MergeSite[] = [];
       const read = async (): Promise<MergeOutcome[]> => {
         const journal = await view.journal();
         const all = await Promise.all((sites = this.sites.in(journal)).map((site) => Waiting.read(site, journal)));
         return Promise.all(
-          all.filter(({ runs, trouble }) => runs.length > 0 || trouble).map((one) => one.outcome(withLeftOut)),
+          all
+            .filter(({ runs, trouble }) => runs.length > 0 || trouble)
+            .map((one) => one.outcome(withLeftOut.includes(one.wc.top))),
         );
       };
       try {
@@ -166,19 +172,6 @@ export class Merges {
       }
     });
     return (await Promise.all(outcomes)).flat();
-  }
-
-  async resolve(
-    { workingCopy, path, ...settling }: Settling & { readonly workingCopy: LocalPath; readonly path: RepoPath },
-    context: CallContext,
-  ): Promise<MergeOutcome> {
-    const site = await this.sites.meantBy(localTarget(workingCopy));
-    return this.locked(site, 'resolve', context, async (writer) => {
-      await writer.journal.during(() =>
-        resolveConflict(writer.at(site.place), relativeTo(path, site.place.branch), settling),
-      );
-      return (await Waiting.read(site, writer.journal)).outcome();
-    });
   }
 
   /** A checkout of ours may go with the lock. */

@@ -87,18 +87,31 @@ export interface CommitList {
   readonly leftOut: readonly RepoPath[];
   /** Where the incoming change is not, although it is recorded as merged. */
   readonly lacking: readonly RepoPath[];
+  /** Where the merge's file would replace one that somebody has committed since, and drop their changes. */
+  readonly replacing: readonly RepoPath[];
   readonly withMarkers: readonly RepoPath[];
   /** The mergeinfo also records a merge that was made with `svn` itself, so every change is sent. */
   readonly hasOtherMerge: boolean;
   /** It changes with the list, and with any byte that is sent. */
   readonly fingerprint: string;
+  /** It changes only with what is sent, and not with the files that a build leaves beside it. */
+  readonly digest: string;
 }
+
+export const MERGE_MODES = ['merge', 'back out', 'block', 'unblock'] as const;
+export type MergeMode = (typeof MERGE_MODES)[number];
+
+/** The options of `svn merge -x` that make it pass over white space. */
+export const LENIENCIES = ['-b', '-w', '--ignore-eol-style'] as const;
+export type Leniency = (typeof LENIENCIES)[number];
 
 /** A merge into one branch: as foreseen, as it waits in a working copy, or as it was committed. */
 export interface MergeOutcome {
   readonly target: RepoPath;
   readonly url: Url;
   readonly source: RepoPath;
+  /** Several kinds that wait together count as a merge. */
+  readonly mode: MergeMode;
   /** Null where there is none: for a URL in a dry run, or once it is committed. */
   readonly workingCopy: LocalPath | null;
   /** Whether the working copy was made for this merge. */
@@ -125,8 +138,11 @@ export interface MergeChoice {
   readonly spans?: readonly (readonly [number, number])[];
   /** Text in the log message, such as a ticket's number. */
   readonly search?: string | string[];
-  readonly mode: 'merge' | 'back out' | 'block';
+  readonly mode: MergeMode;
   readonly guessRenames?: boolean;
+  readonly ignoring?: Leniency[];
+  /** An earlier vendor drop. What is merged is then the difference from it to the source. */
+  readonly since?: Location;
 }
 
 /** The bytes of a file before and after a merge. Null where it is not there. */

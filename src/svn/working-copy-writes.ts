@@ -68,8 +68,17 @@ export class WorkingCopyWrites extends WorkingCopyReader {
   }
 
   /** With its externals, unless the options say otherwise. */
-  async updateFolder(path: string, options: readonly string[] = [], login?: Call['login']): Promise<void> {
-    await this.on(['update', '--accept=postpone', ...options], [path], { url: this.rootUrl, login });
+  async updateFolder(
+    path: string,
+    options: readonly string[] = [],
+    login?: Call['login'],
+    isLong = false,
+  ): Promise<void> {
+    await this.on(['update', '--accept=postpone', ...options], [path], {
+      ...(isLong && this.remote),
+      url: this.rootUrl,
+      login,
+    });
   }
 
   /** Merges at the top, with the record. */
@@ -82,7 +91,7 @@ export class WorkingCopyWrites extends WorkingCopyReader {
     before: Location,
     after: Location,
     path: string,
-    ...options: '--depth=empty'[]
+    ...options: ('--depth=empty' | `--extensions=${string}`)[]
   ): Promise<MergeReport> {
     return this.merge(['--ignore-ancestry', ...options, this.urlOf(before), this.urlOf(after)], path);
   }
@@ -121,7 +130,7 @@ export class WorkingCopyWrites extends WorkingCopyReader {
     await this.on(['revert', `--depth=${depth}`], paths);
   }
 
-  async resolve(paths: readonly string[], resolution: Resolution = 'working'): Promise<void> {
+  async resolve(paths: readonly string[], resolution: Resolution | 'mine-conflict' = 'working'): Promise<void> {
     await this.on(['resolve', `--accept=${resolution}`, '--depth=empty'], paths);
   }
 

@@ -2,7 +2,7 @@ import { diff3Merge } from 'node-diff3';
 
 export type MergeOutcome = { readonly merged: Buffer } | { readonly conflictLine: number | null };
 
-interface Codec {
+export interface Codec {
   readonly decode: (content: Buffer) => string;
   readonly encode: (text: string) => Buffer;
 }

@@ -16,10 +16,12 @@ import {
 import { dataDirectoryOf, type Settings } from '../settings';
 import { isChanged, isConflicted, isUnversioned } from '../svn/status';
 import { urlOf } from '../svn/urls';
+import type { WorkingCopyReader } from '../svn/working-copy-reader';
 import { exists, namesOnDisk, onDisk } from '../system/disk';
 import { isSamePath, realPath } from '../system/local-paths';
 import { namesIn } from '../system/private-files';
 import { databaseOf } from '../targets/working-copies';
+import type { Site } from './journal/format';
 import type { LockedWorkingCopy } from './locked-working-copy';
 import type { Writer } from './writer';
 
@@ -29,6 +31,8 @@ const MOST_SINGLE_PATHS = 400;
 const MOST_OF_A_FOLDER = 3;
 
 const CHECKOUTS = 'checkouts';
+/** A checkout that has this file is whole, and is kept for the next merge. */
+const KEPT = '.svn/svn-lineage-kept';
 
 type Folders = Pick<Settings, 'cacheDirectory'>;
 
@@ -73,10 +77,27 @@ export function isCheckedOut(folder: LocalPath): boolean {
   return exists(databaseOf(folder));
 }
 
+export function isKeptWhole(wc: WorkingCopyReader): boolean {
+  return wc.has(KEPT);
+}
+
+/** Gives a checkout of ours all of its branch, with the externals, as a build needs it. */
+export async function keepWhole(writer: Writer, site: Site, revision: number): Promise<void> {
+  const wc = writer.at(site);
+  await provide(
+    wc,
+    { path: site.branch, revision },
+    { present: new Set(), listed: new Set(), whole: new Set() },
+    () => false,
+  );
+  await writer.journal.during(() => wc.updateFolder('', [`-r${revision}`, '--set-depth=infinity'], 'on request', true));
+  await wc.put(KEPT, Buffer.alloc(0));
+}
+
 /** Removes a checkout of ours that holds nothing which the repository does not. `wasAbandoned` if `svn` may have been killed in it. */
 export async function dropIfIdle(writer: Writer, wasAbandoned = false): Promise<void> {
   const [wc, { unfinished, runs, begun }] = [writer.at().uncancellable, writer.journal.notes];
-  if (unfinished || runs.length + begun.length > 0 || !wc.has('')) return;
+  if (unfinished || runs.length + begun.length > 0 || !wc.has('') || isKeptWhole(wc)) return;
   if ((await namesOnDisk(wc.top)).some((name) => name !== '.svn') || !wasAbandoned) {
     if (wasAbandoned) await wc.cleanUp();
     const statuses = isCheckedOut(wc.top) ? [...(await wc.status()).values()] : [];

@@ -33,7 +33,11 @@ export class Discarded {
       if (stat && isOwn) await this.write(path, wc.fileAt(path));
     }
     const holders = paths.filter((path) => hasOwnProperties(statuses.get(path) ?? UNCHANGED) && wc.has(path));
-    if (holders.length > 0) await this.write(PROPERTIES_FILE, await wc.propertyChanges(holders));
+    await this.keepProperties(wc, holders);
+  }
+
+  async keepProperties(wc: WorkingCopyReader, paths: readonly string[]): Promise<void> {
+    if (paths.length > 0) await this.write(PROPERTIES_FILE, await wc.propertyChanges(paths));
   }
 
   /** Earlier edits that could not be put back. */

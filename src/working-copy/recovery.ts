@@ -217,6 +217,7 @@ export async function recover(writer: Writer, options: RecoveryOptions): Promise
         shelf: t('Shelving or unshelving in {folder} was interrupted, and has been finished. The shelf is kept.', {
           folder,
         }),
+        resolution: t('Resolving a conflict in {folder} was interrupted, and has been finished.', { folder }),
         revert: t('The undoing of a revert in {folder} was interrupted, and has been finished.', { folder }),
       };
       return { of, site, revision, warnings: [told[of], ...notes] };

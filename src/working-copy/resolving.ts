@@ -8,7 +8,7 @@ import { hasLeftoverMarkers } from './commit/markers';
 import type { LockedWorkingCopy } from './locked-working-copy';
 import { lacksIncoming } from './undo/incoming';
 
-export interface Settling {
+interface Settling {
   readonly kind: 'text' | 'tree' | 'property';
   readonly resolution: Resolution;
   /** Takes a text as it is although it lacks the incoming change. */
@@ -17,11 +17,12 @@ export interface Settling {
 
 async function checkText(wc: LockedWorkingCopy, path: string, force: boolean): Promise<void> {
   const { base, mine, theirs } = (await wc.info([path])).get(path)?.versions ?? {};
-  if (base === undefined || mine === undefined || theirs === undefined) return;
-  const [text, sides] = [
-    await readBytes(wc.fileAt(path)),
-    { base: await readBytes(base), mine: await readBytes(mine), theirs: await readBytes(theirs) },
-  ];
+  if (base === undefined || theirs === undefined) return;
+  const [text, old, other] = [await readBytes(wc.fileAt(path)), await readBytes(base), await readBytes(theirs)];
+  // A binary file has markers only if it was merged as text.
+  if (mine === undefined && hasLeftoverMarkers(text, [old, other], false)) throw refusal('markers', wc.top, [path]);
+  if (mine === undefined) return;
+  const sides = { base: old, mine: await readBytes(mine), theirs: other };
   if (hasLeftoverMarkers(text, [sides.base, sides.mine, sides.theirs], true)) throw refusal('markers', wc.top, [path]);
   if (!force && lacksIncoming(sides, text)) throw refusal('change lacking', wc.top, [path]);
 }

@@ -128,15 +128,14 @@ describe.runIf(hasStudio && isThorough)('every view', () => {
     await picker.getByText(code['lacks it']).first().waitFor();
     await look('targets', picker.locator('.monaco-list-row'), false);
     await picker.getByRole('button', { name: 'OK' }).click();
-    await rows.filter({ hasText: 'reader.c' }).waitFor();
-    await look('preview', rows, false);
-    await rows.filter({ hasText: code['commits nothing'] }).click();
-    await rows.filter({ hasText: code['ready to commit'] }).waitFor();
-    await look('merge', rows, false);
-    await page.mouse.move(700, 700);
-    await page.locator('.monaco-hover:visible').waitFor({ state: 'hidden' });
-    await rows.filter({ hasText: code['Commit…'] }).first().click();
-    await page.locator('.monaco-dialog-box').getByRole('button', { name: code['Commit'], exact: true }).click();
+    const merging = await window.mergePage();
+    await merging.locator('.merge-group > .steps .primary').waitFor();
+    await look('preview', merging.locator('body'));
+    await merging.locator('.merge-group > .steps .primary').click();
+    await merging.getByText(code['ready to commit']).waitFor();
+    await merging.getByText(code['Take Theirs']).waitFor();
+    await look('merge', merging.locator('body'));
+    await merging.getByRole('button', { name: code['Commit'], exact: true }).click();
     await expect
       .poll(() => svn(undefined, 'cat', demo.repository.urlOf('branches/1.3.x/src/reader.c')))
       .toContain('MAX_INPUT');

@@ -241,10 +241,10 @@ describe("what cannot be decided is a conflict of svn's own", () => {
       [{ isBinary: true }, { isBinary: false }],
     ]);
     expect(read(conflicts[1].versions.theirs)).toBe(lines('theirs'));
-    const resolve = (name, resolution) =>
-      repo.client.engine.resolveConflict({ workingCopy, path: `branches/b/${name}`, kind: 'text', resolution });
+    const resolve = (name, choice) =>
+      repo.client.engine.resolveConflict({ path: join(workingCopy, name), kind: 'text', choice });
     await expect(resolve('x.c', 'working')).rejects.toThrow('still conflict markers in x.c');
-    await resolve('p.png', 'theirs-full');
+    await resolve('p.png', 'theirs');
     expect((await resume(workingCopy, { commit: true })).conflicts).toHaveLength(1);
     write(workingCopy, 'x.c', lines('both'));
     svn(workingCopy, 'resolve', '--accept=working', 'x.c');

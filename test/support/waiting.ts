@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { mergingIn, spansOf } from './merging';
 import { write } from './renames';
 import { cli, copy, layout, mkdir, put, read, repository, svn } from './repository';
@@ -45,13 +46,9 @@ export async function conflicted(options = {}, steps = []) {
   const made = backport(options);
   made.arrives([put('branches/x/a', text({ 2: 'own' })), ...steps]);
   const outcome = await made.call('merge', made.folder, fix);
-  const resolve = (kind, resolution, extra = {}) =>
-    made.repo.client.engine.resolveConflict({
-      workingCopy: made.folder,
-      path: 'branches/x/a',
-      kind,
-      resolution,
-      ...extra,
-    });
+  const resolve = async (kind, choice, extra = {}) => {
+    await made.repo.client.engine.resolveConflict({ path: join(made.folder, 'a'), kind, choice, ...extra });
+    return (await made.waiting())[0];
+  };
   return { ...made, outcome, resolve };
 }

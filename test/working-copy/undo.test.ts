@@ -116,7 +116,7 @@ describe('where it cannot, it changes nothing; by force it keeps a copy', () => 
   test("for their side of a property's conflict, whatever diff program the user has set", async () => {
     const set = (branch) => setProperty(`${branch}/a`, 'colour', branch);
     const { folder, resolve, run } = await conflicted({ with: [set('trunk')] }, [set('branches/x')]);
-    await resolve('property', 'theirs-full');
+    await resolve('property', 'theirs');
     const home = scratch();
     write(home, '.subversion/config', '[helpers]\ndiff-cmd = diff\ndiff-extensions = --side-by-side\n');
     const env = { ...process.env, HOME: home };

@@ -1,11 +1,7 @@
 import type { Signal } from '@preact/signals-core';
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { t } from '../../src/common/language';
-import { sentences, withoutFlags } from '../../src/common/wording';
-import { type Remedy, REMEDY_LABELS, type Staleness } from '../../src/protocol';
-import { ask, tell } from '../host';
-import { Answer } from './answer';
-import { announce } from './dom';
+import { withoutFlags } from '../../src/common/wording';
 
 /** Strings go into a template as text, never as markup. */
 export type Part = TemplateResult | Node | string | typeof nothing | readonly Part[];
@@ -21,7 +17,6 @@ interface Extras {
 }
 
 const FIRST_ROWS = 8;
-const COPIED_MS = 1200;
 
 export function when(condition: unknown, part: () => Part): Part {
   return condition ? part() : nothing;
@@ -65,46 +60,6 @@ export function warningsOf(answer: { readonly warnings: readonly string[] } | un
 
 export function waiting(message: string): TemplateResult {
   return html`<p class="waiting" role="status">${icon('loading codicon-modifier-spin')}${message}</p>`;
-}
-
-/** The wait for an answer, or its failure. */
-export function progressOf(
-  answer: Pick<Answer<unknown>, 'isLoading' | 'problem' | 'retry'>,
-  wait: string,
-  failure = '',
-): Part {
-  const { isLoading, problem } = answer;
-  if (isLoading.value) return waiting(wait);
-  return when(problem.value, () => notice('warning', sentences([failure, problem.value]), retryButton(answer)));
-}
-
-/** It first has the server tried again, which the engine does not do unasked once that has failed. */
-export function retryButton(answer: Pick<Answer<unknown>, 'retry'>): TemplateResult {
-  const retry = (): void => answer.retry();
-  return button(REMEDY_LABELS.retry, () => void ask({ type: 'remedy', remedy: 'retry' }).then(retry, retry));
-}
-
-export function remedyButtons(remedies: readonly Remedy[]): Part {
-  return remedies.map((remedy) => button(REMEDY_LABELS[remedy], () => tell({ type: 'remedy', remedy })));
-}
-
-export function stalenessNotice(staleness: Staleness | null): Part {
-  return staleness ? notice('info', staleness.message, remedyButtons(staleness.remedies)) : nothing;
-}
-
-export function copyButton(label: string, text: string): TemplateResult {
-  return iconButton('copy', label, ({ currentTarget }) => {
-    tell({ type: 'copy', text });
-    announce(t('Copied.'));
-    const { classList } = (currentTarget as Element).firstElementChild ?? {};
-    classList?.replace('codicon-copy', 'codicon-check');
-    setTimeout(() => classList?.replace('codicon-check', 'codicon-copy'), COPIED_MS);
-  });
-}
-
-export function commandBox(commands: readonly string[]): TemplateResult {
-  const text = commands.join('\n');
-  return html`<div class="command"><code>${text}</code>${copyButton(t('Copy the merge command'), text)}</div>`;
 }
 
 /** The first few of some items, until `isWhole` is set by its link. */

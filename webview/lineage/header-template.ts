@@ -6,17 +6,8 @@ import { describeGuess, describeShare } from '../../src/descriptions';
 import type { IdentityHeader } from '../../src/results/identity';
 import type { RenameGuess } from '../../src/results/renames';
 import type { ShareList } from '../../src/results/shares';
-import {
-  button,
-  copyButton,
-  icon,
-  link,
-  notice,
-  type Part,
-  progressOf,
-  stalenessNotice,
-  warningsOf,
-} from '../common/controls';
+import { button, icon, link, notice, type Part, warningsOf } from '../common/controls';
+import { progressOf, stalenessNotice, copyButton } from '../common/host-controls';
 import { tell } from '../host';
 import { LineageState, type LineageView } from './lineage-state';
 

@@ -2,17 +2,8 @@ import { html, nothing } from 'lit-html';
 import { t } from '../../src/common/language';
 import { summariseComparison } from '../../src/descriptions';
 import { type AnswerTo, COMPARE_TABS, MOST_OPENED_FILES } from '../../src/protocol';
-import {
-  button,
-  copyButton,
-  link,
-  type Part,
-  progressOf,
-  searchBox,
-  shortList,
-  warningsOf,
-  when,
-} from '../common/controls';
+import { button, link, type Part, searchBox, shortList, warningsOf, when } from '../common/controls';
+import { progressOf, copyButton } from '../common/host-controls';
 import { tell } from '../host';
 import { revisionRow } from '../who-has/who-has-template';
 import { pairPicker } from './chosen-pair';

@@ -10,17 +10,8 @@ import {
   summariseUnmerged,
 } from '../../src/descriptions';
 import type { ForeseenConflict } from '../../src/results/merging';
-import {
-  button,
-  commandBox,
-  link,
-  type Part,
-  progressOf,
-  searchBox,
-  shortList,
-  warningsOf,
-  when,
-} from '../common/controls';
+import { button, link, type Part, searchBox, shortList, warningsOf, when } from '../common/controls';
+import { progressOf, commandBox } from '../common/host-controls';
 import { SEARCH, searchNote } from '../lineage/lineage-template';
 import { pairPicker } from './chosen-pair';
 import { UnmergedState } from './unmerged-state';

@@ -11,7 +11,8 @@ import { SIGN_LETTERS, signOfRow } from '../../src/graph/verdict-signs';
 import type { BranchKind } from '../../src/results/repository';
 import type { Containment, ContainmentRow } from '../../src/results/verdicts';
 import { Answer, type Asking, pause } from '../common/answer';
-import { link, type Part, progressOf, shortList, warningsOf } from '../common/controls';
+import { link, type Part, shortList, warningsOf } from '../common/controls';
+import { progressOf } from '../common/host-controls';
 import { ask } from '../host';
 
 /** Someone who goes through the rows with the arrows is not to start a round of fetching at each. */

@@ -1,12 +1,17 @@
+import { basename, join } from 'node:path';
 import * as vscode from 'vscode';
+import { cancellation, LineageError } from '../../common/errors';
 import { t } from '../../common/language';
-import { type LocalPath, nameOf } from '../../common/paths';
+import { type LocalPath, nameOf, parentOf, segmentsOf } from '../../common/paths';
+import { listed } from '../../common/wording';
+import type { Engine } from '../../engine/api';
+import type { ResolveRequest } from '../../conflicts/resolving';
 import { isRefusal } from '../../refusals';
+import type { Resolved } from '../../results/conflicts';
 import type { MergeConflict } from '../../results/merging';
-import type { Resolution } from '../../svn/working-copy-writes';
-import { isSamePath, realPath } from '../../system/local-paths';
+import { isAtOrBelow, isSamePath, realPath } from '../../system/local-paths';
 import { uriOf } from '../indexing/discovery';
-import { plainText } from '../messages';
+import { given, plainText } from '../messages';
 
 /** One conflict of a merge, an update, a switch or an unshelving. */
 export interface OpenConflict {
@@ -15,75 +20,106 @@ export interface OpenConflict {
   /** What the two sides are called. */
   readonly theirs: string;
   readonly ours: string;
-  /** Elsewhere a conflict of a merge cannot be told from one of work that followed a rename. */
-  readonly isInMergeView?: boolean;
-  readonly settle: (resolution: Resolution, force: boolean) => Promise<unknown>;
-  /** Takes the other side of a tree conflict, where that is possible. */
-  readonly giveUp?: () => Promise<unknown>;
+  readonly isOfMerge?: boolean;
+  readonly settle: (request: ResolveRequest) => Promise<Resolved>;
 }
 
 /** The file that the merge editor in front writes. */
 export function fileInMergeEditor(): LocalPath | undefined {
-  const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
+  return resultOf(vscode.window.tabGroups.activeTabGroup.activeTab);
+}
+
+function resultOf(tab: vscode.Tab | undefined): LocalPath | undefined {
+  const input = tab?.input;
   const result = typeof input === 'object' && input !== null && 'result' in input ? input.result : undefined;
   return result instanceof vscode.Uri ? realPath(result.fsPath) : undefined;
 }
 
-export async function markResolved(open: OpenConflict, resolution: Resolution = 'working'): Promise<void> {
+/** `svn` knows nothing of text that is only in an editor. */
+export function checkSaved(isConcerned: (file: LocalPath) => boolean): void {
+  const unsaved = vscode.workspace.textDocuments.filter(
+    ({ isDirty, uri }) => isDirty && uri.scheme === 'file' && isConcerned(realPath(uri.fsPath)),
+  );
+  if (unsaved.length > 0)
+    throw new LineageError(
+      'local-edits',
+      t('There are unsaved edits in {unsaved}. Save or revert them first.', {
+        unsaved: listed(unsaved.map(({ uri }) => nameOf(uri.path))),
+      }),
+    );
+}
+
+/** Resolves it with the file as it is. */
+export async function markResolved(open: OpenConflict): Promise<Resolved> {
   const { file, conflict, settle } = open;
   if (conflict.kind === 'text' && isSamePath(fileInMergeEditor() ?? '', file)) {
     const accepted = await vscode.commands.executeCommand<{ successful: boolean } | undefined>(
       'mergeEditor.acceptMerge',
     );
-    if (!accepted?.successful) return;
+    if (!accepted?.successful) throw cancellation();
   }
   for (const document of vscode.workspace.textDocuments)
     if (document.isDirty && document.uri.scheme === 'file' && isSamePath(realPath(document.uri.fsPath), file))
       await document.save();
-  await settle(resolution, false).catch(async (error: unknown) => {
+  const request = { path: file, kind: conflict.kind, choice: 'working' } as const;
+  return settle(request).catch(async (error: unknown) => {
     if (!isRefusal(error, 'change lacking')) throw error;
     const [reopen, anyway] = [{ title: t('Open the Merge Editor') }, { title: t('Mark as Resolved Anyway') }];
-    const detail = open.isInMergeView
+    const detail = open.isOfMerge
       ? t('A commit would record the change as merged, and it would not be offered again.')
       : t("Your next commit would go without the other side's change.");
     const question = plainText(t('{name} does not have the incoming change.', { name: nameOf(conflict.path) }));
     const picked = await vscode.window.showWarningMessage(question, { modal: true, detail }, reopen, anyway);
-    if (picked === reopen) await showConflict(open);
-    if (picked === anyway) await settle(resolution, true);
+    if (picked === anyway) return settle({ ...request, force: true });
+    if (picked === reopen) await openMergeEditor(open);
+    throw cancellation();
   });
 }
 
-export async function showConflict(open: OpenConflict): Promise<void> {
-  const { file, conflict, theirs, ours, giveUp } = open;
-  const { kind, path, reason, versions, isBinary } = conflict;
-  if (versions && !isBinary) {
-    const side = (own: LocalPath, title: string, description: string): object => ({
-      uri: vscode.Uri.file(own),
-      title,
-      description,
-    });
-    return vscode.commands.executeCommand('_open.mergeEditor', {
-      base: vscode.Uri.file(versions.base),
-      input1: side(versions.theirs, t('Incoming'), theirs),
-      input2: side(versions.mine, t('Current'), ours),
-      output: uriOf(file),
-    });
-  }
-  const takeTheirs = t('Take Theirs ({name})', { name: nameOf(theirs) });
-  const ways =
-    kind === 'tree'
-      ? [
-          { title: t('Leave It as It Is Now'), run: () => markResolved(open) },
-          ...(giveUp ? [{ title: takeTheirs, run: giveUp }] : []),
-        ]
-      : [
-          { title: t('Keep Mine ({name})', { name: nameOf(ours) }), run: () => markResolved(open, 'mine-full') },
-          { title: takeTheirs, run: () => markResolved(open, 'theirs-full') },
-        ];
-  const detail =
-    kind === 'tree' && !conflict.isFromUpdate
-      ? t('{reason}. Make the change by hand first, if it is wanted: the revision is recorded as merged.', { reason })
-      : t('{reason}.', { reason });
-  const question = plainText(t('Resolve the conflict in {name}?', { name: nameOf(path) }));
-  await (await vscode.window.showWarningMessage(question, { modal: true, detail }, ...ways))?.run();
+/** Resolves it in another way, which may overwrite the file. */
+export async function takeChoice(
+  engine: Engine,
+  open: OpenConflict,
+  how: Pick<ResolveRequest, 'choice' | 'fingerprint'>,
+): Promise<Resolved> {
+  const { file, conflict, settle } = open;
+  if (how.choice === 'working') return markResolved(open);
+  const to = how.choice === 'apply' ? await pickPlace(engine, file) : undefined;
+  // A merge editor that stayed open would write its own result over this one.
+  const editors = vscode.window.tabGroups.all
+    .flatMap(({ tabs }) => tabs)
+    .filter((tab) => isSamePath(resultOf(tab) ?? '', file));
+  if (editors.length > 0 && !(await vscode.window.tabGroups.close(editors, true))) throw cancellation();
+  checkSaved((other) => [file, to ?? file].some((top) => isAtOrBelow(other, top)));
+  return settle({ ...how, to, path: file, kind: conflict.kind });
+}
+
+async function pickPlace(engine: Engine, file: LocalPath): Promise<LocalPath> {
+  const items = engine
+    .placesForChange({ path: file })
+    .then(({ top, paths }) =>
+      paths.map((path) => ({
+        label: plainText(nameOf(path)),
+        description: plainText(parentOf(path)),
+        file: join(top, ...segmentsOf(path)),
+      })),
+    );
+  const title = plainText(t('Apply the change of {name} to', { name: basename(file) }));
+  return given(await vscode.window.showQuickPick(items, { title, matchOnDescription: true })).file;
+}
+
+export async function openMergeEditor({ file, conflict, theirs, ours }: OpenConflict): Promise<void> {
+  const { versions, isBinary } = conflict;
+  if (!versions || isBinary) return vscode.commands.executeCommand('vscode.open', uriOf(file));
+  const side = (own: LocalPath, title: string, description: string): object => ({
+    uri: vscode.Uri.file(own),
+    title,
+    description,
+  });
+  return vscode.commands.executeCommand('_open.mergeEditor', {
+    base: vscode.Uri.file(versions.base),
+    input1: side(versions.theirs, t('Incoming'), theirs),
+    input2: side(versions.mine, t('Current'), ours),
+    output: uriOf(file),
+  });
 }

@@ -35,13 +35,16 @@ export interface AskedMerge extends Omit<MergeRequest, 'target'> {
   readonly targets: readonly { readonly path: RepoPath; readonly target: Target }[];
 }
 
+/** An unblocking is asked for on the command line. */
+export type StartedMode = Exclude<MergeChoice['mode'], 'unblock'>;
+
 const WORDS = {
   merge: { title: t('Merge'), into: t('The branches to merge into. You will see a preview first') },
   'back out': { title: t('Back Out'), into: t('The branches to take it out of. You will see a preview first') },
   block: { title: t('Block'), into: t('The branches that are never to get it. You will see a preview first') },
 };
 
-async function askForRevisions(mode: MergeChoice['mode']): Promise<Pick<MergeChoice, 'spans' | 'search'>> {
+async function askForRevisions(mode: StartedMode): Promise<Pick<MergeChoice, 'spans' | 'search'>> {
   const isOptional = mode === 'merge';
   const typed = given(
     await vscode.window.showInputBox({
@@ -79,11 +82,7 @@ async function pickSource({ sources, lines }: MergeSides, title: string): Promis
 }
 
 /** Asks for what is not known yet. */
-export async function askForMerge(
-  services: Services,
-  mode: MergeChoice['mode'],
-  start: MergeStart,
-): Promise<AskedMerge> {
+export async function askForMerge(services: Services, mode: StartedMode, start: MergeStart): Promise<AskedMerge> {
   const { engine, indexer } = services;
   const { title, into } = WORDS[mode];
   const root = start.root ?? (await chosenIndex(services)).root;

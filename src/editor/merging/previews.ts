@@ -1,11 +1,11 @@
 import * as v from 'valibot';
 import type * as vscode from 'vscode';
-import { cancellation, hasCode, problemOf } from '../../common/errors';
+import { cancellation, hasCode, type Problem, problemOf } from '../../common/errors';
 import { t } from '../../common/language';
 import { isWithin, type RepoPath } from '../../common/paths';
 import { failedMerge } from '../../merge-descriptions';
 import type { MergeRequest } from '../../merging/merges';
-import type { MergeOutcome, MergePreview } from '../../results/merging';
+import { LENIENCIES, MERGE_MODES, type MergeOutcome, type MergePreview } from '../../results/merging';
 import { whileBusy } from '../messages';
 import { targetSchema } from '../panel/visits';
 import type { Services } from '../services';
@@ -32,10 +32,11 @@ const wantedSchema: v.GenericSchema<Wanted[]> = v.array(
     request: v.object({
       source: targetSchema,
       target: targetSchema,
-      mode: v.picklist(['merge', 'back out', 'block']),
+      mode: v.picklist(MERGE_MODES),
       spans: v.optional(v.array(v.strictTuple([v.number(), v.number()]))),
       search: v.optional(v.string()),
       guessRenames: v.optional(v.boolean()),
+      ignoring: v.optional(v.array(v.picklist(LENIENCIES))),
       allowLocalEdits: v.optional(v.boolean()),
     }),
   }),
@@ -51,6 +52,7 @@ export class Previews implements vscode.Disposable {
   private readonly restoring: Promise<unknown>;
   /** The last changes of its branches, when it was made. */
   private seen?: string;
+  isHeld = false;
 
   constructor(
     private readonly services: Services,
@@ -88,10 +90,8 @@ export class Previews implements vscode.Disposable {
     }
   }
 
-  again(old: Foreseen, change: Partial<MergeRequest>): Promise<void> {
-    return whileBusy(t('Trying the merge, which changes nothing yet'), (signal) =>
-      this.renew(old, { ...old.request, ...change }, signal),
-    );
+  again(old: Foreseen, change: Partial<MergeRequest>, signal: AbortSignal): Promise<void> {
+    return this.renew(old, { ...old.request, ...change }, signal);
   }
 
   /** Makes it again if somebody has committed to its source or a target since. */
@@ -107,8 +107,20 @@ export class Previews implements vscode.Disposable {
       ?.flatMap(({ path, lastChange }) => (paths.some((own) => isWithin(own, path)) ? lastChange.revision : []))
       .join();
     const isOutdated = now !== undefined && this.seen !== undefined && now !== this.seen;
-    if (isOutdated && this.all.every(({ isPending }) => !isPending)) await this.make(this.all);
+    if (isOutdated && !this.isHeld && this.all.every(({ isPending }) => !isPending)) await this.make(this.all);
     else this.seen ??= now;
+  }
+
+  /** While its merges run, it is not made again. Afterwards only the targets that have stopped are left. */
+  async whileHeld(work: () => Promise<unknown>): Promise<void> {
+    this.isHeld = true;
+    await work().finally(() => (this.isHeld = false));
+    this.set(this.all.filter(({ outcome }) => outcome.error));
+  }
+
+  fail(request: MergeRequest, problem: Problem): void {
+    const old = this.all.find((one) => one.request === request);
+    if (old) this.replace(old, { ...old, outcome: failedMerge(old.path, problem), previews: [] });
   }
 
   close(): void {

@@ -34,3 +34,10 @@ export function loadPage(webview: vscode.Webview, extensionUri: vscode.Uri, scri
   <body><script nonce="${nonce}" src="${asset(script)}"></script></body>
 </html>`;
 }
+
+/** Where files open, so that they do not cover a page. */
+export function columnBeside(panel: vscode.WebviewPanel | undefined): vscode.ViewColumn {
+  if (!panel?.visible) return vscode.ViewColumn.Active;
+  const other = vscode.window.tabGroups.all.find(({ viewColumn }) => viewColumn !== panel.viewColumn);
+  return other?.viewColumn ?? vscode.ViewColumn.Beside;
+}

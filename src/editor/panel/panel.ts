@@ -24,7 +24,7 @@ import { FileActions } from '../old-content/file-actions';
 import type { Services } from '../services';
 import { openMatch } from '../text-search/matches';
 import { LogSearches } from './log-searches';
-import { loadPage } from './page';
+import { columnBeside, loadPage } from './page';
 import { answer, answerContains } from './requests';
 import { indexOf, loadEarlyView, type Loaded, loadView } from './views';
 import { memoryOf, type Visit, Visits, visitSchema } from './visits';
@@ -305,8 +305,6 @@ export class Panel implements vscode.Disposable {
 
   /** Where files open, so that they do not cover the panel. */
   get editorColumn(): vscode.ViewColumn {
-    if (!this.panel?.visible) return vscode.ViewColumn.Active;
-    const other = vscode.window.tabGroups.all.find(({ viewColumn }) => viewColumn !== this.panel?.viewColumn);
-    return other?.viewColumn ?? vscode.ViewColumn.Beside;
+    return columnBeside(this.panel);
   }
 }

@@ -14,9 +14,8 @@ export class TreeRow extends vscode.TreeItem {
   /** What the commands of its menu act on. */
   change?: ChosenChange;
   parent?: TreeRow;
-  /** What a click does, and what its button does. */
+  /** What a click does. */
   run?: () => unknown;
-  resolve?: () => unknown;
 
   constructor(label: string, facts: Partial<TreeRow> = {}) {
     super(

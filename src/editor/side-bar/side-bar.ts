@@ -78,13 +78,7 @@ export class SideBar implements vscode.Disposable {
       timeLapseStep: (step) => typeof step === 'number' && timeLapse.goTo(step),
       findInHistory: (argument) => this.textSearch.find(argument),
       closeTextSearch: () => this.textSearch.close(),
-      runRow: async (row) => {
-        try {
-          await (row instanceof TreeRow && row.run?.());
-        } finally {
-          this.merges.refresh();
-        }
-      },
+      runRow: (row) => row instanceof TreeRow && row.run?.(),
       // A sync ends by having every view refreshed.
       refresh: () => Promise.all(services.indexer.inWorkspace.map((index) => index.syncAfresh())),
     };

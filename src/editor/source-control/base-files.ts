@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import type { Engine } from '../../engine/api';
+import { ReadOnlyFiles } from '../read-only-files';
 
 export const BASE_SCHEME = 'svn-lineage-base';
 const PROPERTIES_SUFFIX = ' (properties)';
@@ -23,40 +24,19 @@ export function workingUri({ path, query, authority }: vscode.Uri): vscode.Uri {
   });
 }
 
-function refuse(uri: vscode.Uri): never {
-  throw vscode.FileSystemError.NoPermissions(uri);
-}
-
-/** What files were checked out with. They are bytes, so the editor decodes them as it does the working files. */
-export class BaseFiles implements vscode.FileSystemProvider, vscode.Disposable {
-  private readonly changed = new vscode.EventEmitter<vscode.FileChangeEvent[]>();
+/** What files were checked out with. */
+export class BaseFiles extends ReadOnlyFiles {
   private readonly known = new Map<string, Promise<Uint8Array | null>>();
-  /** The editor reads a file again only if it seems newer. */
-  private version = Date.now();
-  readonly onDidChangeFile = this.changed.event;
-  readonly writeFile = refuse;
-  readonly delete = refuse;
-  readonly rename = refuse;
-  readonly createDirectory = refuse;
-  readonly readDirectory = refuse;
-  private readonly registration = vscode.workspace.registerFileSystemProvider(BASE_SCHEME, this, {
-    isReadonly: true,
-    isCaseSensitive: true,
-  });
 
-  constructor(private readonly engine: Engine) {}
-
-  /** `svn` has changed something. */
-  refresh(): void {
-    const asked = [...this.known.keys()].map((text) => vscode.Uri.parse(text));
-    const open = vscode.workspace.textDocuments.flatMap(({ uri }) => (uri.scheme === BASE_SCHEME ? uri : []));
-    this.version++;
-    this.known.clear();
-    this.changed.fire([...asked, ...open].map((uri) => ({ type: vscode.FileChangeType.Changed, uri })));
+  constructor(private readonly engine: Engine) {
+    super(BASE_SCHEME);
   }
 
-  async stat(uri: vscode.Uri): Promise<vscode.FileStat> {
-    return { type: vscode.FileType.File, ctime: 0, mtime: this.version, size: (await this.readFile(uri)).length };
+  /** `svn` has changed something. */
+  override refresh(): void {
+    const asked = [...this.known.keys()].map((text) => vscode.Uri.parse(text));
+    this.known.clear();
+    super.refresh(asked);
   }
 
   async readFile(uri: vscode.Uri): Promise<Uint8Array> {
@@ -68,14 +48,5 @@ export class BaseFiles implements vscode.FileSystemProvider, vscode.Disposable {
     const content = await reading;
     if (!content && uri.query === 'gutter') throw vscode.FileSystemError.FileNotFound(uri);
     return content ?? new Uint8Array();
-  }
-
-  watch(): vscode.Disposable {
-    return vscode.Disposable.from();
-  }
-
-  dispose(): void {
-    this.registration.dispose();
-    this.changed.dispose();
   }
 }

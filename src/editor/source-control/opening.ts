@@ -2,14 +2,15 @@ import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { nameOf } from '../../common/paths';
+import type { AdvisedConflict } from '../../results/conflicts';
 import type { MergeConflict } from '../../results/merging';
 import { isSamePath } from '../../system/local-paths';
-import { fileInMergeEditor, markResolved, type OpenConflict, showConflict } from '../conflicts/resolving';
+import { fileInMergeEditor, markResolved, type OpenConflict, openMergeEditor } from '../conflicts/resolving';
 import { uriOf } from '../indexing/discovery';
+import { whileBusy } from '../messages';
 import { openDiff } from '../open-diff';
 import { baseUri } from './base-files';
 import { type Choice, fileInFront, working } from './choice';
-import { revert } from './chores';
 import type { ChangeRow } from './rows';
 
 const IN_LIST = { preserveFocus: true, preview: true };
@@ -21,12 +22,20 @@ function opened(choice: Choice, row: ChangeRow, conflict: MergeConflict): OpenCo
     conflict,
     theirs: conflict.isFromUpdate ? t('the update') : t('the repository'),
     ours: t('your changes'),
-    settle: (resolution, force) =>
-      working(choice, t('Running svn'), (context) =>
-        choice.services.engine.resolveFile({ path: file, kind: conflict.kind, resolution, force }, context),
-      ),
-    giveUp: conflict.isFromUpdate ? () => revert({ ...choice, rows: [row], files: [file] }) : undefined,
+    settle: (request) =>
+      working(choice, t('Running svn'), (context) => choice.services.engine.resolveConflict(request, context)),
   };
+}
+
+/** Lines that clash go straight to the merge editor. Where there is something to choose, the merge page shows it. */
+async function openConflict(choice: Choice, row: ChangeRow, conflict: MergeConflict): Promise<void> {
+  const isPlain = conflict.kind === 'text' && !conflict.isBinary && row.change.conflicts.length === 1;
+  const advice = (): Promise<AdvisedConflict[]> =>
+    whileBusy(t('Looking for a proposal'), (signal) =>
+      choice.services.engine.conflicts({ paths: [row.file] }, { signal }),
+    );
+  if (isPlain && !(await advice())[0]?.proposal) return openMergeEditor(opened(choice, row, conflict));
+  await vscode.commands.executeCommand('svnLineage.showMerges', row.resourceUri);
 }
 
 export function openProperties({ resourceUri: uri }: ChangeRow): Promise<void> {
@@ -38,7 +47,7 @@ export function openProperties({ resourceUri: uri }: ChangeRow): Promise<void> {
 export async function openRow(choice: Choice, row: ChangeRow): Promise<void> {
   const { resourceUri: uri, change, move } = row;
   const [{ state, kind, properties, movedFrom }, [conflict], name] = [change, change.conflicts, nameOf(uri.path)];
-  if (conflict) return showConflict(opened(choice, row, conflict));
+  if (conflict) return openConflict(choice, row, conflict);
   if (properties === 'modified' && (state === 'normal' || kind === 'dir')) return openProperties(row);
   if (kind === 'dir') return vscode.commands.executeCommand('revealInExplorer', uri);
   if (kind === null)

@@ -65,6 +65,7 @@ export async function runDry(
     const needs = unique(conflicts.flatMap((conflict) => conflict.needs)).sort((a, b) => a - b);
     const outcome = {
       ...emptyOutcome(site, run.planner.source.path),
+      mode: run.planner.choice.mode,
       revisions,
       remaining,
       files: findings.files,

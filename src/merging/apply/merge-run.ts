@@ -28,6 +28,7 @@ export interface RunOptions {
   readonly allowLocalEdits?: boolean;
   readonly commit?: boolean;
   readonly force?: boolean;
+  readonly fullCheckout?: boolean;
   /** It goes on with the last merge. */
   readonly continues?: boolean;
 }
@@ -70,8 +71,8 @@ export class MergeRun {
     const target = await asIfUpdated(ends.target, wc.top, statuses, tools);
     const source = resolveAt({ ...ends.source, snapshot: target.snapshot, local: undefined }, ends.source.revision);
     const question = { ...tools, fetcher: new PropertyFetcher(tools.svn, source, tools.context) };
-    const { spans, search, mode, guessRenames } = request;
-    const planner = new MergePlanner(source, target, question, { spans, search, mode, guessRenames });
+    const { spans, search, mode, guessRenames, ignoring, since } = request;
+    const planner = new MergePlanner(source, target, question, { spans, search, mode, guessRenames, ignoring, since });
     return new MergeRun(waiting, planner, await planner.plan(new Set(pathsWhere(statuses, isChanged))), request);
   }
 
@@ -86,7 +87,7 @@ export class MergeRun {
   async check(isOnDisk: boolean): Promise<void> {
     const { waiting, plan, planner, options, branch } = this;
     const [{ wc }, { lineages, located }] = [waiting, planner.pair];
-    const mustBeCurrent = options.commit === true || planner.choice.mode === 'back out';
+    const mustBeCurrent = options.commit === true || ['back out', 'unblock'].includes(planner.choice.mode);
     const facts = {
       history: lineages.history,
       target: planner.target,
@@ -141,6 +142,7 @@ export class MergeRun {
       })),
       {
         isBlock: choice.mode === 'block',
+        ignoring: choice.ignoring ?? [],
         isOurCheckout: this.waiting.site.isCheckout || wc.top !== this.waiting.wc.top,
       },
       before,

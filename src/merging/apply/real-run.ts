@@ -1,11 +1,9 @@
 import { LineageError, problemOf } from '../../common/errors';
 import { languageInUse, t } from '../../common/language';
-import { relativeTo } from '../../common/paths';
 import { sentences } from '../../common/wording';
 import { refusal } from '../../refusals';
 import { isConflicted, pathsWhere, type Statuses } from '../../svn/status';
-import type { WorkingCopyReader } from '../../svn/working-copy-reader';
-import type { Backups } from '../../working-copy/journal/backups';
+import { isKeptWhole, keepWhole } from '../../working-copy/checkout';
 import type { Notes, Run } from '../../working-copy/journal/format';
 import { beside } from '../../working-copy/journal/sites';
 import { reachState, restoreState, type Restoring } from '../../working-copy/recovery';
@@ -14,29 +12,9 @@ import { asLeftBy, takeSnapshot } from '../../working-copy/state/snapshot';
 import { Tree } from '../../working-copy/state/tree';
 import { changedBy } from '../../working-copy/undo/taking-out';
 import type { Writer } from '../../working-copy/writer';
+import { withSides } from '../pending/conflicts';
 import { findingsIn } from './findings';
 import type { MergeRun } from './merge-run';
-
-/** `svn` removes the three texts of a conflict as it is resolved, and the check before the commit needs them. */
-async function withSides(
-  wc: WorkingCopyReader,
-  branch: string,
-  conflicts: Run['conflicts'],
-  backups: Backups,
-): Promise<Run['conflicts']> {
-  const infos = await wc.info(conflicts.flatMap(({ kind, path }) => (kind === 'text' ? relativeTo(path, branch) : [])));
-  const digestOf = async (file: string): Promise<string> => (await backups.note(file)).digest;
-  const all: Run['conflicts'] = [];
-  for (const conflict of conflicts) {
-    const { base, mine, theirs } =
-      (conflict.kind === 'text' && infos.get(relativeTo(conflict.path, branch))?.versions) || {};
-    const sides = base &&
-      mine &&
-      theirs && { base: await digestOf(base), mine: await digestOf(mine), theirs: await digestOf(theirs) };
-    all.push({ ...conflict, sides: sides || undefined });
-  }
-  return all;
-}
 
 async function takenBack(
   run: MergeRun,
@@ -49,7 +27,7 @@ async function takenBack(
   const { site, runs, wc } = run.waiting;
   try {
     // The user may have saved a file while svn ran. Nobody has worked in a checkout that is new.
-    const isUntouched = site.isCheckout && runs.length === 0;
+    const isUntouched = site.isCheckout && runs.length === 0 && !isKeptWhole(wc);
     if (isUntouched) await writer.at(site.place).uncancellable.cleanUp();
     const notes = await (isUntouched ? reachState(writer, unfinished) : restoreState(writer, unfinished));
     await writer.journal.save({ begun });
@@ -68,8 +46,9 @@ export async function runInEarnest(run: MergeRun, writer: Writer): Promise<Statu
   const { waiting, plan, planner } = run;
   const { place: site, isCheckout } = waiting.site;
   const [wc, { journal }] = [writer.at(site), writer];
-  if (isCheckout) {
-    await run.provideIn(wc, await planner.demandsOfCheckout(plan));
+  if (isCheckout && !isKeptWhole(wc)) {
+    if (run.options.fullCheckout) await keepWhole(writer, site, planner.pair.located.snapshot.revision);
+    else await run.provideIn(wc, await planner.demandsOfCheckout(plan));
     run.statuses = await wc.status();
   }
   await run.check(true);

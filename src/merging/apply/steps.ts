@@ -2,6 +2,7 @@ import { cancellation, LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import type { Location } from '../../common/paths';
 import { parseMergeinfo } from '../../record/mergeinfo';
+import type { Leniency } from '../../results/merging';
 import type { MergeReport } from '../../svn/reports';
 import { isConflicted, type Statuses, UNCHANGED } from '../../svn/status';
 import type { LockedWorkingCopy } from '../../working-copy/locked-working-copy';
@@ -76,7 +77,11 @@ export class StepRunner {
     private readonly wc: LockedWorkingCopy,
     private readonly source: Location,
     private readonly line: SourceLine,
-    private readonly kind: { readonly isBlock: boolean; readonly isOurCheckout: boolean },
+    private readonly kind: {
+      readonly isBlock: boolean;
+      readonly isOurCheckout: boolean;
+      readonly ignoring: readonly Leniency[];
+    },
     private readonly before: Statuses,
     private readonly signal?: AbortSignal,
   ) {
@@ -107,6 +112,10 @@ export class StepRunner {
     return { begun: stages.length, unreached: [], skipped, reported: this.reported };
   }
 
+  private get options(): `--extensions=${string}`[] {
+    return this.kind.ignoring.length > 0 ? [`--extensions=${this.kind.ignoring.join(' ')}`] : [];
+  }
+
   /** Where a folder alone has a revision on record, `svn` does not look for the children that it lacks. */
   private async foreseesConflictInRecorded(stage: Stage | undefined): Promise<boolean> {
     const diversions = stage?.route.steps.flatMap((step) => (step.kind === 'merge' ? step.diversions : [])) ?? [];
@@ -125,8 +134,8 @@ export class StepRunner {
     }
     const isRecordOnly = legs.some((leg) => leg.isRecordOnly);
     for (;;) {
-      const report = await (step.path !== ''
-        ? wc.applyDifference(step.before, step.after, step.path)
+      const report = await (step.path !== '' || legs.some(({ isUnrelated }) => isUnrelated)
+        ? wc.applyDifference(step.before, step.after, step.path, ...this.options)
         : this.mayHaveDeleted || isRecordOnly
           ? pastDeletedChildren(wc, scope.nodes, () => this.mergeAtTop(legs), isRecordOnly)
           : this.mergeAtTop(legs));
@@ -151,11 +160,11 @@ export class StepRunner {
     const sides = legs.flatMap(({ asked, after }) => ('since' in asked ? [asked.since, placeOfVersion(after)] : []));
     const { isOurCheckout } = this.kind;
     const isBlock = this.kind.isBlock || legs.some(({ isRecordOnly }) => isRecordOnly);
-    if (sides.length === 0 && !isBlock && !isOurCheckout) return wc.mergeAtTop([source], ...ranges);
+    if (sides.length === 0 && !isBlock && !isOurCheckout) return wc.mergeAtTop([source], ...this.options, ...ranges);
     const before = await wc.mergeinfo();
     const report = await (sides.length > 0
-      ? wc.mergeAtTop(sides)
-      : wc.mergeAtTop([source], ...(isBlock ? ['--record-only'] : []), ...ranges));
+      ? wc.mergeAtTop(sides, ...this.options)
+      : wc.mergeAtTop([source], ...(isBlock ? ['--record-only'] : this.options), ...ranges));
     await recordForAll(wc, before, this.line);
     return report;
   }

@@ -6,7 +6,7 @@ import type { Question } from '../../targets/question';
 import type { ResolvedTarget } from '../../targets/resolved-target';
 import { mentionsIn } from '../../tickets/names';
 
-const ACTIONS = { merge: 'Merge', 'back out': 'Back out', block: 'Block' };
+const ACTIONS = { merge: 'Merge', 'back out': 'Back out', block: 'Block', unblock: 'Unblock' };
 
 /** r5-7 only where all of them are meant. */
 function spelled(revisions: readonly number[]): string {

@@ -4,6 +4,7 @@ import { compareUtf8, joinPath, relativeTo, type RepoPath } from '../../common/p
 import type { MergeConflict, MergeOutcome } from '../../results/merging';
 import { isConflicted, type Statuses } from '../../svn/status';
 import type { NodeInfo, WorkingCopyReader } from '../../svn/working-copy-reader';
+import type { Backups } from '../../working-copy/journal/backups';
 import type { Run } from '../../working-copy/journal/format';
 
 const THERE: Partial<Record<string, string>> = {
@@ -81,4 +82,25 @@ export async function conflictsOfRuns(
     return { ...conflict, reason: isFromUpdate ? t('from an update: {reason}', { reason }) : reason };
   });
   return { conflicts, needs: unique(conflicts.flatMap(({ needs }) => needs)).sort(ascending) };
+}
+
+/** `svn` removes the three texts of a conflict as it is resolved, and the check before the commit needs them. */
+export async function withSides(
+  wc: WorkingCopyReader,
+  branch: string,
+  conflicts: Run['conflicts'],
+  backups: Backups,
+): Promise<Run['conflicts']> {
+  const infos = await wc.info(conflicts.flatMap(({ kind, path }) => (kind === 'text' ? relativeTo(path, branch) : [])));
+  const digestOf = async (file: string): Promise<string> => (await backups.note(file)).digest;
+  const all: Run['conflicts'] = [];
+  for (const conflict of conflicts) {
+    const { base, mine, theirs } =
+      (conflict.kind === 'text' && infos.get(relativeTo(conflict.path, branch))?.versions) || {};
+    const sides = base &&
+      mine &&
+      theirs && { base: await digestOf(base), mine: await digestOf(mine), theirs: await digestOf(theirs) };
+    all.push({ ...conflict, sides: sides || undefined });
+  }
+  return all;
 }

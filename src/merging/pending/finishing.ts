@@ -23,6 +23,10 @@ export interface Committing extends Consent {
   readonly message?: string;
   /** Also sends the changes that the list leaves out. */
   readonly withLeftOut?: boolean;
+  /** All is checked and listed as for a commit, which then waits for a test. */
+  readonly isToBeTested?: boolean;
+  /** A checkout of ours gets the whole branch, and is kept for the next merge. */
+  readonly fullCheckout?: boolean;
 }
 
 /** It also forgets the merges that have ended. `known` is a status that was read a moment ago. */
@@ -49,17 +53,17 @@ async function outOfDate(writer: Writer, { site: { place, isCheckout }, wc }: Wa
 
 /** Commits the waiting merges if it is asked to. A refusal leaves them waiting. */
 export async function committed(writer: Writer, waiting: Waiting, committing: Committing): Promise<MergeOutcome> {
-  const { commit, withLeftOut, fingerprint, force } = committing;
+  const { commit, withLeftOut, fingerprint, tested, force } = committing;
   const outcome = await waiting.outcome(withLeftOut);
   const told = { ...outcome, message: committing.message ?? outcome.message };
-  if (!commit || outcome.conflicts.length > 0) return told;
+  if (!commit || committing.isToBeTested || outcome.conflicts.length > 0) return told;
   const parcel = await waiting.parcel(withLeftOut);
   try {
     const { revision, warnings } = await commitParcel(
       writer,
       waiting.site.place,
       { parcel, statuses: waiting.statuses },
-      { message: told.message, fingerprint, force },
+      { message: told.message, fingerprint, tested, force },
     ).catch(async (error: unknown) => {
       throw hasCode(error, 'out-of-date') && !error.facts ? await outOfDate(writer, waiting) : error;
     });

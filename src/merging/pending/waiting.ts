@@ -1,4 +1,4 @@
-import { remember } from '../../common/collections';
+import { remember, unique } from '../../common/collections';
 import { type LineageError, problemOf } from '../../common/errors';
 import { joinPath, relativeTo } from '../../common/paths';
 import { failedMerge } from '../../merge-descriptions';
@@ -31,9 +31,11 @@ export function emptyOutcome({ view, place, isCheckout }: MergeSite, source = ''
 
 /** As far as the journal tells. */
 export function outcomeOfRuns(site: MergeSite, runs: readonly Run[]): MergeOutcome {
+  const [mode, ...others] = unique(runs.map(({ choice }) => choice.mode));
   const files = runs.flatMap((run) => run.files.map((file) => (isReadable(run) ? file : { ...file, reason: null })));
   return {
     ...emptyOutcome(site, runs.at(-1)?.source.path),
+    mode: (others.length === 0 && mode) || 'merge',
     revisions: runs.flatMap(({ revisions }) => revisions),
     remaining: runs.at(-1)?.remaining ?? [],
     files: [...new Map(files.map((file) => [file.path, file])).values()],
@@ -142,9 +144,11 @@ export class Waiting {
       editedSince: parcel.editedSince.map(inBranch),
       leftOut: parcel.leftOut.map(inBranch),
       lacking: parcel.lacking.filter((path) => !this.open.includes(path)).map(inBranch),
+      replacing: parcel.replacing.map(inBranch),
       withMarkers: parcel.withMarkers.filter((path) => !parcel.conflicted.includes(path)).map(inBranch),
       hasOtherMerge: parcel.hasOtherMerge,
       fingerprint: parcel.fingerprint,
+      digest: parcel.digest,
     };
   }
 }

@@ -5,6 +5,7 @@ import { guidsOfOneFile } from '../../lineage/late-moves';
 import type { Lineages } from '../../lineage/lineages';
 import { PlainDescent } from '../../lineage/plain-descent';
 import type { Guesser } from '../../renames/guesses';
+import type { ImportedDrops } from '../select/vendor-drops';
 import type { Version } from './versions';
 
 /** So many guessed renames are followed, on both sides together. */
@@ -36,11 +37,13 @@ export class Kinship {
     private readonly lineages: Lineages,
     /** With it, renames that were committed without `svn move` count too, where they were made in these branches. */
     private readonly guessing?: { readonly guesser: Guesser; readonly branches: readonly RepoPath[] },
+    private readonly drops?: ImportedDrops,
   ) {
     this.descent = new PlainDescent(lineages);
   }
 
   areOne(one: Arrival, other: Arrival): boolean {
+    if (this.drops?.areOne(one, other)) return true;
     if (originOf(one).change !== originOf(other).change) return false;
     if (keyOf(this.descent.earliestOf(one)) === keyOf(this.descent.earliestOf(other))) return true;
     return this.guidOf(one) === this.guidOf(other);
@@ -48,7 +51,10 @@ export class Kinship {
 
   /** The one with the same GUID. */
   same<Found>(arrival: Arrival, lookup: Lookup<Found>): Found | undefined {
-    return firstOf([this.guidOf(arrival)], lookup);
+    return firstOf(
+      [arrival, ...(this.drops?.namesakesOf(arrival) ?? [])].map((one) => this.guidOf(one)),
+      lookup,
+    );
   }
 
   /** One with another GUID that people take for the same file. */

@@ -12,11 +12,12 @@ import type { Question } from '../../targets/question';
 import type { ResolvedTarget } from '../../targets/resolved-target';
 import { TextAllowance } from '../../texts/allowance';
 import { Texts } from '../../texts/texts';
-import { type BranchPair, pairOf } from '../../verdicts/lacking/branch-pair';
+import type { BranchPair } from '../../verdicts/lacking/branch-pair';
 import { lackingOf } from '../../verdicts/lacking/lacking';
 import { type Leg, splitAt, stateIn } from '../select/legs';
 import { type Selection, selectionOf } from '../select/selection';
 import { Needs } from '../explain/needs';
+import { ImportedDrops, pairFor } from '../select/vendor-drops';
 import { Comparer } from './comparer';
 import { Counterparts } from './counterparts';
 import { Kinship } from './kinship';
@@ -69,10 +70,10 @@ export class MergePlanner {
     readonly question: Question,
     readonly choice: MergeChoice,
   ) {
-    this.pair = pairOf(source, target);
+    this.pair = pairFor(source, target, choice.since);
     const branches = [source, target].map(({ stay }) => stay.branch.path);
     const guessing = choice.guessRenames ? { guesser: new Guesser(source, question), branches } : undefined;
-    this.kinship = new Kinship(this.pair.lineages, guessing);
+    this.kinship = new Kinship(this.pair.lineages, guessing, ImportedDrops.of(this.pair, choice.since));
     this.texts = new Texts(source, question);
   }
 
@@ -147,7 +148,7 @@ export class MergePlanner {
   async needs(chosen: readonly number[]): Promise<Needs> {
     const { pair, kinship, question, texts } = this;
     const inTurn = remember(turns, pair.located.snapshot.index, () => pLimit(1));
-    const { listed } = await inTurn(() => lackingOf(pair, question, 'none'));
+    const listed = this.choice.since ? [] : (await inTurn(() => lackingOf(pair, question, 'none'))).listed;
     const offered = listed.filter(({ hasItBy }) => hasItBy === null);
     const unmerged = new Set(this.choice.mode === 'merge' ? offered.map(({ change }) => change.revision) : []);
     const tree = new TargetTree(pair.lineages.history, this.target);

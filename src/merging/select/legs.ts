@@ -14,6 +14,8 @@ export interface Leg {
   readonly asked: { readonly from: number; readonly to: number } | { readonly since: Location };
   /** Its range and that of the leg before are one, which `svn` would cut by itself. */
   readonly isJoined?: boolean;
+  /** Its two ends have no history in common, so `svn` has to compare them by path, and records nothing. */
+  readonly isUnrelated?: boolean;
   /** It changes no file: it is blocked, or the target has it already. */
   readonly isRecordOnly?: boolean;
   /** The files of the source whose edit the target has already, and does not get again. */

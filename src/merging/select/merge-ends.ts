@@ -4,6 +4,7 @@ import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { relativeTo, segmentsOf } from '../../common/paths';
 import { pathLabel } from '../../common/wording';
+import { foreignSource } from '../../refusals';
 import type { MergeChoice } from '../../results/merging';
 import { pathFrom } from '../../svn/local-files';
 import type { Statuses } from '../../svn/status';
@@ -13,10 +14,10 @@ import { resolveAt, type ResolvedTarget } from '../../targets/resolved-target';
 import type { Target } from '../../targets/target';
 import type { TargetResolver } from '../../targets/target-resolver';
 import { workingCopyRootOf } from '../../targets/working-copies';
-import { pairOf } from '../../verdicts/lacking/branch-pair';
 import { WorkingCopyView } from '../../working-copy/working-copy';
 import type { MergeSite } from '../pending/merge-site';
 import type { MergeSites } from '../pending/merge-sites';
+import { pairFor } from './vendor-drops';
 
 export interface Meeting {
   readonly source: ResolvedTarget;
@@ -46,7 +47,7 @@ export class MergeEnds {
   }
 
   async meet(
-    request: Pick<MergeChoice, 'mode'> & { readonly source: Target; readonly target: Target },
+    request: Pick<MergeChoice, 'mode' | 'since'> & { readonly source: Target; readonly target: Target },
   ): Promise<Meeting> {
     // svn goes through the working copy while the index is read. What is wrong with the target shows below.
     const folder = request.target.kind === 'local' ? realPath(request.target.path) : undefined;
@@ -58,6 +59,7 @@ export class MergeEnds {
       .status()
       .catch(() => undefined);
     if (reading) await setImmediate();
+    await this.checkOneRepository(request);
     const isPegged = request.source.kind !== 'local' || request.source.peg !== undefined;
     const [source, given] = await Promise.all([
       isPegged ? this.targets.resolve(request.source) : this.newest(request.source),
@@ -66,7 +68,9 @@ export class MergeEnds {
     if (source.snapshot.index !== given.snapshot.index)
       throw new LineageError(
         'unrelated',
-        t('The source and the target are in different repositories or indexes. Give two branches of one project.'),
+        t(
+          'The source and the target are in projects that are indexed apart. Give two branches of one project, or widen the scope.',
+        ),
       );
     const { history } = given.snapshot.lineages;
     const file = [source, given].find(({ stay }) => !history.isDirectory(stay));
@@ -89,7 +93,7 @@ export class MergeEnds {
       );
 
     // Where the source is a branch of one folder of the target, that folder is merged into.
-    const { path } = pairOf(source, given).right.stay;
+    const { path } = pairFor(source, given, request.since).right.stay;
     const target = resolveAt({ ...given, path }, given.revision);
     const { rootUrl } = target.repository.key;
     const { local } = given;
@@ -97,5 +101,16 @@ export class MergeEnds {
     const site = this.sites.at(rootUrl, path, local && top ? { root: local.root, top } : undefined);
     const statuses = await reading;
     return { source, target, site, ahead: () => (top === folder && stamp === view?.stamp ? statuses : undefined) };
+  }
+
+  private async checkOneRepository(ends: { readonly source: Target; readonly target: Target }): Promise<void> {
+    const keys = [ends.source, ends.target].map((end) =>
+      this.targets.locate(end).then(
+        ({ repository }) => repository.key,
+        () => undefined,
+      ),
+    );
+    const [source, target] = await Promise.all(keys);
+    if (source && target && source.uuid !== target.uuid) throw foreignSource(source.rootUrl, target.rootUrl);
   }
 }

@@ -16,6 +16,7 @@ import { lastOfSource, spansAsked } from './asked-spans';
 import { type Chosen, chooseRevisions, unrecorded } from './chosen-revisions';
 import { type Leg, legsIn, splitLeg } from './legs';
 import { reintegrationOf } from './reintegration';
+import { legsOfDrop } from './vendor-drops';
 
 export interface Selection {
   readonly legs: readonly Leg[];
@@ -42,25 +43,22 @@ async function backOutLegs(pair: BranchPair, question: Question, choice: MergeCh
   const chosen = new Set(asked.changed.filter((revision) => !open.has(revision)));
   const absent = asked.changed.filter((revision) => open.has(revision));
   const legs = asked.spans.flatMap((span) => legsIn(pair, span, asked.changed, chosen, () => false));
+  const facts = { right: pathLabel(pair.right.stay.path), revisions: revisionList(absent, 8) };
+  const lacking =
+    choice.mode === 'unblock'
+      ? t('{right} has not blocked {revisions}.', facts)
+      : t('{right} does not have {revisions} on record, so there is nothing to back out.', facts);
   return {
     legs: legs.reverse().map(({ revisions, before, after }) => ({
       revisions: revisions.map((revision) => -revision).reverse(),
       before: after,
       after: before,
       asked: { from: revisions.at(-1) ?? 0, to: (revisions[0] ?? 0) - 1 },
+      isRecordOnly: choice.mode === 'unblock',
     })),
     partlyMerged: [],
     changes: [],
-    warnings:
-      absent.length > 0
-        ? [
-            ...asked.warnings,
-            t('{right} does not have {revisions} on record, so there is nothing to back out.', {
-              right: pathLabel(pair.right.stay.path),
-              revisions: revisionList(absent, 8),
-            }),
-          ]
-        : asked.warnings,
+    warnings: [...asked.warnings, ...(absent.length > 0 ? [lacking] : [])],
   };
 }
 
@@ -121,7 +119,8 @@ export async function selectionOf(
   choice: MergeChoice,
   mayBeIdle = false,
 ): Promise<Selection> {
-  if (choice.mode === 'back out') return backOutLegs(pair, question, choice);
+  if (choice.since) return { legs: legsOfDrop(pair, choice.since), partlyMerged: [], changes: [], warnings: [] };
+  if (choice.mode === 'back out' || choice.mode === 'unblock') return backOutLegs(pair, question, choice);
   const isBlock = choice.mode === 'block';
   const named = await spansAsked(pair, question, choice, mayBeIdle);
   const home = named || isBlock ? undefined : await reintegrationOf(pair, question);

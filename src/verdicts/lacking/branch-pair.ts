@@ -74,8 +74,9 @@ export function pairOf(
   one: ResolvedTarget,
   other: ResolvedTarget,
   lineages = linesOfDescent(one.snapshot.lineages, [one.path, other.path]),
+  mayBeUnrelated = false,
 ): BranchPair {
-  const { left, right, warnings } = corresponding(lineages, one, other);
+  const { left, right, warnings } = corresponding(lineages, one, other, mayBeUnrelated);
   return {
     left,
     right,
@@ -91,6 +92,7 @@ function corresponding(
   lineages: Lineages,
   one: ResolvedTarget,
   other: ResolvedTarget,
+  mayBeUnrelated: boolean,
 ): Pick<BranchPair, 'left' | 'right' | 'warnings'> {
   const warnings = [...one.warnings, ...other.warnings];
   const [left, right]: [Moment, Moment] = [
@@ -112,7 +114,7 @@ function corresponding(
   if (inLeft) return { left: { ...left, stay: inLeft }, right, warnings: narrowed(left, inLeft, right) };
   if (inRight) return { left, right: { ...right, stay: inRight }, warnings: narrowed(right, inRight, left) };
   warnings.push(...warningOfGoneCounterpart(left, right), ...warningOfGoneCounterpart(right, left));
-  if (areRelated(lineages, left, right)) return { left, right, warnings };
+  if (mayBeUnrelated || areRelated(lineages, left, right)) return { left, right, warnings };
   throw new LineageError(
     'unrelated',
     t('{path} and {other} are unrelated: they have no file in common. Give two branches or tags of one project.', {

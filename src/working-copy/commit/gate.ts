@@ -23,6 +23,8 @@ export interface Parcel extends CommitList {
 export interface Consent {
   /** That of the list which the user saw. */
   readonly fingerprint?: string;
+  /** The digest of what was sent to a test. */
+  readonly tested?: string;
   /** Sends it although an incoming change is lacking, or the user's earlier edits go along. */
   readonly force?: boolean;
   /** Sends lines that look like conflict markers. */
@@ -120,13 +122,13 @@ export async function parcelOf(scales: Scales, weighing: Weighing, choice: Choic
         ...lost.map(({ path }) => path),
       ]),
     ),
+    replacing: sorted(runs.flatMap(({ replacing }) => replacing.filter((path) => isSent.has(path)))),
     withMarkers: await withMarkers(scales, weighing, paths),
     hasOtherMerge,
   };
-  const fingerprint = createHash('sha1')
-    .update(JSON.stringify([list, sent.saved.filter(({ path }) => isSent.has(path))]))
-    .digest('hex');
-  return { ...list, fingerprint, conflicted, sent };
+  const digestOf = (facts: unknown): string => createHash('sha1').update(JSON.stringify(facts)).digest('hex');
+  const digest = digestOf([list.files, sent.saved.filter(({ path }) => isSent.has(path))]);
+  return { ...list, digest, fingerprint: digestOf([list, digest]), conflicted, sent };
 }
 
 /** For files whose text is committed from elsewhere, as that of a share is. */
@@ -144,14 +146,16 @@ export async function checkFiles(wc: WorkingCopyReader, paths: readonly string[]
 export function checkParcel(
   folder: string,
   parcel: Parcel,
-  { fingerprint, force, hasMarkersOnPurpose }: Consent,
+  { fingerprint, tested, force, hasMarkersOnPurpose }: Consent,
 ): void {
-  const { conflicted, withMarkers, lacking, editedBefore, editedSince, hasOtherMerge } = parcel;
+  const { conflicted, withMarkers, lacking, replacing, editedBefore, editedSince, hasOtherMerge } = parcel;
   if (conflicted.length > 0) throw refusal('open conflict', folder, conflicted);
   if (withMarkers.length > 0 && !hasMarkersOnPurpose) throw refusal('markers', folder, withMarkers);
   if (fingerprint !== undefined && fingerprint !== parcel.fingerprint) throw refusal('list outdated', folder);
+  if (tested !== undefined && tested !== parcel.digest) throw refusal('changed during the test', folder);
   if (force) return;
   if (lacking.length > 0) throw refusal('change lacking', folder, lacking);
+  if (replacing.length > 0) throw refusal('replaces a commit', folder, replacing);
   const own = hasOtherMerge ? [...editedBefore, ...editedSince] : editedBefore;
   if (own.length > 0) throw refusal('own edits too', folder, own);
 }

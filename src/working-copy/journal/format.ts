@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { LENIENCIES, MERGE_MODES } from '../../results/merging';
 
 /** docs/journal-format.md describes it. */
 export const JOURNAL_VERSION = 1;
@@ -55,8 +56,10 @@ export const requestEntries = {
   choice: v.object({
     spans: v.optional(spans),
     search: v.optional(v.union([v.string(), v.array(v.string())])),
-    mode: v.picklist(['merge', 'back out', 'block']),
+    mode: v.picklist(MERGE_MODES),
     guessRenames: v.optional(v.boolean()),
+    ignoring: v.optional(v.array(v.picklist(LENIENCIES))),
+    since: v.optional(place),
   }),
   /** It goes on with the run before it, after that one's conflicts. */
   continues: v.boolean(),
@@ -105,6 +108,8 @@ const runSchema = v.object({
   conflicts: v.array(v.object({ ...conflictEntries, sides: v.optional(sidesSchema) })),
   /** Those that were there before it. */
   earlierConflicts: paths,
+  /** It merged nothing more, and only resolved a tree conflict. */
+  isResolution: v.optional(v.boolean()),
 });
 
 export const movesSchema = v.object({
@@ -159,7 +164,7 @@ const unfinishedSchema = v.variant('kind', [
   v.object({
     /** The scope is to be put into this state: the one before a merge, or the one after an undo or a commit. */
     kind: v.literal('state'),
-    of: v.picklist(['merge', 'undo', 'commit', 'update', 'shelf', 'revert']),
+    of: v.picklist(['merge', 'undo', 'commit', 'update', 'shelf', 'revert', 'resolution']),
     site: siteSchema,
     state: snapshotSchema,
     /** The scope is first updated to it. */

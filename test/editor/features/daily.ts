@@ -187,13 +187,11 @@ describe.skipIf(!hasStudio)('the daily work', () => {
     await window.choose('branches/feature');
     await picker.getByText('in your working copy').click();
     await picker.getByRole('button', { name: 'OK' }).click();
-    const step = (label) => page.locator('.sidebar .monaco-list-row').filter({ hasText: label }).first();
-    await step('Merge into 1 Branch').click();
-    await page.mouse.move(700, 5);
-    await step('Commit…').click();
+    const merging = await window.mergePage();
+    await merging.getByRole('button', { name: 'Merge into 1 Branch' }).click();
+    await merging.getByRole('button', { name: 'Commit', exact: true }).click();
+    await merging.getByText('committed as r9').waitFor();
     await picture('merged');
-    await answer('Commit');
-    await said('Committed r9');
 
     colleague(put('trunk/late', 'not for the release\n'));
     await window.command('SVN Lineage: Create Tag');

@@ -1,116 +1,207 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { complicateReleases, ensureDemo } from '../../../scripts/lib/demo';
-import { isThorough, thoroughTest } from '../../support/depth';
+import { projectRoot } from '../../../scripts/lib/project';
+import { project } from '../../support/daily';
+import { thoroughTest } from '../../support/depth';
 import { write } from '../../support/renames';
-import { copy, layout, put, read, repository, scratch, setProperty, svn } from '../../support/repository';
+import { copy, layout, move, put, read, remove, repository, scratch, setProperty, svn } from '../../support/repository';
 import {
+  expectAccessible,
   expectText,
   hasStudio,
   notifications,
-  expectAccessible,
   SIDE_BAR,
   useStudio,
   windowFor,
 } from '../../support/studio';
 import { backport, text } from '../../support/waiting';
 
-const partsOf = ({ page }) => ({
-  row: (label) => page.locator('.sidebar .monaco-list-row').filter({ hasText: label }).first(),
-  answer: (name) => page.locator('.monaco-dialog-box').getByRole('button', { name, exact: true }).click(),
-  dialog: page.locator('.monaco-dialog-box'),
-  markResolved: () =>
-    page.locator('.editor-actions').getByRole('button', { name: 'Mark Conflict as Resolved' }).click(),
-});
+/** The merge page, once it has opened, and the parts of the editor around it. */
+async function partsOf(window) {
+  const [{ page }, merging] = [window, await window.mergePage()];
+  const column = (name) => merging.locator('.merge-column').filter({ has: merging.locator('h3', { hasText: name }) });
+  const buttonOf = (name, within = merging) => within.getByRole('button', { name, exact: true });
+  const incoming = page.locator('.merge-editor').getByText('Accept Incoming', { exact: true }).first();
+  return {
+    ...{ merging, column, buttonOf, incoming },
+    press: (name, within = undefined) => buttonOf(name, within).click(),
+    dialog: page.locator('.monaco-dialog-box'),
+    answer: (name) => page.locator('.monaco-dialog-box').getByRole('button', { name, exact: true }).click(),
+    async acceptIncoming() {
+      await incoming.click();
+      await page.locator('.editor-actions').getByRole('button', { name: 'Mark Conflict as Resolved' }).click();
+    },
+    /** For a person to look at. */
+    picture: (name) => page.screenshot({ path: join(projectRoot, 'test-results', `merge-${name}.png`) }),
+  };
+}
+
+async function start(window, changes, targets, command = 'Merge…') {
+  await window.command(`SVN Lineage: ${command}`);
+  await window.answer(command.split(' from')[0].replace('…', ''), changes);
+  for (const target of targets) await window.picker.getByText(target).click();
+  await window.picker.getByRole('button', { name: 'OK' }).click();
+  return partsOf(window);
+}
 
 describe.skipIf(!hasStudio)('merging', () => {
   const place = useStudio();
+
+  async function opened(folder) {
+    const window = await windowFor(place.studio, { folder });
+    await window.indexed();
+    return window;
+  }
 
   thoroughTest("takes the demo's ticket to two releases, through a rename and a conflict, and commits", async () => {
     const demo = ensureDemo(join(scratch(), 'demo'));
     complicateReleases(demo);
     const cat = (path) => svn(undefined, 'cat', demo.repository.urlOf(path));
-    const window = await windowFor(place.studio, { folder: demo.workingCopy });
+    const window = await opened(demo.workingCopy);
     const { page, panel, picker } = window;
-    const { row, answer, markResolved } = partsOf(window);
-    await window.indexed();
     await window.command('Who Has This Change');
     await window.answer('Who Has This Change', 'INK-42');
     await panel.getByRole('button', { name: 'Merge into the releases that lack it' }).click();
     await expectText(picker, /branches\/1\.4\.x\s*lacks it[^]*branches\/1\.3\.x\s*lacks it/);
     await picker.getByRole('button', { name: 'OK' }).click();
 
-    await expectText(row('1.4.x'), '1 conflict · r29');
-    await expectText(row('reader.c'), 'from trunk/src/parse.c: it has another name here');
-    await row('reader.c').click();
+    const { merging, column, press, buttonOf, acceptIncoming, picture } = await partsOf(window);
+    await expectText(column('1.4.x'), '1 conflict · r29');
+    await expectText(column('1.3.x'), 'from trunk/src/parse.c: it has another name here');
+    await picture('preview');
+    await buttonOf('Merge into 2 Branches').dblclick();
+    await expectText(column('1.3.x'), 'ready to commit');
+    await press('src/reader.c');
     await expectText(page.locator('.editor.modified .view-lines'), /MAX_INPUT[^]*curl_quotes/);
-    if (isThorough) await expectAccessible(window, [SIDE_BAR]);
-    await row('Merge into 2 Branches').dblclick();
-    await expectText(row('1.3.x'), 'ready to commit');
-    expect(await notifications(window).filter({ hasText: 'is running' }).count()).toBe(0);
+    await expectAccessible(window, [SIDE_BAR, merging]);
 
-    await row('text conflict').click();
-    await page.locator('.merge-editor').getByText('Accept Incoming', { exact: true }).first().click();
-    await markResolved();
-    await row('Commit All 2').click();
+    await press('Open the Merge Editor: docs/guide.md');
+    await acceptIncoming();
+    await buttonOf('Commit All 2').waitFor();
     expect(demo.repository.head).toBe(32);
-    await answer('Commit');
-    await expectText(notifications(window), 'Committed r34');
+    await press('Commit All 2');
+    await expectText(merging.locator('main'), /committed as r3[34][^]*committed as r3[34]/);
     expect(cat('branches/1.3.x/src/reader.c')).toMatch(/MAX_INPUT[^]*curl_quotes/);
     expect(cat('branches/1.4.x/docs/guide.md')).toBe(cat('trunk/docs/guide.md'));
     await expect.poll(() => page.getByRole('button', { name: 'Merge Section' }).count()).toBe(0);
-    await expect.poll(() => panel.locator('.release-grid').innerText()).not.toContain('missing');
   });
+
+  thoroughTest(
+    'puts a ticket into three releases with one resolution and a test, by keyboard, beside a colleague',
+    async () => {
+      const releases = ['1.0.x', '1.1.x', '1.2.x'].map((name) => `branches/${name}`);
+      const repo = repository(
+        [layout, put('trunk/a.c', text()), put('trunk/check.sh', 'grep -q fix *.c\n')],
+        releases.map((path) => copy('trunk', path)),
+      );
+      repo.commit([
+        ...releases.map((path) => put(`${path}/a.c`, text({ 2: 'own' }))),
+        put('branches/1.0.x/check.sh', 'exit 4\n'),
+      ]);
+      repo.commit(move('branches/1.1.x/a.c', 'branches/1.1.x/old.c'));
+      repo.commit(put('trunk/a.c', text({ 2: 'fix' })), { author: 'ana', message: 'APP-7: Mend the second line' });
+      const colleague = (...steps) => repo.commit(steps, { author: 'colleague' });
+      const window = await opened(repo.workingCopy());
+      const { keyboard } = window.page;
+      let parts = await start(window, 'APP-7', releases);
+      async function tabTo(control) {
+        await control.waitFor();
+        for (let step = 0; step < 80 && !(await control.evaluate((own) => own.matches(':focus'))); step++)
+          await keyboard.press(
+            (await control.evaluate((own) => own.compareDocumentPosition(document.activeElement) & 4))
+              ? 'Shift+Tab'
+              : 'Tab',
+          );
+        expect(await control.evaluate((own) => own.matches(':focus') && document.hasFocus())).toBe(true);
+      }
+      const enter = (name, within = undefined) =>
+        tabTo(parts.buttonOf(name, within)).then(() => keyboard.press('Enter'));
+
+      await expectText(parts.merging.locator('main'), /Merge from trunk\s+r5 \(.*ana\) APP-7: Mend the second line/);
+      await enter('Merge into 3 Branches');
+      await parts.buttonOf('Take Theirs: a.c', parts.column('1.2.x')).waitFor();
+      colleague(put('branches/1.2.x/a.c', text({ 2: 'own', 20: 'colleague' })));
+      await enter('Take Theirs: a.c', parts.column('1.2.x'));
+      await parts.buttonOf('Resolve 2 Conflicts the Same Way').waitFor();
+      await expectText(
+        parts.column('1.1.x'),
+        /resolved the same conflict this way in branches\/1\.2\.x\/a\.c[^]*-own\n\+fix/,
+      );
+      await parts.picture('proposals');
+      await tabTo(parts.column('1.2.x').getByRole('textbox', { name: 'Log message' }));
+      await keyboard.press('Control+End');
+      await keyboard.type(' (approved)');
+      await tabTo(parts.merging.getByRole('textbox', { name: 'Test before committing' }));
+      await keyboard.type('sh check.sh');
+
+      // The editor saves its state only every few seconds.
+      await window.page.waitForTimeout(6000);
+      await window.page.reload();
+      parts = await partsOf(window);
+      await window.command('SVN Lineage: Show Merges and Conflicts');
+      await window.page.setViewportSize({ width: 900, height: 900 });
+      await parts.buttonOf('Resolve 2 Conflicts the Same Way').waitFor();
+      await parts.picture('proposals-narrow');
+      await window.page.setViewportSize({ width: 1440, height: 900 });
+      colleague(put('branches/1.1.x/notes', 'meanwhile\n'));
+      await enter('Resolve 2 Conflicts the Same Way');
+      await enter('Test and Commit All 3');
+      for (const name of ['1.1.x', '1.2.x'])
+        await expectText(parts.column(name), /committed as r\d+[^]*The test passed/);
+      await expectText(parts.column('1.0.x'), 'The test failed with exit status 4, so nothing was committed.');
+      await parts.picture('tested');
+      colleague(put('branches/1.0.x/check.sh', 'grep -q fix *.c\n'));
+      await enter('Test and Commit');
+      await expectText(parts.column('1.0.x'), 'committed as r11');
+      expect(['1.0.x/a.c', '1.1.x/old.c', '1.2.x/a.c'].map((path) => repo.cat(`branches/${path}`))).toEqual([
+        text({ 2: 'fix' }),
+        text({ 2: 'fix' }),
+        text({ 2: 'fix', 20: 'colleague' }),
+      ]);
+      expect(svn(undefined, 'log', '-l1', repo.urlOf('branches/1.2.x'))).toContain('the second line (approved)');
+    },
+  );
 
   test('beside a colleague, undoes a merge into edits, and commits no conflict that was only closed', async () => {
     const { repo, folder, edit, arrives } = backport();
     edit('a', 15, 'mine');
     place.studio.configure({ 'files.autoSave': 'afterDelay', 'files.autoSaveDelay': 50 });
-    const window = await windowFor(place.studio, { folder });
-    const { page } = window;
-    const { row, answer, dialog, markResolved } = partsOf(window);
+    const window = await opened(folder);
     async function merge(revisions) {
-      await window.command('SVN Lineage: Merge…');
-      await window.answer('Merge', revisions);
-      await window.picker.getByText('branches/x').click();
-      await window.picker.getByRole('button', { name: 'OK' }).click();
-      await row('Merge into My Edits').click();
-      await row('Merge into 1 Branch').click();
-      // A hover would cover the rows.
-      await page.mouse.move(700, 5);
-      await row('Undo Merge').waitFor();
+      const parts = await start(window, revisions, ['branches/x']);
+      await parts.press('Merge into My Edits');
+      await parts.press('Merge into 1 Branch');
+      return parts;
     }
-    await window.indexed();
-    await merge('r3');
-    await row('with your edits from before').waitFor();
+    const { column, press, buttonOf, answer, dialog, incoming, acceptIncoming } = await merge('r3');
+    await expectText(column('branches/x'), 'with your edits from before');
     arrives(put('branches/x/a', text({ 28: 'colleague' })));
-    await row('Undo Merge').click();
+    await press('Undo Merge');
     await expectText(notifications(window), 'Undid the merge');
     expect(read(folder, 'a')).toBe(text({ 15: 'mine', 28: 'colleague' }));
 
     arrives(put('branches/x/a', text({ 2: 'own', 28: 'colleague' })));
     repo.commit(put('trunk/b', text({ 2: 'second' })));
     await merge('r3, r6');
-    await row('r6 will follow').waitFor();
-    await row('text conflict').click();
+    await buttonOf('Mark as Resolved: a').waitFor();
+    await expectText(column('branches/x'), 'r6 will follow');
+    await press('Open the Merge Editor: a');
     await expect.poll(() => read(folder, 'a')).not.toContain('<<<<<<<');
     // VS Code saves the file before it has compared the sides, and until then it closes without a question.
-    await page.locator('.merge-editor').getByText('Accept Incoming', { exact: true }).first().waitFor();
-    await page
+    await incoming.waitFor();
+    await window.page
       .locator('.tab.active')
       .getByRole('button', { name: /^Close/ })
       .click();
     await answer(/Close with Conflicts/i);
-    await row('text conflict').hover();
-    await row('text conflict').getByRole('button', { name: 'Mark Conflict as Resolved' }).click();
+    await press('Mark as Resolved: a');
     await expectText(dialog, 'does not have the incoming change');
     await answer('Open the Merge Editor');
-    await page.locator('.merge-editor').getByText('Accept Incoming', { exact: true }).first().click();
-    await markResolved();
-    await row('Commit…').click();
-    await expectText(dialog, /a: modified, with your edits from before the merge[^]*b: modified/);
-    await answer('Commit');
-    await expectText(notifications(window), 'Committed r7');
+    await acceptIncoming();
+    await expectText(column('branches/x'), /a modified, with your edits from before the merge[^]*b modified/);
+    await press('Commit Anyway');
+    await expectText(column('branches/x'), 'committed as r7');
     expect(repo.cat('branches/x/a')).toBe(text({ 2: 'fix', 15: 'mine', 28: 'colleague' }));
     place.studio.configure({});
   });
@@ -120,29 +211,20 @@ describe.skipIf(!hasStudio)('merging', () => {
     const { repo, arrives } = backport({ with: [colour('trunk')] });
     arrives([put('branches/x/a', text({ 2: 'own' })), colour('branches/x')]);
     const folder = scratch();
-    const [one] = ['one', 'two'].map((name) => repo.checkout('branches/x', join(folder, name)));
-    const window = await windowFor(place.studio, { folder });
-    const { row, answer } = partsOf(window);
-    await window.indexed();
+    const [one, two] = ['one', 'two'].map((name) => repo.checkout('branches/x', join(folder, name)));
+    const window = await opened(folder);
     await window.openFile('one/b');
-    await window.command('SVN Lineage: Merge…');
-    await window.answer('Merge', 'r3');
-    for (const name of ['one', 'two']) await window.picker.getByText(join(folder, name)).click();
-    await window.picker.getByRole('button', { name: 'OK' }).click();
-    await row('Merge into 2 Branches').click();
-    await window.page.mouse.move(700, 5);
-    await row('Undo Merge').waitFor();
-    await row('property conflict').click();
-    await answer(/Take Theirs/);
-    await row('one · 1 conflict').waitFor();
-    await row('two · 2 conflicts').waitFor();
+    const { column, press } = await start(window, 'r3', [one, two]);
+    await press('Merge into 2 Branches');
+    await press('Take Theirs: a', column(one).locator('.conflict', { hasText: 'colour is "trunk"' }));
+    await expectText(window.page.locator(SIDE_BAR), /one · 1 conflict[^]*two · 2 conflicts/);
     expect([read(one, 'a'), svn(one, 'propget', 'colour', 'a').trim()]).toEqual([
       expect.stringContaining('<<<<<<<'),
       'trunk',
     ]);
   });
 
-  thoroughTest('keeps many targets in sight, and merges into those alone that have no conflict', async () => {
+  thoroughTest('merges into those targets alone that have no conflict, and calls a block by its name', async () => {
     const releases = ['1.x', '2.x', '3.x', '4.x'].map((name) => `branches/${name}`);
     const repo = repository(
       [layout, put('trunk/a.c', 'one\n')],
@@ -150,51 +232,66 @@ describe.skipIf(!hasStudio)('merging', () => {
     );
     repo.commit(put('branches/1.x/a.c', 'other\n'));
     repo.commit(put('trunk/a.c', 'two\n'));
-    const window = await windowFor(place.studio, { folder: repo.workingCopy('trunk') });
-    const { row, answer } = partsOf(window);
-    await window.indexed();
-    await window.command('SVN Lineage: Merge…');
-    await window.answer('Merge', 'r4');
-    for (const path of releases) await window.picker.getByText(path).click();
-    await window.picker.getByRole('button', { name: 'OK' }).click();
-    await row('Merge into 4 Branches').waitFor();
-    expect([await row('1.x').innerText(), await row('a.c').count()]).toEqual([
-      expect.stringContaining('1 conflict'),
-      0,
-    ]);
-    await row('Only the 3 without a Conflict').click();
-    await row('Commit All 3').click();
-    await answer('Commit');
+    const window = await opened(repo.workingCopy('trunk'));
+    const { merging, press } = await start(window, 'r4', releases);
+    await press('Only the 3 without a Conflict');
+    await press('Commit All 3');
     await expect
       .poll(() => releases.map((path) => repo.cat(`${path}/a.c`)))
       .toEqual(['other\n', 'two\n', 'two\n', 'two\n']);
+    await start(window, 'r4', ['branches/1.x'], 'Block from a Branch…');
+    await press('Block in 1 Branch');
+    await expectText(merging.locator('main'), /Block changes of trunk[^]*Undo Block/);
   });
 
-  thoroughTest('offers what a pick needs, goes into edits when told to, and is undone', async () => {
-    const text = (first, last = 'end') => `${first}\n${'filler\n'.repeat(5)}${last}\n`;
+  thoroughTest('offers the earlier change that a conflict needs, also once it is merged, and is undone', async () => {
     const repo = repository(
-      [layout, put('trunk/a.c', text('one'))],
+      [layout, put('trunk/a.c', text())],
       copy('trunk', 'branches/1.x'),
-      put('trunk/a.c', text('two')),
-      put('trunk/a.c', text('three')),
+      put('trunk/a.c', text({ 2: 'two' })),
+      put('trunk/a.c', text({ 2: 'three' })),
     );
     const folder = repo.workingCopy('branches/1.x');
-    write(folder, 'a.c', text('one', 'mine'));
-    const window = await windowFor(place.studio, { folder });
-    const { row } = partsOf(window);
-    await window.indexed();
-    await window.command('SVN Lineage: Merge…');
-    await window.answer('Merge', 'r4');
-    await window.picker.getByText('branches/1.x').click();
-    await window.picker.getByRole('button', { name: 'OK' }).click();
-    await row('Merge into My Edits').click();
-    await row('r4 needs r3').click();
-    await expectText(row('1.x'), 'no conflict');
-    await row('Merge into 1 Branch').click();
-    await expectText(row('1.x'), 'ready to commit');
-    expect(read(folder, 'a.c')).toBe(text('three', 'mine'));
+    write(folder, 'a.c', text({ 20: 'mine' }));
+    const window = await opened(folder);
+    const { column, press } = await start(window, 'r4', ['branches/1.x']);
+    await press('Merge into My Edits');
+    await expectText(column('1.x'), 'The change builds on r3, which branches/1.x does not have.');
+    await press('Merge into 1 Branch');
+    await press('Undo, and Merge That Too');
+    await press('Merge into My Edits');
+    await expectText(column('1.x'), 'no conflict · r3 and r4');
+    await press('Merge into 1 Branch');
+    await expectText(column('1.x'), 'ready to commit');
+    expect(read(folder, 'a.c')).toBe(text({ 2: 'three', 20: 'mine' }));
     await window.command('Undo Merge');
-    await expectText(notifications(window), 'Undid the merge');
-    expect([read(folder, 'a.c'), svn(folder, 'status').trim()]).toEqual([text('one', 'mine'), 'M       a.c']);
+    await expect.poll(() => svn(folder, 'status').trim()).toBe('M       a.c');
+    expect(read(folder, 'a.c')).toBe(text({ 20: 'mine' }));
   });
+
+  thoroughTest(
+    "an update's tree conflict opens from Source Control, and its change goes to a file that is picked",
+    async () => {
+      const { folder, edit, colleague, call } = project();
+      edit('a', { 5: 'mine' });
+      colleague(remove('trunk/a'), put('trunk/fresh', text({ 25: 'theirs' })));
+      await call('update');
+      const window = await opened(folder);
+      await window.page.keyboard.press('Control+Shift+g');
+      await window.page.locator('.scm-view .monaco-list-row .resource').filter({ hasText: /^a/ }).first().click();
+      const { column, press, picture } = await partsOf(window);
+      await expectText(
+        column('trunk'),
+        /Theirs\s+Deleted in r3 \(.*colleague\)\.\s+Mine\s+Changed in the working copy/,
+      );
+      await picture('tree-conflict');
+      await press('Apply the Change Elsewhere…: a');
+      await window.picker.getByText('fresh').click();
+      await expectText(column('trunk'), 'All conflicts are resolved.');
+      expect([read(folder, 'fresh'), svn(folder, 'status').trim()]).toEqual([
+        text({ 5: 'mine', 25: 'theirs' }),
+        'M       fresh',
+      ]);
+    },
+  );
 });

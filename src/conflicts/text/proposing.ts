@@ -1,0 +1,73 @@
+import { createHash } from 'node:crypto';
+import { unique } from '../../common/collections';
+import { t } from '../../common/language';
+import { sentences } from '../../common/wording';
+import { BASES, type Proposal } from '../../results/conflicts';
+import type { Region } from '../../texts/regions';
+import { type ConflictedText, withPlainEnd } from './conflicted-text';
+import { mergedButForSpace, mergedByWords, mergedNeighbours } from './finer-merges';
+
+/** How a conflict was resolved before, and where. */
+export interface Lesson {
+  readonly lines: readonly string[];
+  readonly reason: string;
+}
+
+/** By the keys of their conflicts. */
+export type Lessons = Map<string, Lesson>;
+
+type Answer = Lesson & Pick<Proposal, 'basis'>;
+
+export interface Proposed extends Pick<Proposal, 'basis' | 'reason'> {
+  readonly text: Buffer;
+}
+
+/** Two conflicts are the same if the lines of both sides are, whichever of them is mine. */
+export function keyOf({ mine, theirs }: Region): string {
+  const sides = [mine, theirs].map((lines) => lines.map(withPlainEnd).join('')).sort();
+  return createHash('sha256').update(JSON.stringify(sides)).digest('hex');
+}
+
+export function lessonsIn(text: ConflictedText, resolved: Buffer, reason: string): Lessons {
+  return new Map([...text.resolutionsIn(resolved)].map(([region, lines]) => [keyOf(region), { lines, reason }]));
+}
+
+const REASONS = {
+  whitespace: (): string => t('Apart from white space and line ends, the two edits do not meet.'),
+  'neighbouring lines': (): string => t('The two sides changed neighbouring lines. This guess has both edits.'),
+  words: (): string => t('The two sides changed different words of the same lines. This guess has both edits.'),
+};
+
+const MERGES = [
+  ['whitespace', mergedButForSpace],
+  ['neighbouring lines', mergedNeighbours],
+  ['words', mergedByWords],
+] as const;
+
+function answerTo(conflict: Region, lessons: Lessons): Answer | undefined {
+  const lesson = lessons.get(keyOf(conflict));
+  if (lesson) return { ...lesson, basis: 'resolved before' };
+  for (const [basis, merge] of MERGES) {
+    const lines = merge(conflict);
+    if (lines) return { basis, lines, reason: REASONS[basis]() };
+  }
+  return undefined;
+}
+
+/** Nothing unless each conflict of the file has an answer. */
+export function proposedFor(text: ConflictedText, lessons: Lessons): Proposed | undefined {
+  const answers = new Map<Region, Answer>();
+  for (const conflict of text.conflicts) {
+    const answer = answerTo(conflict, lessons);
+    if (!answer) return undefined;
+    answers.set(conflict, answer);
+  }
+  const all = [...answers.values()];
+  // With no conflict left, svn has compared the line ends too, or has paired repeated lines in another way.
+  const plain = text.hasOtherLineEnds ? 'whitespace' : 'neighbouring lines';
+  return {
+    text: text.filledWith((conflict) => answers.get(conflict)?.lines ?? []),
+    basis: BASES.findLast((one) => all.some(({ basis }) => basis === one)) ?? plain,
+    reason: sentences(unique(all.map(({ reason }) => reason))) || REASONS[plain](),
+  };
+}

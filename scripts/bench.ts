@@ -13,6 +13,7 @@ import { indexing } from './bench/indexing';
 import { describeFigure, engineMaker, type Bench, type Figure } from './bench/measure';
 import { panel } from './bench/panel';
 import { project } from './bench/project';
+import { proposals } from './bench/proposals';
 import { questions, search } from './bench/questions';
 import { backports, merging } from './bench/merging';
 import { renames } from './bench/renames';
@@ -37,7 +38,7 @@ const PARTS: Record<string, (bench: Bench) => Figure[] | Promise<Figure[]>> = {
   agents,
 };
 
-const WITHOUT_URL = { distant, company, merging, backports, texts, daily, updates };
+const WITHOUT_URL = { distant, company, merging, backports, proposals, texts, daily, updates };
 
 async function prepare(url: string, scratch: string): Promise<Bench> {
   const [cache, workingCopy] = [join(scratch, 'cache'), join(scratch, 'work')];
@@ -66,7 +67,7 @@ script(async () => {
   const chosen = given.length > 0 ? given : names;
   if (chosen.some((name) => !names.includes(name) || (url === undefined && !(name in WITHOUT_URL))))
     throw new Error(
-      `Usage: npm run bench -- URL [PART…]\nThe parts are ${names.join(', ')}. The last seven need no URL.`,
+      `Usage: npm run bench -- URL [PART…]\nThe parts are ${names.join(', ')}. The last eight need no URL.`,
     );
   await ensureTools(subversion);
   await bundle();

@@ -24,7 +24,7 @@ export interface Bench {
 export interface Figure {
   readonly work: string;
   readonly value: number;
-  readonly unit: 'ms' | 'MB' | 'elements' | 'backports' | 'updates';
+  readonly unit: 'ms' | 'MB' | 'elements' | 'backports' | 'updates' | 'files';
   readonly baseline?: { readonly name: string; readonly value: number };
   /** The most that is allowed: a multiple of the baseline if there is one, else a value. */
   readonly target?: number;

@@ -34,7 +34,7 @@ export class Mirror {
     private readonly scratch: string,
   ) {}
 
-  *conflicts(): Generator<RealConflict> {
+  *conflicts(isWanted: (revision: number) => boolean): Generator<RealConflict> {
     const branches = this.git('for-each-ref', '--format=%(refname)').toString().split('\n');
     const named = (name: string): string => branches.find((ref) => ref.endsWith(`/${name}`)) ?? name;
     const trunk = new Map(this.commits(named('trunk')).map((commit) => [commit.revision, commit]));
@@ -43,7 +43,7 @@ export class Mirror {
       this.commits(`${named('trunk')}..${named(name)}`),
     )) {
       const [subject = '', list = ''] = message.split(/\n\s*\n/);
-      if (!/\b(merged?|(back)?port(ed)?)\b[^]*\btrunk\b/i.test(subject)) continue;
+      if (!isWanted(revision) || !/\b(merged?|(back)?port(ed)?)\b[^]*\btrunk\b/i.test(subject)) continue;
       const numbers = `${subject} ${/group/.test(subject) ? list.split('\n')[0] : ''}`.match(/(?<=\br?)\d{4,}/g) ?? [];
       const merged = unique(
         numbers.map((number) => Number(number) + (Number(number) < IMPORT_OFFSET ? IMPORT_OFFSET : 0)),
@@ -66,7 +66,7 @@ export class Mirror {
   }
 
   /** Nothing for a conflict. */
-  merged(sides: ThreeWays<Buffer>): Buffer | undefined {
+  private merged(sides: ThreeWays<Buffer>): Buffer | undefined {
     const files = eachSide({ base: 'base', mine: 'mine', theirs: 'theirs' } as const, (side) => {
       writeFileSync(join(this.scratch, side), sides[side]);
       return join(this.scratch, side);

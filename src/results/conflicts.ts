@@ -30,7 +30,7 @@ export function choiceMeant(asked: ConflictChoice, offered: readonly ConflictCho
 }
 
 /** The most trusted first. */
-export const BASES = ['resolved before', 'whitespace', 'neighbouring lines', 'words'] as const;
+export const BASES = ['resolved before', 'whitespace', 'neighbouring lines', 'words', 'deletion'] as const;
 
 /** A resolved text, with the reason to believe it. It is applied only when it is asked for. */
 export interface Proposal {

@@ -35,6 +35,11 @@ describe('a proposal', () => {
     ['one of two conflicts has no answer', 'a\nb\n.\n.\nc\n', 'A\nb\n.\n.\nd\n', 'a\nB\n.\n.\ne\n', undefined],
   ])('where %s', (_, base, mine, theirs, expected) => expect(proposal(base, mine, theirs)).toEqual(expected));
 
+  test('deletes lines that differ here only if they are committed', () => {
+    const conflict = textOf('a\nb\nz\n', 'a\nB\nz\n', 'a\nz\n');
+    expect([proposedFor(conflict, new Map()), proposedFor(conflict, new Map(), true)!.text.toString()]).toEqual([undefined, 'a\nz\n']);
+  });
+
   test('keeps the bytes of an old encoding, and of UTF-16', () => {
     for (const [encoding, mark] of [
       ['latin1', ''],

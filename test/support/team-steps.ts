@@ -6,6 +6,7 @@ import { write } from './renames';
 import { move, put, read } from './repository';
 import { BRANCHES, type Member, pick, type Step, type Team, workIn } from './team';
 import { DAILY_STEPS } from './team-daily-steps';
+import { keepBothSides, resolveWithUs } from './team-resolving';
 
 const filesOf = (team, branch) => Object.keys(team.heads[branch]).filter((path) => path.endsWith('.c'));
 
@@ -151,13 +152,11 @@ export const STEPS: Record<string, [weight: number, step: Step]> = {
   ],
   'svn resolve': [
     3,
-    (team, member, [how]) => {
+    (team, member, dice) => {
+      if (team.resolvesWithUs) return resolveWithUs(team, member, dice);
+      const [how] = dice;
       for (const path of conflictsOf(member, /(?<=^C.{7}).*/gm)) {
-        const lines = read(member.folder, path).split('\n');
-        const both = lines.filter(
-          (line, at) => !/^[<|=>]{7}/.test(line) && (workIn(line).length === 0 || lines.indexOf(line) === at),
-        );
-        if (how % 6 > 1) write(member.folder, path, both.join('\n'));
+        if (how % 6 > 1) keepBothSides(member, path);
         member.svn('resolve', `--accept=${how % 6 === 0 ? 'mine-full' : 'working'}`, path);
         // To take one's own side against an update is to drop what that brought.
         if (how % 6 === 0) team.waiveReversed(member, path);
@@ -173,6 +172,7 @@ export const STEPS: Record<string, [weight: number, step: Step]> = {
       // To keep a deletion against a colleague's edit is to drop that edit.
       for (const path of conflictsOf(member, /(?<=^D.{7}).*/gm).filter((one) => victims.includes(one)))
         for (const work of workIn(member.svn('diff', path).stdout.replace(/^-/gm, ''))) team.waived.add(work);
+      return undefined;
     },
   ],
   merge: [

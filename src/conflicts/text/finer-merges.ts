@@ -9,7 +9,8 @@ const MOST_LINES = 400;
 
 // Not \s, which would take a byte of some UTF-8 letters for a space.
 const SPACE = /[ \t\r\n\f\v]+/g;
-const WORD = /[\w\x80-\uffff]+|[ \t]+|\r\n|[^]/g;
+/** With the space before it. A version number is one word. */
+const WORD = /[ \t\n]*(?:[\w\x80-\uffff]+(?:\.\d\w*)*|[^ \t\n])|[ \t\n]+$/g;
 
 export const squeezed = (line: string): string => line.replace(SPACE, '');
 
@@ -17,8 +18,8 @@ export const squeezed = (line: string): string => line.replace(SPACE, '');
 const overlap = (one: Lines, other: Lines): boolean =>
   (one[0] < other[1] && other[0] < one[1]) || (one[0] === other[1] && other[0] === one[1]);
 
-function whole(regions: readonly Region[], orElse?: (region: Region) => string[] | undefined): string[] | undefined {
-  const parts = regions.map((region) => outcomeOf(region) ?? orElse?.(region));
+function whole(regions: readonly Region[]): string[] | undefined {
+  const parts = regions.map(outcomeOf);
   return parts.includes(undefined) ? undefined : parts.flatMap((part) => part ?? []);
 }
 
@@ -40,6 +41,11 @@ export function mergedNeighbours(sides: Sides): string[] | undefined {
 export function mergedByWords(sides: Sides): string[] | undefined {
   if (Math.max(sides.base.length, sides.mine.length, sides.theirs.length) > MOST_LINES) return undefined;
   const words = eachSide(sides, (lines) => withPlainEnd(lines.join('')).match(WORD) ?? []);
-  const merged = whole(regionsOf(words, (word) => word.replace(/^[ \t]+$/, ' '), overlap));
+  const merged = whole(regionsOf(words, squeezed, overlap));
   return merged && (merged.join('').match(/.*\n|.+/g) ?? []);
+}
+
+/** Where they deleted all the lines. */
+export function deletedToo({ theirs }: Sides): string[] | undefined {
+  return theirs.length === 0 ? [] : undefined;
 }

@@ -5,7 +5,7 @@ import { sentences } from '../../common/wording';
 import { BASES, type Proposal } from '../../results/conflicts';
 import type { Region } from '../../texts/regions';
 import { type ConflictedText, withPlainEnd } from './conflicted-text';
-import { mergedButForSpace, mergedByWords, mergedNeighbours } from './finer-merges';
+import { deletedToo, mergedButForSpace, mergedByWords, mergedNeighbours } from './finer-merges';
 
 /** How a conflict was resolved before, and where. */
 export interface Lesson {
@@ -36,29 +36,31 @@ const REASONS = {
   whitespace: (): string => t('Apart from white space and line ends, the two edits do not meet.'),
   'neighbouring lines': (): string => t('The two sides changed neighbouring lines. This guess has both edits.'),
   words: (): string => t('The two sides changed different words of the same lines. This guess has both edits.'),
+  deletion: (): string => t('The other side deleted lines that differ here. This guess deletes them too.'),
 };
 
 const MERGES = [
   ['whitespace', mergedButForSpace],
   ['neighbouring lines', mergedNeighbours],
   ['words', mergedByWords],
+  ['deletion', deletedToo],
 ] as const;
 
-function answerTo(conflict: Region, lessons: Lessons): Answer | undefined {
+function answerTo(conflict: Region, lessons: Lessons, isCommitted: boolean): Answer | undefined {
   const lesson = lessons.get(keyOf(conflict));
   if (lesson) return { ...lesson, basis: 'resolved before' };
   for (const [basis, merge] of MERGES) {
-    const lines = merge(conflict);
+    const lines = basis === 'deletion' && !isCommitted ? undefined : merge(conflict);
     if (lines) return { basis, lines, reason: REASONS[basis]() };
   }
   return undefined;
 }
 
-/** Nothing unless each conflict of the file has an answer. */
-export function proposedFor(text: ConflictedText, lessons: Lessons): Proposed | undefined {
+/** Nothing unless each conflict of the file has an answer. No guess drops lines of mine unless my side `isCommitted`. */
+export function proposedFor(text: ConflictedText, lessons: Lessons, isCommitted = false): Proposed | undefined {
   const answers = new Map<Region, Answer>();
   for (const conflict of text.conflicts) {
-    const answer = answerTo(conflict, lessons);
+    const answer = answerTo(conflict, lessons, isCommitted);
     if (!answer) return undefined;
     answers.set(conflict, answer);
   }

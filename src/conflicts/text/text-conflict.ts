@@ -45,6 +45,12 @@ export class TextConflict {
     return ['mine', 'theirs', ...(this.text ? (['as-text'] as const) : []), 'working'];
   }
 
+  /** Whether my side is known to be as the repository has it. */
+  private get isCommitted(): boolean {
+    const { merge, path } = this.victim;
+    return merge?.runs.every(({ mixedWith }) => !mixedWith.includes(path)) ?? false;
+  }
+
   private get isMarkedUp(): boolean {
     const { sides } = this;
     return sides !== undefined && hasLeftoverMarkers(sides.mine, [sides.base, sides.theirs], false);
@@ -52,7 +58,7 @@ export class TextConflict {
 
   async proposal(): Promise<(Proposal & { readonly text: Buffer }) | undefined> {
     const { text, sides, victim } = this;
-    const proposed = text && !victim.conflict.isBinary ? proposedFor(text, await this.lessons(text)) : undefined;
+    const proposed = text && !victim.conflict.isBinary ? proposedFor(text, await this.lessons(text), this.isCommitted) : undefined;
     if (!proposed || !sides) return undefined;
     const [old = [], now = []] = keysOf([textOf(sides.mine), textOf(proposed.text)], true);
     return {
@@ -96,9 +102,9 @@ export class TextConflict {
   /** Whether the file may have what the repository does not: uncommitted work, or the beginning of a resolution. */
   private async holdsOwnWork(): Promise<boolean> {
     const { text, sides, victim } = this;
-    const { wc, path, merge } = victim;
+    const { wc, path } = victim;
     if (!ownStatOf(wc.fileAt(path))?.isFile()) return false;
-    if (!text || !sides || !merge || merge.runs.some(({ mixedWith }) => mixedWith.includes(path))) return true;
+    if (!text || !sides || !this.isCommitted) return true;
     const known = new Set(Object.values(sides).flatMap((content) => text.read(content)));
     return (
       victim.conflict.isBinary === true ||

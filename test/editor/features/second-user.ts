@@ -44,9 +44,9 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
     await breathe(window);
     await click('Merge into 1.x…');
     await expectText(row('1.x'), 'r4 and r8');
-    await expectText(cells.first(), 'missing');
-    await row('Merge into 1 Branch').click();
-    await row('Undo Merge').waitFor();
+    const merging = await window.mergePage();
+    await merging.getByRole('button', { name: 'Merge into 1 Branch' }).click();
+    await merging.getByRole('button', { name: 'Undo Merge' }).waitFor();
     expect([read(folder, 'a'), read(folder, 'c')]).toEqual([made.repo.cat('trunk/a'), made.repo.cat('trunk/c')]);
   });
 
@@ -177,7 +177,8 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
     await comeBack();
     await row(`r${third}`).waitFor();
 
-    await row('Close the Preview').click();
+    await (await window.mergePage()).getByRole('button', { name: 'Close the Preview' }).click();
+    await window.command('View: Close Editor');
     const away = join(scratch(), 'away');
     repo.commit(put('trunk/a', 'other\n'));
     await comeBack();

@@ -43,11 +43,16 @@ export function describeCommitList({ toCommit, target }: MergeOutcome): string[]
       20,
     ),
   });
-  const { withMarkers, lacking, leftOut, hasOtherMerge } = toCommit;
+  const { withMarkers, lacking, replacing, leftOut, hasOtherMerge } = toCommit;
   return [
     withMarkers.length > 0 && t('There are still conflict markers in {paths}.', named(withMarkers)),
     lacking.length > 0 &&
       t('The incoming change is not in {paths}, although it is recorded as merged.', named(lacking)),
+    replacing.length > 0 &&
+      t(
+        'Somebody has committed {paths} meanwhile. This commit would replace it, and drop their changes.',
+        named(replacing),
+      ),
     hasOtherMerge && t('A merge that was made with svn itself is recorded here too, so every change goes along.'),
     leftOut.length > 0 && t('Changed or new, but left out of the commit: {paths}.', named(leftOut)),
   ].filter((line) => line !== false);

@@ -100,6 +100,14 @@ const REFUSALS = {
         { paths },
       ),
   ],
+  'replaces a commit': [
+    'unconfirmed',
+    ({ paths }) =>
+      t(
+        'Somebody has committed {paths} meanwhile, and this commit would replace it with the file of the merge. Undo the merge and merge again, or confirm that this is meant (--force).',
+        { paths },
+      ),
+  ],
   'own edits too': [
     'local-edits',
     ({ paths }) =>

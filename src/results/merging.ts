@@ -87,6 +87,8 @@ export interface CommitList {
   readonly leftOut: readonly RepoPath[];
   /** Where the incoming change is not, although it is recorded as merged. */
   readonly lacking: readonly RepoPath[];
+  /** Where the merge's file would replace one that somebody has committed since, and drop their changes. */
+  readonly replacing: readonly RepoPath[];
   readonly withMarkers: readonly RepoPath[];
   /** The mergeinfo also records a merge that was made with `svn` itself, so every change is sent. */
   readonly hasOtherMerge: boolean;

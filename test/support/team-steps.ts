@@ -159,6 +159,8 @@ export const STEPS: Record<string, [weight: number, step: Step]> = {
         );
         if (how % 6 > 1) write(member.folder, path, both.join('\n'));
         member.svn('resolve', `--accept=${how % 6 === 0 ? 'mine-full' : 'working'}`, path);
+        // To take one's own side against an update is to drop what that brought.
+        if (how % 6 === 0) team.waiveReversed(member, path);
       }
       const victims = conflictsOf(member, /(?<=^.{6}C ).*/gm);
       for (const path of victims)

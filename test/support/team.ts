@@ -119,6 +119,12 @@ export class Team {
     return this.commits.filter(({ revision }) => revisions.includes(revision)).flatMap(({ work }) => work);
   }
 
+  /** What is checked out at a path, and the user has chosen to take out. */
+  waiveReversed(member: Member, path: string) {
+    const removed = member.svn('diff', path).stdout.match(/(?<=^-)work \d+$/gm) ?? [];
+    for (const work of without(removed, member.work)) this.waived.add(work);
+  }
+
   /** A step with plain svn or an editor. What that loses is not ours to answer for. */
   plainly(member: Member, act: () => unknown) {
     const before = member.work;
@@ -262,7 +268,7 @@ export class Team {
     this.note('committed');
     // One that was killed never got to print its list.
     const list = outcome?.toCommit ?? request.seen;
-    const isExcused = list.lacking.length > 0 && request.force;
+    const isExcused = list.lacking.length + (list.replacing?.length ?? 0) > 0 && request.force;
     const due = this.workOf((outcome?.revisions ?? member.merged).filter((one) => one > 0));
     const missing = without(due, workOfTree(this.heads[branch]), this.waived, this.blocked.get(branch)!);
     if (isExcused) for (const one of [...missing, ...lost]) this.waived.add(one);

@@ -109,6 +109,16 @@ describe('the list of a commit', () => {
     expect(repo.cat('branches/x/a')).toBe(text({ 2: 'fix', 15: 'mine' }));
   });
 
+  test("asks before the merge's file replaces the one that a colleague has committed", async () => {
+    const { repo, folder, arrives, call, resume } = backport({ with: [move('trunk/b', 'trunk/e')] });
+    await call('merge', folder, fix);
+    arrives([move('branches/x/b', 'branches/x/e'), put('branches/x/e', text({ 9: 'colleague' }))]);
+    svn(folder, 'resolve', '--accept=working', '-R', '.');
+    const outcome = await resume(folder, commit);
+    expect([reasonOf(outcome), outcome.toCommit.replacing]).toEqual(['replaces a commit', ['branches/x/e']]);
+    expect(repo.cat('branches/x/e')).toBe(text({ 9: 'colleague' }));
+  });
+
   test('follows a merged file through the renames of the user and of a colleague', async () => {
     const { repo, folder, arrives, call, resume } = backport({ with: [put('trunk/b', text({ 2: 'fix' }))] });
     await call('merge', folder, fix);

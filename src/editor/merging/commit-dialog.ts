@@ -37,7 +37,7 @@ export async function confirmCommit(
       ? detailOf(outcome, messageOf(outcome).slice(0, MOST_OF_MESSAGE), MOST_FILES)
       : `${outcome.target}\n${detailOf(outcome, firstLine(messageOf(outcome)), Math.ceil(MOST_FILES / outcomes.length)).replaceAll('\n\n', '\n')}`,
   );
-  const isDoubtful = outcomes.some(({ toCommit }) => toCommit?.lacking.length);
+  const isDoubtful = outcomes.some(({ toCommit }) => toCommit?.lacking.length || toCommit?.replacing.length);
   const hasOthers = outcomes.some(({ toCommit }) => toCommit?.leftOut.length);
   const items: { title: string; answer: CommitAnswer }[] = [
     { title: isDoubtful ? t('Commit Anyway') : t('Commit'), answer: 'commit' },

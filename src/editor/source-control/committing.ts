@@ -55,7 +55,7 @@ async function answerTo(choice: Choice, request: Request, error: unknown): Promi
     return { ticket, withoutTicket: true };
   }
   if (
-    isRefusal(error, 'change lacking', 'own edits too') ||
+    isRefusal(error, 'change lacking', 'replaces a commit', 'own edits too') ||
     (isRefusal(error, 'markers') && !request.hasMarkersOnPurpose && !request.lines)
   ) {
     await confirm(t('Commit all the same?'), editorMessage(error), t('Commit Anyway'));

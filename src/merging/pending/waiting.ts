@@ -142,6 +142,7 @@ export class Waiting {
       editedSince: parcel.editedSince.map(inBranch),
       leftOut: parcel.leftOut.map(inBranch),
       lacking: parcel.lacking.filter((path) => !this.open.includes(path)).map(inBranch),
+      replacing: parcel.replacing.map(inBranch),
       withMarkers: parcel.withMarkers.filter((path) => !parcel.conflicted.includes(path)).map(inBranch),
       hasOtherMerge: parcel.hasOtherMerge,
       fingerprint: parcel.fingerprint,

@@ -120,6 +120,7 @@ export async function parcelOf(scales: Scales, weighing: Weighing, choice: Choic
         ...lost.map(({ path }) => path),
       ]),
     ),
+    replacing: sorted(runs.flatMap(({ replacing }) => replacing.filter((path) => isSent.has(path)))),
     withMarkers: await withMarkers(scales, weighing, paths),
     hasOtherMerge,
   };
@@ -146,12 +147,13 @@ export function checkParcel(
   parcel: Parcel,
   { fingerprint, force, hasMarkersOnPurpose }: Consent,
 ): void {
-  const { conflicted, withMarkers, lacking, editedBefore, editedSince, hasOtherMerge } = parcel;
+  const { conflicted, withMarkers, lacking, replacing, editedBefore, editedSince, hasOtherMerge } = parcel;
   if (conflicted.length > 0) throw refusal('open conflict', folder, conflicted);
   if (withMarkers.length > 0 && !hasMarkersOnPurpose) throw refusal('markers', folder, withMarkers);
   if (fingerprint !== undefined && fingerprint !== parcel.fingerprint) throw refusal('list outdated', folder);
   if (force) return;
   if (lacking.length > 0) throw refusal('change lacking', folder, lacking);
+  if (replacing.length > 0) throw refusal('replaces a commit', folder, replacing);
   const own = hasOtherMerge ? [...editedBefore, ...editedSince] : editedBefore;
   if (own.length > 0) throw refusal('own edits too', folder, own);
 }

@@ -30,6 +30,8 @@ export interface Weighed {
   readonly pathNow: (path: string) => string;
   /** What it changed, and an update has taken away. */
   readonly lost: readonly { readonly path: string; readonly isDeleted: boolean }[];
+  /** What it added or moved, and now replaces a file that an update has brought. */
+  readonly replacing: readonly string[];
   /** Its conflicts that `svn` still shows. */
   readonly open: readonly string[];
   readonly isWaiting: boolean;
@@ -63,7 +65,7 @@ async function followed(
   { wc, branch, follow }: Scales,
   run: Run,
   now: Tree,
-): Promise<Pick<Weighed, 'pathNow' | 'lost'> & { change: OwnChange }> {
+): Promise<Pick<Weighed, 'pathNow' | 'lost' | 'replacing'> & { change: OwnChange }> {
   const first = changeOf(run, branch, (path) => path);
   const isGone = (id: NodeId): boolean => isCheckedOut(id) && !now.nodes.has(id) && !wc.has(now.pathOf(id) ?? '');
   const isEdited = (id: NodeId): boolean =>
@@ -89,13 +91,15 @@ async function followed(
     .filter((id) => isEdited(id) && pathNow(id) === id)
     .map((path) => ({ path, isDeleted: places.get(path) === null }));
   // svn turns a move or an addition that meets the same one into a replacement, which still holds what was merged.
-  const isReplacing = (path: string): boolean => !now.get(path).place && Boolean(first.after.get(path).place);
-  const replaced = [
-    ...[...landed].filter(([id, path]) => now.get(now.idAt(path)).copiedFrom?.path === joinPath(branch, id)),
-    ...changed.filter((id) => !isCheckedOut(id)).map((id) => [id, now.pathOf(id)] as const),
-  ].flatMap(([, path]) => (path !== undefined && isReplacing(path) ? ({ kind: 'tree', path } as const) : []));
+  const isOwn = (id: NodeId, path: string): boolean =>
+    now.idAt(path) === id || now.get(now.idAt(path)).copiedFrom?.path === joinPath(branch, id);
+  const replacing = changed.flatMap((id) => {
+    const path = now.pathOf(id) ?? landed.get(id);
+    return path !== undefined && isOwn(id, path) && !now.get(path).place && first.after.get(path).place ? path : [];
+  });
   const change = changeOf(run, branch, pathNow);
-  return { change: { ...change, conflicts: [...change.conflicts, ...replaced] }, pathNow, lost };
+  const conflicts = [...change.conflicts, ...replacing.map((path) => ({ kind: 'tree', path }) as const)];
+  return { change: { ...change, conflicts }, pathNow, lost, replacing };
 }
 
 async function baselineOf(
@@ -136,14 +140,14 @@ export async function weigh(scales: Scales, statuses: Statuses, runs: readonly R
   const baseline = await baselineOf(scales, statuses, now, unique(all.flatMap(({ change }) => changedBy(change))));
   const weighed: Weighed[] = [];
   let state = now;
-  for (const { run, change, pathNow, lost } of all.reverse()) {
+  for (const { run, change, ...more } of all.reverse()) {
     const taking = await TakingOut.of(change, state, baseline);
     const open = change.conflicts.flatMap(({ path }) => (isConflicted(statuses.get(path) ?? UNCHANGED) ? path : []));
     // A conflict may stop svn before it has recorded anything, and its resolution may be to change nothing.
     const hasOnlyBegun = run.remaining.length > 0 && run.revisions.length === 0 && weighed.length === 0;
     const isWaiting =
       taking.isWaiting || open.length > 0 || hasOnlyBegun || (weighed[0]?.run.continues && weighed[0].isWaiting);
-    weighed.unshift({ run, taking, pathNow, lost, open, isWaiting: isWaiting ?? false });
+    weighed.unshift({ ...more, run, taking, open, isWaiting: isWaiting ?? false });
     if (isWaiting) state = taking.without;
   }
   // A run that only went on with one that waits may have changed nothing itself.

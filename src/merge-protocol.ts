@@ -28,6 +28,8 @@ export interface MergeGroup {
   readonly key: string;
   readonly mode: MergeMode;
   readonly source: string;
+  /** Its URL, if it is not a repository of this workspace. */
+  readonly repository?: string;
   /** The first of the changes, and how many there are. */
   readonly changes: readonly RevisionInfo[];
   readonly changeCount: number;

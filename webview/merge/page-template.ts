@@ -94,9 +94,10 @@ function waitingSteps({ columns }: MergeGroup): Part {
 }
 
 function groupTemplate(group: MergeGroup): TemplateResult {
-  const { key, changes, changeCount, columns } = group;
+  const { key, repository, changes, changeCount, columns } = group;
   return html`<section class="merge-group" aria-label=${titleOf(group)}>
     <h2 tabindex="-1">${titleOf(group)}</h2>
+    ${when(repository, () => html`<p class="quiet">${repository}</p>`)}
     ${when(changes.length > 0, () => shortList(changes, (info) => html`<span class="quiet">${revisionLabel(info)}</span> ${firstLine(info.message)}`, isWhole(key), FIRST_CHANGES))}
     ${when(changeCount > changes.length, () => html`<p class="quiet">${t('{count} more', { count: changeCount - changes.length })}</p>`)}
     <div class="steps">${columns[0]?.stage === 'foreseen' ? previewSteps(group) : waitingSteps(group)}</div>

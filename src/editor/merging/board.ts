@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import { groupBy, remember, unique } from '../../common/collections';
 import { problemOf } from '../../common/errors';
 import { t } from '../../common/language';
-import { type LocalPath } from '../../common/paths';
+import { type LocalPath, segmentsOf } from '../../common/paths';
 import { newestReleaseFirst } from '../../common/versions';
 import { withoutFlags } from '../../common/wording';
 import { failedMerge } from '../../merge-descriptions';
@@ -32,6 +32,11 @@ interface Extras {
 }
 
 export const previewId = (position: number): string => `preview ${position}`;
+
+function rootUrlOf({ url, target }: MergeOutcome): string {
+  const parts = url.split('/');
+  return parts.slice(0, parts.length - segmentsOf(target).length).join('/');
+}
 
 function triedIn({ request }: Foreseen): Retry[] {
   return [
@@ -109,16 +114,19 @@ export class Board implements vscode.Disposable {
 
   get groups(): MergeGroup[] {
     const keyOf = ({ stage, outcome }: MergeColumn): string =>
-      JSON.stringify(stage === 'foreseen' || stage === 'conflicts only' ? [stage] : [outcome.mode, outcome.source]);
+      JSON.stringify(stage === 'foreseen' || stage === 'conflicts only' ? [stage] : [rootUrlOf(outcome), outcome.mode, outcome.source]);
+    const isOwn = (url: string): boolean => this.services.indexer.inWorkspace.some(({ result }) => result?.rootUrl === url);
     return [...groupBy(this.columns, keyOf)].map(([key, columns]) => {
       const numbers = unique(
         columns.flatMap(({ outcome }) => [...outcome.revisions, ...outcome.remaining].map(Math.abs)),
       ).sort((a, b) => a - b);
       const { mode = 'merge', source = '' } = columns[0]?.outcome ?? {};
+      const repository = columns.map(({ outcome }) => rootUrlOf(outcome)).find((url) => url !== '' && !isOwn(url));
       return {
         key,
         mode,
         source,
+        repository,
         columns,
         changeCount: numbers.length,
         changes: this.changesOf(columns, numbers.slice(0, MOST_CHANGES)),
@@ -276,7 +284,7 @@ export class Board implements vscode.Disposable {
     const folder = columns.find(({ stage }) => stage === 'waiting')?.outcome.workingCopy;
     const target =
       columns[0]?.stage === 'foreseen' ? this.previews.all[0]?.request.source : folder && localTarget(folder);
-    const key = JSON.stringify([columns[0]?.outcome.url.slice(0, -columns[0].outcome.target.length), revisions]);
+    const key = JSON.stringify([columns[0] && rootUrlOf(columns[0].outcome), revisions]);
     return remember(this.changes, key, () => {
       if (target && revisions.length > 0)
         this.services.engine.revisions({ target, revisions }).then(

@@ -72,7 +72,7 @@ describe.skipIf(!hasStudio)('merging', () => {
     await picture('preview');
     await buttonOf('Merge into 2 Branches').dblclick();
     await expectText(column('1.3.x'), 'ready to commit');
-    await press('src/reader.c');
+    await press('src/reader.c', column('1.3.x'));
     await expectText(page.locator('.editor.modified .view-lines'), /MAX_INPUT[^]*curl_quotes/);
     await expectAccessible(window, [SIDE_BAR, merging]);
 
@@ -118,7 +118,7 @@ describe.skipIf(!hasStudio)('merging', () => {
       const enter = (name, within = undefined) =>
         tabTo(parts.buttonOf(name, within)).then(() => keyboard.press('Enter'));
 
-      await expectText(parts.merging.locator('main'), /Merge from trunk\s+r5 \(.*ana\) APP-7: Mend the second line/);
+      await expectText(parts.merging.locator('main'), /Merge from trunk\s+r5 \(.*ana\)\s+APP-7: Mend the second line/);
       await enter('Merge into 3 Branches');
       await parts.buttonOf('Take Theirs: a.c', parts.column('1.2.x')).waitFor();
       colleague(put('branches/1.2.x/a.c', text({ 2: 'own', 20: 'colleague' })));
@@ -242,6 +242,8 @@ describe.skipIf(!hasStudio)('merging', () => {
     await start(window, 'r4', ['branches/1.x'], 'Block from a Branch…');
     await press('Block in 1 Branch');
     await expectText(merging.locator('main'), /Block changes of trunk[^]*Undo Block/);
+    await press('Undo Block');
+    await expectText(notifications(window), 'Undid');
   });
 
   thoroughTest('offers the earlier change that a conflict needs, also once it is merged, and is undone', async () => {

@@ -190,3 +190,13 @@ export function foreignSource(source: string, target: string): LineageError {
     ),
   );
 }
+
+export function twoConflictsAt(path: string): LineageError {
+  return new LineageError(
+    'conflict',
+    t(
+      'Two changes of the source would each leave a conflict at {path}, and svn can show only one. Give it another name here and commit that, then merge again.',
+      { path: path || '.' },
+    ),
+  );
+}

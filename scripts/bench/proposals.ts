@@ -24,7 +24,9 @@ function replay(cases: readonly RealConflict[], scratch: string): Replay[] {
   const repository = LocalRepository.create(join(scratch, 'repository'));
   for (let step = 0; all.some(({ text, changes }) => text && changes[step]); step++) {
     const folder = repository.checkout('', join(scratch, `step-${step}`), '--depth=empty');
-    const open = all.flatMap((one, at) => (one.text && one.changes[step] ? { one, file: join(folder, `${step}-${at}`) } : []));
+    const open = all.flatMap((one, at) =>
+      one.text && one.changes[step] ? { one, file: join(folder, `${step}-${at}`) } : [],
+    );
     for (const side of [0, 1] as const) {
       for (const { one, file } of open) writeFileSync(file, one.changes[step]?.[side] ?? '');
       // Without properties, so that svn takes none of them for binary.
@@ -58,16 +60,22 @@ export function proposals({ scratch: parent }: { scratch: string }): Figure[] {
   }
   mkdirSync(scratch);
   const all = replay([...new Mirror(folder, scratch).conflicts((revision) => revision % 2 === 1)], scratch);
-  const isEqual = ({ text, committed }: Replay): boolean => text !== undefined && squeezed(text) === squeezed(committed);
+  const isEqual = ({ text, committed }: Replay): boolean =>
+    text !== undefined && squeezed(text) === squeezed(committed);
   const conflicts = all.filter(({ hadConflict }) => hadConflict);
   const offered = conflicts.filter(({ text }) => text);
   const rows: (readonly [string, readonly Replay[]])[] = [
     ["A conflict in Git's merge", all],
-    ['Of those, merged by svn itself and equal to the committed text', all.filter((one) => !one.hadConflict && isEqual(one))],
+    [
+      'Of those, merged by svn itself and equal to the committed text',
+      all.filter((one) => !one.hadConflict && isEqual(one)),
+    ],
     ['A conflict in svn too', conflicts],
     ['With a proposal that equals the committed text', offered.filter(isEqual)],
     ['With one that differs', offered.filter((one) => !isEqual(one))],
-    ...[...groupBy(offered, (one) => `${BASES[one.basis]}: ${isEqual(one) ? 'equal' : 'differs'}`)].sort(([a], [b]) => a.localeCompare(b)),
+    ...[...groupBy(offered, (one) => `${BASES[one.basis]}: ${isEqual(one) ? 'equal' : 'differs'}`)].sort(([a], [b]) =>
+      a.localeCompare(b),
+    ),
   ];
   return rows.map(([work, { length }]) => ({ work, value: length, unit: 'files' }));
 }

@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path';
 import { hasCode, LineageError, messageOf } from '../common/errors';
 import { t } from '../common/language';
 import type { LocalPath, Location, RepoPath, Url } from '../common/paths';
+import { twoConflictsAt } from '../refusals';
 import { decodeSystemText, encodeSystemText } from '../system/encoding';
 import type { Call, Svn } from './client';
 import { hasSvnCode } from './failures';
@@ -210,14 +211,7 @@ export class WorkingCopyWrites extends WorkingCopyReader {
             'svn cannot write the merge record beside a path that is moved or deleted. Commit your own moves and deletions first, or merge fewer revisions at a time.',
           ),
         );
-      if (hasSvnCode(error, 155035))
-        throw new LineageError(
-          'conflict',
-          t(
-            'Two changes of the source meet at {path}, and one is a conflict. Give that file another name first, or merge those revisions one after the other.',
-            { path: path || '.' },
-          ),
-        );
+      if (hasSvnCode(error, 155035)) throw twoConflictsAt(path);
       throw error;
     }
   }

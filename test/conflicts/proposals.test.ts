@@ -37,7 +37,10 @@ describe('a proposal', () => {
 
   test('deletes lines that differ here only if they are committed', () => {
     const conflict = textOf('a\nb\nz\n', 'a\nB\nz\n', 'a\nz\n');
-    expect([proposedFor(conflict, new Map()), proposedFor(conflict, new Map(), true)!.text.toString()]).toEqual([undefined, 'a\nz\n']);
+    expect([proposedFor(conflict, new Map()), proposedFor(conflict, new Map(), true)!.text.toString()]).toEqual([
+      undefined,
+      'a\nz\n',
+    ]);
   });
 
   test('keeps the bytes of an old encoding, and of UTF-16', () => {

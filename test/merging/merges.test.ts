@@ -101,14 +101,42 @@ test("a subtree's shallow ranges stay too, with all that it shared with the top"
   expect(svn(folder, 'propget', 'svn:mergeinfo', 'd').trim().split(/\r?\n/)).toEqual(['/other/d:1,2*', '/trunk/d:3']);
 });
 
-thoroughTest('an edit that meets a conflict at one path stops the merge, and says what to do', async () => {
-  const repo = repository(...start(), move('branches/b/a.c', 'branches/b/x.c'), put('trunk/a.c', lines('fixed')));
-  repo.commit(put('trunk/x.c', 'another\n'));
-  const folder = repo.workingCopy('branches/b');
-  const { call, merge } = mergingIn(repo);
-  await expect(call('merge', folder)).rejects.toThrow(/meet at x\.c.*one after the other.*as it was/);
-  await merge(folder, { spans: spansOf(4), commit: true });
-  expect((await merge(folder)).conflicts).toMatchObject([{ kind: 'tree', path: 'branches/b/x.c' }]);
+describe('an edit and a tree conflict at one path', () => {
+  const renamed = () => repository(...start(), move('branches/b/a.c', 'branches/b/x.c'));
+  const [fix, rival] = [put('trunk/a.c', lines('fixed')), put('trunk/x.c', 'another\n')];
+
+  thoroughTest.each([
+    ['the edit first', [fix, rival], lines('fixed'), []],
+    ['in one revision', [[fix, rival]], lines('fixed'), []],
+    ['the edit last', [rival, fix], lines(), [5]],
+  ])('both come, with %s', async (_, commits, text, left) => {
+    const repo = renamed();
+    for (const commit of commits) repo.commit(commit);
+    const [folder, { merge, resume }] = [repo.workingCopy('branches/b'), mergingIn(repo)];
+    const { conflicts, remaining } = await merge(folder);
+    expect(conflicts).toMatchObject([{ kind: 'tree', path: 'branches/b/x.c' }]);
+    expect([read(folder, 'x.c'), remaining]).toEqual([text, left]);
+    svn(folder, 'resolve', '--accept=working', 'x.c');
+    await resume(folder, { commit: true, force: true });
+    expect(repo.cat('branches/b/x.c')).toBe(lines('fixed'));
+  });
+
+  thoroughTest('where the edit has a conflict too, the two come in turn', async () => {
+    const repo = renamed();
+    for (const commit of [put('branches/b/x.c', lines('ours')), fix, rival]) repo.commit(commit);
+    const [folder, { merge, resume }] = [repo.workingCopy('branches/b'), mergingIn(repo)];
+    expect(await merge(folder)).toMatchObject({ conflicts: [{ kind: 'text' }], remaining: [6] });
+    svn(folder, 'resolve', '--accept=theirs-full', 'x.c');
+    expect((await resume(folder)).conflicts).toMatchObject([{ kind: 'tree', path: 'branches/b/x.c' }]);
+  });
+
+  thoroughTest('two conflicts of one revision are refused, and all stays as it was', async () => {
+    const repo = renamed();
+    for (const commit of [put('branches/b/x.c', lines('ours')), [fix, rival]]) repo.commit(commit);
+    const folder = repo.workingCopy('branches/b');
+    await expect(mergingIn(repo).call('merge', folder)).rejects.toThrow(/conflict at x\.c.*another name.*as it was/);
+    expect(statusOf(folder)).toEqual([]);
+  });
 });
 
 test('a file that one pick adds goes with the folder that a later pick deletes', async () => {

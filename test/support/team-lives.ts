@@ -7,7 +7,10 @@ import { STEPS, tidyUp } from './team-steps';
 const KINDS = Object.entries(STEPS).flatMap(([kind, [weight]]) => new Array(weight).fill(kind));
 
 /** More of what makes conflicts, and of what resolves them. */
-const RESOLVING_KINDS = [...KINDS, ...new Array(8).fill(['svn resolve', 'a colleague refactors', 'edit', 'rename', 'update', 'merge']).flat()];
+const RESOLVING_KINDS = [
+  ...KINDS,
+  ...new Array(8).fill(['svn resolve', 'a colleague refactors', 'edit', 'rename', 'update', 'merge']).flat(),
+];
 
 /** What is there before the first step. */
 const OPENING = ['a colleague edits', 'a colleague edits', 'a colleague refactors', 'a colleague edits'];
@@ -46,8 +49,7 @@ async function live(throws: number[][], tally, resolvesWithUs: boolean) {
 
 /** A life has its number for a seed. `LIVES=17,230 npm test lives` plays those alone. */
 export function testLives(part: number, parts: number) {
-  const all =
-    process.env.LIVES?.split(',').map(Number) ?? LIVES;
+  const all = process.env.LIVES?.split(',').map(Number) ?? LIVES;
   const offset = Number(process.env.SEED ?? 0) * 1000;
   const [own, tally] = [all.filter((life) => life % parts === part), {}];
   test.each(own.map((life) => life + offset))('a team loses nothing and commits only what it saw: life %i', (seed) =>

@@ -89,7 +89,10 @@ export class Team {
   private known = 3;
   private indexed = 0;
 
-  constructor(readonly tally: Record<string, number>, readonly resolvesWithUs = false) {
+  constructor(
+    readonly tally: Record<string, number>,
+    readonly resolvesWithUs = false,
+  ) {
     this.heads = this.exported(3);
     this.members = [0, 0, 1].map((side, position) => {
       return new Member(`user ${position + 1}`, BRANCHES[side], this.repo.workingCopy(BRANCHES[side]));

@@ -58,7 +58,8 @@ export class TextConflict {
 
   async proposal(): Promise<(Proposal & { readonly text: Buffer }) | undefined> {
     const { text, sides, victim } = this;
-    const proposed = text && !victim.conflict.isBinary ? proposedFor(text, await this.lessons(text), this.isCommitted) : undefined;
+    const proposed =
+      text && !victim.conflict.isBinary ? proposedFor(text, await this.lessons(text), this.isCommitted) : undefined;
     if (!proposed || !sides) return undefined;
     const [old = [], now = []] = keysOf([textOf(sides.mine), textOf(proposed.text)], true);
     return {

@@ -95,15 +95,13 @@ export async function takeChoice(
 }
 
 async function pickPlace(engine: Engine, file: LocalPath): Promise<LocalPath> {
-  const items = engine
-    .placesForChange({ path: file })
-    .then(({ top, paths }) =>
-      paths.map((path) => ({
-        label: plainText(nameOf(path)),
-        description: plainText(parentOf(path)),
-        file: join(top, ...segmentsOf(path)),
-      })),
-    );
+  const items = engine.placesForChange({ path: file }).then(({ top, paths }) =>
+    paths.map((path) => ({
+      label: plainText(nameOf(path)),
+      description: plainText(parentOf(path)),
+      file: join(top, ...segmentsOf(path)),
+    })),
+  );
   const title = plainText(t('Apply the change of {name} to', { name: basename(file) }));
   return given(await vscode.window.showQuickPick(items, { title, matchOnDescription: true })).file;
 }

@@ -114,8 +114,13 @@ export class Board implements vscode.Disposable {
 
   get groups(): MergeGroup[] {
     const keyOf = ({ stage, outcome }: MergeColumn): string =>
-      JSON.stringify(stage === 'foreseen' || stage === 'conflicts only' ? [stage] : [rootUrlOf(outcome), outcome.mode, outcome.source]);
-    const isOwn = (url: string): boolean => this.services.indexer.inWorkspace.some(({ result }) => result?.rootUrl === url);
+      JSON.stringify(
+        stage === 'foreseen' || stage === 'conflicts only'
+          ? [stage]
+          : [rootUrlOf(outcome), outcome.mode, outcome.source],
+      );
+    const isOwn = (url: string): boolean =>
+      this.services.indexer.inWorkspace.some(({ result }) => result?.rootUrl === url);
     return [...groupBy(this.columns, keyOf)].map(([key, columns]) => {
       const numbers = unique(
         columns.flatMap(({ outcome }) => [...outcome.revisions, ...outcome.remaining].map(Math.abs)),

@@ -165,11 +165,7 @@ export class WaitingActions {
   }
 
   /** Its column goes, so a notification tells what came of it. */
-  private async takeOut(
-    { id, outcome }: MergeColumn,
-    signal: AbortSignal,
-    all = outcome.isCheckout,
-  ): Promise<void> {
+  private async takeOut({ id, outcome }: MergeColumn, signal: AbortSignal, all = outcome.isCheckout): Promise<void> {
     checkSavedIn(outcome);
     const request = { target: localTarget(topOf(outcome)), all };
     const undone = await askingToDiscard((force) =>
@@ -178,7 +174,13 @@ export class WaitingActions {
     await this.board.saveDraft(id, undefined);
     // Only a notification with a button shows all of its text.
     (undone.warnings.length > 0 ? warn : inform)(
-      sentences([t('Undid the merge into {target}.', { target: outcome.target }), outcome.isCheckout && undone.workingCopy !== null && t('Its checkout stays in {folder}.', { folder: undone.workingCopy }), ...undone.warnings]),
+      sentences([
+        t('Undid the merge into {target}.', { target: outcome.target }),
+        outcome.isCheckout &&
+          undone.workingCopy !== null &&
+          t('Its checkout stays in {folder}.', { folder: undone.workingCopy }),
+        ...undone.warnings,
+      ]),
     );
   }
 }

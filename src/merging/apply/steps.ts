@@ -2,6 +2,7 @@ import { cancellation, LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import type { Location } from '../../common/paths';
 import { parseMergeinfo } from '../../record/mergeinfo';
+import { twoConflictsAt } from '../../refusals';
 import type { Leniency } from '../../results/merging';
 import type { MergeReport } from '../../svn/reports';
 import { isConflicted, type Statuses, UNCHANGED } from '../../svn/status';
@@ -139,6 +140,7 @@ export class StepRunner {
         : this.mayHaveDeleted || isRecordOnly
           ? pastDeletedChildren(wc, scope.nodes, () => this.mergeAtTop(legs), isRecordOnly)
           : this.mergeAtTop(legs));
+      if (step.isEarly && report.hasConflicts) throw twoConflictsAt(step.path);
       // What is only recorded may well name paths that the target does not have.
       if (!isRecordOnly) this.skipped.push(...report.skipped);
       this.mayHaveConflicts ||= report.hasConflicts;

@@ -12,6 +12,7 @@ import type { Question } from '../../targets/question';
 import type { ResolvedTarget } from '../../targets/resolved-target';
 import { TextAllowance } from '../../texts/allowance';
 import { Texts } from '../../texts/texts';
+import { textVersions } from '../../texts/versions';
 import type { BranchPair } from '../../verdicts/lacking/branch-pair';
 import { lackingOf } from '../../verdicts/lacking/lacking';
 import { type Leg, splitAt, stateIn } from '../select/legs';
@@ -170,9 +171,15 @@ export class MergePlanner {
     route: (legs: readonly Leg[]) => Promise<Routes>,
   ): Promise<Routes> {
     const routes = await route(legs);
-    if (partlyMerged.length === 0 || routes.stages.every((stage) => isByPath(stage.route))) return routes;
     // svn cuts a range where a subtree has part of it, and passes through states that the route does not know.
-    return route(legs.flatMap((leg) => splitAt(this.pair, leg, partlyMerged)));
+    const partly = routes.stages.every((stage) => isByPath(stage.route)) ? [] : partlyMerged;
+    // In a range of its own, an edit can have a conflict before or after the tree conflict at its path.
+    const { lineages } = this.pair;
+    const meeting = routes.stages
+      .flatMap((stage) => stage.route.meetings)
+      .flatMap(({ arrival, revision }) => textVersions(lineages.history, { stay: lineages.stayOf(arrival), revision }));
+    const alone = [...partly, ...meeting.map(({ revision }) => revision)];
+    return alone.length === 0 ? routes : route(legs.flatMap((leg) => splitAt(this.pair, leg, alone)));
   }
 
   private async route(
@@ -190,6 +197,7 @@ export class MergePlanner {
         steps: [{ kind: 'merge', path: '', before, after, diversions: [] }],
         files: stages.at(-1)?.route.files ?? [],
         strays: new Map(),
+        meetings: [],
       };
       stages.push({ leg, route: leg.isRecordOnly ? recording : await router.route(leg) });
     }

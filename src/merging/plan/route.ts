@@ -20,6 +20,8 @@ export type Step =
       readonly before: Location;
       readonly after: Location;
       readonly diversions: readonly Diversion[];
+      /** It comes before a tree conflict at the same file, and `svn` could not show a conflict of its own beside that. */
+      readonly isEarly?: boolean;
     };
 
 /** What a working copy must have for a merge, by its paths before the merge. */
@@ -48,6 +50,8 @@ export interface Route {
   readonly files: readonly RoutedFile[];
   /** The source's files that have no counterpart, by the path of their conflict. */
   readonly strays: ReadonlyMap<string, readonly Version[]>;
+  /** The source's files whose edit goes to the very path of a tree conflict. */
+  readonly meetings: readonly Version[];
 }
 
 /** Whether `svn merge` at the root does all of it. */

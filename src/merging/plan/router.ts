@@ -9,15 +9,19 @@ import { Counterparts } from './counterparts';
 import { FileNotes } from './file-notes';
 import type { Kinship } from './kinship';
 import { PARKING, type Scope } from '../../working-copy/state/scope';
-import type { Demands, Route, Step } from './route';
+import type { Demands, Diversion, Route, Step } from './route';
 import { Spots } from './spots';
-import { type Addition, type Operation, Survey } from './survey';
+import { type Addition, type Edit, type Operation, Survey } from './survey';
 import type { TargetNode, TargetTree } from './target-tree';
 import { placeOfVersion, type Version, versionAt } from './versions';
 
 const pathOf = (node: TargetNode): string => required(node.path, 'path in the target');
 
 const depthOf = (path: string): number => segmentsOf(path).length;
+
+function mergeStep({ before, after }: Edit, path: string, diversions: Diversion[]): Extract<Step, { kind: 'merge' }> {
+  return { kind: 'merge', path, before: placeOfVersion(before), after: placeOfVersion(after), diversions };
+}
 
 /** A merge whose outcome `svn` has no way to show. */
 export class Undecidable extends LineageError {
@@ -35,6 +39,7 @@ export class Undecidable extends LineageError {
  * `svn merge` at the root does all that is right by path, and writes the record. Whatever it would wrongly touch is moved
  * out of its way first. The tree conflicts that it raises there are resolved, and those changes are then made one by one.
  * A move drops the conflicts of what it moves, so everything is put in its last place before anything is merged into it.
+ * Only a file whose path gets a tree conflict is edited first, as `svn` merges into nothing that has one.
  */
 export class Router {
   readonly scope: Scope = { nodes: new Set(), trees: new Set() };
@@ -72,6 +77,7 @@ export class Router {
     const mustLeave = new Set([...inTheWay, ...survey.moves.map(({ node }) => node)]);
     const leaving = unique([...mustLeave, ...survey.deletions.keys()]);
     const starts = new Map(leaving.map((node) => [node, pathOf(node)]));
+    const editedAt = new Map(survey.edits.map(({ node }) => [node, pathOf(node)]));
     for (const { parent } of leaving) if (parent) this.demand(parent, 'listed');
     notes.begin(before, pairs.guessed);
     const { deleted, additions } = await this.rearrange(survey);
@@ -95,12 +101,17 @@ export class Router {
         without,
       })),
     ];
-    const { merging, strays } = this.mergingOf(survey);
+    const { merging, strays, meeting } = this.mergingOf(survey);
+    const early = meeting.map((edit): Step => {
+      const path = required(editedAt.get(edit.node), 'edited file');
+      return { ...mergeStep(edit, path, []), isEarly: true };
+    });
     for (const step of [...clearing, ...placing])
       scope.trees.add(step.path).add(step.kind === 'move' ? step.from : step.path);
     // The sort is stable, so at one depth all is in place before anything is merged.
     const building = [...placing, ...merging].sort((a, b) => depthOf(a.path) - depthOf(b.path));
-    return { steps: [...clearing, ...building], files: notes.files(), strays };
+    const meetings = meeting.map((edit) => edit.after);
+    return { steps: [...early, ...clearing, ...building], files: notes.files(), strays, meetings };
   }
 
   private async checkPresent({ present }: Survey): Promise<void> {
@@ -194,7 +205,7 @@ export class Router {
     this.demand(folder, 'present');
   }
 
-  private mergingOf(survey: Survey): { merging: Step[]; strays: Route['strays'] } {
+  private mergingOf(survey: Survey): { merging: Step[]; strays: Route['strays']; meeting: Edit[] } {
     const { tree, scope } = this;
     const doubts = groupBy(survey.doubts, (doubt) => {
       const operation = survey.operationOver(doubt);
@@ -244,18 +255,17 @@ export class Router {
       const isNeeded = frame.node === tree.root || frame.hasPlainWork || diversions.some(({ conflict }) => conflict);
       return isNeeded ? { ...frame, diversions } : [];
     });
-    const files = survey.edits.filter(({ isPlain }) => !isPlain).map((edit) => ({ ...edit, diversions: [] }));
-    const merging = [...frames, ...files].map(({ node, before, after, diversions }): Step => {
-      this.demand(node, 'present');
-      return {
-        kind: 'merge',
-        path: pathOf(node),
-        before: placeOfVersion(before),
-        after: placeOfVersion(after),
-        diversions,
-      };
+    const contested = new Set(
+      survey.operations.filter((one) => (one.isPlain ? one.after && !one.before : conflictAt(one))).map(victimOf),
+    );
+    const files = survey.edits.filter(({ isPlain }) => !isPlain);
+    const meeting = files.filter(({ node }) => contested.has(pathOf(node)));
+    const rest = files.filter((edit) => !meeting.includes(edit)).map((edit) => ({ ...edit, diversions: [] }));
+    const merging = [...frames, ...rest].map((edit): Step => {
+      this.demand(edit.node, 'present');
+      return mergeStep(edit, pathOf(edit.node), edit.diversions);
     });
-    return { merging, strays };
+    return { merging, strays, meeting };
   }
 
   private demand({ firstPath, isDirectory }: TargetNode, ...kinds: (keyof Demands)[]): void {

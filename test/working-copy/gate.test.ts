@@ -109,13 +109,18 @@ describe('the list of a commit', () => {
     expect(repo.cat('branches/x/a')).toBe(text({ 2: 'fix', 15: 'mine' }));
   });
 
-  test("asks before the merge's file replaces the one that a colleague has committed", async () => {
-    const { repo, folder, arrives, call, resume } = backport({ with: [move('trunk/b', 'trunk/e')] });
+  const sameMove = move('branches/x/b', 'branches/x/e');
+  test.each([
+    ['added', [put('trunk/e', text())], [], ['replaces a commit', ['branches/x/e'], []]],
+    ['moved', [move('trunk/b', 'trunk/e')], [], ['replaces a commit', ['branches/x/e'], []]],
+    ['moved as they did', [move('trunk/b', 'trunk/e')], [sameMove], [undefined, [], ['branches/x/e']]],
+  ])("a file that the merge %s does not replace a colleague's unasked", async (_, ours, theirs, expected) => {
+    const { repo, folder, arrives, call, resume } = backport({ with: ours });
     await call('merge', folder, fix);
-    arrives([move('branches/x/b', 'branches/x/e'), put('branches/x/e', text({ 9: 'colleague' }))]);
+    arrives([...theirs, put('branches/x/e', text({ 9: 'colleague' }))]);
     svn(folder, 'resolve', '--accept=working', '-R', '.');
     const outcome = await resume(folder, commit);
-    expect([reasonOf(outcome), outcome.toCommit.replacing]).toEqual(['replaces a commit', ['branches/x/e']]);
+    expect([reasonOf(outcome), outcome.toCommit.replacing, outcome.toCommit.leftOut]).toEqual(expected);
     expect(repo.cat('branches/x/e')).toBe(text({ 9: 'colleague' }));
   });
 

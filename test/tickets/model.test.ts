@@ -144,3 +144,19 @@ test('the grid equals a naive model, and agrees with contains, unmerged and a pr
   );
   if (isThorough) expect([...seen].sort()).toEqual(['backed-out', 'blocked', 'has', 'missing', 'partial']);
 });
+
+test('a merge home that a release has backed out is offered to it again', async () => {
+  const { repo, edit, merge, ask, at, preview } = shop('1.x', 'feature');
+  edit('feature', 'a', 1, 'APP-1: work');
+  const home = merge('feature', 'trunk', [], 'Merge home');
+  merge('trunk', '1.x', [`-c${home}`], 'Backport');
+  merge('trunk', '1.x', [`-c-${home}`], 'Not yet');
+  expect(svn(undefined, 'propget', 'svn:mergeinfo', repo.urlOf('branches/1.x'))).toContain('/branches/feature');
+  const { revisions } = await ask('unmergedRevisions', 'trunk', { other: at('1.x') });
+  expect(revisions.map(({ revision }) => revision)).toEqual([home]);
+  for (const search of ['APP-1', undefined])
+    expect(await preview('trunk', '1.x', search)).toMatchObject({
+      revisions: [home],
+      files: [{ path: 'branches/1.x/a' }],
+    });
+});

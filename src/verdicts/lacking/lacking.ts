@@ -9,6 +9,7 @@ import { mergeIn } from '../../record/tree-merges';
 import { isLacked, TreeRecord, type RecordedChange } from '../../record/tree-record';
 import type { UnmergedRevision, UnmergedRevisions } from '../../results/verdicts';
 import type { Question } from '../../targets/question';
+import { departuresOf } from '../judge/verdict';
 import type { BranchPair } from './branch-pair';
 import { ruleOn, type Effort, type Inquiry, type Ruling } from './rulings';
 import { sidesOf, type TreeSide } from './tree-side';
@@ -82,6 +83,17 @@ function bringsWhatIsHad(record: MergeRecord, own: TreeRecord, change: RecordedC
   return origins.some((origin) => contentRowsOf(log, origin.rows).length > 0 && own.of(origin).lacked.length === 0);
 }
 
+/** The merges that a tree has backed out. `svn` leaves the revisions that they brought on its record. */
+function takenOffRecord(record: MergeRecord, { touches }: TreeSide, merges: readonly Ruling[]): Set<number> {
+  const isTakenOff = ({ change, verdict }: Ruling): boolean => {
+    const departures = departuresOf(verdict?.lacked ?? []);
+    return touches.changes
+      .filter(({ revision }) => departures.includes(revision))
+      .some((backOut) => mergeIn(record, backOut)?.lost.some(({ revision }) => revision === change.revision));
+  };
+  return new Set(merges.filter(isTakenOff).map(({ change }) => change.revision));
+}
+
 /**
  * What the right side lacks of the left. The list of unmerged revisions and every merge stand on it.
  * With the effort 'merge', all texts are read that can alter what a merge takes, and no others.
@@ -140,9 +152,13 @@ export async function lackingOf(
   const { rulings, advice } = await ruleOn(judge, inquiries, reading);
   const undone = await undoingsOf(judge, left, rulings, redone, reading, effort === 'merge' ? { only } : undefined);
 
+  const carried = rulings.filter(({ has }, position) => has === false && recorded[position]?.carriesBack);
+  const { result: takenOff } = await judge.readRecord((record) => takenOffRecord(record, right, carried));
+
   const undoings = new Map(undone.undoings.map((undoing) => [undoing.revision, undoing]));
   const all = rulings.map((ruling, position): Weighed => {
-    const change = required(recorded[position], 'change');
+    const own = required(recorded[position], 'change');
+    const change = takenOff.has(own.revision) ? { ...own, carriesBack: false } : own;
     const hasItBy = ruling.has ? (overlooked.get(change.revision) ?? wayOf(log, change, ruling)) : null;
     return { ...ruling, change, hasItBy, undoneIn: undoings.get(change.revision)?.undoneIn ?? null };
   });

@@ -5,7 +5,7 @@ import { thoroughTest } from '../support/depth';
 import { merge as mergeBySvn } from '../support/merges';
 import { spansOf, stateOf } from '../support/merging';
 import { statusOf, treeOf, write } from '../support/renames';
-import { mkdir, move, put, read, scratch, setProperty, svn } from '../support/repository';
+import { mkdir, move, put, read, remove, scratch, setProperty, svn } from '../support/repository';
 import { backport, conflicted, fix, text } from '../support/waiting';
 
 const into = { ...fix, allowLocalEdits: true };
@@ -158,6 +158,33 @@ thoroughTest.each(['open', 'resolved'])(
     expect([statusOf(folder), read(folder, 'a')]).toEqual([[], text({ 2: 'own' })]);
   },
 );
+
+describe.each([
+  ['moved elsewhere', move('branches/x/b', 'branches/x/f')],
+  ['deleted', remove('branches/x/b')],
+])('where a colleague has %s the file that a merge moved', (_, theirs) => {
+  async function stranded() {
+    const made = backport({ with: [move('trunk/b', 'trunk/e'), put('trunk/e', text({ 2: 'fix' }))] });
+    await made.call('merge', made.folder, fix);
+    made.repo.commit(theirs);
+    svn(made.folder, 'update', '--accept=postpone');
+    return made;
+  }
+
+  thoroughTest('a forced undo leaves no copy of it and no conflict', async () => {
+    const { folder, undo } = await stranded();
+    await expect(undo(folder)).rejects.toMatchObject({ facts: { paths: ['e'] } });
+    expect(copiesIn(await undo(folder, { force: true }))).toMatchObject({ e: text({ 2: 'fix' }) });
+    expect(statusOf(folder)).toEqual([]);
+  });
+
+  thoroughTest('a commit asks first', async () => {
+    const { folder, resume } = await stranded();
+    expect(await resume(folder, { commit: true })).toMatchObject({ revision: null, conflicts: [{ kind: 'tree' }] });
+    svn(folder, 'resolve', '--accept=working', '-R', '.');
+    expect((await resume(folder, { commit: true })).error).toMatchObject({ facts: { reason: 'change lacking' } });
+  });
+});
 
 test("undoing keeps a colleague's file that the merge had added too, and that its copy has replaced", async () => {
   const { folder, merge, undo, arrives } = backport({ with: [put('trunk/new', 'new\n')] });

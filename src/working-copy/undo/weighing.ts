@@ -97,8 +97,11 @@ async function followed(
     const path = now.pathOf(id) ?? landed.get(id);
     return path !== undefined && isOwn(id, path) && !now.get(path).place && first.after.get(path).place ? path : [];
   });
+  // Where a colleague has deleted the file, or moved it elsewhere, svn leaves the end of the move as a plain copy.
+  const stranded = [...landed].filter(([id, path]) => isOwn(id, path) && !replacing.includes(path)).flat();
   const change = changeOf(run, branch, pathNow);
-  const conflicts = [...change.conflicts, ...replacing.map((path) => ({ kind: 'tree', path }) as const)];
+  const victims = [...replacing, ...stranded].map((path) => ({ kind: 'tree', path }) as const);
+  const conflicts = [...change.conflicts, ...victims];
   return { change: { ...change, conflicts }, pathNow, lost, replacing };
 }
 

@@ -186,6 +186,18 @@ describe.each([
   });
 });
 
+thoroughTest('a forced undo takes out the edit in a folder whose move a colleague has committed', async () => {
+  const { repo, folder, call, undo } = backport({
+    with: [move('trunk/d', 'trunk/e'), put('trunk/e/c', text({ 2: 'fix' }))],
+  });
+  await call('merge', folder, fix);
+  repo.commit([move('branches/x/d', 'branches/x/e'), put('branches/x/e/c', text({ 9: 'colleague' }))]);
+  svn(folder, 'update', '--accept=postpone');
+  await expect(undo(folder)).rejects.toMatchObject({ facts: { paths: expect.arrayContaining(['e']) } });
+  await undo(folder, { force: true });
+  expect([statusOf(folder), read(folder, 'e/c')]).toEqual([[], text({ 9: 'colleague' })]);
+});
+
 test("undoing keeps a colleague's file that the merge had added too, and that its copy has replaced", async () => {
   const { folder, merge, undo, arrives } = backport({ with: [put('trunk/new', 'new\n')] });
   await merge(folder, fix);

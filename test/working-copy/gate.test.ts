@@ -111,16 +111,16 @@ describe('the list of a commit', () => {
 
   const sameMove = move('branches/x/b', 'branches/x/e');
   test.each([
-    ['added', [put('trunk/e', text())], [], ['replaces a commit', ['branches/x/e'], []]],
-    ['moved', [move('trunk/b', 'trunk/e')], [], ['replaces a commit', ['branches/x/e'], []]],
-    ['moved as they did', [move('trunk/b', 'trunk/e')], [sameMove], [undefined, [], ['branches/x/e']]],
-  ])("a file that the merge %s does not replace a colleague's unasked", async (_, ours, theirs, expected) => {
+    ['added', [put('trunk/e', text())], []],
+    ['moved', [move('trunk/b', 'trunk/e')], []],
+    ['moved as they did', [move('trunk/b', 'trunk/e')], [sameMove]],
+  ])("a file that the merge %s does not replace a colleague's unasked", async (_, ours, theirs) => {
     const { repo, folder, arrives, call, resume } = backport({ with: ours });
     await call('merge', folder, fix);
     arrives([...theirs, put('branches/x/e', text({ 9: 'colleague' }))]);
     svn(folder, 'resolve', '--accept=working', '-R', '.');
     const outcome = await resume(folder, commit);
-    expect([reasonOf(outcome), outcome.toCommit.replacing, outcome.toCommit.leftOut]).toEqual(expected);
+    expect([reasonOf(outcome), outcome.toCommit.replacing]).toEqual(['replaces a commit', ['branches/x/e']]);
     expect(repo.cat('branches/x/e')).toBe(text({ 9: 'colleague' }));
   });
 

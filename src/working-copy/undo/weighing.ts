@@ -65,7 +65,7 @@ async function followed(
   { wc, branch, follow }: Scales,
   run: Run,
   now: Tree,
-): Promise<Pick<Weighed, 'pathNow' | 'lost' | 'replacing'> & { change: OwnChange }> {
+): Promise<Pick<Weighed, 'pathNow' | 'lost' | 'replacing'> & { change: OwnChange; vacated: string[] }> {
   const first = changeOf(run, branch, (path) => path);
   const isGone = (id: NodeId): boolean => isCheckedOut(id) && !now.nodes.has(id) && !wc.has(now.pathOf(id) ?? '');
   const isEdited = (id: NodeId): boolean =>
@@ -94,7 +94,7 @@ async function followed(
   const isOwn = (id: NodeId, path: string): boolean =>
     now.idAt(path) === id || now.get(now.idAt(path)).copiedFrom?.path === joinPath(branch, id);
   const replacing = changed.flatMap((id) => {
-    const path = now.pathOf(id) ?? landed.get(id);
+    const path = landed.get(id) ?? now.pathOf(id);
     return path !== undefined && isOwn(id, path) && !now.get(path).place && first.after.get(path).place ? path : [];
   });
   // Where a colleague has deleted the file, or moved it elsewhere, svn leaves the end of the move as a plain copy.
@@ -102,7 +102,7 @@ async function followed(
   const change = changeOf(run, branch, pathNow);
   const victims = [...replacing, ...stranded].map((path) => ({ kind: 'tree', path }) as const);
   const conflicts = [...change.conflicts, ...victims];
-  return { change: { ...change, conflicts }, pathNow, lost, replacing };
+  return { change: { ...change, conflicts }, pathNow, lost, replacing, vacated: [...landed.keys()] };
 }
 
 async function baselineOf(
@@ -143,9 +143,10 @@ export async function weigh(scales: Scales, statuses: Statuses, runs: readonly R
   const baseline = await baselineOf(scales, statuses, now, unique(all.flatMap(({ change }) => changedBy(change))));
   const weighed: Weighed[] = [];
   let state = now;
-  for (const { run, change, ...more } of all.reverse()) {
+  for (const { run, change, vacated, ...more } of all.reverse()) {
     const taking = await TakingOut.of(change, state, baseline);
-    const open = change.conflicts.flatMap(({ path }) => (isConflicted(statuses.get(path) ?? UNCHANGED) ? path : []));
+    const victims = unique([...change.conflicts.map(({ path }) => path), ...vacated]);
+    const open = victims.filter((path) => isConflicted(statuses.get(path) ?? UNCHANGED));
     // A conflict may stop svn before it has recorded anything, and its resolution may be to change nothing.
     const hasOnlyBegun = run.remaining.length > 0 && run.revisions.length === 0 && weighed.length === 0;
     const isWaiting =

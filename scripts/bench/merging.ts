@@ -2,11 +2,9 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { required } from '../../src/common/errors';
-import { parseTarget } from '../../src/targets/target';
 import { copy, LocalRepository, put, svn, tool } from '../lib/history-builder';
 import { behindSlowLink, Runner, Samples } from './company-runner';
-import { copyOfLineHistory } from './line-history';
-import { engineMaker, type Figure, timeLater, timeNode, timeSvn } from './measure';
+import { type Figure, timeLater, timeNode, timeSvn } from './measure';
 
 const ROUNDS = 3;
 const SYNCED = 200;
@@ -98,68 +96,4 @@ export async function merging({ scratch }: { scratch: string }): Promise<Figure[
     }
   });
   return [...figures, samples.figure(work, '`svn info`', 40)];
-}
-
-/** Each backport of the line history is made again, into a copy of its branch as that was before it. */
-export async function backports({ scratch }: { scratch: string }): Promise<Figure[]> {
-  const repository = copyOfLineHistory(join(scratch, 'backports', 'history'));
-  if (!repository) return [];
-  const log = svn(undefined, 'log', '-v', repository.urlOf('branches')).split(/^-{72}$/m);
-  const merges = log.flatMap((entry) => {
-    const [revision, branch, named] = [/^r(\d+)/m, /M \/(branches\/[^/\s]+)$/m, /^Merge (r.*) from trunk/m].map(
-      (pattern) => pattern.exec(entry)?.[1],
-    );
-    return branch && named
-      ? { before: Number(revision) - 1, branch, picked: [...named.matchAll(/\d+/g)].map(Number) }
-      : [];
-  });
-  repository.commit(merges.map(({ before, branch }) => copy(`${branch}@${before}`, `branches/replay-${before}`)));
-  const engine = engineMaker(scratch)(join(scratch, 'backports', 'cache'));
-  await engine.sync({ target: parseTarget(repository.url, scratch) });
-  const folder = repository.checkout('trunk', join(scratch, 'backports', 'work'));
-  const tally = {
-    Replayed: 0,
-    'Clean with svn': 0,
-    'Clean with ours': 0,
-    'With a conflict that names needs': 0,
-    'Clean with those taken along': 0,
-  };
-  let slowest = 0;
-  for (const { before, picked } of merges) {
-    const [source, url] = [repository.urlOf(`trunk@${before}`), repository.urlOf(`branches/replay-${before}`)];
-    svn(folder, 'revert', '-R', '--remove-added', '.');
-    svn(folder, 'cleanup', '--remove-unversioned');
-    svn(folder, 'switch', '--ignore-ancestry', url);
-    const { status } = spawnSync(
-      'svn',
-      ['merge', '--non-interactive', '--accept=recommended', `-c${picked.toSorted((a, b) => a - b).join()}`, source],
-      { cwd: folder },
-    );
-    tally.Replayed++;
-    if (status === 0 && !svn(folder, 'status').includes('Summary of conflicts')) tally['Clean with svn']++;
-    const tried = async (revisions: readonly number[]): Promise<{ isClean: boolean; needs: readonly number[] }> => {
-      const request = {
-        source: parseTarget(source, scratch),
-        target: parseTarget(url, scratch),
-        spans: revisions.map((one) => [one, one] as const),
-      };
-      const started = performance.now();
-      const { outcome } = await engine.previewMerge({ ...request, mode: 'merge' });
-      slowest = Math.max(slowest, performance.now() - started);
-      return { isClean: outcome.conflicts.length === 0, needs: outcome.needs };
-    };
-    let [chosen, result] = [picked, await tried(picked)];
-    if (result.isClean) tally['Clean with ours']++;
-    if (tally.Replayed % 20 === 0) console.error(`${tally.Replayed} of ${merges.length} backports…`);
-    if (result.needs.length === 0) continue;
-    tally['With a conflict that names needs']++;
-    // A merge stops at its first conflict, so a later revision may name needs of its own.
-    while (result.needs.some((revision) => !chosen.includes(revision)))
-      result = await tried((chosen = [...chosen, ...result.needs]));
-    if (result.isClean) tally['Clean with those taken along']++;
-  }
-  return [
-    ...Object.entries(tally).map(([work, value]): Figure => ({ work, value, unit: 'backports' })),
-    { work: 'The slowest preview', value: slowest, unit: 'ms' },
-  ];
 }

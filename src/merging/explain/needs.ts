@@ -1,5 +1,5 @@
 import { ascending, remember, unique } from '../../common/collections';
-import { cancellation, hasCode } from '../../common/errors';
+import { cancellation, hasCode, required } from '../../common/errors';
 import { isWithin, type Location, parentOf } from '../../common/paths';
 import { Flag } from '../../history/change-log';
 import { ancestry, type History, keyOf } from '../../history/history';
@@ -15,8 +15,8 @@ import { type Version, versionAt } from '../plan/versions';
 const MOST_TEXTS = 400;
 /** The files that are followed besides those in conflict. A reformat of the whole project is named, and not gone into. */
 const MOST_FILES = 60;
-/** So many earlier versions are fetched together. */
-const READ_AHEAD = 6;
+/** So many versions are passed over at first, where together they leave the lines alone. */
+const FIRST_STRIDE = 4;
 
 const NO_TEXT = textOf(Buffer.alloc(0));
 
@@ -137,21 +137,34 @@ export class Needs {
     if (versions.length === 0) return;
     const isTaken = (revision: number): boolean => this.chosen.has(revision) || needed.has(revision);
     const own = place ? await this.textAt(place) : NO_TEXT;
-    let sought: Lines[] = [];
-    for (let at = versions.length - 1; at > 0; at--) {
+    let [sought, stride, touchedAbove]: [Lines[], number, number] = [[], FIRST_STRIDE, -1];
+    for (let at = versions.length - 1; at > 0;) {
       const { revision = 0 } = versions[at] ?? {};
-      if (sought.length === 0 && !isTaken(revision)) continue;
-      const ahead = versions.slice(Math.max(0, at - (sought.length > 0 ? READ_AHEAD : 1)), at + 1);
-      const [old, now] = (await Promise.all(ahead.map((one) => this.textAt(one)))).slice(-2);
+      const taken = versions.findLastIndex((one, position) => position < at && isTaken(one.revision));
+      if (sought.length === 0 && !isTaken(revision)) {
+        at = taken;
+        continue;
+      }
+      // The stride doubles until it meets a change of those lines, which is then found by halving.
+      const reach = touchedAbove < 0 ? at - stride : Math.floor((at + touchedAbove) / 2);
+      const to = isTaken(revision) ? at - 1 : Math.max(reach, taken, 0);
+      const [old, now] = await Promise.all([to, at].map((one) => this.textAt(required(versions[one], 'version'))));
       if (!old || !now || !own?.lines) return;
       if (this.texts.question.context.signal?.aborted) throw cancellation();
       const hunks = this.hunksBetween(old, now) ?? [{ old: [0, Infinity], now: [0, Infinity] }];
-      if (this.isOpen(revision) && hunks.some((hunk) => sought.some((lines) => collide(lines, hunk.now))))
-        needed.add(revision);
+      const isTouched = hunks.some((hunk) => sought.some((lines) => collide(lines, hunk.now)));
+      if (isTouched && to < at - 1) {
+        touchedAbove = to;
+        continue;
+      }
+      if (isTouched && this.isOpen(revision)) needed.add(revision);
       const moved = old.lines ? sought.map((lines) => linesBefore(lines, hunks)) : sought;
       sought = distinct([...moved, ...(isTaken(revision) ? hunks.map((hunk) => hunk.old) : [])]);
-      const apart = sought.length > 0 && this.hunksBetween(old, own);
+      const hasChanged = isTouched || isTaken(revision);
+      const apart = hasChanged && sought.length > 0 && this.hunksBetween(old, own);
       if (apart) sought = sought.filter((lines) => apart.some((hunk) => collide(lines, hunk.old)));
+      if (hasChanged || to <= touchedAbove) touchedAbove = -1;
+      [at, stride] = [to, hasChanged ? FIRST_STRIDE : 2 * stride];
     }
   }
 

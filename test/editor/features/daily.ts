@@ -92,7 +92,11 @@ describe.skipIf(!hasStudio)('the daily work', () => {
     await picker.getByText('The folder to check out into').waitFor();
     await picker.locator('input[type=text]').fill(`${parent}/`);
     await picker.getByRole('button', { name: 'Check Out Here' }).click();
+    await picker.getByText('The name of the new folder').waitFor();
+    await picture('check-out');
     await window.answer('The name of the new folder', 'work');
+    await dialog.waitFor();
+    await picture('checked-out');
     await answer('Open');
     await window.indexed();
 

@@ -19,8 +19,13 @@ import { takeSnapshot } from '../state/snapshot';
 export type Sending = Extract<Unfinished, { kind: 'commit' }>;
 
 /** The revision, if `svn` got as far as to note it in the working copy. A deletion leaves no such trace. */
-export async function revisionNoted(wc: WorkingCopyReader, { paths, since }: Sending): Promise<number | undefined> {
-  const present = paths.filter((path) => wc.has(path));
+export async function revisionNoted(
+  wc: WorkingCopyReader,
+  { paths, since, sent }: Sending,
+): Promise<number | undefined> {
+  // What was deleted may have been kept on disk.
+  const deleted = new Set(sent.saved.flatMap(({ path, item }) => (item === 'deleted' ? path : [])));
+  const present = paths.filter((path) => wc.has(path) && !deleted.has(path));
   if (pathsWhere(await wc.status(paths), isChanged).length > 0) return undefined;
   const revisions = [...(await wc.info(present)).values()].map(({ changedRevision = 0 }) => changedRevision);
   const newest = Math.max(0, ...revisions);

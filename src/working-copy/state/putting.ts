@@ -51,7 +51,11 @@ export class StateWriter {
     const read = (): Promise<Statuses> => (this.hasAllRecords ? wc.status() : statusesAgain(wc, new Map(), scope));
     for (const name of await namesOnDisk(wc.top)) if (name.startsWith(PARKING)) scope.trees.add(name);
     const now = await read();
-    const versioned = pathsWhere(now, (status, path) => !isUnversioned(status) && isInScope(scope, path));
+    // A file that was deleted and kept on disk is unversioned, and yet a victim, once an update deletes it too.
+    const versioned = pathsWhere(
+      now,
+      (status, path) => (!isUnversioned(status) || status.treeConflicted) && isInScope(scope, path),
+    );
     const topOf = (path: string): string | never[] =>
       selfAndAncestors(path).findLast((above) => scope.trees.has(above)) ?? [];
     await wc.revert(unique(versioned.flatMap(topOf)), 'infinity').catch(async (error: unknown) => {

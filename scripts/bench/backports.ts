@@ -54,7 +54,8 @@ async function replay(
   svn(folder, 'cleanup', '--remove-unversioned');
   svn(folder, 'switch', '--ignore-ancestry', url);
   const bySvn = (option: string): boolean =>
-    spawnSync('svn', ['merge', '--non-interactive', option, `-c${picked.join()}`, source], { cwd: folder }).status === 0;
+    spawnSync('svn', ['merge', '--non-interactive', option, `-c${picked.join()}`, source], { cwd: folder }).status ===
+    0;
   const svnMs = await timed(() => Promise.resolve(bySvn('--dry-run')));
   const isCleanWithSvn = bySvn('--accept=recommended') && !svn(folder, 'status').includes('Summary of conflicts');
 
@@ -111,6 +112,10 @@ export async function backports({ scratch }: { scratch: string }): Promise<Figur
     count('Clean with those taken along', 'isCleanWithNeeds'),
     count('With conflicts that the history has an answer to', 'isTaught'),
     time('The median preview', middle),
-    time('The slowest preview', all.reduce((a, b) => (b.ms > a.ms ? b : a)), 10),
+    time(
+      'The slowest preview',
+      all.reduce((a, b) => (b.ms > a.ms ? b : a)),
+      10,
+    ),
   ];
 }

@@ -55,23 +55,23 @@ async function settle(
   discarded: Discarded,
   warnings: string[],
 ): Promise<boolean> {
-  const [{ path, site }, { kind, choice }, { journal }] = [victim, request, writer];
+  const [{ path, site }, { kind, choice: accept }, { journal }] = [victim, request, writer];
   const wc = writer.at(site);
   if (kind === 'text') {
     const text = await TextConflict.at(victim);
-    checkFits(victim, choice, choice === 'proposal' ? [choice] : text.choices);
-    return journal.during(() => text.resolve(wc, choice, discarded, request));
+    checkFits(victim, accept, accept === 'proposal' ? [accept] : text.choices);
+    return journal.during(() => text.resolve(wc, accept, discarded, request));
   }
   const finding = kind === 'tree' ? situationOf(victim) : undefined;
-  const situation = finding && (await (choice === 'working' ? ifAtHand(victim, finding) : finding));
+  const situation = finding && (await (accept === 'working' ? ifAtHand(victim, finding) : finding));
   if (!situation) {
-    checkFits(victim, choice, ['mine', 'theirs', 'working']);
-    if (choice === 'theirs' && !victim.merge) await discarded.keepProperties(wc, [path]);
-    const resolution = choice === 'theirs' ? 'theirs-full' : choice === 'mine' ? 'mine-full' : 'working';
+    checkFits(victim, accept, ['mine', 'theirs', 'working']);
+    if (accept === 'theirs' && !victim.merge) await discarded.keepProperties(wc, [path]);
+    const resolution = accept === 'theirs' ? 'theirs-full' : accept === 'mine' ? 'mine-full' : 'working';
     return journal.during(() => resolveConflict(wc, path, { kind, resolution })).then(() => true);
   }
   const choices = choicesIn(situation);
-  const meant = choiceMeant(choice, choices);
+  const meant = choiceMeant(accept, choices);
   checkFits(victim, meant, choices);
   const resolver = new TreeResolver(situation, writer, discarded);
   const isResolved = await resolver.take(

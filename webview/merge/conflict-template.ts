@@ -42,10 +42,10 @@ function choicesTemplate(
   const { choices = [], proposal } = advice ?? {};
   const named = (label: string, request: MergePageRequest, isNext: boolean): TemplateResult =>
     action(label, () => request, isNext ? 'action primary' : 'action', `${label}: ${name}`);
-  const buttons = choices.map((choice) => {
+  const buttons = choices.map((accept) => {
     const conflicts = [{ id, path, kind, fingerprint: proposal?.fingerprint }];
     return advice
-      ? named(labelOfChoice(choice, advice), { type: 'resolve', choice, conflicts }, choice === 'proposal')
+      ? named(labelOfChoice(accept, advice), { type: 'resolve', choice: accept, conflicts }, accept === 'proposal')
       : nothing;
   });
   const editor = when(kind === 'text' && !isBinary, () =>

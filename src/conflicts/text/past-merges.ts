@@ -74,7 +74,8 @@ export async function inPastMerges(
     ({ to }) => JSON.stringify(to),
   );
   const places = [...commits.values()].flatMap(([edge]) => edge?.to ?? []).sort((a, b) => b.revision - a.revision);
-  const [texts, lessons]: [Texts, Lessons] = [new Texts(located, question), new Map()];
+  const texts = new Texts(located, question);
+  const lessons: Lessons = new Map();
   for (const place of places.slice(0, MOST_REPLAYED)) {
     if (text.conflicts.every((conflict) => lessons.has(keyOf(conflict)))) break;
     const own = edges.filter(({ to }) => isSamePlace(to, place));

@@ -72,21 +72,21 @@ export class TextConflict {
   /** Says whether that has resolved it. `fingerprint` is that of the proposal which the user saw. */
   async resolve(
     wc: LockedWorkingCopy,
-    choice: ConflictChoice,
+    accept: ConflictChoice,
     discarded: Discarded,
     { force, fingerprint }: { readonly force?: boolean; readonly fingerprint?: string },
   ): Promise<boolean> {
     const { text, victim } = this;
     const { path, conflict, statuses } = victim;
     const made =
-      choice === 'as-text' ? text?.withMarkers() : choice === 'proposal' ? await this.proposed(fingerprint) : undefined;
-    const isReplaced = choice !== 'working' && !(conflict.isBinary && choice === 'mine');
+      accept === 'as-text' ? text?.withMarkers() : accept === 'proposal' ? await this.proposed(fingerprint) : undefined;
+    const isReplaced = accept !== 'working' && !(conflict.isBinary && accept === 'mine');
     if (isReplaced && (await this.holdsOwnWork())) await discarded.keep(wc, statuses, [path]);
     if (made) await wc.put(path, made, ownStatOf(wc.fileAt(path))?.mode);
-    if (choice === 'as-text' && text?.conflicts.length) return false;
-    const resolution = choice === 'theirs' ? 'theirs-full' : choice === 'mine' ? 'mine-full' : 'working';
+    if (accept === 'as-text' && text?.conflicts.length) return false;
+    const resolution = accept === 'theirs' ? 'theirs-full' : accept === 'mine' ? 'mine-full' : 'working';
     await resolveConflict(wc, path, { kind: 'text', resolution, force: force || made !== undefined });
-    if (text && choice !== 'proposal' && !conflict.isBinary)
+    if (text && accept !== 'proposal' && !conflict.isBinary)
       await remember(victim.tools, { uuid: victim.uuid, path: conflict.path }, text, await readBytes(wc.fileAt(path)));
     return true;
   }
@@ -106,7 +106,7 @@ export class TextConflict {
     const { wc, path } = victim;
     if (!ownStatOf(wc.fileAt(path))?.isFile()) return false;
     if (!text || !sides || !this.isCommitted) return true;
-    const known = new Set(Object.values(sides).flatMap((content) => text.read(content)));
+    const known = new Set([sides.base, sides.mine, sides.theirs].flatMap((content) => text.read(content)));
     return (
       victim.conflict.isBinary === true ||
       text.read(await readBytes(wc.fileAt(path))).some((line) => !known.has(line) && !MARKER.test(line))

@@ -57,11 +57,11 @@ export class TreeResolver {
   }
 
   /** Says whether that has resolved it. `to` is where the change goes that is to be applied elsewhere. */
-  async take(choice: ConflictChoice, to?: string): Promise<boolean> {
-    if (choice === 'combine') return this.combine();
-    if (choice === 'apply') await this.applyTo(required(to, 'file to apply to'));
-    else if (choice === 'my-name' || choice === 'their-name') await this.rename(choice === 'my-name');
-    else if (choice === 'theirs' || choice === 'bring-back' || choice === 'delete') await this.takeTheirs();
+  async take(accept: ConflictChoice, to?: string): Promise<boolean> {
+    if (accept === 'combine') return this.combine();
+    if (accept === 'apply') await this.applyTo(required(to, 'file to apply to'));
+    else if (accept === 'my-name' || accept === 'their-name') await this.rename(accept === 'my-name');
+    else if (accept === 'theirs' || accept === 'bring-back' || accept === 'delete') await this.takeTheirs();
     else await this.keepMine();
     return true;
   }

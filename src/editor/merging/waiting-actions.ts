@@ -9,7 +9,7 @@ import type { ResolveRequest } from '../../conflicts/resolving';
 import { verifyMerge } from '../../engine/verifying';
 import type { MergeColumn } from '../../merge-protocol';
 import { isRefusal, namedPaths, refusal } from '../../refusals';
-import type { MergeConflict, MergeOutcome } from '../../results/merging';
+import type { MergeConflict } from '../../results/merging';
 import type { CallContext } from '../../targets/environment';
 import { historyTarget, localTarget } from '../../targets/target';
 import { type OpenConflict, openMergeEditor, takeChoice } from '../conflicts/resolving';

@@ -2,7 +2,8 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { groupBy } from '../../src/common/collections';
 import { ConflictedText } from '../../src/conflicts/text/conflicted-text';
-import { proposedFor } from '../../src/conflicts/text/proposing';
+import { lessonsOf } from '../../src/conflicts/text/past-merges';
+import { type Lessons, proposedFor } from '../../src/conflicts/text/proposing';
 import { BASES } from '../../src/results/conflicts';
 import { LocalRepository, svn } from '../lib/history-builder';
 import type { Figure } from './measure';
@@ -18,8 +19,16 @@ interface Replay extends RealConflict {
 
 const squeezed = (text: Buffer): string => text.toString('latin1').replace(/[ \t\r\n]+/g, '');
 
+/** What the earlier backports of one change to the same file teach. */
+function lessonsFor({ revision, path, merged }: RealConflict, step: number, all: readonly RealConflict[]): Lessons {
+  const earlier = all.filter(
+    (other) => other.revision < revision && other.path === path && other.merged.some((one) => one === merged[step]),
+  );
+  return new Map(earlier.sort((a, b) => a.revision - b.revision).flatMap((other) => [...lessonsOf(other, '')]));
+}
+
 /** Has `svn` merge each change in turn, all files at once, and takes the proposal where it leaves a conflict. */
-function replay(cases: readonly RealConflict[], scratch: string): Replay[] {
+export function replay(cases: readonly RealConflict[], scratch: string): Replay[] {
   const all = cases.map((one): Replay => ({ ...one, text: one.mine, hadConflict: false, basis: 0 }));
   const repository = LocalRepository.create(join(scratch, 'repository'));
   for (let step = 0; all.some(({ text, changes }) => text && changes[step]); step++) {
@@ -42,7 +51,7 @@ function replay(cases: readonly RealConflict[], scratch: string): Replay[] {
       const [[base, theirs] = [], mine] = [one.changes[step], one.text];
       const hasConflict = conflicted.some((name) => join(folder, name) === file);
       const text = hasConflict && base && mine && theirs ? ConflictedText.of({ base, mine, theirs }) : undefined;
-      const proposed = text && proposedFor(text, new Map(), true);
+      const proposed = text && proposedFor(text, lessonsFor(one, step, cases), true);
       one.text = hasConflict ? proposed?.text : readFileSync(file);
       one.hadConflict ||= hasConflict;
       one.basis = Math.max(one.basis, proposed ? BASES.indexOf(proposed.basis) : 0);
@@ -51,7 +60,7 @@ function replay(cases: readonly RealConflict[], scratch: string): Replay[] {
   return all;
 }
 
-/** The rules were tuned on the backports with an even revision, so those with an odd one are measured. */
+/** The rules were tuned on the backports with an even revision. Those with an odd one were held back. */
 export function proposals({ scratch: parent }: { scratch: string }): Figure[] {
   const [folder, scratch] = [process.env.SVN_LINEAGE_GIT_MIRROR, join(parent, 'proposals')];
   if (!folder) {
@@ -59,7 +68,12 @@ export function proposals({ scratch: parent }: { scratch: string }): Figure[] {
     return [];
   }
   mkdirSync(scratch);
-  const all = replay([...new Mirror(folder, scratch).conflicts((revision) => revision % 2 === 1)], scratch);
+  const all = replay([...new Mirror(folder, scratch).conflicts()], scratch);
+  const half = (rest: number): Replay[] => all.filter(({ revision }) => revision % 2 === rest);
+  return [...figuresOf('Held back', half(1)), ...figuresOf('Tuned on', half(0))];
+}
+
+function figuresOf(half: string, all: readonly Replay[]): Figure[] {
   const isEqual = ({ text, committed }: Replay): boolean =>
     text !== undefined && squeezed(text) === squeezed(committed);
   const conflicts = all.filter(({ hadConflict }) => hadConflict);
@@ -77,5 +91,5 @@ export function proposals({ scratch: parent }: { scratch: string }): Figure[] {
       a.localeCompare(b),
     ),
   ];
-  return rows.map(([work, { length }]) => ({ work, value: length, unit: 'files' }));
+  return rows.map(([work, { length }]) => ({ work: `${half}. ${work}`, value: length, unit: 'files' }));
 }

@@ -2,16 +2,15 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { unique } from '../../src/common/collections';
+import type { PastMerge } from '../../src/conflicts/text/past-merges';
 import { eachSide, type ThreeWays } from '../../src/texts/regions';
 
 /** One file of a backport that does not merge by lines. */
-export interface RealConflict {
+export interface RealConflict extends PastMerge {
   readonly revision: number;
-  /** The file on the branch before the backport, and after it. */
-  readonly mine: Buffer;
-  readonly committed: Buffer;
-  /** The file on the trunk before and after each revision that was merged. */
-  readonly changes: readonly (readonly [Buffer, Buffer])[];
+  readonly path: string;
+  /** The revision of the trunk that made each change. */
+  readonly merged: readonly number[];
 }
 
 interface Commit {
@@ -34,7 +33,7 @@ export class Mirror {
     private readonly scratch: string,
   ) {}
 
-  *conflicts(isWanted: (revision: number) => boolean): Generator<RealConflict> {
+  *conflicts(): Generator<RealConflict> {
     const branches = this.git('for-each-ref', '--format=%(refname)').toString().split('\n');
     const named = (name: string): string => branches.find((ref) => ref.endsWith(`/${name}`)) ?? name;
     const trunk = new Map(this.commits(named('trunk')).map((commit) => [commit.revision, commit]));
@@ -43,15 +42,14 @@ export class Mirror {
       this.commits(`${named('trunk')}..${named(name)}`),
     )) {
       const [subject = '', list = ''] = message.split(/\n\s*\n/);
-      if (!isWanted(revision) || !/\b(merged?|(back)?port(ed)?)\b[^]*\btrunk\b/i.test(subject)) continue;
+      if (!/\b(merged?|(back)?port(ed)?)\b[^]*\btrunk\b/i.test(subject)) continue;
       const numbers = `${subject} ${/group/.test(subject) ? list.split('\n')[0] : ''}`.match(/(?<=\br?)\d{4,}/g) ?? [];
-      const merged = unique(
+      const listed = unique(
         numbers.map((number) => Number(number) + (Number(number) < IMPORT_OFFSET ? IMPORT_OFFSET : 0)),
       ).sort((a, b) => a - b);
       for (const [path, [before, after]] of files) {
-        const steps = merged
-          .flatMap((number) => [trunk.get(number)?.files.get(path) ?? []])
-          .filter(({ length }) => length > 0);
+        const merged = listed.filter((number) => trunk.get(number)?.files.has(path));
+        const steps = merged.map((number) => trunk.get(number)?.files.get(path) ?? []);
         const isPlain = steps.every(([old], position) => old === (steps[position - 1]?.[1] ?? before));
         if (isPlain || path === VOTES) continue;
         const [mine = Buffer.alloc(0), committed = mine, ...versions] = this.blobs([before, after, ...steps.flat()]);
@@ -60,7 +58,7 @@ export class Mirror {
           (text, [base, theirs]) => text && this.merged({ base, mine: text, theirs }),
           mine,
         );
-        if (!outcome) yield { revision, mine, committed, changes };
+        if (!outcome) yield { revision, path, merged, mine, committed, changes };
       }
     }
   }

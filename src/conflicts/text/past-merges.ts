@@ -15,7 +15,32 @@ import { keyOf, type Lessons, lessonsIn } from './proposing';
 /** The newest are replayed. Each costs up to four texts. */
 const MOST_REPLAYED = 12;
 
-/** Replays one commit's merge of a file up to its first conflict, and reads what was committed in its place. */
+/** A file before a merge and after it, and the source's file before and after each change that was merged. */
+export interface PastMerge {
+  readonly mine: Buffer;
+  readonly committed: Buffer;
+  readonly changes: readonly (readonly [Buffer, Buffer])[];
+}
+
+/** Replays a merge up to its first conflict, and reads what was committed in its place. */
+export function lessonsOf({ mine: first, committed, changes }: PastMerge, reason: string): Lessons {
+  let mine = first;
+  for (const [at, [base, theirs]] of changes.entries()) {
+    const text = ConflictedText.of({ base, mine, theirs });
+    if (!text) break;
+    if (text.conflicts.length > 0) {
+      // A line from a later change of that merge is no part of this resolution.
+      const own = new Set([mine, theirs].flatMap((content) => text.read(content)));
+      const later = changes.slice(at + 1).flatMap((sides) => sides.flatMap((content) => text.read(content)));
+      const foreign = new Set(later.filter((line) => !own.has(line)));
+      const lessons = [...lessonsIn(text, committed, reason)];
+      return new Map(lessons.filter(([, { lines }]) => !lines.some((line) => foreign.has(line))));
+    }
+    mine = text.filledWith(() => []);
+  }
+  return new Map();
+}
+
 async function replayed(texts: Texts, edges: readonly MergeEdge[], to: Location): Promise<Lessons> {
   const { lineages, index } = texts.located.snapshot;
   const changes = edges.flatMap(({ from, revisions }) =>
@@ -30,31 +55,21 @@ async function replayed(texts: Texts, edges: readonly MergeEdge[], to: Location)
     (stay.first < to.revision
       ? { ...to, revision: to.revision - 1 }
       : stay.source && { path: stay.source.path, revision: stay.sourceRevision });
-  if (!earlier || runs.some(([before]) => !before)) return new Map();
-  const [old, committed, ...versions] = await Promise.all(
-    [earlier, to, ...runs.flat().flatMap((moment) => (moment ? placeOf(moment) : []))].map((place) =>
-      texts.read(place),
-    ),
+  const spans = runs.flatMap(([before, after]) =>
+    before && after ? [[placeOf(before), placeOf(after)] as const] : [],
   );
-  for (let [mine, at] = [old, 0]; at < versions.length; at += 2) {
-    const [base, theirs, ...later] = versions.slice(at);
-    const text = base && mine && theirs && ConflictedText.of({ base, mine, theirs });
-    if (!text || !committed || !mine || !theirs) break;
-    if (text.conflicts.length > 0) {
-      const facts = { revision: revisionLabel(index.revision(to.revision)), path: to.path };
-      const lessons = lessonsIn(
-        text,
-        committed,
-        t('The same conflict was resolved this way in {revision}, in {path}.', facts),
-      );
-      // A line from a later change of that merge is no part of this resolution.
-      const own = new Set([mine, theirs].flatMap((content) => text.read(content)));
-      const foreign = new Set(later.flatMap((content) => text.read(content)).filter((line) => !own.has(line)));
-      return new Map([...lessons].filter(([, { lines }]) => !lines.some((line) => foreign.has(line))));
-    }
-    mine = text.filledWith(() => []);
-  }
-  return new Map();
+  if (!earlier || spans.length < runs.length) return new Map();
+  const read = (one: Location, other: Location): Promise<[Buffer, Buffer]> =>
+    Promise.all([texts.read(one), texts.read(other)]);
+  const [[mine, committed], ...versions] = await Promise.all([
+    read(earlier, to),
+    ...spans.map((span) => read(...span)),
+  ]);
+  const facts = { revision: revisionLabel(index.revision(to.revision)), path: to.path };
+  return lessonsOf(
+    { mine, committed, changes: versions },
+    t('The same conflict was resolved this way in {revision}, in {path}.', facts),
+  );
 }
 
 /** What the merges of the same change into other branches came to. `sources` are the two ends of that change. */

@@ -94,8 +94,12 @@ export class Board implements vscode.Disposable {
         doing: isPending ? t('Trying the merge, which changes nothing yet') : column.doing,
       };
     });
+    // A target shows once: as its preview while it is merged into, and then as the merge that waits.
+    const underWay = this.previews.isHeld ? foreseen.flatMap(({ outcome, doing }) => (doing ? outcome.url : [])) : [];
     const made = [
-      ...[...this.waiting].map(([id, outcome]) => columnOf(id, 'waiting', outcome)),
+      ...[...this.waiting].flatMap(([id, outcome]) =>
+        underWay.includes(outcome.url) ? [] : columnOf(id, 'waiting', outcome),
+      ),
       ...[...this.committed].flatMap(([id, outcome]) =>
         this.waiting.has(id) ? [] : columnOf(id, 'committed', outcome),
       ),
@@ -107,7 +111,6 @@ export class Board implements vscode.Disposable {
     const others = [...this.conflicted].flatMap(([root, outcome]) =>
       outcome ? columnOf(`conflicts ${root}`, 'conflicts only', outcome) : [],
     );
-    // A target that has been merged into shows once, as the merge that waits.
     const isMade = ({ outcome, doing }: MergeColumn): boolean => this.previews.isHeld && !doing && !outcome.error;
     return [...foreseen.filter((column) => !isMade(column)), ...others, ...made];
   }
@@ -121,7 +124,7 @@ export class Board implements vscode.Disposable {
       );
     const isOwn = (url: string): boolean =>
       this.services.indexer.inWorkspace.some(({ result }) => result?.rootUrl === url);
-    return [...groupBy(this.columns, keyOf)].map(([key, columns]) => {
+    const groups = [...groupBy(this.columns, keyOf)].map(([key, columns]): MergeGroup => {
       const numbers = unique(
         columns.flatMap(({ outcome }) => [...outcome.revisions, ...outcome.remaining].map(Math.abs)),
       ).sort((a, b) => a - b);
@@ -137,6 +140,9 @@ export class Board implements vscode.Disposable {
         changes: this.changesOf(columns, numbers.slice(0, MOST_CHANGES)),
       };
     });
+    const isForeign = ({ repository, columns }: MergeGroup): number =>
+      Number(repository !== undefined && columns[0]?.stage !== 'foreseen');
+    return groups.sort((a, b) => isForeign(a) - isForeign(b));
   }
 
   column(id: string): MergeColumn | undefined {
@@ -171,7 +177,7 @@ export class Board implements vscode.Disposable {
     }
     this.adviceKey = undefined;
     await this.refresh(id);
-    extras.doing = undefined;
+    if (this.extrasOf(id).doing?.stop === stop) extras.doing = undefined;
     this.changed.fire();
   }
 
@@ -241,6 +247,9 @@ export class Board implements vscode.Disposable {
     // Another window is at work there, and the engine has waited a while for it.
     this.isStale ||= found.some(({ error }) => error?.code === 'locked') && busy.length === 0 && finished.size === 0;
     this.hasRead = true;
+    // A preview has nothing to gain from waiting for the advice.
+    for (const id of this.previews.all.map((_, position) => previewId(position)))
+      if (finished.has(id)) this.extrasOf(id).doing = undefined;
     this.changed.fire();
     if (this.wantsAdvice) await this.advise(busy);
   }

@@ -74,6 +74,7 @@ describe.skipIf(!hasStudio)('merging', () => {
     await expectText(column('1.3.x'), 'ready to commit');
     await press('src/reader.c', column('1.3.x'));
     await expectText(page.locator('.editor.modified .view-lines'), /MAX_INPUT[^]*curl_quotes/);
+    await window.command('Focus on Merge View');
     await expectAccessible(window, [SIDE_BAR, merging]);
 
     await press('Open the Merge Editor: docs/guide.md');
@@ -217,6 +218,7 @@ describe.skipIf(!hasStudio)('merging', () => {
     const { column, press } = await start(window, 'r3', [one, two]);
     await press('Merge into 2 Branches');
     await press('Take Theirs: a', column(one).locator('.conflict', { hasText: 'colour is "trunk"' }));
+    await window.command('Focus on Merge View');
     await expectText(window.page.locator(SIDE_BAR), /one · 1 conflict[^]*two · 2 conflicts/);
     expect([read(one, 'a'), svn(one, 'propget', 'colour', 'a').trim()]).toEqual([
       expect.stringContaining('<<<<<<<'),

@@ -164,6 +164,7 @@ function needsTemplate({ id, stage, outcome, doing }: MergeColumn): Part {
 function stateOf({ stage, outcome }: MergeColumn): string {
   const { revisions, conflicts } = outcome;
   if (stage === 'conflicts only' && conflicts.length === 0) return t('All conflicts are resolved.');
+  if (stage === 'committed') return describeMergeState(outcome, false);
   return [describeMergeState(outcome, stage === 'foreseen'), revisions.length > 0 && revisionsOfMerge(revisions)]
     .filter(Boolean)
     .join(' · ');

@@ -106,7 +106,8 @@ export class Board implements vscode.Disposable {
     ].sort(
       (a, b) =>
         Number(a.outcome.isCheckout) - Number(b.outcome.isCheckout) ||
-        newestReleaseFirst(a.outcome.target, b.outcome.target),
+        newestReleaseFirst(a.outcome.target, b.outcome.target) ||
+        a.id.localeCompare(b.id),
     );
     const others = [...this.conflicted].flatMap(([root, outcome]) =>
       outcome ? columnOf(`conflicts ${root}`, 'conflicts only', outcome) : [],

@@ -30,7 +30,8 @@ export async function runAsTask(
     'SVN Lineage',
     new vscode.ShellExecution(command, { cwd }),
   );
-  task.presentationOptions = { focus: false, showReuseMessage: false };
+  // In a shared terminal, nothing would say which output is of which branch.
+  task.presentationOptions = { focus: false, showReuseMessage: false, panel: vscode.TaskPanelKind.Dedicated };
   const subscriptions: vscode.Disposable[] = [];
   try {
     return await new Promise<number | undefined>((resolve, reject) => {

@@ -19,7 +19,7 @@ import { urlOf } from '../svn/urls';
 import { checkFreeAmong, checkPortable } from '../system/portable-names';
 import { resolveAt, type ResolvedTarget } from '../targets/resolved-target';
 import type { Target } from '../targets/target';
-import { baseOf, Revisions } from '../working-copy/state/base';
+import { revisionsNow } from '../working-copy/state/base';
 import { checkOnline, indexFor, placeOf, type Tools } from './site';
 
 export interface BranchRequest {
@@ -70,7 +70,7 @@ async function sourceOf(tools: Tools, target: Target): Promise<{ resolved: Resol
     tools.workingCopies.revisionsOf(wc.top),
     owner.journal(),
   ]);
-  const { newest } = await Revisions.of(await baseOf(wc, { branch: site.branch, statuses, listing }, backups), backups);
+  const { newest } = await revisionsNow(wc, { branch: site.branch, statuses, listing }, backups);
   const resolved = resolveAt({ ...located, path: site.branch, local: undefined }, newest);
   const last = located.snapshot.lineages.history.changedSpan(resolved.stay, resolved.stay.through)?.last ?? 0;
   const warnings = [

@@ -22,11 +22,11 @@ test.runIf(isThorough || isUnderWine || process.platform === 'win32')(
     }
     write(folder, `d/${name}`, text({ 2: 'fix', 9: 'debug' }));
     write(folder, 'b', text({ 2: 'other' }));
-    expect(await run('branch', 'work', '--switch')).toContain('Switched to branches/work');
+    expect(await run('branch', 'topic', '--switch')).toContain('Switched to branches/topic');
     expect(await run('shelve', 'other', 'b')).toContain('Shelved 1 path');
-    repo.commit([move('branches/work/d', 'branches/work/e'), move('branches/work/b', 'branches/work/B')]);
+    repo.commit([move('branches/topic/d', 'branches/topic/e'), move('branches/topic/b', 'branches/topic/B')]);
     expect(await run('update')).toContain(`was d/${name}: your change followed the move`);
-    expect(await run('shelves')).toMatch(/^other .*1 path from branches\/work/);
+    expect(await run('shelves')).toMatch(/^other .*1 path from branches\/topic/);
     await run('unshelve', 'other');
     expect(await run('status')).toMatch(new RegExp(`^M +B +modified\nM +e/${name} +modified\n$`));
     expect(await run('diff', 'B')).toContain('-2\n+other');

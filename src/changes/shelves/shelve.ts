@@ -7,7 +7,7 @@ import type { ShelfRow } from '../../results/changes';
 import { isChanged, isConflicted, isScheduled, pathsWhere } from '../../svn/status';
 import { changeState } from '../../working-copy/recovery';
 import { ShelfStore } from '../../working-copy/shelf-store';
-import { baseOf, Revisions } from '../../working-copy/state/base';
+import { revisionsNow } from '../../working-copy/state/base';
 import { closedOver, isInScope, scheduledIn, scopeOf } from '../../working-copy/state/scope';
 import { snapshotWithin } from '../../working-copy/state/snapshot';
 import { isCheckedOut, Tree } from '../../working-copy/state/tree';
@@ -73,10 +73,7 @@ export async function shelve(
       );
 
     const state = await snapshotWithin(wc, site.branch, statuses, scope, journal.backups);
-    const revisions = await Revisions.of(
-      await baseOf(wc, { branch: site.branch, statuses, listing }, journal.backups),
-      journal.backups,
-    );
+    const revisions = await revisionsNow(wc, { branch: site.branch, statuses, listing }, journal.backups);
     const tree = Tree.of(state.saved);
     const ids = [...tree.nodes].flatMap(([id, { place: spot }]) => [id, spot?.parent ?? id]).filter(isCheckedOut);
     const origins = unique(ids.flatMap(selfAndAncestors)).flatMap((path) =>

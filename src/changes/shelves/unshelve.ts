@@ -22,7 +22,7 @@ import { resolveAt } from '../../targets/resolved-target';
 import { localTarget } from '../../targets/target';
 import { changeState } from '../../working-copy/recovery';
 import { type Shelf, ShelfStore } from '../../working-copy/shelf-store';
-import { baseOf, Revisions } from '../../working-copy/state/base';
+import { revisionsNow } from '../../working-copy/state/base';
 import { isInScope } from '../../working-copy/state/scope';
 import { isCheckedOut, Tree } from '../../working-copy/state/tree';
 import type { Writer } from '../../working-copy/writer';
@@ -97,10 +97,7 @@ export async function unshelve(
       store.open(name, backups),
     ]);
     const { wc, site } = place;
-    const revisions = await Revisions.of(
-      await baseOf(wc, { branch: site.branch, statuses, listing }, backups),
-      backups,
-    );
+    const revisions = await revisionsNow(wc, { branch: site.branch, statuses, listing }, backups);
     async function byIndex(): Promise<Pairing> {
       const { located, question } = await indexFor(tools, localTarget(root));
       const origins = groupBy(shelf.origins, (one) => one.path);

@@ -1,10 +1,14 @@
 import { hasCode, messageOf } from '../../common/errors';
 import { EXTERNALS } from '../../history/property-names';
 import { readLocalValues } from '../../svn/checked-out-properties';
-import { localStatus } from '../../svn/status';
+import { localStatus, type Statuses } from '../../svn/status';
 import { Discarded } from '../../working-copy/discarded';
 import type { Site } from '../../working-copy/journal/format';
 import type { Writer } from '../../working-copy/writer';
+
+export function hasExternals(statuses: Statuses): boolean {
+  return [...statuses.values()].some(({ item, fileExternal }) => item === 'external' || fileExternal);
+}
 
 /**
  * The second half of an update, apart because an external may lead to a server that must not get the login.

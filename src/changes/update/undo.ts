@@ -11,11 +11,11 @@ import { urlOf } from '../../svn/urls';
 import { Discarded } from '../../working-copy/discarded';
 import type { SavedPath } from '../../working-copy/journal/format';
 import { changeState } from '../../working-copy/recovery';
-import { baseOf, Revisions } from '../../working-copy/state/base';
+import { Revisions, revisionsNow } from '../../working-copy/state/base';
 import { byDepth, closedOver, isInScope, scheduledIn, scopeOf } from '../../working-copy/state/scope';
 import { differencesOf, snapshotWithin } from '../../working-copy/state/snapshot';
 import { checkOnline, isAmong, placeOf, refreshed, type Tools } from '../site';
-import { updateExternals } from './externals';
+import { hasExternals, updateExternals } from './externals';
 
 /** Takes the last update or switch back. Later work on files that it did not touch stays. */
 export async function undoUpdate(
@@ -40,7 +40,7 @@ export async function undoUpdate(
     ]);
     const [revisions, changed] = await Promise.all([
       Revisions.of(base, backups),
-      baseOf(wc, { branch: site.branch, statuses, listing }, backups).then((now) => Revisions.of(now, backups)),
+      revisionsNow(wc, { branch: site.branch, statuses, listing }, backups),
     ]);
     if (site.branch !== done.place.path || changed.newest > Math.max(done.place.revision, revisions.newest))
       throw new LineageError(
@@ -93,7 +93,7 @@ export async function undoUpdate(
     const state = { nodes: [...scope.nodes], trees: unique([...scope.trees, ...loose.map((one) => one.path)]), saved };
     const restoring = { kind: 'state', of: 'update', site: { ...site, branch: base.branch }, state, base } as const;
     const warnings = await changeState(writer, restoring, { updated: undefined }, discarded);
-    const hadAny = [...statuses.values()].some(({ item, fileExternal }) => item === 'external' || fileExternal);
+    const hadAny = hasExternals(statuses);
     const isPlain =
       revisions.mixed.length === 0 && ![...statuses.values()].some((one) => one.fileExternal && isChanged(one));
     const notes =

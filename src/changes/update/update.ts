@@ -21,7 +21,7 @@ import {
   type Tools,
 } from '../site';
 import { type Arrival, arrive, filesOf, noteBefore } from './arrival';
-import { updateExternals } from './externals';
+import { hasExternals, updateExternals } from './externals';
 import { spellRevision, switchedTo, type UpdateRequest } from './goal';
 
 /** Whether the working copy still shows the traces of an update that was cut off, whose note then says what the work was. */
@@ -104,7 +104,7 @@ export async function update(tools: Tools, request: UpdateRequest): Promise<Upda
     const arrival = await arrive(tools, stage, report, { root, path, guessRenames: request.guessRenames, isResumed });
     const { goal, brought, followed, conflicts } = arrival;
 
-    const hadAny = [...statuses.values()].some(({ item, fileExternal }) => item === 'external' || fileExternal);
+    const hadAny = hasExternals(statuses);
     const mayHaveNew =
       request.hasNewExternals === true || [...report.changed.values()].some((marks) => /^[AR]|^.[^ ]/.test(marks));
     const notes =

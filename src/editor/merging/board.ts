@@ -1,25 +1,22 @@
 import * as v from 'valibot';
 import * as vscode from 'vscode';
-import { groupBy, remember, unique } from '../../common/collections';
+import { remember } from '../../common/collections';
 import { problemOf } from '../../common/errors';
 import { t } from '../../common/language';
-import { type LocalPath, segmentsOf } from '../../common/paths';
+import type { LocalPath } from '../../common/paths';
 import { newestReleaseFirst } from '../../common/versions';
 import { withoutFlags } from '../../common/wording';
 import { failedMerge } from '../../merge-descriptions';
-import type { MergeColumn, MergeGroup, Retry } from '../../merge-protocol';
+import type { MergeColumn, Retry } from '../../merge-protocol';
 import type { AdvisedConflict } from '../../results/conflicts';
 import type { MergeOutcome } from '../../results/merging';
-import type { RevisionInfo } from '../../results/repository';
 import { isAtOrBelow } from '../../system/local-paths';
-import { localTarget } from '../../targets/target';
 import { workingCopyRootOf } from '../../targets/working-copies';
 import { remediesFor } from '../messages';
 import type { Services } from '../services';
 import { type Foreseen, Previews } from './previews';
 
 const DRAFTS = 'merge.messages';
-const MOST_CHANGES = 200;
 
 type Note = MergeColumn['notes'][number];
 
@@ -32,11 +29,6 @@ interface Extras {
 }
 
 export const previewId = (position: number): string => `preview ${position}`;
-
-function rootUrlOf({ url, target }: MergeOutcome): string {
-  const parts = url.split('/');
-  return parts.slice(0, parts.length - segmentsOf(target).length).join('/');
-}
 
 function triedIn({ request }: Foreseen): Retry[] {
   return [
@@ -56,7 +48,6 @@ export class Board implements vscode.Disposable {
   /** Choices and proposals cost time, so they are worked out only while the page is in sight. */
   wantsAdvice = false;
   private readonly extras = new Map<string, Extras>();
-  private readonly changes = new Map<string, readonly RevisionInfo[]>();
   private readonly changed = new vscode.EventEmitter<void>();
   readonly onDidChange = this.changed.event;
   private reading?: Promise<void>;
@@ -114,36 +105,6 @@ export class Board implements vscode.Disposable {
     );
     const isMade = ({ outcome, doing }: MergeColumn): boolean => this.previews.isHeld && !doing && !outcome.error;
     return [...foreseen.filter((column) => !isMade(column)), ...others, ...made];
-  }
-
-  get groups(): MergeGroup[] {
-    const keyOf = ({ stage, outcome }: MergeColumn): string =>
-      JSON.stringify(
-        stage === 'foreseen' || stage === 'conflicts only'
-          ? [stage]
-          : [rootUrlOf(outcome), outcome.mode, outcome.source],
-      );
-    const isOwn = (url: string): boolean =>
-      this.services.indexer.inWorkspace.some(({ result }) => result?.rootUrl === url);
-    const groups = [...groupBy(this.columns, keyOf)].map(([key, columns]): MergeGroup => {
-      const numbers = unique(
-        columns.flatMap(({ outcome }) => [...outcome.revisions, ...outcome.remaining].map(Math.abs)),
-      ).sort((a, b) => a - b);
-      const { mode = 'merge', source = '' } = columns[0]?.outcome ?? {};
-      const repository = columns.map(({ outcome }) => rootUrlOf(outcome)).find((url) => url !== '' && !isOwn(url));
-      return {
-        key,
-        mode,
-        source,
-        repository,
-        columns,
-        changeCount: numbers.length,
-        changes: this.changesOf(columns, numbers.slice(0, MOST_CHANGES)),
-      };
-    });
-    const isForeign = ({ repository, columns }: MergeGroup): number =>
-      Number(repository !== undefined && columns[0]?.stage !== 'foreseen');
-    return groups.sort((a, b) => isForeign(a) - isForeign(b));
   }
 
   column(id: string): MergeColumn | undefined {
@@ -292,27 +253,5 @@ export class Board implements vscode.Disposable {
     const outcome = { ...failedMerge(place.path, null), workingCopy: root, conflicts };
     if (conflicts.length > 0 || this.conflicted.get(root)) this.conflicted.set(root, outcome);
     else this.conflicted.delete(root);
-  }
-
-  /** Their numbers at first, and their authors and messages once the index has given them. */
-  private changesOf(columns: readonly MergeColumn[], revisions: readonly number[]): readonly RevisionInfo[] {
-    const folder = columns.find(({ stage }) => stage === 'waiting')?.outcome.workingCopy;
-    const target =
-      columns[0]?.stage === 'foreseen' ? this.previews.all[0]?.request.source : folder && localTarget(folder);
-    const key = JSON.stringify([columns[0] && rootUrlOf(columns[0].outcome), revisions]);
-    return remember(this.changes, key, () => {
-      if (target && revisions.length > 0)
-        this.services.engine.revisions({ target, revisions }).then(
-          (infos) => {
-            this.changes.set(
-              key,
-              infos.toSorted((a, b) => a.revision - b.revision),
-            );
-            this.changed.fire();
-          },
-          (error: unknown) => this.services.log.warn(problemOf(error).message),
-        );
-      return revisions.map((revision) => ({ revision, author: null, date: null, message: null }));
-    });
   }
 }

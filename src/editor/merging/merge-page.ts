@@ -9,6 +9,7 @@ import { inform } from '../messages';
 import { columnBeside, loadPage } from '../panel/page';
 import type { Services } from '../services';
 import { type Board, previewId } from './board';
+import { MergeGroups } from './merge-groups';
 import { openMergedFile, topOf } from './merged-files';
 import { runPreview, tryAgain } from './preview-actions';
 import type { WaitingActions } from './waiting-actions';
@@ -24,6 +25,7 @@ const conflictIn = ({ outcome }: MergeColumn, asked: { path: string; kind: strin
 export class MergePage implements vscode.Disposable {
   private panel?: vscode.WebviewPanel;
   private sought?: MergePageState['sought'];
+  private readonly groups: MergeGroups;
   private readonly subscriptions: vscode.Disposable[];
 
   constructor(
@@ -31,6 +33,7 @@ export class MergePage implements vscode.Disposable {
     private readonly board: Board,
     private readonly actions: WaitingActions,
   ) {
+    this.groups = new MergeGroups(services, board);
     this.subscriptions = [
       board.onDidChange(() => this.post()),
       vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
@@ -90,7 +93,7 @@ export class MergePage implements vscode.Disposable {
     const testCommand = String(this.services.context.workspaceState.get<string>(TEST_COMMAND) ?? '');
     const isReading = !board.hasRead || [...board.conflicted.values()].includes(undefined);
     void this.panel.webview.postMessage({
-      groups: board.groups,
+      groups: this.groups.all,
       isReading,
       testCommand,
       sought,

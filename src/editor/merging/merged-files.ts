@@ -10,9 +10,11 @@ import { checkSaved } from '../conflicts/resolving';
 import { FileActions } from '../old-content/file-actions';
 import type { Services } from '../services';
 
-export const topOf = ({ workingCopy }: MergeOutcome): LocalPath => required(workingCopy, 'working copy');
+type Place = Pick<MergeOutcome, 'workingCopy' | 'target'>;
 
-export function fileOf(outcome: MergeOutcome, path: RepoPath): LocalPath {
+export const topOf = ({ workingCopy }: Place): LocalPath => required(workingCopy, 'working copy');
+
+export function fileOf(outcome: Place, path: RepoPath): LocalPath {
   return join(topOf(outcome), ...segmentsOf(relativeTo(path, outcome.target)));
 }
 

@@ -1,9 +1,8 @@
-import { join } from 'node:path';
 import * as vscode from 'vscode';
 import { describeArrivals, summariseUpdate } from '../../change-descriptions';
 import type { UpdateRequest } from '../../changes/update/goal';
 import { t } from '../../common/language';
-import { type LocalPath, relativeTo, type RepoPath, segmentsOf } from '../../common/paths';
+import { relativeTo, type RepoPath } from '../../common/paths';
 import { newestReleaseFirst } from '../../common/versions';
 import { dayText, pathLabel, withoutFlags } from '../../common/wording';
 import { ACTION_WORDS } from '../../descriptions';
@@ -12,6 +11,7 @@ import { isSamePath, realPath } from '../../system/local-paths';
 import { parsePeg } from '../../targets/target';
 import { resolveRoot } from '../chosen-target';
 import { uriOf } from '../indexing/discovery';
+import { fileOf } from '../merging/merged-files';
 import { given, inform, plainText, warn, whileBusy } from '../messages';
 import { askingToForce, type Choice, offerNext, saveFirst, working } from './choice';
 
@@ -19,9 +19,6 @@ const MOST_LISTED = 300;
 const ICONS = { modified: 'diff-modified', added: 'diff-added', deleted: 'diff-removed', moved: 'diff-renamed' };
 
 type Goal = Pick<UpdateRequest, 'revision' | 'branch' | 'guessRenames'>;
-
-const fileOf = ({ workingCopy, target }: UpdateOutcome, path: RepoPath): LocalPath =>
-  join(workingCopy, ...segmentsOf(relativeTo(path, target)));
 
 /** A tab goes along with the work that followed a rename. */
 async function followInTabs(outcome: UpdateOutcome): Promise<void> {

@@ -105,3 +105,8 @@ export async function goBackTo(wc: LockedWorkingCopy, base: Base, backups: Backu
     deleted.map(([path]) => path),
   );
 }
+
+/** Those that a working copy is at now. */
+export async function revisionsNow(...[wc, known, backups]: Parameters<typeof baseOf>): Promise<Revisions> {
+  return Revisions.of(await baseOf(wc, known, backups), backups);
+}

@@ -124,6 +124,8 @@ describe.skipIf(!hasStudio)('the side bar', () => {
     const { tab } = partsOf(window);
     await window.indexed();
     await window.openFile('a.c');
+    // The keys are bound from when the button shows.
+    await page.locator('.editor-actions').getByRole('button', { name: 'Previous Revision of This File' }).waitFor();
     // The tab changes before its editor is ready, which is when a key is most easily lost.
     for (let revision = 21; revision > 1; revision--) {
       await page.keyboard.press('Alt+,');

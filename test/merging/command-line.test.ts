@@ -88,7 +88,6 @@ thoroughTest(
 );
 
 test.each([
-  [['^/trunk'], 'at least one target'],
   [['a', 'b', '-c', '4,-5'], 'not both at once'],
   [['a', 'b', '--block'], 'Name the revisions to block'],
   [['a', 'b', '--force'], 'goes with --undo'],

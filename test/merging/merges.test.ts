@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { thoroughTest } from '../support/depth';
 import { merge as mergeBySvn } from '../support/merges';

@@ -25,7 +25,7 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
     made.merge('trunk', '1.x', [`-c${made.edit('trunk', 'b', 1, 'APP-8: other')}`], 'Merge');
     const folder = made.repo.workingCopy('branches/1.x');
     const window = await windowFor(place.studio, { folder });
-    const [{ panel }, { row, click }] = [window, partsOf(window)];
+    const [{ panel }, { click }] = [window, partsOf(window)];
     const cells = panel.locator('.rows .ticket-row').filter({ hasText: 'APP-7' }).locator('.state');
     await window.indexed();
     await window.command('Show Project');
@@ -43,8 +43,8 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
     made.edit('trunk', 'c', 1, 'APP-7: second half');
     await breathe(window);
     await click('Merge into 1.x…');
-    await expectText(row('1.x'), 'r4 and r8');
     const merging = await window.mergePage();
+    await expectText(merging.locator('.merge-column'), 'r4 and r8');
     await merging.getByRole('button', { name: 'Merge into 1 Branch' }).click();
     await merging.getByRole('button', { name: 'Undo Merge' }).waitFor();
     expect([read(folder, 'a'), read(folder, 'c')]).toEqual([made.repo.cat('trunk/a'), made.repo.cat('trunk/c')]);

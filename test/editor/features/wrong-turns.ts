@@ -128,7 +128,7 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
       const made = shop('1.x');
       made.edit('trunk', 'a', 0, 'APP-7: fix');
       const window = await windowFor(place.studio, { folder: made.repo.workingCopy('branches/1.x') });
-      const [{ page, panel, picker }, { row, click }] = [window, partsOf(window)];
+      const [{ page, panel, picker }, { click }] = [window, partsOf(window)];
       await window.indexed();
       await window.command('Show Project');
       for (const name of ['History', 'Tickets', 'Unmerged', 'Compare']) {
@@ -154,17 +154,20 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
       await window.answer('Merge', 'APP-7');
       await picker.getByText('branches/1.x').click();
       await picker.getByRole('button', { name: 'OK' }).click();
-      await row(/^a/).click();
+      const press = async (name) => (await window.mergePage()).getByRole('button', { name, exact: true }).click();
+      await press('a');
       const preview = page.locator('.editor.modified .view-lines');
       await expectText(preview, 'work at 0');
       await window.command('Developer: Reload Window');
       await page.waitForLoadState();
       await page.waitForTimeout(2000);
-      await expectText(panel.locator('.notes'), 'APP-7: fix');
       await expectText(preview, 'work at 0');
-      await window.command('Focus on Merge View');
-      await row('Close the Preview').click();
+      await press('Close the Preview');
       await expectText(preview, 'This preview has ended');
+      const tabs = page.locator('.tab');
+      await tabs.filter({ hasText: /^Merge$/ }).click({ button: 'middle' });
+      await tabs.filter({ hasText: 'Project: ' }).click();
+      await expectText(panel.locator('.notes'), 'APP-7: fix');
       expect(await notifications(window).count()).toBe(0);
     },
   );

@@ -156,7 +156,8 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     test('by keyboard', async () => {
       await window.command('Restore Deleted File');
       await window.picker.getByPlaceholder('Any part of a name').waitFor();
-      await window.choose('rtf', 'rtf_export.c');
+      // Enter comes before the list has caught up.
+      await window.page.keyboard.type('rtf\n');
       await expectRestored();
     });
   });

@@ -57,16 +57,20 @@ export function pickFile(
     sortByLabel: false,
   });
   const home = resolveRoot(services, root);
-  let [isSearching, isOutdated] = [false, false];
+  let searching: Promise<void> | undefined;
+  let isOutdated = false;
   // The saved index answers at each key, and the list is corrected when the server has more.
   const following = services.indexer.onDidChange(() => {
     isOutdated = true;
     return search();
   });
 
-  async function search(): Promise<void> {
-    if (isSearching) return;
-    [picker.busy, isSearching, isOutdated] = [true, true, false];
+  function search(): Promise<void> {
+    return (searching ??= searchUntilCurrent());
+  }
+
+  async function searchUntilCurrent(): Promise<void> {
+    [picker.busy, isOutdated] = [true, false];
     const text = picker.value;
     try {
       const files = await services.engine.find({
@@ -90,8 +94,8 @@ export function pickFile(
     } catch (error) {
       picker.items = [{ label: plainText(editorMessage(problemOf(error))), alwaysShow: true }];
     }
-    picker.busy = isSearching = false;
-    if (picker.value !== text || isOutdated) await search();
+    if (picker.value !== text || isOutdated) return searchUntilCurrent();
+    [picker.busy, searching] = [false, undefined];
   }
 
   return new Promise<FoundChoice | undefined>((resolve) => {
@@ -99,7 +103,13 @@ export function pickFile(
       if (file) resolve({ file, action, target: historyTarget((await home).repository, file) });
     }
     picker.onDidChangeValue(search);
-    picker.onDidAccept(() => choose(picker.activeItems[0]?.file, 'accept'));
+    picker.onDidAccept(async () => {
+      const [active] = picker.activeItems;
+      if (active && picker.items.indexOf(active) > 0) return choose(active.file, 'accept');
+      // An Enter that follows the last letter at once means the best match for all that was typed.
+      await searching;
+      return choose(picker.items[0]?.file, 'accept');
+    });
     picker.onDidTriggerItemButton(({ item, button }) =>
       choose(item.file, button.tooltip === BUTTONS.open.tooltip ? 'open' : 'restore'),
     );

@@ -1,5 +1,4 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
 import { version } from '../package.json';
 import { addCommitting } from './cli/committing';
@@ -60,8 +59,6 @@ async function main(): Promise<void> {
   }
 }
 
-// Otherwise V8 optimises SQLite in the background, which delays the exit. Only an export gains from it.
-if (process.argv[2] !== 'export') setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up');
 // A reader such as `head` may close the pipe once it has enough.
 process.stdout.on('error', (error) => {
   if (systemCode(error) !== 'EPIPE') throw error;

@@ -1,6 +1,7 @@
-import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { COMPILED_FOLDER } from '../../src/system/code-cache';
 import { cliPath, projectRoot } from './project';
 
 const dist = join(projectRoot, 'dist');
@@ -50,14 +51,11 @@ export async function bundle(options: { sourceMaps: boolean } = { sourceMaps: fa
     plugins: [encodingTablesApart],
   } satisfies BuildOptions;
   mkdirSync(dist, { recursive: true });
+  rmSync(join(dist, COMPILED_FOLDER), { recursive: true, force: true, maxRetries: 3 });
 
   const results = await Promise.all([
-    build({
-      ...node,
-      entryPoints: { cli: 'src/main.ts' },
-      banner: { js: '#!/usr/bin/env node' },
-      plugins: [...node.plugins, serverApart],
-    }),
+    build({ ...node, entryPoints: { cli: 'src/launcher.ts' }, banner: { js: '#!/usr/bin/env node' } }),
+    build({ ...node, entryPoints: { commands: 'src/main.ts' }, plugins: [...node.plugins, serverApart] }),
     build({ ...node, entryPoints: { mcp: 'src/mcp/server.ts' } }),
     build({
       ...node,

@@ -8,7 +8,7 @@ const root = fileURLToPath(new URL('../..', import.meta.url));
 
 /** From the top. Each may import only from the rows below its own. docs/architecture.md draws the same. */
 const LAYERS = [
-  ['src/extension.ts', 'src/main.ts'],
+  ['src/extension.ts', 'src/main.ts', 'src/launcher.ts'],
   ['src/mcp'],
   ['src/editor', 'src/cli'],
   ['src/engine'],

@@ -1,13 +1,13 @@
 import { isUtf8 } from 'node:buffer';
 import { readdir } from 'node:fs/promises';
-import { join, resolve, sep } from 'node:path';
-import { once } from '../common/collections';
+import { join, resolve } from 'node:path';
 import { LineageError } from '../common/errors';
 import { t } from '../common/language';
 import { joinPath, type LocalPath, type Location, type RepoPath, type Url } from '../common/paths';
 import { namesBelow } from '../system/local-paths';
 import type { Svn } from './client';
 import { targetIn, type LocalDepth } from './local-target';
+import { inPickedCheckout, type PickCall, type Picks } from './picked-checkout';
 import { isGarbled, propertiesIn, valueIn, type Properties } from './properties';
 import { inStage } from './stage';
 import { pegged } from './urls';
@@ -43,85 +43,61 @@ export async function readLocalValues(
   return new Map([...found].map(([path, properties]) => [path, properties.get(name) ?? '']));
 }
 
-type ReadCheckout = (command: string, ...rest: string[]) => Promise<Map<string, Properties>>;
+type Values = Map<string, string | null>;
 
-function inCheckout<Result>(
+/** Some properties throughout a checkout of ours, by the way from its top. Nothing for a path that has no property at all. */
+async function valuesInStage(
   svn: Svn,
-  rootUrl: Url,
-  top: Location,
-  depth: string,
-  signal: AbortSignal | undefined,
-  work: (read: ReadCheckout, stage: LocalPath) => Promise<Result>,
-): Promise<Result> {
-  return inStage(async (stage) => {
-    const checkout = ['checkout', '--quiet', `--depth=${depth}`, '--ignore-externals'];
-    await svn.run([...checkout, pegged(rootUrl, top.path, top.revision), '.'], {
-      url: rootUrl,
-      stage,
-      signal,
-      slow: true,
-    });
-    const read: ReadCheckout = async (command, ...rest) =>
-      propertiesBelow(
-        stage,
-        stage,
-        await svn.run([command, '--xml', `--depth=${depth}`, ...rest, '.'], { stage, signal }),
-      );
-    return work(read, stage);
-  });
+  stage: LocalPath,
+  names: readonly string[],
+  signal?: AbortSignal,
+): Promise<(way: string) => Values | undefined> {
+  const read = async (command: string, ...rest: string[]): Promise<Map<string, Properties>> =>
+    propertiesBelow(stage, stage, await svn.run([command, '--xml', '--recursive', ...rest, '.'], { stage, signal }));
+  const listing = read('proplist', '--verbose');
+  const [all, ...columns] = await Promise.all([
+    listing,
+    ...names.map((name) => (isGarbled(name) ? read('propget', '--', name) : listing)),
+  ]);
+  return (way) => all.get(way) && new Map(names.map((name, at) => [name, valueIn(columns[at]?.get(way), name)]));
 }
 
 /**
  * Some properties of all subdirectories of a place, over one connection. Asking for them by URL would cost a request
  * each, but a checkout gets them in one stream. It would also bring any files that are there.
  */
-export async function readPropertiesOfChildren(
+export function readPropertiesOfChildren(
   svn: Svn,
   rootUrl: Url,
   parent: Location,
   names: readonly string[],
   signal?: AbortSignal,
-): Promise<Map<RepoPath, Map<string, string | null>>> {
-  return inCheckout(svn, rootUrl, parent, 'immediates', signal, async (read, stage) => {
-    const listing = once(() => read('proplist', '--verbose'));
-    const columns = await Promise.all(names.map((name) => (isGarbled(name) ? read('propget', '--', name) : listing())));
+): Promise<Map<RepoPath, Values>> {
+  return inStage(async (stage) => {
+    const args = ['--quiet', '--depth=immediates', '--ignore-externals', pegged(rootUrl, parent.path, parent.revision)];
+    await svn.run(['checkout', ...args, '.'], { url: rootUrl, stage, signal, slow: true });
+    const valuesAt = await valuesInStage(svn, stage, names, signal);
+    const none: Values = new Map(names.map((name) => [name, null]));
     // A child that the user may not read is left out of the checkout.
     const children = (await readdir(stage)).filter((child) => child !== '.svn');
-    return new Map(
-      children.map((child) => [
-        joinPath(parent.path, child),
-        new Map(names.map((name, column) => [name, valueIn(columns[column]?.get(child), name)])),
-      ]),
-    );
+    return new Map(children.map((child) => [joinPath(parent.path, child), valuesAt(child) ?? none]));
   });
 }
 
 /**
- * Some properties of all that lies below a place, over one connection. The checkout brings the files' texts too. A path
- * without any property is left out, like one that the user may not read.
+ * Some properties of any paths of one revision, over one connection. A path without any property is left out, like one
+ * that the user may not read.
  */
-export function readPropertiesByCheckout(
-  svn: Svn,
-  rootUrl: Url,
-  {
-    top,
-    depth,
-    names,
-  }: { readonly top: Location; readonly depth: 'files' | 'infinity'; readonly names: readonly string[] },
-  signal?: AbortSignal,
-): Promise<Map<RepoPath, Map<string, string | null>>> {
-  return inCheckout(svn, rootUrl, top, depth, signal, async (read) => {
-    const [holders, ...columns] = await Promise.all([
-      read('proplist'),
-      ...names.map((name) => read('propget', '--', name)),
-    ]);
-    return new Map(
-      [...holders.keys()].map((way) => [
-        joinPath(top.path, way === '.' ? '' : way.replaceAll(sep, '/')),
-        new Map(names.map((name, column) => [name, valueIn(columns[column]?.get(way), name)])),
-      ]),
-    );
+export async function readPickedProperties(
+  call: PickCall,
+  picks: Picks,
+  names: readonly string[],
+): Promise<Map<RepoPath, Values | undefined>> {
+  const found = await inPickedCheckout(call, picks, async (top, ways) => {
+    const valuesAt = await valuesInStage(call.svn, top, names, call.signal);
+    return [...ways].map(([path, way]) => [path, valuesAt(way)] as const);
   });
+  return new Map(found);
 }
 
 /** A property of a local directory, as it is now or as it was checked out. `isIntact` unless its bytes are not UTF-8. */

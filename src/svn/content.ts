@@ -1,8 +1,14 @@
+import { lstatSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { hasCode } from '../common/errors';
 import { joinPath, type Location, type RepoPath, type Url } from '../common/paths';
 import type { Svn } from './client';
+import { inPickedCheckout, type PickCall } from './picked-checkout';
 import { pathOfUrl, pegged } from './urls';
 import { childOf, elementsNamed, numberIn } from './xml';
+
+/** No versioned path can have this name. */
+const EXPORTED = '.svn/exported';
 
 export interface ContentCall {
   readonly expandsKeywords: boolean;
@@ -63,6 +69,19 @@ export async function readContents(
     if (!hasCode(error, 'mixed-line-ends', 'not-found', 'svn-failed')) throw error;
     return undefined;
   }
+}
+
+/** Any files of one revision over one connection, as `readContent` gives them. One that is left out has to be read by itself. */
+export async function readPickedContents(call: PickCall, paths: readonly RepoPath[]): Promise<Map<RepoPath, Buffer>> {
+  const found = await inPickedCheckout(call, { kind: 'file', paths }, async (stage, ways) => {
+    const args = ['export', '--quiet', '--ignore-keywords', '--ignore-externals', '-rBASE', '.', EXPORTED];
+    await call.svn.run(args, { stage, signal: call.signal });
+    return [...ways].flatMap(([path, way]) => {
+      const file = join(stage, EXPORTED, way);
+      return lstatSync(file, { throwIfNoEntry: false })?.isFile() ? [[path, readFileSync(file)] as const] : [];
+    });
+  });
+  return new Map(found);
 }
 
 /** The files at or below one place whose text is not that of their namesake at another. */

@@ -1,5 +1,5 @@
 import { groupBy, unique } from '../common/collections';
-import { hasCode, isServerFailure } from '../common/errors';
+import { hasCode, isServerFailure, required } from '../common/errors';
 import { t } from '../common/language';
 import { parentOf, type Location } from '../common/paths';
 import {
@@ -10,7 +10,7 @@ import {
   SVNMERGE_INTEGRATED,
 } from '../history/property-names';
 import type { PropertyNeed, PropertyReader } from '../history/property-reader';
-import { readPropertiesOfChildren } from '../svn/checked-out-properties';
+import { readPickedProperties, readPropertiesOfChildren } from '../svn/checked-out-properties';
 import { inParallel, PARALLEL_CALLS, type Svn } from '../svn/client';
 import { readProperties } from '../svn/properties';
 import { isLocalUrl } from '../svn/urls';
@@ -23,6 +23,8 @@ import type { LocatedTarget } from './resolved-target';
 const LOCAL_READS_PER_CALL = 50;
 /** Subdirectories are read together if one in this many is needed. */
 const SIBLINGS_PER_NEED = 20;
+/** About what a slow link carries in the time that one more call costs. */
+const BYTES_PER_NEED = 64 * 1024;
 const CALLS_WORTH_A_NOTE = 5 * PARALLEL_CALLS;
 
 interface Plan {
@@ -121,7 +123,7 @@ export class PropertyFetcher {
   private async fetch({ parents, singles, cost }: Plan, wanted: readonly string[]): Promise<void> {
     const { snapshot, repository } = this.located;
     const { index, lineages, settings } = snapshot;
-    const { rootUrl } = repository.key;
+    const { rootUrl, uuid } = repository.key;
     const { signal, onNote } = this.context;
     // One answer holds all of a node's properties, so the others that we may need later come free.
     const ifFree = [
@@ -177,12 +179,29 @@ export class PropertyFetcher {
       const known = new Set(facts.map(({ origin }) => origin));
       await fetchSingly(tree.needs.filter(({ origin }) => !known.has(origin)));
     };
-    const trees = propertyTrees(lineages.history, singles);
-    const inTrees = new Set(trees.flatMap(({ needs }) => needs));
+    const kindAt = ({ path, revision }: Location): 'file' | 'dir' => {
+      const arrival = lineages.history.trace(path, revision);
+      return arrival && lineages.history.isDirectory(arrival) ? 'dir' : 'file';
+    };
+    const fetchPicked = async (needs: readonly PropertyNeed[]): Promise<void> => {
+      const { seenAt: first } = required(needs[0], 'need');
+      const found = await readPickedProperties(
+        { svn: this.svn, rootUrl, uuid, revision: first.revision, mostBytes: needs.length * BYTES_PER_NEED, signal },
+        { kind: kindAt(first), paths: needs.map(({ seenAt }) => seenAt.path) },
+        unique([...wanted, ...ifFree]),
+      );
+      for (const { origin, seenAt } of needs) keep(origin, found.get(seenAt.path));
+      await fetchSingly(needs.filter(({ seenAt }) => !found.get(seenAt.path)));
+    };
+    const trees = this.isRemote ? [] : propertyTrees(lineages.history, singles);
+    const alike = groupBy(this.isRemote ? singles : [], ({ seenAt }) => `${seenAt.revision}:${kindAt(seenAt)}`);
+    const picked = [...alike.values()].filter((needs) => needs.length > PARALLEL_CALLS);
+    const together = new Set([...trees.flatMap(({ needs }) => needs), ...picked.flat()]);
     await Promise.all([
       inParallel(parents, fetchChildren),
       inParallel(trees, fetchTree),
-      fetchSingly(singles.filter((need) => !inTrees.has(need))),
+      inParallel(picked, fetchPicked),
+      fetchSingly(singles.filter((need) => !together.has(need))),
     ]);
   }
 }

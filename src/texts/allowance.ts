@@ -2,8 +2,6 @@ import pLimit, { type LimitFunction } from 'p-limit';
 import { hasCode, isServerFailure } from '../common/errors';
 import { t } from '../common/language';
 import type { Location } from '../common/paths';
-import { PARALLEL_CALLS } from '../svn/client';
-import { BATCH_SIZE } from './batches';
 import { textOf, type Text } from './readings';
 import type { Texts } from './texts';
 
@@ -25,7 +23,7 @@ export class TextAllowance {
     /** Once more than this were refused, even the kept ones are no longer looked for. */
     private readonly mostRefused = Infinity,
   ) {
-    this.inTurn = pLimit(texts.batches ? BATCH_SIZE : PARALLEL_CALLS);
+    this.inTurn = pLimit(texts.atOnce);
   }
 
   /** Why texts were left out, and what to do. */

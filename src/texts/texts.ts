@@ -1,17 +1,18 @@
-import { EOL } from 'node:os';
 import { basename, dirname } from 'node:path';
+import pLimit from 'p-limit';
 import { unique } from '../common/collections';
-import { LineageError, required } from '../common/errors';
+import { hasCode, LineageError, required } from '../common/errors';
 import { t } from '../common/language';
 import type { LocalPath, Location } from '../common/paths';
 import type { Arrival } from '../history/history';
 import { KEYWORDS, MIME_TYPE } from '../history/property-names';
 import { readLocalValues } from '../svn/checked-out-properties';
-import { readContent, readContents } from '../svn/content';
-import { isLocalUrl } from '../svn/urls';
+import { PARALLEL_CALLS } from '../svn/client';
+import { readContent } from '../svn/content';
 import { ownStatOf, readBytes } from '../system/disk';
 import type { Question } from '../targets/question';
 import type { LocatedTarget } from '../targets/resolved-target';
+import { batchReaderFor } from './batch-readers';
 import { Batches } from './batches';
 import { decode, isBinary, needsCharset, type Decoded, type EncodingHints } from './decoding';
 import { keywordsNamedBy, mayHaveKeywords, withBareKeywords, withKeywordsOf, type KeywordNames } from './keywords';
@@ -51,19 +52,22 @@ function within(limit: TextLimit, place: Location, content: Buffer): Buffer {
 /** The one way to the contents of files. Each distinct text is fetched once, whichever tag or question asks for it. */
 export class Texts {
   readonly cache: TextCache;
-  /** For a local repository, unless this system converts line ends. */
-  readonly batches?: Batches;
+  private readonly batches?: Batches;
+  private readonly inTurn = pLimit(PARALLEL_CALLS);
+  private failure?: LineageError;
 
   constructor(
     readonly located: LocatedTarget,
     readonly question: Question,
   ) {
     this.cache = new TextCache(located.snapshot.settings.cacheDirectory, question.context.onWarning);
-    const { rootUrl } = located.repository.key;
-    if (isLocalUrl(rootUrl) && EOL === '\n')
-      this.batches = new Batches((places) =>
-        readContents(question.svn, rootUrl, places, MOST_OPENED_BYTES, question.context.signal),
-      );
+    const reader = batchReaderFor(located, question);
+    this.batches = reader && new Batches(reader);
+  }
+
+  /** How many are best asked for at once. */
+  get atOnce(): number {
+    return this.batches?.reader.size ?? PARALLEL_CALLS;
   }
 
   /** Like `read`, but nothing where that would ask the server. */
@@ -156,11 +160,19 @@ export class Texts {
     const batched =
       (limit === OPENED || limit.isOneOfMany) && !expandsKeywords ? await this.batches?.read(committed) : undefined;
     if (batched) return within(limit, place, batched);
-    const content = await readContent(this.question.svn, repository.key.rootUrl, committed, {
+    const call = {
       expandsKeywords,
       mostBytes: limit.mostBytes,
       isUnwanted: limit.binary && isBinary,
       signal: this.question.context.signal,
+    };
+    const content = await this.inTurn(async () => {
+      // Each of those that are waiting would wait as long for a server that hangs.
+      if (this.failure) throw this.failure;
+      return readContent(this.question.svn, repository.key.rootUrl, committed, call).catch((error: unknown) => {
+        if (hasCode(error, 'unreachable')) this.failure = error;
+        throw error;
+      });
     });
     return within(limit, place, content);
   }

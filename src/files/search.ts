@@ -70,8 +70,9 @@ export async function findFiles(
       if (++count >= limit) return;
     }
   }
-  const { nameOf } = await nameGuids(located, fetcher, () => Array.from(matches(), ({ guid }) => guid));
-  return describe(located, [...matches()], nameOf);
+  const found = [...matches()];
+  const { nameOf } = await nameGuids(located, fetcher, () => found.map(({ guid }) => guid));
+  return describe(located, found, nameOf);
 }
 
 /** A URI as it comes out of a chat or an email: perhaps labelled, quoted, wrapped or followed by a full stop. */

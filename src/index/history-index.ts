@@ -56,6 +56,7 @@ export class HistoryIndex implements PropertyFacts {
   private packedChanges: number;
   private readonly unwritten = new Map<string, Row[]>();
   private readonly newFindings = new Map<string, string>();
+  private readonly newProperties = new Map<string, PropertyValue>();
   /** Those that have any finding in the database. */
   private readonly questions = once(
     () => new Set(this.query<[string]>('SELECT DISTINCT question FROM finding').flat()),
@@ -132,6 +133,7 @@ export class HistoryIndex implements PropertyFacts {
     for (const table of this.unwritten.keys()) this.flush(table);
     for (const key of this.newFindings.keys()) this.questions().add(key.slice(0, key.indexOf('\0')));
     this.newFindings.clear();
+    this.newProperties.clear();
     if (this.packedChanges !== this.log.length) pack(this.database, this.log);
     this.packedChanges = this.log.length;
     if (this.isInTransaction) this.database.run('COMMIT');
@@ -236,8 +238,8 @@ export class HistoryIndex implements PropertyFacts {
 
   get({ path, revision }: Location, name: string): PropertyValue {
     const sql = 'SELECT value FROM property WHERE name = ? AND path = ? AND revision = ?';
-    this.flush('property');
-    return lookUp(this.database, sql, name, path, revision) as PropertyValue;
+    const fresh = this.newProperties.get(`${name}\0${path}\0${revision}`);
+    return fresh === undefined ? (lookUp(this.database, sql, name, path, revision) as PropertyValue) : fresh;
   }
 
   originsWith(name: string, value: string): Location[] {
@@ -256,6 +258,7 @@ export class HistoryIndex implements PropertyFacts {
   /** Drops the values of Subversion's own properties, so that they are fetched again. */
   forgetSvnProperties(): void {
     this.flush('property');
+    this.newProperties.clear();
     this.store.rewriteNext();
     this.database.run(`DELETE FROM property WHERE name GLOB 'svn:*' AND value IS NOT NULL`);
     this.propertyCount++;
@@ -305,6 +308,7 @@ export class HistoryIndex implements PropertyFacts {
     for (const row of rows) {
       waiting.push(row);
       if (table === 'finding') this.newFindings.set(row.slice(0, -1).join('\0'), String(row.at(-1)));
+      if (table === 'property') this.newProperties.set(row.slice(0, -1).join('\0'), row.at(-1) as PropertyValue);
     }
     if (table === 'revision' && waiting.length >= REVISIONS_PER_INSERT) this.flush(table);
   }

@@ -47,6 +47,12 @@ const BYTES_PER_ARGUMENT = 10;
 
 const sizeOf = (argument: string): number => Buffer.byteLength(argument) + BYTES_PER_ARGUMENT;
 
+/** The arguments, in portions that each fit on one command line. */
+export function commandLinesOf(targets: readonly LocalTarget[]): Iterable<string[]> {
+  const names = targets.map(({ argument }) => argument);
+  return packed(names, MOST_BYTES, sizeOf);
+}
+
 /** Runs one command on any number of paths below a directory. */
 export async function runOnPaths(
   svn: Svn,
@@ -58,8 +64,7 @@ export async function runOnPaths(
   const results: { output: Buffer; cwd: LocalPath }[] = [];
   const targets = await Promise.all(paths.map((path) => targetIn(svn, directory, path)));
   const cwd = targets[0]?.cwd ?? directory;
-  const names = targets.map(({ argument }) => argument);
-  for (const line of packed(names, MOST_BYTES, sizeOf))
+  for (const line of commandLinesOf(targets))
     results.push({ output: await svn.run([...command, ...line], { ...call, cwd }), cwd });
   return results;
 }

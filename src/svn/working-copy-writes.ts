@@ -8,7 +8,7 @@ import { decodeSystemText, encodeSystemText } from '../system/encoding';
 import type { Call, Svn } from './client';
 import { hasSvnCode } from './failures';
 import { pathFrom } from './local-files';
-import { runOnPaths, targetIn } from './local-target';
+import { commandLinesOf, runOnPaths, targetIn } from './local-target';
 import { type MergeReport, mergeReportOf, type UpdateReport, updateReportOf } from './reports';
 import { inStage } from './stage';
 import { pegged, urlOf } from './urls';
@@ -178,9 +178,11 @@ export class WorkingCopyWrites extends WorkingCopyReader {
     });
   }
 
-  protected async moveNode(from: string, to: string): Promise<void> {
-    const { argument } = await targetIn(this.svn, this.top, from);
-    await this.run(['move', '--allow-mixed-revisions', argument, await this.unpegged(to)]);
+  /** Into `to`, if that is a folder. */
+  protected async moveNodes(sources: readonly string[], to: string): Promise<void> {
+    const targets = await Promise.all(sources.map((source) => targetIn(this.svn, this.top, source)));
+    for (const line of commandLinesOf(targets))
+      await this.run(['move', '--allow-mixed-revisions', ...line, await this.unpegged(to)]);
   }
 
   protected async copyNode(source: Location, path: string): Promise<void> {

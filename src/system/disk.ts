@@ -9,6 +9,9 @@ import { systemCode } from './private-files';
 // The files of a working copy are reached through here. Under a locale such as ISO-8859-1, svn writes their names in that
 // encoding, while Node.js takes every name for UTF-8.
 
+/** Setting up a stream takes longer than reading such a file. */
+const MOST_READ_WHOLE = 1024 * 1024;
+
 /** The path as the disk spells it. A name may be UTF-8 all the same, if another program made it. */
 export function onDisk(path: LocalPath): string | Buffer {
   if (legacyEncoding() === undefined || !/\P{ASCII}/u.test(path)) return path;
@@ -57,7 +60,8 @@ export function readBytes(file: LocalPath): Promise<Buffer> {
 
 export async function digestOfFile(file: LocalPath, algorithm: 'sha1' | 'sha256'): Promise<string> {
   const hash = createHash(algorithm);
-  await pipeline(fs.createReadStream(onDisk(file)), hash);
+  if ((statOf(file)?.size ?? 0) <= MOST_READ_WHOLE) hash.update(await readBytes(file));
+  else await pipeline(fs.createReadStream(onDisk(file)), hash);
   return hash.digest('hex');
 }
 

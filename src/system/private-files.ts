@@ -2,7 +2,6 @@ import { existsSync } from 'node:fs';
 import { mkdir, readdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
-import writeFileAtomic from 'write-file-atomic';
 import { LineageError, messageOf } from '../common/errors';
 import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
@@ -20,6 +19,8 @@ function isHeld(file: LocalPath, error: unknown): boolean {
 
 /** Replaces a file whole or not at all, readable by its owner only: an index holds log messages. */
 export async function replaceFile(file: LocalPath, content: Buffer | string, isDurable = true): Promise<void> {
+  // Most commands write nothing, and need not load it.
+  const { default: writeFileAtomic } = await import('write-file-atomic');
   for (let attempt = 1; ; attempt++) {
     try {
       await mkdir(dirname(file), { recursive: true, mode: 0o700 });

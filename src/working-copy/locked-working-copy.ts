@@ -2,7 +2,7 @@ import { chmod, mkdir, rename, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { LineageError } from '../common/errors';
 import { t } from '../common/language';
-import { joinPath, type LocalPath, type Location, relativeTo, type Url } from '../common/paths';
+import { joinPath, type LocalPath, type Location, nameOf, relativeTo, type Url } from '../common/paths';
 import { MERGEINFO } from '../history/property-names';
 import { refusal } from '../refusals';
 import type { Svn } from '../svn/client';
@@ -29,9 +29,21 @@ export class LockedWorkingCopy extends WorkingCopyWrites {
     const inside = isFolder ? await this.changesAt([from], 'infinity') : new Map<string, never>();
     const edited = pathsWhere(inside, (status) => status.fileExternal && isChanged(status));
     if (edited.length > 0) throw refusal('edited share', this.top, edited);
-    await this.moveNode(from, to);
+    await this.moveNodes([from], to);
     for (const path of pathsWhere(inside, ({ fileExternal }) => fileExternal))
       await this.remove(joinPath(to, relativeTo(path, from)));
+  }
+
+  /** They keep their names. */
+  async moveFiles(files: readonly string[], folder: string): Promise<void> {
+    for (const file of files) this.checkFree(joinPath(folder, nameOf(file)));
+    await this.moveNodes(files, folder);
+  }
+
+  async addFolder(path: string): Promise<void> {
+    this.checkFree(path);
+    await this.makeFolder(path);
+    await this.add([path], '--no-ignore');
   }
 
   /** As a merge would add it: without the mergeinfo that its source only inherits. */

@@ -12,6 +12,7 @@ import type { Itinerary } from '../plan/planner';
 import type { Scope } from '../../working-copy/state/scope';
 import { type Diversion, isByPath, type Step } from '../plan/route';
 import { placeOfVersion } from '../plan/versions';
+import { Mover, withMovesTogether } from './bulk-moves';
 import { covers, pastDeletedChildren, recordForAll, shallowRangesIn, type SourceLine } from './shallow-ranges';
 
 export interface Progress {
@@ -97,11 +98,13 @@ export class StepRunner {
       const legs = batch.map(({ leg }) => leg);
       this.mayHaveConflicts = false;
       this.isPartlyMerged = await this.foreseesConflictInRecorded(batch.at(-1));
-      for (const step of batch.at(-1)?.route.steps ?? []) {
-        if (this.signal?.aborted) throw cancellation();
-        await this.take(step, legs, scope);
+      const mover = new Mover(this.wc, () => this.checkCancelled());
+      for (const step of withMovesTogether(batch.at(-1)?.route.steps ?? [])) {
+        this.checkCancelled();
+        await (Array.isArray(step) ? mover.make(step) : this.take(step, legs, scope));
         this.mayHaveDeleted = true;
       }
+      await mover.finish();
       if (this.isStopped) {
         const unrecorded = await this.unrecordedOf(legs);
         const position = unrecorded.findIndex((revisions, at) => revisions.length > 0 || at === legs.length - 1);
@@ -111,6 +114,10 @@ export class StepRunner {
       if (begun < stages.length && (await this.hasConflicts())) return { begun, unreached: [], skipped };
     }
     return { begun: stages.length, unreached: [], skipped, reported: this.reported };
+  }
+
+  private checkCancelled(): void {
+    if (this.signal?.aborted) throw cancellation();
   }
 
   private get options(): `--extensions=${string}`[] {
@@ -125,10 +132,9 @@ export class StepRunner {
     return stage.leg.revisions.some((revision) => covers(shallow, revision));
   }
 
-  private async take(step: Step, legs: readonly Leg[], scope: Scope): Promise<void> {
+  private async take(step: Exclude<Step, { kind: 'move' }>, legs: readonly Leg[], scope: Scope): Promise<void> {
     const { wc } = this;
     if (step.kind === 'delete') return wc.delete([step.path]);
-    if (step.kind === 'move') return wc.move(step.from, step.path);
     if (step.kind === 'copy') {
       await wc.copy(step.source, step.path);
       return wc.delete(step.without.map((below) => `${step.path}/${below}`));

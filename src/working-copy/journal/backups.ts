@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { mkdir, open, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import pLimit from 'p-limit';
 import type { LocalPath } from '../../common/paths';
 import {
   copyWhole,
@@ -19,6 +20,8 @@ export const UNKNOWN = 'unknown';
 
 /** A larger file is only copied, and never compared line by line. */
 const MOST_READ = 100 * 1024 * 1024;
+
+const COPIES_AT_ONCE = 8;
 
 /** A link or a folder must not get the name of a file with the same checksum. */
 export async function backupNameOf(path: LocalPath): Promise<string> {
@@ -95,18 +98,25 @@ export class Backups {
 
   /** Copies those of them that were noted. Gives false if one has changed since. `precious` ones must outlast a power cut. */
   async keep(digests: Iterable<string>, precious: ReadonlySet<string>): Promise<boolean> {
-    for (const digest of digests) {
-      const [source, copy] = [this.noted.get(digest), join(this.folder, digest)];
-      if (source === undefined) continue;
-      if (!ownStatOf(copy) || (await backupNameOf(copy)) !== digest) {
-        await mkdir(onDisk(this.folder), { recursive: true, mode: 0o700 });
-        await removeWhole(copy);
-        await (typeof source === 'string' ? copyWhole(source, copy) : writeFile(onDisk(copy), source));
-        if ((await backupNameOf(copy)) !== digest) return false;
-      }
-      if (precious.has(digest)) await flush(copy);
-      this.noted.delete(digest);
+    const limit = pLimit(COPIES_AT_ONCE);
+    const copies = [...new Set(digests)].map((digest) => limit(() => this.keepOne(digest, precious.has(digest))));
+    // None may go on behind the caller's back, once one has failed.
+    await Promise.allSettled(copies);
+    return !(await Promise.all(copies)).includes(false);
+  }
+
+  private async keepOne(digest: string, isPrecious: boolean): Promise<boolean> {
+    const [source, copy] = [this.noted.get(digest), join(this.folder, digest)];
+    if (source === undefined) return true;
+    const isThere = ownStatOf(copy) !== undefined;
+    if (!isThere || (await backupNameOf(copy)) !== digest) {
+      if (isThere) await removeWhole(copy);
+      else if (!exists(this.folder)) await mkdir(onDisk(this.folder), { recursive: true, mode: 0o700 });
+      await (typeof source === 'string' ? copyWhole(source, copy) : writeFile(onDisk(copy), source));
+      if ((await backupNameOf(copy)) !== digest) return false;
     }
+    if (isPrecious) await flush(copy);
+    this.noted.delete(digest);
     return true;
   }
 

@@ -1,7 +1,7 @@
 import { t } from '../common/language';
 import type { Guid } from '../lineage/family';
 import { claimOf, readTrunks, type GuidName } from '../lineage/guid-names';
-import type { PropertyFetcher } from '../targets/property-fetcher';
+import { type PropertyFetcher, READS_PER_CALL } from '../targets/property-fetcher';
 import type { LocatedTarget } from '../targets/resolved-target';
 
 /** The most calls that go to overrides which nobody has asked about, and to a search for an override's older holder. */
@@ -28,11 +28,15 @@ function areAllKnown(located: LocatedTarget): boolean {
 export async function fetchAllOverrides(
   located: LocatedTarget,
   fetcher: PropertyFetcher,
-  limit?: number,
+  limit = Infinity,
 ): Promise<boolean> {
   const { index, lineages, settings } = located.snapshot;
   if (areAllKnown(located)) return true;
-  const { isComplete } = await fetcher.read(settings.guidProperty, (reader) => readTrunks(lineages, reader), limit);
+  const { isComplete } = await fetcher.read(
+    settings.guidProperty,
+    (reader) => readTrunks(lineages, reader, limit * READS_PER_CALL),
+    limit,
+  );
   if (isComplete && located.snapshot.uncommittedRevision === null) index.setNote(SWEPT, sweepMark(located));
   return isComplete;
 }

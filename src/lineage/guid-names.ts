@@ -110,8 +110,11 @@ export function claimOf(guid: Guid, overrides: PropertyReader): PropertyValue {
   return stay ? overrides.valueOf(stay, stay.through) : null;
 }
 
-/** Reads the override of everything that is on a trunk, or was until it was deleted, so that the reader notes needs. */
-export function readTrunks(lineages: Lineages, overrides: PropertyReader): void {
+/**
+ * Reads the override of everything that is on a trunk, or was until it was deleted, so that the reader notes needs. It stops
+ * once it has more than `most`.
+ */
+export function readTrunks(lineages: Lineages, overrides: PropertyReader, most = Infinity): void {
   const { history, log, branches } = lineages;
 
   function read(top: Arrival | undefined, revision: number): void {
@@ -119,12 +122,16 @@ export function readTrunks(lineages: Lineages, overrides: PropertyReader): void 
     for (const start of branches.of(top) === NO_BRANCH ? branches.rootsWithin(top, revision) : [top]) {
       if (branches.of(start).kind !== 'trunk') continue;
       overrides.valueOf(start, revision);
-      for (const below of history.descendants(start, revision)) overrides.valueOf(below, revision);
+      for (const below of history.descendants(start, revision)) {
+        if (overrides.needs.size > most) return;
+        overrides.valueOf(below, revision);
+      }
     }
   }
 
   read(history.trace('', lineages.head), lineages.head);
   for (const change of history.changesWith(Flag.Deleted)) {
+    if (overrides.needs.size > most) return;
     const before = log.revisionOf(change) - 1;
     read(history.trace(log.pathOf(change), before), before);
   }

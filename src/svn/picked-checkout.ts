@@ -14,9 +14,8 @@ import {
   segmentsOf,
   type Url,
 } from '../common/paths';
-import { objectionTo } from '../system/portable-names';
 import type { Svn } from './client';
-import { type Entry, writeOldFolder } from './old-entries';
+import { type Entry, isSafeName, writeOldFolder } from './old-entries';
 import { inStage } from './stage';
 import { urlOf } from './urls';
 
@@ -51,9 +50,6 @@ interface Node {
   readonly children: Map<string, Node>;
   isWanted: boolean;
 }
-
-/** On Windows, a name such as PROGRA~1 may stand for another file. */
-const isSafeName = (name: string): boolean => objectionTo(name) === undefined && !/~\d/.test(name);
 
 /** Leaves out what some system could not hold beside the rest. */
 function treeOf({ kind, paths }: Picks): { top: Node; ways: Ways } {

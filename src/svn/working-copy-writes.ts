@@ -9,6 +9,7 @@ import type { Call, Svn } from './client';
 import { hasSvnCode } from './failures';
 import { pathFrom } from './local-files';
 import { commandLinesOf, runOnPaths, targetIn } from './local-target';
+import { type Outline, writeOutline } from './old-entries';
 import { type MergeReport, mergeReportOf, type UpdateReport, updateReportOf } from './reports';
 import { inStage } from './stage';
 import { pegged, urlOf } from './urls';
@@ -48,6 +49,15 @@ export class WorkingCopyWrites extends WorkingCopyReader {
   async checkOut(place: Location): Promise<void> {
     const args = ['checkout', '--depth=empty', '--ignore-externals', this.urlOf(place), await this.unpegged('')];
     await this.run(args, this.remote);
+  }
+
+  /** Over one connection, where `svn update --parents` takes one for each folder. Gives false if that cannot be done. */
+  protected async makeOutline(outline: Outline): Promise<boolean> {
+    this.permit.check();
+    if (!writeOutline(this.top, this.rootUrl, outline)) return false;
+    await this.run(['upgrade', '--quiet', await this.unpegged('')]);
+    await this.update(outline.branch.revision, ['']);
+    return true;
   }
 
   async update(revision: number | 'HEAD', paths: readonly string[], ...options: string[]): Promise<void> {

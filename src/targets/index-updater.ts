@@ -1,6 +1,8 @@
+import { setImmediate } from 'node:timers/promises';
 import { hasCode, isServerFailure, LineageError, problemOf, type ErrorCode } from '../common/errors';
 import { t } from '../common/language';
 import type { RepoPath } from '../common/paths';
+import { Flag } from '../history/change-log';
 import { doubtAboutAnonymousLog } from '../index/anonymous-log';
 import type { FetchManner } from '../index/fetch';
 import type { FirstAnswers } from '../index/first-answers';
@@ -8,6 +10,7 @@ import { askRecentLog, askRecentMessages } from '../index/recent-log';
 import { projectOf } from '../index/scope';
 import { contact, type Server } from '../index/server';
 import { linesFolderOf } from '../index/cache';
+import type { Lineages } from '../lineage/lineages';
 import { removeWhole } from '../system/disk';
 import { sync, type SyncJob } from '../index/sync';
 import type { SyncProgress, SyncResult } from '../results/repository';
@@ -27,11 +30,24 @@ export interface SyncRequest {
 
 /** A history with fewer revisions is there too soon to be worth a stand-in. */
 const LEAST_FOR_STAND_IN = 1000;
+const COPIES_AT_A_TIME = 200;
 
 function unless(...codes: ErrorCode[]): (error: unknown) => undefined {
   return (error) => {
     if (!hasCode(error, ...codes)) throw error;
   };
+}
+
+/** Uses the wait for a server on what most questions need first. What goes wrong shows in the question. */
+async function findBranchesUntil(answer: Promise<unknown>, { history, branches }: Lineages): Promise<void> {
+  const waiting = { isOver: false };
+  void Promise.allSettled([answer]).then(() => (waiting.isOver = true));
+  for (const [position, row] of history.copyChanges().entries()) {
+    if (position % COPIES_AT_A_TIME === 0) await setImmediate();
+    if (waiting.isOver) return;
+    const copy = history.log.has(row, Flag.File) ? undefined : history.arrivalOf(row);
+    if (copy) branches.of(copy);
+  }
 }
 
 /** Decides which part of a repository can be indexed for an address, and brings that index up to date. */
@@ -52,6 +68,9 @@ export class IndexUpdater {
     void answers.info(urlOf(rootUrl, repository.key.scope));
     void askRecentLog(answers, rootUrl, repository.index);
     void askRecentMessages(answers, rootUrl, repository.index);
+    if (isLocalUrl(rootUrl)) return;
+    const { lineages } = repository.snapshot(this.environment().configuration.settings);
+    await findBranchesUntil(answers.info(urlOf(rootUrl, repository.key.scope)), lineages);
   }
 
   sync(address: Address, request: SyncRequest, context: CallContext): Promise<SyncResult> {
@@ -69,7 +88,7 @@ export class IndexUpdater {
     }
 
     const { answers, failure, rebuild } = request;
-    if (!failure) void this.askAhead(address, opened, answers);
+    if (!failure) this.askAhead(address, opened, answers).catch(() => undefined);
     const { cache } = this.repositories;
     const all = this.repositories.scopesFor(address);
     const scopes = all.length > 1 && !rebuild && cache.isTooLarge(address) ? all.filter((scope) => scope !== '') : all;

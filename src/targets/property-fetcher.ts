@@ -19,8 +19,8 @@ import { readFromWorkingCopy } from './local-properties';
 import { type PropertyTree, propertyTrees, readPropertyTree } from './property-trees';
 import type { LocatedTarget } from './resolved-target';
 
-/** A local repository answers this many in the time of one call to a server. */
-const LOCAL_READS_PER_CALL = 50;
+/** A local repository answers this many in the time of one call to a server. No plan counts on more. */
+export const READS_PER_CALL = 50;
 /** Subdirectories are read together if one in this many is needed. */
 const SIBLINGS_PER_NEED = 20;
 /** About what a slow link carries in the time that one more call costs. */
@@ -100,7 +100,7 @@ export class PropertyFetcher {
     const { history } = lineages;
     const committed = needs.map((need) => (need.seenAt.revision > head ? { ...need, seenAt: need.origin } : need));
     const distinct = [...new Map(committed.map((need) => [JSON.stringify(need.origin), need])).values()];
-    if (!this.isRemote) return { parents: [], singles: distinct, cost: distinct.length / LOCAL_READS_PER_CALL };
+    if (!this.isRemote) return { parents: [], singles: distinct, cost: distinct.length / READS_PER_CALL };
 
     const parents: Plan['parents'][number][] = [];
     const singles: PropertyNeed[][] = [];

@@ -15,7 +15,7 @@ import {
 } from '../common/paths';
 import { dataDirectoryOf, type Settings } from '../settings';
 import { isChanged, isConflicted, isUnversioned } from '../svn/status';
-import { urlOf } from '../svn/urls';
+import { isLocalUrl, urlOf } from '../svn/urls';
 import type { WorkingCopyReader } from '../svn/working-copy-reader';
 import { exists, namesOnDisk, onDisk } from '../system/disk';
 import { isSamePath, realPath } from '../system/local-paths';
@@ -114,20 +114,20 @@ function hasSubfolders(wc: LockedWorkingCopy, path: string): boolean {
 /** Checks out what a merge needs of a branch, beside what is there. `isInBranch` says which paths the branch has. */
 export async function provide(
   wc: LockedWorkingCopy,
-  branch: Location,
+  branch: Location & { readonly uuid?: string },
   demands: Wants,
   isInBranch: (path: string) => boolean,
 ): Promise<void> {
   const isNew = !isCheckedOut(wc.top);
-  if (isNew) {
-    await mkdir(wc.top, { recursive: true, mode: 0o700 });
-    await wc.checkOut(branch);
-  }
   const [present = [], listed = [], whole = []] = [demands.present, demands.listed, demands.whole].map((paths) =>
     [...paths].filter(isInBranch),
   );
+  if (isNew) await mkdir(wc.top, { recursive: true, mode: 0o700 });
   const absent = unique([...present, ...listed, ...whole]).filter((path) => !wc.has(path));
-  if (absent.length > MOST_SINGLE_PATHS) return wc.update(branch.revision, [''], '--set-depth=infinity');
+  if (absent.length > MOST_SINGLE_PATHS) {
+    if (isNew) await wc.checkOut(branch);
+    return wc.update(branch.revision, [''], '--set-depth=infinity');
+  }
   const crowded = [...groupBy(absent, parentOf)].flatMap(([folder, paths]) =>
     paths.length > MOST_OF_A_FOLDER && (isNew || !wc.has(folder)) ? folder : [],
   );
@@ -141,9 +141,14 @@ export async function provide(
   ];
   const isInDeep = (path: string): boolean => selfAndAncestors(path).some((above) => deep.includes(above));
   const folders = unique([...unlisted, ...crowded]).filter((path) => !isInDeep(path));
+  const { uuid } = branch;
+  const bare = unique(absent.map(parentOf)).filter((path) => path !== '' && !isInDeep(path));
+  const isWorthOutline = isNew && uuid !== undefined && bare.length > 0 && !isLocalUrl(wc.rootUrl);
+  const isOutlined = isWorthOutline && (await wc.checkOutOutline({ branch, uuid, bare, listed: folders }));
+  if (isNew && !isOutlined) await wc.checkOut(branch);
   await wc.update(
     branch.revision,
-    folders.sort((a, b) => segmentsOf(a).length - segmentsOf(b).length),
+    (isOutlined ? [] : folders).sort((a, b) => segmentsOf(a).length - segmentsOf(b).length),
     '--parents',
     '--set-depth=immediates',
   );

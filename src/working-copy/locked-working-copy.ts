@@ -1,11 +1,12 @@
-import { chmod, mkdir, rename, writeFile } from 'node:fs/promises';
+import { chmod, mkdir, rename, rmdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { LineageError } from '../common/errors';
+import { hasCode, LineageError } from '../common/errors';
 import { t } from '../common/language';
 import { joinPath, type LocalPath, type Location, nameOf, relativeTo, type Url } from '../common/paths';
 import { MERGEINFO } from '../history/property-names';
 import { refusal } from '../refusals';
 import type { Svn } from '../svn/client';
+import type { Outline } from '../svn/old-entries';
 import { inStage } from '../svn/stage';
 import { isChanged, pathsWhere } from '../svn/status';
 import { type Permit, WorkingCopyWrites } from '../svn/working-copy-writes';
@@ -32,6 +33,28 @@ export class LockedWorkingCopy extends WorkingCopyWrites {
     await this.moveNodes([from], to);
     for (const path of pathsWhere(inside, ({ fileExternal }) => fileExternal))
       await this.remove(joinPath(to, relativeTo(path, from)));
+  }
+
+  /**
+   * Checks out some folders at once, where there is nothing yet. It is made beside its place, so that a kill leaves no half of
+   * it there. Gives false, and leaves nothing, if it has to be done step by step.
+   */
+  async checkOutOutline(outline: Outline): Promise<boolean> {
+    const draft = new LockedWorkingCopy(this.svn, `${this.top}.new`, this.rootUrl, this.permit, this.signal);
+    try {
+      await removeWhole(draft.top);
+      await mkdir(draft.top, { mode: 0o700 });
+      if (!(await draft.makeOutline(outline))) return false;
+      await rmdir(this.top);
+      await rename(draft.top, this.top);
+      return true;
+    } catch (error) {
+      if (hasCode(error, 'cancelled', 'unreachable', 'login')) throw error;
+      await mkdir(this.top, { recursive: true, mode: 0o700 });
+      return false;
+    } finally {
+      await removeWhole(draft.top).catch(() => undefined);
+    }
   }
 
   /** They keep their names. */

@@ -124,7 +124,7 @@ export class MergeRun {
 
   provideIn(wc: LockedWorkingCopy, demands: Wants): Promise<void> {
     const { lineages, located } = this.planner.pair;
-    const branch = { path: this.branch, revision: located.snapshot.revision };
+    const branch = { path: this.branch, revision: located.snapshot.revision, uuid: located.repository.key.uuid };
     const isInBranch = (path: string): boolean =>
       lineages.history.trace(joinPath(branch.path, path), branch.revision) !== undefined;
     return provide(wc, branch, demands, isInBranch);

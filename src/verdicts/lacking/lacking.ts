@@ -125,6 +125,7 @@ export async function lackingOf(
     const recorded = changes.map((change) => own.of(change));
     const unrecorded = recorded.filter(({ lacked }) => lacked.length > 0);
     const toMerge = effort === 'merge' ? unrecorded : [];
+    const asked = toMerge.filter(({ revision }) => only?.has(revision) ?? true);
     return {
       recorded,
       overlooked: overlookedBySvn(
@@ -135,7 +136,7 @@ export async function lackingOf(
       ),
       redone: redoneMerges(record, unrecorded),
       backedOut: backedOutMerges(record, toMerge),
-      echoes: new Set(toMerge.filter((change) => change.carriesBack || bringsWhatIsHad(record, own, change))),
+      echoes: new Set(asked.filter((change) => change.carriesBack || bringsWhatIsHad(record, own, change))),
       blocked: effort === 'none' || effort === 'merge' ? undefined : right.blockedIn(record),
     };
   });

@@ -17,6 +17,7 @@ import { project } from './bench/project';
 import { proposals } from './bench/proposals';
 import { questions, search } from './bench/questions';
 import { merging } from './bench/merging';
+import { renamedMerges } from './bench/renamed-merges';
 import { renames } from './bench/renames';
 import { texts } from './bench/text-search';
 import { scaling } from './bench/scaling';
@@ -39,7 +40,10 @@ const PARTS: Record<string, (bench: Bench) => Figure[] | Promise<Figure[]>> = {
   agents,
 };
 
-const WITHOUT_URL = { distant, company, merging, backports, proposals, texts, daily, updates };
+const WITHOUT_URL = { distant, company, merging, renamed: renamedMerges, backports, proposals, texts, daily, updates };
+
+/** The parts that hold us against `svn`, which `speed` names all at once. */
+const SPEED = ['indexing', 'questions', 'scaling', 'blame', 'panel', 'company', 'merging', 'renamed', 'texts', 'daily'];
 
 async function prepare(url: string, scratch: string): Promise<Bench> {
   const [cache, workingCopy] = [join(scratch, 'cache'), join(scratch, 'work')];
@@ -64,11 +68,11 @@ script(async () => {
   const words = process.argv.slice(2);
   const url = words.find(isUrl);
   const names = [...Object.keys(PARTS), ...Object.keys(WITHOUT_URL)];
-  const given = words.filter((word) => word !== url);
+  const given = words.filter((word) => word !== url).flatMap((word) => (word === 'speed' ? SPEED : word));
   const chosen = given.length > 0 ? given : names;
   if (chosen.some((name) => !names.includes(name) || (url === undefined && !(name in WITHOUT_URL))))
     throw new Error(
-      `Usage: npm run bench -- URL [PART…]\nThe parts are ${names.join(', ')}. The last eight need no URL.`,
+      `Usage: npm run bench -- URL [PART…]\nThe parts are ${names.join(', ')}. The last nine need no URL. "speed" stands for ${SPEED.join(', ')}.`,
     );
   await ensureTools(subversion);
   await bundle();

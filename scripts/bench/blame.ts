@@ -11,10 +11,10 @@ import { median, ROUND_TRIP_MS, ROUNDS, timeLater, timeNode, timeSvn, type Bench
 const FILE = 'branches/1.9.x/merge.c';
 
 const ROWS = [
-  ['first', 'Blame, first, `--no-merges`', '`svn blame`', 1.2],
+  ['first', 'Blame, first, `--no-merges`', '`svn blame`', 1.15],
   ['first', 'The same, against the same options', '`svn blame -x -w`', undefined],
   ['merges', 'Blame, first, through merges', '`svn blame -g`', 1.5],
-  ['again', 'Blame, again', '`svn blame`', 0.15],
+  ['again', 'Blame, again', '`svn blame`', 0.06],
   ['later', 'Blame, after one more commit', '`svn blame`', 0.3],
   ['distant', 'Blame of `commit.c`, first, of a distant server', '`svn info`', 10],
   ['long', 'Blame through a merge, 130,000 lines', '13,000 lines', 15],

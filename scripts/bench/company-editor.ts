@@ -30,6 +30,10 @@ export async function firstMinute(
     const window = await studio.open({ folder });
     const { panel, page } = window;
     const opened = performance.now();
+    await window.command('Focus on Branches View');
+    await sideBarRow(window, 'release-8.0').waitFor(PATIENCE);
+    const names = performance.now() - opened;
+    await window.command('View: Show Explorer');
     await window.openFile(file);
     const figures: Figure[] = [];
     async function note(work: string, shown: () => Promise<unknown>, target?: number): Promise<void> {
@@ -64,7 +68,15 @@ export async function firstMinute(
     );
     await note('Its texts, after that', () => waits.first().waitFor({ ...PATIENCE, state: 'detached' }));
     await window.indexed();
+    const whole = { name: 'The whole index', value: performance.now() - opened };
     since('The whole index, from opening the window');
+    figures.push({
+      work: 'Branch names in the side bar, from opening the window',
+      value: names,
+      unit: 'ms',
+      baseline: whole,
+      target: 0.2,
+    });
     await window.command('Focus on Branches View');
     await sideBarRow(window, 'yours').waitFor(PATIENCE);
     await sideBarRow(window, 'Trunk and release branches').click();

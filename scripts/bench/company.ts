@@ -17,11 +17,11 @@ type Row = readonly [work: string, args: string, target?: number, again?: number
 
 const TICKET = 'contains ^ --search ACME-5704';
 const LOCAL: readonly Row[] = [
-  ['`contains` of a ticket', TICKET, 3, 1],
+  ['`contains` of a ticket', TICKET, 1.5, 0.5],
   ['`contains` of a reintegration', 'contains ^ -c 13902', 8],
   ['`contains` of the reformat', 'contains ^ -c 9009', 10],
   ['`contains` of 100 revisions', 'contains ^ -c 13400-13500', 10],
-  ['`unmerged` to release 8.0', 'unmerged ^/trunk ^/branches/release-8.0', 1.5, 0.8],
+  ['`unmerged` to release 8.0', 'unmerged ^/trunk ^/branches/release-8.0', 1.2, 0.5],
   ['`unmerged` to release 4.0', 'unmerged ^/trunk ^/branches/release-4.0', 3],
   ['`ls` of the trunk', 'ls ^/trunk', 8],
   ['`tickets` of the trunk', 'tickets ^/trunk', 3, 3],
@@ -31,12 +31,12 @@ const WITHOUT_INDEX: readonly Row[] = [
   ['`blame --no-merges`, no index', `blame ^/${FILE} --no-merges`, 6],
 ];
 const DISTANT: readonly Row[] = [
-  ['`ls` of 500 files', 'ls ^/trunk/src/services/cart', 10],
-  ['`find`', 'find ^ CacheRefund', 8],
-  ['`find --json`', 'find ^ CacheRefund --json', 8],
-  ['`unmerged` to release 8.0', 'unmerged ^/trunk ^/branches/release-8.0', 10],
+  ['`ls` of 500 files', 'ls ^/trunk/src/services/cart', 5],
+  ['`find`', 'find ^ CacheRefund', 4],
+  ['`find --json`', 'find ^ CacheRefund --json', 4],
+  ['`unmerged` to release 8.0', 'unmerged ^/trunk ^/branches/release-8.0', 6],
   ['`blame` of the busy file', `blame ^/${BUSY_FILE}`, 20],
-  ['`contains` of a ticket', TICKET, 25],
+  ['`contains` of a ticket', TICKET, 12],
 ];
 
 async function local(repository: LocalRepository, scratch: string): Promise<Figure[]> {
@@ -45,14 +45,14 @@ async function local(repository: LocalRepository, scratch: string): Promise<Figu
     new Samples(),
     '`svn log -v --xml`',
   ];
-  let megabytes = 0;
+  const peaks = new Map<string, number>();
   for (let round = 0; round < ROUNDS; round++) {
     for (const [work, args, , again] of LOCAL) {
       samples.add(unit, timeSvn('log', '-v', '--xml', repository.url));
       await runner.reset();
       const first = timeNode(...runner.command(args));
       samples.add(work, first.ms);
-      megabytes = Math.max(megabytes, first.megabytes);
+      peaks.set(args, Math.max(peaks.get(args) ?? 0, first.megabytes));
       if (again) samples.add(`${work}, again`, timeNode(...runner.command(args)).ms);
     }
   }
@@ -61,7 +61,8 @@ async function local(repository: LocalRepository, scratch: string): Promise<Figu
       samples.figure(work, unit, target),
       ...(again ? [samples.figure(`${work}, again`, unit, again)] : []),
     ]),
-    { work: 'Peak memory of any of them', value: megabytes, unit: 'MB', target: 400 },
+    { work: 'Peak memory of the ticket', value: peaks.get(TICKET) ?? NaN, unit: 'MB', target: 250 },
+    { work: 'Peak memory of any of them', value: Math.max(...peaks.values()), unit: 'MB', target: 400 },
   ];
 }
 

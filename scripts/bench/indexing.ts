@@ -32,12 +32,12 @@ export function indexing(bench: Bench): Figure[] {
     });
   const baseline = { name: '`svn log -v --xml`', value: median(rounds.map(({ log }) => log)) };
   return [
-    { work: 'First index', value: median(rounds.map(({ index }) => index.ms)), unit: 'ms', baseline, target: 1.1 },
+    { work: 'First index', value: median(rounds.map(({ index }) => index.ms)), unit: 'ms', baseline, target: 0.9 },
     {
       work: 'Its peak memory',
       value: Math.max(...rounds.map(({ index }) => index.megabytes)),
       unit: 'MB',
-      target: 250,
+      target: 200,
     },
     { work: 'Its size on disk', value: megabytesIn(cache), unit: 'MB', target: 60 },
     ...(['byUrl', 'byPath'] as const).map((way): Figure => ({
@@ -45,7 +45,7 @@ export function indexing(bench: Bench): Figure[] {
       value: median(rounds.map((round) => round[way].ms)),
       unit: 'ms',
       baseline,
-      target: 0.25,
+      target: 0.1,
     })),
   ];
 }

@@ -43,6 +43,7 @@ async function againstSvn(
   folder: string,
   work: string,
   args: readonly string[],
+  target: number,
 ): Promise<Figure> {
   const samples = new Samples();
   for (let round = 0; round < ROUNDS; round++) {
@@ -54,7 +55,7 @@ async function againstSvn(
     if (!made.includes('A ') && svn(folder, 'status') !== made) throw new Error(`${work} differs from svn's.`);
     execFileSync(process.execPath, [...runner.command('merge --undo'), folder]);
   }
-  return samples.figure(work, '`svn merge`', 2);
+  return samples.figure(work, '`svn merge`', target);
 }
 
 /** Whole command-line processes, on a copy of the company's history. */
@@ -80,8 +81,9 @@ export async function merging({ scratch }: { scratch: string }): Promise<Figure[
       checkedOut('erp/branches/release-8.0', 'release'),
       'One fix into a full working copy',
       [`-c${fixes[0]}`],
+      2.5,
     ),
-    await againstSvn(runner, trunk, checkedOut(feature, 'feature'), `A sync of ${SYNCED} revisions`, []),
+    await againstSvn(runner, trunk, checkedOut(feature, 'feature'), `A sync of ${SYNCED} revisions`, [], 2),
   ];
   const [samples, work] = [new Samples(), 'One fix into three release URLs, committed'];
   await behindSlowLink(repository.folder, async (url) => {
@@ -95,5 +97,5 @@ export async function merging({ scratch }: { scratch: string }): Promise<Figure[
       );
     }
   });
-  return [...figures, samples.figure(work, '`svn info`', 40)];
+  return [...figures, samples.figure(work, '`svn info`', 20)];
 }

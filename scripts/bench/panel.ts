@@ -6,7 +6,7 @@ import { Studio, type EditorWindow } from '../lib/editor-window';
 import { chromium, ensureTools } from '../lib/system-packages';
 import { packExtension } from '../lib/vsix';
 import { copyOfLineHistory } from './line-history';
-import type { Bench, Figure } from './measure';
+import { type Bench, type Figure, median, ROUNDS, timeSvn } from './measure';
 import { LONG_TASK_MS, scrollSideBar, sideBarRow } from './side-bar';
 
 const STEPS = 80;
@@ -121,7 +121,9 @@ export async function panel(bench: Bench): Promise<Figure[]> {
       await busy.command('Show File History');
       return sideBarRow(busy, 'you have this');
     });
-    return [...figures, ...listed];
+    const logs = Array.from({ length: ROUNDS }, () => timeSvn('log', join(lines, 'merge.c')));
+    const baseline = { name: '`svn log FILE`', value: median(logs) };
+    return [...figures, ...listed.map((figure, row) => (row === 0 ? { ...figure, baseline, target: 0.5 } : figure))];
   } finally {
     await studio.stop();
   }

@@ -52,7 +52,7 @@ export async function questions(bench: Bench): Promise<Figure[]> {
       value: percentile(times.lineage, 0.95),
       unit: 'ms',
       baseline,
-      target: 0.3,
+      target: 0.15,
     },
     {
       work: 'A hover, not cached, 95th percentile',

@@ -77,7 +77,9 @@ async function distant(repository: LocalRepository, text: string, scratch: strin
       await server.stop();
     }
   }
-  return figures;
+  const [plain, http] = figures;
+  if (!plain || !http) return figures;
+  return [...figures, { ...http, baseline: { name: 'The same over `svn://`', value: plain.value }, target: 2 }];
 }
 
 /** The search of the text and the time-lapse, on the line history's trunk. */

@@ -13,6 +13,7 @@ import { undoUpdate } from '../changes/update/undo';
 import { update } from '../changes/update/update';
 import { conflictsOf, placesForChange } from '../conflicts/advice';
 import { resolve } from '../conflicts/resolving';
+import { branchNamesOf } from '../project/branch-names';
 import { checkOut } from '../working-copy/checking-out';
 
 /** What is read from a working copy. */
@@ -25,6 +26,7 @@ export const READINGS = {
   shelves: shelvesOf,
   conflicts: conflictsOf,
   placesForChange,
+  branchNames: branchNamesOf,
 };
 
 /** What changes one, or the repository. None of it runs in a workspace that is not trusted. */

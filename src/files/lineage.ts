@@ -1,4 +1,4 @@
-import { ascending, unique } from '../common/collections';
+import { unique } from '../common/collections';
 import { required } from '../common/errors';
 import type { RepoPath } from '../common/paths';
 import { Flag } from '../history/change-log';
@@ -52,7 +52,7 @@ export function landmarksOf(stays: readonly LineageStay[], most = LANDMARKS): nu
     if (lastRevision !== null) named.add(lastRevision + 1);
     for (let position = changes.length - 1; position >= 0; position -= step) named.add(changes[position] ?? 0);
   }
-  return [...named].sort(ascending);
+  return Array.from(Int32Array.from(named).sort());
 }
 
 export function releasesOf(stays: readonly LineageStay[], globs: readonly string[]): RepoPath[] | undefined {

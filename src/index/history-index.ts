@@ -25,6 +25,8 @@ import {
 
 const REVISIONS_PER_INSERT = 500;
 const REVISIONS_PER_READ = 5000;
+/** Files of one project share most of their revisions: those that made its branches and tags. */
+const REVISIONS_KEPT = 50_000;
 const ROOM = { perRevision: 1024, most: 256 * 1024 * 1024 };
 
 /** The file of an index that is only ever in memory. */
@@ -55,6 +57,7 @@ export class HistoryIndex implements PropertyFacts {
   private isInTransaction = false;
   private packedChanges: number;
   private readonly unwritten = new Map<string, Row[]>();
+  private readonly readLately = new Map<number, RevisionInfo>();
   private readonly newFindings = new Map<string, string>();
   private readonly newProperties = new Map<string, PropertyValue>();
   /** Those that have any finding in the database. */
@@ -167,8 +170,14 @@ export class HistoryIndex implements PropertyFacts {
 
   /** In the order asked. A revision outside the scope has no author, date or message. */
   revisions(numbers: readonly number[]): RevisionInfo[] {
+    const { readLately } = this;
     this.flush('revision');
-    return readRevisions(this.database, numbers);
+    if (numbers.length >= REVISIONS_PER_READ) return readRevisions(this.database, numbers);
+    if (readLately.size > REVISIONS_KEPT) readLately.clear();
+    const unread = numbers.filter((number) => !readLately.has(number));
+    for (const info of unread.length > 0 ? readRevisions(this.database, unread) : [])
+      readLately.set(info.revision, info);
+    return numbers.map((number) => required(readLately.get(number), 'revision'));
   }
 
   revision(number: number): RevisionInfo {
@@ -308,6 +317,7 @@ export class HistoryIndex implements PropertyFacts {
     for (const row of rows) {
       waiting.push(row);
       if (table === 'finding') this.newFindings.set(row.slice(0, -1).join('\0'), String(row.at(-1)));
+      if (table === 'revision') this.readLately.delete(Number(row[0]));
       if (table === 'property') this.newProperties.set(row.slice(0, -1).join('\0'), row.at(-1) as PropertyValue);
     }
     if (table === 'revision' && waiting.length >= REVISIONS_PER_INSERT) this.flush(table);

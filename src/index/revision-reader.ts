@@ -15,10 +15,7 @@ const JOINED = COLUMNS.map(
   (name) => `'${SEPARATOR}' || group_concat(ifnull(${name}, '${ABSENT}'), '${SEPARATOR}')`,
 ).join(', ');
 
-/**
- * In the order asked. Each column comes out of SQLite as one text, which is much quicker than rows, JSON or bytes.
- * Nothing is cached, since keeping thousands of strings costs the garbage collector more than reading them again.
- */
+/** In the order asked. Each column comes out of SQLite as one text, which is much quicker than rows, JSON or bytes. */
 export function readRevisions(database: Database, numbers: readonly number[]): RevisionInfo[] {
   const asked = JSON.stringify(numbers);
   const [joined = []] = select<Text[]>(database, `SELECT ${JOINED} ${SOURCE}`, asked);

@@ -121,6 +121,14 @@ export async function listBelow(
   }));
 }
 
+/** The names of the folders in one, as it is now. */
+export async function foldersIn(svn: Svn, rootUrl: Url, path: RepoPath, signal?: AbortSignal): Promise<string[]> {
+  const xml = await svn.run(['list', '--xml', pegged(rootUrl, path, 'HEAD')], { url: rootUrl, signal });
+  return elementsNamed(xml, 'entry').flatMap((entry) =>
+    entry.attributes.kind === 'dir' ? (childOf(entry, 'name')?.text ?? []) : [],
+  );
+}
+
 /** The first bytes of some files, end to end, and perhaps a few more. */
 export function readStartOf(
   svn: Svn,

@@ -150,6 +150,27 @@ export class BranchesView implements vscode.Disposable {
     for (const subscription of this.subscriptions) subscription.dispose();
   }
 
+  /** A first index takes long through a slow link, and the server can list the names at once. */
+  private async showNames(root: LocalPath, show: (listing: Listing) => void, signal: AbortSignal): Promise<void> {
+    const { engine, indexer } = this.services;
+    const target = localTarget(root);
+    if ((await engine.isIndexed({ target })) || !(await indexer.mayAskDirectly(target))) return;
+    const containers = await engine.branchNames({ workingCopy: root }, { signal });
+    const { Expanded, Collapsed } = vscode.TreeItemCollapsibleState;
+    const rows = containers
+      .filter(({ names }) => names.length > 0)
+      .map(({ path, names }, position) => {
+        const children = (): TreeRow[] =>
+          names
+            .toSorted((a, b) => newestReleaseFirst(a, b) || compareVersions(b, a))
+            .map((name) => new TreeRow(name, { iconPath: vscode.ThemeIcon.Folder }));
+        const collapsibleState = position === 0 ? Expanded : Collapsed;
+        return new TreeRow(nameOf(path), { description: numberText(names.length), collapsibleState, children });
+      });
+    if (!signal.aborted && rows.length > 0)
+      show({ rows, message: t('These are the folders on the server. Their history is still being read.') });
+  }
+
   private async fill(show: (listing: Listing) => void, signal: AbortSignal): Promise<void> {
     const { engine, indexer } = this.services;
     const active = activeUri();
@@ -158,7 +179,12 @@ export class BranchesView implements vscode.Disposable {
     if (root === undefined) return show({ rows: [] });
     const target = localTarget(root);
     if (!this.listed) show({ rows: [], message: t('Reading the history…') });
-    const { repository, branch } = await indexer.whenIndexed(target, () => engine.identity({ target, fetch: false }));
+    const indexed = new AbortController();
+    // What is wrong with the server shows once the index has failed too.
+    if (!this.listed) this.showNames(root, show, AbortSignal.any([signal, indexed.signal])).catch(() => undefined);
+    const { repository, branch } = await indexer
+      .whenIndexed(target, () => engine.identity({ target, fetch: false }))
+      .finally(() => indexed.abort());
     const live = (await engine.branches({ target }, { signal })).filter(({ lastRevision }) => lastRevision === null);
     const { releaseTags } = readConfiguration().settings;
     const key = JSON.stringify([root, branch, live, releaseTags, indexer.asOf(repository)]);

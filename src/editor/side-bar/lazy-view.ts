@@ -70,7 +70,8 @@ export class LazyView implements vscode.TreeDataProvider<TreeRow>, vscode.Dispos
       if (loading.signal.aborted) return;
       if (rows.length > 0) endProgress();
       Object.assign(this.tree, { message, description });
-      if (rows === this.rows) return;
+      // VS Code holds back a redraw that follows another closely, so an idle one would delay the first rows.
+      if (rows === this.rows || rows.length + this.rows.length === 0) return;
       this.rows = rows;
       this.redraw(undefined);
       setTimeout(() => this.redrawIfHalfDrawn(rows), DRAWN_MS);

@@ -68,8 +68,12 @@ const PATIENCE_FACTOR = 8;
 export const PARALLEL_CALLS = 8;
 
 /** Works through a long list a few at a time, so that another question's calls get in between. A failure ends it. */
-export async function inParallel<Item>(items: readonly Item[], work: (item: Item) => Promise<unknown>): Promise<void> {
-  const limit = pLimit(PARALLEL_CALLS);
+export async function inParallel<Item>(
+  items: readonly Item[],
+  work: (item: Item) => Promise<unknown>,
+  atOnce = PARALLEL_CALLS,
+): Promise<void> {
+  const limit = pLimit(atOnce);
   await Promise.all(items.map((item) => limit(work, item))).finally(() => limit.clearQueue());
 }
 

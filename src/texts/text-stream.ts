@@ -38,6 +38,7 @@ const FEWEST_DUMPED = 32;
 const MOST_REVISIONS_PER_CHANGE = { http: 3, other: 300 };
 /** One text by itself costs about as much as this many in a stream. */
 const TEXTS_PER_CALL = 50;
+const BASES_AT_ONCE = 32;
 const HTTP_STREAMS = 8;
 const REVISIONS_PER_HTTP_STREAM = 100;
 /** The texts that are held as the bases of later ones. */
@@ -73,6 +74,15 @@ class Bases {
   }
 }
 
+/** All that one stream needs before it starts. */
+interface Start<Change> {
+  readonly changes: readonly Change[];
+  readonly bases: Bases;
+  readonly baseKeys: ReadonlyMap<Change, string>;
+  /** The stream itself brings every file as it was before the first change. */
+  readonly startsWhole: boolean;
+}
+
 /** Fetches the two texts of many changes: by `svnrdump` where that pays, and else one by one. The result is the same. */
 export class TextStream {
   private readonly history: History;
@@ -92,7 +102,9 @@ export class TextStream {
     // One text that a stream lacked leaves all later ones of its file to a second.
     for (let round = 0; round < 2; round++) {
       const parts = [...groupBy(open, ({ top }) => top).values()].flatMap((own) => this.partsOf(own));
-      const endings = await Promise.allSettled(parts.map((part) => this.dump(part, give, round > 0)));
+      // A stream holds its connection for long, so none starts before all have the texts that they start from.
+      const starts = await Promise.all(parts.map((part) => this.startOf(part, round > 0)));
+      const endings = await Promise.allSettled(starts.map((start) => this.dump(start, give)));
       for (const ending of endings) if (ending.status === 'rejected') throw ending.reason;
     }
     await inParallel([...open].reverse(), async (change) => give(change, await this.oneByOne(change)));
@@ -139,13 +151,12 @@ export class TextStream {
     }
   }
 
-  private async dump<Change extends TextChange>(
+  private async startOf<Change extends TextChange>(
     changes: readonly Change[],
-    give: Receiver<Change>,
     isSecond: boolean,
-  ): Promise<void> {
+  ): Promise<Start<Change>> {
     const { history, texts } = this;
-    const [{ top = '', revision: first = 0 } = {}, last] = [changes[0], changes.at(-1)?.revision ?? 0];
+    const [{ top = '', revision: first = 0 } = {}] = changes;
     const bases = new Bases();
     const baseKeys = new Map(
       changes.flatMap((change) => (change.before ? [[change, this.writtenKey(change.before)] as const] : [])),
@@ -160,16 +171,26 @@ export class TextStream {
       needed.length > FEWEST_DUMPED &&
       this.hasAtMost(top, first - 1, TEXTS_PER_CALL * needed.length);
     const comes = (place: Location): boolean => startsWhole && isWithin(place.path, top) && place.revision >= first - 1;
+    async function fetchBase(place: Location): Promise<Buffer | undefined> {
+      return texts.read(place, { ...LIMIT, binary: undefined }).catch((error: unknown) => {
+        if (!hasCode(error, 'too-large', 'forbidden', 'not-found')) throw error;
+        return undefined;
+      });
+    }
     await inParallel(
       needed.filter((place) => !comes(place)),
       async (place) => {
-        const text = await texts.read(place, { ...LIMIT, binary: undefined }).catch((error: unknown) => {
-          if (!hasCode(error, 'too-large', 'forbidden', 'not-found')) throw error;
-        });
+        const text = await fetchBase(place);
         if (text) bases.offer(this.writtenKey(place), text);
       },
+      Math.min(texts.atOnce, BASES_AT_ONCE),
     );
+    return { changes, bases, baseKeys, startsWhole };
+  }
 
+  private async dump<Change extends TextChange>(start: Start<Change>, give: Receiver<Change>): Promise<void> {
+    const [{ texts }, { changes, bases, baseKeys, startsWhole }] = [this, start];
+    const [{ top = '', revision: first = 0 } = {}, last] = [changes[0], changes.at(-1)?.revision ?? 0];
     const byAfter = new Map(
       changes.flatMap((change) => (change.after ? [[keyOf(change.after), change] as const] : [])),
     );

@@ -25,3 +25,13 @@ test('a message keeps its byte-order mark', async () => {
   index.append({ revision: 0, ...NOTHING, message: '\ufeffSaved by Notepad on a Windows machine', changes: [] });
   expect(index.revision(0).message).toBe('\ufeffSaved by Notepad on a Windows machine');
 });
+
+test('a revision that was read shows a later edit, and one that was lacking shows once it has come', async () => {
+  const index = await HistoryIndex.create('never saved', { uuid: 'u', scope: '', segments: [] }, 0);
+  const messages = () => index.revisions([0, 1]).map(({ message }) => message);
+  index.append({ revision: 0, ...NOTHING, message: 'First', changes: [] });
+  expect(messages()).toEqual(['First', null]);
+  index.editRevisions([{ revision: 0, ...NOTHING, message: 'Reworded' }]);
+  index.append({ revision: 1, ...NOTHING, message: 'Second', changes: [] });
+  expect(messages()).toEqual(['Reworded', 'Second']);
+});

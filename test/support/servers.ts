@@ -60,8 +60,8 @@ export async function apache(
   return server;
 }
 
-export async function faultyLine(server: { url: string; port: number }, roundTripMs = 0) {
-  const line = await NetworkLine.to(server, roundTripMs);
+export async function faultyLine(server: { url: string; port: number }, roundTripMs = 0, megabits = Infinity) {
+  const line = await NetworkLine.to(server, roundTripMs, megabits);
   onTestFinished(() => line.close());
   return line;
 }

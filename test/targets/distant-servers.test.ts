@@ -112,7 +112,8 @@ describe('connections', () => {
   });
 
   thoroughTest('calls go side by side, up to the limit', async () => {
-    const files = numbers(30).map((number) => `trunk/f${number}`);
+    // Windows cannot hold such names, so each is asked for by itself.
+    const files = numbers(30).map((number) => `trunk/f:${number}`);
     const { line, run } = await behindLine(repository([layout, ...withEolStyle(files)]), 40);
     await run('ls', `${line.url}/trunk`);
     expect([line.mostAtOnce > 1, line.mostAtOnce <= PARALLEL_CALLS]).toEqual([true, true]);

@@ -234,27 +234,34 @@ describe.skipIf(!hasStudio)('the side bar', () => {
     await expect.poll(() => window.blameOf(/added.2/)).toBe('');
   });
 
-  thoroughTest("shows a file's history, a diff and its blame while the first index hangs", async () => {
-    const file = (action, content) => dumpNode('trunk/a.c', action, { kind: 'file', text: content });
-    const records = [
-      [dumpNode('trunk', 'add', { kind: 'dir' }), file('add', 'one\n')],
-      [file('change', 'one\ntwo\n'), dumpNode('held-back', 'add', { kind: 'dir' })],
-    ];
-    const repo = loaded(dumpOf(records.map((own, at) => dumpRevision(at + 1, own))));
-    const folder = repo.workingCopy();
-    const line = await faultyLine(await svnserve(repo));
-    await promisify(execFile)('svn', ['relocate', repo.url, line.url, folder]);
-    line.fault = (chunk) => (chunk.includes('/held-back') ? 'hang' : undefined);
-    const window = await windowFor(place.studio, { folder });
-    const { row, action } = partsOf(window);
-    await window.openFile('a.c');
-    await action('Toggle Blame');
-    await expect.poll(() => window.blameOf('two')).toMatch(/r2 +dev/);
-    await action('Show File History');
-    await row('r2').click();
-    await expectText(window.page.locator('.editor.modified .view-lines'), 'two');
-    await expectText(window.page.locator('.sidebar .pane-header'), 'releases not known yet');
-    await window.command('Show Lineage Graph');
-    await expectText(window.panel.locator('main'), /not known yet[^]*r2\s+Change 2/);
-  });
+  thoroughTest(
+    "shows a file's history, a diff, its blame and the branches' names while the first index hangs",
+    async () => {
+      const file = (action, content) => dumpNode('trunk/a.c', action, { kind: 'file', text: content });
+      const records = [
+        [dumpNode('trunk', 'add', { kind: 'dir' }), file('add', 'one\n')],
+        [file('change', 'one\ntwo\n'), dumpNode('held-back', 'add', { kind: 'dir' })],
+        ['branches', 'branches/early'].map((path) => dumpNode(path, 'add', { kind: 'dir' })),
+      ];
+      const repo = loaded(dumpOf(records.map((own, at) => dumpRevision(at + 1, own))));
+      const folder = repo.workingCopy();
+      const line = await faultyLine(await svnserve(repo));
+      await promisify(execFile)('svn', ['relocate', repo.url, line.url, folder]);
+      line.fault = (chunk) => (chunk.includes('/held-back') ? 'hang' : undefined);
+      const window = await windowFor(place.studio, { folder });
+      const { row, action } = partsOf(window);
+      await window.openFile('a.c');
+      await action('Toggle Blame');
+      await expect.poll(() => window.blameOf('two')).toMatch(/r2 +dev/);
+      await action('Show File History');
+      await row('r2').click();
+      await expectText(window.page.locator('.editor.modified .view-lines'), 'two');
+      await expectText(window.page.locator('.sidebar .pane-header'), 'releases not known yet');
+      await window.command('Show Lineage Graph');
+      await expectText(window.panel.locator('main'), /not known yet[^]*r2\s+Change 2/);
+      await window.command('Focus on Branches View');
+      await row('early').waitFor();
+      await expectText(window.page.locator('.sidebar'), 'Their history is still being read');
+    },
+  );
 });

@@ -17,6 +17,10 @@ const pointerSchema = v.object({
   savedAt: v.number(),
   /** Set until a first index has reached the server's head. */
   isPartial: v.optional(v.boolean()),
+  /** What the next sync will ask, so that it can do so while the index is being opened. */
+  recentLogs: v.optional(
+    v.array(v.object({ path: v.string(), from: v.number(), detail: v.picklist(['messages', 'all']) })),
+  ),
 });
 
 /** Which index last matched the server at a URL. It is a hint online, and all there is to go by offline. */

@@ -16,6 +16,12 @@ export interface RecentLog {
   readonly entries: readonly LogEntry[];
 }
 
+export interface LogQuestion {
+  readonly path: RepoPath;
+  readonly from: number;
+  readonly detail: 'messages' | 'all';
+}
+
 /** The first things that one sync asks a server. Each is asked once, and may be asked early, side by side with the others. */
 export class FirstAnswers {
   private readonly infos = new Map<Url, Promise<RemoteInfo>>();
@@ -35,7 +41,7 @@ export class FirstAnswers {
   }
 
   /** Nothing if the server has no such log, as when it is behind. */
-  recentLog(rootUrl: Url, path: RepoPath, from: number, detail: 'messages' | 'all'): Promise<RecentLog | undefined> {
+  recentLog(rootUrl: Url, { path, from, detail }: LogQuestion): Promise<RecentLog | undefined> {
     const request = {
       rootUrl,
       path,

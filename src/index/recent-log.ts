@@ -1,7 +1,7 @@
 import type { Url } from '../common/paths';
 import type { LogEntry } from '../history/change-log';
 import { isLocalUrl } from '../svn/urls';
-import { RECENT_REVISIONS, type FirstAnswers, type RecentLog } from './first-answers';
+import { RECENT_REVISIONS, type FirstAnswers, type LogQuestion, type RecentLog } from './first-answers';
 import type { HistoryIndex } from './history-index';
 import type { Range } from './scope';
 import type { Server } from './server';
@@ -19,12 +19,35 @@ export function windowStart(index: HistoryIndex, top: number): number {
   return Math.max(1, affordable.at(-1) ?? recent[0] ?? 1);
 }
 
-/** One log that both checks the end of an index and brings what is new. It can be asked before the server's head is known. */
-export function askRecentLog(answers: FirstAnswers, rootUrl: Url, index: HistoryIndex): Promise<RecentLog | undefined> {
+/**
+ * One log that both checks the end of an index and brings what is new, and can be asked before the server's head is known.
+ * Where the changed paths of that end would be costly to fetch, a second log has its messages alone.
+ */
+export function recentLogsFor(rootUrl: Url, index: HistoryIndex): LogQuestion[] {
   const segment = index.header.segments.at(-1);
-  if (!segment || index.head < 1) return Promise.resolve(undefined);
-  const from = isWindowHeavy(rootUrl, index) ? index.head + 1 : Math.max(segment.first, windowStart(index, index.head));
-  return answers.recentLog(rootUrl, segment.path, from, 'all');
+  if (!segment || index.head < 1) return [];
+  const { path, first } = segment;
+  if (!isWindowHeavy(rootUrl, index))
+    return [{ path, from: Math.max(first, windowStart(index, index.head)), detail: 'all' }];
+  return [
+    { path, from: index.head + 1, detail: 'all' },
+    {
+      path,
+      from: Math.max(1, first, index.revisionsUpTo(index.head, WINDOW_REVISIONS).at(-1) ?? 1),
+      detail: 'messages',
+    },
+  ];
+}
+
+/** Nothing where the index calls for no such log. */
+export async function askRecentLog(
+  answers: FirstAnswers,
+  rootUrl: Url,
+  index: HistoryIndex,
+  detail: LogQuestion['detail'] = 'all',
+): Promise<RecentLog | undefined> {
+  const question = recentLogsFor(rootUrl, index).find((one) => one.detail === detail);
+  return question && answers.recentLog(rootUrl, question);
 }
 
 function isWindowHeavy(rootUrl: Url, index: HistoryIndex): boolean {
@@ -33,18 +56,6 @@ function isWindowHeavy(rootUrl: Url, index: HistoryIndex): boolean {
   // Only its paths can show that a revision which was censored is now less so.
   const isCensored = !isLocalUrl(rootUrl) && (index.latestWithoutMessage(head) ?? 0) >= from;
   return log.length - log.countThrough(from - 1) > FEW_CHANGES && !isCensored;
-}
-
-/** The end of an index without the changed paths, where those would be costly to fetch. */
-export function askRecentMessages(
-  answers: FirstAnswers,
-  rootUrl: Url,
-  index: HistoryIndex,
-): Promise<RecentLog | undefined> {
-  const segment = index.header.segments.at(-1);
-  if (!segment || index.head < 1 || !isWindowHeavy(rootUrl, index)) return Promise.resolve(undefined);
-  const from = Math.max(1, segment.first, index.revisionsUpTo(index.head, WINDOW_REVISIONS).at(-1) ?? 1);
-  return answers.recentLog(rootUrl, segment.path, from, 'messages');
 }
 
 /** The start of a range that the recent log has settled: its entries, and the revision that they reach. */

@@ -10,6 +10,7 @@ import { addContentDigest } from './content-digest';
 import { fetchInto, type FetchManner, type Limits, tooLarge } from './fetch';
 import { HistoryIndex } from './history-index';
 import { removeAbandonedWrites } from './index-file';
+import { recentLogsFor } from './recent-log';
 import { scaffolding, traceScope } from './scope';
 import type { Server } from './server';
 import { verify, type Verdict } from './verify';
@@ -206,9 +207,24 @@ async function point(job: SyncJob, index: HistoryIndex, pointers: Pointer[]): Pr
   const latest = pointers.find((other) => other.rootUrl === rootUrl && other.scope === scope);
   const isKnown = latest?.uuid === uuid && latest.file === file;
   const isPartial = (index.head < job.server.head && (!isKnown || latest.isPartial)) || undefined;
-  if (isKnown && latest.birthmark !== '' && latest.isPartial === isPartial) return;
+  const recentLogs = recentLogsFor(rootUrl, index);
+  if (isKnown && latest.birthmark !== '' && latest.isPartial === isPartial) {
+    // They only save time, so a failure to keep them is none.
+    if (JSON.stringify(latest.recentLogs) !== JSON.stringify(recentLogs))
+      await job.cache.savePointer({ ...latest, recentLogs }).catch(() => undefined);
+    return;
+  }
 
-  const pointer = { rootUrl, uuid, scope, file, birthmark: birthmarkOf(index), savedAt: Date.now(), isPartial };
+  const pointer = {
+    rootUrl,
+    uuid,
+    scope,
+    file,
+    birthmark: birthmarkOf(index),
+    savedAt: Date.now(),
+    isPartial,
+    recentLogs,
+  };
   const isNewUuid = !pointers.some((other) => other.uuid === uuid);
   const twin = isNewUuid && pointers.find((other) => other.birthmark !== '' && other.birthmark === pointer.birthmark);
   const consequence = t('GUIDs are derived from the UUID, so they differ, and it has a separate index.');

@@ -5,7 +5,7 @@ import { readLog } from '../svn/log';
 import { agreesWith } from './content-digest';
 import { mayBeCensored } from './hidden-copies';
 import type { HistoryIndex } from './history-index';
-import { askRecentLog, askRecentMessages, takeFrom, WINDOW_CHANGES, windowStart } from './recent-log';
+import { askRecentLog, takeFrom, WINDOW_CHANGES, windowStart } from './recent-log';
 import { confine, rangesIn } from './scope';
 import type { Server } from './server';
 
@@ -58,7 +58,7 @@ export async function verify(index: HistoryIndex, server: Server): Promise<Verdi
 
 /** Whether the last revisions have the very dates, authors and messages that the index has. */
 async function endsAlike(index: HistoryIndex, { answers, rootUrl }: Server): Promise<boolean> {
-  const recent = await askRecentMessages(answers, rootUrl, index);
+  const recent = await askRecentLog(answers, rootUrl, index, 'messages');
   if (!recent) return false;
   const theirs = recent.entries.filter(({ revision }) => revision <= index.head);
   const ours = index.revisions(

@@ -5,8 +5,8 @@ import type { RepoPath } from '../common/paths';
 import { Flag } from '../history/change-log';
 import { doubtAboutAnonymousLog } from '../index/anonymous-log';
 import type { FetchManner } from '../index/fetch';
-import type { FirstAnswers } from '../index/first-answers';
-import { askRecentLog, askRecentMessages } from '../index/recent-log';
+import type { FirstAnswers, LogQuestion } from '../index/first-answers';
+import { recentLogsFor } from '../index/recent-log';
 import { projectOf } from '../index/scope';
 import { contact, type Server } from '../index/server';
 import { linesFolderOf } from '../index/cache';
@@ -63,11 +63,18 @@ export class IndexUpdater {
    */
   async askAhead(address: Address, saved: Promise<Repository | undefined>, answers: FirstAnswers): Promise<void> {
     const { rootUrl } = address;
-    const repository = await saved.catch(() => undefined);
-    if (repository?.key.rootUrl !== rootUrl || answers.svn.hasAccess(rootUrl)) return;
-    void answers.info(urlOf(rootUrl, repository.key.scope));
-    void askRecentLog(answers, rootUrl, repository.index);
-    void askRecentMessages(answers, rootUrl, repository.index);
+    const opening = saved.catch(() => undefined);
+    if (answers.svn.hasAccess(rootUrl)) return;
+    function ask(scope: RepoPath, logs: readonly LogQuestion[]): void {
+      void answers.info(urlOf(rootUrl, scope));
+      for (const log of logs) void answers.recentLog(rootUrl, log);
+    }
+    const pointer = await this.repositories.pointerFor(address);
+    const isRedirected = (await this.repositories.redirects).follow(rootUrl) !== rootUrl;
+    if (pointer?.recentLogs && !isRedirected) ask(pointer.scope, pointer.recentLogs);
+    const repository = await opening;
+    if (repository?.key.rootUrl !== rootUrl) return;
+    ask(repository.key.scope, recentLogsFor(rootUrl, repository.index));
     if (isLocalUrl(rootUrl)) return;
     const { lineages } = repository.snapshot(this.environment().configuration.settings);
     await findBranchesUntil(answers.info(urlOf(rootUrl, repository.key.scope)), lineages);

@@ -67,6 +67,12 @@ export class Repositories {
     );
   }
 
+  /** That of the index which is likely to be opened. Nothing if one is open already. */
+  async pointerFor(address: Address): Promise<Pointer | undefined> {
+    if (this.loaded.some(({ key }) => this.serves(key, address))) return undefined;
+    return (await this.cache.pointers()).find((pointer) => this.serves(pointer, address));
+  }
+
   /** Runs one sync at a time for each server. */
   inTurn(rootUrl: Url, run: () => Promise<SyncResult>): Promise<SyncResult> {
     const running = this.syncs.get(rootUrl)?.then(run, run) ?? run();

@@ -15,7 +15,7 @@ import {
 } from '../common/paths';
 import { dataDirectoryOf, type Settings } from '../settings';
 import { isChanged, isConflicted, isUnversioned } from '../svn/status';
-import { isLocalUrl, urlOf } from '../svn/urls';
+import { urlOf } from '../svn/urls';
 import type { WorkingCopyReader } from '../svn/working-copy-reader';
 import { exists, namesOnDisk, onDisk } from '../system/disk';
 import { isSamePath, realPath } from '../system/local-paths';
@@ -143,7 +143,7 @@ export async function provide(
   const folders = unique([...unlisted, ...crowded]).filter((path) => !isInDeep(path));
   const { uuid } = branch;
   const bare = unique(absent.map(parentOf)).filter((path) => path !== '' && !isInDeep(path));
-  const isWorthOutline = isNew && uuid !== undefined && bare.length > 0 && !isLocalUrl(wc.rootUrl);
+  const isWorthOutline = isNew && uuid !== undefined && bare.length > 0;
   const isOutlined = isWorthOutline && (await wc.checkOutOutline({ branch, uuid, bare, listed: folders }));
   if (isNew && !isOutlined) await wc.checkOut(branch);
   await wc.update(

@@ -39,6 +39,14 @@ export function statOf(path: LocalPath): BigIntStats | undefined {
   return fs.statSync(onDisk(path), { throwIfNoEntry: false, bigint: true });
 }
 
+/** Whether two paths lead to the same file or folder. */
+export function isOneFile(one: LocalPath, other: LocalPath): boolean {
+  const [first, second] = [one, other].map((path) =>
+    fs.lstatSync(onDisk(path), { throwIfNoEntry: false, bigint: true }),
+  );
+  return first !== undefined && first.ino !== 0n && first.ino === second?.ino && first.dev === second.dev;
+}
+
 /** Of a link itself, not of what it points to. */
 export function ownStatOf(path: LocalPath): Stats | undefined {
   try {

@@ -1,12 +1,12 @@
-import { unique } from '../../common/collections';
+import { groupBy, unique } from '../../common/collections';
 import { hasCode, isServerFailure, messageOf } from '../../common/errors';
 import { t } from '../../common/language';
-import { isWithin, joinPath, type Location, selfAndAncestors } from '../../common/paths';
+import { foldName, isWithin, joinPath, type Location, selfAndAncestors } from '../../common/paths';
 import { type CarryPlan, type Piece, piecesOf, planCarrying } from '../../merging/carry/carry-plan';
 import { IndexPairing } from '../../merging/carry/pairing';
 import { isChanged, isConflicted, isScheduled, isUnversioned, pathsWhere, type Statuses } from '../../svn/status';
 import type { WorkingCopyReader } from '../../svn/working-copy-reader';
-import { namesOnDisk, ownStatOf } from '../../system/disk';
+import { isOneFile, namesOnDisk, ownStatOf } from '../../system/disk';
 import { resolveAt } from '../../targets/resolved-target';
 import { localTarget } from '../../targets/target';
 import { backupNameOf, type Backups } from '../../working-copy/journal/backups';
@@ -95,9 +95,14 @@ async function changedMeanwhile(
   return strangers;
 }
 
-function clearedBy({ victims }: Aftermath, all: readonly Piece[], carried: readonly Piece[]): Scope {
+function clearedBy({ victims, wc }: Aftermath, all: readonly Piece[], carried: readonly Piece[]): Scope {
+  const alike = groupBy(victims, foldName);
   const isFreed = (top: string): boolean => {
-    const own = all.filter((piece) => meets(piece, top));
+    // After a rename of letter case, on a disk that ignores it, svn finds the old file in the way of the new one.
+    const spellings = (alike.get(foldName(top)) ?? []).filter(
+      (other) => other === top || isOneFile(wc.fileAt(other), wc.fileAt(top)),
+    );
+    const own = all.filter((piece) => spellings.some((spelling) => meets(piece, spelling)));
     return own.length > 0 && own.every((piece) => carried.includes(piece));
   };
   return scopeOf({

@@ -1,5 +1,5 @@
 import { groupBy, unique } from '../../common/collections';
-import { isWithin, parentOf, selfAndAncestors } from '../../common/paths';
+import { foldName, isWithin, parentOf, selfAndAncestors } from '../../common/paths';
 import { MERGEINFO } from '../../history/property-names';
 import { hasSvnCode } from '../../svn/failures';
 import type { ExactProperties } from '../../svn/local-files';
@@ -10,6 +10,7 @@ import {
   isConflicted,
   isScheduled,
   isUnversioned,
+  type LocalStatus,
   pathsWhere,
   type Statuses,
   UNCHANGED,
@@ -80,6 +81,10 @@ export class StateWriter {
     );
     for (const [path, status] of scope.trees.size > 0 ? await read() : [])
       if (isUnversioned(status) && isInTrees(scope, path)) await wc.remove(path);
+    // On a disk that ignores letter case, taking one spelling away takes the other along.
+    const twins = [...groupBy(scope.trees, foldName).values()].filter(({ length }) => length > 1).flat();
+    const isLost = (status: LocalStatus, path: string): boolean => status.item === 'missing' && twins.includes(path);
+    if (twins.length > 0) await wc.revert(pathsWhere(await read(), isLost), 'infinity');
     if (this.hasAllRecords) await this.putRecordsOutside(now);
   }
 

@@ -9,6 +9,17 @@ class LongestFirst extends BaseSequencer {
   }
 }
 
+/**
+ * A worker that builds a repository for over a minute reads the runner's receipts late, and Vitest calls that an error,
+ * though every result has arrived. Any other unhandled error fails the run.
+ */
+const failOnUnhandledErrors = {
+  onTestRunEnd(_, errors) {
+    if (errors.some(({ message }) => message !== '[vitest-worker]: Timeout calling "onTaskUpdate"'))
+      process.exitCode = 1;
+  },
+};
+
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
@@ -20,7 +31,8 @@ export default defineConfig({
     hookTimeout: 180_000,
     expect: { poll: { timeout: 30_000, interval: 100 } },
     // A long run tells of each failure as it happens.
-    reporters: process.env.THOROUGH ? 'verbose' : 'default',
+    reporters: [process.env.THOROUGH ? 'verbose' : 'default', failOnUnhandledErrors],
+    dangerouslyIgnoreUnhandledErrors: true,
     isolate: false,
     sequence: { sequencer: LongestFirst },
     // Most of the time goes to waiting for svn and the browser.

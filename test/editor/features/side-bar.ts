@@ -240,7 +240,10 @@ describe.skipIf(!hasStudio)('the side bar', () => {
       const file = (action, content) => dumpNode('trunk/a.c', action, { kind: 'file', text: content });
       const records = [
         [dumpNode('trunk', 'add', { kind: 'dir' }), file('add', 'one\n')],
-        [file('change', 'one\ntwo\n'), dumpNode('held-back', 'add', { kind: 'dir' })],
+        [
+          file('change', 'one\ntwo\n'),
+          ...['other', 'other/held-back'].map((path) => dumpNode(path, 'add', { kind: 'dir' })),
+        ],
         ['branches', 'branches/early'].map((path) => dumpNode(path, 'add', { kind: 'dir' })),
       ];
       const repo = loaded(dumpOf(records.map((own, at) => dumpRevision(at + 1, own))));

@@ -129,6 +129,8 @@ describe.skipIf(!hasStudio)('merging', () => {
         parts.column('1.1.x'),
         /resolved the same conflict this way in branches\/1\.2\.x\/a\.c[^]*-own\n\+fix/,
       );
+      // The message cannot be edited while its column is at work.
+      await expectText(parts.column('1.2.x'), 'ready to commit');
       await parts.picture('proposals');
       await tabTo(parts.column('1.2.x').getByRole('textbox', { name: 'Log message' }));
       await keyboard.press('Control+End');

@@ -18,8 +18,6 @@ import { LazyView, type Listing, TreeRow } from './lazy-view';
 
 /** Someone who goes through tabs is not to start a round of fetching at each. */
 const MERGES_DELAY_MS = 600;
-/** VS Code takes in every row before it draws one, so a long history shows so many first. */
-const FIRST_ROWS = 100;
 
 /** The changes of the file in the active editor. */
 export class FileHistoryView implements vscode.Disposable {
@@ -113,13 +111,9 @@ export class FileHistoryView implements vscode.Disposable {
     // A refresh keeps the merges on show until they are known again.
     const spelled = (history: FileHistory | undefined): string =>
       [history?.changes.length, history?.own?.info.revision, history?.caveat].join();
-    const isStaged = !this.shown && first.changes.length > 3 * FIRST_ROWS;
-    if (isStaged)
-      show({ rows: first.changes.slice(0, FIRST_ROWS).map((one) => this.rowOf(first, one, '')), description });
-    else if (spelled(first) !== spelled(this.shown)) list(first);
+    if (spelled(first) !== spelled(this.shown)) list(first);
     else show({ rows: this.view.rows, description: this.view.tree.description });
     await pause(MERGES_DELAY_MS, undefined, { signal });
-    if (isStaged) list(first);
     try {
       list(
         await histories.withMerges(first, signal, (warning) => warnings.push(warning)),

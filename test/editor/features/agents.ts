@@ -1,4 +1,5 @@
 import { describe, test } from 'vitest';
+import { allTools } from '../../../src/mcp/tools';
 import { layout, put, repository } from '../../support/repository';
 import { expectText, hasStudio, useStudio, windowFor } from '../../support/studio';
 
@@ -12,6 +13,6 @@ describe.runIf(hasStudio && process.env.RECENT_EDITOR)('agents', () => {
     await window.command('MCP: List Servers');
     await window.choose('SVN Lineage');
     await window.choose('Start Server');
-    await expectText(window.page.locator('.part.panel .view-lines'), 'Discovered 10 tools');
+    await expectText(window.page.locator('.part.panel .view-lines'), `Discovered ${allTools().length} tools`);
   });
 });

@@ -243,55 +243,53 @@ describe.each(Object.entries(CASES))(
   (name, { then, story, in: ways = ['merge', 'svn merge', 'update'], ...sides }) => {
     const isUsual = (way) =>
       !way.startsWith('svn') && /a file that I deleted|both rename a file$|both add a file/.test(name);
-    test.each(ways.filter((way) => isThorough || isUsual(way)))(
-      'each choice does what it says after: %s',
-      async (way) => {
-        const { repo, folder, before, engine } = await raised(way, sides);
-        const [conflict, ...others] = await engine.conflicts({ paths: [folder] });
-        expect([conflict.kind, conflict.choices, others]).toEqual([
-          'tree',
-          Object.keys(then).map((one) => one.split(' ')[0]),
-          [],
+    test.for(ways)('each choice does what it says after: %s', async (way, { skip }) => {
+      skip(!isThorough && !isUsual(way));
+      const { repo, folder, before, engine } = await raised(way, sides);
+      const [conflict, ...others] = await engine.conflicts({ paths: [folder] });
+      expect([conflict.kind, conflict.choices, others]).toEqual([
+        'tree',
+        Object.keys(then).map((one) => one.split(' ')[0]),
+        [],
+      ]);
+      if (story)
+        expect([conflict.sides.theirs, conflict.sides.mine]).toEqual(
+          story.map((words) => expect.stringMatching(words)),
+        );
+      const saved = join(scratch(), 'saved');
+      cpSync(folder, saved, { recursive: true });
+      for (const [words, changes] of Object.entries(then)) {
+        const [choice, to] = words.split(' ');
+        rmSync(folder, { recursive: true });
+        cpSync(saved, folder, { recursive: true });
+        const { isResolved, warnings } = await engine.resolveConflict({
+          path: conflict.file,
+          kind: 'tree',
+          choice,
+          to: to && join(folder, to),
+        });
+        expect([isResolved, svn(folder, 'status')], words).toEqual([
+          true,
+          expect.not.stringMatching(/^(.{0,6}C|[?!~])/m),
         ]);
-        if (story)
-          expect([conflict.sides.theirs, conflict.sides.mine]).toEqual(
-            story.map((words) => expect.stringMatching(words)),
-          );
-        const saved = join(scratch(), 'saved');
-        cpSync(folder, saved, { recursive: true });
-        for (const [words, changes] of Object.entries(then)) {
-          const [choice, to] = words.split(' ');
-          rmSync(folder, { recursive: true });
-          cpSync(saved, folder, { recursive: true });
-          const { isResolved, warnings } = await engine.resolveConflict({
-            path: conflict.file,
-            kind: 'tree',
-            choice,
-            to: to && join(folder, to),
-          });
-          expect([isResolved, svn(folder, 'status')], words).toEqual([
-            true,
-            expect.not.stringMatching(/^(.{0,6}C|[?!~])/m),
-          ]);
-          if (changes === undefined) continue;
-          const expected = filesIn({ ...START, ...changes });
-          expect(filesIn(treeOf(folder)), words).toEqual(expected);
-          expect(committedFrom(repo, folder), words).toEqual(expected);
-          const kept = warnings.flatMap((warning) => Object.values(treeOf(/discarded is in (.*)\.$/.exec(warning)[1])));
-          if (way.endsWith('update') && JSON.stringify(before.tree).includes('mine'))
-            expect(JSON.stringify([expected, kept]), `${words} keeps my work`).toContain('mine\\n');
-          if (way !== 'merge') continue;
-          const { resume, undo } = mergingIn(repo);
-          const { leftOut, lacking } = (await resume(folder)).toCommit;
-          expect([leftOut, lacking.length > 0], words).toEqual([
-            [],
-            ['mine', 'keep-deleted', 'working'].includes(choice),
-          ]);
-          await undo(folder);
-          expect(stateOf(folder), words).toEqual(before);
-        }
-      },
-    );
+        if (changes === undefined) continue;
+        const expected = filesIn({ ...START, ...changes });
+        expect(filesIn(treeOf(folder)), words).toEqual(expected);
+        expect(committedFrom(repo, folder), words).toEqual(expected);
+        const kept = warnings.flatMap((warning) => Object.values(treeOf(/discarded is in (.*)\.$/.exec(warning)[1])));
+        if (way.endsWith('update') && JSON.stringify(before.tree).includes('mine'))
+          expect(JSON.stringify([expected, kept]), `${words} keeps my work`).toContain('mine\\n');
+        if (way !== 'merge') continue;
+        const { resume, undo } = mergingIn(repo);
+        const { leftOut, lacking } = (await resume(folder)).toCommit;
+        expect([leftOut, lacking.length > 0], words).toEqual([
+          [],
+          ['mine', 'keep-deleted', 'working'].includes(choice),
+        ]);
+        await undo(folder);
+        expect(stateOf(folder), words).toEqual(before);
+      }
+    });
   },
 );
 

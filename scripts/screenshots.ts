@@ -61,7 +61,7 @@ async function tour(studio: Studio, folder: string): Promise<void> {
 
   await window.command('Show Project');
   await panel.getByText('This project has').waitFor();
-  await panel.getByRole('searchbox').fill('INK-42');
+  await panel.getByRole('searchbox').fill('INK-42*');
   await panel.getByText(/^2 of \d+ changes/).waitFor();
   await window.selectRow(/^Fix an overflow/);
   await panel.getByRole('button', { name: 'Merge into branches/1.3.x' }).click();

@@ -10,10 +10,7 @@ const FOLDERS = 20;
 const EDITED = 'Our merge of 1,000 edited files';
 
 /** Every file is edited in one revision of the trunk, and renamed in another. `branches/renamed` has renamed them by itself. */
-export function manyFiles(
-  folder: string,
-  count: number,
-): { repository: LocalRepository; edit: number; rename: number } {
+function manyFiles(folder: string, count: number): { repository: LocalRepository; edit: number; rename: number } {
   const repository = LocalRepository.create(folder);
   const files = Array.from({ length: count }, (_, file) => `part${file % FOLDERS}/File${file}.txt`);
   const textOf = (file: string, word: string): string => `${file}\n${'A line that stays.\n'.repeat(20)}${word}\n`;

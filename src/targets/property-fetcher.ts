@@ -176,8 +176,7 @@ export class PropertyFetcher {
     const fetchTree = async (tree: PropertyTree): Promise<void> => {
       const facts = await readPropertyTree(this.svn, rootUrl, tree, wanted, signal);
       index.addProperties(facts);
-      const known = new Set(facts.map(({ origin }) => origin));
-      await fetchSingly(tree.needs.filter(({ origin }) => !known.has(origin)));
+      if (facts.length === 0) await fetchSingly(tree.needs);
     };
     const kindAt = ({ path, revision }: Location): 'file' | 'dir' => {
       const arrival = lineages.history.trace(path, revision);

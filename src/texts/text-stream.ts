@@ -171,16 +171,12 @@ export class TextStream {
       needed.length > FEWEST_DUMPED &&
       this.hasAtMost(top, first - 1, TEXTS_PER_CALL * needed.length);
     const comes = (place: Location): boolean => startsWhole && isWithin(place.path, top) && place.revision >= first - 1;
-    async function fetchBase(place: Location): Promise<Buffer | undefined> {
-      return texts.read(place, { ...LIMIT, binary: undefined }).catch((error: unknown) => {
-        if (!hasCode(error, 'too-large', 'forbidden', 'not-found')) throw error;
-        return undefined;
-      });
-    }
     await inParallel(
       needed.filter((place) => !comes(place)),
       async (place) => {
-        const text = await fetchBase(place);
+        const text = await texts.read(place, { ...LIMIT, binary: undefined }).catch((error: unknown) => {
+          if (!hasCode(error, 'too-large', 'forbidden', 'not-found')) throw error;
+        });
         if (text) bases.offer(this.writtenKey(place), text);
       },
       Math.min(texts.atOnce, BASES_AT_ONCE),

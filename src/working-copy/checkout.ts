@@ -145,13 +145,11 @@ export async function provide(
   const bare = unique(absent.map(parentOf)).filter((path) => path !== '' && !isInDeep(path));
   const isWorthOutline = isNew && uuid !== undefined && bare.length > 0;
   const isOutlined = isWorthOutline && (await wc.checkOutOutline({ branch, uuid, bare, listed: folders }));
-  if (isNew && !isOutlined) await wc.checkOut(branch);
-  await wc.update(
-    branch.revision,
-    (isOutlined ? [] : folders).sort((a, b) => segmentsOf(a).length - segmentsOf(b).length),
-    '--parents',
-    '--set-depth=immediates',
-  );
+  if (!isOutlined) {
+    if (isNew) await wc.checkOut(branch);
+    folders.sort((a, b) => segmentsOf(a).length - segmentsOf(b).length);
+    await wc.update(branch.revision, folders, '--parents', '--set-depth=immediates');
+  }
   await wc.update(
     branch.revision,
     deep.filter((path) => path === '' || !isInDeep(parentOf(path))),

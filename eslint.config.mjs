@@ -50,7 +50,7 @@ export default defineConfig(
   },
   forbidImports(['src/**'], ['src/editor/**', 'src/extension.ts'], ['vscode'], 'Only src/editor knows the editor.'),
   forbidImports(
-    ['webview/**', 'src/{graph,lineage,history,common}/**', 'src/{protocol,descriptions,results}.ts'],
+    ['webview/**', 'src/{graph,lineage,history,words,results,common}/**', 'src/*protocol.ts'],
     [],
     ['vscode', 'node:*'],
     'This is pure logic, which also runs in the panel.',

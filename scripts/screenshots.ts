@@ -31,7 +31,6 @@ async function tour(studio: Studio, folder: string): Promise<void> {
 
   await window.command('Compare with Branch or Tag');
   await window.picker.getByText('branches/1.4.x').waitFor();
-  await capture(window, 'compare', TOP_LEFT);
   await window.choose('branches/1.3.x');
   await page.locator('.monaco-diff-editor').waitFor();
   await capture(window, 'diff', { ...TOP_LEFT, width: SIZE.width, height: 440 });
@@ -56,7 +55,7 @@ async function tour(studio: Studio, folder: string): Promise<void> {
 
   await window.setTheme('light');
   await window.contextMenu('NOTICE.txt', 'Show File Identity');
-  await panel.getByText('is not frozen').waitFor();
+  await panel.getByText('can still change').waitFor();
   await capture(window, 'shares');
 
   await window.command('Show Project');
@@ -111,7 +110,7 @@ async function merge(studio: Studio, folder: string): Promise<void> {
   await window.indexed();
   await window.command('Who Has This Change');
   await window.answer('Who Has This Change', 'INK-42');
-  await panel.getByRole('button', { name: 'Merge into the releases that lack it' }).click();
+  await panel.getByRole('button', { name: 'Merge into the releases that are missing it' }).click();
   await picker.getByRole('button', { name: 'OK' }).click();
   const merging = await window.mergePage();
   await merging.getByRole('button', { name: 'Merge into 2 Branches' }).click();

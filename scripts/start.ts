@@ -57,7 +57,8 @@ script(async () => {
   const demo = own === undefined ? ensureDemo(demoFolder) : undefined;
   if (demo) {
     run(process.execPath, [cliPath, 'identity', demo.showpiece]);
-    console.log('\nIn VS Code, right-click src/parser.c and choose "Show File Identity".');
+    console.log(`\nThe demo's working copy is ${demo.workingCopy}.`);
+    console.log('In VS Code, right-click src/parser.c and choose "Show File Identity".');
   }
   const folder = demo?.workingCopy ?? own ?? '.';
   const code = findDesktopEditor();

@@ -26,7 +26,7 @@ script(async () => {
     throw new Error(`The code pages are ${Object.keys(LOCALES).join(', ')}.`);
   if (process.platform !== 'win32' && !hasWine())
     return console.log(
-      `The Windows tests were skipped: ${winePrefix} is no Wine with Node.js and svn. See docs/development.md.`,
+      `The Windows tests were skipped: ${winePrefix} is no Wine with Node.js and svn. See docs/contributing/development.md.`,
     );
   await ensureTools(subversion);
   if (process.platform === 'win32') return runTests(suites, {});

@@ -1,21 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { Command, CommanderError } from 'commander';
-import { version } from '../package.json';
-import { addCommitting } from './cli/committing';
-import { addResolve } from './cli/conflicts';
+import { CommanderError } from 'commander';
 import { EXIT, reportFailure } from './cli/failure';
-import { addCommonOptions, type CommonOptions } from './cli/options';
-import { startInTerminal } from './cli/session';
-import { addUpdating } from './cli/updating';
+import { createProgram } from './cli/program';
 import { fromDisk } from './system/disk';
 import { legacyEncoding } from './system/encoding';
 import { systemCode } from './system/private-files';
-import { addMerge } from './cli/merge/merge';
-import { addQuestions } from './cli/questions';
-import { addRepairMoves } from './cli/repair-moves';
-import { addShareCommands } from './cli/share-commands';
-import { withSpelling } from './cli/svn-spellings';
-import { printable } from './cli/terminal';
 
 const OWN_COMMAND_LINE = '/proc/self/cmdline';
 
@@ -28,29 +17,8 @@ function typedArguments(): string[] {
 }
 
 async function main(): Promise<void> {
-  const program = new Command('svn-lineage')
-    .description('Follows files through a Subversion history, across renames, branches, tags and revivals.')
-    .version(version)
-    .showHelpAfterError('Add --help for usage.')
-    .configureOutput({ outputError: (message, write) => write(printable(withSpelling(message))) })
-    .exitOverride();
-  addQuestions(program, startInTerminal);
-  addUpdating(program);
-  addCommitting(program);
-  addMerge(program);
-  addResolve(program);
-  addRepairMoves(program);
-  addShareCommands(program);
-  program
-    .command('mcp')
-    .description('answer coding agents, by the Model Context Protocol on standard input and output')
-    .argument('[targets...]', 'the working copies or URLs whose repositories may be read (default: this directory)')
-    // It is a bundle of its own, which the other commands need not read.
-    .action(async (targets: string[], options: CommonOptions) =>
-      (await import('./mcp/server')).serve(targets, options),
-    );
-  program.commands.forEach(addCommonOptions);
-
+  // The server is a bundle of its own, which the other commands need not read.
+  const program = createProgram(async (targets, options) => (await import('./mcp/server')).serve(targets, options));
   try {
     await program.parseAsync(typedArguments(), { from: 'user' });
   } catch (error) {

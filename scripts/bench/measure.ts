@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { buildSync } from 'esbuild';
 import type { createEngine, LocalEngine } from '../../src/engine/engine';
-import { parseSettings } from '../../src/settings';
+import { parseSettings } from '../../src/settings/settings';
 import { svnEnvironment } from '../../src/svn/locale';
 import { copySqliteTo } from '../lib/bundle';
 import { projectRoot } from '../lib/project';

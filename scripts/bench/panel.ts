@@ -30,7 +30,7 @@ async function wander({ page, panel }: EditorWindow): Promise<number> {
       throw new Error(`${part} did not scroll.`);
   }
   await click('All branches');
-  await click('Unfold all');
+  await click('Expand all');
   await scroll('.change-list');
   await panel.locator('.change-list').focus();
   await repeat(() => page.keyboard.press('ArrowDown', { delay: 30 }));

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import ts from 'typescript';
 import { unique } from '../../src/common/collections';
 import { type Pattern, patternOf } from '../../src/common/language';
+import { COMMAND_LINE_HINT } from '../../src/common/wording';
 import { projectRoot } from './project';
 
 export type Bundle = Record<string, string>;
@@ -52,7 +53,7 @@ function namesIn(pattern: Pattern): string[] {
 
 /** What code looks for in a message, and so must be the same in a translation: placeholders, flags, settings and links. */
 function fixedPartsOf(text: string): string {
-  const others = text.match(/ \((?:merge |update )?--[^)]*\)|svnLineage\.\w+|\]\([^)]*\)/g) ?? [];
+  const others = [COMMAND_LINE_HINT, /svnLineage\.\w+|\]\([^)]*\)/g].flatMap((part) => text.match(part) ?? []);
   return unique([...namesIn(patternOf(text)), ...others])
     .sort()
     .join(', ');

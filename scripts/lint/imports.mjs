@@ -6,7 +6,7 @@ import ts from 'typescript';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
-/** From the top. Each may import only from the rows below its own. docs/architecture.md draws the same. */
+/** From the top. Each may import only from the rows below its own. docs/contributing/architecture.md draws the same. */
 const LAYERS = [
   ['src/extension.ts', 'src/main.ts', 'src/launcher.ts'],
   ['src/mcp'],
@@ -29,22 +29,13 @@ const LAYERS = [
   ['src/targets'],
   ['src/index'],
   ['src/svn'],
-  ['src/settings.ts'],
+  ['src/settings'],
   ['src/system'],
   ['webview'],
   ['src/graph', 'src/lineage'],
   ['src/history'],
-  [
-    'src/protocol.ts',
-    'src/descriptions.ts',
-    'src/merge-descriptions.ts',
-    'src/change-descriptions.ts',
-    'src/ticket-descriptions.ts',
-    'src/conflict-descriptions.ts',
-    'src/refusals.ts',
-    'src/merge-protocol.ts',
-    'src/timeline-protocol.ts',
-  ],
+  ['src/protocol.ts', 'src/merge-protocol.ts', 'src/timeline-protocol.ts'],
+  ['src/words'],
   ['src/results'],
   ['src/common'],
 ];

@@ -36,7 +36,7 @@ export function startBlaming(resolved: ResolvedTarget, question: Question, white
   if (history.isDirectory(stay))
     throw new LineageError(
       'invalid-input',
-      t('{path} is a directory, so it has no lines. Pick a file.', { path: pathLabel(path) }),
+      t('{path} is a folder. Blame works on files, so choose a file.', { path: pathLabel(path) }),
     );
   const isCheckedOut = local?.unversioned.length === 0 && local.info.revision === resolved.revision;
   if (isCheckedOut && (ownStatOf(local.infoPath)?.size ?? 0) > BLAMED.mostBytes) throw BLAMED.tooLarge(resolved);
@@ -44,7 +44,10 @@ export function startBlaming(resolved: ResolvedTarget, question: Question, white
     if (!repository.verified)
       throw new LineageError(
         'unreachable',
-        t('That needs texts of {path} from the server. Try again when it can be reached.', { path }),
+        t(
+          'Old versions of {path} must be fetched from the server for that. Try again when the server can be reached.',
+          { path },
+        ),
       );
   }
   const texts = new Texts(resolved, question);
@@ -114,14 +117,17 @@ export async function blameOf(
       ...resolved.warnings,
       unchecked > 0 &&
         sentences([
-          t('{count, plural, one {# line} other {# lines}} could not be followed through merges.', {
-            count: unchecked,
-          }),
-          merged.failure ?? t('Ask again when the server can be reached.'),
+          t(
+            'For {count, plural, one {# line} other {# lines}}, blame may show the merge instead of the original commit.',
+            {
+              count: unchecked,
+            },
+          ),
+          merged.failure ?? t('Try again when the server can be reached.'),
         ]),
       unreadable > 0 &&
         t(
-          '{count, plural, one {# line} other {# lines}} may be older than shown: they came from a place that you cannot read, or that is outside the indexed project.',
+          '{count, plural, one {# line} other {# lines}} may be older than shown. The file was copied from a path that you cannot read, or that is outside the indexed project.',
           { count: unreadable },
         ),
     ].filter((warning) => warning !== false),

@@ -64,7 +64,7 @@ class FurtherBlame {
   async answer(): Promise<Blame> {
     const blame = await this.blameOf(this.resolved);
     const warning = t(
-      'Not every line was followed further. One question reads {count, plural, one {# earlier blame} other {# earlier blames}}, and needs the server for them.',
+      'Some lines may be older than shown. Blame looks into at most {count, plural, one {# earlier version} other {# earlier versions}} of the file, and needs the server to do so.',
       { count: MOST.blames },
     );
     return this.isCut ? { ...blame, warnings: [...blame.warnings, warning] } : blame;
@@ -213,7 +213,7 @@ class FurtherBlame {
   private textAt(place: Location): Promise<Text> {
     return remember(this.read, JSON.stringify(place), async () => {
       if (!this.resolved.repository.verified && !(await this.texts.kept(place)))
-        throw new LineageError('unreachable', t('That needs the server.'));
+        throw new LineageError('unreachable', t('That needs the server. Try again when it can be reached.'));
       return textOf(await this.texts.read(place, BLAMED));
     });
   }

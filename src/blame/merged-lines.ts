@@ -165,7 +165,9 @@ export class MergedLines {
       if (this.texts.size >= MOST_SOURCES)
         throw new LineageError(
           'history-too-large',
-          t('One question reads {most} merged texts: ask again for more.', { most: MOST_SOURCES }),
+          t('At most {most} merged file versions are read at a time. Run it again to read more.', {
+            most: MOST_SOURCES,
+          }),
         );
       return this.blamedText(version, await this.plain.latest(version, count));
     });

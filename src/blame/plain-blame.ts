@@ -23,7 +23,7 @@ export const BLAMED: TextLimit = {
   tooLarge: ({ path }) =>
     new LineageError(
       'too-large',
-      t('{path} is larger than {mostBytes} MB, the most that is blamed. Use "svn blame".', {
+      t('{path} is larger than {mostBytes} MB, which is the limit for blame. Use "svn blame" instead.', {
         path,
         mostBytes: BLAMED.mostBytes / 1024 / 1024,
       }),
@@ -43,7 +43,7 @@ function checkLineCount(path: RepoPath, content: Buffer): Buffer {
   throw new LineageError(
     'too-large',
     t(
-      '{path} has more than {count, plural, one {# line} other {# lines}}, the most that are blamed. Use "svn blame".',
+      '{path} has more than {count, plural, one {# line} other {# lines}}, which is the limit for blame. Use "svn blame" instead.',
       { path, count: MOST_LINES },
     ),
   );
@@ -176,7 +176,7 @@ export class PlainBlame {
       throw new LineageError(
         'too-large',
         t(
-          'This UTF-16 or UTF-32 file has more than {most, number} versions, the most that are blamed. See its log instead.',
+          'This UTF-16 or UTF-32 file has more than {most, number} revisions, which is the limit for blame. See its log instead.',
           { most: MOST_WIDE_VERSIONS },
         ),
       );

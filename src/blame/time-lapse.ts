@@ -42,7 +42,10 @@ async function stepsOf(texts: Texts, changes: readonly TextChange[]): Promise<St
   const open = changes.slice(kept.length);
   if (open.length === 0) return kept;
   if (!texts.located.repository.verified)
-    throw new LineageError('unreachable', t('That needs texts from the server. Try again when it can be reached.'));
+    throw new LineageError(
+      'unreachable',
+      t('Old versions of the file must be fetched from the server for that. Try again when the server can be reached.'),
+    );
   const [stream, steps] = [new TextStream(texts), new Map<TextChange, Step>()];
   await stream.fetch(open, (change, pair) =>
     steps.set(change, typeof pair === 'string' ? { hunks: [], unread: pair } : stepBetween(...pair)),
@@ -109,7 +112,7 @@ export async function timeLapseOf(
   if (history.isDirectory(stay))
     throw new LineageError(
       'invalid-input',
-      t('{path} is a directory, so it has no lines. Pick a file.', { path: pathLabel(path) }),
+      t('{path} is a folder. Blame works on files, so choose a file.', { path: pathLabel(path) }),
     );
   const places = textVersions(history, resolved)
     .filter(({ revision }) => revision <= snapshot.revision)
@@ -130,15 +133,15 @@ export async function timeLapseOf(
       'binary',
       {
         binary: t('{path} is binary, so its lines cannot be shown. See its log instead.', { path }),
-        huge: t('{path} is huge, so its lines cannot be shown. See its log instead.', { path }),
-        unreadable: t('{path} is unreadable, so its lines cannot be shown. See its log instead.', { path }),
+        huge: t('{path} is too large for its lines to be shown. See its log instead.', { path }),
+        unreadable: t('{path} could not be read, so its lines cannot be shown. See its log instead.', { path }),
       }[steps[0]?.unread ?? 'unreadable'],
     );
   if (steps.reduce((sum, { hunks }) => hunks.reduce((count, { added }) => count + added.length, sum), 0) > MOST_LINES)
     throw new LineageError(
       'too-large',
       t(
-        '{path} has had more than {count, plural, one {# line} other {# lines}}, the most that are shown. See its log instead.',
+        '{path} has had more than {count, plural, one {# line} other {# lines}} over its history, which is the limit for a time-lapse. See its log instead.',
         { path, count: MOST_LINES },
       ),
     );

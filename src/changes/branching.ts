@@ -75,11 +75,14 @@ async function sourceOf(tools: Tools, target: Target): Promise<{ resolved: Resol
   const last = located.snapshot.lineages.history.changedSpan(resolved.stay, resolved.stay.through)?.last ?? 0;
   const warnings = [
     last > newest &&
-      t('{path} has later commits, up to r{last}, which are not in the copy. Your working copy lacks them too.', {
-        path: site.branch,
-        last,
-      }),
-    [...statuses.values()].some(isChanged) && t('Your uncommitted changes are not in the copy.'),
+      t(
+        'The copy does not include the latest commits to {path}, up to r{last}, because your working copy does not have them yet.',
+        {
+          path: site.branch,
+          last,
+        },
+      ),
+    [...statuses.values()].some(isChanged) && t('The new branch or tag does not include your uncommitted changes.'),
   ];
   return { resolved, warnings: warnings.filter((warning) => warning !== false) };
 }
@@ -97,7 +100,10 @@ export async function makeBranch(
       .replace(/^\/+|\/+$/g, ''),
   );
   if (names.length === 0 || names.some((one) => ['', '.', '..'].includes(one)))
-    throw new LineageError('bad-name', t('"{name}" is no name for a branch or tag. Give one such as 1.4.x.', { name }));
+    throw new LineageError(
+      'bad-name',
+      t('"{name}" is not a valid name for a branch or tag. Use a name such as 1.4.x.', { name }),
+    );
   for (const one of names) checkPortable(one);
   const { resolved, warnings } = await sourceOf(tools, target);
   const { snapshot, stay, repository } = resolved;
@@ -105,9 +111,12 @@ export async function makeBranch(
   if (stay.branch.path === '')
     throw new LineageError(
       'invalid-input',
-      t('{path} lies in no trunk or branch, so there is no layout to follow. Use "svn copy".', {
-        path: pathLabel(stay.path),
-      }),
+      t(
+        '{path} is not in a trunk or branch, so it is not known where its branches and tags belong. Use "svn copy" instead.',
+        {
+          path: pathLabel(stay.path),
+        },
+      ),
     );
   const container = containerOf(resolved, kind);
   const isPrefixed = names.length > 1 && foldName(names[0] ?? '') === foldName(nameOf(container));
@@ -116,7 +125,7 @@ export async function makeBranch(
   if (branches.at(parentOf(path), head).path !== '' && !isWithin(container, branches.at(parentOf(path), head).path))
     throw new LineageError(
       'occupied',
-      t('{path} would lie inside another branch or tag. Choose another name.', { path }),
+      t('{path} would be inside another branch or tag. Choose another name.', { path }),
     );
   checkFreeAmong(folder ? history.children(folder, head).map((child) => child.path) : [], nameOf(path));
 
@@ -147,7 +156,7 @@ export async function makeBranch(
     throw new LineageError(
       'occupied',
       t(
-        'Somebody made {path} at the same moment, so r{revision} put your copy at {landed}. Delete that, and choose another name.',
+        'Someone else created {path} at the same moment, so r{revision} put your copy at {landed}. Delete that copy, and choose another name.',
         { path, revision: entry.revision, landed: landed ?? '' },
       ),
     );

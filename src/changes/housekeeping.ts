@@ -2,7 +2,7 @@ import { groupBy } from '../common/collections';
 import { hasCode, LineageError } from '../common/errors';
 import { t } from '../common/language';
 import { type LocalPath, nameOf, parentOf } from '../common/paths';
-import { refusal } from '../refusals';
+import { refusal } from '../words/refusals';
 import type { FileLock } from '../results/changes';
 import { lockOnServer } from '../svn/info';
 import { isUnversioned, pathsWhere } from '../svn/status';

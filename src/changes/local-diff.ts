@@ -98,10 +98,10 @@ export async function localPatches(
     const [old, now] = await Promise.all(sides.map((text) => decode(text, hints)));
     if (now?.isGuess)
       tools.context.onWarning?.(
-        t('{path} is shown as {encoding}, which is a guess.', { path, encoding: now.encoding }),
+        t('The encoding of {path} was guessed to be {encoding}.', { path, encoding: now.encoding }),
       );
     const diff = unifiedDiff(splitLines(old?.text ?? ''), splitLines(now?.text ?? ''));
-    return { diff, note: diff === '' ? t('No line changed, except perhaps in its end or its encoding.') : null };
+    return { diff, note: diff === '' ? t('Only line endings or the encoding may have changed.') : null };
   }
 
   const patches: FilePatch[] = [];

@@ -2,7 +2,7 @@ import { unique } from '../common/collections';
 import { LineageError } from '../common/errors';
 import { t } from '../common/language';
 import { type LocalPath, parentOf, selfAndAncestors } from '../common/paths';
-import { namedPaths, refusal } from '../refusals';
+import { namedPaths, refusal } from '../words/refusals';
 import type { RevertOutcome } from '../results/changes';
 import { pathFrom } from '../svn/local-files';
 import {
@@ -107,7 +107,7 @@ export async function revert(
       warnings:
         conflicted.length > 0
           ? [
-              t('Undoing this brings back the files of {paths}, but not their conflict.', {
+              t('If you undo this revert, the files in {paths} come back, but are no longer marked as conflicted.', {
                 paths: namedPaths(conflicted),
               }),
             ]
@@ -126,7 +126,12 @@ export async function undoRevert(
     const [{ wc, site }, { journal }] = [await refreshed(tools, given), writer];
     const { reverted } = journal.notes;
     if (!reverted)
-      throw new LineageError('not-found', t('SVN Lineage has no revert in {folder} to undo.', { folder: wc.top }));
+      throw new LineageError(
+        'not-found',
+        t('There is no revert to undo in {folder}. Only the last revert made with SVN Lineage can be undone.', {
+          folder: wc.top,
+        }),
+      );
     if (reverted.branch !== site.branch)
       throw new LineageError(
         'out-of-date',

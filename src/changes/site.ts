@@ -57,7 +57,10 @@ export function rootAndPaths(given: readonly LocalPath[]): { root: LocalPath; pa
   if (!other) return { root, paths: found.map(({ path }) => path) };
   throw new LineageError(
     'invalid-input',
-    t('{root} and {other} are two working copies. Take one at a time.', { root, other: other.root }),
+    t('{root} and {other} are different working copies. Run the command for one at a time.', {
+      root,
+      other: other.root,
+    }),
   );
 }
 

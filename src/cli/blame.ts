@@ -39,6 +39,15 @@ interface BlameRow {
   readonly caveat: LineOrigin['caveat'];
 }
 
+const CAVEATS: Record<NonNullable<BlameRow['caveat']>, string> = {
+  merge: 'merge, origin not found',
+  unreadable: 'may be older',
+  unchecked: 'may be a merge',
+  guessed: 'guessed rename',
+  skipped: 'changed in a skipped revision',
+  moved: 'moved here',
+};
+
 /** As in `svn`, a working file is blamed with its edits unless a revision is given. */
 async function workingContent(target: Target): Promise<Buffer | undefined> {
   const isWorking = target.kind === 'local' && target.peg === undefined && target.operative === undefined;
@@ -65,7 +74,7 @@ function blameText(rows: readonly BlameRow[], lines: readonly string[], withoutR
       revision === null ? '-' : `r${revision}`,
       revision === null ? withoutRevision : (author ?? ''),
       dayOf(date),
-      [merges.length > 0 && `via r${merges.join(', r')}`, caveat && `(${caveat})`].filter(Boolean).join(' '),
+      [merges.length > 0 && `via r${merges.join(', r')}`, caveat && `(${CAVEATS[caveat]})`].filter(Boolean).join(' '),
       '|',
     ]);
   const padded = columns(heads);
@@ -107,16 +116,16 @@ export function addBlame(program: Command, start: StartSession): void {
     .argument('<target>', 'a working-copy path, a URL or ^/PATH, with an optional @REV')
     .option(
       '-r, --revision <rev>',
-      'as of this revision; or FROM:TO, which backwards shows when each line went',
+      'blame this revision, or FROM:TO; a backward range shows when each line was removed',
       revisionOrRange,
     )
     .addOption(linesOption())
-    .option('--skip <revs>', 'pass over these revisions, such as a reformat', changeSpans)
+    .option('--skip <revs>', 'ignore these revisions, such as one that reformatted the code', changeSpans)
     .option('--moved', 'follow code that a commit moved, within a file or between files')
     .option('--no-merges', 'stop at a merge, as svn blame does')
-    .option('--whitespace', 'count changes of white space and of the encoding too')
+    .option('--whitespace', 'also count changes of whitespace and of the encoding')
     .addOption(encodingOption())
-    .option('--guess-renames', 'go on across a rename that was probably made without svn')
+    .option('--guess-renames', 'also follow renames that were committed without svn move')
     .addOption(noIndexOption())
     .action(async (typed: string, options: BlameOptions) => {
       const session = await start(options);
@@ -134,7 +143,9 @@ export function addBlame(program: Command, start: StartSession): void {
         answerAlone: async (request) => {
           await printBlame(session, request, { ...options, merges: false, guessRenames: false });
           if (options.merges)
-            session.reporter.onWarning('Merges were not followed, as you may not read the folders above this file.');
+            session.reporter.onWarning(
+              'Merges were not followed, because you do not have permission to read the folders above this file.',
+            );
         },
       });
     });

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { summariseUpdate } from '../change-descriptions';
+import { summariseUpdate } from '../words/changes';
 import { relativeTo } from '../common/paths';
 import { withoutQuotes } from '../common/search-text';
 import { counted } from '../common/wording';
@@ -50,8 +50,9 @@ async function commit(typed: readonly string[], options: CommitOptions): Promise
 
 async function revert(typed: readonly string[], options: CommitOptions): Promise<void> {
   const { undo, force } = options;
-  if (typed.length === 0 && !undo) throw new UsageError('Name what to revert. "." is all in this folder.');
-  if (force && !undo) throw new UsageError('--force goes with --undo.');
+  if (typed.length === 0 && !undo)
+    throw new UsageError('Give the paths to revert. Use "." for everything in this folder.');
+  if (force && !undo) throw new UsageError('--force works only with --undo.');
   const [paths, session] = [typed.map(localPath), await startInTerminal(options)];
   const { engine, context, interruption } = session;
   const outcome = await interruption.during(() =>
@@ -64,8 +65,8 @@ async function revert(typed: readonly string[], options: CommitOptions): Promise
       ? ['There is nothing to revert.']
       : [
           undo
-            ? `Brought back the changes of ${count}.`
-            : `Reverted ${count}. "revert --undo" brings the changes back.`,
+            ? `Restored your changes to ${count}.`
+            : `Reverted ${count}. To get the changes back, run "svn-lineage revert --undo".`,
           ...outcome.paths.map((path) => `  ${path || '.'}`),
         ],
   );
@@ -98,33 +99,33 @@ async function copy(kind: 'branch' | 'tag', name: string, from: string, options:
 export function addCommitting(program: Command): void {
   program
     .command('commit')
-    .description('commit changes, with both halves of each move, or only some lines of one file')
+    .description('commit your changes, or only some lines of one file')
     .argument('[path...]', 'the files and folders to commit', ['.'])
     .option('-m, --message <text>', 'the log message')
     .addOption(linesOption())
-    .option('--dry-run', 'list what would be sent, and send nothing')
+    .option('--dry-run', 'list what would be committed without committing it')
     .option(
       '--force',
-      'commit although the message names no ticket, a file has lines like conflict markers, or a merge lacks a change',
+      'commit even if the message has no ticket, a file has conflict markers, or a merged change is missing',
     )
     .action(commit);
 
   program
     .command('revert')
-    .description('take uncommitted changes back, in a way that can be undone')
-    .argument('[path...]', 'the files, and the folders with all in them')
-    .option('--undo', 'bring back what the last revert took')
-    .option('--force', 'with --undo: also where the files have changed since; a copy is kept')
+    .description('discard uncommitted changes; this can be undone')
+    .argument('[path...]', 'files, or folders with everything in them')
+    .option('--undo', 'restore the changes that the last revert discarded')
+    .option('--force', 'with --undo, also overwrite files that have changed since; a copy is kept')
     .action(revert);
 
   for (const kind of ['branch', 'tag'] as const)
     program
       .command(kind)
-      .description(`make a ${kind} where the project keeps them`)
+      .description(`create a ${kind} in the project's usual folder`)
       .argument('<name>', `the name of the ${kind}`)
       .argument('[from]', 'a working copy, a branch or a URL, with an optional @REV', '.')
-      .option('-m, --message <text>', 'the log message, instead of the one that is written')
-      .option('--switch', 'then switch the working copy there, with your changes')
-      .addOption(new Option('--dry-run', 'say what would be copied where, and commit nothing').conflicts('switch'))
+      .option('-m, --message <text>', 'use this log message instead of the generated one')
+      .option('--switch', 'then switch the working copy to it, keeping your changes')
+      .addOption(new Option('--dry-run', 'show what would be copied without committing it').conflicts('switch'))
       .action((name: string, from: string, options: CommitOptions) => copy(kind, name, from, options));
 }

@@ -4,8 +4,9 @@ import { groupBy } from '../common/collections';
 import { LineageError } from '../common/errors';
 import type { LocalPath } from '../common/paths';
 import { withoutQuotes } from '../common/search-text';
+import { revisionList } from '../common/wording';
 import { rootAndPaths } from '../changes/site';
-import { describeConflict, describeSides, stillClashing } from '../conflict-descriptions';
+import { describeConflict, describeSides, stillClashing } from '../words/conflicts';
 import { type AdvisedConflict, choiceMeant, CHOICES, type ConflictChoice } from '../results/conflicts';
 import type { MergeConflict } from '../results/merging';
 import { currentDirectory } from '../system/local-paths';
@@ -56,7 +57,7 @@ export async function withAdvice<Outcome extends WithConflicts>(
 }
 
 export function reasonWithProposal({ reason, proposal }: MergeConflict & Partial<AdvisedConflict>): string {
-  return proposal ? `${reason}; there is a proposal` : reason;
+  return proposal ? `${reason}; a resolution is proposed` : reason;
 }
 
 function adviceText(conflict: AdvisedConflict): string[] {
@@ -64,7 +65,7 @@ function adviceText(conflict: AdvisedConflict): string[] {
   return [
     `${shown(file)}: ${describeConflict(conflict)}`,
     ...(sides ? [`  Theirs: ${sides.theirs}`, `  Mine:   ${sides.mine}`] : []),
-    ...(needs.length > 0 ? [`  It builds on changes that this branch lacks: -c ${needs.join(',')}`] : []),
+    ...(needs.length > 0 ? [`  It builds on ${revisionList(needs, 12)}, which this branch does not have.`] : []),
     ...(proposal
       ? [
           `  Proposal: ${proposal.reason}`,
@@ -94,15 +95,13 @@ async function accept(
       'invalid-input',
       choice === 'proposal'
         ? `There is no proposal for ${all.length > 1 ? 'these conflicts' : shown(first.file)}. Run resolve without --accept to see the choices.`
-        : `"${choice}" does not fit the conflict at ${shown(first.file)}. Choose one of these: ${first.choices.join(', ')}.`,
+        : `"${choice}" cannot resolve the conflict in ${shown(first.file)}. Choose one of these: ${first.choices.join(', ')}.`,
     );
   if (choice === 'apply' && fitting.length > 1)
-    throw new UsageError('Name one conflict, whose change is to be applied.');
+    throw new UsageError('--accept apply works on one conflict at a time. Give the path of one.');
   const twice = fitting.find((one) => fitting.some((other) => other !== one && other.file === one.file));
   if (twice && isSide)
-    throw new UsageError(
-      `${shown(twice.file)} has two conflicts. Say which is meant, with --only text or --only property.`,
-    );
+    throw new UsageError(`${shown(twice.file)} has two conflicts. Choose one with --only text or --only property.`);
   const rows = all.map(({ file, path, kind }) => ({ file, path, kind, isResolved: false }));
   try {
     for (const [position, conflict] of all.entries()) {
@@ -118,17 +117,18 @@ async function accept(
     }
   } finally {
     const lineOf = ({ file, kind, isResolved }: (typeof rows)[number]): string =>
-      `${isResolved ? 'Resolved' : 'Still open'}: the ${kind} conflict at ${shown(file)}`;
-    session.print(rows, () => (rows.length > 0 ? rows.map(lineOf) : ['There is no conflict.']));
+      `${isResolved ? 'Resolved' : 'Not resolved'}: the ${kind} conflict in ${shown(file)}`;
+    session.print(rows, () => (rows.length > 0 ? rows.map(lineOf) : ['There are no conflicts.']));
   }
   if (rows.some(({ isResolved }) => !isResolved)) process.exitCode = 1;
 }
 
 async function resolve(typed: readonly string[], options: ResolveOptions): Promise<void> {
   if ((options.accept === 'apply') !== (options.to !== undefined))
-    throw new UsageError('--accept apply and --to PATH go together.');
+    throw new UsageError('--accept apply and --to PATH must be used together.');
   // As in svn, a choice is never for all that happens to lie below the current folder.
-  if (options.accept && typed.length === 0) throw new UsageError('Name what to resolve. "." is all in this folder.');
+  if (options.accept && typed.length === 0)
+    throw new UsageError('Give the paths to resolve. Use "." for everything in this folder.');
   const session = await startInTerminal(options);
   const groups = groupBy((typed.length > 0 ? typed : ['.']).map(localPath), (path) => rootAndPaths([path]).root);
   const roots = [...groups.keys()];
@@ -140,22 +140,22 @@ async function resolve(typed: readonly string[], options: ResolveOptions): Promi
   session.print(all, () =>
     all.length > 0
       ? all.flatMap((one, at) => [...(at > 0 ? [''] : []), ...adviceText(one)])
-      : ['There is no conflict.'],
+      : ['There are no conflicts.'],
   );
 }
 
 export function addResolve(program: Command): void {
   program
     .command('resolve')
-    .description('list conflicts with their choices and proposals, or resolve them')
-    .argument('[path...]', 'the files, and the folders with all in them')
+    .description('list conflicts with the ways to resolve them, or resolve them')
+    .argument('[path...]', 'files, or folders with everything in them')
     .option('--accept <choice>', `resolve them: ${CHOICES.join(', ')}`, oneOf(CHOICES))
-    .option('--to <path>', 'with --accept apply: the file that gets the change')
+    .option('--to <path>', 'with --accept apply, the file to apply the change to')
     .option(
       '--only <kind>',
       'only the conflicts of one kind: text, property or tree',
       oneOf(['text', 'property', 'tree']),
     )
-    .option('--force', 'with --accept working: although the file lacks the incoming change')
+    .option('--force', 'with --accept working, resolve even if the incoming change is missing')
     .action(resolve);
 }

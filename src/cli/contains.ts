@@ -49,11 +49,11 @@ async function queryFor(session: Session, target: Target, number: number, json =
 async function contains(start: StartSession, given: string | undefined, options: ContainsOptions): Promise<void> {
   const { search, allBranches = false, revision, json } = options;
   if (revision !== undefined)
-    throw new UsageError(`"contains" asks about changes, not about a state. Write ${changeOptionFor(revision)}.`);
+    throw new UsageError(`"contains" takes changes with -c, not -r. Use ${changeOptionFor(revision)}.`);
   const isBare = options.change === undefined && search === undefined;
   const alone = isBare && given !== undefined && !existsSync(given) ? parseSpans(withoutQuotes(given)) : undefined;
   if (isBare && !alone)
-    throw new UsageError('Say which change: --change REV (-c), or --search TEXT for those of a ticket.');
+    throw new UsageError('Say which change to look for: -c REV for a revision, or --search TEXT for a ticket.');
 
   const session = await start(options);
   const { engine, context, reporter } = session;
@@ -66,7 +66,7 @@ async function contains(start: StartSession, given: string | undefined, options:
   const request = { target, ...query, allBranches: allBranches || !json };
   const containment = await engine.contains(request, {
     ...context,
-    onRecordAnswer: ({ summary }) => reporter.meanwhile(`Checking the texts. By the record alone: ${summary}`),
+    onRecordAnswer: ({ summary }) => reporter.meanwhile(`Checking file contents. According to mergeinfo: ${summary}`),
   });
   containment.warnings.forEach(reporter.onWarning);
   if (json && containment.layoutDoubt !== null) reporter.onWarning(containment.layoutDoubt);
@@ -77,11 +77,11 @@ export function addContains(program: Command, start: StartSession): void {
   program
     .command('contains')
     .description('show which branches and tags have a change')
-    .argument('[target]', "a file, a directory or a URL (default: this working copy's repository), or just a revision")
+    .argument('[target]', "a file, a folder or a URL (default: this working copy's repository), or just a revision")
     .option('-c, --change <revs>', 'the revisions, such as 12 or 12,15-17; may be repeated', changeSpans)
-    .addOption(ticketOption('the changes that were made for a ticket, or for any other text in their messages'))
-    .option('--all', 'list every tag, instead of folding runs of them')
-    .option('--all-branches', 'list the branches and tags that lack the file too')
+    .addOption(ticketOption('the changes that were made for a ticket, or whose log messages contain this text'))
+    .option('--all', 'list every tag, instead of grouping similar ones')
+    .option('--all-branches', 'also list the branches and tags that do not have the file')
     .addOption(new Option('-r, --revision <rev>').hideHelp())
     .action(contains.bind(undefined, start));
 }

@@ -6,7 +6,7 @@ import { counted } from '../common/wording';
 /** Fewer tags than this fit on a screen, and a smaller run is not worth a fold. */
 const LEAST = { tags: 25, run: 4 };
 
-export const FOLDED = 'Runs of tags are folded. --all lists each.';
+export const FOLDED = 'Similar tags are grouped. Add --all to list each one.';
 
 /** Groups the tags of one family of which the same is to be said, each group in the place of its first. Other rows stay alone. */
 export function foldTags<Row>(

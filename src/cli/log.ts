@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { cancellation } from '../common/errors';
 import { textTermOf } from '../common/search-text';
 import { counted, revisionList } from '../common/wording';
-import { describeCoverage } from '../descriptions';
+import { describeCoverage } from '../words/text-search';
 import type { QuestionRequest } from '../engine/questions';
 import type { LogRequest } from '../files/log';
 import type { LogFilter } from '../files/log-search';
@@ -38,11 +38,11 @@ async function logOfText(
   filter: LogRequest,
   { text = '', regex, encoding, index }: LogOptions,
 ): Promise<void> {
-  if (!index) throw new UsageError('A search of the text needs the index. Leave out --no-index.');
+  if (!index) throw new UsageError('Searching file contents needs the index. Leave out --no-index.');
   const { engine, context, reporter, interruption } = session;
   const request = { ...filter, text, regex, encoding, target: await session.target(typed) };
   const onFound = ({ share, rows }: TextSearch): void =>
-    reporter.progress(`Searching the text: ${Math.floor(100 * share)}%, ${rows.length} found`);
+    reporter.progress(`Searching file contents: ${Math.floor(100 * share)}%, ${rows.length} found`);
   const search = await interruption.during(() => engine.textLog(request, { ...context, onFound }));
   const rows = search.rows.map(({ revision, path, author, date, message, mergedVia, matches }) => ({
     revision,
@@ -64,25 +64,21 @@ async function logOfText(
 
 export function addLog(command: Command, start: StartSession): void {
   command
-    .option(
-      '-r, --revision <range>',
-      'only these, as in 1:HEAD or HEAD:100; later renames are followed',
-      revisionRanges,
-    )
-    .option('-c, --change <revs>', 'only these, as in 12,15-17', changeSpans)
+    .option('-r, --revision <range>', 'only these revisions, such as 1:HEAD or HEAD:100', revisionRanges)
+    .option('-c, --change <revs>', 'only these revisions, such as 12,15-17', changeSpans)
     .option(
       '--search <text>',
-      'only those with all these words, or a ticket, path or date; repeat it for either',
+      'only revisions with all these words, or this ticket, path or date; may be repeated',
       collect,
     )
-    .option('--author <name>', 'only those by this author or, if nobody has that name, by those who have it in theirs')
-    .option('--since <date>', 'only from this day, month or year on, as in 2020-06-30', day)
-    .option('--until <date>', 'only up to the end of it', day)
+    .option('--author <name>', 'only revisions by this author; part of a name works too')
+    .option('--since <date>', 'only from this day, month or year on, such as 2020-06-30', day)
+    .option('--until <date>', 'only up to the end of this day, month or year', day)
     .option('-l, --limit <count>', 'stop after this many revisions', positiveCount)
-    .option('-g, --use-merge-history', 'list the revisions that were merged too')
-    .option('--text <text>', 'only those that added or removed a line with this, and those lines')
-    .option('--regex', 'take that text for a regular expression')
-    .option('--encoding <name>', 'that of the files which are in no form of Unicode, such as gbk', encodingName)
+    .option('-g, --use-merge-history', 'also list the revisions that were merged in')
+    .option('--text <text>', 'only revisions that added or removed a line with this text')
+    .option('--regex', 'treat --text as a regular expression')
+    .option('--encoding <name>', 'the encoding of files that are not Unicode, such as gbk', encodingName)
     .addOption(noIndexOption())
     .action(async (text: string, options: LogOptions) => {
       const session = await start(options);
@@ -92,11 +88,11 @@ export function addLog(command: Command, start: StartSession): void {
       if (options.text !== undefined) return logOfText(session, text, filter, options);
       const term = search?.length === 1 ? textTermOf(search[0] ?? '') : undefined;
       if (term) return logOfText(session, text, { ...filter, search: [term.rest] }, { ...options, ...term });
-      if (options.regex) throw new UsageError('--regex goes with --text. --search takes * and ? as wildcards.');
+      if (options.regex) throw new UsageError('--regex works only with --text. --search takes * and ? as wildcards.');
       async function answer(request: QuestionRequest): Promise<void> {
         const rows = await session.engine.log({ ...request, ...filter }, session.context);
         if (rows.length === 0 && (search ?? author ?? since ?? until) !== undefined)
-          session.reporter.say(`No revision matches.${merged ? '' : ' -g searches the merged ones too.'}`);
+          session.reporter.say(`No revision matches.${merged ? '' : ' Add -g to search merged revisions too.'}`);
         session.print(
           rows,
           () => logText(rows),

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { hasCode } from '../common/errors';
-import { flagOf, parseSettings, type SettingName } from '../settings';
+import { flagOf, parseSettings, type SettingName } from '../settings/settings';
 import { expandTypedPath } from '../system/typed-path';
 import type { Configuration } from '../targets/environment';
 
@@ -36,22 +36,26 @@ export function ticketOption(meaning: string): Option {
 export function addCommonOptions(command: Command): Command {
   return command
     .option('--json', 'print JSON')
-    .option('--offline', 'answer from the saved index, without asking the server')
-    .option('--cache-dir <dir>', 'where indexes are kept')
+    .option('--offline', 'use the saved index, and do not contact the server')
+    .option('--cache-dir <dir>', 'the folder in which indexes are kept')
     .addOption(
       new Option('--scope <scope>', 'how much of the repository to index').choices(['auto', 'repository', 'project']),
     )
-    .option('--trunk-name <names>', 'the names of a trunk, with commas between (default: trunk)', collect)
-    .option('--branches-name <names>', 'more names for a directory of branches', collect)
-    .option('--tags-name <names>', 'more names for a directory of tags', collect)
-    .option('--branch-root <glob>', 'a branch root, as "builds/*", or none, as "!tags/old"; may be repeated', collect)
-    .option('--release-tag <glob>', 'tags that are releases, as "v*", or none, as "!build-*"; may be repeated', collect)
-    .option('--guid-entity <entity>', 'make GUIDs tag: URIs of this entity, such as example.com,2006')
-    .option('--guid-property <name>', 'the property that overrides a GUID (default: daizu:guid)')
+    .option('--trunk-name <names>', 'the names of trunk folders, separated by commas (default: trunk)', collect)
+    .option('--branches-name <names>', 'more names of folders that hold branches', collect)
+    .option('--tags-name <names>', 'more names of folders that hold tags', collect)
+    .option(
+      '--branch-root <glob>',
+      'folders that are branches ("builds/*") or are not ("!tags/old"); may be repeated',
+      collect,
+    )
+    .option('--release-tag <glob>', 'tags that are releases ("v*") or are not ("!build-*"); may be repeated', collect)
+    .option('--guid-entity <entity>', 'write GUIDs as tag: URIs of this entity, such as example.com,2006')
+    .option('--guid-property <name>', 'the property that sets a custom GUID (default: daizu:guid)')
     .option('--username <name>', 'log in as this user')
     .option('--password-from-stdin', 'read the password from standard input')
     .option('--trust-server-cert', "accept the server's certificate although it cannot be verified")
-    .option('--server-timeout <seconds>', 'how long to wait for a first answer (default: 15)', Number)
+    .option('--server-timeout <seconds>', 'how long to wait for the server to respond (default: 15)', Number)
     .option('--svn-path <path>', 'the svn program, or its folder')
     .option('--verbose', 'show each svn call on standard error');
 }

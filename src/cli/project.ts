@@ -3,18 +3,16 @@ import { Option, type Command } from 'commander';
 import { dayOf } from '../common/dates';
 import { hasCode, LineageError } from '../common/errors';
 import { counted, firstLine, listed, pathLabel } from '../common/wording';
+import { describeCompared, placeOfCompared, summariseComparison } from '../words/comparison';
 import {
-  describeCompared,
   describeConflict,
   describeRefuted,
   describeTakenBack,
   describeUnmerged,
   introducePlan,
-  placeOfCompared,
-  summariseComparison,
   summarisePlan,
   summariseUnmerged,
-} from '../descriptions';
+} from '../words/unmerged';
 import type { MergePlan } from '../results/merging';
 import type { BranchRow, Comparison } from '../results/project';
 import type { UnmergedRevision, UnmergedRevisions } from '../results/verdicts';
@@ -41,7 +39,7 @@ export const SIDE = 'a branch or tag: a working-copy path, a URL or ^/PATH, with
 function summariseBranches(rows: readonly BranchRow[]): string {
   const live = rows.filter(({ lastRevision }) => lastRevision === null);
   const tags = live.filter(({ kind }) => kind === 'tag').length;
-  return `${counted(live.length - tags, 'trunk or branch', 'trunks and branches')} and ${counted(tags, 'tag')} are live; ${rows.length - live.length} more were deleted.`;
+  return `${counted(live.length - tags, 'trunk or branch', 'trunks and branches')} and ${counted(tags, 'tag')} exist now; ${rows.length - live.length} more were deleted.`;
 }
 
 function branchesText(rows: readonly BranchRow[]): string[] {
@@ -56,7 +54,7 @@ function branchesText(rows: readonly BranchRow[]): string[] {
   ]);
   return rows.length === 0
     ? ['No branches or tags.']
-    : columns([['Path', 'Kind', 'Revisions', 'Last change', 'Cut from'], ...table]);
+    : columns([['Path', 'Kind', 'Revisions', 'Last change', 'Copied from'], ...table]);
 }
 
 function revisionsText(
@@ -76,10 +74,10 @@ function revisionsText(
 }
 
 function blockedText({ from, to, isByRecord }: UnmergedRevisions, rows: readonly UnmergedRevision[]): string[] {
-  const count = rows.length === 0 ? 'no revision' : counted(rows.length, 'revision');
+  const count = rows.length === 0 ? 'no revisions' : counted(rows.length, 'revision');
   return [
-    `${pathLabel(to.path)} has blocked ${count} of ${pathLabel(from.path)}${isByRecord ? ', as far as the texts were read' : ''}.`,
-    ...revisionsText(rows, ({ text }) => (text === null ? 'by the log' : undefined)),
+    `${pathLabel(to.path)} has blocked ${count} from ${pathLabel(from.path)}${isByRecord ? ', as far as file contents were checked' : ''}.`,
+    ...revisionsText(rows, ({ text }) => (text === null ? 'file contents not checked' : undefined)),
   ];
 }
 
@@ -154,7 +152,7 @@ async function unmerged(start: StartSession, from: string, to: string, options: 
       return session.print(lacked.revisions, () => [
         `${search ? `For ${listed(search, 8)}: ` : ''}${summariseUnmerged(lacked)}`,
         ...notes,
-        ...(rows.length > 0 ? ['--blocked lists those of which nothing came.'] : []),
+        ...(rows.length > 0 ? ['Add --blocked to list the blocked revisions.'] : []),
         ...revisionsText(lacked.revisions, describeUnmerged),
       ]);
     }
@@ -201,7 +199,7 @@ async function compare(
 export function addProjectCommands(program: Command, start: StartSession): void {
   program
     .command('branches')
-    .description("list the branches and tags of the target's project, deleted ones too")
+    .description("list a project's branches and tags, including deleted ones")
     .argument('[target]', 'a working-copy path, a URL or ^/PATH', '.')
     .action(async (text: string, options: CommonOptions) => {
       const session = await start(options);
@@ -215,26 +213,22 @@ export function addProjectCommands(program: Command, start: StartSession): void 
 
   program
     .command('unmerged')
-    .description('list the revisions of one branch that another lacks')
+    .description('list the revisions of one branch that are not merged into another')
     .argument('<from>', SIDE)
-    .argument('<to>', 'the one that may lack them')
-    .option('--check-texts', 'read every text that could alter the answer, even if those are many')
-    .addOption(
-      new Option('--blocked', 'list those that are on record as merged instead, though nothing of them came').conflicts(
-        ['plan', 'change'],
-      ),
-    )
+    .argument('<to>', 'the branch that they would be merged into')
+    .option('--check-texts', 'check file contents as well as mergeinfo, even if that is slow')
+    .addOption(new Option('--blocked', 'list the blocked revisions instead').conflicts(['plan', 'change']))
     .addOption(ticketOption('only the changes that were made for this ticket'))
-    .option('--plan', 'give the svn merge command for all of them instead, and the conflicts that it will meet')
-    .option('-c, --change <revs>', 'the same for only these, as in 12,15-17', forwardSpans)
+    .option('--plan', 'print the svn commands that merge them, and the conflicts to expect')
+    .option('-c, --change <revs>', 'like --plan, for only these revisions, such as 12,15-17', forwardSpans)
     .action(unmerged.bind(undefined, start));
 
   program
     .command('compare')
-    .description('list the files and folders in which two branches or tags differ, paired by GUID')
+    .description('list the differences between two branches or tags, following renames')
     .argument('<left>', SIDE)
-    .argument('<right>', 'the other one')
-    .option('--notes', 'give the revisions that only the right one has instead, as Markdown')
-    .option('--check-texts', 'check every difference that the log suggests, even if that is slow')
+    .argument('<right>', 'the branch or tag to compare it with')
+    .option('--notes', 'print release notes in Markdown for what only the right one has')
+    .option('--check-texts', 'compare the contents of every changed file, even if that is slow')
     .action(compare.bind(undefined, start));
 }

@@ -34,11 +34,11 @@ export function addQuestions(program: Command, start: StartSession): void {
   const questionInRevision = (name: string, description: string): Command =>
     question(name, description).option(
       '-r, --revision <rev>',
-      'as of this revision, whatever it was called then',
+      'use this revision of the file, under the name that it had then',
       oneRevision,
     );
 
-  question('index', 'bring the index up to date')
+  question('index', 'fetch new revisions into the local index of the history')
     .addOption(
       new Option('--rebuild', 'fetch the whole history again, which picks up edited log messages').conflicts('offline'),
     )
@@ -48,16 +48,16 @@ export function addQuestions(program: Command, start: StartSession): void {
         await session.parseTarget(text),
         options.rebuild ?? false,
       );
-      if (revision === 0) session.reporter.onWarning('The repository is empty, so nothing has a history yet.');
+      if (revision === 0) session.reporter.onWarning('The repository is empty, so there is no history yet.');
       const subject = scope === '' ? `Repository ${uuid}` : `Project ${scope} of repository ${uuid}`;
       session.print({ uuid, revision, fetched, rootUrl, scope }, () => [
         `${subject} is indexed up to r${revision} (${counted(fetched, 'new revision')}).`,
       ]);
     });
 
-  questionInRevision('identity', "show a file's GUID, node ID, copy ID and path table")
-    .option('--guess-renames', 'also guess, by content, at a rename that was made without svn')
-    .option('--all', 'list every tag, instead of folding runs of them')
+  questionInRevision('identity', 'show every name and branch that a file has had, and its IDs')
+    .option('--guess-renames', 'also look for a rename that was committed without svn move')
+    .option('--all', 'list every tag, instead of grouping similar ones')
     .action(async (text: string, options: RevisionOptions & { guessRenames?: boolean; all?: boolean }) => {
       const session = await start(options);
       const request = { target: await session.target(text, options.revision) };
@@ -74,7 +74,7 @@ export function addQuestions(program: Command, start: StartSession): void {
       );
     });
 
-  questionInRevision('ls', 'list everything below a directory, with its identities')
+  questionInRevision('ls', 'list everything in a folder, with its GUID')
     .alias('list')
     .action(async (text: string, options: RevisionOptions) => {
       const session = await start(options);
@@ -87,7 +87,7 @@ export function addQuestions(program: Command, start: StartSession): void {
 
   addLog(question('log', 'list the revisions of a file, with the path that it had in each'), start);
 
-  questionInRevision('lineage', 'draw the copy-ID tree')
+  questionInRevision('lineage', "draw the tree of a file's branches, copies and renames")
     .option('--all', 'list every branch and tag, instead of counting the tags and the deleted branches')
     .option('--svg <file>', 'write the graph to an SVG file')
     .action(async (text: string, options: RevisionOptions & { all?: boolean; svg?: string }) => {
@@ -112,7 +112,7 @@ export function addQuestions(program: Command, start: StartSession): void {
       session.print(lineage, () => treeText(layOut(model, view)));
     });
 
-  question('find', 'find files by any name that they ever had, deleted ones too')
+  question('find', 'find files by any name that they have had, including deleted files')
     .argument('<text>', 'part of a name or a path, in any letter case, or a whole name with * and ?')
     .option('-l, --limit <count>', 'stop after this many files', positiveCount)
     .action(async (text: string, wanted: string, options: CommonOptions & { limit?: number }) => {
@@ -123,7 +123,7 @@ export function addQuestions(program: Command, start: StartSession): void {
         { target: await session.target(text), text: wanted, limit: options.limit, fetch: options.json === true },
         session.context,
       );
-      if (files.length === 0) session.reporter.say(`No file ever had "${wanted}" in its path.`);
+      if (files.length === 0) session.reporter.say(`No file has ever had "${wanted}" in its path.`);
       session.print(
         files,
         () => foundText(files),
@@ -133,7 +133,7 @@ export function addQuestions(program: Command, start: StartSession): void {
 
   addContains(program, start);
 
-  questionInRevision('shares', 'list the share lists of a file, or of everything below a directory').action(
+  questionInRevision('shares', 'list the paths at which a file, or each file in a folder, is shared').action(
     async (text: string, options: RevisionOptions) => {
       const session = await start(options);
       const lists = await session.engine.shares(
@@ -144,7 +144,7 @@ export function addQuestions(program: Command, start: StartSession): void {
     },
   );
 
-  question('export', 'write the GUIDs and path tables of the whole index to a SQLite file')
+  question('export', "write every file's GUID and paths to a SQLite file")
     .requiredOption('--out <file>', 'the file to write')
     .action(async (text: string, options: CommonOptions & { out: string }) => {
       const session = await start(options);
@@ -154,7 +154,7 @@ export function addQuestions(program: Command, start: StartSession): void {
         session.context,
       );
       session.print({ file, guids, paths }, () => [
-        `Wrote ${counted(guids, 'GUID')} and ${counted(paths, 'path row')} to ${file}.`,
+        `Wrote ${counted(guids, 'GUID')} and ${counted(paths, 'path')} to ${file}.`,
       ]);
     });
 

@@ -28,14 +28,16 @@ interface DiffOptions extends CommonOptions {
 
 /** `svn diff` would turn such a range round, and this shows it only forwards. */
 function oldestFirst(text: string, earlier?: readonly Span[]): Span[] {
-  if (directionsIn(text).includes(true)) throw new InvalidArgumentError('Name the earlier revision of a range first.');
+  if (directionsIn(text).includes(true)) throw new InvalidArgumentError('Put the earlier revision of a range first.');
   return changeSpans(text, earlier);
 }
 
 export function encodingName(typed: string): string {
   const name = withoutQuotes(typed);
   if (isKnownEncoding(name)) return name;
-  throw new InvalidArgumentError('No such encoding is known. Try utf-8, gbk, shift_jis, big5, euc-kr or windows-1251.');
+  throw new InvalidArgumentError(
+    'That encoding is not known. Try utf-8, gbk, shift_jis, big5, euc-kr or windows-1251.',
+  );
 }
 
 export async function textToShow(
@@ -47,7 +49,7 @@ export async function textToShow(
   const mimeType =
     given === undefined && needsCharset(content) ? await session.engine.mimeType(request, session.context) : null;
   const { text, encoding, isGuess } = await decode(content, { given, mimeType });
-  if (isGuess) session.reporter.say(`The text is shown as ${encoding}, which is a guess. --encoding names another.`);
+  if (isGuess) session.reporter.say(`The encoding was guessed to be ${encoding}. To choose another, use --encoding.`);
   return text;
 }
 
@@ -68,7 +70,10 @@ export const linesOption = (): Option =>
 export function linesIn<Line>(lines: readonly Line[], span: Span | undefined): readonly Line[] {
   if (!span) return lines;
   if (span[0] > lines.length)
-    throw new LineageError('invalid-input', `The file has ${counted(lines.length, 'line')}. Give --lines among those.`);
+    throw new LineageError(
+      'invalid-input',
+      `The file has ${counted(lines.length, 'line')}. Choose --lines within that range.`,
+    );
   return lines.slice(span[0] - 1, span[1]);
 }
 
@@ -110,9 +115,9 @@ function patchText({ path, from, change, diff, note, properties }: FilePatch): s
 async function diff(start: StartSession, [typed, ...more]: readonly string[], options: DiffOptions): Promise<void> {
   const { change: spans, branch, encoding } = options;
   if (more.length > 0 && (spans ?? branch) !== undefined)
-    throw new UsageError('With --change or --branch, name one target.');
+    throw new UsageError('With --change or --branch, give only one target.');
   if (branch !== undefined && typed !== undefined)
-    throw new UsageError('With --branch, name no target. For one folder, give its path in that branch.');
+    throw new UsageError('--branch takes no other target. To see one folder, give its path in the branch to --branch.');
   const session = await start(options);
   const { engine, context } = session;
   const print = (files: readonly FilePatch[], subject: string): void =>
@@ -134,7 +139,7 @@ async function diff(start: StartSession, [typed, ...more]: readonly string[], op
     );
     work.warnings.forEach(session.reporter.onWarning);
     session.reporter.say(
-      `The work of ${work.branch.path}@${work.branch.revision}, against ${work.base.path}@${work.base.revision}.`,
+      `Comparing ${work.branch.path}@${work.branch.revision} with ${work.base.path}@${work.base.revision}.`,
     );
     return print(work.files, work.branch.path);
   }
@@ -149,9 +154,9 @@ async function diff(start: StartSession, [typed, ...more]: readonly string[], op
 export function addReading(program: Command, start: StartSession): void {
   program
     .command('cat')
-    .description('show a file as it was, in whatever encoding, under whatever name it had')
+    .description('show a committed version of a file, even if it had another name')
     .argument('<target>', 'a working-copy path, a URL or ^/PATH, with an optional @REV')
-    .option('-r, --revision <rev>', 'as of this revision, whatever it was called then', oneRevision)
+    .option('-r, --revision <rev>', 'use this revision of the file, under the name that it had then', oneRevision)
     .addOption(linesOption())
     .addOption(encodingOption())
     .addOption(noIndexOption())
@@ -167,13 +172,14 @@ export function addReading(program: Command, start: StartSession): void {
 
   program
     .command('diff')
-    .description('show the uncommitted changes, or those of some commits or a branch, with each rename paired')
-    .argument('[target...]', 'files or directories, or a URL (default: this directory or, for commits, its repository)')
+    .description('show uncommitted changes, or the changes of commits or of a branch')
+    .argument('[target...]', 'files or folders, or a URL (default: this folder or, for commits, its repository)')
     .option('-c, --change <revs>', 'the revisions, such as 12 or 12,15-17; a range gives one diff', oldestFirst)
     .addOption(
-      new Option('--branch <branch>', "a branch's own work, without what it merged from its source").conflicts(
-        'change',
-      ),
+      new Option(
+        '--branch <branch>',
+        'the changes made on this branch, without those merged from its source',
+      ).conflicts('change'),
     )
     .addOption(encodingOption())
     .action(diff.bind(undefined, start));

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { groupBy } from '../common/collections';
 import { cancellation, LineageError } from '../common/errors';
 import { counted, listed } from '../common/wording';
-import { describeSimilarity } from '../descriptions';
+import { describeSimilarity } from '../words/files';
 import type { UnrecordedMove } from '../results/renames';
 import { currentDirectory, realPath } from '../system/local-paths';
 import type { CommonOptions } from './options';
@@ -31,7 +31,7 @@ async function repairMoves(
       5,
     );
     reporter.onWarning(
-      `${nameOf(from)} is left alone, as its match is ambiguous: ${names}. Name the pair with "repair-moves OLD NEW".`,
+      `${nameOf(from)} was skipped, because it matches more than one file: ${names}. Choose one with "repair-moves OLD NEW".`,
     );
   }
   for (const part of [finished, plan, recorded]) part?.warnings.forEach(reporter.onWarning);
@@ -43,22 +43,19 @@ async function repairMoves(
   const outcome = options.dryRun ? `${count} would be recorded.` : `Recorded ${count}. Nothing is committed.`;
   const hasFailed = [finished, recorded].some((part) => part?.hasFailed);
   session.print(moves, () =>
-    moves.length > 0 ? [...moves.map(lineOf), outcome] : hasFailed ? [] : ['No move to record.'],
+    moves.length > 0 ? [...moves.map(lineOf), outcome] : hasFailed ? [] : ['There are no moves to record.'],
   );
   if (interruption.signal.aborted) throw cancellation();
   if (hasFailed)
-    throw new LineageError(
-      'svn-failed',
-      'Not every move was recorded. Those files are under their new names, as you left them.',
-    );
+    throw new LineageError('svn-failed', 'Some moves could not be recorded. Those files still have their new names.');
 }
 
 export function addRepairMoves(program: Command): void {
   program
     .command('repair-moves')
-    .description('record files and folders that were renamed without svn as moves')
-    .argument('[path]', 'only moves with an end at or below this; or the old name of one pair', '.')
-    .argument('[new]', 'the new name of that pair, which is recorded however unlike the two are')
-    .option('--dry-run', 'show the moves and change nothing')
+    .description('tell Subversion about files and folders that were renamed without svn move')
+    .argument('[path]', 'the folder to look in, or the old name of one file', '.')
+    .argument('[new]', 'the new name of that file, even if its contents are different')
+    .option('--dry-run', 'list the moves without recording them')
     .action(repairMoves);
 }

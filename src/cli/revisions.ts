@@ -58,7 +58,7 @@ export function changeSpans(text: string, earlier: readonly Span[] = []): Span[]
   if (from !== undefined)
     throw new InvalidArgumentError(`Changes are written with a dash, both ends included: -c ${from}-${to}.`);
   if (/^-r?\d+$/i.test(text))
-    throw new InvalidArgumentError(`Name the change itself, without a minus: -c ${text.slice(1)}.`);
+    throw new InvalidArgumentError(`Give the revision without a minus sign: -c ${text.slice(1)}.`);
   throw new InvalidArgumentError(
     'Give a whole number, such as 12, or several, such as 12,15-17. For a ticket, use --search.',
   );
@@ -67,16 +67,14 @@ export function changeSpans(text: string, earlier: readonly Span[] = []): Span[]
 /** The same where they are to be merged. */
 export function forwardSpans(text: string, earlier?: readonly Span[]): Span[] {
   if (directionsIn(text).includes(true))
-    throw new InvalidArgumentError(
-      'To svn merge, a range that runs backwards takes changes out. Name the earlier revision first.',
-    );
+    throw new InvalidArgumentError('In svn merge, a backward range backs changes out. Put the earlier revision first.');
   return changeSpans(text, earlier);
 }
 
 /** A day, a month or a year, also in the braces that `svn` wants. */
 export function day(text: string): string {
   const date = withoutQuotes(text).replace(/^\{(.*)\}$/, '$1');
-  if (!periodOf(date)) throw new InvalidArgumentError('That is no date. Write one as 2020-06-30, 2020-06 or 2020.');
+  if (!periodOf(date)) throw new InvalidArgumentError('That is not a date. Write one as 2020-06-30, 2020-06 or 2020.');
   return date;
 }
 

@@ -94,7 +94,7 @@ export class Session {
     const target = { ...(await this.parseTarget(text)), operative };
     const { problem, verified, revision } = await this.sync({ target, forOffline: false });
     if (problem) this.reporter.onWarning(problem.message);
-    if (!verified) this.reporter.say(`Answering from the saved index, as of r${revision}.`);
+    if (!verified) this.reporter.say(`Using the saved index, as of r${revision}.`);
     return target;
   }
 
@@ -105,7 +105,7 @@ export class Session {
     if (problem)
       throw new LineageError(
         problem.code,
-        problem.message + (verified ? '' : ` The saved index still answers, as of r${revision}.`),
+        problem.message + (verified ? '' : ` The saved index can still be used, as of r${revision}.`),
       );
     return result;
   }

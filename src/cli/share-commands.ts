@@ -37,25 +37,24 @@ export function addShareCommands(program: Command): void {
       .command(usage)
       .description(description)
       .option('-m, --message <text>', 'the log message')
-      .option('--dry-run', 'show the plan and change nothing');
+      .option('--dry-run', 'show the steps without changing anything');
   const on = (action: ShareRequest['action']) => (path: string, options: CommitOptions) =>
     perform({ action, target: localTarget(localPath(path)), revision: options.revision }, options);
 
-  committing('share <source> <new-path>', 'make a file appear at another path too').action(
+  committing('share <source> <new-path>', 'make a file also appear at another path, as a shared file').action(
     (source: string, path: string, options: CommitOptions) =>
       perform({ action: 'share', target: localTarget(localPath(source)), destination: localPath(path) }, options),
   );
-  committing('unshare <path>', 'make a share a file of its own').action(on('unshare'));
-  committing('pin <path>', 'freeze a share at a revision')
+  committing('unshare <path>', 'turn a shared file into an ordinary file').action(on('unshare'));
+  committing('pin <path>', 'keep a shared file at one revision')
     .option(
       '-r, --revision <rev>',
-      'the revision (default: the one that its directory was copied from, else the newest)',
+      'the revision (default: the one that its folder was copied from, or the latest)',
       wholeNumber,
     )
     .action(on('pin'));
-  committing('repoint <path>', 'point a share at the place that its root has moved to').action(on('repoint'));
-  committing(
-    'commit-shares <path>',
-    "merge and commit the edits in a file's shares, or in all shares below a directory",
-  ).action(on('commit'));
+  committing('repoint <path>', 'repair a shared file whose root file has moved').action(on('repoint'));
+  committing('commit-shares <path>', 'commit the edits to a shared file, or to all shared files in a folder').action(
+    on('commit'),
+  );
 }

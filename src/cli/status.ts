@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import type { Command } from 'commander';
-import { describeChange, letterOf } from '../change-descriptions';
+import { describeChange, letterOf } from '../words/changes';
 import type { LocalPath } from '../common/paths';
 import { counted } from '../common/wording';
 import type { LocalChange } from '../results/changes';
@@ -12,7 +12,7 @@ import { columns } from './terminal';
 export async function workingPath(session: Session, typed: string): Promise<LocalPath> {
   const target = await session.parseTarget(typed);
   if (target.kind === 'local' && target.peg === undefined) return target.path;
-  throw new UsageError(`${typed} is a URL or names a revision. Give a path in a working copy.`);
+  throw new UsageError(`${typed} is a URL or has a revision. Give a path in a working copy.`);
 }
 
 async function changesBelow(
@@ -23,7 +23,9 @@ async function changesBelow(
 ): Promise<LocalChange[]> {
   const { root, changes, externals, needsCleanUp } = await session.engine.status({ path, incoming }, session.context);
   if (needsCleanUp)
-    session.reporter.onWarning(`Work in ${root} was cut off. The next update, commit or revert there finishes it.`);
+    session.reporter.onWarning(
+      `An operation in ${root} was interrupted. The next update, commit or revert will finish it.`,
+    );
   const prefix = relative(top ?? root, root).replaceAll('\\', '/');
   const placed = (own: string): string => (prefix === '' ? own : own === '.' ? prefix : `${prefix}/${own}`);
   const rows = changes.map((row) => ({
@@ -41,9 +43,9 @@ async function changesBelow(
 export function addStatus(program: Command, start: StartSession): void {
   program
     .command('status')
-    .description('show the uncommitted changes of a working copy and its externals, with each move as one row')
+    .description('list the uncommitted changes in a working copy and its externals')
     .argument('[path]', 'a path in a working copy', '.')
-    .option('--incoming', 'also ask the server what an update would bring, and who holds locks')
+    .option('--incoming', 'also show incoming changes and locks from the server')
     .action(async (typed: string, options: CommonOptions & { readonly incoming?: boolean }) => {
       const session = await start(options);
       const rows = await changesBelow(session, await workingPath(session, typed), options.incoming);
@@ -55,7 +57,7 @@ export function addStatus(program: Command, start: StartSession): void {
       session.print(
         rows,
         () => (rows.length > 0 ? columns(cells) : ['No changes.']),
-        () => `${counted(rows.length, 'path')} of note.`,
+        () => `${counted(rows.length, 'path')} listed.`,
       );
     });
 }

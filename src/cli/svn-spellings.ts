@@ -1,7 +1,7 @@
-const NOT_NEEDED = 'Leave it out: that is always so here.';
+const NOT_NEEDED = 'Leave it out, as it is not needed here.';
 const CHANGES =
-  'Only "contains", "log", "diff", "unmerged" and "merge" take changes. For the state in a revision, add @REV to the target.';
-const MERGES = 'Only "log" takes it. "blame" follows merges unasked.';
+  'Only "contains", "log", "diff", "unmerged" and "merge" take -c. To see a path as it was in a revision, add @REV to the target.';
+const MERGES = 'Only "log" takes it. "blame" follows merges by default.';
 
 /** What to type here for the words of `svn` that have another spelling, or none. */
 const ADVICE: Record<string, string> = {
@@ -10,7 +10,7 @@ const ADVICE: Record<string, string> = {
   '--trust-server-cert-failures': 'Use --trust-server-cert.',
   '--non-interactive': NOT_NEEDED,
   '--no-auth-cache': NOT_NEEDED,
-  '-x': '"blame" ignores white space and line ends. --whitespace counts the first.',
+  '-x': '"blame" ignores whitespace and line endings by default. Use --whitespace to count whitespace.',
   '--force': NOT_NEEDED,
   '-R': NOT_NEEDED,
   '--recursive': NOT_NEEDED,
@@ -23,7 +23,7 @@ const ADVICE: Record<string, string> = {
   '-v': 'Each row of "log" has its path already. --verbose shows the calls to svn.',
   '-g': MERGES,
   '--use-merge-history': MERGES,
-  '--stop-on-copy': 'Give the range instead, as in -r HEAD:100. "identity" shows where each stay begins.',
+  '--stop-on-copy': 'Give a range instead, such as -r HEAD:100. "identity" shows the revision of each copy.',
   info: 'Use "identity".',
   mergeinfo: 'Use "unmerged FROM TO" or "contains -c REV".',
 };

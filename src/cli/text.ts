@@ -1,7 +1,8 @@
 import { groupBy } from '../common/collections';
 import { dayOf } from '../common/dates';
 import { branchLabel, counted, firstLine, pathLabel, revisionLabel } from '../common/wording';
-import { describeFound, describeGuess, describeRow, describeShare, isWorthListing } from '../descriptions';
+import { describeFound, describeGuess, describeShare } from '../words/files';
+import { describeRow, isWorthListing } from '../words/containment';
 import { describeFold, describeTagRange, type Graph, type Lane } from '../graph/lanes';
 import type { FoundFile, Identity, ListEntry } from '../results/identity';
 import type { LogRow } from '../results/log';
@@ -11,16 +12,22 @@ import type { Containment, ContainmentRow } from '../results/verdicts';
 import { FOLDED, foldTags, runLabel } from './folding';
 import { columns } from './terminal';
 
+/** Where the JSON's word is not the one that the editor shows. */
+const EVENT_WORDS: Partial<Record<string, string>> = {
+  revived: 'restored',
+  'out of sight': 'no longer readable or indexed',
+};
+
 export function identityText(identity: Identity, guesses?: RenameGuesses, all = false): string[] {
   const { copiedFrom, oldUri, repository } = identity;
   const facts = [
-    ['GUID', identity.guid || 'not known yet'],
+    ['GUID', identity.guid ? `${identity.guid} (the same under any name, on any branch)` : 'not known yet'],
     ...(oldUri === null ? [] : [['Old URI', oldUri]]),
     ...(copiedFrom
       ? [['Copied from', `${pathLabel(copiedFrom.path)}@${copiedFrom.revision} (${copiedFrom.guid})`]]
       : []),
-    ['Node ID', identity.nodeId],
-    ['Copy ID', identity.copyId],
+    ['Node ID', `${identity.nodeId} (shared with every copy of it)`],
+    ['Copy ID', `${identity.copyId} (changes when it is copied or branched)`],
     ['Last change', `r${identity.changedRevision}`],
     ['Repository', `${repository.uuid}, as of r${repository.revision}`],
   ];
@@ -36,7 +43,7 @@ export function identityText(identity: Identity, guesses?: RenameGuesses, all = 
         run.length > 1 ? runLabel(run.map((row) => row.branch)) : branchLabel(branch),
         pathLabel(path),
         `r${firstRevision}-${lastRevision === null ? 'now' : `r${lastRevision}`}`,
-        ended ? `${began}, then ${ended}` : began,
+        [began, ended].flatMap((event) => (event ? (EVENT_WORDS[event] ?? event) : [])).join(', then '),
       ]),
   );
   const table = columns([['Branch', 'Path', 'Revisions', 'What happened'], ...paths]);
@@ -44,7 +51,7 @@ export function identityText(identity: Identity, guesses?: RenameGuesses, all = 
     guesses?.likelyBefore && `${describeGuess('from', guesses.likelyBefore, identity.path)}.`,
     guesses?.likelyAfter && `${describeGuess('to', guesses.likelyAfter, identity.path)}.`,
   ].filter((line) => typeof line === 'string');
-  if (guesses?.warnings.length === 0 && guessed.length === 0) guessed.push('No rename without svn was found.');
+  if (guesses?.warnings.length === 0 && guessed.length === 0) guessed.push('No rename without svn move was found.');
   return [
     `${pathLabel(identity.path)}@${identity.revision}`,
     identity.story,
@@ -113,7 +120,12 @@ export function treeText({ model, lanes, folds }: Graph): string[] {
   }
   for (const origin of copies.get(undefined) ?? []) draw(origin, '', '');
   const hidden = folds.filter(({ isUnfolded }) => !isUnfolded).map(describeFold);
-  return hidden.length === 0 ? lines : [...lines, '', `Not shown: ${hidden.join(', ')}. --all shows them.`];
+  const notes = [
+    lanes.some(({ stay }) => model.isSoftCopy(stay)) &&
+      'A soft copy is a file that got a new copy ID at its first change on a branch.',
+    hidden.length > 0 && `Not shown: ${hidden.join(', ')}. Add --all to show them.`,
+  ].filter((note) => note !== false);
+  return notes.length === 0 ? lines : [...lines, '', ...notes];
 }
 
 export function foundText(files: readonly FoundFile[]): string[] {
@@ -158,7 +170,7 @@ export function containmentText(
 export function sharesText(lists: readonly ShareList[]): string[] {
   if (lists.length === 0) return ['No shared files.'];
   return lists.flatMap(({ root, secondaries, warnings }) => [
-    `${root} (root)`,
+    `${root} (root file)`,
     ...secondaries.map((share) => `  ${describeShare(share)}`),
     ...warnings.map((warning) => `  warning: ${warning}`),
   ]);

@@ -4,7 +4,7 @@ import { shortNames } from '../common/short-names';
 import { counted, listed } from '../common/wording';
 import type { TicketGrid } from '../results/tickets';
 import type { Range } from '../targets/target';
-import { isWanting, STATE_WORDS, summariseGrid, titleOf } from '../ticket-descriptions';
+import { isWanting, STATE_WORDS, summariseGrid, titleOf } from '../words/tickets';
 import { type CommonOptions, ticketOption } from './options';
 import { askAboutBranches, SIDE } from './project';
 import { revisionRanges } from './revisions';
@@ -47,9 +47,10 @@ function checkRequired({ rows, branches, isChecked }: TicketGrid): void {
   if (wanting.length > 0)
     throw new LineageError(
       'not-found',
-      `${counted(wanting.length, 'ticket is', 'tickets are')} missing or there only in part: ${listed(wanting, 10)}. Merge or block what is missing.`,
+      `${counted(wanting.length, 'ticket is', 'tickets are')} missing from a branch, in whole or in part: ${listed(wanting, 10)}. Merge or block what is missing.`,
     );
-  if (branches.length === 0) throw new LineageError('not-found', 'No branch was checked. Name one after the source.');
+  if (branches.length === 0)
+    throw new LineageError('not-found', 'There are no release branches to check. Give a branch after the source.');
   if (!isChecked)
     throw new LineageError(
       'unreachable',
@@ -74,15 +75,15 @@ export function addTickets(program: Command, start: StartSession): void {
     .command('tickets')
     .description('show which release branches have each ticket of a trunk or branch')
     .argument('<from>', SIDE)
-    .argument('[branch...]', "the branches or tags to check (default: the project's live release branches)")
+    .argument('[branch...]', "the branches or tags to check (default: the project's release branches)")
     .addOption(ticketOption('only this ticket, or those with this text in a message'))
     .option(
       '-r, --revision <range>',
-      'only the tickets that the source got in these revisions, as in 1200:HEAD',
+      'only the tickets committed or merged in these revisions, such as 1200:HEAD',
       revisionRanges,
     )
-    .option('--require', 'exit with 1 if a ticket is missing from a branch, or there only in part')
-    .option('--check-texts', 'read every text that could alter a cell, even if those are many')
+    .option('--require', 'exit with status 1 if a ticket is missing from a branch, in whole or in part')
+    .option('--check-texts', 'check file contents as well as mergeinfo, even if that is slow')
     .action((from: string, branches: string[], options: TicketsOptions) =>
       tickets(start, [from, ...branches], options),
     );

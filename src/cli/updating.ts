@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { describeArrivals, summariseUpdate } from '../change-descriptions';
+import { describeArrivals, summariseUpdate } from '../words/changes';
 import { relativeTo } from '../common/paths';
 import { withoutQuotes } from '../common/search-text';
 import { counted, minuteText, sentences } from '../common/wording';
@@ -41,7 +41,10 @@ export async function printUpdate(
       ...conflicts.map((one) => [`  ${one.kind} conflict`, below(one.path), reasonWithProposal(one)]),
     ]),
     ...(conflicts.length > 0 && !isForeseen
-      ? ['To see the choices:', `  svn-lineage resolve ${quote(outcome.workingCopy, terminalShell())}`]
+      ? [
+          'To see the ways to resolve each conflict:',
+          `  svn-lineage resolve ${quote(outcome.workingCopy, terminalShell())}`,
+        ]
       : []),
   ]);
   if (conflicts.length > 0) process.exitCode = 1;
@@ -53,7 +56,7 @@ async function carry(typed: string, branch: string | undefined, options: UpdateO
   const { engine, context, interruption } = session;
   if (undo) {
     const outcome = await interruption.during(() => engine.undoUpdate({ path, force }, context));
-    return printUpdate(session, outcome, `Undone. The working copy is at ${outcome.target}@${outcome.revision} again.`);
+    return printUpdate(session, outcome, `Undone. The working copy is back at ${outcome.target}@${outcome.revision}.`);
   }
   const request = { path, revision, branch, guessRenames, force };
   const outcome = await interruption.during(() => (dryRun ? engine.previewUpdate : engine.update)(request, context));
@@ -64,36 +67,36 @@ async function carry(typed: string, branch: string | undefined, options: UpdateO
 
 function withUpdateOptions(command: Command): Command {
   return command
-    .option('-r, --revision <rev>', 'to this revision, instead of the newest', oneRevision)
-    .option('--dry-run', 'name the files and conflicts, and change nothing')
+    .option('-r, --revision <rev>', 'go to this revision instead of the latest', oneRevision)
+    .option('--dry-run', 'list the files and conflicts without changing anything')
     .option('--guess-renames', 'also follow renames that were committed without svn move')
-    .addOption(
-      new Option('--undo', 'take the last update or switch back').conflicts(['revision', 'dryRun', 'guessRenames']),
-    )
-    .option('--force', 'undo it, or finish one that was cut off, although files have changed since; a copy is kept');
+    .addOption(new Option('--undo', 'undo the last update or switch').conflicts(['revision', 'dryRun', 'guessRenames']))
+    .option('--force', 'undo or finish an update even if files have changed since; a copy of them is kept');
 }
 
 export function addUpdating(program: Command): void {
   withUpdateOptions(
-    program.command('update').description('update a working copy, and carry your changes through any rename'),
+    program.command('update').description('update a working copy; your changes follow renamed and moved files'),
   )
     .argument('[path]', 'a path in a working copy', '.')
     .action((typed: string, options: UpdateOptions) => carry(typed, undefined, options));
 
-  withUpdateOptions(program.command('switch').description('switch a working copy to another branch, with your changes'))
+  withUpdateOptions(
+    program.command('switch').description('switch a working copy to another branch, keeping your changes'),
+  )
     .argument('[branch]', 'its name, its path or its URL')
     .argument('[path]', 'the working copy', '.')
     .action((branch: string | undefined, typed: string, options: UpdateOptions) => {
       if (options.undo) return carry(branch ?? typed, undefined, options);
-      if (branch === undefined) throw new UsageError('Name the branch, as in: switch 1.4.x');
+      if (branch === undefined) throw new UsageError('Give the branch to switch to, for example: switch 1.4.x');
       return carry(typed, withoutQuotes(branch), options);
     });
 
   program
     .command('shelve')
-    .description('put uncommitted changes aside, to bring them back later, also on another branch')
+    .description('set uncommitted changes aside, to restore them later on any branch')
     .argument('<name>', 'a name for the shelf')
-    .argument('[path...]', 'only these; an unversioned file goes along only if it is named', ['.'])
+    .argument('[path...]', 'shelve only these; an unversioned file is included only if you name it', ['.'])
     .action(async (name: string, typed: string[], options: CommonOptions) => {
       const [paths, session] = [typed.map(localPath), await startInTerminal(options)];
       const shelf = await session.interruption.during(() => session.engine.shelve({ name, paths }, session.context));
@@ -105,7 +108,7 @@ export function addUpdating(program: Command): void {
 
   program
     .command('unshelve')
-    .description('bring shelved changes back into the same files, whatever they are called by now')
+    .description('restore shelved changes, following renamed and moved files')
     .argument('<name>', 'the name of the shelf')
     .argument('[path]', 'a working copy of any branch', '.')
     .option('--guess-renames', 'also follow renames that were committed without svn move')

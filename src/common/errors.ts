@@ -108,7 +108,7 @@ export function problemOf(error: unknown): Problem {
     return { code: error.code, message: error.message, url: error.url, ...(error.facts && { facts: error.facts }) };
   return {
     code: 'internal',
-    message: t('SVN Lineage met an unexpected error: {reason}', { reason: messageOf(error) }),
+    message: t('SVN Lineage ran into an unexpected error: {reason}', { reason: messageOf(error) }),
   };
 }
 

@@ -70,9 +70,13 @@ export function firstLine(text: string | null | undefined): string {
   return text?.trimStart().split(/[\r\n]/, 1)[0] ?? '';
 }
 
-/** The engine's messages also name command-line flags, which mean nothing in the editor. */
+/** How a message says what to type on the command line: " (--force)", " (merge --undo)". */
+export const COMMAND_LINE_HINT =
+  / \((?:commit-shares|(?:merge |update |ls )?--[a-z-]+(?: project| (?:and )?--[a-z-]+)?)\)/g;
+
+/** The editor has a button or a setting instead. */
 export function withoutFlags(message: string): string {
-  return message.replace(/ \((?:merge |update )?--[a-z-]+(?: (?:and )?--[a-z-]+)?\)/g, '');
+  return message.replace(COMMAND_LINE_HINT, '');
 }
 
 export function pathLabel(path: string): string {

@@ -30,7 +30,7 @@ function checkFits({ path }: Victim, choice: ConflictChoice, choices: readonly C
   if (!choices.includes(choice))
     throw new LineageError(
       'invalid-input',
-      t('"{choice}" does not fit the conflict at {path}. Choose one of these: {choices}.', {
+      t('"{choice}" cannot resolve the conflict in {path}. Choose one of these: {choices}.', {
         choice,
         path: path || '.',
         choices: choices.join(', '),
@@ -44,7 +44,7 @@ function destinationOf({ site, wc }: Victim, root: LocalPath, to: LocalPath | un
   if (found?.root === root && isWithin(path, site.top)) return relativeTo(path, site.top);
   throw new LineageError(
     'invalid-input',
-    t('Name the file in {folder} that is to get the change (--to).', { folder: wc.top }),
+    t('Choose the file in {folder} to apply the change to (--to).', { folder: wc.top }),
   );
 }
 

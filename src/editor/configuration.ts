@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { parseSettings, SETTING_NAMES } from '../settings';
+import { parseSettings, SETTING_NAMES } from '../settings/settings';
 import type { Configuration } from '../targets/environment';
 import { SCM_SETTINGS, scmSvnPath } from './svn-scm';
 

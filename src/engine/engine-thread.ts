@@ -81,7 +81,7 @@ export class EngineThread {
       this.worker = undefined;
       const stopped = new LineageError(
         'internal',
-        t('The history engine stopped. Try again, and see the SVN Lineage log if it recurs.'),
+        t('SVN Lineage stopped unexpectedly. Try again. If it happens again, run Show Debug Output for details.'),
       );
       for (const { reject } of this.pending.values()) reject(stopped);
     });

@@ -106,7 +106,7 @@ export function createEngine(initial: Configuration, events: EngineEvents = {}, 
     return Promise.reject(
       new LineageError(
         'untrusted',
-        t('Nothing is written in a workspace that is not trusted. Trust it, then try again.'),
+        t('SVN Lineage does not change files in an untrusted workspace. Trust the workspace, then try again.'),
       ),
     );
   }

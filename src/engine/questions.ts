@@ -123,11 +123,16 @@ function aboutSeveral<Request, Result>(
       Promise.all(request.others.map((other) => targets.resolve(other))),
     ]);
     if ([one, ...others].some(({ snapshot }) => snapshot.uncommittedRevision !== null))
-      throw new LineageError('not-committed', t('One side is an uncommitted copy or move. Commit it first.'));
+      throw new LineageError(
+        'not-committed',
+        t('One of the two paths is an uncommitted copy or move. Commit it first.'),
+      );
     if (others.some(({ snapshot }) => snapshot.index !== one.snapshot.index))
       throw new LineageError(
         'unrelated',
-        t('The two are in different repositories or indexes. Give two branches or tags of one project.'),
+        t(
+          'The two paths are in different repositories, or in projects that are indexed separately. Choose two branches or tags of one project.',
+        ),
       );
     const [first = one, ...rest] = await asTheyAre(
       [one, ...others],

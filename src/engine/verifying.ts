@@ -1,9 +1,9 @@
 import { LineageError, problemOf } from '../common/errors';
 import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
-import { isReadyToCommit } from '../merge-descriptions';
+import { isReadyToCommit } from '../words/merges';
 import type { Committing } from '../merging/pending/finishing';
-import { refusal } from '../refusals';
+import { refusal } from '../words/refusals';
 import type { CommitList, MergeOutcome } from '../results/merging';
 import type { CallContext } from '../targets/environment';
 import { localTarget } from '../targets/target';

@@ -66,9 +66,9 @@ function parseLine(line: string): Omit<Definition, keyof LineSpan> | string {
         );
   if (flag >= 0 && given === undefined) return t('-r needs a revision');
   const [first, second] = words;
-  if (first === undefined || second === undefined || words.length > 2) return t('it needs one URL and one name');
+  if (first === undefined || second === undefined || words.length > 2) return t('it must have one URL and one name');
   if (isUrl(flag === 0 ? second : first) && (flag >= 0 || isUrl(second)))
-    return t('a URL stands where the name belongs');
+    return t('it has a URL where the name should be');
 
   // The syntax of before Subversion 1.5 puts the name first and has no pegs: there -r is the peg too.
   const isOldSyntax = flag === 1 || (flag < 0 && isUrl(second));
@@ -79,8 +79,8 @@ function parseLine(line: string): Omit<Definition, keyof LineSpan> | string {
   const name = isOldSyntax ? first : second;
   const names = name.split('/').filter((part) => part !== '' && part !== '.');
   if (name.startsWith('/') || names.length === 0 || names.includes('..'))
-    return t('the name must lie below the directory');
-  if (!isUrl(url) && !/^(\^|\.\.)?\//.test(url)) return t('the URL must be whole, or start with ^/, ../, // or /');
+    return t('the name must be a path inside the folder');
+  if (!isUrl(url) && !/^(\^|\.\.)?\//.test(url)) return t('the URL must be absolute, or start with ^/, ../, // or /');
   return { url, target: names.join('/'), peg, revision: given ?? peg };
 }
 

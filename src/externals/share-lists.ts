@@ -95,23 +95,32 @@ export class ShareHistory {
     if (present.through < revision) {
       const to = share.pinnedRevision === null ? { path: present.path, revision: present.through } : share.content;
       return {
-        warning: t('{path} cannot be fetched: its root {root} was deleted in r{lostIn}.', { ...names, lostIn }),
+        warning: t('The shared file {path} cannot be fetched, because its root file {root} was deleted in r{lostIn}.', {
+          ...names,
+          lostIn,
+        }),
         action: 'pin',
         to,
       };
     }
     if (present.path === share.root)
       return {
-        warning: t('{path} cannot be fetched: its root {root} did not exist at its peg.', names),
+        warning: t(
+          'The shared file {path} cannot be fetched, because its root file {root} did not exist in the revision that the external names.',
+          names,
+        ),
         action: 'pin',
         to: share.content,
       };
     return {
-      warning: t('{path} cannot be fetched: its root {root} was moved in r{lostIn}, and is now {now}.', {
-        ...names,
-        lostIn,
-        now: present.path,
-      }),
+      warning: t(
+        'The shared file {path} cannot be fetched, because its root file {root} was moved to {now} in r{lostIn}.',
+        {
+          ...names,
+          lostIn,
+          now: present.path,
+        },
+      ),
       action: 'repoint',
       to: { path: present.path, revision },
     };
@@ -130,11 +139,14 @@ export class ShareHistory {
     });
 
     if (branch.kind === 'tag') {
-      const warning = t('The tag {path} is not frozen: {sharePath} still follows {root}.', {
-        path: branch.path,
-        sharePath: share.path,
-        root: share.root,
-      });
+      const warning = t(
+        'The contents of the tag {path} can still change, because its shared file {sharePath} follows the latest {root}.',
+        {
+          path: branch.path,
+          sharePath: share.path,
+          root: share.root,
+        },
+      );
       return isWithin(share.root, branch.path) ? undefined : pin(warning, source ? sourceRevision : copy.first);
     }
     if (!source) return undefined;
@@ -144,7 +156,7 @@ export class ShareHistory {
     const originalRoot: RepoPath | undefined = original && resolveUrl(original.url, source.path, rootUrls);
     if (originalRoot !== share.root) return undefined;
     return pin(
-      t('{path} came with the copy of {log} in r{first}, and still follows the original root {root}.', {
+      t('{path} was copied with {log} in r{first}, but still points to the original root file {root}.', {
         path: share.path,
         log: lineages.log.pathOf(copy.change),
         first: copy.first,

@@ -73,7 +73,7 @@ export class ShareMap {
       void this.warnings.push({
         holder,
         message: t(
-          'Line {lineNumber} of svn:externals on {holder} is faulty: {trouble}. Correct it with "svn propedit".',
+          'Line {lineNumber} of svn:externals on {holder} is not valid: {trouble}. Correct it with "svn propedit".',
           {
             lineNumber,
             holder: pathLabel(holder),
@@ -84,7 +84,7 @@ export class ShareMap {
     for (const { lineNumber, text, reason } of unreadable)
       warn(
         lineNumber,
-        t('it cannot be read, as {reason}: {line}', { reason, line: JSON.stringify(text.slice(0, 120)) }),
+        t('it cannot be read, because {reason}: {line}', { reason, line: JSON.stringify(text.slice(0, 120)) }),
       );
     for (const definition of definitions) {
       const share = this.resolve(holder, definition);
@@ -110,7 +110,7 @@ export class ShareMap {
     const atPeg = history.trace(root, Math.min(peg, head));
     const rootArrival = atPeg ?? history.lastOccupant(root, head);
     if (!rootArrival)
-      return isWithin(root, scope) ? t('it names {root}, which has never existed', { root }) : undefined;
+      return isWithin(root, scope) ? t('it points to {root}, which has never existed', { root }) : undefined;
     const isDirectory = history.isDirectory(rootArrival);
 
     const found = { path: root, revision: Math.min(atPeg ? peg : history.lastRevisionOf(rootArrival), head) };

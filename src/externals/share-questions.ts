@@ -16,7 +16,7 @@ import { ShareMap, type RepositoryState, type Secondary } from './share-map';
 const UNFROZEN_LISTED = 10;
 const CALLS_FOR_OTHER_PROJECTS = 8;
 export const OTHER_PROJECTS_UNREAD = t(
-  "The externals of other projects were not read. To have them read once, ask for the shares of the repository's root.",
+  "Other projects were not searched for shared files. To search them too, list the shared files of the repository's root.",
 );
 
 export function stateOf({ snapshot, repository }: LocatedTarget, revision = snapshot.revision): RepositoryState {
@@ -159,13 +159,13 @@ function unfrozenTags({ directories, state }: ShareMap, path: RepoPath): string[
     if (!branch || branch.kind !== 'tag' || isWithin(root, branch.path)) return [];
     if (state.lineages.branches.at(root, state.revision).kind === 'tag') return [];
     return t(
-      'The tag {path} is not frozen: its directory external {external} still follows {root}. Pin it with "svn propedit".',
+      'The contents of the tag {path} can still change, because its external {external} follows the latest {root}. Pin the external to a revision with "svn propedit".',
       { path: branch.path, external, root },
     );
   });
   const more = warnings.length - UNFROZEN_LISTED;
   return more > 0
-    ? [...warnings.slice(0, UNFROZEN_LISTED), t('So do {more} more directory externals in tags.', { more })]
+    ? [...warnings.slice(0, UNFROZEN_LISTED), t('The same is true of {more} more externals in tags.', { more })]
     : warnings;
 }
 
@@ -184,7 +184,7 @@ export async function shareListsOf(
   if (!isComplete)
     context.onWarning?.(
       t(
-        'Not every svn:externals property could be fetched, so shares may be missing. Ask again when the server can be reached.',
+        'Some svn:externals properties could not be fetched, so some shared files may not be listed. Try again when the server can be reached.',
       ),
     );
   const { roots, path } = rootsConcerning(map, located, target);

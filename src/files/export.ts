@@ -40,7 +40,7 @@ function tooManyRows(): LineageError {
   return new LineageError(
     'too-large',
     t(
-      'The export would have more than {count, plural, one {# path row} other {# path rows}}, one for each file on each branch and tag. Export a smaller project, with --scope project, or list one branch with "ls --json".',
+      'The export would have more than {count, plural, one {# row} other {# rows}}, one for each file on each branch and tag. Export a single project (--scope project), or list one branch (ls --json).',
       { count: MAX_PATH_ROWS },
     ),
   );
@@ -80,9 +80,12 @@ export async function exportTables(
   if (rowsInIdleTags(lineages) > MAX_PATH_ROWS) throw tooManyRows();
   if (!(await fetchAllOverrides(located, fetcher))) {
     context.onWarning?.(
-      t('Not every {guidProperty} property could be fetched, so some overrides may be missing.', {
-        guidProperty: settings.guidProperty,
-      }),
+      t(
+        'Some {guidProperty} properties could not be fetched, so a GUID that was set with that property may be wrong in the export. Try again when the server can be reached.',
+        {
+          guidProperty: settings.guidProperty,
+        },
+      ),
     );
   }
   const overrides = located.snapshot.reader(settings.guidProperty);

@@ -10,7 +10,7 @@ const SWEPT = 'overridesKnownAt';
 const TRIED = 'overridesTriedAt';
 
 const NOT_SURE_YET = t(
-  'Only this project is indexed so far. GUIDs, and whatever came from another project, are not known until the rest of the repository is.',
+  'Only this project is indexed so far. GUIDs, and history from other projects, will show once the rest of the repository is indexed.',
 );
 
 function sweepMark({ snapshot: { settings, revision } }: LocatedTarget): string {
@@ -76,15 +76,18 @@ export async function nameGuids(
       return claimants.length > 0;
     });
     if (!claims.isComplete)
-      caveat = t('The {guidProperty} property has not been fetched, so an override of the GUID may not show.', {
-        guidProperty,
-      });
+      caveat = t(
+        'The {guidProperty} property has not been fetched yet. If it sets another GUID for this file, that one is not shown.',
+        {
+          guidProperty,
+        },
+      );
     else if (
       claims.result &&
       !(await fetchAllOverrides(located, fetcher, fetcher.isRemote ? MOST_CALLS.forHolder : Infinity))
     )
       caveat = t(
-        'Not every {guidProperty} property has been fetched, so an unrelated, older file may hold this override. An export fetches all.',
+        'Some {guidProperty} properties have not been fetched, so an older, unrelated file may have the same GUID. An export checks them all.',
         { guidProperty },
       );
   }

@@ -2,7 +2,7 @@ import { groupBy } from '../common/collections';
 import { LineageError, messageOf } from '../common/errors';
 import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
-import { describeShare } from '../descriptions';
+import { describeShare } from '../words/files';
 import { ShareHistory } from '../externals/share-lists';
 import type { ShareMap } from '../externals/share-map';
 import { ownPathOf, readShareMap, readSharesAround, stateOf } from '../externals/share-questions';
@@ -80,7 +80,7 @@ export class Hovers {
     if (shares.length === 0) return [];
     const more = shares.length > SHARES_LISTED ? [t('and {count} more', { count: shares.length - SHARES_LISTED })] : [];
     const warning = own && history.troubleOf(own)?.warning;
-    const list = [t('{root} (root)', { root }), ...shares.slice(0, SHARES_LISTED).map(describeShare), ...more];
+    const list = [t('{root} (root file)', { root }), ...shares.slice(0, SHARES_LISTED).map(describeShare), ...more];
     return [t('Shared as:'), ...list.map((line) => `• ${line}`), ...(warning ? [warning] : [])];
   }
 

@@ -49,15 +49,21 @@ export async function identityHeader(resolved: ResolvedTarget, fetcher: Property
       ...resolved.warnings,
       uncommittedRevision !== null &&
         (first === uncommittedRevision
-          ? t('Not committed yet. Its GUID and copy ID are those it gets if it is committed next, as r{revision}.', {
-              revision: uncommittedRevision,
-            })
-          : t('Not committed yet. Its copy ID is the one it gets if it is committed next, as r{revision}.', {
-              revision: uncommittedRevision,
-            })),
+          ? t(
+              'This is not committed yet. The GUID and copy ID shown are the ones it will get if it is committed as r{revision}.',
+              {
+                revision: uncommittedRevision,
+              },
+            )
+          : t(
+              'This is not committed yet. The copy ID shown is the one it will get if it is committed as r{revision}.',
+              {
+                revision: uncommittedRevision,
+              },
+            )),
       startsOutOfSight(resolved) &&
         t(
-          'Its story starts earlier than can be seen: it was copied from a place that you cannot read, or that is outside the indexed project.',
+          'Its earlier history cannot be shown. It was copied from a path that you cannot read, or that is outside the indexed project.',
         ),
       layoutDoubt(snapshot.lineages, [stay], snapshot.index.header.scope),
       name.warning,

@@ -31,7 +31,7 @@ export function dateTest(since: string | undefined, until: string | undefined, t
     if (period || text === undefined) return period;
     throw new LineageError(
       'invalid-input',
-      t('"{text}" is no date. Write it as 2020-06-30, 2020-06 or 2020.', { text }),
+      t('"{text}" is not a date. Write it as 2020-06-30, 2020-06 or 2020.', { text }),
     );
   });
   return ({ date }) => date !== '' && date >= (from?.start ?? '') && (!to || date < to.end);
@@ -57,7 +57,7 @@ function otherMeanings(word: string, { pathTest, timeZone }: HistoryTests): Test
   return /[\\/]|\.[\p{L}*?]/u.test(word) ? [pathTest(word)] : [];
 }
 
-/** One line of typing. Every term has to match. docs/project.md lists the terms. */
+/** One line of typing. Every term has to match. docs/reference/history.md lists the terms. */
 export function parseLogQuery(typed: string, history: HistoryTests): Test {
   const tests = [...typed.normalize('NFKC').matchAll(TERM)].flatMap(([, field, double, single, word]): Test[] => {
     const phrase = double ?? single;

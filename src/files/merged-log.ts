@@ -56,7 +56,7 @@ export async function withMerged(
   if (!isComplete)
     context.onWarning?.(
       t(
-        'Not every merge record could be read, so merged revisions may be lacking. Ask again when the server can be reached.',
+        'Some mergeinfo could not be read, so some merged revisions may not be listed. Try again when the server can be reached.',
       ),
     );
   const merged = result.filter(({ path, revision }) => !isOwn(path, revision));

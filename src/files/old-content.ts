@@ -20,7 +20,7 @@ export async function contentOf(
   if (snapshot.lineages.history.isDirectory(resolved.stay)) {
     throw new LineageError(
       'invalid-input',
-      t('{path} is a directory, so it has no text to show. Pick a file.', { path: pathLabel(path) }),
+      t('{path} is a folder, so it has no contents to show. Choose a file.', { path: pathLabel(path) }),
     );
   }
   const [texts, place] = [new Texts(resolved, question), { path, revision }];

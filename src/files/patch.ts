@@ -36,13 +36,13 @@ async function hunksOf(
     const { text, encoding, isGuess } = await texts.decoded(place, content, { given });
     if (isGuess)
       texts.question.context.onWarning?.(
-        t('{path} is shown as {encoding}, which is a guess.', { path: place.path, encoding }),
+        t('The encoding of {path} was guessed to be {encoding}.', { path: place.path, encoding }),
       );
     return splitLines(text);
   }
   try {
     const diff = unifiedDiff(...(await Promise.all([linesAt(before), linesAt(after)])));
-    return { diff, note: diff === '' ? t('No line changed, except perhaps in its end or its encoding.') : null };
+    return { diff, note: diff === '' ? t('Only line endings or the encoding may have changed.') : null };
   } catch (error) {
     if (!hasCode(error, 'binary', 'too-large', 'forbidden')) throw error;
     return { diff: '', note: error.message };
@@ -78,7 +78,9 @@ export async function patchesOf(
 ): Promise<FilePatch[]> {
   if (diffs.length > MOST_PATCHED)
     question.context.onWarning?.(
-      t('Only the first {most} files are shown. Give a folder or a file for the others.', { most: MOST_PATCHED }),
+      t('Only the first {most} files are shown. To see the others, choose a subfolder or a file.', {
+        most: MOST_PATCHED,
+      }),
     );
   const [texts, limit] = [new Texts(located, question), pLimit(AT_ONCE)];
   const pathOf = ({ before, after }: FileDiff): RepoPath => (after ?? before)?.path ?? '';
@@ -121,6 +123,6 @@ export async function patchOf(
     path: pathLabel(resolved.path),
   };
   if (files.length === 0)
-    question.context.onNote?.(t('{revisions} changed no text, name or property at or below {path}.', facts));
+    question.context.onNote?.(t('{revisions} did not change any file or property in {path}.', facts));
   return files;
 }

@@ -20,7 +20,7 @@ export async function propertiesAt(
   if (!listed)
     throw new LineageError(
       'forbidden',
-      t('The properties of {path}@{revision} could not be read. Ask again when the server can be reached.', place),
+      t('The properties of {path}@{revision} could not be read. Try again when the server can be reached.', place),
     );
   const wanted = [...listed.keys()].filter(isGarbled);
   const intact =

@@ -98,7 +98,7 @@ async function checkNamesToCreate(
   if (unfit === undefined) return;
   throw new LineageError(
     'invalid-input',
-    t('Restoring it would create {unfit}, but {objection}. Copy what you need with "svn copy" instead.', {
+    t('Restoring it would create {unfit}, but {objection}. Use "svn copy" to restore just what you need.', {
       unfit: JSON.stringify(unfit),
       objection: objectionTo(unfit) ?? '',
     }),
@@ -116,7 +116,9 @@ export async function restore(
   if (workingCopy.info.uuid !== repository.key.uuid) {
     throw new LineageError(
       'invalid-input',
-      t('{root} is a working copy of another repository. Open one of this repository.', { root: workingCopy.root }),
+      t('{root} is a working copy of another repository. Open a working copy of this repository.', {
+        root: workingCopy.root,
+      }),
     );
   }
   const branch = branchOfWorkingCopy(resolved, workingCopy);
@@ -137,17 +139,14 @@ export async function restore(
       (await workingCopies.entryOf(present)).isCopied
         ? t('This file is in your working copy already, as {present}. Commit it to keep it.', facts)
         : t(
-            'Your working copy has not got the deletion yet, and still has {present}. Update it, then restore the file.',
+            'Your working copy still has {present}, because it has not been updated since the file was deleted. Update it, then restore the file.',
             facts,
           ),
     );
 
   const name = request.name?.trim();
   if (name !== undefined && (/[\\/]/.test(name) || ['', '.', '..'].includes(name))) {
-    throw new LineageError(
-      'invalid-input',
-      t('"{name}" is not a file name. Give a name without a directory.', { name }),
-    );
+    throw new LineageError('invalid-input', t('"{name}" is not a file name. Give a name without a folder.', { name }));
   }
   const oldPlace = placeIn(branch, resolved);
   const place = name === undefined ? oldPlace : joinPath(parentOf(oldPlace), name);
@@ -156,7 +155,7 @@ export async function restore(
   if (destination === undefined) {
     throw new LineageError(
       'invalid-input',
-      t('{place} is outside the working copy {root}. Open one that holds its directory.', {
+      t('{place} is outside the working copy {root}. Open a working copy that contains that folder.', {
         place,
         root: workingCopy.root,
       }),
@@ -166,7 +165,7 @@ export async function restore(
   if (unversioned.length === 0 || ownStatOf(destination)) {
     throw new LineageError(
       'occupied',
-      t('{destination} is taken by another file, and nothing is overwritten. Choose another name.', { destination }),
+      t('Another file already exists at {destination}. Choose another name.', { destination }),
     );
   }
   await checkNamesToCreate(resolved, unversioned, info.path, infoPath);

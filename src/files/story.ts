@@ -107,15 +107,15 @@ export function storyOf(resolved: ResolvedTarget): string {
       text: renamed(pathLabel(lastRename.pathInBranch), short(lastRename)),
     },
     move && { at: move.first, text: t('moved to {path} in {revision}', { path: move.path, revision: short(move) }) },
-    revival && { at: revival.first, text: t('revived in {revision}', { revision: short(revival) }) },
+    revival && { at: revival.first, text: t('restored in {revision}', { revision: short(revival) }) },
   ].filter((event) => event !== undefined);
 
   const steps = [birth(resolved), ...events.sort((a, b) => a.at - b.at).map(({ text }) => text), sequel(resolved)];
   const held = holders(stay);
   const story = series(steps);
   return held
-    ? t('{story}; it lives in {places}.', { story, places: held })
-    : t('{story}; no branch or tag holds it now.', { story });
+    ? t('{story}; it exists in {places}.', { story, places: held })
+    : t('{story}; no branch or tag has it now.', { story });
 }
 
 export function hoverLines(resolved: ResolvedTarget, guid: string): string[] {
@@ -128,11 +128,11 @@ export function hoverLines(resolved: ResolvedTarget, guid: string): string[] {
     birth(resolved),
     names.length > 0 && t('Formerly {names}', { names: listed(names) }),
     next !== undefined && next.charAt(0).toUpperCase() + next.slice(1),
-    held ? t('In {places}', { places: held }) : t('In no branch or tag now'),
+    held ? t('In {places}', { places: held }) : t('Not in any branch or tag now'),
     isProvisional
-      ? t('Gets a new GUID when it is committed')
+      ? t('Gets a new GUID (its permanent ID) when it is committed')
       : guid
-        ? t('GUID {guid}', { guid })
+        ? t('GUID (the same under every name and on every branch): {guid}', { guid })
         : t('GUID not known yet'),
     !repository.verified && t('As of r{revision}', { revision: snapshot.revision }),
   ].filter((line) => line !== false);

@@ -2,7 +2,7 @@ import { groupBy } from '../common/collections';
 import { t } from '../common/language';
 import { foldText } from '../common/search-text';
 import { compareVersions } from '../common/versions';
-import { placeOfCompared } from '../descriptions';
+import { placeOfCompared } from '../words/comparison';
 import type { ComparedFile, Comparison } from '../results/project';
 
 /** A row of a comparison's folder tree. */

@@ -212,8 +212,10 @@ export function describeFold({ kind, stays }: Fold): string {
   const [branches, tags] = [count(false), count(true)];
   return listed([
     ...(branches > 0
-      ? [t('{count, plural, one {# former branch} other {# former branches}}', { count: branches })]
+      ? [t('{count, plural, one {# deleted or moved branch} other {# deleted or moved branches}}', { count: branches })]
       : []),
-    ...(tags > 0 ? [t('{count, plural, one {# former tag} other {# former tags}}', { count: tags })] : []),
+    ...(tags > 0
+      ? [t('{count, plural, one {# deleted or moved tag} other {# deleted or moved tags}}', { count: tags })]
+      : []),
   ]);
 }

@@ -6,7 +6,7 @@ import { foldText } from '../common/search-text';
 import { shortNames } from '../common/short-names';
 import { compareVersions } from '../common/versions';
 import { pathLabel, series } from '../common/wording';
-import { ACTION_WORDS, describeSimilarity } from '../descriptions';
+import { ACTION_WORDS, describeSimilarity } from '../words/files';
 import type { Choices, TableColumn } from '../protocol';
 import type { Lineage, LineageStay } from '../results/identity';
 import type { RevisionInfo } from '../results/repository';
@@ -16,7 +16,7 @@ export type Filters = Pick<Choices, 'tags' | 'deletedBranches' | 'copies'> & { r
 const ENDINGS: Record<NonNullable<LineageStay['ended']>, string> = {
   ...ACTION_WORDS,
   'branch deleted': t('branch deleted'),
-  'out of sight': t('out of sight'),
+  'out of sight': t('no longer readable or indexed'),
 };
 
 export const NO_FILTERS: Filters = { tags: true, deletedBranches: true, copies: true, text: '' };
@@ -199,7 +199,7 @@ export class LineageModel {
           : t('renamed by a merge'),
       moved: () => t('moved from {origin}', { origin }),
       replaced: () => t('replaced from r{revision}', { revision: stay.source?.revision ?? '' }),
-      revived: () => t('revived from r{revision}', { revision: stay.source?.revision ?? '' }),
+      revived: () => t('restored from r{revision}', { revision: stay.source?.revision ?? '' }),
       branched: () => t('branched from {origin}', { origin: origin + peg }),
       tagged: () => t('tagged from {origin}', { origin: origin + peg }),
     };

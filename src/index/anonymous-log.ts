@@ -28,7 +28,7 @@ export async function doubtAboutAnonymousLog(index: HistoryIndex, server: Server
   }
   if (index.note(NOTE) !== 'yes') return undefined;
   return t(
-    '{url} can be read without a login, so the server leaves out of its log whatever needs one, as in r{revision}. Branches and files that only your login may read are missing from these answers. Ask about such a path itself, and it gets an index of its own.',
+    '{url} can be read without a login, so the server hides private paths from its log, as it did in r{revision}. Branches and files that need your login are not shown here. To see one, open or name that path directly.',
     { url: decodePath(url), revision: censored },
   );
 }

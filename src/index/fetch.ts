@@ -97,13 +97,16 @@ export function tooLarge({ rootUrl, scope }: Server, limit: string): LineageErro
     'history-too-large',
     scope === ''
       ? t(
-          '{url} has more than {limit}, the most that can be indexed. Index just your project: set svnLineage.scope (--scope) to "project".',
+          '{url} has more than {limit}, which is the limit for an index. To index only your project, set svnLineage.scope (--scope) to "project".',
           { url: decodePath(rootUrl), limit },
         )
-      : t('The project {scope} has more than {limit}, the most that can be indexed. Use "svn log" for it.', {
-          scope,
-          limit,
-        }),
+      : t(
+          'The project {scope} has more than {limit}, which is the limit for an index. Use "svn log" for this project.',
+          {
+            scope,
+            limit,
+          },
+        ),
   );
 }
 

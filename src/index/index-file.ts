@@ -60,7 +60,7 @@ export async function readIndexFile(file: LocalPath): Promise<Uint8Array | undef
   const version = hasHeader ? bytes.readInt32BE(USER_VERSION_OFFSET) : 0;
   if (version > FORMAT_VERSION) {
     const message = t(
-      'The index {file} was saved by a newer SVN Lineage (format {version}) and is left untouched. Upgrade to use it.',
+      'The index {file} was saved by a newer version of SVN Lineage (format {version}), and was not changed. Upgrade SVN Lineage to use it.',
       { file, version },
     );
     throw new LineageError('newer-index', message);

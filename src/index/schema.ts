@@ -1,7 +1,25 @@
 import type { Database } from 'sql.js';
 import { select } from './sqlite';
 
-/** The step at position N leads from format N to the next. docs/index-format.md describes each table. */
+/**
+ * The step at position N leads from format N to the next. docs/contributing/formats.md has the rules for changing them.
+ *
+ * - meta: `header` is JSON with the UUID, the scope and where the project was in which revisions. All revisions up to `head`
+ *   have been read, and there are `revisionCount`. `madeAt` keeps blames from outliving a rebuild. `overridesKnownAt` and
+ *   `overridesTriedAt` say when GUID overrides were last fetched in full, or found too many. `propertiesIntact`: on Windows,
+ *   no value came through the code page. `standsIn`: it serves only until the whole repository is indexed. `isPublic`: the
+ *   scope can be read without a login. `["rename 2", …]` holds a guess, as JSON.
+ * - revision: null for what the server did not give.
+ * - packed: the changed paths, as raw deflate of `size` bytes. `names` is UTF-8 with a zero after each name. The others are
+ *   little-endian 32-bit integers, with -1 for none: `parents` for each name (0 is the root, and a parent comes before its
+ *   children), and the `CHANGE_COLUMNS` of history/change-log.ts for each changed path, oldest first.
+ * - server: how far each URL is known to hold this history.
+ * - witness: `SINCE:SHA-256` of a sample of what the commits after SINCE wrote. Format 1 has no SINCE, and a larger sample.
+ * - property: fetched values, under the change that last set properties there. Null means not set. The name `*` holds, as
+ *   JSON, the name and a digest of each property that does not record merges.
+ * - finding: what the text at `path` in `revision` shows of a change, in the words of verdicts/findings.ts. Those of format 2
+ *   took any `$word: … $` for a keyword, so they become 'unsure change', which is used only without a server.
+ */
 const STEPS = [
   `CREATE TABLE meta (name TEXT PRIMARY KEY, value TEXT NOT NULL);
    CREATE TABLE revision (revision INTEGER PRIMARY KEY, author TEXT, date TEXT, message TEXT);

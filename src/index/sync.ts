@@ -64,7 +64,7 @@ export async function sync(job: SyncJob): Promise<SyncOutcome> {
   if (server.head < index.head && known !== server.head) {
     job.onNotice(
       t(
-        '{rootUrl} is at r{head}, behind the index (r{indexed}), as a lagging mirror or a restored backup is. Answers are as of r{head}, and the index keeps the rest.',
+        '{rootUrl} is at r{head}, but r{indexed} was indexed earlier. It may be a mirror that is behind, or a restored backup. Results are shown as of r{head}, and the later revisions stay in the index.',
         { rootUrl: decodePath(server.rootUrl), head: server.head, indexed: index.head },
       ),
     );
@@ -134,7 +134,7 @@ async function chooseIndex(job: SyncJob, pointers: readonly Pointer[]): Promise<
         continue;
       }
       if (usual && file !== usual && mismatch)
-        job.onNotice(explain(server, mismatch, t('Its own saved index is used.')));
+        job.onNotice(explain(server, mismatch, t('The index that was saved for this server is used.')));
       if (job.rebuild && index.head <= server.head) return await createIndex(server, file);
       if (job.rebuild) {
         // Rebuilding from a server that is behind must not cost the revisions that it lacks.
@@ -149,7 +149,8 @@ async function chooseIndex(job: SyncJob, pointers: readonly Pointer[]): Promise<
     }
   }
 
-  if (mismatch) job.onNotice(explain(server, mismatch, t('It gets an index of its own, and the other is kept.')));
+  if (mismatch)
+    job.onNotice(explain(server, mismatch, t('A separate index is built for it, and the old one is kept.')));
   job.onProgress({ revision: 0, first: 0, head: server.head });
   await removeAbandonedWrites(cache.folderOf(server.uuid));
   return createIndex(server, cache.newIndexFile(server, taken));
@@ -188,7 +189,7 @@ function explain({ rootUrl }: Server, { kind, revision }: Exclude<Verdict, { kin
       outcome,
     });
   return t(
-    '{url} has diverged from the history that was indexed under the same UUID: r{revision} is a different commit. This happens when a copy or a restored backup is committed to. {outcome}',
+    '{url} has the same UUID as a repository that was indexed earlier, but its r{revision} is a different commit. This happens when someone commits to a copy or a restored backup. {outcome}',
     { url, revision, outcome },
   );
 }
@@ -227,17 +228,19 @@ async function point(job: SyncJob, index: HistoryIndex, pointers: Pointer[]): Pr
   };
   const isNewUuid = !pointers.some((other) => other.uuid === uuid);
   const twin = isNewUuid && pointers.find((other) => other.birthmark !== '' && other.birthmark === pointer.birthmark);
-  const consequence = t('GUIDs are derived from the UUID, so they differ, and it has a separate index.');
+  const consequence = t(
+    "File GUIDs are based on the repository's UUID, so they are different too. A separate index is used.",
+  );
   if (twin) {
     job.onNotice(
       t(
-        '{rootUrl} holds a history that was indexed before under the UUID {earlier}, but its UUID is {uuid}. {consequence}',
+        '{rootUrl} has the UUID {uuid}, but the same history was indexed earlier under the UUID {earlier}. {consequence}',
         { rootUrl: decodePath(rootUrl), earlier: twin.uuid, uuid, consequence },
       ),
     );
   } else if (latest && latest.uuid !== uuid) {
     job.onNotice(
-      t('{rootUrl} is now another repository: its UUID is {uuid}, and it was {earlier}. {consequence}', {
+      t('{rootUrl} is now a different repository: its UUID changed from {earlier} to {uuid}. {consequence}', {
         rootUrl: decodePath(rootUrl),
         uuid,
         earlier: latest.uuid,

@@ -18,7 +18,12 @@ const OUTSIDE: Position = { root: undefined, containers: [], isOpen: true };
 /** How far below a folder its projects' trunks and tags are looked for. */
 const PROJECT_DEPTH = 3;
 
-/** The rules that say which directories are branch roots. docs/branches.md lists them. */
+/**
+ * The rules that say which directories are branch roots. docs/reference/identities.md lists them, but for these:
+ * - A directory that is made by hand is also a group if it gets a snapshot inside it (`lib/current` to `lib/1.0`).
+ * - A project or a group that is moved keeps its branches. A project that is copied whole below a container is one branch.
+ * - A branch that is moved out becomes a trunk if it takes a trunk's place, or is then tagged or branched.
+ */
 export class BranchRoots {
   private readonly groups: BranchGroups;
   private readonly births = new Map<string, boolean | 'made by hand'>();

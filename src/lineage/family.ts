@@ -93,7 +93,7 @@ export function buildFamily(history: History, branches: Branches, created: Arriv
       throw new LineageError(
         'too-large',
         t(
-          '{path} has been at more than {count, plural, one {# place} other {# places}}, which is past the limit. Set the scope to "project" to follow it in one project.',
+          '{path} has been copied to more than {count, plural, one {# path} other {# paths}}, which is the limit. To follow it within one project, set svnLineage.scope (--scope) to "project".',
           { path: pathLabel(path), count: MAX_STAYS },
         ),
       );

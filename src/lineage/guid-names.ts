@@ -43,7 +43,7 @@ export class GuidNames {
     const where = { name: overrides.name, path: pathLabel(decidingStay(guid)?.path ?? '') };
     if (!isValidUri(claimed)) {
       const warning = t(
-        'The {name} property of {path} is not a valid URI, so the generated one is used. Correct or delete the property.',
+        'The {name} property of {path} is not a valid URI, so the file keeps its generated GUID. Correct or delete the property.',
         where,
       );
       return { ...generated, warning };
@@ -52,7 +52,7 @@ export class GuidNames {
     if (holder && byArrival(holder.birth, guid.birth) !== 0) {
       const other = pathLabel((decidingStay(holder) ?? holder.birth).path);
       const warning = t(
-        'The {name} property of {path} repeats the GUID of {other}, so the generated one is used. Change or delete the property.',
+        'The {name} property of {path} gives it the same GUID as {other}, so it keeps its generated GUID. Change or delete the property.',
         { ...where, other },
       );
       return { ...generated, warning };

@@ -8,7 +8,7 @@ import type { Stay } from './family';
 import type { Lineages } from './lineages';
 
 const SETTLE = t(
-  'If so, list it in svnLineage.branchRoots (--branch-root), or name its folder in svnLineage.tagsName (--tags-name) or svnLineage.branchesName (--branches-name).',
+  'If it is one, add it to svnLineage.branchRoots (--branch-root), or add its parent folder to svnLineage.tagsName (--tags-name) or svnLineage.branchesName (--branches-name).',
 );
 
 /** Whether a copy of a directory looks like a branch or tag, although the rules made it none. */
@@ -56,7 +56,7 @@ export function layoutDoubt(
 
     return sentences([
       t(
-        '{paths} {count, plural, one {is a copied directory that} other {are copied directories, and each}} may be a branch or tag, but is not recognised as one.',
+        '{paths} {count, plural, one {is a copied folder that} other {are copied folders, and each}} may be a branch or tag, but was not recognised as one.',
         { paths: listed(paths), count: paths.length },
       ),
       SETTLE,
@@ -71,7 +71,7 @@ export function layoutDoubt(
   return (
     copied &&
     sentences([
-      t('No branches are recognised, but {path} is a copied directory and may be one.', { path: copied }),
+      t('No branches were recognised, but {path} is a copied folder and may be a branch.', { path: copied }),
       SETTLE,
     ])
   );

@@ -10,13 +10,13 @@ const WHEN_TO_USE: Record<string, string> = {
   blame:
     'Use it to learn who wrote lines that still exist. Give lines to keep the answer short and to get their text, then ask log or diff about the revision.',
   contains:
-    'Use it to learn which releases have a fix: give a ticket (search) or revisions (change). It sees through merges, renames, blocks and back-outs. In a row, "has" is the verdict.',
+    'Use it to learn which releases have a fix: give a ticket (search) or revisions (change). It sees through merges, renames, blocks and back-outs. In a row, "has" is the answer.',
   unmerged:
     'Use it before a merge or a release, to learn what is still to be merged from one branch to another, and with plan what would conflict.',
   tickets:
     'Use it to learn which tickets each release branch has, and which were forgotten. Give search or revision to keep it short; with search, each cell has a reason.',
   compare: 'Use it to learn how two branches or releases differ, through renames, or with notes to get release notes.',
-  branches: 'Use it to learn the paths of the branches and releases, and where each was cut from.',
+  branches: 'Use it to learn the paths of the branches and releases, and where each was copied from.',
   find: 'Use it when a file is missing or you know only part of a name that it once had.',
   identity: 'Use it to learn what a file is called on another branch or tag, or was called before: see "paths".',
   status: 'Use it to learn which files of the working copy have uncommitted changes or conflicts.',
@@ -57,7 +57,7 @@ function schemaOf({ registeredArguments }: Command, options: readonly Option[]):
   for (const option of options) {
     const type = option.required ? value : z.boolean();
     shape[argumentOf(option)] = (option.mandatory ? type : type.optional()).describe(
-      option.description.replace(/; (may be repeated|repeat it for either)$/, ''),
+      option.description.replace(/; may be repeated$/, ''),
     );
   }
   shape.page = z.int().min(1).optional().describe('which page of a long answer, from 1');

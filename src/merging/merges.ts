@@ -1,7 +1,7 @@
 import { problemOf } from '../common/errors';
 import type { LocalPath } from '../common/paths';
-import { failedMerge } from '../merge-descriptions';
-import { isRefusal, refusal } from '../refusals';
+import { failedMerge } from '../words/merges';
+import { isRefusal, refusal } from '../words/refusals';
 import type { MergeChoice, MergeOutcome, MergePreview } from '../results/merging';
 import type { CallContext, Environment } from '../targets/environment';
 import type { Question } from '../targets/question';

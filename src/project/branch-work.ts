@@ -30,7 +30,7 @@ function cutOf({ snapshot, stay, revision }: ResolvedTarget): { source: Stay; fo
   throw new LineageError(
     'invalid-input',
     t(
-      '{path} was not copied from a trunk or branch, so its own work cannot be told apart. Compare it with one instead.',
+      '{path} was not copied from a trunk or branch, so it is not known which changes are its own. Compare it with a trunk or branch instead.',
       {
         path: pathLabel(stay.branch.path),
       },
@@ -96,9 +96,9 @@ export async function branchWorkOf(branch: ResolvedTarget, question: Question): 
     files,
     warnings: [
       ...comparison.warnings,
-      !isComplete && t('Not every merge record could be read.'),
+      !isComplete && t('Some mergeinfo could not be read.'),
       mixed.length > 0 &&
-        t('The diff of {files} also shows revisions that were merged or blocked one by one.', {
+        t('The diff of {files} also includes revisions that were cherry-picked or blocked.', {
           files: listed(mixed, 5),
         }),
     ].filter((warning) => warning !== false),

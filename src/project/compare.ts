@@ -1,7 +1,7 @@
 import { t } from '../common/language';
 import { compareUtf8, isSamePlace, joinPath, nameOf, relativeTo } from '../common/paths';
 import { sentences } from '../common/wording';
-import { placeOfCompared } from '../descriptions';
+import { placeOfCompared } from '../words/comparison';
 import type { Arrival } from '../history/history';
 import { OTHER_PROPERTIES } from '../history/property-names';
 import { PlainDescent } from '../lineage/plain-descent';
@@ -131,14 +131,17 @@ export async function compareTrees(
 
   const unchecked = rows.filter(({ differs }) => differs === null).length;
   const advice = !pair.located.repository.verified
-    ? t('Ask again when the server can be reached.')
+    ? t('Try again when the server can be reached.')
     : checkTexts
-      ? t('The server did not give them.')
-      : t('Check them to find out (--check-texts).');
+      ? t('The server did not send their contents.')
+      : t('Compare their contents to be sure (--check-texts).');
   const caveat = sentences([
-    t('{count, plural, one {# path} other {# paths}} changed by the log, but may be equal, as after a merge.', {
-      count: unchecked,
-    }),
+    t(
+      'The log shows changes to {count, plural, one {# path} other {# paths}}, but the contents may be the same on both sides, for example after a merge.',
+      {
+        count: unchecked,
+      },
+    ),
     advice,
   ]);
   return { ...tops, files: rows, warnings: unchecked > 0 ? [...pair.warnings, caveat] : pair.warnings };

@@ -22,7 +22,10 @@ export async function incomingOf(
   const { snapshot, local, stay } = resolved;
   const { history, log } = snapshot.lineages;
   if (!local)
-    throw new LineageError('not-working-copy', t('Only a working copy has incoming commits. Give its folder.'));
+    throw new LineageError(
+      'not-working-copy',
+      t("Incoming commits can be listed only for a working copy. Choose a working copy's folder."),
+    );
   const later = history.changedRevisions(stay, Math.min(stay.through, snapshot.revision));
   const [statuses, listing] = await Promise.all([
     workingCopies.statusOf(local.root, isWatched ? [] : undefined),

@@ -36,7 +36,7 @@ function storyOf(stays: readonly LineageStay[]): string {
     ...(trunks.length > 2
       ? [t('{count, plural, one {# trunk} other {# trunks}}', { count: trunks.length })]
       : trunks.map(({ path }) => pathLabel(path))),
-    t('{count, plural, one {# live branch} other {# live branches}}', { count: branches.length }),
+    t('{count, plural, one {# branch} other {# branches}}', { count: branches.length }),
     t('{count, plural, one {# tag} other {# tags}}', { count: tags.length }),
   ];
   return deleted > 0

@@ -5,7 +5,7 @@ import { firstLine, pathLabel, series } from '../common/wording';
 import type { ReleaseNotes } from '../results/project';
 import type { Question } from '../targets/question';
 import type { ResolvedTarget } from '../targets/resolved-target';
-import { ticketAsMarkdown, titleOf } from '../ticket-descriptions';
+import { ticketAsMarkdown, titleOf } from '../words/tickets';
 import { mentionsByName, mentionsIn } from '../tickets/names';
 import { Tickets } from '../tickets/tickets';
 import { pairOf } from '../verdicts/lacking/branch-pair';

@@ -24,7 +24,7 @@ export function contentsOf(history: History, { stay, revision }: Moment): { file
         throw new LineageError(
           'too-large',
           t(
-            '{path} has more than {count, plural, one {# file} other {# files}}, the most that are compared. Compare one folder at a time.',
+            '{path} has more than {count, plural, one {# file} other {# files}}, which is the limit for a comparison. Compare one folder at a time.',
             { path: stay.path, count: MOST_FILES },
           ),
         );

@@ -58,10 +58,13 @@ export async function mergesAmong(
   });
   if (skipped > 0)
     context.onWarning?.(
-      t('Merges up to r{skipped} are not shown: only the latest {count, number} records are fetched.', {
-        skipped,
-        count: MOST_CHECKED,
-      }),
+      t(
+        'Merges up to r{skipped} are not shown, because only the latest {count, number} changes of mergeinfo are fetched.',
+        {
+          skipped,
+          count: MOST_CHECKED,
+        },
+      ),
     );
   return result;
 }

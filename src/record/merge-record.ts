@@ -152,7 +152,7 @@ export class MergeRecord {
     const shown = JSON.stringify(line.slice(0, 120));
     this.warnings.set(
       holder,
-      t('The {name} of {holder} is malformed at {shown}. The rest of it is used.', {
+      t('The {name} property of {holder} has an invalid entry, which was ignored: {shown}.', {
         name,
         holder: pathLabel(holder),
         shown,

@@ -30,7 +30,9 @@ import { pairFiles, type Pair } from './pairing';
 /** How many files' contents are fetched. Each round of calls fits what a server is asked at once. */
 const MOST = { ofSameCommit: 2 * PARALLEL_CALLS - 1, nearby: PARALLEL_CALLS, rivals: PARALLEL_CALLS - 3 };
 
-export const NOT_GUESSED = t('Renames made without svn were not looked for, as that needs the server.');
+export const NOT_GUESSED = t(
+  'Renames made without svn move could not be searched for, because the server could not be reached.',
+);
 
 type Printed = LooseEnd & { readonly print: Fingerprint };
 

@@ -1,6 +1,6 @@
 import { t } from '../common/language';
 import { listed, sentences } from '../common/wording';
-import { describeLikely } from '../descriptions';
+import { describeLikely } from '../words/files';
 import type { Stay } from '../lineage/family';
 import type { RenameGuess } from '../results/renames';
 import type { Containment, ContainmentRow } from '../results/verdicts';
@@ -52,7 +52,7 @@ export async function containmentWithGuesses(
     rows,
     summary: sentences([
       containment.summary,
-      named.length > 0 && t('It was probably renamed without svn: see {places}.', { places: listed(named) }),
+      named.length > 0 && t('It was probably renamed without svn move: see {places}.', { places: listed(named) }),
     ]),
     isComplete: containment.isComplete && guesser.isComplete,
   };

@@ -36,7 +36,7 @@ function tooMany(): LineageError {
   return new LineageError(
     'too-large',
     t(
-      'The working copy has more than {count, plural, one {# changed or unversioned file} other {# changed or unversioned files}}, or {bytes} MB of them, the most that are compared. Ignore build output with svn:ignore.',
+      'The working copy has more than {count, plural, one {# changed or unversioned file} other {# changed or unversioned files}}, or more than {bytes} MB of them, which is the limit for finding moves. Ignore build output with svn:ignore.',
       { count: MOST.files, bytes: MOST.bytes / 2 ** 20 },
     ),
   );
@@ -103,7 +103,9 @@ export async function looseFilesIn(
     if (item !== 'modified' && (!isGone(path) || isGone(parentOf(path)) || state.isMovedAway(path))) continue;
     if (await svn.canTake(path)) tops.push(path);
     else if (item !== 'modified')
-      warn(t('{path} is left as it is: svn cannot be given some letters of its name on this system.', { path }));
+      warn(
+        t('{path} was skipped, because its name has characters that cannot be passed to svn on this system.', { path }),
+      );
   }
   const bases = (await baseFilesAt(svn, root, tops)).filter(({ path }) => !state.isMovedAway(path));
   if (bases.length > MOST.files) throw tooMany();

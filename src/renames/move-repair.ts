@@ -33,7 +33,7 @@ export interface RecordedMoves {
 }
 
 const refusal = ({ from, to }: Move, cause: string): string =>
-  t('{from} → {to} is not recorded: {cause}.', { from, to, cause: cause.replace(/[.。]$/, '') });
+  t('The move from {from} to {to} was not recorded: {cause}.', { from, to, cause: cause.replace(/[.。]$/, '') });
 
 /** The path of a file that may be gone, or a link, as the disk spells its folder. */
 const spelled = (path: LocalPath): LocalPath => join(realPath(dirname(path)), basename(path));
@@ -56,7 +56,7 @@ export class MoveRepair {
       if (unversioned.length > 0 && !ownStatOf(path))
         throw new LineageError('not-found', t('{path} does not exist. Check the path.', { path }));
       const warnings = (await this.hasUnfinishedMoves(root))
-        ? [t('A repair was interrupted. The next one finishes it first.')]
+        ? [t('An earlier repair of moves was interrupted. The next repair will finish it first.')]
         : [];
       const state = new WorkingState(root, await localStatus(this.svn(), root, 'infinity', 'all'));
       const found = findMoves(state, await looseFilesIn(this.svn(), state, (message) => warnings.push(message)));
@@ -68,7 +68,7 @@ export class MoveRepair {
       if (unpaired.length > 0)
         warnings.push(
           t(
-            'Missing, and like no new file in the working copy: {unpaired}. If it is there under another name, name the pair by hand.',
+            'These files are missing, and no new file in the working copy is similar: {unpaired}. If you renamed one, choose its old and new name yourself.',
             { unpaired: listed(unpaired) },
           ),
         );
@@ -117,14 +117,14 @@ export class MoveRepair {
     if (spelled(rename.from) === spelled(rename.to))
       throw new LineageError(
         'invalid-input',
-        t('{from} is both the old name and the new one. Give two names.', { from: rename.from }),
+        t('{from} is both the old name and the new one. Give two different names.', { from: rename.from }),
       );
     const plan = await this.check([rename]);
     for (const { local } of plan.moves) await this.checkSameKind(local);
     if (plan.moves.length > 0) return plan;
     const isInside = workingCopyRootOf(dirname(spelled(rename.from))) !== undefined;
     const cause = isInside
-      ? t('{from} is not a versioned file or folder that is gone, or svn knows of its move already.', {
+      ? t('{from} is not a missing or deleted file or folder, or its move is already recorded.', {
           from: rename.from,
         })
       : t('{from} is not in a working copy.', { from: rename.from });
@@ -172,7 +172,7 @@ export class MoveRepair {
     if (infos.get(path)?.isDirectory === stat?.isDirectory() && Boolean(wasLink) === stat?.isSymbolicLink()) return;
     throw new LineageError(
       'invalid-input',
-      t('{from} and {to} are not both files, both folders or both links, so one is no move of the other.', {
+      t('{from} cannot have been moved to {to}, because they are not both files, both folders or both links.', {
         from,
         to,
       }),
@@ -203,11 +203,9 @@ export class MoveRepair {
       for (const { from, to } of net) {
         const inside = state.below(from).map(([, status]) => status);
         if (new Set(inside.flatMap(({ revision, fileExternal }) => (fileExternal ? [] : (revision ?? [])))).size > 1)
-          warnings.push(t('{to} has files of several revisions. Run "svn update" before you commit it.', { to }));
+          warnings.push(t('{to} has mixed revisions. Run "svn update" before you commit it.', { to }));
         if (inside.some(({ fileExternal }) => fileExternal))
-          warnings.push(
-            t('The shared files in {to} come back with the first update after you commit the move.', { to }),
-          );
+          warnings.push(t('The shared files in {to} will reappear when you update after committing the move.', { to }));
       }
     }
     return recorded;

@@ -16,7 +16,7 @@ export const CHOICES = [
   'combine',
 ] as const;
 
-/** A way to resolve a conflict. docs/conflicts.md says what each does. */
+/** A way to resolve a conflict. docs/tasks/resolve.md says what each does. */
 export type ConflictChoice = (typeof CHOICES)[number];
 
 const SIDES: Partial<Record<ConflictChoice, readonly ConflictChoice[]>> = {

@@ -111,6 +111,8 @@ export interface RefutedRevision extends UnmergedRevision {
 export interface UnmergedRevisions {
   readonly from: Location;
   readonly to: Location;
+  /** Whether `to` is a working copy of `from` itself, which gets these by an update. */
+  readonly isBehind: boolean;
   /** Oldest first. */
   readonly revisions: readonly UnmergedRevision[];
   /** The branch lacks these too, but `svn merge` would pass over them. */

@@ -30,18 +30,23 @@ export async function planCommit(texts: Texts, draft: ShareDraft): Promise<void>
     draft.convert(share, share.content, edit.content);
     draft.committed.push({ ...edit, merged: edit.content });
     draft.steps.push(
-      t('Make the pinned share {path} a file of its own: a copy of {contentPath}@{revision} with your edit.', {
-        path: share.path,
-        contentPath: share.content.path,
-        revision: share.content.revision,
-      }),
+      t(
+        'Turn the pinned shared file {path} into an ordinary file: a copy of {contentPath}@{revision} with your edit.',
+        {
+          path: share.path,
+          contentPath: share.content.path,
+          revision: share.content.revision,
+        },
+      ),
     );
   }
   for (const root of roots.sort()) if (!draft.conflict) await planList(texts, draft, root);
   if (draft.steps.length === 0 && !draft.conflict) {
     throw new LineageError(
       'invalid-input',
-      t('No shared file at {top} has an edit to commit. Save your changes first.', { top: pathLabel(top) }),
+      t('No shared file in {top} has changes to commit. If you have edited one, save it first.', {
+        top: pathLabel(top),
+      }),
     );
   }
 }
@@ -85,9 +90,12 @@ async function planList(texts: Texts, draft: ShareDraft, root: RepoPath): Promis
     (edit) => lineages.branches.at(edit.path, revision) !== lineages.branches.at(root, revision),
   )) {
     draft.notes.add(
-      t('{path} follows a root on another branch, which your edit changes. To change only {path}, pin it first.', {
-        path,
-      }),
+      t(
+        '{path} is shared from another branch, so your edit changes that branch too. To change only {path}, pin it first.',
+        {
+          path,
+        },
+      ),
     );
   }
 }
@@ -117,7 +125,7 @@ async function mergeEdits(texts: Texts, root: RepoPath, edits: readonly Edit[]):
       line === null
         ? t('The edits in {first} and {second} differ, and binary files cannot be merged.', { first, second })
         : t('The edits in {first} and {second} conflict at line {line}.', { first, second, line }),
-      t('Nothing was committed or changed. Make them agree, then commit again.'),
+      t('Nothing was committed or changed. Make the edits match, then commit again.'),
     ]);
     return { message, files: [other.file, edit.file], line: outcome.conflictLine };
   }

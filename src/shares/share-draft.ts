@@ -15,7 +15,7 @@ import type { Edit } from '../working-copy/kept-edits';
 import type { LocalShare, LocalShares } from './local-shares';
 
 const UPDATE_TWICE = t(
-  'Colleagues will need to run "svn update" twice: the first removes the share, with any edit that they have in it, and the second brings the file.',
+  'Your colleagues will need to run "svn update" twice. The first update removes the shared file, with any uncommitted edits to it, and the second adds the ordinary file.',
 );
 
 /** An operation on shares as it is being planned: one revision, and what then happens in the working copy. */
@@ -64,7 +64,7 @@ export class ShareDraft {
     if (!directory) {
       throw new LineageError(
         'not-found',
-        t('{path} is not in the repository, so {sharePath} cannot become a file there. Commit that directory first.', {
+        t('{path} is not in the repository, so {sharePath} cannot become a file there. Commit that folder first.', {
           path: parentOf(share.path),
           sharePath: share.path,
         }),
@@ -75,7 +75,7 @@ export class ShareDraft {
         'occupied',
         t('{path} is also a file in the repository. Remove its line from svn:externals.', { path: share.path }),
       );
-    const advice = t('Give the share another name with "svn propedit svn:externals" first.');
+    const advice = t('Rename the shared file with "svn propedit svn:externals" first.');
     checkPortable(nameOf(share.path), advice);
     const siblings = [...lineages.history.children(directory, revision), ...this.files].map(({ path }) => path);
     checkFreeAmong(
@@ -164,7 +164,7 @@ export class ShareDraft {
     const [bad] = parseDefinitions(value ?? '').unreadable;
     if (bad) {
       const message = t(
-        'Line {lineNumber} of svn:externals on {holder} cannot be read, as {reason}, and svn refuses to commit it. Correct it with "svn propedit" first.',
+        'Line {lineNumber} of svn:externals on {holder} cannot be read, because {reason}, so svn will not commit it. Correct it with "svn propedit" first.',
         { lineNumber: bad.lineNumber, holder: pathLabel(holder), reason: bad.reason },
       );
       throw new LineageError('invalid-input', message);

@@ -104,7 +104,7 @@ export class ShareOperations {
     for (const { file } of draft.edits) await kept.keep(file);
     for (const directory of directories) await files.keepEditsIn(directory, 'infinity');
     if (!kept.isEmpty)
-      context.onNote?.(t('Until this ends well, a copy of your edits is kept in {folder}.', { folder: kept.folder }));
+      context.onNote?.(t('A copy of your edits is kept in {folder} until this has finished.', { folder: kept.folder }));
     let revision: number | undefined;
     try {
       revision = await commit(svn, transaction, request.message, context);
@@ -117,7 +117,7 @@ export class ShareOperations {
       context.onWarning?.(
         sentences([
           t(
-            'r{revision} is committed, but your working copy could not be updated. {reason} Then run "svn update" twice.',
+            'r{revision} was committed, but your working copy could not be updated. {reason} Then run "svn update" twice.',
             { revision, reason: message },
           ),
           await kept.handOver(),
@@ -155,7 +155,7 @@ export class ShareOperations {
     if (configuration.offline)
       throw new LineageError(
         'invalid-input',
-        t('Shares can only be changed while the server can be reached. Leave out --offline.'),
+        t('Changing shared files needs a connection to the server, so it cannot be done offline (--offline).'),
       );
     if (action === 'share' && target.kind === 'local') await this.targets.checkCommitted(target);
     const { verified, problem } = await this.targets.sync(target, { rebuild: false, projectFirst: false }, context);
@@ -175,7 +175,7 @@ export class ShareOperations {
     if (!located.repository.verified)
       throw new LineageError(
         'unreachable',
-        t('The server went away, and nothing was changed. Try again when it is back.'),
+        t('The connection to the server was lost, and nothing was changed. Try again when the server can be reached.'),
       );
     const root = located.local?.root ?? request.workingCopy;
     const local = root === undefined ? undefined : await LocalShares.read(svn, this.workingCopies, root);
@@ -205,7 +205,7 @@ export class ShareOperations {
       if ((await this.workingCopies.entryOf(directory)).info.isSparse) {
         draft.notes.add(
           t(
-            '{directory} is checked out sparsely, and svn brings shares only into a full directory. You will see this change there after "svn update --set-depth infinity" in it.',
+            '{directory} is a sparse checkout, and svn does not fetch shared files into one. To see this change, run "svn update --set-depth infinity" there.',
             { directory },
           ),
         );
@@ -215,7 +215,9 @@ export class ShareOperations {
       (inner) => !concerned.some((outer) => outer !== inner && isAtOrBelow(inner, outer)),
     );
     if (directories.length > 0)
-      draft.notes.add(t('Afterwards "svn update" is run on {directories}.', { directories: listed(directories) }));
+      draft.notes.add(
+        t('After the commit, "svn update" is run on {directories}.', { directories: listed(directories) }),
+      );
     return { draft, directories };
   }
 
@@ -281,8 +283,8 @@ async function putBack(files: WorkingFiles, draft: ShareDraft): Promise<string[]
     if (exists(dirname(file))) await files.overwrite(file, content);
     troubles.push(
       sentences([
-        t('The update removed {file}, which is no longer a share.', { file }),
-        exists(file) && t('Your edit is back there, as an unversioned file.'),
+        t('The update removed {file}, because it is no longer a shared file.', { file }),
+        exists(file) && t('Your edited version was put back as an unversioned file.'),
       ]),
     );
   }

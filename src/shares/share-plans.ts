@@ -19,7 +19,7 @@ import type { ShareDraft } from './share-draft';
 export function notShared(path: RepoPath): LineageError {
   return new LineageError(
     'invalid-input',
-    t('{path} is not a shared file. Pick a share, or share it first.', { path: pathLabel(path) }),
+    t('{path} is not a shared file. Choose a shared file, or share this one first.', { path: pathLabel(path) }),
   );
 }
 
@@ -27,7 +27,10 @@ export function checkNotBroken({ isBroken, path, root }: Secondary): void {
   if (isBroken)
     throw new LineageError(
       'out-of-date',
-      t('{root}, the root of {path}, was moved or deleted. Repoint or pin the share first.', { root, path }),
+      t(
+        '{root}, the root file of the shared file {path}, was moved or deleted. Repoint or pin the shared file first.',
+        { root, path },
+      ),
     );
 }
 
@@ -52,7 +55,7 @@ export async function planShare(
   if (lineages.history.isDirectory(root.stay))
     throw new LineageError(
       'invalid-input',
-      t('{path} is a directory. Only files can be shared.', { path: pathLabel(root.path) }),
+      t('{path} is a folder. Only files can be shared.', { path: pathLabel(root.path) }),
     );
 
   const name = basename(destination);
@@ -64,12 +67,14 @@ export async function planShare(
   if (parent && !isSamePath(parent.root, located.local?.root ?? ''))
     throw new LineageError(
       'invalid-input',
-      t("{destination} is in another working copy. Pick a place in the file's own.", { destination }),
+      t('{destination} is in another working copy. Choose a path in the same working copy as the file.', {
+        destination,
+      }),
     );
   if (!directory || !lineages.history.isDirectory(directory)) {
     throw new LineageError(
       'not-found',
-      t('{folder} is not a directory in the repository. Create and commit it first.', { folder }),
+      t('{folder} is not a folder in the repository. Create and commit it first.', { folder }),
     );
   }
 
@@ -100,22 +105,25 @@ export async function planUnshare(draft: ShareDraft, fetcher: PropertyFetcher): 
   if (!heir)
     throw new LineageError(
       'invalid-input',
-      t('The only shares of {path} are pinned or in tags: {left}. Unshare or pin those instead.', {
+      t('{path} is shared only at paths that are pinned or in tags: {left}. Unshare or pin those instead.', {
         path,
         left: listed(left),
       }),
     );
   checkNotBroken(heir);
-  draft.steps.push(t('Keep {path} as a plain file.', { path }));
+  draft.steps.push(t('Keep {path} as an ordinary file.', { path }));
   await unshareSecondary(draft, heir, true);
   for (const share of others) await redefine(draft, share, heir.path, null);
   if (left.length > 0)
     draft.notes.add(
-      t('{count, plural, one {# share} other {# shares}}, pinned or in a tag, will go on naming {path}: {left}.', {
-        count: left.length,
-        path,
-        left: listed(left),
-      }),
+      t(
+        '{count, plural, one {# shared file} other {# shared files}} will still point to {path}, because of a pin or a tag: {left}.',
+        {
+          count: left.length,
+          path,
+          left: listed(left),
+        },
+      ),
     );
 }
 
@@ -125,8 +133,8 @@ async function unshareSecondary(draft: ShareDraft, share: Secondary, isNewRoot =
   const [path, source] = [share.path, `${share.content.path}@${share.content.revision}`];
   draft.steps.push(
     isNewRoot
-      ? t('Make {path} the new root, as a copy of {source}.', { path, source })
-      : t('Make {path} a file of its own, as a copy of {source}.', { path, source }),
+      ? t('Make {path} the new root file, as a copy of {source}.', { path, source })
+      : t('Turn {path} into an ordinary file, as a copy of {source}.', { path, source }),
   );
   if (edit)
     draft.notes.add(t('Your edit in {path} is not committed. It stays in your working copy.', { path: share.path }));
@@ -153,7 +161,10 @@ async function troubledShare(
   const path = ownPathOf(draft.located);
   const share = draft.map.byPath.get(path);
   if (!share && draft.map.byRoot.has(path))
-    throw new LineageError('invalid-input', t('{path} is a root share. Pick one of its secondary shares.', { path }));
+    throw new LineageError(
+      'invalid-input',
+      t('{path} is the root file, which the shared files point to. Choose one of those instead.', { path }),
+    );
   if (!share) throw notShared(path);
   return { share, trouble: await fromHistory(draft, fetcher, (history) => history.troubleOf(share)) };
 }
@@ -179,7 +190,7 @@ export async function planPin(
   if (!share.isBroken && share.pinnedRevision !== null && (revision ?? share.pinnedRevision) === share.pinnedRevision) {
     throw new LineageError(
       'invalid-input',
-      t('{path} is already pinned to r{pinnedRevision}. Give another revision (--revision) to move the pin.', {
+      t('{path} is already pinned to r{pinnedRevision}. To move the pin, choose another revision (--revision).', {
         path: share.path,
         pinnedRevision: share.pinnedRevision,
       }),
@@ -194,7 +205,10 @@ export async function planRepoint(draft: ShareDraft, fetcher: PropertyFetcher): 
     throw new LineageError(
       'invalid-input',
       sentences([
-        t('{root} was not moved, so there is nowhere to repoint {path}.', { root: share.root, path: share.path }),
+        t('{root} has not been moved, so {path} does not need to be repointed.', {
+          root: share.root,
+          path: share.path,
+        }),
         trouble && t('Pin it instead.'),
       ]),
     );

@@ -21,7 +21,7 @@ function propertiesBelow(directory: LocalPath, cwd: LocalPath, xml: Buffer): Map
       if (names) return [join(...names), propertiesIn(target)];
       throw new LineageError(
         'svn-failed',
-        t('svn spells {directory} in another way: {path}. Use that path.', {
+        t('svn knows {directory} as {path}. Use that path.', {
           directory,
           path: target.attributes.path ?? '',
         }),

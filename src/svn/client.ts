@@ -146,13 +146,13 @@ export class Svn {
     const cause =
       process.platform === 'win32'
         ? t(
-            'the system\'s code page lacks some of its letters. Nothing was changed. Use other letters, or turn on UTF-8 under "Change system locale"',
+            'the system\'s code page does not have some of its characters. Nothing was changed. Use other characters, or turn on UTF-8 under "Change system locale" in Windows',
           )
         : t(
-            'your locale is {legacyEncoding}, and arguments go as UTF-8. Use ASCII letters, or do this with svn itself',
+            'your locale uses {legacyEncoding} rather than UTF-8. Use only ASCII characters, or do this with svn itself',
             { legacyEncoding: legacyEncoding() ?? '' },
           );
-    throw new LineageError('bad-name', t('svn cannot be given "{text}", as {cause}.', { text, cause }));
+    throw new LineageError('bad-name', t('"{text}" cannot be passed to svn, because {cause}.', { text, cause }));
   }
 
   /** A chunk may be overwritten once `onOutput` has returned, if the call is `bulk`. */
@@ -173,7 +173,9 @@ export class Svn {
     if (url.startsWith('svn+') && !allowTunnels)
       throw new LineageError(
         'untrusted',
-        t('{url} is reached by running a program. Trust the workspace to use it.', { url: serverOf(url) }),
+        t('Connecting to {url} runs a tunnel program, such as ssh. Trust the workspace to allow that.', {
+          url: serverOf(url),
+        }),
         url,
       );
     const host = uncHostOf(url);
@@ -181,7 +183,7 @@ export class Svn {
     throw new LineageError(
       'host-not-allowed',
       t(
-        'The repository is a folder on the computer {host}. If you trust that, add it to the setting security.allowedUNCHosts.',
+        'The repository is in a network folder on {host}. If you trust that computer, add it to the setting security.allowedUNCHosts.',
         { host },
       ),
       url,

@@ -61,7 +61,7 @@ async function checkReadExactly(
     'invalid-input',
     isIntact
       ? t(
-          'The {name} property of /{directory} is not what the index holds, so nothing was committed. Rebuild the index, then try again.',
+          'Nothing was committed, because the {name} property of /{directory} on the server does not match the index. Rebuild the index, then try again.',
           { name, directory },
         )
       : t(
@@ -137,7 +137,7 @@ export async function commit(
     if (revision > base) return revision;
     throw new LineageError(
       'invalid-input',
-      t('Nothing was committed: the edits change only keywords or line ends, which Subversion sets itself.'),
+      t('Nothing was committed, because the edits change only keywords or line endings, which Subversion sets itself.'),
     );
   });
 }
@@ -152,7 +152,7 @@ function asUncertain(error: unknown): never {
   if (!hasCode(error, 'unreachable')) throw error;
   throw new LineageError(
     error.code,
-    t('{message} The commit went through whole or not at all: see "svn log" before you try again.', {
+    t('{message} The commit may or may not have reached the repository. Check "svn log" before you try again.', {
       message: error.message,
     }),
     error.url,

@@ -7,7 +7,7 @@ import { expandTypedPath } from '../system/typed-path';
 
 const INSTALL_HINTS: Partial<Record<NodeJS.Platform, string>> = {
   win32: t(
-    'Run the TortoiseSVN installer again with "command line client tools" ticked, or "winget install Slik.Subversion"',
+    'Run the TortoiseSVN installer again and select "command line client tools", or run "winget install Slik.Subversion"',
   ),
   darwin: t('Install it with "brew install subversion"'),
 };
@@ -50,7 +50,8 @@ export function findSvn(setting: string): LocalPath {
   if (found) return found;
 
   const hint =
-    INSTALL_HINTS[process.platform] ?? t('Install the "subversion" package, as with "sudo apt install subversion"');
+    INSTALL_HINTS[process.platform] ??
+    t('Install the "subversion" package, for example with "sudo apt install subversion"');
   const cause =
     typed === '' ? t('The svn command was not found.') : t('There is no svn program at "{typed}".', { typed });
   throw new LineageError(
@@ -62,5 +63,5 @@ export function findSvn(setting: string): LocalPath {
 export function findBeside(svn: LocalPath, name: string): LocalPath {
   const program = join(dirname(svn), programName(name));
   if (isProgram(program)) return program;
-  throw new LineageError('svn-missing', t('There is no {name} beside {svn}.', { name, svn }));
+  throw new LineageError('svn-missing', t('{name} was not found in the same folder as {svn}.', { name, svn }));
 }

@@ -43,7 +43,10 @@ function explainUnreachable(url: Url | undefined, codes: readonly number[], said
           .replace(/\bE\d{6}: /g, '')
           .replace(/\.$/, '')})`;
   if (has(160043, 165005))
-    return t('This svn cannot read the repository at {place}{cause}. Use a newer svn.', { place, cause });
+    return t('This version of svn cannot read the repository at {place}{cause}. Install a newer version.', {
+      place,
+      cause,
+    });
   if (has(13, 720005)) return t('Could not open {place}{cause}. Ask for permission to read it.', { place, cause });
   if (has(180001, 210005, 175003))
     return t('There is no repository at {place}{cause}. Check the URL, or run "svn relocate" if it moved.', {
@@ -52,17 +55,20 @@ function explainUnreachable(url: Url | undefined, codes: readonly number[], said
     });
   if (url?.startsWith('svn+'))
     return t(
-      "Could not reach {place}{cause}. Nothing can prompt here, so check that ssh gets in by itself: it needs your key or agent, and must know the host's key.",
+      "Could not reach {place}{cause}. SVN Lineage cannot answer ssh prompts. Check that ssh connects without asking anything: it needs your key or agent, and must already know the host's key.",
       { place, cause },
     );
   if (has(120170, 120171))
-    return t('Could not reach {place}{cause}. Check that it serves https, with a version of TLS that your svn has.', {
-      place,
-      cause,
-    });
+    return t(
+      'Could not reach {place}{cause}. Check that the server supports https, with a TLS version that your svn supports.',
+      {
+        place,
+        cause,
+      },
+    );
   return has(170013)
     ? t('Could not reach {place}{cause}. Check the URL and your connection.', { place, cause })
-    : t('The connection to {place} was cut{cause}. Try again when it is steady.', { place, cause });
+    : t('The connection to {place} was lost{cause}. Check your connection, and try again.', { place, cause });
 }
 
 function explain(code: ErrorCode, url: Url | undefined, codes: readonly number[], said: string): string {
@@ -80,7 +86,7 @@ function explain(code: ErrorCode, url: Url | undefined, codes: readonly number[]
     case 'forbidden':
       if (url?.startsWith('svn:') && codes.includes(220001))
         return t(
-          'The server refused part of the history of {place}. svnserve does so for all users where some paths are public and others are not: ask the administrator for "anon-access = none".',
+          'The server refused to send part of the history of {place}. svnserve does this when some paths are public and others are private. Ask the administrator to set "anon-access = none".',
           { place },
         );
       return t('The server refused access to {place}. Sign in as a user who has it, or ask the administrator.', {
@@ -95,9 +101,12 @@ function explain(code: ErrorCode, url: Url | undefined, codes: readonly number[]
         place,
       });
     case 'mixed-line-ends':
-      return t('svn refuses a text that mixes line ends. Give all of its lines the same ending. svn said: {said}', {
-        said,
-      });
+      return t(
+        'svn rejected a text with inconsistent line endings. Give all its lines the same ending. svn said: {said}',
+        {
+          said,
+        },
+      );
     case 'locked':
       return t(
         'A file is locked. Ask the lock\'s owner to release it, or run "svn unlock" if it is yours. svn said: {said}',
@@ -105,13 +114,16 @@ function explain(code: ErrorCode, url: Url | undefined, codes: readonly number[]
       );
     case 'external-failed':
       return t(
-        'An external could not be updated. Correct its line in svn:externals, or run "svn update" yourself if it needs a login of its own. svn said: {said}',
+        'An external could not be updated. Correct its line in svn:externals, or run "svn update" yourself if it needs a separate login. svn said: {said}',
         { said },
       );
     case 'out-of-date':
-      return t('Someone changed these paths meanwhile. Update your working copy and try again. svn said: {said}', {
-        said,
-      });
+      return t(
+        'Someone else has changed these paths since your last update. Update your working copy and try again. svn said: {said}',
+        {
+          said,
+        },
+      );
     default:
       return t('svn failed for {place}: {said}', { place, said });
   }

@@ -41,7 +41,7 @@ function remoteInfoFrom(entry: XmlElement): RemoteInfo {
   if (!SAFE_UUID.test(uuid)) {
     throw new LineageError(
       'svn-failed',
-      t('The repository at {rootUrl} has no usable UUID. "svnadmin setuuid" gives it one.', { rootUrl }),
+      t('The repository at {rootUrl} has no valid UUID. Ask the administrator to run "svnadmin setuuid".', { rootUrl }),
     );
   }
   return {
@@ -61,7 +61,12 @@ export async function remoteInfo(svn: Svn, url: Url, signal?: AbortSignal, redir
     // svn follows a redirect unasked, and takes the password along. So it first goes without one.
     const open = isHttp && svn.hasAccess(url) ? await anonymousInfo(svn, url, signal) : undefined;
     if (open && serverOf(open.rootUrl) !== serverOf(url))
-      throw new SvnFailure('redirected', t('{url} keeps redirecting.', { url }), url, urlOf(open.rootUrl, open.path));
+      throw new SvnFailure(
+        'redirected',
+        t('{url} redirects too many times. Check the URL.', { url }),
+        url,
+        urlOf(open.rootUrl, open.path),
+      );
     return open ?? (await infoOf(svn, url, { url, signal, probe: true }));
   } catch (error) {
     const next = isHttp ? redirectIn(error, url) : undefined;

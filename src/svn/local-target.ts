@@ -31,7 +31,7 @@ export async function targetIn(svn: Svn, directory: LocalPath, ...below: string[
     throw new LineageError(
       'path-too-long',
       t(
-        "svn cannot work in {directory}: the path is longer than 260 characters, and has letters that the system's code page lacks. Check out to a shorter path.",
+        "svn cannot work in {directory}, because the path is longer than 260 characters and has characters that are not in the system's code page. Check out to a shorter path.",
         { directory },
       ),
     );

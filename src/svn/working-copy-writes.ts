@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import { hasCode, LineageError, messageOf } from '../common/errors';
 import { t } from '../common/language';
 import type { LocalPath, Location, RepoPath, Url } from '../common/paths';
-import { twoConflictsAt } from '../refusals';
+import { twoConflictsAt } from '../words/refusals';
 import { decodeSystemText, encodeSystemText } from '../system/encoding';
 import type { Call, Svn } from './client';
 import { hasSvnCode } from './failures';
@@ -220,7 +220,7 @@ export class WorkingCopyWrites extends WorkingCopyReader {
         throw new LineageError(
           'conflict',
           t(
-            'svn cannot write the merge record beside a path that is moved or deleted. Commit your own moves and deletions first, or merge fewer revisions at a time.',
+            'svn cannot write mergeinfo next to a path that is moved or deleted. Commit your own moves and deletions first, or merge fewer revisions at a time.',
           ),
         );
       if (hasSvnCode(error, 155035)) throw twoConflictsAt(path);

@@ -34,7 +34,9 @@ function newParser(): SaxesParser<{ xmlns: false; position: false }> {
     if (error.message.includes('disallowed character')) return;
     throw new LineageError(
       'svn-failed',
-      t('svn printed XML that cannot be read ({message}). Check svnLineage.svnPath.', { message: error.message }),
+      t('The output of svn could not be read ({message}). Check that svnLineage.svnPath points to the svn program.', {
+        message: error.message,
+      }),
     );
   });
   return parser;

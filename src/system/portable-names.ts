@@ -12,7 +12,7 @@ export function objectionTo(name: string): string | undefined {
   const [reserved] = RESERVED_CHARACTER.exec(name) ?? [];
   if (reserved !== undefined) return t('Windows does not allow {reserved} in a name', { reserved });
   const device = DEVICE.exec(name)?.[1];
-  if (device !== undefined) return t('Windows takes {device} for a device', { device: device.toUpperCase() });
+  if (device !== undefined) return t('{device} is a reserved device name on Windows', { device: device.toUpperCase() });
   if (/[. ]$/.test(name)) return t('Windows does not allow a dot or a space at the end of a name');
   return Buffer.byteLength(name) > LONGEST_NAME
     ? t('it is longer than {longestName} bytes', { longestName: LONGEST_NAME })
@@ -25,7 +25,7 @@ export function checkPortable(name: string, advice = t('Choose another name.')):
   if (objection !== undefined)
     throw new LineageError(
       'bad-name',
-      t('{name} cannot be used, as {objection}. {advice}', { name: JSON.stringify(name), objection, advice }),
+      t('{name} cannot be used, because {objection}. {advice}', { name: JSON.stringify(name), objection, advice }),
     );
 }
 
@@ -36,6 +36,8 @@ export function checkFreeAmong(siblings: readonly RepoPath[], name: string, advi
     siblings.find((path) => foldName(nameOf(path)) === foldName(name));
   if (taken === undefined) return;
   const cause =
-    nameOf(taken) === name ? t('nothing is overwritten') : t('Windows and macOS cannot tell {name} from it', { name });
+    nameOf(taken) === name
+      ? t('it will not be overwritten')
+      : t('Windows and macOS treat {name} as the same name', { name });
   throw new LineageError('occupied', t('{taken} already exists, and {cause}. {advice}', { taken, cause, advice }));
 }

@@ -36,7 +36,7 @@ export async function replaceFile(file: LocalPath, content: Buffer | string, isD
 export async function writePrivately(file: LocalPath, content: Buffer | string, isDurable = true): Promise<void> {
   await replaceFile(file, content, isDurable).catch((error: unknown) => {
     const advice = isHeld(file, error)
-      ? t('It is read-only, or another program holds it open. It is saved at the next update.')
+      ? t('It is read-only, or another program has it open. Saving will be tried again at the next index update.')
       : t('Free some space, or choose another svnLineage.cacheDirectory (--cache-dir).');
     throw new LineageError(
       'write-failed',

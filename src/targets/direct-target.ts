@@ -1,7 +1,7 @@
 import { LineageError } from '../common/errors';
 import type { RepoPath, Url } from '../common/paths';
 import { indexOfOneFile, type PastRequest } from '../index/file-past';
-import type { Settings } from '../settings';
+import type { Settings } from '../settings/settings';
 import type { Svn } from '../svn/client';
 import { pastInfo, remoteInfo, type RemoteInfo } from '../svn/info';
 import { pathOfUrl, urlOf } from '../svn/urls';

@@ -2,7 +2,7 @@ import type { Limits } from '../index/fetch';
 import type { TextSearch } from '../results/log';
 import type { SyncProgress, SyncResult } from '../results/repository';
 import type { Containment } from '../results/verdicts';
-import type { Settings } from '../settings';
+import type { Settings } from '../settings/settings';
 import type { ServerAccess } from '../svn/access';
 import type { Svn } from '../svn/client';
 

@@ -158,7 +158,7 @@ export class IndexUpdater {
     await this.repositories.cache.setTooLarge(server, true);
     context.onWarning?.(
       t(
-        '{rootUrl} is too large to index whole, so each project gets an index of its own, and {project} now. A file that came from another project starts its story there.',
+        '{rootUrl} is too large to index as a whole, so only the project {project} is indexed. For a file that was copied from another project, the earlier history is not shown.',
         { rootUrl: decodePath(server.rootUrl), project },
       ),
     );
@@ -238,7 +238,7 @@ export class IndexUpdater {
     throw new LineageError(
       'other-repository',
       t(
-        "{rootUrl} is now another repository: its UUID is {uuid}, and this working copy's is {own}. GUIDs are derived from the UUID, so they differ there. Check out again to use it.",
+        '{rootUrl} is now a different repository: its UUID is {uuid}, but this working copy has {own}. File GUIDs are based on the UUID, so they are different too. Check out a new working copy to use it.',
         { rootUrl: decodePath(address.rootUrl), uuid: server.uuid, own: address.uuid },
       ),
       address.rootUrl,

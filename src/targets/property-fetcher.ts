@@ -166,9 +166,12 @@ export class PropertyFetcher {
 
     if (this.isRemote && cost > CALLS_WORTH_A_NOTE)
       onNote?.(
-        t('Reading the properties of {count, plural, one {# path} other {# paths}} from the server, once.', {
-          count: singles.length + parents.flatMap(({ needs }) => needs).length,
-        }),
+        t(
+          'Reading the properties of {count, plural, one {# path} other {# paths}} from the server. This is needed only once.',
+          {
+            count: singles.length + parents.flatMap(({ needs }) => needs).length,
+          },
+        ),
       );
     // What has come is kept, should the connection be cut.
     const fetchSingly = (needs: readonly PropertyNeed[]): Promise<void> =>

@@ -23,7 +23,7 @@ export const questionGuard: WalkGuard = {
     throw new LineageError(
       'too-large',
       t(
-        'That would go through more paths than one question can take, as when a directory was copied into itself over and over. Ask about a smaller folder, or index one project.',
+        'There are too many paths to go through, perhaps because a folder was copied into itself many times. Choose a smaller folder, or set svnLineage.scope (--scope) to "project".',
       ),
     );
   },

@@ -176,14 +176,16 @@ function withAdvice(error: unknown): never {
   if (!hasCode(error, 'damaged-index')) throw error;
   throw new LineageError(
     error.code,
-    t('{message} It is built again the next time that the server can be reached.', { message: error.message }),
+    t('{message} It will be rebuilt the next time the server can be reached.', { message: error.message }),
   );
 }
 
 export function noIndex(url: Url): LineageError {
   return new LineageError(
     'no-index',
-    t('{url} has not been indexed yet. Index it once while the server can be reached.', { url: decodePath(url) }),
+    t('{url} has not been indexed yet, so it cannot be used offline. Try again when the server can be reached.', {
+      url: decodePath(url),
+    }),
     url,
   );
 }

@@ -3,7 +3,7 @@ import type { RepoPath } from '../common/paths';
 import { UNSAVED, type HistoryIndex } from '../index/history-index';
 import { STANDS_IN } from '../index/sync';
 import type { IndexStatus, RepositoryKey } from '../results/repository';
-import type { Settings } from '../settings';
+import type { Settings } from '../settings/settings';
 import { isLocalUrl } from '../svn/urls';
 import { Snapshot } from './snapshot';
 

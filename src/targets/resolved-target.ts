@@ -35,7 +35,7 @@ export function revisionOf(peg: Peg, located: LocatedTarget): number {
   if (changed === undefined)
     throw new LineageError(
       'invalid-input',
-      t('@{peg} needs a committed path in a working copy. Give a revision number.', { peg }),
+      t('@{peg} works only for a committed path in a working copy. Use a revision number instead.', { peg }),
     );
   return peg === 'PREV' ? changed - 1 : changed;
 }
@@ -46,7 +46,9 @@ export function checkRevisionExists(
   head = snapshot.lineages.head,
 ): number {
   if (revision <= head) return revision;
-  const advice = repository.verified ? t('Give an earlier one.') : t('Update the index, or give an earlier one.');
+  const advice = repository.verified
+    ? t('Choose an earlier revision.')
+    : t('Update the index, or choose an earlier revision.');
   throw new LineageError(
     'not-found',
     t('There is no r{revision}: the newest known revision is r{head}. {advice}', { revision, head, advice }),
@@ -61,16 +63,22 @@ export function resolveAt(located: LocatedTarget, revision: number): ResolvedTar
   if (!index.header.segments.some(({ path }) => isWithin(located.path, path))) {
     throw new LineageError(
       'not-found',
-      t('{path} is outside {scope}, the project that is indexed. Ask about a path in it, or widen the scope.', {
-        path: pathLabel(located.path),
-        scope: index.header.scope,
-      }),
+      t(
+        '{path} is outside the indexed project {scope}. Choose a path in that project, or set svnLineage.scope (--scope) to "repository".',
+        {
+          path: pathLabel(located.path),
+          scope: index.header.scope,
+        },
+      ),
     );
   }
   if (!arrival) {
-    const advice = t('Check the spelling, add @REV for a revision that had it, or search the history for "{name}".', {
-      name: nameOf(located.path),
-    });
+    const advice = t(
+      'Check the spelling, add @REV for a revision in which it existed, or search the history for "{name}".',
+      {
+        name: nameOf(located.path),
+      },
+    );
     throw new LineageError(
       'not-found',
       t('{path} does not exist in r{revision}. {advice}', {
@@ -112,8 +120,11 @@ export function followTo(resolved: ResolvedTarget, revision: number): ResolvedTa
   throw new LineageError(
     'not-found',
     revision > resolved.revision
-      ? t('{path} had been deleted by r{revision}, under any name. Give a revision from its log.', { path, revision })
-      : t('{path} did not exist yet in r{revision}, under any name. Give a revision from its log.', { path, revision }),
+      ? t('{path} had already been deleted in r{revision}. Choose a revision from its log.', { path, revision })
+      : t('{path} did not exist yet in r{revision}, under any name. Choose a revision from its log.', {
+          path,
+          revision,
+        }),
   );
 }
 
@@ -130,17 +141,20 @@ function otherNameHint(located: LocatedTarget, revision: number): string | undef
   if (!last || !then) return undefined;
   const [path, place] = [then.stay.path, `${then.stay.path}@${then.revision}`];
   return last.stay.isLive
-    ? t('That file was {path} then. Ask for {place}, or keep its name and give -r {revision}.', {
+    ? t('At that time the file was called {path}. Use {place}, or use its present name with -r {revision}.', {
         path,
         place,
         revision,
       })
-    : t('That file was {path} then. Ask for {place}, or keep its name and give @{peg} and -r {revision}.', {
-        path,
-        place,
-        peg: last.revision,
-        revision,
-      });
+    : t(
+        'At that time the file was called {path}. Use {place}, or use its present name with @{peg} and -r {revision}.',
+        {
+          path,
+          place,
+          peg: last.revision,
+          revision,
+        },
+      );
 }
 
 /** The one path that is spelled the same once both are put through `fold`. */
@@ -166,5 +180,5 @@ function traceByComposition(history: History, path: RepoPath, revision: number):
 
 function caseHint(history: History, path: RepoPath, revision: number): string | undefined {
   const similar = traceSimilar(history, path, revision, foldName);
-  return similar && t('Letter case matters in Subversion: did you mean {path}?', { path: similar.path });
+  return similar && t('Subversion paths are case-sensitive. Did you mean {path}?', { path: similar.path });
 }

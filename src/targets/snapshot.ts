@@ -5,7 +5,7 @@ import type { HistoryIndex } from '../index/history-index';
 import { GuidNames } from '../lineage/guid-names';
 import { Lineages } from '../lineage/lineages';
 import { NameCatalogue } from '../lineage/name-catalogue';
-import type { Settings } from '../settings';
+import type { Settings } from '../settings/settings';
 import { valueIn, type Properties } from '../svn/properties';
 import { questionGuard } from './question-guard';
 

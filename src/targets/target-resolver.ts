@@ -119,13 +119,13 @@ export class TargetResolver {
     const base = local.info.revision ?? 0;
     if (base <= snapshot.revision && located.repository.hides(located.path, snapshot.settings)) {
       const message = t(
-        'The server left {path} out of the log that was indexed, as it needs a login. Sign in, then update the index.',
+        '{path} is not in the index, because the server shows it only after a login. Sign in, then update the index.',
         { path: located.path },
       );
       throw new LineageError('no-index', message, located.repository.key.rootUrl);
     }
     if (base <= snapshot.revision) return resolveAt(located, base);
-    const ahead = t('The working copy is at r{base}, but the history is known up to r{revision} only.', {
+    const ahead = t('The working copy is at r{base}, but the history is indexed only up to r{revision}.', {
       base,
       revision: snapshot.revision,
     });
@@ -161,7 +161,7 @@ export class TargetResolver {
     if (!isCopied && (info.schedule === 'add' || info.schedule === 'replace')) {
       throw new LineageError(
         'not-committed',
-        t('{path} is newly added. It gets its identity when you commit it.', { path }),
+        t('{path} is newly added, so it has no history yet. Commit it first.', { path }),
       );
     }
   }
@@ -180,7 +180,7 @@ export class TargetResolver {
     if (unknown && isWithin(located.path, unknown.path)) {
       throw new LineageError(
         'no-index',
-        t('{path} is a copy of something that the index does not hold. Update the index, or commit the copy.', {
+        t('{path} is a copy of a path that is not in the index. Update the index, or commit the copy.', {
           path: located.path,
         }),
       );
@@ -188,7 +188,9 @@ export class TargetResolver {
     if (!selfAndAncestors(located.path).every((path) => snapshot.lineages.history.trace(path, head + 1))) {
       throw new LineageError(
         'out-of-date',
-        t('The directory of {path} is gone from the repository. Update your working copy.', { path: located.path }),
+        t('The folder that contains {path} no longer exists in the repository. Update your working copy.', {
+          path: located.path,
+        }),
       );
     }
     return resolveAt({ ...located, snapshot }, head + 1);

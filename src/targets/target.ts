@@ -68,7 +68,7 @@ export function parseTarget(text: string, directory: LocalPath): LocalTarget | U
   if (peg === undefined && /@\{\d[^}]*\}$/.test(text))
     throw new LineageError(
       'invalid-input',
-      t('{text} is no date. Write it as {2020-06-30} or {2020-06-30 14:00}.', { text: text.slice(at + 1) }),
+      t('{text} is not a date. Write it as {2020-06-30} or {2020-06-30 14:00}.', { text: text.slice(at + 1) }),
     );
   const name = peg !== undefined || text.endsWith('@') ? text.slice(0, at) : text;
   return isUrl(name)

@@ -28,10 +28,10 @@ export class TextAllowance {
 
   /** Why texts were left out, and what to do. */
   get advice(): string | undefined {
-    if (!this.texts.located.repository.verified) return t('Ask again when the server can be reached.');
+    if (!this.texts.located.repository.verified) return t('Try again when the server can be reached.');
     const isSpent = this.most === MOST_TEXTS && this.refused.size > 0 && this.fetches.size === this.most;
     return isSpent
-      ? t('One question fetches {most} texts: ask again for more.', { most: MOST_TEXTS })
+      ? t('At most {most} file versions are fetched at a time. Run it again to fetch more.', { most: MOST_TEXTS })
       : this.warnings[0];
   }
 

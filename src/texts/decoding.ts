@@ -75,7 +75,7 @@ export function isKnownEncoding(name: string): boolean {
   return iconv.encodingExists(name) && !/^(hex|base64|binary|_.*)$/i.test(name);
 }
 
-/** The one rule for a text that is shown. docs/encodings.md gives its order. */
+/** The one rule for a text that is shown. docs/reference/history.md gives its order. */
 export async function decode(content: Buffer, { given, likely, mimeType }: EncodingHints = {}): Promise<Decoded> {
   const charset = /;\s*charset\s*=\s*["']?([^\s;"']+)/i.exec(mimeType ?? '')?.[1];
   const evident = evidentEncoding(content);

@@ -20,6 +20,8 @@ const TALLY = 'size';
 /** Texts and what was worked out from them, on disk and within one bound. What was used longest ago is dropped first. */
 export class TextCache {
   private readonly folder: LocalPath;
+  /** A full disk would otherwise give a warning for each file. */
+  private hasWarned = false;
 
   constructor(
     private readonly cacheDirectory: LocalPath,
@@ -47,7 +49,9 @@ export class TextCache {
       await writePrivately(this.fileOf(key), packed, false);
     } catch (error) {
       if (!hasCode(error, 'write-failed')) throw error;
-      return this.onWarning?.(error.message);
+      if (!this.hasWarned) this.onWarning?.(error.message);
+      this.hasWarned = true;
+      return;
     }
     const total = this.tally() + Math.max(BLOCK, packed.length);
     if (total <= this.mostBytes) this.setTally(total);

@@ -35,11 +35,14 @@ const OPENED: TextLimit = {
   tooLarge: ({ path, revision }) =>
     new LineageError(
       'too-large',
-      t('{path} in r{revision} is larger than {most} MB, the most that is opened. Save it with "svn export".', {
-        path,
-        revision,
-        most: MOST_OPENED_BYTES / 1024 / 1024,
-      }),
+      t(
+        '{path} in r{revision} is larger than {most} MB, which is the limit for opening a file. Save it with "svn export" instead.',
+        {
+          path,
+          revision,
+          most: MOST_OPENED_BYTES / 1024 / 1024,
+        },
+      ),
     ),
 };
 

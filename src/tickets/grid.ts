@@ -84,7 +84,7 @@ export async function ticketGridOf(
   if (idle)
     throw new LineageError(
       'not-found',
-      t('{source} has no ticket for "{search}". Check the spelling, and the source.', {
+      t('No ticket on {source} matches "{search}". Check the spelling and the source branch.', {
         source: pathLabel(from.path),
         search: withoutQuotes(idle.text),
       }),
@@ -126,11 +126,13 @@ export async function ticketGridOf(
       ...tickets.judge.warnings,
       warning,
       !tickets.isChecked &&
-        t('Not every merge record could be read, so the list may be wrong. Ask again when the server can be reached.'),
+        t('Some mergeinfo could not be read, so the list may be wrong. Try again when the server can be reached.'),
       isByRecord &&
         sentences([
-          t('Some cells go by the record alone, so a change that was undone or applied by hand may not show as such.'),
-          open?.advice ?? t('Check the texts to find out (--check-texts).'),
+          t(
+            'Some cells are based on mergeinfo alone, which does not show changes that were backed out or applied by hand.',
+          ),
+          open?.advice ?? t('Check the file contents to be sure (--check-texts).'),
         ]),
     ]).filter((one) => typeof one === 'string'),
   };

@@ -63,7 +63,7 @@ export async function revisionsForTickets(
   if (routes.size === 0)
     throw new LineageError(
       'not-found',
-      t('{source} has no change for "{search}". Check the spelling, and the source.', {
+      t('No change on {source} matches "{search}". Check the spelling and the source branch.', {
         source,
         search: spellSearch(search),
       }),
@@ -102,7 +102,7 @@ export async function revisionsForTickets(
         source,
       ),
       ...ported.map((one) =>
-        t('r{revision} is left out, as {target} has r{port}, which looks like a port of it by hand.', {
+        t('r{revision} was skipped, because it seems to have been ported to {target} by hand in r{port}.', {
           revision: one.change.revision,
           target,
           port: standings.get(one)?.revision ?? 0,
@@ -110,7 +110,7 @@ export async function revisionsForTickets(
       ),
       ...[...groupBy(synced, ({ original }) => original.change.top)].map(([branch, some]) =>
         t(
-          '{source} got {revisions} only in a merge with other changes, which is left out. Merge from {branch} instead.',
+          '{revisions} was skipped, because {source} got it only as part of a larger merge. Merge it from {branch} instead.',
           {
             source,
             revisions: revisionList(
@@ -123,14 +123,17 @@ export async function revisionsForTickets(
       ),
       ...[...strangers].flatMap(([revision, others]) =>
         taken.includes(revision)
-          ? t('r{revision} brought the ticket to {source} together with {others}, so that comes along.', {
-              revision,
-              source,
-              others: revisionList(others, 8),
-            })
+          ? t(
+              'The merge also includes {others}, because r{revision} merged that into {source} together with the ticket.',
+              {
+                revision,
+                source,
+                others: revisionList(others, 8),
+              },
+            )
           : [],
       ),
-      ...(tickets.isChecked ? [] : [t('Not every merge record could be read.')]),
+      ...(tickets.isChecked ? [] : [t('Some mergeinfo could not be read.')]),
     ],
   };
 }

@@ -191,9 +191,11 @@ export function mentionsBy(
     return {
       byRevision: findAll(byUsualPatterns(infos)),
       warning: isSlow
-        ? t('Tickets are not linked, as the pattern in bugtraq:logregex takes too long. Correct that property.')
+        ? t(
+            'Tickets are not linked, because the regular expression in bugtraq:logregex takes too long. Correct that property.',
+          )
         : t(
-            'Tickets are not linked, as the pattern in bugtraq:logregex is no regular expression that can be read here. Correct that property.',
+            'Tickets are not linked, because bugtraq:logregex is not a valid JavaScript regular expression. Correct that property.',
           ),
     };
   }

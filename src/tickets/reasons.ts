@@ -12,36 +12,36 @@ interface Facts {
 }
 
 function describeHad({ way, revision = 0 }: Standing, facts: Facts): string {
-  if (way === 'merge') return t('{branch} got {changes} by the merge in r{revision}.', { ...facts, revision });
+  if (way === 'merge') return t('{changes} was merged into {branch} in r{revision}.', { ...facts, revision });
   if (way === 'port')
-    return t('{branch} has r{revision}, which looks like a port of {changes} by hand.', { ...facts, revision });
-  if (way === 'text') return t('The text of {branch} has {changes}, though no merge brought that.', { ...facts });
-  if (way === 'moot') return t('{branch} no longer has the files of {changes}.', { ...facts });
-  return t('{branch} has {changes} in its own history.', { ...facts });
+    return t('{changes} seems to have been ported to {branch} by hand in r{revision}.', { ...facts, revision });
+  if (way === 'text') return t('The files of {branch} contain {changes}, although no merge is recorded.', { ...facts });
+  if (way === 'moot') return t('{branch} no longer has the files that {changes} changed.', { ...facts });
+  return t('{changes} is already part of the history of {branch}.', { ...facts });
 }
 
-function describe(standing: Standing, facts: Facts): string {
+export function describeStanding(standing: Standing, facts: Facts): string {
   const { state, way, revision } = standing;
   switch (state) {
     case 'has':
       return describeHad(standing, facts);
     case 'partial':
       return way === 'port' && revision
-        ? t('{branch} has r{revision}, which looks like a port of {changes} by hand, but leaves out some files.', {
+        ? t('{changes} seems to have been ported to {branch} by hand in r{revision}, but some files were left out.', {
             ...facts,
             revision,
           })
-        : t('{branch} has only a part of {changes}.', { ...facts });
+        : t('{branch} has only part of {changes}.', { ...facts });
     case 'blocked':
       return revision
-        ? t('{branch} blocked {changes} in r{revision}.', { ...facts, revision })
-        : t('{branch} has {changes} on record as merged, but nothing came.', { ...facts });
+        ? t('{changes} was blocked on {branch} in r{revision}.', { ...facts, revision })
+        : t('{changes} is blocked on {branch}: it is recorded as merged, but the changes are not there.', { ...facts });
     case 'backed-out':
       return revision
-        ? t('{branch} backed out {changes} in r{revision}.', { ...facts, revision })
-        : t('{branch} had {changes}, and has undone that.', { ...facts });
+        ? t('{changes} was backed out of {branch} in r{revision}.', { ...facts, revision })
+        : t('{changes} was backed out of {branch}.', { ...facts });
     case 'missing':
-      return t('{branch} lacks {changes}.', { ...facts });
+      return t('{branch} is missing {changes}.', { ...facts });
   }
 }
 
@@ -54,7 +54,7 @@ const listOf = (originals: readonly Original[]): string =>
 /** A sentence for each line on which changes wait that have not reached the source. */
 export function describeElsewhere(originals: readonly Original[], source: string): string[] {
   return [...groupBy(originals, ({ change }) => change.top)].map(([top, some]) =>
-    t('{source} does not have {changes} from {branch}, so that cannot be merged from there.', {
+    t('{changes} is on {branch}, but not on {source}, so it cannot be merged from {source}.', {
       source: pathLabel(source),
       changes: listOf(some),
       branch: pathLabel(top),
@@ -74,7 +74,7 @@ export function reasonFor(
   return sentences([
     ...[...alike.values()].map((some) => {
       const standing = some[0] && standings.get(some[0]);
-      return standing && describe(standing, { changes: listOf(some), branch: pathLabel(branch) });
+      return standing && describeStanding(standing, { changes: listOf(some), branch: pathLabel(branch) });
     }),
     ...describeElsewhere(lacked, source),
     ...describeLeftOut([ticket]),

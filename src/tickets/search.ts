@@ -59,7 +59,7 @@ export function describeLeftOut(found: readonly Ticket[]): string[] {
     ...(abandoned.length === 0
       ? []
       : [
-          t('{branches} was deleted without a recorded merge, so the ticket is taken without {revisions}.', {
+          t('{revisions} is not counted as part of the ticket, because {branches} was deleted without being merged.', {
             branches: listed(unique(abandoned.map(({ top }) => top))),
             revisions: revisionList(abandoned.map(({ revision }) => revision)),
           }),

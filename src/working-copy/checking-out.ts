@@ -17,13 +17,13 @@ export async function checkOut(
   if (!isUrl(url))
     throw new LineageError(
       'invalid-input',
-      t('{url} is no URL. Give one such as https://example.com/svn/trunk.', { url }),
+      t('{url} is not a URL. Use one such as https://example.com/svn/trunk.', { url }),
     );
   if ((await namesIn(path)).length > 0)
     throw new LineageError('occupied', t('{path} is not empty. Choose another folder.', { path }));
   const found = await remoteInfo(svn, canonicalUrl(url), signal);
   if (found.kind !== 'dir')
-    throw new LineageError('invalid-input', t('{url} is a file. Give the folder that holds it.', { url }));
+    throw new LineageError('invalid-input', t('{url} is a file. Check out the folder that contains it.', { url }));
   await mkdir(path, { recursive: true });
   const onFiles = (count: number): void => onNote?.(t('{count, plural, one {# file} other {# files}}', { count }));
   await checkOutInto(svn, urlOf(found.rootUrl, found.path), path, { signal, onFiles });

@@ -13,7 +13,8 @@ import {
   selfAndAncestors,
   type Url,
 } from '../common/paths';
-import { dataDirectoryOf, type Settings } from '../settings';
+import { dataDirectoryOf } from '../settings/folders';
+import { type Settings } from '../settings/settings';
 import { isChanged, isConflicted, isUnversioned } from '../svn/status';
 import { urlOf } from '../svn/urls';
 import type { WorkingCopyReader } from '../svn/working-copy-reader';

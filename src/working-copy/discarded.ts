@@ -22,7 +22,7 @@ export class Discarded {
 
   /** Says where they are, if there are any. */
   get notes(): string[] {
-    return this.isEmpty ? [] : [t('A copy of what was discarded is in {folder}.', { folder: this.folder })];
+    return this.isEmpty ? [] : [t('A copy of the discarded changes is in {folder}.', { folder: this.folder })];
   }
 
   /** Files and properties as they are now. */

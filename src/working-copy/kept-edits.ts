@@ -5,7 +5,8 @@ import { remember, unique } from '../common/collections';
 import { LineageError, messageOf } from '../common/errors';
 import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
-import { dataDirectoryOf, type Settings } from '../settings';
+import { dataDirectoryOf } from '../settings/folders';
+import { type Settings } from '../settings/settings';
 import { digestOfFile, onDisk } from '../system/disk';
 import { namesBelow } from '../system/local-paths';
 import { namesIn, writePrivately } from '../system/private-files';
@@ -71,7 +72,7 @@ export class KeptEdits {
       throw new LineageError(
         'write-failed',
         t(
-          'Could not keep a copy of {file} ({reason}), so it was left alone. Close the program that holds it, or free some space.',
+          '{file} was not changed, because a backup of it could not be made ({reason}). Close any program that has it open, or free some space.',
           { file, reason: messageOf(error) },
         ),
       );

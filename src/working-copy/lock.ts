@@ -6,7 +6,7 @@ import * as v from 'valibot';
 import { cancellation, LineageError, messageOf } from '../common/errors';
 import { t } from '../common/language';
 import type { LocalPath } from '../common/paths';
-import { refusal } from '../refusals';
+import { refusal } from '../words/refusals';
 import type { Permit } from '../svn/working-copy-writes';
 import { onDisk } from '../system/disk';
 import { systemCode } from '../system/private-files';
@@ -64,16 +64,16 @@ export function heldBy(lock: LocalPath, folder: LocalPath): LineageError {
   const { pid = '?', host = hostname(), operation = 'merge' } = holderOf(lock) ?? {};
   const works: Record<string, string> = {
     merge: t('a merge'),
-    undo: t('the undoing of a merge'),
-    resolve: t('the resolving of a conflict'),
-    moves: t('the recording of moves'),
-    restore: t('the restoring of a file'),
+    undo: t('undoing a merge'),
+    resolve: t('resolving a conflict'),
+    moves: t('recording moves'),
+    restore: t('restoring a file'),
     shares: t('a change to shared files'),
     update: t('an update'),
     commit: t('a commit'),
-    changes: t('other work on its files'),
+    changes: t('another operation'),
   } satisfies Record<Operation, string>;
-  const message = t('{folder} is busy with {work}, in process {pid} on {host}.', {
+  const message = t('Another SVN Lineage process ({pid} on {host}) is busy with {work} in {folder}.', {
     folder,
     work: works[operation] ?? operation,
     pid: String(pid),
@@ -93,12 +93,12 @@ export async function waitFor<Result>(
     const result = await attempt();
     if (result !== undefined) return result;
     if (signal?.aborted) throw cancellation();
-    if (polls === 10) onNote?.(t('{obstacle} Waiting for that to end.', { obstacle: obstacle().message }));
+    if (polls === 10) onNote?.(t('{obstacle} Waiting for it to finish.', { obstacle: obstacle().message }));
     if (Date.now() - start > patienceMs) {
       const { code, message, facts } = obstacle();
       throw new LineageError(
         code,
-        t('{obstacle} Try again when that has ended.', { obstacle: message }),
+        t('{obstacle} Try again when it has finished.', { obstacle: message }),
         undefined,
         facts,
       );

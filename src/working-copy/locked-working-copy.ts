@@ -4,7 +4,7 @@ import { hasCode, LineageError } from '../common/errors';
 import { t } from '../common/language';
 import { joinPath, type LocalPath, type Location, nameOf, relativeTo, type Url } from '../common/paths';
 import { MERGEINFO } from '../history/property-names';
-import { refusal } from '../refusals';
+import { refusal } from '../words/refusals';
 import type { Svn } from '../svn/client';
 import type { Outline } from '../svn/old-entries';
 import { inStage } from '../svn/stage';

@@ -3,7 +3,7 @@ import { isServerFailure, LineageError, messageOf } from '../common/errors';
 import { t } from '../common/language';
 import { parentOf } from '../common/paths';
 import { sentences } from '../common/wording';
-import { namedPaths, refusal } from '../refusals';
+import { namedPaths, refusal } from '../words/refusals';
 import { hasOwnProperties, isChanged, isUnversioned, pathsWhere, type Statuses } from '../svn/status';
 import { ownStatOf } from '../system/disk';
 import { catchUpWithLines, revisionNoted, revisionOnServer, type Sending, stateOnceCommitted } from './commit/landing';
@@ -80,7 +80,7 @@ export async function reachState(
   const [wc, { journal }] = [writer.at(restoring.site).uncancellable, writer];
   const putting = await putState(wc, restoring, journal.backups);
   const trouble = await putting.registerExternals().catch((error: unknown) =>
-    t('The externals in {folder} come back with the next "svn update". {reason}', {
+    t('The externals in {folder} will reappear with the next "svn update". {reason}', {
       folder: wc.top,
       reason: messageOf(error),
     }),
@@ -91,7 +91,7 @@ export async function reachState(
   return [
     ...(trouble ? [trouble] : []),
     ...(unplaced.length > 0
-      ? [t('Your earlier edits of {paths} could not be put back.', { paths: namedPaths(unplaced) })]
+      ? [t('Your earlier edits to {paths} could not be restored.', { paths: namedPaths(unplaced) })]
       : []),
     ...discarded.notes,
   ];
@@ -165,7 +165,7 @@ export async function finishCommit(writer: Writer, sending: Sending): Promise<Re
       throw isServerFailure(error) ? refusal('commit unconfirmed', wc.top) : error;
     }));
   if (revision === undefined) return journal.save({ unfinished: undefined }).then(() => ({ warnings: [] }));
-  const landed = t('The commit was cut off, but it had reached the repository as r{revision}.', { revision });
+  const landed = t('The commit was interrupted, but it did reach the repository as r{revision}.', { revision });
   if (sending.isOfLines) {
     await catchUpWithLines(wc, sending, revision, journal.backups);
     await journal.save({ unfinished: undefined });
@@ -176,7 +176,7 @@ export async function finishCommit(writer: Writer, sending: Sending): Promise<Re
   const unfinished: Notes['unfinished'] = state && { kind: 'state', of: 'commit', site, state, revision };
   await journal.save({ unfinished, runs: journal.notes.runs.filter((run) => !runs.includes(run)) });
   const notes = await (unfinished ? reachState(writer, unfinished) : Promise.resolve([])).catch((error: unknown) => [
-    t('The working copy does not know that yet. {reason} Then commit again, which sends nothing twice.', {
+    t('The working copy has not been updated to match. {reason} Then commit again; nothing will be committed twice.', {
       reason: messageOf(error),
     }),
   ]);
@@ -210,15 +210,15 @@ export async function recover(writer: Writer, options: RecoveryOptions): Promise
       const notes = await restoreState(writer, { ...unfinished, stoppedAt }, options);
       const folder = writer.at(site).top;
       const told = {
-        merge: t('A merge into {folder} was interrupted, and has been taken back.', { folder }),
-        undo: t('The undoing of a merge in {folder} was interrupted, and has been finished.', { folder }),
-        commit: t('{folder} now has the commit that was cut off.', { folder }),
-        update: t('An update of {folder} was interrupted. Your changes are back in place.', { folder }),
-        shelf: t('Shelving or unshelving in {folder} was interrupted, and has been finished. The shelf is kept.', {
+        merge: t('A merge into {folder} was interrupted, and has been rolled back.', { folder }),
+        undo: t('Undoing a merge in {folder} was interrupted, and has now been finished.', { folder }),
+        commit: t('{folder} has now been updated to match the interrupted commit.', { folder }),
+        update: t('An update of {folder} was interrupted. Your changes have been restored.', { folder }),
+        shelf: t('Shelving or unshelving in {folder} was interrupted, and has now been finished. The shelf was kept.', {
           folder,
         }),
-        resolution: t('Resolving a conflict in {folder} was interrupted, and has been finished.', { folder }),
-        revert: t('The undoing of a revert in {folder} was interrupted, and has been finished.', { folder }),
+        resolution: t('Resolving a conflict in {folder} was interrupted, and has now been finished.', { folder }),
+        revert: t('Undoing a revert in {folder} was interrupted, and has now been finished.', { folder }),
       };
       return { of, site, revision, warnings: [told[of], ...notes] };
     }

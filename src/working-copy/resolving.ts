@@ -1,6 +1,6 @@
 import { LineageError } from '../common/errors';
 import { t } from '../common/language';
-import { refusal } from '../refusals';
+import { refusal } from '../words/refusals';
 import { UNCHANGED } from '../svn/status';
 import type { Resolution } from '../svn/working-copy-writes';
 import { readBytes } from '../system/disk';
@@ -46,7 +46,7 @@ export async function resolveConflict(
   if ((await openKinds()).includes(kind))
     throw new LineageError(
       'conflict',
-      t('{path} has several conflicts, which could not be resolved one by one. Resolve them with "svn resolve".', {
+      t('{path} has several conflicts, and they could not be resolved separately. Resolve them with "svn resolve".', {
         path,
       }),
     );

@@ -5,14 +5,14 @@ import { LineageError, messageOf } from '../common/errors';
 import { t } from '../common/language';
 import { foldName, type LocalPath } from '../common/paths';
 import type { ShelfRow } from '../results/changes';
-import { shelvesDirectory } from '../settings';
+import { shelvesDirectory } from '../settings/folders';
 import { exists, readBytes, removeWhole } from '../system/disk';
 import { namesIn, replaceFile } from '../system/private-files';
 import { Backups } from './journal/backups';
 import { path, place, snapshotSchema } from './journal/format';
 import { digestsOf } from './journal/journal';
 
-/** docs/journal-format.md describes it. */
+/** docs/contributing/formats.md describes it. */
 const SHELF_VERSION = 1;
 const FILE = 'shelf.json';
 
@@ -57,7 +57,7 @@ export class ShelfStore {
 
   checkFree(name: string): void {
     if (exists(join(this.folderOf(name), FILE)))
-      throw new LineageError('occupied', t('There is a shelf "{name}" already. Choose another name.', { name }));
+      throw new LineageError('occupied', t('A shelf named "{name}" already exists. Choose another name.', { name }));
   }
 
   /** Its bytes come first, and are flushed, as the working copy is about to lose them. */
@@ -66,13 +66,13 @@ export class ShelfStore {
     const backups = new Backups(join(folder, 'files'));
     try {
       if (!(await backups.adopt(from, digests)) || !(await backups.keep(digests, new Set(digests))))
-        throw new Error(t('a file was changed meanwhile'));
+        throw new Error(t('a file changed while it was being saved'));
       await replaceFile(join(folder, FILE), JSON.stringify({ version: SHELF_VERSION, ...shelf }));
     } catch (error) {
       await removeWhole(folder).catch(() => undefined);
       throw new LineageError(
         'write-failed',
-        t('Could not save the shelf in {folder} ({reason}), so your changes were left alone.', {
+        t('Could not save the shelf in {folder} ({reason}). Your changes are still in the working copy.', {
           folder,
           reason: messageOf(error),
         }),
@@ -87,7 +87,7 @@ export class ShelfStore {
     if (await backups.adopt(new Backups(join(folder, 'files')), digestsOf(shelf.state))) return shelf;
     throw new LineageError(
       'damaged-backup',
-      t('The shelf in {folder} is damaged. Copy what you need from there.', { folder }),
+      t('The shelf in {folder} is damaged. Copy the files that you need from that folder.', { folder }),
     );
   }
 
@@ -100,7 +100,10 @@ export class ShelfStore {
 
   private existing(name: string): LocalPath {
     if (exists(join(this.folderOf(name), FILE))) return this.folderOf(name);
-    throw new LineageError('not-found', t('This repository has no shelf "{name}". Check the spelling.', { name }));
+    throw new LineageError(
+      'not-found',
+      t('There is no shelf named "{name}" for this repository. Check the spelling.', { name }),
+    );
   }
 
   private folderOf(name: string): LocalPath {
@@ -113,13 +116,15 @@ export class ShelfStore {
     if (head.success && head.output.version > SHELF_VERSION)
       throw new LineageError(
         'invalid-input',
-        t('A newer SVN Lineage made the shelf "{name}". Use that version.', { name: head.output.name }),
+        t('The shelf "{name}" was made by a newer version of SVN Lineage. Use that version to unshelve it.', {
+          name: head.output.name,
+        }),
       );
     const shelf = v.safeParse(v.pipe(v.string(), v.parseJson(), shelfSchema), text);
     if (shelf.success) return shelf.output;
     throw new LineageError(
       'damaged-backup',
-      t('The shelf in {folder} is damaged. Copy what you need from there.', { folder }),
+      t('The shelf in {folder} is damaged. Copy the files that you need from that folder.', { folder }),
     );
   }
 }

@@ -1,7 +1,7 @@
 import { mkdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { type LocalPath, segmentsOf } from '../common/paths';
-import { dataDirectoryOf } from '../settings';
+import { dataDirectoryOf } from '../settings/folders';
 import { startingIn } from '../svn/stage';
 import { WorkingCopyReader } from '../svn/working-copy-reader';
 import { statOf } from '../system/disk';

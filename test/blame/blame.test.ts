@@ -249,7 +249,7 @@ describe('files as users save them', () => {
     ]);
     await expect(originsIn(repo, 'trunk/a')).rejects.toThrow('is a binary file');
     await expect(originsIn(repo, 'trunk/b')).rejects.toThrow('larger than 5 MB');
-    await expect(originsIn(repo, 'trunk')).rejects.toThrow('is a directory');
+    await expect(originsIn(repo, 'trunk')).rejects.toThrow('is a folder');
   });
 });
 

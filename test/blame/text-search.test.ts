@@ -149,7 +149,7 @@ describe('log --text', () => {
       expect(first.stdout).toMatch(
         /^r5 .* ana .*\n +Drop it\n {2}- trunk\/e\/a\.c:2: int gone\(void\);\n\nr1 [^]*\+ trunk\/d\/a\.c:2/,
       );
-      expect(first.stderr).toContain('Searched r1 to r5. Passed over 1 change of binary files.');
+      expect(first.stderr).toContain('Searched r1 to r5. Skipped 1 change to binary files.');
       const { json } = await log('--text', '^int \\w+\\(', '--regex', '--author', 'ana', '--offline', '--json');
       expect(json).toMatchObject([
         { revision: 5, matches: [{ path: 'trunk/e/a.c', line: 2, change: 'removed', text: 'int gone(void);' }] },
@@ -159,7 +159,7 @@ describe('log --text', () => {
       repo.commit(put('trunk/e/a.c', 'one\ngone again\n'));
       await run('index', repo.url);
       expect((await log('--text', 'gone', '--offline')).stderr).toContain(
-        'Searched 75% of the changes. Passed over 1 change of binary files. The rest needs the server',
+        'Searched 75% of the changes. Skipped 1 change to binary files. The server is needed to search the remaining revisions',
       );
       expect((await log('--text', 'gone', '-l', '1', '--json')).json).toMatchObject([{ revision: 6 }]);
       const store = join(

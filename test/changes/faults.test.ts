@@ -75,7 +75,7 @@ describe.skipIf(process.platform === 'win32')('a fault', () => {
       const run = () => cli(['commit', ...args, '-m', 'Fix', '--cache-dir', repo.client.cache], { cwd: folder });
       write(folder, 'a', text({ 2: 'fix' }));
       line.fault = () => (repo.head > 2 ? 'cut' : undefined);
-      expect(await run()).toMatchObject({ status: 1, stderr: expect.stringContaining('may have reached') });
+      expect(await run()).toMatchObject({ status: 1, stderr: expect.stringContaining('may not have reached') });
       line.fault = undefined;
       write(folder, 'a', text({ 2: 'fix', 20: 'later' }));
       expect((await run()).stdout).toContain('Committed r3');

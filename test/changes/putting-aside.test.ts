@@ -1,7 +1,7 @@
 import { cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { shelvesDirectory } from '../../src/settings';
+import { shelvesDirectory } from '../../src/settings/folders';
 import { dailyIn, project, wholeStateOf } from '../support/daily';
 import { thoroughTest } from '../support/depth';
 import { statusOf, write } from '../support/renames';
@@ -67,7 +67,7 @@ describe('a shelf', () => {
     const shelf = join(homeOf(here), readdirSync(homeOf(here))[0]);
     const saved = read(shelf, 'shelf.json');
     writeFileSync(join(shelf, 'shelf.json'), saved.replace('"version":1', '"version":2'));
-    await expect(call('unshelve', { name: 'work' })).rejects.toThrow('A newer SVN Lineage');
+    await expect(call('unshelve', { name: 'work' })).rejects.toThrow('newer version of SVN Lineage');
     writeFileSync(join(shelf, 'shelf.json'), saved);
     cpSync(join(shelf, 'files'), join(shelf, 'whole'), { recursive: true });
     for (const name of readdirSync(join(shelf, 'files'))) writeFileSync(join(shelf, 'files', name), '');
@@ -82,7 +82,7 @@ describe('a shelf', () => {
     const { folder, here, call } = busy();
     const before = wholeStateOf(folder);
     write(homeOf(here), '', 'A file where its folder should be');
-    await expect(call('shelve', { name: 'work' })).rejects.toThrow('your changes were left alone');
+    await expect(call('shelve', { name: 'work' })).rejects.toThrow('changes are still in the working copy');
     expect(wholeStateOf(folder)).toEqual(before);
   });
 });

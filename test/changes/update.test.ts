@@ -75,9 +75,9 @@ describe('an update', () => {
     colleague(remove('trunk/a'), move('trunk/b', 'trunk/theirs'), move('trunk/e', 'trunk/f'));
     colleague(move('trunk/d/c', 'trunk/c'), put('trunk/c', text({ 9: 'fix' })));
     expect((await update()).conflicts.map(({ path, reason }) => `${path}: ${reason}`)).toEqual([
-      'trunk/a: you changed it, and they deleted it',
-      'trunk/b: you moved it to mine, and they moved it to theirs',
-      'trunk/d/c: you deleted it, and they changed it',
+      'trunk/a: you edited it, but the incoming change deletes it',
+      'trunk/b: you moved it to mine, but the incoming change moves it to theirs',
+      'trunk/d/c: you deleted it, but the incoming change edits it',
     ]);
     expect([read(folder, 'a'), read(folder, 'f')]).toEqual([text({ 2: 'mine' }), text({ 2: 'mine' })]);
     await call('undoUpdate');
@@ -213,7 +213,7 @@ describe('a switch', () => {
     const folder = repo.workingCopy('trunk/d');
     const { update } = dailyIn(repo, folder);
     write(folder, 'c', 'mine');
-    await expect(update({ branch: 'x' })).rejects.toThrow('may mean');
+    await expect(update({ branch: 'x' })).rejects.toThrow('could mean');
     await expect(update({ branch: 'y' })).rejects.toThrow('no branch or tag y');
     await expect(update({ branch: '^/branches/strange' })).rejects.toThrow(/no history in common|no branch/);
     await update({ branch: 'branches\\x\\' });

@@ -80,7 +80,7 @@ describe('JSON', () => {
       {
         root: 'trunk/NOTICE.txt',
         secondaries: [{ path: 'trunk/docs/NOTICE.txt', pinnedRevision: null }, {}, {}],
-        warnings: [expect.stringContaining('not frozen')],
+        warnings: [expect.stringContaining('can still change')],
       },
     ]);
   });
@@ -119,7 +119,7 @@ describe('bad input', () => {
     [
       ['identity', isUnderWine || process.platform !== 'linux' ? '^/trunk/SRC/Parser.c' : 'SRC/Parser.c@28'],
       1,
-      'did you mean trunk/src/parser.c',
+      'Did you mean trunk/src/parser.c',
     ],
     [['identity', '..'], 1, 'not in a Subversion working copy'],
     [['contains', 'src/parser.c', '--change', '8'], 1, 'r8 did not change'],

@@ -43,7 +43,7 @@ test('diff and cat follow a rename, decode, and say what they cannot show', asyn
   expect((await run('diff', 'trunk', '-c3', '--json')).json).toMatchObject([
     { path: 'trunk/new.c', from: 'trunk/old.c', diff: '' },
   ]);
-  expect((await run('diff', 'tags', '-c2')).stderr).toContain('r2 changed no text, name or property at or below tags.');
+  expect((await run('diff', 'tags', '-c2')).stderr).toContain('r2 did not change any file or property in tags.');
   expect((await run('cat', 'trunk/new.c', '-r1', '--lines', '2', '--json')).json).toEqual({
     path: 'trunk/old.c',
     revision: 1,

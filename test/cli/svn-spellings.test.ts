@@ -66,7 +66,7 @@ test.each([[['r3']], [['-c', '3']], [['^/', '-c3', '-c5']], [['.', '--search', '
 test('a branch that lacks the file has a row only when all are asked for, and is always in the summary', async () => {
   expect(await json('contains', 'added.h', '-c5')).toHaveLength(1);
   expect((await json('contains', 'added.h', '-c5', '--all-branches'))[1]).toMatchObject({ path: null, has: false });
-  expect((await run('contains', 'added.h', '-c5')).stdout).toContain('branches/x lacks the file itself');
+  expect((await run('contains', 'added.h', '-c5')).stdout).toContain('branches/x does not have the file at all');
 });
 
 test.each([

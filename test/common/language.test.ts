@@ -65,8 +65,8 @@ test('plurals, numbers, lists and dates are those of the language', () => {
   expect([listed(['a', 'b', 'c', 'd'], 2), dayText(noon)]).toEqual(['a、b和另外 2 个', '2020/06/30']);
   expect(periodOf(dayText(noon))).toEqual(periodOf('2020-06-30'));
   expect(ageOf(new Date(Date.now() - 3.5 * 86_400_000).toISOString())).toBe('3天前');
-  expect(withoutFlags(sentences([t('Cancelled.'), t('Check them to find out (--check-texts).')]))).toBe(
-    '已取消。检查后即可确定。',
+  expect(withoutFlags(sentences([t('Cancelled.'), t('Compare their contents to be sure (--check-texts).')]))).toBe(
+    '已取消。比较其内容即可确定。',
   );
 });
 
@@ -84,4 +84,14 @@ test('the command line stays in English, also about a merge that was begun in Ja
   const env = { ...process.env, LANG: 'ja_JP.UTF-8', LANGUAGE: 'ja' };
   const { stdout } = await cli(['merge', '--continue', folder, '--json', '--cache-dir', repo.client.cache], { env });
   expect(JSON.parse(stdout)[0].conflicts[0].reason).toBe('both sides changed the same lines');
+});
+
+test('no message has an inner term, or a flag that the editor would show', () => {
+  const shown = [...messagesInCode(), ...Object.values(readBundle('package.nls.json'))].map((message) =>
+    withoutFlags(message).replace(/\{\w+\}|"svn [^"]*"/g, ''),
+  );
+  const inner =
+    /\b(?:(?:a|each|its|the) stay|(?:the|on|merge) record\b|judg|verdict|descent|twin|question|texts\b|director[yi]|lacks?\b|live\b)/i;
+  expect(shown.filter((message) => inner.test(message))).toEqual([]);
+  expect(shown.filter((message) => /(?<![\w-])--[a-z]/.test(message))).toEqual([]);
 });

@@ -194,12 +194,14 @@ test('an update tells of its proposal, and the command that it prints shows it',
   edit('a', { 2: '2\nmine' });
   colleague(put('trunk/a', text({ 3: 'theirs' })));
   const { stdout } = await run(['update']);
-  expect(stdout).toMatch(/text conflict +a +.*; there is a proposal\nTo see the choices:\n +svn-lineage resolve /);
+  expect(stdout).toMatch(
+    /text conflict +a +.*; a resolution is proposed\nTo see the ways to resolve each conflict:\n +svn-lineage resolve /,
+  );
   expect((await run(['resolve'])).stdout).toMatch(
     /^a: text conflict[^]*neighbouring lines[^]*-3\n +\+theirs[^]*--accept: proposal, working, mine, theirs/,
   );
   expect((await run(['resolve', '--accept=proposal'])).status).toBe(2);
-  expect((await run(['resolve', 'a', '--accept=combine'])).stderr).toContain('does not fit');
+  expect((await run(['resolve', 'a', '--accept=combine'])).stderr).toContain('cannot resolve the conflict');
   expect((await run(['resolve', 'a', '--accept=Proposal'])).stdout).toBe('Resolved: the text conflict at a\n');
   expect([read(folder, 'a'), svn(folder, 'status').trim()]).toEqual([text({ 2: '2\nmine', 3: 'theirs' }), 'M       a']);
 });
@@ -226,7 +228,7 @@ describe('a file that is marked binary', () => {
     const { edit, call, resolve } = await marked(2);
     expect((await resolve('as-text')).isResolved).toBe(false);
     await expect(resolve('working')).rejects.toThrow('still conflict markers');
-    await expect(resolve('mine')).rejects.toThrow('does not fit');
+    await expect(resolve('mine')).rejects.toThrow('cannot resolve the conflict');
     edit('x', { 2: 'both' });
     await resolve('working');
     expect(await call('conflicts')).toEqual([]);

@@ -276,7 +276,9 @@ describe.each(Object.entries(CASES))(
         const expected = filesIn({ ...START, ...changes });
         expect(filesIn(treeOf(folder)), words).toEqual(expected);
         expect(committedFrom(repo, folder), words).toEqual(expected);
-        const kept = warnings.flatMap((warning) => Object.values(treeOf(/discarded is in (.*)\.$/.exec(warning)[1])));
+        const kept = warnings.flatMap((warning) =>
+          Object.values(treeOf(/discarded changes is in (.*)\.$/.exec(warning)[1])),
+        );
         if (way.endsWith('update') && JSON.stringify(before.tree).includes('mine'))
           expect(JSON.stringify([expected, kept]), `${words} keeps my work`).toContain('mine\\n');
         if (way !== 'merge') continue;
@@ -318,7 +320,7 @@ test('a change that is applied to another file of a URL is committed with the me
   expect((await engine.placesForChange({ path })).paths.sort()).toEqual(['b', 'd/c']);
   await expect(
     engine.resolveConflict({ path, kind: 'tree', choice: 'apply', to: join(workingCopy, 'none') }),
-  ).rejects.toThrow('not another file');
+  ).rejects.toThrow('not a versioned file');
   await engine.resolveConflict({ path, kind: 'tree', choice: 'apply', to });
   expect((await resume(workingCopy, { commit: true })).conflicts).toMatchObject([
     { kind: 'text', path: 'branches/x/d/c' },

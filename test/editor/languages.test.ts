@@ -113,7 +113,7 @@ describe.runIf(hasStudio && isThorough)('every view', () => {
     await panel.locator('.pages').waitFor();
     await look('project', panel.locator('body'));
     await press('Unmerged');
-    await press('Tick all');
+    await press('Select all');
     await panel.locator('.plan .command').waitFor();
     await look('unmerged', panel.locator('body'));
     await press('Compare');
@@ -124,8 +124,8 @@ describe.runIf(hasStudio && isThorough)('every view', () => {
     await window.answer(code['Who Has This Change'], 'INK-42');
     await panel.locator('.release-grid').waitFor();
     await look('who-has', panel.locator('body'));
-    await press('Merge into the releases that lack it');
-    await picker.getByText(code['lacks it']).first().waitFor();
+    await press('Merge into the releases that are missing it');
+    await picker.getByText(code['does not have it']).first().waitFor();
     await look('targets', picker.locator('.monaco-list-row'), false);
     await picker.getByRole('button', { name: 'OK' }).click();
     const merging = await window.mergePage();

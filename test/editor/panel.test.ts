@@ -68,11 +68,11 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
     }
     await window.openFile('src/parser.c');
     await window.command('Show File Identity');
-    await expectText(inPanel('.story'), 'renamed to src/parser.c in r16, revived in r24');
+    await expectText(inPanel('.story'), 'renamed to src/parser.c in r16, restored in r24');
     await clickButton('Copy GUID');
     await expect.poll(() => window.page.evaluate(() => navigator.clipboard.readText())).toBe(guid);
     await window.panel.getByRole('button', { name: 'Revisions' }).click();
-    await expectText(inPanel('[role=row]:has(.badge)'), /trunk\s+yours\s+src\/parser\.c\s+r24–now\s+revived from r22/);
+    await expectText(inPanel('[role=row]:has(.badge)'), /trunk\s+yours\s+src\/parser\.c\s+r24–now\s+restored from r22/);
     for (const part of ['Revisions', 'Details']) await clickButton(part);
     for (const kind of ['branch', 'soft', 'rename', 'revival', 'copy', 'merge']) {
       await expect.poll(() => inPanel(`.graph .edge.${kind}`).count(), { message: kind }).toBe(1);
@@ -146,7 +146,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
 
     test('with the mouse', async () => {
       await window.command('Find File in History');
-      await window.picker.getByPlaceholder('Any part of a name').fill('RTF');
+      await window.picker.getByPlaceholder('Type any part of a file').fill('RTF');
       await expectText(window.picker, 'deleted in r8 (2013-02-11, core-team)');
       await window.picker.getByText('rtf_export.c').first().click();
       await clickButton('Restore');
@@ -155,7 +155,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
 
     test('by keyboard', async () => {
       await window.command('Restore Deleted File');
-      await window.picker.getByPlaceholder('Any part of a name').waitFor();
+      await window.picker.getByPlaceholder('Type any part of a file').waitFor();
       // Enter comes before the list has caught up.
       await window.page.keyboard.type('rtf\n');
       await expectRestored();
@@ -169,7 +169,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
       await window.answer("Paste a file's GUID", await guidOf(demo.repository.urlOf('tags/1.0.0/src/parse.c')));
       await expectText(activeEditor(window), 'link_footnotes');
       await window.command('Compare with Branch or Tag');
-      await window.picker.getByPlaceholder('A branch or tag').waitFor();
+      await window.picker.getByPlaceholder('Choose a branch or tag').waitFor();
       await window.choose('1.3.x');
       await expectDiff('curl_quotes', 'link_footnotes');
 
@@ -318,7 +318,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
   thoroughTest('axe finds nothing serious in any theme, beside an editor too', async () => {
     await window.openFile('NOTICE.txt');
     await window.command('Show Lineage Graph');
-    await expectText(inPanel('.shares'), 'is not frozen');
+    await expectText(inPanel('.shares'), 'can still change');
     await window.selectRow(/r\d+/);
     for (const part of ['Identities', 'Filters', 'Legend']) await clickButton(part);
     await expectText(inPanel('.summary'), 'First released');

@@ -103,7 +103,7 @@ test.each(['only-one-word', '^/a b c', '-r soon ^/a b', '^/a ../outside', '^/a@t
       {
         root: 'a',
         secondaries: [{ path: 'app/good' }],
-        warnings: [expect.stringContaining('Line 2 of svn:externals on app is faulty: it cannot be read')],
+        warnings: [expect.stringContaining('Line 2 of svn:externals on app is not valid: it cannot be read')],
       },
     ]);
   },

@@ -73,6 +73,6 @@ describe('tickets', () => {
 
   test('are given up with a warning if the pattern never ends, or cannot be read', async () => {
     expect(await linksIn(`${'a'.repeat(60)}!`, { url, logregex: '(a+)+$' })).toContain('takes too long');
-    expect(await linksIn('x', { url, logregex: '(' })).toContain('no regular expression');
+    expect(await linksIn('x', { url, logregex: '(' })).toContain('not a valid JavaScript regular expression');
   });
 });

@@ -126,7 +126,7 @@ test('a file that was deleted inside a renamed folder is found where it was, and
   expect(changes.find(({ path }) => path === 'trunk/new/a').was).toEqual({ path: 'trunk/old/a', revision: 1 });
 
   const restore = () => repo.ask('restore', 'trunk/b@1', { workingCopy: folder });
-  await expect(restore()).rejects.toThrow('has not got the deletion yet');
+  await expect(restore()).rejects.toThrow('not been updated since the file was deleted');
   svn(folder, 'update');
   expect(await restore()).toBe(join(folder, 'b'));
   await expect(restore()).rejects.toThrow('Commit it to keep it');

@@ -38,7 +38,7 @@ const graphWith = (filters = {}, unfolded: Set<number | string> | 'all' = 'all')
 test('tags are marks on their line, and in a crowd deleted branches fold', () => {
   const { lanes, folds } = graphWith({}, new Set());
   expect([lanes.length, graphWith().lanes.length]).toEqual([101 - 34, 301]);
-  expect([describeTags(lanes[0]), folds.map(describeFold)]).toEqual(['200 tags', ['34 former branches']]);
+  expect([describeTags(lanes[0]), folds.map(describeFold)]).toEqual(['200 tags', ['34 deleted or moved branches']]);
   expect([graphWith({}, new Set([0])).lanes.length, graphWith({}, new Set(['ended'])).lanes.length]).toEqual([
     267, 101,
   ]);

@@ -144,7 +144,7 @@ test("a file's own line runs through its renames, its revival and its branch poi
     const own = new LineageModel(await renamed.ask('lineage', path));
     expect(rowsOf(own).map((row) => `r${row.revision} ${own.eventAt(row)}`)).toEqual([
       'r7 changed',
-      'r6 revived from r4',
+      'r6 restored from r4',
       'r5 deleted',
       'r4 renamed from a',
       'r2 branched from trunk',

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { dumpNode, dumpOf, dumpRevision } from '../../scripts/lib/dump';
 import { projectRoot } from '../../scripts/lib/project';
 import { EngineThread } from '../../src/engine/engine-thread';
-import { parseSettings } from '../../src/settings';
+import { parseSettings } from '../../src/settings/settings';
 import { parseTarget } from '../../src/targets/target';
 import { isThorough, sample, thoroughTest } from '../support/depth';
 import { cli, layout, loaded, put, repository, scratch } from '../support/repository';

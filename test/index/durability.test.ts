@@ -124,7 +124,7 @@ test('an index from a newer release is left untouched, with a message', async ()
   writeFileSync(file, newer);
   const client = new Client(cache);
   expect(await answers(client)).toEqual(clean);
-  expect(client.warnings).toEqual([expect.stringContaining('saved by a newer SVN Lineage')]);
+  expect(client.warnings).toEqual([expect.stringContaining('saved by a newer version of SVN Lineage')]);
   expect(readFileSync(file).equals(newer)).toBe(true);
 });
 

@@ -49,7 +49,7 @@ test("the project's log answers first, as the whole index does later, and shows 
   );
   const identity = await meanwhile;
   expect(identity).toMatchObject({ guid: '', repository: { scope: 'app', standsIn: true } });
-  expect(identity.warnings.join()).toContain('not known until the rest');
+  expect(identity.warnings.join()).toContain('will show once the rest');
 
   const later = await answers(client);
   const { guid } = await repo.identity('lib/trunk/moved');

@@ -52,7 +52,7 @@ test('a server that is behind is answered as of its own revision, and the index 
   expect((await client.ask('identity', lagging.urlOf('trunk/a'))).paths).toMatchObject([
     { path: 'a', lastRevision: null },
   ]);
-  expect(client.warnings).toEqual([expect.stringContaining('behind the index')]);
+  expect(client.warnings).toEqual([expect.stringContaining('a mirror that is behind')]);
   expect(await new Client(client.cache).sync(repo.url)).toMatchObject({ revision: 3, fetched: 0 });
 });
 
@@ -115,7 +115,7 @@ test('another repository at the same URL gets its own index, and its old working
 
   expect(await repo.guidOf('trunk/a')).not.toBe(before);
   expect(client.warnings).toEqual([
-    expect.stringMatching(/is now another repository.*GUIDs are derived from the UUID/),
+    expect.stringMatching(/is now a different repository.*GUIDs are based on the (repository's )?UUID/),
   ]);
   expect(await client.sync(file)).toMatchObject({ verified: false, problem: { code: 'other-repository' } });
   expect((await client.ask('identity', file)).guid).toBe(before);
@@ -127,7 +127,7 @@ test('the same content under a new UUID has other GUIDs, and a message says why'
   tool('svnadmin', ['setuuid', renamed.folder]);
   const before = await repo.guidOf('trunk/a');
   expect((await repo.client.fresh('identity', renamed.urlOf('trunk/a'))).guid).not.toBe(before);
-  expect(repo.client.warnings).toEqual([expect.stringMatching(/indexed before under the UUID.*GUIDs are derived/)]);
+  expect(repo.client.warnings).toEqual([expect.stringMatching(/indexed earlier under the UUID.*GUIDs are based/)]);
 });
 
 test('an edited message, author or date is no divergence, and a rebuild picks it up', async () => {

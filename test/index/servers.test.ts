@@ -61,7 +61,7 @@ describe.each(Object.keys(SERVERS))('%s', (name) => {
     const hidden = await client.ask('identity', `${url}/app/trunk/lib/old.c`);
     expect(hidden).toMatchObject({
       paths: [{ branch: 'app/trunk' }, { branch: 'app/tags/1.0' }],
-      warnings: [expect.stringContaining('starts earlier')],
+      warnings: [expect.stringContaining('earlier history cannot be shown')],
     });
     expect(await new Client(client.cache, login('member')).sync(`${url}/app/trunk`)).toMatchObject({
       fetched: 0,
@@ -74,7 +74,7 @@ test('a readable root with a hidden corner still gives every visible file an ide
   const { url } = await svnserve(company(), '[/]\nadmin = rw\nmember = r\n[/secret]\nadmin = rw\nmember =\n');
   const member = new Client(undefined, login('member'));
   expect((await member.fresh('identity', `${url}/app/trunk/lib/old.c`)).warnings).toEqual([
-    expect.stringContaining('starts earlier'),
+    expect.stringContaining('earlier history cannot be shown'),
   ]);
   const admin = new Client(member.cache, login('admin'));
   expect((await admin.fresh('identity', `${url}/app/trunk/lib/old.c`)).nodeId).toBe('r1:secret/lib/old.c');
@@ -161,7 +161,7 @@ thoroughTest('when the server hangs or is gone, answers come from the index and 
   expect(await cli(args)).toMatchObject(stale('Could not reach'));
   expect(await cli([...args, '--offline', '--verbose'])).toMatchObject({
     json: { guid },
-    stderr: 'Answering from the saved index, as of r6.\n',
+    stderr: 'Using the saved index, as of r6.\n',
   });
 });
 
@@ -184,14 +184,14 @@ describe('scope', () => {
     for (const passed of [limits, { revisions: 100, changedPaths: 12 }]) {
       const client = new Client(undefined, { limits: passed });
       expect(await client.sync(repo.urlOf('app/trunk'))).toMatchObject({ scope: 'app', fetched: 4 });
-      expect(client.warnings).toEqual([expect.stringContaining('too large to index whole')]);
+      expect(client.warnings).toEqual([expect.stringContaining('too large to index as a whole')]);
       expect(client.calls.some(atRoot)).toBe(passed !== limits);
       const again = new Client(client.cache, { limits: passed });
       expect(await again.sync(repo.urlOf('app/trunk'))).toMatchObject({ scope: 'app', fetched: 0 });
       expect([again.warnings, again.calls.some(atRoot)]).toEqual([[], false]);
     }
     await expect(new Client(undefined, { limits, scope: 'repository' }).sync(repo.urlOf('app/trunk'))).rejects.toThrow(
-      /more than 5 revisions.*Index just your project/,
+      /more than 5 revisions.*To index only your project/,
     );
     expect(await new Client(undefined, { limits, scope: 'project' }).sync(repo.urlOf('app/trunk'))).toMatchObject({
       fetched: 4,

@@ -169,7 +169,7 @@ describe('settings', () => {
 
   test('a copy that cannot be placed is named, with the setting that settles it', async () => {
     const repo = repository([mkdir('app', 'Versions'), put('app/f')], copy('app', 'Versions/1'), put('app/f'));
-    const doubt = /Versions\/1 is a copied directory.*svnLineage\.branchRoots/;
+    const doubt = /Versions\/1 is a copied folder.*svnLineage\.branchRoots/;
     const { summary } = await repo.ask('contains', 'app/f', { change: 3 });
     expect(summary).toMatch(doubt);
     expect(summary).not.toMatch(/every|any tag/i);
@@ -177,7 +177,7 @@ describe('settings', () => {
 
     const settled = new Client(repo.client.cache, { tagsName: 'Versions' });
     expect((await settled.fresh('contains', repo.urlOf('app/f'), { change: 3 })).summary).toBe(
-      'Not in any tag. Every live branch has it.',
+      'Not in any tag. Every branch has it.',
     );
   });
 
@@ -206,7 +206,7 @@ describe('the story', () => {
 
   test('a branch of a subfolder renames nothing', async () => {
     const repo = repository([layout, mkdir('trunk/d'), put('trunk/d/f')], copy('trunk/d', 'tags/d'));
-    expect(await storyOf(repo, 'tags/d/f')).toBe('Created as trunk/d/f in r1; it lives in trunk and 1 tag.');
+    expect(await storyOf(repo, 'tags/d/f')).toBe('Created as trunk/d/f in r1; it exists in trunk and 1 tag.');
     expect(await repo.ask('find', 'tags/d', { text: 'f' })).toMatchObject([{ status: 'live' }]);
   });
 
@@ -217,7 +217,7 @@ describe('the story', () => {
       [copy('trunk', 'tags/1'), remove('trunk/g')],
     );
     expect(await storyOf(repo, 'f@1')).toBe(
-      'Created as f in r1, moved in r2, now trunk/f; it lives in trunk and 1 tag.',
+      'Created as f in r1, moved in r2, now trunk/f; it exists in trunk and 1 tag.',
     );
     expect(await storyOf(repo, 'trunk/g@2')).toContain('deleted from trunk in r3');
   });

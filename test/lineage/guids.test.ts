@@ -69,7 +69,7 @@ describe('the override property', () => {
     });
     expect(await repo.identity('trunk/b')).toMatchObject({
       oldUri: null,
-      warnings: [expect.stringContaining('repeats the GUID of trunk/a')],
+      warnings: [expect.stringContaining('the same GUID as trunk/a')],
     });
     expect(await repo.guidOf('trunk/a')).toBe(uri);
   });

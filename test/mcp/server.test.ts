@@ -156,9 +156,7 @@ thoroughTest(
     expect((await answer(client, 'log', { target: 'a' })).summary).toBe('3 revisions: r3, r2 and r1.');
 
     line.fault = () => 'cut';
-    expect((await answer(client, 'log', { target: 'a' })).caveats).toContain(
-      'Answering from the saved index, as of r3.',
-    );
+    expect((await answer(client, 'log', { target: 'a' })).caveats).toContain('Using the saved index, as of r3.');
     expect(await refusal(client, 'cat', { target: 'a' })).toMatch(/127\.0\.0\.1/);
     line.fault = undefined;
     expect((await answer(client, 'cat', { target: 'a' })).result.text).toBe('three\n');

@@ -60,7 +60,7 @@ thoroughTest("one fix goes to three releases, and one's conflict does not hold u
     ],
   ]);
   expect([repo.cat(`branches/1.x/${NAME}.c`), repo.cat('branches/1.x/-X.c')]).toEqual([lines('fixed'), lines('fixed')]);
-  expect((await run(['--undo', targets[1]])).stdout).toContain('Its checkout is dropped');
+  expect((await run(['--undo', targets[1]])).stdout).toContain('Its temporary checkout was removed');
 });
 
 thoroughTest(
@@ -72,7 +72,7 @@ thoroughTest(
     await runThere('svn', ['checkout', `${url}/branches/1.x`, '.'], { cwd });
     const here = (...args) => run(args, { cwd });
     expect((await here('trunk', '.', '--dry-run')).stdout).toMatch(
-      /^Would merge r4 and r5 of trunk into branches\/1\.x: 3 paths, no conflict/,
+      /^Would merge r4 and r5 from trunk into branches\/1\.x: 3 paths, no conflict/,
     );
     expect((await here('trunk', '.')).stdout).toMatch(/moved +My Dir +was my dir[^]*Nothing is committed/);
     expect((await here('--undo')).stdout).toContain('Undid the merge of r4 and r5');
@@ -88,9 +88,9 @@ thoroughTest(
 );
 
 test.each([
-  [['a', 'b', '-c', '4,-5'], 'not both at once'],
+  [['a', 'b', '-c', '4,-5'], 'cannot both merge and back out'],
   [['a', 'b', '--block'], 'Name the revisions to block'],
-  [['a', 'b', '--force'], 'goes with --undo'],
+  [['a', 'b', '--force'], 'works only with --undo'],
   [['a', 'b', '--merge-message', '{ticket}'], 'placeholders'],
 ])('merge %j is wrong usage', async (args, message) => {
   expect(await cli(['merge', ...args])).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });

@@ -17,7 +17,7 @@ describe('the habits of svn merge', () => {
 
   test('a source alone merges into this folder, and --list shows what waits', async () => {
     const { folder, run } = twoFixes();
-    expect((await run(['--list'])).stdout).toBe('No merge is waiting for its commit.\n');
+    expect((await run(['--list'])).stdout).toBe('There are no uncommitted merges.\n');
     expect((await run(['^/trunk', '-r', '3:HEAD'])).status).toBe(0);
     expect(statusOf(folder)).toEqual(['M .', 'M b']);
     expect((await run(['--list', '--json'])).json).toMatchObject([
@@ -45,7 +45,7 @@ describe('the habits of svn merge', () => {
     async (args) => {
       const { repo, folder, run } = twoFixes();
       expect((await run(['^/trunk', '--block', '-c3', '--commit'])).stdout).toContain(
-        'Blocked r3 of trunk in branches/x. No file changes.',
+        'Blocked r3 from trunk in branches/x. No files changed.',
       );
       svn(folder, 'update');
       expect((await run(['^/trunk', ...args, '--commit'])).stdout).toContain('Unblocked r3 of trunk');
@@ -70,8 +70,8 @@ describe('the habits of svn merge', () => {
 
   thoroughTest('a range that is none, and a source in another repository, are refused by their cause', async () => {
     const [{ repo, folder, run }, other] = [backport(), backport()];
-    expect((await run(['^/trunk', '-r3'])).stderr).toContain('write -c 3');
-    expect((await run(['^/trunk', '-r3:3'])).stderr).toContain('holds no change');
+    expect((await run(['^/trunk', '-r3'])).stderr).toContain('use -c 3');
+    expect((await run(['^/trunk', '-r3:3'])).stderr).toContain('is an empty range');
     for (const target of [folder, repo.urlOf('branches/x')])
       expect((await run([other.repo.urlOf('trunk'), target])).stderr).toContain('The source is in another repository');
     expect(statusOf(folder)).toEqual([]);
@@ -172,14 +172,14 @@ describe('--verify', () => {
   thoroughTest('sends nothing that the command has changed, nor what a colleague has overtaken meanwhile', async () => {
     const { repo, folder, run } = backport();
     const rewriting = await run(['^/trunk', '-c3', '--commit', '--verify', script(`fs.appendFileSync('a', 'more')`)]);
-    expect([rewriting.stderr, repo.head]).toEqual([expect.stringContaining('changed while the test ran'), 3]);
+    expect([rewriting.stderr, repo.head]).toEqual([expect.stringContaining('changed while the test was running'), 3]);
     const overtaking = await run([
       '--continue',
       '--commit',
       '--verify',
       `svn mkdir -m Other "${repo.urlOf('branches/x/e')}"`,
     ]);
-    expect([overtaking.stderr, repo.head]).toEqual([expect.stringContaining('Someone has committed'), 4]);
+    expect([overtaking.stderr, repo.head]).toEqual([expect.stringContaining('someone else has committed'), 4]);
     expect(statusOf(folder)).toEqual(['M .', 'M a']);
   });
 

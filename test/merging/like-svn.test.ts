@@ -56,7 +56,7 @@ test('where no path differs, files, properties, conflicts and mergeinfo are thos
         const asked = spans ? all.map((revision) => `-c${revision}`) : inOurWay(theirs, from, isByRanges);
         tryMerge(theirs, `^/${from}`, ...asked);
         // svn applies again what the target has already, and refuses to reintegrate where a subtree lacks something.
-        const hasSome = warnings.some((warning) => /only recorded as merged|has those already/.test(warning));
+        const hasSome = warnings.some((warning) => /only the mergeinfo is updated|already has those/.test(warning));
         if (!hasSome && (spans || svn(theirs, 'status') !== '')) {
           expect(unlabelled(ours), context()).toEqual(unlabelled(theirs));
           tally[spans ? 'compared' : 'whole']++;

@@ -36,7 +36,9 @@ thoroughTest('after our merge, svn merges the rest, and blame and contains see t
   expect(outcome).toMatchObject({
     revision: 6,
     message: 'Merge r4 from trunk (APP-7)\n\nr4: Fix it (APP-7)\n\n  At length',
-    files: [{ path: 'branches/b/x.c', from: 'trunk/a.c', action: 'modified', reason: 'it has another name here' }],
+    files: [
+      { path: 'branches/b/x.c', from: 'trunk/a.c', action: 'modified', reason: 'it has another name on this branch' },
+    ],
   });
   mergeBySvn(repo, 'branches/b', '^/trunk');
   expect([repo.cat('branches/b/d/b.c'), mergeinfoOf(repo)]).toEqual([lines('later'), '. - /trunk:2-6']);
@@ -152,7 +154,10 @@ test('every change that svn passes over as merged in part is named', async () =>
   repo.commit(['a.c', 'c.c', 'd/b.c'].map((path) => put(`trunk/${path}`, lines('fixed'))));
   repo.commit(setProperty('branches/b', 'svn:mergeinfo', '/trunk:5*'));
   const { warnings, files } = await mergingIn(repo).merge(repo.workingCopy('branches/b'), { spans: spansOf(5) });
-  expect(warnings.map((warning) => /^trunk\/(\S+) .* svn passed over/.exec(warning)?.[1])).toEqual(['a.c', 'c.c']);
+  expect(warnings.map((warning) => /^trunk\/(\S+) .* svn skipped that change/.exec(warning)?.[1])).toEqual([
+    'a.c',
+    'c.c',
+  ]);
   expect(files.map(({ path }) => path)).toEqual(['branches/b/d/b.c']);
 });
 
@@ -185,7 +190,7 @@ describe('a conflict names what it needs', () => {
     const { needs, warnings } = await mergingIn(repo, repo.client, 'trunk', true).merge('branches/b', {
       spans: spansOf(4),
     });
-    expect([needs, warnings]).toEqual([[3], [expect.stringContaining('may need more revisions')]]);
+    expect([needs, warnings]).toEqual([[3], [expect.stringContaining('may come from more unmerged revisions')]]);
     expect(repo.client.textsFetched).toBeLessThan(20);
   });
 
@@ -209,7 +214,7 @@ describe("what cannot be decided is a conflict of svn's own", () => {
       'both renamed it',
       [move('branches/b/a.c', 'branches/b/x.c')],
       [move('trunk/a.c', 'trunk/y.c')],
-      'moved to trunk/y.c there, and to x.c here',
+      'to trunk/y.c, but this branch moved it to x.c',
       ['a.c'],
       'x.c',
     ],
@@ -217,7 +222,7 @@ describe("what cannot be decided is a conflict of svn's own", () => {
       'one deleted what the other renamed and edited',
       [move('branches/b/a.c', 'branches/b/x.c'), put('branches/b/x.c', lines('mine'))],
       [remove('trunk/a.c')],
-      'deleted there, and differs here in x.c',
+      'the incoming change deletes it, and differs here in x.c',
       ['a.c'],
       'x.c',
     ],
@@ -225,7 +230,7 @@ describe("what cannot be decided is a conflict of svn's own", () => {
       'another file has its name',
       [remove('branches/b/a.c'), move('branches/b/d/b.c', 'branches/b/a.c')],
       [put('trunk/a.c', lines('fixed'))],
-      'changed there, and is not here',
+      'but it does not exist here',
       ['a.c'],
       'a.c',
     ],
@@ -245,7 +250,7 @@ describe("what cannot be decided is a conflict of svn's own", () => {
     const repo = repository(...start(), put('branches/b/y.c'), move('trunk/a.c', 'trunk/y.c'));
     const folder = repo.workingCopy('branches/b');
     await expect(mergingIn(repo).call('merge', folder)).rejects.toThrow(
-      /y\.c, where another one is here.*nothing was changed/,
+      /y\.c, but this branch already has a different file there.*nothing was changed/,
     );
     expect(statusOf(folder)).toEqual([]);
   });
@@ -324,7 +329,7 @@ thoroughTest(
       });
     expect([repo.cat('branches/b/x.c'), repo.cat('trunk/y.c')]).toEqual([lines(), lines()]);
     expect((await merge('branches/b', { spans: spansOf(4), mode: 'back out' })).warnings[0]).toContain(
-      'does not have r4',
+      'has not merged r4',
     );
 
     expect((await merge('branches/b', { spans: spansOf(4), mode: 'block', commit: true })).files).toEqual([]);

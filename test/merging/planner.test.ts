@@ -43,7 +43,7 @@ describe('a change that the target has already', () => {
     expect([repo.cat('branches/y/a'), repo.cat('branches/y/c')]).toEqual([withLine(20), text(1)]);
     expect(files.map(({ path }) => path)).toEqual(['branches/y/c']);
     expect(recordOf(repo, 'branches/y')).toContain('/branches/x:2-7');
-    expect(warnings).toEqual([expect.stringMatching(/r4 is only recorded.*another/)]);
+    expect(warnings).toEqual([expect.stringMatching(/already got the changes of r4 from another/)]);
   });
 
   thoroughTest('does not come twice with the rest of a merge that it was part of', async () => {
@@ -61,7 +61,7 @@ describe('a change that the target has already', () => {
     const { conflicts, warnings, revisions } = await mergeAll(repo, 'trunk', 'branches/x', { spans: [[3, 5]] });
     expect([conflicts, revisions, recordOf(repo, 'branches/x')]).toEqual([[], [3, 5], '/trunk:3-5']);
     expect([repo.cat('branches/x/a'), repo.cat('branches/x/c')]).toEqual([text(5, 6), text(1)]);
-    expect(warnings).toEqual([expect.stringMatching(/r3 is only recorded.*text/)]);
+    expect(warnings).toEqual([expect.stringMatching(/already contain the changes of r3/)]);
   });
 
   test('is recorded at the root alone, also where that has a shallow range', async () => {
@@ -207,8 +207,8 @@ describe('neither the language of a message nor the number of files decides', ()
   thoroughTest('where the texts run out, the revision is applied and a warning says so', async () => {
     const repo = many(150, files(150, 'trunk', 'two'), files(150, 'branches/x', 'two'));
     const { warnings } = await mergingIn(repo).call('merge', 'branches/x');
-    expect(warnings).toContainEqual(expect.stringMatching(/Not all texts.*r3/));
-    expect(warnings.join()).not.toContain('only recorded');
+    expect(warnings).toContainEqual(expect.stringMatching(/Some files could not be read.*r3/));
+    expect(warnings.join()).not.toContain('only the mergeinfo is updated');
   });
 });
 
@@ -226,7 +226,7 @@ test.each(['merge', 'unmerged'])('%s refuses revisions past the head', async (co
 describe('the plan', () => {
   test('expects no conflict at a rename that the merge follows', async () => {
     const repo = project(move('branches/x/a', 'branches/x/new'), put('trunk/a', text(1)));
-    expect((await run(repo, 'unmerged', '-c', '4')).stdout).toContain('No tree conflict is foreseen.');
+    expect((await run(repo, 'unmerged', '-c', '4')).stdout).toContain('No tree conflicts are expected.');
     expect((await run(repo, 'unmerged', '-c', '4', '--json')).json.conflicts).toMatchObject([
       { kind: 'tree', path: 'a', isSvnOnly: true },
     ]);
@@ -235,7 +235,10 @@ describe('the plan', () => {
   test('says so where the merge would be refused', async () => {
     const repo = project(put('branches/x/new'), move('trunk/a', 'trunk/new'));
     const { status, json } = await run(repo, 'unmerged', '--plan', '--json');
-    expect([status, json.refusal]).toEqual([0, expect.stringContaining('new, where another one is here')]);
+    expect([status, json.refusal]).toEqual([
+      0,
+      expect.stringContaining('new, but this branch already has a different file there'),
+    ]);
     expect((await run(repo, 'unmerged', '--plan')).stdout).not.toContain('No tree conflict');
   });
 

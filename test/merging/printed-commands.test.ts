@@ -36,7 +36,7 @@ describe.skipIf(process.platform === 'win32')('the printed commands', () => {
   test.each(["it's new", 'new@x'])('get past a rename on the target, to %s', async (name) => {
     const repo = project(put('trunk/a', text(1)), move('branches/x/a', `branches/x/${name}`));
     const { stdout, cwd } = await follow(repo);
-    expect(stdout).toContain(`a: changed there, but called ${name} here (r3)`);
+    expect(stdout).toContain(`a: the incoming change edits it, but it is called ${name} here (r3)`);
     svn(cwd, 'commit', '-m', 'Merge');
     expect(read(cwd, name)).toBe(text(1));
   });
@@ -64,7 +64,7 @@ describe.skipIf(process.platform === 'win32')('the printed commands', () => {
       put('branches/x/d/b', text(15)),
     );
     const { stdout, cwd } = await follow(repo, undefined, '-c', '3-4');
-    expect(stdout).toContain('d: renamed to e there, but different here (r4)');
+    expect(stdout).toContain('d: the incoming change renames it to e, but it has different contents here (r4)');
     svn(cwd, 'commit', '-m', 'Merge');
     expect(repo.cat('branches/x/e/b')).toBe(text(1, 5, 15));
     expect(svn(cwd, 'list', '^/branches/x')).toBe('a\ne/\n');
@@ -74,7 +74,7 @@ describe.skipIf(process.platform === 'win32')('the printed commands', () => {
     const repo = project(move('trunk/d', 'trunk/e'), put('branches/x/d/b', text(15)));
     const cwd = repo.workingCopy('branches/x');
     for (const file of ['d/notes', 'd/c']) appendFileSync(join(cwd, file), 'my work\n');
-    expect((await follow(repo, cwd)).stderr).toContain('The commands leave d on disk');
+    expect((await follow(repo, cwd)).stderr).toContain('These commands leave d on disk');
     expect(filesIn(cwd).filter((file) => read(cwd, file).includes('my work'))).toEqual(['d/c', 'd/notes']);
     expect(read(cwd, 'e/b')).toBe(text(15));
   });

@@ -72,7 +72,7 @@ describe('uncommitted work', () => {
       const before = stateOf(folder);
       await expect(merge(folder, fix)).rejects.toThrow(/you have edited.*lib\/added\.c.*x\.c/);
       await expect(merge(folder, { ...fix, allowLocalEdits: true, commit: true })).rejects.toThrow(
-        'would also take your own edits',
+        'would also include your own edits',
       );
       expect(stateOf(folder)).toEqual(before);
 
@@ -127,7 +127,7 @@ describe('uncommitted work', () => {
     return made;
   }
 
-  test('that svn cannot merge beside is as it was afterwards, with no stray record', async () => {
+  test('that svn cannot merge beside was left unchanged afterwards, with no stray record', async () => {
     const { folder, call } = failing();
     write(folder, 'own/a.c', 'mine\n');
     svn(folder, 'propset', 'colour', 'red', 'own/z.c');
@@ -191,7 +191,7 @@ describe('uncommitted work', () => {
       write(folder, 'core/later.txt', 'later\n');
       write(folder, 'x.c', 'later\n');
       const edited = stateOf(folder);
-      await expect(undo(folder)).rejects.toThrow(/changed since in x\.c, so nothing was changed/);
+      await expect(undo(folder)).rejects.toThrow(/was not undone, because later changes to x\.c overlap/);
       expect(stateOf(folder)).toEqual(edited);
       const { warnings } = await undo(folder, { force: true });
       expect(stateOf(folder)).toEqual(expected);
@@ -206,7 +206,7 @@ describe('uncommitted work', () => {
       const target = kind === 'URL' ? 'branches/b' : own;
       const { workingCopy: folder } = await merge(target, fix);
       const between = stateOf(folder);
-      expect((await merge(target, fix)).warnings).toEqual([expect.stringMatching(/r4.*waits for its commit/)]);
+      expect((await merge(target, fix)).warnings).toEqual([expect.stringMatching(/r4.*is not committed yet/)]);
       expect(await merge(target, { spans: spansOf(5) })).toMatchObject({
         conflicts: [],
         message: expect.stringMatching(/^Merge r4[^]*Merge r5/),
@@ -217,7 +217,7 @@ describe('uncommitted work', () => {
       await merge(target, { spans: spansOf(5) });
       expect((await resume(target, { commit: true })).revision).toBe(6);
       expect([repo.cat('branches/b/core/b.c'), existsSync(folder)]).toEqual([lines('second'), kind !== 'URL']);
-      await expect(undo(target)).rejects.toThrow('No merge of SVN Lineage is waiting');
+      await expect(undo(target)).rejects.toThrow('There is no uncommitted SVN Lineage merge');
     },
   );
 
@@ -235,7 +235,7 @@ describe('uncommitted work', () => {
     await merge(folder, fix);
     svn(folder, 'commit', '-m', 'By hand');
     write(folder, 'x.c', 'later\n');
-    await expect(undo(folder, { force: true })).rejects.toThrow('No merge');
+    await expect(undo(folder, { force: true })).rejects.toThrow('no uncommitted');
   });
 });
 
@@ -244,18 +244,18 @@ describe('a working copy that is not plain', () => {
     [
       'an unversioned file in the way',
       (folder) => write(folder, 'new.c', 'mine\n'),
-      /unversioned is in the way.*new\.c/,
+      /unversioned file.*is in the way.*new\.c/,
     ],
     [
       'an unversioned file in a folder that goes',
       (folder) => write(folder, 'old/mine', 'mine\n'),
-      /unversioned is in the way.*old\/mine/,
+      /unversioned file.*is in the way.*old\/mine/,
     ],
-    ['out of date', (folder) => svn(folder, 'update', '-r2'), /not up to date.*x\.c.*svn update/],
+    ['out of date', (folder) => svn(folder, 'update', '-r2'), /out of date.*x\.c.*svn update/],
     [
       'of mixed revisions in a folder that moves',
       (folder) => svn(folder, 'update', '-r3', 'lib/b.c'),
-      /not up to date.*lib.*svn update/,
+      /out of date.*lib.*svn update/,
     ],
     ['sparse', (folder) => svn(folder, 'update', '--set-depth=exclude', 'lib'), /sparse.*lib.*--set-depth infinity/],
     ['switched', (folder) => svn(folder, 'switch', '^/trunk/other.c', 'other.c'), /switched.*other\.c.*svn switch/],
@@ -301,7 +301,7 @@ describe('each of these gets a clear message', () => {
     await expect(merge('site/trunk')).rejects.toThrow('unrelated');
     await expect(merge('trunk')).rejects.toThrow('both the source and the target');
     await expect(merge(folder, { spans: spansOf(3) })).rejects.toThrow('r3 did not change trunk');
-    await expect(merge(folder, { search: 'X-1' })).rejects.toThrow('trunk has no change for "X-1"');
+    await expect(merge(folder, { search: 'X-1' })).rejects.toThrow('No change on trunk matches "X-1"');
     await expect(mergingIn(repo, new Client(scratch(), { trusted: false })).merge(folder, fix)).rejects.toThrow(
       'not trusted',
     );
@@ -314,7 +314,7 @@ describe('each of these gets a clear message', () => {
     svn(undefined, 'unlock', '--force', repo.urlOf('branches/b/x.c'));
     repo.commit(put('branches/b/other.c', 'theirs\n'));
     expect((await resume('branches/b', { commit: true })).error.message).toContain(
-      'Someone has committed to branches/b meanwhile',
+      'someone else has committed to branches/b in the meantime',
     );
     repo.hook(
       'pre-commit',
@@ -380,7 +380,7 @@ describe.skipIf(process.platform === 'win32')('a merge that is cut short', () =>
     for (const step of sample(steps.slice(1, -1), 1)) {
       expect(await start(...svnThat(action, step).options)).toMatchObject({
         status: 1,
-        stderr: expect.stringContaining('is as it was'),
+        stderr: expect.stringContaining('was left unchanged'),
       });
       expect(stateOf(folder)).toEqual(before);
     }
@@ -405,7 +405,7 @@ describe.skipIf(process.platform === 'win32')('a merge that is cut short', () =>
     const before = [treeOf(folder), statusOf(folder)];
     line.fault = () => (existsSync(join(folder, 'core')) ? 'cut' : undefined);
     const { status, stderr } = await cli(['merge', '^/trunk', '.', '-c4', '--cache-dir', scratch()], { cwd: folder });
-    expect([status, stderr]).toEqual([1, expect.stringMatching(/connection.*is as it was/s)]);
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/connection.*was left unchanged/s)]);
     expect([treeOf(folder), statusOf(folder)]).toEqual(before);
   });
 });

@@ -52,7 +52,7 @@ describe('branches', () => {
       { path: 'tags/1.0', kind: 'tag', source: { path: 'branches/x', revision: 5 } },
     ]);
     expect((await repo.ask('projectLineage', '')).identity.story).toBe(
-      'This project has trunk, 1 live branch and 1 tag; 1 other was deleted.',
+      'This project has trunk, 1 branch and 1 tag; 1 other was deleted.',
     );
   });
 
@@ -86,9 +86,9 @@ describe('branches', () => {
     ]);
     expect(await askPair(repo, 'unmergedRevisions', 'trunk', 'tags/one/1.0')).toMatchObject({
       revisions: [{ revision: 3 }],
-      warnings: [expect.stringContaining('trunk/one stands in for trunk')],
+      warnings: [expect.stringContaining('trunk/one is used instead of trunk')],
     });
-    await expect(askPair(repo, 'compare', 'tags/one/1.0', 'tags/two/1.0')).rejects.toThrow('are unrelated');
+    await expect(askPair(repo, 'compare', 'tags/one/1.0', 'tags/two/1.0')).rejects.toThrow('have no files in common');
   });
 
   test('a branch of a folder that is gone has its past, and the answer says what it was cut from', async () => {
@@ -101,7 +101,7 @@ describe('branches', () => {
     await repo.client.sync(repo.url);
     const { revisions, warnings } = await askPair(repo, 'unmergedRevisions', 'branches/one', 'trunk');
     expect(revisions).toEqual([]);
-    expect(warnings).toEqual([expect.stringContaining('is a branch of trunk/one only, which is gone')]);
+    expect(warnings).toEqual([expect.stringContaining('was branched from just trunk/one, which no longer exists')]);
   });
 });
 
@@ -259,7 +259,7 @@ describe('unmerged', () => {
     await new Client(cache, { guidProperty: '' }).sync(repo.url);
     const blind = await run('--offline');
     expect(blind.json).toMatchObject([{ checked: false }, { checked: false }]);
-    expect(blind.stderr).toContain('could not be read for 2 revisions');
+    expect(blind.stderr).toContain('mergeinfo for 2 revisions could not be read');
     await run();
     expect((await run('--offline')).json).toMatchObject([{ revision: 4, author: 'dev', checked: true }]);
   });
@@ -268,7 +268,7 @@ describe('unmerged', () => {
     const repo = await project(put('trunk/a', text(1)));
     const cwd = repo.workingCopy();
     const run = (...args) => cli([...args, '--cache-dir', repo.client.cache], { cwd });
-    expect((await run('unmerged', '.', 'branches/x')).stdout).toContain('branches/x lacks 1 revision of trunk.');
+    expect((await run('unmerged', '.', 'branches/x')).stdout).toContain('branches/x is missing 1 revision from trunk.');
     expect((await run('unmerged', 'trunk', 'branches/x', '-c', '3,2')).stdout).toMatch(
       /svn merge -c 3 .\^\/trunk@3. \./,
     );
@@ -287,8 +287,8 @@ test('a rename that a shallow merge has recorded is passed over, so a later chan
   merge(repo, 'branches/x', '--depth=files', '-c3', '^/trunk');
   await repo.client.sync(repo.url);
   expect(await askPair(repo, 'mergePlan', 'trunk', 'branches/x')).toMatchObject({
-    conflicts: [{ kind: 'tree', path: 'e/b', reason: 'changed there, but called d/b here' }],
-    warnings: [expect.stringContaining('svn will pass over what r3 added or deleted')],
+    conflicts: [{ kind: 'tree', path: 'e/b', reason: 'the incoming change edits it, but it is called d/b here' }],
+    warnings: [expect.stringContaining('svn will skip the files that r3 added or deleted')],
   });
   const folder = repo.workingCopy('branches/x');
   expect(tryMerge(folder, '-c3', '^/trunk').trees).toEqual([]);

@@ -26,7 +26,9 @@ thoroughTest('a guess goes both ways, is kept, and changes no identity', async (
   );
   const identity = (path, ...flags) => cli(['identity', repo.urlOf(path), ...flags, '--cache-dir', repo.client.cache]);
   const plain = (await identity('trunk/text.c', '--json')).json;
-  expect((await identity('trunk/text.c', '--guess-renames', '--offline')).stderr).toContain('needs the server');
+  expect((await identity('trunk/text.c', '--guess-renames', '--offline')).stderr).toContain(
+    'the server could not be reached',
+  );
   const { likelyBefore, likelyAfter, ...rest } = (await identity('trunk/text.c', '--guess-renames', '--json')).json;
   expect([likelyBefore, likelyAfter, rest]).toEqual([
     { path: 'trunk/util.c', revision: 1, renamedIn: 2, similarity: expect.closeTo(0.9, 0.7) },
@@ -212,7 +214,7 @@ describe('across a guess', () => {
       path: null,
       likelyFile: { path: 'branches/x/util.c' },
     });
-    expect(summary).toContain('probably renamed without svn: see branches/x/util.c');
+    expect(summary).toContain('probably renamed without svn move: see branches/x/util.c');
     const fix = repo.commit(put('branches/x/util.c', source('u', 4)));
     const back = await repo.ask('contains', 'branches/x/util.c', { change: fix, allBranches: true });
     expect(back.rows[0]).toMatchObject({ branch: 'trunk', has: false, likelyFile: { path: 'trunk/text.c' } });

@@ -117,7 +117,7 @@ describe('repair-moves', () => {
     });
     expect(await run('src/a.c', 'new/other.c')).toMatchObject({
       status: 1,
-      stderr: expect.stringContaining('is on the disk too'),
+      stderr: expect.stringContaining('still exists too'),
     });
     expect((await run('top.c', 'new/other.c', '--json')).json).toMatchObject([
       { from: 'trunk/top.c', to: 'trunk/new/other.c' },
@@ -189,7 +189,7 @@ describe('repair-moves', () => {
     expect(await run('--svn-path', wrapper)).toMatchObject({
       status: 1,
       stdout: '',
-      stderr: expect.stringMatching(/No space[^]*under their new names/),
+      stderr: expect.stringMatching(/No space[^]*still have their new names/),
     });
     expect(statusOf(cwd)).toEqual(['? new.c', '! top.c']);
   });

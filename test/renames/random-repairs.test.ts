@@ -124,6 +124,6 @@ test.each(['move', 'revert', 'delete'])('if svn %s fails, all is as it was', asy
     undefined,
     (line) => line.startsWith(`svn ${command}`) && calls++ === 0 && expect.fail('no space'),
   );
-  expect(warnings).toEqual([expect.stringContaining('is not recorded: no space')]);
+  expect(warnings).toEqual([expect.stringContaining('was not recorded: no space')]);
   expect([treeOf(root), statusOf(root), lateProperties(root)]).toEqual(before);
 });

@@ -175,14 +175,14 @@ describe('what is refused, and left as it was', () => {
     const { root, refuses, rename } = project();
     rename('a.c', 'x.c');
     write(root, 'y.c', source('a.c'));
-    await refuses('a.c is left alone, as its match is ambiguous: x.c and y.c');
+    await refuses('a.c was skipped, because it matches more than one file: x.c and y.c');
   });
 
   test('a move out of the working copy', async () => {
     const { root, refuses, rename } = project();
     const outside = '../outside.c';
     rename('a.c', outside);
-    await refuses('like no new file in the working copy: a.c');
+    await refuses('no new file in the working copy is similar: a.c');
     const renames = [{ from: join(root, 'a.c'), to: join(root, outside) }];
     expect((await new Client().engine.checkRenames({ renames })).warnings).toEqual([
       expect.stringContaining('out of its working copy'),
@@ -194,7 +194,7 @@ describe('what is refused, and left as it was', () => {
     rename('d/e/three.c', 'top.c');
     rmSync(join(root, 'd/e'), { recursive: true });
     write(root, 'd/e', 'now a file');
-    await refuses('something else stands in the place of d/e');
+    await refuses('another file or folder is in the place of d/e');
   });
 
   test('an ignored file', async () => {
@@ -218,7 +218,7 @@ describe('what is refused, and left as it was', () => {
     svn(root, 'propset', 'p', 'mine', 'a.c');
     svn(root, 'update');
     rename('a.c', 'c.c');
-    await refuses('a.c is in conflict');
+    await refuses('a.c has a conflict');
   });
 
   test.skipIf(process.platform === 'win32')('a name that Subversion does not allow', async () => {

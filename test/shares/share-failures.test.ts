@@ -97,14 +97,14 @@ describe('when the server goes away', () => {
   test('before it confirms, the message says that the outcome is open', async () => {
     const { repo, root, said } = await cutAt((_, direction, { head }) => direction === 'down' && head === 3);
     expectWhole(repo);
-    expect(said).toContain('whole or not at all');
+    expect(said).toContain('may or may not have reached');
     expectEditsIn(root);
   });
 
   test('before the working copy is updated, the message names the revision and the copy', async () => {
     const { repo, said, kept } = await cutAt((text, _, { head }) => text.includes('SVN/') && head === 3);
     expectWhole(repo);
-    expect(said).toMatch(/r3 is committed, but your working copy could not be updated/);
+    expect(said).toMatch(/r3 was committed, but your working copy could not be updated/);
     expect(said).toContain(kept);
   });
 });

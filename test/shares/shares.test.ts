@@ -43,7 +43,7 @@ thoroughTest('the examples of the shared files proposal, seen from a second, pla
   expectEverywhere(LINES, 'prj2/f1');
   expect(await run('share', 'prj1/f1', 'prj3/f1', '-m', 'no directory')).toMatchObject({
     status: 1,
-    stderr: expect.stringContaining('not a directory in the repository'),
+    stderr: expect.stringContaining('not a folder in the repository'),
   });
 
   repo.commit(mkdir('prj3'));
@@ -73,7 +73,7 @@ thoroughTest('the examples of the shared files proposal, seen from a second, pla
   repo.commit(copy('prj1', 'prj4'));
   svn(mine, 'update');
   expect((await run('shares', 'prj4/third')).json[0].warnings).toEqual([
-    expect.stringContaining('still follows the original root prj2/f1'),
+    expect.stringContaining('still points to the original root file prj2/f1'),
   ]);
   expect(await commit('pin', 'prj4/third')).toBe(12);
   writeFileSync(join(mine, 'prj1/third'), withLine(3, 'later', merged));
@@ -161,7 +161,7 @@ thoroughTest('an occupied name, a dry run, a changed plan and an untrusted works
     ).rejects.toMatchObject({ code: 'occupied' });
   }
   const { stdout } = await cli(['unshare', 'd/s', '--dry-run', '--cache-dir', repo.client.cache], { cwd: root });
-  expect(stdout).toMatch(/Make trunk\/d\/s a file of its own[^]*"svn update" twice/);
+  expect(stdout).toMatch(/Turn trunk\/d\/s into an ordinary file[^]*"svn update" twice/);
   await expect(change(new Client(undefined, { trusted: false }), 'unshare', join(root, 'd/s'))).rejects.toMatchObject({
     code: 'untrusted',
   });
@@ -184,8 +184,10 @@ test('a name that Windows cannot have is not created, by sharing or by unsharing
   await expect(change(repo.client, 'share', join(root, 'a'), { destination: join(root, 'what?.c') })).rejects.toThrow(
     'Windows does not allow ? in a name',
   );
-  await expect(change(repo.client, 'unshare', repo.urlOf('trunk/d/aux.c'))).rejects.toThrow('takes AUX for a device');
-  await expect(change(repo.client, 'unshare', repo.urlOf('trunk/d/t'))).rejects.toThrow('cannot tell t from it');
+  await expect(change(repo.client, 'unshare', repo.urlOf('trunk/d/aux.c'))).rejects.toThrow(
+    'AUX is a reserved device name',
+  );
+  await expect(change(repo.client, 'unshare', repo.urlOf('trunk/d/t'))).rejects.toThrow('treat t as the same name');
   expect(repo.head).toBe(3);
 });
 
@@ -240,7 +242,7 @@ test('an edited share whose definition a colleague removed survives the update t
   await change(repo.client, 'unshare', join(root, 'd/s'));
   expect([read(root, 'd/t'), repo.client.warnings]).toEqual([
     'mine',
-    [expect.stringMatching(/no longer a share.*A copy of your edits is in/)],
+    [expect.stringMatching(/no longer a shared file.*A copy of your edits is in/)],
   ]);
 });
 

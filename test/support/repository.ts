@@ -8,7 +8,7 @@ import { cliPath } from '../../scripts/lib/project';
 import { runUnderWine, WINE_PROGRAMS } from '../../scripts/lib/wine';
 import { createEngine } from '../../src/engine/engine';
 import { LIMITS } from '../../src/index/fetch';
-import { parseSettings } from '../../src/settings';
+import { parseSettings } from '../../src/settings/settings';
 import { Svn } from '../../src/svn/client';
 import { parseTarget } from '../../src/targets/target';
 

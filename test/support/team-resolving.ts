@@ -45,7 +45,7 @@ export async function resolveWithUs(team: Team, member: Member, [how, other = 0]
     const after = workNow(member);
     const gone = before.filter((work) => !after.includes(work) && !team.waived.has(work));
     const copies = outcome.warnings.flatMap((warning) =>
-      Object.values(treeOf(/discarded is in (.*)\.$/.exec(warning)![1])),
+      Object.values(treeOf(/discarded changes is in (.*)\.$/.exec(warning)![1])),
     );
     const committed = team.commits.flatMap(({ work }) => work);
     expect(

@@ -24,7 +24,7 @@ function choiceOf(team: Team, member: Member, [one, other, how]: number[]) {
 }
 
 function afterOurs(member: Member, { outcome, said, hasCommitted }) {
-  if (/was interrupted, and|had reached|now has the commit/.test(said) || outcome) member.wasKilled = false;
+  if (/was interrupted, and|did reach|match the interrupted commit/.test(said) || outcome) member.wasKilled = false;
   if (hasCommitted) member.merged = [];
   else member.merged.push(...(outcome?.revisions ?? []));
 }

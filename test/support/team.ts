@@ -199,7 +199,7 @@ export class Team {
       this.checkCommit(member, commit, { toCommit, revisions: request.lines ? [] : member.merged }, { commit: true });
     }
     if (!mayTake || !outcome) this.checkNothingLost(member, before, said, member.wasKilled);
-    if (member.wasKilled && (outcome || /was interrupted, and|had reached|now has the commit/.test(said)))
+    if (member.wasKilled && (outcome || /was interrupted, and|did reach|match the interrupted commit/.test(said)))
       member.wasKilled = false;
     return { outcome, taken: without(workOfTree(before), member.work) };
   }
@@ -242,7 +242,7 @@ export class Team {
   private checkNothingLost(member: Member, before, said: string, mayDiscard) {
     const after = treeOf(member.folder);
     const gone = without(workOfTree(before), workOfTree(after), this.waived);
-    const copies = [...said.matchAll(/discarded is in (\S+?)\.?$/gm)].flatMap(([, folder]) =>
+    const copies = [...said.matchAll(/discarded changes is in (\S+?)\.?$/gm)].flatMap(([, folder]) =>
       workOfTree(treeOf(folder)),
     );
     const committed = this.commits.flatMap(({ work }) => work);

@@ -77,7 +77,7 @@ describe('a login reaches only its own server', () => {
 
       expect([read(root, 's'), read(root, 'd/t'), existsSync(join(root, 'gone/f'))]).toEqual(['mine', LINES, true]);
       expect([other.requests().length > 0, usersSeenBy(other)]).toEqual([true, []]);
-      expect(client.warnings.filter((warning) => !warning.includes('needs a login of its own'))).toEqual([]);
+      expect(client.warnings.filter((warning) => !warning.includes('needs a separate login'))).toEqual([]);
     },
   );
 

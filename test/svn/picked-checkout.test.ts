@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
 import { apache as apacheTool } from '../../scripts/lib/system-packages';
-import { parseSettings } from '../../src/settings';
+import { parseSettings } from '../../src/settings/settings';
 import { readPickedProperties } from '../../src/svn/checked-out-properties';
 import { Svn } from '../../src/svn/client';
 import { readContent, readPickedContents } from '../../src/svn/content';

@@ -19,7 +19,7 @@ describe('the cause of a failed connection is passed on', () => {
     const format = join(repo.folder, 'db', 'format');
     chmodSync(format, 0o644);
     writeFileSync(format, readFileSync(format, 'utf8').replace(/^\d+/, '99'));
-    expect(await failureOf(repo.url)).toMatch(/99.*Use a newer svn/);
+    expect(await failureOf(repo.url)).toMatch(/99.*Install a newer version/);
   });
 
   test('for a server without that repository, and for a closed port', async () => {

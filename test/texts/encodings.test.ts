@@ -99,14 +99,14 @@ test('the rule goes by the mark, the flag, the MIME type, valid UTF-8 and then a
   const shown = (text) => ({ stdout: expect.stringContaining(text), stderr: expect.not.stringContaining('guess') });
   expect(await run('gbk')).toMatchObject({
     stdout: expect.stringContaining('计算订单的总价'),
-    stderr: expect.stringContaining('which is a guess'),
+    stderr: expect.stringContaining('was guessed to be'),
   });
   expect(await run('typed')).toMatchObject(shown('Сумма'));
   expect(await run('typed', '--encoding', 'CP1251')).toMatchObject(shown('уХННБ'));
   expect(await run('marked', '--encoding', 'gbk')).toMatchObject(shown('| // Сумма'));
   expect(await run('gbk', '--encoding', 'klingon')).toMatchObject({
     status: 2,
-    stderr: expect.stringContaining('No such encoding'),
+    stderr: expect.stringContaining('That encoding is not known'),
   });
 });
 

@@ -85,3 +85,11 @@ describe('text that only looks like a keyword', () => {
     expect(await textOf(repo, 'branches/x/a', 'bare')).toBe(`use strict;\n${script('failed')}`);
   });
 });
+
+test('a cache that cannot be written says so once', async () => {
+  const [blocked, warnings] = [join(scratch(), 'file'), []];
+  writeFileSync(blocked, '');
+  const cache = new TextCache(blocked, (warning) => warnings.push(warning));
+  for (const key of ['a', 'b', 'c']) await cache.write(key, Buffer.from(key));
+  expect(warnings).toEqual([expect.stringContaining('Could not save')]);
+});

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { describeRow } from '../../src/descriptions';
-import { gridAsCsv, gridAsMarkdown } from '../../src/ticket-descriptions';
+import { describeRow } from '../../src/words/containment';
+import { gridAsCsv, gridAsMarkdown } from '../../src/words/tickets';
 import { thoroughTest } from '../support/depth';
 import { cli, copy, put, remove, setProperty } from '../support/repository';
 import { shop } from '../support/tickets';
@@ -20,23 +20,27 @@ describe('a ticket is its original changes', () => {
     expect(rows.map(describeRow)).toEqual([
       'inherited',
       `merged in r${merged}`,
-      `looks ported by hand in r${port}`,
-      `blocked: recorded as merged in r${block}, which did not touch the file`,
+      `probably ported by hand in r${port}`,
+      `blocked: recorded as merged in r${block}, which did not change the file`,
       `backed out in r${backOut}`,
       'missing',
     ]);
     expect(summary).toContain(`Missing from branches/5.x and branches/3.x. Backed out of branches/4.x in r${backOut}.`);
     expect((await made.grid({ search: 'APP-7' })).rows[0].branches.map(({ reason }) => reason)).toEqual([
       `branches/5.x lacks r${fix}.`,
-      `branches/4.x backed out r${fix} in r${backOut}.`,
-      `branches/3.x blocked r${fix} in r${block}.`,
-      `branches/2.x has r${port}, which looks like a port of r${fix} by hand.`,
-      `branches/1.x got r${fix} by the merge in r${merged}.`,
+      `r${fix} was backed out of branches/4.x in r${backOut}.`,
+      `r${fix} was blocked on branches/3.x in r${block}.`,
+      `r${fix} seems to have been ported to branches/2.x by hand in r${port}.`,
+      `r${fix} was merged into branches/1.x in r${merged}.`,
     ]);
     const { revisions: taken, warnings } = await made.preview('trunk', '2.x', 'APP-7');
     expect([taken, warnings]).toEqual([
       [],
-      [expect.stringContaining(`r${fix} is left out, as branches/2.x has r${port}`)],
+      [
+        expect.stringContaining(
+          `r${fix} was skipped, because it seems to have been ported to branches/2.x by hand in r${port}`,
+        ),
+      ],
     ]);
   });
 
@@ -49,7 +53,9 @@ describe('a ticket is its original changes', () => {
     const home = made.merge('work', 'trunk', [], 'Merge the work branch');
     const { revisions, warnings } = await made.preview('trunk', '1.x', 'APP-7');
     expect(revisions).toEqual([first, home]);
-    expect(warnings).toEqual([`r${home} brought the ticket to trunk together with r${other}, so that comes along.`]);
+    expect(warnings).toEqual([
+      `The merge also includes r${other}, because r${home} merged that into trunk together with the ticket.`,
+    ]);
     expect((await made.grid({ search: 'APP-7' })).rows[0].revisions).toEqual([first, second, home - 1]);
     const { sources } = await made.ask('mergeSides', 'trunk', { search: 'APP-8' });
     expect(sources).toMatchObject([{ path: 'trunk', revisions: [home] }]);
@@ -65,9 +71,9 @@ describe('a ticket is its original changes', () => {
     const { revisions, summary } = await made.ask('contains', 'trunk', { search: 'APP-7' });
     expect(revisions.map(({ revision }) => revision)).toEqual([own]);
     expect(summary).toContain(
-      `branches/tried was deleted without a recorded merge, so the ticket is taken without r${tried}.`,
+      `r${tried} is not counted as part of the ticket, because branches/tried was deleted without being merged.`,
     );
-    await expect(made.preview('trunk', '1.x', 'APP-7')).rejects.toThrow('trunk has no change for "APP-7"');
+    await expect(made.preview('trunk', '1.x', 'APP-7')).rejects.toThrow('No change on trunk matches "APP-7"');
     expect((await made.preview('work', '1.x', 'APP-8')).revisions).toEqual([sync]);
     made.edit('trunk', 'c', 3, 'APP-10: one');
     made.edit('trunk', 'c', 4, 'APP-11: two');
@@ -148,12 +154,12 @@ thoroughTest(
     expect([refused.status, refused.stdout, refused.stderr]).toEqual([
       1,
       expect.stringMatching(/APP-8 +missing +two\nAPP-7 +has +one/),
-      expect.stringContaining('1 ticket is missing or there only in part: APP-8.'),
+      expect.stringContaining('1 ticket is missing from a branch, in whole or in part: APP-8.'),
     ]);
     expect((await run('tickets', 'trunk', 'tags/1.0', '--require', '-r', `1:${first}`)).status).toBe(0);
     expect(await run('tickets', 'trunk', '--require', ...both, '--search', 'APP-9')).toMatchObject({
       status: 1,
-      stderr: expect.stringContaining('trunk has no ticket for "APP-9"'),
+      stderr: expect.stringContaining('No ticket on trunk matches "APP-9"'),
     });
     expect(
       (await run('contains', ...both, '--json')).json.find(({ branch }) => branch === 'branches/1.x').partial,

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { isLacking } from '../../src/descriptions';
+import { isLacking } from '../../src/words/unmerged';
 import { isThorough, runs } from '../support/depth';
 import { copy, put, remove, svn } from '../support/repository';
 import { shop } from '../support/tickets';

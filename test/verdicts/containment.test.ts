@@ -46,7 +46,7 @@ test('a merge reaches tags of the branch and a third branch, and a reverse merge
   repo.commit(copy('branches/x', 'tags/1'));
   const passedOn = merge(repo, 'branches/y', `-c${merged}`, '^/branches/x');
   expect((await repo.ask('contains', FILE, { change: 3 })).summary).toBe(
-    'First released in tags/1. Every live branch has it.',
+    'First released in tags/1. Every branch has it.',
   );
   merge(repo, 'branches/x', '-c-3', '^/trunk');
 
@@ -109,7 +109,7 @@ test('malformed mergeinfo gives a warning that names the path, and the rest of t
   const repo = loaded(dumpOf([dumpRevision(4, [node])]), fixed());
   await expectStatuses(repo, FILE, 3, { 'branches/x': 'merged', 'branches/y': 'missing' });
   expect((await repo.ask('contains', FILE, { change: 3 })).warnings).toEqual([
-    expect.stringContaining('svn:mergeinfo of branches/x is malformed'),
+    expect.stringContaining('svn:mergeinfo property of branches/x has an invalid entry'),
   ]);
 });
 

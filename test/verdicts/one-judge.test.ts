@@ -115,7 +115,7 @@ describe('a merge with edits of its own', () => {
     ]);
     const { rows, summary } = await repo.ask('contains', 'branches/x', { change: sync });
     expect(rows[0]).toMatchObject({ branch: 'trunk', has: false, partial: true, lacksOwnEdits: true });
-    expect(summary).toContain('edits of its own, which trunk lacks');
+    expect(summary).toContain('is a merge with extra edits. trunk has the merged changes, but not the extra edits');
     expect(await notes(repo, 'trunk', 'branches/x')).toEqual([`r${sync}`]);
 
     const cwd = repo.workingCopy();
@@ -196,7 +196,7 @@ describe('a working copy means what is in it', () => {
     repo.commit(remove('trunk/d/b'));
     expect(await ask(repo, 'unmergedRevisions', sparse, 'branches/x')).toMatchObject({
       revisions: [{ revision: 3 }, { revision: 5 }],
-      warnings: [expect.stringContaining('edits that are not committed')],
+      warnings: [expect.stringContaining('also has uncommitted edits')],
     });
     expect(await compared(repo, 'trunk@5', sparse)).toEqual(['changed file trunk/a text']);
   });
@@ -210,7 +210,7 @@ describe('release notes hold what shipped', () => {
     expect([await notes(repo, 'tags/1.1', 'tags/2.0'), await notes(repo, 'trunk@1', 'tags/1.1')]).toEqual([['r3'], []]);
     const run = (...args) =>
       cli(['unmerged', repo.urlOf('trunk'), repo.urlOf('branches/x'), '--cache-dir', repo.client.cache, ...args]);
-    expect((await run()).stdout).toContain('On record as merged, but nothing came: r3.');
+    expect((await run()).stdout).toContain('Blocked (recorded as merged without the changes): r3.');
     expect((await run('--blocked', '--json')).json).toMatchObject([{ revision: 3, text: 'absent' }]);
   });
 
@@ -297,7 +297,7 @@ describe('later commits', () => {
         ],
       },
     ]);
-    expect(summary).toContain('In tags/1.0, r4 and r5 later took out some of it, in a and b.');
+    expect(summary).toContain('In tags/1.0, r4 and r5 later removed part of it, in a and b.');
     expect(rows[0].undoneIn).toEqual([4, 7]);
   });
 
@@ -393,7 +393,7 @@ describe('compare', () => {
     const run = (...args) =>
       cli(['compare', repo.urlOf('trunk'), repo.urlOf('branches/x'), '--cache-dir', repo.client.cache, ...args]);
     expect(await run()).toMatchObject({
-      stdout: expect.stringContaining('501 perhaps changed'),
+      stdout: expect.stringContaining('501 possibly changed'),
       stderr: expect.stringContaining('--check-texts'),
     });
     expect((await run('--check-texts', '--json')).json).toMatchObject([{ left: 'trunk/7', differs: ['text'] }]);

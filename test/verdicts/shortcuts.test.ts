@@ -69,7 +69,7 @@ test('a bulk commit is answered by the record, in which a file with a story of i
     ['tags/whole', true, false],
     ['tags/before', false, false],
   ]);
-  expect([warnings, repo.client.textsFetched]).toEqual([[expect.stringContaining("that is the record's answer")], 0]);
+  expect([warnings, repo.client.textsFetched]).toEqual([[expect.stringContaining('based on mergeinfo alone')], 0]);
 });
 
 test('build tags are folded in text, and the first real release is named too', async () => {
@@ -87,7 +87,7 @@ test('build tags are folded in text, and the first real release is named too', a
   const run = async (...args) => (await cli([...args, '--cache-dir', repo.client.cache])).stdout;
   const asked = ['contains', repo.urlOf('trunk/a'), '-c3'];
   const folded = await run(...asked);
-  expect(folded).toContain('First tagged in tags/build-10. The first that looks like a release is tags/2.0.');
+  expect(folded).toContain('First tagged in tags/build-10. The first tag that is named like a release is tags/2.0.');
   expect(folded).toMatch(/tags\/build-11 to build-30 \(20 tags\) +inherited/);
   expect((await run(...asked, '--all')).match(/^tags\//gm)).toHaveLength(31);
   expect(await run('identity', repo.urlOf('trunk/a'))).toContain('tags/build-1 to build-30 (30 tags)');
@@ -99,7 +99,7 @@ test('build tags are folded in text, and the first real release is named too', a
       change: 3,
     });
     expect(rows.filter(({ firstRelease }) => firstRelease).map(({ branch }) => branch)).toEqual(['tags/2.0']);
-    expect(summary).toBe('First released in tags/2.0. Every live branch has it.');
+    expect(summary).toBe('First released in tags/2.0. Every branch has it.');
   }
   expect(await run(...asked, '--release-tag', 'v*')).toContain('No tag matches');
 });

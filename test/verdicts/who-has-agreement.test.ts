@@ -14,7 +14,7 @@ function expectSummaryToFit({ summary, rows }) {
   expect(summary).toContain(release ? `First released in ${release.branch}.` : 'Not in any tag.');
 
   const lacking = branches.filter(({ has }) => !has).map(({ branch }) => branch);
-  expect(summary.includes('Every live branch has it.')).toBe(lacking.length === 0);
+  expect(summary.includes('Every branch has it.')).toBe(lacking.length === 0);
   const named = [...summary.matchAll(/(?:Missing from|Backed out of) (.*?)(?: in r.*?)?\.(?: |$)/g)].flatMap(
     ([, list]) => list.split(/, | and /),
   );

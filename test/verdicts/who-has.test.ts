@@ -43,7 +43,9 @@ describe('any target', () => {
     const { revisions, trunk, x, y } = await whoHas(repo, '', { search: 'PROJ-12' });
     expect(revisions.map(({ revision }) => revision)).toEqual([4, 6]);
     expect([trunk.has, x.has, y.has]).toEqual([true, true, false]);
-    await expect(whoHas(repo, '', { search: 'PROJ-1' })).rejects.toThrow('No revision whose message has "PROJ-1"');
+    await expect(whoHas(repo, '', { search: 'PROJ-1' })).rejects.toThrow(
+      'No revision with "PROJ-1" in its log message',
+    );
   });
 
   test("another project's branches are not asked", async () => {
@@ -72,7 +74,7 @@ describe('the record', () => {
     const second = merge(repo, 'branches/y', `-c${first}`, '^/branches/x');
     for (const path of ['branches/y/d/f', ''])
       expect((await whoHas(repo, path, second)).summary).toBe(
-        `r${second} merged r3. First released in tags/1. Every live branch has it.`,
+        `r${second} merged r3. First released in tags/1. Every branch has it.`,
       );
   });
 
@@ -224,13 +226,13 @@ describe('the text', () => {
     const offline = () =>
       new Client(repo.client.cache, { offline: true }).fresh('contains', repo.urlOf(FILE), { change: 3 });
     expect((await offline()).warnings).toEqual([
-      expect.stringMatching(/^Not every merge record.*Not every text was checked/),
+      expect.stringMatching(/^Some mergeinfo.*Some file contents were not checked/),
     ]);
 
     const first: string[] = [];
     repo.client.context.onRecordAnswer = ({ summary }) => first.push(summary);
     const answer = await repo.ask('contains', FILE, { change: 3 });
-    expect(first).toEqual([expect.stringContaining('In branches/x it may only be blocked')]);
+    expect(first).toEqual([expect.stringContaining('It may be blocked in branches/x')]);
     expect(answer.summary).toContain('Blocked in branches/x');
     expect(await offline()).toEqual(answer);
   });
@@ -288,7 +290,7 @@ describe('branches without the file', () => {
     repo.commit(copy('trunk@2', 'tags/1'));
     repo.commit(copy('trunk', 'tags/1/trunk'));
     expect((await whoHas(repo, FILE, 3)).summary).toMatch(
-      /^In tags\/1 only a second copy has it: tags\/1\/trunk\/d\/f\./,
+      /^In tags\/1, only another copy of the file has it: tags\/1\/trunk\/d\/f\./,
     );
   });
 
@@ -304,6 +306,6 @@ describe('branches without the file', () => {
       'app/tags/3': { has: true, firstRelease: true, path: 'app/tags/3/lib/f' },
     });
     await repo.ask('shares', 'app/tags');
-    expect(repo.client.warnings).toEqual([expect.stringContaining('The tag app/tags/1 is not frozen')]);
+    expect(repo.client.warnings).toEqual([expect.stringContaining('the tag app/tags/1 can still change')]);
   });
 });

@@ -104,7 +104,7 @@ describe.skipIf(!hasWindows)('on Windows', () => {
       status: 2,
       stderr: expect.stringContaining('not UTF-8'),
     });
-    expect((await run(['index', url, '--username', FOREIGN])).stderr).toContain('code page lacks');
+    expect((await run(['index', url, '--username', FOREIGN])).stderr).toContain('code page does not have');
   });
 
   test("the server's own words arrive readable", async () => {
@@ -170,7 +170,7 @@ describe.skipIf(!hasWindows)('on Windows', () => {
     await holding;
     expect(whileHeld).toMatchObject({
       json: { path: 'trunk/a' },
-      stderr: expect.stringContaining('another program holds it open'),
+      stderr: expect.stringContaining('another program has it open'),
     });
     await run(['index', url]);
     expect((await run(['index', url, '--offline', '--json'])).json.revision).toBe(3);

@@ -75,7 +75,7 @@ describe.skipIf(!hasWindows)('on Windows', () => {
 
     expect(await run('unshare', `${FOREIGN}\\other ${file}`, '-m', 'No')).toMatchObject({
       status: 1,
-      stderr: expect.stringContaining('code page lacks some of its letters. Nothing was changed.'),
+      stderr: expect.stringContaining('code page does not have some of its characters. Nothing was changed.'),
     });
     expect([repo.head, repo.cat('trunk/abc.c'), read(root, 'abc.c')]).toEqual([5, LINES, 'mine']);
   });
@@ -164,6 +164,6 @@ describe.skipIf(!hasWindows)('on Windows', () => {
     svn(root, 'checkout', repository([layout, mkdir(`trunk/${folder}`), put(`trunk/${folder}/a`)]).urlOf('trunk'), '.');
     expect(existsSync(join(root, folder, 'a'))).toBe(true);
     const { stderr } = await cli(['identity', there(root, folder, 'a'), '--cache-dir', there(scratch())]);
-    expect(stderr).toMatch(/longer than 260 characters, and has letters.*shorter path/);
+    expect(stderr).toMatch(/longer than 260 characters and has characters.*shorter path/);
   });
 });

@@ -107,6 +107,6 @@ test.skipIf(process.platform === 'win32')('one that was killed is finished', asy
 test('the journal of a newer release is left alone', async () => {
   const { folder, run } = backport();
   write(folder, '.svn/svn-lineage/journal.json', '{"version":99}');
-  expect((await run(['^/trunk', '.'])).stderr).toContain('A newer SVN Lineage');
+  expect((await run(['^/trunk', '.'])).stderr).toContain('A newer version of SVN Lineage');
   expect([statusOf(folder), read(folder, '.svn/svn-lineage/journal.json')]).toEqual([[], '{"version":99}']);
 });

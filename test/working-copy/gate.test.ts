@@ -91,7 +91,7 @@ describe('the list of a commit', () => {
     edit('b', 5, 'for the resolution');
     write(folder, 'helper', 'new\n');
     expect((await run(['--continue'])).stdout).toMatch(
-      /would send:[^]*a +modified, edited after the merge[^]*left out of the commit: b and helper/,
+      /Files to commit:[^]*a +modified, edited after the merge[^]*not part of this commit: b and helper/,
     );
     const { toCommit } = await resume(folder, { ...commit, withLeftOut: true });
     expect(toCommit).toMatchObject({ editedSince: ['branches/x/a', 'branches/x/b'], leftOut: ['branches/x/helper'] });

@@ -33,7 +33,7 @@ test('a second writer is told who holds the lock, and can be cancelled while it 
       code: 'cancelled',
     }),
   );
-  expect(notes).toEqual([expect.stringContaining(`busy with the recording of moves, in process ${process.pid}`)]);
+  expect(notes).toEqual([expect.stringContaining(`(${process.pid} on ${hostname()}) is busy with recording moves`)]);
 });
 
 test('a holder whose lock was taken over writes no more', async () => {
@@ -41,7 +41,7 @@ test('a holder whose lock was taken over writes no more', async () => {
   await new WorkingCopy(environmentOf(), folder).withLock('merge', {}, async (writer) => {
     const other = { token: 'other', operation: 'merge', host: hostname(), pid: process.pid };
     writeFileSync(join(folder, '.svn', 'svn-lineage-lock.json'), JSON.stringify(other));
-    await expect(writer.at().delete(['a'])).rejects.toThrow('has taken over');
+    await expect(writer.at().delete(['a'])).rejects.toThrow('another process has started working');
   });
   expect(statusOf(folder)).toEqual([]);
 });
@@ -83,7 +83,7 @@ describe.skipIf(process.platform === 'win32')('while svn is at work', () => {
   test('cancelling waits for it to end before it takes the merge back', async () => {
     const { folder, run } = backport();
     const { options } = svnWith(`trap '' TERM; kill -INT $PPID; sleep 0.5; svn "$@" >/dev/null; exit 0`, 1, 'merge');
-    expect((await run(['^/trunk', '.', `-c${fix.spans[0][0]}`, ...options])).stderr).toContain('is as it was');
+    expect((await run(['^/trunk', '.', `-c${fix.spans[0][0]}`, ...options])).stderr).toContain('was left unchanged');
     expect([statusOf(folder), read(folder, 'a')]).toEqual([[], text()]);
   });
 });

@@ -38,7 +38,7 @@ describe.skipIf(process.platform === 'win32')('a commit whose answer is lost', (
     const { repo, line, folder, run } = await served();
     line.fault = () => (repo.head > 3 ? 'cut' : undefined);
     const cut = await run('^/trunk', '.', '-c3', '--commit');
-    expect([cut.status, cut.stderr]).toEqual([1, expect.stringContaining('may have reached the repository')]);
+    expect([cut.status, cut.stderr]).toEqual([1, expect.stringContaining('may not have reached the repository')]);
     expect(cut.stdout).not.toContain('Nothing is committed');
     write(folder, 'a', text({ 2: 'fix', 20: 'later' }));
     write(folder, 'e/notes', 'later\n');

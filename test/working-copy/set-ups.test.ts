@@ -84,7 +84,7 @@ test('the rename of a folder that holds a share is recorded, unless the share is
   renameIn(folder, 'd', 'e');
   write(folder, 'e/file', 'mine\n');
   expect([(await record()).warnings, read(folder, 'e/file')]).toEqual([
-    [expect.stringContaining('edited file external')],
+    [expect.stringContaining('file external that you have edited')],
     'mine\n',
   ]);
   write(folder, 'e/file', 'shared\n');

@@ -75,7 +75,9 @@ describe('undoing a merge takes out its own change, and keeps', () => {
     await undo(folder);
     expect([treeOf(folder), svn(folder, 'status')]).toEqual(before);
     write(folder, 'd/file', 'mine too\n');
-    await expect(call('merge', folder, into)).rejects.toThrow(/d\/file is an edited file external.*as it was/);
+    await expect(call('merge', folder, into)).rejects.toThrow(
+      /d\/file is a file external that you have edited.*left unchanged/,
+    );
     expect(read(folder, 'd/file')).toBe('mine too\n');
     svn(folder, 'revert', 'd/file');
     expect((await call('merge', folder, { ...fix, commit: true })).revision).toBe(4);
@@ -101,7 +103,7 @@ describe('where it cannot, it changes nothing; by force it keeps a copy', () => 
     const { folder, call, undo } = backport({ with: [put('trunk/new', 'new\n')] });
     await call('merge', folder, fix);
     write(folder, 'new', 'new\nmine\n');
-    await expect(undo(folder)).rejects.toThrow('changed since in new');
+    await expect(undo(folder)).rejects.toThrow('later changes to new');
     expect([copiesIn(await undo(folder, { force: true })), statusOf(folder)]).toEqual([{ new: 'new\nmine\n' }, []]);
   });
 
@@ -109,7 +111,7 @@ describe('where it cannot, it changes nothing; by force it keeps a copy', () => 
     const { folder, call, undo } = backport({ with: [move('trunk/b', 'trunk/moved')] });
     await call('merge', folder, fix);
     write(folder, 'b', 'mine\n');
-    await expect(undo(folder)).rejects.toThrow('changed since in b');
+    await expect(undo(folder)).rejects.toThrow('later changes to b');
     expect([copiesIn(await undo(folder, { force: true })), read(folder, 'b')]).toEqual([{ b: 'mine\n' }, text()]);
   });
 

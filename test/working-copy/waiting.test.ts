@@ -16,7 +16,7 @@ describe('a merge goes on waiting', () => {
     svn(folder, 'update');
     expect(await waiting()).toMatchObject([{ revisions: [3], toCommit: { editedSince: [], lacking: [] } }]);
     expect((await call('merge', folder, { ...fix, mode })).warnings).toEqual([
-      expect.stringContaining('waits for its commit'),
+      expect.stringContaining('is not committed yet'),
     ]);
     expect((await resume(folder, { commit: true })).revision).toBe(6);
     expect(repo.cat('branches/x/a')).toBe(text({ 28: 'second', ...(mode === 'merge' && { 2: 'fix' }) }));
@@ -85,7 +85,7 @@ test('the revisions that are still to come are named at a conflict and after it'
   const { repo, folder, arrives, run } = backport();
   arrives(put('branches/x/a', text({ 2: 'own' })));
   repo.commit(put('trunk/a', text({ 2: 'fix', 20: 'more' })));
-  expect((await run(['^/trunk', '.', '-c3,5'])).stdout).toContain('r5 will follow once that is resolved');
+  expect((await run(['^/trunk', '.', '-c3,5'])).stdout).toContain('r5 will be merged once the conflicts are resolved');
   svn(folder, 'resolve', '--accept=theirs-full', 'a');
   expect(await repo.client.engine.waitingMerges({ roots: [folder] })).toMatchObject([
     { remaining: [5], conflicts: [] },

@@ -54,10 +54,6 @@ export function notice(kind: 'info' | 'warning', message: string, ...actions: Pa
   return html`<div class="notice ${kind}">${icon(kind)}<span>${withoutFlags(message)}</span>${actions}</div>`;
 }
 
-export function warningsOf(answer: { readonly warnings: readonly string[] } | undefined): Part {
-  return answer?.warnings.map((warning) => notice('warning', warning)) ?? nothing;
-}
-
 export function waiting(message: string): TemplateResult {
   return html`<p class="waiting" role="status">${icon('loading codicon-modifier-spin')}${message}</p>`;
 }

@@ -30,6 +30,15 @@ export function remedyButtons(remedies: readonly Remedy[]): Part {
   return remedies.map((remedy) => button(REMEDY_LABELS[remedy], () => tell({ type: 'remedy', remedy })));
 }
 
+/** For a message whose next step is to change a setting. */
+export function settingsButton(message: string): Part {
+  return remedyButtons(/svnLineage\.\w/.test(message) ? ['settings'] : []);
+}
+
+export function warningsOf(answer: { readonly warnings: readonly string[] } | undefined): Part {
+  return answer?.warnings.map((warning) => notice('warning', warning, settingsButton(warning))) ?? nothing;
+}
+
 export function stalenessNotice(staleness: Staleness | null): Part {
   return staleness ? notice('info', staleness.message, remedyButtons(staleness.remedies)) : nothing;
 }

@@ -19,7 +19,8 @@ export function describeSelection(model: LineageModel, selection: Selection): st
 export function describeHit(model: LineageModel, hit: Hit, merges: MergeLinks | undefined): string[] {
   const { stay, share, tags, showsTags } = hit.lane;
   if (hit.kind === 'tags') return [describeTagRange(hit.tags)];
-  if (hit.kind === 'tag fold') return [describeTagRange(tags), showsTags ? t('Click to fold') : t('Click to unfold')];
+  if (hit.kind === 'tag fold')
+    return [describeTagRange(tags), showsTags ? t('Click to collapse') : t('Click to expand')];
   if (hit.kind === 'mark') {
     const [first = 0, last = first] = [hit.revisions[0], hit.revisions.at(-1)];
     const many = t(
@@ -32,8 +33,8 @@ export function describeHit(model: LineageModel, hit: Hit, merges: MergeLinks | 
     return [
       share.path,
       share.pinnedRevision === null
-        ? t('A share of {path}', { path: stay.path })
-        : t('A share of {path}, pinned to r{pinnedRevision}', {
+        ? t('Shared from {path}', { path: stay.path })
+        : t('Shared from {path}, pinned to r{pinnedRevision}', {
             path: stay.path,
             pinnedRevision: share.pinnedRevision,
           }),
@@ -50,7 +51,9 @@ export function describeHit(model: LineageModel, hit: Hit, merges: MergeLinks | 
       }),
     ),
     model.isSoftCopy(stay)
-      ? t('Copy ID {copyId} (soft copy)', { copyId: stay.copyId })
-      : t('Copy ID {copyId}', { copyId: stay.copyId }),
+      ? t('Copy ID {copyId}. This is a soft copy: the file got a new copy ID at its first change on this branch.', {
+          copyId: stay.copyId,
+        })
+      : t('Copy ID {copyId}, which identifies this line of development.', { copyId: stay.copyId }),
   ];
 }

@@ -4,7 +4,7 @@ import { ref } from 'lit-html/directives/ref.js';
 import { phrase, t } from '../../src/common/language';
 import { isWithin, type Location, nameOf, relativeTo, type RepoPath } from '../../src/common/paths';
 import { branchLabel, firstLine, minuteText, pathLabel } from '../../src/common/wording';
-import { ACTION_WORDS } from '../../src/descriptions';
+import { ACTION_WORDS } from '../../src/words/files';
 import { isSameSelection, type Selection } from '../../src/graph/lineage-model';
 import type { LineageStay } from '../../src/results/identity';
 import type { ChangedPath, RevisionDetails, TicketLink } from '../../src/results/log';
@@ -78,7 +78,7 @@ function actionButtons(state: LineageState, selection: Selection): Part {
     model.lineage.identity.kind === 'file' ? fileActions() : commit,
     when(stay.relation === 'same' && !model.isProject && isGone, () =>
       button(t('Restore'), () => tell({ type: 'restore', place }), {
-        title: t('Copy this revision into the working copy, with its GUID'),
+        title: t('Copy this revision of the file into the working copy, with its history'),
       }),
     ),
     when(stay.relation !== 'same', () => button(t('Show Its Lineage'), () => tell({ type: 'navigate', place }))),
@@ -107,19 +107,19 @@ function changedPaths(
       isWhole.paths,
       FIRST_PATHS,
     )}
-    ${when(unlisted > 0, () => html`<p class="quiet">${t('{count, plural, one {# more path} other {# more paths}}: see "svn log -v -r{revision}".', { count: unlisted, revision })}</p>`)}`;
+    ${when(unlisted > 0, () => html`<p class="quiet">${t('To see {count, plural, one {# more path} other {# more paths}}, run "svn log -v -r{revision}".', { count: unlisted, revision })}</p>`)}`;
 }
 
 function lackSection(state: LineageState, { from, to, changes, commands }: UnmergedChanges): Part {
   const [source, target] = [branchLabel(from), branchLabel(to)];
-  if (changes.length === 0) return html`<p>${t('{target} has every change of {source}.', { target, source })}</p>`;
+  if (changes.length === 0) return html`<p>${t('{target} has every change from {source}.', { target, source })}</p>`;
   const draw = (change: UnmergedChanges['changes'][number]): Part =>
     html`${link(`r${change.revision}`, () => pick(state, change))}
       <span
         >${firstLine(change.message)}${when(!change.checked, () => html`<span class="quiet"> ${t('(not checked)')}</span>`)}</span
       >`;
   return html`<p>
-      ${t('{target} lacks {count, plural, one {# change} other {# changes}} of {source}:', { target, count: changes.length, source })}
+      ${t('{target} is missing {count, plural, one {# change} other {# changes}} from {source}:', { target, count: changes.length, source })}
     </p>
     ${shortList(changes, draw, state.details.isWhole.unmerged)}
     ${when(commands.length > 0, () => [html`<p class="quiet">${t('To merge, run this in a working copy of {target}:', { target })}</p>`, commandBox(commands)])}`;

@@ -2,17 +2,17 @@ import { html, nothing, type TemplateResult } from 'lit-html';
 import { phrase, t } from '../../src/common/language';
 import type { Location } from '../../src/common/paths';
 import { pathLabel } from '../../src/common/wording';
-import { describeGuess, describeShare } from '../../src/descriptions';
+import { describeGuess, describeShare } from '../../src/words/files';
 import type { IdentityHeader } from '../../src/results/identity';
 import type { RenameGuess } from '../../src/results/renames';
 import type { ShareList } from '../../src/results/shares';
-import { button, icon, link, notice, type Part, warningsOf } from '../common/controls';
-import { progressOf, stalenessNotice, copyButton } from '../common/host-controls';
+import { button, icon, link, notice, type Part } from '../common/controls';
+import { progressOf, stalenessNotice, copyButton, warningsOf } from '../common/host-controls';
 import { tell } from '../host';
 import { LineageState, type LineageView } from './lineage-state';
 
 export function story({ lineage: { identity }, notice: staleness }: LineageView): TemplateResult {
-  return html`<section class="identity" aria-label=${t('Story')}>
+  return html`<section class="identity" aria-label=${t('History in brief')}>
     <p class="story">${identity.story}</p>
     ${stalenessNotice(staleness)}${warningsOf(identity)}
   </section>`;
@@ -31,17 +31,17 @@ export function identityList({ guid, oldUri, nodeId, copyId, repository, copiedF
       <dd>
         ${link(`${pathLabel(place.path)}@${place.revision}`, () => tell({ type: 'navigate', place }))}<span
           class="meaning"
-          >${t('Another file, with its own GUID.')}</span
+          >${t('That is a separate file, with its own GUID.')}</span
         >
       </dd>`;
   return html`<section aria-label=${t('Identities')}>
     <dl class="ids">
-      ${idRow('GUID', guid, t('This file, under any name and on any branch.'))}
-      ${oldUri === null ? nothing : idRow(t('Old URI'), oldUri, t('Its GUID before a property overrode it.'))}
+      ${idRow('GUID', guid, t('Identifies this file under any name and on any branch.'))}
+      ${oldUri === null ? nothing : idRow(t('Old URI'), oldUri, t('The GUID that it had before a property set another.'))}
       ${copiedFrom ? source(copiedFrom) : nothing}
-      ${idRow(t('Node ID'), nodeId, t('It and everything ever copied from it.'))}
-      ${idRow(t('Copy ID'), copyId, copyId === '0' ? t('Its line of development. 0 means never copied.') : t('Its line of development.'))}
-      ${idRow(t('Repository'), repository.uuid, t('The same at any URL, and on mirrors.'))}
+      ${idRow(t('Node ID'), nodeId, t('Shared by this file and everything that was copied from it.'))}
+      ${idRow(t('Copy ID'), copyId, copyId === '0' ? t('Changes each time the file is copied or branched. 0 means that it never was.') : t('Changes each time the file is copied or branched.'))}
+      ${idRow(t('Repository'), repository.uuid, t('Identifies the repository at any URL, and on mirrors.'))}
     </dl>
   </section>`;
 }
@@ -54,7 +54,7 @@ export function guessNotices({ guesses, model, page }: LineageState): TemplateRe
     followsGuesses ? t('Stop Following') : t('Follow It'),
     () => page.choose({ followsGuesses: !followsGuesses, tab: 'changes' }),
     {
-      title: t('Whether the list of changes and blame go on across guessed renames'),
+      title: t('Continue the history and blame across renames that were guessed'),
     },
   );
   const row = (way: 'from' | 'to', guess: RenameGuess | null | undefined): Part =>
@@ -65,7 +65,7 @@ export function guessNotices({ guesses, model, page }: LineageState): TemplateRe
       : nothing;
   return html`<div class="guesses">
     ${row('from', likelyBefore)}${row('to', likelyAfter)}${warnings.map((warning) => html`<p class="quiet">${warning}</p>`)}
-    ${progressOf(guesses, t('Looking for a rename made without svn…'), t('No rename was guessed.'))}
+    ${progressOf(guesses, t('Looking for a rename made without svn…'), t('No rename without svn move was found.'))}
   </div>`;
 }
 
@@ -84,7 +84,7 @@ function shareList({ root, secondaries, warnings, fixes }: ShareList, revision: 
       <h2>${t('Shared as')}</h2>
       <ul>
         <li>
-          ${phrase<Part>('{root} (root)', { root: isLost ? root : link(root, () => tell({ type: 'navigate', place: { path: root, revision } })) })}
+          ${phrase<Part>('{root} (root file)', { root: isLost ? root : link(root, () => tell({ type: 'navigate', place: { path: root, revision } })) })}
         </li>
         ${secondaries.map((share) => html`<li>${describeShare(share)}</li>`)}
       </ul>
@@ -97,6 +97,6 @@ export function shareNotices({ shares, model }: LineageState): TemplateResult {
   const answer = shares.value.value;
   return html`<div class="shares">
     ${answer?.lists.map((list) => shareList(list, model.value.committedHead))}${warningsOf(answer)}
-    ${progressOf(shares, t('Looking for shares…'), t('Shares are not shown.'))}
+    ${progressOf(shares, t('Looking for shared files…'), t('Shared files are not shown.'))}
   </div>`;
 }

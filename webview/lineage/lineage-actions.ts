@@ -90,7 +90,7 @@ export function fold(state: LineageState, key: FoldKey): void {
   const wasOpen = open.delete(key);
   const before = state.graph.value.laneOfStay;
   state.unfolded.value = wasOpen ? open : open.add(key);
-  announce(wasOpen ? t('Folded.') : t('Unfolded.'));
+  announce(wasOpen ? t('Collapsed.') : t('Expanded.'));
   const first = state.graph.value.lanes.find(({ stay }) => !before.has(stay));
   if (first) state.views.graph.scrollTo(first);
 }
@@ -104,7 +104,8 @@ export function exportGraph({ exporting, graph, merges, filters }: LineageState,
   exporting.load(() =>
     exportPicture(pictureOf(graph.value, filters.value.merges ? merges.value : undefined), format).then(
       () => undefined,
-      () => Promise.reject(new Error(t('The graph is too large for a PNG. Fold or filter it, or export it as SVG.'))),
+      () =>
+        Promise.reject(new Error(t('The graph is too large for a PNG. Collapse or filter it, or export it as SVG.'))),
     ),
   );
 }

@@ -2,8 +2,8 @@ import { html, nothing, type TemplateResult } from 'lit-html';
 import { guard } from 'lit-html/directives/guard.js';
 import { t } from '../../src/common/language';
 import { describeFold } from '../../src/graph/lanes';
-import { button, icon, iconButton, link, type Part, searchBox, warningsOf, when } from '../common/controls';
-import { progressOf } from '../common/host-controls';
+import { button, icon, iconButton, link, type Part, searchBox, when } from '../common/controls';
+import { progressOf, warningsOf } from '../common/host-controls';
 import { legend } from './draw';
 import { guessNotices, identityList, shareNotices } from './header-template';
 import { deselect, exportGraph, fold, ZOOM_STEP } from './lineage-actions';
@@ -34,10 +34,10 @@ export const SEARCH = {
   ),
 };
 const GRAPH_KEYS = t(
-  'In the tree, arrows move, Enter shows the diff, Space selects for compare, U unfolds tags, + and − zoom, and 0 fits. Ctrl+wheel zooms, dragging pans, and Ctrl+click compares.',
+  'In the tree, the arrow keys move, Enter shows the diff, Space selects for compare, U expands tags, + and − zoom, and 0 fits. Ctrl+wheel zooms, dragging pans, and Ctrl+click compares.',
 );
 const LIST_KEYS = t(
-  "In the list, Enter shows the change's diff, Shift+Enter the whole commit, Right unfolds a merge, and Shift+F10 opens its menu. Ctrl+F goes to the search.",
+  "In the list, Enter shows the change's diff, Shift+Enter shows the whole commit, Right expands a merge, and Shift+F10 opens its menu. Ctrl+F goes to the search.",
 );
 
 /** What a search of the text has covered. */
@@ -78,7 +78,10 @@ function treeTools(state: LineageState): TemplateResult {
   const isAnyUnfolded = unfolded === 'all' || unfolded.size > 0;
   const folds = state.graph.value.folds.map((one) =>
     link([icon(one.isUnfolded ? 'chevron-down' : 'chevron-right'), describeFold(one)], () => fold(state, one.kind), {
-      title: one.kind === 'ended' ? t('They have been deleted or moved') : t('They became files of their own'),
+      title:
+        one.kind === 'ended'
+          ? t('Branches and tags that were deleted or moved')
+          : t('Copies that became separate files'),
       isExpanded: one.isUnfolded,
     }),
   );
@@ -88,7 +91,7 @@ function treeTools(state: LineageState): TemplateResult {
   });
   return html`<div class="folds">${folds}</div>
     <div class="tools">
-      ${iconButton(isAnyUnfolded ? 'fold' : 'unfold', isAnyUnfolded ? t('Fold all') : t('Unfold all'), () => (state.unfolded.value = isAnyUnfolded ? new Set() : 'all'))}
+      ${iconButton(isAnyUnfolded ? 'fold' : 'unfold', isAnyUnfolded ? t('Collapse all') : t('Expand all'), () => (state.unfolded.value = isAnyUnfolded ? new Set() : 'all'))}
       ${iconButton('zoom-in', t('Zoom in'), () => graph.zoomBy(ZOOM_STEP))}
       ${iconButton('zoom-out', t('Zoom out'), () => graph.zoomBy(1 / ZOOM_STEP))}
       ${iconButton('screen-full', t('Fit'), () => graph.fit())}${exporters}
@@ -138,7 +141,7 @@ function rowsSection(state: LineageState): TemplateResult {
     }),
   );
   const reach = html`<span class="choice" role="group" aria-label=${t('Changes to list')}>
-    ${button(t('This branch'), () => choose({ allBranches: false }), { kind: 'toggle', isPressed: !allBranches, title: t('With its past before it was branched') })}
+    ${button(t('This branch'), () => choose({ allBranches: false }), { kind: 'toggle', isPressed: !allBranches, title: t('Includes its history from before it was branched') })}
     ${button(t('All branches'), () => choose({ allBranches: true }), { kind: 'toggle', isPressed: allBranches })}
   </span>`;
   const empty =
@@ -168,7 +171,7 @@ export function lineageBody(state: LineageState, view?: LineageView): Part {
     rowsSection(state),
     html`<div class="status">
       ${searchNote(state.search)}${guessNotices(state)}${shareNotices(state)}
-      ${progressOf(edges, t('Fetching merges from the server. A backport may change a first release.'), t('Merges are not shown.'))}
+      ${progressOf(edges, t('Fetching merges from the server. The first release shown for a change may still change.'), t('Merges are not shown.'))}
       ${warningsOf(edges.value.value)}${warningsOf({ warnings: log.value.warnings.value })}${progressOf(exporting, t('Exporting…'))}
     </div>`,
   ];

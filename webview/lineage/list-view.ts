@@ -2,7 +2,7 @@ import { groupBy, unique } from '../../src/common/collections';
 import { required } from '../../src/common/errors';
 import { t } from '../../src/common/language';
 import { ageOf, branchLabel, listed, minuteText, series } from '../../src/common/wording';
-import { ACTION_WORDS } from '../../src/descriptions';
+import { ACTION_WORDS } from '../../src/words/files';
 import type { ChangeRow } from '../../src/graph/change-list';
 import type { FirstReleases } from '../../src/graph/first-releases';
 import { isSameSelection, type LineageModel, type Selection } from '../../src/graph/lineage-model';
@@ -152,7 +152,7 @@ export class ListView {
             'released',
             'tag',
             model.shortName(release.branch),
-            t('First released in {branch}, by the record. Select the change to check the texts too.', {
+            t('First released in {branch}, according to mergeinfo. Select the change to check the file contents too.', {
               branch: release.branch,
             }),
           ),

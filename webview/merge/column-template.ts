@@ -3,17 +3,18 @@ import { repeat } from 'lit-html/directives/repeat.js';
 import { t } from '../../src/common/language';
 import { relativeTo } from '../../src/common/paths';
 import { clauses, pathLabel, revisionList } from '../../src/common/wording';
-import { ACTION_WORDS } from '../../src/descriptions';
+import { ACTION_WORDS } from '../../src/words/files';
 import {
   describeCommitList,
   describeMergedFile,
   describeMergeState,
+  describeNeeds,
   describeRemaining,
   describeSentFile,
   isDoubtful,
   isReadyToCommit,
   revisionsOfMerge,
-} from '../../src/merge-descriptions';
+} from '../../src/words/merges';
 import type { MergeColumn, Retry } from '../../src/merge-protocol';
 import { icon, link, notice, type Part, shortList, waiting, when } from '../common/controls';
 import { conflictTemplate } from './conflict-template';
@@ -79,7 +80,7 @@ function commitTemplate(column: MergeColumn): Part {
     tell({ type: 'message', id, message });
   }
   const sorted = files.toSorted((a, b) => isEdited(b.path) - isEdited(a.path));
-  return html`<h4>${t('The commit sends:')}</h4>
+  return html`<h4>${t('Files to commit:')}</h4>
     ${shortList(sorted, (file) => fileTemplate(column, file.path, file.state, wordsOf(file)), isWhole(`files ${id}`), Math.max(12, editedBefore.length + editedSince.length))}
     ${when(!doing && (leftOut.length > 0 || withLeftOut), () => html`<p>${action(withLeftOut ? t('Leave My Other Changes Out') : t('Include My Other Changes'), () => ({ type: 'toggle left out', id }), 'link')}</p>`)}
     <label class="message">
@@ -107,7 +108,7 @@ function previewSteps({ id, outcome, tried = [] }: MergeColumn): Part {
       conflicts.some(({ kind }) => kind === 'tree'),
     ),
     retry(
-      t('Ignore White Space'),
+      t('Ignore Whitespace'),
       'ignoring whitespace',
       conflicts.some(({ kind, isBinary }) => kind === 'text' && !isBinary),
     ),
@@ -136,7 +137,7 @@ function waitingSteps(column: MergeColumn): Part {
     when(isReadyToCommit(outcome), () => action(commit, () => commitRequest([column]), 'action primary')),
     when(goesOn, () =>
       action(
-        error ? t('Finish the Merge') : t('Go On with {remaining}', { remaining: revisionsOfMerge(remaining) }),
+        error ? t('Finish the Merge') : t('Continue with {remaining}', { remaining: revisionsOfMerge(remaining) }),
         () => ({ type: 'go on', id }),
         'action primary',
       ),
@@ -147,18 +148,14 @@ function waitingSteps(column: MergeColumn): Part {
 }
 
 function needsTemplate({ id, stage, outcome, doing }: MergeColumn): Part {
-  const { needs, target } = outcome;
-  if (needs.length === 0) return nothing;
-  const facts = { needs: revisionList(needs, 12), target: pathLabel(target) };
+  const cause = describeNeeds(outcome);
+  if (cause === undefined) return nothing;
+  const facts = { needs: revisionList(outcome.needs) };
   const offer =
     stage === 'foreseen'
-      ? action(t('Merge That Too'), () => ({ type: 'try again', id, how: 'with needs' }))
-      : action(t('Undo, and Merge That Too'), () => ({ type: 'redo with needs', id }));
-  return notice(
-    'info',
-    t('The change builds on {needs}, which {target} does not have.', facts),
-    doing ? nothing : offer,
-  );
+      ? action(t('Merge {needs} Too', facts), () => ({ type: 'try again', id, how: 'with needs' }))
+      : action(t('Undo, and Merge {needs} Too', facts), () => ({ type: 'redo with needs', id }));
+  return notice('info', cause, doing ? nothing : offer);
 }
 
 function stateOf({ stage, outcome }: MergeColumn): string {

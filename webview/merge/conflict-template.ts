@@ -1,7 +1,7 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { t } from '../../src/common/language';
 import { relativeTo } from '../../src/common/paths';
-import { describeConflict, describeSides, labelOfChoice } from '../../src/conflict-descriptions';
+import { describeConflict, describeSides, labelOfChoice } from '../../src/words/conflicts';
 import type { MergeColumn, MergePageRequest } from '../../src/merge-protocol';
 import type { AdvisedConflict, Proposal } from '../../src/results/conflicts';
 import type { MergeConflict } from '../../src/results/merging';

@@ -2,7 +2,7 @@ import { html, nothing, type TemplateResult } from 'lit-html';
 import { repeat } from 'lit-html/directives/repeat.js';
 import { t } from '../../src/common/language';
 import { firstLine, pathLabel, revisionLabel } from '../../src/common/wording';
-import { isDoubtful, isReadyToCommit, isWorthMerging } from '../../src/merge-descriptions';
+import { isDoubtful, isReadyToCommit, isWorthMerging } from '../../src/words/merges';
 import type { MergeGroup, MergePageState } from '../../src/merge-protocol';
 import { type Part, shortList, waiting, when } from '../common/controls';
 import { columnTemplate } from './column-template';
@@ -36,13 +36,15 @@ function previewSteps({ mode, columns }: MergeGroup): Part {
   return [
     when(count > 0, () => action(label, () => ({ type: 'run', ids: all.map(({ id }) => id) }), 'action primary')),
     when(clean.length > 0 && clean.length < count, () =>
-      action(t('Only the {count} without a Conflict', { count: clean.length }), () => ({
+      action(t('Only the {count} without Conflicts', { count: clean.length }), () => ({
         type: 'run',
         ids: clean.map(({ id }) => id),
       })),
     ),
     action(t('Close the Preview'), () => ({ type: 'close preview' })),
-    html`<span class="quiet">${t('This is a preview. Merging commits nothing yet.')}</span>`,
+    html`<span class="quiet"
+      >${t('This is a preview. Merging does not commit; you review and commit afterwards.')}</span
+    >`,
   ];
 }
 
@@ -119,7 +121,7 @@ export function pageTemplate(state: MergePageState | undefined): TemplateResult 
     ${when(
       groups.length === 0 && !isReading,
       () =>
-        html`<p>${t('No merge is waiting, and there is no conflict.')}</p>
+        html`<p>${t('There are no uncommitted merges and no conflicts.')}</p>
           <div class="steps">${action(t('Merge…'), () => ({ type: 'start' }), 'action primary')}</div>`,
     )}
   </main>`;

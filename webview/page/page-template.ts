@@ -57,7 +57,7 @@ function earlyChanges(page: PageState, rows: readonly LogRow[]): Part {
         >${firstLine(message)} <span class="quiet">${[author, minuteText(date)].filter(Boolean).join(', ')}</span></span
       >`;
   }
-  return html`${waiting(t('Branches, releases and the GUID are not known yet. They follow once the history is indexed.'))}
+  return html`${waiting(t('Branches, releases and the GUID will be shown once the history is indexed.'))}
     <section class="containment early">
       <h2>${t('{count, plural, one {# change} other {# changes}}', { count: rows.length })}</h2>
       ${shortList(rows, draw, page.showsAllEarlyRows, EARLY_ROWS)}

@@ -1,9 +1,9 @@
 import { html, nothing } from 'lit-html';
 import { t } from '../../src/common/language';
-import { summariseComparison } from '../../src/descriptions';
+import { summariseComparison } from '../../src/words/comparison';
 import { type AnswerTo, COMPARE_TABS, MOST_OPENED_FILES } from '../../src/protocol';
-import { button, link, type Part, searchBox, shortList, warningsOf, when } from '../common/controls';
-import { progressOf, copyButton } from '../common/host-controls';
+import { button, link, type Part, searchBox, shortList, when } from '../common/controls';
+import { progressOf, copyButton, warningsOf } from '../common/host-controls';
 import { tell } from '../host';
 import { revisionRow } from '../who-has/who-has-template';
 import { pairPicker } from './chosen-pair';
@@ -20,13 +20,13 @@ function files(state: CompareState): Part {
   const isEmpty = state.rows.value.length === 0;
   return html`<div class="filters" role="search">
       ${searchBox(t('Filter by path'), state.search, () => state.list.enter())}
-      ${when(diffs.length > 0, () => button(label, () => tell({ type: 'openFiles', files: opened }), { title: t('All these files in one diff') }))}
+      ${when(diffs.length > 0, () => button(label, () => tell({ type: 'openFiles', files: opened }), { title: t('Open all these files in one diff') }))}
     </div>
     <p class="summary" aria-live="polite">${comparison ? summariseComparison(comparison, state.pair.labelOf) : ''}</p>
     ${isEmpty ? when(comparison?.files.length, () => html`<p class="empty quiet">${t('No file matches.')}</p>`) : state.list.grid}
     <div class="plan">
       ${progressOf(state.comparison, comparison ? t('Checking which of them differ…') : t('Comparing…'))}
-      ${when(!isLoading.value, () => warningsOf(comparison))}${when(isOpen, () => html`<p>${link(t('Check them'), () => state.checkAll())}</p>`)}
+      ${when(!isLoading.value, () => warningsOf(comparison))}${when(isOpen, () => html`<p>${link(t('Compare their contents'), () => state.checkAll())}</p>`)}
     </div>`;
 }
 
@@ -37,8 +37,8 @@ function commits(state: CompareState): Part {
     const isNotes = state.tab.value === 'Release notes';
     return html`<div class="row spread">
         <p class="summary">
-          ${t('{right} has {count, plural, one {# revision} other {# revisions}} that {left} lacks.', { right: labelOf(right.path), count, left: labelOf(left.path) })}
-          ${when(mergedCount > 0, () => t('Its merges brought {count, number} of them.', { count: mergedCount }))}
+          ${t('{right} has {count, plural, one {# revision} other {# revisions}} that {left} does not have.', { right: labelOf(right.path), count, left: labelOf(left.path) })}
+          ${when(mergedCount > 0, () => t('{count, number} of them came through merges.', { count: mergedCount }))}
         </p>
         ${when(isNotes, () => html`<span class="row">Markdown ${copyButton(t('Copy the release notes'), markdown)}</span>`)}
       </div>
@@ -48,8 +48,8 @@ function commits(state: CompareState): Part {
   }
   return html`${notes ? shown(notes) : nothing}
     <div class="plan">
-      ${progressOf(state.notes, notes ? t('Checking the texts…') : t('Reading the merge records…'))}${warningsOf(notes)}
-      ${when(notes?.isByRecord && !state.notes.isLoading.value, () => html`<p>${link(t('Check the texts too'), () => state.askForNotes(true))}</p>`)}
+      ${progressOf(state.notes, notes ? t('Checking file contents…') : t('Reading mergeinfo…'))}${warningsOf(notes)}
+      ${when(notes?.isByRecord && !state.notes.isLoading.value, () => html`<p>${link(t('Check file contents'), () => state.askForNotes(true))}</p>`)}
     </div>`;
 }
 

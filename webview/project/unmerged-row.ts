@@ -1,6 +1,6 @@
 import { t } from '../../src/common/language';
 import { dayText } from '../../src/common/wording';
-import { describeUnmerged } from '../../src/descriptions';
+import { describeUnmerged } from '../../src/words/unmerged';
 import type { UnmergedRevision } from '../../src/results/verdicts';
 import { type Child, element } from '../common/dom';
 import { subjectOf } from '../common/messages';

@@ -1,7 +1,7 @@
 import { computed, signal, untracked } from '@preact/signals-core';
 import { t } from '../../src/common/language';
 import type { Location } from '../../src/common/paths';
-import { isLacking } from '../../src/descriptions';
+import { isLacking } from '../../src/words/unmerged';
 import type { Selection } from '../../src/graph/lineage-model';
 import type { VisitMemory } from '../../src/protocol';
 import type { MergePlan } from '../../src/results/merging';
@@ -117,7 +117,7 @@ export class UnmergedState {
   toggle(revision: number): void {
     const ticked = new Set(this.ticked.value);
     if (!ticked.delete(revision)) ticked.add(revision);
-    announce(ticked.has(revision) ? t('Ticked.') : t('Unticked.'));
+    announce(ticked.has(revision) ? t('Selected.') : t('Not selected.'));
     this.wanted.value = ticked;
   }
 

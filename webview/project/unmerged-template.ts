@@ -8,10 +8,10 @@ import {
   isLacking,
   summarisePlan,
   summariseUnmerged,
-} from '../../src/descriptions';
+} from '../../src/words/unmerged';
 import type { ForeseenConflict } from '../../src/results/merging';
-import { button, link, type Part, searchBox, shortList, warningsOf, when } from '../common/controls';
-import { progressOf, commandBox } from '../common/host-controls';
+import { button, link, type Part, searchBox, shortList, when } from '../common/controls';
+import { progressOf, commandBox, warningsOf } from '../common/host-controls';
 import { SEARCH, searchNote } from '../lineage/lineage-template';
 import { pairPicker } from './chosen-pair';
 import { UnmergedState } from './unmerged-state';
@@ -31,7 +31,7 @@ function planOf({ plan: answer, rows, showsAllConflicts }: UnmergedState): Part 
     return when(
       rows.value.length > 0,
       () =>
-        html`<p class="quiet">${t('Tick revisions to merge or block them, or to get the svn command for that.')}</p>`,
+        html`<p class="quiet">${t('Select revisions to merge or block them, or to get the svn command for that.')}</p>`,
     );
   return html`<p>${introducePlan(plan, plan.to.path)}</p>
     ${commandBox(plan.script)}
@@ -53,17 +53,17 @@ export function unmergedPage(state: UnmergedState): Part {
     <p class="summary" aria-live="polite">${answer ? summariseUnmerged(answer, state.pair.labelOf) : ''}</p>
     <div class="row ticks">
       ${when(rows.length < total, () => html`<span class="quiet">${t('{shown} of {count, plural, one {# revision} other {# revisions}} match.', { shown: rows.length, count: total })}</span>`)}
-      ${when(lacking.length > 0, () => link(t('Tick all'), () => state.tick(lacking)))}
+      ${when(lacking.length > 0, () => link(t('Select all'), () => state.tick(lacking)))}
       ${when(size > 0, () => [button(t('Merge {count, plural, one {# Revision} other {# Revisions}}…', { count: size }), () => state.merge('merge'), { kind: 'action primary' }), button(t('Block…'), () => state.merge('block'))])}
-      ${when(size > 0, () => link(t('Untick {count, plural, one {# revision} other {# revisions}}', { count: size }), () => state.tick([])))}
+      ${when(size > 0, () => link(t('Deselect {count, plural, one {# revision} other {# revisions}}', { count: size }), () => state.tick([])))}
     </div>
     ${when(rows.length > 0, () => state.list.grid)}
     <section class="plan" aria-label=${t('Merge')}>
       ${searchNote(state.search)}${notes.map((note) => html`<p class="quiet">${note}</p>`)}
-      ${progressOf(state.answer, answer ? t('Checking the texts…') : t('Reading the merge records…'))}
+      ${progressOf(state.answer, answer ? t('Checking file contents…') : t('Reading mergeinfo…'))}
       ${when(state.search.result.problem.value, () => progressOf(state.search.result, ''))}
       ${when(isSettled, () => warningsOf(answer))}
-      ${when(isSettled && answer?.isByRecord, () => html`<p>${link(t('Check the texts too'), () => state.checkTexts())}</p>`)}
+      ${when(isSettled && answer?.isByRecord, () => html`<p>${link(t('Check file contents'), () => state.checkTexts())}</p>`)}
       ${planOf(state)}
     </section>
   </section>`;

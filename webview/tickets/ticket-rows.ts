@@ -2,7 +2,7 @@ import { t } from '../../src/common/language';
 import { nameOf, type RepoPath } from '../../src/common/paths';
 import { releaseIn } from '../../src/common/versions';
 import type { TicketCell, TicketRow, TicketState } from '../../src/results/tickets';
-import { STATE_WORDS, titleOf } from '../../src/ticket-descriptions';
+import { STATE_WORDS, titleOf } from '../../src/words/tickets';
 import { element, fill } from '../common/dom';
 
 export const STATE_SIGNS: Record<TicketState, string> = {

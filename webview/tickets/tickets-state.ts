@@ -5,7 +5,7 @@ import { foldText, phraseMatcher } from '../../src/common/search-text';
 import type { LineageModel } from '../../src/graph/lineage-model';
 import type { VisitMemory } from '../../src/protocol';
 import type { TicketGrid, TicketRow } from '../../src/results/tickets';
-import { gridAsCsv, gridAsMarkdown, isWanting } from '../../src/ticket-descriptions';
+import { gridAsCsv, gridAsMarkdown, isWanting } from '../../src/words/tickets';
 import { Answer, pause } from '../common/answer';
 import { element } from '../common/dom';
 import { Effects } from '../common/effects';

@@ -2,9 +2,9 @@ import { html } from 'lit-html';
 import { guard } from 'lit-html/directives/guard.js';
 import { t } from '../../src/common/language';
 import { TICKET_STATES } from '../../src/results/tickets';
-import { isWanting, STATE_WORDS, summariseGrid, titleOf } from '../../src/ticket-descriptions';
-import { button, link, type Part, searchBox, warningsOf, when } from '../common/controls';
-import { progressOf } from '../common/host-controls';
+import { isWanting, STATE_WORDS, summariseGrid, titleOf } from '../../src/words/tickets';
+import { button, link, type Part, searchBox, when } from '../common/controls';
+import { progressOf, warningsOf } from '../common/host-controls';
 import { tell } from '../host';
 import { optionsFor, sideOf } from '../project/chosen-pair';
 import { STATE_SIGNS } from './ticket-rows';
@@ -44,12 +44,12 @@ function explanation(state: TicketsState): Part {
   if (!row || !cell)
     return when(
       state.rows.value.length > 0,
-      () => html`<p class="quiet">${t('Select a cell to see why, or to merge what is missing.')}</p>`,
+      () => html`<p class="quiet">${t('Select a cell to see the details, or to merge what is missing.')}</p>`,
     );
   const branch = state.source.labelOf(cell.branch);
   const commits = row.revisions.slice(0, MOST_LINKED).map((revision) =>
     link(`r${revision}`, () => tell({ type: 'openCommit', revision }), {
-      title: t('Show the whole of r{revision}', { revision }),
+      title: t('Show all the changes in r{revision}', { revision }),
     }),
   );
   return html`<p><strong>${row.ticket}</strong> ${titleOf(row)}</p>
@@ -78,7 +78,7 @@ export function ticketsPage(state: TicketsState): Part {
   const empty =
     grid?.rows.length === 0
       ? t(
-          'No log message names a ticket, such as PROJ-123 or #123. For other names, set bugtraq:logregex on the trunk.',
+          'No log message mentions a ticket such as PROJ-123 or #123. If your tickets look different, set the bugtraq:logregex property on the trunk.',
         )
       : t('No ticket matches.');
   return html`<section class="rows-section tickets">
@@ -86,7 +86,7 @@ export function ticketsPage(state: TicketsState): Part {
     <div class="filters" role="search">
       ${searchBox(t('Filter by ticket, subject or revision'), state.search, () => state.list.enter())}
       <div class="tools">
-        ${button(t('Only missing'), () => (onlyWanting.value = !onlyWanting.value), { kind: 'toggle', isPressed: onlyWanting.value, title: t('Only the tickets that are missing from a branch, or there only in part') })}
+        ${button(t('Only missing'), () => (onlyWanting.value = !onlyWanting.value), { kind: 'toggle', isPressed: onlyWanting.value, title: t('Show only the tickets that are missing from a branch, in whole or in part') })}
         ${when(rows.length > 0, () => exporters)}
       </div>
     </div>
@@ -105,9 +105,9 @@ export function ticketsPage(state: TicketsState): Part {
         : when(grid, () => html`<p class="empty quiet">${empty}</p>`)
     }
     <section class="plan" aria-label=${t('Details')}>
-      ${explanation(state)} ${progressOf(state.answer, t('Reading the merge records…'))}
+      ${explanation(state)} ${progressOf(state.answer, t('Reading mergeinfo…'))}
       ${when(isSettled, () => warningsOf(grid))}
-      ${when(isSettled && grid?.isByRecord, () => html`<p>${link(t('Check the texts too'), () => state.checkTexts())}</p>`)}
+      ${when(isSettled && grid?.isByRecord, () => html`<p>${link(t('Check file contents'), () => state.checkTexts())}</p>`)}
     </section>
   </section>`;
 }

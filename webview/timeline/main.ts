@@ -30,7 +30,7 @@ const holder = element('div', {
   tabindex: 0,
   'aria-label': t('Revision'),
   'aria-valuemin': 0,
-  title: t('Ctrl+click compares a revision with the one on show.'),
+  title: t('Ctrl+click a revision to compare it with the one that is shown.'),
 });
 const onOther = (type: 'go' | 'compare') => (step: number) => step !== position.value.step && tell({ type, step });
 const track = new Track(holder, onOther('go'), onOther('compare'));
@@ -49,9 +49,9 @@ function lineRow({ line, only }: TimelinePosition, all: readonly TimelineStep[])
   const [born, gone] = [all[line?.born ?? -1], all[line?.gone ?? -1]];
   return html`<div class="row">
     <span class="subject quiet">
-      ${line && born ? phrase<unknown>('Line {number}: {birth} · {fate}', { number: line.number, birth: link(t('written in {revision}', { revision: revisionLabel(born) }), { type: 'go', step: line.born }), fate: gone ? link(t('changes or goes in {revision}', { revision: revisionLabel(gone) }), { type: 'go', step: line.gone }) : t('still there') }) : t('Drag, click or use the arrow keys.')}
+      ${line && born ? phrase<unknown>('Line {number}: {birth} · {fate}', { number: line.number, birth: link(t('written in {revision}', { revision: revisionLabel(born) }), { type: 'go', step: line.born }), fate: gone ? link(t('changed or removed in {revision}', { revision: revisionLabel(gone) }), { type: 'go', step: line.gone }) : t('still there') }) : t('Drag, click or use the arrow keys.')}
     </span>
-    ${only ? html`<span>${t('Only the {count, plural, one {# change} other {# changes}} of {lines}.', { count: only.steps.length, lines: only.label })}</span> ${link(t('Show All'), { type: 'all lines' })}` : nothing}
+    ${only ? html`<span>${t('Showing only the {count, plural, one {# change} other {# changes}} to {lines}.', { count: only.steps.length, lines: only.label })}</span> ${link(t('Show All'), { type: 'all lines' })}` : nothing}
   </div>`;
 }
 

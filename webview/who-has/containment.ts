@@ -6,13 +6,13 @@ import { type Location, nameOf, type RepoPath } from '../../src/common/paths';
 import { shortNames } from '../../src/common/short-names';
 import { compareVersions, newestReleaseFirst } from '../../src/common/versions';
 import { branchLabel, withoutFlags } from '../../src/common/wording';
-import { describeRow, isWorthListing } from '../../src/descriptions';
+import { describeRow, isWorthListing } from '../../src/words/containment';
 import { SIGN_LETTERS, signOfRow } from '../../src/graph/verdict-signs';
 import type { BranchKind } from '../../src/results/repository';
 import type { Containment, ContainmentRow } from '../../src/results/verdicts';
 import { Answer, type Asking, pause } from '../common/answer';
-import { link, type Part, shortList, warningsOf } from '../common/controls';
-import { progressOf } from '../common/host-controls';
+import { link, type Part, shortList } from '../common/controls';
+import { progressOf, settingsButton, warningsOf } from '../common/host-controls';
 import { ask } from '../host';
 
 /** Someone who goes through the rows with the arrows is not to start a round of fetching at each. */
@@ -55,8 +55,8 @@ export async function askWhoHas(
 export function containmentSummary(answer: Answer<Containment>): Part {
   const containment = answer.value.value;
   if (!containment) return progressOf(answer, t('Reading the history…'));
-  return html`<p class="summary">${withoutFlags(containment.summary)}</p>
-    ${progressOf(answer, t('So far by the record alone. Checking merges and texts…'), t('The check did not finish.'))}${warningsOf(containment)}`;
+  return html`<p class="summary">${withoutFlags(containment.summary)} ${settingsButton(containment.summary)}</p>
+    ${progressOf(answer, t('This is based on mergeinfo so far. Checking merges and file contents…'), t('The check did not finish.'))}${warningsOf(containment)}`;
 }
 
 export function signMark(row: ContainmentRow): TemplateResult {

@@ -5,10 +5,10 @@ import { type Location, nameOf } from '../../src/common/paths';
 import { shortNames } from '../../src/common/short-names';
 import { releaseIn } from '../../src/common/versions';
 import { firstLine, minuteText } from '../../src/common/wording';
-import { describeRow } from '../../src/descriptions';
+import { describeRow } from '../../src/words/containment';
 import type { RevisionInfo } from '../../src/results/repository';
 import type { Containment, ContainmentRow } from '../../src/results/verdicts';
-import { STATE_WORDS } from '../../src/ticket-descriptions';
+import { STATE_WORDS } from '../../src/words/tickets';
 import { button, link, type Part, shortList, when } from '../common/controls';
 import { progressOf, stalenessNotice } from '../common/host-controls';
 import { tell } from '../host';
@@ -20,7 +20,7 @@ const FIRST_REVISIONS = 5;
 
 const openCommit = (revision: number): TemplateResult =>
   link(`r${revision}`, () => tell({ type: 'openCommit', revision }), {
-    title: t('Show the whole of r{revision}', { revision }),
+    title: t('Show all the changes in r{revision}', { revision }),
   });
 
 export function revisionRow({ revision, author, date, message }: RevisionInfo): Part {
@@ -82,7 +82,7 @@ function releaseGrid(state: WhoHasState, { rows, revisions }: Containment, head:
     if (first) return goTo(first, nameOf(first.branch));
     return html`<span class="quiet">${tags.some(({ has }) => has === null) ? t('not checked') : t('none yet')}</span>`;
   }
-  return html`<div class="release-grid" tabindex="0" role="region" aria-label=${t('Release lines')}>
+  return html`<div class="release-grid" tabindex="0" role="region" aria-label=${t('Release branches')}>
       <table>
         <thead>
           <tr>
@@ -103,7 +103,7 @@ function releaseGrid(state: WhoHasState, { rows, revisions }: Containment, head:
         </tbody>
       </table>
     </div>
-    ${when(lacking.length > 0, () => html`<p>${button(t('Merge…'), () => merge(revisions, { lacking }), { kind: 'action primary', name: t('Merge into the releases that lack it') })}</p>`)}`;
+    ${when(lacking.length > 0, () => html`<p>${button(t('Merge…'), () => merge(revisions, { lacking }), { kind: 'action primary', name: t('Merge into the releases that are missing it') })}</p>`)}`;
 }
 
 export function whoHasPage(state: WhoHasState, { repository, place, notice: staleness }: ChangeView): Part {
@@ -111,7 +111,7 @@ export function whoHasPage(state: WhoHasState, { repository, place, notice: stal
   const heading = ({ length }: Containment['revisions']): string =>
     place.path === repository.scope
       ? t('{count, plural, one {# revision} other {# revisions}}', { count: length })
-      : t('{count, plural, one {# revision} other {# revisions}}, as far as it concerns {path}', {
+      : t('{count, plural, one {# revision} other {# revisions}}, only the changes in {path}', {
           count: length,
           path: place.path,
         });
@@ -120,7 +120,7 @@ export function whoHasPage(state: WhoHasState, { repository, place, notice: stal
     html`<h2>${heading(containment.revisions)}</h2>
       ${shortList(containment.revisions, revisionRow, state.isWhole.revisions, FIRST_REVISIONS)}
       ${releaseGrid(state, containment, repository.revision)}
-      ${containmentSummary(state.whole)}${progressOf(state.parts, t('Checking each revision by itself…'))}
+      ${containmentSummary(state.whole)}${progressOf(state.parts, t('Checking each revision separately…'))}
       <h2>${t('All branches and tags')}</h2>
       ${containmentList(containment.rows, { ...links, onMerge: (target) => merge(containment.revisions, { target }) }, state.isWhole.rows, FIRST_ROWS)}`;
   return html`${stalenessNotice(staleness)}

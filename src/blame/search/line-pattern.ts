@@ -50,7 +50,7 @@ export class LinePattern {
     if (text.trim() === '' || /[\r\n]/.test(text) || text.length > MOST_QUERY_CHARACTERS)
       throw new LineageError(
         'invalid-input',
-        t('Give some text of one line to search for, of at most 1,000 characters.'),
+        t('Type the text to search for. It must be on one line, and at most 1,000 characters long.'),
       );
     const forms = new Set([text, text.normalize('NFC'), text.normalize('NFD')]);
     const source = regex
@@ -80,7 +80,9 @@ export class LinePattern {
       if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
       throw new LineageError(
         'invalid-input',
-        t('That pattern takes too long, and was cut off. Write it without a repetition inside a repetition.'),
+        t(
+          'The search was stopped, because that regular expression takes too long. Rewrite it without nested repetition, such as (a+)+.',
+        ),
       );
     }
   }

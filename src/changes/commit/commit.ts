@@ -2,7 +2,7 @@ import { hasCode, LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { isWithin, joinPath, type LocalPath, parentOf, selfAndAncestors } from '../../common/paths';
 import type { Waiting } from '../../merging/pending/waiting';
-import { namedPaths, refusal } from '../../refusals';
+import { namedPaths, refusal } from '../../words/refusals';
 import type { CommitOutcome } from '../../results/changes';
 import { pathFrom, readNearestProperties } from '../../svn/local-files';
 import { isAdded, isChanged, isConflicted, pathsWhere, type Statuses, UNCHANGED } from '../../svn/status';
@@ -146,11 +146,17 @@ async function send(
   ];
   const warnings = [
     missing.length > 0 &&
-      t('{paths} is missing from the disk, and stays in the repository. Record its deletion or its move.', {
-        paths: namedPaths(missing),
-      }),
+      t(
+        '{paths} is missing from the disk, but was not deleted from the repository. If you deleted or moved it on purpose, record that and commit again.',
+        {
+          paths: namedPaths(missing),
+        },
+      ),
     shares.length > 0 &&
-      t('{paths} is a shared file, and was left out. Commit it as a shared file.', { paths: namedPaths(shares) }),
+      t(
+        '{paths} is a shared file, so it was left out of this commit. Commit it separately, as a shared file (commit-shares).',
+        { paths: namedPaths(shares) },
+      ),
   ].filter((warning) => warning !== false);
   const files = parcel.files.map(({ path, state }) => ({ path: joinPath(site.branch, path), state }));
   if (!writer || files.length === 0) return { ...outcome, files, warnings };
@@ -181,7 +187,9 @@ export async function commit(tools: Tools, request: CommitRequest): Promise<Comm
       if (!hasCode(error, 'out-of-date') || error.facts) throw error;
       throw new LineageError(
         error.code,
-        t('Somebody has committed to those files meanwhile, so nothing was committed. Update, then commit again.'),
+        t(
+          'Nothing was committed, because someone else has committed to those files since your last update. Update, then commit again.',
+        ),
       );
     });
 }

@@ -1,7 +1,7 @@
 import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { joinPath } from '../../common/paths';
-import { refusal } from '../../refusals';
+import { refusal } from '../../words/refusals';
 import type { CommitOutcome } from '../../results/changes';
 import { isConflicted, type Statuses, UNCHANGED } from '../../svn/status';
 import type { NodeInfo } from '../../svn/working-copy-reader';
@@ -35,8 +35,17 @@ export async function partOfFile(
     throw new LineageError('invalid-input', message);
   };
   if (paths.length > 1 || status.item !== 'modified' || status.copied || status.fileExternal)
-    refuse(t('Lines can be committed only from one edited file that is not new, moved or shared.'));
-  if (status.lock) refuse(t('{path} is locked, and so can only be committed whole. Release the lock first.', { path }));
+    refuse(
+      t(
+        'Selected lines can be committed from only one file at a time, and not from a new, moved or shared file. Commit the whole file instead.',
+      ),
+    );
+  if (status.lock)
+    refuse(
+      t('{path} is locked, so selected lines cannot be committed. Commit the whole file, or release the lock first.', {
+        path,
+      }),
+    );
   const [infos, properties, working] = await Promise.all([
     wc.info(paths),
     wc.properties(paths),
@@ -46,7 +55,9 @@ export async function partOfFile(
   const base = await checkedOutText(wc, path, info);
   const codec = base && codecFor([base, working]);
   if (!info || !base || !codec)
-    return refuse(t('{path} is a binary file, which has no lines. Commit it whole.', { path }));
+    return refuse(
+      t('{path} is a binary file, so selected lines cannot be committed. Commit the whole file.', { path }),
+    );
   const [old, now] = [plainForm(base, translation), plainForm(working, translation)];
   const text = codec.encode(
     withChosenChanges(linesWithEnds(codec.decode(old)), linesWithEnds(codec.decode(now)), spans),

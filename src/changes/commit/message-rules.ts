@@ -1,7 +1,7 @@
 import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import type { LocalPath } from '../../common/paths';
-import { refusal } from '../../refusals';
+import { refusal } from '../../words/refusals';
 import { readNearestProperties } from '../../svn/local-files';
 import type { Properties } from '../../svn/properties';
 import type { WorkingCopyReader } from '../../svn/working-copy-reader';
@@ -50,10 +50,13 @@ export function checkedMessage(
   if ([...own].length < least)
     throw new LineageError(
       'invalid-input',
-      t('This project wants log messages of at least {least} characters, and yours has {count}. Say more.', {
-        least,
-        count: [...own].length,
-      }),
+      t(
+        'This project requires log messages of at least {least} characters, and yours has {count}. Write a longer one.',
+        {
+          least,
+          count: [...own].length,
+        },
+      ),
     );
   const bugtraq = bugtraqOf((name) => properties.get(name));
   const line = ticket?.trim() ? bugtraq.line?.trim().replaceAll('%BUGID%', () => ticket.trim()) : undefined;

@@ -2,7 +2,7 @@ import { unique } from '../../common/collections';
 import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { type LocalPath, selfAndAncestors } from '../../common/paths';
-import { refusal } from '../../refusals';
+import { refusal } from '../../words/refusals';
 import type { ShelfRow } from '../../results/changes';
 import { isChanged, isConflicted, isScheduled, pathsWhere } from '../../svn/status';
 import { changeState } from '../../working-copy/recovery';
@@ -35,7 +35,7 @@ export async function shelve(
   if (name === '' || name.length > LONGEST_NAME || /\p{Cc}/u.test(name))
     throw new LineageError(
       'bad-name',
-      t('Give the shelf a name of one line, with at most {most} characters.', { most: LONGEST_NAME }),
+      t('Give the shelf a name. It must be on one line, and at most {most} characters long.', { most: LONGEST_NAME }),
     );
   const given = await placeOf(tools, request.paths);
   const store = new ShelfStore(given.info.uuid);
@@ -57,7 +57,7 @@ export async function shelve(
       (status, path) => isConflicted(status) && (isChosen(path) || isInScope(scope, path)),
     );
     if (conflicted.length > 0) throw refusal('open conflict', wc.top, conflicted);
-    if (changed.length + loose.length === 0) throw new LineageError('not-found', t('There is no change to shelve.'));
+    if (changed.length + loose.length === 0) throw new LineageError('not-found', t('There are no changes to shelve.'));
     for (const waiting of await mergesWaiting(tools, journal))
       if ((await pathsOfMerge(waiting)).some((path) => isInScope(scope, path))) throw refusal('merge waiting', wc.top);
     const shares = pathsWhere(
@@ -67,9 +67,12 @@ export async function shelve(
     if (shares.length > 0)
       throw new LineageError(
         'invalid-input',
-        t('{path} is an external, which cannot be shelved with its folder. Shelve the files by themselves.', {
-          path: shares[0] ?? '',
-        }),
+        t(
+          '{path} is an external, so it cannot be shelved with its folder. Select just the changed files, and shelve those.',
+          {
+            path: shares[0] ?? '',
+          },
+        ),
       );
 
     const state = await snapshotWithin(wc, site.branch, statuses, scope, journal.backups);

@@ -5,7 +5,7 @@ import { isWithin, joinPath, type LocalPath, parentOf, selfAndAncestors } from '
 import { type CarryPlan, piecesOf, planCarrying } from '../../merging/carry/carry-plan';
 import { IndexPairing, type Pairing } from '../../merging/carry/pairing';
 import { conflictsIn } from '../../merging/pending/conflicts';
-import { namedPaths } from '../../refusals';
+import { namedPaths } from '../../words/refusals';
 import type { UpdateOutcome } from '../../results/changes';
 import type { MergeConflict } from '../../results/merging';
 import {
@@ -75,7 +75,10 @@ async function putAside(writer: Writer, { site }: Place, left: CarryPlan['left']
     const reason =
       places.length === 0
         ? doubt.reason
-        : t('{reason}. Your text is in {paths}, unversioned', { reason: doubt.reason, paths: namedPaths(places) });
+        : t('{reason}. Your version was saved as the unversioned file {paths}', {
+            reason: doubt.reason,
+            paths: namedPaths(places),
+          });
     conflicts.push({ kind: 'tree', path: joinPath(site.branch, doubt.path), reason, needs: [] });
   }
   return conflicts;
@@ -126,7 +129,7 @@ export async function unshelve(
     if (inTheWay.length > 0)
       throw new LineageError(
         'local-edits',
-        t('The shelf would touch your changes in {paths}. Commit, shelve or revert those first.', {
+        t('Unshelving would overwrite your changes in {paths}. Commit, shelve or revert those first.', {
           paths: namedPaths(inTheWay),
         }),
       );
@@ -134,9 +137,12 @@ export async function unshelve(
     if (absent.length > 0)
       throw new LineageError(
         'out-of-date',
-        t('The shelf needs {paths}, which this working copy lacks. Update it, or fetch those paths.', {
-          paths: namedPaths(absent),
-        }),
+        t(
+          'The shelf changes {paths}, which this working copy does not have. Update the working copy, or check out those paths.',
+          {
+            paths: namedPaths(absent),
+          },
+        ),
       );
 
     const state = { nodes: [...plan.scope.nodes], trees: [...plan.scope.trees], saved: [...plan.saved] };
@@ -147,7 +153,7 @@ export async function unshelve(
       ...(await putAside(writer, place, plan.left)),
     ];
     if (conflicts.length + warnings.length === 0) await store.drop(name);
-    else warnings.push(t('The shelf "{name}" is kept.', { name: shelf.name }));
+    else warnings.push(t('The shelf "{name}" was kept, so you can unshelve it again.', { name: shelf.name }));
     const isFollowed = (one: string): boolean => plan.followed.some(({ to }) => to === one);
     const listed = plan.saved.filter(
       (entry) => !isFollowed(entry.path) && (entry.path === '' || wc.has(parentOf(entry.path))),

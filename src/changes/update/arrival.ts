@@ -113,7 +113,7 @@ export function filesOf(
     movedFrom: joinPath(branch, from),
     isGuess,
     reason: isGuess
-      ? t('a guess: it was probably renamed without svn move')
+      ? t('guessed: it was probably renamed without svn move')
       : nameOf(from) === nameOf(to)
         ? t('your change followed the move')
         : t('your change followed the rename'),

@@ -141,7 +141,7 @@ export async function followRenames(
       );
     };
     return selfAndAncestors(place).some(isBlocked)
-      ? t('{path} has other changes or a conflict', { path: place })
+      ? t('{path} already has other changes or a conflict', { path: place })
       : undefined;
   }
   let plan: CarryPlan;
@@ -170,7 +170,9 @@ export async function followRenames(
     return {
       ...NOT_FOLLOWED,
       warnings: [
-        t('Renames could not be followed. {reason} Undo the update to try again.', { reason: messageOf(error) }),
+        t('Your changes could not be moved to the renamed files. {reason} Undo the update to try again.', {
+          reason: messageOf(error),
+        }),
       ],
     };
   }

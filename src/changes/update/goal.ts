@@ -42,7 +42,7 @@ export async function switchedTo(tools: Tools, { owner, site, info }: Place, typ
   if (named.length > 1)
     throw new LineageError(
       'invalid-input',
-      t('{name} may mean {paths}. Give the whole path.', { name: typed, paths: listed(named, 5) }),
+      t('{name} could mean {paths}. Give the full path.', { name: typed, paths: listed(named, 5) }),
     );
   const [branch = path] = named;
   const below = relativeTo(site.branch, own.stay.branch.path);
@@ -55,7 +55,7 @@ export async function switchedTo(tools: Tools, { owner, site, info }: Place, typ
   if (!arrival)
     throw new LineageError(
       'not-found',
-      t('This project has no branch or tag {name}. Check the spelling.', { name: typed }),
+      t('This project has no branch or tag named {name}. Check the spelling.', { name: typed }),
     );
   if (lineages.stayOf(arrival).guid.family !== own.stay.guid.family)
     throw new LineageError(

@@ -2,7 +2,7 @@ import { unique } from '../../common/collections';
 import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { isWithin, joinPath, type LocalPath, relativeTo } from '../../common/paths';
-import { refusal } from '../../refusals';
+import { refusal } from '../../words/refusals';
 import type { UpdateOutcome } from '../../results/changes';
 import { remoteInfo } from '../../svn/info';
 import { listRevisions } from '../../svn/local-files';
@@ -28,7 +28,13 @@ export async function undoUpdate(
     const [{ wc, site }, { journal }] = [await refreshed(tools, given), writer];
     const [{ updated }, { backups }] = [journal.notes, journal];
     if (!updated?.done)
-      throw new LineageError('not-found', t('SVN Lineage has no update of {folder} to undo.', { folder: wc.top }));
+      throw new LineageError(
+        'not-found',
+        t(
+          'There is no update to undo in {folder}. Only the last update or switch made with SVN Lineage can be undone.',
+          { folder: wc.top },
+        ),
+      );
     const { base, before, earlierConflicts, done } = updated;
     const [statuses, listing] = await Promise.all([
       wc.status(),
@@ -46,7 +52,7 @@ export async function undoUpdate(
       throw new LineageError(
         'out-of-date',
         t(
-          '{folder} was committed, updated or switched since, so that update cannot be undone. Update to an earlier revision instead.',
+          'That update cannot be undone, because {folder} has since been committed, updated or switched. Update to an earlier revision instead.',
           { folder: wc.top },
         ),
       );

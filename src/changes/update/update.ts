@@ -1,7 +1,7 @@
 import { hasCode, LineageError, problemOf } from '../../common/errors';
 import { t } from '../../common/language';
 import { sentences } from '../../common/wording';
-import { refusal } from '../../refusals';
+import { refusal } from '../../words/refusals';
 import type { UpdateOutcome } from '../../results/changes';
 import { isConflicted, isUnversioned, type Statuses } from '../../svn/status';
 import type { UpdateNote } from '../../working-copy/journal/format';
@@ -62,7 +62,9 @@ export function checkSwitchable({ paths, wc }: Place, hasMerges: boolean): void 
   if (paths[0] !== '')
     throw new LineageError(
       'invalid-input',
-      t('Only a whole working copy is switched. Give {root}, or use "svn switch" for a part.', { root: wc.top }),
+      t('SVN Lineage switches only a whole working copy. Switch {root}, or use "svn switch" for a subfolder.', {
+        root: wc.top,
+      }),
     );
 }
 
@@ -96,7 +98,11 @@ export async function update(tools: Tools, request: UpdateRequest): Promise<Upda
         if (!hasCode(error, 'cancelled', 'unreachable')) throw error;
         await wc.uncancellable.cleanUp();
         const { code, message, url } = problemOf(error);
-        throw new LineageError(code, sentences([message, t('Your changes are kept. Run it again to finish.')]), url);
+        throw new LineageError(
+          code,
+          sentences([message, t('Your changes are safe. Run the command again to finish.')]),
+          url,
+        );
       });
     const merged = reshapedBy(waiting);
     const reach = (restoring: Parameters<typeof changeState>[1]): Promise<string[]> => changeState(writer, restoring);

@@ -1,5 +1,5 @@
 import { parentOf, segmentsOf } from '../../common/paths';
-import { foreignSource } from '../../refusals';
+import { foreignSource } from '../../words/refusals';
 import type { MergeChoice } from '../../results/merging';
 import type { Peg, Target } from '../../targets/target';
 import type { Span } from '../../verdicts/changes/change-query';
@@ -20,13 +20,12 @@ async function changesOf(
   const all = change ? [change] : [];
   for (const range of revision) {
     const [from = 0, to = 0] = await Promise.all(range.map(numberOf));
-    if (from === to)
-      throw new UsageError(`-r ${from}:${to} holds no change. For that of r${to} itself, write -c ${to}.`);
+    if (from === to) throw new UsageError(`-r ${from}:${to} is an empty range. To merge r${to} itself, use -c ${to}.`);
     const span: Span = [Math.min(from, to) + 1, Math.max(from, to)];
     all.push({ spans: [span], isBackOut: from > to });
   }
   if (new Set(all.map(({ isBackOut }) => isBackOut)).size > 1)
-    throw new UsageError('Merge some changes, or back some out, but not both at once.');
+    throw new UsageError('One command cannot both merge and back out revisions. Run two.');
   return all[0] && { spans: all.flatMap(({ spans }) => spans), isBackOut: all[0].isBackOut };
 }
 
@@ -34,14 +33,14 @@ export function checkChoice({ change, revision, search, block, unblock }: MergeO
   const isNamed = (change ?? revision ?? search) !== undefined;
   if ((block || unblock) && (!isNamed || (block && change?.isBackOut)))
     throw new UsageError(
-      `Name the revisions to ${block ? 'block' : 'unblock'}, with -c or --search, and without a minus.`,
+      `Name the revisions to ${block ? 'block' : 'unblock'}, with -c or --search, and without a minus sign.`,
     );
 }
 
 export async function choiceOf(session: Session, source: Target, options: MergeOptions): Promise<MergeChoice> {
   const { search, block, recordOnly, unblock, guessRenames, ignoreWhitespace, extensions } = options;
   const { spans, isBackOut = false } = (await changesOf(session, source, options)) ?? {};
-  if (block && isBackOut) throw new UsageError('Name the earlier revision of a range first, or give --unblock.');
+  if (block && isBackOut) throw new UsageError('Put the earlier revision of a range first, or use --unblock.');
   const mode =
     unblock || (recordOnly && isBackOut) ? 'unblock' : block || recordOnly ? 'block' : isBackOut ? 'back out' : 'merge';
   return { spans, search, guessRenames, mode, ignoring: ignoreWhitespace ? ['-w', '--ignore-eol-style'] : extensions };

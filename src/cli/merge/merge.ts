@@ -5,7 +5,7 @@ import pLimit from 'p-limit';
 import { problemOf } from '../../common/errors';
 import type { LocalPath } from '../../common/paths';
 import { verifyMerge } from '../../engine/verifying';
-import { failedMerge, isReadyToCommit, revisionsOfMerge } from '../../merge-descriptions';
+import { failedMerge, isReadyToCommit, revisionsOfMerge } from '../../words/merges';
 import type { MergeOutcome } from '../../results/merging';
 import { realPath } from '../../system/local-paths';
 import type { Target } from '../../targets/target';
@@ -46,12 +46,12 @@ async function list(places: readonly string[], options: MergeOptions): Promise<v
   );
   const waiting = await session.engine.waitingMerges({ roots });
   if (waiting.length > 0) return report(session, waiting, options);
-  session.print([], () => ['No merge is waiting for its commit.']);
+  session.print([], () => ['There are no uncommitted merges.']);
 }
 
 async function goOn(places: readonly string[], options: MergeOptions): Promise<void> {
   const [place = '.', ...more] = places;
-  if (more.length > 0) throw new UsageError('Name one working copy, or one URL.');
+  if (more.length > 0) throw new UsageError('Give only one working copy or URL.');
   const session = await startInTerminal(options);
   const { engine, context, interruption } = session;
   const { commit, message, force, verify, fullCheckout } = options;
@@ -66,25 +66,25 @@ async function goOn(places: readonly string[], options: MergeOptions): Promise<v
   const target = await session.parseTarget(asBranch(place));
   const outcome = await interruption.during(() => engine.undoMerge({ target, force }, context));
   outcome.warnings.forEach(session.reporter.onWarning);
-  const what =
-    outcome.revisions.length > 0 ? `the merge of ${revisionsOfMerge(outcome.revisions)}` : 'the interrupted merge';
+  const [kind, { revisions }] = [outcome.mode.replace(' ', '-'), outcome];
+  const what = revisions.length > 0 ? `the ${kind} of ${revisionsOfMerge(revisions)}` : 'the interrupted merge';
   session.print([outcome], () => [
-    `Undid ${what} in ${outcome.target}.${outcome.workingCopy === null ? ' Its checkout is dropped.' : ''}`,
+    `Undid ${what} in ${outcome.target}.${outcome.workingCopy === null ? ' Its temporary checkout was removed.' : ''}`,
   ]);
 }
 
 async function merge(places: readonly string[], options: MergeOptions): Promise<void> {
   if (options.force && !options.undo && !options.continue && !options.commit)
     throw new UsageError(
-      '--force goes with --undo, --continue or --commit. To merge into edited files, give --allow-local-edits.',
+      '--force works only with --undo, --continue or --commit. To merge into edited files, use --allow-local-edits.',
     );
-  if (options.message?.trim() === '') throw new UsageError('The message is empty. Leave out -m to have one written.');
-  if (options.verify?.trim() === '') throw new UsageError('The command of --verify is empty.');
+  if (options.message?.trim() === '')
+    throw new UsageError('The message is empty. Leave out -m to use a generated one.');
+  if (options.verify?.trim() === '') throw new UsageError('--verify needs a command to run, such as "make check".');
   if (options.list) return list(places, options);
   if (options.undo || options.continue) return goOn(places, options);
   const [from, ...others] = places.map(asBranch);
-  if (from === undefined)
-    throw new UsageError('Give a source, and the targets unless it is this folder, as in: merge ^/trunk -c 12');
+  if (from === undefined) throw new UsageError('Give the branch to merge from, for example: merge ^/trunk -c 12');
   checkChoice(options);
 
   const session = await startInTerminal(options);
@@ -93,7 +93,7 @@ async function merge(places: readonly string[], options: MergeOptions): Promise<
   await session.takeRepositoryFrom([...texts, from]);
   const targets = await Promise.all(texts.map((text) => session.parseTarget(text)));
   if (new Set(targets.map((target) => JSON.stringify(target))).size < targets.length)
-    throw new UsageError('A target is named twice. Name each once.');
+    throw new UsageError('The same target is given twice. Give each only once.');
   await checkNotForeign(session, await session.parseTarget(from), targets.at(-1));
   const first = await session.target(from);
   const later =
@@ -103,7 +103,9 @@ async function merge(places: readonly string[], options: MergeOptions): Promise<
   if (later) texts.shift();
   const pegged = targets.findIndex(({ peg }) => peg !== undefined && peg !== 'HEAD');
   if (pegged >= 0)
-    throw new UsageError(`A merge goes into a branch as it is now. Leave the revision out of ${texts[pegged]}.`);
+    throw new UsageError(
+      `A merge always goes into the latest revision of a branch. Remove the revision from ${texts[pegged]}.`,
+    );
   const earlier = later && (await engine.resolve({ target: first }, context));
   const { allowLocalEdits, commit, message, dryRun, force, verify } = options;
   const common = {
@@ -137,7 +139,7 @@ async function merge(places: readonly string[], options: MergeOptions): Promise<
 export function addMerge(program: Command): void {
   const command = program
     .command('merge')
-    .description('merge into one or more branches, each change into its own file whatever that is called there')
+    .description('merge into one or more branches, following renamed and moved files')
     .usage(
       '[options] <source> [target...]\n       svn-lineage merge [options] <old drop> <new drop> <target...>\n       svn-lineage merge --continue|--undo|--list [target]',
     )

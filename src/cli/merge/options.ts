@@ -57,7 +57,7 @@ function signedChanges(text: string, earlier?: Changes): Changes {
   const signsOf = (word: string): boolean[] =>
     /^[-–−]/.test(word) ? [true] : word.split(/(?<=\d)\s+(?=r?\d)/i).map((part) => directionsIn(part).includes(true));
   const signs = new Set([...words.filter(Boolean).flatMap(signsOf), ...(earlier ? [earlier.isBackOut] : [])]);
-  if (signs.size > 1) throw new InvalidArgumentError('Merge some changes, or back some out, but not both at once.');
+  if (signs.size > 1) throw new InvalidArgumentError('One command cannot both merge and back out revisions. Run two.');
   const plain = words.map((word) => word.replace(/^[-–−]/, '')).join(',');
   return { spans: changeSpans(plain, earlier?.spans), isBackOut: signs.has(true) };
 }
@@ -65,8 +65,7 @@ function signedChanges(text: string, earlier?: Changes): Changes {
 function mergeRanges(text: string, earlier?: readonly Range[]): Range[] {
   const range = withoutQuotes(text);
   const ranges = revisionRanges(range, earlier);
-  if (!range.includes(':'))
-    throw new InvalidArgumentError(`Give FROM:TO. For the change of one revision, write -c ${range}.`);
+  if (!range.includes(':')) throw new InvalidArgumentError(`-r takes FROM:TO. To merge one revision, use -c ${range}.`);
   return ranges;
 }
 
@@ -81,46 +80,50 @@ function leniencies(text: string, earlier: readonly Leniency[] = []): Leniency[]
 
 export function withMergeOptions(command: Command): Command {
   return command
-    .option('-c, --change <revs>', 'only these, as in 12,15-17; -12 or 17-15 backs changes out', signedChanges)
-    .option('-r, --revision <from:to>', 'the changes after FROM up to TO; backwards, it takes them out', mergeRanges)
+    .option(
+      '-c, --change <revs>',
+      'merge only these revisions, such as 12,15-17; -12 or 17-15 backs them out',
+      signedChanges,
+    )
+    .option(
+      '-r, --revision <from:to>',
+      'merge the revisions after FROM up to TO; a backward range backs them out',
+      mergeRanges,
+    )
     .addOption(ticketOption('only the changes that were made for this ticket'))
-    .option('--block', 'record the revisions as merged, and change no file')
-    .option('--record-only', 'as in svn: --block, or --unblock with a minus')
-    .addOption(new Option('--unblock', 'take blocked revisions off the record, and change no file').conflicts('block'))
-    .option('--ignore-whitespace', 'let no difference in white space or line ends make a conflict')
+    .option('--block', 'record the revisions as merged without changing any file')
+    .option('--record-only', 'the same as --block, or as --unblock with a negative revision')
+    .addOption(new Option('--unblock', 'make blocked revisions available for merging again').conflicts('block'))
+    .option('--ignore-whitespace', 'do not treat differences in whitespace or line endings as conflicts')
     .option('-x, --extensions <options>', 'as in svn: -b, -w or --ignore-eol-style', leniencies)
     .option('--guess-renames', 'also follow renames that were committed without svn move')
-    .option('--allow-local-edits', 'go on although files that it touches have uncommitted edits')
-    .option('--dry-run', 'name the files and conflicts, and change nothing')
-    .option('--commit', 'commit each target that has no conflict')
+    .option('--allow-local-edits', 'merge even into files that have uncommitted edits')
+    .option('--dry-run', 'list the files and conflicts without changing anything')
+    .option('--commit', 'commit each target that has no conflicts')
     .addOption(
-      new Option('--verify <command>', 'run this in each target, and commit only where it succeeds').conflicts(
+      new Option('--verify <command>', 'run this test in each target, and commit only where it passes').conflicts(
         'dryRun',
       ),
     )
-    .option('--full-checkout', 'for a URL: check out the whole branch, and keep that for the next merge')
-    .option('-m, --message <text>', 'the log message, instead of the one that is written')
-    .option('--merge-message <template>', 'the template of that message')
+    .option('--full-checkout', 'check out the whole branch of a URL, and keep it for the next merge')
+    .option('-m, --message <text>', 'use this log message instead of the generated one')
+    .option('--merge-message <template>', 'the template for the generated log message')
     .addOption(
-      new Option('--continue', 'go on after conflicts are resolved, or after an interruption').conflicts(
+      new Option('--continue', 'continue after resolving conflicts, or after an interruption').conflicts(
         OF_A_NEW_MERGE,
       ),
     )
     .addOption(
-      new Option('--undo', 'take the last merge out of the working copy, and keep all that came since').conflicts([
+      new Option('--undo', 'undo the last uncommitted merge, and keep your other changes').conflicts([
         ...OF_A_NEW_MERGE,
         ...OF_A_COMMIT,
       ]),
     )
     .addOption(
-      new Option('--list', 'list the merges that wait for their commit').conflicts([
-        ...OF_A_NEW_MERGE,
-        ...OF_A_COMMIT,
-        'undo',
-      ]),
+      new Option('--list', 'list the uncommitted merges').conflicts([...OF_A_NEW_MERGE, ...OF_A_COMMIT, 'undo']),
     )
     .option(
       '--force',
-      'with --undo: also discard edits that are tangled with the merge; with --commit: commit although an incoming change is lacking, or your earlier edits go along',
+      'with --undo, also discard edits that overlap the merge; with --commit, commit even if an incoming change is missing or your own edits are included',
     );
 }

@@ -7,7 +7,7 @@ import {
   describeSentFile,
   isDoubtful,
   summariseMerge,
-} from '../../merge-descriptions';
+} from '../../words/merges';
 import type { MergeOutcome } from '../../results/merging';
 import { quote } from '../../system/shell-quoting';
 import { workingCopyRootOf } from '../../targets/working-copies';
@@ -34,20 +34,20 @@ function outcomeText(outcome: Reported, { dryRun = false, commit, continue: goes
   return [
     summariseMerge(outcome, dryRun),
     ...columns(rows),
-    sent.length > 0 && (revision === null ? 'A commit would send:' : 'The commit sent:'),
+    sent.length > 0 && (revision === null ? 'Files to commit:' : 'Committed files:'),
     ...columns(sent.map((file) => [`  ${below(file.path)}`, describeSentFile(file, outcome)])),
     ...(conflicts.length === 0 ? describeCommitList(outcome) : []),
     outcome.isVerified === true && 'The test passed.',
     needs.length > 0 &&
-      `${describeNeeds(outcome)} To take that along, ${dryRun ? '' : 'undo this and '}merge with -c ${together}`,
+      `${describeNeeds(outcome)} To merge them together, ${dryRun ? '' : 'undo this merge and '}use -c ${together}`,
     isWaiting &&
       (conflicts.length > 0
-        ? `To see the choices:\n  svn-lineage resolve ${place}\nOnce the conflicts are resolved, go on:`
+        ? `To see the ways to resolve each conflict:\n  svn-lineage resolve ${place}\nWhen they are resolved, continue and commit:`
         : error?.facts?.reason === 'commit unconfirmed'
-          ? 'To find out, and to commit it if need be:'
-          : `Nothing is committed. To commit it${isDoubtful(outcome) ? ' all the same' : ''}:`),
+          ? 'To check, and to commit it if it did not arrive:'
+          : `Nothing is committed yet. To commit it${isDoubtful(outcome) ? ' anyway' : ''}:`),
     isWaiting && `  svn-lineage merge --continue ${place} --commit${isDoubtful(outcome) ? ' --force' : ''}${again}`,
-    isWaiting && `To take it back:\n  svn-lineage merge --undo ${place}`,
+    isWaiting && `To undo it:\n  svn-lineage merge --undo ${place}`,
   ].filter((line) => line !== false);
 }
 

@@ -33,10 +33,13 @@ export function lessonsIn(text: ConflictedText, resolved: Buffer, reason: string
 }
 
 const REASONS = {
-  whitespace: (): string => t('Apart from white space and line ends, the two edits do not meet.'),
-  'neighbouring lines': (): string => t('The two sides changed neighbouring lines. This guess has both edits.'),
-  words: (): string => t('The two sides changed different words of the same lines. This guess has both edits.'),
-  deletion: (): string => t('The other side deleted lines that differ here. This guess deletes them too.'),
+  whitespace: (): string => t('The two sides conflict only in whitespace or line endings. This has both edits.'),
+  'neighbouring lines': (): string =>
+    t('The two sides changed lines next to each other. This is a guess that keeps both edits.'),
+  words: (): string =>
+    t('The two sides changed different words on the same lines. This is a guess that keeps both edits.'),
+  deletion: (): string =>
+    t('The incoming change deletes lines that are different in your version. This is a guess that deletes them too.'),
 };
 
 const MERGES = [

@@ -94,9 +94,15 @@ export class TextConflict {
   private async proposed(fingerprint: string | undefined): Promise<Buffer> {
     const [proposal, { path }] = [await this.proposal(), this.victim];
     if (!proposal)
-      throw new LineageError('not-found', t('There is no proposal for {path}. Resolve it in another way.', { path }));
+      throw new LineageError(
+        'not-found',
+        t('There is no proposal for {path}. Edit the file, or take one side.', { path }),
+      );
     if (fingerprint !== undefined && fingerprint !== proposal.fingerprint)
-      throw new LineageError('out-of-date', t('The proposal for {path} has changed. Look at it again.', { path }));
+      throw new LineageError(
+        'out-of-date',
+        t('The proposal for {path} has changed since you saw it. Review it again.', { path }),
+      );
     return proposal.text;
   }
 

@@ -2,7 +2,7 @@ import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { joinPath } from '../../common/paths';
 import { childrenOf, placeOfVersion, type Version } from '../../merging/plan/versions';
-import { namedPaths } from '../../refusals';
+import { namedPaths } from '../../words/refusals';
 import { namesOnDisk, ownStatOf, readBytes } from '../../system/disk';
 import { alignLines, UNMATCHED } from '../../texts/alignment';
 import { codecFor } from '../../texts/three-way';

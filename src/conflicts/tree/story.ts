@@ -12,7 +12,7 @@ function uncommitted({ victim, mine }: Situation): string {
   const reasons: Partial<Record<string, string>> = {
     add: t('Added in the working copy, and not committed.'),
     replace: t('Replaced in the working copy, and not committed.'),
-    unversioned: t('Something unversioned is in its place.'),
+    unversioned: t('An unversioned file or folder is in its place.'),
   };
   const isNew = info.schedule === 'add' && info.treeConflict?.action === 'add';
   return (
@@ -35,7 +35,7 @@ export function storyOf(situation: Situation): Sides {
   function theirs(): string {
     const [left, right] = info.conflictSources ?? [];
     if (left && right && left.path === right.path && left.revision > right.revision)
-      return t('The change of {revision} is being taken out.', at(left.revision));
+      return t('The change from {revision} is being backed out.', at(left.revision));
     if (moved) return movedTo(moved);
     if (after && info.treeConflict?.action === 'edit') return t('Changed in {revision}.', at(lastChangeOf(after)));
     if (after)
@@ -43,12 +43,14 @@ export function storyOf(situation: Situation): Sides {
         ? t('Replaced in {revision}.', at(after.arrival.first))
         : t('Added in {revision}.', at(after.arrival.first));
     const end = before ? history.lastRevisionOf(before.arrival) + 1 : Infinity;
-    return end <= (right?.revision ?? history.head) ? t('Deleted in {revision}.', at(end)) : t('Not on that branch.');
+    return end <= (right?.revision ?? history.head)
+      ? t('Deleted in {revision}.', at(end))
+      : t('It does not exist on that branch.');
   }
 
   function ours(): string {
     const status = statuses.get(mine ?? path) ?? UNCHANGED;
-    if (isUnversioned(status)) return t('Something unversioned is in its place.');
+    if (isUnversioned(status)) return t('An unversioned file or folder is in its place.');
     const isByMerge = victim.merge?.runs.every(({ mixedWith }) => mixedWith.length === 0) && committed;
     if (conflict.isFromUpdate || (isChanged(status) && !isByMerge)) return uncommitted(situation);
     if (committed && committed.arrival.path !== conflict.path && committed.arrival.direct) return movedTo(committed);
@@ -60,7 +62,7 @@ export function storyOf(situation: Situation): Sides {
     }
     const gone = history.lastOccupant(conflict.path, history.head);
     const end = gone ? history.lastRevisionOf(gone) + 1 : Infinity;
-    return end <= history.head ? t('Deleted in {revision}.', at(end)) : t('Not on this branch.');
+    return end <= history.head ? t('Deleted in {revision}.', at(end)) : t('It does not exist on this branch.');
   }
   return { theirs: theirs(), mine: ours() };
 }

@@ -3,7 +3,7 @@ import { t } from '../../common/language';
 import { isWithin, joinPath, relativeTo, selfAndAncestors } from '../../common/paths';
 import { asPartOfMerge } from '../../merging/pending/resolutions';
 import { placeOfVersion, versionBelow } from '../../merging/plan/versions';
-import { namedPaths, refusal } from '../../refusals';
+import { namedPaths, refusal } from '../../words/refusals';
 import type { ConflictChoice } from '../../results/conflicts';
 import { pathFrom } from '../../svn/local-files';
 import {
@@ -165,8 +165,10 @@ export class TreeResolver {
       throw new LineageError(
         'invalid-input',
         isFolder
-          ? t('{path} is not another folder under version control. Choose one that is.', { path: to })
-          : t('{path} is not another file under version control. Choose one that is.', { path: to }),
+          ? t('{path} is not a versioned folder, or is the conflicted folder itself. Choose another folder.', {
+              path: to,
+            })
+          : t('{path} is not a versioned file, or is the conflicted file itself. Choose another file.', { path: to }),
       );
     this.checkNoConflictIn(to);
     if (mine === undefined)
@@ -299,7 +301,9 @@ export class TreeResolver {
     if (halves.length > 0)
       throw new LineageError(
         'conflict',
-        t('{paths} was moved there, and would go too. Move it elsewhere first.', { paths: namedPaths(halves) }),
+        t('{paths} was moved into that folder, and would be deleted with it. Move it elsewhere first.', {
+          paths: namedPaths(halves),
+        }),
       );
     const own = pathsWhere(statuses, (_, one) => isInScope(scope, one) && this.isOwnWork(one));
     if (mayDiscard) await this.discarded.keep(wc, statuses, own);

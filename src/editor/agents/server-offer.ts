@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { flagOf, SETTING_NAMES, type Settings } from '../../settings';
+import { flagOf, SETTING_NAMES, type Settings } from '../../settings/settings';
 import { affectsUs, readConfiguration } from '../configuration';
 import type { Services } from '../services';
 

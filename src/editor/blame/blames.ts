@@ -104,7 +104,8 @@ export class Blames implements vscode.Disposable {
   }
 
   private readonly logFailure = (error: unknown): void => {
-    if (!hasCode(error, 'cancelled')) this.services.log.warn(t('No blame: {reason}', { reason: messageOf(error) }));
+    if (!hasCode(error, 'cancelled'))
+      this.services.log.warn(t('Blame is not available: {reason}', { reason: messageOf(error) }));
   };
 
   private refresh(): void {

@@ -29,7 +29,7 @@ export function chosenEditor(): { editor: vscode.TextEditor; target: LocalTarget
   }
   throw new LineageError(
     'invalid-input',
-    t('Open a text file of your working copy first. A binary file has no lines.'),
+    t('Open a text file from your working copy first. Binary files cannot be blamed.'),
   );
 }
 
@@ -45,7 +45,9 @@ export async function showLineCommit(services: Services, blames: Blames): Promis
   const origin = blamed?.originAt(selection.active.line);
   if (!blamed || typeof origin !== 'object') return inform(t('This line is not committed yet.'));
   if (origin.path === null)
-    return inform(t('r{revision} wrote this line, outside the indexed project.', { revision: origin.revision }));
+    return inform(
+      t('This line was written in r{revision}, outside the indexed project.', { revision: origin.revision }),
+    );
   const { repository } = blamed.blame;
   const actions = new FileActions(services, services.indexer.ofRepository(repository)?.root);
   await actions.openCommit(
@@ -87,7 +89,7 @@ async function blameBefore(
   const previous = await indexer.atOnce(change, (direct) => engine.previous({ target: change, direct }));
   if (!previous)
     return inform(
-      t('r{revision} created {name}, so there is nothing before it.', {
+      t('{name} was created in r{revision}, so there is no earlier version to blame.', {
         revision: change.revision,
         name: nameOf(change.path),
       }),

@@ -18,12 +18,14 @@ export const LINE_ACTIONS = {
 const MOST_CHARACTERS = 1500;
 
 const CAVEATS: Record<NonNullable<LineOrigin['caveat']>, string> = {
-  merge: t('This is a merge. The line was written while merging, or its origin is not sure.'),
-  unreadable: t('The line may be older: it came from a place that you cannot read, or that is not indexed.'),
-  unchecked: t('This may be a merge. It could not be followed without the server.'),
-  skipped: t('A revision that blame passes over has changed this line, or wrote it.'),
-  moved: t('It was written elsewhere, and moved here.'),
-  guessed: t('This rests on a guess: the file was probably renamed without svn.'),
+  merge: t(
+    'This revision is a merge. The line was either written during the merge, or its original commit could not be found.',
+  ),
+  unreadable: t('The line may be older. The file was copied from a path that you cannot read, or that is not indexed.'),
+  unchecked: t('This revision may be a merge. The server is needed to find the original commit.'),
+  skipped: t('A skipped revision changed or wrote this line.'),
+  moved: t('This line was written elsewhere, and moved here later.'),
+  guessed: t('This is based on a guess: the file was probably renamed without svn move.'),
 };
 
 /** All that came from the repository goes in as text, and so stays text. */
@@ -47,7 +49,7 @@ export function hoverOf(blamed: BlamedDocument, line: number): vscode.MarkdownSt
     paragraph(`↳ ${t('Merged into {path} by {revision}', { path, revision: revisionLabel(blamed.infoOf(revision)) })}`);
   if (origin.caveat) paragraph(CAVEATS[origin.caveat]);
   if (!blamed.hasMerges)
-    paragraph(t('Merges have not been followed yet, so this may be the merge and not the writer.'));
+    paragraph(t('Merges have not been checked yet, so this may be the merge rather than the original commit.'));
   if (origin.path === null) return hover;
 
   const links = Object.entries(LINE_ACTIONS).map(([action, label]) => {

@@ -15,11 +15,14 @@ export function skippedRevisions(): Span[] {
     if (spans) return spans;
     throw new LineageError(
       'invalid-setting',
-      t('{section}.{setting} must list revisions, as in [9009, "120-125"], but it has {entry}. Correct it.', {
-        section: SECTION,
-        setting: SETTING,
-        entry: JSON.stringify(entry),
-      }),
+      t(
+        'The setting {section}.{setting} must list revisions, such as [9009, "120-125"], but it contains {entry}. Correct the setting.',
+        {
+          section: SECTION,
+          setting: SETTING,
+          entry: JSON.stringify(entry),
+        },
+      ),
     );
   });
 }
@@ -29,13 +32,13 @@ export async function skipRevision(revision: number): Promise<void> {
   if (!vscode.workspace.workspaceFolders)
     throw new LineageError(
       'invalid-input',
-      t('Open the working copy as a folder first, as this is kept in its settings.'),
+      t('Skipped revisions are saved in the workspace settings. Open the working copy as a folder first.'),
     );
   await vscode.workspace
     .getConfiguration(SECTION)
     .update(SETTING, [...new Set([...listed(), revision])], vscode.ConfigurationTarget.Workspace);
   inform(
-    t('Blame now passes over r{revision}. The workspace setting {section}.{setting} takes that back.', {
+    t('Blame now skips r{revision}. To undo that, remove it from the workspace setting {section}.{setting}.', {
       revision,
       section: SECTION,
       setting: SETTING,

@@ -13,9 +13,8 @@ import { FileActions } from '../old-content/file-actions';
 import type { Services } from '../services';
 
 function describeDrift({ changedThere, changedHere }: Place): string {
-  if (changedThere)
-    return changedHere ? t('Changed on both sides since they parted') : t('Changed there since they parted');
-  return changedHere ? t('Unchanged there, changed here') : t('Unchanged on both sides');
+  if (changedThere) return changedHere ? t('Changed on both sides since branching') : t('Changed only on that branch');
+  return changedHere ? t('Changed only on your branch') : t('Unchanged on both sides');
 }
 
 /** Another branch or tag that holds the file. */
@@ -31,7 +30,9 @@ async function pickPlace({ engine, indexer }: Services, target: Target): Promise
   if (places.length === 0)
     throw new LineageError(
       'not-found',
-      t('No other branch or tag holds {name}. Its lineage shows its earlier revisions.', { name: nameOf(here.path) }),
+      t('No other branch or tag has {name}. To compare with an earlier revision, use Show File History.', {
+        name: nameOf(here.path),
+      }),
     );
 
   const headings = { trunk: t('trunk'), branch: t('branches'), tag: t('tags') };
@@ -51,7 +52,7 @@ async function pickPlace({ engine, indexer }: Services, target: Target): Promise
     title: [t('Compare {name} with', { name: nameOf(here.path) }), indexer.asOf(here.repository)]
       .filter(Boolean)
       .join(' · '),
-    placeHolder: t('A branch or tag that holds this file'),
+    placeHolder: t('Choose a branch or tag that has this file'),
     matchOnDescription: true,
   });
   return chosen?.place && historyTarget(here.repository, chosen.place);

@@ -30,8 +30,8 @@ async function pickBranch({ engine }: Services, home: HistoryTarget): Promise<Re
       ),
       path: row.path,
     }));
-  if (items.length === 0) throw new LineageError('not-found', t('This project has no live branch to review.'));
-  const placeHolder = t('The branch whose own work you want to see');
+  if (items.length === 0) throw new LineageError('not-found', t('This project has no branch to review.'));
+  const placeHolder = t('Choose the branch whose changes you want to review');
   return (await vscode.window.showQuickPick(items, { title: t('Review Branch'), placeHolder }))?.path;
 }
 
@@ -50,13 +50,16 @@ export async function reviewBranch(services: Services, argument: unknown): Promi
   warnings.forEach(warn);
   const names = { branch: nameOf(branch.path), last: branch.revision, base: nameOf(base.path), first: base.revision };
   if (files.length === 0)
-    return inform(t('As of r{last}, {branch} has no work that {base} lacked in r{first}.', names));
+    return inform(t('{branch} (r{last}) has no changes of its own compared with {base} (r{first}).', names));
   if (files.length > MOST_OPENED_FILES)
     warn(
-      t('Only the first {shown} of {count, number} files are shown. "svn-lineage diff --branch" gives more.', {
-        shown: MOST_OPENED_FILES,
-        count: files.length,
-      }),
+      t(
+        'Only the first {shown} of {count, number} files are shown. To see them all, open Show Project and choose Compare.',
+        {
+          shown: MOST_OPENED_FILES,
+          count: files.length,
+        },
+      ),
     );
   const title = `${names.base} r${names.first} ↔ ${names.branch} r${names.last}`;
   await new FileActions(services, root).openAll(repository, title, files.slice(0, MOST_OPENED_FILES));

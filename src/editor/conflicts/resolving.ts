@@ -6,7 +6,7 @@ import { type LocalPath, nameOf, parentOf, segmentsOf } from '../../common/paths
 import { listed } from '../../common/wording';
 import type { Engine } from '../../engine/api';
 import type { ResolveRequest } from '../../conflicts/resolving';
-import { isRefusal } from '../../refusals';
+import { isRefusal } from '../../words/refusals';
 import type { Resolved } from '../../results/conflicts';
 import type { MergeConflict } from '../../results/merging';
 import { isAtOrBelow, isSamePath, realPath } from '../../system/local-paths';
@@ -66,8 +66,8 @@ export async function markResolved(open: OpenConflict): Promise<Resolved> {
     if (!isRefusal(error, 'change lacking')) throw error;
     const [reopen, anyway] = [{ title: t('Open the Merge Editor') }, { title: t('Mark as Resolved Anyway') }];
     const detail = open.isOfMerge
-      ? t('A commit would record the change as merged, and it would not be offered again.')
-      : t("Your next commit would go without the other side's change.");
+      ? t('If you commit, the change is recorded as merged, and later merges will skip it.')
+      : t('Your next commit would not include the incoming change.');
     const question = plainText(t('{name} does not have the incoming change.', { name: nameOf(conflict.path) }));
     const picked = await vscode.window.showWarningMessage(question, { modal: true, detail }, reopen, anyway);
     if (picked === anyway) return settle({ ...request, force: true });

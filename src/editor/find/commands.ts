@@ -52,6 +52,6 @@ export async function goToGuid(services: Services, panel: Panel, argument: unkno
   }
   throw new LineageError(
     'not-found',
-    t('No file has that GUID in the repositories that are open. Update the index, or ask which repository it is from.'),
+    t('No file in the open repositories has that GUID. Run Update Index, or check which repository the GUID is from.'),
   );
 }

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { problemOf } from '../../common/errors';
 import { t } from '../../common/language';
 import { nameOf, type LocalPath } from '../../common/paths';
-import { describeFound } from '../../descriptions';
+import { describeFound } from '../../words/files';
 import type { FoundFile } from '../../results/identity';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
 import { resolveRoot } from '../chosen-target';
@@ -52,7 +52,7 @@ export function pickFile(
   // `sortByLabel` is missing from the API's types. Without it the editor would reorder our ranking.
   Object.assign(picker, {
     title: options.title,
-    placeholder: t('Any part of a name that a file ever had'),
+    placeholder: t("Type any part of a file's present or former name"),
     busy: true,
     sortByLabel: false,
   });
@@ -85,8 +85,8 @@ export function pickFile(
         label: options.deletedOnly
           ? text.trim() === ''
             ? t('Nothing was deleted here. Type a name to search the other branches.')
-            : t('No deleted file ever had that in its path.')
-          : t('No file ever had that in its path.'),
+            : t('No deleted file has ever had that text in its path.')
+          : t('No file has ever had that text in its path.'),
         alwaysShow: true,
       };
       picker.items =

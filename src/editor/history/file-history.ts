@@ -1,6 +1,6 @@
 import type * as vscode from 'vscode';
 import { t } from '../../common/language';
-import { ACTION_WORDS } from '../../descriptions';
+import { ACTION_WORDS } from '../../words/files';
 import { isSamePath } from '../../system/local-paths';
 import { unique } from '../../common/collections';
 import type { LocalPath, Location } from '../../common/paths';

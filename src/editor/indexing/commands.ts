@@ -29,7 +29,7 @@ export async function updateIndex(index: WorkingCopyIndex, rebuild: boolean): Pr
 
 export async function signIn({ indexer }: Services, { problem, result }: WorkingCopyIndex): Promise<void> {
   const url = problem?.url ?? result?.rootUrl;
-  if (url === undefined || url.startsWith('file:')) return inform(t('This working copy needs no login.'));
+  if (url === undefined || url.startsWith('file:')) return inform(t('This working copy does not need a login.'));
   await indexer.apply('signIn', { code: 'login', message: '', url });
 }
 

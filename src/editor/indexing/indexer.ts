@@ -104,7 +104,7 @@ export class Indexer implements vscode.Disposable {
       // An early answer may have named a place before any working copy knew its repository.
       if (!index) await Promise.all(this.all.filter(({ isSyncing }) => isSyncing).map((other) => other.syncProject()));
       if (index?.problem?.code === 'cancelled')
-        throw new LineageError('cancelled', t('Indexing was cancelled. It resumes where it stopped.'));
+        throw new LineageError('cancelled', t('Indexing was cancelled. Next time it continues where it stopped.'));
       if (index?.problem && !index.result)
         throw new LineageError(index.problem.code, index.problem.message, index.problem.url);
     }

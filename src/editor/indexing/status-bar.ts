@@ -9,7 +9,7 @@ import type { WorkingCopyIndex } from './working-copy-index';
 
 export function describeIndex({ isSyncing, progress, result, problem }: WorkingCopyIndex): string {
   if (progress?.standIn)
-    return t('{scope} is indexed. The rest of the repository follows: r{revision} of {head}.', {
+    return t('{scope} is indexed. Now indexing the rest of the repository: r{revision} of {head}.', {
       scope: progress.standIn.scope,
       revision: progress.revision,
       head: progress.head,
@@ -28,10 +28,10 @@ function describeExtent({ scope, verified, revision }: SyncResult): string {
   if (scope === '')
     return verified
       ? t('History is indexed up to r{revision}.', { revision })
-      : t('History is known as of r{revision}.', { revision });
+      : t('History is indexed up to r{revision}. The server may have newer revisions.', { revision });
   return verified
     ? t('History of {scope} is indexed up to r{revision}.', { scope, revision })
-    : t('History of {scope} is known as of r{revision}.', { scope, revision });
+    : t('History of {scope} is indexed up to r{revision}. The server may have newer revisions.', { scope, revision });
 }
 
 function label({ isSyncing, progress, result, problem }: WorkingCopyIndex): string {

@@ -6,7 +6,7 @@ import { t } from '../../common/language';
 import type { LocalPath } from '../../common/paths';
 import { newestReleaseFirst } from '../../common/versions';
 import { withoutFlags } from '../../common/wording';
-import { failedMerge } from '../../merge-descriptions';
+import { failedMerge } from '../../words/merges';
 import type { MergeColumn, Retry } from '../../merge-protocol';
 import type { AdvisedConflict } from '../../results/conflicts';
 import type { MergeOutcome } from '../../results/merging';
@@ -82,7 +82,7 @@ export class Board implements vscode.Disposable {
       return {
         ...column,
         tried: triedIn(one),
-        doing: isPending ? t('Trying the merge, which changes nothing yet') : column.doing,
+        doing: isPending ? t('Previewing the merge') : column.doing,
       };
     });
     // A target shows once: as its preview while it is merged into, and then as the merge that waits.

@@ -39,9 +39,9 @@ export interface AskedMerge extends Omit<MergeRequest, 'target'> {
 export type StartedMode = Exclude<MergeChoice['mode'], 'unblock'>;
 
 const WORDS = {
-  merge: { title: t('Merge'), into: t('The branches to merge into. You will see a preview first') },
-  'back out': { title: t('Back Out'), into: t('The branches to take it out of. You will see a preview first') },
-  block: { title: t('Block'), into: t('The branches that are never to get it. You will see a preview first') },
+  merge: { title: t('Merge'), into: t('Choose the branches to merge into. You will see a preview first') },
+  'back out': { title: t('Back Out'), into: t('Choose the branches to back it out of. You will see a preview first') },
+  block: { title: t('Block'), into: t('Choose the branches that should never get it. You will see a preview first') },
 };
 
 async function askForRevisions(mode: StartedMode): Promise<Pick<MergeChoice, 'spans' | 'search'>> {
@@ -52,13 +52,13 @@ async function askForRevisions(mode: StartedMode): Promise<Pick<MergeChoice, 'sp
       title: WORDS[mode].title,
       prompt: sentences([
         t('Type one or more revisions, or a ticket.'),
-        isOptional && t('Leave it empty for all that a branch lacks.'),
+        isOptional && t('Leave it empty to merge everything that is not merged yet.'),
       ]),
       placeHolder: 'r4711, 4720-4725 or PROJ-123',
       validateInput: (text) => {
         if (mode !== 'back out' && parseSpans(text) && directionsIn(text).includes(true))
-          return t('Name the earlier revision of a range first. To take changes out, choose Back Out.');
-        return isOptional || text.trim() ? undefined : t('Name a revision or a ticket.');
+          return t('Put the earlier revision of a range first. To undo committed changes, use Back Out.');
+        return isOptional || text.trim() ? undefined : t('Type a revision or a ticket.');
       },
     }),
   ).trim();
@@ -77,7 +77,7 @@ async function pickSource({ sources, lines }: MergeSides, title: string): Promis
     description: source.revisions.length > 0 ? revisionList(source.revisions, 6) : '',
     source,
   }));
-  return given(await vscode.window.showQuickPick(items, { title, placeHolder: t('The branch to take it from') }))
+  return given(await vscode.window.showQuickPick(items, { title, placeHolder: t('Choose the branch to merge from') }))
     .source;
 }
 
@@ -126,7 +126,7 @@ export async function askForMerge(services: Services, mode: StartedMode, start: 
       return (folders.length > 0 ? folders : [undefined]).map((folder) => ({
         label: plainText(path),
         description: series([
-          start.lacking?.includes(path) && t('lacks it'),
+          start.lacking?.includes(path) && t('does not have it'),
           folder === undefined
             ? t('last changed {date}', { date: dayText(lastChange.date) })
             : folders.length > 1

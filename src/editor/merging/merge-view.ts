@@ -4,7 +4,7 @@ import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { nameOf } from '../../common/paths';
-import { describeMergeState, MODE_NAMES, revisionsOfMerge, summariseMerge } from '../../merge-descriptions';
+import { describeMergeState, MODE_NAMES, revisionsOfMerge, summariseMerge } from '../../words/merges';
 import type { MergeColumn } from '../../merge-protocol';
 import { isSamePath, realPath } from '../../system/local-paths';
 import { workingCopyRootOf } from '../../targets/working-copies';
@@ -143,7 +143,7 @@ export class MergeView implements vscode.Disposable {
     if (items.length === 0)
       throw new LineageError(
         'not-found',
-        t('No merge is waiting for its commit. One that is committed can be backed out.'),
+        t('There is no uncommitted merge to undo. To undo a committed merge, use Back Out.'),
       );
     const { column } = given(
       items.length === 1 ? items[0] : await vscode.window.showQuickPick(items, { title: t('Undo Merge') }),

@@ -1,6 +1,6 @@
 import { problemOf } from '../../common/errors';
 import { t } from '../../common/language';
-import { revisionsOfMerge } from '../../merge-descriptions';
+import { revisionsOfMerge } from '../../words/merges';
 import type { Retry } from '../../merge-protocol';
 import type { MergeRequest } from '../../merging/merges';
 import type { MergeOutcome } from '../../results/merging';
@@ -15,7 +15,7 @@ function describeSurprises(foreseen: MergeOutcome, made: MergeOutcome): string[]
   const more = [...made.revisions, ...made.remaining].filter((revision) => !known.has(revision));
   return [
     ...(more.length > 0
-      ? [t('The merge also has {revisions}, which came after the preview.', { revisions: revisionsOfMerge(more) })]
+      ? [t('The merge also includes {revisions}, committed since the preview.', { revisions: revisionsOfMerge(more) })]
       : []),
     ...made.warnings,
   ];
@@ -38,9 +38,7 @@ export async function tryAgain(board: Board, id: string, how: Retry): Promise<vo
     'guessing renames': { guessRenames: true },
     'ignoring whitespace': { ignoring: ['-w', '--ignore-eol-style'] },
   };
-  await board.act(id, t('Trying the merge, which changes nothing yet'), (signal) =>
-    board.previews.again(old, changes[how], signal),
-  );
+  await board.act(id, t('Previewing the merge'), (signal) => board.previews.again(old, changes[how], signal));
 }
 
 /** Merges into some targets of the preview. It ends when all of them are done, but for those that have failed. */

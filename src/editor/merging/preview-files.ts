@@ -24,7 +24,7 @@ export class PreviewFiles extends ReadOnlyFiles {
   async readFile({ path, query }: vscode.Uri): Promise<Uint8Array> {
     const [target, side] = query.split(' ');
     const preview = await this.find(Number(target), path.slice(1));
-    if (!preview) return Buffer.from(`${t('This preview has ended.')}\n`);
+    if (!preview) return Buffer.from(`${t('This preview has been closed. Start the merge again to see it.')}\n`);
     return (side === 'before' ? preview.before : preview.after) ?? new Uint8Array();
   }
 }

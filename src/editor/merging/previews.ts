@@ -3,7 +3,7 @@ import type * as vscode from 'vscode';
 import { cancellation, hasCode, type Problem, problemOf } from '../../common/errors';
 import { t } from '../../common/language';
 import { isWithin, type RepoPath } from '../../common/paths';
-import { failedMerge } from '../../merge-descriptions';
+import { failedMerge } from '../../words/merges';
 import type { MergeRequest } from '../../merging/merges';
 import { LENIENCIES, MERGE_MODES, type MergeOutcome, type MergePreview } from '../../results/merging';
 import { whileBusy } from '../messages';
@@ -81,7 +81,7 @@ export class Previews implements vscode.Disposable {
     this.seen = undefined;
     this.set(pending);
     try {
-      await whileBusy(t('Trying the merge, which changes nothing yet'), (signal) =>
+      await whileBusy(t('Previewing the merge'), (signal) =>
         Promise.all([onStart?.(), this.follow(), ...pending.map((old) => this.renew(old, old.request, signal))]),
       );
     } finally {

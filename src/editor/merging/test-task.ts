@@ -13,13 +13,13 @@ export async function runAsTask(
   if (!vscode.workspace.isTrusted)
     throw new LineageError(
       'untrusted',
-      t('Nothing is written in a workspace that is not trusted. Trust it, then try again.'),
+      t('SVN Lineage does not change files in an untrusted workspace. Trust the workspace, then try again.'),
     );
   // The editor would take that for a variable, which may run a command.
   if (cwd.includes('${'))
     throw new LineageError(
       'bad-name',
-      t('The editor cannot run a task in {folder}. Test it from a terminal.', { folder: cwd }),
+      t('VS Code cannot run a task in {folder}. Run your test there from a terminal.', { folder: cwd }),
     );
   if (signal.aborted) return undefined;
   const name = t('Test the merge into {target}', { target: target.replaceAll('$', '') });

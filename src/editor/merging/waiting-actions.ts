@@ -4,11 +4,11 @@ import { cancellation } from '../../common/errors';
 import { t } from '../../common/language';
 import { nameOf } from '../../common/paths';
 import { sentences } from '../../common/wording';
-import { stillClashing } from '../../conflict-descriptions';
+import { stillClashing } from '../../words/conflicts';
 import type { ResolveRequest } from '../../conflicts/resolving';
 import { verifyMerge } from '../../engine/verifying';
 import type { MergeColumn } from '../../merge-protocol';
-import { isRefusal, namedPaths, refusal } from '../../refusals';
+import { isRefusal, namedPaths, refusal } from '../../words/refusals';
 import type { MergeConflict } from '../../results/merging';
 import type { CallContext } from '../../targets/environment';
 import { historyTarget, localTarget } from '../../targets/target';
@@ -29,10 +29,13 @@ async function askingToDiscard<Result>(work: (force: boolean) => Promise<Result>
     const paths = namedPaths(error.facts.paths ?? []);
     const detail = isRefusal(error, 'damaged backup')
       ? t(
-          'The backup of your edits of {paths} from before the merge is damaged, so they cannot be put back. A copy of the files as they are now will be kept.',
+          'The edits that you made to {paths} before the merge cannot be restored, because their backup is damaged. A copy of the files as they are now will be kept.',
           { paths },
         )
-      : t('What was changed since in {paths} cannot be told apart from the merge. A copy will be kept.', { paths });
+      : t(
+          'Later changes to {paths} overlap the merge, so undoing the merge discards them too. A copy of those files will be kept.',
+          { paths },
+        );
     if (!(await vscode.window.showWarningMessage(t('Discard your edits too?'), { modal: true, detail }, t('Discard'))))
       throw cancellation();
     return work(true);
@@ -116,7 +119,7 @@ export class WaitingActions {
     const [{ id, outcome, withLeftOut }, { engine, indexer }, { board }] = [column, this.services, this];
     return board.act(
       id,
-      command === '' ? t('Committing') : t('Checking out all that the test needs'),
+      command === '' ? t('Committing') : t('Checking out the whole branch for the test'),
       async (signal) => {
         checkSavedIn(outcome);
         if (seen.message.trim() === '') return board.note(id, 'warning', t('Write a log message first.'));
@@ -178,7 +181,7 @@ export class WaitingActions {
         t('Undid the merge into {target}.', { target: outcome.target }),
         outcome.isCheckout &&
           undone.workingCopy !== null &&
-          t('Its checkout stays in {folder}.', { folder: undone.workingCopy }),
+          t('Its checkout was kept in {folder}.', { folder: undone.workingCopy }),
         ...undone.warnings,
       ]),
     );

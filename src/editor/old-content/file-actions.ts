@@ -5,7 +5,7 @@ import { t } from '../../common/language';
 import { nameOf, type LocalPath, type Location } from '../../common/paths';
 import { shortNames } from '../../common/short-names';
 import { listed } from '../../common/wording';
-import { ACTION_WORDS } from '../../descriptions';
+import { ACTION_WORDS } from '../../words/files';
 import type { FileDiff } from '../../results/log';
 import type { RepositoryKey } from '../../results/repository';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
@@ -97,13 +97,12 @@ export class FileActions {
     );
     if (isCut)
       inform(
-        t('Only the first {count} files of r{revision} are shown. "svn diff -c {revision}" has all.', {
+        t('Only the first {count} files of r{revision} are shown. To see them all, run "svn diff -c {revision}".', {
           count: files.length,
           revision,
         }),
       );
-    if (files.length === 0)
-      inform(t("r{revision} changed no file's text or name and no property, only directories.", { revision }));
+    if (files.length === 0) inform(t('r{revision} changed only folders, so there is no diff to show.', { revision }));
     await this.openAll(within.repository, `r${revision}`, files);
   }
 
@@ -115,7 +114,11 @@ export class FileActions {
       files.map(({ before, after, isProperties }) => [at(before), at(after), isProperties ? 'properties' : 'bare']),
     );
     if (skipped.length > 0)
-      inform(t('Binary, too large or unreadable, and so left out: {skipped}.', { skipped: listed(skipped) }));
+      inform(
+        t('These files are not shown, because they are binary, too large or unreadable: {skipped}.', {
+          skipped: listed(skipped),
+        }),
+      );
     const replaced = files.flatMap(({ after, isReplaced }) => (isReplaced && after ? nameOf(after.path) : []));
     if (replaced.length > 0) inform(t('Replaced by another file: {replaced}.', { replaced: listed(replaced) }));
     if (sides.length === 0) return;
@@ -151,7 +154,7 @@ export class FileActions {
         t('{name} could not be edited. It may be read-only.', { name: basename(file) }),
       );
     inform(
-      t('{name} now has the text of r{revision}. Undo takes it back.', {
+      t('{name} now has its contents from r{revision}. Use Undo to get your version back.', {
         name: basename(file),
         revision: target.revision,
       }),
@@ -206,7 +209,7 @@ export class FileActions {
     if (file !== null) return file;
     throw new LineageError(
       'not-found',
-      t('Your working copy does not hold {name} under any name. Restore it, or open this revision instead.', {
+      t('Your working copy does not have {name} under any name. Restore it, or open this revision instead.', {
         name: nameOf(target.path),
       }),
     );

@@ -111,7 +111,7 @@ export class OldContent implements vscode.FileSystemProvider, vscode.Disposable 
     );
     if (guessedEncoding !== null) {
       const note = t(
-        '{name}@{revision} is shown as {guessedEncoding}, which is a guess. Set files.encoding to choose.',
+        'The encoding of {name}@{revision} was guessed to be {guessedEncoding}. To choose another, set files.encoding.',
         { name: nameOf(path), revision, guessedEncoding },
       );
       vscode.window.setStatusBarMessage(plainText(note), GUESS_SHOWN_MS);

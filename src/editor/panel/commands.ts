@@ -76,7 +76,7 @@ async function unambiguous({ engine }: Services, target: Target, typed: string):
       { label: t('Revision r{number}', { number }), detail: subjectOf(revision), change: `r${number}` },
       {
         label: t('Ticket {number}', { number }),
-        description: t('named by {count, plural, one {# revision} other {# revisions}}', { count: ticket.length }),
+        description: t('mentioned in {count, plural, one {# revision} other {# revisions}}', { count: ticket.length }),
         detail: ticket.slice(-3).map(subjectOf).join(' · '),
         change: `"${number}"`,
       },

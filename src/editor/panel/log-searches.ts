@@ -2,7 +2,7 @@ import { hasCode } from '../../common/errors';
 import { t } from '../../common/language';
 import { looksLikeTicket, textTermOf } from '../../common/search-text';
 import { sentences, withoutFlags } from '../../common/wording';
-import { describeCoverage } from '../../descriptions';
+import { describeCoverage } from '../../words/text-search';
 import type { AnswerTo, Request } from '../../protocol';
 import type { TextSearch, TextSearchRow } from '../../results/log';
 import type { RepositoryKey } from '../../results/repository';
@@ -52,7 +52,7 @@ export class LogSearches {
       if (!signal.aborted) this.last = { visit: target, search };
       const note = hasEnded
         ? describeCoverage(search)
-        : t('Searching the text: {value}%. Clear the box to stop.', { value: Math.floor(100 * search.share) });
+        : t('Searching file contents: {value}%. Clear the box to stop.', { value: Math.floor(100 * search.share) });
       return { revisions: search.rows.map(({ revision }) => revision), note };
     };
     const request = {

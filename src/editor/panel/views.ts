@@ -46,7 +46,7 @@ function stalenessOf(
     ? editorMessage(problem)
     : index?.isSyncing
       ? t('Checking the server for newer revisions.')
-      : t('The server has not confirmed the index.');
+      : t('The server has not been checked for newer revisions.');
   const remedies = problem ? remediesFor(problem) : index?.isSyncing ? [] : (['retry'] as const);
   return { notice: { message: t('As of r{revision}. {reason}', { revision, reason }), remedies }, problem };
 }

@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import type { LocalPath } from '../../common/paths';
-import { describeSimilarity } from '../../descriptions';
+import { describeSimilarity } from '../../words/files';
 import type { MovePlan, UnrecordedMove } from '../../results/renames';
 import { chosenIndex } from '../chosen-target';
 import { uriOf } from '../indexing/discovery';
@@ -18,7 +18,7 @@ export function describeMove({ local }: UnrecordedMove): string {
 
 export function warnOfMoves({ log }: Services, warnings: readonly string[]): void {
   for (const warning of warnings) log.warn(warning);
-  const more = warnings.length > MOST_WARNINGS ? [t('The SVN Lineage log has the rest.')] : [];
+  const more = warnings.length > MOST_WARNINGS ? [t('For the rest, run Show Debug Output.')] : [];
   if (warnings.length > 0) warn([...warnings.slice(0, MOST_WARNINGS), ...more].join(' '));
 }
 
@@ -40,7 +40,7 @@ export async function repairMoves(services: Services, argument: unknown): Promis
   const mayPair = left !== undefined && left.gone.length > 0 && left.added.length > 0;
   if (moves.length + unsure.length === 0 && mayPair) return pairByHand(services, left);
   if (moves.length + unsure.length === 0)
-    return inform(t('No move to repair: no missing or deleted file is like a new one that could be recorded.'));
+    return inform(t('There are no moves to repair. No missing or deleted file is similar to a new one.'));
 
   const itemOf = (move: UnrecordedMove, picked: boolean): vscode.QuickPickItem & { move?: UnrecordedMove } => ({
     move,
@@ -49,10 +49,10 @@ export async function repairMoves(services: Services, argument: unknown): Promis
     iconPath: new vscode.ThemeIcon(move.kind === 'dir' ? 'folder' : 'file'),
     description: picked
       ? describeSimilarity(move.similarity ?? 1)
-      : t('{alike}, but ambiguous', { alike: describeSimilarity(move.similarity ?? 1) }),
+      : t('{alike}, but there are other matches', { alike: describeSimilarity(move.similarity ?? 1) }),
   });
   const byHand: ReturnType<typeof itemOf> = {
-    label: t('Name another pair by hand…'),
+    label: t('Choose another pair yourself…'),
     iconPath: new vscode.ThemeIcon('edit'),
   };
   const items = await vscode.window.showQuickPick(
@@ -63,7 +63,7 @@ export async function repairMoves(services: Services, argument: unknown): Promis
     ],
     {
       title: t('Repair Moves'),
-      placeHolder: t('The ticked pairs are recorded as moves. Nothing is committed.'),
+      placeHolder: t('The selected pairs will be recorded as moves. Nothing is committed.'),
       canPickMany: true,
       ignoreFocusOut: true,
     },
@@ -72,7 +72,7 @@ export async function repairMoves(services: Services, argument: unknown): Promis
   if ((['from', 'to'] as const).some((end) => new Set(chosen.map((move) => move[end])).size < chosen.length))
     throw new LineageError(
       'invalid-input',
-      t('A file is in two of the ticked pairs, so nothing was recorded. Tick one for each file.'),
+      t('Nothing was recorded, because a file is in two of the selected pairs. Select one pair for each file.'),
     );
   if (chosen.length > 0) await recordAndTell(services, chosen);
   if (mayPair && items?.includes(byHand)) await pairByHand(services, left);
@@ -93,13 +93,13 @@ async function pairByHand(services: Services, { gone, added }: NonNullable<MoveP
     const items = paths.map((path) => ({ path, label: plainText(vscode.workspace.asRelativePath(uriOf(path))) }));
     return (
       await vscode.window.showQuickPick(items, {
-        title: t('Repair Moves: Name a Pair'),
+        title: t('Repair Moves: Choose a Pair'),
         placeHolder,
         ignoreFocusOut: true,
       })
     )?.path;
   }
-  const from = await pick(gone, t('These files are gone, and like no new one. Pick one that you renamed.'));
+  const from = await pick(gone, t('These files are missing, and no new file is similar. Choose one that you renamed.'));
   const to = from && (await pick(added, t('What is {name} called now?', { name: basename(from) })));
   if (from && to) await recordAndTell(services, (await services.engine.namedMove({ from, to })).moves);
 }

@@ -93,7 +93,11 @@ export class RenameOffers implements vscode.Disposable {
   private async offer(subject: string): Promise<void> {
     const own = (this.open = { madeAt: Date.now(), count: this.renames.length });
     const answer = await vscode.window.showInformationMessage(
-      plainText(t('Tell Subversion about {subject}? Without that, a commit cuts the history.', { subject })),
+      plainText(
+        t('Record {subject} in Subversion? Otherwise the history is lost under the new name when you commit.', {
+          subject,
+        }),
+      ),
       ...ANSWERS,
     );
     if (answer === undefined && this.open !== own) return;

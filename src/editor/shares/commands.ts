@@ -94,12 +94,12 @@ export async function shareFile(services: Services, file: LocalPath): Promise<vo
   if (root === undefined)
     throw new LineageError(
       'not-working-copy',
-      t('{file} is not in a Subversion working copy. Pick a file that is.', { file }),
+      t('{file} is not in a Subversion working copy. Choose a file that is.', { file }),
     );
   const own = namesBelow(root, realPath(file))?.join('/') ?? basename(file);
   const typed = await vscode.window.showInputBox({
     title: TITLES.share,
-    prompt: plainText(t('The other path for {own}, from the root of the working copy', { own })),
+    prompt: plainText(t('Type the second path for {own}, relative to the root of the working copy', { own })),
     value: own,
     valueSelection: [0, own.lastIndexOf('/') + 1],
     validateInput: (text) =>

@@ -6,7 +6,7 @@ import { type LocalPath, nameOf, type RepoPath } from '../../common/paths';
 import { shortNames } from '../../common/short-names';
 import { compareVersions, newestReleaseFirst, releaseIn } from '../../common/versions';
 import { dayText, revisionLabel } from '../../common/wording';
-import { isLacking } from '../../descriptions';
+import { isLacking } from '../../words/unmerged';
 import { releasesIn } from '../../lineage/releases';
 import type { BranchRow } from '../../results/project';
 import { historyTarget, type HistoryTarget, localTarget } from '../../targets/target';
@@ -91,7 +91,7 @@ class BranchRows {
   }
 
   private reviewRow(branch: RepoPath): TreeRow {
-    const title = t('Review its own work');
+    const title = t('Review its changes');
     return new TreeRow(title, {
       iconPath: new vscode.ThemeIcon('diff-multiple'),
       command: { command: 'svnLineage.reviewBranch', title, arguments: [{ root: this.root, branch }] },
@@ -117,16 +117,24 @@ class BranchRows {
         },
       });
     return [
-      way(t('{count, plural, one {# revision} other {# revisions}} that you lack', { count: ahead }), 'arrow-down', {
-        page: 'Unmerged',
-        from: path,
-        to: own,
-      }),
-      way(t('{count, plural, one {# revision} other {# revisions}} that it lacks', { count: behind }), 'arrow-up', {
-        page: 'Unmerged',
-        from: own,
-        to: path,
-      }),
+      way(
+        t('{count, plural, one {# revision} other {# revisions}} not merged into yours', { count: ahead }),
+        'arrow-down',
+        {
+          page: 'Unmerged',
+          from: path,
+          to: own,
+        },
+      ),
+      way(
+        t('{count, plural, one {# revision} other {# revisions}} of yours not merged into it', { count: behind }),
+        'arrow-up',
+        {
+          page: 'Unmerged',
+          from: own,
+          to: path,
+        },
+      ),
       way(t('Compare with yours'), 'diff', { page: 'Compare', from: path, to: own }),
       ...(kind === 'branch' ? [this.reviewRow(path)] : []),
       ...(ahead > 0 ? [merge(t('Merge it into yours…'), path, own)] : []),
@@ -214,7 +222,7 @@ export class BranchesView implements vscode.Disposable {
     const own = historyTarget(repository, { path: branch, revision: repository.revision });
     const rows = new BranchRows(this.services, root, own, live, this.view, counting.signal);
     show({
-      description: [t('against {name}', { name: nameOf(branch) || '/' }), indexer.asOf(repository)]
+      description: [t('compared with {name}', { name: nameOf(branch) || '/' }), indexer.asOf(repository)]
         .filter(Boolean)
         .join(' · '),
       message: live.length === 0 ? t('No branch or tag was found.') : undefined,

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { t } from '../../common/language';
 import { isWithin, nameBeside, nameOf, parentOf, relativeTo, type RepoPath } from '../../common/paths';
 import { firstLine, minuteText } from '../../common/wording';
-import { ACTION_WORDS } from '../../descriptions';
+import { ACTION_WORDS } from '../../words/files';
 import type { RevisionInfo } from '../../results/repository';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
 import type { ChosenChange } from '../history/change-commands';
@@ -76,6 +76,6 @@ export async function fileRows(
     });
   });
   return isCut
-    ? [...rows, new TreeRow(t('More files: see "svn log -v -r{revision}"', { revision: info.revision }))]
+    ? [...rows, new TreeRow(t('To see the other files, run "svn log -v -r{revision}"', { revision: info.revision }))]
     : rows;
 }

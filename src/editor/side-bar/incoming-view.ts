@@ -60,9 +60,10 @@ export class IncomingView implements vscode.Disposable {
     const notes = all.flatMap(({ path, endedIn, repository }) => [
       endedIn !== null && t('{path} was deleted or moved in r{endedIn}.', { path, endedIn }),
       !repository.verified &&
-        t('As of r{revision}: the server has not confirmed it.', { revision: repository.revision }),
+        t('As of r{revision}. The server may have newer commits.', { revision: repository.revision }),
     ]);
-    const message = unique([count === 0 && t('Nothing is incoming.'), ...notes].filter(Boolean)).join(' ') || undefined;
+    const message =
+      unique([count === 0 && t('There are no incoming commits.'), ...notes].filter(Boolean)).join(' ') || undefined;
     const groups = (): TreeRow[] =>
       all
         .filter((one) => one.count > 0)
@@ -98,7 +99,7 @@ export class IncomingView implements vscode.Disposable {
           change,
           children: async () => {
             const files = await fileRows(this.services, target, info, { edited });
-            return files.length > 0 ? files : [new TreeRow(t('Only folders'))];
+            return files.length > 0 ? files : [new TreeRow(t('Only folders were changed'))];
           },
         },
       );

@@ -67,7 +67,7 @@ export class Access {
   async trustCertificate(url: Url): Promise<boolean> {
     const server = serverOf(url);
     const detail = t(
-      'SVN Lineage will accept any certificate from this address, so someone in between could read your password. To trust just the present one, accept it permanently in "svn info" instead.',
+      'SVN Lineage will accept any certificate from this address, so an attacker on the network could read your password. To trust only the current certificate, run "svn info" on the URL and accept it permanently instead.',
     );
     if (
       !(await vscode.window.showWarningMessage(

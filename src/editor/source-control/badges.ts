@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { letterOf } from '../../change-descriptions';
+import { letterOf } from '../../words/changes';
 import { uriOf } from '../indexing/discovery';
 import type { Provider } from './provider';
 

@@ -23,7 +23,7 @@ export async function createCopy(choice: Choice, kind: 'branch' | 'tag'): Promis
   const facts = { path: plan.path, source: plan.source.path, revision: plan.source.revision };
   const prompt = plainText(
     sentences([
-      t('This commits {path}, as a copy of {source} in r{revision}.', facts),
+      t('This creates {path} in the repository, as a copy of {source} at r{revision}.', facts),
       ...plan.warnings,
       t('Write a log message.'),
     ]),
@@ -37,7 +37,7 @@ export async function createCopy(choice: Choice, kind: 'branch' | 'tag'): Promis
   made.warnings.forEach(warn);
   const done = t('Committed r{revision} to {target}.', { revision: made.revision ?? 0, target: made.path });
   if (kind === 'tag') return inform(done);
-  await confirm(done, t('Your uncommitted changes go along if you switch to it.'), t('Switch to It'));
+  await confirm(done, t('If you switch to it, you keep your uncommitted changes.'), t('Switch to It'));
   await runUpdate(choice, { branch: made.url });
 }
 
@@ -104,7 +104,9 @@ export async function checkOut(services: Services): Promise<void> {
         if (hasCode(error, 'login') && (await access.signIn(server))) return false;
         if (hasCode(error, 'certificate') && (await access.trustCertificate(server))) return false;
         if (hasCode(error, 'cancelled'))
-          warn(t('{message} To go on, open {path} and update it.', { message: editorMessage(error), path }));
+          warn(
+            t('{message} To finish the checkout, open {path} and update it.', { message: editorMessage(error), path }),
+          );
         throw error;
       });
   const [here, apart] = [t('Open'), t('Open in a New Window')];

@@ -3,7 +3,7 @@ import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { type LocalPath, nameOf } from '../../common/paths';
 import { listed, withoutFlags } from '../../common/wording';
-import { isRefusal, namedPaths } from '../../refusals';
+import { isRefusal, namedPaths } from '../../words/refusals';
 import type { CallContext } from '../../targets/environment';
 import { isAtOrBelow, realPath } from '../../system/local-paths';
 import { activeUri } from '../active-file';
@@ -109,7 +109,7 @@ export async function askingToForce<Result>(work: (force: boolean) => Promise<Re
     const paths = namedPaths(error.facts.paths ?? []);
     await confirm(
       t('Discard your edits too?'),
-      t('You have changed {paths} since. A copy will be kept.', { paths }),
+      t('You have changed {paths} since then. A copy of those files will be kept.', { paths }),
       t('Discard'),
     );
     return work(true);

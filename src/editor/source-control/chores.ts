@@ -6,7 +6,7 @@ import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { type LocalPath, nameOf } from '../../common/paths';
 import { withoutFlags } from '../../common/wording';
-import { isRefusal } from '../../refusals';
+import { isRefusal } from '../../words/refusals';
 import { ownStatOf } from '../../system/disk';
 import { given, inform, plainText, warn } from '../messages';
 import { askingToForce, type Choice, confirm, fileInFront, offerNext, saveFirst, working } from './choice';
@@ -50,7 +50,7 @@ export async function revert(choice: Choice): Promise<void> {
     rows.length === 1
       ? t('Revert the changes of {name}?', { name: nameOf(first.resourceUri.path) })
       : t('Revert the changes of {count, number} paths?', { count: rows.length });
-  await confirm(question, t('Until the next revert, Undo Revert brings them back.'), t('Revert'));
+  await confirm(question, t('You can get them back with Undo Revert, until you revert something else.'), t('Revert'));
   const request = { paths: rows.map(({ file }) => file), areRows: true };
   const { paths, warnings } = await working(choice, t('Running svn'), (context) =>
     services.engine.revert(request, context),
@@ -67,7 +67,7 @@ export async function revert(choice: Choice): Promise<void> {
 export async function ignore(choice: Choice): Promise<void> {
   const extensions = unique(filesOf(choice).map((file) => extname(file)));
   const items = [
-    { label: t('Only by name'), byExtension: false },
+    { label: t('Only these names'), byExtension: false },
     {
       label: plainText(t('All {patterns} in that folder', { patterns: extensions.map((one) => `*${one}`).join(', ') })),
       byExtension: true,
@@ -89,7 +89,7 @@ export async function setChangelist(choice: Choice): Promise<void> {
   const items = names.map((name) => ({
     label: plainText(name),
     name,
-    description: name === NEVER_COMMITTED ? t('left out when you commit all') : '',
+    description: name === NEVER_COMMITTED ? t('not included when you commit all changes') : '',
   }));
   const picked = given(await vscode.window.showQuickPick([fresh, ...items, none], { title: t('Move to Changelist') }));
   const name =
@@ -112,7 +112,7 @@ export async function lock(choice: Choice): Promise<void> {
     if (owners.length === 0) throw error;
     await confirm(
       t('It is locked by {owner}.', { owner: owners.join(', ') }),
-      t('If you take the lock, they cannot commit their edits.'),
+      t('If you steal the lock, they will not be able to commit their edits.'),
       t('Steal the Lock'),
     );
     await runChore(choice, { action: 'lock', force: true }, paths);
@@ -128,7 +128,7 @@ export async function offerLock(choice: Choice, file: LocalPath): Promise<void> 
   const name = nameOf(file.replaceAll('\\', '/'));
   const message = held
     ? t('{name} is locked by {owner}, so you cannot commit it.', { name, owner: held.owner })
-    : t('{name} is to be locked before it is edited.', { name });
+    : t('{name} must be locked before you edit it.', { name });
   if (isNeeded) offerNext(choice, message, t('Lock…'), () => lock({ ...choice, files: [file] }));
 }
 

@@ -4,7 +4,7 @@ import { hasCode, LineageError, required } from '../../common/errors';
 import { t } from '../../common/language';
 import { nameOf } from '../../common/paths';
 import { withoutFlags } from '../../common/wording';
-import { isRefusal, namedPaths } from '../../refusals';
+import { isRefusal, namedPaths } from '../../words/refusals';
 import type { CommitOutcome } from '../../results/changes';
 import { editorMessage, given, inform, warn } from '../messages';
 import { record } from '../renames/commands';
@@ -39,15 +39,17 @@ async function answerTo(choice: Choice, request: Request, error: unknown): Promi
     const more = error.facts.paths ?? [];
     await confirm(
       t('Commit more than you chose?'),
-      t('A move or a merge can only be committed whole. It also has {paths}.', { paths: namedPaths(more) }),
+      t('A move or a merge has to be committed as a whole. This one also includes {paths}.', {
+        paths: namedPaths(more),
+      }),
       t('Commit All of It'),
     );
     return { paths: [...request.paths, ...more.map((path) => required(provider, 'source control').copy.fileAt(path))] };
   }
   if (isRefusal(error, 'no ticket')) {
     const { ticketLabel } = await services.engine.messageRules({ path: root });
-    if (ticketLabel === null) await confirm(t('The log message names no ticket.'), '', t('Commit Anyway'));
-    const prompt = t('This project wants a ticket in each log message. Leave it empty if there is none.');
+    if (ticketLabel === null) await confirm(t('The log message does not mention a ticket.'), '', t('Commit Anyway'));
+    const prompt = t('This project requires a ticket in each log message. Leave this empty if there is none.');
     const ticket =
       ticketLabel === null
         ? ''
@@ -58,14 +60,14 @@ async function answerTo(choice: Choice, request: Request, error: unknown): Promi
     isRefusal(error, 'change lacking', 'replaces a commit', 'own edits too') ||
     (isRefusal(error, 'markers') && !request.hasMarkersOnPurpose && !request.lines)
   ) {
-    await confirm(t('Commit all the same?'), editorMessage(error), t('Commit Anyway'));
+    await confirm(t('Commit anyway?'), editorMessage(error), t('Commit Anyway'));
     return isRefusal(error, 'markers') ? { hasMarkersOnPurpose: true } : { force: true };
   }
   if (!hasCode(error, 'out-of-date') || error.facts) return undefined;
   // An update may shift the lines that were chosen.
   await confirm(
-    t('Somebody has committed to those files meanwhile.'),
-    t('Nothing was committed, and your message is kept.'),
+    t('Someone else has committed to those files since your last update.'),
+    t('Nothing was committed. Your log message was kept.'),
     request.lines ? t('Update') : t('Update and Commit'),
   );
   const { conflicts, files, target } = await runUpdate(choice, {});
@@ -91,7 +93,7 @@ async function send(choice: Choice, first: Request): Promise<void> {
       const change = await answerTo(choice, request, error);
       // A hook's words are often several lines, which a notification would cut.
       if (!change && hasCode(error, 'svn-failed'))
-        await confirm(t('The commit was refused. Your message is kept.'), editorMessage(error));
+        await confirm(t('The commit was rejected. Your log message was kept.'), editorMessage(error));
       if (!change) throw error;
       request = { ...request, ...change };
     }
@@ -147,7 +149,10 @@ export async function commitLines(choice: Choice, { editor: { document }, spans 
   await saveFirst(paths, false);
   // A formatter may have moved the lines as the file was saved.
   if (document.getText() !== before)
-    throw new LineageError('unconfirmed', t('Saving has changed the file. Select the lines again.'));
+    throw new LineageError(
+      'unconfirmed',
+      t('The file changed when it was saved, perhaps by a formatter. Select the lines again.'),
+    );
   const { diff } = await choice.services.engine.commit({ paths, lines: spans, message: '', dryRun: true });
   const lines = (diff ?? '').split('\n').filter((line) => /^[+-]/.test(line));
   const more = lines.length > MOST_LINES_SHOWN ? [t('{count} more', { count: lines.length - MOST_LINES_SHOWN })] : [];
@@ -155,7 +160,7 @@ export async function commitLines(choice: Choice, { editor: { document }, spans 
     ...lines.slice(0, MOST_LINES_SHOWN).map((line) => line.slice(0, 120)),
     ...more,
     '',
-    t('Your other changes stay in the file.'),
+    t('Your other changes to the file stay uncommitted.'),
   ];
   await confirm(
     t('Commit these lines of {name}?', { name: nameOf(document.uri.path) }),

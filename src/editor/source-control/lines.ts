@@ -44,7 +44,10 @@ export async function revertLines({ editor, spans }: ChosenLines): Promise<void>
   const base = await vscode.workspace
     .openTextDocument(baseUri(document.uri, 'gutter'), { encoding: document.encoding })
     .then(undefined, () => {
-      throw new LineageError('unversioned', t('This file has no committed text to go back to.'));
+      throw new LineageError(
+        'unversioned',
+        t('This file has not been committed yet, so there is nothing to revert to.'),
+      );
     });
   const [wasSaved, now, ending] = [
     !document.isDirty,

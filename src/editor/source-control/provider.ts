@@ -94,8 +94,12 @@ export class Provider implements vscode.Disposable {
             : t('Update'),
         ),
       status?.needsCleanUp &&
-        run('cleanUp', `$(warning) ${t('Clean Up')}`, t('Work here was cut off, or another svn is still running.')),
-      problem && run('refreshChanges', `$(warning) ${t('Not current')}`, editorMessage(problem)),
+        run(
+          'cleanUp',
+          `$(warning) ${t('Clean Up')}`,
+          t('An operation on this working copy was interrupted, or another svn command is still running.'),
+        ),
+      problem && run('refreshChanges', `$(warning) ${t('Could not refresh')}`, editorMessage(problem)),
     ].filter((command) => typeof command === 'object');
     if (branch === undefined || branch === this.branch) return;
     this.branch = branch;

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { describeChange } from '../../change-descriptions';
+import { describeChange } from '../../words/changes';
 import { t } from '../../common/language';
 import type { LocalPath } from '../../common/paths';
 import { series } from '../../common/wording';

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { describeArrivals } from '../../change-descriptions';
+import { describeArrivals } from '../../words/changes';
 import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { ageOf, firstLine, listed, pathLabel, sentences, series } from '../../common/wording';
@@ -12,10 +12,10 @@ export async function shelve(choice: Choice): Promise<void> {
   const { services, provider, root, rows, files } = choice;
   await saveFirst(rows ? files : [root]);
   const value = firstLine(provider?.control.inputBox.value);
-  const prompt = t('Name the shelf. Its changes leave the working copy until you unshelve them.');
+  const prompt = t('Type a name for the shelf. The changes are removed from the working copy until you unshelve them.');
   const name = given(await vscode.window.showInputBox({ title: t('Shelve'), prompt, value, ignoreFocusOut: true }));
   const request = rows ? { name, paths: rows.map(({ file }) => file), areRows: true } : { name, paths: [root] };
-  if (request.paths.length === 0) throw new LineageError('not-found', t('There is no change to shelve.'));
+  if (request.paths.length === 0) throw new LineageError('not-found', t('There are no changes to shelve.'));
   const shelf = await working(choice, t('Shelving'), (context) => services.engine.shelve(request, context));
   inform(
     t('Shelved {count, plural, one {# path} other {# paths}} as "{name}".', {
@@ -28,7 +28,7 @@ export async function shelve(choice: Choice): Promise<void> {
 function pickShelf(shelves: readonly ShelfRow[]): Promise<{ shelf: ShelfRow; drops: boolean } | undefined> {
   const picker = vscode.window.createQuickPick<vscode.QuickPickItem & { shelf: ShelfRow }>();
   picker.title = t('Unshelve');
-  picker.placeholder = t('The shelf to bring back');
+  picker.placeholder = t('Choose the shelf to restore');
   picker.items = shelves.map((shelf) => ({
     shelf,
     label: plainText(shelf.name),
@@ -49,7 +49,7 @@ function pickShelf(shelves: readonly ShelfRow[]): Promise<{ shelf: ShelfRow; dro
 export async function unshelve(choice: Choice): Promise<void> {
   const { services, root: path } = choice;
   const shelves = await services.engine.shelves({ path });
-  if (shelves.length === 0) return inform(t('This repository has no shelf.'));
+  if (shelves.length === 0) return inform(t('There are no shelves for this repository.'));
   const {
     shelf: { name, paths },
     drops,
@@ -57,7 +57,7 @@ export async function unshelve(choice: Choice): Promise<void> {
   if (drops) {
     await confirm(
       t('Delete the shelf "{name}"?', { name }),
-      t('Its changes to {paths} are lost for good.', { paths: listed(paths, 6) }),
+      t('Its changes to {paths} will be lost permanently.', { paths: listed(paths, 6) }),
       t('Delete the Shelf'),
     );
     return services.engine.dropShelf({ path, name });

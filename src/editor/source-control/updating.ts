@@ -1,11 +1,11 @@
 import * as vscode from 'vscode';
-import { describeArrivals, summariseUpdate } from '../../change-descriptions';
+import { describeArrivals, summariseUpdate } from '../../words/changes';
 import type { UpdateRequest } from '../../changes/update/goal';
 import { t } from '../../common/language';
 import { relativeTo, type RepoPath } from '../../common/paths';
 import { newestReleaseFirst } from '../../common/versions';
 import { dayText, pathLabel, withoutFlags } from '../../common/wording';
-import { ACTION_WORDS } from '../../descriptions';
+import { ACTION_WORDS } from '../../words/files';
 import type { UpdateOutcome } from '../../results/changes';
 import { isSamePath, realPath } from '../../system/local-paths';
 import { parsePeg } from '../../targets/target';
@@ -52,7 +52,7 @@ export async function undoUpdate(choice: Choice): Promise<void> {
     working(choice, t('Undoing the update'), (context) => services.engine.undoUpdate({ path, force }, context)),
   );
   for (const warning of warnings) warn(withoutFlags(warning));
-  inform(t('The working copy is at {target}, r{revision}, again.', { target: pathLabel(target), revision }));
+  inform(t('The working copy is back at {target}, r{revision}.', { target: pathLabel(target), revision }));
 }
 
 export async function runUpdate(choice: Choice, goal: Goal): Promise<UpdateOutcome> {
@@ -88,7 +88,7 @@ export async function previewThenUpdate(choice: Choice, goal: Goal = {}): Promis
   await saveFirst([path]);
   // svn would bring the old name back, and the edits would stay behind in an unversioned file.
   if (provider?.copy.moves.length) await vscode.commands.executeCommand('svnLineage.repairMoves', provider.control);
-  const foreseen = await working(choice, t('Looking at what is coming'), (context) =>
+  const foreseen = await working(choice, t('Checking the incoming changes'), (context) =>
     services.engine.previewUpdate({ ...goal, path }, context),
   );
   const { revision, target, files, conflicts } = foreseen;
@@ -98,7 +98,7 @@ export async function previewThenUpdate(choice: Choice, goal: Goal = {}): Promis
   const items: (Item | false)[] = [
     {
       label: `$(arrow-down) ${plainText(goal.branch === undefined ? t('Update to r{revision}', { revision }) : t('Switch to {target}', { target: pathLabel(target) }))}`,
-      detail: describeArrivals(foreseen) || t('No file changes.'),
+      detail: describeArrivals(foreseen) || t('No files will change.'),
       next: () => runUpdate(choice, { ...goal, revision }),
     },
     goal.branch === undefined && {
@@ -125,7 +125,7 @@ export async function previewThenUpdate(choice: Choice, goal: Goal = {}): Promis
   foreseen.warnings.forEach(warn);
   const options = {
     title: goal.branch === undefined ? t('Update') : t('Switch'),
-    placeHolder: t('Nothing has been changed yet. Enter goes ahead, and it can be undone.'),
+    placeHolder: t('Nothing has changed yet. Press Enter to continue. You can undo it afterwards.'),
     ignoreFocusOut: true,
   };
   for (;;) {
@@ -163,7 +163,7 @@ export async function switchBranch(choice: Choice): Promise<void> {
   const { path } = given(
     await vscode.window.showQuickPick([...items, create], {
       title: t('Switch'),
-      placeHolder: t('The branch to go to. Your changes go along'),
+      placeHolder: t('Choose the branch to switch to. You keep your uncommitted changes'),
     }),
   );
   if (path === undefined) await vscode.commands.executeCommand('svnLineage.createBranch', vscode.Uri.file(root));

@@ -5,7 +5,7 @@ import { t } from '../../common/language';
 import { nameOf } from '../../common/paths';
 import { textTermOf } from '../../common/search-text';
 import { sentences } from '../../common/wording';
-import { describeCoverage } from '../../descriptions';
+import { describeCoverage } from '../../words/text-search';
 import type { TextMatch, TextSearch, TextSearchRow } from '../../results/log';
 import { historyTarget, type HistoryTarget } from '../../targets/target';
 import { chosenIndex, resolveRoot } from '../chosen-target';
@@ -92,7 +92,7 @@ export class TextSearchView implements vscode.Disposable {
         .map((row) => remember(known, `${row.revision}:${row.matches.length}`, () => this.rowOf(target, row)));
       const count =
         all.length > rows.length
-          ? t('The newest {count} of {revisions, plural, one {# revision} other {# revisions}}.', {
+          ? t('Showing the newest {count} of {revisions, plural, one {# revision} other {# revisions}}.', {
               count: rows.length,
               revisions: all.length,
             })

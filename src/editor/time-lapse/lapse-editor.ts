@@ -113,7 +113,7 @@ export class LapseEditor implements vscode.Disposable {
     const hover = new vscode.MarkdownString();
     for (const [label, step = -1] of [
       [(revision: number) => t('Written in r{revision}', { revision }), this.lapse.born[line]],
-      [(revision: number) => t('Changes or goes in r{revision}', { revision }), this.lapse.gone[line]],
+      [(revision: number) => t('Changed or removed in r{revision}', { revision }), this.lapse.gone[line]],
     ] as const) {
       const info = this.lapse.steps[step];
       if (!info) continue;

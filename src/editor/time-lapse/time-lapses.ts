@@ -63,7 +63,9 @@ export class TimeLapses implements vscode.Disposable {
       workspace.registerTextDocumentContentProvider(SCHEME, {
         onDidChange: this.changed.event,
         provideTextDocumentContent: (uri) =>
-          uri.toString() === this.shown?.uri.toString() ? this.shown.text : `${t('This time-lapse has ended.')}\n`,
+          uri.toString() === this.shown?.uri.toString()
+            ? this.shown.text
+            : `${t('This time-lapse has been closed.')}\n`,
       }),
       window.registerWebviewViewProvider(VIEW, { resolveWebviewView: (view) => this.adopt(view) }),
       languages.registerHoverProvider(
@@ -117,9 +119,12 @@ export class TimeLapses implements vscode.Disposable {
     if (isLimited && committed.length === 0) {
       shown.dispose();
       return inform(
-        t('Nothing in {label} is committed yet, so there is no history. Select some older lines too.', {
-          label: selected.label,
-        }),
+        t(
+          'Nothing in {label} has been committed yet, so there is no history. Include some committed lines in the selection.',
+          {
+            label: selected.label,
+          },
+        ),
       );
     }
     old?.dispose();

@@ -99,7 +99,9 @@ async function explained(
   }
   if (!finder.isComplete)
     run.warnings.push(
-      t('Not all earlier versions were read, so the conflicts may need more revisions than are named.'),
+      t(
+        'Some earlier versions of the files were not read, so the conflicts may come from more unmerged revisions than are listed.',
+      ),
     );
   return explained;
 }

@@ -3,7 +3,7 @@ import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { joinPath } from '../../common/paths';
 import { ancestry } from '../../history/history';
-import { namedPaths, refusal } from '../../refusals';
+import { namedPaths, refusal } from '../../words/refusals';
 import type { MergeChoice } from '../../results/merging';
 import { isChanged, pathsWhere, type Statuses } from '../../svn/status';
 import { PropertyFetcher } from '../../targets/property-fetcher';
@@ -62,7 +62,7 @@ export class MergeRun {
     if (open.length > 0)
       throw new LineageError(
         'conflict',
-        t('The last merge into {top} has a conflict at {open}. Resolve it, or undo that merge.', {
+        t('The previous merge into {top} still has a conflict in {open}. Resolve it, or undo that merge.', {
           top: wc.top,
           open: namedPaths(open),
         }),
@@ -116,7 +116,7 @@ export class MergeRun {
     );
     if (ignored.length > 0)
       this.warnings.push(
-        t('Ignored files go with the folder that is deleted: {ignored}. Undoing the merge brings them back.', {
+        t('The merge deletes a folder that contains ignored files: {ignored}. If you undo the merge, they come back.', {
           ignored: namedPaths(ignored),
         }),
       );
@@ -151,13 +151,15 @@ export class MergeRun {
     const progress = await runner.run(this.plan);
     for (const reason of runner.passedOver)
       this.warnings.push(
-        t('{reason}. svn passed over that, as the revision is on record as merged in part.', { reason }),
+        t('{reason}. svn skipped that change, because mergeinfo says that part of the revision is already merged.', {
+          reason,
+        }),
       );
     if (progress.skipped.length > 0)
       throw new LineageError(
         'conflict',
         t(
-          'svn passed over part of the merge, and said: {skipped}. Merge into a whole working copy, as a user who may read all of it.',
+          'svn skipped part of the merge, and said: {skipped}. Merge into a complete working copy, with a login that can read all of it.',
           { skipped: namedPaths(progress.skipped) },
         ),
       );

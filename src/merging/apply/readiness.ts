@@ -2,7 +2,7 @@ import { type ErrorCode, LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { foldName, joinPath, nameOf, parentOf, type RepoPath, selfAndAncestors } from '../../common/paths';
 import type { History } from '../../history/history';
-import { namedPaths, refusal } from '../../refusals';
+import { namedPaths, refusal } from '../../words/refusals';
 import { isAmiss, isConflicted, isScheduled, isUnversioned, pathsWhere, type Statuses } from '../../svn/status';
 import type { NodeInfo, WorkingCopyReader } from '../../svn/working-copy-reader';
 import { isInScope, isInTrees } from '../../working-copy/state/scope';
@@ -16,20 +16,23 @@ function refuse(code: ErrorCode, paths: readonly string[], say: (names: string) 
 /** What keeps any merge from a working copy. */
 export function checkSound({ top }: WorkingCopyReader, statuses: Statuses): void {
   refuse('locked', pathsWhere(statuses, ({ busy }) => busy).slice(0, 1), () =>
-    t('{top} is locked by an svn that is running, or was killed. Wait for it, or run "svn cleanup".', { top }),
+    t(
+      '{top} is locked by an svn command that is still running or was interrupted. Wait for it to finish, or run "svn cleanup".',
+      { top },
+    ),
   );
   refuse(
     'invalid-input',
     pathsWhere(statuses, ({ switched, fileExternal }, path) => switched && !fileExternal && path !== ''),
     (names) =>
       t(
-        'In {top}, part is switched to another branch: {names}. Switch it back with "svn switch", or merge into the branch\'s URL.',
+        'Part of {top} is switched to another branch: {names}. Switch it back with "svn switch", or merge into the branch\'s URL.',
         { top, names },
       ),
   );
   refuse('out-of-date', pathsWhere(statuses, isAmiss), (names) =>
     t(
-      'svn does not merge while something is missing from {top}: {names}. Bring it back with "svn update", or record its deletion or move.',
+      'svn cannot merge while files are missing from {top}: {names}. Restore them with "svn update", or record their deletion or move.',
       { top, names },
     ),
   );
@@ -80,10 +83,13 @@ export async function checkReady(
       ...doomed,
     ],
     (names) =>
-      t('In {top}, something unversioned is in the way of the merge: {names}. Move it elsewhere, and merge again.', {
-        top,
-        names,
-      }),
+      t(
+        'An unversioned file or folder in {top} is in the way of the merge: {names}. Move it elsewhere, and merge again.',
+        {
+          top,
+          names,
+        },
+      ),
   );
 
   const isCommitted = (path: string): boolean =>
@@ -123,7 +129,7 @@ export async function checkReady(
     ),
   ];
   refuse('out-of-date', [...new Set(behind)], (names) =>
-    t('{top} is not up to date where the merge goes: {names}. Run "svn update" there, and merge again.', {
+    t('{top} is out of date in paths that the merge changes: {names}. Run "svn update" there, and merge again.', {
       top,
       names,
     }),
@@ -149,7 +155,7 @@ export async function checkReady(
   ];
   refuse('not-found', [...new Set(shallow)], (names) =>
     t(
-      '{top} is sparse, and the merge needs all of {names}. Fetch that with "svn update --parents --set-depth infinity", or merge into the branch\'s URL.',
+      '{top} is a sparse checkout, and the merge needs everything in {names}. Get that with "svn update --parents --set-depth infinity", or merge into the branch\'s URL.',
       { top, names },
     ),
   );

@@ -1,7 +1,7 @@
 import { LineageError, problemOf } from '../../common/errors';
 import { languageInUse, t } from '../../common/language';
 import { sentences } from '../../common/wording';
-import { refusal } from '../../refusals';
+import { refusal } from '../../words/refusals';
 import { isConflicted, pathsWhere, type Statuses } from '../../svn/status';
 import { isKeptWhole, keepWhole } from '../../working-copy/checkout';
 import type { Notes, Run } from '../../working-copy/journal/format';
@@ -33,7 +33,7 @@ async function takenBack(
     await writer.journal.save({ begun });
     return new LineageError(
       code,
-      sentences([t('{message} The working copy is as it was.', { message }), ...notes]),
+      sentences([t('{message} The working copy was left unchanged.', { message }), ...notes]),
       url,
     );
   } catch {
@@ -77,7 +77,7 @@ export async function runInEarnest(run: MergeRun, writer: Writer): Promise<Statu
     const after = asLeftBy(before, snapshot);
     const changed = changedBy({ before: Tree.of(before.saved), after: Tree.of(after.saved), conflicts: [] });
     const isIdle = changed.length + findings.conflicts.length === 0 && !request.continues;
-    if (isIdle) run.warnings.push(t('That changed nothing.'));
+    if (isIdle) run.warnings.push(t('The merge did not change anything.'));
     const made: Run = {
       ...{ ...request, ...findings, time, before, after },
       head: planner.pair.located.snapshot.revision,

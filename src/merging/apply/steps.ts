@@ -2,7 +2,7 @@ import { cancellation, LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import type { Location } from '../../common/paths';
 import { parseMergeinfo } from '../../record/mergeinfo';
-import { twoConflictsAt } from '../../refusals';
+import { twoConflictsAt } from '../../words/refusals';
 import type { Leniency } from '../../results/merging';
 import type { MergeReport } from '../../svn/reports';
 import { isConflicted, type Statuses, UNCHANGED } from '../../svn/status';
@@ -195,9 +195,12 @@ export class StepRunner {
     else if (unshown[0] !== undefined)
       throw new LineageError(
         'conflict',
-        t('{conflict}. svn cannot show that as a conflict. Merge that revision by hand, or block it.', {
-          conflict: unshown[0],
-        }),
+        t(
+          '{conflict}. svn cannot record that as a conflict in the working copy. Merge that revision by hand, or block it.',
+          {
+            conflict: unshown[0],
+          },
+        ),
       );
     return meant.length;
   }

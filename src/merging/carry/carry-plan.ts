@@ -96,11 +96,11 @@ class Carrying {
       const folder = await this.idOf(parentOf(id));
       // Where no rename is involved, that is svn's own conflict.
       const isPlain = folder === null || (folder === parentOf(id) && before.vacatedBy(id) === id);
-      return isPlain ? t('you deleted it, and so did they') : undefined;
+      return isPlain ? t('both you and the incoming change deleted it') : undefined;
     }
     const isRescued = (below: string): boolean => before.pathOf(below) !== undefined;
     if (isCheckedOut(id) && !(await pairing.isUnchanged(id, isRescued)))
-      return t('you deleted it, and they changed it');
+      return t('you deleted it, but the incoming change edits it');
     this.set(id, own, { place: null });
     return undefined;
   }
@@ -110,16 +110,16 @@ class Carrying {
     const own = await this.idOf(id);
     // Its files follow their own way, and a new name for a folder without any is nothing to keep.
     if (own === null && node.isDirectory && !node.properties && (await this.pairing.isDissolved(id))) return undefined;
-    if (own === null || !place) return t('you changed it, and they deleted it');
+    if (own === null || !place) return t('you edited it, but the incoming change deletes it');
     if (isSameSpot(place, homeOf(id))) return void this.set(id, own, { ...node, place: homeOf(own) });
     const isOnlyRenamed = isCheckedOut(id) && place.parent === parentOf(id);
     const folder = isOnlyRenamed ? parentOf(own) : await this.idOf(place.parent);
-    if (folder === null) return t('they deleted its folder');
+    if (folder === null) return t('the incoming change deletes its folder');
     if (!isCheckedOut(id)) return void this.set(id, own, { ...node, place: { ...place, parent: folder } });
     const name = mergedPart(nameOf(id), place.name, nameOf(own));
     const parent = mergedPart(await this.idOf(parentOf(id)), folder, parentOf(own));
     if (name === undefined || typeof parent !== 'string')
-      return t('you moved it to {ours}, and they moved it to {theirs}', {
+      return t('you moved it to {ours}, but the incoming change moves it to {theirs}', {
         ours: this.before.pathOf(id) ?? '',
         theirs: own,
       });
@@ -138,7 +138,7 @@ class Carrying {
       const { place } = after.get(own);
       if (!place) continue;
       if (after.pathOf(own) === undefined)
-        this.doubts.set(id, t('they moved it into a folder that you moved or deleted'));
+        this.doubts.set(id, t('the incoming change moves it into a folder that you moved or deleted'));
       if (isSameSpot(place, homeOf(own))) continue;
       const occupant = isCheckedOut(place.parent) ? pairing.occupant(place.parent, place.name) : undefined;
       const isTaken = occupant !== undefined && isSameSpot(after.get(occupant).place, homeOf(occupant));

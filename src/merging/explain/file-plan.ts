@@ -29,7 +29,7 @@ export async function unmergedBetween(
     if (stay) return stay;
     throw new LineageError(
       'not-found',
-      t('{path} does not hold this file now. Pick a live branch.', { path: pathLabel(path) }),
+      t('{path} no longer has this file. Choose a branch that has it.', { path: pathLabel(path) }),
     );
   }
   const [one, other] = [liveAt(paths[0]), liveAt(paths[1])];

@@ -68,21 +68,21 @@ export async function forecastOf(
         }),
       foreseen.skipped.length > 0 &&
         t(
-          'svn will pass over what {revisions} added or deleted, as the folder above has that on record. Merge it with --ignore-ancestry.',
+          'svn will skip the files that {revisions} added or deleted, because the mergeinfo of their parent folder says they are merged. To get them, use "svn merge --ignore-ancestry".',
           { revisions: revisionList(unique(foreseen.skipped.map(({ revision }) => revision)), 8) },
         ),
       leftBehind.length > 0 &&
         t(
-          'The commands leave {leftBehind} on disk, unversioned, with any uncommitted work. Move what you need to the new name, then delete the old.',
+          'These commands leave {leftBehind} on disk as unversioned, with any uncommitted edits. Copy what you need to the new name, then delete the old one.',
           { leftBehind: listed(leftBehind) },
         ),
       deleted.length > 0 &&
-        t('The merge deletes {deleted}. svn spares edited and unversioned files there, but not ignored ones.', {
+        t('The merge deletes {deleted}. svn keeps edited and unversioned files there, but deletes ignored files.', {
           deleted: listed(deleted),
         }),
       open.size > 0 &&
         t(
-          'The texts of {count, plural, one {# deleted or renamed path} other {# deleted or renamed paths}} were not compared. Where they are equal, there is no conflict.',
+          'The contents of {count, plural, one {# deleted or renamed path} other {# deleted or renamed paths}} were not compared. If they are the same on both branches, there will be no conflict.',
           { count: open.size },
         ),
     ].filter((warning) => warning !== false),

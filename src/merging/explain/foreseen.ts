@@ -177,8 +177,8 @@ export class Foreseen {
         const moved = route?.files.find((file) => file.movedFrom !== null && isWithin(path, file.path));
         const name = moved && `${moved.movedFrom ?? ''}${path.slice(moved.path.length)}`;
         const reason = name
-          ? t('changed there, but called {name} here', { name })
-          : t('changed there, but deleted or never added here');
+          ? t('the incoming change edits it, but it is called {name} here', { name })
+          : t('the incoming change edits it, but it does not exist here');
         const isSvnOnly = route !== undefined && !isByPath(route) && name !== undefined;
         return [
           { kind: 'tree', path: isSvnOnly ? path : top, reason, revisions: [revision], through: revision, isSvnOnly },

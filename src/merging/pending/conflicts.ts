@@ -8,23 +8,23 @@ import type { Backups } from '../../working-copy/journal/backups';
 import type { Run } from '../../working-copy/journal/format';
 
 const THERE: Partial<Record<string, string>> = {
-  edit: t('changed there'),
-  add: t('added there'),
-  delete: t('deleted there'),
-  replace: t('replaced there'),
+  edit: t('the incoming change edits it'),
+  add: t('the incoming change adds it'),
+  delete: t('the incoming change deletes it'),
+  replace: t('the incoming change replaces it'),
 };
 const HERE: Partial<Record<string, string>> = {
-  edit: t('it differs here'),
-  missing: t('it is not here'),
-  delete: t('it is deleted here'),
-  'moved-away': t('it is moved here'),
-  unversioned: t('something unversioned is in the way'),
+  edit: t('it has different contents here'),
+  missing: t('it does not exist here'),
+  delete: t('it was deleted here'),
+  'moved-away': t('it was moved here'),
+  unversioned: t('an unversioned file or folder is in the way'),
 };
 
 function describeTreeConflict({ action, reason }: NonNullable<NodeInfo['treeConflict']>): string {
   return t('{there}, but {here}', {
-    there: THERE[action] ?? t('changed there'),
-    here: HERE[reason] ?? t('something else has its place here'),
+    there: THERE[action] ?? t('the incoming change edits it'),
+    here: HERE[reason] ?? t('another file or folder is at that path here'),
   });
 }
 

@@ -3,7 +3,7 @@ import { hasCode, LineageError, messageOf, problemOf } from '../../common/errors
 import { t } from '../../common/language';
 import { isWithin } from '../../common/paths';
 import { sentences } from '../../common/wording';
-import { refusal } from '../../refusals';
+import { refusal } from '../../words/refusals';
 import type { MergeOutcome } from '../../results/merging';
 import type { Statuses } from '../../svn/status';
 import { commitParcel } from '../../working-copy/commit/committing';
@@ -43,9 +43,11 @@ async function outOfDate(writer: Writer, { site: { place, isCheckout }, wc }: Wa
   return new LineageError(
     'out-of-date',
     sentences([
-      t('Someone has committed to {target} meanwhile, so the merge was not committed.', { target: place.branch }),
+      t('The merge was not committed, because someone else has committed to {target} in the meantime.', {
+        target: place.branch,
+      }),
       isCheckout
-        ? t('Its checkout is up to date now. Look at it, then commit again (merge --continue --commit).')
+        ? t('Its checkout has been updated. Review the merge, then commit again (merge --continue --commit).')
         : t('Run "svn update" in {folder}, then commit again (merge --continue --commit).', { folder: wc.top }),
     ]),
   );
@@ -89,7 +91,7 @@ export async function undone(writer: Writer, waiting: Waiting, count: number, fo
   const unfinished: Restoring = { kind: 'state', of: 'undo', site: site.place, state };
   await journal.save({ unfinished, runs: journal.notes.runs.filter((run) => !runs.includes(run)) });
   const warnings = await reachState(writer, unfinished, discarded).catch((error: unknown) => {
-    const advice = t('The undoing is half done, and your edits are kept. Undo the merge again to finish it.');
+    const advice = t('The merge was only partly undone. Your edits are safe. Undo the merge again to finish.');
     throw new LineageError('interrupted', sentences([messageOf(error), advice, ...discarded.notes]));
   });
   return { ...outcomeOfRuns(site, runs), remaining: [], warnings };

@@ -21,7 +21,7 @@ import { Waiting } from './waiting';
 export function noneWaiting(place: string): LineageError {
   return new LineageError(
     'not-found',
-    t('No merge of SVN Lineage is waiting in {path}. One that is committed can be backed out.', { path: place }),
+    t('There is no uncommitted SVN Lineage merge in {path}. To undo a committed merge, back it out.', { path: place }),
   );
 }
 
@@ -83,7 +83,10 @@ export class MergeSites {
     if (site && other)
       throw new LineageError(
         'invalid-input',
-        t('Merges are waiting in both {top} and {wcTop}. Name one of them.', { top: topOf(site), wcTop: topOf(other) }),
+        t('Both {top} and {wcTop} have an uncommitted merge. Choose one of them.', {
+          top: topOf(site),
+          wcTop: topOf(other),
+        }),
       );
     // The working copy may have been relocated since.
     const rootUrl = root && (await this.workingCopies.entryOf(root)).rootInfo.rootUrl;

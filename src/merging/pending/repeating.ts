@@ -1,6 +1,6 @@
 import { t } from '../../common/language';
 import type { RepoPath } from '../../common/paths';
-import { revisionsOfMerge } from '../../merge-descriptions';
+import { revisionsOfMerge } from '../../words/merges';
 import type { MergeChoice } from '../../results/merging';
 import { searchesIn } from '../../tickets/search';
 import type { Run } from '../../working-copy/journal/format';
@@ -20,6 +20,9 @@ export function describeRepeat({ runs, wc }: Waiting, from: RepoPath, asked: Mer
   if (revisions.length === 0) return undefined;
   const facts = { folder: wc.top, revisions: revisionsOfMerge(revisions) };
   return [
-    t('That was done in {folder} already ({revisions}), and waits for its commit (merge --continue --commit).', facts),
+    t(
+      'That has already been done in {folder} ({revisions}), but is not committed yet. Commit it to finish (merge --continue --commit).',
+      facts,
+    ),
   ];
 }

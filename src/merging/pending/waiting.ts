@@ -1,8 +1,8 @@
 import { remember, unique } from '../../common/collections';
 import { type LineageError, problemOf } from '../../common/errors';
 import { joinPath, relativeTo } from '../../common/paths';
-import { failedMerge } from '../../merge-descriptions';
-import { refusal } from '../../refusals';
+import { failedMerge } from '../../words/merges';
+import { refusal } from '../../words/refusals';
 import type { CommitList, MergeOutcome } from '../../results/merging';
 import type { Statuses } from '../../svn/status';
 import { urlOf } from '../../svn/urls';

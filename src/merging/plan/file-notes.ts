@@ -67,10 +67,12 @@ export class FileNotes {
     const { path } = version.arrival;
     const own = node.path ?? node.firstPath;
     note.isGuess ||= this.source?.guessed.has(path) ?? false;
-    if (note.isGuess) note.reason = t('a guess: it was probably renamed without svn move');
+    if (note.isGuess) note.reason = t('guessed: it was probably renamed without svn move');
     else if (this.source && own !== relativeTo(path, this.source.root.arrival.path))
       note.reason ??=
-        nameOf(own ?? '') === nameOf(path) ? t('it or its folder is elsewhere here') : t('it has another name here');
+        nameOf(own ?? '') === nameOf(path)
+          ? t('it is in another folder on this branch')
+          : t('it has another name on this branch');
     return note;
   }
 }

@@ -109,7 +109,7 @@ export class MergePlanner {
       throw new LineageError(
         'too-large',
         t(
-          'Those revisions changed more than {count, plural, one {# path} other {# paths}}, the most that are checked for conflicts. Choose fewer.',
+          'Those revisions changed more than {count, plural, one {# path} other {# paths}}, which is the limit for a conflict check. Choose fewer revisions.',
           { count: MOST_FORESEEN_PATHS },
         ),
       );

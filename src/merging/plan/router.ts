@@ -29,7 +29,10 @@ export class Undecidable extends LineageError {
     readonly what: string,
     readonly advice: string,
   ) {
-    super('conflict', sentences([what, t('svn cannot show that as a conflict, so nothing was changed.'), advice]));
+    super(
+      'conflict',
+      sentences([what, t('svn cannot record that as a conflict in the working copy, so nothing was changed.'), advice]),
+    );
   }
 }
 
@@ -118,7 +121,7 @@ export class Router {
     for (const { node, after } of present) {
       if (!node.isDirectory && (await this.isAsIn(node, after))) continue;
       throw new Undecidable(
-        t('The source adds {path}, which is here already as {nodePath}, and differs.', {
+        t('The merge adds {path}, but this branch already has that file as {nodePath}, with different contents.', {
           path: after.arrival.path,
           nodePath: node.path ?? '',
         }),
@@ -159,8 +162,8 @@ export class Router {
     const lost = [...survey.moves, ...additions].find(({ node }) => node.path === undefined);
     if (lost)
       throw new Undecidable(
-        t('The source moves {name} into a folder that cannot take it here.', { name: lost.name }),
-        t('Merge that revision by itself, with svn.'),
+        t('The merge moves {name} into a folder that it cannot be moved into on this branch.', { name: lost.name }),
+        t('Merge that revision on its own with "svn merge".'),
       );
     return { deleted, additions };
   }
@@ -182,8 +185,11 @@ export class Router {
       else
         survey.doubt('before', version, (path) =>
           node.firstPath
-            ? t('{path} was deleted there, and differs here in {place}', { path, place: node.firstPath })
-            : t('{path} was deleted there, and differs here', { path }),
+            ? t('the incoming change deletes {path}, but {place} has different contents here', {
+                path,
+                place: node.firstPath,
+              })
+            : t('the incoming change deletes {path}, but it has different contents here', { path }),
         );
     }
     return deleted;
@@ -198,8 +204,10 @@ export class Router {
   private place(node: TargetNode, folder: TargetNode, name: string): void {
     if (folder.child(name))
       throw new Undecidable(
-        t('The source puts a file at {path}, where another one is here.', { path: joinPath(folder.path ?? '', name) }),
-        t('Rename one of the two, or merge that revision with svn.'),
+        t('The merge puts a file at {path}, but this branch already has a different file there.', {
+          path: joinPath(folder.path ?? '', name),
+        }),
+        t('Rename one of the two files, or merge that revision with "svn merge".'),
       );
     node.attach(folder, name);
     this.demand(folder, 'present');
@@ -210,7 +218,10 @@ export class Router {
     const doubts = groupBy(survey.doubts, (doubt) => {
       const operation = survey.operationOver(doubt);
       if (operation) return operation;
-      throw new Undecidable(t('{reason}.', { reason: doubt.reason }), t('Merge that revision by itself, with svn.'));
+      throw new Undecidable(
+        t('{reason}.', { reason: doubt.reason }),
+        t('Merge that revision on its own with "svn merge".'),
+      );
     });
     const victimOf = ({ folder, name }: Operation): string => joinPath(pathOf(folder), name);
     const conflictAt = (operation: Operation): string | undefined =>

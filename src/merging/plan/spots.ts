@@ -94,7 +94,10 @@ export class Spots {
   private fateOf(before: Version): { there: string; node?: TargetNode; newName?: string } {
     const fate = this.survey.fates.get(before.arrival.path);
     const newName = fate?.after && this.pathIn(fate.after);
-    const there = newName === undefined ? t('deleted there') : t('renamed to {newName} there', { newName });
+    const there =
+      newName === undefined
+        ? t('the incoming change deletes it')
+        : t('the incoming change renames it to {newName}', { newName });
     return { there, node: fate?.node, newName };
   }
 
@@ -115,7 +118,8 @@ export class Spots {
     const cause = { kind: 'deletion', path: this.pathIn(before) } as const;
     const { there, node, newName } = this.fateOf(before);
     if (!own) {
-      const here = node?.path === undefined ? t('not here') : t('called {name} here', { name: node.path });
+      const here =
+        node?.path === undefined ? t('it does not exist here') : t('it is called {name} here', { name: node.path });
       return void this.found.push({ ...common, cause, reason: t('{there}, but {here}', { there, here }) });
     }
     const move = this.survey.moves.find((one) => one.node === own && own === node);
@@ -129,7 +133,7 @@ export class Spots {
     this.found.push({
       ...common,
       cause,
-      reason: t('{there}, but {here}', { there, here: t('different here') }),
+      reason: t('{there}, but {here}', { there, here: t('it has different contents here') }),
       unless: provisosOfWhole(this.history, own, before),
       detour:
         isAddedBySvn && !after && firstPath !== undefined
@@ -146,7 +150,7 @@ export class Spots {
     const note = (kind: Spot['cause']['kind'], path: string, reason: string, detour?: Detour): void =>
       void this.found.push({ kind: 'tree', path, cause: { kind, path }, reason, isSvnOnly: true, detour });
     if (had.has(after.arrival.path) && occupant) {
-      const reason = t('this change is here already, and svn merge applies it again');
+      const reason = t('this branch already has the change, and svn merge would apply it again');
       return void this.found.push({
         kind: 'text',
         path: victim,
@@ -160,10 +164,14 @@ export class Spots {
     for (const inner of operations.filter((one) => !one.isEdit && isInside(one.before ?? one.after))) {
       const here = inner.folder.path ?? '';
       if (inner.before) {
-        const [{ there }, place] = [this.fateOf(inner.before), t('its folder is {name} here', { name: here })];
+        const [{ there }, place] = [this.fateOf(inner.before), t('its folder is called {name} here', { name: here })];
         note('deletion', this.pathIn(inner.before), t('{there}, but {here}', { there, here: place }));
       } else if (inner.after)
-        note('addition', this.pathIn(inner.after), t('added there, to a folder that is {name} here', { name: here }));
+        note(
+          'addition',
+          this.pathIn(inner.after),
+          t('the incoming change adds it to a folder that is called {name} here', { name: here }),
+        );
     }
     const inside = edits.filter(
       (edit) => isInside(edit.before) && this.pathIn(edit.before) === this.pathIn(edit.after),
@@ -177,9 +185,14 @@ export class Spots {
     for (const { node, after: file } of inside) {
       const here = node.path ?? '';
       const detour = canResolve ? ({ kind: 'edits', file, name: here, victim } as const) : undefined;
-      note('edit', this.pathIn(file), t('changed there, but called {name} here', { name: here }), detour);
+      note(
+        'edit',
+        this.pathIn(file),
+        t('the incoming change edits it, but it is called {name} here', { name: here }),
+        detour,
+      );
     }
-    if (this.found.length === count) note('any', victim, t('changed there, but deleted or never added here'));
+    if (this.found.length === count) note('any', victim, t('the incoming change edits it, but it does not exist here'));
   }
 
   private noteEdit({ node, before, after }: Edit): void {
@@ -188,7 +201,7 @@ export class Spots {
     if (!haveOneSetOfProperties(history, before, after))
       this.properties.push({ path, ours: node.version, before, after });
     if (haveOneText(history, before, after) || (node.like && haveOneText(history, node.like, before))) return;
-    const reason = t('changed on both sides, or after a change that is not merged');
+    const reason = t('changed on both sides, or builds on a change that is not merged');
     this.found.push({
       kind: 'text',
       path,

@@ -94,7 +94,8 @@ export class Survey {
       return this.inFrame(frame, frame);
     }
     if (differs && node) this.edits.push({ node, before, after, isPlain: false });
-    else if (differs) this.doubt('after', after, (path) => t('{path} was changed there, and is not here', { path }));
+    else if (differs)
+      this.doubt('after', after, (path) => t('the incoming change edits {path}, but it does not exist here', { path }));
     for (const [, one, other] of this.differing(before, after)) await this.byIdentity(one, other, undefined);
   }
 
@@ -193,7 +194,9 @@ export class Survey {
     if (node) this.fates.set(version.arrival.path, { node });
     if (node) this.deletions.set(node, version);
     else if (isTop)
-      this.doubt('before', version, (path) => t('{path} was deleted or moved there, and is not here', { path }));
+      this.doubt('before', version, (path) =>
+        t('the incoming change deletes or moves {path}, but it does not exist here', { path }),
+      );
     for (const child of childrenOf(this.history, version).values()) await this.gone(child, false);
   }
 
@@ -211,7 +214,9 @@ export class Survey {
     }
     const addition = within ?? (folder && { node: this.tree.copyOf(after), folder, name, without: [] });
     if (!addition)
-      this.doubt('after', after, (path) => t('{path} was added there, to a folder that is not here', { path }));
+      this.doubt('after', after, (path) =>
+        t('the incoming change adds {path}, but its folder does not exist here', { path }),
+      );
     else if (!within) this.additions.push(addition);
     const own = within ? folder?.bornChild(name) : addition?.node;
     for (const child of childrenOf(history, after).values()) await this.come(child, own, addition);
@@ -236,8 +241,8 @@ export class Survey {
       const [there, here] = [after.arrival.path, node.path ?? ''];
       this.doubt('before', before, (path) =>
         name !== undefined && !theirFolder
-          ? t('{path} was moved to {there} there, whose folder is not here', { path, there })
-          : t('{path} was moved to {there} there, and to {here} here', { path, there, here }),
+          ? t('the incoming change moves {path} to {there}, but that folder does not exist here', { path, there })
+          : t('the incoming change moves {path} to {there}, but this branch moved it to {here}', { path, there, here }),
       );
     } else if (folder !== node.parent || name !== node.name) this.moves.push({ ...edit, folder, name });
   }

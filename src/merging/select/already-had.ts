@@ -169,16 +169,16 @@ export function describeHad({ right }: BranchPair, { whole, files, open }: Alrea
   return [
     byText.length > 0 &&
       t(
-        '{revisions} {count, plural, one {is} other {are}} only recorded as merged, since the text of {target} has the same changes already.',
+        'The files of {target} already contain the changes of {revisions}, so only the mergeinfo is updated for {count, plural, one {that revision} other {those revisions}}.',
         valuesOf(byText),
       ),
     byRecord.length > 0 &&
       t(
-        '{revisions} {count, plural, one {is} other {are}} only recorded as merged, since {target} made the same changes or got them by another merge or copy.',
+        '{target} already got the changes of {revisions} from another commit, merge or copy, so only the mergeinfo is updated for {count, plural, one {that revision} other {those revisions}}.',
         valuesOf(byRecord),
       ),
     ...[...files].map(([revision, paths]) =>
-      t('r{revision} is merged without its changes to {paths}, since {target} has those already.', {
+      t('r{revision} is merged without its changes to {paths}, because {target} already has those.', {
         revision,
         paths: listed([...paths], 5),
         target,
@@ -186,7 +186,7 @@ export function describeHad({ right }: BranchPair, { whole, files, open }: Alrea
     ),
     open.length > 0 &&
       t(
-        'Not all texts could be read to see whether {target} has {revisions} already. Check that no change comes twice.',
+        'Some files could not be read to check whether {target} already has {revisions}. Review the merge for changes that appear twice.',
         valuesOf(open),
       ),
   ].filter((warning) => warning !== false);

@@ -53,8 +53,11 @@ export async function spansAsked(
     throw new LineageError(
       'not-found',
       idle[0] === idle[1]
-        ? t('r{revision} did not change {source}. Check the number, and the source.', { revision: idle[0], source })
-        : t('r{first} to r{last} did not change {source}. Check the number, and the source.', {
+        ? t('r{revision} did not change {source}. Check the revision number and the source branch.', {
+            revision: idle[0],
+            source,
+          })
+        : t('r{first} to r{last} did not change {source}. Check the revision numbers and the source branch.', {
             first: idle[0],
             last: idle[1],
             source,

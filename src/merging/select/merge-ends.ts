@@ -4,7 +4,7 @@ import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { relativeTo, segmentsOf } from '../../common/paths';
 import { pathLabel } from '../../common/wording';
-import { foreignSource } from '../../refusals';
+import { foreignSource } from '../../words/refusals';
 import type { MergeChoice } from '../../results/merging';
 import { pathFrom } from '../../svn/local-files';
 import type { Statuses } from '../../svn/status';
@@ -41,7 +41,7 @@ export class MergeEnds {
     if (!located.repository.verified)
       throw new LineageError(
         'unreachable',
-        t('A merge needs the server, and an index that is up to date. Try again when it can be reached.'),
+        t('Merging needs a connection to the server. Try again when it can be reached.'),
       );
     return resolveAt(located, located.snapshot.revision);
   }
@@ -69,7 +69,7 @@ export class MergeEnds {
       throw new LineageError(
         'unrelated',
         t(
-          'The source and the target are in projects that are indexed apart. Give two branches of one project, or widen the scope.',
+          'The source and the target are in projects that are indexed separately. Choose two branches of one project, or set svnLineage.scope (--scope) to "repository".',
         ),
       );
     const { history } = given.snapshot.lineages;
@@ -77,19 +77,21 @@ export class MergeEnds {
     if (file)
       throw new LineageError(
         'invalid-input',
-        t('{path} is a file. Give the branch that holds it.', { path: file.path }),
+        t('{path} is a file, and merges go between branches. Choose the branch that contains it.', { path: file.path }),
       );
     if (given.stay.branch.kind === 'tag')
       throw new LineageError(
         'invalid-input',
-        t('{path} is a tag, which is not to be changed. Merge into the branch that it was made from.', {
+        t('{path} is a tag, and tags should not be changed. Merge into the branch that it was made from.', {
           path: given.stay.branch.path,
         }),
       );
     if (source.path === given.path && request.mode !== 'back out')
       throw new LineageError(
         'invalid-input',
-        t('{source} is both the source and the target. Give two branches.', { source: pathLabel(source.path) }),
+        t('{source} is both the source and the target. Choose two different branches.', {
+          source: pathLabel(source.path),
+        }),
       );
 
     // Where the source is a branch of one folder of the target, that folder is merged into.

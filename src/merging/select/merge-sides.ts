@@ -69,7 +69,7 @@ export async function mergeSidesOf(
   if (sources.length === 0)
     throw new LineageError(
       'not-found',
-      t('No trunk or branch of this project has such a revision. Check the number, or the spelling.'),
+      t('No trunk or branch of this project has that revision or ticket. Check what you typed.'),
     );
   return { lines, sources };
 }

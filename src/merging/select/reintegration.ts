@@ -1,6 +1,6 @@
 import { t } from '../../common/language';
 import { pathLabel, revisionList } from '../../common/wording';
-import { describeTakenBack } from '../../descriptions';
+import { describeTakenBack } from '../../words/unmerged';
 import { ancestry } from '../../history/history';
 import { onLineOf } from '../../record/tree-changes';
 import type { RecordedChange } from '../../record/tree-record';
@@ -71,29 +71,29 @@ export async function reintegrationOf(pair: BranchPair, question: Question): Pro
   const warnings = [
     blocked.length > 0 &&
       t(
-        '{source} blocked {revisions} or left out a part, and {target} keeps those changes. So the revisions are merged in turn, and a conflict that was resolved on {source} may come again.',
+        '{source} blocked all or part of {revisions}. So that {target} keeps those changes, the revisions are merged one after another. A conflict that was already resolved on {source} may appear again.',
         valuesOf(blocked),
       ),
     shared.length > 0 &&
       t(
-        '{source} has the changes of {revisions} too, which {target} got after it was last merged there. So the revisions are merged in turn, and a conflict that was resolved on {source} may come again.',
+        '{source} and {target} both got the changes of {revisions} since the last sync merge, so the revisions are merged one after another. A conflict that was already resolved on {source} may appear again.',
         valuesOf(shared),
       ),
     !isInTurn &&
       unread.length > 0 &&
       t(
-        'Not all texts could be read to see whether {target} has {revisions} already. Check that no change comes twice.',
+        'Some files could not be read to check whether {target} already has {revisions}. Review the merge for changes that appear twice.',
         { ...valuesOf(unread), target: names.source },
       ),
     undone.length > 0 &&
       t(
-        '{source} has undone {revisions} in whole or in part, so the merge takes that out of {target} too.',
+        '{source} backed out all or part of {revisions}, so this merge backs that out of {target} too.',
         valuesOf(undone),
       ),
     !isInTurn &&
       open.length > 0 &&
       t(
-        'Not all texts could be read to see whether {source} blocked {revisions}. Check that the merge takes none of that out of {target}.',
+        'Some files could not be read to check whether {source} blocked {revisions}. Review the merge to make sure that it does not remove those changes from {target}.',
         valuesOf(open),
       ),
   ].filter((warning) => warning !== false);

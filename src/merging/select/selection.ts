@@ -2,12 +2,13 @@ import { ascending, groupBy } from '../../common/collections';
 import { LineageError } from '../../common/errors';
 import { t } from '../../common/language';
 import { pathLabel, revisionList } from '../../common/wording';
-import { describeTakenBack } from '../../descriptions';
+import { describeTakenBack } from '../../words/unmerged';
 import { ancestry, keyOf } from '../../history/history';
 import { onLineOf } from '../../record/tree-changes';
 import type { RecordedChange } from '../../record/tree-record';
 import type { MergeChoice } from '../../results/merging';
 import type { Question } from '../../targets/question';
+import { describeSettled } from '../../tickets/settled';
 import type { Span } from '../../verdicts/changes/change-query';
 import type { BranchPair } from '../../verdicts/lacking/branch-pair';
 import { lackingOf, type Weighed } from '../../verdicts/lacking/lacking';
@@ -47,7 +48,7 @@ async function backOutLegs(pair: BranchPair, question: Question, choice: MergeCh
   const lacking =
     choice.mode === 'unblock'
       ? t('{right} has not blocked {revisions}.', facts)
-      : t('{right} does not have {revisions} on record, so there is nothing to back out.', facts);
+      : t('There is nothing to back out, because {right} has not merged {revisions}.', facts);
   return {
     legs: legs.reverse().map(({ revisions, before, after }) => ({
       revisions: revisions.map((revision) => -revision).reverse(),
@@ -63,42 +64,47 @@ async function backOutLegs(pair: BranchPair, question: Question, choice: MergeCh
 }
 
 /** What is merged though it was not asked for, and what is not though it was. */
-function describeChosen({ left, right }: BranchPair, chosen: Chosen, merged: ReadonlySet<number>): string[] {
+async function describeChosen(
+  pair: BranchPair,
+  question: Question,
+  chosen: Chosen,
+  merged: ReadonlySet<number>,
+): Promise<string[]> {
+  const { left, right } = pair;
   const { lacking, offered, asked } = chosen;
   const isOnLine = onLineOf(left);
   const added = [...merged].filter((revision) => !asked.has(revision) && chosen.wanted.has(revision));
   const elsewhere = offered.filter((one) => chosen.wanted.has(numberOf(one)) && !isOnLine(one.change));
   const explained = new Set([...merged, ...elsewhere.map(numberOf), ...lacking.takenBack.map((one) => one.revision)]);
-  const own = new Set(lacking.apart);
+  const [own, fork] = [new Set(lacking.apart), forkOf(pair) ?? 0];
+  const isSettled = (revision: number): boolean => own.has(revision) || revision <= fork;
   const others = [...asked].filter((revision) => !explained.has(revision));
+  const foreign = others.filter((revision) => !isSettled(revision));
   const names = { left: pathLabel(left.stay.path), right: pathLabel(right.stay.path) };
   return [
     ...lacking.warnings,
     ...describeTakenBack(lacking),
     lacking.hasOpenUndoings &&
-      t('Not all texts could be read, so a revision may be merged without a later one that took it back.'),
+      t(
+        'Some files could not be read, so the merge may include a revision that was backed out later. Review it before you commit.',
+      ),
     added.length > 0 &&
-      t('This will also merge {revisions}, as a revision and the one that took it back go together.', {
+      t('This also merges {revisions}, because a revision is always merged together with the one that backed it out.', {
         revisions: revisionList(added, 8),
       }),
     ...[...groupBy(elsewhere, ({ change }) => change.top)].map(([top, some]) =>
-      t('{left} has {revisions} only through a part that came from {top}. Merge from there.', {
+      t('{left} has {revisions} only in files that were copied from {top}. Merge from {top} instead.', {
         left: names.left,
         revisions: revisionList(some.map(numberOf), 8),
         top,
       }),
     ),
-    ...[...groupBy(others, (revision) => own.has(revision))].map(([isOwn, some]) =>
-      isOwn
-        ? t('{right} has {revisions} already, by descent or on record as merged or blocked.', {
-            right: names.right,
-            revisions: revisionList(some, 8),
-          })
-        : t('Left out, as {right} lacks no such change of {left}: {revisions}.', {
-            ...names,
-            revisions: revisionList(some, 8),
-          }),
-    ),
+    ...(await describeSettled(pair, question, others.filter(isSettled))),
+    foreign.length > 0 &&
+      t('Skipped {revisions}: nothing there needs to be merged from {left} into {right}.', {
+        ...names,
+        revisions: revisionList(foreign, 8),
+      }),
   ].filter((warning) => warning !== false);
 }
 
@@ -158,7 +164,7 @@ export async function selectionOf(
     changes,
     warnings: [
       ...(named?.warnings ?? []),
-      ...describeChosen(pair, chosen, merged),
+      ...(await describeChosen(pair, question, chosen, merged)),
       ...(home?.warnings ?? []),
       ...describeHad(pair, had),
     ],

@@ -33,7 +33,7 @@ export class AskedChanges {
     const future = [...named, ...ranges.map(([first]) => first)].find((revision) => revision > snapshot.revision);
     if (future !== undefined) {
       const message = t(
-        'There is no r{future}: the newest known revision is r{revision}. Update the index, or give an earlier one.',
+        'There is no r{future}: the newest known revision is r{revision}. Update the index, or choose an earlier revision.',
         { future, revision: snapshot.revision },
       );
       throw new LineageError('not-found', message);
@@ -56,12 +56,12 @@ export class AskedChanges {
     );
     if (changes.length > 0) return [...changes, ...ports];
     const place = path === '' ? t('a file') : path;
-    const advice = found.length > 0 ? t('Ask about the repository as a whole.') : t('Check what you typed.');
+    const advice = found.length > 0 ? t('Search the whole repository instead.') : t('Check what you typed.');
     throw new LineageError(
       'not-found',
       searched === undefined
         ? t('No revision in that range changed {place}. {advice}', { place, advice })
-        : t('No revision whose message has "{search}" changed {place}. {advice}', {
+        : t('No revision with "{search}" in its log message changed {place}. {advice}', {
             search: searched.text,
             place,
             advice,
@@ -75,7 +75,7 @@ export class AskedChanges {
       throw new LineageError(
         'too-large',
         t(
-          'That is more than one question can take: {count, plural, one {# changed path} other {# changed paths}}, or fewer where each is on hundreds of branches. Ask about one folder or file, or about fewer revisions.',
+          'That is too much to check at once. The limit is {count, plural, one {# changed path} other {# changed paths}}, or fewer if they are on hundreds of branches. Choose one folder or file, or fewer revisions.',
           { count: MOST_CHANGED_PATHS },
         ),
       );
@@ -89,11 +89,11 @@ export class AskedChanges {
       const earlier = revision < arrival.first && history.trace(arrival.path, revision);
       if (earlier && history.changedSpan(earlier, revision)?.last === revision)
         return t(
-          'r{revision} changed an earlier {path}, which r{first} replaced with one that lacks its history. Ask about {path}@{revision}.',
+          'r{revision} changed an older {path}, which was replaced without its history in r{first}. Use {path}@{revision} instead.',
           { revision, path: arrival.path, first: arrival.first },
         );
     }
-    const advice = path === '' ? t('It changed no file.') : t('Pick a revision from its log.');
+    const advice = path === '' ? t('It did not change any file.') : t('Choose a revision from its log.');
     return t('r{revision} did not change {path} on any branch. {advice}', { revision, path: pathLabel(path), advice });
   }
 }

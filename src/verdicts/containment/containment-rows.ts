@@ -15,6 +15,10 @@ import { departuresOf, verdictOf } from '../judge/verdict';
 const NEAREST_FIRST: readonly HeldFile[] = ['same', 'external', 'related', 'twin', 'deleted', 'none'];
 const LACKING_LISTED = 20;
 
+/** The summary names that merge. */
+const mergeWithEditsFirst = (a: Judgement, b: Judgement): number =>
+  Number(b.ownEdits === 'lacking') - Number(a.ownEdits === 'lacking');
+
 /** The target of a question, and where the branch of a row has it, if it is a directory. */
 interface Subject {
   readonly target: Stay;
@@ -82,7 +86,12 @@ function rowOf(branch: Branch, all: readonly Judgement[], subject: Subject): Con
     secondCopy: lacked.every(({ secondCopyWithIt }) => secondCopyWithIt)
       ? here(lacked[0], lacked[0]?.secondCopyWithIt?.stay.path)
       : null,
-    lacking: partial ? lacked.slice(0, LACKING_LISTED).map(({ change }) => placeOf(change.moments[0])) : [],
+    lacking: partial
+      ? lacked
+          .toSorted(mergeWithEditsFirst)
+          .slice(0, LACKING_LISTED)
+          .map(({ change }) => placeOf(change.moments[0]))
+      : [],
     tidied: tidied
       .slice(0, LACKING_LISTED)
       .map((part) => ({ path: part.change.moments[0].stay.path, revision: departuresOf([part])[0] ?? null })),

@@ -4,7 +4,7 @@ import { nameOf } from '../../common/paths';
 import { shortNames } from '../../common/short-names';
 import { newestReleaseFirst, releaseIn } from '../../common/versions';
 import { branchLabel, listed, revisionList, sentences } from '../../common/wording';
-import { describeTidying, isBackedOut } from '../../descriptions';
+import { describeTidying, isBackedOut } from '../../words/containment';
 import { likelyReleases, releaseTest } from '../../lineage/releases';
 import { isRecorded } from '../../record/file-status';
 import type { ContainmentRow } from '../../results/verdicts';
@@ -72,10 +72,10 @@ export function withFirstRelease(rows: readonly ContainmentRow[], { includes, li
 
 function aboutLikelyRelease(tags: Rows, likely: ReadonlySet<string>): Sentence {
   const guessed = tags.find(({ firstLikelyRelease }) => firstLikelyRelease);
-  if (guessed) return t('The first that looks like a release is {branch}.', { branch: guessed.label });
+  if (guessed) return t('The first tag that is named like a release is {branch}.', { branch: guessed.label });
   return (
     tags.every(({ branch, has }) => has !== null || !likely.has(branch)) &&
-    t('No tag that looks like a release has it.')
+    t('No tag that is named like a release has it.')
   );
 }
 
@@ -116,11 +116,11 @@ function aboutTags(all: Rows, isSure: boolean, releases: Releases): Sentence[] {
     about(
       earlier.filter(({ secondCopy }) => secondCopy !== null),
       (names, _, { secondCopy }) =>
-        t('In {names} only a second copy has it: {secondCopy}.', { names, secondCopy: secondCopy ?? '' }),
+        t('In {names}, only another copy of the file has it: {secondCopy}.', { names, secondCopy: secondCopy ?? '' }),
     ),
     about(unfrozen, (names, count) =>
       t(
-        '{names} {count, plural, one {is not frozen: its external follows} other {are not frozen: their externals follow}} the head.',
+        '{names} can still change, because {count, plural, one {its external follows} other {their externals follow}} HEAD.',
         { names, count },
       ),
     ),
@@ -129,6 +129,7 @@ function aboutTags(all: Rows, isSure: boolean, releases: Releases): Sentence[] {
 
 function aboutBranches(branches: Rows, isSure: boolean): Sentence[] {
   const lacking = branches.filter(({ has, partial, moot }) => has === false && !partial && !moot);
+  const withoutExtraEdits = branches.filter(({ lacksOwnEdits, partial }) => lacksOwnEdits && partial);
   const moot = branches.filter((row) => row.moot);
   const holding = (...files: ContainmentRow['file'][]): Rows => lacking.filter(({ file }) => files.includes(file));
   return [
@@ -145,33 +146,33 @@ function aboutBranches(branches: Rows, isSure: boolean): Sentence[] {
       branches.filter(({ partial }) => partial),
       (names) => t('Only part of it is in {names}.', { names }),
     ),
-    isSure && branches.length > 0 && branches.every(({ has }) => has) && t('Every live branch has it.'),
+    isSure && branches.length > 0 && branches.every(({ has }) => has) && t('Every branch has it.'),
     about(holding('none', 'deleted'), (names, count) =>
-      t('{names} {count, plural, one {lacks} other {lack}} the file itself.', { names, count }),
+      t('{names} {count, plural, one {does} other {do}} not have the file at all.', { names, count }),
     ),
     about(
       branches.filter(({ file, replacedIn }) => file === 'twin' && replacedIn === null),
       (names, count) =>
-        t('{names} {count, plural, one {has} other {have}} a twin: another file at the same path.', { names, count }),
+        t('{names} {count, plural, one {has} other {have}} a different file at the same path.', { names, count }),
     ),
     about(
       branches.filter(({ replacedIn }) => replacedIn !== null),
       (names, _, { replacedIn }) =>
-        t('In {names} the file was added anew, without its history, in r{replacedIn}.', {
+        t('In {names}, the file was added again without its history in r{replacedIn}.', {
           names,
           replacedIn: replacedIn ?? '',
         }),
     ),
-    about(
-      branches.filter(({ lacksOwnEdits }) => lacksOwnEdits),
-      (names, count) =>
-        t('The merge also made edits of its own, which {names} {count, plural, one {lacks} other {lack}}.', {
-          names,
-          count,
-        }),
+    ...[...groupBy(withoutExtraEdits, ({ lacking }) => lacking[0]?.revision ?? 0)].map(([revision, some]) =>
+      about(some, (names, count) =>
+        t(
+          'r{revision} is a merge with extra edits. {names} {count, plural, one {has} other {have}} the merged changes, but not the extra edits.',
+          { revision, names, count },
+        ),
+      ),
     ),
     about(holding('related'), (names, _, { otherPath }) =>
-      t('In {names} the file is the related {otherPath}.', { names, otherPath: otherPath ?? '' }),
+      t('In {names}, a copy of the file was checked instead: {otherPath}.', { names, otherPath: otherPath ?? '' }),
     ),
     about(
       moot.filter(({ file }) => file === 'deleted'),
@@ -190,17 +191,17 @@ function aboutTexts(rows: Rows): Sentence[] {
   const isBareRecord = ({ mergedIn }: ContainmentRow): boolean => mergedIn?.touchedFile === false;
   return [
     about(refuted.filter(isBareRecord), (names) =>
-      t('Blocked in {names}: recorded as merged, but the text lacks it.', { names }),
+      t('Blocked in {names}: it is recorded as merged, but the files do not contain it.', { names }),
     ),
     about(
       refuted.filter((row) => !isBareRecord(row)),
       (names, count, { undoneIn }) =>
         count === 1 && undoneIn.length > 0
-          ? t('Undone in {names} by {revisions}: the record has it, but the text lacks it.', {
+          ? t('Backed out of {names} in {revisions}, although svn still counts it as merged.', {
               names,
               revisions: revisionList(undoneIn),
             })
-          : t('Undone in {names}: the record has it, but the text lacks it.', { names }),
+          : t('Backed out of {names}, although svn still counts it as merged.', { names }),
     ),
     about(
       rows.filter(({ has, tidied }) => has && tidied.length > 0),
@@ -212,15 +213,18 @@ function aboutTexts(rows: Rows): Sentence[] {
     ),
     about(
       rows.filter(({ portedIn, branchKind }) => portedIn.length > 0 && branchKind !== 'tag'),
-      (names) => t('In {names} it looks to have been ported by hand.', { names }),
+      (names) => t('It was probably ported to {names} by hand.', { names }),
     ),
     about(
       rows.filter(({ status, has }) => status === 'missing' && has),
-      (names) => t('Applied by hand in {names}: the text has it, but no merge is recorded.', { names }),
+      (names) => t('Applied by hand in {names}: the files contain it, but no merge is recorded.', { names }),
     ),
     about(
       rows.filter((row) => isBareRecord(row) && row.has && row.text !== 'present'),
-      (names) => t('In {names} it may only be blocked: the merge changed no file.', { names }),
+      (names) =>
+        t('It may be blocked in {names}: it is recorded as merged, but that commit did not change any file.', {
+          names,
+        }),
     ),
   ];
 }
@@ -249,15 +253,17 @@ export function summarise(
     ),
     about(
       guessed.filter(({ has }) => !has),
-      (names) => t('Not in {names}, taken for a tag only because it never changed.', { names }),
+      (names) => t('Not in {names}, which is treated as a tag because it has never changed.', { names }),
     ),
     about(
       guessed.filter(({ has }) => has),
-      (names) => t('{names} is taken for a tag only because it never changed.', { names }),
+      (names) => t('{names} is treated as a tag because it has never changed.', { names }),
     ),
     ...aboutTexts(rows),
     unchecked > 0 &&
-      t('{count, plural, one {# branch or tag} other {# branches and tags}} not checked.', { count: unchecked }),
+      t('{count, plural, one {# branch or tag} other {# branches and tags}} could not be checked.', {
+        count: unchecked,
+      }),
     doubt,
   ]);
 }

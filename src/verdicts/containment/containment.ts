@@ -119,7 +119,7 @@ function describeMerges(merged: ReadonlyMap<number, readonly number[]>): string[
   const spell = (revisions: readonly number[]): string => revisionList(revisions, 5);
   if (merges.length === 0) return [];
   return [
-    t('{merges} merged {other}.', {
+    t('{merges} is a merge of {other}.', {
       merges: spell(merges.map(([revision]) => revision)),
       other: spell(unique(merges.flatMap(([, origins]) => origins))),
     }),
@@ -196,22 +196,24 @@ export async function containmentOf(
   const few = record.result.filter(({ change }) => !bulk.has(change.moments[0].revision));
   const open = await judge.byTexts(few, allowance, true).finally(() => fetcher.keepFetched());
   const gaps = [
-    !record.isComplete && t('Not every merge record could be read.'),
+    !record.isComplete && t('Some mergeinfo could not be read.'),
     !externals.isComplete &&
       t(
-        'Not every svn:externals property was read, so a branch that has the file through an external may be left out.',
+        'Some svn:externals properties were not read, so a branch that gets the file through an external may not be listed.',
       ),
     bulk.size > 0 &&
       t(
-        "{revisions} changed too many files to check their texts, so that is the record's answer. Ask about one folder to have them checked.",
+        '{revisions} changed too many files to check their contents, so this is based on mergeinfo alone. Choose one folder to check the contents too.',
         { revisions: revisionList([...bulk]) },
       ),
     open.size > 0 &&
-      t('Not every text was checked, so a change that was blocked, undone or applied by hand may not show.'),
+      t(
+        'Some file contents were not checked, so a change that was blocked, backed out or applied by hand may be shown wrongly.',
+      ),
   ].filter((gap) => gap !== false);
   const advice = [
     allowance.advice,
-    repository.verified && !externals.isComplete && t('A question about shares reads all externals.'),
+    repository.verified && !externals.isComplete && t("To read all externals, list the project's shared files once."),
   ];
   const caveats = gaps.length === 0 ? [] : [[...gaps, ...advice].filter(Boolean).join(' ')];
   return answer(caveats.length === 0, request.fetch === false ? [] : caveats);

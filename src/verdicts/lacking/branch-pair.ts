@@ -44,10 +44,13 @@ function warningOfGoneCounterpart({ stay: outer, revision }: Moment, { stay: inn
   const gone = inner.guid.stays.find((stay) => stay.through < revision && stay.path.startsWith(`${outer.path}/`));
   return gone
     ? [
-        t('{path} is a branch of {gonePath} only, which is gone. Their paths may not correspond.', {
-          path: inner.path,
-          gonePath: gone.path,
-        }),
+        t(
+          '{path} was branched from just {gonePath}, which no longer exists, so the paths on the two sides may not match.',
+          {
+            path: inner.path,
+            gonePath: gone.path,
+          },
+        ),
       ]
     : [];
 }
@@ -103,7 +106,7 @@ function corresponding(
 
   const narrowed = (outer: Moment, stay: Stay, inner: Moment): string[] => [
     ...warnings,
-    t('{path} is a branch of {stayPath} only, so {other} stands in for {outerStayPath}.', {
+    t('{path} was branched from just the subfolder {stayPath}, so {other} is used instead of {outerStayPath}.', {
       path: inner.stay.path,
       stayPath: relativeTo(stay.path, outer.stay.path),
       other: stay.path,
@@ -117,7 +120,7 @@ function corresponding(
   if (mayBeUnrelated || areRelated(lineages, left, right)) return { left, right, warnings };
   throw new LineageError(
     'unrelated',
-    t('{path} and {other} are unrelated: they have no file in common. Give two branches or tags of one project.', {
+    t('{path} and {other} have no files in common. Choose two branches or tags of one project.', {
       path: pathLabel(one.path),
       other: pathLabel(other.path),
     }),

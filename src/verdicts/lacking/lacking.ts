@@ -185,11 +185,14 @@ export async function lackingOf(
     byHand > 0 &&
       t('{count, plural, one {# revision} other {# revisions}} may have been applied by hand.', { count: byHand }),
     merges > 0 &&
-      t('{count, plural, one {# merge} other {# merges}} of what {right} has already may have made other edits too.', {
-        count: merges,
-        right: pathLabel(pair.right.stay.path),
-      }),
-    undone.isOpen && t('Some revisions may have been taken back by later ones.'),
+      t(
+        '{count, plural, one {# merge commit} other {# merge commits}} may contain extra edits that {right} does not have.',
+        {
+          count: merges,
+          right: pathLabel(pair.right.stay.path),
+        },
+      ),
+    undone.isOpen && t('Some revisions may have been backed out by later ones.'),
   ].filter((doubt) => doubt !== false);
   return {
     listed,
@@ -208,12 +211,12 @@ export async function lackingOf(
         ({ revision, rows }) =>
           revision === pair.left.revision && revision > head && rows.some((row) => log.has(row, Flag.Text)),
       ) &&
-        t('The working copy of {left} also has edits that are not committed, which no revision holds.', {
+        t('The working copy of {left} also has uncommitted edits, which are not listed here.', {
           left: pathLabel(pair.left.stay.path),
         }),
       unread > 0 &&
         t(
-          'The merge record could not be read for {count, plural, one {# revision} other {# revisions}}, which may have been merged. Ask again when the server can be reached.',
+          'The mergeinfo for {count, plural, one {# revision} other {# revisions}} could not be read, so the list may include merged revisions. Try again when the server can be reached.',
           { count: unread },
         ),
     ].filter((warning) => warning !== false),

@@ -114,11 +114,11 @@ export async function ruleOn(judge: Judge, inquiries: readonly Inquiry[], effort
     return { ...inquiry, has: verdict.has, verdict, isOpen: judgements.some(({ change }) => open.has(change)) };
   });
   const tooMany = t(
-    'One question judges {count, plural, one {# changed path} other {# changed paths}} by their texts: ask about one folder.',
+    'File contents are checked for at most {count, plural, one {# changed path} other {# changed paths}} at a time. Choose one folder to check it fully.',
     { count: MOST_CHANGED_PATHS },
   );
   return {
     rulings,
-    advice: allowance.advice ?? (effort === 'all' ? tooMany : t('Check the texts to find out (--check-texts).')),
+    advice: allowance.advice ?? (effort === 'all' ? tooMany : t('Check the file contents to be sure (--check-texts).')),
   };
 }

@@ -160,10 +160,10 @@ export async function shippedIn(
       ...pair.warnings,
       ...judge.warnings,
       !isComplete &&
-        t('Not every merge record could be read, so the list may be wrong. Ask again when the server can be reached.'),
+        t('Some mergeinfo could not be read, so the list may be wrong. Try again when the server can be reached.'),
       open &&
         t(
-          'Some revisions were judged by the record alone, so one that was undone or applied by hand may not show as such. {advice}',
+          'Some revisions were checked against mergeinfo alone, which does not show changes that were backed out or applied by hand. {advice}',
           { advice: open.advice },
         ),
     ].filter((warning) => typeof warning === 'string'),

@@ -34,6 +34,12 @@ function fateOf({ verdict }: Weighed): RefutedRevision['fate'] {
   return verdict?.partial ? 'partial' : verdict?.lacked.some(hasGone) ? 'undone' : 'blocked';
 }
 
+/** Whether one side is a working copy as it stands, and the other the newest revision of its own branch. */
+function isOwnWorkingCopy(from: ResolvedTarget, { local, path, revision, snapshot }: ResolvedTarget): boolean {
+  const isAsItStands = local !== undefined && (revision === local.info.revision || revision > snapshot.revision);
+  return isAsItStands && from.path === path && from.revision === snapshot.revision;
+}
+
 /** With `only`, it tells of just those revisions. */
 export async function unmergedRevisions(
   sides: readonly [ResolvedTarget, ResolvedTarget],
@@ -45,7 +51,7 @@ export async function unmergedRevisions(
   const effort = checkTexts ? 'all' : blocked || only ? 'suspects' : 'none';
   const keyNow = (): string =>
     JSON.stringify([
-      sides.map(({ path, revision, warnings }) => [path, revision, warnings]),
+      sides.map(({ path, revision, warnings, local }) => [path, revision, warnings, local !== undefined]),
       [fetch, snapshot.index.changeCount, repository.verified],
     ]);
   const last = lastAnswers.get(snapshot);
@@ -79,6 +85,7 @@ export async function unmergedRevisions(
   const answer = {
     from: pair.places[0],
     to: pair.places[1],
+    isBehind: isOwnWorkingCopy(...sides),
     revisions: listed.map(rowOf),
     refuted: refuted.map((one) => ({ ...rowOf(one), fate: fateOf(one) })),
     takenBack,

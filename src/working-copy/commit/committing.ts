@@ -2,7 +2,7 @@ import { unique } from '../../common/collections';
 import { hasCode, LineageError, problemOf } from '../../common/errors';
 import { nameOf, parentOf } from '../../common/paths';
 import { sentences } from '../../common/wording';
-import { refusal } from '../../refusals';
+import { refusal } from '../../words/refusals';
 import { hasSvnCode, SvnFailure } from '../../svn/failures';
 import { remarksAfter } from '../../svn/reports';
 import type { Statuses } from '../../svn/status';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { unique } from '../../common/collections';
 import { compareUtf8, selfAndAncestors } from '../../common/paths';
 import { MERGEINFO } from '../../history/property-names';
-import { refusal } from '../../refusals';
+import { refusal } from '../../words/refusals';
 import type { CommitList } from '../../results/merging';
 import { isChanged, isConflicted, isOfConflict, type LocalStatus, pathsWhere, UNCHANGED } from '../../svn/status';
 import type { WorkingCopyReader } from '../../svn/working-copy-reader';

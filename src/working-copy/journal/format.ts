@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { LENIENCIES, MERGE_MODES } from '../../results/merging';
 
-/** docs/journal-format.md describes it. */
+/** docs/contributing/formats.md has the rules for changing it. */
 export const JOURNAL_VERSION = 1;
 
 /** A path that cannot lead out of the working copy, whoever wrote the journal. */
@@ -177,6 +177,7 @@ const unfinishedSchema = v.variant('kind', [
     stoppedAt: v.optional(v.number()),
   }),
   v.object({
+    /** A revision with what was sent is looked for. If there is one, those paths are updated to it, and later edits stay. */
     kind: v.literal('commit'),
     site: siteSchema,
     paths,

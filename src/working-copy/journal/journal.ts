@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { LineageError, messageOf } from '../../common/errors';
 import { t } from '../../common/language';
 import type { LocalPath } from '../../common/paths';
-import { refusal } from '../../refusals';
+import { refusal } from '../../words/refusals';
 import type { Svn } from '../../svn/client';
 import type { Permit } from '../../svn/working-copy-writes';
 import { exists, readBytes, removeWhole } from '../../system/disk';
@@ -63,7 +63,7 @@ export class Journal {
     if (version > JOURNAL_VERSION)
       throw new LineageError(
         'invalid-input',
-        t('A newer SVN Lineage has unfinished work in {root}. Use that version there.', { root }),
+        t('A newer version of SVN Lineage has unfinished work in {root}. Use that version to finish it.', { root }),
       );
     return new Journal(root, parseJournal(file, bytes, journalSchema), backups);
   }

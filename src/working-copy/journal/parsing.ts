@@ -10,7 +10,7 @@ export function parseJournal<Notes>(file: LocalPath, bytes: Buffer, schema: v.Ge
   throw new LineageError(
     'invalid-input',
     t(
-      '{file} is damaged. Check "svn status" for a half-made merge or move. Copy what you need of your earlier edits from {folder}, then delete that file.',
+      '{file} is damaged. Run "svn status" to check for an unfinished merge or move. Copy any of your earlier edits that you need from {folder}, then delete the damaged file.',
       { file, folder: dirname(file) },
     ),
   );

@@ -104,7 +104,7 @@ export class MoveRecorder {
         if (job.failure || hasCode(error, 'occupied'))
           throw new LineageError(
             'occupied',
-            t('{reason} Nothing is lost: for now it is at {places}. Repair the moves again to finish.', {
+            t('{reason} Nothing was lost: the file is now at {places}. Repair the moves again to finish.', {
               reason: messageOf(error),
               places: this.whereabouts(job),
             }),
@@ -220,7 +220,7 @@ export class MoveRecorder {
     if (isThere(this.root, to, from))
       throw new LineageError(
         'occupied',
-        t('Both {from} and {to} exist, and neither is overwritten. Move the one that you do not want away.', {
+        t('Both {from} and {to} exist, and neither will be overwritten. Move away the one that you do not want.', {
           from,
           to,
         }),

@@ -70,7 +70,7 @@ export class WorkingState {
     for (const [path, status] of this.troubled) {
       const isInside = isWithin(path, from) || isWithin(path, to);
       if (status.busy && (isInside || isWithin(from, path) || isWithin(to, path)))
-        return t('the working copy is locked. Wait for the other svn to end, or run "svn cleanup"');
+        return t('the working copy is locked. Wait for the other svn command to finish, or run "svn cleanup"');
       if (!isInside && !(status.item === 'obstructed' && isWithin(from, path))) continue;
       // It goes with the folder that defines it.
       if (status.fileExternal && path !== from && isWithin(path, from)) continue;
@@ -78,8 +78,8 @@ export class WorkingState {
         return t('{path} is a file external. Change its line in svn:externals instead', { path });
       if (status.switched) return t('{path} is switched to another URL. Switch it back first', { path });
       return isConflicted(status)
-        ? t('{path} is in conflict. Put it back and resolve that first', { path })
-        : t('something else stands in the place of {path}', { path });
+        ? t('{path} has a conflict. Move it back and resolve the conflict first', { path })
+        : t('another file or folder is in the place of {path}', { path });
     }
     const [source, destination] = [this.itemOf(from), this.itemOf(to)];
     if (destination === 'ignored')
@@ -87,15 +87,15 @@ export class WorkingState {
     const isCarried = selfAndAncestors(parentOf(to)).some((folder) => destinations.has(folder));
     if (!isCarried && this.itemOf(parentOf(to)) === 'deleted')
       return t('{to} is scheduled for deletion. Revert that first', { to: parentOf(to) });
-    if (!isThere(this.root, to, from)) return t('{to} is no longer there', { to });
+    if (!isThere(this.root, to, from)) return t('{to} no longer exists', { to });
     if (!destinations.has(from) && isThere(this.root, from, source === 'deleted' ? '' : to))
-      return t('{from} is on the disk too. Remove that, or use "svn copy"', { from });
+      return t('{from} still exists too. Remove it, or use "svn copy"', { from });
     const isFree =
       ['unversioned', 'deleted'].includes(destination) || (destination === 'added' && !this.byPath.get(to)?.copied);
     if (!isFree && !sources.has(to))
-      return t('{to} is a versioned file of its own. Delete that with svn first', { to });
+      return t('{to} is already under version control. Delete it with svn first', { to });
     if (/\p{Cc}/u.test(to)) return t('Subversion does not allow a control character in a name');
-    if (nameOf(to).lastIndexOf('@') === 0) return t('svn cannot be given a new name that starts with @');
+    if (nameOf(to).lastIndexOf('@') === 0) return t('svn cannot move a file to a name that starts with @');
     return undefined;
   }
 }

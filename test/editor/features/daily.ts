@@ -103,7 +103,7 @@ describe.skipIf(!hasStudio)('the daily work', () => {
     colleague(put('trunk/b', text({ 30: 'news' })));
     await window.command('SVN Lineage: Create Branch');
     await window.answer('Type its name', 'feature');
-    await enter(/This commits branches\/feature.*later commits/s, 'branch');
+    await enter(/This creates branches\/feature.*latest commits/s, 'branch');
     await answer('Switch to It');
     await window.status('feature');
 
@@ -129,7 +129,7 @@ describe.skipIf(!hasStudio)('the daily work', () => {
     await picture('changes');
 
     await menu(/^cd/, 'Shelve…');
-    await window.answer('Name the shelf', 'Half done');
+    await window.answer('Type a name for the shelf', 'Half done');
     await said('Shelved 1 path');
     const at = (path) => `branches/feature/${path}`;
     colleague(move(at('a'), at('alpha')), put(at('alpha'), text({ 2: 'theirs' })), move(at('d'), at('lib')));
@@ -144,7 +144,7 @@ describe.skipIf(!hasStudio)('the daily work', () => {
     await picture('conflict');
     await page.locator('.merge-editor').getByText('Accept Current', { exact: true }).first().click();
     await page.locator('.editor-actions').getByRole('button', { name: 'Mark as Resolved' }).click();
-    await expectText(dialog, "go without the other side's change");
+    await expectText(dialog, 'would not include the incoming change');
     await answer('Mark as Resolved Anyway');
     await expect.poll(() => statusOf(folder)).toEqual(['M alpha', 'D b', 'A + better']);
 
@@ -153,7 +153,7 @@ describe.skipIf(!hasStudio)('the daily work', () => {
     await page.keyboard.press('Control+Home');
     await page.keyboard.press('ArrowDown');
     await window.command('SVN Lineage: Commit Selected Lines');
-    await expectText(dialog, /-theirs\s+\+mine\s+Your other changes stay/);
+    await expectText(dialog, /-theirs\s+\+mine\s+Your other changes to the file stay/);
     await picture('lines');
     await answer('Commit');
     await window.answer('Write a log message', 'The fix');
@@ -187,7 +187,7 @@ describe.skipIf(!hasStudio)('the daily work', () => {
     await said('Switched to trunk');
     await window.command('SVN Lineage: Merge…');
     await window.answer('Merge', '');
-    await picker.getByPlaceholder('The branch to take it from').waitFor();
+    await picker.getByPlaceholder('Choose the branch to merge from').waitFor();
     await window.choose('branches/feature');
     await picker.getByText('in your working copy').click();
     await picker.getByRole('button', { name: 'OK' }).click();
@@ -200,7 +200,7 @@ describe.skipIf(!hasStudio)('the daily work', () => {
     colleague(put('trunk/late', 'not for the release\n'));
     await window.command('SVN Lineage: Create Tag');
     await window.answer('Type its name', '1.0');
-    await enter('This commits tags/1.0, as a copy of trunk in r9', 'tag');
+    await enter('This creates tags/1.0 in the repository, as a copy of trunk at r9', 'tag');
     await said('Committed r11');
     expect(svn(undefined, 'list', '-R', repo.urlOf('tags/1.0'))).toBe('alpha\nbetter\nlib/\nlib/c\nnotes\n');
     expect([repo.cat('tags/1.0/better'), repo.cat('tags/1.0/lib/c')]).toEqual([

@@ -62,13 +62,13 @@ describe.skipIf(!hasStudio)('merging', () => {
     const { page, panel, picker } = window;
     await window.command('Who Has This Change');
     await window.answer('Who Has This Change', 'INK-42');
-    await panel.getByRole('button', { name: 'Merge into the releases that lack it' }).click();
-    await expectText(picker, /branches\/1\.4\.x\s*lacks it[^]*branches\/1\.3\.x\s*lacks it/);
+    await panel.getByRole('button', { name: 'Merge into the releases that are missing it' }).click();
+    await expectText(picker, /branches\/1\.4\.x\s*does not have it[^]*branches\/1\.3\.x\s*does not have it/);
     await picker.getByRole('button', { name: 'OK' }).click();
 
     const { merging, column, press, buttonOf, acceptIncoming, picture } = await partsOf(window);
     await expectText(column('1.4.x'), '1 conflict · r29');
-    await expectText(column('1.3.x'), 'from trunk/src/parse.c: it has another name here');
+    await expectText(column('1.3.x'), 'from trunk/src/parse.c: it has another name on this branch');
     await picture('preview');
     await buttonOf('Merge into 2 Branches').dblclick();
     await expectText(column('1.3.x'), 'ready to commit');
@@ -188,7 +188,7 @@ describe.skipIf(!hasStudio)('merging', () => {
     repo.commit(put('trunk/b', text({ 2: 'second' })));
     await merge('r3, r6');
     await buttonOf('Mark as Resolved: a').waitFor();
-    await expectText(column('branches/x'), 'r6 will follow');
+    await expectText(column('branches/x'), 'r6 will be merged');
     await press('Open the Merge Editor: a');
     await expect.poll(() => read(folder, 'a')).not.toContain('<<<<<<<');
     // VS Code saves the file before it has compared the sides, and until then it closes without a question.
@@ -238,7 +238,7 @@ describe.skipIf(!hasStudio)('merging', () => {
     repo.commit(put('trunk/a.c', 'two\n'));
     const window = await opened(repo.workingCopy('trunk'));
     const { merging, press } = await start(window, 'r4', releases);
-    await press('Only the 3 without a Conflict');
+    await press('Only the 3 without Conflicts');
     await press('Commit All 3');
     await expect
       .poll(() => releases.map((path) => repo.cat(`${path}/a.c`)))
@@ -262,9 +262,9 @@ describe.skipIf(!hasStudio)('merging', () => {
     const window = await opened(folder);
     const { column, press } = await start(window, 'r4', ['branches/1.x']);
     await press('Merge into My Edits');
-    await expectText(column('1.x'), 'The change builds on r3, which branches/1.x does not have.');
+    await expectText(column('1.x'), 'conflicts because it changes lines from r3, which is not in branches/1.x.');
     await press('Merge into 1 Branch');
-    await press('Undo, and Merge That Too');
+    await press('Undo, and Merge r3 Too');
     await press('Merge into My Edits');
     await expectText(column('1.x'), 'no conflict · r3 and r4');
     await press('Merge into 1 Branch');

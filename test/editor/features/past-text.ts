@@ -84,7 +84,7 @@ describe.skipIf(!hasStudio)('the text of the past', () => {
         await expect.poll(async () => Math.abs((await mine().boundingBox())!.y - y)).toBeLessThan(20);
       }
       await expect.poll(() => window.blameOf(/my.first/)).toMatch(/r1 → r3 dev/);
-      await timeline.getByRole('button', { name: /changes or goes in r3/ }).click();
+      await timeline.getByRole('button', { name: /changed or removed in r3/ }).click();
       await expectText(mine(), 'my second line');
 
       await window.command('View: Close All Editors');

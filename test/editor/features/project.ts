@@ -16,10 +16,7 @@ describe.skipIf(!hasStudio)('the project in the panel', () => {
     const clipboard = () => page.evaluate(() => navigator.clipboard.readText());
     await window.indexed();
     await window.command('Show Project');
-    await expectText(
-      panel.locator('.story'),
-      'This project has trunk, 3 live branches and 7 tags; 1 other was deleted.',
-    );
+    await expectText(panel.locator('.story'), 'This project has trunk, 3 branches and 7 tags; 1 other was deleted.');
 
     await panel.getByRole('searchbox').pressSequentially('ink-42');
     await expectText(panel.locator('.change-row .revision'), /^r29\nr12$/);
@@ -39,11 +36,14 @@ describe.skipIf(!hasStudio)('the project in the panel', () => {
     await expect.poll(clipboard).toMatch(/^svn merge -c 12 -c 29 /);
 
     await panel.getByRole('searchbox').fill('');
-    await click('Untick 2 revisions');
+    await click('Deselect 2 revisions');
     const box = panel.getByRole('checkbox', { name: 'Merge r25' });
     const before = await vi.waitUntil(() => box.boundingBox());
     await box.click();
-    await expectText(panel.locator('.plan'), /src\/parser\.c changed there, but called src\/parse\.c here/);
+    await expectText(
+      panel.locator('.plan'),
+      /src\/parser\.c the incoming change edits it, but it is called src\/parse\.c here/,
+    );
     expect(await box.boundingBox()).toEqual(before);
     await expectAccessible(window);
 
@@ -88,12 +88,12 @@ describe.skipIf(!hasStudio)('the project in the panel', () => {
       await expectText(panel.locator('.unmerged-row'), /r5\s+merged in your working copy/);
       await expectText(
         panel.locator('.rows-section'),
-        /lacks 1 revision of trunk[^]*On record as merged, but nothing came: r4\./,
+        /lacks 1 revision of trunk[^]*Blocked \(recorded as merged without the changes\): r4\./,
       );
       await panel.getByRole('button', { name: 'Compare', exact: true }).click();
       await expectText(
         panel.locator('.compare-row'),
-        /^b\s+M\s+c\s+M\s+Only properties differ 1\s+\. a folder; only its properties: svn:ignore\s+M$/,
+        /^b\s+M\s+c\s+M\s+Only properties differ 1\s+\. a folder; only properties changed: svn:ignore\s+M$/,
       );
     },
   );

@@ -33,7 +33,7 @@ describe.skipIf(!hasStudio)('renames in the editor', () => {
     }
     async function renameAndAccept(from, to) {
       await rename(from, to);
-      await expectText(notifications(window), `Tell Subversion about ${from} → ${to}?`);
+      await expectText(notifications(window), `Record ${from} → ${to} in Subversion?`);
       await page.getByRole('button', { name: 'Record Move' }).click();
       await expect.poll(() => statusOf(folder)).toEqual([`D ${from}`, `A + ${to}`]);
     }

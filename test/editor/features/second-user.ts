@@ -35,7 +35,7 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
       /^APP-8\s+other\s+✗missing\s+✓has\s+APP-7\s+<b>first<\/b> half\s+⊘blocked\s+✗missing$/,
     );
     await cells.first().click();
-    await expectText(panel.locator('.reason'), 'branches/2.x blocked r4 in r5.');
+    await expectText(panel.locator('.reason'), 'r4 was blocked on branches/2.x in r5.');
     await window.page.keyboard.press('ArrowRight');
     await expectText(panel.locator('.reason'), 'branches/1.x lacks r4.');
     if (isThorough) await expectAccessible(window);

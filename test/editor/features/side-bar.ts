@@ -99,8 +99,8 @@ describe.skipIf(!hasStudio)('the side bar', () => {
       await expectText(tab, 'old.c r1 ↔ a.c r5');
       await row('r2').click();
       await row('r2').click({ button: 'right' });
-      await menu('Put This Text into the Working File');
-      await expectText(notifications(window), 'a.c now has the text of r2');
+      await menu('Replace the Working File with This Version');
+      await expectText(notifications(window), 'a.c now has its contents from r2');
       await expect.poll(() => activeEditor(window).innerText()).not.toMatch(/added.2/);
       await page.keyboard.press('Control+z');
       await expectText(activeEditor(window), 'added 2');
@@ -110,8 +110,8 @@ describe.skipIf(!hasStudio)('the side bar', () => {
       await page.getByRole('button', { name: 'Branches Section' }).click();
       await expectText(row('1.x'), '0 ahead, 4 behind');
       await row('1.x').click();
-      await row('4 revisions that it lacks').click();
-      await expectText(panel.locator('.summary'), '1.x lacks 4 revisions of trunk');
+      await row('4 revisions of yours not merged into it').click();
+      await expectText(panel.locator('.summary'), '1.x is missing 4 revisions from trunk');
       if (isThorough) await expectAccessible(window, [panel, SIDE_BAR]);
     },
   );

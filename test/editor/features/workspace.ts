@@ -61,10 +61,10 @@ describe.skipIf(!hasStudio)('the installed extension', () => {
       await expectText(panel.getByRole('alert'), 'is not under version control');
 
       await window.contextMenu('below/a.txt', 'Show File Identity');
-      await expectText(panel.locator('.story'), /it lives in trunk\.$/);
+      await expectText(panel.locator('.story'), /it exists in trunk\.$/);
       svn(one, 'copy', '-m', 'Tag', '^/trunk', '^/tags/1.0');
       svn(one, 'update');
-      await expectText(panel.locator('.story'), 'it lives in trunk and 1 tag.');
+      await expectText(panel.locator('.story'), 'it exists in trunk and 1 tag.');
       expect(await window.hover('below/a.txt', '1 tag')).toContain(await first.guidOf('trunk/below/a.txt'));
     },
   );
@@ -112,7 +112,7 @@ describe.skipIf(!hasStudio)('the installed extension', () => {
     await window.indexed();
     await window.openFile('notice.txt');
     await window.command('Share File');
-    await window.answer('The other path', 'docs\\shared.txt');
+    await window.answer('Type the second path', 'docs\\shared.txt');
     await confirm('Share trunk/notice.txt as trunk/docs/shared.txt.', 'Share the notice');
     await expectText(notifications(window), 'Committed r2.');
     await window.command('Refresh Explorer');

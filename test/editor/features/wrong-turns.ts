@@ -89,7 +89,7 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
     await expect.poll(() => window.blameOf('two')).toContain('r1');
     expect(await window.blameOf('one')).not.toContain('r1');
     await window.command('Compare with Branch');
-    await expectText(picker, 'Unchanged there, changed here');
+    await expectText(picker, 'Changed only on your branch');
     await page.keyboard.press('Escape');
 
     await window.openFile('b.c');
@@ -163,7 +163,7 @@ describe.skipIf(!hasStudio)('history without wrong turns', () => {
       await page.waitForTimeout(2000);
       await expectText(preview, 'work at 0');
       await press('Close the Preview');
-      await expectText(preview, 'This preview has ended');
+      await expectText(preview, 'This preview has been closed. Start the merge again to see it');
       const tabs = page.locator('.tab');
       await tabs.filter({ hasText: /^Merge$/ }).click({ button: 'middle' });
       await tabs.filter({ hasText: 'Project: ' }).click();

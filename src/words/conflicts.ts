@@ -1,7 +1,7 @@
-import { t } from './common/language';
-import { sentences } from './common/wording';
-import type { AdvisedConflict, ConflictChoice } from './results/conflicts';
-import type { MergeConflict } from './results/merging';
+import { t } from '../common/language';
+import { sentences } from '../common/wording';
+import type { AdvisedConflict, ConflictChoice } from '../results/conflicts';
+import type { MergeConflict } from '../results/merging';
 
 export function describeConflict({ kind, reason }: MergeConflict): string {
   return {
@@ -15,7 +15,7 @@ export function describeConflict({ kind, reason }: MergeConflict): string {
 export function labelOfChoice(choice: ConflictChoice, { kind, names }: AdvisedConflict): string {
   return {
     proposal: t('Take the Proposal'),
-    working: kind === 'tree' ? t('Leave It as It Is Now') : t('Mark as Resolved'),
+    working: kind === 'tree' ? t('Keep It as It Is Now') : t('Mark as Resolved'),
     mine: t('Keep Mine'),
     theirs: t('Take Theirs'),
     'as-text': t('Merge as Text'),
@@ -44,6 +44,6 @@ export function describeSides({ sides, properties }: AdvisedConflict): { mine: s
 
 export const stillClashing = (name: string): string =>
   t(
-    'Some lines of {name} clash, and are marked in the file. Choose what stays, save, and mark the conflict as resolved.',
+    'Some lines of {name} still conflict, and have conflict markers. Edit them, save the file, and mark the conflict as resolved.',
     { name },
   );

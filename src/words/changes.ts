@@ -1,6 +1,6 @@
-import { t } from './common/language';
-import { pathLabel, sentences } from './common/wording';
-import type { LocalChange, UpdateOutcome } from './results/changes';
+import { t } from '../common/language';
+import { pathLabel, sentences } from '../common/wording';
+import type { LocalChange, UpdateOutcome } from '../results/changes';
 
 /** The letter that `svn status` has, but R for a move, as in VS Code. */
 export function letterOf({ state, properties, conflicts, lock }: LocalChange): string {
@@ -29,7 +29,7 @@ export function describeChange(change: LocalChange): string[] {
     unversioned: t('unversioned'),
     missing: t('missing from the disk'),
     incomplete: t('not fully updated'),
-    obstructed: t('something else stands in its place'),
+    obstructed: t('obstructed by another file or folder'),
   };
   return [
     ...conflicts.map(({ reason }) => t('conflict: {reason}', { reason })),
@@ -46,11 +46,14 @@ export function describeArrivals({ files, conflicts }: UpdateOutcome): string {
   const followed = files.filter(({ action }) => action === 'moved').length;
   return sentences([
     files.length > followed &&
-      t('{count, plural, one {# path changes} other {# paths change}}.', { count: files.length - followed }),
+      t('{count, plural, one {# path is} other {# paths are}} affected.', { count: files.length - followed }),
     followed > 0 &&
-      t('{count, plural, one {# of your changes follows} other {# of your changes follow}} a move or rename.', {
-        count: followed,
-      }),
+      t(
+        '{count, plural, one {# of your changes follows its file} other {# of your changes follow their files}} to a new name or folder.',
+        {
+          count: followed,
+        },
+      ),
     conflicts.length > 0 &&
       t('{count, plural, one {There is # conflict} other {There are # conflicts}}.', { count: conflicts.length }),
   ]);

@@ -1,8 +1,8 @@
-import type { Problem } from './common/errors';
-import { t } from './common/language';
-import { relativeTo } from './common/paths';
-import { clauses, listed, pathLabel, revisionList, sentences, series } from './common/wording';
-import type { CommitList, MergedFile, MergeMode, MergeOutcome } from './results/merging';
+import type { Problem } from '../common/errors';
+import { t } from '../common/language';
+import { relativeTo } from '../common/paths';
+import { clauses, listed, pathLabel, revisionList, sentences, series } from '../common/wording';
+import type { CommitList, MergedFile, MergeMode, MergeOutcome } from '../results/merging';
 
 export function revisionsOfMerge(revisions: readonly number[]): string {
   return revisionList(revisions.map(Math.abs), 8);
@@ -47,39 +47,54 @@ export function describeCommitList({ toCommit, target }: MergeOutcome): string[]
   return [
     withMarkers.length > 0 && t('There are still conflict markers in {paths}.', named(withMarkers)),
     lacking.length > 0 &&
-      t('The incoming change is not in {paths}, although it is recorded as merged.', named(lacking)),
+      t('The incoming change is not in {paths}, but the revision will be recorded as merged.', named(lacking)),
     replacing.length > 0 &&
       t(
-        'Somebody has committed {paths} meanwhile. This commit would replace it, and drop their changes.',
+        'Someone else has committed {paths} since the merge. This commit would replace it and discard their changes.',
         named(replacing),
       ),
-    hasOtherMerge && t('A merge that was made with svn itself is recorded here too, so every change goes along.'),
-    leftOut.length > 0 && t('Changed or new, but left out of the commit: {paths}.', named(leftOut)),
+    hasOtherMerge &&
+      t('This working copy also has a merge made with plain svn, so all its changes will be committed together.'),
+    leftOut.length > 0 &&
+      t('These files are changed or new, but are not part of this commit: {paths}.', named(leftOut)),
   ].filter((line) => line !== false);
 }
 
-export function describeNeeds({ revisions, needs }: MergeOutcome): string | undefined {
-  return needs.length === 0
-    ? undefined
-    : t('{revisions} {count, plural, one {needs} other {need}} {needs}.', {
-        revisions: revisionsOfMerge(revisions),
-        count: revisions.length,
-        needs: revisionList(needs, 12),
-      });
+/** Why there is a conflict, where earlier revisions that the target does not have are the cause. */
+export function describeNeeds({ revisions, remaining, conflicts, needs, target }: MergeOutcome): string | undefined {
+  if (needs.length === 0) return undefined;
+  const [only, ...more] = [...revisions, ...remaining];
+  const facts = {
+    change: only === undefined || more.length > 0 ? t('The merge') : revisionsOfMerge([only]),
+    needs: revisionList(needs, 12),
+    count: needs.length,
+    target: pathLabel(target),
+  };
+  return conflicts.every((one) => one.kind === 'text' || one.needs.length === 0)
+    ? t(
+        '{change} conflicts because it changes lines from {needs}, which {count, plural, one {is} other {are}} not in {target}.',
+        facts,
+      )
+    : t(
+        '{change} conflicts because it builds on {needs}, which {count, plural, one {is} other {are}} not in {target}.',
+        facts,
+      );
 }
 
 export function describeRemaining({ remaining, conflicts }: MergeOutcome): string | undefined {
   if (remaining.length === 0) return undefined;
   const facts = { remaining: revisionsOfMerge(remaining) };
   return conflicts.length > 0
-    ? t('{remaining} will follow once that is resolved.', facts)
+    ? t('{remaining} will be merged once the conflicts are resolved.', facts)
     : t('Still to be merged: {remaining}.', facts);
 }
 
 export function summariseMerge(outcome: MergeOutcome, isForeseen: boolean): string {
   const { target, source, revisions, files, conflicts, remaining, revision } = outcome;
   if (revisions.length + conflicts.length + remaining.length === 0)
-    return t('Nothing to merge into {target}.', { target: pathLabel(target) });
+    return outcome.mode === 'merge'
+      ? t('There is nothing to merge into {target}.', { target: pathLabel(target) })
+      : t('Nothing was changed in {target}.', { target: pathLabel(target) });
   // A conflict may stop svn within the first revision.
   const begun = revisions.length > 0 ? revisions : remaining.slice(0, 1);
   const facts = {
@@ -88,29 +103,29 @@ export function summariseMerge(outcome: MergeOutcome, isForeseen: boolean): stri
     target: pathLabel(target),
     paths:
       files.length === 0
-        ? t('no file changes')
+        ? t('no files changed')
         : t('{count, plural, one {# path} other {# paths}}', { count: files.length }),
     conflicts:
       conflicts.length === 0
-        ? t('no conflict')
+        ? t('no conflicts')
         : t('{count, plural, one {# conflict} other {# conflicts}}', { count: conflicts.length }),
   };
   const words = {
     block: [
-      t('Would block {revisions} of {source} in {target}. No file changes.', facts),
-      t('Blocked {revisions} of {source} in {target}. No file changes.', facts),
+      t('Would block {revisions} from {source} in {target}. No files would change.', facts),
+      t('Blocked {revisions} from {source} in {target}. No files changed.', facts),
     ],
     unblock: [
-      t('Would unblock {revisions} of {source} in {target}. No file changes.', facts),
-      t('Unblocked {revisions} of {source} in {target}. No file changes.', facts),
+      t('Would unblock {revisions} from {source} in {target}. No files would change.', facts),
+      t('Unblocked {revisions} from {source} in {target}. No files changed.', facts),
     ],
     'back out': [
-      t('Would back {revisions} of {source} out of {target}: {paths}, {conflicts}.', facts),
-      t('Backed {revisions} of {source} out of {target}: {paths}, {conflicts}.', facts),
+      t('Would back out {revisions} of {source} from {target}: {paths}, {conflicts}.', facts),
+      t('Backed out {revisions} of {source} from {target}: {paths}, {conflicts}.', facts),
     ],
     merge: [
-      t('Would merge {revisions} of {source} into {target}: {paths}, {conflicts}.', facts),
-      t('Merged {revisions} of {source} into {target}: {paths}, {conflicts}.', facts),
+      t('Would merge {revisions} from {source} into {target}: {paths}, {conflicts}.', facts),
+      t('Merged {revisions} from {source} into {target}: {paths}, {conflicts}.', facts),
     ],
   };
   const [foreseen, done] = words[outcome.mode];
@@ -148,8 +163,8 @@ export function describeMergeState(outcome: MergeOutcome, isForeseen: boolean): 
   if (toCommit?.withMarkers.length) return t('conflict markers left');
   if (remaining.length > 0) return t('not finished');
   if (revisions.length === 0) return t('nothing to merge');
-  if (toCommit?.lacking.length) return t('lacks a change');
-  return isForeseen ? t('no conflict') : t('ready to commit');
+  if (toCommit?.lacking.length) return t('incoming change missing');
+  return isForeseen ? t('no conflicts') : t('ready to commit');
 }
 
 export const MODE_NAMES: Record<MergeMode, string> = {

@@ -1,8 +1,8 @@
-import { t } from './common/language';
-import { asMarkdownText } from './common/markdown';
-import type { RepoPath } from './common/paths';
-import { pathLabel, sentences } from './common/wording';
-import type { TicketGrid, TicketRow, TicketState } from './results/tickets';
+import { t } from '../common/language';
+import { asMarkdownText } from '../common/markdown';
+import type { RepoPath } from '../common/paths';
+import { pathLabel, sentences } from '../common/wording';
+import type { TicketGrid, TicketRow, TicketState } from '../results/tickets';
 
 export const STATE_WORDS: Record<TicketState, string> = {
   has: t('has'),
@@ -22,11 +22,11 @@ export function summariseGrid({ from, branches, rows }: TicketGrid, label = path
   return sentences([
     t('{source} has {count, plural, one {# ticket} other {# tickets}}.', { source, count: rows.length }),
     branches.length === 0
-      ? t('The project has no other live branch to hold them against.')
+      ? t('The project has no other branch to check them against.')
       : rows.length > 0 &&
         (wanting === 0
           ? t('None is missing from these branches.')
-          : t('{count, plural, one {# is} other {# are}} missing from a branch, or there only in part.', {
+          : t('{count, plural, one {# is} other {# are}} missing from at least one branch, in whole or in part.', {
               count: wanting,
             })),
   ]);

@@ -1,13 +1,12 @@
-import { isAbsolute, join } from 'node:path';
-import envPaths from 'env-paths';
+import { isAbsolute } from 'node:path';
 import * as v from 'valibot';
-import { unique } from './common/collections';
-import { LineageError } from './common/errors';
-import { t } from './common/language';
-import type { LocalPath } from './common/paths';
-import { foldName } from './common/paths';
-import { listed } from './common/wording';
-import { expandTypedPath } from './system/typed-path';
+import { unique } from '../common/collections';
+import { LineageError } from '../common/errors';
+import { t } from '../common/language';
+import { foldName } from '../common/paths';
+import { listed } from '../common/wording';
+import { expandTypedPath } from '../system/typed-path';
+import { usualFolders } from './folders';
 
 const tidyName = (name: string): string =>
   name
@@ -28,14 +27,14 @@ const directoryNames = (fallback: string): v.GenericSchema<string | string[] | u
       v.transform((given) => [given].flat().flatMap(namesIn)),
       v.check(
         (names) => names.length > 0 && names.every((name) => /^[^\\/]+$/.test(name)),
-        t('it must be the name of one directory, such as "{fallback}", or several such names', { fallback }),
+        t('it must be the name of one folder, such as "{fallback}", or several such names', { fallback }),
       ),
     ),
     fallback,
   );
 
 const branchRoot = v.pipe(
-  v.string(t('it must be a list of globs')),
+  v.string(t('it must be a list of glob patterns')),
   v.transform((glob) =>
     glob
       .trim()
@@ -44,9 +43,9 @@ const branchRoot = v.pipe(
   ),
   v.regex(
     /^!?[^!]/,
-    t('it must hold globs for paths in the repository, such as "releases/*" or "!tags/old", none empty'),
+    t('it must contain non-empty glob patterns for repository paths, such as "releases/*" or "!tags/old"'),
   ),
-  v.maxLength(1000, t('it must hold globs of at most 1,000 characters')),
+  v.maxLength(1000, t('each glob pattern must be at most 1,000 characters long')),
 );
 
 /** RFC 4151: a domain name or an email address, a comma and a date. */
@@ -58,16 +57,16 @@ const schema = v.object({
   trunkName: directoryNames('trunk'),
   branchesName: directoryNames('branches'),
   tagsName: directoryNames('tags'),
-  branchRoots: v.optional(v.array(branchRoot, t('it must be a list of globs, such as ["releases/*"]')), []),
+  branchRoots: v.optional(v.array(branchRoot, t('it must be a list of glob patterns, such as ["releases/*"]')), []),
   releaseTags: v.optional(
     v.array(
       v.pipe(
-        v.string(t('it must be a list of globs')),
+        v.string(t('it must be a list of glob patterns')),
         v.transform((glob) => tidyName(glob).replaceAll('\\', '/')),
-        v.regex(/^!?[^!]/, t('it must hold globs for tags, such as "v*" or "!build-*", none empty')),
-        v.maxLength(1000, t('it must hold globs of at most 1,000 characters')),
+        v.regex(/^!?[^!]/, t('it must contain non-empty glob patterns for tags, such as "v*" or "!build-*"')),
+        v.maxLength(1000, t('each glob pattern must be at most 1,000 characters long')),
       ),
-      t('it must be a list of globs, such as ["v*"]'),
+      t('it must be a list of glob patterns, such as ["v*"]'),
     ),
     [],
   ),
@@ -105,9 +104,7 @@ const schema = v.object({
       v.check(
         (template) =>
           template !== '' && !/\{(?!(?:action|revisions|source|target|tickets|messages)\})\w+\}/.test(template),
-        t(
-          'it must be a text whose placeholders are among {action}, {revisions}, {source}, {target}, {tickets} and {messages}',
-        ),
+        t('it can use only the placeholders {action}, {revisions}, {source}, {target}, {tickets} and {messages}'),
       ),
     ),
     '{action} {revisions} from {source} ({tickets})\n\n{messages}',
@@ -150,7 +147,7 @@ export function parseSettings(raw: RawSettings, describe = (name: string): strin
     const settings = listed(['trunkName', 'branchesName', 'tagsName'].map(describe));
     throw new LineageError(
       'invalid-setting',
-      t('{settings} must be three different names, but two of them have "{repeated}". Correct one of them.', {
+      t('{settings} must be three different names, but two of them include "{repeated}". Correct one of them.', {
         settings,
         repeated,
       }),
@@ -167,18 +164,4 @@ export function flagOf(setting: string): string {
     releaseTags: '--release-tag',
   };
   return flags[setting] ?? `--${setting.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
-}
-
-function usualFolders(): ReturnType<typeof envPaths> {
-  return envPaths('svn-lineage', { suffix: '' });
-}
-
-/** For what cannot be fetched again. Systems and users clear the usual cache folder, so that does not hold it. */
-export function dataDirectoryOf({ cacheDirectory }: Pick<Settings, 'cacheDirectory'>): LocalPath {
-  return cacheDirectory === usualFolders().cache ? usualFolders().data : cacheDirectory;
-}
-
-/** No setting moves it, since a cache folder of one's own choosing may be cleared too. */
-export function shelvesDirectory(): LocalPath {
-  return join(usualFolders().data, 'shelves');
 }

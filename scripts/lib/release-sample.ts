@@ -54,8 +54,9 @@ export async function sampleOf(
     const { status, stdout } = await run(...args, '--json', '--cache-dir', join(scratch, 'cache'));
     return { status, json: status === 0 ? JSON.parse(stdout, anywhere) : null };
   }
+  const common = (await run('--help')).stdout.split('Options for every command')[1] ?? '';
   async function flagsOf(command: string): Promise<string[]> {
-    const options = (await run(command, '--help')).stdout.matchAll(/^ {2}(?:(-\w), )?(--[\w-]+)( <)?/gm);
+    const options = ((await run(command, '--help')).stdout + common).matchAll(/^ {2}(?:(-\w), )?(--[\w-]+)( <)?/gm);
     return [...options].flatMap(([, short, long, value]) =>
       [short, long].flatMap((flag) => (flag ? `${flag}${value ? '<>' : ''}` : [])),
     );

@@ -120,8 +120,8 @@ export function summariseMerge(outcome: MergeOutcome, isForeseen: boolean): stri
       t('Unblocked {revisions} from {source} in {target}. No files changed.', facts),
     ],
     'back out': [
-      t('Would back out {revisions} of {source} from {target}: {paths}, {conflicts}.', facts),
-      t('Backed out {revisions} of {source} from {target}: {paths}, {conflicts}.', facts),
+      t('Would back out {revisions} in {target}: {paths}, {conflicts}.', facts),
+      t('Backed out {revisions} in {target}: {paths}, {conflicts}.', facts),
     ],
     merge: [
       t('Would merge {revisions} from {source} into {target}: {paths}, {conflicts}.', facts),

@@ -165,7 +165,7 @@ describe('what is kept', () => {
 
     const offline = new Client(repo.client.cache, { offline: true });
     expect(revisionsOf(await blamed(repo, 'tags/1.0/a', {}, offline))).toEqual(revisionsOf(origins));
-    await expect(blamed(repo, 'trunk/a', {}, offline)).rejects.toThrow('Try again when it can be reached');
+    await expect(blamed(repo, 'trunk/a', {}, offline)).rejects.toThrow('Try again when the server can be reached');
     const folder = join(repo.client.cache, 'texts');
     if (process.platform !== 'win32') expect(statSync(join(folder, readdirSync(folder)[0])).mode & 0o777).toBe(0o600);
 

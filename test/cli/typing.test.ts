@@ -76,7 +76,7 @@ test('a day that the calendar lacks is refused, wherever it is typed', async () 
     [`${trunk}@{2026-02-31}`],
     [trunk, '--search', '2026-02-31'],
   ])
-    expect((await run('log', ...args)).stderr, String(args)).toContain('is no date');
+    expect((await run('log', ...args)).stderr, String(args)).toContain('is not a date');
   expect(
     ['2024-02-29', '2023-02-29', '2020-13', '2020-06-30 25:00'].map((text) => periodOf(text) !== undefined),
   ).toEqual([true, false, false, false]);

@@ -198,7 +198,7 @@ test('an update tells of its proposal, and the command that it prints shows it',
     /text conflict +a +.*; a resolution is proposed\nTo see the ways to resolve each conflict:\n +svn-lineage resolve /,
   );
   expect((await run(['resolve'])).stdout).toMatch(
-    /^a: text conflict[^]*neighbouring lines[^]*-3\n +\+theirs[^]*--accept: proposal, working, mine, theirs/,
+    /^a: text conflict[^]*next to each other[^]*-3\n +\+theirs[^]*--accept: proposal, working, mine, theirs/,
   );
   expect((await run(['resolve', '--accept=proposal'])).status).toBe(2);
   expect((await run(['resolve', 'a', '--accept=combine'])).stderr).toContain('cannot resolve the conflict');

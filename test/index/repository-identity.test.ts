@@ -73,7 +73,7 @@ test.each([
   const { client } = one;
   await client.sync(one.url);
   await client.sync(other.url);
-  expect(client.warnings).toEqual([expect.stringMatching(/diverged.*r3 is a different commit/)]);
+  expect(client.warnings).toEqual([expect.stringMatching(/same UUID.*r3 is a different commit/)]);
 
   for (const user of [client, new Client(client.cache)]) {
     for (const [twin, message] of [
@@ -98,7 +98,7 @@ test('a backup that is restored and committed to is noticed, even with the same 
   restore(repo, backup);
   repo.commit(put('trunk/a', 'new'), { author: 'after' });
   expect((await repo.ask('log', 'trunk/a'))[0].author).toBe('after');
-  expect(client.warnings).toEqual([expect.stringContaining('diverged')]);
+  expect(client.warnings).toEqual([expect.stringContaining('is a different commit')]);
 
   restore(repo, original);
   expect((await client.sync(repo.url)).fetched).toBe(0);

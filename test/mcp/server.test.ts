@@ -100,7 +100,7 @@ describe('in the demo', () => {
     ['log', {}, /target/],
     ['log', { target: '.', cacheDir: 'elsewhere' }, /cacheDir/],
     ['log', { target: '.', limit: 'many' }, /'limit' argument 'many' is invalid. Give a number/],
-    ['log', { target: '.', regex: true }, /^regex goes with text/],
+    ['log', { target: '.', regex: true }, /^regex works only with text/],
     ['log', { target: '--help' }, /--help/],
     ['log', { target: '.', page: 9 }, /has 1 page/],
     ['blame', { target: 'src/parser.c', lines: 900 }, /The file has \d+ lines/],

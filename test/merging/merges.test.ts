@@ -154,7 +154,7 @@ test('every change that svn passes over as merged in part is named', async () =>
   repo.commit(['a.c', 'c.c', 'd/b.c'].map((path) => put(`trunk/${path}`, lines('fixed'))));
   repo.commit(setProperty('branches/b', 'svn:mergeinfo', '/trunk:5*'));
   const { warnings, files } = await mergingIn(repo).merge(repo.workingCopy('branches/b'), { spans: spansOf(5) });
-  expect(warnings.map((warning) => /^trunk\/(\S+) .* svn skipped that change/.exec(warning)?.[1])).toEqual([
+  expect(warnings.map((warning) => /trunk\/([^\s,]+).* svn skipped that change/.exec(warning)?.[1])).toEqual([
     'a.c',
     'c.c',
   ]);
@@ -222,7 +222,7 @@ describe("what cannot be decided is a conflict of svn's own", () => {
       'one deleted what the other renamed and edited',
       [move('branches/b/a.c', 'branches/b/x.c'), put('branches/b/x.c', lines('mine'))],
       [remove('trunk/a.c')],
-      'the incoming change deletes it, and differs here in x.c',
+      'x.c has different contents here',
       ['a.c'],
       'x.c',
     ],

@@ -160,7 +160,7 @@ describe('a branch that goes home', () => {
     mergeBySvn(repo, 'branches/x', '^/trunk');
     repo.commit(put('branches/x/a', text()));
     const { warnings } = await mergeAll(repo, 'branches/x', 'trunk');
-    expect([repo.cat('trunk/a'), warnings]).toEqual([text(), [expect.stringMatching(/r3 .*out of trunk too/)]]);
+    expect([repo.cat('trunk/a'), warnings]).toEqual([text(), [expect.stringMatching(/r3, .*out of trunk too/)]]);
   });
 
   thoroughTest('leaves a change whose merge it has backed out, with the record', async () => {
@@ -283,7 +283,7 @@ describe('the plan', () => {
             .catch((error) => {
               expect(error.code, error.message).toBe('conflict');
               // Some merges fail only as svn runs, and are taken back.
-              if (!error.message.includes('as it was')) expect(plan.refusal, context).not.toBe(null);
+              if (!error.message.includes('left unchanged')) expect(plan.refusal, context).not.toBe(null);
               tally.refused++;
             });
           if (!outcome) continue;

@@ -132,7 +132,7 @@ describe('uncommitted work', () => {
     write(folder, 'own/a.c', 'mine\n');
     svn(folder, 'propset', 'colour', 'red', 'own/z.c');
     const before = stateOf(folder);
-    await expect(call('merge', folder, fix)).rejects.toThrow(/Commit your own moves and deletions.*as it was/);
+    await expect(call('merge', folder, fix)).rejects.toThrow(/Commit your own moves and deletions.*left unchanged/);
     expect(stateOf(folder)).toEqual(before);
   });
 
@@ -298,12 +298,12 @@ describe('each of these gets a clear message', () => {
     const { repo, folder, merge } = project();
     repo.commit([copy('trunk', 'tags/1.0'), mkdir('site', 'site/trunk'), put('site/trunk/index.html')]);
     await expect(merge('tags/1.0')).rejects.toThrow('tags/1.0 is a tag');
-    await expect(merge('site/trunk')).rejects.toThrow('unrelated');
+    await expect(merge('site/trunk')).rejects.toThrow('no files in common');
     await expect(merge('trunk')).rejects.toThrow('both the source and the target');
     await expect(merge(folder, { spans: spansOf(3) })).rejects.toThrow('r3 did not change trunk');
     await expect(merge(folder, { search: 'X-1' })).rejects.toThrow('No change on trunk matches "X-1"');
     await expect(mergingIn(repo, new Client(scratch(), { trusted: false })).merge(folder, fix)).rejects.toThrow(
-      'not trusted',
+      'untrusted workspace',
     );
   });
 

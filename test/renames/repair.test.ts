@@ -231,7 +231,7 @@ describe('what is refused, and left as it was', () => {
     const { root, rename } = project();
     rename('a.c', 'c.c');
     const { engine } = new Client(undefined, { trusted: false });
-    await expect(engine.recordMoves(await engine.findMoves({ path: root }))).rejects.toThrow('not trusted');
+    await expect(engine.recordMoves(await engine.findMoves({ path: root }))).rejects.toThrow('untrusted workspace');
     await expect(engine.findMoves({ path: scratch() })).rejects.toThrow('not in a Subversion working copy');
   });
 });

@@ -104,7 +104,7 @@ test("a secondary has its root's identity, by path and by URL, and a badge", asy
   ]);
   const hovers = await repo.client.engine.hovers({ paths: ['a', 'd/s', 'other'].map((path) => join(root, path)) });
   expect(hovers.map(({ isShared }) => isShared)).toEqual([true, true, false]);
-  expect(hovers[1].text).toContain('• trunk/a (root)\n• trunk/d/s\n• trunk/d/t');
+  expect(hovers[1].text).toContain('• trunk/a (root file)\n• trunk/d/s\n• trunk/d/t');
 });
 
 thoroughTest('a moved root is offered a repoint, and a deleted one a pin', async () => {

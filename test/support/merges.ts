@@ -38,7 +38,7 @@ export async function compareWithMergeinfo(repo: TestRepository, path: string) {
     for (const change of source.changes) {
       const { rows, summary } = await client.ask('contains', repo.urlOf(`${source.path}@${change}`), { change });
       // For svn a merge is a change like any other, and for us it stands for what it merged.
-      if (summary.startsWith(`r${change} merged `)) continue;
+      if (summary.startsWith(`r${change} is a merge of `)) continue;
       for (const { path: holder, status } of sample(
         rows.filter((row) => row.path !== source.path),
         6,

@@ -74,7 +74,7 @@ test('a share in a sparse directory comes with a note, before the commit, that i
   const repo = repository([layout, put('trunk/a')]);
   const root = repo.workingCopy('trunk', '--depth=immediates');
   const { json } = await cli(['share', 'a', 'b', '--dry-run', '--json', '--cache-dir', scratch()], { cwd: root });
-  expect(json.notes[0]).toMatch(/checked out sparsely.*svn update --set-depth infinity/);
+  expect(json.notes[0]).toMatch(/a sparse checkout.*svn update --set-depth infinity/);
   await change(repo.client, 'share', join(root, 'a'), { destination: join(root, 'b') });
   expect(existsSync(join(root, 'b'))).toBe(false);
   svn(root, 'update', '--set-depth=infinity');

@@ -166,7 +166,7 @@ withApache('a connection that is cut in the middle of an HTTP answer is like bei
   line.fault = (chunk) => (chunk.includes('<S:log-item') ? 'truncate' : undefined);
   expect(await cli(args)).toMatchObject({
     json: { revision: 1 },
-    stderr: expect.stringMatching(/was cut[^]*as of r1/),
+    stderr: expect.stringMatching(/was lost[^]*as of r1/),
   });
   line.fault = undefined;
   expect(await cli(args)).toMatchObject({ json: { revision: 2 }, stderr: '' });

@@ -77,7 +77,7 @@ test('a hover tells the story in a few lines, and a directory of them costs no p
     expect.stringMatching(/^Created as trunk\/f0 in r1 \(\d{4}-\d\d-\d\d, dev\)$/),
     'Formerly f0',
     'In trunk and 1 tag',
-    `GUID ${await repo.guidOf('trunk/new')}`,
+    `GUID (the same under every name and on every branch): ${await repo.guidOf('trunk/new')}`,
   ]);
   expect([hover.isShared, none]).toEqual([false, null]);
 });

@@ -90,6 +90,6 @@ test('a cache that cannot be written says so once', async () => {
   const [blocked, warnings] = [join(scratch(), 'file'), []];
   writeFileSync(blocked, '');
   const cache = new TextCache(blocked, (warning) => warnings.push(warning));
-  for (const key of ['a', 'b', 'c']) await cache.write(key, Buffer.from(key));
+  for (const key of ['a', 'b', 'c']) await cache.keep([key], key);
   expect(warnings).toEqual([expect.stringContaining('Could not save')]);
 });

@@ -27,7 +27,7 @@ describe('a ticket is its original changes', () => {
     ]);
     expect(summary).toContain(`Missing from branches/5.x and branches/3.x. Backed out of branches/4.x in r${backOut}.`);
     expect((await made.grid({ search: 'APP-7' })).rows[0].branches.map(({ reason }) => reason)).toEqual([
-      `branches/5.x lacks r${fix}.`,
+      `branches/5.x is missing r${fix}.`,
       `r${fix} was backed out of branches/4.x in r${backOut}.`,
       `r${fix} was blocked on branches/3.x in r${block}.`,
       `r${fix} seems to have been ported to branches/2.x by hand in r${port}.`,
@@ -80,7 +80,7 @@ describe('a ticket is its original changes', () => {
     made.merge('trunk', 'work', [], 'Sync');
     expect(await made.preview('work', '1.x', 'APP-10')).toMatchObject({
       revisions: [],
-      warnings: [expect.stringContaining('Merge from trunk instead.')],
+      warnings: [expect.stringContaining('Merge it from trunk instead.')],
     });
   });
 

@@ -100,7 +100,7 @@ describe('a back-out and its redo', () => {
     merge(repo, 'branches/x', '-c3', '^/trunk');
     const { script, warnings } = await ask(repo, 'mergePlan', 'trunk', 'branches/x', { revisions: [4] });
     expect(script).toEqual(["svn merge -c 4-5 '^/trunk@6' . --accept postpone"]);
-    expect(warnings).toEqual([expect.stringContaining('also merge r5')]);
+    expect(warnings).toEqual([expect.stringContaining('also merges r5')]);
   });
 });
 
@@ -327,9 +327,7 @@ describe('later commits', () => {
       { branch: 'branches/x', has: false },
       { branch: 'tags/1', has: true, replacedIn: 4 },
     ]);
-    await expect(repo.ask('contains', 'tags/1/a', { change: 3 })).rejects.toThrow(
-      /r4 replaced .* Ask about trunk\/a@3/,
-    );
+    await expect(repo.ask('contains', 'tags/1/a', { change: 3 })).rejects.toThrow(/replaced .* in r4\. Use trunk\/a@3/);
   });
 });
 

@@ -15,8 +15,10 @@ function expectSummaryToFit({ summary, rows }) {
 
   const lacking = branches.filter(({ has }) => !has).map(({ branch }) => branch);
   expect(summary.includes('Every branch has it.')).toBe(lacking.length === 0);
-  const named = [...summary.matchAll(/(?:Missing from|Backed out of) (.*?)(?: in r.*?)?\.(?: |$)/g)].flatMap(
-    ([, list]) => list.split(/, | and /),
+  // A branch whose mergeinfo still has the change is named a second time, with that reason.
+  const once = summary.replace(/Backed out of (?:(?!\. ).)*, although/g, '');
+  const named = [...once.matchAll(/(?:Missing from|Backed out of) (.*?)(?: in r.*?)?\.(?: |$)/g)].flatMap(([, list]) =>
+    list.split(/, | and /),
   );
   const moreIn = (name) => Number(/^(\d+) more$/.exec(name)?.[1] ?? 0);
   expect(lacking).toEqual(expect.arrayContaining(named.filter((name) => !moreIn(name))));

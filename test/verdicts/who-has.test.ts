@@ -74,7 +74,7 @@ describe('the record', () => {
     const second = merge(repo, 'branches/y', `-c${first}`, '^/branches/x');
     for (const path of ['branches/y/d/f', ''])
       expect((await whoHas(repo, path, second)).summary).toBe(
-        `r${second} merged r3. First released in tags/1. Every branch has it.`,
+        `r${second} is a merge of r3. First released in tags/1. Every branch has it.`,
       );
   });
 
@@ -83,7 +83,7 @@ describe('the record', () => {
     const change = repo.commit([put('branches/x/new'), remove('branches/x/g')]);
     const merged = merge(repo, 'trunk', `-c${change}`, '^/branches/x');
     const { x, y, summary } = await whoHas(repo, '', merged);
-    expect([x.has, y.has, summary.startsWith(`r${merged} merged r${change}.`)]).toEqual([true, false, true]);
+    expect([x.has, y.has, summary.startsWith(`r${merged} is a merge of r${change}.`)]).toEqual([true, false, true]);
     const block = merge(repo, 'branches/y', '--record-only', '-c3', '^/trunk');
     expect((await whoHas(repo, '', block)).y).toMatchObject({ status: 'merged', has: false });
   });

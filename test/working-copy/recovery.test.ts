@@ -125,7 +125,7 @@ describe.skipIf(process.platform === 'win32')('after a kill', () => {
       for (const args of [['^/trunk', '.'], ['--undo']])
         expect(await run(args)).toMatchObject({
           status: 1,
-          stderr: expect.stringContaining('you have edited a since'),
+          stderr: expect.stringContaining('you have since edited a'),
         });
       const { stderr } = await run(['--continue', '--force']);
       expect([read(folder, 'a'), treeOf(/is in (.*)\.$/m.exec(stderr)![1]).a]).toEqual([
@@ -144,7 +144,7 @@ test.skipIf(process.platform === 'win32')(
     edit('b', 15, 'mine');
     for (const revision of [3, 4]) await run(['^/trunk', '.', `-c${revision}`, '--allow-local-edits']);
     const full = svnThat('echo "svn: E000028: No space left on device" >&2', 1).options;
-    expect((await run(['--undo', ...full])).stderr).toContain('half done');
+    expect((await run(['--undo', ...full])).stderr).toContain('only partly undone');
     expect((await run(['--undo'])).status).toBe(0);
     expect([read(folder, 'a'), read(folder, 'b')]).toEqual([text({ 2: 'fix' }), text({ 15: 'mine' })]);
   },

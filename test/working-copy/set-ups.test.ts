@@ -59,7 +59,7 @@ test('a range that runs backwards is a reverse merge, as in svn', async () => {
   repo.commit(put('trunk/b', text({ 2: 'second' })));
   const [ours, theirs] = [repo.workingCopy(), repo.workingCopy()];
   svn(theirs, 'merge', '-c4-3', '^/trunk');
-  expect((await run(['^/trunk', ours, '-c4-3'])).stdout).toContain('Backed r4 and r3');
+  expect((await run(['^/trunk', ours, '-c4-3'])).stdout).toContain('Backed out r4 and r3');
   expect([statusOf(ours), read(ours, 'a')]).toEqual([statusOf(theirs), text()]);
   expect(await run(['^/trunk', '.', '-c', '4-3,5'])).toMatchObject({
     status: 2,

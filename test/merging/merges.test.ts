@@ -137,7 +137,7 @@ describe('an edit and a tree conflict at one path', () => {
     const repo = renamed();
     for (const commit of [put('branches/b/x.c', lines('ours')), [fix, rival]]) repo.commit(commit);
     const folder = repo.workingCopy('branches/b');
-    await expect(mergingIn(repo).call('merge', folder)).rejects.toThrow(/conflict at x\.c.*another name.*as it was/);
+    await expect(mergingIn(repo).call('merge', folder)).rejects.toThrow(/conflicts in x\.c.*Rename that path.*left unchanged/);
     expect(statusOf(folder)).toEqual([]);
   });
 });

@@ -90,6 +90,27 @@ async function measure(window: EditorWindow, name: string): Promise<Figure[]> {
   ];
 }
 
+/** A file with one revision shows how much of the time goes to VS Code's palette and view, whatever they list. */
+async function sideBar(open: (folder: string) => Promise<EditorWindow>, folder: string): Promise<Figure[]> {
+  async function list(file: string): Promise<Figure[]> {
+    const window = await open(folder);
+    await window.openFile(file);
+    const figures = await scrollSideBar(window, `the changes of \`${file}\``, async () => {
+      await window.command('Show File History');
+      return sideBarRow(window, 'you have this');
+    });
+    await window.close();
+    return figures;
+  }
+  const [busy, shortest] = [await list('merge.c'), await list('textbase.c')];
+  const logs = Array.from({ length: ROUNDS }, () => timeSvn('log', join(folder, 'merge.c')));
+  const baseline = { name: '`svn log FILE`', value: median(logs) };
+  return [
+    ...busy.map((figure, row) => (row === 0 ? { ...figure, baseline, target: 0.5 } : figure)),
+    ...shortest.slice(0, 1),
+  ];
+}
+
 export async function panel(bench: Bench): Promise<Figure[]> {
   await ensureTools(chromium);
   await installBrowserEditor();
@@ -115,15 +136,7 @@ export async function panel(bench: Bench): Promise<Figure[]> {
     );
     if (lines === undefined) return figures;
     figures.push(...(await measure(await open(lines), "the line history's trunk")));
-    const busy = await open(lines);
-    await busy.openFile('merge.c');
-    const listed = await scrollSideBar(busy, 'the changes of `merge.c`', async () => {
-      await busy.command('Show File History');
-      return sideBarRow(busy, 'you have this');
-    });
-    const logs = Array.from({ length: ROUNDS }, () => timeSvn('log', join(lines, 'merge.c')));
-    const baseline = { name: '`svn log FILE`', value: median(logs) };
-    return [...figures, ...listed.map((figure, row) => (row === 0 ? { ...figure, baseline, target: 0.5 } : figure))];
+    return [...figures, ...(await sideBar(open, lines))];
   } finally {
     await studio.stop();
   }

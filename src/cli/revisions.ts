@@ -21,7 +21,7 @@ export function positiveCount(text: string): number {
 
 function checkDates(text: string): void {
   const wrong = text.match(/\{[^}]*\}/g)?.find((date) => parsePeg(date) === undefined);
-  if (wrong) throw new InvalidArgumentError(`${wrong} is no date. Write it as {2020-06-30} or {2020-06-30 14:00}.`);
+  if (wrong) throw new InvalidArgumentError(`${wrong} is not a date. Write it as {2020-06-30} or {2020-06-30 14:00}.`);
 }
 
 /** The value of `-r`, where it names one revision. */

@@ -7,7 +7,7 @@ import { hasCode } from '../common/errors';
 import type { LocalPath } from '../common/paths';
 import { namesIn, writePrivately } from '../system/private-files';
 
-export const MOST_KEPT_BYTES = 200 * 1024 * 1024;
+const MOST_KEPT_BYTES = 200 * 1024 * 1024;
 
 /** What a small file takes on most disks. */
 const BLOCK = 4096;

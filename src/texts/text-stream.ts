@@ -23,7 +23,7 @@ export type Unread = 'binary' | 'huge' | 'unreadable';
 
 export type Receiver<Change> = (change: Change, texts: readonly [Buffer, Buffer] | Unread) => void;
 
-export const MOST_STREAMED_BYTES = 5 * 1024 * 1024;
+const MOST_STREAMED_BYTES = 5 * 1024 * 1024;
 
 const LIMIT: TextLimit = {
   mostBytes: MOST_STREAMED_BYTES,

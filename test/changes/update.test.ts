@@ -214,7 +214,7 @@ describe('a switch', () => {
     const { update } = dailyIn(repo, folder);
     write(folder, 'c', 'mine');
     await expect(update({ branch: 'x' })).rejects.toThrow('could mean');
-    await expect(update({ branch: 'y' })).rejects.toThrow('no branch or tag y');
+    await expect(update({ branch: 'y' })).rejects.toThrow('no branch or tag named y');
     await expect(update({ branch: '^/branches/strange' })).rejects.toThrow(/no history in common|no branch/);
     await update({ branch: 'branches\\x\\' });
     expect([svn(folder, 'info', '--show-item=relative-url').trim(), statusOf(folder)]).toEqual([

@@ -6,7 +6,7 @@ import { once, unique } from '../../src/common/collections';
 import { lastingScratch, read } from '../support/repository';
 
 /** Sentences for people, which may be reworded. Their type stays. */
-const PROSE = ['story', 'warning', 'warnings', 'label', 'steps', 'notes'];
+const PROSE = ['story', 'warning', 'warnings', 'label', 'steps', 'notes', 'reason'];
 
 /** Results that a release gave wrongly. Other tests hold the right ones. Their type stays. */
 const CORRECTED = [

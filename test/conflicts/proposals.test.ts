@@ -202,7 +202,7 @@ test('an update tells of its proposal, and the command that it prints shows it',
   );
   expect((await run(['resolve', '--accept=proposal'])).status).toBe(2);
   expect((await run(['resolve', 'a', '--accept=combine'])).stderr).toContain('cannot resolve the conflict');
-  expect((await run(['resolve', 'a', '--accept=Proposal'])).stdout).toBe('Resolved: the text conflict at a\n');
+  expect((await run(['resolve', 'a', '--accept=Proposal'])).stdout).toBe('Resolved: the text conflict in a\n');
   expect([read(folder, 'a'), svn(folder, 'status').trim()]).toEqual([text({ 2: '2\nmine', 3: 'theirs' }), 'M       a']);
 });
 

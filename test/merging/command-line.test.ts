@@ -80,9 +80,7 @@ thoroughTest(
     await here('trunk', '.');
     expect((await here('--continue', '--commit', '-m', 'Mine')).stdout).toContain('Committed as r6');
     await runThere('svn', ['update'], { cwd });
-    expect((await here('^/trunk', '.', '-c', '-4', '--commit')).stdout).toContain(
-      'Backed r4 of trunk out of branches/1.x',
-    );
+    expect((await here('^/trunk', '.', '-c', '-4', '--commit')).stdout).toContain('Backed out r4 in branches/1.x');
     expect(repo.cat('branches/1.x/-X.c')).toBe(lines('first'));
   },
 );

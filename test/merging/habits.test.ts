@@ -48,7 +48,7 @@ describe('the habits of svn merge', () => {
         'Blocked r3 from trunk in branches/x. No files changed.',
       );
       svn(folder, 'update');
-      expect((await run(['^/trunk', ...args, '--commit'])).stdout).toContain('Unblocked r3 of trunk');
+      expect((await run(['^/trunk', ...args, '--commit'])).stdout).toContain('Unblocked r3 from trunk');
       expect(svn(folder, 'log', '-rHEAD', '^/')).toContain('Unblock r3 from trunk');
       expect([
         svn(folder, 'mergeinfo', '--show-revs=eligible', '^/trunk', '^/branches/x'),
@@ -73,7 +73,7 @@ describe('the habits of svn merge', () => {
     expect((await run(['^/trunk', '-r3'])).stderr).toContain('use -c 3');
     expect((await run(['^/trunk', '-r3:3'])).stderr).toContain('is an empty range');
     for (const target of [folder, repo.urlOf('branches/x')])
-      expect((await run([other.repo.urlOf('trunk'), target])).stderr).toContain('The source is in another repository');
+      expect((await run([other.repo.urlOf('trunk'), target])).stderr).toContain('are in different repositories');
     expect(statusOf(folder)).toEqual([]);
   });
 });

@@ -40,7 +40,7 @@ thoroughTest('a guess goes both ways, is kept, and changes no identity', async (
     likelyAfter: { path: 'trunk/text.c', revision: 2 },
   });
   expect((await identity('trunk/text.c', '--guess-renames', '--offline')).stdout).toMatch(
-    /Probably renamed from util\.c in r2 \(\d\d% alike\)/,
+    /Probably renamed from util\.c in r2 \(\d\d% similar\)/,
   );
 });
 

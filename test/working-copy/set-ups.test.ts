@@ -67,7 +67,7 @@ test('a range that runs backwards is a reverse merge, as in svn', async () => {
   });
   expect(await cli(['unmerged', '^/trunk', '.', '-c4-3'])).toMatchObject({
     status: 2,
-    stderr: expect.stringContaining('backwards'),
+    stderr: expect.stringContaining('backward range'),
   });
 });
 

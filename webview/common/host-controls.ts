@@ -21,7 +21,7 @@ export function progressOf(
 }
 
 /** It first has the server tried again, which the engine does not do unasked once that has failed. */
-export function retryButton(answer: Pick<Answer<unknown>, 'retry'>): TemplateResult {
+function retryButton(answer: Pick<Answer<unknown>, 'retry'>): TemplateResult {
   const retry = (): void => answer.retry();
   return button(REMEDY_LABELS.retry, () => void ask({ type: 'remedy', remedy: 'retry' }).then(retry, retry));
 }

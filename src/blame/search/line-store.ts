@@ -10,7 +10,7 @@ import { namesIn, writePrivately } from '../../system/private-files';
 import type { NumberedLines } from '../../texts/changed-lines';
 import type { Unread } from '../../texts/text-stream';
 
-export const MOST_STORED_BYTES = 200 * 1024 * 1024;
+const MOST_STORED_BYTES = 200 * 1024 * 1024;
 
 /** Part of each file. What another format wrote is dropped. */
 const FORMAT = 1;

@@ -60,7 +60,7 @@ export async function noteBefore(
   };
 }
 
-export function scopeOfBrought(brought: Brought): Scope {
+function scopeOfBrought(brought: Brought): Scope {
   const paths = [...brought.keys()];
   return scopeOf({ nodes: paths, trees: paths.filter((path) => brought.get(path) !== 'modified') });
 }

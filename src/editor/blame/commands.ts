@@ -21,7 +21,7 @@ const lineActionSchema = v.object({
 });
 
 /** The active one, or the one beside the panel. */
-export function chosenEditor(): { editor: vscode.TextEditor; target: LocalTarget | HistoryTarget } {
+function chosenEditor(): { editor: vscode.TextEditor; target: LocalTarget | HistoryTarget } {
   const { activeTextEditor, visibleTextEditors } = vscode.window;
   for (const editor of activeTextEditor ? [activeTextEditor] : visibleTextEditors) {
     const target = targetOfUri(editor.document.uri);

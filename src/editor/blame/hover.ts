@@ -6,7 +6,7 @@ import { appendWithLinks } from '../messages';
 import type { BlamedDocument } from './blamed-document';
 
 /** The hover's links run it. It is not offered anywhere else. */
-export const LINE_COMMAND = 'svnLineage.blamedLine';
+const LINE_COMMAND = 'svnLineage.blamedLine';
 export const LINE_ACTIONS = {
   diff: t('Diff'),
   panel: t('Show in Lineage'),

@@ -144,7 +144,7 @@ async function sourceControl(studio: Studio, repository: LocalRepository, folder
   await window.page.locator('.scm-view').getByText('parser.c').click();
   await window.page.locator('.monaco-diff-editor').waitFor();
   await window.command('SVN Lineage: Update…');
-  await window.picker.getByText('your change followed').waitFor();
+  await window.picker.getByText('your change follows').waitFor();
   await capture(window, 'source-control', { ...TOP_LEFT, width: SIZE.width, height: 440 });
 }
 

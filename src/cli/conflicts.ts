@@ -76,6 +76,9 @@ function adviceText(conflict: AdvisedConflict): string[] {
         ]
       : []),
     `  Choices for --accept: ${choices.map((choice) => (choice === 'apply' ? 'apply --to PATH' : choice)).join(', ')}`,
+    ...(conflict.kind === 'text'
+      ? ['  mine and theirs take that whole file. To keep both edits, edit the file and accept working.']
+      : []),
   ];
 }
 

@@ -34,7 +34,10 @@ export const EXAMPLES: Readonly<Record<string, readonly (readonly [purpose: stri
   shelve: [['Set your changes aside', 'shelve footnotes']],
   shelves: [['List your shelves', 'shelves']],
   unshelve: [['Get the changes back', 'unshelve footnotes']],
-  commit: [['Commit one file', 'commit docs/guide.md -m "Explain footnotes"']],
+  commit: [
+    ['Preview committing lines 6 to 7 of your edited file', 'commit docs/guide.md --lines 6-7 --dry-run'],
+    ['Commit one file', 'commit docs/guide.md -m "Explain footnotes"'],
+  ],
   revert: [
     ['Discard your changes to a file', 'revert README.md'],
     ['Get them back', 'revert --undo'],
@@ -54,7 +57,7 @@ export const EXAMPLES: Readonly<Record<string, readonly (readonly [purpose: stri
   pin: [['Keep a shared file at its present revision', 'pin docs/NOTICE.txt -m "Pin the notice"']],
   unshare: [['Turn a shared file into an ordinary one', 'unshare docs/NOTICE.txt -m "Give docs its own notice"']],
   repoint: [
-    ['Repair a shared file after its root file was moved', 'repoint docs/site/notice.txt -m "Follow the notice"'],
+    ['Repair a shared file after its original was moved', 'repoint docs/site/notice.txt -m "Follow the notice"'],
   ],
   'commit-shares': [['Commit your edit of a shared file', 'commit-shares docs/site/notice.txt -m "Update the year"']],
   mcp: [['Serve this working copy to a coding agent', 'mcp .']],

@@ -53,7 +53,7 @@ export function addShareCommands(program: Command): void {
       wholeNumber,
     )
     .action(on('pin'));
-  committing('repoint <path>', 'repair a shared file whose root file has moved').action(on('repoint'));
+  committing('repoint <path>', 'repair a shared file whose original has moved').action(on('repoint'));
   committing('commit-shares <path>', 'commit the edits to a shared file, or to all shared files in a folder').action(
     on('commit'),
   );

@@ -170,7 +170,7 @@ export function containmentText(
 export function sharesText(lists: readonly ShareList[]): string[] {
   if (lists.length === 0) return ['No shared files.'];
   return lists.flatMap(({ root, secondaries, warnings }) => [
-    `${root} (root file)`,
+    `${root} (original)`,
     ...secondaries.map((share) => `  ${describeShare(share)}`),
     ...warnings.map((warning) => `  warning: ${warning}`),
   ]);

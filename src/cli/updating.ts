@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { describeArrivals, summariseUpdate } from '../words/changes';
+import { describeArrivals, filesToShow, summariseUpdate } from '../words/changes';
 import { relativeTo } from '../common/paths';
 import { withoutQuotes } from '../common/search-text';
 import { counted, minuteText, sentences } from '../common/wording';
@@ -27,7 +27,7 @@ export async function printUpdate(
   { isForeseen = false, json = (outcome: UpdateOutcome): unknown => outcome } = {},
 ): Promise<void> {
   const outcome = await withAdvice(session, made, isForeseen);
-  const { target, files, conflicts, warnings } = outcome;
+  const [{ target, conflicts, warnings }, files] = [outcome, filesToShow(outcome)];
   const below = (path: string): string => relativeTo(path, target) || '.';
   warnings.forEach(session.reporter.onWarning);
   session.print(json(outcome), () => [

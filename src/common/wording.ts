@@ -72,7 +72,7 @@ export function firstLine(text: string | null | undefined): string {
 
 /** How a message says what to type on the command line: " (--force)", " (merge --undo)". */
 export const COMMAND_LINE_HINT =
-  / \((?:commit-shares|(?:merge |update |ls )?--[a-z-]+(?: project| (?:and )?--[a-z-]+)?)\)/g;
+  / \((?:commit-shares|repair-moves(?: OLD NEW)?|shares \^\/|(?:merge |update |unshelve |ls )?--[a-z-]+(?: project| (?:and )?--[a-z-]+)?)\)/g;
 
 /** The editor has a button or a setting instead. */
 export function withoutFlags(message: string): string {

@@ -95,10 +95,13 @@ export class ShareHistory {
     if (present.through < revision) {
       const to = share.pinnedRevision === null ? { path: present.path, revision: present.through } : share.content;
       return {
-        warning: t('The shared file {path} cannot be fetched, because its root file {root} was deleted in r{lostIn}.', {
-          ...names,
-          lostIn,
-        }),
+        warning: t(
+          'The external {path} points to {root}, which was deleted in r{lostIn}. Pin it to a revision in which that file existed.',
+          {
+            ...names,
+            lostIn,
+          },
+        ),
         action: 'pin',
         to,
       };
@@ -106,7 +109,7 @@ export class ShareHistory {
     if (present.path === share.root)
       return {
         warning: t(
-          'The shared file {path} cannot be fetched, because its root file {root} did not exist in the revision that the external names.',
+          'The external {path} points to {root} at a revision in which that file did not exist. Pin it to a revision in which it did.',
           names,
         ),
         action: 'pin',
@@ -114,7 +117,7 @@ export class ShareHistory {
       };
     return {
       warning: t(
-        'The shared file {path} cannot be fetched, because its root file {root} was moved to {now} in r{lostIn}.',
+        'The external {path} points to {root}, which was moved to {now} in r{lostIn}. Repoint it to the new path.',
         {
           ...names,
           lostIn,
@@ -156,7 +159,7 @@ export class ShareHistory {
     const originalRoot: RepoPath | undefined = original && resolveUrl(original.url, source.path, rootUrls);
     if (originalRoot !== share.root) return undefined;
     return pin(
-      t('{path} was copied with {log} in r{first}, but still points to the original root file {root}.', {
+      t('The external {path} was copied with {log} in r{first}, but still follows {root} outside that copy.', {
         path: share.path,
         log: lineages.log.pathOf(copy.change),
         first: copy.first,

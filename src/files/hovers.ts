@@ -80,7 +80,7 @@ export class Hovers {
     if (shares.length === 0) return [];
     const more = shares.length > SHARES_LISTED ? [t('and {count} more', { count: shares.length - SHARES_LISTED })] : [];
     const warning = own && history.troubleOf(own)?.warning;
-    const list = [t('{root} (root file)', { root }), ...shares.slice(0, SHARES_LISTED).map(describeShare), ...more];
+    const list = [t('{root} (original)', { root }), ...shares.slice(0, SHARES_LISTED).map(describeShare), ...more];
     return [t('Shared as:'), ...list.map((line) => `• ${line}`), ...(warning ? [warning] : [])];
   }
 

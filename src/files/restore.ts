@@ -98,10 +98,13 @@ async function checkNamesToCreate(
   if (unfit === undefined) return;
   throw new LineageError(
     'invalid-input',
-    t('Restoring it would create {unfit}, but {objection}. Use "svn copy" to restore just what you need.', {
-      unfit: JSON.stringify(unfit),
-      objection: objectionTo(unfit) ?? '',
-    }),
+    t(
+      'The restore was refused, because it includes the name {unfit}, and {objection}. Use "svn copy" to restore just the files that you need.',
+      {
+        unfit: JSON.stringify(unfit),
+        objection: objectionTo(unfit) ?? '',
+      },
+    ),
   );
 }
 

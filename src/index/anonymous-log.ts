@@ -28,7 +28,7 @@ export async function doubtAboutAnonymousLog(index: HistoryIndex, server: Server
   }
   if (index.note(NOTE) !== 'yes') return undefined;
   return t(
-    '{url} can be read without a login, so the server hides private paths from its log, as it did in r{revision}. Branches and files that need your login are not shown here. To see one, open or name that path directly.',
+    'Private branches and files may be missing here. {url} is public, so svn read its log without your login, and the server hid some paths in r{revision}. To see a private path, open a working copy of that path, or give its URL.',
     { url: decodePath(url), revision: censored },
   );
 }

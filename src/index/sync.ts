@@ -228,9 +228,7 @@ async function point(job: SyncJob, index: HistoryIndex, pointers: Pointer[]): Pr
   };
   const isNewUuid = !pointers.some((other) => other.uuid === uuid);
   const twin = isNewUuid && pointers.find((other) => other.birthmark !== '' && other.birthmark === pointer.birthmark);
-  const consequence = t(
-    "File GUIDs are based on the repository's UUID, so they are different too. A separate index is used.",
-  );
+  const consequence = t('It gets a new index, and its files get new GUIDs. You do not need to do anything.');
   if (twin) {
     job.onNotice(
       t(

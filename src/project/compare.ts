@@ -137,7 +137,7 @@ export async function compareTrees(
       : t('Compare their contents to be sure (--check-texts).');
   const caveat = sentences([
     t(
-      'The log shows changes to {count, plural, one {# path} other {# paths}}, but the contents may be the same on both sides, for example after a merge.',
+      'It is not yet known whether {count, plural, one {# path} other {# paths}} in this list really {count, plural, one {differs} other {differ}}, because only the log was read.',
       {
         count: unchecked,
       },

@@ -11,6 +11,8 @@ export interface Verdict {
   readonly status: ContainmentStatus;
   /** Where the merge was recorded, once that is known. */
   readonly merge?: Moment;
+  /** For a missing one: the revision that recorded it as merged under another name, and left the file as it was. */
+  readonly passedOverIn?: number;
 }
 
 /** Null while that is not known. */
@@ -70,7 +72,7 @@ function judgeByOwnRecord(record: MergeRecord, holder: Moment, change: Moment, l
   if (!merge) return { status: 'unchecked' };
   return matchAt(record, merge, change) === 'exact' || record.touches(merge)
     ? { status: 'merged', merge }
-    : { status: 'missing' };
+    : { status: 'missing', passedOverIn: merge.revision };
 }
 
 /** Those in a holder's past at which its record may have changed, oldest first. */

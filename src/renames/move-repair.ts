@@ -68,7 +68,7 @@ export class MoveRepair {
       if (unpaired.length > 0)
         warnings.push(
           t(
-            'These files are missing, and no new file in the working copy is similar: {unpaired}. If you renamed one, choose its old and new name yourself.',
+            'These files are missing, and no new file in the working copy is similar: {unpaired}. If you renamed one, choose its old and new name yourself (repair-moves OLD NEW).',
             { unpaired: listed(unpaired) },
           ),
         );

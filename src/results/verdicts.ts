@@ -63,6 +63,8 @@ export interface ContainmentRow {
   } | null;
   /** Whether `svnmerge-blocked` names the change. */
   readonly blocked: boolean;
+  /** For a missing change to a file that has another name there: the revision that recorded it as merged all the same. */
+  readonly blockedIn: number | null;
   /** The change cannot apply there: its file was deleted after it, or it deletes a file that was never there. */
   readonly moot: boolean;
   /** Another copy of the file in that branch, which has the change although the first lacks it. */

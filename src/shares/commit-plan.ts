@@ -125,7 +125,9 @@ async function mergeEdits(texts: Texts, root: RepoPath, edits: readonly Edit[]):
       line === null
         ? t('The edits in {first} and {second} differ, and binary files cannot be merged.', { first, second })
         : t('The edits in {first} and {second} conflict at line {line}.', { first, second, line }),
-      t('Nothing was committed or changed. Make the edits match, then commit again.'),
+      t(
+        'Nothing was committed or changed. Edit the two copies of this shared file so that they agree, then commit again.',
+      ),
     ]);
     return { message, files: [other.file, edit.file], line: outcome.conflictLine };
   }

@@ -75,7 +75,7 @@ export class ShareDraft {
         'occupied',
         t('{path} is also a file in the repository. Remove its line from svn:externals.', { path: share.path }),
       );
-    const advice = t('Rename the shared file with "svn propedit svn:externals" first.');
+    const advice = t('That is the name of an external. Change it with "svn propedit svn:externals", then try again.');
     checkPortable(nameOf(share.path), advice);
     const siblings = [...lineages.history.children(directory, revision), ...this.files].map(({ path }) => path);
     checkFreeAmong(

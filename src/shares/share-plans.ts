@@ -28,7 +28,7 @@ export function checkNotBroken({ isBroken, path, root }: Secondary): void {
     throw new LineageError(
       'out-of-date',
       t(
-        '{root}, the root file of the shared file {path}, was moved or deleted. Repoint or pin the shared file first.',
+        'The external {path} points to {root}, which no longer exists. If that file was moved, repoint the external to its new path. If it was deleted, pin the external to an earlier revision.',
         { root, path },
       ),
     );
@@ -133,7 +133,7 @@ async function unshareSecondary(draft: ShareDraft, share: Secondary, isNewRoot =
   const [path, source] = [share.path, `${share.content.path}@${share.content.revision}`];
   draft.steps.push(
     isNewRoot
-      ? t('Make {path} the new root file, as a copy of {source}.', { path, source })
+      ? t('Make {path} the new original, as a copy of {source}.', { path, source })
       : t('Turn {path} into an ordinary file, as a copy of {source}.', { path, source }),
   );
   if (edit)
@@ -163,7 +163,7 @@ async function troubledShare(
   if (!share && draft.map.byRoot.has(path))
     throw new LineageError(
       'invalid-input',
-      t('{path} is the root file, which the shared files point to. Choose one of those instead.', { path }),
+      t('{path} is the original file. Choose one of the paths at which it is shared instead.', { path }),
     );
   if (!share) throw notShared(path);
   return { share, trouble: await fromHistory(draft, fetcher, (history) => history.troubleOf(share)) };

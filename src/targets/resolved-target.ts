@@ -1,6 +1,15 @@
 import { LineageError } from '../common/errors';
 import { t } from '../common/language';
-import { foldName, isWithin, nameOf, segmentsOf, type RepoPath } from '../common/paths';
+import {
+  foldName,
+  isWithin,
+  joinPath,
+  nameOf,
+  relativeTo,
+  segmentsOf,
+  selfAndAncestors,
+  type RepoPath,
+} from '../common/paths';
 import { pathLabel } from '../common/wording';
 import { ancestry, type Arrival, type History } from '../history/history';
 import type { Stay } from '../lineage/family';
@@ -84,7 +93,11 @@ export function resolveAt(located: LocatedTarget, revision: number): ResolvedTar
       t('{path} does not exist in r{revision}. {advice}', {
         path: located.path,
         revision,
-        advice: caseHint(lineages.history, located.path, revision) ?? otherNameHint(located, revision) ?? advice,
+        advice:
+          caseHint(lineages.history, located.path, revision) ??
+          otherNameHint(located, revision) ??
+          nameOnBranchHint(located, revision) ??
+          advice,
       }),
     );
   }
@@ -155,6 +168,22 @@ function otherNameHint(located: LocatedTarget, revision: number): string | undef
           revision,
         },
       );
+}
+
+/** Someone who knows a file from one branch tries that name on the next. */
+function nameOnBranchHint({ snapshot: { lineages }, path }: LocatedTarget, revision: number): string | undefined {
+  const { history, branches, projects } = lineages;
+  const branch = selfAndAncestors(path)
+    .filter((one) => history.trace(one, revision))
+    .map((one) => branches.at(one, revision))
+    .find((one) => one.path !== '');
+  if (!branch) return undefined;
+  const trunks = projects.around(branch.path, revision).roots.filter(({ kind }) => kind === 'trunk');
+  const there = trunks
+    .flatMap(({ arrival }) => history.trace(joinPath(arrival.path, relativeTo(path, branch.path)), revision) ?? [])
+    .flatMap((arrival) => lineages.stayOf(arrival).guid.stays)
+    .find((stay) => stay.branch.path === branch.path && stay.first <= revision && revision <= stay.through);
+  return there && t('On that branch, the file is called {path}.', { path: there.path });
 }
 
 /** The one path that is spelled the same once both are put through `fold`. */

@@ -1,6 +1,6 @@
 import { t } from '../common/language';
 import { pathLabel, sentences } from '../common/wording';
-import type { LocalChange, UpdateOutcome } from '../results/changes';
+import type { LocalChange, UpdatedFile, UpdateOutcome } from '../results/changes';
 
 /** The letter that `svn status` has, but R for a move, as in VS Code. */
 export function letterOf({ state, properties, conflicts, lock }: LocalChange): string {
@@ -68,4 +68,12 @@ export function summariseUpdate(outcome: UpdateOutcome, kind: 'update' | 'switch
       ? [t('Would update to r{revision}.', facts), t('Updated to r{revision}.', facts)]
       : [t('Would switch to {target} at r{revision}.', facts), t('Switched to {target} at r{revision}.', facts)];
   return sentences([isForeseen ? foreseen : done, describeArrivals(outcome)]);
+}
+
+/** A move that the user's change follows is one row. Its old name would otherwise also show as deleted. */
+export function filesToShow({ files }: UpdateOutcome): UpdatedFile[] {
+  const ends = new Set(
+    files.flatMap(({ path, movedFrom }) => (movedFrom === null ? [] : [`deleted ${movedFrom}`, `added ${path}`])),
+  );
+  return files.filter(({ action, path }) => !ends.has(`${action} ${path}`));
 }

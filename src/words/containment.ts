@@ -56,6 +56,10 @@ function describeVerdict(row: ContainmentRow): string {
       : t('only in part: missing all or some of {parts}', { parts });
   }
   if (isBackedOut(row)) return t('backed out in {revisions}', { revisions: revisionList(row.undoneIn) });
+  if (row.blockedIn !== null)
+    return t('blocked: {record}', {
+      record: t('recorded as merged in r{revision}, which did not change the file', { revision: row.blockedIn }),
+    });
   if (has && row.portedIn.length > 0)
     return t('probably ported by hand in {revisions}', { revisions: revisionList(row.portedIn) });
   if (!has && (file === 'none' || file === 'deleted')) return describeLack(row);

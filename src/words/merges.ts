@@ -112,12 +112,12 @@ export function summariseMerge(outcome: MergeOutcome, isForeseen: boolean): stri
   };
   const words = {
     block: [
-      t('Would block {revisions} from {source} in {target}. No files would change.', facts),
-      t('Blocked {revisions} from {source} in {target}. No files changed.', facts),
+      t('Would block {revisions} in {target}. No files would change.', facts),
+      t('Blocked {revisions} in {target}. No files changed.', facts),
     ],
     unblock: [
-      t('Would unblock {revisions} from {source} in {target}. No files would change.', facts),
-      t('Unblocked {revisions} from {source} in {target}. No files changed.', facts),
+      t('Would unblock {revisions} in {target}. No files would change.', facts),
+      t('Unblocked {revisions} in {target}. No files changed.', facts),
     ],
     'back out': [
       t('Would back out {revisions} in {target}: {paths}, {conflicts}.', facts),

@@ -25,7 +25,7 @@ test.runIf(isThorough || isUnderWine || process.platform === 'win32')(
     expect(await run('branch', 'topic', '--switch')).toContain('Switched to branches/topic');
     expect(await run('shelve', 'other', 'b')).toContain('Shelved 1 path');
     repo.commit([move('branches/topic/d', 'branches/topic/e'), move('branches/topic/b', 'branches/topic/B')]);
-    expect(await run('update')).toContain(`was d/${name}: your change followed the move`);
+    expect(await run('update')).toContain(`was d/${name}: your change follows the move`);
     expect(await run('shelves')).toMatch(/^other .*1 path from branches\/topic/);
     await run('unshelve', 'other');
     expect(await run('status')).toMatch(new RegExp(`^M +B +modified\nM +e/${name} +modified\n$`));

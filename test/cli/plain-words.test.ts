@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { merge } from '../support/merges';
-import { cli, copy, layout, put, repository } from '../support/repository';
+import { cli, copy, layout, move, put, repository } from '../support/repository';
 
 function project() {
   const repo = repository(
@@ -35,7 +35,7 @@ test('a revision that a merge skips is said to be inherited, merged or blocked, 
   const merged = merge(repo, 'branches/x', '-c4', '^/trunk');
   const folder = repo.workingCopy('branches/x');
   expect(await said(folder, 'merge', '^/trunk', '-c6', '--block', '--commit')).toMatch(
-    /^Blocked r6 from trunk in branches\/x\. No files changed\. Committed as r8\./,
+    /^Blocked r6 in branches\/x\. No files changed\. Committed as r8\./,
   );
   expect((await said(folder, 'merge', '^/trunk', '-c2,4,6')).split('\n')).toEqual([
     'warning: r2 is already part of the history of branches/x.',
@@ -53,4 +53,18 @@ test('a conflict names the revision whose lines it changes', async () => {
   expect(await said(repo.workingCopy('branches/x'), 'merge', '^/trunk', '-c5', '--dry-run')).toContain(
     'r5 conflicts because it changes lines from r4, which is not in branches/x. To merge them together, use -c 4,5',
   );
+});
+
+test('where the file has another name on a branch, a block is still called one, and a wrong name gets the right one', async () => {
+  const { repo, said } = project();
+  repo.commit(move('trunk/b', 'trunk/c'));
+  const fix = repo.commit(put('trunk/c', 'four\n'));
+  const folder = repo.workingCopy('branches/x');
+  expect(await said(folder, 'contains', `r${fix}`)).not.toMatch(/blocked/i);
+  await said(folder, 'merge', '^/trunk', `-c${fix}`, '--block', '--commit');
+  expect(await said(folder, 'contains', `r${fix}`)).toMatch(
+    /Blocked in branches\/x[^]*branches\/x +blocked: recorded as merged in r9,/,
+  );
+  expect(await said(folder, 'cat', '^/branches/x/c')).toContain('On that branch, the file is called branches/x/b.');
+  expect(await said(folder, 'cat', '^/branches/x/nothing')).toContain('Check the spelling');
 });

@@ -66,7 +66,7 @@ describe.skipIf(process.platform === 'win32')('the examples', () => {
     expect(Object.keys(EXAMPLES).sort()).toEqual(names.sort());
     const run = terminal();
     const preparations = {
-      shelve: 'echo more >> docs/guide.md',
+      shelve: 'echo more | tee -a docs/guide.md >> docs/guide.md',
       revert: 'echo more >> README.md',
       repoint: 'svn move ^/trunk/NOTICE.txt ^/trunk/LEGAL.txt -m Move',
       'commit-shares': 'echo 2012 >> docs/site/notice.txt',

@@ -45,10 +45,10 @@ describe('the habits of svn merge', () => {
     async (args) => {
       const { repo, folder, run } = twoFixes();
       expect((await run(['^/trunk', '--block', '-c3', '--commit'])).stdout).toContain(
-        'Blocked r3 from trunk in branches/x. No files changed.',
+        'Blocked r3 in branches/x. No files changed.',
       );
       svn(folder, 'update');
-      expect((await run(['^/trunk', ...args, '--commit'])).stdout).toContain('Unblocked r3 from trunk');
+      expect((await run(['^/trunk', ...args, '--commit'])).stdout).toContain('Unblocked r3 in');
       expect(svn(folder, 'log', '-rHEAD', '^/')).toContain('Unblock r3 from trunk');
       expect([
         svn(folder, 'mergeinfo', '--show-revs=eligible', '^/trunk', '^/branches/x'),

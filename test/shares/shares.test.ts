@@ -73,7 +73,7 @@ thoroughTest('the examples of the shared files proposal, seen from a second, pla
   repo.commit(copy('prj1', 'prj4'));
   svn(mine, 'update');
   expect((await run('shares', 'prj4/third')).json[0].warnings).toEqual([
-    expect.stringContaining('still points to the original root file prj2/f1'),
+    expect.stringContaining('still follows prj2/f1'),
   ]);
   expect(await commit('pin', 'prj4/third')).toBe(12);
   writeFileSync(join(mine, 'prj1/third'), withLine(3, 'later', merged));
@@ -104,7 +104,7 @@ test("a secondary has its root's identity, by path and by URL, and a badge", asy
   ]);
   const hovers = await repo.client.engine.hovers({ paths: ['a', 'd/s', 'other'].map((path) => join(root, path)) });
   expect(hovers.map(({ isShared }) => isShared)).toEqual([true, true, false]);
-  expect(hovers[1].text).toContain('• trunk/a (root file)\n• trunk/d/s\n• trunk/d/t');
+  expect(hovers[1].text).toContain('• trunk/a (original)\n• trunk/d/s\n• trunk/d/t');
 });
 
 thoroughTest('a moved root is offered a repoint, and a deleted one a pin', async () => {

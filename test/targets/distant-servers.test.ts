@@ -138,7 +138,7 @@ describe('connections', () => {
     expect([secondaries(near), near.connections, near.stderr]).toEqual([
       ['app/trunk/near'],
       2,
-      expect.stringContaining('Other projects were not searched'),
+      expect.stringContaining('Only this project was searched'),
     ]);
     await run('shares', line.url);
     const all = await run('shares', file);

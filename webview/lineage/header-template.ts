@@ -84,7 +84,7 @@ function shareList({ root, secondaries, warnings, fixes }: ShareList, revision: 
       <h2>${t('Shared as')}</h2>
       <ul>
         <li>
-          ${phrase<Part>('{root} (root file)', { root: isLost ? root : link(root, () => tell({ type: 'navigate', place: { path: root, revision } })) })}
+          ${phrase<Part>('{root} (original)', { root: isLost ? root : link(root, () => tell({ type: 'navigate', place: { path: root, revision } })) })}
         </li>
         ${secondaries.map((share) => html`<li>${describeShare(share)}</li>`)}
       </ul>

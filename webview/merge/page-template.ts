@@ -78,7 +78,9 @@ function waitingSteps({ columns }: MergeGroup): Part {
     (column) => column.stage === 'waiting' && isReadyToCommit(column.outcome) && !isDoubtful(column.outcome),
   );
   const count = ready.length;
-  const label = commandNow() ? t('Test and Commit All {count}', { count }) : t('Commit All {count}', { count });
+  const label = commandNow()
+    ? t('Test and Commit All {count} Branches', { count })
+    : t('Commit All {count} Branches', { count });
   return [
     when(
       columns.some(({ stage }) => stage === 'waiting'),

@@ -38,7 +38,7 @@ function wordFor(row: ContainmentRow): string {
   if (row.has === null) return t('not checked');
   if (row.has) return row.status === 'missing' || row.portedIn.length > 0 ? t('by hand') : t('has it');
   if (row.moot || row.partial) return row.moot ? t('no file') : STATE_WORDS.partial;
-  if (row.blocked || row.mergedIn?.touchedFile === false) return STATE_WORDS.blocked;
+  if (row.blocked || row.blockedIn !== null || row.mergedIn?.touchedFile === false) return STATE_WORDS.blocked;
   return row.undoneIn.length > 0 ? STATE_WORDS['backed-out'] : STATE_WORDS.missing;
 }
 

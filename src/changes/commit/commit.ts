@@ -147,7 +147,7 @@ async function send(
   const warnings = [
     missing.length > 0 &&
       t(
-        '{paths} is missing from the disk, but was not deleted from the repository. If you deleted or moved it on purpose, record that and commit again.',
+        '{paths} is missing from the disk, so it was not committed. If you renamed it, repair the move (repair-moves). If you deleted it, run "svn delete" on it. Then commit again.',
         {
           paths: namedPaths(missing),
         },

@@ -153,7 +153,13 @@ export async function unshelve(
       ...(await putAside(writer, place, plan.left)),
     ];
     if (conflicts.length + warnings.length === 0) await store.drop(name);
-    else warnings.push(t('The shelf "{name}" was kept, so you can unshelve it again.', { name: shelf.name }));
+    else
+      warnings.push(
+        t(
+          'The shelf "{name}" was not deleted, because its changes did not all apply cleanly. Delete it when you have checked them (unshelve --drop).',
+          { name: shelf.name },
+        ),
+      );
     const isFollowed = (one: string): boolean => plan.followed.some(({ to }) => to === one);
     const listed = plan.saved.filter(
       (entry) => !isFollowed(entry.path) && (entry.path === '' || wc.has(parentOf(entry.path))),

@@ -115,8 +115,8 @@ export function filesOf(
     reason: isGuess
       ? t('guessed: it was probably renamed without svn move')
       : nameOf(from) === nameOf(to)
-        ? t('your change followed the move')
-        : t('your change followed the rename'),
+        ? t('your change follows the move')
+        : t('your change follows the rename'),
   }));
   return [...carried, ...came];
 }

@@ -186,7 +186,7 @@ export class FileActions {
     }
     const uri = uriOf(file);
     inform(
-      t('Restored {workspace} with its history and its GUID. Commit it to keep it.', {
+      t('Restored {workspace} with its history. Commit it to keep it.', {
         workspace: vscode.workspace.asRelativePath(uri),
       }),
     );

@@ -71,7 +71,7 @@ export class Access {
     );
     if (
       !(await vscode.window.showWarningMessage(
-        t('Trust {server} without verifying it?', { server }),
+        t('Trust the certificate of {server} without verifying it?', { server }),
         { modal: true, detail },
         t('Trust Server'),
       ))

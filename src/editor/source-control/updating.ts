@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { describeArrivals, summariseUpdate } from '../../words/changes';
+import { describeArrivals, filesToShow, summariseUpdate } from '../../words/changes';
 import type { UpdateRequest } from '../../changes/update/goal';
 import { t } from '../../common/language';
 import { relativeTo, type RepoPath } from '../../common/paths';
@@ -91,7 +91,7 @@ export async function previewThenUpdate(choice: Choice, goal: Goal = {}): Promis
   const foreseen = await working(choice, t('Checking the incoming changes'), (context) =>
     services.engine.previewUpdate({ ...goal, path }, context),
   );
-  const { revision, target, files, conflicts } = foreseen;
+  const [{ revision, target, conflicts }, files] = [foreseen, filesToShow(foreseen)];
   const below = (one: RepoPath): string => plainText(relativeTo(one, target) || '.');
   type Item = vscode.QuickPickItem & { readonly next?: () => Promise<unknown> };
   const heading = (label: string): Item => ({ label, kind: vscode.QuickPickItemKind.Separator });

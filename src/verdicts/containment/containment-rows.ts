@@ -82,6 +82,10 @@ function rowOf(branch: Branch, all: readonly Judgement[], subject: Subject): Con
       : null,
     likelyFile: null,
     blocked: lacked.some(({ isBlocked }) => isBlocked),
+    blockedIn:
+      has === false && !partial && lacked.every(({ passedOverIn }) => passedOverIn)
+        ? (lacked[0]?.passedOverIn ?? null)
+        : null,
     moot,
     secondCopy: lacked.every(({ secondCopyWithIt }) => secondCopyWithIt)
       ? here(lacked[0], lacked[0]?.secondCopyWithIt?.stay.path)

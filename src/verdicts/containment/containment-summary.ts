@@ -190,7 +190,7 @@ function aboutTexts(rows: Rows): Sentence[] {
   const refuted = rows.filter(({ status, text }) => isRecorded(status) && text === 'absent');
   const isBareRecord = ({ mergedIn }: ContainmentRow): boolean => mergedIn?.touchedFile === false;
   return [
-    about(refuted.filter(isBareRecord), (names) =>
+    about([...refuted.filter(isBareRecord), ...rows.filter(({ blockedIn }) => blockedIn !== null)], (names) =>
       t('Blocked in {names}: it is recorded as merged, but the files do not contain it.', { names }),
     ),
     about(
@@ -253,11 +253,18 @@ export function summarise(
     ),
     about(
       guessed.filter(({ has }) => !has),
-      (names) => t('Not in {names}, which is treated as a tag because it has never changed.', { names }),
+      (names) =>
+        t(
+          'Missing from {names}. That has had no commits since it was copied, so it is listed as a tag, but it may be a branch.',
+          { names },
+        ),
     ),
     about(
       guessed.filter(({ has }) => has),
-      (names) => t('{names} is treated as a tag because it has never changed.', { names }),
+      (names) =>
+        t('{names} has had no commits since it was copied, so it is listed as a tag, but it may be a branch.', {
+          names,
+        }),
     ),
     ...aboutTexts(rows),
     unchecked > 0 &&

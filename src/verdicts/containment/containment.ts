@@ -213,7 +213,9 @@ export async function containmentOf(
   ].filter((gap) => gap !== false);
   const advice = [
     allowance.advice,
-    repository.verified && !externals.isComplete && t("To read all externals, list the project's shared files once."),
+    repository.verified &&
+      !externals.isComplete &&
+      t("Listing the project's shared files once reads all its externals (shares ^/)."),
   ];
   const caveats = gaps.length === 0 ? [] : [[...gaps, ...advice].filter(Boolean).join(' ')];
   return answer(caveats.length === 0, request.fetch === false ? [] : caveats);

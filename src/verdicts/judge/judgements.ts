@@ -55,8 +55,15 @@ function byRecord(finder: MergeFinder, holder: Moment, { moments }: FileChange):
   const { moment, verdict: best } = direct.reduce((a, b) => (rank(b) > rank(a) ? b : a));
   const origins = isRecorded(best.status) ? [] : finder.originsOf(moments[0]);
   if (origins.length === 0) {
-    const { status, merge } = best;
-    return { status, merge, gain: status === 'inherited' ? moment : merge, hasOriginsOnly: false, isPartial: false };
+    const { status, merge, passedOverIn } = best;
+    return {
+      status,
+      merge,
+      passedOverIn,
+      gain: status === 'inherited' ? moment : merge,
+      hasOriginsOnly: false,
+      isPartial: false,
+    };
   }
 
   const verdicts = origins.map((origin) => finder.judge(holder, origin, true));
@@ -113,6 +120,7 @@ export function judgeByRecord(finder: MergeFinder, change: FileChange, holding: 
     change,
     status,
     merge,
+    passedOverIn: found.passedOverIn,
     gain,
     hasOriginsOnly,
     isPartial,

@@ -79,9 +79,9 @@ describe.skipIf(!hasStudio)('merging', () => {
 
     await press('Open the Merge Editor: docs/guide.md');
     await acceptIncoming();
-    await buttonOf('Commit All 2').waitFor();
+    await buttonOf('Commit All 2 Branches').waitFor();
     expect(demo.repository.head).toBe(32);
-    await press('Commit All 2');
+    await press('Commit All 2 Branches');
     await expectText(merging.locator('main'), /committed as r3[34][^]*committed as r3[34]/);
     expect(cat('branches/1.3.x/src/reader.c')).toMatch(/MAX_INPUT[^]*curl_quotes/);
     expect(cat('branches/1.4.x/docs/guide.md')).toBe(cat('trunk/docs/guide.md'));
@@ -149,7 +149,7 @@ describe.skipIf(!hasStudio)('merging', () => {
       await window.page.setViewportSize({ width: 1440, height: 900 });
       colleague(put('branches/1.1.x/notes', 'meanwhile\n'));
       await enter('Resolve 2 Conflicts the Same Way');
-      await enter('Test and Commit All 3');
+      await enter('Test and Commit All 3 Branches');
       for (const name of ['1.1.x', '1.2.x'])
         await expectText(parts.column(name), /committed as r\d+[^]*The test passed/);
       await expectText(parts.column('1.0.x'), 'The test failed with exit status 4, so nothing was committed.');
@@ -239,7 +239,7 @@ describe.skipIf(!hasStudio)('merging', () => {
     const window = await opened(repo.workingCopy('trunk'));
     const { merging, press } = await start(window, 'r4', releases);
     await press('Only the 3 without Conflicts');
-    await press('Commit All 3');
+    await press('Commit All 3 Branches');
     await expect
       .poll(() => releases.map((path) => repo.cat(`${path}/a.c`)))
       .toEqual(['other\n', 'two\n', 'two\n', 'two\n']);

@@ -116,7 +116,7 @@ describe.skipIf(!hasStudio)('the installed extension', () => {
     await confirm('Share trunk/notice.txt as trunk/docs/shared.txt.', 'Share the notice');
     await expectText(notifications(window), 'Committed r2.');
     await window.command('Refresh Explorer');
-    expect(await window.hover('docs/shared.txt', 'Shared as')).toContain('trunk/notice.txt (root file)');
+    expect(await window.hover('docs/shared.txt', 'Shared as')).toContain('trunk/notice.txt (original)');
 
     await retype('notice.txt', 'Home', '100');
     await retype('docs/shared.txt', 'Home', '200');

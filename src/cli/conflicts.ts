@@ -69,7 +69,7 @@ function adviceText(conflict: AdvisedConflict): string[] {
     ...(proposal
       ? [
           `  Proposal: ${proposal.reason}`,
-          ...(proposal.diff || 'It leaves your version as it is.\n')
+          ...(proposal.diff || 'The proposal keeps your version unchanged.\n')
             .slice(0, -1)
             .split('\n')
             .map((line) => `    ${line}`),

@@ -26,7 +26,7 @@ export function identityText(identity: Identity, guesses?: RenameGuesses, all = 
     ...(copiedFrom
       ? [['Copied from', `${pathLabel(copiedFrom.path)}@${copiedFrom.revision} (${copiedFrom.guid})`]]
       : []),
-    ['Node ID', `${identity.nodeId} (shared with every copy of it)`],
+    ['Node ID', `${identity.nodeId} (the same for every copy of it)`],
     ['Copy ID', `${identity.copyId} (changes when it is copied or branched)`],
     ['Last change', `r${identity.changedRevision}`],
     ['Repository', `${repository.uuid}, as of r${repository.revision}`],
@@ -51,7 +51,8 @@ export function identityText(identity: Identity, guesses?: RenameGuesses, all = 
     guesses?.likelyBefore && `${describeGuess('from', guesses.likelyBefore, identity.path)}.`,
     guesses?.likelyAfter && `${describeGuess('to', guesses.likelyAfter, identity.path)}.`,
   ].filter((line) => typeof line === 'string');
-  if (guesses?.warnings.length === 0 && guessed.length === 0) guessed.push('No rename without svn move was found.');
+  if (guesses?.warnings.length === 0 && guessed.length === 0)
+    guessed.push('There is no sign that this file was renamed without svn move.');
   return [
     `${pathLabel(identity.path)}@${identity.revision}`,
     identity.story,

@@ -117,7 +117,7 @@ export class ShareHistory {
       };
     return {
       warning: t(
-        'The external {path} points to {root}, which was moved to {now} in r{lostIn}. Repoint it to the new path.',
+        'The external {path} points to {root}, which was moved to {now} in r{lostIn}. Point the external to the new path.',
         {
           ...names,
           lostIn,
@@ -143,7 +143,7 @@ export class ShareHistory {
 
     if (branch.kind === 'tag') {
       const warning = t(
-        'The contents of the tag {path} can still change, because its shared file {sharePath} follows the latest {root}.',
+        'The contents of the tag {path} can still change, because its file external {sharePath} is not pinned to a revision, and always gets the latest {root}.',
         {
           path: branch.path,
           sharePath: share.path,
@@ -159,12 +159,15 @@ export class ShareHistory {
     const originalRoot: RepoPath | undefined = original && resolveUrl(original.url, source.path, rootUrls);
     if (originalRoot !== share.root) return undefined;
     return pin(
-      t('The external {path} was copied with {log} in r{first}, but still follows {root} outside that copy.', {
-        path: share.path,
-        log: lineages.log.pathOf(copy.change),
-        first: copy.first,
-        root: share.root,
-      }),
+      t(
+        '{log} was copied in r{first}, including the external {path}. That external still points to {root}, which is outside the copy.',
+        {
+          path: share.path,
+          log: lineages.log.pathOf(copy.change),
+          first: copy.first,
+          root: share.root,
+        },
+      ),
       sourceRevision,
     );
   }

@@ -16,7 +16,7 @@ import { ShareMap, type RepositoryState, type Secondary } from './share-map';
 const UNFROZEN_LISTED = 10;
 const CALLS_FOR_OTHER_PROJECTS = 8;
 export const OTHER_PROJECTS_UNREAD = t(
-  'Only this project was searched for shared files, so shares in other projects are not listed. Searching the whole repository once finds those too (shares ^/).',
+  'Only this project was searched, so file externals in other projects are not listed. To include them, list the shared files of the whole repository once (shares ^/).',
 );
 
 export function stateOf({ snapshot, repository }: LocatedTarget, revision = snapshot.revision): RepositoryState {

@@ -87,7 +87,7 @@ export async function nameGuids(
       !(await fetchAllOverrides(located, fetcher, fetcher.isRemote ? MOST_CALLS.forHolder : Infinity))
     )
       caveat = t(
-        'Some {guidProperty} properties have not been fetched, so an older, unrelated file may have the same GUID. An export checks them all.',
+        'Some {guidProperty} properties have not been fetched, so an older, unrelated file may have the same GUID. The export command checks all those properties.',
         { guidProperty },
       );
   }

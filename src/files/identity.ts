@@ -50,13 +50,13 @@ export async function identityHeader(resolved: ResolvedTarget, fetcher: Property
       uncommittedRevision !== null &&
         (first === uncommittedRevision
           ? t(
-              'This is not committed yet. The GUID and copy ID shown are the ones it will get if it is committed as r{revision}.',
+              'This is not committed yet, so the IDs shown are the ones that it will get if it is committed as r{revision}.',
               {
                 revision: uncommittedRevision,
               },
             )
           : t(
-              'This is not committed yet. The copy ID shown is the one it will get if it is committed as r{revision}.',
+              'This is not committed yet. Its copy ID, which identifies this copy of the file, is the one that it will get if it is committed as r{revision}.',
               {
                 revision: uncommittedRevision,
               },

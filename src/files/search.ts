@@ -95,7 +95,7 @@ export async function findGuid(
   if (spellings.length === 0) {
     throw new LineageError(
       'invalid-input',
-      t('That is not a GUID. Paste a URI, such as urn:uuid:1b4e28ba-2fa1-51d2-883f-0016d3cca427.'),
+      t('That is not a GUID. Paste one in this form: urn:uuid:1b4e28ba-2fa1-51d2-883f-0016d3cca427.'),
     );
   }
   const search = (): Stay | undefined =>

@@ -28,7 +28,7 @@ export async function doubtAboutAnonymousLog(index: HistoryIndex, server: Server
   }
   if (index.note(NOTE) !== 'yes') return undefined;
   return t(
-    'Private branches and files may be missing here. {url} is public, so svn read its log without your login, and the server hid some paths in r{revision}. To see a private path, open a working copy of that path, or give its URL.',
+    'Branches and files that need a login may be missing here. {url} allows anonymous access, so svn did not sign in, and the server hid some paths in r{revision}. To see such a path, open a working copy of it, or give its URL.',
     { url: decodePath(url), revision: censored },
   );
 }

@@ -134,7 +134,7 @@ async function chooseIndex(job: SyncJob, pointers: readonly Pointer[]): Promise<
         continue;
       }
       if (usual && file !== usual && mismatch)
-        job.onNotice(explain(server, mismatch, t('The index that was saved for this server is used.')));
+        job.onNotice(explain(server, mismatch, t('The history that was indexed earlier from this server is used.')));
       if (job.rebuild && index.head <= server.head) return await createIndex(server, file);
       if (job.rebuild) {
         // Rebuilding from a server that is behind must not cost the revisions that it lacks.
@@ -228,7 +228,9 @@ async function point(job: SyncJob, index: HistoryIndex, pointers: Pointer[]): Pr
   };
   const isNewUuid = !pointers.some((other) => other.uuid === uuid);
   const twin = isNewUuid && pointers.find((other) => other.birthmark !== '' && other.birthmark === pointer.birthmark);
-  const consequence = t('It gets a new index, and its files get new GUIDs. You do not need to do anything.');
+  const consequence = t(
+    'Its history is indexed again, and new IDs (GUIDs) are shown for its files. You do not need to do anything.',
+  );
   if (twin) {
     job.onNotice(
       t(

@@ -8,7 +8,7 @@ import type { Stay } from './family';
 import type { Lineages } from './lineages';
 
 const SETTLE = t(
-  'If it is one, add it to svnLineage.branchRoots (--branch-root), or add its parent folder to svnLineage.tagsName (--tags-name) or svnLineage.branchesName (--branches-name).',
+  'If such a folder is a branch or tag, add it to svnLineage.branchRoots (--branch-root). If its parent folder holds your tags or branches, add the parent to svnLineage.tagsName (--tags-name) or svnLineage.branchesName (--branches-name).',
 );
 
 /** Whether a copy of a directory looks like a branch or tag, although the rules made it none. */
@@ -64,7 +64,7 @@ export function layoutDoubt(
   }
   if (scope !== '' && files.some(({ branch }) => branch === NO_BRANCH || isWithin(scope, branch.path)))
     return t(
-      'Only {scope} is indexed, so branches and tags outside it are not known. If you may read them, set svnLineage.scope (--scope) to "repository".',
+      'Only the history of {scope} is indexed, so branches and tags outside it are not known. If you have read access to them, set svnLineage.scope (--scope) to "repository".',
       { scope },
     );
   const copied = files.some(({ branch }) => branch === NO_BRANCH) ? copiedDirectory(lineages) : undefined;

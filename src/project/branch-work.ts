@@ -98,9 +98,12 @@ export async function branchWorkOf(branch: ResolvedTarget, question: Question): 
       ...comparison.warnings,
       !isComplete && t('Some mergeinfo could not be read.'),
       mixed.length > 0 &&
-        t('The diff of {files} also includes revisions that were cherry-picked or blocked.', {
-          files: listed(mixed, 5),
-        }),
+        t(
+          "The diff of {files} may show more than this branch's own changes, because revisions from its source were cherry-picked or blocked here.",
+          {
+            files: listed(mixed, 5),
+          },
+        ),
     ].filter((warning) => warning !== false),
   };
 }

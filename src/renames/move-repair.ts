@@ -205,7 +205,12 @@ export class MoveRepair {
         if (new Set(inside.flatMap(({ revision, fileExternal }) => (fileExternal ? [] : (revision ?? [])))).size > 1)
           warnings.push(t('{to} has mixed revisions. Run "svn update" before you commit it.', { to }));
         if (inside.some(({ fileExternal }) => fileExternal))
-          warnings.push(t('The shared files in {to} will reappear when you update after committing the move.', { to }));
+          warnings.push(
+            t(
+              'The file externals in {to} are missing for now. They come back when you commit the move and then update.',
+              { to },
+            ),
+          );
       }
     }
     return recorded;

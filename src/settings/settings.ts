@@ -147,10 +147,13 @@ export function parseSettings(raw: RawSettings, describe = (name: string): strin
     const settings = listed(['trunkName', 'branchesName', 'tagsName'].map(describe));
     throw new LineageError(
       'invalid-setting',
-      t('{settings} must be three different names, but two of them include "{repeated}". Correct one of them.', {
-        settings,
-        repeated,
-      }),
+      t(
+        '"{repeated}" is used in two of the settings {settings}. A name can be in only one of them, so change or remove one.',
+        {
+          settings,
+          repeated,
+        },
+      ),
     );
   }
   return result.output;

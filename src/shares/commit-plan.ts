@@ -91,7 +91,7 @@ async function planList(texts: Texts, draft: ShareDraft, root: RepoPath): Promis
   )) {
     draft.notes.add(
       t(
-        '{path} is shared from another branch, so your edit changes that branch too. To change only {path}, pin it first.',
+        '{path} is a file external from another branch, so your edit changes that branch too. To change only {path}, pin it to a revision first.',
         {
           path,
         },

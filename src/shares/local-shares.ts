@@ -68,7 +68,7 @@ export class LocalShares {
       throw new LineageError(
         'conflict',
         state === 'modified'
-          ? t('{file} is a link or an uncommitted copy in your working copy. Resolve, commit or revert that first.', {
+          ? t('{file} is a symbolic link, or a copy that is not committed yet. Commit or revert that change first.', {
               file,
             })
           : t('{file} is {state} in your working copy. Resolve, commit or revert that first.', { file, state }),

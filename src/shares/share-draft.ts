@@ -73,9 +73,13 @@ export class ShareDraft {
     if (lineages.history.trace(share.path, revision))
       throw new LineageError(
         'occupied',
-        t('{path} is also a file in the repository. Remove its line from svn:externals.', { path: share.path }),
+        t('{path} is both a versioned file and an entry in svn:externals. Remove its line from svn:externals.', {
+          path: share.path,
+        }),
       );
-    const advice = t('That is the name of an external. Change it with "svn propedit svn:externals", then try again.');
+    const advice = t(
+      'The name comes from a line in svn:externals. Give the external another name with "svn propedit svn:externals", then try again.',
+    );
     checkPortable(nameOf(share.path), advice);
     const siblings = [...lineages.history.children(directory, revision), ...this.files].map(({ path }) => path);
     checkFreeAmong(

@@ -87,7 +87,7 @@ export async function planShare(
   const onDisk = ownStatOf(destination) ? [path] : [];
   for (const siblings of [[...children, ...shared, ...defined], onDisk]) checkFreeAmong(siblings, name);
   draft.define(directory.path, path, root.path, null);
-  draft.steps.push(t('Share {path} as {other}.', { path: root.path, other: path }));
+  draft.steps.push(t('Add a file external at {other} that points to {path}.', { path: root.path, other: path }));
 }
 
 export async function planUnshare(draft: ShareDraft, fetcher: PropertyFetcher): Promise<void> {
@@ -105,7 +105,7 @@ export async function planUnshare(draft: ShareDraft, fetcher: PropertyFetcher): 
   if (!heir)
     throw new LineageError(
       'invalid-input',
-      t('{path} is shared only at paths that are pinned or in tags: {left}. Unshare or pin those instead.', {
+      t('Every external that points to {path} is pinned or in a tag: {left}. Choose one of those externals instead.', {
         path,
         left: listed(left),
       }),
@@ -117,7 +117,7 @@ export async function planUnshare(draft: ShareDraft, fetcher: PropertyFetcher): 
   if (left.length > 0)
     draft.notes.add(
       t(
-        '{count, plural, one {# shared file} other {# shared files}} will still point to {path}, because of a pin or a tag: {left}.',
+        '{count, plural, one {# file external that is} other {# file externals that are}} pinned or in a tag will still point to {path}: {left}.',
         {
           count: left.length,
           path,
@@ -133,7 +133,10 @@ async function unshareSecondary(draft: ShareDraft, share: Secondary, isNewRoot =
   const [path, source] = [share.path, `${share.content.path}@${share.content.revision}`];
   draft.steps.push(
     isNewRoot
-      ? t('Make {path} the new original, as a copy of {source}.', { path, source })
+      ? t('Turn {path} into an ordinary file, as a copy of {source}. The other externals will point to it.', {
+          path,
+          source,
+        })
       : t('Turn {path} into an ordinary file, as a copy of {source}.', { path, source }),
   );
   if (edit)
@@ -163,7 +166,7 @@ async function troubledShare(
   if (!share && draft.map.byRoot.has(path))
     throw new LineageError(
       'invalid-input',
-      t('{path} is the original file. Choose one of the paths at which it is shared instead.', { path }),
+      t('{path} is the file that the externals point to. Choose one of those externals instead.', { path }),
     );
   if (!share) throw notShared(path);
   return { share, trouble: await fromHistory(draft, fetcher, (history) => history.troubleOf(share)) };

@@ -238,7 +238,7 @@ export class IndexUpdater {
     throw new LineageError(
       'other-repository',
       t(
-        '{rootUrl} is now a different repository: its UUID is {uuid}, but this working copy has {own}. File GUIDs are based on the UUID, so they are different too. Check out a new working copy to use it.',
+        '{rootUrl} is now a different repository: its UUID is {uuid}, but this working copy has {own}. Check out a new working copy to use that repository. The IDs (GUIDs) of its files will be different too.',
         { rootUrl: decodePath(address.rootUrl), uuid: server.uuid, own: address.uuid },
       ),
       address.rootUrl,

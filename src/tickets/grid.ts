@@ -130,7 +130,7 @@ export async function ticketGridOf(
       isByRecord &&
         sentences([
           t(
-            'Some cells are based on mergeinfo alone, which does not show changes that were backed out or applied by hand.',
+            'For some tickets and branches, the result is based on mergeinfo alone, which does not show changes that were backed out or applied by hand.',
           ),
           open?.advice ?? t('Check the file contents to be sure (--check-texts).'),
         ]),

@@ -124,7 +124,7 @@ export async function revisionsForTickets(
       ...[...strangers].flatMap(([revision, others]) =>
         taken.includes(revision)
           ? t(
-              'The merge also includes {others}, because r{revision} merged that into {source} together with the ticket.',
+              'The merge also includes {others}, because r{revision} merged both the ticket and {others} into {source} in one commit.',
               {
                 revision,
                 source,

@@ -59,10 +59,13 @@ export function describeLeftOut(found: readonly Ticket[]): string[] {
     ...(abandoned.length === 0
       ? []
       : [
-          t('{revisions} is not counted as part of the ticket, because {branches} was deleted without being merged.', {
-            branches: listed(unique(abandoned.map(({ top }) => top))),
-            revisions: revisionList(abandoned.map(({ revision }) => revision)),
-          }),
+          t(
+            '{revisions} is not counted as part of the ticket, because it was committed on {branches}, which was deleted without being merged.',
+            {
+              branches: listed(unique(abandoned.map(({ top }) => top))),
+              revisions: revisionList(abandoned.map(({ revision }) => revision)),
+            },
+          ),
         ]),
   ]);
 }

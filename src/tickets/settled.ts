@@ -40,7 +40,10 @@ export async function describeSettled(
   return [...alike.values()].map((some) => {
     const [standing, changes] = [standings?.get(some[0] ?? 0), revisionList(some, 8)];
     if (!standing || standing.state === 'missing' || standing.way === 'text')
-      return t('Skipped {changes}, which {branch} has already merged, blocked or inherited.', { changes, branch });
+      return t('Skipped {changes}, which {branch} has already merged, has blocked, or has had since it was created.', {
+        changes,
+        branch,
+      });
     // A working copy counts as one more revision.
     return (standing.revision ?? 0) > pair.located.snapshot.revision
       ? t('{changes} is already merged or blocked in your working copy, but that is not committed yet.', { changes })

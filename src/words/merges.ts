@@ -50,7 +50,7 @@ export function describeCommitList({ toCommit, target }: MergeOutcome): string[]
       t('The incoming change is not in {paths}, but the revision will be recorded as merged.', named(lacking)),
     replacing.length > 0 &&
       t(
-        'Someone else has committed {paths} since the merge. This commit would replace it and discard their changes.',
+        'Someone else has committed changes to {paths} since you merged. This commit would replace their file with yours, and discard their changes.',
         named(replacing),
       ),
     hasOtherMerge &&

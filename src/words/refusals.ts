@@ -19,9 +19,12 @@ const REFUSALS = {
   'lock lost': [
     'locked',
     ({ folder }) =>
-      t('This operation was paused for too long, and another process has started working in {folder}. Try again.', {
-        folder,
-      }),
+      t(
+        'This operation was stopped, because it was inactive for too long and another process has started working in {folder}. Try again.',
+        {
+          folder,
+        },
+      ),
   ],
   'changed meanwhile': [
     'out-of-date',
@@ -40,7 +43,7 @@ const REFUSALS = {
     'local-edits',
     (words) =>
       t(
-        'An interrupted merge in {folder} has to be rolled back, but you have since edited {paths}. Force the merge to finish (merge --continue --force), or force it to be undone (merge --undo --force). Either way, a copy of those files is kept.',
+        'A merge in {folder} was interrupted. It cannot be rolled back automatically, because you have since edited {paths}. Either finish it anyway (merge --continue --force), or undo it anyway (merge --undo --force). Either way, a copy of those files is kept.',
         { ...words },
       ),
   ],
@@ -72,7 +75,7 @@ const REFUSALS = {
     'local-edits',
     (words) =>
       t(
-        'The merge changes files that you have edited in {folder}: {paths}. Commit or revert your edits first, or merge into them (--allow-local-edits).',
+        'The merge changes files that you have edited in {folder}: {paths}. Commit or revert your edits first, or merge on top of your edits (--allow-local-edits).',
         { ...words },
       ),
   ],

@@ -26,7 +26,7 @@ export function describeCoverage({ searched, passedOver, stop, isComplete, share
     searched
       ? range
       : isComplete
-        ? t('No revision matches the other search terms.')
+        ? t('No revision matches the rest of your search, so no file contents were searched.')
         : t('Searched {percent}% of the changes.', { percent: Math.floor(100 * share) }),
     kinds.length > 0 && t('Skipped {kinds}.', { kinds: listed(kinds) }),
     stop && STOPS[stop],

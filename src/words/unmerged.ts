@@ -78,9 +78,12 @@ export function describeTakenBack({ takenBack }: Pick<UnmergedRevisions, 'takenB
   return pairs.length === 0
     ? []
     : [
-        t('Left out, because the branch already has the later revision that backed it out: {pairs}.', {
-          pairs: listed(pairs, 5),
-        }),
+        t(
+          'These revisions are left out, because each was backed out by a later revision that the branch already has: {pairs}.',
+          {
+            pairs: listed(pairs, 5),
+          },
+        ),
       ];
 }
 
@@ -148,7 +151,7 @@ export function summarisePlan({ conflicts, refusal }: MergePlan): string {
       : refusal === null && t('No tree conflicts are expected.'),
     unhelped > 0 &&
       t(
-        'These svn commands go wrong on {count, plural, one {# path} other {# paths}}. Merge with SVN Lineage to avoid that.',
+        'These svn commands would not merge {count, plural, one {# path} other {# paths}} correctly. Merge with SVN Lineage to avoid that.',
         {
           count: unhelped,
         },

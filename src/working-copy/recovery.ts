@@ -176,9 +176,12 @@ export async function finishCommit(writer: Writer, sending: Sending): Promise<Re
   const unfinished: Notes['unfinished'] = state && { kind: 'state', of: 'commit', site, state, revision };
   await journal.save({ unfinished, runs: journal.notes.runs.filter((run) => !runs.includes(run)) });
   const notes = await (unfinished ? reachState(writer, unfinished) : Promise.resolve([])).catch((error: unknown) => [
-    t('The working copy has not been updated to match. {reason} Then commit again; nothing will be committed twice.', {
-      reason: messageOf(error),
-    }),
+    t(
+      'Your working copy does not show that commit yet. {reason} Then run the commit again. That only brings the working copy up to date, and nothing is committed twice.',
+      {
+        reason: messageOf(error),
+      },
+    ),
   ]);
   return { of: 'commit', site, revision, runs, warnings: [landed, ...notes] };
 }

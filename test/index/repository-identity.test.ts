@@ -114,9 +114,7 @@ test('another repository at the same URL gets its own index, and its old working
   repositoryAt(repo.folder, [layout, put('trunk/a')]);
 
   expect(await repo.guidOf('trunk/a')).not.toBe(before);
-  expect(client.warnings).toEqual([
-    expect.stringMatching(/is now a different repository.*GUIDs are based on the (repository's )?UUID/),
-  ]);
+  expect(client.warnings).toEqual([expect.stringMatching(/is now a different repository.*IDs \(GUIDs\)/)]);
   expect(await client.sync(file)).toMatchObject({ verified: false, problem: { code: 'other-repository' } });
   expect((await client.ask('identity', file)).guid).toBe(before);
 });
@@ -127,7 +125,7 @@ test('the same content under a new UUID has other GUIDs, and a message says why'
   tool('svnadmin', ['setuuid', renamed.folder]);
   const before = await repo.guidOf('trunk/a');
   expect((await repo.client.fresh('identity', renamed.urlOf('trunk/a'))).guid).not.toBe(before);
-  expect(repo.client.warnings).toEqual([expect.stringMatching(/indexed earlier under the UUID.*GUIDs are based/)]);
+  expect(repo.client.warnings).toEqual([expect.stringMatching(/indexed earlier under the UUID.*new IDs \(GUIDs\)/)]);
 });
 
 test('an edited message, author or date is no divergence, and a rebuild picks it up', async () => {

@@ -137,7 +137,9 @@ describe('an edit and a tree conflict at one path', () => {
     const repo = renamed();
     for (const commit of [put('branches/b/x.c', lines('ours')), [fix, rival]]) repo.commit(commit);
     const folder = repo.workingCopy('branches/b');
-    await expect(mergingIn(repo).call('merge', folder)).rejects.toThrow(/conflicts in x\.c.*Rename that path.*left unchanged/);
+    await expect(mergingIn(repo).call('merge', folder)).rejects.toThrow(
+      /conflicts in x\.c.*Rename that path.*left unchanged/,
+    );
     expect(statusOf(folder)).toEqual([]);
   });
 });
@@ -190,7 +192,7 @@ describe('a conflict names what it needs', () => {
     const { needs, warnings } = await mergingIn(repo, repo.client, 'trunk', true).merge('branches/b', {
       spans: spansOf(4),
     });
-    expect([needs, warnings]).toEqual([[3], [expect.stringContaining('may come from more unmerged revisions')]]);
+    expect([needs, warnings]).toEqual([[3], [expect.stringContaining('unmerged revisions that are not listed')]]);
     expect(repo.client.textsFetched).toBeLessThan(20);
   });
 

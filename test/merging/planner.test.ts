@@ -130,7 +130,7 @@ describe('a branch that goes home', () => {
     const { revision, warnings } = await mergeAll(repo, 'branches/x', 'trunk');
     const changed = svn(undefined, 'diff', '--summarize', `-c${revision}`, repo.urlOf('trunk'));
     expect(changed.match(/trunk\S*/g).sort()).toEqual(['trunk', 'trunk/c']);
-    expect(warnings).toContainEqual(expect.stringMatching(/r3\. .*trunk keeps/));
+    expect(warnings).toContainEqual(expect.stringMatching(/r3\. To avoid removing those changes from trunk/));
   });
 
   thoroughTest(

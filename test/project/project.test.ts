@@ -86,7 +86,7 @@ describe('branches', () => {
     ]);
     expect(await askPair(repo, 'unmergedRevisions', 'trunk', 'tags/one/1.0')).toMatchObject({
       revisions: [{ revision: 3 }],
-      warnings: [expect.stringContaining('trunk/one is used instead of trunk')],
+      warnings: [expect.stringContaining('uses trunk/one instead of trunk')],
     });
     await expect(askPair(repo, 'compare', 'tags/one/1.0', 'tags/two/1.0')).rejects.toThrow('have no files in common');
   });
@@ -101,7 +101,9 @@ describe('branches', () => {
     await repo.client.sync(repo.url);
     const { revisions, warnings } = await askPair(repo, 'unmergedRevisions', 'branches/one', 'trunk');
     expect(revisions).toEqual([]);
-    expect(warnings).toEqual([expect.stringContaining('was branched from just trunk/one, which no longer exists')]);
+    expect(warnings).toEqual([
+      expect.stringContaining('the subfolder trunk/one, not from a whole branch. That folder no longer exists'),
+    ]);
   });
 });
 

@@ -73,7 +73,7 @@ thoroughTest('the examples of the shared files proposal, seen from a second, pla
   repo.commit(copy('prj1', 'prj4'));
   svn(mine, 'update');
   expect((await run('shares', 'prj4/third')).json[0].warnings).toEqual([
-    expect.stringContaining('still follows prj2/f1'),
+    expect.stringContaining('still points to prj2/f1'),
   ]);
   expect(await commit('pin', 'prj4/third')).toBe(12);
   writeFileSync(join(mine, 'prj1/third'), withLine(3, 'later', merged));

@@ -54,7 +54,7 @@ export async function compareWithEligible(repo: TestRepository, from: string, to
     );
   const isInBothPasts = (revision) =>
     [from, to].every((path) => logged(path).has(revision)) &&
-    warnings.some((warning) => warning.includes('which no longer exists'));
+    warnings.some((warning) => warning.includes('That folder no longer exists'));
   // svn follows the root alone, and a branch that was pieced together has the past of its files too.
   const byFiles = (root) => {
     const files = svn(undefined, 'list', '-R', repo.urlOf(root))

@@ -173,10 +173,7 @@ describe('a public root', () => {
     const { url } = await apache(company(), RULES, 'http', { isPublic: true });
     const [member, visitor] = [new Client(undefined, login('member')), new Client()];
     for (const client of [member, member, visitor]) await client.sync(`${url}/public/trunk`);
-    expect([member.warnings, visitor.warnings]).toEqual([
-      [expect.stringContaining('read its log without your login')],
-      [],
-    ]);
+    expect([member.warnings, visitor.warnings]).toEqual([[expect.stringContaining('allows anonymous access')], []]);
     expect((await member.fresh('identity', `${url}/public/trunk/private/b`)).path).toBe('public/trunk/private/b');
   });
 

@@ -54,7 +54,7 @@ describe('a ticket is its original changes', () => {
     const { revisions, warnings } = await made.preview('trunk', '1.x', 'APP-7');
     expect(revisions).toEqual([first, home]);
     expect(warnings).toEqual([
-      `The merge also includes r${other}, because r${home} merged that into trunk together with the ticket.`,
+      `The merge also includes r${other}, because r${home} merged both the ticket and r${other} into trunk in one commit.`,
     ]);
     expect((await made.grid({ search: 'APP-7' })).rows[0].revisions).toEqual([first, second, home - 1]);
     const { sources } = await made.ask('mergeSides', 'trunk', { search: 'APP-8' });
@@ -71,7 +71,7 @@ describe('a ticket is its original changes', () => {
     const { revisions, summary } = await made.ask('contains', 'trunk', { search: 'APP-7' });
     expect(revisions.map(({ revision }) => revision)).toEqual([own]);
     expect(summary).toContain(
-      `r${tried} is not counted as part of the ticket, because branches/tried was deleted without being merged.`,
+      `r${tried} is not counted as part of the ticket, because it was committed on branches/tried, which was deleted without being merged.`,
     );
     await expect(made.preview('trunk', '1.x', 'APP-7')).rejects.toThrow('No change on trunk matches "APP-7"');
     expect((await made.preview('work', '1.x', 'APP-8')).revisions).toEqual([sync]);

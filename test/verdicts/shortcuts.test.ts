@@ -87,7 +87,9 @@ test('build tags are folded in text, and the first real release is named too', a
   const run = async (...args) => (await cli([...args, '--cache-dir', repo.client.cache])).stdout;
   const asked = ['contains', repo.urlOf('trunk/a'), '-c3'];
   const folded = await run(...asked);
-  expect(folded).toContain('First tagged in tags/build-10. The first tag that is named like a release is tags/2.0.');
+  expect(folded).toContain(
+    'First tagged in tags/build-10. The first tag that has it and is named like a release is tags/2.0.',
+  );
   expect(folded).toMatch(/tags\/build-11 to build-30 \(20 tags\) +inherited/);
   expect((await run(...asked, '--all')).match(/^tags\//gm)).toHaveLength(31);
   expect(await run('identity', repo.urlOf('trunk/a'))).toContain('tags/build-1 to build-30 (30 tags)');

@@ -290,7 +290,7 @@ describe('branches without the file', () => {
     repo.commit(copy('trunk@2', 'tags/1'));
     repo.commit(copy('trunk', 'tags/1/trunk'));
     expect((await whoHas(repo, FILE, 3)).summary).toMatch(
-      /^In tags\/1, only another copy of the file has it: tags\/1\/trunk\/d\/f\./,
+      /^In tags\/1, the change is not in this file, but it is in a copy of it: tags\/1\/trunk\/d\/f\./,
     );
   });
 

@@ -51,9 +51,14 @@ export function describeHit(model: LineageModel, hit: Hit, merges: MergeLinks | 
       }),
     ),
     model.isSoftCopy(stay)
-      ? t('Copy ID {copyId}. This is a soft copy: the file got a new copy ID at its first change on this branch.', {
+      ? t(
+          'Copy ID {copyId}. This is a soft copy: the file was copied along with its folder, and got its own copy ID when it was first changed on this branch.',
+          {
+            copyId: stay.copyId,
+          },
+        )
+      : t('Copy ID {copyId}. It tells this copy of the file apart from those on other branches.', {
           copyId: stay.copyId,
-        })
-      : t('Copy ID {copyId}, which identifies this line of development.', { copyId: stay.copyId }),
+        }),
   ];
 }

@@ -37,9 +37,9 @@ export function identityList({ guid, oldUri, nodeId, copyId, repository, copiedF
   return html`<section aria-label=${t('Identities')}>
     <dl class="ids">
       ${idRow('GUID', guid, t('Identifies this file under any name and on any branch.'))}
-      ${oldUri === null ? nothing : idRow(t('Old URI'), oldUri, t('The GUID that it had before a property set another.'))}
+      ${oldUri === null ? nothing : idRow(t('Old URI'), oldUri, t('The GUID that this file had before a Subversion property gave it a different one.'))}
       ${copiedFrom ? source(copiedFrom) : nothing}
-      ${idRow(t('Node ID'), nodeId, t('Shared by this file and everything that was copied from it.'))}
+      ${idRow(t('Node ID'), nodeId, t('The same for this file and everything that was copied from it.'))}
       ${idRow(t('Copy ID'), copyId, copyId === '0' ? t('Changes each time the file is copied or branched. 0 means that it never was.') : t('Changes each time the file is copied or branched.'))}
       ${idRow(t('Repository'), repository.uuid, t('Identifies the repository at any URL, and on mirrors.'))}
     </dl>
@@ -65,7 +65,7 @@ export function guessNotices({ guesses, model, page }: LineageState): TemplateRe
       : nothing;
   return html`<div class="guesses">
     ${row('from', likelyBefore)}${row('to', likelyAfter)}${warnings.map((warning) => html`<p class="quiet">${warning}</p>`)}
-    ${progressOf(guesses, t('Looking for a rename made without svn…'), t('No rename without svn move was found.'))}
+    ${progressOf(guesses, t('Looking for a rename made without svn…'), t('There is no sign that this file was renamed without svn move.'))}
   </div>`;
 }
 
@@ -97,6 +97,6 @@ export function shareNotices({ shares, model }: LineageState): TemplateResult {
   const answer = shares.value.value;
   return html`<div class="shares">
     ${answer?.lists.map((list) => shareList(list, model.value.committedHead))}${warningsOf(answer)}
-    ${progressOf(shares, t('Looking for shared files…'), t('Shared files are not shown.'))}
+    ${progressOf(shares, t('Looking for shared files…'), t('Shared files (file externals) are not shown.'))}
   </div>`;
 }

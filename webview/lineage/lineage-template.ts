@@ -34,7 +34,7 @@ export const SEARCH = {
   ),
 };
 const GRAPH_KEYS = t(
-  'In the tree, the arrow keys move, Enter shows the diff, Space selects for compare, U expands tags, + and − zoom, and 0 fits. Ctrl+wheel zooms, dragging pans, and Ctrl+click compares.',
+  'In the tree, the arrow keys move, Enter shows the diff, Space selects for compare, U expands tags, + and − zoom, and 0 zooms to fit. Ctrl+wheel zooms, dragging pans, and Ctrl+click compares.',
 );
 const LIST_KEYS = t(
   "In the list, Enter shows the change's diff, Shift+Enter shows the whole commit, Right expands a merge, and Shift+F10 opens its menu. Ctrl+F goes to the search.",
@@ -171,7 +171,7 @@ export function lineageBody(state: LineageState, view?: LineageView): Part {
     rowsSection(state),
     html`<div class="status">
       ${searchNote(state.search)}${guessNotices(state)}${shareNotices(state)}
-      ${progressOf(edges, t('Fetching merges from the server. The first release shown for a change may still change.'), t('Merges are not shown.'))}
+      ${progressOf(edges, t('Fetching merges from the server. Until that finishes, the first release shown for a change may be wrong.'), t('Merges are not shown.'))}
       ${warningsOf(edges.value.value)}${warningsOf({ warnings: log.value.warnings.value })}${progressOf(exporting, t('Exporting…'))}
     </div>`,
   ];

@@ -23,7 +23,7 @@ function proposalTemplate({ reason, diff, fingerprint }: Proposal): TemplateResu
     <p><strong>${t('Proposal')}</strong> ${reason}</p>
     ${
       lines.length === 0
-        ? html`<p class="quiet">${t('It leaves your version as it is.')}</p>`
+        ? html`<p class="quiet">${t('The proposal keeps your version unchanged.')}</p>`
         : html`<div class="diff" role="group" tabindex="0" aria-label=${t('What the proposal changes in your version')}>
             ${shown.map((line) => html`<div class=${kinds[line[0] ?? ''] ?? ''}>${line}</div>`)}
           </div>`

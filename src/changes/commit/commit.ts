@@ -154,7 +154,7 @@ async function send(
       ),
     shares.length > 0 &&
       t(
-        '{paths} is a shared file, so it was left out of this commit. Commit it separately, as a shared file (commit-shares).',
+        '{paths} is a shared file (a file external), so it was left out of this commit. Commit it separately, as a shared file (commit-shares).',
         { paths: namedPaths(shares) },
       ),
   ].filter((warning) => warning !== false);

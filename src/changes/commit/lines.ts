@@ -37,7 +37,7 @@ export async function partOfFile(
   if (paths.length > 1 || status.item !== 'modified' || status.copied || status.fileExternal)
     refuse(
       t(
-        'Selected lines can be committed from only one file at a time, and not from a new, moved or shared file. Commit the whole file instead.',
+        'Selected lines can be committed from only one file at a time, and not from a new file, a moved file or a file external. Commit the whole file instead.',
       ),
     );
   if (status.lock)

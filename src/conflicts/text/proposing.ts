@@ -33,7 +33,8 @@ export function lessonsIn(text: ConflictedText, resolved: Buffer, reason: string
 }
 
 const REASONS = {
-  whitespace: (): string => t('The two sides conflict only in whitespace or line endings. This has both edits.'),
+  whitespace: (): string =>
+    t('The two sides conflict only in whitespace or line endings. The proposed resolution keeps both edits.'),
   'neighbouring lines': (): string =>
     t('The two sides changed lines next to each other. This is a guess that keeps both edits.'),
   words: (): string =>

@@ -96,7 +96,9 @@ export class TextConflict {
     if (!proposal)
       throw new LineageError(
         'not-found',
-        t('There is no proposal for {path}. Edit the file, or take one side.', { path }),
+        t('There is no proposed resolution for {path}. Edit the file, or choose your version or the incoming one.', {
+          path,
+        }),
       );
     if (fingerprint !== undefined && fingerprint !== proposal.fingerprint)
       throw new LineageError(

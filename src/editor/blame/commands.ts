@@ -46,7 +46,9 @@ export async function showLineCommit(services: Services, blames: Blames): Promis
   if (!blamed || typeof origin !== 'object') return inform(t('This line is not committed yet.'));
   if (origin.path === null)
     return inform(
-      t('This line was written in r{revision}, outside the indexed project.', { revision: origin.revision }),
+      t('This line was written in r{revision}, in another project whose history is not indexed.', {
+        revision: origin.revision,
+      }),
     );
   const { repository } = blamed.blame;
   const actions = new FileActions(services, services.indexer.ofRepository(repository)?.root);

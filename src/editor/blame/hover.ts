@@ -23,7 +23,7 @@ const CAVEATS: Record<NonNullable<LineOrigin['caveat']>, string> = {
   ),
   unreadable: t('The line may be older. The file was copied from a path that you cannot read, or that is not indexed.'),
   unchecked: t('This revision may be a merge. The server is needed to find the original commit.'),
-  skipped: t('A skipped revision changed or wrote this line.'),
+  skipped: t('This line was written or changed in a revision that blame is set to skip.'),
   moved: t('This line was written elsewhere, and moved here later.'),
   guessed: t('This is based on a guess: the file was probably renamed without svn move.'),
 };
@@ -43,7 +43,9 @@ export function hoverOf(blamed: BlamedDocument, line: number): vscode.MarkdownSt
   paragraph(message.length > MOST_CHARACTERS ? `${message.slice(0, MOST_CHARACTERS)}…` : message);
   hover.appendMarkdown('---\n\n');
   paragraph(
-    origin.path === null ? t('Written outside the indexed project.') : t('Written in {path}', { path: origin.path }),
+    origin.path === null
+      ? t('Written in another project, whose history is not indexed.')
+      : t('Written in {path}', { path: origin.path }),
   );
   for (const { path, revision } of origin.merges)
     paragraph(`↳ ${t('Merged into {path} by {revision}', { path, revision: revisionLabel(blamed.infoOf(revision)) })}`);

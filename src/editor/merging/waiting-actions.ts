@@ -181,7 +181,9 @@ export class WaitingActions {
         t('Undid the merge into {target}.', { target: outcome.target }),
         outcome.isCheckout &&
           undone.workingCopy !== null &&
-          t('Its checkout was kept in {folder}.', { folder: undone.workingCopy }),
+          t('The working copy that was checked out for this merge was kept in {folder}.', {
+            folder: undone.workingCopy,
+          }),
         ...undone.warnings,
       ]),
     );

@@ -120,7 +120,12 @@ export class FileActions {
         }),
       );
     const replaced = files.flatMap(({ after, isReplaced }) => (isReplaced && after ? nameOf(after.path) : []));
-    if (replaced.length > 0) inform(t('Replaced by another file: {replaced}.', { replaced: listed(replaced) }));
+    if (replaced.length > 0)
+      inform(
+        t('These files were each replaced by a different file at the same path: {replaced}.', {
+          replaced: listed(replaced),
+        }),
+      );
     if (sides.length === 0) return;
     // The command takes no column, and opens in the active group.
     const { viewColumn } = this.showing;
@@ -209,9 +214,12 @@ export class FileActions {
     if (file !== null) return file;
     throw new LineageError(
       'not-found',
-      t('Your working copy does not have {name} under any name. Restore it, or open this revision instead.', {
-        name: nameOf(target.path),
-      }),
+      t(
+        '{name} is not in your working copy, even under another name. Restore the file from the repository, or just open this revision of it.',
+        {
+          name: nameOf(target.path),
+        },
+      ),
     );
   }
 

@@ -94,9 +94,12 @@ export class RenameOffers implements vscode.Disposable {
     const own = (this.open = { madeAt: Date.now(), count: this.renames.length });
     const answer = await vscode.window.showInformationMessage(
       plainText(
-        t('Record {subject} in Subversion? Otherwise the history is lost under the new name when you commit.', {
-          subject,
-        }),
+        t(
+          'Record {subject} in Subversion? Otherwise, after you commit, the log of the new name will not show the earlier history.',
+          {
+            subject,
+          },
+        ),
       ),
       ...ANSWERS,
     );

@@ -49,7 +49,9 @@ async function answerTo(choice: Choice, request: Request, error: unknown): Promi
   if (isRefusal(error, 'no ticket')) {
     const { ticketLabel } = await services.engine.messageRules({ path: root });
     if (ticketLabel === null) await confirm(t('The log message does not mention a ticket.'), '', t('Commit Anyway'));
-    const prompt = t('This project requires a ticket in each log message. Leave this empty if there is none.');
+    const prompt = t(
+      'This project expects a ticket in each log message. Type one, or leave this empty to commit without one.',
+    );
     const ticket =
       ticketLabel === null
         ? ''

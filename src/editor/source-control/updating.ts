@@ -125,7 +125,7 @@ export async function previewThenUpdate(choice: Choice, goal: Goal = {}): Promis
   foreseen.warnings.forEach(warn);
   const options = {
     title: goal.branch === undefined ? t('Update') : t('Switch'),
-    placeHolder: t('Nothing has changed yet. Press Enter to continue. You can undo it afterwards.'),
+    placeHolder: t('This is a preview. Press Enter to go ahead. You can undo it afterwards.'),
     ignoreFocusOut: true,
   };
   for (;;) {

@@ -100,7 +100,7 @@ async function explained(
   if (!finder.isComplete)
     run.warnings.push(
       t(
-        'Some earlier versions of the files were not read, so the conflicts may come from more unmerged revisions than are listed.',
+        'The conflicts may also be caused by unmerged revisions that are not listed, because some earlier versions of the files were not read.',
       ),
     );
   return explained;

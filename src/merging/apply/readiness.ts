@@ -26,7 +26,7 @@ export function checkSound({ top }: WorkingCopyReader, statuses: Statuses): void
     pathsWhere(statuses, ({ switched, fileExternal }, path) => switched && !fileExternal && path !== ''),
     (names) =>
       t(
-        'Part of {top} is switched to another branch: {names}. Switch it back with "svn switch", or merge into the branch\'s URL.',
+        'Part of {top} is switched to another branch: {names}. Switch it back with "svn switch", or give the target branch\'s URL instead, so that the merge is made in a separate checkout.',
         { top, names },
       ),
   );
@@ -155,7 +155,7 @@ export async function checkReady(
   ];
   refuse('not-found', [...new Set(shallow)], (names) =>
     t(
-      '{top} is a sparse checkout, and the merge needs everything in {names}. Get that with "svn update --parents --set-depth infinity", or merge into the branch\'s URL.',
+      '{top} is a sparse checkout, and the merge needs everything in {names}. Get that with "svn update --parents --set-depth infinity", or give the target branch\'s URL instead, so that the merge is made in a separate checkout.',
       { top, names },
     ),
   );

@@ -73,7 +73,7 @@ export async function forecastOf(
         ),
       leftBehind.length > 0 &&
         t(
-          'These commands leave {leftBehind} on disk as unversioned, with any uncommitted edits. Copy what you need to the new name, then delete the old one.',
+          'These commands leave {leftBehind} on disk under its old name, unversioned and with any uncommitted edits. Copy what you need to the renamed path, then delete the old one.',
           { leftBehind: listed(leftBehind) },
         ),
       deleted.length > 0 &&

@@ -47,7 +47,9 @@ async function outOfDate(writer: Writer, { site: { place, isCheckout }, wc }: Wa
         target: place.branch,
       }),
       isCheckout
-        ? t('Its checkout has been updated. Review the merge, then commit again (merge --continue --commit).')
+        ? t(
+            'The working copy for this merge has been updated. Review the merge, then commit again (merge --continue --commit).',
+          )
         : t('Run "svn update" in {folder}, then commit again (merge --continue --commit).', { folder: wc.top }),
     ]),
   );

@@ -162,7 +162,9 @@ export class Router {
     const lost = [...survey.moves, ...additions].find(({ node }) => node.path === undefined);
     if (lost)
       throw new Undecidable(
-        t('The merge moves {name} into a folder that it cannot be moved into on this branch.', { name: lost.name }),
+        t('The merge moves {name} to another folder, and that move cannot be made on this branch.', {
+          name: lost.name,
+        }),
         t('Merge that revision on its own with "svn merge".'),
       );
     return { deleted, additions };

@@ -71,12 +71,12 @@ export async function reintegrationOf(pair: BranchPair, question: Question): Pro
   const warnings = [
     blocked.length > 0 &&
       t(
-        '{source} blocked all or part of {revisions}. So that {target} keeps those changes, the revisions are merged one after another. A conflict that was already resolved on {source} may appear again.',
+        '{source} blocked all or part of {revisions}. To avoid removing those changes from {target}, the revisions of {source} are merged one after another. You may have to resolve a conflict that was already resolved on {source}.',
         valuesOf(blocked),
       ),
     shared.length > 0 &&
       t(
-        '{source} and {target} both got the changes of {revisions} since the last sync merge, so the revisions are merged one after another. A conflict that was already resolved on {source} may appear again.',
+        '{source} and {target} both got the changes of {revisions} since the last sync merge, so the revisions of {source} are merged one after another. You may have to resolve a conflict that was already resolved on {source}.',
         valuesOf(shared),
       ),
     !isInTurn &&

@@ -89,15 +89,18 @@ async function describeChosen(
         'Some files could not be read, so the merge may include a revision that was backed out later. Review it before you commit.',
       ),
     added.length > 0 &&
-      t('This also merges {revisions}, because a revision is always merged together with the one that backed it out.', {
+      t('This also merges {revisions}. When one revision backs out another, the two are always merged together.', {
         revisions: revisionList(added, 8),
       }),
     ...[...groupBy(elsewhere, ({ change }) => change.top)].map(([top, some]) =>
-      t('{left} has {revisions} only in files that were copied from {top}. Merge from {top} instead.', {
-        left: names.left,
-        revisions: revisionList(some.map(numberOf), 8),
-        top,
-      }),
+      t(
+        'The changes of {revisions} were made on {top}, and reached {left} only because files were copied from there. Merge from {top} instead.',
+        {
+          left: names.left,
+          revisions: revisionList(some.map(numberOf), 8),
+          top,
+        },
+      ),
     ),
     ...(await describeSettled(pair, question, others.filter(isSettled))),
     foreign.length > 0 &&

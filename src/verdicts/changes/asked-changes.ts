@@ -89,7 +89,7 @@ export class AskedChanges {
       const earlier = revision < arrival.first && history.trace(arrival.path, revision);
       if (earlier && history.changedSpan(earlier, revision)?.last === revision)
         return t(
-          'r{revision} changed an older {path}, which was replaced without its history in r{first}. Use {path}@{revision} instead.',
+          'r{revision} changed an earlier file or folder named {path}. In r{first}, an unrelated one took its place. For the earlier one, use {path}@{revision}.',
           { revision, path: arrival.path, first: arrival.first },
         );
     }

@@ -72,10 +72,11 @@ export function withFirstRelease(rows: readonly ContainmentRow[], { includes, li
 
 function aboutLikelyRelease(tags: Rows, likely: ReadonlySet<string>): Sentence {
   const guessed = tags.find(({ firstLikelyRelease }) => firstLikelyRelease);
-  if (guessed) return t('The first tag that is named like a release is {branch}.', { branch: guessed.label });
+  if (guessed)
+    return t('The first tag that has it and is named like a release is {branch}.', { branch: guessed.label });
   return (
     tags.every(({ branch, has }) => has !== null || !likely.has(branch)) &&
-    t('No tag that is named like a release has it.')
+    t('It is not in any tag that is named like a release.')
   );
 }
 
@@ -116,7 +117,10 @@ function aboutTags(all: Rows, isSure: boolean, releases: Releases): Sentence[] {
     about(
       earlier.filter(({ secondCopy }) => secondCopy !== null),
       (names, _, { secondCopy }) =>
-        t('In {names}, only another copy of the file has it: {secondCopy}.', { names, secondCopy: secondCopy ?? '' }),
+        t('In {names}, the change is not in this file, but it is in a copy of it: {secondCopy}.', {
+          names,
+          secondCopy: secondCopy ?? '',
+        }),
     ),
     about(unfrozen, (names, count) =>
       t(
@@ -255,7 +259,7 @@ export function summarise(
       guessed.filter(({ has }) => !has),
       (names) =>
         t(
-          'Missing from {names}. That has had no commits since it was copied, so it is listed as a tag, but it may be a branch.',
+          'Missing from {names}, which is listed as a tag because nothing has been committed to it since it was created. It may really be a branch.',
           { names },
         ),
     ),

@@ -215,7 +215,7 @@ export async function containmentOf(
     allowance.advice,
     repository.verified &&
       !externals.isComplete &&
-      t("Listing the project's shared files once reads all its externals (shares ^/)."),
+      t("To have all the externals read, list the project's shared files (shares ^/). You need to do this only once."),
   ];
   const caveats = gaps.length === 0 ? [] : [[...gaps, ...advice].filter(Boolean).join(' ')];
   return answer(caveats.length === 0, request.fetch === false ? [] : caveats);

@@ -45,7 +45,7 @@ function warningOfGoneCounterpart({ stay: outer, revision }: Moment, { stay: inn
   return gone
     ? [
         t(
-          '{path} was branched from just {gonePath}, which no longer exists, so the paths on the two sides may not match.',
+          '{path} was copied from the subfolder {gonePath}, not from a whole branch. That folder no longer exists, so files on the two sides may be paired wrongly.',
           {
             path: inner.path,
             gonePath: gone.path,
@@ -106,12 +106,15 @@ function corresponding(
 
   const narrowed = (outer: Moment, stay: Stay, inner: Moment): string[] => [
     ...warnings,
-    t('{path} was branched from just the subfolder {stayPath}, so {other} is used instead of {outerStayPath}.', {
-      path: inner.stay.path,
-      stayPath: relativeTo(stay.path, outer.stay.path),
-      other: stay.path,
-      outerStayPath: pathLabel(outer.stay.path),
-    }),
+    t(
+      '{path} was copied from the subfolder {stayPath}, not from a whole branch, so the comparison uses {other} instead of {outerStayPath}.',
+      {
+        path: inner.stay.path,
+        stayPath: relativeTo(stay.path, outer.stay.path),
+        other: stay.path,
+        outerStayPath: pathLabel(outer.stay.path),
+      },
+    ),
   ];
   const [inLeft, inRight] = [counterpartIn(left, right), counterpartIn(right, left)];
   if (inLeft) return { left: { ...left, stay: inLeft }, right, warnings: narrowed(left, inLeft, right) };

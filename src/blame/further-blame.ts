@@ -213,7 +213,12 @@ class FurtherBlame {
   private textAt(place: Location): Promise<Text> {
     return remember(this.read, JSON.stringify(place), async () => {
       if (!this.resolved.repository.verified && !(await this.texts.kept(place)))
-        throw new LineageError('unreachable', t('That needs the server. Try again when it can be reached.'));
+        throw new LineageError(
+          'unreachable',
+          t(
+            'Blame must fetch earlier versions of this file from the server. Try again when the server can be reached.',
+          ),
+        );
       return textOf(await this.texts.read(place, BLAMED));
     });
   }

@@ -61,7 +61,10 @@ function containerOf({ snapshot, stay }: ResolvedTarget, kind: BranchRequest['ki
 async function sourceOf(tools: Tools, target: Target): Promise<{ resolved: ResolvedTarget; warnings: string[] }> {
   const { located } = await indexFor(tools, target);
   if (!located.repository.verified)
-    throw new LineageError('unreachable', t('This needs the server. Try again when it can be reached.'));
+    throw new LineageError(
+      'unreachable',
+      t('Creating a branch or tag needs the server. Try again when it can be reached.'),
+    );
   if (target.kind !== 'local' || target.peg !== undefined)
     return { resolved: await tools.targets.resolve(target), warnings: [] };
   const { wc, owner, site } = await placeOf(tools, [target.path]);

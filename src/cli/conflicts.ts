@@ -6,7 +6,7 @@ import type { LocalPath } from '../common/paths';
 import { withoutQuotes } from '../common/search-text';
 import { revisionList } from '../common/wording';
 import { rootAndPaths } from '../changes/site';
-import { describeConflict, describeSides, stillClashing } from '../words/conflicts';
+import { describeConflict, describeSides, labelOfChoice, stillClashing } from '../words/conflicts';
 import { type AdvisedConflict, choiceMeant, CHOICES, type ConflictChoice } from '../results/conflicts';
 import type { MergeConflict } from '../results/merging';
 import { currentDirectory } from '../system/local-paths';
@@ -76,6 +76,9 @@ function adviceText(conflict: AdvisedConflict): string[] {
         ]
       : []),
     `  Choices for --accept: ${choices.map((choice) => (choice === 'apply' ? 'apply --to PATH' : choice)).join(', ')}`,
+    ...(conflict.kind === 'tree'
+      ? [`  ${choices.map((choice) => `${choice}: ${labelOfChoice(choice, conflict)}`).join('; ')}`]
+      : []),
     ...(conflict.kind === 'text'
       ? ['  mine and theirs take that whole file. To keep both edits, edit the file and accept working.']
       : []),

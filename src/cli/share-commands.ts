@@ -23,7 +23,7 @@ async function perform(request: ShareRequest, options: CommitOptions): Promise<v
   if (dryRun || message === undefined)
     return session.print({ revision: null, steps, notes }, () => [...steps, ...notes]);
 
-  for (const line of [...steps, ...notes]) reporter.say(line);
+  for (const line of ['SVN Lineage will now:', ...steps.map((step) => `  ${step}`), ...notes]) reporter.say(line);
   const { revision } = await session.interruption.during(() =>
     engine.commitShares({ ...request, message, fingerprint }, context),
   );

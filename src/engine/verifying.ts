@@ -27,7 +27,7 @@ export async function verifyMerge(
   context: CallContext,
 ): Promise<MergeOutcome & { readonly isVerified?: boolean }> {
   const target = localTarget(folder);
-  const ready = await engine.resumeMerge({ ...more, target, fullCheckout: true }, context);
+  const ready = await engine.resumeMerge({ ...more, target, fullCheckout: true, beginsTest: true }, context);
   if (!isReadyToCommit(ready) || !ready.toCommit || ready.revision !== null) return ready;
   if (seen && spelled(seen) !== spelled(ready.toCommit))
     return { ...ready, error: problemOf(refusal('list outdated', folder)) };
@@ -40,5 +40,5 @@ export async function verifyMerge(
     return { ...ready, isVerified: false, error: problemOf(new LineageError('verify-failed', words)) };
   }
   const request = { ...more, target, commit, force, tested: ready.toCommit.digest };
-  return { ...(commit ? await engine.resumeMerge(request, context) : ready), isVerified: true };
+  return { ...(await engine.resumeMerge(request, context)), isVerified: true };
 }

@@ -124,9 +124,12 @@ export class MoveRepair {
     if (plan.moves.length > 0) return plan;
     const isInside = workingCopyRootOf(dirname(spelled(rename.from))) !== undefined;
     const cause = isInside
-      ? t('{from} is not a missing or deleted file or folder, or its move is already recorded.', {
-          from: rename.from,
-        })
+      ? t(
+          'No move was recorded, because "svn status" does not show {from} as missing or deleted. It may still exist, or svn may know about its move already.',
+          {
+            from: rename.from,
+          },
+        )
       : t('{from} is not in a working copy.', { from: rename.from });
     throw new LineageError(
       'invalid-input',

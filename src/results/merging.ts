@@ -92,6 +92,8 @@ export interface CommitList {
   readonly withMarkers: readonly RepoPath[];
   /** The mergeinfo also records a merge that was made with `svn` itself, so every change is sent. */
   readonly hasOtherMerge: boolean;
+  /** A test was asked for, and has not passed on the files as they are now. */
+  readonly isUntested: boolean;
   /** It changes with the list, and with any byte that is sent. */
   readonly fingerprint: string;
   /** It changes only with what is sent, and not with the files that a build leaves beside it. */

@@ -104,7 +104,9 @@ export class ShareOperations {
     for (const { file } of draft.edits) await kept.keep(file);
     for (const directory of directories) await files.keepEditsIn(directory, 'infinity');
     if (!kept.isEmpty)
-      context.onNote?.(t('A copy of your edits is kept in {folder} until this has finished.', { folder: kept.folder }));
+      context.onNote?.(
+        t('Your edits are backed up in {folder}. The backup is removed if all goes well.', { folder: kept.folder }),
+      );
     let revision: number | undefined;
     try {
       revision = await commit(svn, transaction, request.message, context);

@@ -38,7 +38,7 @@ export function describeCompared(file: ComparedFile, comparison: Comparison, isI
 const COMPARED_COUNTS: Record<string, (count: number) => string> = {
   changed: (count) => t('{count, number} changed', { count }),
   unchecked: (count) => t('{count, number} possibly changed', { count }),
-  properties: (count) => t('{count, number} with changed properties', { count }),
+  properties: (count) => t('{count, plural, one {# path} other {# paths}} with changed properties', { count }),
   renamed: (count) => t('{count, number} renamed', { count }),
   moved: (count) => t('{count, number} moved', { count }),
   added: (count) => t('{count, number} added', { count }),

@@ -35,7 +35,7 @@ export function describeSentFile({ path, state }: CommitList['files'][number], o
 }
 
 /** What the author of a commit should know besides the list of what it sends. */
-export function describeCommitList({ toCommit, target }: MergeOutcome): string[] {
+export function describeCommitList({ toCommit, target, revision }: MergeOutcome): string[] {
   if (!toCommit) return [];
   const named = (paths: readonly string[]): { paths: string } => ({
     paths: listed(
@@ -55,6 +55,7 @@ export function describeCommitList({ toCommit, target }: MergeOutcome): string[]
       ),
     hasOtherMerge &&
       t('This working copy also has a merge made with plain svn, so all its changes will be committed together.'),
+    toCommit.isUntested && revision === null && t('This merge has not passed its test.'),
     leftOut.length > 0 &&
       t('These files are changed or new, but are not part of this commit: {paths}.', named(leftOut)),
   ].filter((line) => line !== false);
@@ -141,10 +142,11 @@ export function isReadyToCommit({ conflicts, remaining, error, toCommit }: Merge
 }
 
 /** Whether its commit has to be confirmed. */
-export function isDoubtful({ toCommit, conflicts }: MergeOutcome): boolean {
+export function isDoubtful({ toCommit, conflicts }: MergeOutcome, isToBeTested: boolean): boolean {
   if (!toCommit || conflicts.length > 0) return false;
   return (
     toCommit.hasOtherMerge ||
+    (toCommit.isUntested && !isToBeTested) ||
     [toCommit.lacking, toCommit.replacing, toCommit.editedBefore].some(({ length }) => length > 0)
   );
 }
@@ -163,6 +165,7 @@ export function describeMergeState(outcome: MergeOutcome, isForeseen: boolean): 
   if (toCommit?.withMarkers.length) return t('conflict markers left');
   if (remaining.length > 0) return t('not finished');
   if (revisions.length === 0) return t('nothing to merge');
+  if (toCommit?.isUntested) return t('test not passed');
   if (toCommit?.lacking.length) return t('incoming change missing');
   return isForeseen ? t('no conflicts') : t('ready to commit');
 }

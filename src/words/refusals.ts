@@ -43,7 +43,7 @@ const REFUSALS = {
     'local-edits',
     (words) =>
       t(
-        'A merge in {folder} was interrupted. It cannot be rolled back automatically, because you have since edited {paths}. Either finish it anyway (merge --continue --force), or undo it anyway (merge --undo --force). Either way, a copy of those files is kept.',
+        'A merge in {folder} was interrupted, and you have since edited {paths}, which it was changing. You can run the merge again (merge --continue --force) or undo it (merge --undo --force). Both discard those later edits, but first save a copy of them and tell you where it is.',
         { ...words },
       ),
   ],
@@ -169,6 +169,14 @@ const REFUSALS = {
     ({ folder }) =>
       t(
         'Nothing was committed, because files in {folder} changed while the test was running. Review them, and run the test again.',
+        { folder },
+      ),
+  ],
+  'test not passed': [
+    'unconfirmed',
+    ({ folder }) =>
+      t(
+        'The merge in {folder} has not passed its test. Run the test again (--verify), or commit without it (--force).',
         { folder },
       ),
   ],

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { thoroughTest } from '../support/depth';
@@ -158,15 +158,36 @@ describe('--verify', () => {
     ]);
     expect([existsSync(join(x.workingCopy, 'd', 'c')), repo.cat('branches/y/a')]).toEqual([true, text()]);
 
+    const untested = await run(['--continue', y.workingCopy, '--commit']);
+    expect([untested.status, untested.stderr, repo.head]).toEqual([
+      1,
+      expect.stringContaining('not passed its test'),
+      5,
+    ]);
+    expect((await run(['--list'])).stdout).toMatch(/not passed its test[^]*To commit it anyway/);
+
     repo.commit(put('branches/y/b', 'mended\n'), { author: 'colleague' });
     expect((await run(['--continue', y.workingCopy, '--commit', '--verify', check])).stdout).toMatch(
-      /Committed as r7[^]*The test passed/,
+      /The test passed[^]*Committed as r7/,
     );
     repo.commit([put('trunk/d/c', text({ 9: 'second' })), put('branches/x/b', 'broken\n')]);
     const [again] = JSON.parse(
       (await run(['^/trunk', '^/branches/x', '-c8', '--commit', '--verify', check, '--json'])).stdout,
     );
     expect([again.workingCopy, again.isVerified, repo.head]).toEqual([x.workingCopy, false, 8]);
+  });
+
+  test('counts for a later commit only while the files are those that passed', async () => {
+    const { repo, folder, run } = backport();
+    const commit = async (...more) => (await run(['--continue', '--commit', ...more])).status;
+    expect((await run(['^/trunk', '-c3', '--verify', script('process.exit(1)')])).status).toBe(1);
+    expect(await commit()).toBe(1);
+    expect((await run(['--continue', '--verify', script('')])).status).toBe(0);
+    const passed = read(folder, 'a');
+    writeFileSync(join(folder, 'a'), `${passed}more\n`);
+    expect([await commit(), repo.head]).toEqual([1, 3]);
+    writeFileSync(join(folder, 'a'), passed);
+    expect([await commit(), repo.head]).toEqual([0, 4]);
   });
 
   thoroughTest('sends nothing that the command has changed, nor what a colleague has overtaken meanwhile', async () => {

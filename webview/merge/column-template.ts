@@ -120,7 +120,7 @@ function waitingSteps(column: MergeColumn): Part {
   const { error, conflicts, remaining, isCheckout, mode } = outcome;
   const isCutOff = error?.code === 'interrupted' || error?.code === 'unconfirmed';
   const goesOn = isCutOff || (!error && conflicts.length === 0 && remaining.length > 0);
-  const commit = isDoubtful(outcome)
+  const commit = isDoubtful(outcome, commandNow() !== '')
     ? commandNow()
       ? t('Test and Commit Anyway')
       : t('Commit Anyway')

@@ -75,7 +75,8 @@ function waitingSteps({ columns }: MergeGroup): Part {
   );
   // One that has to be confirmed is committed only by its own button, which says so.
   const ready = idle.filter(
-    (column) => column.stage === 'waiting' && isReadyToCommit(column.outcome) && !isDoubtful(column.outcome),
+    (column) =>
+      column.stage === 'waiting' && isReadyToCommit(column.outcome) && !isDoubtful(column.outcome, commandNow() !== ''),
   );
   const count = ready.length;
   const label = commandNow()

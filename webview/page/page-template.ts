@@ -21,7 +21,7 @@ function headingOf({ view, title }: PanelState): string {
   if (view.kind === 'change') return t('Who has {title}', { title });
   if (view.kind !== 'lineage') return title;
   const path = pathLabel(view.lineage.identity.path);
-  return view.isProject ? t('Branches and log around {path}', { path }) : path;
+  return view.isProject ? t('The project around {path}', { path }) : path;
 }
 
 /** A saved answer shows at once, and is corrected when the server has newer commits. */

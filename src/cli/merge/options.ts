@@ -124,6 +124,6 @@ export function withMergeOptions(command: Command): Command {
     )
     .option(
       '--force',
-      'with --undo, also discard edits that overlap the merge; with --commit, commit even if an incoming change is missing or your own edits are included',
+      'with --undo, also discard edits that overlap the merge; with --commit, commit even if the test failed, an incoming change is missing or your own edits are included',
     );
 }

@@ -30,14 +30,15 @@ function outcomeText(outcome: Reported, { dryRun = false, commit, continue: goes
   const isWaiting = !dryRun && revision === null && workingCopy !== null && revisions.length + conflicts.length > 0;
   const place = quote(workingCopy ?? '', terminalShell());
   const again = verify === undefined ? '' : ` --verify ${quote(verify, terminalShell())}`;
+  const needsForce = isDoubtful(outcome, verify !== undefined);
   const together = [...needs, ...revisions, ...remaining].sort((a, b) => a - b).join(',');
   return [
+    outcome.isVerified === true && 'The test passed.',
     summariseMerge(outcome, dryRun),
     ...columns(rows),
     sent.length > 0 && (revision === null ? 'Files to commit:' : 'Committed files:'),
     ...columns(sent.map((file) => [`  ${below(file.path)}`, describeSentFile(file, outcome)])),
     ...(conflicts.length === 0 ? describeCommitList(outcome) : []),
-    outcome.isVerified === true && 'The test passed.',
     needs.length > 0 &&
       `${describeNeeds(outcome)} To merge them together, ${dryRun ? '' : 'undo this merge and '}use -c ${together}`,
     isWaiting &&
@@ -45,8 +46,8 @@ function outcomeText(outcome: Reported, { dryRun = false, commit, continue: goes
         ? `To see the ways to resolve each conflict:\n  svn-lineage resolve ${place}\nWhen they are resolved, continue and commit:`
         : error?.facts?.reason === 'commit unconfirmed'
           ? 'To check, and to commit it if it did not arrive:'
-          : `Nothing is committed yet. To commit it${isDoubtful(outcome) ? ' anyway' : ''}:`),
-    isWaiting && `  svn-lineage merge --continue ${place} --commit${isDoubtful(outcome) ? ' --force' : ''}${again}`,
+          : `Nothing is committed yet. To commit it${needsForce ? ' anyway' : ''}:`),
+    isWaiting && `  svn-lineage merge --continue ${place} --commit${needsForce ? ' --force' : ''}${again}`,
     isWaiting && `To undo it:\n  svn-lineage merge --undo ${place}`,
   ].filter((line) => line !== false);
 }

@@ -50,7 +50,12 @@ export async function reviewBranch(services: Services, argument: unknown): Promi
   warnings.forEach(warn);
   const names = { branch: nameOf(branch.path), last: branch.revision, base: nameOf(base.path), first: base.revision };
   if (files.length === 0)
-    return inform(t('{branch} (r{last}) has no changes of its own compared with {base} (r{first}).', names));
+    return inform(
+      t(
+        'There is nothing to review. {branch} at r{last} is the same as {base} at r{first}, the revision that it was branched from or last synced with.',
+        names,
+      ),
+    );
   if (files.length > MOST_OPENED_FILES)
     warn(
       t(

@@ -59,7 +59,7 @@ async function answerTo(choice: Choice, request: Request, error: unknown): Promi
     return { ticket, withoutTicket: true };
   }
   if (
-    isRefusal(error, 'change lacking', 'replaces a commit', 'own edits too') ||
+    isRefusal(error, 'change lacking', 'replaces a commit', 'own edits too', 'test not passed') ||
     (isRefusal(error, 'markers') && !request.hasMarkersOnPurpose && !request.lines)
   ) {
     await confirm(t('Commit anyway?'), editorMessage(error), t('Commit Anyway'));
@@ -68,7 +68,7 @@ async function answerTo(choice: Choice, request: Request, error: unknown): Promi
   if (!hasCode(error, 'out-of-date') || error.facts) return undefined;
   // An update may shift the lines that were chosen.
   await confirm(
-    t('Someone else has committed to those files since your last update.'),
+    t('Your working copy is out of date: someone else has changed files that you are committing.'),
     t('Nothing was committed. Your log message was kept.'),
     request.lines ? t('Update') : t('Update and Commit'),
   );

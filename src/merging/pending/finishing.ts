@@ -25,6 +25,8 @@ export interface Committing extends Consent {
   readonly withLeftOut?: boolean;
   /** All is checked and listed as for a commit, which then waits for a test. */
   readonly isToBeTested?: boolean;
+  /** A test is about to run. Until one passes, a commit has to be confirmed. */
+  readonly beginsTest?: boolean;
   /** A checkout of ours gets the whole branch, and is kept for the next merge. */
   readonly fullCheckout?: boolean;
 }
@@ -55,9 +57,20 @@ async function outOfDate(writer: Writer, { site: { place, isCheckout }, wc }: Wa
   );
 }
 
+/** So that a failed test still stops a commit that is asked for later, in any window or terminal. */
+async function withTestNoted(writer: Writer, waiting: Waiting, tested: string | undefined): Promise<Waiting> {
+  if (tested === undefined) return waiting;
+  const { journal } = writer;
+  await journal.save({
+    runs: journal.notes.runs.map((run) => (waiting.runs.includes(run) ? { ...run, tested } : run)),
+  });
+  return waitingNow(writer, waiting.site, waiting.statuses);
+}
+
 /** Commits the waiting merges if it is asked to. A refusal leaves them waiting. */
-export async function committed(writer: Writer, waiting: Waiting, committing: Committing): Promise<MergeOutcome> {
+export async function committed(writer: Writer, found: Waiting, committing: Committing): Promise<MergeOutcome> {
   const { commit, withLeftOut, fingerprint, tested, force } = committing;
+  const waiting = await withTestNoted(writer, found, committing.beginsTest ? '' : tested);
   const outcome = await waiting.outcome(withLeftOut);
   const told = { ...outcome, message: committing.message ?? outcome.message };
   if (!commit || committing.isToBeTested || outcome.conflicts.length > 0) return told;

@@ -21,7 +21,10 @@ import { Waiting } from './waiting';
 export function noneWaiting(place: string): LineageError {
   return new LineageError(
     'not-found',
-    t('There is no uncommitted SVN Lineage merge in {path}. To undo a committed merge, back it out.', { path: place }),
+    t(
+      "There is no uncommitted SVN Lineage merge in {path}. If you merged into a branch's URL, give that URL, or look it up in the list of uncommitted merges (merge --list).",
+      { path: place },
+    ),
   );
 }
 

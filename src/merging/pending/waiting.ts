@@ -147,6 +147,7 @@ export class Waiting {
       replacing: parcel.replacing.map(inBranch),
       withMarkers: parcel.withMarkers.filter((path) => !parcel.conflicted.includes(path)).map(inBranch),
       hasOtherMerge: parcel.hasOtherMerge,
+      isUntested: parcel.isUntested,
       fingerprint: parcel.fingerprint,
       digest: parcel.digest,
     };

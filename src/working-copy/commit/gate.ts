@@ -128,7 +128,9 @@ export async function parcelOf(scales: Scales, weighing: Weighing, choice: Choic
   };
   const digestOf = (facts: unknown): string => createHash('sha1').update(JSON.stringify(facts)).digest('hex');
   const digest = digestOf([list.files, sent.saved.filter(({ path }) => isSent.has(path))]);
-  return { ...list, digest, fingerprint: digestOf([list, digest]), conflicted, sent };
+  const tests = runs.flatMap(({ run }) => run.tested ?? []);
+  const isUntested = tests.length > 0 && !tests.includes(digest) && merged.some((path) => isSent.has(path));
+  return { ...list, isUntested, digest, fingerprint: digestOf([list, isUntested, digest]), conflicted, sent };
 }
 
 /** For files whose text is committed from elsewhere, as that of a share is. */
@@ -154,6 +156,7 @@ export function checkParcel(
   if (fingerprint !== undefined && fingerprint !== parcel.fingerprint) throw refusal('list outdated', folder);
   if (tested !== undefined && tested !== parcel.digest) throw refusal('changed during the test', folder);
   if (force) return;
+  if (parcel.isUntested && tested === undefined) throw refusal('test not passed', folder);
   if (lacking.length > 0) throw refusal('change lacking', folder, lacking);
   if (replacing.length > 0) throw refusal('replaces a commit', folder, replacing);
   const own = hasOtherMerge ? [...editedBefore, ...editedSince] : editedBefore;

@@ -110,6 +110,8 @@ const runSchema = v.object({
   earlierConflicts: paths,
   /** It merged nothing more, and only resolved a tree conflict. */
   isResolution: v.optional(v.boolean()),
+  /** Set once a test is asked for: empty until it passes, and then the digest of what passed. */
+  tested: v.optional(v.string()),
 });
 
 export const movesSchema = v.object({

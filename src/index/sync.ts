@@ -134,7 +134,9 @@ async function chooseIndex(job: SyncJob, pointers: readonly Pointer[]): Promise<
         continue;
       }
       if (usual && file !== usual && mismatch)
-        job.onNotice(explain(server, mismatch, t('The history that was indexed earlier from this server is used.')));
+        job.onNotice(
+          explain(server, mismatch, t("You are seeing this server's own history, and do not need to do anything.")),
+        );
       if (job.rebuild && index.head <= server.head) return await createIndex(server, file);
       if (job.rebuild) {
         // Rebuilding from a server that is behind must not cost the revisions that it lacks.
@@ -150,7 +152,13 @@ async function chooseIndex(job: SyncJob, pointers: readonly Pointer[]): Promise<
   }
 
   if (mismatch)
-    job.onNotice(explain(server, mismatch, t('A separate index is built for it, and the old one is kept.')));
+    job.onNotice(
+      explain(
+        server,
+        mismatch,
+        t("This server's own history is now indexed separately. You do not need to do anything."),
+      ),
+    );
   job.onProgress({ revision: 0, first: 0, head: server.head });
   await removeAbandonedWrites(cache.folderOf(server.uuid));
   return createIndex(server, cache.newIndexFile(server, taken));

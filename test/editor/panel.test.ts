@@ -93,7 +93,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
   thoroughTest('a revision alone is enough to ask who has it', async () => {
     await window.command('Who Has This Change');
     await window.answer('Who Has This Change', 'r13');
-    await expectText(inPanel('.summary'), 'r13 merged r12. First released in 1.4.2. Missing from 1.3.x.');
+    await expectText(inPanel('.summary'), 'r13 is a merge of r12. First released in 1.4.2. Missing from 1.3.x.');
     await window.command('Who Has This Change');
     await window.answer('Who Has This Change', 'INK-42');
     await expectText(inPanel('.release-grid'), /r12\s+r29[^]*1\.3\.x\s+none yet\s+✗ missing\s+✗ missing/);
@@ -177,7 +177,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
       await inPanel('.change-list:focus').waitFor();
       await expectText(inPanel('.details h2'), 'r25: changed');
       await press('ArrowDown');
-      await expectText(inPanel('.details h2'), 'r24: revived');
+      await expectText(inPanel('.details h2'), 'r24: restored');
       await tabTo('button:text-is("Path table")', 'Shift+Tab');
       await press('Enter');
       await tabTo('.table', 'Tab');
@@ -237,7 +237,7 @@ describe.skipIf(!hasStudio)('the installed extension, on the demo', () => {
   thoroughTest("the extension's details page has the README, without pictures that it could not load", async () => {
     await window.command('View: Show Extensions');
     await window.page.locator('.extension-list-item').filter({ hasText: 'SVN Lineage' }).first().click();
-    await expectText(inPanel('body'), 'See who removed it.');
+    await expectText(inPanel('body'), 'Put a fix into several releases at once');
     expect(await inPanel('img').count()).toBe(0);
     await window.command('View: Show Explorer');
   });

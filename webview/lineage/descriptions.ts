@@ -52,12 +52,12 @@ export function describeHit(model: LineageModel, hit: Hit, merges: MergeLinks | 
     ),
     model.isSoftCopy(stay)
       ? t(
-          'Copy ID {copyId}. This is a soft copy: the file was copied along with its folder, and got its own copy ID when it was first changed on this branch.',
+          'Copy ID {copyId}. This label tells the file on this branch apart from its other copies. It is a soft copy, which means that it got the label at its first change here, not when the branch was created.',
           {
             copyId: stay.copyId,
           },
         )
-      : t('Copy ID {copyId}. It tells this copy of the file apart from those on other branches.', {
+      : t('Copy ID {copyId}. This label tells the file on this branch apart from its other copies.', {
           copyId: stay.copyId,
         }),
   ];

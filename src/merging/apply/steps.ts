@@ -196,7 +196,7 @@ export class StepRunner {
       throw new LineageError(
         'conflict',
         t(
-          '{conflict}. svn cannot record that as a conflict in the working copy. Merge that revision by hand, or block it.',
+          "{conflict}. svn cannot record that as a conflict in the working copy. Find the revision that makes this change in the source's log, then merge it by hand or block it.",
           {
             conflict: unshown[0],
           },

@@ -125,7 +125,7 @@ export class Router {
           path: after.arrival.path,
           nodePath: node.path ?? '',
         }),
-        t('Merge that revision by hand, or block it.'),
+        t("Find the revision that makes this change in the source's log, then merge it by hand or block it."),
       );
     }
   }
@@ -165,7 +165,7 @@ export class Router {
         t('The merge moves {name} to another folder, and that move cannot be made on this branch.', {
           name: lost.name,
         }),
-        t('Merge that revision on its own with "svn merge".'),
+        t('Find the revision that makes this change in the source\'s log, and merge just that one with "svn merge".'),
       );
     return { deleted, additions };
   }
@@ -209,7 +209,7 @@ export class Router {
         t('The merge puts a file at {path}, but this branch already has a different file there.', {
           path: joinPath(folder.path ?? '', name),
         }),
-        t('Rename one of the two files, or merge that revision with "svn merge".'),
+        t('Rename one of the two files and merge again, or use "svn merge" instead.'),
       );
     node.attach(folder, name);
     this.demand(folder, 'present');
@@ -222,7 +222,7 @@ export class Router {
       if (operation) return operation;
       throw new Undecidable(
         t('{reason}.', { reason: doubt.reason }),
-        t('Merge that revision on its own with "svn merge".'),
+        t('Find the revision that makes this change in the source\'s log, and merge just that one with "svn merge".'),
       );
     });
     const victimOf = ({ folder, name }: Operation): string => joinPath(pathOf(folder), name);

@@ -41,7 +41,7 @@ describe.skipIf(!hasStudio)('blame in the editor', () => {
 
       await page.locator('.line-numbers').getByText('11', { exact: true }).click();
       await window.command('Show History of Selected Lines');
-      await expectText(window.timeline.locator('body'), /parse\.c r3 [^]*Only the 1 changes? of line 11/);
+      await expectText(window.timeline.locator('body'), /parse\.c r3 [^]*only the 1 change to line 11/);
       await window.command('View: Close Editor');
 
       await (await window.hoverOverBlame('MAX_INPUT')).getByText('Blame Before').click();

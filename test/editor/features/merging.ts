@@ -266,7 +266,7 @@ describe.skipIf(!hasStudio)('merging', () => {
     await press('Merge into 1 Branch');
     await press('Undo, and Merge r3 Too');
     await press('Merge into My Edits');
-    await expectText(column('1.x'), 'no conflict · r3 and r4');
+    await expectText(column('1.x'), 'no conflicts · r3 and r4');
     await press('Merge into 1 Branch');
     await expectText(column('1.x'), 'ready to commit');
     expect(read(folder, 'a.c')).toBe(text({ 2: 'three', 20: 'mine' }));

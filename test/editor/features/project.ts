@@ -88,7 +88,7 @@ describe.skipIf(!hasStudio)('the project in the panel', () => {
       await expectText(panel.locator('.unmerged-row'), /r5\s+merged in your working copy/);
       await expectText(
         panel.locator('.rows-section'),
-        /lacks 1 revision of trunk[^]*Blocked \(recorded as merged without the changes\): r4\./,
+        /is missing 1 revision from trunk[^]*Blocked \(recorded as merged without the changes\): r4\./,
       );
       await panel.getByRole('button', { name: 'Compare', exact: true }).click();
       await expectText(

@@ -79,7 +79,7 @@ describe.skipIf(!hasStudio)('renames in the editor', () => {
       await window.command('Toggle Blame');
       await expect.poll(() => window.blameOf('#include')).toContain('Call the text helpers');
       await window.command('Show Lineage Graph');
-      await expectText(panel.locator('.notice.guess'), /Probably renamed from util\.c in r30 \(9\d% alike\)/);
+      await expectText(panel.locator('.notice.guess'), /Probably renamed from util\.c in r30 \(9\d% similar\)/);
       await expectText(panel.locator('.change-row .revision'), /^r30$/);
       await panel.getByRole('button', { name: 'Follow It' }).click();
       await expectText(panel.locator('.change-row .revision'), /^r30\nr2$/);

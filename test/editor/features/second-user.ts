@@ -37,7 +37,7 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
     await cells.first().click();
     await expectText(panel.locator('.reason'), 'r4 was blocked on branches/2.x in r5.');
     await window.page.keyboard.press('ArrowRight');
-    await expectText(panel.locator('.reason'), 'branches/1.x lacks r4.');
+    await expectText(panel.locator('.reason'), 'branches/1.x is missing r4.');
     if (isThorough) await expectAccessible(window);
 
     made.edit('trunk', 'c', 1, 'APP-7: second half');
@@ -189,7 +189,10 @@ describe.skipIf(!hasStudio)('beside a second user', () => {
     await comeBack();
     await window.status(`Lineage as of r${known}`);
     await expectText(panel.locator('.notice.info'), `As of r${known}`);
-    await expectText(page.locator('.sidebar .pane-header').filter({ hasText: 'against trunk' }), `as of r${known}`);
+    await expectText(
+      page.locator('.sidebar .pane-header').filter({ hasText: 'compared with trunk' }),
+      `as of r${known}`,
+    );
     await panel.getByRole('button', { name: 'Swap the two' }).click();
     await expectText(panel.locator('.compare-list'), 'not checked');
     renameSync(away, repo.folder);

@@ -261,7 +261,7 @@ describe.skipIf(!hasStudio)('the side bar', () => {
       await expectText(window.page.locator('.editor.modified .view-lines'), 'two');
       await expectText(window.page.locator('.sidebar .pane-header'), 'releases not known yet');
       await window.command('Show Lineage Graph');
-      await expectText(window.panel.locator('main'), /not known yet[^]*r2\s+Change 2/);
+      await expectText(window.panel.locator('main'), /once the history is indexed[^]*r2\s+Change 2/);
       await window.command('Focus on Branches View');
       await row('early').waitFor();
       await expectText(window.page.locator('.sidebar'), 'Their history is still being read');

@@ -113,7 +113,7 @@ describe.skipIf(!hasStudio)('the installed extension', () => {
     await window.openFile('notice.txt');
     await window.command('Share File');
     await window.answer('Type the second path', 'docs\\shared.txt');
-    await confirm('Share trunk/notice.txt as trunk/docs/shared.txt.', 'Share the notice');
+    await confirm('Add a file external at trunk/docs/shared.txt that points to trunk/notice.txt.', 'Share the notice');
     await expectText(notifications(window), 'Committed r2.');
     await window.command('Refresh Explorer');
     expect(await window.hover('docs/shared.txt', 'Shared as')).toContain('trunk/notice.txt (original)');

@@ -38,7 +38,7 @@ function commits(state: CompareState): Part {
     return html`<div class="row spread">
         <p class="summary">
           ${t('{right} has {count, plural, one {# revision} other {# revisions}} that {left} does not have.', { right: labelOf(right.path), count, left: labelOf(left.path) })}
-          ${when(mergedCount > 0, () => t('That counts both the merges and the {count, plural, one {# revision} other {# revisions}} that they merged.', { count: mergedCount }))}
+          ${when(mergedCount > 0, () => t('{count, plural, one {# of them was} other {# of them were}} committed on another branch and merged in. The merge commits are counted too.', { count: mergedCount }))}
         </p>
         ${when(isNotes, () => html`<span class="row">Markdown ${copyButton(t('Copy the release notes'), markdown)}</span>`)}
       </div>

@@ -24,7 +24,9 @@ const CAVEATS: Record<NonNullable<LineOrigin['caveat']>, string> = {
   unreadable: t('The line may be older. The file was copied from a path that you cannot read, or that is not indexed.'),
   unchecked: t('This revision may be a merge. The server is needed to find the original commit.'),
   skipped: t('This line was written or changed in a revision that blame is set to skip.'),
-  moved: t('This line was written elsewhere, and moved here later.'),
+  moved: t(
+    'This revision wrote the line. A later commit moved it here from another part of the file, or from another file.',
+  ),
   guessed: t('This is based on a guess: the file was probably renamed without svn move.'),
 };
 

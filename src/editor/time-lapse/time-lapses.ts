@@ -65,7 +65,7 @@ export class TimeLapses implements vscode.Disposable {
         provideTextDocumentContent: (uri) =>
           uri.toString() === this.shown?.uri.toString()
             ? this.shown.text
-            : `${t('This time-lapse has been closed.')}\n`,
+            : `${t('This time-lapse has been closed. Run Show Time-lapse to open it again.')}\n`,
       }),
       window.registerWebviewViewProvider(VIEW, { resolveWebviewView: (view) => this.adopt(view) }),
       languages.registerHoverProvider(

@@ -27,7 +27,7 @@ export function identityText(identity: Identity, guesses?: RenameGuesses, all = 
       ? [['Copied from', `${pathLabel(copiedFrom.path)}@${copiedFrom.revision} (${copiedFrom.guid})`]]
       : []),
     ['Node ID', `${identity.nodeId} (the same for every copy of it)`],
-    ['Copy ID', `${identity.copyId} (changes when it is copied or branched)`],
+    ['Copy ID', `${identity.copyId} (each copy or branch gets its own)`],
     ['Last change', `r${identity.changedRevision}`],
     ['Repository', `${repository.uuid}, as of r${repository.revision}`],
   ];

@@ -28,7 +28,7 @@ export async function doubtAboutAnonymousLog(index: HistoryIndex, server: Server
   }
   if (index.note(NOTE) !== 'yes') return undefined;
   return t(
-    'Branches and files that need a login may be missing here. {url} allows anonymous access, so svn did not sign in, and the server hid some paths in r{revision}. To see such a path, open a working copy of it, or give its URL.',
+    'Branches and files that need a login may be missing here. {url} allows anonymous access, so svn did not sign in, and the server hid some paths in r{revision}. If you need the history of a private branch, check that branch out and open it.',
     { url: decodePath(url), revision: censored },
   );
 }

@@ -40,7 +40,7 @@ export function identityList({ guid, oldUri, nodeId, copyId, repository, copiedF
       ${oldUri === null ? nothing : idRow(t('Old URI'), oldUri, t('The GUID that this file had before a Subversion property gave it a different one.'))}
       ${copiedFrom ? source(copiedFrom) : nothing}
       ${idRow(t('Node ID'), nodeId, t('The same for this file and everything that was copied from it.'))}
-      ${idRow(t('Copy ID'), copyId, copyId === '0' ? t('Changes each time the file is copied or branched. 0 means that it never was.') : t('Changes each time the file is copied or branched.'))}
+      ${idRow(t('Copy ID'), copyId, copyId === '0' ? t('Each copy or branch of the file gets its own. 0 means that this file is not a copy.') : t('Each copy or branch of the file gets its own.'))}
       ${idRow(t('Repository'), repository.uuid, t('Identifies the repository at any URL, and on mirrors.'))}
     </dl>
   </section>`;

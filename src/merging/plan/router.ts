@@ -209,7 +209,7 @@ export class Router {
         t('The merge puts a file at {path}, but this branch already has a different file there.', {
           path: joinPath(folder.path ?? '', name),
         }),
-        t('Rename one of the two files and merge again, or use "svn merge" instead.'),
+        t('Rename the file on this branch, commit that, and merge again.'),
       );
     node.attach(folder, name);
     this.demand(folder, 'present');

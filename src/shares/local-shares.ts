@@ -67,11 +67,14 @@ export class LocalShares {
       const state = status.item;
       throw new LineageError(
         'conflict',
-        state === 'modified'
-          ? t('{file} is a symbolic link, or a copy that is not committed yet. Commit or revert that change first.', {
-              file,
-            })
-          : t('{file} is {state} in your working copy. Resolve, commit or revert that first.', { file, state }),
+        state !== 'modified'
+          ? t('{file} is {state} in your working copy. Resolve, commit or revert that first.', { file, state })
+          : entry.isCopied
+            ? t('{file} is in a copy that is not committed yet. Commit or revert that copy first.', { file })
+            : t(
+                '{file} is an edited symbolic link, which cannot be handled as a shared file. Commit or revert it with svn first.',
+                { file },
+              ),
       );
     }
     return { ...share, content: await readBytes(file) };

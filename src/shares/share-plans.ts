@@ -105,10 +105,13 @@ export async function planUnshare(draft: ShareDraft, fetcher: PropertyFetcher): 
   if (!heir)
     throw new LineageError(
       'invalid-input',
-      t('Every external that points to {path} is pinned or in a tag: {left}. Choose one of those externals instead.', {
-        path,
-        left: listed(left),
-      }),
+      t(
+        'There is nothing to unshare: {path} is an ordinary file, and your edits to it reach no other path that you work in. It is used only by externals that are pinned to a revision or are in a tag: {left}.',
+        {
+          path,
+          left: listed(left),
+        },
+      ),
     );
   checkNotBroken(heir);
   draft.steps.push(t('Keep {path} as an ordinary file.', { path }));

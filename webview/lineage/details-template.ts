@@ -112,7 +112,8 @@ function changedPaths(
 
 function lackSection(state: LineageState, { from, to, changes, commands }: UnmergedChanges): Part {
   const [source, target] = [branchLabel(from), branchLabel(to)];
-  if (changes.length === 0) return html`<p>${t('{target} has every change from {source}.', { target, source })}</p>`;
+  if (changes.length === 0)
+    return html`<p>${t('{target} has every change to this path from {source}.', { target, source })}</p>`;
   const draw = (change: UnmergedChanges['changes'][number]): Part =>
     html`${link(`r${change.revision}`, () => pick(state, change))}
       <span

@@ -35,7 +35,7 @@ export async function createCopy(choice: Choice, kind: 'branch' | 'tag'): Promis
     services.engine.makeBranch({ ...request, target, message }, context),
   );
   made.warnings.forEach(warn);
-  const done = t('Committed r{revision} to {target}.', { revision: made.revision ?? 0, target: made.path });
+  const done = t('Created {target} in r{revision}.', { revision: made.revision ?? 0, target: made.path });
   if (kind === 'tag') return inform(done);
   await confirm(done, t('If you switch to it, you keep your uncommitted changes.'), t('Switch to It'));
   await runUpdate(choice, { branch: made.url });

@@ -201,7 +201,7 @@ describe.skipIf(!hasStudio)('the daily work', () => {
     await window.command('SVN Lineage: Create Tag');
     await window.answer('Type its name', '1.0');
     await enter('This creates tags/1.0 in the repository, as a copy of trunk at r9', 'tag');
-    await said('Committed r11');
+    await said('Created tags/1.0 in r11');
     expect(svn(undefined, 'list', '-R', repo.urlOf('tags/1.0'))).toBe('alpha\nbetter\nlib/\nlib/c\nnotes\n');
     expect([repo.cat('tags/1.0/better'), repo.cat('tags/1.0/lib/c')]).toEqual([
       text({ 30: 'news' }),

@@ -153,7 +153,7 @@ export async function makeBranch(
   if (!entry)
     throw new LineageError(
       'unconfirmed',
-      t('{path} could not be found after the commit. See the log before you try again.', { path }),
+      t("{path} could not be found after the commit. Check the repository's log before you try again.", { path }),
     );
   if (landed !== path)
     throw new LineageError(

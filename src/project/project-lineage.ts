@@ -40,10 +40,13 @@ function storyOf(stays: readonly LineageStay[]): string {
     t('{count, plural, one {# tag} other {# tags}}', { count: tags.length }),
   ];
   return deleted > 0
-    ? t('This project has {parts}; {count, plural, one {# other was} other {# others were}} deleted.', {
-        parts: listed(parts, 4),
-        count: deleted,
-      })
+    ? t(
+        'This project has {parts}, not counting {count, plural, one {# deleted branch or tag} other {# deleted branches and tags}}.',
+        {
+          parts: listed(parts, 4),
+          count: deleted,
+        },
+      )
     : t('This project has {parts}.', { parts: listed(parts, 4) });
 }
 

@@ -52,7 +52,7 @@ describe('branches', () => {
       { path: 'tags/1.0', kind: 'tag', source: { path: 'branches/x', revision: 5 } },
     ]);
     expect((await repo.ask('projectLineage', '')).identity.story).toBe(
-      'This project has trunk, 1 branch and 1 tag; 1 other was deleted.',
+      'This project has trunk, 1 branch and 1 tag, not counting 1 deleted branch or tag.',
     );
   });
 

@@ -32,10 +32,9 @@ async function askingToDiscard<Result>(work: (force: boolean) => Promise<Result>
           'The edits that you made to {paths} before the merge cannot be restored, because their backup is damaged. A copy of the files as they are now will be kept.',
           { paths },
         )
-      : t(
-          'Later changes to {paths} overlap the merge, so undoing the merge discards them too. A copy of those files will be kept.',
-          { paths },
-        );
+      : t('Later changes to {paths} overlap the merge, so undoing the merge discards them too. A copy will be kept.', {
+          paths,
+        });
     if (!(await vscode.window.showWarningMessage(t('Discard your edits too?'), { modal: true, detail }, t('Discard'))))
       throw cancellation();
     return work(true);

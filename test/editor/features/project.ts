@@ -16,7 +16,10 @@ describe.skipIf(!hasStudio)('the project in the panel', () => {
     const clipboard = () => page.evaluate(() => navigator.clipboard.readText());
     await window.indexed();
     await window.command('Show Project');
-    await expectText(panel.locator('.story'), 'This project has trunk, 3 branches and 7 tags; 1 other was deleted.');
+    await expectText(
+      panel.locator('.story'),
+      'This project has trunk, 3 branches and 7 tags, not counting 1 deleted branch or tag.',
+    );
 
     await panel.getByRole('searchbox').pressSequentially('ink-42');
     await expectText(panel.locator('.change-row .revision'), /^r29\nr12$/);

@@ -88,7 +88,7 @@ export function describeRow(row: ContainmentRow): string {
       (row.replacedIn === null
         ? t('{otherPath} is a different file with the same path', { otherPath: otherPath ?? '' })
         : t('the file was added again without its history in r{replacedIn}', { replacedIn: row.replacedIn })),
-    file === 'related' && t('checked in {otherPath}, a copy of the file', { otherPath: otherPath ?? '' }),
+    file === 'related' && t('looked for in {otherPath}, which has the same origin', { otherPath: otherPath ?? '' }),
     likelyFile && t('the file is probably {likelyFile}', { likelyFile: describeLikely(likelyFile) }),
     external && describeExternal(external),
     secondCopy !== null && t('another copy of the file, {secondCopy}, has it', { secondCopy }),

@@ -176,7 +176,10 @@ function aboutBranches(branches: Rows, isSure: boolean): Sentence[] {
       ),
     ),
     about(holding('related'), (names, _, { otherPath }) =>
-      t('In {names}, a copy of the file was checked instead: {otherPath}.', { names, otherPath: otherPath ?? '' }),
+      t(
+        '{names} does not have this very file, so the change was looked for in {otherPath}, which has the same origin.',
+        { names, otherPath: otherPath ?? '' },
+      ),
     ),
     about(
       moot.filter(({ file }) => file === 'deleted'),

@@ -107,7 +107,7 @@ function corresponding(
   const narrowed = (outer: Moment, stay: Stay, inner: Moment): string[] => [
     ...warnings,
     t(
-      '{path} was copied from the subfolder {stayPath}, not from a whole branch, so the comparison uses {other} instead of {outerStayPath}.',
+      '{path} was copied from the subfolder "{stayPath}", not from a whole branch, so the comparison uses {other} instead of {outerStayPath}.',
       {
         path: inner.stay.path,
         stayPath: relativeTo(stay.path, outer.stay.path),

@@ -90,8 +90,12 @@ export class Previews implements vscode.Disposable {
     }
   }
 
-  again(old: Foreseen, change: Partial<MergeRequest>, signal: AbortSignal): Promise<void> {
-    return this.renew(old, { ...old.request, ...change }, signal);
+  /** The changed request counts at once, or a colleague's commit meanwhile would have the preview made again without it. */
+  async again(old: Foreseen, change: Partial<MergeRequest>, signal: AbortSignal): Promise<void> {
+    const changed = { ...old, request: { ...old.request, ...change } };
+    this.replace(old, changed);
+    // If it is cancelled, the request must again be the one whose outcome is shown.
+    await this.renew(changed, changed.request, signal).finally(() => this.replace(changed, old));
   }
 
   /** Makes it again if somebody has committed to its source or a target since. */

@@ -90,7 +90,7 @@ async function measure(window: EditorWindow, name: string): Promise<Figure[]> {
   ];
 }
 
-/** A file with one revision shows how much of the time goes to VS Code's palette and view, whatever they list. */
+/** A file with four revisions shows how much of the time goes to VS Code's palette and view, whatever they list. */
 async function sideBar(open: (folder: string) => Promise<EditorWindow>, folder: string): Promise<Figure[]> {
   async function list(file: string): Promise<Figure[]> {
     const window = await open(folder);
@@ -102,7 +102,7 @@ async function sideBar(open: (folder: string) => Promise<EditorWindow>, folder: 
     await window.close();
     return figures;
   }
-  const [busy, shortest] = [await list('merge.c'), await list('textbase.c')];
+  const [busy, shortest] = [await list('merge.c'), await list('layout.c')];
   const logs = Array.from({ length: ROUNDS }, () => timeSvn('log', join(folder, 'merge.c')));
   const baseline = { name: '`svn log FILE`', value: median(logs) };
   return [

@@ -56,7 +56,7 @@ export async function identityHeader(resolved: ResolvedTarget, fetcher: Property
               },
             )
           : t(
-              'This is not committed yet. Its copy ID, which identifies this copy of the file, is the one that it will get if it is committed as r{revision}.',
+              'This move or copy is not committed yet. The GUID shown is final. The copy ID is provisional, because it contains the number of the commit, which is assumed to be r{revision}.',
               {
                 revision: uncommittedRevision,
               },

@@ -66,7 +66,7 @@ export async function contact(
   }
   if (refusal && refusal.code !== 'not-found') throw refusal;
   const message = t(
-    '{rootUrl} is no longer a folder on the server. Check the URL, or set svnLineage.scope (--scope) to "repository".',
+    '{rootUrl} is no longer a folder on the server. Check the URL. To see the history of a project that was moved or deleted, index the whole repository by setting svnLineage.scope (--scope) to "repository".',
     { rootUrl: decodePath(urlOf(rootUrl, scopes[0] ?? '')) },
   );
   throw new LineageError('unreachable', message, rootUrl);

@@ -131,7 +131,13 @@ export class TargetResolver {
     });
     if (snapshot.lineages.history.trace(located.path, snapshot.revision))
       return { ...resolveAt(located, snapshot.revision), warnings: [ahead] };
-    throw new LineageError('no-index', t('{ahead} Update the index when the server has that revision.', { ahead }));
+    throw new LineageError(
+      'no-index',
+      t(
+        '{ahead} Update the index once the server can be reached. If that does not help, the server is a mirror or backup that is behind.',
+        { ahead },
+      ),
+    );
   }
 
   async checkCommitted(target: LocalTarget): Promise<void> {

@@ -91,7 +91,12 @@ export async function reachState(
   return [
     ...(trouble ? [trouble] : []),
     ...(unplaced.length > 0
-      ? [t('Your earlier edits to {paths} could not be restored.', { paths: namedPaths(unplaced) })]
+      ? [
+          t(
+            'Your earlier edits to {paths} could not be put back into the working copy. Look for them in the copy of the discarded changes, in files that end in ".earlier".',
+            { paths: namedPaths(unplaced) },
+          ),
+        ]
       : []),
     ...discarded.notes,
   ];

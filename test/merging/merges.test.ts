@@ -156,7 +156,7 @@ test('every change that svn passes over as merged in part is named', async () =>
   repo.commit(['a.c', 'c.c', 'd/b.c'].map((path) => put(`trunk/${path}`, lines('fixed'))));
   repo.commit(setProperty('branches/b', 'svn:mergeinfo', '/trunk:5*'));
   const { warnings, files } = await mergingIn(repo).merge(repo.workingCopy('branches/b'), { spans: spansOf(5) });
-  expect(warnings.map((warning) => /trunk\/([^\s,]+).* svn skipped that change/.exec(warning)?.[1])).toEqual([
+  expect(warnings.map((warning) => /trunk\/([^\s,]+).* svn did not report this/.exec(warning)?.[1])).toEqual([
     'a.c',
     'c.c',
   ]);

@@ -49,7 +49,7 @@ export class LogLoader {
   }
 
   private readonly loadMessage = inBatches((revisions) =>
-    this.load(t('Messages are not shown.'), async () => {
+    this.load(t('The log messages could not be loaded.'), async () => {
       this.model.learn(await ask({ type: 'revisions', revisions }));
       return null;
     }),

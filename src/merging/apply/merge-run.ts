@@ -151,9 +151,12 @@ export class MergeRun {
     const progress = await runner.run(this.plan);
     for (const reason of runner.passedOver)
       this.warnings.push(
-        t('{reason}. svn skipped that change, because mergeinfo says that part of the revision is already merged.', {
-          reason,
-        }),
+        t(
+          'One change was not merged: {reason}. svn did not report this as a conflict, because the revision is already recorded as partly merged. Check whether this branch needs the change.',
+          {
+            reason,
+          },
+        ),
       );
     if (progress.skipped.length > 0)
       throw new LineageError(

@@ -19,6 +19,7 @@ import { type Leg, splitAt, stateIn } from '../select/legs';
 import { type Selection, selectionOf } from '../select/selection';
 import { Needs } from '../explain/needs';
 import { ImportedDrops, pairFor } from '../select/vendor-drops';
+import { revisionsOfMerge } from '../../words/merges';
 import { Comparer } from './comparer';
 import { Counterparts } from './counterparts';
 import { Kinship } from './kinship';
@@ -28,6 +29,15 @@ import { Router, Undecidable } from './router';
 import type { Spots } from './spots';
 import { TargetTree } from './target-tree';
 import { placeOfVersion, type Version, versionBelow } from './versions';
+
+/** The router knows the files, and not the revisions that the user has to look at. */
+const namingRevisions =
+  ({ revisions }: Leg) =>
+  (error: unknown): never => {
+    if (!(error instanceof Undecidable) || revisions.length === 0) throw error;
+    const when = t('This happens while merging {revisions}.', { revisions: revisionsOfMerge(revisions) });
+    throw new Undecidable(sentences([error.what, when]), error.advice);
+  };
 
 export interface Itinerary {
   readonly stages: readonly { readonly leg: Leg; readonly route: Route }[];
@@ -199,7 +209,7 @@ export class MergePlanner {
         strays: new Map(),
         meetings: [],
       };
-      stages.push({ leg, route: leg.isRecordOnly ? recording : await router.route(leg) });
+      stages.push({ leg, route: leg.isRecordOnly ? recording : await router.route(leg).catch(namingRevisions(leg)) });
     }
     // A subtree with a record of its own has to be there to get what is only recorded.
     for (const { path } of this.rowsOf(legs.filter(({ isRecordOnly }) => isRecordOnly)))

@@ -125,7 +125,7 @@ export class Router {
           path: after.arrival.path,
           nodePath: node.path ?? '',
         }),
-        t("Find the revision that makes this change in the source's log, then merge it by hand or block it."),
+        t('Block the revision that adds the file, and copy what you need into the existing file yourself.'),
       );
     }
   }

@@ -67,7 +67,7 @@ export async function markResolved(open: OpenConflict): Promise<Resolved> {
     const [reopen, anyway] = [{ title: t('Open the Merge Editor') }, { title: t('Mark as Resolved Anyway') }];
     const detail = open.isOfMerge
       ? t('If you commit, the change is recorded as merged, and later merges will skip it.')
-      : t('Your next commit would not include the incoming change.');
+      : t("If you commit this file as it is, that undoes the other side's change.");
     const question = plainText(t('{name} does not have the incoming change.', { name: nameOf(conflict.path) }));
     const picked = await vscode.window.showWarningMessage(question, { modal: true, detail }, reopen, anyway);
     if (picked === anyway) return settle({ ...request, force: true });

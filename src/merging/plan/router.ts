@@ -162,10 +162,10 @@ export class Router {
     const lost = [...survey.moves, ...additions].find(({ node }) => node.path === undefined);
     if (lost)
       throw new Undecidable(
-        t('The merge moves {name} to another folder, and that move cannot be made on this branch.', {
+        t('The merge moves {name} into a folder that, on this branch, is deleted or is inside what is being moved.', {
           name: lost.name,
         }),
-        t('Find the revision that makes this change in the source\'s log, and merge just that one with "svn merge".'),
+        t('Make this change on the branch yourself, block the revision that it comes from, and then merge the rest.'),
       );
     return { deleted, additions };
   }
@@ -222,7 +222,7 @@ export class Router {
       if (operation) return operation;
       throw new Undecidable(
         t('{reason}.', { reason: doubt.reason }),
-        t('Find the revision that makes this change in the source\'s log, and merge just that one with "svn merge".'),
+        t('Make this change on the branch yourself, block the revision that it comes from, and then merge the rest.'),
       );
     });
     const victimOf = ({ folder, name }: Operation): string => joinPath(pathOf(folder), name);

@@ -144,7 +144,7 @@ describe.skipIf(!hasStudio)('the daily work', () => {
     await picture('conflict');
     await page.locator('.merge-editor').getByText('Accept Current', { exact: true }).first().click();
     await page.locator('.editor-actions').getByRole('button', { name: 'Mark as Resolved' }).click();
-    await expectText(dialog, 'would not include the incoming change');
+    await expectText(dialog, 'that undoes the other side');
     await answer('Mark as Resolved Anyway');
     await expect.poll(() => statusOf(folder)).toEqual(['M alpha', 'D b', 'A + better']);
 

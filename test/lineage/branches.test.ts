@@ -185,7 +185,7 @@ describe('settings', () => {
     const repo = repository([mkdir('main', 'tags'), put('main/f')], put('main/f'), copy('main', 'tags/1'));
     const client = new Client(undefined, { scope: 'project' });
     const { summary } = await client.fresh('contains', repo.urlOf('main/f'), { change: 2 });
-    expect(summary).toMatch(/^No known tag has it\. Only main is indexed/);
+    expect(summary).toMatch(/^No known tag has it\. Only the history of main is indexed/);
   });
 });
 

@@ -327,7 +327,7 @@ describe('later commits', () => {
       { branch: 'branches/x', has: false },
       { branch: 'tags/1', has: true, replacedIn: 4 },
     ]);
-    await expect(repo.ask('contains', 'tags/1/a', { change: 3 })).rejects.toThrow(/replaced .* in r4\. Use trunk\/a@3/);
+    await expect(repo.ask('contains', 'tags/1/a', { change: 3 })).rejects.toThrow(/In r4, .* use trunk\/a@3/);
   });
 });
 

@@ -54,9 +54,9 @@ export async function revisionsForTickets(
   search: Search,
   whatever = false,
 ): Promise<TicketRevisions> {
-  const { left, right, lineages, located } = pair;
+  const { left, right, lineages } = pair;
   const [source, target] = [pathLabel(left.stay.path), pathLabel(right.stay.path)];
-  const tickets = new Tickets({ ...located, ...left, path: left.stay.path, warnings: [] }, question, lineages);
+  const tickets = Tickets.ofSource(pair, question);
   const { found } = await ticketsFound(tickets, search);
   const all = found.flatMap(({ originals, withdrawn }) => [...originals, ...withdrawn]);
   const routes = await routesTo(tickets, left, all);

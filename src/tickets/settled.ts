@@ -15,8 +15,7 @@ async function standingsOf(
   question: Question,
   revisions: readonly number[],
 ): Promise<Map<number, Standing | undefined>> {
-  const { left, lineages, located } = pair;
-  const tickets = new Tickets({ ...located, ...left, path: left.stay.path, warnings: [] }, question, lineages);
+  const tickets = Tickets.ofSource(pair, question);
   const originals = revisions.flatMap((revision) =>
     tickets.lines
       .of(revision)

@@ -7,6 +7,7 @@ import type { ResolvedTarget } from '../targets/resolved-target';
 import { Judge } from '../verdicts/judge/judge';
 import { type Effort, ruleOn } from '../verdicts/lacking/rulings';
 import { type BackOut, backOutsAmong, revisionsIn, type Suspicion, unnamedSuspects } from './back-outs';
+import type { BranchPair } from '../verdicts/lacking/branch-pair';
 import { type LineChange, Lines } from './lines';
 import { Overlaps } from './overlaps';
 import { type Sorted, TicketRecord } from './ticket-record';
@@ -55,6 +56,11 @@ export class Tickets {
     this.judge = new Judge(lineages, resolved, question);
     this.overlaps = new Overlaps(this.lines, index);
     this.log = once(() => index.revisions(index.revisionsUpTo(revision, revision + 1).reverse()));
+  }
+
+  /** Those of a pair's left side, which is the source of a merge. */
+  static ofSource({ left, lineages, located }: BranchPair, question: Question): Tickets {
+    return new Tickets({ ...located, ...left, path: left.stay.path, warnings: [] }, question, lineages);
   }
 
   async readRecord<Result>(ask: (record: TicketRecord) => Result): Promise<Result> {

@@ -1,6 +1,8 @@
 import { groupBy } from '../common/collections';
 import { t } from '../common/language';
+import { isWithin } from '../common/paths';
 import { pathLabel, revisionList } from '../common/wording';
+import { ancestry } from '../history/history';
 import type { Question } from '../targets/question';
 import type { BranchPair } from '../verdicts/lacking/branch-pair';
 import { describeStanding } from './reasons';
@@ -16,12 +18,13 @@ async function standingsOf(
   revisions: readonly number[],
 ): Promise<Map<number, Standing | undefined>> {
   const tickets = Tickets.ofSource(pair, question);
-  const originals = revisions.flatMap((revision) =>
-    tickets.lines
-      .of(revision)
-      .slice(0, 1)
-      .map((change) => ({ change, ports: [] })),
-  );
+  const past = ancestry(pair.left.stay, pair.left.revision);
+  // A revision may have changed other branches too, and those parts may have fared differently.
+  const originals = revisions.flatMap((revision) => {
+    const source = past.find(({ arrival }) => arrival.first <= revision)?.arrival.path ?? '';
+    const change = tickets.lines.of(revision).find(({ top }) => isWithin(source, top));
+    return change ? [{ change, ports: [] }] : [];
+  });
   const { of } = await standingsIn(tickets, pair, originals, new Map(), 'none');
   return new Map(originals.map((original) => [original.change.revision, of.get(original)]));
 }

@@ -48,6 +48,17 @@ test('a revision that a merge skips is said to be inherited, merged or blocked, 
   expect(await said(folder, 'merge', '^/trunk', '-c4,5')).not.toContain('in r9');
 });
 
+test('a skipped revision that changed two branches is explained by its part on the source', async () => {
+  const { repo, said } = project();
+  repo.commit(copy('trunk', 'branches/y'));
+  const both = repo.commit([put('trunk/on-trunk'), put('branches/y/on-y')]);
+  merge(repo, 'branches/x', `-c${both}`, '^/trunk');
+  const blocked = merge(repo, 'branches/x', `-c${both}`, '--record-only', '^/branches/y');
+  expect(await said(repo.workingCopy('branches/x'), 'merge', '^/branches/y', `-c${both}`)).toContain(
+    `r${both} was blocked on branches/x in r${blocked}.`,
+  );
+});
+
 test('a conflict names the revision whose lines it changes', async () => {
   const { repo, said } = project();
   expect(await said(repo.workingCopy('branches/x'), 'merge', '^/trunk', '-c5', '--dry-run')).toContain(

@@ -1,4 +1,6 @@
+import { execFile } from 'node:child_process';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { complicateReleases, ensureDemo } from '../../../scripts/lib/demo';
 import { projectRoot } from '../../../scripts/lib/project';
@@ -6,6 +8,7 @@ import { project } from '../../support/daily';
 import { thoroughTest } from '../../support/depth';
 import { write } from '../../support/renames';
 import { copy, layout, move, put, read, remove, repository, scratch, setProperty, svn } from '../../support/repository';
+import { faultyLine, svnserve } from '../../support/servers';
 import {
   expectAccessible,
   expectText,
@@ -248,6 +251,21 @@ describe.skipIf(!hasStudio)('merging', () => {
     await expectText(merging.locator('main'), /Block changes of trunk[^]*Undo Block/);
     await press('Undo Block');
     await expectText(notifications(window), 'Undid');
+  });
+
+  thoroughTest("a choice in the preview holds when making it brings to light a colleague's commit", async () => {
+    const { repo, folder, edit } = backport();
+    // On a slow line, the commit is known long before the new preview is.
+    const line = await faultyLine(await svnserve(repo), 200);
+    await promisify(execFile)('svn', ['relocate', repo.url, line.url, folder]);
+    edit('a', 15, 'mine');
+    const { column, press, buttonOf } = await start(await opened(folder), 'r3', ['branches/x']);
+    await buttonOf('Merge into My Edits').waitFor();
+    repo.commit(put('trunk/b', text({ 28: 'colleague' })));
+    await press('Merge into My Edits');
+    await press('Merge into 1 Branch');
+    await expectText(column('branches/x'), 'with your edits from before');
+    expect(read(folder, 'a')).toBe(text({ 2: 'fix', 15: 'mine' }));
   });
 
   thoroughTest('offers the earlier change that a conflict needs, also once it is merged, and is undone', async () => {

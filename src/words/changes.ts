@@ -42,7 +42,8 @@ export function describeChange(change: LocalChange): string[] {
   ].filter((part) => typeof part === 'string');
 }
 
-export function describeArrivals({ files, conflicts }: UpdateOutcome): string {
+export function describeArrivals(outcome: UpdateOutcome): string {
+  const [files, { conflicts }] = [filesToShow(outcome), outcome];
   const followed = files.filter(({ action }) => action === 'moved').length;
   return sentences([
     files.length > followed &&

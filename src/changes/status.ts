@@ -1,5 +1,6 @@
 import { groupBy, remember } from '../common/collections';
 import { compareUtf8, isWithin, type LocalPath } from '../common/paths';
+import { Layout } from '../lineage/layout';
 import { conflictsIn } from '../merging/pending/conflicts';
 import type { LocalChange, WorkingStatus } from '../results/changes';
 import type { NodeKind } from '../results/repository';
@@ -90,6 +91,7 @@ export async function statusOf(tools: Tools, { path, incoming, edited }: StatusR
     root,
     rootUrl: site.rootUrl,
     place: { path: site.branch, revision: info.revision ?? 0 },
+    shortName: new Layout(tools.environment.configuration.settings).shortNameOf(site.branch),
     changes: (await changesIn(wc, statuses)).filter((row) => isAsked(row.path) || isAsked(row.movedFrom ?? row.path)),
     ignored: pathsWhere(local, ({ item }) => item === 'ignored'),
     externals: (await Promise.all(externals.map((one) => workingCopiesAt(wc, one)))).flat(),

@@ -1,5 +1,5 @@
 import picomatch from 'picomatch';
-import { foldName, type RepoPath } from '../common/paths';
+import { foldName, nameOf, type RepoPath, segmentsOf } from '../common/paths';
 import type { Arrival } from '../history/history';
 
 export interface LayoutSettings {
@@ -70,6 +70,15 @@ export class Layout {
   /** Whether the name alone marks the top of a project. */
   isLayoutName(name: string): boolean {
     return this.isTrunkName(name) || this.containerNamed(name)?.isSure === true;
+  }
+
+  /** "1.x" for a branch, and "1.x/…/net" for a folder deep in it. Names cannot tell where a nested branch ends. */
+  shortNameOf(path: RepoPath): string {
+    const names = segmentsOf(path);
+    const marker = names.findIndex((name) => this.isLayoutName(name));
+    if (marker < 0 || marker === names.length - 1) return nameOf(path) || '/';
+    const own = names.slice(this.isTrunkName(names[marker] ?? '') ? marker : marker + 1);
+    return (own.length > 2 ? [own[0], '…', own.at(-1)] : own).join('/');
   }
 
   isNonRoot(path: RepoPath): boolean {

@@ -34,6 +34,8 @@ export interface WorkingStatus {
   readonly rootUrl: Url;
   /** That of its root. */
   readonly place: Location;
+  /** Its branch in brief, and the folder if it holds only one. */
+  readonly shortName: string;
   readonly changes: readonly LocalChange[];
   readonly ignored: readonly string[];
   /** The working copies of its externals. */

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { dailyIn, project } from '../support/daily';
 import { thoroughTest } from '../support/depth';
 import { statusOf, write } from '../support/renames';
-import { copy, mkdir, put, repository, setProperty, svn } from '../support/repository';
+import { copy, layout, mkdir, put, repository, setProperty, svn } from '../support/repository';
 
 test('files are added, deleted, ignored and put on a changelist, whatever their names', async () => {
   const { folder, edit, call, rows } = project();
@@ -78,4 +78,19 @@ thoroughTest.each([
     target: { kind: 'local', path: folder },
   });
   expect(repo.cat(`${path}/a`)).toBe(repo.cat(`${trunk}/a`));
+});
+
+test.each([
+  ['trunk', 'trunk'],
+  ['trunk/src', 'trunk/src'],
+  ['trunk/src/net/http', 'trunk/…/http'],
+  ['branches/1.x', '1.x'],
+  ['branches/1.x/src/net', '1.x/…/net'],
+  ['branches', 'branches'],
+  ['site/pages', 'pages'],
+  ['', '/'],
+])('a checkout of "%s" is called %s in the status bar', async (path, name) => {
+  const folders = ['trunk/src', 'trunk/src/net', 'trunk/src/net/http', 'site', 'site/pages'];
+  const repo = repository([layout, ...folders.map((folder) => mkdir(folder))], copy('trunk', 'branches/1.x'));
+  expect((await dailyIn(repo, repo.workingCopy(path)).call('status')).shortName).toBe(name);
 });

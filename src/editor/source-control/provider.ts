@@ -1,7 +1,6 @@
 import * as vscode from 'vscode';
 import { groupBy, remember } from '../../common/collections';
 import { t } from '../../common/language';
-import { nameOf } from '../../common/paths';
 import { pathLabel } from '../../common/wording';
 import { uriOf } from '../indexing/discovery';
 import { editorMessage, plainText } from '../messages';
@@ -77,13 +76,12 @@ export class Provider implements vscode.Disposable {
       tooltip,
       arguments: [control],
     });
-    const branch = status && pathLabel(status.place.path);
     control.statusBarCommands = [
-      branch !== undefined &&
+      status &&
         run(
           'switch',
-          `$(git-branch) ${plainText(nameOf(branch) || branch)}`,
-          t('{branch}: switch to another branch', { branch }),
+          `$(git-branch) ${plainText(status.shortName)}`,
+          t('{branch}: switch to another branch', { branch: pathLabel(status.place.path) }),
         ),
       status &&
         run(
@@ -101,6 +99,7 @@ export class Provider implements vscode.Disposable {
         ),
       problem && run('refreshChanges', `$(warning) ${t('Could not refresh')}`, editorMessage(problem)),
     ].filter((command) => typeof command === 'object');
+    const branch = status && pathLabel(status.place.path);
     if (branch === undefined || branch === this.branch) return;
     this.branch = branch;
     // VS Code puts the key in for {0}.

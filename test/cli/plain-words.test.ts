@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { merge } from '../support/merges';
-import { cli, copy, layout, move, put, repository } from '../support/repository';
+import { cli, copy, layout, mkdir, move, put, repository } from '../support/repository';
 
 function project() {
   const repo = repository(
@@ -78,4 +78,13 @@ test('where the file has another name on a branch, a block is still called one, 
   );
   expect(await said(folder, 'cat', '^/branches/x/c')).toContain('On that branch, the file is called branches/x/b.');
   expect(await said(folder, 'cat', '^/branches/x/nothing')).toContain('Check the spelling');
+});
+
+test('a checkout of one folder is compared with that folder of the other branch, and is not called a copy', async () => {
+  const { repo, said } = project();
+  repo.commit([mkdir('trunk/lib'), put('trunk/lib/c')]);
+  repo.commit(copy('trunk', 'branches/y'));
+  expect(await said(repo.workingCopy('trunk/lib'), 'merge', '^/branches/y', '--dry-run')).toContain(
+    'trunk/lib corresponds to the subfolder "lib", not to a whole branch, so the comparison uses branches/y/lib instead of branches/y.',
+  );
 });

@@ -102,7 +102,7 @@ describe('branches', () => {
     const { revisions, warnings } = await askPair(repo, 'unmergedRevisions', 'branches/one', 'trunk');
     expect(revisions).toEqual([]);
     expect(warnings).toEqual([
-      expect.stringContaining('the subfolder trunk/one, not from a whole branch. That folder no longer exists'),
+      expect.stringContaining('the subfolder trunk/one, not to a whole branch. That folder no longer exists'),
     ]);
   });
 });

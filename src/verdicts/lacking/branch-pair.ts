@@ -45,7 +45,7 @@ function warningOfGoneCounterpart({ stay: outer, revision }: Moment, { stay: inn
   return gone
     ? [
         t(
-          '{path} was copied from the subfolder {gonePath}, not from a whole branch. That folder no longer exists, so files on the two sides may be paired wrongly.',
+          '{path} corresponds to the subfolder {gonePath}, not to a whole branch. That folder no longer exists, so files on the two sides may be paired wrongly.',
           {
             path: inner.path,
             gonePath: gone.path,
@@ -107,7 +107,7 @@ function corresponding(
   const narrowed = (outer: Moment, stay: Stay, inner: Moment): string[] => [
     ...warnings,
     t(
-      '{path} was copied from the subfolder "{stayPath}", not from a whole branch, so the comparison uses {other} instead of {outerStayPath}.',
+      '{path} corresponds to the subfolder "{stayPath}", not to a whole branch, so the comparison uses {other} instead of {outerStayPath}.',
       {
         path: inner.stay.path,
         stayPath: relativeTo(stay.path, outer.stay.path),

@@ -6,6 +6,8 @@ import { pageTemplate } from './page-template';
 
 let lastColumn: string | undefined;
 let served = 0;
+/** On a slow server, what was asked for may show long after the user has moved on by keyboard. */
+let hasMovedOn = false;
 
 const all = (selector: string): HTMLElement[] => [...document.querySelectorAll<HTMLElement>(selector)];
 
@@ -22,6 +24,7 @@ function placeFocus(): void {
     : all('h2').length > 0 && headingOf(sought?.id);
   if (sought && sought.serial > served && asked) {
     served = sought.serial;
+    if (hasMovedOn && document.activeElement !== document.body) return;
     if (document.hasFocus()) asked.focus();
     return asked.scrollIntoView({ block: 'nearest', inline: 'nearest' });
   }
@@ -34,6 +37,8 @@ document.body.classList.add('merge-page');
 document.addEventListener('focusin', ({ target }) => {
   lastColumn = (target as Element).closest<HTMLElement>('.merge-column')?.dataset.id;
 });
+document.addEventListener('keydown', ({ repeat }) => (hasMovedOn ||= !repeat));
+for (const type of ['blur', 'click']) window.addEventListener(type, () => (hasMovedOn = false));
 effect(() => {
   render(pageTemplate(page.value), document.body);
   placeFocus();

@@ -123,6 +123,7 @@ describe.skipIf(!hasStudio)('merging', () => {
         tabTo(parts.buttonOf(name, within)).then(() => keyboard.press('Enter'));
 
       await expectText(parts.merging.locator('main'), /Merge from trunk\s+r5 \(.*ana\)\s+APP-7: Mend the second line/);
+      await parts.merging.evaluate(() => addEventListener('message', ({ data }) => (globalThis.lastState = data)));
       await enter('Merge into 3 Branches');
       await parts.buttonOf('Take Theirs: a.c', parts.column('1.2.x')).waitFor();
       colleague(put('branches/1.2.x/a.c', text({ 2: 'own', 20: 'colleague' })));
@@ -139,7 +140,15 @@ describe.skipIf(!hasStudio)('merging', () => {
       await keyboard.press('Control+End');
       await keyboard.type(' (approved)');
       await tabTo(parts.merging.getByRole('textbox', { name: 'Test before committing' }));
-      await keyboard.type('sh check.sh');
+      await keyboard.type('sh che');
+      // Stands in for a slow server's late answer to a request to show the page, which must not take the focus.
+      await parts.merging.evaluate(() =>
+        dispatchEvent(new MessageEvent('message', { data: { ...globalThis.lastState, sought: { serial: 99 } } })),
+      );
+      await keyboard.type('ck.sh');
+      expect(await parts.merging.getByRole('textbox', { name: 'Test before committing' }).inputValue()).toBe(
+        'sh check.sh',
+      );
 
       // The editor saves its state only every few seconds.
       await window.page.waitForTimeout(6000);

@@ -82,7 +82,7 @@ export class Previews implements vscode.Disposable {
     this.set(pending);
     try {
       await whileBusy(t('Previewing the merge'), (signal) =>
-        Promise.all([onStart?.(), this.follow(), ...pending.map((old) => this.renew(old, old.request, signal))]),
+        Promise.all([onStart?.(), this.follow(), ...pending.map((old) => this.renew(old, signal))]),
       );
     } finally {
       if (this.all === pending) this.close();
@@ -95,7 +95,7 @@ export class Previews implements vscode.Disposable {
     const changed = { ...old, request: { ...old.request, ...change } };
     this.replace(old, changed);
     // If it is cancelled, the request must again be the one whose outcome is shown.
-    await this.renew(changed, changed.request, signal).finally(() => this.replace(changed, old));
+    await this.renew(changed, signal).finally(() => this.replace(changed, old));
   }
 
   /** Makes it again if somebody has committed to its source or a target since. */
@@ -135,8 +135,8 @@ export class Previews implements vscode.Disposable {
     this.files.dispose();
   }
 
-  private async renew(old: Foreseen, request: MergeRequest, signal: AbortSignal): Promise<void> {
-    const { path } = old;
+  private async renew(old: Foreseen, signal: AbortSignal): Promise<void> {
+    const { path, request } = old;
     try {
       this.replace(old, {
         path,

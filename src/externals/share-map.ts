@@ -2,7 +2,7 @@ import { groupBy, remember } from '../common/collections';
 import { t } from '../common/language';
 import { isWithin, joinPath, selfAndAncestors, type Location, type RepoPath, type Url } from '../common/paths';
 import { pathLabel } from '../common/wording';
-import { ancestry, type Arrival } from '../history/history';
+import { ancestorAt, type Arrival } from '../history/history';
 import type { PropertyReader } from '../history/property-reader';
 import type { Lineages } from '../lineage/lineages';
 import { parseDefinitions, resolveUrl, type Definition, type Definitions, type RevisionSpec } from './definitions';
@@ -144,6 +144,6 @@ export class ShareMap {
 }
 
 function placeOf(arrival: Arrival, found: Location, revision: number): Location | undefined {
-  const segment = ancestry(arrival, Math.max(found.revision, revision)).find((step) => step.arrival.first <= revision);
-  return segment && { path: segment.arrival.path, revision: Math.min(revision, segment.through) };
+  const earlier = ancestorAt(arrival, Math.max(found.revision, revision), revision);
+  return earlier && { path: earlier.arrival.path, revision: earlier.revision };
 }

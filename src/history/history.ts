@@ -44,6 +44,16 @@ export function ancestry<T extends Arrival & { source: T | undefined }>(arrival:
   return segments;
 }
 
+/** What a file of revision `peg` was in an earlier revision. Nothing if it did not exist yet. */
+export function ancestorAt<T extends Arrival & { source: T | undefined }>(
+  arrival: T,
+  peg: number,
+  revision: number,
+): { arrival: T; revision: number } | undefined {
+  const segment = ancestry(arrival, peg).find((step) => step.arrival.first <= revision);
+  return segment && { arrival: segment.arrival, revision: Math.min(revision, segment.through) };
+}
+
 function anyHas(flags: Int32Array, wanted: number): boolean {
   for (let change = 0; change < flags.length; change++) if ((flags[change] ?? 0) & wanted) return true;
   return false;

@@ -11,7 +11,7 @@ import {
   type RepoPath,
 } from '../common/paths';
 import { pathLabel } from '../common/wording';
-import { ancestry, type Arrival, type History } from '../history/history';
+import { ancestorAt, type Arrival, type History } from '../history/history';
 import type { Stay } from '../lineage/family';
 import { laterStays } from '../lineage/stay-events';
 import { revisionAtDate } from './dated-revision';
@@ -122,8 +122,8 @@ function placeIn(
     );
     return later && { stay: later, revision };
   }
-  const segment = ancestry(stay, peg).find(({ arrival }) => arrival.first <= revision);
-  return segment && { stay: segment.arrival, revision: Math.min(revision, segment.through) };
+  const earlier = ancestorAt(stay, peg, revision);
+  return earlier && { stay: earlier.arrival, revision: earlier.revision };
 }
 
 export function followTo(resolved: ResolvedTarget, revision: number): ResolvedTarget {

@@ -2,7 +2,7 @@ import { groupBy } from '../common/collections';
 import { t } from '../common/language';
 import { isWithin } from '../common/paths';
 import { pathLabel, revisionList } from '../common/wording';
-import { ancestry } from '../history/history';
+import { ancestorAt } from '../history/history';
 import type { Question } from '../targets/question';
 import type { BranchPair } from '../verdicts/lacking/branch-pair';
 import { describeStanding } from './reasons';
@@ -18,10 +18,9 @@ async function standingsOf(
   revisions: readonly number[],
 ): Promise<Map<number, Standing | undefined>> {
   const tickets = Tickets.ofSource(pair, question);
-  const past = ancestry(pair.left.stay, pair.left.revision);
   // A revision may have changed other branches too, and those parts may have fared differently.
   const originals = revisions.flatMap((revision) => {
-    const source = past.find(({ arrival }) => arrival.first <= revision)?.arrival.path ?? '';
+    const source = ancestorAt(pair.left.stay, pair.left.revision, revision)?.arrival.path ?? '';
     const change = tickets.lines.of(revision).find(({ top }) => isWithin(source, top));
     return change ? [{ change, ports: [] }] : [];
   });
